@@ -1,0 +1,150 @@
+format: 1
+name: PEA-51 (reconstructed)
+description: >
+  A long feeder with 51 sections, two reclosers and four ties to its neighbours. Lengths, loads and
+  customers from Tippachon and Rerkpreedapong, 2009, as tabulated by Rodrigues, 2020, with kVA taken as kW. The topology
+  is inferred from the latter's restoration tables.
+defaults: {switching_hours: 0.5, damage_per_kwh: 1.865}
+costs: {switch_per_year: 2500}
+types:
+  - {id: overhead, failures_per_km_year: 0.17, repair_hours: 2}
+sources:
+  - {id: grid, node: SRC}
+  - {id: neighbour-1, node: ADJ1}
+  - {id: neighbour-2, node: ADJ2}
+  - {id: neighbour-3, node: ADJ3}
+  - {id: neighbour-4, node: ADJ4}
+branches:
+  - {id: S1, from: SRC, to: N1, type: overhead, length_km: 3.4}
+  - {id: S2, from: N1, to: N2, type: overhead, length_km: 0.5}
+  - {id: S3, from: N2, to: N3, type: overhead, length_km: 0.1}
+  - {id: S4, from: N2, to: N4, type: overhead, length_km: 0.4}
+  - {id: S5, from: N3, to: N5, type: overhead, length_km: 0.5}
+  - {id: S6, from: N5, to: N6, type: overhead, length_km: 1}
+  - {id: S7, from: N5, to: N7, type: overhead, length_km: 1}
+  - {id: S8, from: N7, to: N8, type: overhead, length_km: 3}
+  - {id: S9, from: N8, to: N9, type: overhead, length_km: 0.5}
+  - {id: S10, from: N9, to: N10, type: overhead, length_km: 0.3}
+  - {id: S11, from: N9, to: N11, type: overhead, length_km: 1.2}
+  - {id: S12, from: N11, to: N12, type: overhead, length_km: 1}
+  - {id: S13, from: N12, to: N13, type: overhead, length_km: 1}
+  - {id: S14, from: N7, to: N14, type: overhead, length_km: 0.3}
+  - {id: S15, from: N14, to: N15, type: overhead, length_km: 2.9}
+  - {id: S16, from: N15, to: N16, type: overhead, length_km: 3}
+  - {id: S17, from: N15, to: N17, type: overhead, length_km: 1.7}
+  - {id: S18, from: N17, to: N18, type: overhead, length_km: 1.3}
+  - {id: S19, from: N17, to: N19, type: overhead, length_km: 2}
+  - {id: S20, from: N19, to: N20, type: overhead, length_km: 1.4}
+  - {id: S21, from: N19, to: N21, type: overhead, length_km: 1}
+  - {id: S22, from: N14, to: N22, type: overhead, length_km: 0.4}
+  - {id: S23, from: N22, to: N23, type: overhead, length_km: 2.3}
+  - {id: S24, from: N23, to: N24, type: overhead, length_km: 4}
+  - {id: S25, from: N23, to: N25, type: overhead, length_km: 0.7}
+  - {id: S26, from: N25, to: N26, type: overhead, length_km: 1.5}
+  - {id: S27, from: N26, to: N27, type: overhead, length_km: 0.9}
+  - {id: S28, from: N26, to: N28, type: overhead, length_km: 4.2}
+  - {id: S29, from: N28, to: N29, type: overhead, length_km: 0.7}
+  - {id: S30, from: N28, to: N30, type: overhead, length_km: 2.3}
+  - {id: S31, from: N22, to: N31, type: overhead, length_km: 2.8}
+  - {id: S32, from: N31, to: N32, type: overhead, length_km: 1.5}
+  - {id: S33, from: N32, to: N33, type: overhead, length_km: 1.3}
+  - {id: S34, from: N33, to: N34, type: overhead, length_km: 0.6}
+  - {id: S35, from: N33, to: N35, type: overhead, length_km: 0.5}
+  - {id: S36, from: N31, to: N36, type: overhead, length_km: 0.1}
+  - {id: S37, from: N36, to: N37, type: overhead, length_km: 2.5}
+  - {id: S38, from: N36, to: N38, type: overhead, length_km: 3.2}
+  - {id: S39, from: N38, to: N39, type: overhead, length_km: 0.8}
+  - {id: S40, from: N39, to: N40, type: overhead, length_km: 3}
+  - {id: S41, from: N39, to: N41, type: overhead, length_km: 2.7}
+  - {id: S42, from: N41, to: N42, type: overhead, length_km: 3}
+  - {id: S43, from: N38, to: N43, type: overhead, length_km: 9.3}
+  - {id: S44, from: N43, to: N44, type: overhead, length_km: 3.5}
+  - {id: S45, from: N43, to: N45, type: overhead, length_km: 1.2}
+  - {id: S46, from: N45, to: N46, type: overhead, length_km: 2}
+  - {id: S47, from: N45, to: N47, type: overhead, length_km: 0.9}
+  - {id: S48, from: N47, to: N48, type: overhead, length_km: 1.3}
+  - {id: S49, from: N47, to: N49, type: overhead, length_km: 1.3}
+  - {id: S50, from: N49, to: N50, type: overhead, length_km: 5}
+  - {id: S51, from: N49, to: N51, type: overhead, length_km: 2}
+  - {id: TIE1, from: N21, to: ADJ1}
+  - {id: TIE2, from: N30, to: ADJ2}
+  - {id: TIE3, from: N32, to: ADJ3}
+  - {id: TIE4, from: N51, to: ADJ4}
+devices:
+  - {id: CB1, kind: breaker, branch: S1, at: SRC}
+  - {id: F4, kind: fuse, branch: S4, at: N2}
+  - {id: F6, kind: fuse, branch: S6, at: N5}
+  - {id: R8, kind: recloser, branch: S8, at: N7}
+  - {id: F10, kind: fuse, branch: S10, at: N9}
+  - {id: F12, kind: fuse, branch: S12, at: N11}
+  - {id: SW14, kind: switch, branch: S14, at: N7}
+  - {id: SW15, kind: switch, branch: S15, at: N14}
+  - {id: F16, kind: fuse, branch: S16, at: N15}
+  - {id: F18, kind: fuse, branch: S18, at: N17}
+  - {id: F20, kind: fuse, branch: S20, at: N19}
+  - {id: SW22, kind: switch, branch: S22, at: N14}
+  - {id: SW23, kind: switch, branch: S23, at: N22}
+  - {id: F24, kind: fuse, branch: S24, at: N23}
+  - {id: F27, kind: fuse, branch: S27, at: N26}
+  - {id: F29, kind: fuse, branch: S29, at: N28}
+  - {id: SW33, kind: switch, branch: S33, at: N32}
+  - {id: F34, kind: fuse, branch: S34, at: N33}
+  - {id: SW36, kind: switch, branch: S36, at: N31}
+  - {id: F37, kind: fuse, branch: S37, at: N36}
+  - {id: R39, kind: recloser, branch: S39, at: N38}
+  - {id: F40, kind: fuse, branch: S40, at: N39}
+  - {id: F42, kind: fuse, branch: S42, at: N41}
+  - {id: F44, kind: fuse, branch: S44, at: N43}
+  - {id: F46, kind: fuse, branch: S46, at: N45}
+  - {id: F48, kind: fuse, branch: S48, at: N47}
+  - {id: F50, kind: fuse, branch: S50, at: N49}
+  - {id: SW51, kind: switch, branch: S51, at: N49}
+  - {id: NO1, kind: switch, branch: TIE1, at: N21, normally_open: true}
+  - {id: NO2, kind: switch, branch: TIE2, at: N30, normally_open: true}
+  - {id: NO3, kind: switch, branch: TIE3, at: N32, normally_open: true}
+  - {id: NO4, kind: switch, branch: TIE4, at: N51, normally_open: true}
+loads:
+  - {id: LP4, node: N4, customers: 55, average_kw: 150}
+  - {id: LP6, node: N6, customers: 89, average_kw: 220}
+  - {id: LP8, node: N8, customers: 145, average_kw: 1250}
+  - {id: LP9, node: N9, customers: 85, average_kw: 90}
+  - {id: LP10, node: N10, customers: 1, average_kw: 90}
+  - {id: LP11, node: N11, customers: 200, average_kw: 445}
+  - {id: LP12, node: N12, customers: 2, average_kw: 720}
+  - {id: LP13, node: N13, customers: 55, average_kw: 30}
+  - {id: LP15, node: N15, customers: 55, average_kw: 150}
+  - {id: LP16, node: N16, customers: 57, average_kw: 50}
+  - {id: LP17, node: N17, customers: 105, average_kw: 60}
+  - {id: LP18, node: N18, customers: 243, average_kw: 310}
+  - {id: LP19, node: N19, customers: 147, average_kw: 340}
+  - {id: LP20, node: N20, customers: 47, average_kw: 30}
+  - {id: LP21, node: N21, customers: 107, average_kw: 2130}
+  - {id: LP22, node: N22, customers: 30, average_kw: 250}
+  - {id: LP23, node: N23, customers: 117, average_kw: 780}
+  - {id: LP24, node: N24, customers: 135, average_kw: 610}
+  - {id: LP25, node: N25, customers: 95, average_kw: 80}
+  - {id: LP26, node: N26, customers: 50, average_kw: 60}
+  - {id: LP27, node: N27, customers: 80, average_kw: 110}
+  - {id: LP28, node: N28, customers: 120, average_kw: 590}
+  - {id: LP29, node: N29, customers: 93, average_kw: 90}
+  - {id: LP30, node: N30, customers: 145, average_kw: 170}
+  - {id: LP31, node: N31, customers: 65, average_kw: 480}
+  - {id: LP32, node: N32, customers: 80, average_kw: 2400}
+  - {id: LP33, node: N33, customers: 102, average_kw: 210}
+  - {id: LP34, node: N34, customers: 20, average_kw: 50}
+  - {id: LP35, node: N35, customers: 30, average_kw: 100}
+  - {id: LP37, node: N37, customers: 65, average_kw: 100}
+  - {id: LP38, node: N38, customers: 50, average_kw: 480}
+  - {id: LP39, node: N39, customers: 1, average_kw: 500}
+  - {id: LP40, node: N40, customers: 220, average_kw: 450}
+  - {id: LP41, node: N41, customers: 95, average_kw: 150}
+  - {id: LP42, node: N42, customers: 125, average_kw: 110}
+  - {id: LP43, node: N43, customers: 167, average_kw: 60}
+  - {id: LP44, node: N44, customers: 141, average_kw: 150}
+  - {id: LP45, node: N45, customers: 21, average_kw: 50}
+  - {id: LP46, node: N46, customers: 93, average_kw: 140}
+  - {id: LP47, node: N47, customers: 106, average_kw: 36}
+  - {id: LP48, node: N48, customers: 90, average_kw: 60}
+  - {id: LP49, node: N49, customers: 17, average_kw: 30}
+  - {id: LP50, node: N50, customers: 145, average_kw: 160}
+  - {id: LP51, node: N51, customers: 67, average_kw: 1350}

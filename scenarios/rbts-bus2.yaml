@@ -1,0 +1,132 @@
+format: 1
+name: RBTS Bus 2
+description: >
+  Four radial feeders with 22 load points, fused laterals and two ties: bus 2 of the Roy Billinton Test
+  System. Figures from Allan, Billinton, Sjarief, Goel and So, IEEE Trans. Power Systems 6(2), 1991.
+defaults: {switching_hours: 1}
+types:
+  - {id: overhead, failures_per_km_year: 0.065, repair_hours: 5}
+  - {id: service-transformer, failures_per_year: 0.015, repair_hours: 200}
+sources:
+  - {id: grid, node: SRC}
+branches:
+  - {id: S1, from: SRC, to: N1, type: overhead, length_km: 0.75}
+  - {id: S2, from: N1, to: LP1-HV, type: overhead, length_km: 0.6}
+  - {id: T-LP1, from: LP1-HV, to: LP1, kind: transformer, type: service-transformer}
+  - {id: S3, from: N1, to: LP2-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP2, from: LP2-HV, to: LP2, kind: transformer, type: service-transformer}
+  - {id: S4, from: N1, to: N4, type: overhead, length_km: 0.75}
+  - {id: S5, from: N4, to: LP3-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP3, from: LP3-HV, to: LP3, kind: transformer, type: service-transformer}
+  - {id: S6, from: N4, to: LP4-HV, type: overhead, length_km: 0.6}
+  - {id: T-LP4, from: LP4-HV, to: LP4, kind: transformer, type: service-transformer}
+  - {id: S7, from: N4, to: N7, type: overhead, length_km: 0.75}
+  - {id: S8, from: N7, to: LP5-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP5, from: LP5-HV, to: LP5, kind: transformer, type: service-transformer}
+  - {id: S9, from: N7, to: LP6-HV, type: overhead, length_km: 0.75}
+  - {id: T-LP6, from: LP6-HV, to: LP6, kind: transformer, type: service-transformer}
+  - {id: S10, from: N7, to: N10, type: overhead, length_km: 0.6}
+  - {id: S11, from: N10, to: LP7-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP7, from: LP7-HV, to: LP7, kind: transformer, type: service-transformer}
+  - {id: S12, from: SRC, to: N12, type: overhead, length_km: 0.75}
+  - {id: S13, from: N12, to: LP8, type: overhead, length_km: 0.8}
+  - {id: S14, from: N12, to: N14, type: overhead, length_km: 0.6}
+  - {id: S15, from: N14, to: LP9, type: overhead, length_km: 0.8}
+  - {id: S16, from: SRC, to: N16, type: overhead, length_km: 0.75}
+  - {id: S17, from: N16, to: LP10-HV, type: overhead, length_km: 0.6}
+  - {id: T-LP10, from: LP10-HV, to: LP10, kind: transformer, type: service-transformer}
+  - {id: S18, from: N16, to: N18, type: overhead, length_km: 0.8}
+  - {id: S19, from: N18, to: LP11-HV, type: overhead, length_km: 0.75}
+  - {id: T-LP11, from: LP11-HV, to: LP11, kind: transformer, type: service-transformer}
+  - {id: S20, from: N18, to: LP12-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP12, from: LP12-HV, to: LP12, kind: transformer, type: service-transformer}
+  - {id: S21, from: N18, to: N21, type: overhead, length_km: 0.6}
+  - {id: S22, from: N21, to: LP13-HV, type: overhead, length_km: 0.75}
+  - {id: T-LP13, from: LP13-HV, to: LP13, kind: transformer, type: service-transformer}
+  - {id: S23, from: N21, to: LP14-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP14, from: LP14-HV, to: LP14, kind: transformer, type: service-transformer}
+  - {id: S24, from: N21, to: N24, type: overhead, length_km: 0.75}
+  - {id: S25, from: N24, to: LP15-HV, type: overhead, length_km: 0.6}
+  - {id: T-LP15, from: LP15-HV, to: LP15, kind: transformer, type: service-transformer}
+  - {id: S26, from: SRC, to: N26, type: overhead, length_km: 0.8}
+  - {id: S27, from: N26, to: LP16-HV, type: overhead, length_km: 0.75}
+  - {id: T-LP16, from: LP16-HV, to: LP16, kind: transformer, type: service-transformer}
+  - {id: S28, from: N26, to: LP17-HV, type: overhead, length_km: 0.6}
+  - {id: T-LP17, from: LP17-HV, to: LP17, kind: transformer, type: service-transformer}
+  - {id: S29, from: N26, to: N29, type: overhead, length_km: 0.75}
+  - {id: S30, from: N29, to: LP18-HV, type: overhead, length_km: 0.6}
+  - {id: T-LP18, from: LP18-HV, to: LP18, kind: transformer, type: service-transformer}
+  - {id: S31, from: N29, to: LP19-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP19, from: LP19-HV, to: LP19, kind: transformer, type: service-transformer}
+  - {id: S32, from: N29, to: N32, type: overhead, length_km: 0.75}
+  - {id: S33, from: N32, to: LP20-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP20, from: LP20-HV, to: LP20, kind: transformer, type: service-transformer}
+  - {id: S34, from: N32, to: N34, type: overhead, length_km: 0.6}
+  - {id: S35, from: N34, to: LP21-HV, type: overhead, length_km: 0.75}
+  - {id: T-LP21, from: LP21-HV, to: LP21, kind: transformer, type: service-transformer}
+  - {id: S36, from: N34, to: LP22-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP22, from: LP22-HV, to: LP22, kind: transformer, type: service-transformer}
+  - {id: TIE1, from: N10, to: N14}
+  - {id: TIE2, from: N24, to: N34}
+devices:
+  - {id: CB-S1, kind: breaker, branch: S1, at: SRC}
+  - {id: F-S2, kind: fuse, branch: S2, at: N1}
+  - {id: F-S3, kind: fuse, branch: S3, at: N1}
+  - {id: SW-S4, kind: switch, branch: S4, at: N1}
+  - {id: F-S5, kind: fuse, branch: S5, at: N4}
+  - {id: F-S6, kind: fuse, branch: S6, at: N4}
+  - {id: SW-S7, kind: switch, branch: S7, at: N4}
+  - {id: F-S8, kind: fuse, branch: S8, at: N7}
+  - {id: F-S9, kind: fuse, branch: S9, at: N7}
+  - {id: SW-S10, kind: switch, branch: S10, at: N7}
+  - {id: F-S11, kind: fuse, branch: S11, at: N10}
+  - {id: CB-S12, kind: breaker, branch: S12, at: SRC}
+  - {id: F-S13, kind: fuse, branch: S13, at: N12}
+  - {id: SW-S14, kind: switch, branch: S14, at: N12}
+  - {id: F-S15, kind: fuse, branch: S15, at: N14}
+  - {id: CB-S16, kind: breaker, branch: S16, at: SRC}
+  - {id: F-S17, kind: fuse, branch: S17, at: N16}
+  - {id: SW-S18, kind: switch, branch: S18, at: N16}
+  - {id: F-S19, kind: fuse, branch: S19, at: N18}
+  - {id: F-S20, kind: fuse, branch: S20, at: N18}
+  - {id: SW-S21, kind: switch, branch: S21, at: N18}
+  - {id: F-S22, kind: fuse, branch: S22, at: N21}
+  - {id: F-S23, kind: fuse, branch: S23, at: N21}
+  - {id: SW-S24, kind: switch, branch: S24, at: N21}
+  - {id: F-S25, kind: fuse, branch: S25, at: N24}
+  - {id: CB-S26, kind: breaker, branch: S26, at: SRC}
+  - {id: F-S27, kind: fuse, branch: S27, at: N26}
+  - {id: F-S28, kind: fuse, branch: S28, at: N26}
+  - {id: SW-S29, kind: switch, branch: S29, at: N26}
+  - {id: F-S30, kind: fuse, branch: S30, at: N29}
+  - {id: F-S31, kind: fuse, branch: S31, at: N29}
+  - {id: SW-S32, kind: switch, branch: S32, at: N29}
+  - {id: F-S33, kind: fuse, branch: S33, at: N32}
+  - {id: SW-S34, kind: switch, branch: S34, at: N32}
+  - {id: F-S35, kind: fuse, branch: S35, at: N34}
+  - {id: F-S36, kind: fuse, branch: S36, at: N34}
+  - {id: NO1, kind: switch, branch: TIE1, at: N10, normally_open: true}
+  - {id: NO2, kind: switch, branch: TIE2, at: N24, normally_open: true}
+loads:
+  - {id: LP1, node: LP1, customers: 210, average_kw: 535, peak_kw: 866.8, sector: residential}
+  - {id: LP2, node: LP2, customers: 210, average_kw: 535, peak_kw: 866.8, sector: residential}
+  - {id: LP3, node: LP3, customers: 210, average_kw: 535, peak_kw: 866.8, sector: residential}
+  - {id: LP4, node: LP4, customers: 1, average_kw: 566, peak_kw: 916.7, sector: government}
+  - {id: LP5, node: LP5, customers: 1, average_kw: 566, peak_kw: 916.7, sector: government}
+  - {id: LP6, node: LP6, customers: 10, average_kw: 454, peak_kw: 750, sector: commercial}
+  - {id: LP7, node: LP7, customers: 10, average_kw: 454, peak_kw: 750, sector: commercial}
+  - {id: LP8, node: LP8, customers: 1, average_kw: 1000, peak_kw: 1627.9, sector: industrial}
+  - {id: LP9, node: LP9, customers: 1, average_kw: 1150, peak_kw: 1872.1, sector: industrial}
+  - {id: LP10, node: LP10, customers: 210, average_kw: 535, peak_kw: 866.8, sector: residential}
+  - {id: LP11, node: LP11, customers: 210, average_kw: 535, peak_kw: 866.8, sector: residential}
+  - {id: LP12, node: LP12, customers: 200, average_kw: 450, peak_kw: 729.1, sector: residential}
+  - {id: LP13, node: LP13, customers: 1, average_kw: 566, peak_kw: 916.7, sector: government}
+  - {id: LP14, node: LP14, customers: 1, average_kw: 566, peak_kw: 916.7, sector: government}
+  - {id: LP15, node: LP15, customers: 10, average_kw: 454, peak_kw: 750, sector: commercial}
+  - {id: LP16, node: LP16, customers: 10, average_kw: 454, peak_kw: 750, sector: commercial}
+  - {id: LP17, node: LP17, customers: 200, average_kw: 450, peak_kw: 729.1, sector: residential}
+  - {id: LP18, node: LP18, customers: 200, average_kw: 450, peak_kw: 729.1, sector: residential}
+  - {id: LP19, node: LP19, customers: 200, average_kw: 450, peak_kw: 729.1, sector: residential}
+  - {id: LP20, node: LP20, customers: 1, average_kw: 566, peak_kw: 916.7, sector: government}
+  - {id: LP21, node: LP21, customers: 1, average_kw: 566, peak_kw: 916.7, sector: government}
+  - {id: LP22, node: LP22, customers: 10, average_kw: 454, peak_kw: 750, sector: commercial}

@@ -1,0 +1,156 @@
+format: 1
+name: RBTS Bus 5
+description: >
+  Four urban radial feeders with 26 load points: bus 5 of the Roy Billinton Test System. Figures from
+  Billinton and Jonnavithula, IEEE Trans. Power Systems 11(4), 1996.
+defaults: {switching_hours: 1}
+types:
+  - {id: overhead, failures_per_km_year: 0.065, repair_hours: 5}
+  - {id: service-transformer, failures_per_year: 0.015, repair_hours: 200}
+sources:
+  - {id: grid, node: SRC}
+branches:
+  - {id: S1, from: SRC, to: N1, type: overhead, length_km: 0.5}
+  - {id: S2, from: N1, to: LP1-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP1, from: LP1-HV, to: LP1, kind: transformer, type: service-transformer}
+  - {id: S3, from: N1, to: LP2-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP2, from: LP2-HV, to: LP2, kind: transformer, type: service-transformer}
+  - {id: S4, from: N1, to: N4, type: overhead, length_km: 0.65}
+  - {id: S5, from: N4, to: LP3-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP3, from: LP3-HV, to: LP3, kind: transformer, type: service-transformer}
+  - {id: S6, from: N4, to: LP4-HV, type: overhead, length_km: 0.5}
+  - {id: T-LP4, from: LP4-HV, to: LP4, kind: transformer, type: service-transformer}
+  - {id: S7, from: N4, to: N7, type: overhead, length_km: 0.65}
+  - {id: S8, from: N7, to: LP5-HV, type: overhead, length_km: 0.65}
+  - {id: T-LP5, from: LP5-HV, to: LP5, kind: transformer, type: service-transformer}
+  - {id: S9, from: N7, to: LP6-HV, type: overhead, length_km: 0.5}
+  - {id: T-LP6, from: LP6-HV, to: LP6, kind: transformer, type: service-transformer}
+  - {id: S10, from: N7, to: N10, type: overhead, length_km: 0.8}
+  - {id: S11, from: N10, to: LP7-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP7, from: LP7-HV, to: LP7, kind: transformer, type: service-transformer}
+  - {id: S12, from: SRC, to: N12, type: overhead, length_km: 0.65}
+  - {id: S13, from: N12, to: LP8-HV, type: overhead, length_km: 0.5}
+  - {id: T-LP8, from: LP8-HV, to: LP8, kind: transformer, type: service-transformer}
+  - {id: S14, from: N12, to: N14, type: overhead, length_km: 0.5}
+  - {id: S15, from: N14, to: LP9-HV, type: overhead, length_km: 0.65}
+  - {id: T-LP9, from: LP9-HV, to: LP9, kind: transformer, type: service-transformer}
+  - {id: S16, from: N14, to: N16, type: overhead, length_km: 0.65}
+  - {id: S17, from: N16, to: LP10-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP10, from: LP10-HV, to: LP10, kind: transformer, type: service-transformer}
+  - {id: S18, from: N16, to: N18, type: overhead, length_km: 0.5}
+  - {id: S19, from: N18, to: LP11-HV, type: overhead, length_km: 0.65}
+  - {id: T-LP11, from: LP11-HV, to: LP11, kind: transformer, type: service-transformer}
+  - {id: S20, from: N18, to: N20, type: overhead, length_km: 0.8}
+  - {id: S21, from: N20, to: LP12-HV, type: overhead, length_km: 0.5}
+  - {id: T-LP12, from: LP12-HV, to: LP12, kind: transformer, type: service-transformer}
+  - {id: S22, from: N20, to: LP13-HV, type: overhead, length_km: 0.65}
+  - {id: T-LP13, from: LP13-HV, to: LP13, kind: transformer, type: service-transformer}
+  - {id: S23, from: SRC, to: N23, type: overhead, length_km: 0.8}
+  - {id: S24, from: N23, to: LP14-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP14, from: LP14-HV, to: LP14, kind: transformer, type: service-transformer}
+  - {id: S25, from: N23, to: N25, type: overhead, length_km: 0.5}
+  - {id: S26, from: N25, to: LP15-HV, type: overhead, length_km: 0.65}
+  - {id: T-LP15, from: LP15-HV, to: LP15, kind: transformer, type: service-transformer}
+  - {id: S27, from: N25, to: LP16-HV, type: overhead, length_km: 0.5}
+  - {id: T-LP16, from: LP16-HV, to: LP16, kind: transformer, type: service-transformer}
+  - {id: S28, from: N25, to: N28, type: overhead, length_km: 0.65}
+  - {id: S29, from: N28, to: LP17-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP17, from: LP17-HV, to: LP17, kind: transformer, type: service-transformer}
+  - {id: S30, from: N28, to: N30, type: overhead, length_km: 0.65}
+  - {id: S31, from: N30, to: LP18-HV, type: overhead, length_km: 0.5}
+  - {id: T-LP18, from: LP18-HV, to: LP18, kind: transformer, type: service-transformer}
+  - {id: S32, from: N30, to: LP19-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP19, from: LP19-HV, to: LP19, kind: transformer, type: service-transformer}
+  - {id: S33, from: SRC, to: N33, type: overhead, length_km: 0.65}
+  - {id: S34, from: N33, to: LP20-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP20, from: LP20-HV, to: LP20, kind: transformer, type: service-transformer}
+  - {id: S35, from: N33, to: LP21-HV, type: overhead, length_km: 0.5}
+  - {id: T-LP21, from: LP21-HV, to: LP21, kind: transformer, type: service-transformer}
+  - {id: S36, from: N33, to: N36, type: overhead, length_km: 0.5}
+  - {id: S37, from: N36, to: LP22-HV, type: overhead, length_km: 0.65}
+  - {id: T-LP22, from: LP22-HV, to: LP22, kind: transformer, type: service-transformer}
+  - {id: S38, from: N36, to: LP23-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP23, from: LP23-HV, to: LP23, kind: transformer, type: service-transformer}
+  - {id: S39, from: N36, to: N39, type: overhead, length_km: 0.5}
+  - {id: S40, from: N39, to: LP24-HV, type: overhead, length_km: 0.65}
+  - {id: T-LP24, from: LP24-HV, to: LP24, kind: transformer, type: service-transformer}
+  - {id: S41, from: N39, to: N41, type: overhead, length_km: 0.8}
+  - {id: S42, from: N41, to: LP25-HV, type: overhead, length_km: 0.5}
+  - {id: T-LP25, from: LP25-HV, to: LP25, kind: transformer, type: service-transformer}
+  - {id: S43, from: N41, to: LP26-HV, type: overhead, length_km: 0.8}
+  - {id: T-LP26, from: LP26-HV, to: LP26, kind: transformer, type: service-transformer}
+  - {id: TIE1, from: N10, to: N20}
+  - {id: TIE2, from: N30, to: N41}
+devices:
+  - {id: CB-S1, kind: breaker, branch: S1, at: SRC}
+  - {id: F-S2, kind: fuse, branch: S2, at: N1}
+  - {id: F-S3, kind: fuse, branch: S3, at: N1}
+  - {id: SW-S4, kind: switch, branch: S4, at: N1}
+  - {id: F-S5, kind: fuse, branch: S5, at: N4}
+  - {id: F-S6, kind: fuse, branch: S6, at: N4}
+  - {id: SW-S7, kind: switch, branch: S7, at: N4}
+  - {id: F-S8, kind: fuse, branch: S8, at: N7}
+  - {id: F-S9, kind: fuse, branch: S9, at: N7}
+  - {id: SW-S10, kind: switch, branch: S10, at: N7}
+  - {id: F-S11, kind: fuse, branch: S11, at: N10}
+  - {id: CB-S12, kind: breaker, branch: S12, at: SRC}
+  - {id: F-S13, kind: fuse, branch: S13, at: N12}
+  - {id: SW-S14, kind: switch, branch: S14, at: N12}
+  - {id: F-S15, kind: fuse, branch: S15, at: N14}
+  - {id: SW-S16, kind: switch, branch: S16, at: N14}
+  - {id: F-S17, kind: fuse, branch: S17, at: N16}
+  - {id: SW-S18, kind: switch, branch: S18, at: N16}
+  - {id: F-S19, kind: fuse, branch: S19, at: N18}
+  - {id: SW-S20, kind: switch, branch: S20, at: N18}
+  - {id: F-S21, kind: fuse, branch: S21, at: N20}
+  - {id: F-S22, kind: fuse, branch: S22, at: N20}
+  - {id: CB-S23, kind: breaker, branch: S23, at: SRC}
+  - {id: F-S24, kind: fuse, branch: S24, at: N23}
+  - {id: SW-S25, kind: switch, branch: S25, at: N23}
+  - {id: F-S26, kind: fuse, branch: S26, at: N25}
+  - {id: F-S27, kind: fuse, branch: S27, at: N25}
+  - {id: SW-S28, kind: switch, branch: S28, at: N25}
+  - {id: F-S29, kind: fuse, branch: S29, at: N28}
+  - {id: SW-S30, kind: switch, branch: S30, at: N28}
+  - {id: F-S31, kind: fuse, branch: S31, at: N30}
+  - {id: F-S32, kind: fuse, branch: S32, at: N30}
+  - {id: CB-S33, kind: breaker, branch: S33, at: SRC}
+  - {id: F-S34, kind: fuse, branch: S34, at: N33}
+  - {id: F-S35, kind: fuse, branch: S35, at: N33}
+  - {id: SW-S36, kind: switch, branch: S36, at: N33}
+  - {id: F-S37, kind: fuse, branch: S37, at: N36}
+  - {id: F-S38, kind: fuse, branch: S38, at: N36}
+  - {id: SW-S39, kind: switch, branch: S39, at: N36}
+  - {id: F-S40, kind: fuse, branch: S40, at: N39}
+  - {id: SW-S41, kind: switch, branch: S41, at: N39}
+  - {id: F-S42, kind: fuse, branch: S42, at: N41}
+  - {id: F-S43, kind: fuse, branch: S43, at: N41}
+  - {id: NO1, kind: switch, branch: TIE1, at: N10, normally_open: true}
+  - {id: NO2, kind: switch, branch: TIE2, at: N30, normally_open: true}
+loads:
+  - {id: LP1, node: LP1, customers: 210, average_kw: 426.9, peak_kw: 762.5, sector: residential}
+  - {id: LP2, node: LP2, customers: 210, average_kw: 426.9, peak_kw: 762.5, sector: residential}
+  - {id: LP3, node: LP3, customers: 1, average_kw: 624.7, peak_kw: 1110, sector: government}
+  - {id: LP4, node: LP4, customers: 240, average_kw: 417.1, peak_kw: 745, sector: residential}
+  - {id: LP5, node: LP5, customers: 1, average_kw: 624.7, peak_kw: 1110, sector: government}
+  - {id: LP6, node: LP6, customers: 240, average_kw: 417.1, peak_kw: 745, sector: residential}
+  - {id: LP7, node: LP7, customers: 15, average_kw: 408.9, peak_kw: 740, sector: commercial}
+  - {id: LP8, node: LP8, customers: 1, average_kw: 624.7, peak_kw: 1110, sector: government}
+  - {id: LP9, node: LP9, customers: 195, average_kw: 321.3, peak_kw: 574, sector: residential}
+  - {id: LP10, node: LP10, customers: 195, average_kw: 321.3, peak_kw: 574, sector: residential}
+  - {id: LP11, node: LP11, customers: 195, average_kw: 321.3, peak_kw: 574, sector: residential}
+  - {id: LP12, node: LP12, customers: 1, average_kw: 378.6, peak_kw: 616.7, sector: office}
+  - {id: LP13, node: LP13, customers: 195, average_kw: 321.3, peak_kw: 574, sector: residential}
+  - {id: LP14, node: LP14, customers: 15, average_kw: 408.9, peak_kw: 740, sector: commercial}
+  - {id: LP15, node: LP15, customers: 240, average_kw: 417.1, peak_kw: 745, sector: residential}
+  - {id: LP16, node: LP16, customers: 1, average_kw: 378.6, peak_kw: 616.7, sector: office}
+  - {id: LP17, node: LP17, customers: 1, average_kw: 624.7, peak_kw: 1110, sector: government}
+  - {id: LP18, node: LP18, customers: 15, average_kw: 408.9, peak_kw: 740, sector: commercial}
+  - {id: LP19, node: LP19, customers: 1, average_kw: 378.6, peak_kw: 616.7, sector: office}
+  - {id: LP20, node: LP20, customers: 210, average_kw: 426.9, peak_kw: 762.5, sector: residential}
+  - {id: LP21, node: LP21, customers: 210, average_kw: 426.9, peak_kw: 762.5, sector: residential}
+  - {id: LP22, node: LP22, customers: 15, average_kw: 408.9, peak_kw: 740, sector: commercial}
+  - {id: LP23, node: LP23, customers: 1, average_kw: 624.7, peak_kw: 1110, sector: government}
+  - {id: LP24, node: LP24, customers: 15, average_kw: 408.9, peak_kw: 740, sector: commercial}
+  - {id: LP25, node: LP25, customers: 240, average_kw: 417.1, peak_kw: 745, sector: residential}
+  - {id: LP26, node: LP26, customers: 195, average_kw: 321.3, peak_kw: 574, sector: residential}

@@ -1,0 +1,1 @@
+"""The simulation and the formulas. Internal: only the `gridclock` package is public."""

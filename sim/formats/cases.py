@@ -1,0 +1,63 @@
+"""Opens a scenario by its bundled name or its path."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from scenarios import bundled
+from sim.formats.curve_file import read_curve
+from sim.formats.json_file import read_json
+from sim.formats.text import read_text
+from sim.formats.yaml_file import read_yaml
+from sim.model.problems import Findings, InputError, suggestion
+from sim.model.system import System
+from sim.model.validation import validate
+
+Case = str | os.PathLike[str]
+_READERS = {".yaml": read_yaml, ".yml": read_yaml, ".json": read_json}
+
+
+def open_case(case: Case) -> System:
+    path = _locate(case)
+    reader = _READERS.get(path.suffix.lower())
+    if reader is None:
+        raise InputError(f"{path}: a scenario must be a .yaml, .yml or .json file.")
+    findings = Findings(str(case))
+    document = reader(read_text(path), findings)
+    _read_curve_files(document, path.parent, findings)
+    return validate(document, findings, name=path.stem)
+
+
+def list_bundled() -> list[dict[str, str]]:
+    listed = []
+    for case, path in bundled().items():
+        document = read_yaml(read_text(path), Findings(case))
+        listed.append({"id": case, "name": document["name"], "description": document["description"].strip()})
+    return listed
+
+
+def _locate(case: Case) -> Path:
+    known = bundled()
+    if isinstance(case, str) and case in known:
+        return known[case]
+    if not os.path.exists(case):
+        hint = suggestion(str(case), known) or " `gridclock scenarios` lists the bundled ones."
+        raise InputError(f"'{case}' is neither a bundled scenario nor a file.{hint}")
+    return Path(case)
+
+
+def _read_curve_files(document: Any, folder: Path, findings: Findings) -> None:
+    """Puts each file's values into its curve, so that a stored scenario stands alone."""
+    curves = document.get("curves") if isinstance(document, dict) else None
+    for curve in curves if isinstance(curves, list) else ():
+        if not isinstance(curve, dict) or not curve.get("file"):
+            continue
+        name, file, column = str(curve.get("id")), str(curve.pop("file")), curve.pop("column", None)
+        findings.place("curves", name, curve)
+        try:
+            if curve.get("hourly"):
+                raise InputError("give either hourly or a file, not both.")
+            curve["hourly"] = read_curve(folder / file.replace("\\", "/"), str(column) if column else None, name)
+        except InputError as error:
+            findings.error(str(error), "curves", name, "file")
+            curve["hourly"] = [1] * 24  # Stands in while the other problems are gathered.

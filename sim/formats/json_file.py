@@ -1,0 +1,47 @@
+"""Reads JSON with the line of each object. Numbers stay text until a field gives them a type."""
+
+import json
+import json.decoder
+import json.scanner
+import re
+from bisect import bisect_left
+from typing import Any
+
+from sim.model.problems import Findings, InputError, Placed, Problem
+
+
+def read_json(text: str, findings: Findings) -> Any:
+    line_ends = [found.start() for found in re.finditer("\n", text)]
+
+    def parse_object(start: tuple[str, int], strict: bool, scan_once: Any, *_: Any) -> tuple[Placed, int]:
+        value_lines = []
+
+        def scan_value(string: str, position: int) -> Any:
+            value_lines.append(bisect_left(line_ends, position) + 1)
+            return scan_once(string, position)
+
+        pairs, end = json.decoder.JSONObject(start, strict, scan_value, None, list)  # type: ignore[attr-defined]
+        mapping = Placed(bisect_left(line_ends, start[1] - 1) + 1)
+        for (key, value), line in zip(pairs, value_lines, strict=True):
+            if key in mapping:
+                findings.errors.append(Problem(f"'{key}' is given twice.", findings.file, line))
+            # As text, `true` is refused where a number belongs; as a boolean it would pass for 1.
+            mapping[key], mapping.lines[key] = str(value).lower() if isinstance(value, bool) else value, line
+        return mapping, end
+
+    # Only the scanner written in Python lets a parser see positions.
+    decoder: Any = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+    decoder.parse_object = parse_object
+    decoder.scan_once = json.scanner.py_make_scanner(decoder)  # type: ignore[attr-defined]
+    try:
+        document = decoder.decode(text)
+        json.dumps(document, ensure_ascii=False).encode()
+    except json.JSONDecodeError as error:
+        problem = Problem(f"this is not valid JSON: {error.msg} (column {error.colno}).", findings.file, error.lineno)
+    except RecursionError:
+        problem = Problem("the data is nested too deeply.", findings.file)
+    except UnicodeEncodeError:
+        problem = Problem("a \\u escape is half of a surrogate pair.", findings.file)
+    else:
+        return document
+    raise InputError(str(problem))

@@ -1,0 +1,29 @@
+"""Which feeder each load belongs to."""
+
+from collections import deque
+
+from sim.model.scenario import Scenario
+
+
+def load_feeders(scenario: Scenario) -> list[str]:
+    """A feeder is named after its first branch: the one with the nearest breaker on the way to a source.
+
+    Without a breaker it is the branch that leaves the source, and for a load at a source it is the source.
+    """
+    ties = {device.branch for device in scenario.devices if device.normally_open}
+    heads = {device.branch for device in scenario.devices if device.kind == "breaker"}
+    neighbours: dict[str, list[tuple[str, str]]] = {}
+    for branch in scenario.branches:
+        if branch.id not in ties:
+            neighbours.setdefault(branch.from_node, []).append((branch.id, branch.to_node))
+            neighbours.setdefault(branch.to_node, []).append((branch.id, branch.from_node))
+    feeder = {source.node: source.id for source in reversed(scenario.sources) if not source.standby}
+    roots = set(feeder)
+    queue = deque(feeder)
+    while queue:
+        node = queue.popleft()
+        for name, other in neighbours.get(node, ()):
+            if other not in feeder:
+                feeder[other] = name if name in heads or node in roots else feeder[node]
+                queue.append(other)
+    return [load.feeder or feeder[load.node] for load in scenario.loads]

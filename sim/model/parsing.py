@@ -1,0 +1,214 @@
+"""Turns a file's plain data into typed rows, field by field."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from sim.model.fields import Record
+from sim.model.problems import Findings, suggestion
+from sim.model.scenario import FORMAT, Scenario, natural_order
+from sim.model.settings import SETTINGS
+from sim.model.tables import TABLES, Row
+
+R = TypeVar("R", bound=Record)
+
+_TOP_LEVEL = ("format", "name", "description", "types", *SETTINGS, *TABLES)
+_NOT_MODELLED = ("mobile_generators", "roads", "generators", "shunts", "relays", "transfers")
+_TYPED = [model for model in TABLES.values() if "type" in model.model_fields]
+_EXPECTED = {
+    "float": "a number",
+    "finite": "a finite number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "string": "text",
+    "tuple": "a list",
+}
+
+
+def parse(
+    document: Mapping[str, Any], name: str, findings: Findings
+) -> tuple[Scenario, dict[str, list[Mapping[str, Any]]]]:
+    """The scenario made of the rows that are sound in themselves, and by table the rows that are not."""
+    findings.place("", "", document)
+    _check_top_level(document, findings)
+    parts: dict[str, Any] = {"name": name}
+    for key in ("name", "description"):
+        if isinstance(document.get(key), list | dict):
+            findings.error(f"{key} must be text.", field=key)
+        elif not _blank(document.get(key)):
+            parts[key] = str(document[key]).strip()
+    for key, model in SETTINGS.items():
+        raw = document.get(key)
+        if isinstance(raw, Mapping):
+            findings.place(key, "", raw)
+            if record := _record(model, _cells(model, raw, findings, key, ""), findings, key, ""):
+                parts[key] = record
+        elif not _blank(raw):
+            findings.error("must hold settings, such as {name: value}.", key)
+    types = _types(document, findings)
+    broken: dict[str, list[Mapping[str, Any]]] = {}
+    for table, row_model in TABLES.items():
+        rows = []
+        for label, raw in _raw_rows(document, table, findings):
+            cells = _with_type(row_model, _cells(row_model, raw, findings, table, label), types, findings, table, label)
+            if cells is not None and (row := _record(row_model, cells, findings, table, label)):
+                rows.append(row)
+            else:
+                broken.setdefault(table, []).append(raw)
+        parts[table] = tuple(sorted(rows, key=lambda row: natural_order(row.id)))
+    return Scenario(**parts), broken
+
+
+def _check_top_level(document: Mapping[str, Any], findings: Findings) -> None:
+    for key, value in document.items():
+        if key in _NOT_MODELLED:
+            if not _blank(value) and value != []:
+                findings.error(
+                    f"this version does not model '{key}'. Remove it to study the network without.", field=key
+                )
+        elif key not in _TOP_LEVEL:
+            findings.error(f"unknown table or setting '{key}'.{findings.suggest(key, _TOP_LEVEL)}", field=key)
+    version = document.get("format")
+    if not _blank(version) and str(version).strip() not in (str(FORMAT), f"{FORMAT}.0"):
+        findings.error(f"format is '{version}', but this version reads format {FORMAT}.", field="format")
+
+
+def _blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def _raw_rows(document: Mapping[str, Any], table: str, findings: Findings) -> list[tuple[str, Mapping[str, Any]]]:
+    raw_rows = document.get(table)
+    if _blank(raw_rows):
+        return []
+    if not isinstance(raw_rows, list):
+        findings.error("must be a list of rows, each starting with '- '.", table)
+        return []
+    rows: dict[str, Mapping[str, Any]] = {}
+    for position, raw in enumerate(raw_rows, 1):
+        if not isinstance(raw, Mapping):
+            findings.error(f"row {position} must hold fields, such as {{id: A}}.", table)
+            continue
+        label = f"#{position}" if _blank(raw.get("id")) else str(raw["id"]).strip()
+        findings.place(table, label, raw)
+        if label in rows:
+            first = getattr(rows[label], "line", None)
+            findings.error(f"the id is repeated{f'; it first stands on line {first}' if first else ''}.", table, label)
+        else:
+            rows[label] = raw
+    for label, raw in rows.items():
+        findings.place(table, label, raw)
+    return list(rows.items())
+
+
+@cache
+def field_names(model: type[Record]) -> frozenset[str]:
+    """The fields as users write them."""
+    return frozenset(field.alias or name for name, field in model.model_fields.items())
+
+
+def _cells(
+    model: type[Record] | None, raw: Mapping[str, Any], findings: Findings, table: str, row: str
+) -> dict[str, Any]:
+    """The known, filled cells of a row, with megawatts turned into kilowatts. Without a model, it is a type."""
+    known = field_names(model) if model else frozenset().union(*map(field_names, _TYPED)) - {"type"}
+    cells: dict[str, Any] = {}
+    for key, value in raw.items():
+        name = key.removesuffix("_mw") + "_kw" if key.endswith("_mw") else key
+        if name not in known:
+            comma = key.isdigit() and _blank(value)
+            hint = " Write decimals with a point, not a comma." if comma else findings.suggest(key, known)
+            findings.error(f"unknown field '{key}'.{hint}", table, row, key)
+        elif _blank(value):
+            continue
+        elif name in cells:
+            findings.error(f"{name} is given both in kW and in MW.", table, row, key)
+        else:
+            cells[name] = value if name == key else _scaled(value, 0.001 if name.endswith("_per_kw") else 1000)
+    return cells
+
+
+def _scaled(value: Any, factor: float) -> Any:
+    if isinstance(value, str) and len(parts := value.replace(";", " ").split()) > 1:
+        value = parts
+    if isinstance(value, list):
+        return [_scaled(item, factor) for item in value]
+    try:
+        return float(f"{float(value) * factor:.15g}")
+    except (TypeError, ValueError):
+        return value  # The field's own validation names it.
+
+
+def _types(document: Mapping[str, Any], findings: Findings) -> dict[str, dict[str, Any] | None]:
+    """Each type's cells, or None for a type with an error, so that it is reported once and not for every row."""
+    types: dict[str, dict[str, Any] | None] = {}
+    for label, raw in _raw_rows(document, "types", findings):
+        before = len(findings.errors)
+        cells = _cells(None, raw, findings, "types", label)
+        if cells.pop("id", None) is None:
+            findings.error("id is missing.", "types", label)
+        for name, value in cells.items():
+            errors = [_cell_errors(model, name, value) for model in _TYPED if name in field_names(model)]
+            if all(errors):
+                findings.error(_describe(errors[0][0], name), "types", label, name)
+        types[label] = cells if len(findings.errors) == before else None
+    return types
+
+
+def _cell_errors(model: type[Row], name: str, value: Any) -> list[ErrorDetails]:
+    field = next(field for key, field in model.model_fields.items() if (field.alias or key) == name)
+    try:
+        TypeAdapter(field.rebuild_annotation(), config={"coerce_numbers_to_str": True}).validate_python(value)
+    except ValidationError as error:
+        return error.errors()
+    return []
+
+
+def _with_type(
+    model: type[Row],
+    cells: dict[str, Any],
+    types: Mapping[str, dict[str, Any] | None],
+    findings: Findings,
+    table: str,
+    row: str,
+) -> dict[str, Any] | None:
+    if "type" not in cells:
+        return cells
+    name = str(cells["type"]).strip()
+    if name not in types:
+        findings.error(f"type '{name}' is not in types.{findings.suggest(name, types)}", table, row, "type")
+    if (inherited := types.get(name)) is None:
+        return None
+    if foreign := sorted(inherited.keys() - field_names(model)):
+        findings.error(f"type '{name}' sets {', '.join(foreign)}, which {table} do not have.", table, row, "type")
+        return None
+    return inherited | cells
+
+
+def _record(model: type[R], cells: dict[str, Any], findings: Findings, table: str, row: str) -> R | None:
+    try:
+        return model.model_validate(cells)
+    except ValidationError as error:
+        for detail in error.errors()[:10]:
+            name, *position = detail["loc"]
+            label = f"value {int(position[0]) + 1} of {name}" if position else str(name)
+            findings.error(_describe(detail, label), table, row, str(name))
+        return None
+
+
+def _describe(error: ErrorDetails, name: str) -> str:
+    kind, limits, value = error["type"], error.get("ctx", {}), error["input"]
+    if kind == "missing":
+        return f"{name} is missing."
+    start = f"{name} is '{str(value)[:40]}', but must be"
+    for key, words in (("ge", "at least"), ("gt", "above"), ("le", "at most"), ("lt", "below")):
+        if key in limits:
+            return f"{start} {words} {limits[key]:,.12g}."
+    if kind == "literal_error":
+        choices = str(limits["expected"]).split("'")[1::2]
+        return f"{start} {limits['expected']}.{suggestion(str(value), choices)}"
+    comma = " Write decimals with a point, not a comma." if kind == "float_parsing" and "," in str(value) else ""
+    return f"{start} {_EXPECTED.get(kind.split('_')[0], 'something else')}.{comma}"

@@ -1,0 +1,110 @@
+"""Checks that every name in a scenario refers to something, and that every load can be supplied."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from sim.model.problems import Findings, some_of
+from sim.model.scenario import Scenario
+
+Broken = Mapping[str, list[Mapping[str, Any]]]
+EQUIPMENT = ("branches", "nodes", "devices", "sources")
+
+
+def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> None:
+    """Rows with errors of their own still count as present, so that one mistake is reported once."""
+
+    def ids(table: str) -> set[str]:
+        return {row.id for row in getattr(scenario, table)} | _named(broken, table, "id")
+
+    def refer(table: str, row: str, field: str, names: Iterable[str | None], known: Collection[str], what: str) -> None:
+        for name in names:
+            if name is not None and name not in known:
+                findings.error(f"{field} '{name}' is not {what}.{findings.suggest(name, known)}", table, row, field)
+
+    branches = {branch.id: branch for branch in scenario.branches}
+    ends = {end for branch in scenario.branches for end in (branch.from_node, branch.to_node)}
+    ends |= _named(broken, "branches", "from") | _named(broken, "branches", "to")
+    nodes, branch_ids, curves, loads = ends | ids("nodes"), ids("branches"), ids("curves"), ids("loads")
+    if not branch_ids:
+        nodes |= {source.node for source in scenario.sources}
+
+    for table in ("sources", "loads"):
+        if not ids(table) and table not in broken:
+            findings.error(f"the scenario has no {table}.")
+        for row in getattr(scenario, table):
+            refer(table, row.id, "node", [row.node], nodes, "in any branch or in nodes")
+    for branch in scenario.branches:
+        if branch.from_node == branch.to_node:
+            findings.error(f"both ends are '{branch.to_node}'.", "branches", branch.id, "to")
+    for device in scenario.devices:
+        refer("devices", device.id, "branch", [device.branch], branch_ids, "in branches")
+        if host := branches.get(device.branch):
+            both = (host.from_node, host.to_node)
+            for field in ("at", "toward"):
+                what = f"an end of branch '{host.id}', which joins '{both[0]}' and '{both[1]}'"
+                refer("devices", device.id, field, [getattr(device, field)], both, what)
+    for table in ("loads", "sectors"):
+        for row in getattr(scenario, table):
+            refer(table, row.id, "curve", [row.curve], curves, "in curves")
+    if sectors := ids("sectors"):
+        for load in scenario.loads:
+            refer("loads", load.id, "sector", [load.sector], sectors, "in sectors")
+    for crew in scenario.crews:
+        refer("crews", crew.id, "depot", [crew.depot], nodes, "in any branch or in nodes")
+    for limit in scenario.limits:
+        refer("limits", limit.id, "load", [limit.load], loads, "in loads")
+
+    equipment = [nodes if table == "nodes" else ids(table) for table in EQUIPMENT]
+    everything = set().union(*equipment)
+    members = [("common_modes", group.id, "components", group.components) for group in scenario.common_modes]
+    members += [("shedding", scheme.id, "component", (scheme.component,)) for scheme in scenario.shedding]
+    for table, row_id, field, names in members:
+        refer(table, row_id, field, names, everything, "a branch, node, device or source")
+        if not names:
+            findings.error(f"{field} is empty.", table, row_id, field)
+        for name in names:
+            if sum(name in known for known in equipment) > 1:
+                findings.error(f"'{name}' is an id in several tables. Rename one.", table, row_id, field)
+    for scheme in scenario.shedding:
+        refer("shedding", scheme.id, "loads", scheme.loads, loads, "in loads")
+    _check_supply(scenario, broken, nodes, findings)
+
+
+def _named(broken: Broken, table: str, field: str) -> set[str]:
+    return {str(raw[field]).strip() for raw in broken.get(table, []) if raw.get(field) is not None}
+
+
+def _check_supply(scenario: Scenario, broken: Broken, nodes: Collection[str], findings: Findings) -> None:
+    joins = [(branch.id, branch.from_node, branch.to_node) for branch in scenario.branches]
+    joins += [("", str(raw.get("from")).strip(), str(raw.get("to")).strip()) for raw in broken.get("branches", [])]
+    ties = {device.branch for device in scenario.devices if device.normally_open}
+    unsure = _named(broken, "sources", "node")
+    all_sources = {source.node for source in scenario.sources} | unsure
+    if not all_sources or not all_sources <= set(nodes) or any("None" in join for join in joins if not join[0]):
+        return  # Already reported, and every load would follow.
+    supplied = _reach(
+        {s.node for s in scenario.sources if not s.standby} | unsure, [j for j in joins if j[0] not in ties]
+    )
+    joined = _reach(all_sources, joins)
+    for load in scenario.loads:
+        if load.node in nodes and load.node not in supplied:
+            how = " while the normally open paths are open" if load.node in joined else ""
+            findings.error(f"no source can reach node '{load.node}'{how}.", "loads", load.id, "node")
+    if loose := [branch.id for branch in scenario.branches if branch.from_node not in joined]:
+        findings.warn(f"no source can reach {some_of(loose)}. Check the names of their ends.", "branches")
+    if idle := [node.id for node in scenario.nodes if node.id not in joined and node.failures_per_year]:
+        findings.warn(f"no source can reach {some_of(idle)}, so their failures interrupt nobody.", "nodes")
+
+
+def _reach(start: set[str], joins: Iterable[tuple[str, str, str]]) -> set[str]:
+    neighbours: dict[str, list[str]] = {}
+    for _, one, other in joins:
+        neighbours.setdefault(one, []).append(other)
+        neighbours.setdefault(other, []).append(one)
+    reached, stack = set(start), list(start)
+    while stack:
+        for node in neighbours.get(stack.pop(), ()):
+            if node not in reached:
+                reached.add(node)
+                stack.append(node)
+    return reached

@@ -1,0 +1,73 @@
+"""A validated scenario."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from sim.model.settings import Ageing, Costs, Defaults, Risk, Weather
+from sim.model.tables import (
+    Branch,
+    CommonMode,
+    Crew,
+    Curve,
+    Device,
+    Failing,
+    Limit,
+    Load,
+    Node,
+    Sector,
+    Shedding,
+    Source,
+    Storm,
+)
+
+FORMAT = 1
+_DIGITS = re.compile("[0-9]+")
+FAILING_TABLES = ("branches", "nodes", "devices", "sources", "common_modes")
+
+
+def natural_order(name: str) -> tuple[str, str]:
+    """A sort key that puts LP2 before LP10."""
+    return _DIGITS.sub(lambda digits: digits[0].zfill(12), name), name
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Types are applied, implied nodes are added, and rows are sorted by id, so that row order changes nothing."""
+
+    name: str
+    description: str = ""
+    defaults: Defaults = field(default_factory=Defaults)
+    weather: Weather | None = None
+    costs: Costs = field(default_factory=Costs)
+    ageing: Ageing | None = None
+    risk: Risk = field(default_factory=Risk)
+    nodes: tuple[Node, ...] = ()
+    sources: tuple[Source, ...] = ()
+    branches: tuple[Branch, ...] = ()
+    devices: tuple[Device, ...] = ()
+    loads: tuple[Load, ...] = ()
+    sectors: tuple[Sector, ...] = ()
+    curves: tuple[Curve, ...] = ()
+    storms: tuple[Storm, ...] = ()
+    crews: tuple[Crew, ...] = ()
+    common_modes: tuple[CommonMode, ...] = ()
+    shedding: tuple[Shedding, ...] = ()
+    limits: tuple[Limit, ...] = ()
+
+    def failing_rows(self) -> Iterator[tuple[str, Failing]]:
+        """Every row that may carry failure data, with its table's name."""
+        for table in FAILING_TABLES:
+            for row in getattr(self, table):
+                yield table, row
+
+    def switching_hours(self, row: Device | Source) -> float:
+        return self.defaults.switching_hours if row.switching_hours is None else row.switching_hours
+
+    def repair_distribution(self, row: Failing) -> str:
+        return row.repair_distribution or self.defaults.repair_distribution
+
+    @property
+    def switch_cost(self) -> float:
+        closed = sum(device.kind == "switch" and not device.normally_open for device in self.devices)
+        return closed * self.costs.switch_per_year

@@ -1,0 +1,115 @@
+"""A scenario with everything that follows from it, each worked out once."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sim.model.arrays import Ints
+from sim.model.circuits import Circuits
+from sim.model.climate import Climate
+from sim.model.components import Component, equipment_by_id, fallible, list_components
+from sim.model.demand import Demand
+from sim.model.feeders import load_feeders
+from sim.model.geography import Point, midpoint, node_positions, nodes_of
+from sim.model.network import Network
+from sim.model.scenario import Scenario, natural_order
+from sim.model.tables import Limit
+
+
+class System:
+    def __init__(self, scenario: Scenario, document: Mapping[str, Any] | None = None) -> None:
+        self.scenario = scenario
+        self.document = document or {}
+        """The data as the user gave it, which a run stores. Empty for a variant that a study made."""
+        self.warnings: list[str] = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return System, (self.scenario,)
+
+    @cached_property
+    def network(self) -> Network:
+        devices = {row.id for table, row in fallible(self.scenario) if table == "devices"}
+        devices.update(name for group in self.scenario.common_modes for name in group.components)
+        return Network(self.scenario, devices)
+
+    @cached_property
+    def components(self) -> list[Component]:
+        return list_components(self.scenario, self.network)
+
+    @cached_property
+    def circuits(self) -> Circuits:
+        return Circuits(self.network, self.components, undivided=self.needs is not None)
+
+    def circuit_of(self, component: Component) -> int:
+        return self.circuits.of_zone[min(component.passive.core)]
+
+    @cached_property
+    def demand(self) -> Demand:
+        return Demand(self.scenario)
+
+    @property
+    def year_hours(self) -> int:
+        return self.demand.year_hours
+
+    @cached_property
+    def climate(self) -> Climate:
+        return Climate(self.scenario, self.year_hours)
+
+    @cached_property
+    def needs(self) -> list[frozenset[int]] | None:
+        """The zones that each load needs live. None where each needs only its own."""
+        scenario, network = self.scenario, self.network
+        if not scenario.shedding and not any(load.essential for load in scenario.loads):
+            return None
+        equipment = equipment_by_id(scenario)
+        needs = {load.id: {zone} for load, zone in zip(scenario.loads, network.load_zone, strict=True)}
+        for scheme in scenario.shedding:
+            for name in scheme.loads:
+                needs[name].add(network.zone[equipment[scheme.component][0], scheme.component])
+        shared = frozenset().union(*(needs[load.id] for load in scenario.loads if load.essential))
+        return [shared | zones for zones in needs.values()]
+
+    @cached_property
+    def _feeders(self) -> tuple[list[str], Ints]:
+        by_load = load_feeders(self.scenario)
+        numbers = {name: number for number, name in enumerate(sorted(set(by_load), key=natural_order))}
+        return list(numbers), np.array([numbers[name] for name in by_load])
+
+    @property
+    def feeders(self) -> list[str]:
+        return self._feeders[0]
+
+    @property
+    def feeder_of_load(self) -> Ints:
+        return self._feeders[1]
+
+    @cached_property
+    def meshed(self) -> bool:
+        """Whether normal operation has a loop, or a path between two sources."""
+        network = self.network
+        closed = sum(not gate.tie and gate.ends[0] not in network.spare for gate in network.gates)
+        return closed > len(network.depth) - len(network.sources)
+
+    @cached_property
+    def has_substation_indices(self) -> bool:
+        """They are reported for more than plain feeders: a mesh, or a busbar, device or source that fails."""
+        return self.meshed or self.needs is not None or any(c.table != "branches" for c in self.components)
+
+    @cached_property
+    def positions(self) -> dict[str, Point]:
+        return node_positions(self.scenario)
+
+    def position(self, component: Component) -> Point:
+        return midpoint([self.positions[node] for node in nodes_of(self.scenario, component.row)])
+
+    def loads_under(self, limit: Limit) -> Ints:
+        return np.flatnonzero(
+            [
+                limit.load in (None, load.id)
+                and limit.sector in (None, load.sector)
+                and limit.feeder in (None, self.feeders[feeder])
+                for load, feeder in zip(self.scenario.loads, self.feeder_of_load, strict=True)
+            ]
+        )

@@ -1,0 +1,193 @@
+"""A scenario's tables, one class per row."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sim.model.fields import (
+    Amount,
+    Amounts,
+    Distribution,
+    Hours,
+    Name,
+    Names,
+    Number,
+    Positive,
+    PositiveHours,
+    Rate,
+    Record,
+    Share,
+    Word,
+    about,
+    required,
+)
+
+
+class Row(Record):
+    id: Name = required("Unique in its table, and read as text.")
+
+
+class Failing(Row):
+    """The fields of everything that can fail."""
+
+    type: Name | None = about("A row of `types`, which fills the fields left blank.")
+    failures_per_year: Rate = about("Permanent failures.", 0.0)
+    repair_hours: PositiveHours | None = about("Mean repair time.")
+    repair_distribution: Distribution | None = about("If blank, the one under `defaults`.")
+    repair_sd_hours: PositiveHours | None = about("Standard deviation, for lognormal, weibull and gamma.")
+    adverse_fraction: Share | None = about(
+        "Share of its failures that happen in storms. If blank, weather has no effect."
+    )
+    passive_fraction: Share = about("Share of its permanent failures that trip no protection.", 0.0)
+    temporary_per_year: Rate = about("Temporary faults, which need no repair.", 0.0)
+    maintenance_per_year: Rate = about("Planned outages.", 0.0)
+    maintenance_hours: PositiveHours | None = about("Mean length of a planned outage.")
+    maintenance_distribution: Annotated[Literal["exponential", "fixed"], Word] = about("Of that length.", "exponential")
+    weibull_shape: Annotated[float, Field(ge=0.5, le=20)] | None = about("Of the time to a wear-out failure.")
+    weibull_scale_years: Annotated[float, Field(ge=0.01, le=1e4)] | None = about("Of the time to a wear-out failure.")
+    age_years: Annotated[float, Field(ge=0, le=500)] = about("Age at the start of the horizon.", 0.0)
+    after_wear_out: Annotated[Literal["as_new", "as_old"], Word] = about(
+        "Whether a wear-out failure resets the age.", "as_new"
+    )
+
+
+class Node(Failing):
+    x_km: Number | None = about("Position east.")
+    y_km: Number | None = about("Position north.")
+    lat: Annotated[float, Field(ge=-90, le=90)] | None = about("Latitude, instead of `y_km`.")
+    lon: Annotated[float, Field(ge=-180, le=180)] | None = about("Longitude, instead of `x_km`.")
+    kv: Positive | None = about("Nominal voltage. No study uses it yet.")
+
+
+class Impedances(Record):
+    r_pu: Number | None = about("Resistance on a 100 MVA base. No study uses it yet.")
+    x_pu: Number | None = about("Reactance, likewise.")
+    r0_pu: Number | None = about("Zero-sequence resistance, likewise.")
+    x0_pu: Number | None = about("Zero-sequence reactance, likewise.")
+
+
+class Source(Impedances, Failing):
+    node: Name = required("The node it feeds.")
+    capacity_kw: Amount | None = about("Limits what it picks up by back-feed.")
+    standby: bool = about("It supplies only after a fault, like a normally open path.", False)
+    switching_hours: Hours | None = about("Time from a fault until a standby source takes load.")
+    start_failure_probability: Share = about("Chance that a standby source does not start.", 0.0)
+
+
+class Branch(Impedances, Failing):
+    from_node: Name = required("One end.", alias="from")
+    to_node: Name = required("The other end.", alias="to")
+    kind: Annotated[Literal["line", "cable", "transformer"], Word] = about("How it is drawn.", "line")
+    length_km: Annotated[float, Field(ge=0, le=1e4)] | None = about("Needed by the rates per km.")
+    failures_per_km_year: Rate = about("Adds to `failures_per_year`.", 0.0)
+    temporary_per_km_year: Rate = about("Adds to `temporary_per_year`.", 0.0)
+    b_pu: Number | None = about("Charging susceptance. No study uses it yet.")
+
+
+class Device(Failing):
+    kind: Annotated[Literal["breaker", "recloser", "fuse", "switch"], Word] = required("All but a switch clear faults.")
+    branch: Name = required("The branch it sits on.")
+    at: Name = required("The node at whose end of the branch it sits.")
+    normally_open: bool = about("A tie, closed only to restore load.", False)
+    switching_hours: Hours | None = about("If blank, the one under `defaults`. Short for a remote-controlled device.")
+    stuck_probability: Share = about("Chance that it does not open for a fault.", 0.0)
+    miscoordination_probability: Share = about("Chance that, under time grading, its backup trips in its place.", 0.0)
+    disconnectors: bool = about(
+        "When it fails, disconnectors of its own free both sides after its switching time.", False
+    )
+    automatic_reclosing: bool | None = about("If blank, true for a recloser only.")
+    reclosing_hours: Hours | None = about("Time to reclose by hand or replace a fuse. If blank, its switching time.")
+    fuse_saving: bool = about("It trips and recloses before the fuses behind it blow.", False)
+    capacity_kw: Amount | None = about("The most that a tie picks up.")
+    toward: Name | None = about("A one-way tie feeds only toward this end of its branch.")
+    close_failure_probability: Share = about("Chance that a tie does not close.", 0.0)
+
+    @property
+    def recloses(self) -> bool:
+        return self.kind == "recloser" if self.automatic_reclosing is None else self.automatic_reclosing
+
+
+class CommonMode(Failing):
+    components: Names = required("The branches, nodes, devices or sources that one event takes out together.")
+
+
+class Load(Row):
+    type: Name | None = about("A row of `types`, which fills the fields left blank.")
+    node: Name = required("Where it is connected.")
+    customers: Annotated[int, Field(ge=0, le=10**9)] = about("Its weight in SAIFI and SAIDI.", 1)
+    average_kw: Amount | None = about("Mean demand. A curve is scaled to it.")
+    peak_kw: Amount | None = about("Peak demand. It scales the curve where `average_kw` is blank.")
+    sector: Name | None = about("A label, or a row of `sectors`.")
+    damage_per_kwh: Amount | None = about("If blank, the sector's damage, then the one under `defaults`.")
+    curve: Name | None = about("A row of `curves`. If blank, the sector's, or a flat load.")
+    feeder: Name | None = about("If blank, the branch of the nearest breaker toward the source.")
+    essential: bool = about("While it is out, every load counts as out.", False)
+
+
+class Sector(Row):
+    curve: Name | None = about("For its loads that name none.")
+    damage_per_kwh: Amount | None = about("For its loads that name none.")
+    damage_hours: Amounts | None = about("Rising lengths of interruption, for a cost that depends on duration.")
+    damage_per_kw: Amounts | None = about("Cost per kW of an interruption of each of those lengths.")
+
+
+class Curve(Row):
+    hourly: Amounts | None = about("24 values for a day, 168 for a week, or 8,736, 8,760 or 8,784 for a year.")
+    daily: Amounts | None = about("7 factors, from Monday.")
+    weekly: Amounts | None = about("52 factors. They make the year 8,736 hours long.")
+    monthly: Amounts | None = about("12 factors, from January.")
+    file: Name | None = about("A CSV file beside the scenario that holds `hourly`.")
+    column: Name | None = about("That file's column, where it has several.")
+
+
+class Storm(Row):
+    per_year: Annotated[float, Field(gt=0, le=1000)] = required("How often it starts, per year of normal weather.")
+    mean_hours: PositiveHours = required("Mean length.")
+    severity: Positive = about("Its failure rates over those of an ordinary storm.", 1.0)
+    repair_in_adverse: bool | None = about("If blank, as under `weather`.")
+    travel_factor: Positive | None = about("If blank, as under `weather`.")
+    monthly_factors: Amounts | None = about("If blank, as under `weather`.")
+
+
+class Crew(Row):
+    depot: Name | None = about("The node it sets out from.")
+    speed_kmh: Positive | None = about("In a straight line. It needs a depot and coordinates.")
+    travel_hours: Hours = about("A fixed time added to every trip.", 0.0)
+    shift_start_hour: Annotated[float, Field(ge=0, lt=24)] = about("Hour of the day at which its shift starts.", 0.0)
+    shift_hours: Annotated[float, Field(ge=0.5, le=24)] = about(
+        "It takes jobs for this long, and finishes the last.", 24.0
+    )
+
+
+class Shedding(Row):
+    component: Name = required("A branch, node or source, typically a transformer.")
+    loads: Names = required("The loads shed for as long as that component is dead.")
+
+
+class Limit(Row):
+    index: Annotated[Literal["saifi", "saidi", "frequency", "duration_hours", "longest_hours"], Word] = required(
+        "The first two limit a group of customers, the others each customer."
+    )
+    limit: Amount = required("A value above it passes the limit.")
+    period: Annotated[Literal["year", "quarter", "month"], Word] = about("Over which the index is taken.", "year")
+    feeder: Name | None = about("Only this feeder's loads.")
+    sector: Name | None = about("Only this sector's loads.")
+    load: Name | None = about("Only this load.")
+    penalty: Amount = about("Paid each time it is passed: once for a group, else to each customer.", 0.0)
+    payment_per_excess: Amount = about("Paid to each customer, per hour or interruption above the limit.", 0.0)
+
+
+TABLES: dict[str, type[Row]] = {
+    "nodes": Node,
+    "sources": Source,
+    "branches": Branch,
+    "devices": Device,
+    "loads": Load,
+    "sectors": Sector,
+    "curves": Curve,
+    "storms": Storm,
+    "crews": Crew,
+    "common_modes": CommonMode,
+    "shedding": Shedding,
+    "limits": Limit,
+}

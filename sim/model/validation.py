@@ -1,0 +1,91 @@
+"""The one way from plain data to a system that can be studied."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sim.model.consistency import check_consistency
+from sim.model.geography import nodes_of
+from sim.model.parsing import parse
+from sim.model.problems import Findings, refusal, some_of
+from sim.model.references import check_references
+from sim.model.scenario import Scenario, natural_order
+from sim.model.system import System
+from sim.model.tables import Node
+
+
+def validate(document: object, findings: Findings | None = None, name: str = "Scenario") -> System:
+    """Raises an `InputError` that lists every problem. `name` serves where the scenario gives none."""
+    findings = findings or Findings("")
+    if not isinstance(document, Mapping) or not document:
+        findings.error("this is not a scenario. It needs the tables sources, branches and loads.")
+        raise refusal(findings.errors)
+    scenario, broken = parse(document, name, findings)
+    check_references(scenario, broken, findings)
+    check_consistency(
+        scenario, findings, weather_given=bool(document.get("weather")), ageing_given=bool(document.get("ageing"))
+    )
+    findings.raise_errors()
+
+    stored: dict[str, Any] = {**document, "name": scenario.name}
+    system = System(_with_implied_nodes(scenario), stored)
+    _check_derived(system, findings)
+    findings.raise_errors()
+    system.warnings = [str(warning) for warning in findings.warnings]
+    return system
+
+
+def _with_implied_nodes(scenario: Scenario) -> Scenario:
+    names = {end for branch in scenario.branches for end in (branch.from_node, branch.to_node)}
+    names |= {source.node for source in scenario.sources}
+    nodes = [*scenario.nodes, *(Node(id=name) for name in names - {node.id for node in scenario.nodes})]
+    return replace(scenario, nodes=tuple(sorted(nodes, key=lambda node: natural_order(node.id))))
+
+
+def _check_derived(system: System, findings: Findings) -> None:
+    """The checks that need a whole, sound network."""
+    scenario, demand, network = system.scenario, system.demand, system.network
+    for limit in scenario.limits:
+        if limit.feeder is not None and limit.feeder not in system.feeders:
+            message = f"feeder '{limit.feeder}' is not one of {some_of(system.feeders)}."
+            findings.error(message + findings.suggest(limit.feeder, system.feeders), "limits", limit.id, "feeder")
+        elif not demand.customers[system.loads_under(limit)].any():
+            findings.error("no customer has this feeder, sector and load.", "limits", limit.id)
+    if depots := {crew.depot for crew in scenario.crews if crew.depot}:
+        visited = {node for c in system.components if c.repair_hours for node in nodes_of(scenario, c.row)}
+        if unplaced := sorted((visited | depots) - system.positions.keys(), key=natural_order):
+            findings.error(f"crews that drive need the positions of {some_of(unplaced)} in nodes.", "crews")
+    for shape, curve in zip(demand.shapes[1:], scenario.curves, strict=True):
+        if not shape.any():
+            findings.error("its factors multiply to zero at every hour.", "curves", curve.id)
+
+    if not system.components:
+        findings.warn("nothing has a failure rate, so every index is zero.")
+    if demand.priced and demand.unpriced:
+        findings.warn(f"{some_of(demand.unpriced)} have no damage cost, so their interruptions cost nothing.", "loads")
+    used = {load.curve for load in scenario.loads} | {sector.curve for sector in scenario.sectors}
+    if idle := [curve.id for curve in scenario.curves if curve.id not in used]:
+        findings.warn(f"no load or sector uses {some_of(idle)}.", "curves")
+    if scenario.ageing and not any(component.row.weibull_shape for component in system.components):
+        findings.warn("no component has a weibull_shape, so nothing ages.", "ageing")
+    if bypassed := [name for name, (one, other) in network.sides.items() if one == other]:
+        findings.warn(f"a path without devices bypasses {some_of(bypassed)}, so they isolate nothing.", "devices")
+    _check_capacities(system, findings)
+
+
+def _check_capacities(system: System, findings: Findings) -> None:
+    network = system.network
+    island_of_load = np.array([network.island[zone] for zone in network.load_zone])
+    for zone, source in network.sources.items():
+        if source.capacity_kw is None or source.standby:
+            continue
+        partners = [other for at, other in network.sources.items() if network.island[at] == network.island[zone]]
+        peak = system.demand.total_kw(np.flatnonzero(island_of_load == network.island[zone])).max()
+        if len(partners) > 1 or peak > source.capacity_kw:
+            findings.warn(
+                f"capacity_kw limits only back-feed. Its own load, up to {peak:,.0f} kW, is never shed for overload.",
+                "sources",
+                source.id,
+            )

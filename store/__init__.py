@@ -1,0 +1,1 @@
+"""The database of runs, and the workers that fill it."""
