@@ -1,0 +1,93 @@
+"""Plays one block of years."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import simpy
+
+from sim.engine.arrivals import Arrivals
+from sim.engine.consequences import Consequences
+from sim.engine.crews import Crews
+from sim.engine.faults import failures, temporary_faults
+from sim.engine.grid import Action, Grid
+from sim.engine.incidents import Incidents, circuit_reach
+from sim.engine.maintenance import maintenance
+from sim.engine.states import Step
+from sim.engine.streams import Streams
+from sim.engine.weather import Storms
+from sim.model.arrays import Floats, Ints
+from sim.model.system import System
+from sim.results.ledger import Job, Ledger, loads_back, pack_changes, pair_changes
+
+
+@dataclass(frozen=True)
+class Played:
+    """All that happened in a block. Hours count from its start, so those of the warm-up are negative."""
+
+    hours: Floats
+    steps: list[Step]
+    components: Ints
+    actions: Ints
+    storms: Storms
+    ledger: Ledger
+
+
+class Engine:
+    """It keeps what it has worked out from block to block. No result depends on that memory."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.consequences = Consequences(system)
+        self._reach = circuit_reach(system)
+        self._arrivals = Arrivals(system)
+        driving = any(crew.depot for crew in system.scenario.crews)
+        self._places = [system.position(c) if driving and c.repair_hours else None for c in system.components]
+
+    def loads_lost(self, component: int) -> int:
+        """How many loads a component's fault cuts off in a healthy network."""
+        site = self.consequences.site_number(self.system.components[component].active)
+        return len(self.consequences.trip(self.consequences.normal, site).changes) // 4
+
+    def play(self, seed: int, block: int, years: int, block_years: int, margin_years: int) -> Played:
+        """Plays the first `years` of a block, exactly as they go in the whole block.
+
+        It starts `margin_years` early, so that year one finds repairs under way as any other year does. It runs on
+        until the interruptions of the last year have ended.
+        """
+        year_hours = self.system.year_hours
+        start, end = -margin_years * year_hours, (block_years + margin_years) * year_hours
+        env, streams = simpy.Environment(start), Streams(seed, block)
+        storms = Storms(self.system.climate, streams, start, end, year_hours)
+        grid = Grid(env, self.consequences, Incidents(self.consequences, self._reach), streams)
+        crews = Crews(grid, storms, self._places) if self.system.scenario.crews else None
+        for component, arrivals in self._arrivals.permanent(streams, storms):
+            env.process(failures(grid, component, arrivals, storms.repair_clock, crews))
+        for component, arrivals in self._arrivals.temporary(streams, storms):
+            env.process(temporary_faults(grid, component, arrivals))
+        for component, arrivals in self._arrivals.maintenance(streams, storms):
+            env.process(maintenance(grid, component, arrivals, storms.fair_clock))
+        env.run(until=years * year_hours)
+        self._run_out(grid)
+        return self._played(grid, storms, crews.jobs if crews else [], years)
+
+    def _loads_out(self, grid: Grid) -> set[int]:
+        return {load for state in grid.incidents.states() for load in self.consequences.loads_out(state.dark)}
+
+    def _run_out(self, grid: Grid) -> None:
+        pending = self._loads_out(grid)
+        while pending:
+            seen = len(grid.log)
+            grid.env.step()
+            for step in grid.log[seen + 1 :: 4]:
+                pending.difference_update(loads_back(step.changes))
+
+    def _played(self, grid: Grid, storms: Storms, jobs: list[Job], years: int) -> Played:
+        hours, steps = np.array(grid.log[0::4], dtype=np.float64), grid.log[1::4]
+        components, actions = np.array(grid.log[2::4], dtype=np.int64), np.array(grid.log[3::4], dtype=np.int64)
+        # Interruptions that began after the last year are closed here, so that every loss has a return.
+        changes = [*(step.changes for step in steps), pack_changes(back=self._loads_out(grid))]
+        interruptions = pair_changes(
+            changes, np.append(hours, grid.env.now), components, self.system.scenario.defaults.sustained_minutes
+        )
+        ledger = Ledger(years, interruptions, hours[actions == Action.FAULT], hours[actions == Action.REPAIR], jobs)
+        return Played(hours, steps, components, actions, storms, ledger)

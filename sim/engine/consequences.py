@@ -1,0 +1,125 @@
+"""Works out each step between states once, and remembers it."""
+
+from collections.abc import Collection
+
+from sim.engine.protection import Protection
+from sim.engine.restoration import Restoration
+from sim.engine.states import Gates, Outage, State, Step, Zones
+from sim.model.components import Site
+from sim.model.system import System
+from sim.results.ledger import pack_changes
+
+NO_GATES: Gates = frozenset()
+# States with more outages than this hardly ever recur.
+_MOST_OUTAGES_REMEMBERED = 2
+_MOST_ZONES_REMEMBERED = 1_500_000
+_ZONES_PER_STEP = 40  # What a step weighs besides its zones.
+
+
+class Consequences:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self._protection = Protection(system.network, system.circuits.firm)
+        self._restoration = Restoration(system, self._protection)
+        self._site_numbers: dict[Site, int] = {}
+        self._sites: list[Site] = []
+        self._states: dict[object, State] = {}
+        self._weight = 0
+        self.saves_fuses = any(gate.saves_fuses for gate in system.network.gates)
+        self.normal = self.known(State((), frozenset(), {}, {}))
+
+    def site_number(self, site: Site) -> int:
+        """Components of one zone share a number, and so their remembered steps."""
+        if site not in self._site_numbers:
+            self._site_numbers[site] = len(self._sites)
+            self._sites.append(site)
+        return self._site_numbers[site]
+
+    def trip(
+        self, state: State, site: int, stuck: Gates = NO_GATES, refused: Gates = NO_GATES, *, past_fuses: bool = False
+    ) -> Step:
+        key = (site, stuck, refused, past_fuses) if stuck or refused or past_fuses else site
+        if (step := state.trips.get(key)) is None:
+            after = self.known(self._protection.trip(state, self._sites[site], stuck, refused, past_fuses=past_fuses))
+            outage = after.outages[-1]
+            step = Step(state, after, outage, self._changes(state, after), stuck)
+            step.doubts = (
+                *(gate for gate in outage.tripped if gate.trip_failure),
+                *(tie for tie in outage.awaited if tie.close_failure),
+            )
+            if state.remembered and after.remembered:
+                state.trips[key] = step
+        return step
+
+    def blink(self, step: Step, spared: Step | None = None) -> Step:
+        """A trip that reclosing undoes at once. The loads that `spared` cuts off for good do not count as blinked."""
+        if step.blink is None or spared:
+            out_anyway = self.loads_out((spared.after if spared else step.before).dark)
+            changes = pack_changes(blinked=self.loads_out(step.after.dark) - out_anyway)
+            blink = Step(step.before, step.before, step.outage, changes, step.stuck)
+            if spared:
+                return blink
+            step.blink = blink
+        return step.blink
+
+    def withdraw(self, state: State, site: int) -> Step:
+        """A planned outage, which is switched before it starts."""
+        after = self._protection.trip(state, self._sites[site], NO_GATES, NO_GATES)
+        outage = after.outages[-1]._replace(stages=(), elapsed=float("inf"), awaited=NO_GATES)
+        after = self.known(State((*state.outages, outage), after.dark, after.fed, after.ties))
+        return Step(state, after, outage, self._changes(state, after))
+
+    def switch(self, state: State, outage: Outage, hour: float) -> Step:
+        return self._restore(state, outage, self._restoration.isolated(outage), hour, state.switched)
+
+    def clear(self, state: State, outage: Outage, hour: float) -> Step:
+        return self._restore(state, outage, None, hour, state.cleared)
+
+    def loads_out(self, dark: Zones) -> set[int]:
+        if (needs := self.system.needs) is not None:
+            return {load for load, zones in enumerate(needs) if not dark.isdisjoint(zones)}
+        return set(self._loads_in(dark))
+
+    def known(self, state: State) -> State:
+        """The remembered twin of a state, which it becomes if there is none."""
+        if len(state.outages) > _MOST_OUTAGES_REMEMBERED:
+            return state
+        key = (state.outages, state.dark, frozenset(state.fed.items()), frozenset(state.ties.items()))
+        if (twin := self._states.get(key)) is not None:
+            return twin
+        self._weight += _ZONES_PER_STEP + 2 * len(state.dark) + 3 * len(state.fed)
+        if self._weight > _MOST_ZONES_REMEMBERED:
+            self._forget()
+        self._states[key] = state
+        state.remembered = True
+        return state
+
+    def _forget(self) -> None:
+        """Starts afresh when memory is full. The states in use stay valid."""
+        for state in self._states.values():
+            state.trips.clear()
+            state.switched.clear()
+            state.cleared.clear()
+            state.remembered = state is self.normal
+        self._states = {key: state for key, state in self._states.items() if state.remembered}
+        self._weight = 0
+
+    def _restore(self, state: State, old: Outage, new: Outage | None, hour: float, memory: dict[Outage, Step]) -> Step:
+        after, depends_on_hour = self._restoration.replace(state, old, new, hour)
+        after = self.known(after)
+        step = Step(state, after, new or old, self._changes(state, after))
+        if state.remembered and not depends_on_hour:
+            memory[old] = step
+        return step
+
+    def _changes(self, before: State, after: State) -> bytes:
+        if self.system.needs is not None:
+            was, now = self.loads_out(before.dark), self.loads_out(after.dark)
+            return pack_changes(lost=now - was, back=was - now)
+        return pack_changes(
+            lost=self._loads_in(after.dark - before.dark), back=self._loads_in(before.dark - after.dark)
+        )
+
+    def _loads_in(self, zones: Collection[int]) -> list[int]:
+        loads = self.system.network.loads
+        return [load for zone in zones for load in loads[zone]]

@@ -1,0 +1,102 @@
+"""Repair crews: a SimPy resource whose units have shifts and places."""
+
+import math
+from typing import Any
+
+from simpy.resources.base import BaseResource, Get, Put
+
+from sim.engine.grid import Grid, Trouble
+from sim.engine.weather import Storms
+from sim.model.components import Component
+from sim.model.geography import Point
+from sim.model.tables import Crew
+from sim.results.ledger import Job
+
+
+class Team:
+    """One crew, and where it is."""
+
+    def __init__(self, number: int, row: Crew, depot: Point | None) -> None:
+        self.number, self.row, self.depot = number, row, depot
+        self.place = depot
+        self.free_since = -math.inf
+
+    def hours_to_shift(self, now: float) -> float:
+        """Zero while it is on shift. The margin keeps rounding from hiding the start of a shift."""
+        into_day = (now - self.row.shift_start_hour + 1e-6) % 24
+        return 0.0 if into_day < self.row.shift_hours else 24 - into_day + 1e-6
+
+    def travel_hours(self, now: float, to: Point | None) -> float:
+        """It goes on from its last job if another is waiting, and otherwise sets out from its depot."""
+        origin = self.place if self.free_since == now else self.depot
+        driving = math.dist(origin, to) / self.row.speed_kmh if origin and to and self.row.speed_kmh else 0.0
+        return self.row.travel_hours + driving
+
+
+class Call(Get):
+    def __init__(self, crews: "Crews", component: Component, trouble: Trouble, place: Point | None) -> None:
+        self.component, self.trouble, self.place = component, trouble, place
+        self.zones: frozenset[int] | None = None
+        super().__init__(crews)
+
+
+class Crews(BaseResource[Put, Call]):
+    def __init__(self, grid: Grid, storms: Storms, places: list[Point | None]) -> None:
+        system = grid.consequences.system
+        super().__init__(grid.env, len(system.scenario.crews))
+        self._grid, self._storms, self._places = grid, storms, places
+        self._free = [
+            Team(n, row, system.positions.get(row.depot or "")) for n, row in enumerate(system.scenario.crews)
+        ]
+        self._by_customers = system.scenario.defaults.dispatch == "most_customers"
+        self._customers = system.demand.customers.tolist()
+        self._wake_up = math.inf
+        self.jobs: list[Job] = []
+
+    def call(self, component: Component, trouble: Trouble) -> Call:
+        """Its value is the crew that takes the job."""
+        return Call(self, component, trouble, self._places[component.number])
+
+    def attend(self, team: Team, component: Component, called: float, work_hours: float) -> float:
+        """Sends a crew, and gives the hours until the repair ends. It stays with the job through a storm."""
+        now, place = self._env.now, self._places[component.number]
+        travel = team.travel_hours(now, place)
+        travel *= self._storms.travel_factor(now) if travel else 1
+        hours = travel + self._storms.repair_clock.hours_for(now + travel, work_hours)
+        self.jobs.append(Job(team.number, component.number, called, now, now + travel, now + hours))
+        team.place = place
+        return hours
+
+    def release(self, team: Team) -> None:
+        team.free_since = self._env.now
+        self._free.append(team)
+        self._trigger_get(None)
+
+    def _trigger_get(self, put_event: Any) -> None:
+        now = self._env.now
+        while self.get_queue and self._free:
+            ready = [team for team in self._free if not team.hours_to_shift(now)]
+            if not ready:
+                self._await_shift(min(team.hours_to_shift(now) for team in self._free))
+                return
+            by_rule = self._by_customers and len(self.get_queue) > 1
+            call = max(self.get_queue, key=self._customers_out) if by_rule else self.get_queue[0]
+            team = min(ready, key=lambda team: (team.travel_hours(now, call.place), team.number))
+            self.get_queue.remove(call)
+            self._free.remove(team)
+            call.succeed(team)
+
+    def _await_shift(self, hours: float) -> None:
+        now = self._env.now
+        if not now < self._wake_up <= now + hours + 1e-9:
+            self._wake_up = now + hours
+            self._env.timeout(hours).callbacks.append(self._trigger_get)
+
+    def _customers_out(self, call: Call) -> float:
+        """Those now out, among the customers that this fault cut off or would cut off by itself."""
+        consequences, struck = self._grid.consequences, call.trouble.struck
+        if call.zones is None:
+            alone = consequences.trip(consequences.normal, consequences.site_number(call.component.active))
+            call.zones = alone.after.dark | (struck.after.dark - struck.before.dark)
+        out = consequences.loads_out(call.zones & self._grid.state(call.trouble).dark)
+        return sum(self._customers[load] for load in out)

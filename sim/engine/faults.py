@@ -1,0 +1,59 @@
+"""The life of a component that fails: wait for a fault, trip, switch, call a crew, repair."""
+
+from collections.abc import Iterator
+
+from simpy.events import ProcessGenerator
+
+from sim.engine.arrivals import Arrival
+from sim.engine.crews import Crews
+from sim.engine.grid import Action, Grid, Trouble
+from sim.engine.weather import WorkClock
+from sim.model.components import Component
+
+
+def failures(
+    grid: Grid, component: Component, arrivals: Iterator[Arrival], clock: WorkClock, crews: Crews | None
+) -> ProcessGenerator:
+    env, repaired = grid.env, int(Action.REPAIR)
+    sites = (grid.consequences.site_number(component.active), grid.consequences.site_number(component.passive))
+    circuit = grid.consequences.system.circuit_of(component)
+    for hour, work_hours, passive, occurrence in arrivals:
+        if (wait := hour - env.now) < 0:
+            continue  # It was awaiting repair.
+        yield env.timeout(wait)
+        trouble = grid.fail(component, sites[passive], circuit, occurrence)
+        if trouble.outage.stages:
+            env.process(switching(grid, trouble))
+        if crews is None:
+            yield env.timeout(clock.hours_for(hour, work_hours))
+            grid.clear(trouble, repaired)
+        else:
+            crew = yield crews.call(component, trouble)
+            yield env.timeout(crews.attend(crew, component, hour, work_hours))
+            grid.clear(trouble, repaired)
+            crews.release(crew)
+
+
+def switching(grid: Grid, trouble: Trouble) -> ProcessGenerator:
+    """Isolates the fault and closes ties, the quickest devices first, unless the repair ends sooner."""
+    elapsed = 0.0
+    for hours in trouble.outage.stages:
+        yield grid.env.timeout(hours - elapsed)
+        if trouble.ended:
+            return
+        grid.switch(trouble)
+        elapsed = hours
+
+
+def temporary_faults(grid: Grid, component: Component, arrivals: Iterator[Arrival]) -> ProcessGenerator:
+    """A fault that clears itself once it is dead. Nothing is isolated: the protection is only closed again."""
+    env = grid.env
+    site = grid.consequences.site_number(component.active)
+    circuit = grid.consequences.system.circuit_of(component)
+    for hour, _, _, occurrence in arrivals:
+        if (wait := hour - env.now) < 0:
+            continue
+        yield env.timeout(wait)
+        if trouble := grid.flash_over(component, site, circuit, occurrence):
+            yield env.timeout(max(gate.reclosing_hours for gate in trouble.outage.tripped if not gate.recloses))
+            grid.clear(trouble, Action.MANUAL_RECLOSING)

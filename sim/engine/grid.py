@@ -1,0 +1,149 @@
+"""The live network that the processes act on, and the log of what they did to it."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any
+
+import simpy
+
+from sim.engine.consequences import Consequences
+from sim.engine.incidents import Incident, Incidents
+from sim.engine.states import Outage, State, Step
+from sim.engine.streams import Streams
+from sim.model.components import Component
+from sim.model.network import Gate
+
+
+class Action(IntEnum):
+    FAULT = 0
+    SWITCHING = 1
+    REPAIR = 2
+    TEMPORARY_FAULT = 3
+    MANUAL_RECLOSING = 4
+    AUTOMATIC_RECLOSING = 5
+    FUSE_SAVING_ATTEMPT = 6
+    MAINTENANCE = 7
+    RETURN_TO_SERVICE = 8
+
+
+# Looking up a member of an enum costs as much as a tenth of a timeout.
+_FAULT, _SWITCHING = int(Action.FAULT), int(Action.SWITCHING)
+
+
+class Trouble:
+    """A process's hold on the outage that it caused."""
+
+    __slots__ = ("circuit", "component", "ended", "outage", "struck")
+
+    def __init__(self, component: int, circuit: int, struck: Step) -> None:
+        self.component = component
+        self.circuit = circuit
+        self.struck = struck
+        self.outage: Outage = struck.outage
+        self.ended = False
+
+
+class Grid:
+    def __init__(
+        self, env: simpy.Environment, consequences: Consequences, incidents: Incidents, streams: Streams
+    ) -> None:
+        self.env = env
+        self.consequences = consequences
+        self.incidents = incidents
+        self._streams = streams
+        self.log: list[Any] = []
+        """Hour, step, component and action, over and over. A flat list is the cheapest to extend."""
+        self._relief: simpy.Event | None = None
+
+    def fail(self, component: Component, site: int, circuit: int, occurrence: int) -> Trouble:
+        incident = self.incidents.around(circuit)
+        state = incident.state
+        step = state.trips.get(site) or self.consequences.trip(state, site)
+        if step.doubts:
+            step = self._tested(step, site, component, f"fault {occurrence}")
+        if self.consequences.saves_fuses and (saving := self._fuse_saving(step, site)):
+            self.log += (
+                self.env.now,
+                self.consequences.blink(saving, step),
+                component.number,
+                Action.FUSE_SAVING_ATTEMPT,
+            )
+        incident.state = step.after
+        self.log += (self.env.now, step, component.number, _FAULT)
+        return Trouble(component.number, circuit, step)
+
+    def flash_over(self, component: Component, site: int, circuit: int, occurrence: int) -> Trouble | None:
+        """A temporary fault. It leaves trouble behind only where someone has to reclose by hand."""
+        incident = self.incidents.around(circuit)
+        step = self.consequences.trip(incident.state, site)
+        saving = self._fuse_saving(step, site) if self.consequences.saves_fuses else None
+        if step.doubts and not saving:
+            step = self._tested(step, site, component, f"temporary fault {occurrence}")
+        if not step.outage.tripped:
+            return None  # The component is dead.
+        if saving or all(gate.recloses for gate in step.outage.tripped):
+            blink = self.consequences.blink(saving or step)
+            self.log += (self.env.now, blink, component.number, Action.AUTOMATIC_RECLOSING)
+            return None
+        return self._start(incident, step, component, circuit, Action.TEMPORARY_FAULT)
+
+    def withdraw(self, component: Component, site: int, circuit: int) -> Trouble | None:
+        """Takes a component out for maintenance, unless it is already out or that would interrupt load."""
+        incident = self.incidents.around(circuit)
+        if not incident.state.dark.isdisjoint(component.passive.core):
+            return None
+        step = self.consequences.withdraw(incident.state, site)
+        return None if step.changes else self._start(incident, step, component, circuit, Action.MAINTENANCE)
+
+    def switch(self, trouble: Trouble) -> None:
+        incident = self.incidents.owner[trouble.circuit]
+        state, now = incident.state, self.env.now
+        step = state.switched.get(trouble.outage) or self.consequences.switch(state, trouble.outage, now)
+        incident.state, trouble.outage = step.after, step.outage
+        self.log += (now, step, trouble.component, _SWITCHING)
+
+    def clear(self, trouble: Trouble, action: int) -> None:
+        incident = self.incidents.owner[trouble.circuit]
+        state, now = incident.state, self.env.now
+        step = state.cleared.get(trouble.outage) or self.consequences.clear(state, trouble.outage, now)
+        incident.state, trouble.ended = step.after, True
+        self.log += (now, step, trouble.component, action)
+        if self._relief is not None:
+            self._relief.succeed()
+            self._relief = None
+
+    def relief(self) -> simpy.Event:
+        """Happens when the next outage ends."""
+        self._relief = self._relief or self.env.event()
+        return self._relief
+
+    def state(self, trouble: Trouble) -> State:
+        return self.incidents.owner[trouble.circuit].state
+
+    def _start(self, incident: Incident, step: Step, component: Component, circuit: int, action: Action) -> Trouble:
+        incident.state = step.after
+        self.log += (self.env.now, step, component.number, action)
+        return Trouble(component.number, circuit, step)
+
+    def _fuse_saving(self, step: Step, site: int) -> Step | None:
+        """The trip of the reclosers that act before this step's fuses, if there are such."""
+        if not any(gate.fuse for gate in step.outage.tripped):
+            return None
+        saving = self.consequences.trip(step.before, site, past_fuses=True)
+        return saving if all(gate.saves_fuses for gate in saving.outage.tripped) else None
+
+    def _tested(self, step: Step, site: int, component: Component, occasion: str) -> Step:
+        """Draws which devices fail when asked, outward from the fault. Asking one again gives the same answer."""
+
+        def failing(gates: frozenset[Gate], demand: str, chance: Callable[[Gate], float]) -> frozenset[Gate]:
+            return frozenset(
+                gate
+                for gate in gates.intersection(step.doubts)
+                if self._streams.chance(component.table, component.row.id, occasion, demand, gate.name) < chance(gate)
+            )
+
+        while stuck := failing(step.outage.tripped, "trip", lambda gate: gate.trip_failure):
+            step = self.consequences.trip(step.before, site, step.stuck | stuck)
+        if refused := failing(step.outage.awaited, "close", lambda gate: gate.close_failure):
+            step = self.consequences.trip(step.before, site, step.stuck, refused)
+        return step

@@ -1,0 +1,160 @@
+"""Turns a block's log into the history of a year, in the scenario's own names."""
+
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
+
+import numpy as np
+
+from sim.engine.block import Played
+from sim.engine.grid import Action
+from sim.engine.states import State, Step
+from sim.model.network import Gate
+from sim.model.system import System
+from sim.results.history import Event, History, InForce, Interruption, Repair
+from sim.results.ledger import HOUR_DIGITS, loads_back, loads_blinked, loads_lost
+
+Line = tuple[str, str, str, int]
+"""An event without its time and cause: kind, subject, table, customers."""
+
+_HEADLINES = {
+    Action.FAULT: "fault",
+    Action.REPAIR: "repair",
+    Action.TEMPORARY_FAULT: "temporary_fault",
+    Action.AUTOMATIC_RECLOSING: "temporary_fault",
+    Action.MAINTENANCE: "maintenance",
+    Action.RETURN_TO_SERVICE: "maintenance_end",
+}
+_STARTS = (Action.FAULT, Action.TEMPORARY_FAULT, Action.MAINTENANCE)
+_ENDS = (Action.REPAIR, Action.MANUAL_RECLOSING, Action.RETURN_TO_SERVICE)
+_BY_NUMBER = attrgetter("number")
+
+
+class Narrator:
+    def __init__(self, system: System, played: Played) -> None:
+        self._system, self._played = system, played
+        self._lines: dict[tuple[Step, int], list[Line]] = {}
+        under_way = np.cumsum(np.isin(played.actions, _STARTS).astype(np.int64) - np.isin(played.actions, _ENDS))
+        self._calm = np.concatenate(([0], np.flatnonzero(under_way == 0) + 1))
+        """The places in the log at which the whole network is normal."""
+        self._position, self._in_force = 0, InForce()
+        found = played.ledger.interruptions
+        self._interruptions = found.where(np.argsort(found.start, kind="stable"))
+        self._ended_by = np.maximum.accumulate(self._interruptions.start + self._interruptions.hours)
+        self._jobs = np.array(played.ledger.jobs, dtype=np.float64).reshape(-1, 6)
+
+    def histories(self, years: Iterable[int], first_year: int) -> Iterator[History]:
+        """`years` count from 0 in the block, whose first year has the number `first_year`."""
+        length = self._system.year_hours
+        for year in sorted(years):
+            start = float(year * length)
+            repairs = self._repairs(start, start + length)
+            events = [*self._storms(start, start + length), *self._events(start, start + length)]
+            for job in repairs:
+                for kind, hours in (("crew_dispatch", job.dispatched), ("crew_arrival", job.arrived)):
+                    if 0 <= hours < length:
+                        events.append(Event(hours, kind, job.crew, "crews", job.component))
+            events.sort(key=attrgetter("hours"))
+            yield History(first_year + year, events, self._interruptions_of(start, start + length), repairs)
+
+    def _events(self, start: float, end: float) -> list[Event]:
+        first, last = np.searchsorted(self._played.hours, (start, end)).tolist()
+        if (calm := int(self._calm[np.searchsorted(self._calm, first, side="right") - 1])) >= self._position:
+            self._position, self._in_force = calm, InForce()
+        self._read_to(first)
+        events = [*self._in_force.events.values(), *self._read_to(last)]
+        return [Event(round(hours - start, HOUR_DIGITS), *rest) for hours, *rest in events]  # type: ignore[arg-type]
+
+    def _read_to(self, last: int) -> list[Event]:
+        played, rows, events = self._played, slice(self._position, last), []
+        for hours, step, number, action in zip(
+            played.hours[rows].tolist(),
+            played.steps[rows],
+            played.components[rows].tolist(),
+            played.actions[rows].tolist(),
+            strict=True,
+        ):
+            component = self._system.components[number]
+            if (lines := self._lines.get((step, action))) is None:
+                lines = self._lines[step, action] = list(self._describe(step, action))
+            if action in _HEADLINES:
+                lines = [(_HEADLINES[action], component.row.id, component.table, 0), *lines]
+            for kind, subject, table, customers in lines:
+                events.append(Event(hours, kind, subject, table, component.name, customers))
+                self._in_force.follow(events[-1])
+        self._position = last
+        return events
+
+    def _describe(self, step: Step, action: int) -> Iterator[Line]:
+        def each(kind: str, gates: Iterable[Gate]) -> Iterator[Line]:
+            return (
+                (kind, gate.protection or gate.name, gate.table, 0)
+                for gate in sorted(gates, key=_BY_NUMBER)
+                if gate.name
+            )
+
+        yield from each("failed_to_trip", step.stuck)
+        if step.after is step.before:
+            yield from each("reclose", step.outage.tripped)
+        was_open, was_closed = self._positions(step.before)
+        now_open, now_closed = self._positions(step.after)
+        tripped = step.outage.tripped if action in _STARTS else frozenset()
+        yield from each("trip", (now_open - was_open) & tripped)
+        yield from each("open", now_open - was_open - tripped)
+        yield from (("tie_open", gate.name, gate.table, 0) for gate in sorted(was_closed - now_closed, key=_BY_NUMBER))
+        yield from each("close", was_open - now_open)
+        yield from (("tie_close", gate.name, gate.table, 0) for gate in sorted(now_closed - was_closed, key=_BY_NUMBER))
+        if action == Action.SWITCHING:
+            yield from each(
+                "failed_to_close", (tie for tie in step.outage.refused if tie.closing_hours == step.outage.elapsed)
+            )
+        for kind, loads in (
+            ("interruption", loads_lost(step.changes)),
+            ("momentary_interruption", loads_blinked(step.changes)),
+            ("restoration", loads_back(step.changes)),
+        ):
+            if loads:
+                yield kind, "", "", int(self._system.demand.customers[loads].sum())
+
+    def _positions(self, state: State) -> tuple[set[Gate], set[Gate]]:
+        """The normally closed gates that are open, and the ties that are closed."""
+        network = self._system.network
+        opened = set()
+        for outage in state.outages:
+            for zone in outage.region:
+                for gate, other in network.closed[zone]:
+                    done = gate in outage.tripped or gate.hours <= outage.elapsed or state.live(network, other)
+                    if other not in outage.region and done:
+                        opened.add(gate)
+        for zone, tie in state.fed.items():
+            opened.update(gate for gate, other in network.closed[zone] if state.fed.get(other) is not tie)
+        return opened, set(state.ties).union(*(outage.ties for outage in state.outages))
+
+    def _storms(self, start: float, end: float) -> Iterator[Event]:
+        storms = self._played.storms
+        for number in range(np.searchsorted(storms.ends, start), np.searchsorted(storms.starts, end)):
+            name = self._system.climate.kinds[storms.kinds[number]].name
+            for kind, hours in (("storm", storms.starts[number]), ("storm_end", storms.ends[number])):
+                if hours < end:
+                    yield Event(round(float(hours) - start, HOUR_DIGITS), kind, name, "storms", "")
+
+    def _interruptions_of(self, start: float, end: float) -> list[Interruption]:
+        found, system = self._interruptions, self._system
+        rows = np.arange(np.searchsorted(self._ended_by, start), np.searchsorted(found.start, end))
+        own = found.where(rows[found.start[rows] + found.hours[rows] >= start])
+        columns = (own.load, np.round(own.start - start, HOUR_DIGITS), own.hours, own.cause, own.momentary)
+        return [
+            Interruption(system.scenario.loads[load].id, at, hours, system.components[cause].name, momentary)
+            for load, at, hours, cause, momentary in zip(*(column.tolist() for column in columns), strict=True)
+        ]
+
+    def _repairs(self, start: float, end: float) -> list[Repair]:
+        """A job that is still in the queue when the year ends is left to the next year."""
+        jobs = self._jobs[(self._jobs[:, 3] < end) & (self._jobs[:, 5] >= start)]
+        return [
+            Repair(
+                self._system.scenario.crews[int(crew)].id,
+                self._system.components[int(component)].name,
+                *(round(hours - start, HOUR_DIGITS) for hours in times),
+            )
+            for crew, component, *times in jobs.tolist()
+        ]

@@ -1,0 +1,103 @@
+"""The storms of one block, drawn in advance.
+
+Weather depends on nothing in the network, so it needs no events. Failures and repairs run on clocks that a storm
+speeds up or stops, and a change of weather costs no work for any component.
+"""
+
+import math
+from bisect import bisect_right
+
+import numpy as np
+
+from sim.engine.streams import Streams, name_keys, poisson_process, uniform
+from sim.model.arrays import Flags, Floats, Ints
+from sim.model.calendar import month_edges
+from sim.model.climate import Climate, StormKind
+
+
+class WorkClock:
+    """Time that stands still during some periods."""
+
+    def __init__(self, starts: Floats, ends: Floats) -> None:
+        stopped = np.concatenate(([0.0], np.cumsum(ends - starts)))
+        # Bisecting a memoryview is far quicker than a NumPy search for one value.
+        self._starts, self._ends, self._stopped = starts.data, ends.data, stopped.data
+        self._worked = (starts - stopped[:-1]).data
+
+    def resume(self, now: float) -> float:
+        """The first moment from now on at which the clock runs."""
+        last = bisect_right(self._starts, now) - 1
+        return max(now, self._ends[last]) if last >= 0 else now
+
+    def next_stop(self, now: float) -> float:
+        following = bisect_right(self._starts, now)
+        return self._starts[following] if following < len(self._starts) else math.inf
+
+    def hours_for(self, now: float, work_hours: float) -> float:
+        """How long some work takes if it starts now."""
+        if not self._starts:
+            return work_hours
+        start = self.resume(now)
+        stops = bisect_right(self._starts, start)
+        stops_by_end = bisect_right(self._worked, start - self._stopped[stops] + work_hours)
+        return start - now + work_hours + self._stopped[max(stops, stops_by_end)] - self._stopped[stops]
+
+
+class Storms:
+    def __init__(self, climate: Climate, streams: Streams, start: float, end: float, year_hours: int) -> None:
+        self._climate, self.span = climate, (start, end)
+        drawn = [_candidates(kind, streams, end - start, year_hours) for kind in climate.kinds]
+        starts = start + np.concatenate([np.zeros(0), *(onsets for onsets, _ in drawn)])
+        hours = np.concatenate([np.zeros(0), *(hours for _, hours in drawn)])
+        kinds = np.repeat(np.arange(len(drawn)), [len(onsets) for onsets, _ in drawn])
+        order = np.argsort(starts, kind="stable")
+        order = order[_in_normal_weather(starts[order], (starts + hours)[order])]
+        self.starts: Floats = starts[order]
+        self.ends: Floats = np.minimum((starts + hours)[order], end)
+        self.kinds: Ints = kinds[order]
+        halting = np.array([not kind.repairs for kind in climate.kinds], dtype=bool)[self.kinds]
+        self.repair_clock = WorkClock(self.starts[halting], self.ends[halting])
+        self.fair_clock = WorkClock(self.starts, self.ends)
+
+    def travel_factor(self, now: float) -> float:
+        last = bisect_right(self.starts.data, now) - 1
+        return self._climate.kinds[self.kinds[last]].travel_factor if last >= 0 and now < self.ends[last] else 1.0
+
+    def failure_clock(self, adverse_fraction: float | None) -> tuple[Floats, Floats]:
+        """Hours, and the exposure accumulated by then, of a component with this share of its failures in storms."""
+        factors = self._climate.rate_factors(adverse_fraction)
+        if adverse_fraction is None or not len(self.starts):
+            return np.array(self.span), np.array([0.0, (self.span[1] - self.span[0]) * factors[0]])
+        hours = np.concatenate(([self.span[0]], np.column_stack((self.starts, self.ends)).ravel(), [self.span[1]]))
+        speeds = np.full(len(hours) - 1, factors[0])
+        speeds[1::2] = factors[self.kinds + 1]
+        return hours, np.concatenate(([0.0], np.cumsum(np.diff(hours) * speeds)))
+
+
+def _candidates(kind: StormKind, streams: Streams, span: float, year_hours: int) -> tuple[Floats, Floats]:
+    """Onsets as if no storm were ever under way, and their lengths. The span is a whole number of years."""
+    name = name_keys([("storms", kind.name)])
+    _, numbers, onsets = poisson_process(streams.keys(name, "onset"), np.array([kind.onsets_per_hour]), span)
+    if np.ptp(kind.seasons):
+        edges = month_edges(year_hours)
+        years, within = np.divmod(onsets, year_hours)
+        onsets = years * year_hours + np.interp(within, np.cumsum([0, *(np.diff(edges) * kind.seasons)]), edges)
+    return onsets, -kind.mean_hours * np.log(uniform(streams.keys(name, "length"), numbers))
+
+
+def _in_normal_weather(starts: Floats, ends: Floats) -> Flags:
+    """Drops the onsets that fall inside a storm, which leaves exactly the Markov chain."""
+    kept = np.ones(len(starts), dtype=bool)
+    doubtful = np.flatnonzero(starts[1:] < np.maximum.accumulate(ends)[:-1]) + 1
+    previous, storm_end = -1, 0.0
+    for number, start, end, end_before in zip(
+        doubtful.tolist(), starts[doubtful].tolist(), ends[doubtful].tolist(), ends[doubtful - 1].tolist(), strict=True
+    ):
+        if number != previous + 1:
+            storm_end = end_before
+        if start < storm_end:
+            kept[number] = False
+        else:
+            storm_end = end
+        previous = number
+    return kept

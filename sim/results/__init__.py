@@ -1,0 +1,1 @@
+"""Indices, estimates and verdicts."""

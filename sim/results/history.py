@@ -1,0 +1,87 @@
+"""One simulated year, event by event. Hours count from the start of that year."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Event(NamedTuple):
+    hours: float
+    kind: str
+    """One of `EVENT_KINDS`."""
+    subject: str
+    """The id of the component, device, source, crew or storm. Empty for an interruption or a restoration."""
+    table: str
+    """The table that holds the subject."""
+    cause: str
+    """The name of the component whose outage led to it."""
+    customers: int = 0
+    """Interrupted or restored."""
+
+
+class Interruption(NamedTuple):
+    load: str
+    start_hours: float
+    duration_hours: float
+    cause: str
+    momentary: bool
+
+
+class Repair(NamedTuple):
+    crew: str
+    component: str
+    called: float
+    dispatched: float
+    arrived: float
+    finished: float
+
+
+# An event of the first kind stays in force until one of the second has the same subject.
+ENDED_BY = {
+    "fault": "repair",
+    "maintenance": "maintenance_end",
+    "storm": "storm_end",
+    "trip": "close",
+    "open": "close",
+    "tie_close": "tie_open",
+}
+EVENT_KINDS = (
+    *dict.fromkeys(kind for pair in ENDED_BY.items() for kind in pair),
+    "temporary_fault",
+    "failed_to_trip",
+    "failed_to_close",
+    "reclose",
+    "interruption",
+    "momentary_interruption",
+    "restoration",
+    "crew_dispatch",
+    "crew_arrival",
+)
+
+
+@dataclass(frozen=True)
+class History:
+    year: int
+    """From 1."""
+    events: list[Event]
+    """Those still in force from earlier years come first, with negative hours."""
+    interruptions: list[Interruption]
+    """Likewise. Each has its whole length, even where it ends in the next year."""
+    repairs: list[Repair]
+    """The crews' jobs that touch this year."""
+
+
+class InForce:
+    """Follows events, and keeps those whose effect has not ended."""
+
+    def __init__(self) -> None:
+        self.events: dict[tuple[str, str, str], Event] = {}
+
+    def follow(self, event: Event) -> Event | None:
+        """Gives the event that this one ends, if any."""
+        if event.kind in ENDED_BY:
+            self.events[ENDED_BY[event.kind], event.table, event.subject] = event
+            return None
+        return self.events.pop((event.kind, event.table, event.subject), None)
+
+    def subjects(self, *kinds: str) -> set[tuple[str, str]]:
+        return {(event.table, event.subject) for event in self.events.values() if event.kind in kinds}

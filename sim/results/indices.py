@@ -1,0 +1,102 @@
+"""Every index: its key, its name, its unit and what it means."""
+
+from collections.abc import Container
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.model.arrays import Floats, Ints
+from sim.model.system import System
+
+
+def N_(text: str) -> str:
+    """Marks a text that the dashboard translates where it shows it."""
+    return text
+
+
+class Index(NamedTuple):
+    name: str
+    unit: str
+    meaning: str
+    percent: bool = False
+
+
+_PER_YEAR, _HOURS_A_YEAR, _HOURS = N_("per year"), N_("h/year"), N_("h")
+MONEY = N_("{currency}/year")
+INDICES = {
+    "saifi": Index(N_("SAIFI"), _PER_YEAR, N_("How often the average customer loses supply.")),
+    "saidi": Index(N_("SAIDI"), _HOURS_A_YEAR, N_("How long the average customer is without supply.")),
+    "caidi": Index(N_("CAIDI"), _HOURS, N_("How long the average interruption lasts.")),
+    "asai": Index(N_("ASAI"), "%", N_("Share of the time that the average customer has supply."), percent=True),
+    "maifi": Index(N_("MAIFI"), _PER_YEAR, N_("How often the average customer has a momentary interruption.")),
+    "eens_mwh": Index(N_("Energy not supplied"), N_("MWh/year"), N_("Energy that customers would have used (EENS).")),
+    "interruption_cost": Index(N_("Interruption cost"), MONEY, N_("What interruptions cost the customers.")),
+    "total_cost": Index(N_("Total cost"), MONEY, N_("Interruption cost plus the yearly cost of the switches.")),
+    "cemi_n": Index(N_("CEMI"), "%", N_("Customers with at least {cemi_n} interruptions in a year."), percent=True),
+    "celid": Index(
+        N_("CELID"), "%", N_("Customers with an interruption of over {celid_hours} h in a year."), percent=True
+    ),
+    "major_event_days": Index(N_("Major event days"), _PER_YEAR, N_("Days that IEEE 1366 sets aside as exceptional.")),
+    "saidi_without_major_events": Index(
+        N_("SAIDI on ordinary days"), _HOURS_A_YEAR, N_("SAIDI without the major event days.")
+    ),
+    "saifi_without_major_events": Index(
+        N_("SAIFI on ordinary days"), _PER_YEAR, N_("SAIFI without the major event days.")
+    ),
+    "crew_wait_hours": Index(N_("Wait for a crew"), _HOURS, N_("Mean time from a fault until a crew sets out.")),
+    "crew_utilisation": Index(N_("Crew utilisation"), "%", N_("Hours on jobs over hours on shift."), percent=True),
+    "p_all_in_service": Index(
+        N_("All in service"), "%", N_("Share of the time with no component failed."), percent=True
+    ),
+    "p_total_loss": Index(N_("Total loss"), "%", N_("Share of the time with every load out."), percent=True),
+    "frequency": Index(N_("Interruptions"), _PER_YEAR, N_("How often this load loses supply (FIC).")),
+    "duration_hours": Index(
+        N_("Time without supply"), _HOURS_A_YEAR, N_("How long this load is without supply (DIC).")
+    ),
+    "mean_duration_hours": Index(N_("Mean interruption"), _HOURS, N_("How long one of its interruptions lasts.")),
+    "longest_hours": Index(N_("Longest interruption"), _HOURS, N_("The longest interruption of a year (DMIC).")),
+    "momentary_frequency": Index(
+        N_("Momentary interruptions"), _PER_YEAR, N_("How often this load is off for a moment.")
+    ),
+}
+
+GROUP_SUMS = {
+    "saifi": "frequency",
+    "saidi": "duration_hours",
+    "maifi": "momentary_frequency",
+    "eens_mwh": "eens_mwh",
+    "interruption_cost": "interruption_cost",
+}
+"""The indices of a feeder or system that are sums, each with the load index that it sums."""
+PER_CUSTOMER = ("saifi", "saidi", "maifi")
+HEADLINE = ("saifi", "saidi", "eens_mwh", "interruption_cost")
+"""The indices whose precision stops a run."""
+
+
+def in_order(keys: Container[str]) -> list[str]:
+    return [key for key in INDICES if key in keys]
+
+
+def group_weights(system: System, group: Ints, key: str) -> Floats:
+    """Each load's weight in its group's index."""
+    if key not in PER_CUSTOMER:
+        return np.ones(len(group))
+    customers = system.demand.customers
+    return np.asarray(customers / np.maximum(np.bincount(group, customers), 1)[group])
+
+
+def has_momentary(system: System) -> bool:
+    temporary = any(component.temporary_per_year for component in system.components)
+    return (
+        temporary
+        or bool(system.scenario.defaults.sustained_minutes)
+        or any(d.fuse_saving for d in system.scenario.devices)
+    )
+
+
+def without_data(system: System) -> set[str]:
+    """The indices that are zero only because the scenario has nothing to work them out from. Tables leave them out."""
+    keys = set() if has_momentary(system) else {"maifi", "momentary_frequency"}
+    if not system.demand.priced:
+        keys |= {"interruption_cost", "total_cost"}
+    return keys if system.scenario.switch_cost else keys | {"total_cost"}
