@@ -1,0 +1,95 @@
+"""The ways in which a fault can be cleared and then isolated."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sim.analytic.supply import Case, Part
+from sim.model.arrays import Flags
+from sim.model.components import Site
+from sim.model.network import Gate
+
+# An outcome rarer than this is not divided further: every other device is then taken to work.
+_RAREST_DIVIDED = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Clearing:
+    site: Site
+    probability: float
+    struck: frozenset[int]
+    """The zones inside the protection that acts."""
+    guards: tuple[tuple[Gate, int], ...]
+    """That protection, each gate with the zone beyond it."""
+    stuck: tuple[Gate, ...] = ()
+
+    def tripped(self, part: Part, dark: Flags) -> list[Gate]:
+        """The guards on a side that feeds the fault."""
+        return [gate for gate, beyond in self.guards if beyond not in part.row or not dark[part.row[beyond]]]
+
+
+def clearing(
+    part: Part, site: Site, stuck: tuple[Gate, ...] = (), probability: float = 1.0, *, fuses: bool = True
+) -> Clearing:
+    struck, guards = list(site.struck), []
+    seen = set(struck)
+    for zone in struck if site.trips else ():
+        for gate, other in part.network.closed[zone]:
+            if gate.protection and gate not in stuck and (fuses or not gate.fuse):
+                guards.append((gate, other))
+            elif other not in seen:
+                seen.add(other)
+                struck.append(other)
+    return Clearing(site, probability, frozenset(seen), tuple(guard for guard in guards if guard[1] not in seen), stuck)
+
+
+def clearings(part: Part, site: Site, most_stuck: float = math.inf) -> Iterator[Clearing]:
+    """Every outcome of asking the protection to trip, backup after backup (Luz, 1988, 3.3.1.5). They are exclusive."""
+    pending: list[tuple[tuple[Gate, ...], frozenset[Gate], float]] = [((), frozenset(), 1.0)]
+    while pending:
+        stuck, sound, probability = pending.pop()
+        outcome = clearing(part, site, stuck)
+        if probability >= _RAREST_DIVIDED and len(stuck) < most_stuck:
+            for gate, beyond in outcome.guards:
+                if gate.trip_failure and gate not in sound and part.dependent.get(beyond) is not gate:
+                    pending.append(((*stuck, gate), sound, probability * gate.trip_failure))
+                    sound, probability = sound | {gate}, probability * (1 - gate.trip_failure)
+        if probability:
+            yield Clearing(site, probability, outcome.struck, outcome.guards, stuck)
+
+
+def tie_failures(part: Part) -> list[tuple[frozenset[Gate], float]]:
+    """Each set of ties that may fail to close, with its probability."""
+    outcomes = [(frozenset[Gate](), 1.0)]
+    for tie in part.ties:
+        divided = []
+        for refused, probability in outcomes:
+            chance = tie.close_failure if probability >= _RAREST_DIVIDED else 0.0
+            divided += [(refused, probability * (1 - chance)), (refused | {tie}, probability * chance)]
+        outcomes = [outcome for outcome in divided if outcome[1]]
+    return outcomes
+
+
+def stages(
+    part: Part, outcome: Clearing, dark: Flags, refused: frozenset[Gate] = frozenset()
+) -> list[tuple[float, Case]]:
+    """Each time at which more can be switched, with the zones still tied to the fault and the ties that are ready."""
+    network, core = part.network, outcome.site.core
+    times = {tie.closing_hours for tie in part.ties}
+    if outcome.site.open_circuit:
+        return [(hours, Case(core, _ready(part, hours, refused))) for hours in sorted(times)]
+    found: list[tuple[float, Case]] = []
+    for hours in sorted(times | part.opening_hours):
+        region, seen = list(core), set(core)
+        for zone in region:
+            for gate, other in network.closed[zone]:
+                if gate.hours > hours and other not in seen and other in part.row and dark[part.row[other]]:
+                    seen.add(other)
+                    region.append(other)
+        if not found or hours in times or len(region) < len(found[-1][1].removed) or network.limited:
+            found.append((hours, Case(region, _ready(part, hours, refused))))
+    return found
+
+
+def _ready(part: Part, hours: float, refused: frozenset[Gate]) -> list[Gate]:
+    return [tie for tie in part.ties if tie.closing_hours <= hours and tie not in refused]

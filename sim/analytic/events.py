@@ -1,0 +1,75 @@
+"""Failure events, the terms that the classical indices are sums of."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from sim.analytic.wear_out import wear_outs_per_year
+from sim.model.arrays import Floats, Ints
+from sim.model.components import Component, Site
+from sim.model.system import System
+
+Mode = Literal["permanent", "passive", "temporary", "maintenance"]
+Restoration = Literal["repair", "switching", "reclosing", "automatic"]
+
+
+@dataclass(frozen=True, slots=True)
+class FailureEvent:
+    """One way to interrupt some loads, all for the same time."""
+
+    components: tuple[int, ...]
+    modes: tuple[Mode, ...]
+    stuck: tuple[str, ...]
+    per_year: float
+    hours: float
+    sd_hours: float
+    restoration: Restoration
+    loads: Ints
+    occasion: object = None
+    """Shared by the events that are one fault seen from different loads."""
+
+
+@dataclass
+class PartEvents:
+    events: list[FailureEvent] = field(default_factory=list)
+    all_out_hours: float = 0.0
+    """Hours a year in which every load of the part is out."""
+
+
+@dataclass(frozen=True, eq=False)
+class FailureMode:
+    component: Component
+    mode: Mode
+    site: Site
+    per_year: float
+    by_weather: Floats
+    """Failures per hour in each state of the weather."""
+
+    @property
+    def hours(self) -> float:
+        return (
+            (self.component.row.maintenance_hours or 0.0) if self.mode == "maintenance" else self.component.repair_hours
+        )
+
+
+def permanent_per_year(system: System, component: Component) -> float:
+    return component.failures_per_year + wear_outs_per_year(component.row, system.scenario.ageing)
+
+
+def failure_modes(system: System, component: Component) -> Iterator[FailureMode]:
+    row, factors = component.row, system.climate.rate_factors(component.row.adverse_fraction) / system.year_hours
+    permanent = permanent_per_year(system, component)
+    by_weather = component.failures_per_year * factors + (permanent - component.failures_per_year) / system.year_hours
+    passive = row.passive_fraction if component.active != component.passive else 0.0
+    if permanent and passive < 1:
+        yield FailureMode(
+            component, "permanent", component.active, permanent * (1 - passive), by_weather * (1 - passive)
+        )
+    if permanent and passive:
+        yield FailureMode(component, "passive", component.passive, permanent * passive, by_weather * passive)
+    if rate := component.temporary_per_year:
+        yield FailureMode(component, "temporary", component.active, rate, rate * factors)
+    if rate := row.maintenance_per_year:
+        yield FailureMode(component, "maintenance", component.maintenance, rate, np.zeros(len(factors)))

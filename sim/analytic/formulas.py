@@ -1,0 +1,75 @@
+"""The classical indices: rate times mean duration, summed over the failure events (Luz, 1988, section 3.4)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.analytic.events import FailureEvent, failure_modes, permanent_per_year
+from sim.analytic.overlaps import Overlaps
+from sim.analytic.queueing import crew_indices
+from sim.analytic.single_faults import single_faults
+from sim.analytic.sums import sum_events
+from sim.analytic.supply import parts_of
+from sim.analytic.transfers import load_levels
+from sim.analytic.triples import triples
+from sim.model.system import System
+from sim.results.analysis import Analysis
+from sim.results.indices import N_
+
+# In a radial part, overlaps add only to the chance that every load is out at once.
+_MOST_RADIAL_ZONES_OVERLAPPED = 200
+
+
+@dataclass(frozen=True)
+class FailureEvents:
+    events: list[FailureEvent]
+    p_total_loss: float
+
+
+def failure_events(system: System, order: int = 2) -> FailureEvents:
+    levels = load_levels(system) if system.network.limited else []
+    events: list[FailureEvent] = []
+    all_out = 1.0
+    for part in parts_of(system):
+        modes = [mode for component in part.components for mode in failure_modes(system, component)]
+        found = [single_faults(part, modes, levels)]
+        small = system.has_substation_indices and len(part.zones) <= _MOST_RADIAL_ZONES_OVERLAPPED
+        if order >= 2 and (part.meshed or small):
+            found.append(Overlaps(part, modes).events())
+        if order >= 3 and part.meshed:
+            found.append(triples(part, modes))
+        events += [event for some in found for event in some.events]
+        all_out *= min(1.0, sum(some.all_out_hours for some in found) / system.year_hours)
+    return FailureEvents(events, all_out)
+
+
+def analyse(system: System, found: FailureEvents) -> Analysis:
+    analysis = sum_events(system, found.events)
+    analysis.system |= crew_indices(system)
+    if system.has_substation_indices:
+        odds = (permanent_per_year(system, c) * c.repair_hours / system.year_hours for c in system.components)
+        analysis.system["p_all_in_service"] = 1 / math.prod(1 + value for value in odds)  # Cabral, 2020, eq. 3.5
+        analysis.system["p_total_loss"] = found.p_total_loss
+    analysis.assumptions = _assumptions(system)
+    return analysis
+
+
+def _assumptions(system: System) -> list[str]:
+    scenario, climate = system.scenario, system.climate
+    normal_hours = 1 / sum(kind.onsets_per_hour for kind in climate.kinds) if climate.kinds else math.inf
+    long_repairs = any(component.repair_hours > normal_hours / 5 for component in system.components)
+    candidates = (
+        (not system.meshed, N_("Faults happen one at a time.")),
+        (system.meshed, N_("Failures are rare, and only the cut sets up to the chosen order count.")),
+        (True, N_("Every repair takes its mean time.")),
+        (scenario.crews, N_("Every repair starts at once: no crew is awaited, and none travels.")),
+        (climate.kinds, N_("Weather counts only where two outages overlap, and has no seasons.")),
+        (
+            system.meshed and long_repairs,
+            N_("Repairs are much shorter than the time between storms, which is not so here."),
+        ),
+        (system.demand.varies, N_("An interruption loses the load's yearly mean.")),
+        (system.meshed and system.network.limited, N_("After two overlapping outages, back-feed has no limit.")),
+    )
+    return [text for holds, text in candidates if holds]

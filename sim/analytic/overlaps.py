@@ -1,0 +1,134 @@
+"""Second-order cut sets: the loads that two outages interrupt together, and neither does alone (Luz, 1988, 3.3).
+
+For each first outage, one sweep of the graph tries every second fault. No path is ever listed.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.analytic.clearing import Clearing, clearing, clearings, stages
+from sim.analytic.events import FailureEvent, FailureMode, PartEvents, Restoration
+from sim.analytic.overlap_rates import after_failure, during_maintenance, overlap_hours
+from sim.analytic.single_faults import fuse_savings, reclosing_hours
+from sim.analytic.supply import Case, Part, bits, masks_of
+from sim.model.arrays import Flags, Ints
+from sim.model.components import Site
+
+
+@dataclass(frozen=True)
+class _Second:
+    clearing: Clearing
+    modes: list[FailureMode]
+    reclosing_hours: float | None
+    stage_hours: list[float]
+    stage_cases: slice
+
+
+@dataclass(frozen=True)
+class _First:
+    modes: list[FailureMode]
+    switching_hours: float | None = None
+    """Set where the overlap is with the time before the first fault is isolated."""
+
+
+class Overlaps:
+    def __init__(self, part: Part, modes: Sequence[FailureMode]) -> None:
+        self._part, self._system = part, part.system
+        self._lasting: dict[Site, list[FailureMode]] = {}
+        sudden: dict[Site, list[FailureMode]] = {}
+        for mode in modes:
+            if mode.mode != "temporary":
+                self._lasting.setdefault(mode.site, []).append(mode)
+            if mode.mode != "maintenance":
+                sudden.setdefault(mode.site, []).append(mode)
+        outcomes = [outcome for site in sudden for outcome in clearings(part, site, most_stuck=1)]
+        savings = fuse_savings(part, list(sudden))
+        cases = [Case(outcome.struck) for outcome in outcomes]
+        at_trip = part.dark(cases)
+        cases += [Case(outcome.site.core) for outcome in outcomes]
+        self._seconds = []
+        for outcome, dark in zip(outcomes, at_trip, strict=True):
+            plan = stages(part, outcome, dark)
+            by_hand = None if outcome.site in savings else reclosing_hours(outcome.tripped(part, dark))
+            own = slice(len(cases), len(cases) + len(plan))
+            self._seconds.append(_Second(outcome, sudden[outcome.site], by_hand, [hours for hours, _ in plan], own))
+            cases += [case for _, case in plan]
+        self._tripped, self._isolated = slice(0, len(outcomes)), slice(len(outcomes), 2 * len(outcomes))
+        self._masks = masks_of([*cases, Case(())])
+        self._alone = self._lost(())
+
+    def events(self) -> PartEvents:
+        found = PartEvents()
+        alone_tripped, alone_isolated = self._alone[:, self._tripped], self._alone[:, self._isolated]
+        for site, modes in self._lasting.items():
+            lost = self._lost(site.core)
+            by_first = lost[:, -1:]
+            if by_first.any():
+                modes = [mode for mode in modes if mode.mode != "maintenance"]
+            together = lost[:, self._tripped] & ~by_first
+            sudden = together & ~alone_tripped
+            # A load that the second fault would only have interrupted until switching now waits for a repair.
+            lasting = sudden | (together & lost[:, self._isolated] & ~alone_isolated)
+            self._add(found, _First(modes), lost, sudden, lasting, all_out=not by_first.all())
+
+            outcome = clearing(self._part, site)
+            if outcome.struck != site.core:
+                plan = stages(self._part, outcome, self._part.dark([Case(outcome.struck)])[0])
+                hours = next((hours for hours, case in plan if len(case.removed) == len(plan[-1][1].removed)), math.inf)
+                early = self._lost(outcome.struck)
+                sudden = early[:, self._tripped] & ~early[:, -1:] & ~alone_tripped & ~lost[:, self._tripped]
+                self._add(found, _First(modes, hours), early, sudden, sudden, all_out=False)
+        return found
+
+    def _lost(self, also_removed: Sequence[int] | frozenset[int]) -> Flags:
+        """Loads by cases. The last case is the first outage alone."""
+        return bits(self._part.lost(self._masks, also_removed), self._masks.count)
+
+    def _add(
+        self, found: PartEvents, first: _First, lost: Flags, sudden: Flags, lasting: Flags, *, all_out: bool
+    ) -> None:
+        loads = self._part.loads
+        everyone = lost[:, self._tripped].all(axis=0) & ~self._alone[:, self._tripped].all(axis=0) & all_out
+        for number in np.flatnonzero(lasting.any(axis=0) | everyone).tolist():
+            second = self._seconds[number]
+            times = np.where(lost[:, second.stage_cases], math.inf, second.stage_hours).min(axis=1, initial=math.inf)
+            groups = [
+                (h, loads[lasting[:, number] & (times == h)]) for h in np.unique(times[lasting[:, number]]).tolist()
+            ]
+            for mode in second.modes:
+                own = [(0.0, loads[sudden[:, number]])] if mode.mode == "temporary" else groups
+                for hours, interrupted in own:
+                    if len(interrupted):
+                        found.events += self._events(first, second, mode, hours, interrupted)
+                if everyone[number]:
+                    events = self._events(first, second, mode, float(times.min()), loads)
+                    found.all_out_hours += sum(event.per_year * event.hours for event in events)
+
+    def _events(
+        self, first: _First, second: _Second, mode: FailureMode, switching_hours: float, loads: Ints
+    ) -> Iterator[FailureEvent]:
+        climate, year, weather = self._system.climate, self._system.year_hours, self._system.scenario.weather
+        how: Restoration = "switching" if switching_hours < mode.hours else "repair"
+        second_hours = min(switching_hours, mode.hours)
+        if mode.mode == "temporary":
+            how = "automatic" if second.reclosing_hours is None else "reclosing"
+            second_hours = second.reclosing_hours or 0.0
+        stuck = tuple(gate.protection for gate in second.clearing.stuck)
+        for earlier in first.modes:
+            repair = first.switching_hours is None
+            hours = earlier.hours if first.switching_hours is None else min(earlier.hours, first.switching_hours)
+            if earlier.mode == "maintenance":
+                policy = weather.maintenance_in_adverse if weather else "avoided"
+                terms = during_maintenance(climate, policy, earlier.per_year / year, hours, mode.by_weather)
+            else:
+                brief = how != "repair" or not repair
+                terms = after_failure(climate, earlier.by_weather, hours, mode.by_weather, repair=repair, brief=brief)
+            per_year = float(sum(rate for rate, _ in terms)) * year * second.clearing.probability
+            if per_year and earlier.component is not mode.component:
+                length = float(overlap_hours(terms, hours, second_hours, held_up=how == "repair" and repair))
+                numbers = (earlier.component.number, mode.component.number)
+                ended = "switching" if how == "repair" and not repair else how
+                yield FailureEvent(numbers, (earlier.mode, mode.mode), stuck, per_year, length, length, ended, loads)

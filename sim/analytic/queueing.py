@@ -1,0 +1,42 @@
+"""Waiting for a crew, by the finite-source queue M/M/c//N (Gross and Harris, 1998, section 2.7).
+
+It assumes identical components that fail independently at a constant rate, exponential jobs, and crews that are always
+on shift. Storms bunch the failures, so the real wait is usually longer.
+"""
+
+import math
+
+import numpy as np
+
+from sim.analytic.events import permanent_per_year
+from sim.model.system import System
+
+
+def crew_indices(system: System) -> dict[str, float]:
+    crews = system.scenario.crews
+    failing = [(c, rate) for c in system.components if (rate := permanent_per_year(system, c))]
+    if not crews or not failing:
+        return {}
+    per_hour = sum(rate for _, rate in failing) / system.year_hours
+    job_hours = 0.0
+    for component, rate in failing:
+        trips = [
+            crew.travel_hours
+            + (
+                math.dist(system.positions[crew.depot], system.position(component)) / crew.speed_kmh
+                if crew.depot and crew.speed_kmh
+                else 0
+            )
+            for crew in crews
+        ]
+        job_hours += rate / system.year_hours / per_hour * (component.repair_hours + min(trips))
+    sources, down = len(failing), np.arange(len(failing) + 1)
+    busy = np.minimum(down, len(crews))
+    logs = np.cumsum([0.0, *np.log((sources - down[:-1]) * per_hour / sources * job_hours / busy[1:])])
+    probability = np.exp(logs - logs.max())
+    probability /= probability.sum()
+    calls_per_hour = probability @ (sources - down) * per_hour / sources
+    return {
+        "crew_wait_hours": float(probability @ (down - busy) / calls_per_hour),
+        "crew_utilisation": float(probability @ busy / sum(crew.shift_hours / 24 for crew in crews)),
+    }

@@ -1,0 +1,157 @@
+"""Failure-mode analysis: each fault by itself (Rodrigues, 2020, section 2.3; Luz, 1988, eqs. 3.2, 3.5, 3.8 and 3.28).
+
+It assumes that no other fault is present, and that every repair starts at once and takes its mean time.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from sim.analytic.clearing import Clearing, clearing, clearings, stages, tie_failures
+from sim.analytic.events import FailureEvent, FailureMode, PartEvents, Restoration
+from sim.analytic.supply import Case, Part
+from sim.analytic.transfers import Transfer
+from sim.model.arrays import Flags, Floats, Ints
+from sim.model.components import Site
+from sim.model.network import Gate
+
+_CASES_AT_ONCE = 1024
+UNAFFECTED = -1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Effect:
+    """What one clearing of a fault does to the loads."""
+
+    clearing: Clearing
+    tripped: list[Gate]
+    lost: Ints
+    restorations: list[tuple[float, list[tuple[float, Ints]]]]
+    """Each way the switching can go: its probability, and the loads it restores at each time, or at infinity."""
+
+
+def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Floats]) -> Iterator[Effect]:
+    refusals = tie_failures(part)
+    limited = part.network.limited and bool(part.ties)
+    while batch := list(islice(outcomes, _CASES_AT_ONCE)):
+        at_trip = part.dark([Case(outcome.struck) for outcome in batch])
+        plans = [
+            [stages(part, o, dark, refused) for refused, _ in refusals] for o, dark in zip(batch, at_trip, strict=True)
+        ]
+        cases = [Case(case.removed) if limited else case for ways in plans for plan in ways for _, case in plan]
+        later = iter(part.dark(cases))
+        for outcome, dark, ways in zip(batch, at_trip, plans, strict=True):
+            restorations = []
+            for plan, (_, probability) in zip(ways, refusals, strict=True):
+                staged = [(hours, case, next(later)) for hours, case in plan]
+                transfers: Sequence[Transfer | None] = [Transfer(part, kw) for kw in levels] if limited else [None]
+                for transfer in transfers:
+                    times = _restoration_times(part, dark, staged, transfer)
+                    groups = [(hours, part.loads[times == hours]) for hours in np.unique(times[times >= 0]).tolist()]
+                    restorations.append((probability / len(transfers), groups))
+            lost = part.loads[part.by_load(dark.astype(np.float64)) > 0]
+            yield Effect(outcome, outcome.tripped(part, dark), lost, _without_repeats(restorations))
+
+
+def _restoration_times(
+    part: Part, dark: Flags, staged: list[tuple[float, Case, Flags]], transfer: Transfer | None
+) -> Floats:
+    times = np.where(dark, math.inf, UNAFFECTED)
+    for hours, case, still_dark in staged:
+        back = ~still_dark
+        if transfer:
+            transfer.stage(hours, case, {part.zones[row] for row in np.flatnonzero(still_dark).tolist()})
+            back[[part.row[zone] for zone in transfer.limits_of]] = True
+        times[back & (times == math.inf)] = hours
+    return part.by_load(times)
+
+
+def _without_repeats(
+    restorations: list[tuple[float, list[tuple[float, Ints]]]],
+) -> list[tuple[float, list[tuple[float, Ints]]]]:
+    if len(restorations) == 1:
+        return restorations
+    distinct: dict[object, tuple[float, list[tuple[float, Ints]]]] = {}
+    for probability, groups in restorations:
+        key = tuple((hours, loads.tobytes()) for hours, loads in groups)
+        distinct[key] = (probability + distinct.get(key, (0.0,))[0], groups)
+    return list(distinct.values())
+
+
+def single_faults(part: Part, modes: Sequence[FailureMode], levels: Sequence[Floats]) -> PartEvents:
+    by_site: dict[Site, list[FailureMode]] = {}
+    for mode in modes:
+        if mode.mode != "maintenance":  # Planned work that would interrupt load is not done (Luz, eq. 3.1).
+            by_site.setdefault(mode.site, []).append(mode)
+    savings = fuse_savings(part, list(by_site))
+    found = PartEvents()
+    for effect in effects(part, (outcome for site in by_site for outcome in clearings(part, site)), levels):
+        saving = savings.get(effect.clearing.site)
+        for mode in by_site[effect.clearing.site]:
+            if mode.mode == "temporary":
+                _add_temporary(found, part, mode, effect, saving)
+            else:
+                _add_permanent(found, part, mode, effect, saving)
+    return found
+
+
+def fuse_savings(part: Part, sites: list[Site]) -> dict[Site, Ints]:
+    """For each site behind a fuse that a recloser tries to save, the loads which that recloser blinks."""
+    if not any(gate.saves_fuses for zone in part.zones for gate, _ in part.network.closed[zone]):
+        return {}
+    usual = [clearing(part, site) for site in sites]
+    past_fuses = [clearing(part, site, fuses=False) for site in sites]
+    dark = part.dark([Case(outcome.struck) for outcome in usual + past_fuses])
+    return {
+        first.site: part.loads[part.by_load(far.astype(np.float64)) > 0]
+        for first, second, near, far in zip(usual, past_fuses, dark, dark[len(sites) :], strict=False)
+        if any(gate.fuse for gate in first.tripped(part, near))
+        and all(g.saves_fuses for g in second.tripped(part, far))
+    }
+
+
+def reclosing_hours(tripped: Sequence[Gate]) -> float | None:
+    """The time to close the protection by hand, or None where all of it recloses by itself."""
+    return max((gate.reclosing_hours for gate in tripped if not gate.recloses), default=None)
+
+
+def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Effect, saving: Ints | None) -> None:
+    per_year, repair = mode.per_year * effect.clearing.probability, mode.hours
+    for probability, groups in effect.restorations:
+        occasion = object()
+        for hours, loads in groups:
+            how: Restoration = "switching" if hours < repair else "repair"
+            spread = 0.0 if hours < repair else mode.component.repair_sd_hours
+            found.events.append(
+                _event(mode, effect, per_year * probability, min(hours, repair), spread, how, loads, occasion)
+            )
+        if len(effect.lost) == len(part.loads):
+            found.all_out_hours += per_year * probability * min(groups[0][0], repair)
+    if saving is not None and len(blinked := np.setdiff1d(saving, effect.lost)):
+        found.events.append(_event(mode, effect, per_year, 0.0, 0.0, "automatic", blinked))
+
+
+def _add_temporary(found: PartEvents, part: Part, mode: FailureMode, effect: Effect, saving: Ints | None) -> None:
+    per_year = mode.per_year * effect.clearing.probability
+    hours = None if saving is not None else reclosing_hours(effect.tripped)
+    if len(loads := effect.lost if saving is None else saving):
+        how: Restoration = "automatic" if hours is None else "reclosing"
+        found.events.append(_event(mode, effect, per_year, hours or 0.0, 0.0, how, loads))
+        found.all_out_hours += per_year * (hours or 0.0) * (len(loads) == len(part.loads))
+
+
+def _event(
+    mode: FailureMode,
+    effect: Effect,
+    per_year: float,
+    hours: float,
+    spread: float,
+    how: Restoration,
+    loads: Ints,
+    occasion: object = None,
+) -> FailureEvent:
+    stuck = tuple(gate.protection for gate in effect.clearing.stuck)
+    return FailureEvent((mode.component.number,), (mode.mode,), stuck, per_year, hours, spread, how, loads, occasion)

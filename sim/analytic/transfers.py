@@ -1,0 +1,82 @@
+"""Back-feed within capacities, at one level of load."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from sim.analytic.supply import Case, Part
+from sim.model.arrays import Floats
+from sim.model.network import Gate
+from sim.model.system import System
+
+_LEVELS = 24
+_ROUNDING_KW = 1e-6
+
+
+def load_levels(system: System) -> list[Floats]:
+    """Each zone's load at equally likely points of the load duration curve, or at its mean where loads are flat."""
+    demand, network = system.demand, system.network
+    ranked = np.argsort(demand.total_kw(), kind="stable")
+    hours = ranked[((np.arange(_LEVELS) + 0.5) / _LEVELS * len(ranked)).astype(int)] if demand.varies else [0]
+    return [np.bincount(network.load_zone, demand.kw_at(hour), network.size).astype(np.float64) for hour in hours]
+
+
+class Transfer:
+    """Hands dark zones to ties, stage after stage. Each zone is charged to every limit between it and a source."""
+
+    def __init__(self, part: Part, zone_kw: Floats) -> None:
+        self._part, self._network, self._kw = part, part.network, zone_kw
+        self.limits_of: dict[int, tuple[Gate | int, ...]] = {}
+        """For each back-fed zone: the source's island, then the ties from there."""
+
+    def stage(self, hours: float, case: Case, cut_off: set[int]) -> None:
+        """`cut_off` holds the zones that have no supply unless a tie gives it."""
+        self.limits_of = {zone: limits for zone, limits in self.limits_of.items() if zone in cut_off}
+        blocked, before = set(case.removed), -1
+        closed = {limits[-1] for limits in self.limits_of.values()}
+        ties = sorted(case.ties, key=lambda tie: (tie not in closed, tie.closing_hours, tie.number))
+        while before < len(self.limits_of):
+            before = len(self.limits_of)
+            for tie in ties:
+                for supply, start in tie.directions():
+                    if supply in cut_off and supply not in self.limits_of:
+                        continue
+                    limits = (*self.limits_of.get(supply, (self._network.island[supply],)), tie)
+                    own = sorted(zone for zone, its in self.limits_of.items() if its == limits)
+                    self._hand_over(self._beside(own) if own else [start], limits, hours, cut_off, blocked)
+
+    def _hand_over(
+        self, starts: list[int], limits: tuple[Gate | int, ...], hours: float, cut_off: set[int], blocked: set[int]
+    ) -> None:
+        def waiting(zone: int) -> bool:
+            return zone in cut_off and zone not in blocked and zone not in self.limits_of
+
+        room = min(self._spare(limit, cut_off) for limit in limits)
+        queue = deque(starts)
+        while queue:
+            if not waiting(first := queue.popleft()):
+                continue
+            block = [first]
+            for zone in block:
+                block += [
+                    z for gate, z in self._network.closed[zone] if gate.hours > hours and z not in block and waiting(z)
+                ]
+            if (kw := self._kw[block].sum()) <= room + _ROUNDING_KW:
+                room -= kw
+                self.limits_of.update(dict.fromkeys(block, limits))
+                queue.extend(self._beside(block))
+
+    def _spare(self, limit: Gate | int, cut_off: set[int]) -> float:
+        taken = float(self._kw[[zone for zone, limits in self.limits_of.items() if limit in limits]].sum())
+        if isinstance(limit, Gate):
+            return limit.capacity_kw - taken
+        if limit not in self._network.limited_islands:
+            return math.inf
+        served = [zone for zone in self._network.limited_islands[limit] if zone not in cut_off]
+        capacity = sum(self._network.sources[zone].capacity_kw or 0 for zone in served if zone in self._network.sources)
+        return capacity - float(self._kw[served].sum()) - taken
+
+    def _beside(self, zones: Sequence[int]) -> list[int]:
+        return [other for zone in zones for _, other in self._network.closed[zone]]

@@ -1,0 +1,33 @@
+"""The mean rate of wear-out failures over a horizon (Barlow and Proschan, 1965)."""
+
+from functools import cache
+
+import numpy as np
+
+from sim.model.settings import Ageing
+from sim.model.tables import Failing
+
+
+def wear_outs_per_year(row: Failing, ageing: Ageing | None) -> float:
+    if ageing is None or row.weibull_shape is None or row.weibull_scale_years is None:
+        return 0.0
+    shape, scale, age, years = row.weibull_shape, row.weibull_scale_years, row.age_years, ageing.horizon_years
+    if row.after_wear_out == "as_old":
+        return float(((age + years) / scale) ** shape - (age / scale) ** shape) / years
+    return _renewals(shape, scale, age, years) / years
+
+
+@cache
+def _renewals(shape: float, scale: float, age: float, years: int) -> float:
+    """Solves the renewal equation by the midpoint rule of Xie (1989), with a first life that starts at `age`."""
+    steps = int(np.clip(100 * years / scale, 200, 5000))
+    edges = np.linspace(0, years, steps + 1)
+    first = -np.expm1((age / scale) ** shape - ((age + edges) / scale) ** shape)
+    later = -np.expm1(-(((edges[1:] - edges[1] / 2) / scale) ** shape))
+    increments = np.zeros(steps)
+    total = 0.0
+    for step in range(steps):
+        renewed = increments[:step] @ later[step:0:-1]
+        increments[step] = (first[step + 1] + renewed - total) / (1 - later[0])
+        total += increments[step]
+    return float(total)
