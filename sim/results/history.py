@@ -1,5 +1,7 @@
 """One simulated year, event by event. Hours count from the start of that year."""
 
+import json
+import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -68,6 +70,21 @@ class History:
     """Likewise. Each has its whole length, even where it ends in the next year."""
     repairs: list[Repair]
     """The crews' jobs that touch this year."""
+
+    def pack(self) -> bytes:
+        """Compressed JSON, with the three tables as lists of rows."""
+        tables = {"events": self.events, "interruptions": self.interruptions, "repairs": self.repairs}
+        return zlib.compress(json.dumps(tables, separators=(",", ":")).encode(), 1)
+
+    @classmethod
+    def unpack(cls, year: int, data: bytes) -> "History":
+        tables = json.loads(zlib.decompress(data))
+        return cls(
+            year,
+            [Event(*row) for row in tables["events"]],
+            [Interruption(*row) for row in tables["interruptions"]],
+            [Repair(*row) for row in tables["repairs"]],
+        )
 
 
 class InForce:

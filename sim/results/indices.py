@@ -68,6 +68,12 @@ GROUP_SUMS = {
     "interruption_cost": "interruption_cost",
 }
 """The indices of a feeder or system that are sums, each with the load index that it sums."""
+RATIOS = {
+    "caidi": ("saidi", "saifi"),
+    "mean_duration_hours": ("duration_hours", "frequency"),
+    "crew_wait_hours": ("crew_waited_hours", "crew_jobs"),
+}
+"""Each is a ratio of two means, never a mean of yearly ratios."""
 PER_CUSTOMER = ("saifi", "saidi", "maifi")
 HEADLINE = ("saifi", "saidi", "eens_mwh", "interruption_cost")
 """The indices whose precision stops a run."""

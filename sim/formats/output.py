@@ -1,0 +1,26 @@
+"""Writes a file so that a failure leaves what was there."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from sim.model.problems import InputError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[TextIO]:
+    target = Path(os.path.realpath(path))
+    # A device or a pipe is written to, never replaced.
+    draft = path if path.exists() and not path.is_file() else target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("w", encoding="utf-8", newline="") as file:
+            yield file
+        if draft != path:
+            draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from None
+    finally:
+        if draft != path and os.path.exists(draft):
+            draft.unlink()

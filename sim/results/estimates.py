@@ -1,0 +1,155 @@
+"""From a run's totals to an estimate of every index, beside its formula."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sim.model.arrays import Floats
+from sim.model.system import System
+from sim.results.analysis import Analysis, Table
+from sim.results.indices import GROUP_SUMS, HEADLINE, INDICES, RATIOS, group_weights, has_momentary, in_order
+from sim.results.intervals import Intervals, mean_intervals, ratio_intervals
+from sim.results.moments import Totals
+from sim.results.verdicts import UNSEEN_SPREAD, Estimate, judge, mapped, years_to_decide
+
+Estimates = dict[str, Estimate]
+_SHARES = ("cemi_n", "celid", "p_any_failed", "p_total_loss", "probability", "customers_share")
+_SAME_VERDICT = {"asai": "saidi", "p_all_in_service": "p_any_failed"}
+
+
+@dataclass(frozen=True)
+class Estimator:
+    system: System
+    analysis: Analysis
+    batch_years: int
+    tolerance: float
+
+    def whole(self, totals: Totals, years: int) -> Estimates:
+        return self._with_complements(self._estimates("system", totals, years)[0])
+
+    def feeders(self, totals: Totals, years: int) -> dict[str, Estimates]:
+        found = map(self._with_complements, self._estimates("feeders", totals, years))
+        return dict(zip(self.system.feeders, found, strict=True))
+
+    def loads(self, totals: Totals, years: int) -> dict[str, Estimates]:
+        found = map(self._with_complements, self._estimates("loads", totals, years))
+        return dict(zip((load.id for load in self.system.scenario.loads), found, strict=True))
+
+    def limits(self, totals: Totals, years: int) -> dict[str, Estimates]:
+        names = [limit.id for limit in self.system.scenario.limits]
+        return dict(zip(names, self._estimates("limits", totals, years), strict=True))
+
+    def weakest(self, totals: Totals, years: int, most: int) -> dict[str, Estimates]:
+        """The components that add most to any index, by simulation or by formula."""
+        found, chosen = self._estimates("components", totals, years), set[int]()
+        for key in found[0] if found else ():
+            largest = np.maximum([estimates[key]["mean"] for estimates in found], self.analysis.components[key])
+            chosen.update(number for number in np.argsort(-largest, kind="stable")[:most].tolist() if largest[number])
+        return {self.system.components[number].name: found[number] for number in sorted(chosen)}
+
+    def relative_error(self, totals: Totals, years: int) -> float:
+        """The largest standard error of a headline index over its mean. Infinite while one cannot be trusted."""
+        worst = 0.0
+        for key in HEADLINE:
+            found, analytical = self.intervals("system", key, totals, years), self.analysis.system[key]
+            if not found.trusted[0]:
+                return np.inf
+            if found.mean[0]:
+                implied = np.sqrt(self.analysis.variances["system"][key][0] / years) / analytical if analytical else 0.0
+                worst = max(worst, float(found.error[0] / found.mean[0]), float(implied / UNSEEN_SPREAD))
+        return worst
+
+    def years_needed(self, totals: Totals, years: int) -> dict[str, int]:
+        """For each undecided system index, about how many years in all would settle it."""
+        needed = {}
+        for key, estimate in self._estimates("system", totals, years)[0].items():
+            variance = self.analysis.variances["system"].get(key)
+            if estimate["verdict"] == "undecided" and (
+                count := years_to_decide(estimate, years, self.tolerance, None if variance is None else float(variance[0]))
+            ):
+                needed[key] = count
+        if "caidi" in needed and "saidi" in needed:
+            needed["caidi"] = needed["saidi"]
+        needed |= {key: needed[same] for key, same in _SAME_VERDICT.items() if same in needed}
+        return {key: needed[key] for key in in_order(needed)}
+
+    def intervals(self, level: str, key: str, totals: Totals, years: int | Floats) -> Intervals:
+        if key in RATIOS:
+            top, bottom = (totals[f"{level}/{part}"] for part in RATIOS[key])
+            return ratio_intervals(top, bottom, totals[f"{level}/{key}"], years, self.batch_years, self._longest_hours)
+        found = mean_intervals(totals[f"{level}/{key}"], years, self.batch_years, self._size(level, key))
+        return found.capped(1) if key in _SHARES else found
+
+    def _estimates(self, level: str, totals: Totals, years: int) -> list[Estimates]:
+        columns: dict[str, list[Estimate]] = {}
+        for key in (name.partition("/")[2] for name in totals if name.startswith(f"{level}/")):
+            found, variance = self.intervals(level, key, totals, years), self.analysis.variances.get(level, {}).get(key)
+            expected_error = None if variance is None else np.sqrt(variance / years)
+            columns[key] = judge(found, self._analytical[level].get(key), self.tolerance, expected_error)
+            if level == "system" and key == "interruption_cost":
+                cost = self.system.scenario.switch_cost
+                total = replace(found, mean=found.mean + cost, low=found.low + cost, high=found.high + cost)
+                columns["total_cost"] = judge(total, self._analytical[level]["total_cost"], self.tolerance, expected_error)
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        for ratio, (top, _) in RATIOS.items():
+            for row in rows if ratio in columns else ():
+                # A ratio's interval is too narrow wherever its numerator has not seen enough.
+                if row[ratio]["verdict"] == "differs" and row[top]["verdict"] == "undecided":
+                    row[ratio]["verdict"] = "undecided"
+        return rows
+
+    def _with_complements(self, estimates: Estimates) -> Estimates:
+        if "saidi" in estimates:
+            estimates["asai"] = mapped(estimates["saidi"], 1, -1 / self.system.year_hours)
+        if "p_any_failed" in estimates:
+            estimates["p_all_in_service"] = mapped(estimates["p_any_failed"], 1, -1)
+        return {key: estimates[key] for key in INDICES if key in estimates}
+
+    @cached_property
+    def _analytical(self) -> dict[str, Table]:
+        analysis = self.analysis
+        whole = {key: np.array([value]) for key, value in analysis.system.items()}
+        if "p_all_in_service" in whole:
+            whole["p_any_failed"] = 1 - whole["p_all_in_service"]
+        return {"system": whole, "feeders": analysis.feeders, "loads": analysis.loads, "components": analysis.components, "limits": {}}
+
+    @cached_property
+    def _longest_hours(self) -> float:
+        if not self.system.components:
+            return 0.0
+        by_hand = max(gate.reclosing_hours for gate in self.system.network.gates)
+        return max(max(c.repair_hours, by_hand * bool(c.temporary_per_year)) for c in self.system.components)
+
+    @cached_property
+    def _load_sizes(self) -> Table:
+        """What one interruption of the longest mean repair time would add to each load's indices."""
+        demand, loads = self.system.demand, np.arange(len(self.system.scenario.loads))
+        once = np.full(len(loads), float(bool(self.system.components)))
+        hours = once * self._longest_hours
+        return {
+            "frequency": once,
+            "momentary_frequency": once * has_momentary(self.system),
+            "duration_hours": hours,
+            "longest_hours": hours,
+            "eens_mwh": hours * demand.average_kw / 1000,
+            "interruption_cost": demand.cost(loads, hours, hours * demand.average_kw),
+        }
+
+    def _size(self, level: str, key: str) -> float | Floats:
+        system = self.system
+        if level == "loads":
+            return self._load_sizes[key]
+        if (base := key.removesuffix("_without_major_events")) in GROUP_SUMS:
+            group = system.feeder_of_load if level == "feeders" else np.zeros_like(system.feeder_of_load)
+            return np.bincount(group, self._load_sizes[GROUP_SUMS[base]] * group_weights(system, group, base)) * 1.0
+        if key == "payment":
+            return np.array(
+                [
+                    (limit.penalty + limit.payment_per_excess) * system.demand.customers[system.loads_under(limit)].sum()
+                    for limit in system.scenario.limits
+                ]
+            )
+        if key in ("p_any_failed", "p_total_loss", "crew_utilisation"):
+            return self._longest_hours / system.year_hours
+        return float(bool(system.components))

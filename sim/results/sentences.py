@@ -1,0 +1,94 @@
+"""Findings in plain words. Each takes the function that translates, and claims no more than the intervals allow."""
+
+from collections.abc import Callable
+
+from sim.model.scenario import Scenario
+from sim.results.estimates import Estimates
+from sim.results.indices import HEADLINE, INDICES, N_
+from sim.results.summary import Explanation, Summary
+from sim.results.verdicts import Estimate
+
+Translate = Callable[[str], str]
+
+VERDICT_WORDS = {"agrees": N_("agrees"), "differs": N_("differs"), "undecided": N_("undecided")}
+VERDICT_MARKS = {"agrees": "✓", "differs": "✕", "undecided": "?"}
+ASSUMPTIONS = {
+    "overlapping faults": (N_("Overlapping faults"), N_("the overlap of faults")),
+    "repair distribution": (N_("Repair distribution"), N_("the spread of repair times")),
+    "weather": (N_("Weather"), N_("the weather")),
+    "crews": (N_("Crews"), N_("waiting for a crew")),
+    "load curves": (N_("Load curves"), N_("the load's change through the year")),
+}
+ORDER_CAVEAT = N_("Each step adds one thing to those before it, so the split depends on their order. The total does not.")
+
+
+def unit(key: str, scenario: Scenario, _: Translate) -> str:
+    if "{currency}" in INDICES[key].unit and not scenario.costs.currency:
+        return _("per year")
+    return _(INDICES[key].unit).format(currency=scenario.costs.currency)
+
+
+def meaning(key: str, scenario: Scenario, _: Translate) -> str:
+    return _(INDICES[key].meaning).format(cemi_n=scenario.risk.cemi_n, celid_hours=f"{scenario.risk.celid_hours:g}")
+
+
+def _percent(share: float) -> str:
+    return f"{100 * abs(share):,.0f}" if abs(share) >= 0.0995 else f"{100 * abs(share):.1f}"
+
+
+def _error(analytical: float, simulated: float, _: Translate) -> str:
+    """Measured against the simulation, which is the reference."""
+    if not analytical or not simulated:
+        return _("zero") if not analytical else _("too high")
+    words = _("{percent}% too low") if analytical < simulated else _("{percent}% too high")
+    return words.format(percent=_percent(analytical / simulated - 1))
+
+
+def verdict_in_words(estimate: Estimate, years_needed: int | None, tolerance: float, _: Translate, *, share: bool = False) -> str:
+    """With `share`, the estimate is an availability, and what is compared is its shortfall from 1."""
+    analytical, mean = estimate["analytical"], estimate["mean"]
+    if analytical is None:
+        return _("No formula gives this.")
+    if estimate["verdict"] == "agrees":
+        return _("The formula holds within {tolerance}%.").format(tolerance=f"{100 * tolerance:g}")
+    if estimate["verdict"] == "differs" and share:
+        return _("The formula's time out of service is {error}.").format(error=_error(1 - analytical, 1 - mean, _))
+    if estimate["verdict"] == "differs":
+        return _("The formula is {error}.").format(error=_error(analytical, mean, _))
+    more = _("About {years} years should settle it.").format(years=f"{years_needed:,}") if years_needed else ""
+    return f"{_('None was seen, so only the upper bound is known.') if not mean else _('Too close or too early to tell.')} {more}".strip()
+
+
+def overall_verdict(system: Estimates, hidden: set[str], tolerance: float, _: Translate) -> str:
+    shown = {key: system[key] for key in HEADLINE if key not in hidden}
+    if differing := [key for key, estimate in shown.items() if estimate["verdict"] == "differs"]:
+        key = "saidi" if "saidi" in differing else differing[0]
+        error = _error(shown[key]["analytical"] or 0.0, shown[key]["mean"], _)
+        return _("The formulas do not hold here: {index} is {error}.").format(index=_(INDICES[key].name), error=error)
+    if undecided := [_(INDICES[key].name) for key, estimate in shown.items() if estimate["verdict"] == "undecided"]:
+        return _("These years do not yet decide whether the formulas hold for {indices}.").format(indices=", ".join(undecided))
+    return _("The formulas hold here: the simulation agrees within {tolerance}%.").format(tolerance=f"{100 * tolerance:g}")
+
+
+def why_it_stopped(summary: Summary, _: Translate) -> str:
+    words = {
+        "years": _("{years} years simulated, as asked, with seed {seed}."),
+        "precision": _("{years} years simulated with seed {seed}, until the standard error was at most {precision}%."),
+        "cap": _("{years} years simulated with seed {seed}. That is the cap: a precision of {precision}% was not reached."),
+        None: _("{years} years simulated so far, with seed {seed}. The run is not finished."),
+    }[summary["stopped_by"]]
+    return words.format(years=f"{summary['years']:,}", seed=summary["seed"], precision=f"{100 * summary['precision']:g}")
+
+
+def explained(explanation: Explanation, _: Translate) -> str:
+    analytical, simulated, gap = explanation["analytical"], explanation["simulated"], explanation["gap"]
+    clear = [step for step in explanation["steps"] if step["change"]["low"] > 0 or step["change"]["high"] < 0]
+    if gap["low"] <= 0 <= gap["high"] or not simulated:
+        return _("The formula and the simulation differ by no more than the simulation's own noise.")
+    error = _error(analytical, simulated, _)
+    if not (causes := [step for step in clear if step["change"]["mean"] * gap["mean"] > 0]):
+        return _("The formula is {error}, but these years do not single out a cause.").format(error=error)
+    main = max(causes, key=lambda step: abs(step["change"]["mean"]))
+    return _("The formula is {error}; {cause} accounts for {points} points of that.").format(
+        error=error, cause=_(ASSUMPTIONS[main["assumption"]][1]), points=_percent(main["change"]["mean"] / simulated)
+    )

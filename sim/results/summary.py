@@ -1,0 +1,50 @@
+"""The result of a run, in the shape of the command's JSON."""
+
+from typing import Literal, TypedDict
+
+from sim.results.estimates import Estimates
+
+Stop = Literal["years", "precision", "cap"]
+PERCENTILES = (5, 25, 50, 75, 90, 95, 99)
+
+
+class Summary(TypedDict):
+    name: str
+    years: int
+    seed: int
+    stopped_by: Stop | None
+    """None while the run is unfinished."""
+    precision: float
+    tolerance: float
+    system: Estimates
+    feeders: dict[str, Estimates]
+    loads: dict[str, Estimates]
+    components: dict[str, Estimates]
+    limits: dict[str, Estimates]
+    percentiles: dict[str, dict[str, float]]
+    major_event_threshold_hours: float | None
+    years_needed: dict[str, int]
+    worst_years: list[int]
+    assumptions: list[str]
+    warnings: list[str]
+
+
+class Change(TypedDict):
+    mean: float
+    low: float
+    high: float
+
+
+class ExplainedStep(TypedDict):
+    assumption: str
+    change: Change
+
+
+class Explanation(TypedDict):
+    index: str
+    years: int
+    seed: int
+    analytical: float
+    simulated: float
+    gap: Change
+    steps: list[ExplainedStep]

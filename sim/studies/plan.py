@@ -1,0 +1,111 @@
+"""How a run is divided into blocks, and when it stops."""
+
+import math
+from dataclasses import dataclass
+
+from sim.engine.block import Engine
+from sim.model.components import Component
+from sim.model.problems import InputError
+from sim.model.system import System
+
+MOST_YEARS = 100_000_000
+_CAP_YEARS = 2_000_000
+_CAP_OUTAGES = 20_000_000
+_HISTORY_YEARS = 1000
+_HISTORY_ROWS = 600_000
+_EVENTS_PER_OUTAGE = 12
+# What one block may hold. Blocks are powers of ten, so that a small change to a scenario rarely changes their length.
+_BLOCK_OUTAGES = 50_000
+_BLOCK_INTERRUPTIONS = 1_000_000
+_BLOCK_STORMS = 500_000
+_MOST_WARM_UP_OUTAGES = 5_000_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    seed: int
+    precision: float
+    tolerance: float
+    years: int
+    """The years asked for or, with `until_precise`, the cap."""
+    until_precise: bool
+    block_years: int
+    batch_years: int
+    margin_years: int
+    history_years: int
+
+    @property
+    def blocks(self) -> int:
+        return math.ceil(self.years / self.block_years)
+
+    def years_in(self, block: int) -> int:
+        return min(self.block_years, self.years - block * self.block_years)
+
+
+def make_plan(engine: Engine, years: int | None, precision: float, tolerance: float, seed: int) -> Plan:
+    """Everything but the options follows from the scenario alone."""
+    _check_options(years, precision, tolerance, seed)
+    system = engine.system
+    rates = [_outages_per_year(component) for component in system.components]
+    outages = sum(rates) or 1e-9
+    interruptions = sum(rate * engine.loads_lost(number) for number, rate in enumerate(rates)) or 1e-9
+    storms = sum(kind.onsets_per_hour for kind in system.climate.kinds) * system.year_hours or 1e-9
+    room = min(_BLOCK_OUTAGES / outages, _BLOCK_INTERRUPTIONS / interruptions, _BLOCK_STORMS / storms, 10_000)
+    margin_years, batch_years = _memory(system)
+    if margin_years * (outages + storms / 10) > _MOST_WARM_UP_OUTAGES:
+        raise InputError(
+            f"With {outages:,.0f} outages a year, and repairs or queues that take {margin_years:,} years to settle, this"
+            " scenario is too heavy to simulate. Check the units of its rates and repair times, and its crews."
+        )
+    horizon = system.scenario.ageing.horizon_years if system.scenario.ageing else 1
+    batch_years = math.ceil(batch_years / horizon) * horizon
+    block_years = batch_years * max(10 ** math.floor(math.log10(room)) // batch_years, 1)
+    cap = max(min(_CAP_YEARS, int(_CAP_OUTAGES / outages)) // block_years, 1) * block_years
+    return Plan(
+        seed,
+        precision,
+        tolerance,
+        years=cap if years is None else math.ceil(years / horizon) * horizon,
+        until_precise=years is None,
+        block_years=block_years,
+        batch_years=batch_years,
+        margin_years=margin_years,
+        history_years=max(min(_HISTORY_YEARS, int(_HISTORY_ROWS / (outages * _EVENTS_PER_OUTAGE + interruptions + 2 * storms))), 1),
+    )
+
+
+def _check_options(years: int | None, precision: float, tolerance: float, seed: int) -> None:
+    if years is not None and not (isinstance(years, int) and 1 <= years <= MOST_YEARS):
+        raise InputError(f"years is {years}, but must be a whole number from 1 to {MOST_YEARS:,}.")
+    for name, value in (("precision", precision), ("tolerance", tolerance)):
+        if not (isinstance(value, int | float) and 0 < value < 1):
+            raise InputError(f"{name} is {value}, but must be a share between 0 and 1, such as 0.05 for 5%.")
+    if not (isinstance(seed, int) and seed >= 0):
+        raise InputError(f"seed is {seed}, but must be a whole number from 0 up.")
+
+
+def _outages_per_year(component: Component) -> float:
+    row = component.row
+    wear_outs = 1 / row.weibull_scale_years if row.weibull_scale_years else 0.0
+    return component.failures_per_year + component.temporary_per_year + row.maintenance_per_year + wear_outs
+
+
+def _memory(system: System) -> tuple[int, int]:
+    """The years that a block needs to forget its start, and the years in a batch that is independent of the next."""
+    year, crews = system.year_hours, system.scenario.crews
+    lasting, carried_over, work = 0.0, 0.0, 0.0
+    for component in system.components:
+        if mean := component.repair_hours:
+            # The mean length of the repair that is under way at a random moment.
+            met = (mean + component.repair_sd_hours**2 / mean) / year
+            down = (_outages_per_year(component) - component.temporary_per_year) * mean / year
+            lasting, carried_over, work = max(lasting, met), max(carried_over, met * min(down, 1)), work + down
+        lasting = max(lasting, (component.row.maintenance_hours or 0) / year)
+    for kind, share in zip(system.climate.kinds, system.climate.time_shares[1:], strict=True):
+        lasting, carried_over = max(lasting, kind.mean_hours / year), max(carried_over, kind.mean_hours / year * share)
+    if crews and work / sum(crew.shift_hours / 24 for crew in crews) > 0.7:
+        # A queue near its limit takes about as long to fill as its components take to fail.
+        filling = sum(map(bool, map(_outages_per_year, system.components))) / sum(map(_outages_per_year, system.components))
+        lasting, carried_over = max(lasting, filling), max(carried_over, filling / 10)
+    margin = 10 ** max(math.ceil(math.log10(10 * lasting or 1)), 0)
+    return min(margin, 10_000), 1 if carried_over < 0.01 else 10 if carried_over < 0.5 else 100

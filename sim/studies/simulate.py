@@ -1,0 +1,161 @@
+"""What are the indices by simulation, and do the formulas agree?"""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sim.analytic.formulas import analyse, failure_events
+from sim.engine.block import Engine, Played
+from sim.engine.narration import Narrator
+from sim.model.arrays import Floats
+from sim.model.system import System
+from sim.results.estimates import Estimator
+from sim.results.indices import without_data
+from sim.results.moments import Totals, add_totals, pack_arrays, unpack_arrays
+from sim.results.risk import major_event_threshold
+from sim.results.summary import PERCENTILES, Stop, Summary
+from sim.results.tally import Tally
+from sim.studies.plan import Plan
+from sim.studies.pool import in_order
+
+WORST_YEARS = 10
+_WEAKEST = 20
+DISTRIBUTED = ("saifi", "saidi", "maifi", "eens_mwh", "interruption_cost", "cemi_n", "celid", "major_event_days")
+
+
+@dataclass(frozen=True)
+class Block:
+    number: int
+    years: int
+    yearly: bytes
+    totals: Totals
+    worst: list[tuple[float, int]]
+    """The SAIDI and the number of its years that may be among the run's worst."""
+    histories: dict[int, bytes]
+
+
+@dataclass
+class Progress:
+    """All that a run needs to go on from its last block."""
+
+    blocks: int = 0
+    years: int = 0
+    totals: Totals = field(default_factory=dict)
+    worst: list[tuple[float, int]] = field(default_factory=list)
+    """The worst year first."""
+
+    def add(self, block: Block) -> None:
+        self.blocks, self.years = block.number + 1, self.years + block.years
+        self.totals = add_totals(self.totals, block.totals)
+        self.worst = sorted(self.worst + block.worst, key=lambda pair: (-pair[0], pair[1]))[:WORST_YEARS]
+
+
+class Player:
+    """Plays and counts the blocks of one plan. Each worker makes its own engine."""
+
+    def __init__(self, system: System, plan: Plan, engine: Engine | None = None) -> None:
+        self.system, self.plan = system, plan
+        self.engine, self.tally = engine or Engine(system), Tally(system, plan.batch_years)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Player, (self.system, self.plan)
+
+    def play(self, block: int, years: int) -> Played:
+        return self.engine.play(self.plan.seed, block, years, self.plan.block_years, self.plan.margin_years)
+
+    def __call__(self, task: tuple[int, float]) -> Block:
+        """The task is a block's number, and the SAIDI that a year must pass to be among the worst."""
+        number, bar = task
+        years, first_year = self.plan.years_in(number), number * self.plan.block_years + 1
+        played = self.play(number, years)
+        counted = self.tally.count(played.ledger)
+        saidi = counted.yearly["saidi"]
+        worst = [year for year in np.argsort(-saidi, kind="stable")[:WORST_YEARS].tolist() if saidi[year] > bar]
+        told = {*worst, *range(min(years, self.plan.history_years - first_year + 1))}
+        histories = Narrator(self.system, played).histories(told, first_year) if told else ()
+        return Block(
+            number,
+            years,
+            pack_arrays(counted.yearly),
+            counted.totals,
+            [(float(saidi[year]), first_year + year) for year in worst],
+            {history.year: history.pack() for history in histories},
+        )
+
+
+class Simulation:
+    def __init__(self, system: System, plan: Plan, progress: Progress | None = None, engine: Engine | None = None) -> None:
+        self.system, self.plan, self.progress = system, plan, progress or Progress()
+        self._engine = engine
+
+    @cached_property
+    def estimator(self) -> Estimator:
+        analysis = analyse(self.system, failure_events(self.system))
+        return Estimator(self.system, analysis, self.plan.batch_years, self.plan.tolerance)
+
+    def blocks(self, workers: int | None) -> Generator[Block, None, None]:
+        """Each block, once it is added to the progress. Blocks count in order, so the workers change nothing."""
+        if self.stopped_by():
+            return
+        tasks = ((number, self._bar()) for number in range(self.progress.blocks, self.plan.blocks))
+        with closing(in_order(Player(self.system, self.plan, self._engine), tasks, workers)) as results:
+            for block in results:
+                self.progress.add(block)
+                yield block
+                if self.stopped_by():
+                    return
+
+    def stopped_by(self) -> Stop | None:
+        if self.plan.until_precise and self._relative_error() <= self.plan.precision:
+            return "precision"
+        if self.progress.years >= self.plan.years:
+            return "cap" if self.plan.until_precise else "years"
+        return None
+
+    def share_done(self) -> float:
+        """An estimate where the run goes on until it is precise."""
+        by_precision = (self.plan.precision / max(self._relative_error(), 1e-12)) ** 2 if self.plan.until_precise else 0.0
+        return min(max(self.progress.years / self.plan.years, by_precision), 1.0)
+
+    def summary(self, yearly: Callable[[str], Floats]) -> Summary:
+        """`yearly` gives an index's value in every year so far. They are read one index at a time."""
+        totals, years, estimator = self.progress.totals, self.progress.years, self.estimator
+        hidden = without_data(self.system)
+        return Summary(
+            name=self.system.scenario.name,
+            years=years,
+            seed=self.plan.seed,
+            stopped_by=self.stopped_by(),
+            precision=self.plan.precision,
+            tolerance=self.plan.tolerance,
+            system=estimator.whole(totals, years),
+            feeders=estimator.feeders(totals, years),
+            loads=estimator.loads(totals, years),
+            components=estimator.weakest(totals, years, _WEAKEST),
+            limits=estimator.limits(totals, years),
+            percentiles={key: _percentiles(yearly(key)) for key in DISTRIBUTED if key not in hidden},
+            major_event_threshold_hours=major_event_threshold(totals["daily_saidi_logs"]),
+            years_needed=estimator.years_needed(totals, years),
+            worst_years=[year for _, year in self.progress.worst],
+            assumptions=estimator.analysis.assumptions,
+            warnings=self.system.warnings,
+        )
+
+    def _relative_error(self) -> float:
+        return self.estimator.relative_error(self.progress.totals, self.progress.years) if self.progress.years else np.inf
+
+    def _bar(self) -> float:
+        return self.progress.worst[-1][0] if len(self.progress.worst) == WORST_YEARS else 0.0
+
+
+def joined_years(blocks: list[bytes], key: str) -> Floats:
+    return np.concatenate([unpack_arrays(data, (key,))[key] for data in blocks])
+
+
+def _percentiles(values: Floats) -> dict[str, float]:
+    found = np.percentile(values, PERCENTILES, method="inverted_cdf")
+    return {str(percent): float(value) for percent, value in zip(PERCENTILES, found, strict=True)}

@@ -1,0 +1,87 @@
+"""A run's tables, row by row."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from sim.model.problems import InputError, suggestion
+from sim.model.system import System
+from sim.results.history import History
+from sim.results.indices import in_order
+from sim.results.moments import unpack_arrays
+from store.database import Database
+from store.histories import all_histories, read_history, stored_years
+from store.runs import Run, read_blocks, read_run, read_summary, read_system
+
+TABLES = ("years", "loads", "events", "interruptions", "momentary")
+_ENDS = ("mean", "low", "high", "analytical", "verdict")
+
+
+@dataclass(frozen=True)
+class Export:
+    columns: Sequence[str]
+    rows: Iterable[Sequence[object]]
+    note: str = ""
+
+
+def export_table(database: Database, number: int, table: str, year: int | None = None, *, all_years: bool = False) -> Export:
+    if table not in TABLES:
+        raise InputError(f"The table is '{table}', but must be one of {', '.join(TABLES)}.{suggestion(table, TABLES)}")
+    run, system = read_run(database, number), read_system(database, number)
+    if not run.years:
+        raise InputError(f"Run {number} has no years yet.")
+    if year is not None and (all_years or table in ("years", "loads")):
+        raise InputError("A single year can be chosen only for events and interruptions, and not with all years.")
+    if table == "years":
+        return _years(database, run, system)
+    if table == "loads":
+        return _loads(database, run)
+    note, found = _histories(database, run, system, year, all_years)
+    if table == "events":
+        events = ((history.year, *event) for history in found for event in history.events if event.hours >= 0)
+        return Export(("year", "hours", "kind", "subject", "table", "cause", "customers"), events, note)
+    rows = (
+        (history.year, *row[:4])
+        for history in found
+        for row in history.interruptions
+        if row.start_hours >= 0 and row.momentary == (table == "momentary")
+    )
+    return Export(("year", "load", "start_hours", "duration_hours", "cause"), rows, note)
+
+
+def _histories(database: Database, run: Run, system: System, year: int | None, all_years: bool) -> tuple[str, Iterable[History]]:
+    if year is not None:
+        return "", [read_history(database, run, system, year)]
+    years = stored_years(database, run.number)
+    if all_years and len(years) < run.years:
+        return "", all_histories(database, run, system)
+    note = (
+        f"These are the first {run.plan.history_years:,} of {run.years:,} years, and the worst ones, so they do not"
+        " average to the run's indices. --all-years replays the rest."
+    )
+    return note if len(years) < run.years else "", (read_history(database, run, system, year) for year in years)
+
+
+def _years(database: Database, run: Run, system: System) -> Export:
+    def columns_of(packed: bytes) -> dict[str, list[float]]:
+        yearly = unpack_arrays(packed)
+        yearly["asai"] = 1 - yearly["saidi"] / system.year_hours
+        if "p_any_failed" in yearly:
+            yearly["p_all_in_service"] = 1 - yearly.pop("p_any_failed")
+        return {key: yearly[key].tolist() for key in dict.fromkeys((*in_order(yearly), *yearly))}
+
+    def rows() -> Iterator[Sequence[object]]:
+        for block, data in enumerate(packed):
+            for year, values in enumerate(zip(*columns_of(data).values(), strict=True), block * run.plan.block_years + 1):
+                yield year, *values
+
+    packed = read_blocks(database, run.number)
+    return Export(("year", *columns_of(packed[0])), rows())
+
+
+def _loads(database: Database, run: Run) -> Export:
+    summary = read_summary(database, run.number)
+    loads = summary["loads"] if summary else {}
+    keys = list(next(iter(loads.values())))
+    columns = [key if end == "mean" else f"{key}_{end}" for key in keys for end in _ENDS]
+    rows = ((load, *(dict(estimates[key])[end] for key in keys for end in _ENDS)) for load, estimates in loads.items())
+    return Export(("load", *columns), rows)

@@ -1,0 +1,47 @@
+"""Runs, their blocks, histories and explanations."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "gridclock_1"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "runs",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("origin", sa.Text, nullable=False),
+        sa.Column("scenario", sa.JSON, nullable=False),
+        sa.Column("warnings", sa.JSON, nullable=False),
+        sa.Column("version", sa.String(40), nullable=False),
+        sa.Column("plan", sa.JSON, nullable=False),
+        sa.Column("created", sa.DateTime, nullable=False),
+        sa.Column("status", sa.String(20), nullable=False),
+        sa.Column("owner", sa.Text, nullable=False),
+        sa.Column("message", sa.Text, nullable=False),
+        sa.Column("years", sa.Integer, nullable=False),
+        sa.Column("share_done", sa.Float, nullable=False),
+        sa.Column("totals", sa.LargeBinary),
+        sa.Column("worst", sa.JSON, nullable=False),
+        sa.Column("estimates", sa.JSON, nullable=False),
+        sa.Column("summary", sa.JSON),
+        sqlite_autoincrement=True,
+    )
+    for table, key, data in (("blocks", "number", "yearly"), ("histories", "year", "data")):
+        op.create_table(
+            table,
+            sa.Column("run", sa.Integer, sa.ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+            sa.Column(key, sa.Integer, primary_key=True),
+            sa.Column(data, sa.LargeBinary, nullable=False),
+        )
+    op.create_table(
+        "explanations",
+        sa.Column("id", sa.Integer, sa.ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+        sa.Column("status", sa.String(20), nullable=False),
+        sa.Column("owner", sa.Text, nullable=False),
+        sa.Column("message", sa.Text, nullable=False),
+        sa.Column("share_done", sa.Float, nullable=False),
+        sa.Column("result", sa.JSON),
+    )

@@ -1,0 +1,56 @@
+"""The tables. Every change here needs a migration."""
+
+from sqlalchemy import JSON, Column, DateTime, Float, ForeignKey, Integer, LargeBinary, MetaData, String, Table, Text
+
+metadata = MetaData()
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("origin", Text, nullable=False),  # The bundled name or the path that it was opened from.
+    Column("scenario", JSON, nullable=False),
+    Column("warnings", JSON, nullable=False),
+    Column("version", String(40), nullable=False),
+    Column("plan", JSON, nullable=False),
+    Column("created", DateTime, nullable=False),  # In UTC.
+    Column("status", String(20), nullable=False),
+    Column("owner", Text, nullable=False),  # The process that works on it.
+    Column("message", Text, nullable=False),
+    Column("years", Integer, nullable=False),
+    Column("share_done", Float, nullable=False),
+    Column("totals", LargeBinary),
+    Column("worst", JSON, nullable=False),
+    Column("estimates", JSON, nullable=False),  # Of the system, after the last block.
+    Column("summary", JSON(none_as_null=True)),
+    # A deleted run's number is never given to another.
+    sqlite_autoincrement=True,
+)
+
+blocks = Table(
+    "blocks",
+    metadata,
+    Column("run", ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("yearly", LargeBinary, nullable=False),
+)
+
+histories = Table(
+    "histories",
+    metadata,
+    Column("run", ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("year", Integer, primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
+explanations = Table(
+    "explanations",
+    metadata,
+    Column("id", ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("status", String(20), nullable=False),
+    Column("owner", Text, nullable=False),
+    Column("message", Text, nullable=False),
+    Column("share_done", Float, nullable=False),
+    Column("result", JSON(none_as_null=True)),
+)

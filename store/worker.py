@@ -1,0 +1,17 @@
+"""The background process that the dashboard starts for one job: `python -m store.worker TABLE NUMBER`."""
+
+import sys
+from contextlib import suppress
+
+from store.database import Database
+from store.explanations import execute_explanation
+from store.jobs import Withdrawn
+from store.running import execute_run
+
+if __name__ == "__main__":
+    table, number = sys.argv[1], int(sys.argv[2])
+    with suppress(Withdrawn, KeyboardInterrupt):
+        if table == "runs":
+            execute_run(Database(), number, workers=None)
+        else:
+            execute_explanation(Database(), number)
