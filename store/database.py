@@ -55,7 +55,9 @@ class Database:
         tables = sa.inspect(connection).get_table_names()
         if not tables:
             return None
-        found = connection.scalar(sa.text("SELECT version_num FROM alembic_version")) if "alembic_version" in tables else ""
+        found = (
+            connection.scalar(sa.text("SELECT version_num FROM alembic_version")) if "alembic_version" in tables else ""
+        )
         if found not in REVISIONS:
             maker = "a newer version of gridclock" if str(found).startswith("gridclock_") else "another program"
             raise InputError(f"The database {self.path} was made by {maker}. It was left as it is.")
@@ -79,11 +81,15 @@ def _prepare(connection: Any, _: object) -> None:
 
 
 def _resolve(given: str | os.PathLike[str] | None) -> sa.URL:
-    text = os.fspath(given or os.environ.get("GRIDCLOCK_DB") or platformdirs.user_data_path("gridclock", False) / "gridclock.db")
+    text = os.fspath(
+        given or os.environ.get("GRIDCLOCK_DB") or platformdirs.user_data_path("gridclock", False) / "gridclock.db"
+    )
     try:
         url = sa.make_url(text) if "://" in text else sa.URL.create("sqlite", database=text)
     except (ArgumentError, ValueError):
-        raise InputError("The database's URL cannot be read. Write it as sqlite:///runs.db, or give a file's path.") from None
+        raise InputError(
+            "The database's URL cannot be read. Write it as sqlite:///runs.db, or give a file's path."
+        ) from None
     if url.drivername not in ("sqlite", "sqlite+pysqlite"):
         raise InputError(f"This version keeps runs in SQLite only, not in '{url.drivername}'. Use sqlite:///runs.db.")
     if url.database in (None, "", ":memory:") or url.host or url.query:

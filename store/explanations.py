@@ -25,7 +25,9 @@ class Explaining:
 def read_explanation(database: Database, run: int) -> Explaining | None:
     with database.reading() as connection:
         row = connection.execute(sa.select(explanations).where(explanations.c.id == run)).first()
-    return None if row is None else Explaining(true_status(row.status, row.owner), row.message, row.share_done, row.result)
+    return (
+        None if row is None else Explaining(true_status(row.status, row.owner), row.message, row.share_done, row.result)
+    )
 
 
 def start_explanation(database: Database, run: int) -> None:
@@ -37,7 +39,9 @@ def start_explanation(database: Database, run: int) -> None:
         if row is not None and true_status(row.status, row.owner) in (*ACTIVE, "finished"):
             return
         connection.execute(sa.delete(explanations).where(explanations.c.id == run))
-        connection.execute(sa.insert(explanations).values(id=run, status="queued", owner=owner_name(), message="", share_done=0))
+        connection.execute(
+            sa.insert(explanations).values(id=run, status="queued", owner=owner_name(), message="", share_done=0)
+        )
     Job(database, explanations, run).start_in_background()
 
 
@@ -55,6 +59,8 @@ def execute_explanation(database: Database, run: int) -> None:
 
     with job.claimed():
         stored = read_run(database, run)
-        result = explain(read_system(database, run), replace(stored.plan, years=stored.years, until_precise=False), None, report)
+        result = explain(
+            read_system(database, run), replace(stored.plan, years=stored.years, until_precise=False), None, report
+        )
         with database.writing() as connection:
             job.record(connection, status="finished", result=result)

@@ -1,7 +1,7 @@
 """A run's tables, row by row."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sim.model.problems import InputError, suggestion
 from sim.model.system import System
@@ -20,10 +20,12 @@ _ENDS = ("mean", "low", "high", "analytical", "verdict")
 class Export:
     columns: Sequence[str]
     rows: Iterable[Sequence[object]]
-    note: str = ""
+    warnings: list[str] = field(default_factory=list)
 
 
-def export_table(database: Database, number: int, table: str, year: int | None = None, *, all_years: bool = False) -> Export:
+def export_table(
+    database: Database, number: int, table: str, year: int | None = None, *, all_years: bool = False
+) -> Export:
     if table not in TABLES:
         raise InputError(f"The table is '{table}', but must be one of {', '.join(TABLES)}.{suggestion(table, TABLES)}")
     run, system = read_run(database, number), read_system(database, number)
@@ -35,30 +37,32 @@ def export_table(database: Database, number: int, table: str, year: int | None =
         return _years(database, run, system)
     if table == "loads":
         return _loads(database, run)
-    note, found = _histories(database, run, system, year, all_years)
+    warnings, found = _histories(database, run, system, year, all_years)
     if table == "events":
         events = ((history.year, *event) for history in found for event in history.events if event.hours >= 0)
-        return Export(("year", "hours", "kind", "subject", "table", "cause", "customers"), events, note)
+        return Export(("year", "hours", "kind", "subject", "table", "cause", "customers"), events, warnings)
     rows = (
         (history.year, *row[:4])
         for history in found
         for row in history.interruptions
         if row.start_hours >= 0 and row.momentary == (table == "momentary")
     )
-    return Export(("year", "load", "start_hours", "duration_hours", "cause"), rows, note)
+    return Export(("year", "load", "start_hours", "duration_hours", "cause"), rows, warnings)
 
 
-def _histories(database: Database, run: Run, system: System, year: int | None, all_years: bool) -> tuple[str, Iterable[History]]:
+def _histories(
+    database: Database, run: Run, system: System, year: int | None, all_years: bool
+) -> tuple[list[str], Iterable[History]]:
     if year is not None:
-        return "", [read_history(database, run, system, year)]
+        return [], [read_history(database, run, system, year)]
     years = stored_years(database, run.number)
     if all_years and len(years) < run.years:
-        return "", all_histories(database, run, system)
+        return [], all_histories(database, run, system)
     note = (
         f"These are the first {run.plan.history_years:,} of {run.years:,} years, and the worst ones, so they do not"
         " average to the run's indices. --all-years replays the rest."
     )
-    return note if len(years) < run.years else "", (read_history(database, run, system, year) for year in years)
+    return [note] * (len(years) < run.years), (read_history(database, run, system, year) for year in years)
 
 
 def _years(database: Database, run: Run, system: System) -> Export:
@@ -71,7 +75,9 @@ def _years(database: Database, run: Run, system: System) -> Export:
 
     def rows() -> Iterator[Sequence[object]]:
         for block, data in enumerate(packed):
-            for year, values in enumerate(zip(*columns_of(data).values(), strict=True), block * run.plan.block_years + 1):
+            for year, values in enumerate(
+                zip(*columns_of(data).values(), strict=True), block * run.plan.block_years + 1
+            ):
                 yield year, *values
 
     packed = read_blocks(database, run.number)

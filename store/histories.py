@@ -18,14 +18,18 @@ from store.tables import blocks, histories
 
 def stored_years(database: Database, run: int) -> list[int]:
     with database.reading() as connection:
-        return list(connection.scalars(sa.select(histories.c.year).where(histories.c.run == run).order_by(histories.c.year)))
+        return list(
+            connection.scalars(sa.select(histories.c.year).where(histories.c.run == run).order_by(histories.c.year))
+        )
 
 
 def read_history(database: Database, run: Run, system: System, year: int) -> History:
     if not 1 <= year <= run.years:
         raise InputError(f"Run {run.number} has no year {year}. It has {run.years:,} years, numbered from 1.")
     with database.reading() as connection:
-        data = connection.scalar(sa.select(histories.c.data).where(histories.c.run == run.number, histories.c.year == year))
+        data = connection.scalar(
+            sa.select(histories.c.data).where(histories.c.run == run.number, histories.c.year == year)
+        )
     if data is not None:
         return History.unpack(year, data)
     block, within = divmod(year - 1, run.plan.block_years)
@@ -42,9 +46,13 @@ def _replay(database: Database, run: Run, player: Player, block: int, years: ran
     """It checks the replay against the stored indices, since another version's engine may play another year."""
     played = player.play(block, years.stop)
     with database.reading() as connection:
-        packed = connection.scalar(sa.select(blocks.c.yearly).where(blocks.c.run == run.number, blocks.c.number == block))
+        packed = connection.scalar(
+            sa.select(blocks.c.yearly).where(blocks.c.run == run.number, blocks.c.number == block)
+        )
     stored = unpack_arrays(packed, ("saidi",))["saidi"] if packed else None
     replayed = player.tally.count(played.ledger).yearly["saidi"]
     if stored is None or not all(math.isclose(stored[year], replayed[year], abs_tol=1e-5) for year in years):
-        raise InputError(f"Run {run.number} was made by gridclock {run.version}. This version can show only its stored years.")
+        raise InputError(
+            f"Run {run.number} was made by gridclock {run.version}. This version can show only its stored years."
+        )
     return Narrator(player.system, played).histories(years, block * run.plan.block_years + 1)

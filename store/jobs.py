@@ -50,7 +50,9 @@ class Job:
         except BaseException as error:
             stopped = not isinstance(error, Exception)
             with suppress(Withdrawn, InputError), self._database.writing() as connection:
-                self.record(connection, status="interrupted" if stopped else "failed", message="" if stopped else str(error))
+                self.record(
+                    connection, status="interrupted" if stopped else "failed", message="" if stopped else str(error)
+                )
             raise
 
     def record(self, connection: sa.Connection, **values: Any) -> None:

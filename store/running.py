@@ -1,27 +1,39 @@
 """Carries out a run. Each block is committed by itself, so that nothing finished is ever lost."""
 
-from collections.abc import Callable
 from contextlib import closing
 
 import sqlalchemy as sa
 
+from sim.model.problems import InputError
 from sim.results.moments import pack_arrays
+from sim.studies.pool import Report
 from sim.studies.simulate import Simulation
 from store.database import Database
-from store.jobs import Job
+from store.jobs import Job, Withdrawn
 from store.runs import read_simulation, summarise
 from store.tables import blocks, histories, runs
-
-Report = Callable[[int, float], None]
-"""Is told the years done and the share of the run that they are."""
 
 
 def start_run(database: Database, run: int) -> None:
     Job(database, runs, run).start_in_background()
 
 
+def run_to_end(
+    database: Database, run: int, workers: int | None, simulation: Simulation | None, report: Report | None
+) -> None:
+    """In this process, for a caller that waits for the result."""
+    try:
+        execute_run(database, run, workers, simulation, report)
+    except Withdrawn:
+        raise InputError(f"Run {run} was cancelled or deleted while it ran.") from None
+
+
 def execute_run(
-    database: Database, run: int, workers: int | None, simulation: Simulation | None = None, report: Report | None = None
+    database: Database,
+    run: int,
+    workers: int | None,
+    simulation: Simulation | None = None,
+    report: Report | None = None,
 ) -> None:
     """Raises `Withdrawn` if the run is cancelled or deleted meanwhile."""
     job = Job(database, runs, run)
@@ -31,7 +43,9 @@ def execute_run(
         with closing(simulation.blocks(workers)) as played:
             for block in played:
                 worst = [year for _, year in progress.worst]
-                kept = {year: data for year, data in block.histories.items() if year <= plan.history_years or year in worst}
+                kept = {
+                    year: data for year, data in block.histories.items() if year <= plan.history_years or year in worst
+                }
                 share = simulation.share_done()
                 state = {"totals": pack_arrays(progress.totals), "worst": progress.worst, "share_done": share}
                 estimates = simulation.estimator.whole(progress.totals, progress.years)
@@ -39,7 +53,9 @@ def execute_run(
                     job.record(connection, years=progress.years, estimates=estimates, **state)
                     connection.execute(sa.insert(blocks).values(run=run, number=block.number, yearly=block.yearly))
                     if kept:
-                        connection.execute(sa.insert(histories), [{"run": run, "year": y, "data": d} for y, d in kept.items()])
+                        connection.execute(
+                            sa.insert(histories), [{"run": run, "year": y, "data": d} for y, d in kept.items()]
+                        )
                         outdone = (histories.c.year > plan.history_years) & histories.c.year.not_in(worst)
                         connection.execute(sa.delete(histories).where(histories.c.run == run, outdone))
                 if report:

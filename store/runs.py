@@ -46,6 +46,11 @@ class Run:
     def active(self) -> bool:
         return self.status in ACTIVE
 
+    def listing(self) -> dict[str, Any]:
+        """In the shape of the command's JSON."""
+        brief = {"run": self.number, "name": self.name, "status": self.status, "years": self.years}
+        return brief | {"seed": self.plan.seed, "created": self.created.isoformat(), "version": self.version}
+
 
 def create_run(database: Database, system: System, origin: str, plan: Plan) -> int:
     row = sa.insert(runs).values(
@@ -116,6 +121,10 @@ def read_summary(database: Database, run: int) -> Summary | None:
     return stored if stored or not row.years else summarise(database, run, read_simulation(database, run))
 
 
+def describe_run(database: Database, run: int) -> dict[str, Any]:
+    return read_run(database, run).listing() | {**(read_summary(database, run) or {"system": {}, "loads": {}})}
+
+
 def queue_again(database: Database, run: int) -> bool:
     """Makes a stopped run ready to go on. False where it is finished."""
     with database.writing() as connection:
@@ -125,8 +134,12 @@ def queue_again(database: Database, run: int) -> bool:
         if status == "finished":
             return False
         if row.version != version("gridclock"):
-            raise InputError(f"Run {run} was begun by gridclock {row.version}, whose years may differ. Start a new run.")
-        connection.execute(sa.update(runs).where(runs.c.id == run).values(status="queued", owner=owner_name(), message=""))
+            raise InputError(
+                f"Run {run} was begun by gridclock {row.version}, whose years may differ. Start a new run."
+            )
+        connection.execute(
+            sa.update(runs).where(runs.c.id == run).values(status="queued", owner=owner_name(), message="")
+        )
     return True
 
 

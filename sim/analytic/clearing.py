@@ -87,6 +87,9 @@ def stages(
                     seen.add(other)
                     region.append(other)
         if not found or hours in times or len(region) < len(found[-1][1].removed) or network.limited:
+            if part.meshed and not seen <= outcome.struck:
+                # Normal supply may return to the zones behind protection, which then trips. Only ties wait for it.
+                found.append((hours, Case(seen & outcome.struck)))
             found.append((hours, Case(region, _ready(part, hours, refused))))
     return found
 

@@ -27,6 +27,8 @@ class FailureEvent:
     sd_hours: float
     restoration: Restoration
     loads: Ints
+    clearing_chance: float = 1.0
+    """The probability, already part of the rate, that the protection acts in this way."""
     occasion: object = None
     """Shared by the events that are one fault seen from different loads."""
 
@@ -34,8 +36,8 @@ class FailureEvent:
 @dataclass
 class PartEvents:
     events: list[FailureEvent] = field(default_factory=list)
-    all_out_hours: float = 0.0
-    """Hours a year in which every load of the part is out."""
+    all_out: list[FailureEvent] = field(default_factory=list)
+    """The ways to lose every load of the part at once, each until the first load is back."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from sim.analytic.events import FailureEvent, failure_modes, permanent_per_year
 from sim.analytic.overlaps import Overlaps
 from sim.analytic.queueing import crew_indices
@@ -24,13 +22,14 @@ _MOST_RADIAL_ZONES_OVERLAPPED = 200
 @dataclass(frozen=True)
 class FailureEvents:
     events: list[FailureEvent]
-    p_total_loss: float
+    all_out: list[list[FailureEvent]]
+    """For each part of the network, the events that interrupt all its loads."""
 
 
 def failure_events(system: System, order: int = 2) -> FailureEvents:
     levels = load_levels(system) if system.network.limited else []
     events: list[FailureEvent] = []
-    all_out = 1.0
+    all_out = []
     for part in parts_of(system):
         modes = [mode for component in part.components for mode in failure_modes(system, component)]
         found = [single_faults(part, modes, levels)]
@@ -40,7 +39,7 @@ def failure_events(system: System, order: int = 2) -> FailureEvents:
         if order >= 3 and part.meshed:
             found.append(triples(part, modes))
         events += [event for some in found for event in some.events]
-        all_out *= min(1.0, sum(some.all_out_hours for some in found) / system.year_hours)
+        all_out.append([event for some in found for event in some.all_out])
     return FailureEvents(events, all_out)
 
 
@@ -50,7 +49,8 @@ def analyse(system: System, found: FailureEvents) -> Analysis:
     if system.has_substation_indices:
         odds = (permanent_per_year(system, c) * c.repair_hours / system.year_hours for c in system.components)
         analysis.system["p_all_in_service"] = 1 / math.prod(1 + value for value in odds)  # Cabral, 2020, eq. 3.5
-        analysis.system["p_total_loss"] = found.p_total_loss
+        hours = (sum(event.per_year * event.hours for event in events) for events in found.all_out)
+        analysis.system["p_total_loss"] = math.prod(min(1.0, own / system.year_hours) for own in hours)
     analysis.assumptions = _assumptions(system)
     return analysis
 

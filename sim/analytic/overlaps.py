@@ -77,7 +77,9 @@ class Overlaps:
             outcome = clearing(self._part, site)
             if outcome.struck != site.core:
                 plan = stages(self._part, outcome, self._part.dark([Case(outcome.struck)])[0])
-                hours = next((hours for hours, case in plan if len(case.removed) == len(plan[-1][1].removed)), math.inf)
+                hours = next(
+                    (hours for hours, case in plan if set(plan[-1][1].removed).issuperset(case.removed)), math.inf
+                )
                 early = self._lost(outcome.struck)
                 sudden = early[:, self._tripped] & ~early[:, -1:] & ~alone_tripped & ~lost[:, self._tripped]
                 self._add(found, _First(modes, hours), early, sudden, sudden, all_out=False)
@@ -104,8 +106,7 @@ class Overlaps:
                     if len(interrupted):
                         found.events += self._events(first, second, mode, hours, interrupted)
                 if everyone[number]:
-                    events = self._events(first, second, mode, float(times.min()), loads)
-                    found.all_out_hours += sum(event.per_year * event.hours for event in events)
+                    found.all_out += self._events(first, second, mode, float(times.min()), loads)
 
     def _events(
         self, first: _First, second: _Second, mode: FailureMode, switching_hours: float, loads: Ints
@@ -131,4 +132,7 @@ class Overlaps:
                 length = float(overlap_hours(terms, hours, second_hours, held_up=how == "repair" and repair))
                 numbers = (earlier.component.number, mode.component.number)
                 ended = "switching" if how == "repair" and not repair else how
-                yield FailureEvent(numbers, (earlier.mode, mode.mode), stuck, per_year, length, length, ended, loads)
+                chance = second.clearing.probability
+                yield FailureEvent(
+                    numbers, (earlier.mode, mode.mode), stuck, per_year, length, length, ended, loads, chance
+                )

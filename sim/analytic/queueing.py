@@ -1,4 +1,4 @@
-"""Waiting for a crew, by the finite-source queue M/M/c//N (Gross and Harris, 1998, section 2.7).
+"""Waiting for a crew, by the finite-source queue M/M/c//N, also known as the machine-repair model.
 
 It assumes identical components that fail independently at a constant rate, exponential jobs, and crews that are always
 on shift. Storms bunch the failures, so the real wait is usually longer.
@@ -9,7 +9,17 @@ import math
 import numpy as np
 
 from sim.analytic.events import permanent_per_year
+from sim.model.components import Component
 from sim.model.system import System
+
+
+def trip_hours(system: System, component: Component) -> float:
+    """The quickest trip from any depot, in normal weather."""
+    trips = []
+    for crew in system.scenario.crews:
+        km = math.dist(system.positions[crew.depot], system.position(component)) if crew.depot else 0.0
+        trips.append(crew.travel_hours + km / (crew.speed_kmh or 1))
+    return min(trips, default=0.0)
 
 
 def crew_indices(system: System) -> dict[str, float]:
@@ -18,18 +28,9 @@ def crew_indices(system: System) -> dict[str, float]:
     if not crews or not failing:
         return {}
     per_hour = sum(rate for _, rate in failing) / system.year_hours
-    job_hours = 0.0
-    for component, rate in failing:
-        trips = [
-            crew.travel_hours
-            + (
-                math.dist(system.positions[crew.depot], system.position(component)) / crew.speed_kmh
-                if crew.depot and crew.speed_kmh
-                else 0
-            )
-            for crew in crews
-        ]
-        job_hours += rate / system.year_hours / per_hour * (component.repair_hours + min(trips))
+    job_hours = (
+        sum(rate * (c.repair_hours + trip_hours(system, c)) for c, rate in failing) / system.year_hours / per_hour
+    )
     sources, down = len(failing), np.arange(len(failing) + 1)
     busy = np.minimum(down, len(crews))
     logs = np.cumsum([0.0, *np.log((sources - down[:-1]) * per_hour / sources * job_hours / busy[1:])])

@@ -122,14 +122,14 @@ def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Eff
     per_year, repair = mode.per_year * effect.clearing.probability, mode.hours
     for probability, groups in effect.restorations:
         occasion = object()
-        for hours, loads in groups:
+        for number, (hours, loads) in enumerate(groups):
             how: Restoration = "switching" if hours < repair else "repair"
             spread = 0.0 if hours < repair else mode.component.repair_sd_hours
             found.events.append(
                 _event(mode, effect, per_year * probability, min(hours, repair), spread, how, loads, occasion)
             )
-        if len(effect.lost) == len(part.loads):
-            found.all_out_hours += per_year * probability * min(groups[0][0], repair)
+            if number == 0 and len(effect.lost) == len(part.loads):
+                found.all_out.append(found.events[-1])
     if saving is not None and len(blinked := np.setdiff1d(saving, effect.lost)):
         found.events.append(_event(mode, effect, per_year, 0.0, 0.0, "automatic", blinked))
 
@@ -140,7 +140,8 @@ def _add_temporary(found: PartEvents, part: Part, mode: FailureMode, effect: Eff
     if len(loads := effect.lost if saving is None else saving):
         how: Restoration = "automatic" if hours is None else "reclosing"
         found.events.append(_event(mode, effect, per_year, hours or 0.0, 0.0, how, loads))
-        found.all_out_hours += per_year * (hours or 0.0) * (len(loads) == len(part.loads))
+        if len(loads) == len(part.loads):
+            found.all_out.append(found.events[-1])
 
 
 def _event(
@@ -154,4 +155,5 @@ def _event(
     occasion: object = None,
 ) -> FailureEvent:
     stuck = tuple(gate.protection for gate in effect.clearing.stuck)
-    return FailureEvent((mode.component.number,), (mode.mode,), stuck, per_year, hours, spread, how, loads, occasion)
+    number, chance = mode.component.number, effect.clearing.probability
+    return FailureEvent((number,), (mode.mode,), stuck, per_year, hours, spread, how, loads, chance, occasion)

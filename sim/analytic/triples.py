@@ -1,4 +1,4 @@
-"""Third-order cut sets of permanent failures, in uniform weather (Billinton and Allan's extension of Luz's eq. 3.3)."""
+"""Third-order cut sets of permanent failures, in uniform weather (the extension of Luz's eq. 3.3 to three)."""
 
 import math
 from collections.abc import Sequence
@@ -42,7 +42,8 @@ def triples(part: Part, modes: Sequence[FailureMode]) -> PartEvents:
                 if len({mode.component for mode in three_modes}) == 3:
                     event = _event(part, three_modes, rows, transfer_hours if transferred else math.inf)
                     found.events.append(event)
-                    found.all_out_hours += event.per_year * event.hours * (len(rows) == len(part.loads))
+                    if len(rows) == len(part.loads):
+                        found.all_out.append(event)
     return found
 
 

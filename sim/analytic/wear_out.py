@@ -1,4 +1,4 @@
-"""The mean rate of wear-out failures over a horizon (Barlow and Proschan, 1965)."""
+"""The mean rate of wear-out failures over a horizon."""
 
 from functools import cache
 
@@ -19,7 +19,7 @@ def wear_outs_per_year(row: Failing, ageing: Ageing | None) -> float:
 
 @cache
 def _renewals(shape: float, scale: float, age: float, years: int) -> float:
-    """Solves the renewal equation by the midpoint rule of Xie (1989), with a first life that starts at `age`."""
+    """Solves the renewal equation by the midpoint rule, with a first life that starts at `age`."""
     steps = int(np.clip(100 * years / scale, 200, 5000))
     edges = np.linspace(0, years, steps + 1)
     first = -np.expm1((age / scale) ** shape - ((age + edges) / scale) ** shape)

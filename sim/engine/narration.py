@@ -120,10 +120,10 @@ class Narrator:
         network = self._system.network
         opened = set()
         for outage in state.outages:
-            for zone in outage.region:
+            for zone in outage.region & state.dark:
                 for gate, other in network.closed[zone]:
-                    done = gate in outage.tripped or gate.hours <= outage.elapsed or state.live(network, other)
-                    if other not in outage.region and done:
+                    isolating = other not in outage.region and (gate in outage.tripped or gate.hours <= outage.elapsed)
+                    if isolating or state.live(network, other):
                         opened.add(gate)
         for zone, tie in state.fed.items():
             opened.update(gate for gate, other in network.closed[zone] if state.fed.get(other) is not tie)

@@ -34,6 +34,7 @@ class Protection:
             times.discard(math.inf)
         outage = Outage(
             site.core,
+            frozenset(struck),
             region,
             tripped,
             tuple(sorted(times)),

@@ -27,7 +27,13 @@ class Restoration:
                     region.add(other)
                     stack.append(other)
         ties = frozenset(tie for tie in outage.ties if region.issuperset(tie.ends))
-        return outage._replace(region=frozenset(region), stages=outage.stages[1:], elapsed=elapsed, ties=ties)
+        return outage._replace(
+            struck=outage.struck & region,
+            region=frozenset(region),
+            stages=outage.stages[1:],
+            elapsed=elapsed,
+            ties=ties,
+        )
 
     def replace(self, state: State, old: Outage, new: Outage | None, hour: float) -> tuple[State, bool]:
         """Puts a later stage of an outage, or nothing, in its place, and supplies whatever that frees."""
@@ -36,7 +42,8 @@ class Restoration:
         if not outages:
             return State((), frozenset(), {}, {}), False
         blocked = frozenset().union(*(outage.region for outage in outages))
-        normal = self._normal_supply(state, old.region - blocked, blocked)
+        struck = frozenset().union(*(outage.struck for outage in outages))
+        normal = self._normal_supply(state, old.struck - struck, struck)
         dark = state.dark - normal
         fed = {zone: tie for zone, tie in state.fed.items() if zone not in normal}
         ties = {tie: ends for tie, ends in state.ties.items() if ends[1] not in normal}
@@ -50,7 +57,7 @@ class Restoration:
             outages, frozenset(backfeed.dark), fed, ties
         ), backfeed.read_the_load and self._system.demand.varies
 
-    def _normal_supply(self, state: State, freed: Zones, blocked: Zones) -> set[int]:
+    def _normal_supply(self, state: State, freed: Zones, struck: Zones) -> set[int]:
         """The zones that get their usual supply back."""
         network, dark, fed = self._network, state.dark, state.fed
         stack = [
@@ -62,7 +69,7 @@ class Restoration:
         normal = set(stack)
         while stack:
             for _, other in network.closed[stack.pop()]:
-                if (other in dark or other in fed) and other not in normal and other not in blocked:
+                if (other in dark or other in fed) and other not in normal and other not in struck:
                     normal.add(other)
                     stack.append(other)
         return normal

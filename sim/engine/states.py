@@ -17,8 +17,11 @@ class Outage(NamedTuple):
     """One fault or planned outage, as far as switching has come."""
 
     core: Zones
+    struck: Zones
+    """The zones with no protection between them and it. Nothing may supply them."""
     region: Zones
-    """The zones still connected to it. They are dead, and no tie may feed them."""
+    """Those, and the zones behind protection that did not have to trip. No tie may feed them until it is opened, but
+    their normal supply may return, since that protection then trips."""
     tripped: Gates
     stages: tuple[float, ...]
     """The times after the fault at which more devices can be operated."""

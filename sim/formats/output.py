@@ -10,10 +10,17 @@ from sim.model.problems import InputError
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[TextIO]:
+def replacing(path: Path, *, never: Path) -> Iterator[TextIO]:
+    """`never` is the file that the output is made from."""
+    if os.path.exists(path) and os.path.exists(never) and path.samefile(never):
+        raise InputError(f"{path}: the output would overwrite its own source.")
     target = Path(os.path.realpath(path))
     # A device or a pipe is written to, never replaced.
-    draft = path if path.exists() and not path.is_file() else target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    draft = (
+        path
+        if os.path.exists(path) and not os.path.isfile(path)
+        else target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    )
     try:
         with draft.open("w", encoding="utf-8", newline="") as file:
             yield file

@@ -56,6 +56,7 @@ class Node(Failing):
     y_km: Number | None = about("Position north.")
     lat: Annotated[float, Field(ge=-90, le=90)] | None = about("Latitude, instead of `y_km`.")
     lon: Annotated[float, Field(ge=-180, le=180)] | None = about("Longitude, instead of `x_km`.")
+    busbar: bool = about("Draws it as a bar. A node that can fail is drawn so anyway.", False)
     kv: Positive | None = about("Nominal voltage. No study uses it yet.")
 
 

@@ -66,7 +66,9 @@ class Estimator:
         for key, estimate in self._estimates("system", totals, years)[0].items():
             variance = self.analysis.variances["system"].get(key)
             if estimate["verdict"] == "undecided" and (
-                count := years_to_decide(estimate, years, self.tolerance, None if variance is None else float(variance[0]))
+                count := years_to_decide(
+                    estimate, years, self.tolerance, None if variance is None else float(variance[0])
+                )
             ):
                 needed[key] = count
         if "caidi" in needed and "saidi" in needed:
@@ -90,7 +92,9 @@ class Estimator:
             if level == "system" and key == "interruption_cost":
                 cost = self.system.scenario.switch_cost
                 total = replace(found, mean=found.mean + cost, low=found.low + cost, high=found.high + cost)
-                columns["total_cost"] = judge(total, self._analytical[level]["total_cost"], self.tolerance, expected_error)
+                columns["total_cost"] = judge(
+                    total, self._analytical[level]["total_cost"], self.tolerance, expected_error
+                )
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         for ratio, (top, _) in RATIOS.items():
             for row in rows if ratio in columns else ():
@@ -112,7 +116,13 @@ class Estimator:
         whole = {key: np.array([value]) for key, value in analysis.system.items()}
         if "p_all_in_service" in whole:
             whole["p_any_failed"] = 1 - whole["p_all_in_service"]
-        return {"system": whole, "feeders": analysis.feeders, "loads": analysis.loads, "components": analysis.components, "limits": {}}
+        return {
+            "system": whole,
+            "feeders": analysis.feeders,
+            "loads": analysis.loads,
+            "components": analysis.components,
+            "limits": {},
+        }
 
     @cached_property
     def _longest_hours(self) -> float:
@@ -146,7 +156,8 @@ class Estimator:
         if key == "payment":
             return np.array(
                 [
-                    (limit.penalty + limit.payment_per_excess) * system.demand.customers[system.loads_under(limit)].sum()
+                    (limit.penalty + limit.payment_per_excess)
+                    * system.demand.customers[system.loads_under(limit)].sum()
                     for limit in system.scenario.limits
                 ]
             )

@@ -49,6 +49,13 @@ INDICES = {
         N_("All in service"), "%", N_("Share of the time with no component failed."), percent=True
     ),
     "p_total_loss": Index(N_("Total loss"), "%", N_("Share of the time with every load out."), percent=True),
+    "probability": Index(
+        N_("Years in which it is passed"), "%", N_("The chance that a year passes the limit."), percent=True
+    ),
+    "customers_share": Index(
+        N_("Customers affected"), "%", N_("Customers whose limit is passed in a year."), percent=True
+    ),
+    "payment": Index(N_("Expected payment"), MONEY, N_("Penalties and compensation in an average year.")),
     "frequency": Index(N_("Interruptions"), _PER_YEAR, N_("How often this load loses supply (FIC).")),
     "duration_hours": Index(
         N_("Time without supply"), _HOURS_A_YEAR, N_("How long this load is without supply (DIC).")
@@ -100,9 +107,9 @@ def has_momentary(system: System) -> bool:
     )
 
 
-def without_data(system: System) -> set[str]:
+def without_data(system: System) -> list[str]:
     """The indices that are zero only because the scenario has nothing to work them out from. Tables leave them out."""
     keys = set() if has_momentary(system) else {"maifi", "momentary_frequency"}
     if not system.demand.priced:
         keys |= {"interruption_cost", "total_cost"}
-    return keys if system.scenario.switch_cost else keys | {"total_cost"}
+    return in_order(keys if system.scenario.switch_cost else keys | {"total_cost"})

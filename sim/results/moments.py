@@ -25,7 +25,9 @@ class Cells:
         self._owner = entity
         if batch_years > 1:
             self._complete = year < years - years % batch_years
-            batches, self._batch = np.unique((entity * years + year // batch_years)[self._complete], return_inverse=True)
+            batches, self._batch = np.unique(
+                (entity * years + year // batch_years)[self._complete], return_inverse=True
+            )
             self._owner = batches // years
 
     def moments(self, values: Floats) -> Floats:

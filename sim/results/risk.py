@@ -28,7 +28,11 @@ def major_events(found: Interruptions, shares: Floats, years: int, year_hours: i
     logs = np.array([len(values), values.sum(), values @ values])
     major = saidi > (major_event_threshold(logs) or np.inf) * (1 + 1e-6)
     year = days // (year_hours // 24)
-    series = {"major_event_days": major, "saifi_without_major_events": saifi * ~major, "saidi_without_major_events": saidi * ~major}
+    series = {
+        "major_event_days": major,
+        "saifi_without_major_events": saifi * ~major,
+        "saidi_without_major_events": saidi * ~major,
+    }
     return {key: np.bincount(year, daily, years).astype(np.float64) for key, daily in series.items()}, logs
 
 

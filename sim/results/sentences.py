@@ -1,6 +1,7 @@
 """Findings in plain words. Each takes the function that translates, and claims no more than the intervals allow."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container, Mapping
+from typing import Any
 
 from sim.model.scenario import Scenario
 from sim.results.estimates import Estimates
@@ -19,13 +20,28 @@ ASSUMPTIONS = {
     "crews": (N_("Crews"), N_("waiting for a crew")),
     "load curves": (N_("Load curves"), N_("the load's change through the year")),
 }
-ORDER_CAVEAT = N_("Each step adds one thing to those before it, so the split depends on their order. The total does not.")
+ORDER_CAVEAT = N_(
+    "Each step adds one thing to those before it, so the split depends on their order. The total does not."
+)
 
 
-def unit(key: str, scenario: Scenario, _: Translate) -> str:
-    if "{currency}" in INDICES[key].unit and not scenario.costs.currency:
+MODES = {
+    "permanent": "{name}",
+    "passive": N_("{name} (passive)"),
+    "temporary": N_("{name} (temporary)"),
+    "maintenance": N_("{name} (maintenance)"),
+}
+
+
+def cut_set_name(point: Mapping[str, Any], _: Translate) -> str:
+    names = [_(MODES[mode]).format(name=name) for name, mode in zip(point["components"], point["modes"], strict=True)]
+    return " + ".join(names + [_("{name} does not trip").format(name=name) for name in point["failed_devices"]])
+
+
+def unit(key: str, currency: str, _: Translate) -> str:
+    if "{currency}" in INDICES[key].unit and not currency:
         return _("per year")
-    return _(INDICES[key].unit).format(currency=scenario.costs.currency)
+    return _(INDICES[key].unit).format(currency=currency)
 
 
 def meaning(key: str, scenario: Scenario, _: Translate) -> str:
@@ -44,7 +60,9 @@ def _error(analytical: float, simulated: float, _: Translate) -> str:
     return words.format(percent=_percent(analytical / simulated - 1))
 
 
-def verdict_in_words(estimate: Estimate, years_needed: int | None, tolerance: float, _: Translate, *, share: bool = False) -> str:
+def verdict_in_words(
+    estimate: Estimate, years_needed: int | None, tolerance: float, _: Translate, *, share: bool = False
+) -> str:
     """With `share`, the estimate is an availability, and what is compared is its shortfall from 1."""
     analytical, mean = estimate["analytical"], estimate["mean"]
     if analytical is None:
@@ -59,25 +77,33 @@ def verdict_in_words(estimate: Estimate, years_needed: int | None, tolerance: fl
     return f"{_('None was seen, so only the upper bound is known.') if not mean else _('Too close or too early to tell.')} {more}".strip()
 
 
-def overall_verdict(system: Estimates, hidden: set[str], tolerance: float, _: Translate) -> str:
+def overall_verdict(system: Estimates, hidden: Container[str], tolerance: float, _: Translate) -> str:
     shown = {key: system[key] for key in HEADLINE if key not in hidden}
     if differing := [key for key, estimate in shown.items() if estimate["verdict"] == "differs"]:
         key = "saidi" if "saidi" in differing else differing[0]
         error = _error(shown[key]["analytical"] or 0.0, shown[key]["mean"], _)
         return _("The formulas do not hold here: {index} is {error}.").format(index=_(INDICES[key].name), error=error)
     if undecided := [_(INDICES[key].name) for key, estimate in shown.items() if estimate["verdict"] == "undecided"]:
-        return _("These years do not yet decide whether the formulas hold for {indices}.").format(indices=", ".join(undecided))
-    return _("The formulas hold here: the simulation agrees within {tolerance}%.").format(tolerance=f"{100 * tolerance:g}")
+        return _("These years do not yet decide whether the formulas hold for {indices}.").format(
+            indices=", ".join(undecided)
+        )
+    return _("The formulas hold here: the simulation agrees within {tolerance}%.").format(
+        tolerance=f"{100 * tolerance:g}"
+    )
 
 
 def why_it_stopped(summary: Summary, _: Translate) -> str:
     words = {
         "years": _("{years} years simulated, as asked, with seed {seed}."),
         "precision": _("{years} years simulated with seed {seed}, until the standard error was at most {precision}%."),
-        "cap": _("{years} years simulated with seed {seed}. That is the cap: a precision of {precision}% was not reached."),
+        "cap": _(
+            "{years} years simulated with seed {seed}. That is the cap: a precision of {precision}% was not reached."
+        ),
         None: _("{years} years simulated so far, with seed {seed}. The run is not finished."),
     }[summary["stopped_by"]]
-    return words.format(years=f"{summary['years']:,}", seed=summary["seed"], precision=f"{100 * summary['precision']:g}")
+    return words.format(
+        years=f"{summary['years']:,}", seed=summary["seed"], precision=f"{100 * summary['precision']:g}"
+    )
 
 
 def explained(explanation: Explanation, _: Translate) -> str:

@@ -25,6 +25,9 @@ class Summary(TypedDict):
     major_event_threshold_hours: float | None
     years_needed: dict[str, int]
     worst_years: list[int]
+    currency: str
+    without_data: list[str]
+    """The indices that are zero only because the scenario has no data for them."""
     assumptions: list[str]
     warnings: list[str]
 
@@ -44,6 +47,7 @@ class Explanation(TypedDict):
     index: str
     years: int
     seed: int
+    currency: str
     analytical: float
     simulated: float
     gap: Change

@@ -64,7 +64,9 @@ class Tally:
         if limits := system.scenario.limits:
             by_limit = self._limits.count(sustained, years)
             limit, limit_year = np.divmod(np.arange(len(limits) * years), years)
-            totals |= self._level("limits", limit, limit_year, len(limits), years, {k: v.ravel() for k, v in by_limit.items()})
+            totals |= self._level(
+                "limits", limit, limit_year, len(limits), years, {k: v.ravel() for k, v in by_limit.items()}
+            )
             yearly["limit_payments"] = by_limit["payment"].sum(axis=0)
         totals |= self._level("system", np.zeros(years, np.int64), np.arange(years), 1, years, yearly)
         return Counted(yearly, totals)
@@ -81,7 +83,9 @@ class Tally:
             "interruption_cost": demand.cost(found.load, hours, energy_kwh),
         }
 
-    def _level(self, level: str, entity: Ints, year: Ints, entities: int, years: int, series: dict[str, Floats]) -> Totals:
+    def _level(
+        self, level: str, entity: Ints, year: Ints, entities: int, years: int, series: dict[str, Floats]
+    ) -> Totals:
         cells = Cells(entity, year, entities, years, self._batch_years)
         totals = {f"{level}/{key}": cells.moments(values) for key, values in series.items()}
         for key, (top, bottom) in RATIOS.items():

@@ -4,7 +4,7 @@ The scenario is reduced to what the formulas assume, and one thing at a time is 
 random streams. A step is the change in the gap between simulation and formula, so the steps add up to the whole gap.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,7 +21,7 @@ from sim.results.intervals import FEWEST_SEEN, student
 from sim.results.moments import Totals, add_totals
 from sim.results.summary import Change, ExplainedStep, Explanation
 from sim.studies.plan import Plan
-from sim.studies.pool import in_order
+from sim.studies.pool import Report, map_in_order
 from sim.studies.simulate import Player, Simulation
 
 EXPLAINED = ("saifi", "saidi", "caidi", "asai", "maifi", "eens_mwh", "interruption_cost", "total_cost")
@@ -31,7 +31,9 @@ _GROUPS_PER_BLOCK = 100
 
 def check_index(index: str, system: System) -> None:
     if index not in EXPLAINED:
-        raise InputError(f"index is '{index}', but must be one of {', '.join(EXPLAINED)}.{suggestion(index, EXPLAINED)}")
+        raise InputError(
+            f"index is '{index}', but must be one of {', '.join(EXPLAINED)}.{suggestion(index, EXPLAINED)}"
+        )
     if index in without_data(system) and not (index == "total_cost" and system.demand.priced):
         raise InputError(f"This scenario has no data for {index}, so there is nothing to explain.")
 
@@ -97,18 +99,19 @@ class _AllVariants:
         return _Played(np.diff(firsts, append=years) * 1.0, np.array(sums), counts[-1].totals)
 
 
-def explain(
-    system: System, plan: Plan, workers: int | None, report: Callable[[int, float], None] = lambda years, share: None
-) -> dict[str, Explanation]:
+def explain(system: System, plan: Plan, workers: int | None, report: Report | None = None) -> dict[str, Explanation]:
     """By index. With the same plan, the simulated values are those of `simulate`."""
     steps, real = variants(system), Simulation(system, plan)
     played = []
-    with closing(in_order(_AllVariants([Player(variant, plan) for _, variant in steps]), range(plan.blocks), workers)) as blocks:
+    with closing(
+        map_in_order(_AllVariants([Player(variant, plan) for _, variant in steps]), range(plan.blocks), workers)
+    ) as blocks:
         for block in blocks:
             played.append(replace(block, totals={}))
             real.progress.totals = add_totals(real.progress.totals, block.totals)
             real.progress.years += int(block.years.sum())
-            report(real.progress.years, real.share_done())
+            if report:
+                report(real.progress.years, real.share_done())
             if real.stopped_by():
                 break
     # Storms shift faults in time, so variants stay paired only over long batches.
@@ -126,17 +129,22 @@ def explain(
         values = _series(key, sums, years, system)
         gaps = np.array([own - formula[key] * years for own, formula in zip(values, formulas, strict=True)])
         analytical, estimate = formulas[-1][key], estimates[key]
-        gap = Change(mean=estimate["mean"] - analytical, low=estimate["low"] - analytical, high=estimate["high"] - analytical)
+        gap = Change(
+            mean=estimate["mean"] - analytical, low=estimate["low"] - analytical, high=estimate["high"] - analytical
+        )
         least_reach = 0.0 if trusted and len(years) >= FEWEST_SEEN else gap["high"] - gap["mean"]
         changes = [_change(batches, years, least_reach) for batches in np.diff(gaps, axis=0, prepend=0)]
         explanations[key] = Explanation(
             index=key,
             years=real.progress.years,
             seed=plan.seed,
+            currency=system.scenario.costs.currency,
             analytical=analytical,
             simulated=estimate["mean"],
             gap=gap,
-            steps=[ExplainedStep(assumption=name, change=change) for (name, _), change in zip(steps, changes, strict=True)],
+            steps=[
+                ExplainedStep(assumption=name, change=change) for (name, _), change in zip(steps, changes, strict=True)
+            ],
         )
     return explanations
 

@@ -70,7 +70,9 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
         block_years=block_years,
         batch_years=batch_years,
         margin_years=margin_years,
-        history_years=max(min(_HISTORY_YEARS, int(_HISTORY_ROWS / (outages * _EVENTS_PER_OUTAGE + interruptions + 2 * storms))), 1),
+        history_years=max(
+            min(_HISTORY_YEARS, int(_HISTORY_ROWS / (outages * _EVENTS_PER_OUTAGE + interruptions + 2 * storms))), 1
+        ),
     )
 
 
@@ -105,7 +107,9 @@ def _memory(system: System) -> tuple[int, int]:
         lasting, carried_over = max(lasting, kind.mean_hours / year), max(carried_over, kind.mean_hours / year * share)
     if crews and work / sum(crew.shift_hours / 24 for crew in crews) > 0.7:
         # A queue near its limit takes about as long to fill as its components take to fail.
-        filling = sum(map(bool, map(_outages_per_year, system.components))) / sum(map(_outages_per_year, system.components))
+        filling = sum(map(bool, map(_outages_per_year, system.components))) / sum(
+            map(_outages_per_year, system.components)
+        )
         lasting, carried_over = max(lasting, filling), max(carried_over, filling / 10)
     margin = 10 ** max(math.ceil(math.log10(10 * lasting or 1)), 0)
     return min(margin, 10_000), 1 if carried_over < 0.01 else 10 if carried_over < 0.5 else 100

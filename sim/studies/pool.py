@@ -17,6 +17,8 @@ Result = TypeVar("Result")
 # Starting workers takes about this long, so a run that names no number of them begins without.
 _WORTH_A_POOL_SECONDS = 1.0
 _MOST_WORKERS = 1024
+Report = Callable[[int, float], None]
+"""Is told the years done, and their share of the whole."""
 _work: Callable[[Any], Any]
 
 
@@ -25,9 +27,11 @@ def check_workers(workers: int | None) -> None:
         raise InputError(f"workers is {workers}, but must be a whole number from 1 to {_MOST_WORKERS}.")
 
 
-def in_order(work: Callable[[Task], Result], tasks: Iterable[Task], workers: int | None) -> Generator[Result, None, None]:
+def map_in_order(
+    work: Callable[[Task], Result], tasks: Iterable[Task], workers: int | None
+) -> Generator[Result, None, None]:
     """`work` is sent to each worker once. Closing the generator stops the workers."""
-    from loky import ProcessPoolExecutor, cpu_count
+    from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
 
     remaining, started = iter(tasks), time.monotonic()
     count = workers or cpu_count()
@@ -52,6 +56,10 @@ def in_order(work: Callable[[Task], Result], tasks: Iterable[Task], workers: int
                 yield under_way.popleft().result()
         while under_way:
             yield under_way.popleft().result()
+    except BrokenProcessPool:
+        raise InputError(
+            "A worker process died, perhaps for lack of memory. The years finished so far are kept."
+        ) from None
     finally:
         pool.shutdown(wait=True, kill_workers=True)
 

@@ -19,8 +19,8 @@ from sim.results.moments import Totals, add_totals, pack_arrays, unpack_arrays
 from sim.results.risk import major_event_threshold
 from sim.results.summary import PERCENTILES, Stop, Summary
 from sim.results.tally import Tally
-from sim.studies.plan import Plan
-from sim.studies.pool import in_order
+from sim.studies.plan import Plan, make_plan
+from sim.studies.pool import map_in_order
 
 WORST_YEARS = 10
 _WEAKEST = 20
@@ -88,7 +88,9 @@ class Player:
 
 
 class Simulation:
-    def __init__(self, system: System, plan: Plan, progress: Progress | None = None, engine: Engine | None = None) -> None:
+    def __init__(
+        self, system: System, plan: Plan, progress: Progress | None = None, engine: Engine | None = None
+    ) -> None:
         self.system, self.plan, self.progress = system, plan, progress or Progress()
         self._engine = engine
 
@@ -102,7 +104,7 @@ class Simulation:
         if self.stopped_by():
             return
         tasks = ((number, self._bar()) for number in range(self.progress.blocks, self.plan.blocks))
-        with closing(in_order(Player(self.system, self.plan, self._engine), tasks, workers)) as results:
+        with closing(map_in_order(Player(self.system, self.plan, self._engine), tasks, workers)) as results:
             for block in results:
                 self.progress.add(block)
                 yield block
@@ -118,7 +120,9 @@ class Simulation:
 
     def share_done(self) -> float:
         """An estimate where the run goes on until it is precise."""
-        by_precision = (self.plan.precision / max(self._relative_error(), 1e-12)) ** 2 if self.plan.until_precise else 0.0
+        by_precision = (
+            (self.plan.precision / max(self._relative_error(), 1e-12)) ** 2 if self.plan.until_precise else 0.0
+        )
         return min(max(self.progress.years / self.plan.years, by_precision), 1.0)
 
     def summary(self, yearly: Callable[[str], Floats]) -> Summary:
@@ -141,15 +145,24 @@ class Simulation:
             major_event_threshold_hours=major_event_threshold(totals["daily_saidi_logs"]),
             years_needed=estimator.years_needed(totals, years),
             worst_years=[year for _, year in self.progress.worst],
+            currency=self.system.scenario.costs.currency,
+            without_data=hidden,
             assumptions=estimator.analysis.assumptions,
             warnings=self.system.warnings,
         )
 
     def _relative_error(self) -> float:
-        return self.estimator.relative_error(self.progress.totals, self.progress.years) if self.progress.years else np.inf
+        return (
+            self.estimator.relative_error(self.progress.totals, self.progress.years) if self.progress.years else np.inf
+        )
 
     def _bar(self) -> float:
         return self.progress.worst[-1][0] if len(self.progress.worst) == WORST_YEARS else 0.0
+
+
+def new_simulation(system: System, years: int | None, precision: float, tolerance: float, seed: int) -> Simulation:
+    engine = Engine(system)
+    return Simulation(system, make_plan(engine, years, precision, tolerance, seed), engine=engine)
 
 
 def joined_years(blocks: list[bytes], key: str) -> Floats:

@@ -1,0 +1,1041 @@
+format: 1
+name: Storm City (invented)
+description: >
+  An invented coastal town, not a real one: six feeders from two substations, with homes, shops, farms and a
+  harbour. Summer storms cause about half of its faults, and three crews repair them, one of them at night. The
+  damage costs of homes, farms, shops and industry are those of Sohn and others, 2006, as tabulated by Rodrigues,
+  2020. All else is made up, the limits too.
+defaults: {switching_hours: 1, repair_distribution: lognormal, sustained_minutes: 3, dispatch: most_customers}
+weather:
+  normal_hours: 290
+  adverse_hours: 3
+  repair_in_adverse: true
+  travel_factor: 1.5
+  monthly_factors: [2.2, 2, 1.6, 0.8, 0.4, 0.3, 0.3, 0.3, 0.5, 0.9, 1.2, 1.8]
+costs: {currency: US$, switch_per_year: 2500}
+risk: {cemi_n: 5, celid_hours: 8}
+storms:
+  - {id: Gale, per_year: 1.5, mean_hours: 4, severity: 5, repair_in_adverse: false, travel_factor: 2.5}
+crews:
+  - {id: West day, depot: WEST, speed_kmh: 25, travel_hours: 0.2, shift_start_hour: 6, shift_hours: 12}
+  - {id: East day, depot: EAST, speed_kmh: 25, travel_hours: 0.2, shift_start_hour: 9, shift_hours: 12}
+  - {id: Night, depot: WEST, speed_kmh: 30, travel_hours: 0.2, shift_start_hour: 18, shift_hours: 12}
+curves:
+  - {id: home, hourly: [55, 48, 45, 44, 45, 52, 66, 72, 66, 62, 62, 66, 70, 68, 66, 66, 70, 82, 96, 100, 98, 90, 78, 65], monthly: [115, 115, 108, 98, 90, 86, 86, 88, 92, 98, 104, 112]}
+  - {id: shop, hourly: [32, 30, 30, 30, 30, 33, 42, 60, 84, 95, 100, 100, 96, 98, 100, 98, 94, 86, 70, 58, 48, 42, 37, 34], daily: [100, 100, 100, 100, 100, 80, 45], monthly: [112, 112, 108, 100, 92, 88, 88, 90, 94, 100, 104, 112]}
+  - {id: works, hourly: [62, 60, 60, 60, 62, 70, 86, 98, 100, 100, 100, 96, 90, 98, 100, 100, 96, 84, 72, 70, 70, 68, 66, 64], daily: [100, 100, 100, 100, 100, 65, 50]}
+sectors:
+  - {id: residential, curve: home, damage_hours: [0.333, 1, 4, 8], damage_per_kw: [0.093, 0.482, 4.914, 15.69]}
+  - {id: rural, curve: home, damage_hours: [0.333, 1, 4, 8], damage_per_kw: [0.343, 0.649, 2.064, 4.12]}
+  - {id: commercial, curve: shop, damage_hours: [0.333, 1, 4, 8], damage_per_kw: [2.969, 8.552, 31.317, 83.008]}
+  - {id: industrial, curve: works, damage_hours: [0.333, 1, 4, 8], damage_per_kw: [3.868, 9.085, 25.16, 55.805]}
+limits:
+  - {id: DEC, index: saidi, limit: 9, penalty: 150000}
+  - {id: FEC, index: saifi, limit: 4.5, penalty: 100000}
+  - {id: DIC, index: duration_hours, period: month, limit: 10, payment_per_excess: 1.5}
+  - {id: DMIC, index: longest_hours, period: month, limit: 8, penalty: 4}
+types:
+  - {id: trunk, failures_per_km_year: 0.25, temporary_per_km_year: 0.4, repair_hours: 2.5, repair_sd_hours: 1.5, adverse_fraction: 0.5}
+  - {id: lateral, failures_per_km_year: 0.35, temporary_per_km_year: 0.3, repair_hours: 2, repair_sd_hours: 1.2, adverse_fraction: 0.5}
+  - {id: wooded-lateral, failures_per_km_year: 0.6, temporary_per_km_year: 0.5, repair_hours: 2.2, repair_sd_hours: 1.5, adverse_fraction: 0.65}
+  - {id: cable, kind: cable, failures_per_km_year: 0.06, repair_hours: 7, repair_sd_hours: 3}
+nodes:
+  - {id: WEST, x_km: 0, y_km: 0}
+  - {id: EAST, x_km: 11.4, y_km: -0.08}
+  - {id: HI1, x_km: 0.93, y_km: 2.02}
+  - {id: HI1N1, x_km: 0.93, y_km: 2.29}
+  - {id: HI1N2, x_km: 0.97, y_km: 2.56}
+  - {id: HI2, x_km: 1.36, y_km: 2.08}
+  - {id: HI2N1, x_km: 1.42, y_km: 2.35}
+  - {id: HI2S1, x_km: 1.39, y_km: 1.81}
+  - {id: HI2S2, x_km: 1.39, y_km: 1.54}
+  - {id: HI2S3, x_km: 1.36, y_km: 1.27}
+  - {id: HI3, x_km: 1.78, y_km: 2.13}
+  - {id: HI3N1, x_km: 1.78, y_km: 2.39}
+  - {id: HI3N2, x_km: 1.82, y_km: 2.67}
+  - {id: HI3N3, x_km: 1.85, y_km: 2.94}
+  - {id: HI4, x_km: 2.21, y_km: 2.16}
+  - {id: HI4N1, x_km: 2.2, y_km: 2.43}
+  - {id: HI4N2, x_km: 2.29, y_km: 2.71}
+  - {id: HI4S1, x_km: 2.19, y_km: 1.89}
+  - {id: HI4S2, x_km: 2.17, y_km: 1.62}
+  - {id: HI4S3, x_km: 2.24, y_km: 1.36}
+  - {id: HI5, x_km: 2.63, y_km: 2.19}
+  - {id: HI5S1, x_km: 2.61, y_km: 1.92}
+  - {id: HI5S2, x_km: 2.6, y_km: 1.65}
+  - {id: HI5S3, x_km: 2.58, y_km: 1.38}
+  - {id: HI6, x_km: 3.06, y_km: 2.2}
+  - {id: HI6N1, x_km: 3.12, y_km: 2.47}
+  - {id: HI6N2, x_km: 3.08, y_km: 2.74}
+  - {id: HI6N3, x_km: 3.18, y_km: 3.01}
+  - {id: HI6S1, x_km: 3.02, y_km: 1.93}
+  - {id: HI6S2, x_km: 3.07, y_km: 1.66}
+  - {id: HI6S3, x_km: 3.1, y_km: 1.39}
+  - {id: HI7, x_km: 3.48, y_km: 2.2}
+  - {id: HI7N1, x_km: 3.49, y_km: 2.47}
+  - {id: HI7N2, x_km: 3.54, y_km: 2.73}
+  - {id: HI7S1, x_km: 3.47, y_km: 1.93}
+  - {id: HI7S2, x_km: 3.5, y_km: 1.65}
+  - {id: HI7S3, x_km: 3.44, y_km: 1.39}
+  - {id: HI8, x_km: 3.91, y_km: 2.18}
+  - {id: HI8N1, x_km: 3.92, y_km: 2.45}
+  - {id: HI8N2, x_km: 3.94, y_km: 2.72}
+  - {id: HI8S1, x_km: 3.94, y_km: 1.9}
+  - {id: HI8S2, x_km: 3.95, y_km: 1.63}
+  - {id: HI9, x_km: 4.33, y_km: 2.14}
+  - {id: HI9N1, x_km: 4.37, y_km: 2.41}
+  - {id: HI9S1, x_km: 4.34, y_km: 1.87}
+  - {id: HI9S2, x_km: 4.28, y_km: 1.61}
+  - {id: HI10, x_km: 4.76, y_km: 2.1}
+  - {id: HI10N1, x_km: 4.72, y_km: 2.37}
+  - {id: HI10N2, x_km: 4.79, y_km: 2.64}
+  - {id: HI10S1, x_km: 4.72, y_km: 1.83}
+  - {id: HI10S2, x_km: 4.71, y_km: 1.56}
+  - {id: HI10S3, x_km: 4.76, y_km: 1.29}
+  - {id: HI11, x_km: 5.18, y_km: 2.04}
+  - {id: HI11S1, x_km: 5.15, y_km: 1.78}
+  - {id: HI11S2, x_km: 5.22, y_km: 1.5}
+  - {id: HI12, x_km: 5.61, y_km: 1.98}
+  - {id: HI12N1, x_km: 5.62, y_km: 2.25}
+  - {id: HI12N2, x_km: 5.69, y_km: 2.51}
+  - {id: HI12N3, x_km: 5.68, y_km: 2.79}
+  - {id: HI12S1, x_km: 5.65, y_km: 1.7}
+  - {id: HI12S2, x_km: 5.6, y_km: 1.44}
+  - {id: CE1, x_km: 0.77, y_km: 0.12}
+  - {id: CE1N1, x_km: 0.85, y_km: 0.39}
+  - {id: CE1N2, x_km: 0.83, y_km: 0.65}
+  - {id: CE1S1, x_km: 0.73, y_km: -0.15}
+  - {id: CE1S2, x_km: 0.65, y_km: -0.42}
+  - {id: CE1S3, x_km: 0.69, y_km: -0.69}
+  - {id: CE2, x_km: 1.2, y_km: 0.18}
+  - {id: CE2N1, x_km: 1.21, y_km: 0.44}
+  - {id: CE2N2, x_km: 1.31, y_km: 0.72}
+  - {id: CE3, x_km: 1.62, y_km: 0.23}
+  - {id: CE3S1, x_km: 1.61, y_km: -0.04}
+  - {id: CE3S2, x_km: 1.49, y_km: -0.32}
+  - {id: CE3S3, x_km: 1.5, y_km: -0.58}
+  - {id: CE4, x_km: 2.05, y_km: 0.26}
+  - {id: CE4N1, x_km: 2.06, y_km: 0.53}
+  - {id: CE4N2, x_km: 2.19, y_km: 0.81}
+  - {id: CE4S1, x_km: 2.02, y_km: -0}
+  - {id: CE4S2, x_km: 1.94, y_km: -0.28}
+  - {id: CE5, x_km: 2.48, y_km: 0.29}
+  - {id: CE5N1, x_km: 2.49, y_km: 0.56}
+  - {id: CE5N2, x_km: 2.59, y_km: 0.83}
+  - {id: CE5N3, x_km: 2.59, y_km: 1.1}
+  - {id: CE5S1, x_km: 2.39, y_km: 0.02}
+  - {id: CE5S2, x_km: 2.35, y_km: -0.25}
+  - {id: CE6, x_km: 2.9, y_km: 0.3}
+  - {id: CE7, x_km: 3.33, y_km: 0.3}
+  - {id: CE7N1, x_km: 3.34, y_km: 0.57}
+  - {id: CE7N2, x_km: 3.47, y_km: 0.83}
+  - {id: CE7S1, x_km: 3.24, y_km: 0.03}
+  - {id: CE7S2, x_km: 3.26, y_km: -0.25}
+  - {id: CE7S3, x_km: 3.18, y_km: -0.51}
+  - {id: CE8, x_km: 3.75, y_km: 0.28}
+  - {id: CE8N1, x_km: 3.8, y_km: 0.55}
+  - {id: CE8N2, x_km: 3.8, y_km: 0.82}
+  - {id: CE9, x_km: 4.17, y_km: 0.24}
+  - {id: CE9N1, x_km: 4.23, y_km: 0.51}
+  - {id: CE9N2, x_km: 4.24, y_km: 0.79}
+  - {id: CE9N3, x_km: 4.32, y_km: 1.05}
+  - {id: CE10, x_km: 4.6, y_km: 0.2}
+  - {id: CE10S1, x_km: 4.53, y_km: -0.07}
+  - {id: CE10S2, x_km: 4.55, y_km: -0.35}
+  - {id: CE10S3, x_km: 4.46, y_km: -0.61}
+  - {id: CE11, x_km: 5.02, y_km: 0.14}
+  - {id: CE11N1, x_km: 5.04, y_km: 0.42}
+  - {id: CE11N2, x_km: 5.12, y_km: 0.68}
+  - {id: CE11S1, x_km: 4.95, y_km: -0.12}
+  - {id: CE11S2, x_km: 4.88, y_km: -0.39}
+  - {id: CE11S3, x_km: 4.92, y_km: -0.67}
+  - {id: CE12, x_km: 5.45, y_km: 0.08}
+  - {id: CE12N1, x_km: 5.53, y_km: 0.35}
+  - {id: CE12N2, x_km: 5.56, y_km: 0.62}
+  - {id: CE12N3, x_km: 5.57, y_km: 0.89}
+  - {id: CE12S1, x_km: 5.35, y_km: -0.18}
+  - {id: HA1, x_km: 0.62, y_km: -1.78}
+  - {id: HA1S1, x_km: 0.57, y_km: -2.06}
+  - {id: HA1S2, x_km: 0.63, y_km: -2.31}
+  - {id: HA1S3, x_km: 0.5, y_km: -2.6}
+  - {id: HA2, x_km: 1.04, y_km: -1.72}
+  - {id: HA2N1, x_km: 1.08, y_km: -1.45}
+  - {id: HA2N2, x_km: 1, y_km: -1.19}
+  - {id: HA2N3, x_km: 1.06, y_km: -0.91}
+  - {id: HA2S1, x_km: 1.05, y_km: -1.99}
+  - {id: HA2S2, x_km: 1.03, y_km: -2.26}
+  - {id: HA3, x_km: 1.47, y_km: -1.67}
+  - {id: HA3N1, x_km: 1.5, y_km: -1.4}
+  - {id: HA3N2, x_km: 1.51, y_km: -1.13}
+  - {id: HA3S1, x_km: 1.49, y_km: -1.94}
+  - {id: HA3S2, x_km: 1.48, y_km: -2.21}
+  - {id: HA3S3, x_km: 1.42, y_km: -2.48}
+  - {id: HA4, x_km: 1.89, y_km: -1.64}
+  - {id: HA4N1, x_km: 1.85, y_km: -1.37}
+  - {id: HA5, x_km: 2.32, y_km: -1.61}
+  - {id: HA5N1, x_km: 2.3, y_km: -1.34}
+  - {id: HA5N2, x_km: 2.27, y_km: -1.07}
+  - {id: HA5N3, x_km: 2.34, y_km: -0.8}
+  - {id: HA5S1, x_km: 2.32, y_km: -1.88}
+  - {id: HA6, x_km: 2.74, y_km: -1.6}
+  - {id: HA6N1, x_km: 2.7, y_km: -1.33}
+  - {id: HA6N2, x_km: 2.72, y_km: -1.06}
+  - {id: HA6N3, x_km: 2.72, y_km: -0.79}
+  - {id: HA7, x_km: 3.17, y_km: -1.6}
+  - {id: HA7N1, x_km: 3.12, y_km: -1.33}
+  - {id: HA7N2, x_km: 3.13, y_km: -1.06}
+  - {id: HA7N3, x_km: 3.18, y_km: -0.79}
+  - {id: HA8, x_km: 3.59, y_km: -1.62}
+  - {id: HA9, x_km: 4.02, y_km: -1.66}
+  - {id: HA9N1, x_km: 4.02, y_km: -1.39}
+  - {id: HA10, x_km: 4.44, y_km: -1.7}
+  - {id: HA10N1, x_km: 4.43, y_km: -1.43}
+  - {id: HA10N2, x_km: 4.4, y_km: -1.16}
+  - {id: HA10S1, x_km: 4.41, y_km: -1.97}
+  - {id: HA11, x_km: 4.87, y_km: -1.76}
+  - {id: HA11N1, x_km: 4.89, y_km: -1.49}
+  - {id: HA11N2, x_km: 4.91, y_km: -1.22}
+  - {id: HA11S1, x_km: 4.88, y_km: -2.03}
+  - {id: HA11S2, x_km: 4.87, y_km: -2.3}
+  - {id: HA11S3, x_km: 4.79, y_km: -2.57}
+  - {id: HA12, x_km: 5.29, y_km: -1.82}
+  - {id: HA12N1, x_km: 5.31, y_km: -1.55}
+  - {id: HA12S1, x_km: 5.29, y_km: -2.09}
+  - {id: HA12S2, x_km: 5.22, y_km: -2.35}
+  - {id: FO1, x_km: 10.78, y_km: 1.71}
+  - {id: FO1N1, x_km: 10.77, y_km: 1.98}
+  - {id: FO1N2, x_km: 10.79, y_km: 2.25}
+  - {id: FO2, x_km: 10.36, y_km: 1.66}
+  - {id: FO2N1, x_km: 10.39, y_km: 1.93}
+  - {id: FO2S1, x_km: 10.31, y_km: 1.39}
+  - {id: FO2S2, x_km: 10.36, y_km: 1.12}
+  - {id: FO3, x_km: 9.93, y_km: 1.63}
+  - {id: FO3N1, x_km: 9.91, y_km: 1.9}
+  - {id: FO4, x_km: 9.51, y_km: 1.61}
+  - {id: FO4N1, x_km: 9.53, y_km: 1.88}
+  - {id: FO5, x_km: 9.08, y_km: 1.6}
+  - {id: FO5N1, x_km: 9.05, y_km: 1.87}
+  - {id: FO5N2, x_km: 9.14, y_km: 2.14}
+  - {id: FO5S1, x_km: 9.1, y_km: 1.33}
+  - {id: FO5S2, x_km: 9.07, y_km: 1.06}
+  - {id: FO6, x_km: 8.66, y_km: 1.61}
+  - {id: FO6N1, x_km: 8.71, y_km: 1.88}
+  - {id: FO6N2, x_km: 8.72, y_km: 2.15}
+  - {id: FO6N3, x_km: 8.72, y_km: 2.42}
+  - {id: FO7, x_km: 8.23, y_km: 1.63}
+  - {id: FO8, x_km: 7.81, y_km: 1.67}
+  - {id: FO8N1, x_km: 7.8, y_km: 1.94}
+  - {id: FO8N2, x_km: 7.86, y_km: 2.21}
+  - {id: FO8S1, x_km: 7.78, y_km: 1.4}
+  - {id: FO8S2, x_km: 7.77, y_km: 1.13}
+  - {id: FO8S3, x_km: 7.75, y_km: 0.86}
+  - {id: FO9, x_km: 7.38, y_km: 1.72}
+  - {id: FO9N1, x_km: 7.41, y_km: 1.98}
+  - {id: FO9N2, x_km: 7.42, y_km: 2.26}
+  - {id: FO9S1, x_km: 7.42, y_km: 1.44}
+  - {id: FO9S2, x_km: 7.37, y_km: 1.18}
+  - {id: FO9S3, x_km: 7.34, y_km: 0.91}
+  - {id: FO10, x_km: 6.96, y_km: 1.77}
+  - {id: FO10N1, x_km: 6.92, y_km: 2.05}
+  - {id: FO10N2, x_km: 7.04, y_km: 2.31}
+  - {id: FO10S1, x_km: 6.94, y_km: 1.51}
+  - {id: FO10S2, x_km: 6.95, y_km: 1.23}
+  - {id: FO11, x_km: 6.53, y_km: 1.84}
+  - {id: FO12, x_km: 6.11, y_km: 1.9}
+  - {id: FO12N1, x_km: 6.16, y_km: 2.17}
+  - {id: FO12N2, x_km: 6.13, y_km: 2.45}
+  - {id: FO12S1, x_km: 6.12, y_km: 1.63}
+  - {id: FO12S2, x_km: 6.09, y_km: 1.37}
+  - {id: FO12S3, x_km: 6.05, y_km: 1.1}
+  - {id: MA1, x_km: 10.62, y_km: -0.19}
+  - {id: MA1N1, x_km: 10.7, y_km: 0.08}
+  - {id: MA1N2, x_km: 10.71, y_km: 0.35}
+  - {id: MA2, x_km: 10.2, y_km: -0.24}
+  - {id: MA2S1, x_km: 10.11, y_km: -0.51}
+  - {id: MA2S2, x_km: 10.07, y_km: -0.78}
+  - {id: MA3, x_km: 9.78, y_km: -0.27}
+  - {id: MA3N1, x_km: 9.82, y_km: -0}
+  - {id: MA3N2, x_km: 9.82, y_km: 0.26}
+  - {id: MA3S1, x_km: 9.7, y_km: -0.54}
+  - {id: MA3S2, x_km: 9.65, y_km: -0.81}
+  - {id: MA3S3, x_km: 9.61, y_km: -1.08}
+  - {id: MA4, x_km: 9.35, y_km: -0.29}
+  - {id: MA4N1, x_km: 9.37, y_km: -0.02}
+  - {id: MA4N2, x_km: 9.45, y_km: 0.25}
+  - {id: MA4N3, x_km: 9.5, y_km: 0.52}
+  - {id: MA4S1, x_km: 9.32, y_km: -0.56}
+  - {id: MA4S2, x_km: 9.3, y_km: -0.83}
+  - {id: MA5, x_km: 8.93, y_km: -0.3}
+  - {id: MA5N1, x_km: 9.02, y_km: -0.03}
+  - {id: MA5N2, x_km: 9.01, y_km: 0.24}
+  - {id: MA6, x_km: 8.5, y_km: -0.29}
+  - {id: MA6S1, x_km: 8.45, y_km: -0.56}
+  - {id: MA6S2, x_km: 8.44, y_km: -0.83}
+  - {id: MA7, x_km: 8.07, y_km: -0.27}
+  - {id: MA7N1, x_km: 8.15, y_km: 0}
+  - {id: MA7N2, x_km: 8.13, y_km: 0.27}
+  - {id: MA7S1, x_km: 7.98, y_km: -0.54}
+  - {id: MA7S2, x_km: 8, y_km: -0.81}
+  - {id: MA7S3, x_km: 7.97, y_km: -1.08}
+  - {id: MA8, x_km: 7.65, y_km: -0.23}
+  - {id: MA8N1, x_km: 7.66, y_km: 0.04}
+  - {id: MA8N2, x_km: 7.76, y_km: 0.31}
+  - {id: MA8S1, x_km: 7.6, y_km: -0.5}
+  - {id: MA9, x_km: 7.23, y_km: -0.18}
+  - {id: MA9N1, x_km: 7.3, y_km: 0.08}
+  - {id: MA9N2, x_km: 7.35, y_km: 0.35}
+  - {id: MA9S1, x_km: 7.15, y_km: -0.45}
+  - {id: MA9S2, x_km: 7.15, y_km: -0.73}
+  - {id: MA10, x_km: 6.8, y_km: -0.13}
+  - {id: MA10N1, x_km: 6.84, y_km: 0.14}
+  - {id: MA10S1, x_km: 6.74, y_km: -0.4}
+  - {id: MA10S2, x_km: 6.72, y_km: -0.67}
+  - {id: MA11, x_km: 6.38, y_km: -0.06}
+  - {id: MA11N1, x_km: 6.44, y_km: 0.2}
+  - {id: MA11N2, x_km: 6.48, y_km: 0.48}
+  - {id: MA11N3, x_km: 6.53, y_km: 0.74}
+  - {id: MA11S1, x_km: 6.3, y_km: -0.33}
+  - {id: MA11S2, x_km: 6.27, y_km: -0.6}
+  - {id: MA12, x_km: 5.95, y_km: 0}
+  - {id: MA12N1, x_km: 5.98, y_km: 0.28}
+  - {id: MA12S1, x_km: 5.9, y_km: -0.27}
+  - {id: MA12S2, x_km: 5.84, y_km: -0.54}
+  - {id: BE1, x_km: 10.47, y_km: -2.09}
+  - {id: BE1S1, x_km: 10.49, y_km: -2.36}
+  - {id: BE1S2, x_km: 10.45, y_km: -2.63}
+  - {id: BE1S3, x_km: 10.37, y_km: -2.9}
+  - {id: BE2, x_km: 10.04, y_km: -2.14}
+  - {id: BE2N1, x_km: 10.08, y_km: -1.86}
+  - {id: BE2N2, x_km: 10.05, y_km: -1.6}
+  - {id: BE2S1, x_km: 10.05, y_km: -2.41}
+  - {id: BE2S2, x_km: 10, y_km: -2.68}
+  - {id: BE3, x_km: 9.62, y_km: -2.17}
+  - {id: BE3N1, x_km: 9.6, y_km: -1.9}
+  - {id: BE3N2, x_km: 9.61, y_km: -1.63}
+  - {id: BE3N3, x_km: 9.65, y_km: -1.36}
+  - {id: BE4, x_km: 9.19, y_km: -2.19}
+  - {id: BE4N1, x_km: 9.19, y_km: -1.92}
+  - {id: BE4N2, x_km: 9.23, y_km: -1.65}
+  - {id: BE4S1, x_km: 9.21, y_km: -2.46}
+  - {id: BE4S2, x_km: 9.11, y_km: -2.74}
+  - {id: BE5, x_km: 8.77, y_km: -2.2}
+  - {id: BE5N1, x_km: 8.78, y_km: -1.93}
+  - {id: BE5N2, x_km: 8.73, y_km: -1.66}
+  - {id: BE5N3, x_km: 8.78, y_km: -1.39}
+  - {id: BE6, x_km: 8.34, y_km: -2.19}
+  - {id: BE6S1, x_km: 8.31, y_km: -2.46}
+  - {id: BE6S2, x_km: 8.32, y_km: -2.73}
+  - {id: BE6S3, x_km: 8.24, y_km: -3}
+  - {id: BE7, x_km: 7.92, y_km: -2.17}
+  - {id: BE7N1, x_km: 7.92, y_km: -1.9}
+  - {id: BE7N2, x_km: 7.92, y_km: -1.63}
+  - {id: BE7S1, x_km: 7.94, y_km: -2.44}
+  - {id: BE7S2, x_km: 7.89, y_km: -2.71}
+  - {id: BE8, x_km: 7.49, y_km: -2.13}
+  - {id: BE8N1, x_km: 7.45, y_km: -1.86}
+  - {id: BE8N2, x_km: 7.48, y_km: -1.59}
+  - {id: BE8S1, x_km: 7.46, y_km: -2.4}
+  - {id: BE8S2, x_km: 7.44, y_km: -2.67}
+  - {id: BE9, x_km: 7.07, y_km: -2.08}
+  - {id: BE9N1, x_km: 7.12, y_km: -1.82}
+  - {id: BE9N2, x_km: 7.07, y_km: -1.54}
+  - {id: BE9N3, x_km: 7.12, y_km: -1.28}
+  - {id: BE10, x_km: 6.64, y_km: -2.03}
+  - {id: BE10N1, x_km: 6.68, y_km: -1.76}
+  - {id: BE10N2, x_km: 6.6, y_km: -1.48}
+  - {id: BE10N3, x_km: 6.69, y_km: -1.22}
+  - {id: BE11, x_km: 6.22, y_km: -1.96}
+  - {id: BE12, x_km: 5.79, y_km: -1.9}
+  - {id: BE12N1, x_km: 5.84, y_km: -1.63}
+  - {id: BE12N2, x_km: 5.8, y_km: -1.36}
+  - {id: BE12N3, x_km: 5.81, y_km: -1.09}
+  - {id: BE12S1, x_km: 5.82, y_km: -2.17}
+  - {id: BE12S2, x_km: 5.8, y_km: -2.44}
+sources:
+  - {id: West substation, node: WEST}
+  - {id: East substation, node: EAST}
+branches:
+  - {id: Hill, from: WEST, to: HI1, type: trunk, length_km: 2.45}
+  - {id: HI-1N1, from: HI1, to: HI1N1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-1N2, from: HI1N1, to: HI1N2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-2, from: HI1, to: HI2, type: trunk, length_km: 0.48}
+  - {id: HI-2N1, from: HI2, to: HI2N1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-2S1, from: HI2, to: HI2S1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-2S2, from: HI2S1, to: HI2S2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-2S3, from: HI2S2, to: HI2S3, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-3, from: HI2, to: HI3, type: trunk, length_km: 0.47}
+  - {id: HI-3N1, from: HI3, to: HI3N1, type: wooded-lateral, length_km: 0.29}
+  - {id: HI-3N2, from: HI3N1, to: HI3N2, type: wooded-lateral, length_km: 0.31}
+  - {id: HI-3N3, from: HI3N2, to: HI3N3, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-4, from: HI3, to: HI4, type: trunk, length_km: 0.47}
+  - {id: HI-4N1, from: HI4, to: HI4N1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-4N2, from: HI4N1, to: HI4N2, type: wooded-lateral, length_km: 0.32}
+  - {id: HI-4S1, from: HI4, to: HI4S1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-4S2, from: HI4S1, to: HI4S2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-4S3, from: HI4S2, to: HI4S3, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-5, from: HI4, to: HI5, type: trunk, length_km: 0.46}
+  - {id: HI-5S1, from: HI5, to: HI5S1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-5S2, from: HI5S1, to: HI5S2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-5S3, from: HI5S2, to: HI5S3, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-6, from: HI5, to: HI6, type: trunk, length_km: 0.47}
+  - {id: HI-6N1, from: HI6, to: HI6N1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-6N2, from: HI6N1, to: HI6N2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-6N3, from: HI6N2, to: HI6N3, type: wooded-lateral, length_km: 0.32}
+  - {id: HI-6S1, from: HI6, to: HI6S1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-6S2, from: HI6S1, to: HI6S2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-6S3, from: HI6S2, to: HI6S3, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-7, from: HI6, to: HI7, type: trunk, length_km: 0.46}
+  - {id: HI-7N1, from: HI7, to: HI7N1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-7N2, from: HI7N1, to: HI7N2, type: wooded-lateral, length_km: 0.29}
+  - {id: HI-7S1, from: HI7, to: HI7S1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-7S2, from: HI7S1, to: HI7S2, type: wooded-lateral, length_km: 0.31}
+  - {id: HI-7S3, from: HI7S2, to: HI7S3, type: wooded-lateral, length_km: 0.29}
+  - {id: HI-8, from: HI7, to: HI8, type: trunk, length_km: 0.47}
+  - {id: HI-8N1, from: HI8, to: HI8N1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-8N2, from: HI8N1, to: HI8N2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-8S1, from: HI8, to: HI8S1, type: wooded-lateral, length_km: 0.31}
+  - {id: HI-8S2, from: HI8S1, to: HI8S2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-9, from: HI8, to: HI9, type: trunk, length_km: 0.46}
+  - {id: HI-9N1, from: HI9, to: HI9N1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-9S1, from: HI9, to: HI9S1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-9S2, from: HI9S1, to: HI9S2, type: wooded-lateral, length_km: 0.29}
+  - {id: HI-10, from: HI9, to: HI10, type: trunk, length_km: 0.48}
+  - {id: HI-10N1, from: HI10, to: HI10N1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-10N2, from: HI10N1, to: HI10N2, type: wooded-lateral, length_km: 0.31}
+  - {id: HI-10S1, from: HI10, to: HI10S1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-10S2, from: HI10S1, to: HI10S2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-10S3, from: HI10S2, to: HI10S3, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-11, from: HI10, to: HI11, type: trunk, length_km: 0.47}
+  - {id: HI-11S1, from: HI11, to: HI11S1, type: wooded-lateral, length_km: 0.29}
+  - {id: HI-11S2, from: HI11S1, to: HI11S2, type: wooded-lateral, length_km: 0.32}
+  - {id: HI-12, from: HI11, to: HI12, type: trunk, length_km: 0.48}
+  - {id: HI-12N1, from: HI12, to: HI12N1, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-12N2, from: HI12N1, to: HI12N2, type: wooded-lateral, length_km: 0.3}
+  - {id: HI-12N3, from: HI12N2, to: HI12N3, type: wooded-lateral, length_km: 0.31}
+  - {id: HI-12S1, from: HI12, to: HI12S1, type: wooded-lateral, length_km: 0.31}
+  - {id: HI-12S2, from: HI12S1, to: HI12S2, type: wooded-lateral, length_km: 0.29}
+  - {id: Centre, from: WEST, to: CE1, type: cable, length_km: 0.86}
+  - {id: CE-1N1, from: CE1, to: CE1N1, type: cable, length_km: 0.31}
+  - {id: CE-1N2, from: CE1N1, to: CE1N2, type: cable, length_km: 0.29}
+  - {id: CE-1S1, from: CE1, to: CE1S1, type: cable, length_km: 0.3}
+  - {id: CE-1S2, from: CE1S1, to: CE1S2, type: cable, length_km: 0.31}
+  - {id: CE-1S3, from: CE1S2, to: CE1S3, type: cable, length_km: 0.3}
+  - {id: CE-2, from: CE1, to: CE2, type: cable, length_km: 0.48}
+  - {id: CE-2N1, from: CE2, to: CE2N1, type: cable, length_km: 0.29}
+  - {id: CE-2N2, from: CE2N1, to: CE2N2, type: cable, length_km: 0.33}
+  - {id: CE-3, from: CE2, to: CE3, type: cable, length_km: 0.47}
+  - {id: CE-3S1, from: CE3, to: CE3S1, type: cable, length_km: 0.3}
+  - {id: CE-3S2, from: CE3S1, to: CE3S2, type: cable, length_km: 0.34}
+  - {id: CE-3S3, from: CE3S2, to: CE3S3, type: cable, length_km: 0.29}
+  - {id: CE-4, from: CE3, to: CE4, type: cable, length_km: 0.47}
+  - {id: CE-4N1, from: CE4, to: CE4N1, type: cable, length_km: 0.3}
+  - {id: CE-4N2, from: CE4N1, to: CE4N2, type: cable, length_km: 0.34}
+  - {id: CE-4S1, from: CE4, to: CE4S1, type: cable, length_km: 0.29}
+  - {id: CE-4S2, from: CE4S1, to: CE4S2, type: cable, length_km: 0.32}
+  - {id: CE-5, from: CE4, to: CE5, type: cable, length_km: 0.47}
+  - {id: CE-5N1, from: CE5, to: CE5N1, type: cable, length_km: 0.3}
+  - {id: CE-5N2, from: CE5N1, to: CE5N2, type: cable, length_km: 0.32}
+  - {id: CE-5N3, from: CE5N2, to: CE5N3, type: cable, length_km: 0.3}
+  - {id: CE-5S1, from: CE5, to: CE5S1, type: cable, length_km: 0.31}
+  - {id: CE-5S2, from: CE5S1, to: CE5S2, type: cable, length_km: 0.3}
+  - {id: CE-6, from: CE5, to: CE6, type: cable, length_km: 0.46}
+  - {id: CE-7, from: CE6, to: CE7, type: cable, length_km: 0.47}
+  - {id: CE-7N1, from: CE7, to: CE7N1, type: cable, length_km: 0.3}
+  - {id: CE-7N2, from: CE7N1, to: CE7N2, type: cable, length_km: 0.32}
+  - {id: CE-7S1, from: CE7, to: CE7S1, type: cable, length_km: 0.31}
+  - {id: CE-7S2, from: CE7S1, to: CE7S2, type: cable, length_km: 0.31}
+  - {id: CE-7S3, from: CE7S2, to: CE7S3, type: cable, length_km: 0.3}
+  - {id: CE-8, from: CE7, to: CE8, type: cable, length_km: 0.46}
+  - {id: CE-8N1, from: CE8, to: CE8N1, type: cable, length_km: 0.3}
+  - {id: CE-8N2, from: CE8N1, to: CE8N2, type: cable, length_km: 0.3}
+  - {id: CE-9, from: CE8, to: CE9, type: cable, length_km: 0.46}
+  - {id: CE-9N1, from: CE9, to: CE9N1, type: cable, length_km: 0.3}
+  - {id: CE-9N2, from: CE9N1, to: CE9N2, type: cable, length_km: 0.31}
+  - {id: CE-9N3, from: CE9N2, to: CE9N3, type: cable, length_km: 0.3}
+  - {id: CE-10, from: CE9, to: CE10, type: cable, length_km: 0.48}
+  - {id: CE-10S1, from: CE10, to: CE10S1, type: cable, length_km: 0.31}
+  - {id: CE-10S2, from: CE10S1, to: CE10S2, type: cable, length_km: 0.31}
+  - {id: CE-10S3, from: CE10S2, to: CE10S3, type: cable, length_km: 0.3}
+  - {id: CE-11, from: CE10, to: CE11, type: cable, length_km: 0.47}
+  - {id: CE-11N1, from: CE11, to: CE11N1, type: cable, length_km: 0.31}
+  - {id: CE-11N2, from: CE11N1, to: CE11N2, type: cable, length_km: 0.3}
+  - {id: CE-11S1, from: CE11, to: CE11S1, type: cable, length_km: 0.3}
+  - {id: CE-11S2, from: CE11S1, to: CE11S2, type: cable, length_km: 0.31}
+  - {id: CE-11S3, from: CE11S2, to: CE11S3, type: cable, length_km: 0.31}
+  - {id: CE-12, from: CE11, to: CE12, type: cable, length_km: 0.48}
+  - {id: CE-12N1, from: CE12, to: CE12N1, type: cable, length_km: 0.31}
+  - {id: CE-12N2, from: CE12N1, to: CE12N2, type: cable, length_km: 0.3}
+  - {id: CE-12N3, from: CE12N2, to: CE12N3, type: cable, length_km: 0.3}
+  - {id: CE-12S1, from: CE12, to: CE12S1, type: cable, length_km: 0.31}
+  - {id: Harbour, from: WEST, to: HA1, type: trunk, length_km: 2.07}
+  - {id: HA-1S1, from: HA1, to: HA1S1, type: lateral, length_km: 0.31}
+  - {id: HA-1S2, from: HA1S1, to: HA1S2, type: lateral, length_km: 0.28}
+  - {id: HA-1S3, from: HA1S2, to: HA1S3, type: lateral, length_km: 0.35}
+  - {id: HA-2, from: HA1, to: HA2, type: trunk, length_km: 0.47}
+  - {id: HA-2N1, from: HA2, to: HA2N1, type: lateral, length_km: 0.3}
+  - {id: HA-2N2, from: HA2N1, to: HA2N2, type: lateral, length_km: 0.3}
+  - {id: HA-2N3, from: HA2N2, to: HA2N3, type: lateral, length_km: 0.31}
+  - {id: HA-2S1, from: HA2, to: HA2S1, type: lateral, length_km: 0.3}
+  - {id: HA-2S2, from: HA2S1, to: HA2S2, type: lateral, length_km: 0.3}
+  - {id: HA-3, from: HA2, to: HA3, type: trunk, length_km: 0.48}
+  - {id: HA-3N1, from: HA3, to: HA3N1, type: lateral, length_km: 0.3}
+  - {id: HA-3N2, from: HA3N1, to: HA3N2, type: lateral, length_km: 0.3}
+  - {id: HA-3S1, from: HA3, to: HA3S1, type: lateral, length_km: 0.3}
+  - {id: HA-3S2, from: HA3S1, to: HA3S2, type: lateral, length_km: 0.3}
+  - {id: HA-3S3, from: HA3S2, to: HA3S3, type: lateral, length_km: 0.3}
+  - {id: HA-4, from: HA3, to: HA4, type: trunk, length_km: 0.46}
+  - {id: HA-4N1, from: HA4, to: HA4N1, type: lateral, length_km: 0.3}
+  - {id: HA-5, from: HA4, to: HA5, type: trunk, length_km: 0.47}
+  - {id: HA-5N1, from: HA5, to: HA5N1, type: lateral, length_km: 0.3}
+  - {id: HA-5N2, from: HA5N1, to: HA5N2, type: lateral, length_km: 0.3}
+  - {id: HA-5N3, from: HA5N2, to: HA5N3, type: lateral, length_km: 0.31}
+  - {id: HA-5S1, from: HA5, to: HA5S1, type: lateral, length_km: 0.3}
+  - {id: HA-6, from: HA5, to: HA6, type: trunk, length_km: 0.46}
+  - {id: HA-6N1, from: HA6, to: HA6N1, type: lateral, length_km: 0.3}
+  - {id: HA-6N2, from: HA6N1, to: HA6N2, type: lateral, length_km: 0.3}
+  - {id: HA-6N3, from: HA6N2, to: HA6N3, type: lateral, length_km: 0.3}
+  - {id: HA-7, from: HA6, to: HA7, type: trunk, length_km: 0.47}
+  - {id: HA-7N1, from: HA7, to: HA7N1, type: lateral, length_km: 0.3}
+  - {id: HA-7N2, from: HA7N1, to: HA7N2, type: lateral, length_km: 0.3}
+  - {id: HA-7N3, from: HA7N2, to: HA7N3, type: lateral, length_km: 0.3}
+  - {id: HA-8, from: HA7, to: HA8, type: trunk, length_km: 0.46}
+  - {id: HA-9, from: HA8, to: HA9, type: trunk, length_km: 0.48}
+  - {id: HA-9N1, from: HA9, to: HA9N1, type: lateral, length_km: 0.3}
+  - {id: HA-10, from: HA9, to: HA10, type: trunk, length_km: 0.46}
+  - {id: HA-10N1, from: HA10, to: HA10N1, type: lateral, length_km: 0.3}
+  - {id: HA-10N2, from: HA10N1, to: HA10N2, type: lateral, length_km: 0.3}
+  - {id: HA-10S1, from: HA10, to: HA10S1, type: lateral, length_km: 0.3}
+  - {id: HA-11, from: HA10, to: HA11, type: trunk, length_km: 0.48}
+  - {id: HA-11N1, from: HA11, to: HA11N1, type: lateral, length_km: 0.3}
+  - {id: HA-11N2, from: HA11N1, to: HA11N2, type: lateral, length_km: 0.3}
+  - {id: HA-11S1, from: HA11, to: HA11S1, type: lateral, length_km: 0.3}
+  - {id: HA-11S2, from: HA11S1, to: HA11S2, type: lateral, length_km: 0.3}
+  - {id: HA-11S3, from: HA11S2, to: HA11S3, type: lateral, length_km: 0.31}
+  - {id: HA-12, from: HA11, to: HA12, type: trunk, length_km: 0.47}
+  - {id: HA-12N1, from: HA12, to: HA12N1, type: lateral, length_km: 0.3}
+  - {id: HA-12S1, from: HA12, to: HA12S1, type: lateral, length_km: 0.3}
+  - {id: HA-12S2, from: HA12S1, to: HA12S2, type: lateral, length_km: 0.3}
+  - {id: Forest, from: EAST, to: FO1, type: trunk, length_km: 2.08}
+  - {id: FO-1N1, from: FO1, to: FO1N1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-1N2, from: FO1N1, to: FO1N2, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-2, from: FO1, to: FO2, type: trunk, length_km: 0.47}
+  - {id: FO-2N1, from: FO2, to: FO2N1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-2S1, from: FO2, to: FO2S1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-2S2, from: FO2S1, to: FO2S2, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-3, from: FO2, to: FO3, type: trunk, length_km: 0.47}
+  - {id: FO-3N1, from: FO3, to: FO3N1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-4, from: FO3, to: FO4, type: trunk, length_km: 0.46}
+  - {id: FO-4N1, from: FO4, to: FO4N1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-5, from: FO4, to: FO5, type: trunk, length_km: 0.47}
+  - {id: FO-5N1, from: FO5, to: FO5N1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-5N2, from: FO5N1, to: FO5N2, type: wooded-lateral, length_km: 0.31}
+  - {id: FO-5S1, from: FO5, to: FO5S1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-5S2, from: FO5S1, to: FO5S2, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-6, from: FO5, to: FO6, type: trunk, length_km: 0.46}
+  - {id: FO-6N1, from: FO6, to: FO6N1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-6N2, from: FO6N1, to: FO6N2, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-6N3, from: FO6N2, to: FO6N3, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-7, from: FO6, to: FO7, type: trunk, length_km: 0.47}
+  - {id: FO-8, from: FO7, to: FO8, type: trunk, length_km: 0.46}
+  - {id: FO-8N1, from: FO8, to: FO8N1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-8N2, from: FO8N1, to: FO8N2, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-8S1, from: FO8, to: FO8S1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-8S2, from: FO8S1, to: FO8S2, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-8S3, from: FO8S2, to: FO8S3, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-9, from: FO8, to: FO9, type: trunk, length_km: 0.48}
+  - {id: FO-9N1, from: FO9, to: FO9N1, type: wooded-lateral, length_km: 0.29}
+  - {id: FO-9N2, from: FO9N1, to: FO9N2, type: wooded-lateral, length_km: 0.31}
+  - {id: FO-9S1, from: FO9, to: FO9S1, type: wooded-lateral, length_km: 0.31}
+  - {id: FO-9S2, from: FO9S1, to: FO9S2, type: wooded-lateral, length_km: 0.29}
+  - {id: FO-9S3, from: FO9S2, to: FO9S3, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-10, from: FO9, to: FO10, type: trunk, length_km: 0.47}
+  - {id: FO-10N1, from: FO10, to: FO10N1, type: wooded-lateral, length_km: 0.31}
+  - {id: FO-10N2, from: FO10N1, to: FO10N2, type: wooded-lateral, length_km: 0.31}
+  - {id: FO-10S1, from: FO10, to: FO10S1, type: wooded-lateral, length_km: 0.29}
+  - {id: FO-10S2, from: FO10S1, to: FO10S2, type: wooded-lateral, length_km: 0.31}
+  - {id: FO-11, from: FO10, to: FO11, type: trunk, length_km: 0.48}
+  - {id: FO-12, from: FO11, to: FO12, type: trunk, length_km: 0.47}
+  - {id: FO-12N1, from: FO12, to: FO12N1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-12N2, from: FO12N1, to: FO12N2, type: wooded-lateral, length_km: 0.31}
+  - {id: FO-12S1, from: FO12, to: FO12S1, type: wooded-lateral, length_km: 0.3}
+  - {id: FO-12S2, from: FO12S1, to: FO12S2, type: wooded-lateral, length_km: 0.29}
+  - {id: FO-12S3, from: FO12S2, to: FO12S3, type: wooded-lateral, length_km: 0.3}
+  - {id: Market, from: EAST, to: MA1, type: trunk, length_km: 0.87}
+  - {id: MA-1N1, from: MA1, to: MA1N1, type: lateral, length_km: 0.31}
+  - {id: MA-1N2, from: MA1N1, to: MA1N2, type: lateral, length_km: 0.3}
+  - {id: MA-2, from: MA1, to: MA2, type: trunk, length_km: 0.47}
+  - {id: MA-2S1, from: MA2, to: MA2S1, type: lateral, length_km: 0.31}
+  - {id: MA-2S2, from: MA2S1, to: MA2S2, type: lateral, length_km: 0.3}
+  - {id: MA-3, from: MA2, to: MA3, type: trunk, length_km: 0.46}
+  - {id: MA-3N1, from: MA3, to: MA3N1, type: lateral, length_km: 0.3}
+  - {id: MA-3N2, from: MA3N1, to: MA3N2, type: lateral, length_km: 0.29}
+  - {id: MA-3S1, from: MA3, to: MA3S1, type: lateral, length_km: 0.31}
+  - {id: MA-3S2, from: MA3S1, to: MA3S2, type: lateral, length_km: 0.3}
+  - {id: MA-3S3, from: MA3S2, to: MA3S3, type: lateral, length_km: 0.3}
+  - {id: MA-4, from: MA3, to: MA4, type: trunk, length_km: 0.47}
+  - {id: MA-4N1, from: MA4, to: MA4N1, type: lateral, length_km: 0.3}
+  - {id: MA-4N2, from: MA4N1, to: MA4N2, type: lateral, length_km: 0.31}
+  - {id: MA-4N3, from: MA4N2, to: MA4N3, type: lateral, length_km: 0.3}
+  - {id: MA-4S1, from: MA4, to: MA4S1, type: lateral, length_km: 0.3}
+  - {id: MA-4S2, from: MA4S1, to: MA4S2, type: lateral, length_km: 0.3}
+  - {id: MA-5, from: MA4, to: MA5, type: trunk, length_km: 0.46}
+  - {id: MA-5N1, from: MA5, to: MA5N1, type: lateral, length_km: 0.31}
+  - {id: MA-5N2, from: MA5N1, to: MA5N2, type: lateral, length_km: 0.3}
+  - {id: MA-6, from: MA5, to: MA6, type: trunk, length_km: 0.47}
+  - {id: MA-6S1, from: MA6, to: MA6S1, type: lateral, length_km: 0.3}
+  - {id: MA-6S2, from: MA6S1, to: MA6S2, type: lateral, length_km: 0.3}
+  - {id: MA-7, from: MA6, to: MA7, type: trunk, length_km: 0.47}
+  - {id: MA-7N1, from: MA7, to: MA7N1, type: lateral, length_km: 0.31}
+  - {id: MA-7N2, from: MA7N1, to: MA7N2, type: lateral, length_km: 0.3}
+  - {id: MA-7S1, from: MA7, to: MA7S1, type: lateral, length_km: 0.31}
+  - {id: MA-7S2, from: MA7S1, to: MA7S2, type: lateral, length_km: 0.3}
+  - {id: MA-7S3, from: MA7S2, to: MA7S3, type: lateral, length_km: 0.3}
+  - {id: MA-8, from: MA7, to: MA8, type: trunk, length_km: 0.46}
+  - {id: MA-8N1, from: MA8, to: MA8N1, type: lateral, length_km: 0.3}
+  - {id: MA-8N2, from: MA8N1, to: MA8N2, type: lateral, length_km: 0.32}
+  - {id: MA-8S1, from: MA8, to: MA8S1, type: lateral, length_km: 0.3}
+  - {id: MA-9, from: MA8, to: MA9, type: trunk, length_km: 0.47}
+  - {id: MA-9N1, from: MA9, to: MA9N1, type: lateral, length_km: 0.3}
+  - {id: MA-9N2, from: MA9N1, to: MA9N2, type: lateral, length_km: 0.3}
+  - {id: MA-9S1, from: MA9, to: MA9S1, type: lateral, length_km: 0.31}
+  - {id: MA-9S2, from: MA9S1, to: MA9S2, type: lateral, length_km: 0.31}
+  - {id: MA-10, from: MA9, to: MA10, type: trunk, length_km: 0.48}
+  - {id: MA-10N1, from: MA10, to: MA10N1, type: lateral, length_km: 0.3}
+  - {id: MA-10S1, from: MA10, to: MA10S1, type: lateral, length_km: 0.3}
+  - {id: MA-10S2, from: MA10S1, to: MA10S2, type: lateral, length_km: 0.3}
+  - {id: MA-11, from: MA10, to: MA11, type: trunk, length_km: 0.47}
+  - {id: MA-11N1, from: MA11, to: MA11N1, type: lateral, length_km: 0.29}
+  - {id: MA-11N2, from: MA11N1, to: MA11N2, type: lateral, length_km: 0.31}
+  - {id: MA-11N3, from: MA11N2, to: MA11N3, type: lateral, length_km: 0.29}
+  - {id: MA-11S1, from: MA11, to: MA11S1, type: lateral, length_km: 0.31}
+  - {id: MA-11S2, from: MA11S1, to: MA11S2, type: lateral, length_km: 0.3}
+  - {id: MA-12, from: MA11, to: MA12, type: trunk, length_km: 0.48}
+  - {id: MA-12N1, from: MA12, to: MA12N1, type: lateral, length_km: 0.31}
+  - {id: MA-12S1, from: MA12, to: MA12S1, type: lateral, length_km: 0.3}
+  - {id: MA-12S2, from: MA12S1, to: MA12S2, type: lateral, length_km: 0.3}
+  - {id: Beach, from: EAST, to: BE1, type: trunk, length_km: 2.44}
+  - {id: BE-1S1, from: BE1, to: BE1S1, type: lateral, length_km: 0.3}
+  - {id: BE-1S2, from: BE1S1, to: BE1S2, type: lateral, length_km: 0.3}
+  - {id: BE-1S3, from: BE1S2, to: BE1S3, type: lateral, length_km: 0.31}
+  - {id: BE-2, from: BE1, to: BE2, type: trunk, length_km: 0.48}
+  - {id: BE-2N1, from: BE2, to: BE2N1, type: lateral, length_km: 0.31}
+  - {id: BE-2N2, from: BE2N1, to: BE2N2, type: lateral, length_km: 0.29}
+  - {id: BE-2S1, from: BE2, to: BE2S1, type: lateral, length_km: 0.3}
+  - {id: BE-2S2, from: BE2S1, to: BE2S2, type: lateral, length_km: 0.3}
+  - {id: BE-3, from: BE2, to: BE3, type: trunk, length_km: 0.46}
+  - {id: BE-3N1, from: BE3, to: BE3N1, type: lateral, length_km: 0.3}
+  - {id: BE-3N2, from: BE3N1, to: BE3N2, type: lateral, length_km: 0.3}
+  - {id: BE-3N3, from: BE3N2, to: BE3N3, type: lateral, length_km: 0.3}
+  - {id: BE-4, from: BE3, to: BE4, type: trunk, length_km: 0.47}
+  - {id: BE-4N1, from: BE4, to: BE4N1, type: lateral, length_km: 0.3}
+  - {id: BE-4N2, from: BE4N1, to: BE4N2, type: lateral, length_km: 0.3}
+  - {id: BE-4S1, from: BE4, to: BE4S1, type: lateral, length_km: 0.3}
+  - {id: BE-4S2, from: BE4S1, to: BE4S2, type: lateral, length_km: 0.33}
+  - {id: BE-5, from: BE4, to: BE5, type: trunk, length_km: 0.46}
+  - {id: BE-5N1, from: BE5, to: BE5N1, type: lateral, length_km: 0.3}
+  - {id: BE-5N2, from: BE5N1, to: BE5N2, type: lateral, length_km: 0.3}
+  - {id: BE-5N3, from: BE5N2, to: BE5N3, type: lateral, length_km: 0.3}
+  - {id: BE-6, from: BE5, to: BE6, type: trunk, length_km: 0.47}
+  - {id: BE-6S1, from: BE6, to: BE6S1, type: lateral, length_km: 0.3}
+  - {id: BE-6S2, from: BE6S1, to: BE6S2, type: lateral, length_km: 0.3}
+  - {id: BE-6S3, from: BE6S2, to: BE6S3, type: lateral, length_km: 0.31}
+  - {id: BE-7, from: BE6, to: BE7, type: trunk, length_km: 0.46}
+  - {id: BE-7N1, from: BE7, to: BE7N1, type: lateral, length_km: 0.3}
+  - {id: BE-7N2, from: BE7N1, to: BE7N2, type: lateral, length_km: 0.3}
+  - {id: BE-7S1, from: BE7, to: BE7S1, type: lateral, length_km: 0.3}
+  - {id: BE-7S2, from: BE7S1, to: BE7S2, type: lateral, length_km: 0.3}
+  - {id: BE-8, from: BE7, to: BE8, type: trunk, length_km: 0.48}
+  - {id: BE-8N1, from: BE8, to: BE8N1, type: lateral, length_km: 0.3}
+  - {id: BE-8N2, from: BE8N1, to: BE8N2, type: lateral, length_km: 0.3}
+  - {id: BE-8S1, from: BE8, to: BE8S1, type: lateral, length_km: 0.3}
+  - {id: BE-8S2, from: BE8S1, to: BE8S2, type: lateral, length_km: 0.3}
+  - {id: BE-9, from: BE8, to: BE9, type: trunk, length_km: 0.47}
+  - {id: BE-9N1, from: BE9, to: BE9N1, type: lateral, length_km: 0.29}
+  - {id: BE-9N2, from: BE9N1, to: BE9N2, type: lateral, length_km: 0.31}
+  - {id: BE-9N3, from: BE9N2, to: BE9N3, type: lateral, length_km: 0.29}
+  - {id: BE-10, from: BE9, to: BE10, type: trunk, length_km: 0.48}
+  - {id: BE-10N1, from: BE10, to: BE10N1, type: lateral, length_km: 0.3}
+  - {id: BE-10N2, from: BE10N1, to: BE10N2, type: lateral, length_km: 0.32}
+  - {id: BE-10N3, from: BE10N2, to: BE10N3, type: lateral, length_km: 0.3}
+  - {id: BE-11, from: BE10, to: BE11, type: trunk, length_km: 0.47}
+  - {id: BE-12, from: BE11, to: BE12, type: trunk, length_km: 0.48}
+  - {id: BE-12N1, from: BE12, to: BE12N1, type: lateral, length_km: 0.3}
+  - {id: BE-12N2, from: BE12N1, to: BE12N2, type: lateral, length_km: 0.3}
+  - {id: BE-12N3, from: BE12N2, to: BE12N3, type: lateral, length_km: 0.3}
+  - {id: BE-12S1, from: BE12, to: BE12S1, type: lateral, length_km: 0.3}
+  - {id: BE-12S2, from: BE12S1, to: BE12S2, type: lateral, length_km: 0.3}
+  - {id: TIE-1, from: HI12, to: FO12}
+  - {id: TIE-2, from: CE12, to: MA12}
+  - {id: TIE-3, from: HA12, to: BE12}
+devices:
+  - {id: CB-HI, kind: breaker, branch: Hill, at: WEST, automatic_reclosing: true}
+  - {id: F-HI1N, kind: fuse, branch: HI-1N1, at: HI1}
+  - {id: F-HI2N, kind: fuse, branch: HI-2N1, at: HI2}
+  - {id: F-HI2S, kind: fuse, branch: HI-2S1, at: HI2}
+  - {id: F-HI3N, kind: fuse, branch: HI-3N1, at: HI3}
+  - {id: SW-HI4, kind: switch, branch: HI-4, at: HI3}
+  - {id: F-HI4N, kind: fuse, branch: HI-4N1, at: HI4}
+  - {id: F-HI4S, kind: fuse, branch: HI-4S1, at: HI4}
+  - {id: F-HI5S, kind: fuse, branch: HI-5S1, at: HI5}
+  - {id: F-HI6N, kind: fuse, branch: HI-6N1, at: HI6}
+  - {id: F-HI6S, kind: fuse, branch: HI-6S1, at: HI6}
+  - {id: R-HI, kind: recloser, branch: HI-7, at: HI6, switching_hours: 0.1}
+  - {id: F-HI7N, kind: fuse, branch: HI-7N1, at: HI7}
+  - {id: F-HI7S, kind: fuse, branch: HI-7S1, at: HI7}
+  - {id: F-HI8N, kind: fuse, branch: HI-8N1, at: HI8}
+  - {id: F-HI8S, kind: fuse, branch: HI-8S1, at: HI8}
+  - {id: F-HI9N, kind: fuse, branch: HI-9N1, at: HI9}
+  - {id: F-HI9S, kind: fuse, branch: HI-9S1, at: HI9}
+  - {id: SW-HI10, kind: switch, branch: HI-10, at: HI9}
+  - {id: F-HI10N, kind: fuse, branch: HI-10N1, at: HI10}
+  - {id: F-HI10S, kind: fuse, branch: HI-10S1, at: HI10}
+  - {id: F-HI11S, kind: fuse, branch: HI-11S1, at: HI11}
+  - {id: F-HI12N, kind: fuse, branch: HI-12N1, at: HI12}
+  - {id: F-HI12S, kind: fuse, branch: HI-12S1, at: HI12}
+  - {id: CB-CE, kind: breaker, branch: Centre, at: WEST}
+  - {id: F-CE1N, kind: fuse, branch: CE-1N1, at: CE1}
+  - {id: F-CE1S, kind: fuse, branch: CE-1S1, at: CE1}
+  - {id: F-CE2N, kind: fuse, branch: CE-2N1, at: CE2}
+  - {id: F-CE3S, kind: fuse, branch: CE-3S1, at: CE3}
+  - {id: SW-CE4, kind: switch, branch: CE-4, at: CE3}
+  - {id: F-CE4N, kind: fuse, branch: CE-4N1, at: CE4}
+  - {id: F-CE4S, kind: fuse, branch: CE-4S1, at: CE4}
+  - {id: F-CE5N, kind: fuse, branch: CE-5N1, at: CE5}
+  - {id: F-CE5S, kind: fuse, branch: CE-5S1, at: CE5}
+  - {id: SW-CE7, kind: switch, branch: CE-7, at: CE6, switching_hours: 0.1}
+  - {id: F-CE7N, kind: fuse, branch: CE-7N1, at: CE7}
+  - {id: F-CE7S, kind: fuse, branch: CE-7S1, at: CE7}
+  - {id: F-CE8N, kind: fuse, branch: CE-8N1, at: CE8}
+  - {id: F-CE9N, kind: fuse, branch: CE-9N1, at: CE9}
+  - {id: SW-CE10, kind: switch, branch: CE-10, at: CE9}
+  - {id: F-CE10S, kind: fuse, branch: CE-10S1, at: CE10}
+  - {id: F-CE11N, kind: fuse, branch: CE-11N1, at: CE11}
+  - {id: F-CE11S, kind: fuse, branch: CE-11S1, at: CE11}
+  - {id: F-CE12N, kind: fuse, branch: CE-12N1, at: CE12}
+  - {id: F-CE12S, kind: fuse, branch: CE-12S1, at: CE12}
+  - {id: CB-HA, kind: breaker, branch: Harbour, at: WEST, automatic_reclosing: true}
+  - {id: F-HA1S, kind: fuse, branch: HA-1S1, at: HA1}
+  - {id: F-HA2N, kind: fuse, branch: HA-2N1, at: HA2}
+  - {id: F-HA2S, kind: fuse, branch: HA-2S1, at: HA2}
+  - {id: F-HA3N, kind: fuse, branch: HA-3N1, at: HA3}
+  - {id: F-HA3S, kind: fuse, branch: HA-3S1, at: HA3}
+  - {id: SW-HA4, kind: switch, branch: HA-4, at: HA3}
+  - {id: F-HA4N, kind: fuse, branch: HA-4N1, at: HA4}
+  - {id: F-HA5N, kind: fuse, branch: HA-5N1, at: HA5}
+  - {id: F-HA5S, kind: fuse, branch: HA-5S1, at: HA5}
+  - {id: F-HA6N, kind: fuse, branch: HA-6N1, at: HA6}
+  - {id: SW-HA7, kind: switch, branch: HA-7, at: HA6, switching_hours: 0.1}
+  - {id: F-HA7N, kind: fuse, branch: HA-7N1, at: HA7}
+  - {id: F-HA9N, kind: fuse, branch: HA-9N1, at: HA9}
+  - {id: SW-HA10, kind: switch, branch: HA-10, at: HA9}
+  - {id: F-HA10N, kind: fuse, branch: HA-10N1, at: HA10}
+  - {id: F-HA10S, kind: fuse, branch: HA-10S1, at: HA10}
+  - {id: F-HA11N, kind: fuse, branch: HA-11N1, at: HA11}
+  - {id: F-HA11S, kind: fuse, branch: HA-11S1, at: HA11}
+  - {id: F-HA12N, kind: fuse, branch: HA-12N1, at: HA12}
+  - {id: F-HA12S, kind: fuse, branch: HA-12S1, at: HA12}
+  - {id: CB-FO, kind: breaker, branch: Forest, at: EAST, automatic_reclosing: true}
+  - {id: F-FO1N, kind: fuse, branch: FO-1N1, at: FO1}
+  - {id: F-FO2N, kind: fuse, branch: FO-2N1, at: FO2}
+  - {id: F-FO2S, kind: fuse, branch: FO-2S1, at: FO2}
+  - {id: F-FO3N, kind: fuse, branch: FO-3N1, at: FO3}
+  - {id: SW-FO4, kind: switch, branch: FO-4, at: FO3}
+  - {id: F-FO4N, kind: fuse, branch: FO-4N1, at: FO4}
+  - {id: F-FO5N, kind: fuse, branch: FO-5N1, at: FO5}
+  - {id: F-FO5S, kind: fuse, branch: FO-5S1, at: FO5}
+  - {id: F-FO6N, kind: fuse, branch: FO-6N1, at: FO6}
+  - {id: R-FO, kind: recloser, branch: FO-7, at: FO6, switching_hours: 0.1, fuse_saving: true}
+  - {id: F-FO8N, kind: fuse, branch: FO-8N1, at: FO8}
+  - {id: F-FO8S, kind: fuse, branch: FO-8S1, at: FO8}
+  - {id: F-FO9N, kind: fuse, branch: FO-9N1, at: FO9}
+  - {id: F-FO9S, kind: fuse, branch: FO-9S1, at: FO9}
+  - {id: SW-FO10, kind: switch, branch: FO-10, at: FO9}
+  - {id: F-FO10N, kind: fuse, branch: FO-10N1, at: FO10}
+  - {id: F-FO10S, kind: fuse, branch: FO-10S1, at: FO10}
+  - {id: F-FO12N, kind: fuse, branch: FO-12N1, at: FO12}
+  - {id: F-FO12S, kind: fuse, branch: FO-12S1, at: FO12}
+  - {id: CB-MA, kind: breaker, branch: Market, at: EAST, automatic_reclosing: true}
+  - {id: F-MA1N, kind: fuse, branch: MA-1N1, at: MA1}
+  - {id: F-MA2S, kind: fuse, branch: MA-2S1, at: MA2}
+  - {id: F-MA3N, kind: fuse, branch: MA-3N1, at: MA3}
+  - {id: F-MA3S, kind: fuse, branch: MA-3S1, at: MA3}
+  - {id: SW-MA4, kind: switch, branch: MA-4, at: MA3}
+  - {id: F-MA4N, kind: fuse, branch: MA-4N1, at: MA4}
+  - {id: F-MA4S, kind: fuse, branch: MA-4S1, at: MA4}
+  - {id: F-MA5N, kind: fuse, branch: MA-5N1, at: MA5}
+  - {id: F-MA6S, kind: fuse, branch: MA-6S1, at: MA6}
+  - {id: SW-MA7, kind: switch, branch: MA-7, at: MA6, switching_hours: 0.1}
+  - {id: F-MA7N, kind: fuse, branch: MA-7N1, at: MA7}
+  - {id: F-MA7S, kind: fuse, branch: MA-7S1, at: MA7}
+  - {id: F-MA8N, kind: fuse, branch: MA-8N1, at: MA8}
+  - {id: F-MA8S, kind: fuse, branch: MA-8S1, at: MA8}
+  - {id: F-MA9N, kind: fuse, branch: MA-9N1, at: MA9}
+  - {id: F-MA9S, kind: fuse, branch: MA-9S1, at: MA9}
+  - {id: SW-MA10, kind: switch, branch: MA-10, at: MA9}
+  - {id: F-MA10N, kind: fuse, branch: MA-10N1, at: MA10}
+  - {id: F-MA10S, kind: fuse, branch: MA-10S1, at: MA10}
+  - {id: F-MA11N, kind: fuse, branch: MA-11N1, at: MA11}
+  - {id: F-MA11S, kind: fuse, branch: MA-11S1, at: MA11}
+  - {id: F-MA12N, kind: fuse, branch: MA-12N1, at: MA12}
+  - {id: F-MA12S, kind: fuse, branch: MA-12S1, at: MA12}
+  - {id: CB-BE, kind: breaker, branch: Beach, at: EAST, automatic_reclosing: true}
+  - {id: F-BE1S, kind: fuse, branch: BE-1S1, at: BE1}
+  - {id: F-BE2N, kind: fuse, branch: BE-2N1, at: BE2}
+  - {id: F-BE2S, kind: fuse, branch: BE-2S1, at: BE2}
+  - {id: F-BE3N, kind: fuse, branch: BE-3N1, at: BE3}
+  - {id: SW-BE4, kind: switch, branch: BE-4, at: BE3}
+  - {id: F-BE4N, kind: fuse, branch: BE-4N1, at: BE4}
+  - {id: F-BE4S, kind: fuse, branch: BE-4S1, at: BE4}
+  - {id: F-BE5N, kind: fuse, branch: BE-5N1, at: BE5}
+  - {id: F-BE6S, kind: fuse, branch: BE-6S1, at: BE6}
+  - {id: R-BE, kind: recloser, branch: BE-7, at: BE6, switching_hours: 0.1}
+  - {id: F-BE7N, kind: fuse, branch: BE-7N1, at: BE7}
+  - {id: F-BE7S, kind: fuse, branch: BE-7S1, at: BE7}
+  - {id: F-BE8N, kind: fuse, branch: BE-8N1, at: BE8}
+  - {id: F-BE8S, kind: fuse, branch: BE-8S1, at: BE8}
+  - {id: F-BE9N, kind: fuse, branch: BE-9N1, at: BE9}
+  - {id: SW-BE10, kind: switch, branch: BE-10, at: BE9}
+  - {id: F-BE10N, kind: fuse, branch: BE-10N1, at: BE10}
+  - {id: F-BE12N, kind: fuse, branch: BE-12N1, at: BE12}
+  - {id: F-BE12S, kind: fuse, branch: BE-12S1, at: BE12}
+  - {id: NO-1, kind: switch, branch: TIE-1, at: HI12, normally_open: true, switching_hours: 0.1, capacity_kw: 1200}
+  - {id: NO-2, kind: switch, branch: TIE-2, at: CE12, normally_open: true, switching_hours: 0.1, capacity_kw: 2500}
+  - {id: NO-3, kind: switch, branch: TIE-3, at: HA12, normally_open: true, capacity_kw: 1800}
+loads:
+  - {id: HI1N1, node: HI1N1, customers: 207, average_kw: 59, sector: residential}
+  - {id: HI1N2, node: HI1N2, customers: 181, average_kw: 52, sector: residential}
+  - {id: HI2N1, node: HI2N1, customers: 85, average_kw: 24, sector: residential}
+  - {id: HI2S1, node: HI2S1, customers: 106, average_kw: 33, sector: residential}
+  - {id: HI2S2, node: HI2S2, customers: 118, average_kw: 41, sector: residential}
+  - {id: HI2S3, node: HI2S3, customers: 197, average_kw: 61, sector: residential}
+  - {id: HI3N1, node: HI3N1, customers: 116, average_kw: 36, sector: residential}
+  - {id: HI3N2, node: HI3N2, customers: 184, average_kw: 54, sector: residential}
+  - {id: HI3N3, node: HI3N3, customers: 108, average_kw: 41, sector: residential}
+  - {id: HI4N1, node: HI4N1, customers: 197, average_kw: 72, sector: residential}
+  - {id: HI4N2, node: HI4N2, customers: 86, average_kw: 27, sector: residential}
+  - {id: HI4S1, node: HI4S1, customers: 158, average_kw: 47, sector: residential}
+  - {id: HI4S2, node: HI4S2, customers: 143, average_kw: 46, sector: residential}
+  - {id: HI4S3, node: HI4S3, customers: 112, average_kw: 34, sector: residential}
+  - {id: HI5S1, node: HI5S1, customers: 161, average_kw: 46, sector: residential}
+  - {id: HI5S2, node: HI5S2, customers: 73, average_kw: 22, sector: residential}
+  - {id: HI5S3, node: HI5S3, customers: 164, average_kw: 61, sector: residential}
+  - {id: HI6N1, node: HI6N1, customers: 83, average_kw: 28, sector: residential}
+  - {id: HI6N2, node: HI6N2, customers: 193, average_kw: 58, sector: residential}
+  - {id: HI6N3, node: HI6N3, customers: 98, average_kw: 28, sector: residential}
+  - {id: HI6S1, node: HI6S1, customers: 76, average_kw: 24, sector: residential}
+  - {id: HI6S2, node: HI6S2, customers: 163, average_kw: 59, sector: residential}
+  - {id: HI6S3, node: HI6S3, customers: 193, average_kw: 56, sector: residential}
+  - {id: HI7N1, node: HI7N1, customers: 202, average_kw: 64, sector: residential}
+  - {id: HI7N2, node: HI7N2, customers: 205, average_kw: 59, sector: residential}
+  - {id: HI7S1, node: HI7S1, customers: 127, average_kw: 42, sector: residential}
+  - {id: HI7S2, node: HI7S2, customers: 119, average_kw: 43, sector: residential}
+  - {id: HI7S3, node: HI7S3, customers: 77, average_kw: 24, sector: residential}
+  - {id: HI8N1, node: HI8N1, customers: 159, average_kw: 46, sector: residential}
+  - {id: HI8N2, node: HI8N2, customers: 193, average_kw: 54, sector: residential}
+  - {id: HI8S1, node: HI8S1, customers: 100, average_kw: 30, sector: residential}
+  - {id: HI8S2, node: HI8S2, customers: 155, average_kw: 51, sector: residential}
+  - {id: HI9N1, node: HI9N1, customers: 102, average_kw: 38, sector: residential}
+  - {id: HI9S1, node: HI9S1, customers: 191, average_kw: 64, sector: residential}
+  - {id: HI9S2, node: HI9S2, customers: 96, average_kw: 31, sector: residential}
+  - {id: HI10N1, node: HI10N1, customers: 198, average_kw: 61, sector: residential}
+  - {id: HI10N2, node: HI10N2, customers: 160, average_kw: 58, sector: residential}
+  - {id: HI10S1, node: HI10S1, customers: 200, average_kw: 60, sector: residential}
+  - {id: HI10S2, node: HI10S2, customers: 114, average_kw: 40, sector: residential}
+  - {id: HI10S3, node: HI10S3, customers: 202, average_kw: 72, sector: residential}
+  - {id: HI11S1, node: HI11S1, customers: 95, average_kw: 27, sector: residential}
+  - {id: HI11S2, node: HI11S2, customers: 153, average_kw: 51, sector: residential}
+  - {id: HI12N1, node: HI12N1, customers: 199, average_kw: 73, sector: residential}
+  - {id: HI12N2, node: HI12N2, customers: 121, average_kw: 35, sector: residential}
+  - {id: HI12N3, node: HI12N3, customers: 131, average_kw: 45, sector: residential}
+  - {id: HI12S1, node: HI12S1, customers: 163, average_kw: 48, sector: residential}
+  - {id: HI12S2, node: HI12S2, customers: 94, average_kw: 36, sector: residential}
+  - {id: CE1N1, node: CE1N1, customers: 173, average_kw: 55, sector: residential}
+  - {id: CE1N2, node: CE1N2, customers: 55, average_kw: 152, sector: commercial}
+  - {id: CE1S1, node: CE1S1, customers: 27, average_kw: 62, sector: commercial}
+  - {id: CE1S2, node: CE1S2, customers: 37, average_kw: 94, sector: commercial}
+  - {id: CE1S3, node: CE1S3, customers: 136, average_kw: 51, sector: residential}
+  - {id: CE2N1, node: CE2N1, customers: 47, average_kw: 138, sector: commercial}
+  - {id: CE2N2, node: CE2N2, customers: 91, average_kw: 28, sector: residential}
+  - {id: CE3S1, node: CE3S1, customers: 22, average_kw: 53, sector: commercial}
+  - {id: CE3S2, node: CE3S2, customers: 31, average_kw: 84, sector: commercial}
+  - {id: CE3S3, node: CE3S3, customers: 52, average_kw: 126, sector: commercial}
+  - {id: CE4N1, node: CE4N1, customers: 55, average_kw: 142, sector: commercial}
+  - {id: CE4N2, node: CE4N2, customers: 51, average_kw: 148, sector: commercial}
+  - {id: CE4S1, node: CE4S1, customers: 157, average_kw: 54, sector: residential}
+  - {id: CE4S2, node: CE4S2, customers: 28, average_kw: 76, sector: commercial}
+  - {id: CE5N1, node: CE5N1, customers: 52, average_kw: 139, sector: commercial}
+  - {id: CE5N2, node: CE5N2, customers: 30, average_kw: 66, sector: commercial}
+  - {id: CE5N3, node: CE5N3, customers: 40, average_kw: 119, sector: commercial}
+  - {id: CE5S1, node: CE5S1, customers: 50, average_kw: 136, sector: commercial}
+  - {id: CE5S2, node: CE5S2, customers: 93, average_kw: 30, sector: residential}
+  - {id: CE7N1, node: CE7N1, customers: 109, average_kw: 34, sector: residential}
+  - {id: CE7N2, node: CE7N2, customers: 22, average_kw: 57, sector: commercial}
+  - {id: CE7S1, node: CE7S1, customers: 56, average_kw: 154, sector: commercial}
+  - {id: CE7S2, node: CE7S2, customers: 128, average_kw: 38, sector: residential}
+  - {id: CE7S3, node: CE7S3, customers: 55, average_kw: 122, sector: commercial}
+  - {id: CE8N1, node: CE8N1, customers: 52, average_kw: 142, sector: commercial}
+  - {id: CE8N2, node: CE8N2, customers: 134, average_kw: 47, sector: residential}
+  - {id: CE9N1, node: CE9N1, customers: 38, average_kw: 103, sector: commercial}
+  - {id: CE9N2, node: CE9N2, customers: 154, average_kw: 54, sector: residential}
+  - {id: CE9N3, node: CE9N3, customers: 23, average_kw: 68, sector: commercial}
+  - {id: CE10S1, node: CE10S1, customers: 55, average_kw: 164, sector: commercial}
+  - {id: CE10S2, node: CE10S2, customers: 24, average_kw: 72, sector: commercial}
+  - {id: CE10S3, node: CE10S3, customers: 123, average_kw: 36, sector: residential}
+  - {id: CE11N1, node: CE11N1, customers: 200, average_kw: 63, sector: residential}
+  - {id: CE11N2, node: CE11N2, customers: 170, average_kw: 64, sector: residential}
+  - {id: CE11S1, node: CE11S1, customers: 44, average_kw: 126, sector: commercial}
+  - {id: CE11S2, node: CE11S2, customers: 171, average_kw: 48, sector: residential}
+  - {id: CE11S3, node: CE11S3, customers: 45, average_kw: 120, sector: commercial}
+  - {id: CE12N1, node: CE12N1, customers: 141, average_kw: 49, sector: residential}
+  - {id: CE12N2, node: CE12N2, customers: 47, average_kw: 111, sector: commercial}
+  - {id: CE12N3, node: CE12N3, customers: 77, average_kw: 29, sector: residential}
+  - {id: CE12S1, node: CE12S1, customers: 185, average_kw: 68, sector: residential}
+  - {id: HA1S1, node: HA1S1, customers: 157, average_kw: 56, sector: residential}
+  - {id: HA1S2, node: HA1S2, customers: 2, average_kw: 273, sector: industrial}
+  - {id: HA1S3, node: HA1S3, customers: 89, average_kw: 32, sector: residential}
+  - {id: HA2N1, node: HA2N1, customers: 185, average_kw: 55, sector: residential}
+  - {id: HA2N2, node: HA2N2, customers: 93, average_kw: 28, sector: residential}
+  - {id: HA2N3, node: HA2N3, customers: 175, average_kw: 58, sector: residential}
+  - {id: HA2S1, node: HA2S1, customers: 162, average_kw: 54, sector: residential}
+  - {id: HA2S2, node: HA2S2, customers: 93, average_kw: 30, sector: residential}
+  - {id: HA3N1, node: HA3N1, customers: 75, average_kw: 26, sector: residential}
+  - {id: HA3N2, node: HA3N2, customers: 195, average_kw: 73, sector: residential}
+  - {id: HA3S1, node: HA3S1, customers: 133, average_kw: 39, sector: residential}
+  - {id: HA3S2, node: HA3S2, customers: 3, average_kw: 336, sector: industrial}
+  - {id: HA3S3, node: HA3S3, customers: 1, average_kw: 120, sector: industrial}
+  - {id: HA4N1, node: HA4N1, customers: 119, average_kw: 43, sector: residential}
+  - {id: HA5N1, node: HA5N1, customers: 132, average_kw: 44, sector: residential}
+  - {id: HA5N2, node: HA5N2, customers: 148, average_kw: 49, sector: residential}
+  - {id: HA5N3, node: HA5N3, customers: 135, average_kw: 50, sector: residential}
+  - {id: HA5S1, node: HA5S1, customers: 162, average_kw: 58, sector: residential}
+  - {id: HA6N1, node: HA6N1, customers: 121, average_kw: 40, sector: residential}
+  - {id: HA6N2, node: HA6N2, customers: 97, average_kw: 29, sector: residential}
+  - {id: HA6N3, node: HA6N3, customers: 84, average_kw: 24, sector: residential}
+  - {id: HA7N1, node: HA7N1, customers: 3, average_kw: 368, sector: industrial}
+  - {id: HA7N2, node: HA7N2, customers: 1, average_kw: 136, sector: industrial}
+  - {id: HA7N3, node: HA7N3, customers: 149, average_kw: 48, sector: residential}
+  - {id: HA9N1, node: HA9N1, customers: 167, average_kw: 60, sector: residential}
+  - {id: HA10N1, node: HA10N1, customers: 119, average_kw: 44, sector: residential}
+  - {id: HA10N2, node: HA10N2, customers: 173, average_kw: 56, sector: residential}
+  - {id: HA10S1, node: HA10S1, customers: 156, average_kw: 59, sector: residential}
+  - {id: HA11N1, node: HA11N1, customers: 140, average_kw: 50, sector: residential}
+  - {id: HA11N2, node: HA11N2, customers: 86, average_kw: 28, sector: residential}
+  - {id: HA11S1, node: HA11S1, customers: 196, average_kw: 55, sector: residential}
+  - {id: HA11S2, node: HA11S2, customers: 108, average_kw: 40, sector: residential}
+  - {id: HA11S3, node: HA11S3, customers: 90, average_kw: 32, sector: residential}
+  - {id: HA12N1, node: HA12N1, customers: 209, average_kw: 77, sector: residential}
+  - {id: HA12S1, node: HA12S1, customers: 3, average_kw: 352, sector: industrial}
+  - {id: HA12S2, node: HA12S2, customers: 130, average_kw: 38, sector: residential}
+  - {id: FO1N1, node: FO1N1, customers: 26, average_kw: 17, sector: rural}
+  - {id: FO1N2, node: FO1N2, customers: 24, average_kw: 16, sector: rural}
+  - {id: FO2N1, node: FO2N1, customers: 96, average_kw: 35, sector: residential}
+  - {id: FO2S1, node: FO2S1, customers: 31, average_kw: 25, sector: rural}
+  - {id: FO2S2, node: FO2S2, customers: 165, average_kw: 56, sector: residential}
+  - {id: FO3N1, node: FO3N1, customers: 159, average_kw: 50, sector: residential}
+  - {id: FO4N1, node: FO4N1, customers: 122, average_kw: 42, sector: residential}
+  - {id: FO5N1, node: FO5N1, customers: 15, average_kw: 11, sector: rural}
+  - {id: FO5N2, node: FO5N2, customers: 17, average_kw: 12, sector: rural}
+  - {id: FO5S1, node: FO5S1, customers: 30, average_kw: 23, sector: rural}
+  - {id: FO5S2, node: FO5S2, customers: 35, average_kw: 24, sector: rural}
+  - {id: FO6N1, node: FO6N1, customers: 40, average_kw: 27, sector: rural}
+  - {id: FO6N2, node: FO6N2, customers: 32, average_kw: 24, sector: rural}
+  - {id: FO6N3, node: FO6N3, customers: 164, average_kw: 52, sector: residential}
+  - {id: FO8N1, node: FO8N1, customers: 81, average_kw: 28, sector: residential}
+  - {id: FO8N2, node: FO8N2, customers: 31, average_kw: 21, sector: rural}
+  - {id: FO8S1, node: FO8S1, customers: 24, average_kw: 16, sector: rural}
+  - {id: FO8S2, node: FO8S2, customers: 119, average_kw: 42, sector: residential}
+  - {id: FO8S3, node: FO8S3, customers: 100, average_kw: 33, sector: residential}
+  - {id: FO9N1, node: FO9N1, customers: 33, average_kw: 22, sector: rural}
+  - {id: FO9N2, node: FO9N2, customers: 26, average_kw: 17, sector: rural}
+  - {id: FO9S1, node: FO9S1, customers: 172, average_kw: 54, sector: residential}
+  - {id: FO9S2, node: FO9S2, customers: 199, average_kw: 57, sector: residential}
+  - {id: FO9S3, node: FO9S3, customers: 150, average_kw: 53, sector: residential}
+  - {id: FO10N1, node: FO10N1, customers: 40, average_kw: 28, sector: rural}
+  - {id: FO10N2, node: FO10N2, customers: 112, average_kw: 35, sector: residential}
+  - {id: FO10S1, node: FO10S1, customers: 186, average_kw: 70, sector: residential}
+  - {id: FO10S2, node: FO10S2, customers: 199, average_kw: 57, sector: residential}
+  - {id: FO12N1, node: FO12N1, customers: 13, average_kw: 9, sector: rural}
+  - {id: FO12N2, node: FO12N2, customers: 203, average_kw: 75, sector: residential}
+  - {id: FO12S1, node: FO12S1, customers: 23, average_kw: 16, sector: rural}
+  - {id: FO12S2, node: FO12S2, customers: 183, average_kw: 65, sector: residential}
+  - {id: FO12S3, node: FO12S3, customers: 134, average_kw: 45, sector: residential}
+  - {id: MA1N1, node: MA1N1, customers: 126, average_kw: 43, sector: residential}
+  - {id: MA1N2, node: MA1N2, customers: 28, average_kw: 75, sector: commercial}
+  - {id: MA2S1, node: MA2S1, customers: 46, average_kw: 123, sector: commercial}
+  - {id: MA2S2, node: MA2S2, customers: 191, average_kw: 71, sector: residential}
+  - {id: MA3N1, node: MA3N1, customers: 37, average_kw: 89, sector: commercial}
+  - {id: MA3N2, node: MA3N2, customers: 159, average_kw: 52, sector: residential}
+  - {id: MA3S1, node: MA3S1, customers: 81, average_kw: 26, sector: residential}
+  - {id: MA3S2, node: MA3S2, customers: 20, average_kw: 54, sector: commercial}
+  - {id: MA3S3, node: MA3S3, customers: 58, average_kw: 157, sector: commercial}
+  - {id: MA4N1, node: MA4N1, customers: 60, average_kw: 166, sector: commercial}
+  - {id: MA4N2, node: MA4N2, customers: 47, average_kw: 107, sector: commercial}
+  - {id: MA4N3, node: MA4N3, customers: 36, average_kw: 81, sector: commercial}
+  - {id: MA4S1, node: MA4S1, customers: 53, average_kw: 144, sector: commercial}
+  - {id: MA4S2, node: MA4S2, customers: 20, average_kw: 58, sector: commercial}
+  - {id: MA5N1, node: MA5N1, customers: 153, average_kw: 52, sector: residential}
+  - {id: MA5N2, node: MA5N2, customers: 207, average_kw: 69, sector: residential}
+  - {id: MA6S1, node: MA6S1, customers: 45, average_kw: 102, sector: commercial}
+  - {id: MA6S2, node: MA6S2, customers: 27, average_kw: 79, sector: commercial}
+  - {id: MA7N1, node: MA7N1, customers: 60, average_kw: 136, sector: commercial}
+  - {id: MA7N2, node: MA7N2, customers: 163, average_kw: 56, sector: residential}
+  - {id: MA7S1, node: MA7S1, customers: 22, average_kw: 64, sector: commercial}
+  - {id: MA7S2, node: MA7S2, customers: 50, average_kw: 114, sector: commercial}
+  - {id: MA7S3, node: MA7S3, customers: 41, average_kw: 91, sector: commercial}
+  - {id: MA8N1, node: MA8N1, customers: 152, average_kw: 55, sector: residential}
+  - {id: MA8N2, node: MA8N2, customers: 21, average_kw: 59, sector: commercial}
+  - {id: MA8S1, node: MA8S1, customers: 56, average_kw: 143, sector: commercial}
+  - {id: MA9N1, node: MA9N1, customers: 71, average_kw: 23, sector: residential}
+  - {id: MA9N2, node: MA9N2, customers: 57, average_kw: 149, sector: commercial}
+  - {id: MA9S1, node: MA9S1, customers: 51, average_kw: 150, sector: commercial}
+  - {id: MA9S2, node: MA9S2, customers: 60, average_kw: 137, sector: commercial}
+  - {id: MA10N1, node: MA10N1, customers: 165, average_kw: 53, sector: residential}
+  - {id: MA10S1, node: MA10S1, customers: 129, average_kw: 44, sector: residential}
+  - {id: MA10S2, node: MA10S2, customers: 78, average_kw: 26, sector: residential}
+  - {id: MA11N1, node: MA11N1, customers: 113, average_kw: 40, sector: residential}
+  - {id: MA11N2, node: MA11N2, customers: 35, average_kw: 85, sector: commercial}
+  - {id: MA11N3, node: MA11N3, customers: 109, average_kw: 34, sector: residential}
+  - {id: MA11S1, node: MA11S1, customers: 136, average_kw: 40, sector: residential}
+  - {id: MA11S2, node: MA11S2, customers: 147, average_kw: 44, sector: residential}
+  - {id: MA12N1, node: MA12N1, customers: 188, average_kw: 69, sector: residential}
+  - {id: MA12S1, node: MA12S1, customers: 188, average_kw: 64, sector: residential}
+  - {id: MA12S2, node: MA12S2, customers: 180, average_kw: 62, sector: residential}
+  - {id: BE1S1, node: BE1S1, customers: 101, average_kw: 31, sector: residential}
+  - {id: BE1S2, node: BE1S2, customers: 132, average_kw: 45, sector: residential}
+  - {id: BE1S3, node: BE1S3, customers: 186, average_kw: 60, sector: residential}
+  - {id: BE2N1, node: BE2N1, customers: 72, average_kw: 20, sector: residential}
+  - {id: BE2N2, node: BE2N2, customers: 121, average_kw: 44, sector: residential}
+  - {id: BE2S1, node: BE2S1, customers: 164, average_kw: 58, sector: residential}
+  - {id: BE2S2, node: BE2S2, customers: 117, average_kw: 44, sector: residential}
+  - {id: BE3N1, node: BE3N1, customers: 140, average_kw: 39, sector: residential}
+  - {id: BE3N2, node: BE3N2, customers: 160, average_kw: 48, sector: residential}
+  - {id: BE3N3, node: BE3N3, customers: 204, average_kw: 62, sector: residential}
+  - {id: BE4N1, node: BE4N1, customers: 127, average_kw: 44, sector: residential}
+  - {id: BE4N2, node: BE4N2, customers: 189, average_kw: 55, sector: residential}
+  - {id: BE4S1, node: BE4S1, customers: 166, average_kw: 50, sector: residential}
+  - {id: BE4S2, node: BE4S2, customers: 141, average_kw: 44, sector: residential}
+  - {id: BE5N1, node: BE5N1, customers: 162, average_kw: 52, sector: residential}
+  - {id: BE5N2, node: BE5N2, customers: 153, average_kw: 48, sector: residential}
+  - {id: BE5N3, node: BE5N3, customers: 123, average_kw: 38, sector: residential}
+  - {id: BE6S1, node: BE6S1, customers: 173, average_kw: 64, sector: residential}
+  - {id: BE6S2, node: BE6S2, customers: 210, average_kw: 69, sector: residential}
+  - {id: BE6S3, node: BE6S3, customers: 182, average_kw: 56, sector: residential}
+  - {id: BE7N1, node: BE7N1, customers: 193, average_kw: 64, sector: residential}
+  - {id: BE7N2, node: BE7N2, customers: 71, average_kw: 25, sector: residential}
+  - {id: BE7S1, node: BE7S1, customers: 177, average_kw: 56, sector: residential}
+  - {id: BE7S2, node: BE7S2, customers: 81, average_kw: 27, sector: residential}
+  - {id: BE8N1, node: BE8N1, customers: 102, average_kw: 35, sector: residential}
+  - {id: BE8N2, node: BE8N2, customers: 123, average_kw: 40, sector: residential}
+  - {id: BE8S1, node: BE8S1, customers: 173, average_kw: 63, sector: residential}
+  - {id: BE8S2, node: BE8S2, customers: 196, average_kw: 61, sector: residential}
+  - {id: BE9N1, node: BE9N1, customers: 80, average_kw: 29, sector: residential}
+  - {id: BE9N2, node: BE9N2, customers: 146, average_kw: 44, sector: residential}
+  - {id: BE9N3, node: BE9N3, customers: 85, average_kw: 27, sector: residential}
+  - {id: BE10N1, node: BE10N1, customers: 80, average_kw: 28, sector: residential}
+  - {id: BE10N2, node: BE10N2, customers: 79, average_kw: 22, sector: residential}
+  - {id: BE10N3, node: BE10N3, customers: 149, average_kw: 55, sector: residential}
+  - {id: BE12N1, node: BE12N1, customers: 203, average_kw: 73, sector: residential}
+  - {id: BE12N2, node: BE12N2, customers: 184, average_kw: 59, sector: residential}
+  - {id: BE12N3, node: BE12N3, customers: 109, average_kw: 32, sector: residential}
+  - {id: BE12S1, node: BE12S1, customers: 179, average_kw: 62, sector: residential}
+  - {id: BE12S2, node: BE12S2, customers: 125, average_kw: 35, sector: residential}

@@ -1,0 +1,145 @@
+"""The fault tree of a network: the ways in which a load, or every load, is without supply at a random moment."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import product
+from operator import and_
+
+import numpy as np
+
+from sim.analytic.events import FailureEvent, FailureMode, failure_modes
+from sim.analytic.formulas import failure_events
+from sim.analytic.supply import Masks, Part, bits, parts_of
+from sim.model.fault_tree import FaultTree, TreeGate
+from sim.model.system import System
+from sim.results.indices import N_
+
+_MOST_PLACES_FOR_ALL_ORDERS = 20
+_MOST_COMPONENTS_FOR_THIRD_ORDER = 200
+_MOST_CUTS_LISTED = 100_000
+_STATES = {
+    "permanent": "failed",
+    "passive": "failed open",
+    "temporary": "temporary fault",
+    "maintenance": "in maintenance",
+}
+
+
+def network_tree(system: System, load: int | None) -> FaultTree:
+    """Basic events must be independent, so weather and crews are left out."""
+    scenario = system.scenario
+    calm = System(replace(scenario, weather=None, storms=(), crews=()))
+    order = 3 if len(calm.components) <= _MOST_COMPONENTS_FOR_THIRD_ORDER else 2
+    found, parts = failure_events(calm, order), parts_of(calm)
+    top = "Every load is out" if load is None else f"Load {scenario.loads[load].id} is out"
+    builder = _Builder(calm, FaultTree(top))
+    if scenario.weather or scenario.crews:
+        builder.tree.notes.append(N_("The tree takes failures as independent: it leaves out weather and crews."))
+    if load is not None:
+        parts = [part for part in parts if load in part.loads]
+        builder.add_or(top, parts[0], [event for event in found.events if load in event.loads], load)
+    elif len(parts) == 1:
+        builder.add_or(top, parts[0], found.all_out[0], None)
+    else:
+        names = [f"The circuit of load {scenario.loads[part.loads[0]].id} is out" for part in parts]
+        builder.tree.gates[top] = TreeGate("and", tuple(names))
+        for name, part, events in zip(names, parts, found.all_out, strict=True):
+            builder.add_or(name, part, events, None)
+    if builder.truncated and any(part.meshed for part in parts):
+        builder.tree.notes.append(
+            N_("The tree holds cut sets up to the third order.")
+            if order == 3
+            else N_("The tree holds cut sets up to the second order.")
+        )
+    return builder.tree
+
+
+class _Builder:
+    def __init__(self, system: System, tree: FaultTree) -> None:
+        self._system, self.tree, self.truncated = system, tree, False
+        self._modes = {(c.number, mode.mode): mode for c in system.components for mode in failure_modes(system, c)}
+        self._reclosing_hours = max(gate.reclosing_hours for gate in system.network.gates) or 1.0
+        self._trip_failures = {gate.protection: gate.trip_failure for gate in system.network.gates if gate.trip_failure}
+
+    def add_or(self, name: str, part: Part, events: Sequence[FailureEvent], load: int | None) -> None:
+        cuts = dict.fromkeys([*self._cuts_of(events), *self._lasting_cuts(part, load)])
+        singles = {cut[0] for cut in cuts if len(cut) == 1}
+        inputs = []
+        for cut in sorted(cuts, key=lambda cut: (-math.prod(self.tree.probabilities[event] for event in cut), cut)):
+            if len(cut) == 1:
+                inputs.append(cut[0])
+            elif singles.isdisjoint(cut):
+                inputs.append(" and ".join(cut))
+                self.tree.gates[inputs[-1]] = TreeGate("and", cut)
+        self.tree.gates[name] = TreeGate("or", tuple(inputs))
+
+    def _cuts_of(self, events: Sequence[FailureEvent]) -> Iterator[tuple[str, ...]]:
+        """Where supply comes back before the repair, a further event holds the share of the time that it is out."""
+        shares: dict[tuple[tuple[FailureMode, ...], tuple[str, ...]], float] = {}
+        year = self._system.year_hours
+        for event in events:
+            keys = sorted(zip(event.components, event.modes, strict=True))
+            modes = tuple(self._modes[key] for key in keys)
+            # The order in which two components failed has a variant of its own, so their shares add up.
+            share = event.per_year * event.hours / year / event.clearing_chance / math.prod(map(self._odds, modes))
+            shares[modes, event.stuck] = shares.get((modes, event.stuck), 0.0) + share
+        for (modes, stuck), share in shares.items():
+            if share <= 1.000001 * max(
+                (shares.get((modes, stuck[:fewer]), 0.0) for fewer in range(len(stuck))), default=0.0
+            ):
+                continue
+            cut = [self._event(mode) for mode in modes]
+            cut += [self._basic(f"{name} does not trip", self._trip_failures[name]) for name in stuck]
+            if share < 0.999999:
+                names = ", ".join([*(mode.component.name for mode in modes), *stuck])
+                kinds = "".join(f" ({_STATES[mode.mode]})" for mode in modes if mode.mode != "permanent")
+                cut.append(self._basic(f"supply not yet restored after {names}{kinds}", share))
+            yield tuple(cut)
+
+    def _lasting_cuts(self, part: Part, load: int | None) -> Iterator[tuple[str, ...]]:
+        """In a small network, every combination of failures is tried, with all ties closed: one bit for each."""
+        places: dict[frozenset[int], list[FailureMode]] = {}
+        for mode in self._modes.values():
+            if mode.mode in ("permanent", "passive") and min(mode.site.core) in part.row:
+                places.setdefault(mode.site.core, []).append(mode)
+        if len(places) > _MOST_PLACES_FOR_ALL_ORDERS:
+            self.truncated = True
+            return
+        cases = np.arange(1 << len(places))
+        removed: dict[int, int] = {}
+        for number, core in enumerate(places):
+            mask = int.from_bytes(
+                np.packbits((cases >> number & 1).astype(bool), bitorder="little").tobytes(), "little"
+            )
+            removed |= {zone: removed.get(zone, 0) | mask for zone in core}
+        lost = part.lost(Masks(len(cases), removed, dict.fromkeys(part.ties, (1 << len(cases)) - 1)))
+        out = bits([reduce(and_, lost) if load is None else lost[part.loads.tolist().index(load)]], len(cases))[0]
+        minimal = out.copy()
+        for number in range(len(places)):
+            minimal &= ~(out[cases & ~(1 << number)] & (cases >> number & 1).astype(bool))
+        for case in np.flatnonzero(minimal).tolist():
+            members = [modes for number, modes in enumerate(places.values()) if case >> number & 1]
+            if math.prod(map(len, members)) > _MOST_CUTS_LISTED:
+                self.truncated = True
+                continue
+            for modes in product(*members):
+                if len({mode.component for mode in modes}) == len(modes):
+                    yield tuple(self._event(mode) for mode in sorted(modes, key=lambda mode: mode.component.number))
+
+    def _odds(self, mode: FailureMode) -> float:
+        """A temporary fault has no length of its own. It counts for the longest reclosing, and its share does the rest."""
+        return (
+            mode.per_year
+            * (self._reclosing_hours if mode.mode == "temporary" else mode.hours)
+            / self._system.year_hours
+        )
+
+    def _event(self, mode: FailureMode) -> str:
+        odds = self._odds(mode)
+        return self._basic(f"{mode.component.name} {_STATES[mode.mode]}", odds / (1 + odds))  # Cabral, 2020, eq. 3.6
+
+    def _basic(self, name: str, probability: float) -> str:
+        self.tree.probabilities[name] = probability
+        return name

@@ -1,0 +1,69 @@
+"""Reads XML with its line numbers, and refuses entities."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from xml.sax import ContentHandler, SAXParseException
+
+from defusedxml import DefusedXmlException
+from defusedxml.sax import parseString
+
+from sim.formats.text import read_bytes
+from sim.model.problems import InputError, Problem
+
+_DEEPEST = 200
+
+
+@dataclass
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    children: list["Element"] = field(default_factory=list)
+    text: str = ""
+
+
+class _Builder(ContentHandler):
+    def __init__(self, file: str) -> None:
+        super().__init__()
+        self._file = file
+        self._place: Any = None
+        self.open = [Element("", {}, 0)]
+
+    @property
+    def line(self) -> int:
+        return int(self._place.getLineNumber()) if self._place else 1
+
+    def setDocumentLocator(self, locator: Any) -> None:
+        self._place = locator
+
+    def startElement(self, name: str, attrs: Any) -> None:
+        if len(self.open) > _DEEPEST:
+            raise InputError(str(Problem(f"elements are nested more than {_DEEPEST} deep.", self._file, self.line)))
+        element = Element(name, {key: value.strip() for key, value in attrs.items()}, self.line)
+        self.open[-1].children.append(element)
+        self.open.append(element)
+
+    def characters(self, content: str) -> None:
+        if self.open[-1].tag == "label":
+            self.open[-1].text += content
+
+    def endElement(self, name: str) -> None:
+        self.open.pop()
+
+
+def read_xml(path: Path) -> Element:
+    builder, data = _Builder(str(path)), read_bytes(path)
+    try:
+        parseString(data, builder)
+    except SAXParseException as error:
+        problem = Problem(f"this is not valid XML: {error.getMessage()}.", str(path), error.getLineNumber())
+    except DefusedXmlException:
+        problem = Problem("XML entities and references to other files are not allowed.", str(path), builder.line)
+    except InputError:
+        raise
+    except (LookupError, ValueError) as error:
+        problem = Problem(f"its declared encoding cannot be read: {error}.", str(path), 1)
+    else:
+        return builder.open[0].children[0]
+    raise InputError(str(problem))

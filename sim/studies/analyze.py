@@ -1,0 +1,68 @@
+"""What are the indices by formula, or by Markov chain?"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sim.analytic.formulas import analyse, failure_events
+from sim.analytic.protection_table import protection_table
+from sim.model.problems import InputError, some_of, suggestion
+from sim.model.system import System
+from sim.results.analysis import Analysis, Table
+from sim.results.indices import in_order, without_data
+from sim.studies.weak_points import weak_points_by_load
+
+METHODS = ("formulas", "markov")
+
+
+def analyze(system: System, method: str, order: int | None, *, events: bool, protection: bool) -> dict[str, Any]:
+    """In the shape of the command's JSON."""
+    if method not in METHODS:
+        raise InputError(f"method is '{method}', but must be formulas or markov.{suggestion(method, METHODS)}")
+    if order not in (None, 1, 2, 3):
+        raise InputError(f"order is {order}, but must be 1, 2 or 3.")
+    more: dict[str, Any]
+    if method == "markov":
+        if order is not None or events:
+            raise InputError("Cut sets and their order belong to the formulas, not to the Markov chain.")
+        from sim.analytic.markov import solve_markov
+
+        solution = solve_markov(system)
+        analysis = solution.analysis
+        more = {key: getattr(solution, key) for key in ("states", "most_outages", "probability_left_out")}
+    else:
+        found = failure_events(system, order or 2)
+        analysis = analyse(system, found)
+        more = {"components": _rows((component.name for component in system.components), analysis.components)}
+        if events:
+            more["events"] = weak_points_by_load(system, found.events)
+    if protection:
+        more["protection"] = protection_table(system)
+    return {
+        "name": system.scenario.name,
+        "method": method,
+        "system": {key: analysis.system[key] for key in in_order(analysis.system)},
+        "feeders": _rows(system.feeders, analysis.feeders),
+        "loads": _rows((load.id for load in system.scenario.loads), analysis.loads),
+        **more,
+        "currency": system.scenario.costs.currency,
+        "without_data": without_data(system),
+        "assumptions": analysis.assumptions,
+        "warnings": system.warnings + _zero_warnings(system, analysis),
+    }
+
+
+def _rows(names: Iterable[str], table: Table) -> dict[str, dict[str, float]]:
+    keys = in_order(table)
+    columns = (table[key].tolist() for key in keys)
+    return {name: dict(zip(keys, row, strict=True)) for name, *row in zip(names, *columns, strict=True)}
+
+
+def _zero_warnings(system: System, analysis: Analysis) -> list[str]:
+    """A zero from a truncated sum is not a known zero."""
+    frequencies = analysis.loads["frequency"] + analysis.loads["momentary_frequency"]
+    safe = [load.id for load, frequency in zip(system.scenario.loads, frequencies, strict=True) if not frequency]
+    if not safe or not system.meshed:
+        return []
+    return [
+        f"The failures counted here never interrupt {some_of(safe)}. More at once may: their true indices are small, not zero."
+    ]

@@ -1,0 +1,90 @@
+"""Which failures, alone or together, do the most harm?"""
+
+from collections.abc import Sequence
+from typing import TypedDict
+
+import numpy as np
+
+from sim.analytic.events import FailureEvent
+from sim.analytic.sums import EventSums
+from sim.model.problems import InputError, suggestion
+from sim.model.system import System
+
+_QUICKEST_FIRST = ("automatic", "reclosing", "switching", "repair")
+
+
+class WeakPoint(TypedDict):
+    components: list[str]
+    modes: list[str]
+    failed_devices: list[str]
+    restoration: str
+    frequency: float
+    mean_duration_hours: float
+    duration_hours: float
+    eens_mwh: float
+
+
+def load_number(system: System, load: str) -> int:
+    names = [row.id for row in system.scenario.loads]
+    if load not in names:
+        raise InputError(f"There is no load '{load}'.{suggestion(load, names)}")
+    return names.index(load)
+
+
+def weak_points(system: System, events: Sequence[FailureEvent], load: int | None) -> list[WeakPoint]:
+    """The failure events of one load, the worst first.
+
+    Without a load they are the system's cut sets: `frequency` and `duration_hours` are then their parts of SAIFI and
+    SAIDI, and the restoration is that of the last load.
+    """
+    if load is not None:
+        events = [event for event in events if load in event.loads]
+    sums = EventSums(system, events)
+    if load is None:
+        counts = sums.sizes("saifi") + sums.sizes("maifi") * (sums.sizes("saifi") == 0)
+        amounts = np.array([counts, sums.sizes("saidi"), sums.sizes("eens_mwh")]) * sums.per_year
+    else:
+        hours = np.array([event.hours for event in events]) * ~sums.momentary
+        amounts = np.array([np.ones(len(events)), hours, hours * system.demand.average_kw[load] / 1000]) * sums.per_year
+
+    # Stuck protection matters to a load only if it changes what that load sees.
+    plain = {_key(event, load) for event in events if not event.stuck}
+    points: dict[object, WeakPoint] = {}
+    for event, momentary, (frequency, duration, energy) in zip(events, sums.momentary, amounts.T.tolist(), strict=True):
+        key = _key(event, load)
+        stuck = () if load is not None and key in plain else event.stuck
+        members = key[0]
+        point = points.setdefault(
+            (key, stuck, bool(momentary)),
+            WeakPoint(
+                components=[system.components[number].name for number, _ in members],
+                modes=[mode for _, mode in members],
+                failed_devices=list(stuck),
+                restoration=event.restoration,
+                frequency=0.0,
+                mean_duration_hours=0.0,
+                duration_hours=0.0,
+                eens_mwh=0.0,
+            ),
+        )
+        point["restoration"] = max(point["restoration"], event.restoration, key=_QUICKEST_FIRST.index)
+        point["frequency"] += frequency
+        point["duration_hours"] += duration
+        point["eens_mwh"] += energy
+        point["mean_duration_hours"] = point["duration_hours"] / (point["frequency"] or 1)
+    return sorted(
+        points.values(), key=lambda point: (-point["duration_hours"], -point["eens_mwh"], -point["frequency"])
+    )
+
+
+def weak_points_by_load(system: System, events: Sequence[FailureEvent]) -> dict[str, list[WeakPoint]]:
+    own: list[list[FailureEvent]] = [[] for _ in system.scenario.loads]
+    for event in events:
+        for load in event.loads.tolist():
+            own[load].append(event)
+    return {row.id: weak_points(system, own[load], load) for load, row in enumerate(system.scenario.loads)}
+
+
+def _key(event: FailureEvent, load: int | None) -> tuple[tuple[tuple[int, str], ...], object]:
+    members = tuple(sorted(zip(event.components, event.modes, strict=True)))
+    return members, None if load is None else (event.restoration, round(event.hours, 9) if len(members) == 1 else 0)
