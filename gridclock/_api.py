@@ -53,7 +53,7 @@ def simulate(
     Without `years` it runs until the standard error of each headline index is at most `precision` of its mean.
     `progress` is called after each block with the years done and their share of the run.
     """
-    from sim.formats.cases import open_case
+    from sim.formats.cases import open_case, origin_of
     from sim.studies.pool import check_workers
     from sim.studies.simulate import new_simulation
     from store.database import Database
@@ -62,7 +62,7 @@ def simulate(
 
     check_workers(workers)
     simulation, database = new_simulation(open_case(case), years, precision, tolerance, seed), Database(db)
-    run = create_run(database, simulation.system, str(case), simulation.plan)
+    run = create_run(database, simulation.system, origin_of(case), simulation.plan)
     run_to_end(database, run, workers, simulation, progress)
     return runs("show", run, db=db)
 
@@ -169,7 +169,6 @@ def export(
 def serve(*cases: Location, host: str = "127.0.0.1", port: int = 8050, db: Location | None = None) -> None:
     """Serves the dashboard until it is interrupted. `cases` are scenario files to offer beside the bundled ones."""
     from dashboard.server import serve
-
     from store.database import Database
 
     serve(Database(db), cases, host, port)

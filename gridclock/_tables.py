@@ -10,7 +10,7 @@ from rich.text import Text
 
 from sim.results import sentences
 from sim.results.indices import INDICES
-from sim.results.numbers import figure, with_interval
+from sim.results.numbers import figure, signed, with_interval
 
 Result = Any
 _MOST_ROWS = 60
@@ -200,10 +200,8 @@ def _explanation(result: Result) -> None:
     key = result["index"]
     rows = [("Formula", figure(result["analytical"], key, 4), "")]
     for step in result["steps"]:
-        mean, low, high, _ = with_interval({**step["change"], "analytical": None, "verdict": None}, key)  # type: ignore[typeddict-item]
-        rows.append(
-            (sentences.ASSUMPTIONS[step["assumption"]][0], mean if mean[0] == "-" else f"+{mean}", f"{low} to {high}")
-        )
+        mean, low, high = signed(step["change"], key)
+        rows.append((sentences.ASSUMPTIONS[step["assumption"]][0], mean, f"{low} to {high}"))
     rows.append(("Simulation", figure(result["simulated"], key, 4), ""))
     _table(
         f"{INDICES[key].name} ({_unit(key, result)}), over {result['years']:,} years",

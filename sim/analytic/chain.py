@@ -54,7 +54,8 @@ class ChainBuilder:
     def build(self, most_outages: int, most_states: int) -> Chain | None:
         """None where it would have more states than allowed."""
         climate = self._system.climate
-        chain, numbers = Chain(len(climate.time_shares), [()]), {(): 0}  # type: ignore[var-annotated]
+        chain = Chain(len(climate.time_shares), [()])
+        numbers: dict[Downs, int] = {(): 0}
         weathers = range(chain.weathers)
 
         def state(downs: Downs) -> int:

@@ -15,26 +15,27 @@ from sim.analytic.supply import Masks, Part, bits, parts_of
 from sim.model.fault_tree import FaultTree, TreeGate
 from sim.model.system import System
 from sim.results.indices import N_
+from sim.results.sentences import Translate
 
 _MOST_PLACES_FOR_ALL_ORDERS = 20
 _MOST_COMPONENTS_FOR_THIRD_ORDER = 200
 _MOST_CUTS_LISTED = 100_000
 _STATES = {
-    "permanent": "failed",
-    "passive": "failed open",
-    "temporary": "temporary fault",
-    "maintenance": "in maintenance",
+    "permanent": N_("{name} failed"),
+    "passive": N_("{name} failed open"),
+    "temporary": N_("temporary fault on {name}"),
+    "maintenance": N_("{name} in maintenance"),
 }
 
 
-def network_tree(system: System, load: int | None) -> FaultTree:
+def network_tree(system: System, load: int | None, _: Translate) -> FaultTree:
     """Basic events must be independent, so weather and crews are left out."""
     scenario = system.scenario
     calm = System(replace(scenario, weather=None, storms=(), crews=()))
     order = 3 if len(calm.components) <= _MOST_COMPONENTS_FOR_THIRD_ORDER else 2
     found, parts = failure_events(calm, order), parts_of(calm)
-    top = "Every load is out" if load is None else f"Load {scenario.loads[load].id} is out"
-    builder = _Builder(calm, FaultTree(top))
+    top = _("Every load is out") if load is None else _("Load {name} is out").format(name=scenario.loads[load].id)
+    builder = _Builder(calm, FaultTree(top), _)
     if scenario.weather or scenario.crews:
         builder.tree.notes.append(N_("The tree takes failures as independent: it leaves out weather and crews."))
     if load is not None:
@@ -43,7 +44,7 @@ def network_tree(system: System, load: int | None) -> FaultTree:
     elif len(parts) == 1:
         builder.add_or(top, parts[0], found.all_out[0], None)
     else:
-        names = [f"The circuit of load {scenario.loads[part.loads[0]].id} is out" for part in parts]
+        names = [_("The circuit of load {name} is out").format(name=scenario.loads[part.loads[0]].id) for part in parts]
         builder.tree.gates[top] = TreeGate("and", tuple(names))
         for name, part, events in zip(names, parts, found.all_out, strict=True):
             builder.add_or(name, part, events, None)
@@ -57,7 +58,8 @@ def network_tree(system: System, load: int | None) -> FaultTree:
 
 
 class _Builder:
-    def __init__(self, system: System, tree: FaultTree) -> None:
+    def __init__(self, system: System, tree: FaultTree, translate: Translate) -> None:
+        self._ = translate
         self._system, self.tree, self.truncated = system, tree, False
         self._modes = {(c.number, mode.mode): mode for c in system.components for mode in failure_modes(system, c)}
         self._reclosing_hours = max(gate.reclosing_hours for gate in system.network.gates) or 1.0
@@ -71,7 +73,7 @@ class _Builder:
             if len(cut) == 1:
                 inputs.append(cut[0])
             elif singles.isdisjoint(cut):
-                inputs.append(" and ".join(cut))
+                inputs.append(" + ".join(cut))
                 self.tree.gates[inputs[-1]] = TreeGate("and", cut)
         self.tree.gates[name] = TreeGate("or", tuple(inputs))
 
@@ -91,11 +93,12 @@ class _Builder:
             ):
                 continue
             cut = [self._event(mode) for mode in modes]
-            cut += [self._basic(f"{name} does not trip", self._trip_failures[name]) for name in stuck]
+            cut += [
+                self._basic(self._("{name} does not trip").format(name=name), self._trip_failures[name])
+                for name in stuck
+            ]
             if share < 0.999999:
-                names = ", ".join([*(mode.component.name for mode in modes), *stuck])
-                kinds = "".join(f" ({_STATES[mode.mode]})" for mode in modes if mode.mode != "permanent")
-                cut.append(self._basic(f"supply not yet restored after {names}{kinds}", share))
+                cut.append(self._basic(self._("not yet restored ({events})").format(events=", ".join(cut)), share))
             yield tuple(cut)
 
     def _lasting_cuts(self, part: Part, load: int | None) -> Iterator[tuple[str, ...]]:
@@ -138,7 +141,9 @@ class _Builder:
 
     def _event(self, mode: FailureMode) -> str:
         odds = self._odds(mode)
-        return self._basic(f"{mode.component.name} {_STATES[mode.mode]}", odds / (1 + odds))  # Cabral, 2020, eq. 3.6
+        return self._basic(
+            self._(_STATES[mode.mode]).format(name=mode.component.name), odds / (1 + odds)
+        )  # Cabral, 2020, eq. 3.6
 
     def _basic(self, name: str, probability: float) -> str:
         self.tree.probabilities[name] = probability

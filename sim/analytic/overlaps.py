@@ -87,13 +87,13 @@ class Overlaps:
 
     def _lost(self, also_removed: Sequence[int] | frozenset[int]) -> Flags:
         """Loads by cases. The last case is the first outage alone."""
-        return bits(self._part.lost(self._masks, also_removed), self._masks.count)
+        return bits(self._part.lost(self._masks, also_removed), self._masks.cases)
 
     def _add(
         self, found: PartEvents, first: _First, lost: Flags, sudden: Flags, lasting: Flags, *, all_out: bool
     ) -> None:
         loads = self._part.loads
-        everyone = lost[:, self._tripped].all(axis=0) & ~self._alone[:, self._tripped].all(axis=0) & all_out
+        everyone = np.asarray(lost[:, self._tripped].all(axis=0) & ~self._alone[:, self._tripped].all(axis=0) & all_out)
         for number in np.flatnonzero(lasting.any(axis=0) | everyone).tolist():
             second = self._seconds[number]
             times = np.where(lost[:, second.stage_cases], math.inf, second.stage_hours).min(axis=1, initial=math.inf)

@@ -98,8 +98,8 @@ def sum_events(system: System, events: Sequence[FailureEvent]) -> Analysis:
         shares = np.repeat(sums.per_year * sizes / orders, orders)
         analysis.components[key] = np.bincount(members, shares, len(system.components)).astype(np.float64)
         varying = sizes * sums.spread * ("frequency" not in of)
-        squares = np.bincount(occasion, sizes) ** 2 + np.bincount(occasion, varying) ** 2
-        analysis.variances["system"][key] = np.array([occasion_rates @ squares])
+        together = np.bincount(occasion, sizes) ** 2 + np.bincount(occasion, varying) ** 2
+        analysis.variances["system"][key] = np.array([occasion_rates @ together])
         # A lower bound, since it takes a feeder's loads as independent.
         weights = group_weights(system, system.feeder_of_load, key)
         analysis.variances["feeders"][key] = np.bincount(system.feeder_of_load, load_variances[of] * weights**2).astype(

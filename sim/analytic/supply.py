@@ -25,7 +25,7 @@ class Case(NamedTuple):
 class Masks(NamedTuple):
     """Cases as bits: in which of them each zone is removed, and each tie may be closed."""
 
-    count: int
+    cases: int
     removed: Mapping[int, int]
     ties: Mapping[Gate, int]
 
@@ -86,7 +86,7 @@ class Part:
 
     def supplied(self, masks: Masks, also_removed: Collection[int] = ()) -> list[int]:
         """For each zone, the cases in which it reaches a source."""
-        everyone = (1 << masks.count) - 1
+        everyone = (1 << masks.cases) - 1
         usable = [0 if zone in also_removed else everyone ^ masks.removed.get(zone, 0) for zone in self.zones]
         reached = [0] * len(self.zones)
         for row, tie in self._inlets:
@@ -111,7 +111,7 @@ class Part:
 
     def lost(self, masks: Masks, also_removed: Collection[int] = ()) -> list[int]:
         """For each load, the cases in which it is out."""
-        reached, everyone = self.supplied(masks, also_removed), (1 << masks.count) - 1
+        reached, everyone = self.supplied(masks, also_removed), (1 << masks.cases) - 1
         lost = []
         for rows in self.needs:
             served = everyone

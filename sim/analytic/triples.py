@@ -22,7 +22,7 @@ def triples(part: Part, modes: Sequence[FailureMode]) -> PartEvents:
     if count > _MOST_PLACES:
         raise InputError(f"Third order is limited to meshes with {_MOST_PLACES} zones that fail; this one has {count}.")
     pairs = _all_pairs(cores)
-    with_ties = pairs._replace(ties=dict.fromkeys(part.ties, (1 << pairs.count) - 1))
+    with_ties = pairs._replace(ties=dict.fromkeys(part.ties, (1 << pairs.cases) - 1))
     transfer_hours = max([*part.opening_hours, *(tie.closing_hours for tie in part.ties)], default=math.inf)
     by_pair, found = part.lost(pairs), PartEvents()
     for first, core in enumerate(cores):
@@ -31,7 +31,7 @@ def triples(part: Part, modes: Sequence[FailureMode]) -> PartEvents:
         for row, (lost, anyway) in enumerate(zip(part.lost(pairs, core), by_pair, strict=True)):
             if not (lost & ~anyway) >> (first + 1) * count:
                 continue
-            three, two = bits([lost, anyway], pairs.count).reshape(2, count, count)
+            three, two = bits([lost, anyway], pairs.cases).reshape(2, count, count)
             spared = np.flatnonzero(~three.diagonal()[first + 1 :]) + first + 1
             minimal = np.triu((three & ~two)[np.ix_(spared, spared)], 1)
             for second, third in spared[np.argwhere(minimal)].tolist():

@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Iterable
 
 from sim.engine.states import Gates, Outage, Zones
-from sim.model.arrays import Floats
 from sim.model.network import Gate
 from sim.model.system import System
 
@@ -28,18 +27,18 @@ class Backfeed:
         self._system, self._network = system, system.network
         self._outages, self._blocked, self._hour = outages, blocked, hour
         self.dark, self._fed, self._ties = dark, fed, ties
-        self._load_kw: Floats | None = None
+        self._factors: list[float] | None = None
 
     @property
     def read_the_load(self) -> bool:
-        return self._load_kw is not None
+        return self._factors is not None
 
     def pick_up(self, near: Gates) -> None:
         """Closed ties go first, then the quickest. One tie may feed another, so it repeats until nothing changes."""
         order = sorted(near, key=lambda tie: (tie not in self._ties, tie.closing_hours, tie.number))
-        before = -1
+        before = -1.0
         while before < len(self._fed):
-            before = len(self._fed)
+            before = len(self._fed) if len(order) > 1 else math.inf
             for tie in order:
                 if tie in self._ties:
                     own = sorted(zone for zone, feeding in self._fed.items() if feeding is tie)
@@ -115,9 +114,13 @@ class Backfeed:
         return self._kw(zone for zone, own in self._fed.items() if own is tie) + sum(map(self._carried, onward))
 
     def _kw(self, zones: Iterable[int]) -> float:
-        if self._load_kw is None:
-            self._load_kw = self._system.demand.kw_at(self._hour)
-        return float(self._load_kw[[load for zone in zones for load in self._network.loads[zone]]].sum())
+        if self._factors is None:
+            self._factors = self._system.demand.factors_at(self._hour).tolist()
+        factors, zone_kw, total = self._factors, self._system.zone_kw, 0.0
+        for zone in zones:
+            for curve, kw in zone_kw[zone]:
+                total += kw * factors[curve]
+        return total
 
     def _elapsed(self, tie: Gate) -> float:
         """How far switching has come for the latest outage that concerns this tie."""
@@ -127,7 +130,8 @@ class Backfeed:
         return zone in self._fed or not (zone in self.dark or zone in self._network.spare)
 
     def _available(self, zone: int) -> bool:
-        return not self._live(zone) and zone not in self._blocked
+        waiting = zone in self.dark or (zone in self._network.spare and zone not in self._fed)
+        return waiting and zone not in self._blocked
 
     def _dark_neighbours(self, zones: Iterable[int]) -> list[int]:
         return [other for zone in zones for _, other in self._network.closed[zone] if self._available(other)]

@@ -1,6 +1,10 @@
 """Plays one block of years."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import simpy
@@ -30,6 +34,18 @@ class Played:
     actions: Ints
     storms: Storms
     ledger: Ledger
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The log keeps almost all that a block makes, so looking for garbage meanwhile only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Engine:
@@ -66,8 +82,9 @@ class Engine:
             env.process(temporary_faults(grid, component, arrivals))
         for component, arrivals in self._arrivals.maintenance(streams, storms):
             env.process(maintenance(grid, component, arrivals, storms.fair_clock))
-        env.run(until=years * year_hours)
-        self._run_out(grid)
+        with _collector_paused():
+            env.run(until=years * year_hours)
+            self._run_out(grid)
         return self._played(grid, storms, crews.jobs if crews else [], years)
 
     def _loads_out(self, grid: Grid) -> set[int]:
@@ -89,5 +106,6 @@ class Engine:
         interruptions = pair_changes(
             changes, np.append(hours, grid.env.now), components, self.system.scenario.defaults.sustained_minutes
         )
-        ledger = Ledger(years, interruptions, hours[actions == Action.FAULT], hours[actions == Action.REPAIR], jobs)
+        job_rows = np.fromiter(chain.from_iterable(jobs), np.float64).reshape(-1, len(Job._fields))
+        ledger = Ledger(years, interruptions, hours[actions == Action.FAULT], hours[actions == Action.REPAIR], job_rows)
         return Played(hours, steps, components, actions, storms, ledger)

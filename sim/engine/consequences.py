@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from sim.engine.protection import Protection
 from sim.engine.restoration import Restoration
-from sim.engine.states import Gates, Outage, State, Step, Zones
+from sim.engine.states import Gates, Outage, Reclosing, State, Step, Zones
 from sim.model.components import Site
 from sim.model.system import System
 from sim.results.ledger import pack_changes
@@ -51,16 +51,14 @@ class Consequences:
                 state.trips[key] = step
         return step
 
-    def blink(self, step: Step, spared: Step | None = None) -> Step:
-        """A trip that reclosing undoes at once. The loads that `spared` cuts off for good do not count as blinked."""
-        if step.blink is None or spared:
-            out_anyway = self.loads_out((spared.after if spared else step.before).dark)
-            changes = pack_changes(blinked=self.loads_out(step.after.dark) - out_anyway)
-            blink = Step(step.before, step.before, step.outage, changes, step.stuck)
-            if spared:
-                return blink
-            step.blink = blink
-        return step.blink
+    def reclosing(self, step: Step, site: int) -> Reclosing:
+        if step.reclosing is None:
+            state, tripped = step.before, step.outage.tripped
+            if saving := self._fuse_saving(step, site):
+                step.reclosing = Reclosing(self._blink(saving, state), self._blink(saving, step.after))
+            else:
+                step.reclosing = Reclosing(self._blink(step, state) if all(g.recloses for g in tripped) else None, None)
+        return step.reclosing
 
     def withdraw(self, state: State, site: int) -> Step:
         """A planned outage, which is switched before it starts."""
@@ -103,6 +101,22 @@ class Consequences:
             state.remembered = state is self.normal
         self._states = {key: state for key, state in self._states.items() if state.remembered}
         self._weight = 0
+
+    def _fuse_saving(self, step: Step, site: int) -> Step | None:
+        """The trip of the reclosers that act before this step's fuses, if there are such."""
+        if not self.saves_fuses or not any(gate.fuse for gate in step.outage.tripped):
+            return None
+        # Unless a tie is closed, the fault is fed as it is normally, and that step is remembered.
+        for state in (step.before,) if step.before.ties or self.system.meshed else (self.normal, step.before):
+            saving = self.trip(state, site, past_fuses=True)
+            if not all(gate.saves_fuses for gate in saving.outage.tripped):
+                return None
+        return saving
+
+    def _blink(self, trip: Step, anyway: State) -> Step:
+        """A trip undone at once. The loads that are out anyway do not count as blinked."""
+        changes = pack_changes(blinked=self.loads_out(trip.after.dark) - self.loads_out(anyway.dark))
+        return Step(trip.before, trip.before, trip.outage, changes, trip.stuck)
 
     def _restore(self, state: State, old: Outage, new: Outage | None, hour: float, memory: dict[Outage, Step]) -> Step:
         after, depends_on_hour = self._restoration.replace(state, old, new, hour)

@@ -33,14 +33,14 @@ class Team:
         return self.row.travel_hours + driving
 
 
-class Call(Get):
+class Call(Get["Crews"]):
     def __init__(self, crews: "Crews", component: Component, trouble: Trouble, place: Point | None) -> None:
         self.component, self.trouble, self.place = component, trouble, place
         self.zones: frozenset[int] | None = None
         super().__init__(crews)
 
 
-class Crews(BaseResource[Put, Call]):
+class Crews(BaseResource[Put["Crews"], Call]):
     def __init__(self, grid: Grid, storms: Storms, places: list[Point | None]) -> None:
         system = grid.consequences.system
         super().__init__(grid.env, len(system.scenario.crews))
@@ -81,7 +81,9 @@ class Crews(BaseResource[Put, Call]):
                 return
             by_rule = self._by_customers and len(self.get_queue) > 1
             call = max(self.get_queue, key=self._customers_out) if by_rule else self.get_queue[0]
-            team = min(ready, key=lambda team: (team.travel_hours(now, call.place), team.number))
+            team = (
+                ready[0] if len(ready) == 1 else min(ready, key=lambda t: (t.travel_hours(now, call.place), t.number))
+            )
             self.get_queue.remove(call)
             self._free.remove(team)
             call.succeed(team)

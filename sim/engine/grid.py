@@ -61,13 +61,8 @@ class Grid:
         step = state.trips.get(site) or self.consequences.trip(state, site)
         if step.doubts:
             step = self._tested(step, site, component, f"fault {occurrence}")
-        if self.consequences.saves_fuses and (saving := self._fuse_saving(step, site)):
-            self.log += (
-                self.env.now,
-                self.consequences.blink(saving, step),
-                component.number,
-                Action.FUSE_SAVING_ATTEMPT,
-            )
+        if self.consequences.saves_fuses and (attempt := self.consequences.reclosing(step, site).before_fuse):
+            self.log += (self.env.now, attempt, component.number, Action.FUSE_SAVING_ATTEMPT)
         incident.state = step.after
         self.log += (self.env.now, step, component.number, _FAULT)
         return Trouble(component.number, circuit, step)
@@ -75,14 +70,12 @@ class Grid:
     def flash_over(self, component: Component, site: int, circuit: int, occurrence: int) -> Trouble | None:
         """A temporary fault. It leaves trouble behind only where someone has to reclose by hand."""
         incident = self.incidents.around(circuit)
-        step = self.consequences.trip(incident.state, site)
-        saving = self._fuse_saving(step, site) if self.consequences.saves_fuses else None
-        if step.doubts and not saving:
+        step = incident.state.trips.get(site) or self.consequences.trip(incident.state, site)
+        if step.doubts and not self.consequences.reclosing(step, site).before_fuse:
             step = self._tested(step, site, component, f"temporary fault {occurrence}")
         if not step.outage.tripped:
             return None  # The component is dead.
-        if saving or all(gate.recloses for gate in step.outage.tripped):
-            blink = self.consequences.blink(saving or step)
+        if blink := self.consequences.reclosing(step, site).temporary:
             self.log += (self.env.now, blink, component.number, Action.AUTOMATIC_RECLOSING)
             return None
         return self._start(incident, step, component, circuit, Action.TEMPORARY_FAULT)
@@ -124,13 +117,6 @@ class Grid:
         incident.state = step.after
         self.log += (self.env.now, step, component.number, action)
         return Trouble(component.number, circuit, step)
-
-    def _fuse_saving(self, step: Step, site: int) -> Step | None:
-        """The trip of the reclosers that act before this step's fuses, if there are such."""
-        if not any(gate.fuse for gate in step.outage.tripped):
-            return None
-        saving = self.consequences.trip(step.before, site, past_fuses=True)
-        return saving if all(gate.saves_fuses for gate in saving.outage.tripped) else None
 
     def _tested(self, step: Step, site: int, component: Component, occasion: str) -> Step:
         """Draws which devices fail when asked, outward from the fault. Asking one again gives the same answer."""

@@ -40,7 +40,7 @@ class Narrator:
         found = played.ledger.interruptions
         self._interruptions = found.where(np.argsort(found.start, kind="stable"))
         self._ended_by = np.maximum.accumulate(self._interruptions.start + self._interruptions.hours)
-        self._jobs = np.array(played.ledger.jobs, dtype=np.float64).reshape(-1, 6)
+        self._jobs = played.ledger.jobs
 
     def histories(self, years: Iterable[int], first_year: int) -> Iterator[History]:
         """`years` count from 0 in the block, whose first year has the number `first_year`."""

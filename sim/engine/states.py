@@ -70,8 +70,17 @@ class Step:
     stuck: Gates = field(default_factory=frozenset)
     doubts: tuple[Gate, ...] = ()
     """The gates whose failure would make it another step."""
-    blink: Step | None = None
-    """The same trip, undone at once by reclosing."""
+    reclosing: Reclosing | None = None
+    """Of a trip, once it has been asked for."""
+
+
+class Reclosing(NamedTuple):
+    """What automatic reclosing makes of a trip. Each step leaves the state as it was."""
+
+    temporary: Step | None
+    """All that a temporary fault does, or None where someone has to reclose by hand."""
+    before_fuse: Step | None
+    """The recloser's vain attempt to save the fuse from a permanent fault."""
 
 
 def merged(states: Iterable[State]) -> State:

@@ -28,6 +28,11 @@ def open_case(case: Case) -> System:
     return validate(document, findings, name=path.stem)
 
 
+def origin_of(case: Case) -> str:
+    """A name for a scenario that does not depend on the working folder."""
+    return case if isinstance(case, str) and case in bundled() else os.path.abspath(case)
+
+
 def list_bundled() -> list[dict[str, str]]:
     listed = []
     for case, path in bundled().items():

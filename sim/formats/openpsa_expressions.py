@@ -20,6 +20,11 @@ def _repairable(on_demand: float, rate: float, repair: float, hours: float) -> f
     return (rate - (rate - on_demand * both) * math.exp(-both * hours)) / both
 
 
+def _lognormal_mean(first: float, second: float, level: float | None = None) -> float:
+    """Three arguments are a mean, an error factor and a level. Two are the mean and deviation of the logarithm."""
+    return math.exp(first + second**2 / 2) if level is None else first
+
+
 _FUNCTIONS: dict[str, Callable[..., float]] = {
     "neg": lambda value: -value,
     "add": lambda *values: sum(values),
@@ -37,8 +42,7 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
 _MEANS: dict[str, Callable[..., float]] = {
     "uniform-deviate": lambda low, high: (low + high) / 2,
     "normal-deviate": lambda mean, sd: mean,
-    # With three arguments it is a mean, an error factor and a level; with two, those of the logarithm.
-    "lognormal-deviate": lambda first, second, level=None: math.exp(first + second**2 / 2) if level is None else first,
+    "lognormal-deviate": _lognormal_mean,
     "gamma-deviate": lambda shape, scale: shape * scale,
     "beta-deviate": lambda alpha, beta: alpha / (alpha + beta),
 }

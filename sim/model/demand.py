@@ -64,7 +64,11 @@ class Demand:
         self.varies = bool(self.curve.any())
 
     def kw_at(self, hour: float) -> Floats:
-        return np.asarray(self.average_kw * self.shapes[self.curve, int(hour % self.year_hours) % self.year_hours])
+        return self.average_kw * self.factors_at(hour)[self.curve]
+
+    def factors_at(self, hour: float) -> Floats:
+        """By curve."""
+        return self.shapes[:, int(hour // 1) % self.year_hours]
 
     def total_kw(self, loads: Ints | slice = slice(None)) -> Floats:
         """The hourly sum of some loads over the year."""

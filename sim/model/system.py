@@ -54,6 +54,16 @@ class System:
         return self.demand.year_hours
 
     @cached_property
+    def zone_kw(self) -> list[list[tuple[int, float]]]:
+        """For each zone, the mean load that follows each curve."""
+        zones: list[dict[int, float]] = [{} for _ in range(self.network.size)]
+        for zone, curve, kw in zip(
+            self.network.load_zone, self.demand.curve.tolist(), self.demand.average_kw.tolist(), strict=True
+        ):
+            zones[zone][curve] = zones[zone].get(curve, 0.0) + kw
+        return [list(curves.items()) for curves in zones]
+
+    @cached_property
     def climate(self) -> Climate:
         return Climate(self.scenario, self.year_hours)
 

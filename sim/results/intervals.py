@@ -87,3 +87,9 @@ def _reach(
     skew = np.where(np.abs(skew) < 1e-6, 1e-6, skew)
     below, above = (3 / skew * (np.cbrt(1 + skew * (z - skew / 6)) - 1) * student(batches) / z for z in (Z, -Z))
     return error, below * error, above * error
+
+
+def share_intervals(counts: Floats, trials: int) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's interval for a share of independent years. Every count is at least 1."""
+    high = np.where(counts < trials, special.betaincinv(counts + 1, np.maximum(trials - counts, 1), 0.975), 1.0)
+    return special.betaincinv(counts, trials - counts + 1, 0.025), high

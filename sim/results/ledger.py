@@ -48,7 +48,8 @@ class Ledger:
     """With those of the warm-up, and some after the last year."""
     failed: Floats
     repaired: Floats
-    jobs: list[Job]
+    jobs: Floats
+    """A row for each `Job`."""
 
 
 def pack_changes(lost: Iterable[int] = (), back: Iterable[int] = (), blinked: Iterable[int] = ()) -> bytes:

@@ -35,7 +35,7 @@ class Cells:
             return np.zeros((5, self._entities))
         batches = self._batched(values)
         squares = batches * batches
-        total = np.bincount(self._entity, values, self._entities)
+        total = np.bincount(self._entity, values, self._entities).astype(np.float64)
         return np.vstack((total, self._sums(batches, squares, squares * batches, 1.0 * (batches > 0))))
 
     def cross_moments(self, top: Floats, bottom: Floats) -> Floats:

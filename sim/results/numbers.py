@@ -3,6 +3,7 @@
 import math
 
 from sim.results.indices import INDICES
+from sim.results.summary import Change
 from sim.results.verdicts import Estimate
 
 _SMALLEST_PLAIN = 1e-6
@@ -18,22 +19,29 @@ def fixed(value: float, places: int) -> str:
     return f"{round(value, places) + 0:,.{max(places, 0)}f}"
 
 
-def _scale(key: str) -> float:
+def scale(key: str) -> float:
+    """From an index's value to the unit in which it is shown."""
     return 100 if key in INDICES and INDICES[key].percent else 1
 
 
 def figure(value: float, key: str = "", digits: int = 5) -> str:
     """A value that has no interval. An availability keeps the digits of what it falls short by."""
-    value *= _scale(key)
+    value *= scale(key)
     short = 100 - value if key in ("asai", "p_all_in_service") else value
-    return fixed(value, min(max(decimals(short, digits), 0), 12 if short != value else 30))
+    return fixed(value, min(decimals(short, digits), 12 if short != value else 30))
 
 
 def with_interval(estimate: Estimate, key: str = "") -> tuple[str, str, str, str]:
     """The mean, both ends and the formula's value. Half the interval's width keeps one or two digits."""
-    mean, low, high = (estimate[end] * _scale(key) for end in ("mean", "low", "high"))
+    mean, low, high = (estimate[end] * scale(key) for end in ("mean", "low", "high"))
     places = decimals((high - low) / 2 * 3, 2) if high - low > 1e-9 * abs(mean) else decimals(mean, 4)
     if mean:
         places = max(places, decimals(mean, 1))
     analytical = "" if estimate["analytical"] is None else figure(estimate["analytical"], key, 4)
     return fixed(mean, places), fixed(low, places), fixed(high, places), analytical
+
+
+def signed(change: Change, key: str) -> tuple[str, str, str]:
+    """A difference, with its sign, and both ends of its interval."""
+    mean, low, high, _ = with_interval(Estimate(**change, analytical=None, verdict=None), key)
+    return mean if mean.startswith("-") else f"+{mean}", low, high

@@ -13,7 +13,7 @@ def crew_series(system: System, ledger: Ledger) -> dict[str, Floats]:
     """A wait belongs to the year in which it ends."""
     if not (crews := system.scenario.crews):
         return {}
-    _, _, called, dispatched, _, finished = np.array(ledger.jobs, dtype=np.float64).reshape(-1, 6).T
+    _, _, called, dispatched, _, finished = ledger.jobs.T
     year = (dispatched // system.year_hours).astype(np.int64)
     counted = (year >= 0) & (year < ledger.years)
     on_shift = sum(crew.shift_hours for crew in crews) / 24

@@ -61,8 +61,13 @@ def _zero_warnings(system: System, analysis: Analysis) -> list[str]:
     """A zero from a truncated sum is not a known zero."""
     frequencies = analysis.loads["frequency"] + analysis.loads["momentary_frequency"]
     safe = [load.id for load, frequency in zip(system.scenario.loads, frequencies, strict=True) if not frequency]
-    if not safe or not system.meshed:
-        return []
-    return [
-        f"The failures counted here never interrupt {some_of(safe)}. More at once may: their true indices are small, not zero."
-    ]
+    warnings = []
+    if analysis.system.get("p_total_loss") == 0 and system.components:
+        warnings.append(
+            "The failures counted here never interrupt every load at once. More may: that chance is small, not zero."
+        )
+    if safe and system.meshed:
+        warnings.append(
+            f"The failures counted here never interrupt {some_of(safe)}. More at once may: their indices are small, not zero."
+        )
+    return warnings

@@ -14,6 +14,7 @@ from sim.model.calendar import YEAR_HOURS
 from sim.model.fault_tree import FaultTree
 from sim.model.problems import InputError
 from sim.model.system import System
+from sim.results.sentences import Translate
 from sim.studies.weak_points import load_number
 
 _MOST_LIKELY = 20
@@ -55,9 +56,9 @@ def open_tree(case: Case, load: str | None, top: str | None, mission_hours: floa
     return read_openpsa(Path(case), top, YEAR_HOURS if mission_hours is None else mission_hours)
 
 
-def tree_of(system: System, load: str | None) -> FaultTree:
+def tree_of(system: System, load: str | None, translate: Translate = str) -> FaultTree:
     """For the loss of one load or, without one, of all at once."""
-    return network_tree(system, None if load is None else load_number(system, load))
+    return network_tree(system, None if load is None else load_number(system, load), translate)
 
 
 def solve_tree(tree: FaultTree) -> tuple[TreeSolution, Diagram]:

@@ -1,0 +1,222 @@
+"""The one-line diagram: coloured by an index, with a cut set lit up, or at one moment of a year."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboard.figures.style import FAULT, INK, MUTED, PLANNED, SIMULATED, SWITCHED, axis_title, figure, literal
+from dashboard.language import _
+from dashboard.schematic import Schematic
+from sim.model.arrays import Floats
+from sim.model.geography import Point, midpoint
+from sim.model.scenario import Scenario
+from sim.results.indices import N_
+from sim.results.moment import Key, Moment
+from sim.results.numbers import figure as number
+
+_SYMBOLS = {
+    "breaker": ("square", N_("Breaker")),
+    "recloser": ("hexagram", N_("Recloser")),
+    "fuse": ("diamond-tall", N_("Fuse")),
+    "switch": ("bowtie", N_("Switch")),
+}
+_WIRE = "#566173"
+_DEAD = "#C5CBD3"
+
+
+class Diagram:
+    def __init__(self, scenario: Scenario, schematic: Schematic) -> None:
+        self._scenario, self._at = scenario, schematic
+        count = len(scenario.nodes)
+        self._size = 11 if count < 40 else 9 if count < 150 else 6.5 if count < 1000 else 4
+        self._ties = {device.branch for device in scenario.devices if device.normally_open}
+
+    def coloured(self, key: str, values: Floats) -> go.Figure:
+        title = axis_title(key, self._scenario.costs.currency)
+        loads = self._scenario.loads
+        colour_bar = {"title": {"text": title, "side": "right"}, "thickness": 12, "len": 0.85, "outlinewidth": 0}
+        marks = self._marks(
+            _("Load"),
+            [self._at.nodes[load.node] for load in loads],
+            [
+                f"{literal(load.id)}<br>{_('{count} customers').format(count=f'{load.customers:,}')}<br>{title}: {number(value, digits=3)}"
+                for load, value in zip(loads, values.tolist(), strict=True)
+            ],
+            size=self._size + 3,
+            color=values,
+            colorscale="Viridis",
+            reversescale=True,
+            colorbar=colour_bar,
+            line={"color": INK, "width": 0.6},
+        )
+        return self._figure([*self._wires(), *self._equipment(), marks])
+
+    def lit(self, failed: set[Key], stuck: set[Key], loads_out: set[str]) -> go.Figure:
+        traces = [
+            *self._wires(),
+            *self._outages(failed, _("Fails"), FAULT, "x"),
+            *self._equipment(),
+            *self._loads(loads_out),
+        ]
+        traces += self._rings(_("Does not trip"), stuck, SWITCHED)
+        return self._figure(traces, [*failed, *stuck])
+
+    def at_moment(self, moment: Moment) -> go.Figure:
+        closed = {device.branch for device in self._scenario.devices if ("devices", device.id) in moment.closed_ties}
+        traces = [
+            *self._wires(moment.live, closed),
+            *self._equipment(legend=False),
+            *self._loads(moment.loads_out),
+            *self._rings(_("Open"), moment.opened, SWITCHED),
+            *self._rings(_("Tie closed"), moment.closed_ties, SIMULATED),
+            *self._outages(moment.in_maintenance, _("In maintenance"), PLANNED, "cross"),
+            *self._outages(moment.failed, _("Failed"), FAULT, "x"),
+        ]
+        return self._figure(
+            traces, [*moment.failed, *moment.in_maintenance, *moment.closed_ties, *sorted(moment.opened)]
+        )
+
+    def _wires(self, live: set[Key] | None = None, closed: Iterable[str] = ()) -> list[Any]:
+        open_ties = self._ties.difference(closed)
+        groups: dict[str, list[Sequence[Point]]] = {"live": [], "dead": [], "tie": [], "bar": [], "dead bar": []}
+        for name, path in self._at.branches.items():
+            groups[
+                "tie" if name in open_ties else "live" if live is None or ("branches", name) in live else "dead"
+            ].append(path)
+        for name, bar in self._at.bars.items():
+            groups["bar" if live is None or ("nodes", name) in live else "dead bar"].append(bar)
+        return [
+            _lines(groups["tie"], "", color=MUTED, width=1.2, dash="dot"),
+            _lines(groups["dead"], _("Dead"), color=_DEAD, width=1.6),
+            _lines(groups["live"], _("Live") if live else "", color=_WIRE, width=1.6),
+            _lines(groups["dead bar"], "", color=_DEAD, width=6),
+            _lines(groups["bar"], "", color=INK, width=6),
+        ]
+
+    def _equipment(self, *, legend: bool = True) -> list[Any]:
+        scenario, at = self._scenario, self._at
+        transformers = [branch.id for branch in scenario.branches if branch.kind == "transformer"]
+        plain = [branch.id for branch in scenario.branches if branch.kind != "transformer"]
+        hollow = {"color": "white", "line": {"color": INK, "width": 1.4}}
+        groups: list[tuple[str, list[Key], dict[str, Any]]] = [
+            (_("Transformer"), [("branches", name) for name in transformers], {"symbol": "circle-dot", **hollow})
+        ]
+        for kind, (symbol, name) in _SYMBOLS.items():
+            keys = [("devices", d.id) for d in scenario.devices if d.kind == kind and not d.normally_open]
+            groups.append(
+                (_(name), keys, {"symbol": symbol, "color": INK, "size": self._size + (kind == "recloser") * 3})
+            )
+        groups.append(
+            (
+                _("Open tie"),
+                [("devices", d.id) for d in scenario.devices if d.normally_open],
+                {"symbol": "square", **hollow},
+            )
+        )
+        sources = [("sources", source.id) for source in scenario.sources]
+        groups.append((_("Source"), sources, {"symbol": "triangle-up", "color": INK, "size": self._size + 8}))
+        traces = [self._marks("", [at.middles[name] for name in plain], list(map(literal, plain)), opacity=0)]
+        for name, keys, marker in groups:
+            texts = [f"{name} {literal(key[1])}" for key in keys]
+            traces.append(self._marks(name if legend else "", [self._place(key) for key in keys], texts, **marker))
+        return traces
+
+    def _loads(self, out: set[str]) -> list[Any]:
+        traces = []
+        for name, dark in ((_("Supplied"), False), (_("Without supply"), True)):
+            loads = [load for load in self._scenario.loads if (load.id in out) == dark]
+            texts = [
+                f"{literal(load.id)}<br>{_('{count} customers').format(count=f'{load.customers:,}')}" for load in loads
+            ]
+            marker = {
+                "color": INK if dark else "#FFE9A8",
+                "size": self._size + 2 * dark,
+                "line": {"color": _WIRE, "width": 0.8},
+            }
+            traces.append(self._marks(name, [self._at.nodes[load.node] for load in loads], texts, **marker))
+        return traces
+
+    def _outages(self, keys: set[Key], name: str, colour: str, symbol: str) -> list[Any]:
+        drawn = sorted(key for key in keys if key[0] != "common_modes")
+        paths = [self._at.branches[own] for table, own in drawn if table == "branches"]
+        marker = {"symbol": symbol, "color": colour, "size": 15, "line": {"color": "white", "width": 1}}
+        marks = self._marks(
+            name, [self._place(key) for key in drawn], [literal(own) for _table, own in drawn], **marker
+        )
+        return [_lines(paths, "", color=colour, width=4), marks]
+
+    def _rings(self, name: str, keys: set[Key], colour: str) -> list[Any]:
+        drawn = sorted(keys)
+        marker = {"symbol": "circle-open", "color": colour, "size": self._size + 8, "line": {"width": 2.5}}
+        return [
+            self._marks(name, [self._place(key) for key in drawn], [literal(own) for _table, own in drawn], **marker)
+        ]
+
+    def _place(self, key: Key) -> Point:
+        table, name = key
+        if table == "sources":
+            return self._at.nodes[next(source.node for source in self._scenario.sources if source.id == name)]
+        return {"branches": self._at.middles, "devices": self._at.devices, "nodes": self._at.nodes}[table][name]
+
+    def _marks(self, name: str, points: list[Point], texts: list[str], **marker: Any) -> Any:
+        return go.Scatter(
+            x=[x for x, _y in points],
+            y=[y for _x, y in points],
+            mode="markers",
+            name=name,
+            showlegend=bool(name and points),
+            marker={"size": self._size} | marker,
+            hovertext=texts,
+            hoverinfo="text",
+        )
+
+    def _figure(self, traces: list[Any], first: Sequence[Key] = ()) -> go.Figure:
+        """The browser draws as many of the labels, in this order, as fit without overlapping at its zoom."""
+        scenario, at = self._scenario, self._at
+        keys = [key for key in first if key[0] != "common_modes"] + [
+            ("sources", source.id) for source in scenario.sources
+        ]
+        keys += [("nodes", name) for name in at.bars] + [
+            ("devices", d.id) for d in scenario.devices if d.kind != "fuse"
+        ]
+        labels = [
+            (key[1], midpoint(list(at.bars[key[1]])) if key[0] == "nodes" and key[1] in at.bars else self._place(key))
+            for key in dict.fromkeys(keys)
+        ]
+        labels += [
+            (load.id, at.nodes[load.node]) for load in scenario.loads if load.id != load.node or load.id not in at.bars
+        ]
+        labels += [
+            *at.middles.items(),
+            *(
+                (d.id, at.devices[d.id])
+                for d in scenario.devices
+                if ("devices", d.id) not in keys[: len(first)] and d.kind == "fuse"
+            ),
+        ]
+        text = go.Scatter(
+            x=[],
+            y=[],
+            mode="text",
+            uid="labels",
+            showlegend=False,
+            hoverinfo="skip",
+            textfont={"size": 10, "color": _WIRE},
+        )
+        hidden = {"visible": False}
+        return figure(
+            [*traces, text],
+            xaxis=hidden,
+            yaxis=hidden | ({"scaleanchor": "x"} if at.to_scale else {}),
+            dragmode="pan",
+            uirevision=scenario.name,
+            legend={"itemclick": False, "itemdoubleclick": False},
+            meta={"labels": [[x, y, literal(name), len(name)] for name, (x, y) in labels], "clearance": self._size / 2},
+        )
+
+
+def _lines(paths: Sequence[Sequence[Point]], name: str, **line: Any) -> Any:
+    points = [point for path in paths for point in (*path, (None, None))]
+    xs, ys = [x for x, _y in points], [y for _x, y in points]
+    return go.Scatter(x=xs, y=ys, mode="lines", line=line, name=name, showlegend=bool(name and paths), hoverinfo="skip")

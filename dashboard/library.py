@@ -1,0 +1,92 @@
+"""What the pages draw on: the scenarios on offer, the stored runs, and what is worth keeping between requests."""
+
+import os
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+from dashboard.language import _
+from dashboard.schematic import Schematic, schematic
+from sim.analytic.formulas import FailureEvents, analyse, failure_events
+from sim.formats.cases import Case, list_bundled, open_case, origin_of
+from sim.model.problems import InputError
+from sim.model.system import System
+from sim.results.analysis import Analysis
+from sim.results.history import History
+from store.database import Database
+from store.histories import read_history
+from store.runs import Run, list_runs, read_run, read_system
+
+FIRST_SCREEN = "storm-city"
+_MOST_STATES_WHILE_WAITING = 6000
+
+
+class Study:
+    """A scenario, with the formulas' results worked out when first asked for."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+
+    @cached_property
+    def events(self) -> FailureEvents:
+        return failure_events(self.system)
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return analyse(self.system, self.events)
+
+    @cached_property
+    def markov(self) -> Analysis | None:
+        """Only where the chain is small enough to solve while a page loads."""
+        from sim.analytic.markov import solve_markov
+
+        try:
+            return solve_markov(self.system, _MOST_STATES_WHILE_WAITING).analysis
+        except InputError:
+            return None
+
+    @cached_property
+    def schematic(self) -> Schematic:
+        return schematic(self.system)
+
+
+class Library:
+    """A URL names a scenario by its key here, never by a path."""
+
+    def __init__(self, database: Database, files: Sequence[Case] = ()) -> None:
+        self.database = database
+        self.names: dict[str, str] = {}
+        self.origins: dict[str, str] = {}
+        self._opened = lru_cache(maxsize=16)(lambda origin, changed: Study(open_case(origin)))
+        self._stored = lru_cache(maxsize=16)(lambda run: Study(read_system(database, run)))
+        self._histories = lru_cache(maxsize=8)(self._read_history)
+        bundled = {entry["id"]: entry["name"] for entry in list_bundled()}
+        for number, file in enumerate((file for file in files if file not in bundled), 1):
+            key = f"file-{number}-{Path(file).stem}"
+            self.names[key], self.origins[key] = open_case(file).scenario.name, origin_of(file)
+        self.default = next(iter(self.names), next((str(file) for file in files), FIRST_SCREEN))
+        self.names |= bundled
+        self.origins |= {key: key for key in bundled}
+
+    def study(self, case: str) -> Study:
+        """A file is read again once it has changed."""
+        if case not in self.origins:
+            raise InputError(_("There is no scenario of that name."))
+        origin = self.origins[case]
+        return self._opened(origin, os.path.getmtime(origin) if os.path.isabs(origin) and os.path.exists(origin) else 0)
+
+    def study_of_run(self, run: int) -> Study:
+        return self._stored(run)
+
+    def case_of(self, run: Run) -> str | None:
+        return next((case for case, origin in self.origins.items() if origin == run.origin), None)
+
+    def latest_run(self, case: str | None) -> Run | None:
+        usable = [run for run in list_runs(self.database) if run.active or run.years]
+        return next((run for run in reversed(usable) if case is None or self.case_of(run) == case), None)
+
+    def history(self, run: Run, year: int) -> History:
+        return self._histories(run.number, year)
+
+    def _read_history(self, run: int, year: int) -> History:
+        return read_history(self.database, read_run(self.database, run), self.study_of_run(run).system, year)

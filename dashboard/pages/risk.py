@@ -1,0 +1,167 @@
+"""How bad can a year be, and what might the limits cost?"""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, html
+
+from dashboard import widgets as w
+from dashboard.figures import risk as figures
+from dashboard.language import _
+from dashboard.library import Library
+from dashboard.pages.view import View, needs_a_run, run_context
+from sim.model.scenario import Scenario
+from sim.model.tables import Limit
+from sim.results import sentences
+from sim.results.indices import INDICES, N_
+from sim.results.numbers import figure, with_interval
+from sim.results.summary import PERCENTILES, Summary
+from sim.studies.simulate import joined_years
+from store.runs import read_blocks, read_run, read_summary
+
+_INDEX = w.param("index", "risk")
+_TILES = ("cemi_n", "celid", "major_event_days", "saidi_without_major_events", "crew_wait_hours", "crew_utilisation")
+_PERIODS = {"year": N_("in a year"), "quarter": N_("in a quarter"), "month": N_("in a month")}
+_YEARS_FOR_ONE_IN_TWENTY = 100
+
+
+def render(view: View) -> w.Part:
+    if view.run is None or (summary := read_summary(view.library.database, view.run.number)) is None:
+        return needs_a_run(view)
+    scenario, currency, percentiles = (
+        view.library.study_of_run(view.run.number).system.scenario,
+        summary["currency"],
+        summary["percentiles"],
+    )
+    tiles = []
+    for key in (key for key in _TILES if key in summary["system"]):
+        mean, low, high, _formula = with_interval(summary["system"][key], key)
+        tiles.append(
+            w.tile(
+                key,
+                mean,
+                currency,
+                sentences.meaning(key, scenario, _),
+                html.P(w.interval_text(low, high), className="simulated"),
+            )
+        )
+    spread = [
+        [w.index_heading(key, currency), *(w.number_cell(value, key) for value in values.values())]
+        for key, values in percentiles.items()
+    ]
+    longest = sorted(summary["loads"].items(), key=lambda item: -item[1]["longest_hours"]["mean"])
+    loads = [
+        [
+            name,
+            *(
+                cell
+                for key in ("longest_hours", "duration_hours", "frequency")
+                for cell in w.estimate_cells(own[key], key)[:2]
+            ),
+        ]
+        for name, own in longest
+    ]
+    by_load = [
+        text
+        for key in ("longest_hours", "duration_hours", "frequency")
+        for text in (w.index_heading(key, currency), _("95% interval"))
+    ]
+    threshold = summary["major_event_threshold_hours"]
+    return [
+        dcc.Store("risk-run", data=view.run.number),
+        w.heading(
+            run_context(view.run),
+            _sentence(summary),
+            w.index_choice(_INDEX, list(percentiles), view.query.get("index"), "saidi"),
+        ),
+        w.columns(
+            w.card(_("How the years spread"), w.graph("distribution")),
+            w.card(_("The bad years"), w.graph("exceedance")),
+        ),
+        _limits(scenario, summary),
+        html.Div(tiles, className="tiles"),
+        w.card(
+            _("Percentiles of single years"),
+            w.table("percentiles", [_("Index"), *(f"{percent}%" for percent in PERCENTILES)], spread, widths={0: 2.6}),
+            w.note(
+                _("A major event day has a SAIDI above about {hours} hours.").format(hours=figure(threshold, digits=2))
+            )
+            if threshold
+            else None,
+        ),
+        w.card(_("Each load, the longest interruptions first"), w.table("longest", [_("Load"), *by_load], loads)),
+    ]
+
+
+def _sentence(summary: Summary) -> str:
+    if summary["years"] < _YEARS_FOR_ONE_IN_TWENTY:
+        return _("{years} years are too few to say how bad a year can be.").format(years=summary["years"])
+    saidi = summary["percentiles"]["saidi"]
+    words = _(
+        "In a typical year a customer is without supply for {typical} hours. One year in twenty is worse than {bad} hours."
+    )
+    return words.format(typical=figure(saidi["50"], digits=2), bad=figure(saidi["95"], digits=2))
+
+
+def _rule(limit: Limit) -> str:
+    scope = ", ".join(filter(None, (limit.feeder, limit.sector, limit.load)))
+    rule = _("{index} above {limit} {period}").format(
+        index=_(INDICES[limit.index].name), limit=f"{limit.limit:g}", period=_(_PERIODS[limit.period])
+    )
+    return f"{rule} ({scope})" if scope else rule
+
+
+def _limits(scenario: Scenario, summary: Summary) -> w.Part:
+    if not scenario.limits:
+        return w.card(
+            _("Limits"),
+            w.note(
+                _(
+                    "This scenario has no limits. Add a table of limits to it, to see how often each is passed and what that costs."
+                )
+            ),
+        )
+    keys, limits = ("probability", "customers_share", "payment"), summary["limits"]
+    rows = [
+        [limit.id, _rule(limit), *(cell for key in keys for cell in w.estimate_cells(limits[limit.id][key], key)[:2])]
+        for limit in scenario.limits
+    ]
+    headings = [
+        _("Limit"),
+        _("Passed when"),
+        *(text for key in keys for text in (w.index_heading(key, summary["currency"]), _("95% interval"))),
+    ]
+    total = _("Passing the limits costs about {amount} {unit}.").format(
+        amount=figure(sum(own["payment"]["mean"] for own in limits.values()), digits=2),
+        unit=sentences.unit("payment", summary["currency"], _),
+    )
+    return w.card(
+        _("Limits"),
+        html.P(total, className="finding")
+        if any(limit.penalty or limit.payment_per_excess for limit in scenario.limits)
+        else None,
+        w.graph("limit-chances", figures.limit_chances(limits), height=min(70 + 30 * len(limits), 500)),
+        w.table("limits", headings, rows, widths={1: 3.4, 3: 1.2, 5: 1.2, 7: 1.4}),
+        w.note(
+            _(
+                "A limit on each customer counts as passed when any customer passes it. These are the scenario's limits, not a statement of compliance."
+            )
+        ),
+    )
+
+
+def register(app: Dash, library: Library) -> None:
+    @app.callback(
+        Output("distribution", "figure"),
+        Output("exceedance", "figure"),
+        Input(_INDEX, "value"),
+        State("risk-run", "data"),
+    )
+    def spread(key: str, run: int) -> tuple[Any, Any]:
+        scenario = library.study_of_run(run).system.scenario
+        values, currency = joined_years(read_blocks(library.database, run), key), scenario.costs.currency
+        whole = (limit for limit in scenario.limits if not (limit.feeder or limit.sector or limit.load))
+        limits = {limit.id: limit.limit for limit in whole if limit.index == key and limit.period == "year"}
+        analytical = read_run(library.database, run).estimates[key]["analytical"]
+        return figures.distribution(values, key, analytical, limits, currency), figures.exceedance(
+            values, key, limits, currency
+        )

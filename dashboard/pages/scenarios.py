@@ -1,0 +1,140 @@
+"""Which network, and what do the formulas say of it?"""
+
+from typing import Any
+
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
+
+from dashboard import widgets as w
+from dashboard.figures.diagram import Diagram
+from dashboard.language import _
+from dashboard.library import Library
+from dashboard.pages.view import View, simulate_button
+from sim.model.problems import InputError
+from sim.results.indices import without_data
+from sim.results.numbers import figure
+from sim.results.sentences import meaning
+from sim.studies.simulate import new_simulation
+from store.running import start_run
+from store.runs import create_run
+
+_LOAD_KEYS = (
+    "frequency",
+    "duration_hours",
+    "mean_duration_hours",
+    "momentary_frequency",
+    "eens_mwh",
+    "interruption_cost",
+)
+_COLOUR = w.param("colour", "scenarios")
+
+
+def render(view: View) -> w.Part:
+    library, case = view.library, view.case or view.library.default
+    study = library.study(case)
+    system, analysis, scenario = study.system, study.analysis, study.system.scenario
+    hidden, currency = without_data(system), scenario.costs.currency
+    keys = [key for key in _LOAD_KEYS if key not in hidden]
+    sentence = _("By the formulas, a customer loses supply {saifi} times a year, for {saidi} hours in all.").format(
+        saifi=figure(analysis.system["saifi"], digits=3), saidi=figure(analysis.system["saidi"], digits=3)
+    )
+    links = [
+        dcc.Link(name, w.href("", case=key), className="current" * (key == case))
+        for key, name in sorted(
+            library.names.items(), key=lambda item: (item[0] != library.default, item[0] == library.origins[item[0]])
+        )
+    ]
+    tiles = [
+        w.tile(key, figure(analysis.system[key], key, 3), currency, meaning(key, scenario, _))
+        for key in ("saifi", "saidi", "caidi", "asai", "eens_mwh", "interruption_cost")
+        if key not in hidden
+    ]
+    rows = [
+        [
+            load.id,
+            system.feeders[feeder],
+            (load.customers, f"{load.customers:,}"),
+            *(w.number_cell(analysis.loads[key][n]) for key in keys),
+        ]
+        for n, (load, feeder) in enumerate(zip(scenario.loads, system.feeder_of_load, strict=True))
+    ]
+    last = (
+        dcc.Link(_("See the last run"), w.href("validation", run=view.run.number), className="button")
+        if view.run
+        else None
+    )
+    size = _("{name}: {branches} branches, {customers} customers").format(
+        name=scenario.name, branches=f"{len(scenario.branches):,}", customers=f"{system.demand.customers.sum():,.0f}"
+    )
+    main = [
+        dcc.Store("case", data=case),
+        w.heading(size, sentence, last, simulate_button(case), _options()),
+        w.warnings(system.warnings),
+        w.card(
+            _("The network"),
+            w.graph("network", height=440, diagram=True),
+            w.note(scenario.description),
+            controls=[w.index_choice(_COLOUR, keys, view.query.get("colour"), "duration_hours", _("Colour loads by"))],
+        ),
+        html.Div(tiles, className="tiles"),
+        w.card(
+            _("Each load, by the formulas"),
+            w.table(
+                "loads",
+                [_("Load"), _("Feeder"), _("Customers"), *(w.index_heading(key, currency) for key in keys)],
+                rows,
+            ),
+        ),
+    ]
+    return w.columns(
+        html.Nav([html.H2(_("Scenarios")), *links], className="library", **w.labelled(_("Scenarios"))),
+        html.Div(main),
+        style="with-side",
+    )
+
+
+def _options() -> w.Part:
+    fields = (
+        ("years", _("Years"), None, _("until precise to 1%")),
+        ("tolerance", _("Tolerance (%)"), "5", ""),
+        ("seed", _("Seed"), "1", ""),
+    )
+    inputs = [
+        html.Label([label, dcc.Input(id={"option": name}, value=value, placeholder=hint, inputMode="numeric")])
+        for name, label, value, hint in fields
+    ]
+    return html.Details([html.Summary(_("Options")), html.Div(inputs)], className="options")
+
+
+def _start(library: Library, case: str, options: dict[str, str | None]) -> int:
+    given = {name: text.strip() for name, text in options.items() if text and text.strip()}
+    try:
+        years = int(given["years"]) if "years" in given else None
+        seed, tolerance = int(given.get("seed", 1)), float(given.get("tolerance", "5").replace(",", ".")) / 100
+    except ValueError:
+        raise InputError(
+            _("Write the years and the seed as plain whole numbers, and the tolerance as a number.")
+        ) from None
+    if not 0 < tolerance < 1:
+        raise InputError(_("The tolerance must be between 0 and 100%."))
+    simulation = new_simulation(library.study(case).system, years, 0.01, tolerance, seed)
+    run = create_run(library.database, simulation.system, library.origins[case], simulation.plan)
+    start_run(library.database, run)
+    return run
+
+
+def register(app: Dash, library: Library) -> None:
+    @app.callback(Output("network", "figure"), Input(_COLOUR, "value"), State("case", "data"))
+    def colour(key: str, case: str) -> Any:
+        study = library.study(case)
+        return Diagram(study.system.scenario, study.schematic).coloured(key, study.analysis.loads[key])
+
+    @app.callback(
+        Input({"simulate": ALL}, "n_clicks"),
+        State({"option": ALL}, "id"),
+        State({"option": ALL}, "value"),
+        prevent_initial_call=True,
+    )
+    def simulate(clicks: list[int | None], ids: list[dict[str, str]], values: list[str | None]) -> None:
+        if any(clicks):
+            options = {own["option"]: value for own, value in zip(ids, values, strict=True)}
+            w.go_to("validation", run=_start(library, ctx.triggered_id["simulate"], options))

@@ -1,0 +1,247 @@
+"""What happened in that year?"""
+
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, Patch, State, ctx, dcc, html, no_update
+
+from dashboard import widgets as w
+from dashboard.figures.diagram import Diagram
+from dashboard.figures.timeline import Clock, marker_line, timeline
+from dashboard.language import _
+from dashboard.library import Library
+from dashboard.pages.view import View, needs_a_run, run_context
+from sim.model.problems import InputError
+from sim.model.system import System
+from sim.results.history import Event, History
+from sim.results.indices import N_
+from sim.results.moment import moment_at
+from sim.results.numbers import figure
+from sim.results.series import worst_outage
+from store.runs import Run, read_run
+
+EVENT_WORDS = {
+    "fault": N_("{subject} fails"),
+    "repair": N_("{subject} is repaired"),
+    "temporary_fault": N_("Temporary fault on {subject}"),
+    "trip": N_("{subject} trips"),
+    "failed_to_trip": N_("{subject} fails to trip"),
+    "reclose": N_("{subject} trips and recloses"),
+    "open": N_("{subject} is opened"),
+    "close": N_("{subject} is closed again"),
+    "tie_close": N_("Tie {subject} is closed"),
+    "tie_open": N_("Tie {subject} is opened again"),
+    "failed_to_close": N_("{subject} fails to close"),
+    "interruption": N_("Customers lose supply: {customers}"),
+    "momentary_interruption": N_("Customers are off for a moment: {customers}"),
+    "restoration": N_("Customers are back: {customers}"),
+    "maintenance": N_("Maintenance of {subject} begins"),
+    "maintenance_end": N_("Maintenance of {subject} ends"),
+    "storm": N_("{subject} begins"),
+    "storm_end": N_("{subject} ends"),
+    "crew_dispatch": N_("Crew {subject} sets out"),
+    "crew_arrival": N_("Crew {subject} arrives"),
+}
+_EVENT, _WINDOW = w.param("event", "timeline"), w.param("hours", "timeline")
+_LOG = w.grid_id("events")
+
+
+def render(view: View) -> w.Part:
+    if (run := view.run) is None or not run.years:
+        return needs_a_run(view)
+    year = view.whole("year") if "year" in view.query else next(iter(run.worst_years), 1)
+    if year is None or not 1 <= year <= run.years:
+        raise InputError(_("This run has the years 1 to {years}.").format(years=f"{run.years:,}"))
+    system, history = view.library.study_of_run(run.number).system, view.library.history(run, year)
+    asked, worst = view.whole("event"), worst_outage(system, history)
+    event = asked if asked is not None and asked < len(history.events) else worst[0] if worst else None
+    window = _window(view.query.get("hours"), system)
+    drawn = timeline(system, history, window, None if event is None else history.events[event].hours)
+    zoom = [
+        html.Button(_("Worst outage"), id="zoom-worst", disabled=worst is None),
+        html.Button(_("Whole year"), id="zoom-year"),
+    ]
+    steps = [html.Button(_("Previous"), id="previous-event"), html.Button(_("Next"), id="next-event")]
+    log = w.table(
+        "events",
+        [_("Time"), _("What happens"), _("Because of")],
+        [],
+        widths={0: 1.25, 1: 2.7},
+        numbers=[0],
+        selected=0,
+        height=215,
+    )
+    return [
+        dcc.Store("replayed", data=[run.number, year]),
+        w.kept(_EVENT, event),
+        w.kept(_WINDOW, view.query.get("hours")),
+        w.heading(run_context(run), _sentence(system, run, history), *_year_controls(run, year)),
+        w.columns(
+            w.card(
+                _("Through the year"),
+                w.graph("timeline", drawn, height=560),
+                w.note(_("Drag across the chart to zoom; the log follows. Click a fault to see the network.")),
+                controls=zoom,
+            ),
+            html.Div(
+                [
+                    w.card(
+                        _("The network"),
+                        html.P(id="moment-text", className="finding small"),
+                        w.graph("moment", height=285, diagram=True),
+                        controls=steps,
+                    ),
+                    html.Section(log, className="card"),
+                ]
+            ),
+            style="wide-left",
+        ),
+    ]
+
+
+def _sentence(system: System, run: Run, history: History) -> str:
+    customers = dict(zip((load.id for load in system.scenario.loads), system.demand.customers.tolist(), strict=True))
+    own = (row for row in history.interruptions if row.start_hours >= 0 and not row.momentary)
+    saidi = sum(row.duration_hours * customers[row.load] for row in own) / sum(customers.values())
+    words = (
+        _("In year {year}, the worst of {years}, a customer was without supply for {saidi} hours. The mean is {mean}.")
+        if history.year in run.worst_years[:1]
+        else _("In year {year} of {years}, a customer was without supply for {saidi} hours. The mean is {mean}.")
+    )
+    mean = figure(run.estimates["saidi"]["mean"], digits=2)
+    return words.format(year=f"{history.year:,}", years=f"{run.years:,}", saidi=figure(saidi, digits=3), mean=mean)
+
+
+def _year_controls(run: Run, year: int) -> list[w.Part]:
+    worst = {
+        own: _("{rank}. Year {year}").format(rank=rank, year=f"{own:,}") for rank, own in enumerate(run.worst_years, 1)
+    }
+    entry = dcc.Input(id="any-year", value=str(year), debounce=True, inputMode="numeric")
+    return [
+        w.choice(_("Worst years"), "worst-year", worst, year if year in worst else None),
+        html.Label([html.Span(_("Any year")), entry], className="choice narrow"),
+    ]
+
+
+def _window(text: str | None, system: System) -> tuple[float, float]:
+    try:
+        start, end = map(float, (text or "").split("_"))
+    except ValueError:
+        return 0, system.year_hours
+    return (start, end) if -1e5 < start < end < 1e5 else (0, system.year_hours)
+
+
+def _words(event: Event) -> str:
+    return _(EVENT_WORDS[event.kind]).format(subject=event.subject or _("A storm"), customers=f"{event.customers:,}")
+
+
+def _neighbour(history: History, number: int | None, direction: int) -> int | None:
+    """The first event of the next or the previous instant."""
+    firsts = [n for n, event in enumerate(history.events) if n == 0 or event.hours != history.events[n - 1].hours]
+    here = max((place for place, n in enumerate(firsts) if number is not None and n <= number), default=-1)
+    return firsts[min(max(here + direction, 0), len(firsts) - 1)] if firsts else None
+
+
+def _log(system: System, history: History, window: tuple[float, float]) -> list[dict[str, Any]]:
+    clock = Clock(system.year_hours)
+    shown = [
+        (number, event) for number, event in enumerate(history.events) if window[0] <= max(event.hours, 0) <= window[1]
+    ]
+    rows: list[list[w.Cell]] = [
+        [(event.hours, clock.words(event.hours)), _words(event), event.cause] for _number, event in shown
+    ]
+    return w.grid_rows(rows, [number for number, _event in shown])
+
+
+def _moment(library: Library, run: int, history: History, number: int | None) -> tuple[Any, str]:
+    study = library.study_of_run(run)
+    scenario, event = study.system.scenario, None if number is None else history.events[number]
+    moment = moment_at(scenario, history, max(event.hours, 0) if event else 0.0)
+    out = sum(load.customers for load in scenario.loads if load.id in moment.loads_out)
+    text = _("Nobody was interrupted in this year.")
+    if event:
+        when = Clock(study.system.year_hours).words(event.hours)
+        text = _("{when}: {what}. Customers without supply: {out}.").format(
+            when=when, what=_words(event), out=f"{out:,}"
+        )
+    return Diagram(scenario, study.schematic).at_moment(moment), text
+
+
+def register(app: Dash, library: Library) -> None:
+    replayed = State("replayed", "data")
+
+    def load(run: int, year: int) -> tuple[System, History]:
+        return library.study_of_run(run).system, library.history(read_run(library.database, run), year)
+
+    @app.callback(Input("worst-year", "value"), Input("any-year", "value"), replayed, prevent_initial_call=True)
+    def choose_year(worst: int | None, typed: str | None, shown: list[int]) -> None:
+        year = (
+            str((worst if ctx.triggered_id == "worst-year" else typed) or "").strip().replace(",", "").replace(".", "")
+        )
+        if year and year != str(shown[1]):
+            w.go_to("timeline", run=shown[0], year=year)
+
+    @app.callback(
+        Output(_EVENT, "value"),
+        Input("timeline", "clickData"),
+        Input(_LOG, "selectedRows"),
+        Input("previous-event", "n_clicks"),
+        Input("next-event", "n_clicks"),
+        Input("zoom-worst", "n_clicks"),
+        State(_EVENT, "value"),
+        replayed,
+        prevent_initial_call=True,
+    )
+    def choose_event(
+        click: Any, rows: Any, _back: int, _on: int, _worst: int, current: int | None, shown: list[int]
+    ) -> Any:
+        (system, history), chosen = load(*shown), None
+        if ctx.triggered_id in ("previous-event", "next-event"):
+            chosen = _neighbour(history, current, 1 if ctx.triggered_id == "next-event" else -1)
+        elif ctx.triggered_id == "zoom-worst":
+            chosen = worst[0] if (worst := worst_outage(system, history)) else None
+        elif ctx.triggered_id == "timeline" and click:
+            point = click["points"][0]
+            hours = Clock(system.year_hours).hours(point["x"]) + 1e-4
+            chosen = point.get(
+                "customdata", max((n for n, e in enumerate(history.events) if e.hours <= hours), default=None)
+            )
+        elif rows and isinstance(rows, list):
+            chosen = int(rows[0]["id"])
+        return no_update if chosen in (None, current) else chosen
+
+    @app.callback(
+        Output(_WINDOW, "value"),
+        Input("timeline", "relayoutData"),
+        Input("zoom-worst", "n_clicks"),
+        Input("zoom-year", "n_clicks"),
+        replayed,
+        prevent_initial_call=True,
+    )
+    def zoom(layout: Any, _worst: int, _year: int, shown: list[int]) -> Any:
+        system, history = load(*shown)
+        if ctx.triggered_id == "zoom-worst" and (worst := worst_outage(system, history)):
+            margin = max((worst[2] - worst[1]) / 3, 1)
+            return f"{worst[1] - margin:.3f}_{worst[2] + margin:.3f}"
+        if ctx.triggered_id == "zoom-year" or "xaxis.autorange" in (layout or {}):
+            return None
+        if not {"xaxis.range[0]", "xaxis.range[1]"} <= (layout or {}).keys():
+            return no_update
+        return "_".join(f"{Clock(system.year_hours).hours(layout[f'xaxis.range[{end}]']):.3f}" for end in (0, 1))
+
+    @app.callback(
+        Output(_LOG, "rowData"), Output("timeline", "figure"), Input(_WINDOW, "value"), Input(_EVENT, "value"), replayed
+    )
+    def follow(text: str | None, event: int | None, shown: list[int]) -> tuple[Any, Any]:
+        system, history = load(*shown)
+        clock, window, patch = Clock(system.year_hours), _window(text, system), Patch()
+        patch["layout"]["xaxis"].update({"range": clock.axis(window), "autorange": False})
+        patch["layout"]["shapes"] = [marker_line(clock, None if event is None else history.events[event].hours)]
+        return _log(system, history, window), patch
+
+    @app.callback(Output("moment", "figure"), Output("moment-text", "children"), Input(_EVENT, "value"), replayed)
+    def moment(event: int | None, shown: list[int]) -> tuple[Any, str]:
+        return _moment(library, shown[0], load(*shown)[1], event)
+
+    app.clientside_callback(
+        ClientsideFunction("gridclock", "revealRow"), Input(_LOG, "rowData"), State(_EVENT, "value"), State(_LOG, "id")
+    )

@@ -1,0 +1,220 @@
+"""Can the formulas be trusted here?"""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
+
+from dashboard import widgets as w
+from dashboard.figures import validation as figures
+from dashboard.language import _
+from dashboard.library import Library, Study
+from dashboard.pages import explanation
+from dashboard.pages.view import STATUSES, View, needs_a_run, run_context
+from sim.results import sentences
+from sim.results.convergence import convergence
+from sim.results.estimates import Estimator
+from sim.results.indices import INDICES, without_data
+from sim.results.numbers import with_interval
+from sim.results.summary import Summary
+from sim.results.tally import BY_CAUSE
+from sim.studies.simulate import joined_years
+from store.running import start_run
+from store.runs import Run, cancel_run, queue_again, read_blocks, read_run, read_summary
+
+_TILES = ("saifi", "saidi", "caidi", "asai", "eens_mwh", "interruption_cost")
+_CHARTED = ("saifi", "saidi", "caidi", "maifi", "eens_mwh", "interruption_cost")
+_BY_LOAD = ("frequency", "duration_hours", "mean_duration_hours", "eens_mwh", "interruption_cost")
+_INDEX, _LOAD_INDEX, _PART_INDEX = (w.param(name, "validation") for name in ("index", "loads", "components"))
+
+
+def render(view: View) -> w.Part:
+    if (run := view.run) is None:
+        return needs_a_run(view)
+    study = view.library.study_of_run(run.number)
+    hidden = without_data(study.system)
+    summary = None if run.active else read_summary(view.library.database, run.number)
+    index = w.index_choice(_INDEX, [key for key in _CHARTED if key not in hidden], view.query.get("index"), "saidi")
+    return [
+        dcc.Store("validated", data=run.number),
+        dcc.Store("years-seen", data=run.years),
+        dcc.Interval("run-tick", interval=600, disabled=not run.active),
+        w.heading(run_context(run), html.Span(_sentence(run, hidden), id="verdict"), _next_step(run)),
+        w.progress("run", run.share_done, _years_done(run)) if run.active else _how_it_ended(run, summary),
+        w.warnings(study.system.warnings),
+        html.Div(_tiles(study, run, summary), id="index-tiles", className="tiles"),
+        w.columns(
+            w.card(_("As the years accumulate"), w.graph("convergence"), controls=[index]),
+            w.card(_("Simulation against formula"), w.graph("deviations")),
+        ),
+        *(_details(view, study, run, summary) if summary else ()),
+    ]
+
+
+def _sentence(run: Run, hidden: list[str]) -> str:
+    if run.active:
+        return _("Simulating. The estimates settle as the years accumulate.")
+    if not run.years:
+        return _("This run stopped before its first years were done.")
+    return sentences.overall_verdict(run.estimates, hidden, run.plan.tolerance, _)
+
+
+def _years_done(run: Run) -> str:
+    return _("{years} years so far").format(years=f"{run.years:,}")
+
+
+def _next_step(run: Run) -> w.Part:
+    if run.active:
+        return None
+    if run.status != "finished":
+        return html.Button(_("Resume the run"), id="resume-run", className="primary")
+    return dcc.Link(_("Replay the worst year"), w.href("timeline", run=run.number), className="button primary")
+
+
+def _how_it_ended(run: Run, summary: Summary | None) -> w.Part:
+    status = "" if run.status == "finished" else _("Status: {status}.").format(status=_(STATUSES[run.status]))
+    return w.note(
+        " ".join(filter(None, (status, run.message, sentences.why_it_stopped(summary, _) if summary else "")))
+    )
+
+
+def _tiles(study: Study, run: Run, summary: Summary | None) -> list[w.Part]:
+    scenario, tiles = study.system.scenario, []
+    for key in (key for key in _TILES if key in run.estimates and key not in without_data(study.system)):
+        estimate = run.estimates[key]
+        mean, low, high, formula = with_interval(estimate, key)
+        needed = summary["years_needed"].get(key) if summary else None
+        words = sentences.verdict_in_words(estimate, needed, run.plan.tolerance, _, share=key == "asai")
+        details = (
+            html.P(w.interval_text(low, high), className="simulated"),
+            html.P(_("Formula: {value}").format(value=formula), className="analytical"),
+            html.P(
+                [html.Span(w.verdict_text(estimate["verdict"]), className=f"verdict {estimate['verdict']}"), " ", words]
+            ),
+        )
+        tiles.append(w.tile(key, mean, scenario.costs.currency, sentences.meaning(key, scenario, _), *details))
+    return tiles
+
+
+def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Part]:
+    hidden, scenario = summary["without_data"], study.system.scenario
+    by_load = w.index_choice(
+        _LOAD_INDEX, [key for key in _BY_LOAD if key not in hidden], view.query.get("loads"), "duration_hours"
+    )
+    by_part = w.index_choice(_PART_INDEX, BY_CAUSE, view.query.get("components"), "saidi")
+    markov = study.markov.system if study.markov else {}
+    compared = [_("Simulated"), _("95% interval"), _("Formula"), _("Verdict")]
+    rows = []
+    for key in (key for key in summary["system"] if key not in hidden):
+        cells = w.estimate_cells(summary["system"][key], key)
+        if markov:
+            cells.insert(3, w.number_cell(markov[key], key, 4) if key in markov else (None, ""))
+        rows.append([w.index_heading(key, summary["currency"]), *cells, sentences.meaning(key, scenario, _)])
+    headings = [_("Index"), *compared[:3], *([_("Markov chain")] if markov else []), compared[3], _("Meaning")]
+    notes = [w.note(" ".join([_("The formulas assume:"), *map(_, summary["assumptions"])]))]
+    if study.markov and study.markov.assumptions:
+        notes.append(w.note(" ".join([_("In the Markov chain:"), *map(_, study.markov.assumptions)])))
+    rare = [key for key in summary["years_needed"] if key not in _TILES and key not in hidden]
+    notes += [
+        w.note(
+            f"{_(INDICES[key].name)}: {sentences.verdict_in_words(summary['system'][key], summary['years_needed'][key], run.plan.tolerance, _)}"
+        )
+        for key in rare
+    ]
+    feeders = [
+        [name, *w.estimate_cells(own["saifi"], "saifi"), *w.estimate_cells(own["saidi"], "saidi")]
+        for name, own in summary["feeders"].items()
+    ]
+    by_feeder = [
+        _("Feeder"),
+        *(text for key in ("saifi", "saidi") for text in (w.index_heading(key, ""), *compared[1:])),
+    ]
+    return [
+        explanation.render(view, [key for key in _CHARTED if key not in hidden]) if run.status == "finished" else None,
+        w.columns(
+            w.card(_("Every load"), w.graph("parity", height=340), controls=[by_load]),
+            w.card(_("The weakest components"), w.graph("weakest", height=340), controls=[by_part]),
+        ),
+        w.card(
+            _("All indices"),
+            w.table(
+                "indices", headings, rows, widths={0: 2.4, 2: 1.7, len(headings) - 1: 3.6}, height=30 * len(rows) + 55
+            ),
+            *notes,
+        ),
+        w.card(_("Each feeder"), w.table("feeders", by_feeder, feeders, widths={2: 1.4, 6: 1.4}))
+        if len(feeders) > 1
+        else None,
+        w.card(_("Each load"), html.Div(id="load-table")),
+    ]
+
+
+def _summary(library: Library, run: int) -> Summary:
+    summary = read_summary(library.database, run)
+    assert summary is not None  # The controls that ask for it exist only beside a summary.
+    return summary
+
+
+def _charts(library: Library, run: Run, key: str) -> tuple[Any, Any]:
+    study, plan = library.study_of_run(run.number), run.plan
+    blocks, hidden = read_blocks(library.database, run.number), without_data(study.system)
+    estimator = Estimator(study.system, study.analysis, plan.batch_years, plan.tolerance)
+    if not run.years or not (curve := convergence(estimator, key, lambda part: joined_years(blocks, part))):
+        return no_update, no_update
+    shown = {
+        own: run.estimates[own] for own in (*_CHARTED, "p_total_loss") if own in run.estimates and own not in hidden
+    }
+    markov = study.markov.system if not run.active and study.markov else {}
+    analytical, currency = run.estimates[key]["analytical"] or 0.0, study.system.scenario.costs.currency
+    return figures.converging(*curve, key, analytical, plan.tolerance, currency), figures.deviations(
+        shown, markov, plan.tolerance
+    )
+
+
+def register(app: Dash, library: Library) -> None:
+    database, number = library.database, State("validated", "data")
+    explanation.register(app, library)
+
+    @app.callback(Input("run-tick", "n_intervals"), number, State("years-seen", "data"), prevent_initial_call=True)
+    def follow(_ticks: int, run_number: int, seen: int) -> None:
+        if not (run := read_run(database, run_number)).active:
+            set_props("run-tick", {"disabled": True})
+            w.render_again()
+        elif run.years != seen:
+            set_props("years-seen", {"data": run.years})
+            set_props("index-tiles", {"children": _tiles(library.study_of_run(run_number), run, None)})
+            w.advance("run", run.share_done, _years_done(run))
+
+    @app.callback(
+        Output("convergence", "figure"),
+        Output("deviations", "figure"),
+        Input(_INDEX, "value"),
+        Input("years-seen", "data"),
+        number,
+    )
+    def charts(key: str, _years: int, run: int) -> tuple[Any, Any]:
+        return _charts(library, read_run(database, run), key)
+
+    @app.callback(Output("parity", "figure"), Output("load-table", "children"), Input(_LOAD_INDEX, "value"), number)
+    def loads(key: str, run: int) -> tuple[Any, Any]:
+        summary = _summary(library, run)
+        headings = [_("Load"), w.index_heading(key, summary["currency"]), _("95% interval"), _("Formula"), _("Verdict")]
+        rows = [[name, *w.estimate_cells(own[key], key)] for name, own in summary["loads"].items()]
+        return figures.parity(summary["loads"], key, summary["tolerance"], summary["currency"]), w.table(
+            "simulated-loads", headings, rows
+        )
+
+    @app.callback(Output("weakest", "figure"), Input(_PART_INDEX, "value"), number)
+    def components(key: str, run: int) -> Any:
+        summary = _summary(library, run)
+        return figures.weakest(summary["components"], key, summary["currency"])
+
+    @app.callback(Input("cancel-run", "n_clicks"), number, prevent_initial_call=True)
+    def cancel(clicks: int | None, run: int) -> None:
+        if clicks and read_run(database, run).active:
+            cancel_run(database, run)
+
+    @app.callback(Input("resume-run", "n_clicks"), number, prevent_initial_call=True)
+    def resume(clicks: int | None, run: int) -> None:
+        if clicks and queue_again(database, run):
+            start_run(database, run)
+            w.render_again()

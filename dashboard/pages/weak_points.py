@@ -1,0 +1,209 @@
+"""Which failures do the most harm?"""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, html, no_update
+
+from dashboard import widgets as w
+from dashboard.figures.diagram import Diagram
+from dashboard.language import _
+from dashboard.library import Library, Study
+from dashboard.pages.view import View
+from sim.analytic.decision_diagram import Diagram as DecisionDiagram
+from sim.analytic.protection_table import protection_table
+from sim.formats.openpsa import openpsa_text
+from sim.model.fault_tree import FaultTree
+from sim.results import sentences
+from sim.results.indices import N_
+from sim.results.moment import with_members
+from sim.results.numbers import figure
+from sim.studies.fault_trees import solve_tree, tree_of
+from sim.studies.weak_points import WeakPoint, load_number, weak_points
+
+_CUT = w.param("cut", "weak-points")
+_MOST_LISTED = 1000
+_MOST_INPUTS_DRAWN = 25
+_RESTORATIONS = {
+    "repair": N_("repair"),
+    "switching": N_("switching"),
+    "reclosing": N_("reclosing by hand"),
+    "automatic": N_("automatic reclosing"),
+}
+_OPERATORS = {"and": N_("all of"), "or": N_("any of")}
+Subject = dict[str, Any]
+"""The scenario, by `case` or by `run`, and the `load`."""
+
+
+def _study(library: Library, subject: Subject) -> Study:
+    return library.study(subject["case"]) if subject["case"] else library.study_of_run(subject["run"])
+
+
+def _points(study: Study, load: str | None) -> list[WeakPoint]:
+    return weak_points(study.system, study.events.events, None if load is None else load_number(study.system, load))
+
+
+def render(view: View) -> w.Part:
+    from_run = view.run is not None and "run" in view.query
+    subject = {
+        "case": None if from_run else view.case,
+        "run": view.run.number if view.run and from_run else None,
+        "load": view.query.get("load"),
+    }
+    study, load = _study(view.library, subject), view.query.get("load")
+    scenario, points = study.system.scenario, _points(study, load)
+    keys = ("frequency", "duration_hours", "eens_mwh") if load else ("saifi", "saidi", "eens_mwh")
+    rows = [
+        [
+            sentences.cut_set_name(p, _),
+            *map(w.number_cell, (p["frequency"], p["duration_hours"], p["eens_mwh"])),
+            _(_RESTORATIONS[p["restoration"]]),
+        ]
+        for p in points[:_MOST_LISTED]
+    ]
+    headings = [_("Failure"), *(w.index_heading(key, "") for key in keys), _("Restored by")]
+    cut = min(view.whole("cut") or 0, max(len(rows) - 1, 0))
+    loads = {"": _("All loads")} | {row.id: row.id for row in scenario.loads}
+    return [
+        dcc.Store("weak-subject", data=subject),
+        w.kept(_CUT, cut),
+        w.heading(scenario.name, _sentence(points, load), w.choice(_("For"), "weak-load", loads, load or "")),
+        w.columns(
+            w.card(
+                _("Failures, the worst first"),
+                w.table("failures", headings, rows, widths={0: 2.2}, selected=cut, height=420),
+                w.note(
+                    _("The worst {count} of {all} are listed.").format(
+                        count=f"{_MOST_LISTED:,}", all=f"{len(points):,}"
+                    )
+                )
+                if len(points) > _MOST_LISTED
+                else None,
+            ),
+            w.card(_("The chosen failure"), w.graph("cut-set", height=445, diagram=True)),
+        ),
+        w.card(
+            _("Fault tree"),
+            dcc.Loading(html.Div(id="fault-tree"), type="dot"),
+            controls=[html.Button(_("Download as Open-PSA"), id="save-tree"), dcc.Download("tree-file")],
+        ),
+        _protection(study) if study.system.has_substation_indices else None,
+    ]
+
+
+def _sentence(points: list[WeakPoint], load: str | None) -> str:
+    if not (total := sum(point["duration_hours"] for point in points)):
+        return _("No single failure, and no pair of them, causes a lasting interruption.")
+    words = (
+        _("The worst failure is {name}: it causes {share}% of the hours that {load} is without supply.")
+        if load
+        else _("The worst failure is {name}: it causes {share}% of SAIDI.")
+    )
+    return words.format(
+        name=sentences.cut_set_name(points[0], _),
+        share=figure(100 * points[0]["duration_hours"] / total, digits=2),
+        load=load,
+    )
+
+
+def _protection(study: Study) -> w.Part:
+    rows: list[list[w.Cell]] = [
+        [
+            row["component"],
+            ", ".join(own["failed_devices"]),
+            ", ".join(own["devices"]),
+            (own["probability"], f"{own['probability']:.2e}"),
+            (own["lost_kw"], f"{own['lost_kw']:,.0f}"),
+        ]
+        for row in protection_table(study.system)
+        for own in (row["primary"], *row["backups"])
+    ]
+    headings = [_("Failure"), _("If this does not trip"), _("These trip"), _("Probability"), _("Load lost (kW)")]
+    return w.card(_("Primary and backup protection"), w.table("protection", headings, rows, widths={2: 2}))
+
+
+def _branch(tree: FaultTree, diagram: DecisionDiagram, name: str, depth: int) -> w.Part:
+    chance = html.Span(f"{diagram.probability(name):.2e}", className="chance")
+    if (gate := tree.gates.get(name)) is None:
+        return html.Div([html.Span(name), chance], className="basic-event")
+    inputs = [_branch(tree, diagram, child, depth + 1) for child in gate.inputs[:_MOST_INPUTS_DRAWN]]
+    if (more := len(gate.inputs) - _MOST_INPUTS_DRAWN) > 0:
+        inputs.append(w.note(_("and {count} less likely").format(count=f"{more:,}")))
+    summary = html.Summary(
+        [html.Span(name), html.Span(_(_OPERATORS[gate.operator]), className=f"gate {gate.operator}"), chance]
+    )
+    return html.Details([summary, html.Div(inputs)], open=depth == 0)
+
+
+def _tree(study: Study, load: str | None) -> w.Part:
+    tree = tree_of(study.system, load, _)
+    solution, diagram = solve_tree(tree)
+    words = _(
+        "{top} with a probability of {exact}. The rare-event approximation gives {rare}. Minimal cut sets: {count}."
+    )
+    finding = words.format(
+        top=tree.top,
+        exact=f"{solution['probability']:.3e}",
+        rare=f"{solution['rare_event_probability']:.3e}",
+        count=f"{solution['minimal_cut_sets']:,}",
+    )
+    rows: list[list[w.Cell]] = [
+        [name, (own["birnbaum"], f"{own['birnbaum']:.2e}"), (own["fussell_vesely"], f"{own['fussell_vesely']:.3f}")]
+        for name, own in solution["importance"].items()
+    ]
+    importance = w.table("importance", [_("Event"), _("Birnbaum"), _("Fussell-Vesely")], rows, widths={0: 3})
+    key = _(
+        "Birnbaum: how much the top gains per unit of the event's probability. Fussell-Vesely: the share of the top that would go without the event."
+    )
+    return [
+        html.P(finding, className="finding"),
+        w.columns(
+            html.Div(_branch(tree, diagram, tree.top, 0), className="tree"),
+            html.Div([importance, w.note(key)]),
+            style="wide-left",
+        ),
+        *(w.note(_(text)) for text in tree.notes),
+    ]
+
+
+def _lit(study: Study, load: str | None, cut: int) -> Any:
+    system, diagram = study.system, Diagram(study.system.scenario, study.schematic)
+    if not (chosen := _points(study, load)[cut : cut + 1]):
+        return diagram.lit(set(), set(), set())
+    components = [component for component in system.components if component.name in chosen[0]["components"]]
+    numbers, stuck = {component.number for component in components}, chosen[0]["failed_devices"]
+    same = (
+        e
+        for e in study.events.events
+        if set(e.components) == numbers and list(e.stuck) == stuck and sorted(e.modes) == sorted(chosen[0]["modes"])
+    )
+    out = {system.scenario.loads[number].id for event in same for number in event.loads.tolist()}
+    failed = with_members(system.scenario, {(component.table, component.row.id) for component in components})
+    return diagram.lit(failed, {("devices", name) for name in stuck}, out)
+
+
+def register(app: Dash, library: Library) -> None:
+    about = State("weak-subject", "data")
+
+    @app.callback(Input("weak-load", "value"), about, prevent_initial_call=True)
+    def choose_load(load: str, subject: Subject) -> None:
+        if (load or None) != subject["load"]:
+            w.go_to("weak-points", **subject | {"load": load or None})
+
+    @app.callback(Output(_CUT, "value"), Input(w.grid_id("failures"), "selectedRows"), prevent_initial_call=True)
+    def choose_cut(rows: Any) -> Any:
+        return int(rows[0]["id"]) if rows else no_update
+
+    @app.callback(Output("cut-set", "figure"), Input(_CUT, "value"), about)
+    def light(cut: int, subject: Subject) -> Any:
+        return _lit(_study(library, subject), subject["load"], cut)
+
+    @app.callback(Output("fault-tree", "children"), Input("weak-subject", "data"))
+    def draw(subject: Subject) -> w.Part:
+        return _tree(_study(library, subject), subject["load"])
+
+    @app.callback(Output("tree-file", "data"), Input("save-tree", "n_clicks"), about, prevent_initial_call=True)
+    def save(_clicks: int, subject: Subject) -> Any:
+        return {
+            "content": openpsa_text(tree_of(_study(library, subject).system, subject["load"], _)),
+            "filename": "fault-tree.xml",
+        }

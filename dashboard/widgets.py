@@ -1,0 +1,252 @@
+"""The parts that pages are made of."""
+
+import io
+from collections.abc import Mapping, Sequence
+from typing import Any
+from urllib.parse import urlencode
+from uuid import uuid4
+
+import dash_ag_grid as dag
+import plotly.graph_objects as go
+from dash import MATCH, Dash, Input, Output, State, dcc, html, set_props
+
+from dashboard.language import _
+from sim.formats.csv_table import write_csv
+from sim.results.indices import INDICES
+from sim.results.numbers import figure, scale, with_interval
+from sim.results.sentences import VERDICT_MARKS, VERDICT_WORDS, unit
+from sim.results.verdicts import Estimate, Verdict
+
+Part = Any
+Cell = str | tuple[float | None, str]
+"""A text, or a number with the way it is shown."""
+_MOST_ROWS_WITHOUT_SCROLLING = 12
+
+
+def href(page: str, **query: object) -> str:
+    given = urlencode({key: value for key, value in query.items() if value is not None})
+    return f"/{page}?{given}" if given else f"/{page}"
+
+
+def go_to(page: str, **query: object) -> None:
+    set_props("url", {"href": href(page, **query)})
+
+
+def fresh_key() -> str:
+    return uuid4().hex
+
+
+def render_again() -> None:
+    set_props("render-again", {"data": fresh_key()})
+
+
+def labelled(text: str) -> dict[str, Any]:
+    return {"aria-label": text}
+
+
+def kept(control: dict[str, str], value: object) -> Part:
+    """A value that is kept in the URL and has no control of its own."""
+    return html.Data(id=control, value=value, hidden=True)  # type: ignore[arg-type]
+
+
+def param(name: str, page: str) -> dict[str, str]:
+    """The id of a control whose value is kept in the URL."""
+    return {"param": name, "page": page}
+
+
+def choice(label: str, control: Any, options: Mapping[Any, str], value: Any) -> Part:
+    listed = [{"label": text, "value": key} for key, text in options.items()]
+    dropdown = dcc.Dropdown(listed, value, id=control, clearable=False, searchable=len(options) > 12, maxHeight=360)
+    return html.Div([html.Span(label), dropdown], className="choice", role="group", **labelled(label))
+
+
+def index_choice(control: Any, keys: Sequence[str], asked: str | None, default: str, label: str = "") -> Part:
+    return choice(
+        label or _("Index"), control, {key: _(INDICES[key].name) for key in keys}, asked if asked in keys else default
+    )
+
+
+def graph(name: str, drawn: go.Figure | None = None, *, height: int = 300, diagram: bool = False) -> Part:
+    config: Any = {
+        "displaylogo": False,
+        "scrollZoom": diagram,
+        "modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "autoScale2d", "toImage"]],
+        "toImageButtonOptions": {"filename": name, "scale": 2},
+        "doubleClick": "autosize",
+    }
+    blank = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
+    return dcc.Graph(
+        id=name,
+        figure=drawn or blank,
+        config=config,
+        responsive=True,
+        style={"height": height},
+        className="diagram" * diagram,
+    )
+
+
+def card(title: str, *children: Part, controls: Sequence[Part] = ()) -> Part:
+    return html.Section([html.Header([html.H2(title), *controls]), *children], className="card")
+
+
+def columns(*children: Part, style: str = "even") -> Part:
+    return html.Div(list(children), className=f"columns {style}")
+
+
+def heading(context: Part, sentence: Part, *controls: Part) -> Part:
+    return html.Div(
+        [
+            html.Div([html.P(context, className="context"), html.H1(sentence)]),
+            html.Div(list(controls), className="controls"),
+        ],
+        className="heading",
+    )
+
+
+def note(text: Part) -> Part:
+    return html.P(text, className="note")
+
+
+def warnings(texts: Sequence[str]) -> Part:
+    return html.Ul([html.Li(text) for text in texts], className="warnings") if texts else None
+
+
+def progress(name: str, share: float, text: str) -> Part:
+    """Its button has the id `cancel-NAME`."""
+    bar = html.Progress(id=f"{name}-share", value=str(share), max="1", **labelled(_("Progress")))
+    return html.Div(
+        [bar, html.Span(text, id=f"{name}-done"), html.Button(_("Cancel"), id=f"cancel-{name}")], className="progress"
+    )
+
+
+def advance(name: str, share: float, text: str) -> None:
+    """Moves a progress bar in place, so that its button stays under the pointer."""
+    set_props(f"{name}-share", {"value": str(share)})
+    set_props(f"{name}-done", {"children": text})
+
+
+def verdict_text(verdict: Verdict | None) -> str:
+    return f"{VERDICT_MARKS[verdict]} {_(VERDICT_WORDS[verdict])}" if verdict else ""
+
+
+def tile(key: str, value: str, currency: str, meaning: str, *details: Part) -> Part:
+    """One index: its name, its value and unit, and what it means."""
+    amount = html.P([html.Strong(value), " ", html.Span(unit(key, currency, _))], className="amount")
+    return html.Div(
+        [html.H3(_(INDICES[key].name)), amount, *details, html.P(meaning, className="meaning")], className="tile"
+    )
+
+
+def interval_text(low: str, high: str) -> str:
+    return _("{low} to {high}").format(low=low, high=high)
+
+
+def number_cell(value: float, key: str = "", digits: int = 3) -> Cell:
+    return value * scale(key), figure(value, key, digits)
+
+
+def estimate_cells(estimate: Estimate, key: str) -> list[Cell]:
+    """The mean, the interval, the formula and the verdict."""
+    mean, low, high, _formula = with_interval(estimate, key)
+    formula: Cell = (None, "") if estimate["analytical"] is None else number_cell(estimate["analytical"], key, 4)
+    return [
+        (estimate["mean"] * scale(key), mean),
+        interval_text(low, high),
+        formula,
+        verdict_text(estimate["verdict"]),
+    ]
+
+
+def index_heading(key: str, currency: str) -> str:
+    return f"{_(INDICES[key].name)} ({unit(key, currency, _)})"
+
+
+def grid_id(name: str) -> dict[str, str]:
+    return {"part": "grid", "table": name}
+
+
+def grid_rows(rows: Sequence[Sequence[Cell]], ids: Sequence[int] | None = None) -> list[dict[str, Any]]:
+    """Column n's value is `cn`, and its text `tn` where it is a number."""
+    data = []
+    for number, row in zip(ids or range(len(rows)), rows, strict=True):
+        cells: dict[str, Any] = {"id": str(number)}
+        for column, cell in enumerate(row):
+            cells |= {f"c{column}": cell} if isinstance(cell, str) else {f"c{column}": cell[0], f"t{column}": cell[1]}
+        data.append(cells)
+    return data
+
+
+def table(
+    name: str,
+    headings: Sequence[str],
+    rows: Sequence[Sequence[Cell]],
+    *,
+    widths: Mapping[int, float] | None = None,
+    numbers: Sequence[int] | None = None,
+    selected: int | None = None,
+    height: int = 400,
+) -> Part:
+    """A sortable table with a button that downloads it. With `selected`, one row can be chosen, by mouse or keyboard."""
+    if numbers is None:
+        numbers = [column for column, cell in enumerate(rows[0] if rows else ()) if not isinstance(cell, str)]
+    definitions = []
+    for column, text in enumerate(headings):
+        flex = (widths or {}).get(column, 1)
+        definition = {
+            "field": f"c{column}",
+            "headerName": text,
+            "flex": flex,
+            "minWidth": 85 * flex,
+            "cellDataType": False,
+            "tooltipField": f"c{column}",
+        }
+        if column in numbers:
+            definition |= {
+                "type": "rightAligned",
+                "valueFormatter": {"function": f"params.data.t{column}"},
+                "tooltipField": None,
+            }
+        definitions.append(definition)
+    short = len(rows) <= _MOST_ROWS_WITHOUT_SCROLLING and selected is None
+    options: dict[str, Any] = {
+        "rowHeight": 30,
+        "animateRows": False,
+        "domLayout": "autoHeight" if short else "normal",
+        "localeText": {"noRowsToShow": _("Nothing to show")},
+    }
+    if selected is not None:
+        options["rowSelection"] = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
+    data = grid_rows(rows)
+    grid = dag.AgGrid(
+        id=grid_id(name),
+        columnDefs=definitions,
+        rowData=data,
+        getRowId="params.data.id",
+        defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True},
+        dashGridOptions=options,
+        style={"height": None if short else height},
+        className="short" * short,
+        **({"selectedRows": data[selected : selected + 1]} if selected is not None else {}),
+    )
+    download = html.Button(_("Download table"), id={"part": "save", "table": name}, className="quiet")
+    return html.Div([grid, download, dcc.Download(id={"part": "download", "table": name})], className="table")
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Output({"part": "download", "table": MATCH}, "data"),
+        Input({"part": "save", "table": MATCH}, "n_clicks"),
+        State({"part": "grid", "table": MATCH}, "id"),
+        State({"part": "grid", "table": MATCH}, "columnDefs"),
+        State({"part": "grid", "table": MATCH}, "rowData"),
+        prevent_initial_call=True,
+    )
+    def download(_clicks: int, grid: dict[str, str], definitions: list[Any], rows: list[Any]) -> Any:
+        text = io.StringIO()
+        text.write("\ufeff")  # Without this mark, Excel misreads accents.
+        write_csv(
+            text,
+            [column["headerName"] for column in definitions],
+            ([row.get(c["field"]) for c in definitions] for row in rows),
+        )
+        return {"content": text.getvalue(), "filename": f"{grid['table']}.csv", "type": "text/csv"}
