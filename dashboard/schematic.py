@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 from sim.model.geography import Point, midpoint
@@ -32,6 +33,25 @@ def schematic(system: System) -> Schematic:
     unit = (lengths[len(lengths) // 2] if lengths and to_scale else 0) or 1.0
     busbars = {node.id for node in scenario.nodes if node.busbar or node.failures_per_year}
 
+    paths = _paths(scenario, nodes, tree, busbars, unit, to_scale)
+    bars = _bars(scenario, nodes, paths, busbars, unit, to_scale)
+    starts = {branch.id: branch.from_node for branch in scenario.branches}
+    devices, seen = {}, dict[tuple[str, str], int]()
+    for device in scenario.devices:
+        path = paths[device.branch] if device.at == starts[device.branch] else paths[device.branch][::-1]
+        path = path if to_scale or device.branch not in tree or len(set(path)) < 3 else _level_part(path)
+        rank = seen[device.branch, device.at] = seen.get((device.branch, device.at), -1) + 1
+        devices[device.id] = _along(path, min(_FARTHEST_DEVICE, 0.4 * unit / (_length(path) or 1)) * (1 + rank / 2))
+    middles = {
+        name: _along(_level_part(path) if name in tree and len(path) == 3 else path, 0.55)
+        for name, path in paths.items()
+    }
+    return Schematic(nodes, paths, middles, devices, bars, to_scale)
+
+
+def _paths(
+    scenario: Scenario, nodes: dict[str, Point], tree: set[str], busbars: set[str], unit: float, to_scale: bool
+) -> dict[str, list[Point]]:
     parallel: dict[frozenset[str], list[Branch]] = {}
     for branch in scenario.branches:
         parallel.setdefault(frozenset((branch.from_node, branch.to_node)), []).append(branch)
@@ -49,28 +69,35 @@ def schematic(system: System) -> Schematic:
                 bulge = 0.6 * (number - (len(group) - 1) / 2) if len(group) > 1 else 0.0
                 path = _around(nodes[one], nodes[other], bulge)
             paths[branch.id] = path if one == branch.from_node else path[::-1]
+    return paths
 
+
+def _bars(
+    scenario: Scenario,
+    nodes: dict[str, Point],
+    paths: dict[str, list[Point]],
+    busbars: set[str],
+    unit: float,
+    to_scale: bool,
+) -> dict[str, tuple[Point, Point]]:
+    """A bar is as long as its connections need. The path of a coupler is then cut to the gap between its bars."""
     reach: dict[str, list[float]] = {name: [nodes[name][0]] for name in busbars}
-    for branch in scenario.branches:
+    couplers = [
+        b
+        for b in scenario.branches
+        if to_scale and {b.from_node, b.to_node} <= busbars and len({y for _, y in paths[b.id]}) == 1
+    ]
+    for branch in (branch for branch in scenario.branches if branch not in couplers):
         for name, point in ((branch.from_node, paths[branch.id][0]), (branch.to_node, paths[branch.id][-1])):
             reach.get(name, []).append(point[0])
     bars = {}
     for name, xs in reach.items():
         x, y = nodes[name]
         bars[name] = ((min(xs) - unit / 6, y), (max(xs) + unit / 6, y)) if to_scale else ((x, y - 0.3), (x, y + 0.3))
-
-    starts = {branch.id: branch.from_node for branch in scenario.branches}
-    devices, seen = {}, dict[tuple[str, str], int]()
-    for device in scenario.devices:
-        path = paths[device.branch] if device.at == starts[device.branch] else paths[device.branch][::-1]
-        path = path if to_scale or device.branch not in tree or len(set(path)) < 3 else _level_part(path)
-        rank = seen[device.branch, device.at] = seen.get((device.branch, device.at), -1) + 1
-        devices[device.id] = _along(path, min(_FARTHEST_DEVICE, 0.4 * unit / (_length(path) or 1)) * (1 + rank / 2))
-    middles = {
-        name: _along(_level_part(path) if name in tree and len(path) == 3 else path, 0.55)
-        for name, path in paths.items()
-    }
-    return Schematic(nodes, paths, middles, devices, bars, to_scale)
+    for branch in couplers:
+        ends = (branch.from_node, branch.to_node)
+        paths[branch.id] = [min(bars[own], key=partial(math.dist, nodes[other])) for own, other in (ends, ends[::-1])]
+    return bars
 
 
 def _level_part(elbow: list[Point]) -> list[Point]:
@@ -138,7 +165,7 @@ def _completed(scenario: Scenario, known: dict[str, Point]) -> dict[str, Point]:
 
 
 def _tidy_tree(scenario: Scenario) -> tuple[dict[str, Point], set[str]]:
-    """Depth runs to the right. A node's largest subtree keeps its row, so that a feeder's trunk is one straight line."""
+    """Depth runs to the right. A node's largest subtree keeps its row, so that a trunk is a straight line."""
     neighbours, ties = _neighbours(scenario), {device.branch for device in scenario.devices if device.normally_open}
     fed = sorted(scenario.sources, key=lambda s: all(branch.id in ties for branch, _ in neighbours[s.node]))
     loaded = {load.node for load in scenario.loads}

@@ -186,7 +186,7 @@ def table(
     selected: int | None = None,
     height: int = 400,
 ) -> Part:
-    """A sortable table with a button that downloads it. With `selected`, one row can be chosen, by mouse or keyboard."""
+    """A sortable table with a button that downloads it. With `selected`, one row can be chosen."""
     if numbers is None:
         numbers = [column for column, cell in enumerate(rows[0] if rows else ()) if not isinstance(cell, str)]
     definitions = []
@@ -211,6 +211,7 @@ def table(
     options: dict[str, Any] = {
         "rowHeight": 30,
         "animateRows": False,
+        "suppressContentVisibilityAuto": True,
         "domLayout": "autoHeight" if short else "normal",
         "localeText": {"noRowsToShow": _("Nothing to show")},
     }

@@ -119,7 +119,7 @@ def runs(
     db: Location | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """Does `list`, `show`, `resume`, `cancel` or `delete`. `show` and `resume` answer as `simulate`, the rest as `list`."""
+    """Does `list`, `show`, `resume`, `cancel` or `delete`. `show` and `resume` answer as `simulate` does."""
     from sim.studies.pool import check_workers
     from store.database import Database
     from store.running import run_to_end

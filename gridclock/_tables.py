@@ -90,9 +90,7 @@ def _analysis(result: Result) -> None:
     _table(f"{result['name']}, by {method}", ("Index", "Value", "Unit"), rows, (0, 2))
     if result.get("most_outages"):
         left_out = f"{result['probability_left_out']:.1e}"
-        _say(
-            f"It holds up to {result['most_outages']} outages at a time, and leaves out a probability of about {left_out}."
-        )
+        _say(f"It holds up to {result['most_outages']} outages at a time, and leaves out a chance of {left_out}.")
     if len(result["feeders"]) > 1:
         _values(
             "Feeders", "Feeder", result["feeders"], _shown(("saifi", "saidi", "caidi", "maifi", "eens_mwh"), result)

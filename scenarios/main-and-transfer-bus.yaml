@@ -12,11 +12,11 @@ types:
   - {id: line, failures_per_year: 0.5, repair_hours: 8}
 nodes:
   - {id: MAIN, x_km: 1.5, y_km: 0, type: busbar}
-  - {id: TRANSFER, x_km: 1.5, y_km: -1.3, type: busbar}
+  - {id: TRANSFER, x_km: 1.5, y_km: -3.2, type: busbar}
   - {id: GRID-1, x_km: 0, y_km: 2}
   - {id: GRID-2, x_km: 3, y_km: 2}
-  - {id: OUT-1, x_km: -0.6, y_km: -2.6}
-  - {id: OUT-2, x_km: 3.6, y_km: -2.6}
+  - {id: OUT-1, x_km: -0.6, y_km: -1.6}
+  - {id: OUT-2, x_km: 3.6, y_km: -1.6}
 sources:
   - {id: grid-1, node: GRID-1}
   - {id: grid-2, node: GRID-2}

@@ -1,7 +1,7 @@
 // Labels a one-line diagram: as many of layout.meta.labels, in order, as fit without overlapping at the present zoom.
 (() => {
   const LETTER = 6.4, LINE = 12, CELL = 4, MOST = 400;
-  const SIDES = [["top center", 0, -1], ["middle right", 1, 0], ["bottom center", 0, 1], ["middle left", -1, 0]];
+  const SIDES = [[1, 0], [0, -1], [0, 1], [-1, 0], [0.9, -0.7], [-0.9, -0.7], [0.9, 0.7], [-0.9, 0.7]];
 
   function cellsOf(x, y, width, height) {
     const cells = [];
@@ -22,13 +22,25 @@
           const x = xaxis.l2p(own.x[n]), y = yaxis.l2p(own.y[n]);
           if (inside(x, y)) cellsOf(x, y, size - 2, size - 2).forEach((cell) => taken.add(cell));
         }
+    for (const own of plot._fullData)
+      if (own.mode === "lines")
+        for (let n = 1; n < own.x.length; n++) {
+          if (own.x[n] === null || own.x[n - 1] === null) continue;
+          const x = xaxis.l2p(own.x[n - 1]), y = yaxis.l2p(own.y[n - 1]);
+          const across = xaxis.l2p(own.x[n]) - x, down = yaxis.l2p(own.y[n]) - y;
+          const steps = Math.min(Math.ceil(Math.hypot(across, down) / CELL), 2000) || 1;
+          for (let step = 0; step <= steps; step++) {
+            const atX = x + (across * step) / steps, atY = y + (down * step) / steps;
+            if (inside(atX, atY)) taken.add(cellsOf(atX, atY, 0, 0)[0]);
+          }
+        }
     const shown = { x: [], y: [], text: [] };
     for (const [atX, atY, text, letters] of meta.labels) {
       const x = xaxis.l2p(atX), y = yaxis.l2p(atY), width = letters * LETTER;
       if (!inside(x, y) || shown.x.length >= MOST) continue;
-      for (const [, across, down] of SIDES) {
-        const midX = x + across * (width / 2 + meta.clearance + 7), midY = y + down * (LINE / 2 + meta.clearance + 5);
-        const cells = cellsOf(midX, midY, width, LINE - 4);
+      for (const [across, down] of SIDES) {
+        const midX = x + across * (width / 2 + meta.clearance + 5), midY = y + down * (LINE / 2 + meta.clearance + 3);
+        const cells = cellsOf(midX, midY, width, LINE - 5);
         if (!inside(midX - width / 2, midY - LINE / 2) || !inside(midX + width / 2, midY + LINE / 2)) continue;
         if (cells.some((cell) => taken.has(cell))) continue;
         cellsOf(midX, midY, width + 8, LINE + 2).forEach((cell) => taken.add(cell));
@@ -38,7 +50,7 @@
         break;
       }
     }
-    // Annotations would be slower. Text in a trace stays inside the axes here, so it never widens them.
+    // Redrawing the labels fires this again, so it stops once nothing has changed.
     const signature = JSON.stringify([xaxis.range, yaxis.range, xaxis._length, yaxis._length, shown.text]);
     if (plot.labelSignature === signature && plot.data[trace].x.length === shown.x.length) return;
     plot.labelSignature = signature;

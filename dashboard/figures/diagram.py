@@ -11,6 +11,7 @@ from dashboard.schematic import Schematic
 from sim.model.arrays import Floats
 from sim.model.geography import Point, midpoint
 from sim.model.scenario import Scenario
+from sim.model.tables import Load
 from sim.results.indices import N_
 from sim.results.moment import Key, Moment
 from sim.results.numbers import figure as number
@@ -26,10 +27,10 @@ _DEAD = "#C5CBD3"
 
 
 class Diagram:
-    def __init__(self, scenario: Scenario, schematic: Schematic) -> None:
+    def __init__(self, scenario: Scenario, schematic: Schematic, *, small: bool = False) -> None:
         self._scenario, self._at = scenario, schematic
         count = len(scenario.nodes)
-        self._size = 11 if count < 40 else 9 if count < 150 else 6.5 if count < 1000 else 4
+        self._size = (11 if count < 40 else 8.5 if count < 150 else 6.5 if count < 1000 else 4) * (0.7 if small else 1)
         self._ties = {device.branch for device in scenario.devices if device.normally_open}
 
     def coloured(self, key: str, values: Floats) -> go.Figure:
@@ -40,13 +41,15 @@ class Diagram:
             _("Load"),
             [self._at.nodes[load.node] for load in loads],
             [
-                f"{literal(load.id)}<br>{_('{count} customers').format(count=f'{load.customers:,}')}<br>{title}: {number(value, digits=3)}"
+                f"{_about(load)}<br>{title}: {number(value, digits=3)}"
                 for load, value in zip(loads, values.tolist(), strict=True)
             ],
             size=self._size + 3,
             color=values,
             colorscale="Viridis",
             reversescale=True,
+            cmin=0,
+            cmax=float(values.max()) or 1,
             colorbar=colour_bar,
             line={"color": INK, "width": 0.6},
         )
@@ -126,9 +129,7 @@ class Diagram:
         traces = []
         for name, dark in ((_("Supplied"), False), (_("Without supply"), True)):
             loads = [load for load in self._scenario.loads if (load.id in out) == dark]
-            texts = [
-                f"{literal(load.id)}<br>{_('{count} customers').format(count=f'{load.customers:,}')}" for load in loads
-            ]
+            texts = [_about(load) for load in loads]
             marker = {
                 "color": INK if dark else "#FFE9A8",
                 "size": self._size + 2 * dark,
@@ -140,7 +141,7 @@ class Diagram:
     def _outages(self, keys: set[Key], name: str, colour: str, symbol: str) -> list[Any]:
         drawn = sorted(key for key in keys if key[0] != "common_modes")
         paths = [self._at.branches[own] for table, own in drawn if table == "branches"]
-        marker = {"symbol": symbol, "color": colour, "size": 15, "line": {"color": "white", "width": 1}}
+        marker = {"symbol": symbol, "color": colour, "size": self._size + 7, "line": {"color": "white", "width": 1}}
         marks = self._marks(
             name, [self._place(key) for key in drawn], [literal(own) for _table, own in drawn], **marker
         )
@@ -214,6 +215,10 @@ class Diagram:
             legend={"itemclick": False, "itemdoubleclick": False},
             meta={"labels": [[x, y, literal(name), len(name)] for name, (x, y) in labels], "clearance": self._size / 2},
         )
+
+
+def _about(load: Load) -> str:
+    return f"{literal(load.id)}<br>" + _("Customers: {count}").format(count=f"{load.customers:,}")
 
 
 def _lines(paths: Sequence[Sequence[Point]], name: str, **line: Any) -> Any:

@@ -85,7 +85,7 @@ def deviations(estimates: Estimates, markov: Mapping[str, float], tolerance: flo
         traces,
         shapes=[band | {"fillcolor": ANALYTICAL_BAND, "line": {"width": 0}, "layer": "below"}],
         xaxis={
-            "title": {"text": _("Distance from the formula. The band is the tolerance.")},
+            "title": {"text": _("Simulation below or above the formula, and the tolerance")},
             "ticksuffix": "%",
             "autorangeoptions": {"include": [-130 * tolerance, 130 * tolerance]},
         },
@@ -200,7 +200,7 @@ def weakest(components: Mapping[str, Estimates], key: str, currency: str) -> go.
 
 def waterfall(explanation: Explanation) -> go.Figure:
     key, changes = explanation["index"], [step["change"] for step in explanation["steps"]]
-    names = [_(ASSUMPTIONS[step["assumption"]][0]) for step in explanation["steps"]]
+    names = [_(ASSUMPTIONS[step["assumption"]][0]).replace(" ", "<br>", 1) for step in explanation["steps"]]
     factor, start, end = scale(key), explanation["analytical"], explanation["simulated"]
     means = np.array([change["mean"] for change in changes]) * factor
     levels = start * factor + np.concatenate(([0], np.cumsum(means)))
@@ -242,5 +242,6 @@ def waterfall(explanation: Explanation) -> go.Figure:
         traces,
         barmode="overlay",
         bargap=0.4,
+        xaxis={"tickangle": 0},
         yaxis={"title": {"text": axis_title(key, explanation["currency"])}, "range": [0, 1.15 * max(tops) or 1]},
     )

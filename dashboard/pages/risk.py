@@ -96,9 +96,7 @@ def _sentence(summary: Summary) -> str:
     if summary["years"] < _YEARS_FOR_ONE_IN_TWENTY:
         return _("{years} years are too few to say how bad a year can be.").format(years=summary["years"])
     saidi = summary["percentiles"]["saidi"]
-    words = _(
-        "In a typical year a customer is without supply for {typical} hours. One year in twenty is worse than {bad} hours."
-    )
+    words = _("A typical year has {typical} hours without supply. One year in twenty has more than {bad}.")
     return words.format(typical=figure(saidi["50"], digits=2), bad=figure(saidi["95"], digits=2))
 
 
@@ -115,9 +113,7 @@ def _limits(scenario: Scenario, summary: Summary) -> w.Part:
         return w.card(
             _("Limits"),
             w.note(
-                _(
-                    "This scenario has no limits. Add a table of limits to it, to see how often each is passed and what that costs."
-                )
+                _("This scenario has no limits. Add a table of them to see how often each is passed, and the cost.")
             ),
         )
     keys, limits = ("probability", "customers_share", "payment"), summary["limits"]
@@ -143,7 +139,8 @@ def _limits(scenario: Scenario, summary: Summary) -> w.Part:
         w.table("limits", headings, rows, widths={1: 3.4, 3: 1.2, 5: 1.2, 7: 1.4}),
         w.note(
             _(
-                "A limit on each customer counts as passed when any customer passes it. These are the scenario's limits, not a statement of compliance."
+                "A limit on each customer counts as passed when any customer passes it."
+                " These are the scenario's limits, not a statement of compliance."
             )
         ),
     )

@@ -71,7 +71,7 @@ def render(view: View) -> w.Part:
         w.warnings(system.warnings),
         w.card(
             _("The network"),
-            w.graph("network", height=440, diagram=True),
+            w.graph("network", height=490, diagram=True),
             w.note(scenario.description),
             controls=[w.index_choice(_COLOUR, keys, view.query.get("colour"), "duration_hours", _("Colour loads by"))],
         ),

@@ -163,7 +163,7 @@ def _moment(library: Library, run: int, history: History, number: int | None) ->
         text = _("{when}: {what}. Customers without supply: {out}.").format(
             when=when, what=_words(event), out=f"{out:,}"
         )
-    return Diagram(scenario, study.schematic).at_moment(moment), text
+    return Diagram(scenario, study.schematic, small=True).at_moment(moment), text
 
 
 def register(app: Dash, library: Library) -> None:

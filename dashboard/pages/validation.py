@@ -113,13 +113,10 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
     notes = [w.note(" ".join([_("The formulas assume:"), *map(_, summary["assumptions"])]))]
     if study.markov and study.markov.assumptions:
         notes.append(w.note(" ".join([_("In the Markov chain:"), *map(_, study.markov.assumptions)])))
-    rare = [key for key in summary["years_needed"] if key not in _TILES and key not in hidden]
-    notes += [
-        w.note(
-            f"{_(INDICES[key].name)}: {sentences.verdict_in_words(summary['system'][key], summary['years_needed'][key], run.plan.tolerance, _)}"
-        )
-        for key in rare
-    ]
+    for key, needed in summary["years_needed"].items():
+        if key not in _TILES and key not in hidden:
+            words = sentences.verdict_in_words(summary["system"][key], needed, run.plan.tolerance, _)
+            notes.append(w.note(f"{_(INDICES[key].name)}: {words}"))
     feeders = [
         [name, *w.estimate_cells(own["saifi"], "saifi"), *w.estimate_cells(own["saidi"], "saidi")]
         for name, own in summary["feeders"].items()

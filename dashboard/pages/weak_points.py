@@ -152,7 +152,8 @@ def _tree(study: Study, load: str | None) -> w.Part:
     ]
     importance = w.table("importance", [_("Event"), _("Birnbaum"), _("Fussell-Vesely")], rows, widths={0: 3})
     key = _(
-        "Birnbaum: how much the top gains per unit of the event's probability. Fussell-Vesely: the share of the top that would go without the event."
+        "Birnbaum: how much the top gains per unit of the event's probability."
+        " Fussell-Vesely: the share of the top that would go without the event."
     )
     return [
         html.P(finding, className="finding"),

@@ -77,17 +77,18 @@ def stages(
     network, core = part.network, outcome.site.core
     times = {tie.closing_hours for tie in part.ties}
     if outcome.site.open_circuit:
-        return [(hours, Case(core, _ready(part, hours, refused))) for hours in sorted(times)]
+        return [(hours, Case(core, _ready(part, hours, refused))) for hours in sorted(times | part.opening_hours)]
     found: list[tuple[float, Case]] = []
     for hours in sorted(times | part.opening_hours):
         region, seen = list(core), set(core)
         for zone in region:
-            for gate, other in network.closed[zone]:
+            shorted = [edge for edge in network.ties[zone] if network.shorted(edge[0], core) and outcome.site.trips]
+            for gate, other in network.closed[zone] + shorted:
                 if gate.hours > hours and other not in seen and other in part.row and dark[part.row[other]]:
                     seen.add(other)
                     region.append(other)
         if not found or hours in times or len(region) < len(found[-1][1].removed) or network.limited:
-            if part.meshed and not seen <= outcome.struck:
+            if (part.meshed or len(outcome.site.struck) > 1) and not seen <= outcome.struck:
                 # Normal supply may return to the zones behind protection, which then trips. Only ties wait for it.
                 found.append((hours, Case(seen & outcome.struck)))
             found.append((hours, Case(region, _ready(part, hours, refused))))

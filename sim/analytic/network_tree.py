@@ -132,7 +132,7 @@ class _Builder:
                     yield tuple(self._event(mode) for mode in sorted(modes, key=lambda mode: mode.component.number))
 
     def _odds(self, mode: FailureMode) -> float:
-        """A temporary fault has no length of its own. It counts for the longest reclosing, and its share does the rest."""
+        """A temporary fault has no length of its own. It counts for the longest reclosing, less its share."""
         return (
             mode.per_year
             * (self._reclosing_hours if mode.mode == "temporary" else mode.hours)

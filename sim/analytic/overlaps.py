@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sim.analytic.clearing import Clearing, clearing, clearings, stages
+from sim.analytic.clearing import Clearing, clearings, stages
 from sim.analytic.events import FailureEvent, FailureMode, PartEvents, Restoration
 from sim.analytic.overlap_rates import after_failure, during_maintenance, overlap_hours
 from sim.analytic.single_faults import fuse_savings, reclosing_hours
@@ -25,12 +25,13 @@ class _Second:
     reclosing_hours: float | None
     stage_hours: list[float]
     stage_cases: slice
+    isolation_hours: float
 
 
 @dataclass(frozen=True)
 class _First:
     modes: list[FailureMode]
-    switching_hours: float | None = None
+    tripped: _Second | None = None
     """Set where the overlap is with the time before the first fault is isolated."""
 
 
@@ -49,12 +50,15 @@ class Overlaps:
         cases = [Case(outcome.struck) for outcome in outcomes]
         at_trip = part.dark(cases)
         cases += [Case(outcome.site.core) for outcome in outcomes]
-        self._seconds = []
+        self._seconds: list[_Second] = []
+        self._by_site: dict[Site, list[_Second]] = {}
         for outcome, dark in zip(outcomes, at_trip, strict=True):
             plan = stages(part, outcome, dark)
             by_hand = None if outcome.site in savings else reclosing_hours(outcome.tripped(part, dark))
             own = slice(len(cases), len(cases) + len(plan))
-            self._seconds.append(_Second(outcome, sudden[outcome.site], by_hand, [hours for hours, _ in plan], own))
+            isolation = next((h for h, case in plan if set(plan[-1][1].removed).issuperset(case.removed)), math.inf)
+            self._seconds.append(_Second(outcome, sudden[outcome.site], by_hand, [h for h, _ in plan], own, isolation))
+            self._by_site.setdefault(outcome.site, []).append(self._seconds[-1])
             cases += [case for _, case in plan]
         self._tripped, self._isolated = slice(0, len(outcomes)), slice(len(outcomes), 2 * len(outcomes))
         self._masks = masks_of([*cases, Case(())])
@@ -74,15 +78,10 @@ class Overlaps:
             lasting = sudden | (together & lost[:, self._isolated] & ~alone_isolated)
             self._add(found, _First(modes), lost, sudden, lasting, all_out=not by_first.all())
 
-            outcome = clearing(self._part, site)
-            if outcome.struck != site.core:
-                plan = stages(self._part, outcome, self._part.dark([Case(outcome.struck)])[0])
-                hours = next(
-                    (hours for hours, case in plan if set(plan[-1][1].removed).issuperset(case.removed)), math.inf
-                )
-                early = self._lost(outcome.struck)
+            for outcome in (own for own in self._by_site.get(site, ()) if own.clearing.struck != site.core):
+                early = self._lost(outcome.clearing.struck)
                 sudden = early[:, self._tripped] & ~early[:, -1:] & ~alone_tripped & ~lost[:, self._tripped]
-                self._add(found, _First(modes, hours), early, sudden, sudden, all_out=False)
+                self._add(found, _First(modes, outcome), early, sudden, sudden, all_out=False)
         return found
 
     def _lost(self, also_removed: Sequence[int] | frozenset[int]) -> Flags:
@@ -117,22 +116,23 @@ class Overlaps:
         if mode.mode == "temporary":
             how = "automatic" if second.reclosing_hours is None else "reclosing"
             second_hours = second.reclosing_hours or 0.0
-        stuck = tuple(gate.protection for gate in second.clearing.stuck)
+        clearings_met = [second.clearing] if first.tripped is None else [first.tripped.clearing, second.clearing]
+        stuck = tuple(dict.fromkeys(gate.protection for own in clearings_met for gate in own.stuck))
+        chance = math.prod(own.probability for own in clearings_met)
         for earlier in first.modes:
-            repair = first.switching_hours is None
-            hours = earlier.hours if first.switching_hours is None else min(earlier.hours, first.switching_hours)
+            repair = first.tripped is None
+            hours = min(earlier.hours, first.tripped.isolation_hours) if first.tripped else earlier.hours
             if earlier.mode == "maintenance":
                 policy = weather.maintenance_in_adverse if weather else "avoided"
                 terms = during_maintenance(climate, policy, earlier.per_year / year, hours, mode.by_weather)
             else:
                 brief = how != "repair" or not repair
                 terms = after_failure(climate, earlier.by_weather, hours, mode.by_weather, repair=repair, brief=brief)
-            per_year = float(sum(rate for rate, _ in terms)) * year * second.clearing.probability
+            per_year = float(sum(rate for rate, _ in terms)) * year * chance
             if per_year and earlier.component is not mode.component:
                 length = float(overlap_hours(terms, hours, second_hours, held_up=how == "repair" and repair))
                 numbers = (earlier.component.number, mode.component.number)
                 ended = "switching" if how == "repair" and not repair else how
-                chance = second.clearing.probability
                 yield FailureEvent(
                     numbers, (earlier.mode, mode.mode), stuck, per_year, length, length, ended, loads, chance
                 )

@@ -34,6 +34,8 @@ class Transfer:
     def stage(self, hours: float, case: Case, cut_off: set[int]) -> None:
         """`cut_off` holds the zones that have no supply unless a tie gives it."""
         self.limits_of = {zone: limits for zone, limits in self.limits_of.items() if zone in cut_off}
+        useful = {limit for zone, limits in self.limits_of.items() if self._network.loads[zone] for limit in limits}
+        self.limits_of = {zone: limits for zone, limits in self.limits_of.items() if limits[-1] in useful}
         blocked, before = set(case.removed), -1
         closed = {limits[-1] for limits in self.limits_of.values()}
         ties = sorted(case.ties, key=lambda tie: (tie not in closed, tie.closing_hours, tie.number))
@@ -60,9 +62,9 @@ class Transfer:
                 continue
             block = [first]
             for zone in block:
-                block += [
-                    z for gate, z in self._network.closed[zone] if gate.hours > hours and z not in block and waiting(z)
-                ]
+                for gate, other in self._network.closed[zone]:
+                    if gate.hours > hours and other not in block and waiting(other):
+                        block.append(other)
             if (kw := self._kw[block].sum()) <= room + _ROUNDING_KW:
                 room -= kw
                 self.limits_of.update(dict.fromkeys(block, limits))

@@ -1,4 +1,4 @@
-"""Planned maintenance: it waits for fair weather, and for a moment at which it interrupts nobody (Luz, 1988, 3.3.1.1)."""
+"""Planned maintenance: it waits for fair weather, and until it interrupts nobody (Luz, 1988, 3.3.1.1)."""
 
 from collections.abc import Iterator
 

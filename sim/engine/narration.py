@@ -33,6 +33,8 @@ class Narrator:
     def __init__(self, system: System, played: Played) -> None:
         self._system, self._played = system, played
         self._lines: dict[tuple[Step, int], list[Line]] = {}
+        self._left_open: set[Gate] = set()
+        """Gates that a fault has made dead on both sides. They stay open until supply comes back to them."""
         under_way = np.cumsum(np.isin(played.actions, _STARTS).astype(np.int64) - np.isin(played.actions, _ENDS))
         self._calm = np.concatenate(([0], np.flatnonzero(under_way == 0) + 1))
         """The places in the log at which the whole network is normal."""
@@ -59,7 +61,7 @@ class Narrator:
     def _events(self, start: float, end: float) -> list[Event]:
         first, last = np.searchsorted(self._played.hours, (start, end)).tolist()
         if (calm := int(self._calm[np.searchsorted(self._calm, first, side="right") - 1])) >= self._position:
-            self._position, self._in_force = calm, InForce()
+            self._position, self._in_force, self._left_open = calm, InForce(), set()
         self._read_to(first)
         events = [*self._in_force.events.values(), *self._read_to(last)]
         return [Event(round(hours - start, HOUR_DIGITS), *rest) for hours, *rest in events]  # type: ignore[arg-type]
@@ -74,8 +76,11 @@ class Narrator:
             strict=True,
         ):
             component = self._system.components[number]
-            if (lines := self._lines.get((step, action))) is None:
-                lines = self._lines[step, action] = list(self._describe(step, action))
+            if self._left_open or (lines := self._lines.get((step, action))) is None:
+                usual = not self._left_open
+                lines = list(self._describe(step, action))
+                if usual and not self._left_open:
+                    self._lines[step, action] = lines
             if action in _HEADLINES:
                 lines = [(_HEADLINES[action], component.row.id, component.table, 0), *lines]
             for kind, subject, table, customers in lines:
@@ -86,11 +91,7 @@ class Narrator:
 
     def _describe(self, step: Step, action: int) -> Iterator[Line]:
         def each(kind: str, gates: Iterable[Gate]) -> Iterator[Line]:
-            return (
-                (kind, gate.protection or gate.name, gate.table, 0)
-                for gate in sorted(gates, key=_BY_NUMBER)
-                if gate.name
-            )
+            return ((kind, gate.protection or gate.name, gate.table, 0) for gate in sorted(gates, key=_BY_NUMBER))
 
         yield from each("failed_to_trip", step.stuck)
         if step.after is step.before:
@@ -98,6 +99,13 @@ class Narrator:
         was_open, was_closed = self._positions(step.before)
         now_open, now_closed = self._positions(step.after)
         tripped = step.outage.tripped if action in _STARTS else frozenset()
+        restored = step.before.dark - step.after.dark
+        due = {gate for gate in self._left_open if gate in now_open or not restored.isdisjoint(gate.ends)}
+        self._left_open -= due
+        was_open |= due
+        if action in _STARTS:
+            self._left_open |= was_open - now_open
+            was_open &= now_open
         yield from each("trip", (now_open - was_open) & tripped)
         yield from each("open", now_open - was_open - tripped)
         yield from (("tie_open", gate.name, gate.table, 0) for gate in sorted(was_closed - now_closed, key=_BY_NUMBER))
@@ -127,7 +135,15 @@ class Narrator:
                         opened.add(gate)
         for zone, tie in state.fed.items():
             opened.update(gate for gate, other in network.closed[zone] if state.fed.get(other) is not tie)
-        return opened, set(state.ties).union(*(outage.ties for outage in state.outages))
+        # A device that is open at its far terminal is open.
+        devices = {gate if gate.name else network.device_gates[gate.ends[0]] for gate in opened}
+        dead = {
+            tie
+            for outage in state.outages
+            for tie in outage.ties
+            if not any(state.live(network, end) for end in tie.ends)
+        }
+        return {gate for gate in devices if not gate.tie}, dead.union(state.ties)
 
     def _storms(self, start: float, end: float) -> Iterator[Event]:
         storms = self._played.storms

@@ -22,7 +22,9 @@ class Restoration:
         while stack:
             zone = stack.pop()
             for gate, other in network.closed[zone] + network.ties[zone]:
-                closed = gate.hours > elapsed and (not gate.tie or gate in outage.ties)
+                closed = gate.hours > elapsed and (
+                    not gate.tie or gate in outage.ties or network.shorted(gate, outage.core)
+                )
                 if closed and other in outage.region and other not in region:
                     region.add(other)
                     stack.append(other)

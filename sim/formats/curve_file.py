@@ -50,9 +50,9 @@ def _is_data(cells: list[str]) -> bool:
 def _lines(path: Path) -> tuple[list[Line], str]:
     rows = [(line, row) for line, row in enumerate(read_text(path).split("\n"), 1) if not re.match("sep=|#", row)]
     rows = [(line, row) for line, row in rows if row.strip(' \t;,"')]
-    sample = [row for _, row in rows[-20:]]
-    delimiter = next((mark for mark in "\t;|" if all(mark in row for row in sample)), ",")
-    if delimiter == "," and all(re.fullmatch(r" *[\d.]+(,\d+)? *", row) for row in sample):
+    sample = [row for _, row in rows if re.search(r"(^|[\t;|,]) *\"?[-.,]?\d", row)][-20:]
+    delimiter = next((mark for mark in "\t;|" if sample and all(mark in row for row in sample)), ",")
+    if sample and delimiter == "," and all(re.fullmatch(r" *[\d.]+(,\d+)? *", row) for row in sample):
         titles = [row for _, row in rows[:10] if not re.match(r" *\d", row)]
         if not titles or "," not in titles[-1]:
             if not titles and all("," in row for row in sample):

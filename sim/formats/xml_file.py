@@ -1,5 +1,6 @@
 """Reads XML with its line numbers, and refuses entities."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from xml.sax import ContentHandler, SAXParseException
 from defusedxml import DefusedXmlException
 from defusedxml.sax import parseString
 
-from sim.formats.text import read_bytes
+from sim.formats.text import read_bytes, read_text
 from sim.model.problems import InputError, Problem
 
 _DEEPEST = 200
@@ -54,6 +55,9 @@ class _Builder(ContentHandler):
 
 def read_xml(path: Path) -> Element:
     builder, data = _Builder(str(path)), read_bytes(path)
+    if not re.match(rb"<\?xml[^>]*encoding *= *[\"'](?!utf)", data, re.IGNORECASE):
+        # An editor that saves the file in another encoding leaves its declaration as it was.
+        data = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", read_text(path)).encode()
     try:
         parseString(data, builder)
     except SAXParseException as error:

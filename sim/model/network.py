@@ -52,6 +52,8 @@ class Network:
         self.gates: list[Gate] = []
         self.sides: dict[str, tuple[int, int]] = {}
         """The zones on the two sides of each device."""
+        self.device_gates: dict[int, Gate] = {}
+        """For the zone of a device, the gate that the device is. The zone's other gate is its far terminal."""
         self.sources: dict[int, Source] = {}
         for source in scenario.sources:
             self._add_source(scenario, source)
@@ -160,6 +162,12 @@ class Network:
                 toward=None if one_way is None else node if one_way == guard.at else beyond,
             )
         )
+        if own_zone:
+            self.device_gates[beyond] = self.gates[-1]
+
+    def shorted(self, gate: Gate, core: frozenset[int]) -> bool:
+        """Whether the fault is in this very device, which then conducts even if it is open."""
+        return gate.ends[1] in core and self.device_gates.get(gate.ends[1]) is gate
 
 
 def label_parts(size: int, joins: Iterable[tuple[int, int]]) -> list[int]:

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 _MOST_LISTED = 100
+_LOOK_ALIKES = str.maketrans("01 -", "ol__")
 
 
 class InputError(ValueError):
@@ -38,8 +39,8 @@ def refusal(problems: Sequence[Problem]) -> InputError:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or nothing."""
-    by_fold = {name.casefold(): name for name in known}
-    near = get_close_matches(word.casefold(), by_fold, n=1, cutoff=0.65)
+    by_fold = {name.casefold().translate(_LOOK_ALIKES): name for name in sorted(known)}
+    near = get_close_matches(word.casefold().translate(_LOOK_ALIKES), by_fold, n=1, cutoff=0.65)
     return f" Did you mean '{by_fold[near[0]]}'?" if near else ""
 
 

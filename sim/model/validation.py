@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,29 @@ def _check_derived(system: System, findings: Findings) -> None:
     if bypassed := [name for name, (one, other) in network.sides.items() if one == other]:
         findings.warn(f"a path without devices bypasses {some_of(bypassed)}, so they isolate nothing.", "devices")
     _check_capacities(system, findings)
+    _check_maintenance(system, findings)
+
+
+def _check_maintenance(system: System, findings: Findings) -> None:
+    network, circuits = system.network, system.circuits
+    needed = set(network.load_zone).union(*system.needs or ())
+
+    @cache
+    def interrupts(removed: frozenset[int]) -> bool:
+        zones = set(circuits.zones[circuits.of_zone[min(removed)]])
+        unfed = zones - removed
+        stack = [
+            z for z in unfed if z in network.sources or any(other in circuits.firm for _, other in network.closed[z])
+        ]
+        while stack:
+            unfed.discard(zone := stack.pop())
+            stack += [other for _, other in network.closed[zone] if other in unfed]
+        return not needed.isdisjoint(unfed | removed)
+
+    if never := [c.name for c in system.components if c.row.maintenance_per_year and interrupts(c.passive.core)]:
+        findings.warn(
+            f"maintenance of {some_of(never)} would interrupt load, so it is never done and counts in no index."
+        )
 
 
 def _check_capacities(system: System, findings: Findings) -> None:

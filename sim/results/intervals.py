@@ -39,7 +39,7 @@ def student(batches: int | Floats) -> Floats:
 
 
 def mean_intervals(moments: Floats, years: int | Floats, batch_years: int, size: float | Floats) -> Intervals:
-    """`size` is what one event might add. It bounds a value of which nothing was seen; zero says that none can occur."""
+    """`size` is what one event might add. It bounds a value never seen; zero says that none can occur."""
     batches, mean, seen = years // batch_years, moments[TOTAL] / years, moments[SEEN]
     error, below, above = _reach(moments[SUM], moments[SQUARES], moments[CUBES], batches, years * batch_years)
     low, high = mean - below, mean + above

@@ -25,7 +25,9 @@ def major_events(found: Interruptions, shares: Floats, years: int, year_hours: i
     days, day = np.unique((found.start // 24).astype(np.int64), return_inverse=True)
     saifi, saidi = np.bincount(day, shares[found.load]), np.bincount(day, shares[found.load] * found.hours)
     values = np.log(saidi[saidi > 0])
-    logs = np.array([len(values), values.sum(), values @ values])
+    logs = np.array(
+        [len(values), values.sum(), (values**2).sum()]
+    )  # A dot product would depend on the number of threads.
     major = saidi > (major_event_threshold(logs) or np.inf) * (1 + 1e-6)
     year = days // (year_hours // 24)
     series = {

@@ -74,7 +74,8 @@ def verdict_in_words(
     if estimate["verdict"] == "differs":
         return _("The formula is {error}.").format(error=_error(analytical, mean, _))
     more = _("About {years} years should settle it.").format(years=f"{years_needed:,}") if years_needed else ""
-    return f"{_('None was seen, so only the upper bound is known.') if not mean else _('Too close or too early to tell.')} {more}".strip()
+    cause = _("Too close or too early to tell.") if mean else _("None was seen, so only the upper bound is known.")
+    return f"{cause} {more}".strip()
 
 
 def overall_verdict(system: Estimates, hidden: Container[str], tolerance: float, _: Translate) -> str:
@@ -82,7 +83,9 @@ def overall_verdict(system: Estimates, hidden: Container[str], tolerance: float,
     if differing := [key for key, estimate in shown.items() if estimate["verdict"] == "differs"]:
         key = "saidi" if "saidi" in differing else differing[0]
         error = _error(shown[key]["analytical"] or 0.0, shown[key]["mean"], _)
-        return _("The formulas do not hold here: {index} is {error}.").format(index=_(INDICES[key].name), error=error)
+        return _("The formulas do not hold here: by formula, {index} is {error}.").format(
+            index=_(INDICES[key].name), error=error
+        )
     if undecided := [_(INDICES[key].name) for key, estimate in shown.items() if estimate["verdict"] == "undecided"]:
         return _("These years do not yet decide whether the formulas hold for {indices}.").format(
             indices=", ".join(undecided)

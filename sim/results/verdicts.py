@@ -68,7 +68,7 @@ def mapped(estimate: Estimate, offset: float, factor: float) -> Estimate:
 
 
 def years_to_decide(estimate: Estimate, years: int, tolerance: float, yearly_variance: float | None) -> int | None:
-    """Roughly how many years would settle an undecided verdict. None where the formula gives zero and nothing was seen."""
+    """Roughly how many years would settle a verdict. None where the formula gives zero and nothing was seen."""
     mean, analytical = estimate["mean"], estimate["analytical"] or 0.0
     if not analytical:
         return _rounded_up(years * FEWEST_SEEN) if mean else None

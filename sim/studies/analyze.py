@@ -68,6 +68,6 @@ def _zero_warnings(system: System, analysis: Analysis) -> list[str]:
         )
     if safe and system.meshed:
         warnings.append(
-            f"The failures counted here never interrupt {some_of(safe)}. More at once may: their indices are small, not zero."
+            f"The failures counted here never interrupt {some_of(safe)}. More may: the indices are small, not zero."
         )
     return warnings

@@ -54,8 +54,8 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
     margin_years, batch_years = _memory(system)
     if margin_years * (outages + storms / 10) > _MOST_WARM_UP_OUTAGES:
         raise InputError(
-            f"With {outages:,.0f} outages a year, and repairs or queues that take {margin_years:,} years to settle, this"
-            " scenario is too heavy to simulate. Check the units of its rates and repair times, and its crews."
+            f"With {outages:,.0f} outages a year, and repairs or queues that take {margin_years:,} years to settle,"
+            " this scenario is too heavy to simulate. Check the units of its rates and repair times, and its crews."
         )
     horizon = system.scenario.ageing.horizon_years if system.scenario.ageing else 1
     batch_years = math.ceil(batch_years / horizon) * horizon

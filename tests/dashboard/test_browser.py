@@ -1,0 +1,173 @@
+import json
+import re
+import sys
+from itertools import combinations
+from urllib.error import HTTPError
+from urllib.request import Request, urlopen
+
+import pytest
+from playwright.sync_api import expect
+
+import gridclock
+from tests.networks import two_feeders
+from tests.serving import server
+
+SERVE = (sys.executable, "-m", "gridclock", "serve")
+
+
+@pytest.fixture
+def address():
+    with server(*SERVE) as found:
+        yield found
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name, exact=True).click()
+
+
+def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, address):
+    page.goto(address)
+    expect(page.locator(".context")).to_contain_text("Storm City (invented)")
+    follow(page, "RBTS Bus 2")
+    expect(page.locator("h1")).to_contain_text("0.248 times a year, for 3.61 hours")
+    press(page, "Run the simulation")
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    expect(page.locator("h1")).to_contain_text("The formulas hold here")
+    expect(page.locator(".tile .verdict.agrees")).to_have_count(5)
+    expect(page.locator("#parity .point")).to_have_count(22)
+    expect(page.locator("#convergence .js-line").last).to_be_attached()
+
+    follow(page, "Replay the worst year")
+    year = gridclock.runs("show", 1)["worst_years"][0]
+    expect(page.locator("h1")).to_contain_text(f"In year {year:,}, the worst of")
+    expect(page.locator("#moment-text")).to_contain_text(re.compile(r"T-LP\d+ fails. Customers without supply: [1-9]"))
+    expect(page.locator("#moment .legendtext", has_text="Failed")).to_be_visible()
+    press(page, "Worst outage")
+    expect(page).to_have_url(re.compile("hours="))
+    page.locator(".ag-row", has_text="is repaired").first.click()
+    expect(page.locator("#moment-text")).to_contain_text("is repaired")
+    expect(page).to_have_url(re.compile("event="))
+    shown = page.locator("#moment-text").inner_text()
+    page.reload()
+    expect(page.locator("#moment-text")).to_have_text(shown)
+
+    page.locator("#any-year").fill("4321")
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_contain_text("In year 4,321 of")
+
+
+def test_the_chart_the_log_and_the_network_are_linked(page, address):
+    gridclock.simulate("pea-51", years=5)
+    events = [row for row in gridclock.export(1, "events", year=1)["rows"] if row[2] == "fault"]
+    page.goto(f"{address}/timeline?run=1&year=1")
+    expect(page.locator(".ag-row").first).to_be_visible()
+    faults = page.locator("#timeline .subplot.xy3 .scatterlayer .point")
+    expect(faults).to_have_count(len(events))
+    box = faults.last.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.click(x, y, delay=50)
+    expect(page.locator("#moment-text")).to_contain_text(f"{events[-1][3]} fails")
+    page.mouse.move(x - 9, y - 100)
+    page.mouse.down()
+    page.mouse.move(x + 40, y - 100, steps=5)
+    page.mouse.up()
+    expect(page).to_have_url(re.compile("hours="))
+    start = float(re.search(r"hours=([\d.]+)", page.url)[1])
+    assert events[0][1] < start < events[-1][1]
+    with page.expect_download() as download:
+        expect(page.locator(".ag-row[row-id='0']")).to_have_count(0)
+        press(page, "Download table")
+    assert download.value.path().read_text().count(" fails") == sum(row[1] >= start for row in events)
+
+
+def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page):
+    with server(*SERVE) as address:
+        page.goto(f"{address}/?case=rbts-bus5")
+        page.get_by_text("Options").click()
+        page.get_by_label("Years").fill("many")
+        press(page, "Run the simulation")
+        expect(page.get_by_role("alert")).to_contain_text("plain whole numbers")
+        page.get_by_label("Years").fill("50000000")
+        press(page, "Run the simulation")
+        expect(page.locator(".tile").first).to_be_visible()
+        expect(page.locator("#run-done")).to_contain_text("0,000 years so far")
+        press(page, "Cancel")
+        expect(page.get_by_role("button", name="Resume the run")).to_be_visible()
+        expect(page.locator("#parity .point")).to_have_count(26)
+        page.wait_for_load_state("networkidle")
+        page.goto("about:blank")
+    with server(*SERVE) as address:
+        page.goto(f"{address}/runs")
+        expect(page.locator(".runs tbody tr")).to_contain_text(["cancelled"])
+        page.once("dialog", lambda dialog: dialog.accept())
+        press(page, "Delete")
+        expect(page.locator("h1")).to_have_text("Nothing has been simulated yet.")
+        page.goto("about:blank")
+
+
+def test_an_engineer_finds_why_the_formula_is_off_and_sees_the_risk(page, address):
+    gridclock.simulate("storm-city", years=300)
+    page.goto(f"{address}/validation?run=1")
+    expect(page.locator("h1")).to_contain_text("The formulas do not hold here")
+    press(page, "Explain the gap")
+    expect(page.locator("#explanation .finding")).to_contain_text(
+        re.compile(r"The formula is \d+% too low; waiting for a crew accounts for")
+    )
+    expect(page.locator("#waterfall .barlayer .point")).to_have_count(7)
+    follow(page, "Timeline")
+    for text in ("Storm", "Demand", "On site", "West day", "Queue"):
+        expect(page.locator("#timeline text", has_text=text).first).to_be_visible()
+    follow(page, "Risk")
+    expect(page.locator("#distribution .legendtext", has_text="Limit DEC")).to_be_visible()
+
+
+def test_weak_points_light_up_and_labels_never_overlap(page, address):
+    page.goto(f"{address}/weak-points?case=substation-d")
+    page.locator(".ag-row", has_text="T-1").first.click()
+    expect(page).to_have_url(re.compile(r"cut=[1-9]"))
+    expect(page.locator("#cut-set .legendtext", has_text="Supplied")).to_be_visible()
+    gate = page.locator(".tree details details").first
+    gate.locator("summary").click()
+    expect(gate.locator(".basic-event").last).to_contain_text("does not trip")
+
+    page.goto(address)
+    labels = page.locator("#network .textpoint text")
+    expect(labels.first).to_be_visible()
+    boxes = labels.evaluate_all("all => all.map(label => label.getBoundingClientRect().toJSON())")
+    assert len(boxes) > 20
+    for one, other in combinations(boxes, 2):
+        assert (
+            min(one["right"], other["right"]) <= max(one["left"], other["left"])
+            or min(one["bottom"], other["bottom"]) <= max(one["top"], other["top"]) + 1
+        )
+
+
+def test_names_stay_text_on_every_page(page, tmp_path):
+    evil = '<a href="/x">%{x}</a><img src=x onerror=alert(1)>'
+    document = json.dumps(
+        two_feeders(name=evil, description=evil, costs={"currency": evil}, defaults={"damage_per_kwh": 1})
+    )
+    (tmp_path / "evil.json").write_text(
+        re.sub(r'"(A\d|a\d|F|f|CBA)"', lambda name: json.dumps(f"={name[1]}{evil}"), document)
+    )
+    gridclock.simulate(tmp_path / "evil.json", years=50)
+    with server(*SERVE, tmp_path / "evil.json") as address:
+        for path in ("weak-points", "risk", "timeline", "validation", "runs", ""):
+            page.goto(f"{address}/{path}")
+            expect(page.locator("main")).to_contain_text(evil)
+            page.wait_for_load_state("networkidle")
+            assert page.locator("main img, main svg a").count() == 0
+        with page.expect_download() as download:
+            press(page, "Download table")
+        assert "\n\"'=A1<a href" in download.value.path().read_text()
+        page.goto("about:blank")
+
+
+def test_other_host_names_are_refused(address):
+    assert urlopen(address).status == 200
+    with pytest.raises(HTTPError, match="400"):
+        urlopen(Request(address, headers={"Host": "elsewhere.example"}))

@@ -1,0 +1,90 @@
+"""Pages as trees of components, without a browser."""
+
+import gettext
+import re
+
+import pytest
+from dash import html
+from dash.development.base_component import Component
+
+import gridclock
+from dashboard import language
+from dashboard.app import PAGES, show
+from dashboard.figures.diagram import Diagram
+from dashboard.library import Library
+from dashboard.pages.timeline import EVENT_WORDS
+from scenarios import bundled
+from sim.results.history import EVENT_KINDS
+from store.database import Database
+
+
+@pytest.fixture
+def library():
+    return Library(Database())
+
+
+def texts(part):
+    if isinstance(part, str):
+        yield part
+    elif isinstance(part, list | tuple):
+        for child in part:
+            yield from texts(child)
+    elif isinstance(part, Component):
+        yield from texts(getattr(part, "children", None))
+        yield from (column["headerName"] for column in getattr(part, "columnDefs", ()))
+        yield from (trace.name for trace in getattr(getattr(part, "figure", None), "data", ()) if trace.name)
+
+
+def page_text(library, page, search=""):
+    return " ".join(texts(html.Div(show(library, page, search)[0])))
+
+
+@pytest.mark.parametrize("case", bundled())
+def test_every_page_shows_every_bundled_scenario_even_after_one_year(library, case):
+    gridclock.simulate(case, years=1)
+    for page in PAGES:
+        assert library.names[case] in page_text(library, page, f"?case={case}"), page
+    study = library.study(case)
+    assert len(set(study.schematic.nodes.values())) == len(study.system.scenario.nodes)
+    drawn = Diagram(study.system.scenario, study.schematic).coloured("frequency", study.analysis.loads["frequency"])
+    assert len(next(trace for trace in drawn.data if trace.name == "Load").x) == len(study.system.scenario.loads)
+
+
+@pytest.mark.parametrize(
+    ("page", "search", "expected"),
+    [
+        ("validation", "", "Run the simulation"),
+        ("timeline", "?case=rbts-bus2", "there are none yet"),
+        ("risk", "?run=7", "no such run"),
+        ("risk", "?run=x", "no such run"),
+        ("", "?case=../pyproject.toml", "no scenario of that name"),
+        ("weak-points", "?case=rbts-bus2&load=nobody", "no load 'nobody'"),
+        ("nowhere", "", "no page at this address"),
+    ],
+)
+def test_empty_and_wrong_addresses_say_what_to_do(library, page, search, expected):
+    assert expected in page_text(library, page, search)
+
+
+def test_validation_shows_the_markov_chain_where_there_is_one(library):
+    gridclock.simulate("two-lines-weather", years=10)
+    gridclock.simulate("storm-city", years=10)
+    assert ["Markov chain" in page_text(library, "validation", f"?run={run}") for run in (1, 2)] == [True, False]
+
+
+def test_every_kind_of_event_has_words():
+    assert set(EVENT_WORDS) == set(EVENT_KINDS)
+
+
+def test_all_text_goes_through_gettext(library, monkeypatch):
+    class Marking(gettext.NullTranslations):
+        def gettext(self, message):
+            return f"⟦{message}⟧"
+
+    gridclock.simulate("storm-city", years=3)
+    monkeypatch.setattr(language, "_catalogue", lambda languages: Marking())
+    own = {*library.names.values(), library.study("storm-city").system.scenario.description, "Gale"}
+    for page in PAGES:
+        found = [text for text in texts(list(show(library, page, "?run=1"))) if text not in own]
+        assert sum("⟦" in text for text in found) > 10
+        assert [text for text in found if re.search("[a-z]{3}", re.sub("⟦.*⟧", "", text))] == [], page

@@ -1,0 +1,100 @@
+"""Ways to run a scenario without a database: at random, by formula, or from a script of faults."""
+
+from unittest import mock
+
+import numpy as np
+
+from sim.engine import weather
+from sim.engine.block import Engine
+from sim.engine.narration import Narrator
+from sim.model.validation import validate
+from sim.results.intervals import Z
+from sim.results.tally import Tally
+from sim.studies.analyze import analyze
+from sim.studies.simulate import joined_years, new_simulation
+
+
+def simulated(document, years=None, seed=1, workers=1, precision=0.01):
+    simulation = new_simulation(validate(document), years, precision, 0.05, seed)
+    blocks = [block.yearly for block in simulation.blocks(workers)]
+    return simulation.summary(lambda key: joined_years(blocks, key))
+
+
+def formulas(document, order=None, **options):
+    return analyze(validate(document), "formulas", order, **{"events": False, "protection": False} | options)
+
+
+def markov(document):
+    return analyze(validate(document), "markov", None, events=False, protection=False)
+
+
+def assert_near(estimate, exact, *, sharp=0.1, errors=3.5):
+    """Within 3.5 standard errors, of an estimate sharp enough for that to mean something."""
+    error = (estimate["high"] - estimate["low"]) / 2 / Z
+    assert error <= sharp * abs(exact), (estimate, exact)
+    assert abs(estimate["mean"] - exact) <= errors * error, (estimate, exact)
+
+
+class Script:
+    """Stands in for the random arrivals. Each entry is a component's name, an hour and the work it needs."""
+
+    def __init__(self, system, **entries):
+        self._components, self._entries = system.components, entries
+
+    def _arrivals(self, *kinds):
+        for component in self._components:
+            own = [
+                (float(hour), float(work), kind == "passive", number)
+                for kind in kinds
+                for number, (name, hour, work) in enumerate(self._entries.get(kind, ()))
+                if name == component.name
+            ]
+            if own:
+                yield component, iter(sorted(own))
+
+    def permanent(self, *_):
+        return self._arrivals("faults", "passive")
+
+    def temporary(self, *_):
+        return self._arrivals("temporary")
+
+    def maintenance(self, *_):
+        return self._arrivals("maintenance")
+
+
+class Scripted:
+    """One year, or several, with given faults. `storms` are pairs of a start and a length."""
+
+    def __init__(self, document, *faults, storms=(), years=1, **entries):
+        self.system = system = document if not isinstance(document, dict) else validate(document)
+        engine = Engine(system)
+        engine._arrivals = Script(system, faults=faults, **entries)
+        starts, lengths = np.array(storms, dtype=float).reshape(-1, 2).T
+
+        def candidates(kind, *_):
+            return (starts[:0], lengths[:0]) if kind.name else (starts + system.year_hours, lengths)
+
+        with mock.patch.object(weather, "_candidates", candidates):
+            self.played = engine.play(1, 0, years, years, 1)
+        self.histories = list(Narrator(system, self.played).histories(range(years), 1))
+        self.history = self.histories[0]
+
+    @property
+    def outages(self):
+        """By load, the start and the length of each sustained interruption."""
+        found = {}
+        for row in self.history.interruptions:
+            if not row.momentary:
+                found.setdefault(row.load, []).append((row.start_hours, row.duration_hours))
+        return found
+
+    @property
+    def blinked(self):
+        return {row.load for row in self.history.interruptions if row.momentary}
+
+    def events(self, *kinds):
+        return [(event.hours, event.kind, event.subject) for event in self.history.events if event.kind in kinds]
+
+    @property
+    def counted(self):
+        return Tally(self.system, 1).count(self.played.ledger)
