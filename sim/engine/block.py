@@ -1,8 +1,5 @@
 """Plays one block of years."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 
@@ -34,18 +31,6 @@ class Played:
     actions: Ints
     storms: Storms
     ledger: Ledger
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """The log keeps almost all that a block makes, so looking for garbage meanwhile only costs time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 class Engine:
@@ -82,9 +67,8 @@ class Engine:
             env.process(temporary_faults(grid, component, arrivals))
         for component, arrivals in self._arrivals.maintenance(streams, storms):
             env.process(maintenance(grid, component, arrivals, storms.fair_clock))
-        with _collector_paused():
-            env.run(until=years * year_hours)
-            self._run_out(grid)
+        env.run(until=years * year_hours)
+        self._run_out(grid)
         return self._played(grid, storms, crews.jobs if crews else [], years)
 
     def _loads_out(self, grid: Grid) -> set[int]:

@@ -33,6 +33,7 @@ class Narrator:
     def __init__(self, system: System, played: Played) -> None:
         self._system, self._played = system, played
         self._lines: dict[tuple[Step, int], list[Line]] = {}
+        self._began: dict[tuple[object, ...], float] = {}
         self._left_open: set[Gate] = set()
         """Gates that a fault has made dead on both sides. They stay open until supply comes back to them."""
         under_way = np.cumsum(np.isin(played.actions, _STARTS).astype(np.int64) - np.isin(played.actions, _ENDS))
@@ -62,11 +63,14 @@ class Narrator:
         first, last = np.searchsorted(self._played.hours, (start, end)).tolist()
         if (calm := int(self._calm[np.searchsorted(self._calm, first, side="right") - 1])) >= self._position:
             self._position, self._in_force, self._left_open = calm, InForce(), set()
-        self._read_to(first)
-        events = [*self._in_force.events.values(), *self._read_to(last)]
-        return [Event(round(hours - start, HOUR_DIGITS), *rest) for hours, *rest in events]  # type: ignore[arg-type]
+        self._read_to(first, start)
+        carried = [
+            event._replace(hours=round(self._began[event[1:4]] - start, HOUR_DIGITS))
+            for event in self._in_force.events.values()
+        ]
+        return carried + self._read_to(last, start)
 
-    def _read_to(self, last: int) -> list[Event]:
+    def _read_to(self, last: int, start: float) -> list[Event]:
         played, rows, events = self._played, slice(self._position, last), []
         for hours, step, number, action in zip(
             played.hours[rows].tolist(),
@@ -83,9 +87,11 @@ class Narrator:
                     self._lines[step, action] = lines
             if action in _HEADLINES:
                 lines = [(_HEADLINES[action], component.row.id, component.table, 0), *lines]
+            within = round(hours - start, HOUR_DIGITS)
             for kind, subject, table, customers in lines:
-                events.append(Event(hours, kind, subject, table, component.name, customers))
+                events.append(Event(within, kind, subject, table, component.name, customers))
                 self._in_force.follow(events[-1])
+                self._began[kind, subject, table] = hours
         self._position = last
         return events
 
@@ -157,11 +163,10 @@ class Narrator:
         found, system = self._interruptions, self._system
         rows = np.arange(np.searchsorted(self._ended_by, start), np.searchsorted(found.start, end))
         own = found.where(rows[found.start[rows] + found.hours[rows] >= start])
-        columns = (own.load, np.round(own.start - start, HOUR_DIGITS), own.hours, own.cause, own.momentary)
-        return [
-            Interruption(system.scenario.loads[load].id, at, hours, system.components[cause].name, momentary)
-            for load, at, hours, cause, momentary in zip(*(column.tolist() for column in columns), strict=True)
-        ]
+        loads = [system.scenario.loads[load].id for load in own.load.tolist()]
+        causes = [system.components[cause].name for cause in own.cause.tolist()]
+        starts = np.round(own.start - start, HOUR_DIGITS).tolist()
+        return list(map(Interruption, loads, starts, own.hours.tolist(), causes, own.momentary.tolist()))
 
     def _repairs(self, start: float, end: float) -> list[Repair]:
         """A job that is still in the queue when the year ends is left to the next year."""

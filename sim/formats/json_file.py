@@ -7,11 +7,14 @@ import re
 from bisect import bisect_left
 from typing import Any
 
+from sim.formats.text import DEEPEST
 from sim.model.problems import Findings, InputError, Placed, Problem
 
 
 def read_json(text: str, findings: Findings) -> Any:
     line_ends = [found.start() for found in re.finditer("\n", text)]
+
+    depth = 0
 
     def parse_object(start: tuple[str, int], strict: bool, scan_once: Any, *_: Any) -> tuple[Placed, int]:
         value_lines = []
@@ -29,17 +32,26 @@ def read_json(text: str, findings: Findings) -> Any:
             mapping[key], mapping.lines[key] = str(value).lower() if isinstance(value, bool) else value, line
         return mapping, end
 
+    def limited(parse: Any) -> Any:
+        def within_depth(start: tuple[str, int], *more: Any) -> Any:
+            nonlocal depth
+            if (depth := depth + 1) > DEEPEST:
+                raise json.JSONDecodeError(f"nested more than {DEEPEST} levels deep", text, start[1])
+            found = parse(start, *more)
+            depth -= 1
+            return found
+
+        return within_depth
+
     # Only the scanner written in Python lets a parser see positions.
     decoder: Any = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
-    decoder.parse_object = parse_object
+    decoder.parse_object, decoder.parse_array = limited(parse_object), limited(decoder.parse_array)
     decoder.scan_once = json.scanner.py_make_scanner(decoder)  # type: ignore[attr-defined]
     try:
         document = decoder.decode(text)
         json.dumps(document, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         problem = Problem(f"this is not valid JSON: {error.msg} (column {error.colno}).", findings.file, error.lineno)
-    except RecursionError:
-        problem = Problem("the data is nested too deeply.", findings.file)
     except UnicodeEncodeError:
         problem = Problem("a \\u escape is half of a surrogate pair.", findings.file)
     else:

@@ -6,6 +6,8 @@ from pathlib import Path
 from sim.model.problems import InputError
 
 LARGEST_BYTES = 100_000_000
+DEEPEST = 20
+"""Levels of nesting in YAML and JSON."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

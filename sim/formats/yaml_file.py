@@ -8,9 +8,9 @@ from typing import Any
 
 import yaml
 
+from sim.formats.text import DEEPEST
 from sim.model.problems import Findings, InputError, Placed, Problem
 
-DEEPEST = 20
 _MOST_FROM_ALIASES = 2_000_000
 _BLANK = ("", "~", "null", "Null", "NULL")
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

@@ -1,9 +1,10 @@
 """One simulated year, event by event. Hours count from the start of that year."""
 
-import json
 import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from pydantic_core import from_json, to_json
 
 
 class Event(NamedTuple):
@@ -74,11 +75,11 @@ class History:
     def pack(self) -> bytes:
         """Compressed JSON, with the three tables as lists of rows."""
         tables = {"events": self.events, "interruptions": self.interruptions, "repairs": self.repairs}
-        return zlib.compress(json.dumps(tables, separators=(",", ":")).encode(), 1)
+        return zlib.compress(to_json(tables), 1)
 
     @classmethod
     def unpack(cls, year: int, data: bytes) -> "History":
-        tables = json.loads(zlib.decompress(data))
+        tables = from_json(zlib.decompress(data))
         return cls(
             year,
             [Event(*row) for row in tables["events"]],

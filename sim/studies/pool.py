@@ -1,11 +1,13 @@
 """Runs numbered blocks, here or in worker processes, and hands their results back in order."""
 
+import gc
 import os
 import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any, TypeVar
 
@@ -27,22 +29,35 @@ def check_workers(workers: int | None) -> None:
         raise InputError(f"workers is {workers}, but must be a whole number from 1 to {_MOST_WORKERS}.")
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A block keeps almost all that it makes until it ends, so looking for garbage meanwhile only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def map_in_order(
     work: Callable[[Task], Result], tasks: Iterable[Task], workers: int | None
 ) -> Generator[Result, None, None]:
     """`work` is sent to each worker once. Closing the generator stops the workers."""
     from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
 
+    here = _collector_paused()(work)
     remaining, started = iter(tasks), time.monotonic()
     count = workers or cpu_count()
     if workers is None or count == 1:
         for task in remaining:
-            yield work(task)
+            yield here(task)
             if count > 1 and time.monotonic() - started > _WORTH_A_POOL_SECONDS:
                 break
     first = list(islice(remaining, count))
     if len(first) < 2:
-        yield from map(work, first)
+        yield from map(here, first)
         return
     # Unlike the standard pool, loky does not run the user's script again in each worker.
     pool = ProcessPoolExecutor(
@@ -82,5 +97,6 @@ def _die_with(parent: int) -> None:
         os._exit(1)
 
 
+@_collector_paused()
 def _do(task: Any) -> Any:
     return _work(task)

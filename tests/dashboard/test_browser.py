@@ -1,6 +1,7 @@
 import json
 import re
 import sys
+from contextlib import contextmanager
 from itertools import combinations
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
@@ -12,12 +13,25 @@ import gridclock
 from tests.networks import two_feeders
 from tests.serving import server
 
-SERVE = (sys.executable, "-m", "gridclock", "serve")
+
+@contextmanager
+def served(page, *files):
+    """Any console error, and any request to another host, fails the test."""
+    problems = []
+    with server(sys.executable, "-m", "gridclock", "serve", *files) as found:
+        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on(
+            "request", lambda request: request.url.startswith((found, "data:", "blob:")) or problems.append(request.url)
+        )
+        yield found
+        assert not problems
+        page.goto("about:blank")
 
 
 @pytest.fixture
-def address():
-    with server(*SERVE) as found:
+def address(page):
+    with served(page) as found:
         yield found
 
 
@@ -85,7 +99,7 @@ def test_the_chart_the_log_and_the_network_are_linked(page, address):
 
 
 def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page):
-    with server(*SERVE) as address:
+    with served(page) as address:
         page.goto(f"{address}/?case=rbts-bus5")
         page.get_by_text("Options").click()
         page.get_by_label("Years").fill("many")
@@ -98,15 +112,12 @@ def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page):
         press(page, "Cancel")
         expect(page.get_by_role("button", name="Resume the run")).to_be_visible()
         expect(page.locator("#parity .point")).to_have_count(26)
-        page.wait_for_load_state("networkidle")
-        page.goto("about:blank")
-    with server(*SERVE) as address:
+    with served(page) as address:
         page.goto(f"{address}/runs")
         expect(page.locator(".runs tbody tr")).to_contain_text(["cancelled"])
         page.once("dialog", lambda dialog: dialog.accept())
         press(page, "Delete")
         expect(page.locator("h1")).to_have_text("Nothing has been simulated yet.")
-        page.goto("about:blank")
 
 
 def test_an_engineer_finds_why_the_formula_is_off_and_sees_the_risk(page, address):
@@ -155,7 +166,7 @@ def test_names_stay_text_on_every_page(page, tmp_path):
         re.sub(r'"(A\d|a\d|F|f|CBA)"', lambda name: json.dumps(f"={name[1]}{evil}"), document)
     )
     gridclock.simulate(tmp_path / "evil.json", years=50)
-    with server(*SERVE, tmp_path / "evil.json") as address:
+    with served(page, tmp_path / "evil.json") as address:
         for path in ("weak-points", "risk", "timeline", "validation", "runs", ""):
             page.goto(f"{address}/{path}")
             expect(page.locator("main")).to_contain_text(evil)
@@ -164,7 +175,6 @@ def test_names_stay_text_on_every_page(page, tmp_path):
         with page.expect_download() as download:
             press(page, "Download table")
         assert "\n\"'=A1<a href" in download.value.path().read_text()
-        page.goto("about:blank")
 
 
 def test_other_host_names_are_refused(address):

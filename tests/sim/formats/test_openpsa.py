@@ -12,8 +12,10 @@ def gate(name, formula):
 
 
 def text(gates, a='<float value="0.1"/>', more="", prologue=""):
-    events = f'<define-basic-event name="a">{a}</define-basic-event>\n<define-basic-event name="b"><float value="0.2"/></define-basic-event>'
-    return f'{prologue}<opsa-mef>\n<define-fault-tree name="t">\n{gates}</define-fault-tree>\n<model-data>{events}{more}</model-data></opsa-mef>'
+    values = {"a": a, "b": '<float value="0.2"/>'}
+    events = "\n".join(f'<define-basic-event name="{name}">{own}</define-basic-event>' for name, own in values.items())
+    tree = f'<define-fault-tree name="t">\n{gates}</define-fault-tree>'
+    return f"{prologue}<opsa-mef>\n{tree}\n<model-data>{events}{more}</model-data></opsa-mef>"
 
 
 @pytest.fixture
