@@ -172,6 +172,12 @@ def _run(result: Result) -> None:
         for key, values in result["percentiles"].items()
     )
     _table("Percentiles of single years", ("Index", *(f"{p}%" for p in result["percentiles"]["saidi"])), spread)
+    if horizon := result["horizon"]:
+        years = (
+            (str(year), *(_estimate(own, "")[0] for own in row))
+            for year, row in enumerate(zip(*horizon.values(), strict=True), 1)
+        )
+        _table("As the network ages", ("Year", *(INDICES[key].name for key in horizon)), years)
     if result["limits"]:
         limits = (
             (name, *_estimate(own["probability"], "probability")[:2], *_estimate(own["payment"], "payment")[:2])

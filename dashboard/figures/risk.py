@@ -1,6 +1,6 @@
 """How the years spread, against the limits."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,6 +11,7 @@ from sim.model.arrays import Floats
 from sim.results.estimates import Estimates
 from sim.results.intervals import share_intervals
 from sim.results.numbers import scale, with_interval
+from sim.results.verdicts import Estimate
 
 _BINS = 50
 
@@ -80,17 +81,8 @@ def exceedance(values: Floats, key: str, limits: Mapping[str, float], currency: 
     levels = np.unique(ranked[places])
     counts = len(ranked) - np.searchsorted(ranked, levels, side="left")
     low, high = share_intervals(counts * 1.0, len(ranked))
-    edge = {"x": levels, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
     traces = [
-        go.Scatter(y=100 * low, **edge),
-        go.Scatter(y=100 * high, fill="tonexty", fillcolor=SIMULATED_BAND, **edge),
-        go.Scatter(
-            x=levels,
-            y=100 * counts / len(ranked),
-            mode="lines",
-            name=_("Simulated, with its 95% interval"),
-            line={"color": SIMULATED},
-        ),
+        *_with_band(levels, 100 * counts / len(ranked), 100 * low, 100 * high),
         *(line.update(y=[50 / len(ranked), 100]) for line in _limit_lines(limits, 100)),
     ]
     return figure(
@@ -107,6 +99,26 @@ def exceedance(values: Floats, key: str, limits: Mapping[str, float], currency: 
             "range": [np.log10(50 / len(ranked)), 2.05],
         },
     )
+
+
+def ageing(years: Sequence[Estimate], key: str, currency: str) -> go.Figure:
+    numbers = list(range(1, len(years) + 1))
+    mean, low, high = (np.array([year[end] for year in years]) for end in ("mean", "low", "high"))
+    return figure(
+        _with_band(numbers, mean, low, high),
+        showlegend=True,
+        xaxis={"title": {"text": _("Year of the horizon")}},
+        yaxis={"title": {"text": axis_title(key, currency)}, "rangemode": "tozero"},
+    )
+
+
+def _with_band(x: Floats | list[int], mean: Floats, low: Floats, high: Floats) -> list[go.Scatter]:
+    edge = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
+    return [
+        go.Scatter(y=low, **edge),
+        go.Scatter(y=high, fill="tonexty", fillcolor=SIMULATED_BAND, **edge),
+        go.Scatter(x=x, y=mean, mode="lines", name=_("Simulated, with its 95% interval"), line={"color": SIMULATED}),
+    ]
 
 
 def limit_chances(limits: Mapping[str, Estimates]) -> go.Figure:

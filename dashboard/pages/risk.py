@@ -77,6 +77,7 @@ def render(view: View) -> w.Part:
             w.card(_("How the years spread"), w.graph("distribution")),
             w.card(_("The bad years"), w.graph("exceedance")),
         ),
+        _ageing(summary),
         _limits(scenario, summary),
         html.Div(tiles, className="tiles"),
         w.card(
@@ -98,6 +99,15 @@ def _sentence(summary: Summary) -> str:
     saidi = summary["percentiles"]["saidi"]
     words = _("A typical year has {typical} hours without supply. One year in twenty has more than {bad}.")
     return words.format(typical=figure(saidi["50"], digits=2), bad=figure(saidi["95"], digits=2))
+
+
+def _ageing(summary: Summary) -> w.Part:
+    if not (horizon := summary["horizon"]):
+        return None
+    charts = (
+        w.graph(f"ageing-{key}", figures.ageing(horizon[key], key, summary["currency"])) for key in ("saifi", "saidi")
+    )
+    return w.card(_("As the network ages"), w.columns(*charts))
 
 
 def _rule(limit: Limit) -> str:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
-from itertools import product
 from operator import and_
 
 import numpy as np
@@ -19,7 +18,7 @@ from sim.results.sentences import Translate
 
 _MOST_PLACES_FOR_ALL_ORDERS = 20
 _MOST_COMPONENTS_FOR_THIRD_ORDER = 200
-_MOST_CUTS_LISTED = 100_000
+_MOST_CUTS_LISTED = 300
 _STATES = {
     "permanent": N_("{name} failed"),
     "passive": N_("{name} failed open"),
@@ -54,6 +53,9 @@ def network_tree(system: System, load: int | None, _: Translate) -> FaultTree:
             if order == 3
             else N_("The tree holds cut sets up to the second order.")
         )
+    elif builder.truncated:
+        builder.tree.notes.append(N_("In a large feeder, the tree takes each fault by itself."))
+    builder.tree.notes = list(dict.fromkeys(builder.tree.notes))
     return builder.tree
 
 
@@ -62,6 +64,7 @@ class _Builder:
         self._ = translate
         self._system, self.tree, self.truncated = system, tree, False
         self._modes = {(c.number, mode.mode): mode for c in system.components for mode in failure_modes(system, c)}
+        self._chances: dict[str, float] = {}
         self._reclosing_hours = max(gate.reclosing_hours for gate in system.network.gates) or 1.0
         self._trip_failures = {gate.protection: gate.trip_failure for gate in system.network.gates if gate.trip_failure}
 
@@ -69,7 +72,7 @@ class _Builder:
         cuts = dict.fromkeys([*self._cuts_of(events), *self._lasting_cuts(part, load)])
         singles = {cut[0] for cut in cuts if len(cut) == 1}
         inputs = []
-        for cut in sorted(cuts, key=lambda cut: (-math.prod(self.tree.probabilities[event] for event in cut), cut)):
+        for cut in sorted(cuts, key=lambda cut: (-math.prod(self._chances[event] for event in cut), cut)):
             if len(cut) == 1:
                 inputs.append(cut[0])
             elif singles.isdisjoint(cut):
@@ -122,14 +125,28 @@ class _Builder:
         minimal = out.copy()
         for number in range(len(places)):
             minimal &= ~(out[cases & ~(1 << number)] & (cases >> number & 1).astype(bool))
-        for case in np.flatnonzero(minimal).tolist():
-            members = [modes for number, modes in enumerate(places.values()) if case >> number & 1]
-            if math.prod(map(len, members)) > _MOST_CUTS_LISTED:
-                self.truncated = True
-                continue
-            for modes in product(*members):
-                if len({mode.component for mode in modes}) == len(modes):
-                    yield tuple(self._event(mode) for mode in sorted(modes, key=lambda mode: mode.component.number))
+        cuts = [
+            [modes for number, modes in enumerate(places.values()) if case >> number & 1]
+            for case in np.flatnonzero(minimal).tolist()
+        ]
+        cuts.sort(key=lambda cut: -math.prod(sum(map(self._odds, modes)) for modes in cut))
+        if len(cuts) > _MOST_CUTS_LISTED:
+            self.tree.notes.append(N_("The least likely combinations of failures are left out."))
+        for cut in cuts[:_MOST_CUTS_LISTED]:
+            if len(cut) == 1:
+                yield from ((self._event(mode),) for mode in cut[0])
+            else:
+                yield tuple(map(self._any_of, sorted(cut, key=lambda modes: modes[0].component.number)))
+
+    def _any_of(self, modes: list[FailureMode]) -> str:
+        """The failures in one zone share a gate, or their combinations would multiply."""
+        events = tuple(map(self._event, modes))
+        if len(events) == 1:
+            return events[0]
+        name = self._("({event}, or another in its zone)").format(event=events[0])
+        self.tree.gates[name] = TreeGate("or", events)
+        self._chances[name] = sum(map(self._chances.__getitem__, events))
+        return name
 
     def _odds(self, mode: FailureMode) -> float:
         """A temporary fault has no length of its own. It counts for the longest reclosing, less its share."""
@@ -146,5 +163,5 @@ class _Builder:
         )  # Cabral, 2020, eq. 3.6
 
     def _basic(self, name: str, probability: float) -> str:
-        self.tree.probabilities[name] = probability
+        self.tree.probabilities[name] = self._chances[name] = probability
         return name

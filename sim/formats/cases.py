@@ -23,7 +23,7 @@ def open_case(case: Case) -> System:
     if reader is None:
         raise InputError(f"{path}: a scenario must be a .yaml, .yml or .json file.")
     findings = Findings(str(case))
-    document = reader(read_text(path), findings)
+    document = reader(read_text(path, findings), findings)
     _read_curve_files(document, path.parent, findings)
     return validate(document, findings, name=path.stem)
 

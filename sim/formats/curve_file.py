@@ -10,6 +10,7 @@ from sim.model.problems import InputError, some_of, suggestion
 Line = tuple[int, list[str]]
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u202f](?=\d{3}(\D|$))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
@@ -19,7 +20,11 @@ def read_curve(path: Path, column: str | None, curve: str) -> list[float]:
     first = next((n for n, (_, cells) in enumerate(lines) if _is_data(cells)), None)
     if first is None:
         raise InputError(f"{path}: holds no numbers.")
-    header, data = lines[first - 1][1] if first else [], lines[first:]
+    named = (n for n in reversed(range(first)) if _fold(column or curve) in map(_fold, lines[n][1]))
+    top = next(named, first - 1)
+    # Between the header and the first number, a row without digits holds units. Any other is data gone wrong.
+    data = [line for line in lines[top + 1 : first] if re.search(r"\d", "".join(line[1]))] + lines[first:]
+    header = lines[top][1] if first else []
     filled = sorted({position for _, cells in data for position, cell in enumerate(cells) if cell})
     names = {_fold(name): position for position, name in enumerate(header) if name}
     if column is None and len(filled) == 1:
@@ -40,7 +45,7 @@ def read_curve(path: Path, column: str | None, curve: str) -> list[float]:
 
 
 def _fold(name: str) -> str:
-    return re.sub(r"[\s_]+", " ", name).strip().casefold()
+    return re.sub(r"[\s_]+", "", name).casefold()
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -62,7 +67,7 @@ def _lines(path: Path) -> tuple[list[Line], str]:
         cells = [(line, next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))) for line, row in rows]
     except csv.Error as error:
         raise InputError(f"{path}: is not valid CSV: {error}.") from None
-    return [(line, [cell.strip() for cell in row]) for line, row in cells], delimiter
+    return [(line, [_SPACED_THOUSANDS.sub("", cell.strip()) for cell in row]) for line, row in cells], delimiter
 
 
 def _numbers(path: Path, cells: list[tuple[int, str]], delimiter: str) -> list[float]:

@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from sim.model.problems import InputError
+from sim.model.problems import Findings, InputError
 
 LARGEST_BYTES = 100_000_000
 DEEPEST = 20
@@ -28,7 +28,7 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, findings: Findings | None = None) -> str:
     """UTF-8, UTF-16 or Windows-1252, with any line ending."""
     data = read_bytes(path)
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
@@ -41,5 +41,7 @@ def read_text(path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252" and findings:
+                findings.warn("it is not UTF-8, so it was read as Windows-1252. Check its accented names.")
             return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
     raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252.")

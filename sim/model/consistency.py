@@ -49,6 +49,9 @@ def _check_failures(scenario: Scenario, table: str, row: Failing, findings: Find
     if isinstance(row, Branch):
         need(row.failures_per_km_year or row.temporary_per_km_year, "length_km", "a rate per km")
         fails |= bool(row.failures_per_km_year)
+        shares = [share for share in (row.share_lg, row.share_llg, row.share_ll, row.share_lll) if share is not None]
+        if shares and abs(sum(shares) - 1) > 1e-6:
+            findings.error(f"the shares of the fault types add up to {sum(shares):g}, not to 1.", table, row.id)
     distribution = scenario.repair_distribution(row)
     need(fails, "repair_hours", "a failure rate")
     need(fails and distribution in _WITH_SPREAD, "repair_sd_hours", f"a {distribution} repair time")

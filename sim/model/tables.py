@@ -82,6 +82,10 @@ class Branch(Impedances, Failing):
     length_km: Annotated[float, Field(ge=0, le=1e4)] | None = about("Needed by the rates per km.")
     failures_per_km_year: Rate = about("Adds to `failures_per_year`.", 0.0)
     temporary_per_km_year: Rate = about("Adds to `temporary_per_year`.", 0.0)
+    share_lg: Share | None = about("Share of its faults that are line to ground. No study uses it yet.")
+    share_llg: Share | None = about("Double line to ground, likewise.")
+    share_ll: Share | None = about("Line to line, likewise.")
+    share_lll: Share | None = about("Three-phase, likewise. The four add up to 1.")
     b_pu: Number | None = about("Charging susceptance. No study uses it yet.")
 
 

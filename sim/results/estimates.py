@@ -10,7 +10,7 @@ from sim.model.system import System
 from sim.results.analysis import Analysis, Table
 from sim.results.indices import GROUP_SUMS, HEADLINE, INDICES, RATIOS, group_weights, has_momentary, in_order
 from sim.results.intervals import Intervals, mean_intervals, ratio_intervals
-from sim.results.moments import Totals
+from sim.results.moments import Cells, Totals
 from sim.results.verdicts import UNSEEN_SPREAD, Estimate, judge, mapped, years_to_decide
 
 Estimates = dict[str, Estimate]
@@ -47,6 +47,14 @@ class Estimator:
             largest = np.maximum([estimates[key]["mean"] for estimates in found], self.analysis.components[key])
             chosen.update(number for number in np.argsort(-largest, kind="stable")[:most].tolist() if largest[number])
         return {self.system.components[number].name: found[number] for number in sorted(chosen)}
+
+    def through_horizon(self, key: str, yearly: Floats) -> list[Estimate]:
+        """Where components age, a system index in each year of the horizon."""
+        length = self.system.scenario.ageing.horizon_years if self.system.scenario.ageing else 1
+        horizon, year = np.divmod(np.arange(len(yearly)), length)
+        count, batch = len(yearly) // length, self.batch_years // length
+        moments = Cells(year, horizon, length, count, batch).moments(yearly)
+        return judge(mean_intervals(moments, count, batch, self._size("system", key)), None, self.tolerance)
 
     def relative_error(self, totals: Totals, years: int) -> float:
         """The largest standard error of a headline index over its mean. Infinite while one cannot be trusted."""
@@ -163,4 +171,4 @@ class Estimator:
             )
         if key in ("p_any_failed", "p_total_loss", "crew_utilisation"):
             return self._longest_hours / system.year_hours
-        return float(bool(system.components))
+        return self._longest_hours if key == "longest_hours" else float(bool(system.components))

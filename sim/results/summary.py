@@ -3,6 +3,7 @@
 from typing import Literal, TypedDict
 
 from sim.results.estimates import Estimates
+from sim.results.verdicts import Estimate
 
 Stop = Literal["years", "precision", "cap"]
 PERCENTILES = (5, 25, 50, 75, 90, 95, 99)
@@ -22,6 +23,8 @@ class Summary(TypedDict):
     components: dict[str, Estimates]
     limits: dict[str, Estimates]
     percentiles: dict[str, dict[str, float]]
+    horizon: dict[str, list[Estimate]]
+    """Where components age: by index, its estimate in each year of the horizon."""
     major_event_threshold_hours: float | None
     years_needed: dict[str, int]
     worst_years: list[int]

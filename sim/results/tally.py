@@ -57,6 +57,8 @@ class Tally:
         share, risk = self._weights["saifi"][load], system.scenario.risk
         yearly["cemi_n"] = _sum(cell_year, share * (by_load["frequency"] >= risk.cemi_n), years)
         yearly["celid"] = _sum(cell_year, share * (by_load["longest_hours"] > risk.celid_hours), years)
+        yearly["longest_hours"] = np.zeros(years)
+        np.maximum.at(yearly["longest_hours"], cell_year, by_load["longest_hours"])
         yearly["faults"] = np.diff(np.searchsorted(ledger.failed, np.arange(years + 1) * system.year_hours)) * 1.0
         sustained = found.where(~found.momentary) if found.momentary.any() else found
         ordinary, totals["daily_saidi_logs"] = major_events(sustained, self._weights["saifi"], years, system.year_hours)

@@ -14,7 +14,7 @@ from sim.engine.narration import Narrator
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results.estimates import Estimator
-from sim.results.indices import without_data
+from sim.results.indices import HEADLINE, without_data
 from sim.results.moments import Totals, add_totals, pack_arrays, unpack_arrays
 from sim.results.risk import major_event_threshold
 from sim.results.summary import PERCENTILES, Stop, Summary
@@ -24,7 +24,17 @@ from sim.studies.pool import map_in_order
 
 WORST_YEARS = 10
 _WEAKEST = 20
-DISTRIBUTED = ("saifi", "saidi", "maifi", "eens_mwh", "interruption_cost", "cemi_n", "celid", "major_event_days")
+DISTRIBUTED = (
+    "saifi",
+    "saidi",
+    "maifi",
+    "eens_mwh",
+    "interruption_cost",
+    "longest_hours",
+    "cemi_n",
+    "celid",
+    "major_event_days",
+)
 
 
 @dataclass(frozen=True)
@@ -128,7 +138,7 @@ class Simulation:
     def summary(self, yearly: Callable[[str], Floats]) -> Summary:
         """`yearly` gives an index's value in every year so far. They are read one index at a time."""
         totals, years, estimator = self.progress.totals, self.progress.years, self.estimator
-        hidden = without_data(self.system)
+        hidden, ageing = without_data(self.system), HEADLINE if self.system.scenario.ageing else ()
         return Summary(
             name=self.system.scenario.name,
             years=years,
@@ -142,6 +152,7 @@ class Simulation:
             components=estimator.weakest(totals, years, _WEAKEST),
             limits=estimator.limits(totals, years),
             percentiles={key: _percentiles(yearly(key)) for key in DISTRIBUTED if key not in hidden},
+            horizon={key: estimator.through_horizon(key, yearly(key)) for key in ageing if key not in hidden},
             major_event_threshold_hours=major_event_threshold(totals["daily_saidi_logs"]),
             years_needed=estimator.years_needed(totals, years),
             worst_years=[year for _, year in self.progress.worst],

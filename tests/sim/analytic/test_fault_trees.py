@@ -12,7 +12,7 @@ import gridclock
 from sim.model.fault_tree import FaultTree, TreeGate
 from sim.model.validation import validate
 from sim.studies.fault_trees import solve_tree, tree_of
-from tests.networks import YEAR, bridge, parallel
+from tests.networks import YEAR, branch, bridge, bundled, changed, device, parallel
 
 SHARED = Path(__file__).parents[4] / "shared" / "formats" / "openpsa"
 EXPECTED = list(csv.DictReader((SHARED / "expected.csv").read_text().splitlines())) if SHARED.is_dir() else []
@@ -96,6 +96,21 @@ def test_the_tree_of_a_substation_gives_its_total_loss_and_survives_a_file(tmp_p
         pytest.approx(result["probability"]),
         result["minimal_cut_sets"],
     )
+
+
+def test_failures_in_one_zone_share_a_gate():
+    document = parallel(2, 3, 400)
+    document["devices"] = [row for row in document["devices"] if row["at"] == "S"]
+    for name in ("1", "2"):
+        changed(document, "branches", f"L{name}", to=f"M{name}")
+        document["branches"].append(branch(f"K{name}", f"M{name}", "A", failures_per_year=3, repair_hours=400))
+        document["devices"].append(device(f"B{name}", "breaker", f"K{name}", "A"))
+    result, _ = solve_tree(tree_of(validate(document), "A"))
+    assert (result["probability"], result["minimal_cut_sets"]) == (
+        pytest.approx((1 - (YEAR / (YEAR + 1200)) ** 2) ** 2),
+        4,
+    )
+    assert len(tree_of(validate(bundled("storm-city")), None).gates) < 3000
 
 
 def test_it_says_that_it_leaves_out_the_weather():

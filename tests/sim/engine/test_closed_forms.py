@@ -214,5 +214,11 @@ class TestAgeing:
         mean, variance = stats.weibull_min(3, scale=2).stats()
         self.check(self.line(3, 2, 0, "as_new", 30), (30 / mean + (variance - mean**2) / (2 * mean**2)) / 30)
 
+    def test_each_year_of_the_horizon_has_its_own_rate(self):
+        years = simulated(self.line(3, 20, 25, "as_old", 10), 60_000)["horizon"]["saifi"]
+        assert len(years) == 10
+        for age, estimate in enumerate(years, 25):
+            assert_near(estimate, ((age + 1) / 20) ** 3 - (age / 20) ** 3)
+
     def test_years_are_whole_horizons(self):
         assert simulated(self.line(3, 20, 25, "as_old", 30), 100)["years"] == 120

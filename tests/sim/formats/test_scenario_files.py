@@ -42,6 +42,7 @@ def test_ids_stay_text_in_any_encoding(write, encoding, newline):
     result = gridclock.analyze(write(FEEDER.replace("\n", newline), encoding=encoding))
     assert (result["name"], list(result["components"]), list(result["loads"])) == ("São João", ["010"], ["2024-01-01"])
     assert result["system"]["eens_mwh"] == pytest.approx(2 * 10 * 0.3)
+    assert ("read as Windows-1252" in " ".join(result["warnings"])) == (encoding == "cp1252")
 
 
 def test_json_and_yaml_agree(write):
@@ -144,6 +145,7 @@ def test_any_damage_gives_a_result_or_a_clear_error(tmp_path_factory, seed, case
         ("Carga do ano\n\nhora;Potência \n1;1.234,5\n2;2\n3;0,25\n;\n", "potência"),
         ('hour,kW\n1,"1,234.5"\n2,2\n3,0.25\n', "kW"),
         ("sep=;\ntime;homes;shops\n01/01 00:00;1234,5;1\n01/01 01:00;2;1\n01/01 02:00;0,25;1\n", None),
+        ("hour;K W\n-;kW (mean)\n1;1 234,5\n2;2\n3;0,25\n", "kW"),
         ("\thour\tkW\n\t1\t1234.5\n\t2\t2\n\t3\t.25\n", "kW"),
     ],
 )
@@ -158,6 +160,7 @@ def test_curve_files_as_people_save_them(write, content, column, encoding):
         ("h;kW\n1;1.234\n2;987\n", "kW", "line 2: the mark in '1.234'"),
         ("1,75\n2,80\n", None, "one number or two columns"),
         ("h,kW\n1,5\n2,\n3,6\n", "kW", "line 3: the value is missing"),
+        ("time,kW\n00:00,#DIV/0!\n01:00,5\n", "kW", "line 2: '#DIV/0!' is not a number"),
         ("h,kW\n1,5\n2,n/a\n", "kW", "line 3: 'n/a' is not a number"),
         ("h;kW\n1;0,5\n2;0.25\n", "kW", "line 3: '0.25' does not fit"),
         ("h,kW\n1,0,5\n2,0,25\n", "kW", "line 2: has more cells"),

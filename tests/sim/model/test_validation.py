@@ -32,6 +32,7 @@ def plus(table, row):
         (edited("branches", "a1", failures_per_km_year=1), "length_km is missing"),
         (edited("branches", "a1", repair_distribution="gamma"), "repair_sd_hours is missing"),
         (edited("branches", "a1", repair_distribution="lognorm"), "Did you mean 'lognormal'"),
+        (edited("branches", "a1", share_lg=0.7, share_ll=0.2), "add up to 0.9"),
         (edited("branches", "a1", adverse_fraction=50), "must be at most 1"),
         (edited("branches", "a1", maintenance_per_year=1), "maintenance_hours is missing"),
         (edited("branches", "a1", weibull_shape=2, weibull_scale_years=30), "ageing.horizon_years"),

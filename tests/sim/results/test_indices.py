@@ -68,6 +68,7 @@ def test_cemi_celid_and_dmic():
     counted = Scripted(town(risk={"cemi_n": 3, "celid_hours": 4}), *FAULTS).counted
     assert (counted.yearly["cemi_n"][0], counted.yearly["celid"][0]) == (0.25, 0.25)
     assert counted.totals["loads/longest_hours"][TOTAL].tolist() == [5, 4]
+    assert counted.yearly["longest_hours"][0] == 5
 
 
 @pytest.mark.parametrize(
