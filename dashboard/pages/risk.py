@@ -97,7 +97,7 @@ def _sentence(summary: Summary) -> str:
     if summary["years"] < _YEARS_FOR_ONE_IN_TWENTY:
         return _("{years} years are too few to say how bad a year can be.").format(years=summary["years"])
     saidi = summary["percentiles"]["saidi"]
-    words = _("A typical year has {typical} hours without supply. One year in twenty has more than {bad}.")
+    words = _("A typical year has {typical} hours without supply. Nineteen years in twenty have at most {bad}.")
     return words.format(typical=figure(saidi["50"], digits=2), bad=figure(saidi["95"], digits=2))
 
 

@@ -4,6 +4,7 @@ import sys
 import time
 from collections import Counter
 from contextlib import closing
+from pathlib import Path
 
 import psutil
 import pytest
@@ -159,3 +160,18 @@ def test_unusable_databases_get_a_clear_error(tmp_path):
         with pytest.raises(gridclock.InputError, match=message) as raised:
             gridclock.runs(db=db)
         assert "secret" not in str(raised.value)
+
+
+def test_a_database_of_format_1_opens_whole(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "runs.db")) as connection:
+        connection.executescript(Path(__file__).with_name("format-1.sql").read_text())
+    run = gridclock.runs("show", 1)
+    assert (run["status"], run["years"], run["seed"]) == ("finished", 3, 5)
+    assert run["system"]["saidi"]["analytical"] == pytest.approx(0.090233, abs=1e-6)
+    assert (
+        sum(row["kind"] == "fault" for row in table(1, "events")) == sum(row["faults"] for row in table(1, "years")) > 0
+    )
+    assert (
+        "Two lines"
+        in subprocess.run([*COMMAND, "runs", "show", "1"], capture_output=True, text=True, check=True).stdout
+    )
