@@ -1,11 +1,14 @@
 """The public functions. Each imports what it needs when it is called, so that `--help` answers at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sim.model.problems import InputError
+
+if TYPE_CHECKING:
+    from sim.model.system import System
 
 Location = str | PathLike[str]
 Progress = Callable[[int, float], None]
@@ -54,6 +57,21 @@ def simulate(
     `progress` is called after each block with the years done and their share of the run.
     """
     from sim.formats.cases import open_case, origin_of
+
+    return _stored_run(open_case(case), origin_of(case), years, precision, tolerance, seed, workers, db, progress)
+
+
+def _stored_run(
+    system: "System",
+    origin: str,
+    years: int | None,
+    precision: float,
+    tolerance: float,
+    seed: int,
+    workers: int | None,
+    db: Location | None,
+    progress: Progress | None,
+) -> dict[str, Any]:
     from sim.studies.pool import check_workers
     from sim.studies.simulate import new_simulation
     from store.database import Database
@@ -61,8 +79,8 @@ def simulate(
     from store.runs import create_run
 
     check_workers(workers)
-    simulation, database = new_simulation(open_case(case), years, precision, tolerance, seed), Database(db)
-    run = create_run(database, simulation.system, origin_of(case), simulation.plan)
+    simulation, database = new_simulation(system, years, precision, tolerance, seed), Database(db)
+    run = create_run(database, system, origin, simulation.plan)
     run_to_end(database, run, workers, simulation, progress)
     return runs("show", run, db=db)
 
@@ -109,6 +127,65 @@ def fault_tree(
         with replacing(Path(output), never=Path(case)) as file:
             file.write(openpsa_text(tree))
     return {**solution}
+
+
+def optimize(
+    case: Location,
+    *,
+    switches: int | None = None,
+    budget: float | None = None,
+    max_saidi: float | None = None,
+    from_ends_only: bool = False,
+    keep_existing: bool = False,
+    time_limit: float = 60,
+    seed: int = 1,
+    curve: bool = False,
+    check: bool = False,
+    output: Location | None = None,
+    db: Location | None = None,
+    progress: Progress | None = None,
+) -> dict[str, Any]:
+    """Places the closed switches, and chooses among the mobile generators and their depots, for the lowest total cost.
+
+    `curve` adds cost against SAIDI, `check` a stored simulation of the result, and `output` writes it as a scenario.
+    """
+    from sim.formats.cases import open_case
+    from sim.formats.output import replacing
+    from sim.formats.scenario_file import check_suffix, scenario_text
+    from sim.model.validation import validate
+    from sim.studies.optimize import Goal, optimize
+
+    if output is not None:
+        check_suffix(Path(output))
+    goal = Goal(switches, budget, max_saidi, from_ends_only, keep_existing, time_limit, seed)
+    result, document = optimize(open_case(case), goal, curve=curve)
+    if output is not None:
+        with replacing(Path(output), never=Path(case)) as file:
+            file.write(scenario_text(document, Path(output).suffix))
+    if check:
+        run = _stored_run(validate(document), "", None, 0.01, 0.05, seed, None, db, progress)
+        result["check"] = {"run": run["run"], "system": {key: run["system"][key] for key in result["after"]}}
+    return result
+
+
+def sweep(
+    case: Location,
+    field: str,
+    values: Sequence[float],
+    *,
+    scale: bool = False,
+    years: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> dict[str, Any]:
+    """The indices by formula, and with `years` by simulation, at each value of one field, or at each multiple of it."""
+    from sim.formats.cases import open_case
+    from sim.studies.pool import check_workers
+    from sim.studies.sweep import sweep
+
+    check_workers(workers)
+    return sweep(open_case(case), field, values, scale=scale, years=years, seed=seed, workers=workers, report=progress)
 
 
 def runs(

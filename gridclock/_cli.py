@@ -152,6 +152,62 @@ def fault_tree(
 
 
 @app.command()
+def optimize(
+    case: Case,
+    switches: Annotated[int | None, Option(help="Exactly this many closed switches.")] = None,
+    budget: Annotated[float | None, Option(help="The most that switches and generators may cost a year.")] = None,
+    max_saidi: Annotated[float | None, Option(help="A ceiling on SAIDI, in hours.")] = None,
+    from_ends_only: Annotated[bool, Option("--from-ends-only", help="Only at the 'from' ends of branches.")] = False,
+    keep_existing: Annotated[bool, Option("--keep-existing", help="Only add to the switches there are.")] = False,
+    time_limit: Annotated[float, Option(help="Seconds, after which the best so far is given with its gap.")] = 60,
+    seed: Seed = 1,
+    curve: Annotated[bool, Option("--curve", help="Also give cost against SAIDI, by number of switches.")] = False,
+    check: Annotated[bool, Option("--check", help="Also simulate the result, and store that run.")] = False,
+    output: Annotated[Path | None, Option(metavar="FILE", help="Write the result as a scenario.")] = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Place switches and mobile generators for the lowest total cost."""
+    with _progress_bar() as progress:
+        result = gridclock.optimize(
+            case,
+            switches=switches,
+            budget=budget,
+            max_saidi=max_saidi,
+            from_ends_only=from_ends_only,
+            keep_existing=keep_existing,
+            time_limit=time_limit,
+            seed=seed,
+            curve=curve,
+            check=check,
+            output=output,
+            db=_db(db),
+            progress=progress,
+        )
+    _show(result, "optimum", as_json)
+
+
+@app.command()
+def sweep(
+    case: Case,
+    field: Annotated[str, Argument(metavar="FIELD", help="Such as crews, or mobile_generators.capacity_kw.")],
+    values: Annotated[list[float], Argument(metavar="VALUE...")],
+    scale: Annotated[bool, Option("--scale", help="The values multiply the field instead of replacing it.")] = False,
+    years: Annotated[int | None, Option(help="Also simulate this many years at each value.")] = None,
+    seed: Seed = 1,
+    workers: Workers = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Show how the indices change with one number."""
+    with _progress_bar() as progress:
+        result = gridclock.sweep(
+            case, field, values, scale=scale, years=years, seed=seed, workers=workers, progress=progress
+        )
+    _show(result, "sweep", as_json)
+
+
+@app.command()
 def export(
     run: Run,
     table: Annotated[str, Argument(metavar="TABLE", help="years, loads, events, interruptions or momentary.")],

@@ -113,6 +113,13 @@ def _analysis(result: Result) -> None:
         _table(
             f"Failure events of {load}", ("Event", "Per year", "h each", "h/year", "Restored by"), rows_of_load, (0, 4)
         )
+    for name, own in result.get("mobile_generators", {}).items():
+        parked = " parks at {:.4f}, {:.4f} km and".format(*own["parking_km"]) if own["parking_km"] else ""
+        calls = (
+            (fault, c["node"], f"{c['kw']:,.0f}", f"{c['hours']:.2f}", ", ".join(c["loads"]))
+            for fault, c in own["call_outs"].items()
+        )
+        _table(f"{name}{parked} supplies", ("Fault", "At node", "kW", "After (h)", "Loads"), calls, (0, 1, 4))
     if "protection" in result:
         responses = (
             (
@@ -233,6 +240,49 @@ def _tree(result: Result) -> None:
     _notes(result, "Notes:")
 
 
+def _optimum(result: Result) -> None:
+    checked = result.get("check", {}).get("system", {})
+    rows = (
+        (
+            f"{INDICES[key].name} ({_unit(key, result)})",
+            figure(old, key, 8 if "cost" in key else 5),
+            figure(result["after"][key], key, 8 if "cost" in key else 5),
+            *(_estimate(checked[key], key)[::3] if checked else ()),
+        )
+        for key, old in result["before"].items()
+    )
+    _table(result["name"], ("Index", "Before", "After", *(("Simulated", "Verdict") if checked else ())), rows)
+    _table(
+        f"{len(result['switches'])} closed switches",
+        ("Branch", "At"),
+        ((s["branch"], s["at"]) for s in result["switches"]),
+        (0, 1),
+    )
+    for own in result["mobile_generators"]:
+        _say(f"Keep generator {own['id']}" + (f", at {own['depot']}." if own["depot"] else ", parked at its COLF."))
+    if "curve" in result:
+        points = ((str(p["switches"]), figure(p["saidi"]), figure(p["total_cost"], digits=6)) for p in result["curve"])
+        _table("Cost against SAIDI", ("Switches", "SAIDI", "Total cost"), points, ())
+    _say("", sentences.optimised(result, str), style="bold")
+
+
+def _sweep(result: Result) -> None:
+    keys = _shown(("saifi", "saidi", "eens_mwh", "interruption_cost", "total_cost"), result)
+    columns = ("Factor" if result["scale"] else "Value", *(INDICES[key].name for key in keys))
+    points = result["points"]
+    _table(
+        f"{result['field']}, by formula",
+        columns,
+        ((f"{p['value']:g}", *(figure(p["analytical"][k]) for k in keys)) for p in points),
+        (),
+    )
+    if "simulated" in points[0]:
+        rows = (
+            (f"{p['value']:g}", *("{} ({})".format(*_estimate(p["simulated"][k], k)) for k in keys)) for p in points
+        )
+        _table("By simulation, with 95% intervals", columns, rows, ())
+
+
 def _export(result: Result) -> None:
     _say(f"Wrote {result['count']:,} rows to {result['output']}.")
 
@@ -244,5 +294,7 @@ PRINTERS: dict[str, Callable[[Result], None]] = {
     "runs": _runs,
     "explanation": _explanation,
     "tree": _tree,
+    "optimum": _optimum,
+    "sweep": _sweep,
     "export": _export,
 }

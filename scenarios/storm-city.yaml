@@ -2,10 +2,15 @@ format: 1
 name: Storm City (invented)
 description: >
   An invented coastal town, not a real one: six feeders from two substations, with homes, shops, farms and a
-  harbour. Summer storms cause about half of its faults, and three crews repair them, one of them at night. The
-  damage costs of homes, farms, shops and industry are those of Sohn and others, 2006, as tabulated by Rodrigues,
-  2020. All else is made up, the limits too.
-defaults: {switching_hours: 1, repair_distribution: lognormal, sustained_minutes: 3, dispatch: most_customers}
+  harbour. Summer storms cause about half of its faults, three crews repair them, one of them at night, and two
+  mobile generators drive its roads. The damage costs of homes, farms, shops and industry are those of Sohn and
+  others, 2006, as tabulated by Rodrigues, 2020. All else is made up, the limits too.
+defaults:
+  switching_hours: 1
+  repair_distribution: lognormal
+  sustained_minutes: 3
+  dispatch: most_customers
+  generator_dispatch: most_load
 weather:
   normal_hours: 290
   adverse_hours: 3
@@ -39,6 +44,231 @@ types:
   - {id: lateral, failures_per_km_year: 0.35, temporary_per_km_year: 0.3, repair_hours: 2, repair_sd_hours: 1.2, adverse_fraction: 0.5}
   - {id: wooded-lateral, failures_per_km_year: 0.6, temporary_per_km_year: 0.5, repair_hours: 2.2, repair_sd_hours: 1.5, adverse_fraction: 0.65}
   - {id: cable, kind: cable, failures_per_km_year: 0.06, repair_hours: 7, repair_sd_hours: 3}
+road_map:
+  speed_kmh: 30
+  traffic: [1, 1, 1, 1, 1, 1, 1, 1.8, 1.8, 1.2, 1.2, 1.2, 1.2, 1.2, 1.2, 1.2, 1.2, 2, 2, 1, 1, 1, 1, 1]
+mobile_generators:
+  - {id: Generator West, depot: WEST, capacity_kw: 800, speed_kmh: 40, preparation_hours: 0.25, setup_hours: 0.5, fuel_hours: 8, refuel_hours: 1, start_failure_probability: 0.03, cost_per_year: 13500}
+  - {id: Generator East, depot: EAST, capacity_kw: 500, speed_kmh: 40, preparation_hours: 0.25, setup_hours: 0.5, fuel_hours: 8, refuel_hours: 1, start_failure_probability: 0.03, cost_per_year: 10000}
+junctions:
+  - {id: J0-0, x_km: -0.26, y_km: -2.77}
+  - {id: J0-1, x_km: -0.16, y_km: -1.82}
+  - {id: J0-2, x_km: -0.14, y_km: -0.87}
+  - {id: J0-3, x_km: 0, y_km: 0.08}
+  - {id: J0-4, x_km: 0.14, y_km: 1.03}
+  - {id: J0-5, x_km: 0.16, y_km: 1.98}
+  - {id: J0-6, x_km: 0.26, y_km: 2.93}
+  - {id: J1-0, x_km: 0.69, y_km: -2.63}
+  - {id: J1-1, x_km: 0.79, y_km: -1.68}
+  - {id: J1-2, x_km: 0.81, y_km: -0.73}
+  - {id: J1-3, x_km: 0.95, y_km: 0.22}
+  - {id: J1-4, x_km: 1.09, y_km: 1.17}
+  - {id: J1-5, x_km: 1.11, y_km: 2.12}
+  - {id: J1-6, x_km: 1.21, y_km: 3.07}
+  - {id: J2-0, x_km: 1.64, y_km: -2.52}
+  - {id: J2-1, x_km: 1.74, y_km: -1.57}
+  - {id: J2-2, x_km: 1.76, y_km: -0.62}
+  - {id: J2-3, x_km: 1.9, y_km: 0.33}
+  - {id: J2-4, x_km: 2.04, y_km: 1.28}
+  - {id: J2-5, x_km: 2.06, y_km: 2.23}
+  - {id: J2-6, x_km: 2.16, y_km: 3.18}
+  - {id: J3-0, x_km: 2.59, y_km: -2.47}
+  - {id: J3-1, x_km: 2.69, y_km: -1.52}
+  - {id: J3-2, x_km: 2.71, y_km: -0.57}
+  - {id: J3-3, x_km: 2.85, y_km: 0.38}
+  - {id: J3-4, x_km: 2.99, y_km: 1.33}
+  - {id: J3-5, x_km: 3.01, y_km: 2.28}
+  - {id: J3-6, x_km: 3.11, y_km: 3.23}
+  - {id: J4-0, x_km: 3.54, y_km: -2.5}
+  - {id: J4-1, x_km: 3.64, y_km: -1.55}
+  - {id: J4-2, x_km: 3.66, y_km: -0.6}
+  - {id: J4-3, x_km: 3.8, y_km: 0.35}
+  - {id: J4-4, x_km: 3.94, y_km: 1.3}
+  - {id: J4-5, x_km: 3.96, y_km: 2.25}
+  - {id: J4-6, x_km: 4.06, y_km: 3.2}
+  - {id: J5-0, x_km: 4.49, y_km: -2.59}
+  - {id: J5-1, x_km: 4.59, y_km: -1.64}
+  - {id: J5-2, x_km: 4.61, y_km: -0.69}
+  - {id: J5-3, x_km: 4.75, y_km: 0.26}
+  - {id: J5-4, x_km: 4.89, y_km: 1.21}
+  - {id: J5-5, x_km: 4.91, y_km: 2.16}
+  - {id: J5-6, x_km: 5.01, y_km: 3.11}
+  - {id: J6-0, x_km: 5.44, y_km: -2.73}
+  - {id: J6-1, x_km: 5.54, y_km: -1.78}
+  - {id: J6-2, x_km: 5.56, y_km: -0.83}
+  - {id: J6-3, x_km: 5.7, y_km: 0.12}
+  - {id: J6-4, x_km: 5.84, y_km: 1.07}
+  - {id: J6-5, x_km: 5.86, y_km: 2.02}
+  - {id: J6-6, x_km: 5.96, y_km: 2.97}
+  - {id: J7-0, x_km: 6.39, y_km: -2.88}
+  - {id: J7-1, x_km: 6.49, y_km: -1.93}
+  - {id: J7-2, x_km: 6.51, y_km: -0.98}
+  - {id: J7-3, x_km: 6.65, y_km: -0.03}
+  - {id: J7-4, x_km: 6.79, y_km: 0.92}
+  - {id: J7-5, x_km: 6.81, y_km: 1.87}
+  - {id: J7-6, x_km: 6.91, y_km: 2.82}
+  - {id: J8-0, x_km: 7.34, y_km: -3}
+  - {id: J8-1, x_km: 7.44, y_km: -2.05}
+  - {id: J8-2, x_km: 7.46, y_km: -1.1}
+  - {id: J8-3, x_km: 7.6, y_km: -0.15}
+  - {id: J8-4, x_km: 7.74, y_km: 0.8}
+  - {id: J8-5, x_km: 7.76, y_km: 1.75}
+  - {id: J8-6, x_km: 7.86, y_km: 2.7}
+  - {id: J9-0, x_km: 8.29, y_km: -3.06}
+  - {id: J9-1, x_km: 8.39, y_km: -2.11}
+  - {id: J9-2, x_km: 8.41, y_km: -1.16}
+  - {id: J9-3, x_km: 8.55, y_km: -0.21}
+  - {id: J9-4, x_km: 8.69, y_km: 0.74}
+  - {id: J9-5, x_km: 8.71, y_km: 1.69}
+  - {id: J9-6, x_km: 8.81, y_km: 2.64}
+  - {id: J10-0, x_km: 9.24, y_km: -3.06}
+  - {id: J10-1, x_km: 9.34, y_km: -2.11}
+  - {id: J10-2, x_km: 9.36, y_km: -1.16}
+  - {id: J10-3, x_km: 9.5, y_km: -0.21}
+  - {id: J10-4, x_km: 9.64, y_km: 0.74}
+  - {id: J10-5, x_km: 9.66, y_km: 1.69}
+  - {id: J10-6, x_km: 9.76, y_km: 2.64}
+  - {id: J11-0, x_km: 10.19, y_km: -2.98}
+  - {id: J11-1, x_km: 10.29, y_km: -2.03}
+  - {id: J11-2, x_km: 10.31, y_km: -1.08}
+  - {id: J11-3, x_km: 10.45, y_km: -0.13}
+  - {id: J11-4, x_km: 10.59, y_km: 0.82}
+  - {id: J11-5, x_km: 10.61, y_km: 1.77}
+  - {id: J11-6, x_km: 10.71, y_km: 2.72}
+  - {id: J12-0, x_km: 11.14, y_km: -2.85}
+  - {id: J12-1, x_km: 11.24, y_km: -1.9}
+  - {id: J12-2, x_km: 11.26, y_km: -0.95}
+  - {id: J12-3, x_km: 11.4, y_km: -0}
+  - {id: J12-4, x_km: 11.54, y_km: 0.95}
+  - {id: J12-5, x_km: 11.56, y_km: 1.9}
+  - {id: J12-6, x_km: 11.66, y_km: 2.85}
+roads:
+  - {id: Lane 0-1, from: J0-0, to: J0-1}
+  - {id: Lane 0-2, from: J0-1, to: J0-2}
+  - {id: Lane 0-3, from: J0-2, to: J0-3}
+  - {id: Lane 0-4, from: J0-3, to: J0-4}
+  - {id: Lane 0-5, from: J0-4, to: J0-5}
+  - {id: Lane 0-6, from: J0-5, to: J0-6}
+  - {id: Street 0-1, from: J0-0, to: J1-0, closed_in_storm: true}
+  - {id: Street 1-1, from: J0-1, to: J1-1}
+  - {id: Street 2-1, from: J0-2, to: J1-2, one_way: true}
+  - {id: Street 3-1, from: J0-3, to: J1-3, speed_kmh: 50}
+  - {id: Street 4-1, from: J0-4, to: J1-4}
+  - {id: Street 5-1, from: J0-5, to: J1-5, storm_factor: 2}
+  - {id: Street 6-1, from: J0-6, to: J1-6, storm_factor: 2}
+  - {id: Street 0-2, from: J1-0, to: J2-0, closed_in_storm: true}
+  - {id: Street 1-2, from: J1-1, to: J2-1}
+  - {id: Lane 2-1, from: J2-0, to: J2-1}
+  - {id: Street 2-2, from: J1-2, to: J2-2, one_way: true}
+  - {id: Lane 2-2, from: J2-1, to: J2-2}
+  - {id: Street 3-2, from: J1-3, to: J2-3, speed_kmh: 50}
+  - {id: Lane 2-3, from: J2-2, to: J2-3}
+  - {id: Street 4-2, from: J1-4, to: J2-4}
+  - {id: Lane 2-4, from: J2-3, to: J2-4}
+  - {id: Street 5-2, from: J1-5, to: J2-5, storm_factor: 2}
+  - {id: Lane 2-5, from: J2-4, to: J2-5}
+  - {id: Street 6-2, from: J1-6, to: J2-6, storm_factor: 2}
+  - {id: Lane 2-6, from: J2-5, to: J2-6}
+  - {id: Street 0-3, from: J2-0, to: J3-0, closed_in_storm: true}
+  - {id: Street 1-3, from: J2-1, to: J3-1}
+  - {id: Street 2-3, from: J2-2, to: J3-2, one_way: true}
+  - {id: Street 3-3, from: J2-3, to: J3-3, speed_kmh: 50}
+  - {id: Street 4-3, from: J2-4, to: J3-4}
+  - {id: Street 5-3, from: J2-5, to: J3-5, storm_factor: 2}
+  - {id: Street 6-3, from: J2-6, to: J3-6, storm_factor: 2}
+  - {id: Street 0-4, from: J3-0, to: J4-0, closed_in_storm: true}
+  - {id: Street 1-4, from: J3-1, to: J4-1}
+  - {id: Lane 4-1, from: J4-0, to: J4-1}
+  - {id: Street 2-4, from: J3-2, to: J4-2, one_way: true}
+  - {id: Lane 4-2, from: J4-1, to: J4-2}
+  - {id: Street 3-4, from: J3-3, to: J4-3, speed_kmh: 50}
+  - {id: Lane 4-3, from: J4-2, to: J4-3}
+  - {id: Street 4-4, from: J3-4, to: J4-4}
+  - {id: Lane 4-4, from: J4-3, to: J4-4}
+  - {id: Street 5-4, from: J3-5, to: J4-5, storm_factor: 2}
+  - {id: Lane 4-5, from: J4-4, to: J4-5}
+  - {id: Street 6-4, from: J3-6, to: J4-6, storm_factor: 2}
+  - {id: Lane 4-6, from: J4-5, to: J4-6}
+  - {id: Street 0-5, from: J4-0, to: J5-0, closed_in_storm: true}
+  - {id: Street 1-5, from: J4-1, to: J5-1}
+  - {id: Street 2-5, from: J4-2, to: J5-2, one_way: true}
+  - {id: Street 3-5, from: J4-3, to: J5-3, speed_kmh: 50}
+  - {id: Street 4-5, from: J4-4, to: J5-4}
+  - {id: Street 5-5, from: J4-5, to: J5-5, storm_factor: 2}
+  - {id: Street 6-5, from: J4-6, to: J5-6, storm_factor: 2}
+  - {id: Street 0-6, from: J5-0, to: J6-0, closed_in_storm: true}
+  - {id: Street 1-6, from: J5-1, to: J6-1}
+  - {id: Lane 6-1, from: J6-0, to: J6-1}
+  - {id: Street 2-6, from: J5-2, to: J6-2, one_way: true}
+  - {id: Lane 6-2, from: J6-1, to: J6-2}
+  - {id: Street 3-6, from: J5-3, to: J6-3, speed_kmh: 50}
+  - {id: Lane 6-3, from: J6-2, to: J6-3}
+  - {id: Street 4-6, from: J5-4, to: J6-4}
+  - {id: Lane 6-4, from: J6-3, to: J6-4}
+  - {id: Street 5-6, from: J5-5, to: J6-5, storm_factor: 2}
+  - {id: Lane 6-5, from: J6-4, to: J6-5}
+  - {id: Street 6-6, from: J5-6, to: J6-6, storm_factor: 2}
+  - {id: Lane 6-6, from: J6-5, to: J6-6}
+  - {id: Street 0-7, from: J6-0, to: J7-0, closed_in_storm: true}
+  - {id: Street 1-7, from: J6-1, to: J7-1}
+  - {id: Street 2-7, from: J6-2, to: J7-2, one_way: true}
+  - {id: Street 3-7, from: J6-3, to: J7-3, speed_kmh: 50}
+  - {id: Street 4-7, from: J6-4, to: J7-4}
+  - {id: Street 5-7, from: J6-5, to: J7-5, storm_factor: 2}
+  - {id: Street 6-7, from: J6-6, to: J7-6, storm_factor: 2}
+  - {id: Street 0-8, from: J7-0, to: J8-0, closed_in_storm: true}
+  - {id: Street 1-8, from: J7-1, to: J8-1}
+  - {id: Lane 8-1, from: J8-0, to: J8-1}
+  - {id: Street 2-8, from: J7-2, to: J8-2, one_way: true}
+  - {id: Lane 8-2, from: J8-1, to: J8-2}
+  - {id: Street 3-8, from: J7-3, to: J8-3, speed_kmh: 50}
+  - {id: Lane 8-3, from: J8-2, to: J8-3}
+  - {id: Street 4-8, from: J7-4, to: J8-4}
+  - {id: Lane 8-4, from: J8-3, to: J8-4}
+  - {id: Street 5-8, from: J7-5, to: J8-5, storm_factor: 2}
+  - {id: Lane 8-5, from: J8-4, to: J8-5}
+  - {id: Street 6-8, from: J7-6, to: J8-6, storm_factor: 2}
+  - {id: Lane 8-6, from: J8-5, to: J8-6}
+  - {id: Street 0-9, from: J8-0, to: J9-0, closed_in_storm: true}
+  - {id: Street 1-9, from: J8-1, to: J9-1}
+  - {id: Street 2-9, from: J8-2, to: J9-2, one_way: true}
+  - {id: Street 3-9, from: J8-3, to: J9-3, speed_kmh: 50}
+  - {id: Street 4-9, from: J8-4, to: J9-4}
+  - {id: Street 5-9, from: J8-5, to: J9-5, storm_factor: 2}
+  - {id: Street 6-9, from: J8-6, to: J9-6, storm_factor: 2}
+  - {id: Street 0-10, from: J9-0, to: J10-0, closed_in_storm: true}
+  - {id: Street 1-10, from: J9-1, to: J10-1}
+  - {id: Lane 10-1, from: J10-0, to: J10-1}
+  - {id: Street 2-10, from: J9-2, to: J10-2, one_way: true}
+  - {id: Lane 10-2, from: J10-1, to: J10-2}
+  - {id: Street 3-10, from: J9-3, to: J10-3, speed_kmh: 50}
+  - {id: Lane 10-3, from: J10-2, to: J10-3}
+  - {id: Street 4-10, from: J9-4, to: J10-4}
+  - {id: Lane 10-4, from: J10-3, to: J10-4}
+  - {id: Street 5-10, from: J9-5, to: J10-5, storm_factor: 2}
+  - {id: Lane 10-5, from: J10-4, to: J10-5}
+  - {id: Street 6-10, from: J9-6, to: J10-6, storm_factor: 2}
+  - {id: Lane 10-6, from: J10-5, to: J10-6}
+  - {id: Street 0-11, from: J10-0, to: J11-0, closed_in_storm: true}
+  - {id: Street 1-11, from: J10-1, to: J11-1}
+  - {id: Street 2-11, from: J10-2, to: J11-2, one_way: true}
+  - {id: Street 3-11, from: J10-3, to: J11-3, speed_kmh: 50}
+  - {id: Street 4-11, from: J10-4, to: J11-4}
+  - {id: Street 5-11, from: J10-5, to: J11-5, storm_factor: 2}
+  - {id: Street 6-11, from: J10-6, to: J11-6, storm_factor: 2}
+  - {id: Street 0-12, from: J11-0, to: J12-0, closed_in_storm: true}
+  - {id: Street 1-12, from: J11-1, to: J12-1}
+  - {id: Lane 12-1, from: J12-0, to: J12-1}
+  - {id: Street 2-12, from: J11-2, to: J12-2, one_way: true}
+  - {id: Lane 12-2, from: J12-1, to: J12-2}
+  - {id: Street 3-12, from: J11-3, to: J12-3, speed_kmh: 50}
+  - {id: Lane 12-3, from: J12-2, to: J12-3}
+  - {id: Street 4-12, from: J11-4, to: J12-4}
+  - {id: Lane 12-4, from: J12-3, to: J12-4}
+  - {id: Street 5-12, from: J11-5, to: J12-5, storm_factor: 2}
+  - {id: Lane 12-5, from: J12-4, to: J12-5}
+  - {id: Street 6-12, from: J11-6, to: J12-6, storm_factor: 2}
+  - {id: Lane 12-6, from: J12-5, to: J12-6}
 nodes:
   - {id: WEST, x_km: 0, y_km: 0}
   - {id: EAST, x_km: 11.4, y_km: -0.08}

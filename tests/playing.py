@@ -5,13 +5,12 @@ from unittest import mock
 import numpy as np
 
 from sim.engine import weather
-from sim.engine.block import Engine
 from sim.engine.narration import Narrator
 from sim.model.validation import validate
 from sim.results.intervals import Z
 from sim.results.tally import Tally
 from sim.studies.analyze import analyze
-from sim.studies.simulate import joined_years, new_simulation
+from sim.studies.simulate import engine_of, joined_years, new_simulation
 
 
 def simulated(document, years=None, seed=1, workers=1, precision=0.01):
@@ -67,7 +66,7 @@ class Scripted:
 
     def __init__(self, document, *faults, storms=(), years=1, **entries):
         self.system = system = document if not isinstance(document, dict) else validate(document)
-        engine = Engine(system)
+        engine = engine_of(system)
         engine._arrivals = Script(system, faults=faults, **entries)
         starts, lengths = np.array(storms, dtype=float).reshape(-1, 2).T
 

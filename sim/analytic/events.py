@@ -12,7 +12,7 @@ from sim.model.components import Component, Site
 from sim.model.system import System
 
 Mode = Literal["permanent", "passive", "temporary", "maintenance"]
-Restoration = Literal["repair", "switching", "reclosing", "automatic"]
+Restoration = Literal["repair", "generator", "switching", "reclosing", "automatic"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +31,8 @@ class FailureEvent:
     """The probability, already part of the rate, that the protection acts in this way."""
     occasion: object = None
     """Shared by the events that are one fault seen from different loads."""
+    stranded: frozenset[int] = frozenset()
+    """The sound zones that no switching restores. Given only where there are mobile generators."""
 
 
 @dataclass

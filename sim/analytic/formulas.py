@@ -1,9 +1,10 @@
 """The classical indices: rate times mean duration, summed over the failure events (Luz, 1988, section 3.4)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sim.analytic.events import FailureEvent, failure_modes, permanent_per_year
+from sim.analytic.mobile import Fleet, with_generators
 from sim.analytic.overlaps import Overlaps
 from sim.analytic.queueing import crew_indices
 from sim.analytic.single_faults import single_faults
@@ -24,6 +25,7 @@ class FailureEvents:
     events: list[FailureEvent]
     all_out: list[list[FailureEvent]]
     """For each part of the network, the events that interrupt all its loads."""
+    fleet: Fleet | None = None
 
 
 def failure_events(system: System, order: int = 2) -> FailureEvents:
@@ -40,12 +42,20 @@ def failure_events(system: System, order: int = 2) -> FailureEvents:
             found.append(triples(part, modes))
         events += [event for some in found for event in some.events]
         all_out.append([event for some in found for event in some.all_out])
-    return FailureEvents(events, all_out)
+    if not system.scenario.mobile_generators:
+        return FailureEvents(events, all_out)
+    events, fleet = with_generators(system, events)
+    # Every load is out only until the first generator supplies some.
+    first: dict[object, float] = {}
+    for event in (event for event in events if event.restoration == "generator" and event.occasion):
+        first[event.occasion] = min(event.hours, first.get(event.occasion, math.inf))
+    all_out = [[replace(e, hours=min(e.hours, first.get(e.occasion, math.inf))) for e in own] for own in all_out]
+    return FailureEvents(events, all_out, fleet)
 
 
 def analyse(system: System, found: FailureEvents) -> Analysis:
     analysis = sum_events(system, found.events)
-    analysis.system |= crew_indices(system)
+    analysis.system |= crew_indices(system) | (found.fleet.indices if found.fleet else {})
     if system.has_substation_indices:
         odds = (permanent_per_year(system, c) * c.repair_hours / system.year_hours for c in system.components)
         analysis.system["p_all_in_service"] = 1 / math.prod(1 + value for value in odds)  # Cabral, 2020, eq. 3.5
@@ -69,6 +79,7 @@ def _assumptions(system: System) -> list[str]:
             system.meshed and long_repairs,
             N_("Repairs are much shorter than the time between storms, which is not so here."),
         ),
+        (scenario.mobile_generators, N_("A mobile generator is always free, has fuel, and drives in normal weather.")),
         (system.demand.varies, N_("An interruption loses the load's yearly mean.")),
         (system.meshed and system.network.limited, N_("After two overlapping outages, back-feed has no limit.")),
     )

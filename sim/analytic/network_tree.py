@@ -30,13 +30,15 @@ _STATES = {
 def network_tree(system: System, load: int | None, _: Translate) -> FaultTree:
     """Basic events must be independent, so weather and crews are left out."""
     scenario = system.scenario
-    calm = System(replace(scenario, weather=None, storms=(), crews=()))
+    calm = System(replace(scenario, weather=None, storms=(), crews=(), mobile_generators=()))
     order = 3 if len(calm.components) <= _MOST_COMPONENTS_FOR_THIRD_ORDER else 2
     found, parts = failure_events(calm, order), parts_of(calm)
     top = _("Every load is out") if load is None else _("Load {name} is out").format(name=scenario.loads[load].id)
     builder = _Builder(calm, FaultTree(top), _)
     if scenario.weather or scenario.crews:
         builder.tree.notes.append(N_("The tree takes failures as independent: it leaves out weather and crews."))
+    if scenario.mobile_generators:
+        builder.tree.notes.append(N_("The tree leaves out mobile generators."))
     if load is not None:
         parts = [part for part in parts if load in part.loads]
         builder.add_or(top, parts[0], [event for event in found.events if load in event.loads], load)

@@ -4,8 +4,6 @@ It assumes identical components that fail independently at a constant rate, expo
 on shift. Storms bunch the failures, so the real wait is usually longer.
 """
 
-import math
-
 import numpy as np
 
 from sim.analytic.events import permanent_per_year
@@ -14,11 +12,14 @@ from sim.model.system import System
 
 
 def trip_hours(system: System, component: Component) -> float:
-    """The quickest trip from any depot, in normal weather."""
+    """The quickest trip from any depot, at noon in normal weather."""
     trips = []
     for crew in system.scenario.crews:
-        km = math.dist(system.positions[crew.depot], system.position(component)) if crew.depot else 0.0
-        trips.append(crew.travel_hours + km / (crew.speed_kmh or 1))
+        depot = system.positions.get(crew.depot or "")
+        trips.append(
+            crew.travel_hours
+            + (system.roads.hours(depot, system.position(component), crew.speed_kmh or 1, 12) if depot else 0)
+        )
     return min(trips, default=0.0)
 
 

@@ -5,8 +5,9 @@ It assumes that no other fault is present, and that every repair starts at once 
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,15 @@ _CASES_AT_ONCE = 1024
 UNAFFECTED = -1.0
 
 
+class Way(NamedTuple):
+    """One way in which the switching can go."""
+
+    probability: float
+    groups: list[tuple[float, Ints]]
+    """The loads that it restores at each time, or at infinity."""
+    stranded: frozenset[int]
+
+
 @dataclass(frozen=True, eq=False)
 class Effect:
     """What one clearing of a fault does to the loads."""
@@ -29,8 +39,7 @@ class Effect:
     clearing: Clearing
     tripped: list[Gate]
     lost: Ints
-    restorations: list[tuple[float, list[tuple[float, Ints]]]]
-    """Each way the switching can go: its probability, and the loads it restores at each time, or at infinity."""
+    restorations: list[Way]
 
 
 def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Floats]) -> Iterator[Effect]:
@@ -49,9 +58,14 @@ def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Floats]) 
                 staged = [(hours, case, next(later)) for hours, case in plan]
                 transfers: Sequence[Transfer | None] = [Transfer(part, kw) for kw in levels] if limited else [None]
                 for transfer in transfers:
-                    times = _restoration_times(part, dark, staged, transfer)
+                    by_zone = _restoration_times(part, dark, staged, transfer)
+                    times = part.by_load(by_zone)
+                    rows = (
+                        np.flatnonzero(by_zone == math.inf).tolist() if part.system.scenario.mobile_generators else []
+                    )
+                    stranded = frozenset(part.zones[row] for row in rows) - outcome.site.core - part.network.spare
                     groups = [(hours, part.loads[times == hours]) for hours in np.unique(times[times >= 0]).tolist()]
-                    restorations.append((probability / len(transfers), groups))
+                    restorations.append(Way(probability / len(transfers), groups, stranded))
             lost = part.loads[part.by_load(dark.astype(np.float64)) > 0]
             yield Effect(outcome, outcome.tripped(part, dark), lost, _without_repeats(restorations))
 
@@ -66,18 +80,18 @@ def _restoration_times(
             transfer.stage(hours, case, {part.zones[row] for row in np.flatnonzero(still_dark).tolist()})
             back[[part.row[zone] for zone in transfer.limits_of]] = True
         times[back & (times == math.inf)] = hours
-    return part.by_load(times)
+    return times
 
 
-def _without_repeats(
-    restorations: list[tuple[float, list[tuple[float, Ints]]]],
-) -> list[tuple[float, list[tuple[float, Ints]]]]:
-    if len(restorations) == 1:
-        return restorations
-    distinct: dict[object, tuple[float, list[tuple[float, Ints]]]] = {}
-    for probability, groups in restorations:
-        key = tuple((hours, loads.tobytes()) for hours, loads in groups)
-        distinct[key] = (probability + distinct.get(key, (0.0,))[0], groups)
+def _without_repeats(ways: list[Way]) -> list[Way]:
+    if len(ways) == 1:
+        return ways
+    distinct: dict[object, Way] = {}
+    for way in ways:
+        key = (tuple((hours, loads.tobytes()) for hours, loads in way.groups), way.stranded)
+        distinct[key] = (
+            way._replace(probability=way.probability + distinct[key].probability) if key in distinct else way
+        )
     return list(distinct.values())
 
 
@@ -120,7 +134,7 @@ def reclosing_hours(tripped: Sequence[Gate]) -> float | None:
 
 def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Effect, saving: Ints | None) -> None:
     per_year, repair = mode.per_year * effect.clearing.probability, mode.hours
-    for probability, groups in effect.restorations:
+    for probability, groups, stranded in effect.restorations:
         occasion = object()
         for number, (hours, loads) in enumerate(groups):
             how: Restoration = "switching" if hours < repair else "repair"
@@ -128,6 +142,8 @@ def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Eff
             found.events.append(
                 _event(mode, effect, per_year * probability, min(hours, repair), spread, how, loads, occasion)
             )
+            if stranded and hours == math.inf:
+                found.events[-1] = replace(found.events[-1], stranded=stranded)
             if number == 0 and len(effect.lost) == len(part.loads):
                 found.all_out.append(found.events[-1])
     if saving is not None and len(blinked := np.setdiff1d(saving, effect.lost)):

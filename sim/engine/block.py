@@ -1,5 +1,7 @@
 """Plays one block of years."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import chain
 
@@ -10,6 +12,7 @@ from sim.engine.arrivals import Arrivals
 from sim.engine.consequences import Consequences
 from sim.engine.crews import Crews
 from sim.engine.faults import failures, temporary_faults
+from sim.engine.fleet import Fleet
 from sim.engine.grid import Action, Grid
 from sim.engine.incidents import Incidents, circuit_reach
 from sim.engine.maintenance import maintenance
@@ -17,8 +20,9 @@ from sim.engine.states import Step
 from sim.engine.streams import Streams
 from sim.engine.weather import Storms
 from sim.model.arrays import Floats, Ints
+from sim.model.geography import Point
 from sim.model.system import System
-from sim.results.ledger import Job, Ledger, loads_back, pack_changes, pair_changes
+from sim.results.ledger import FleetLog, Job, Ledger, loads_back, pack_changes, pair_changes
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,10 @@ class Played:
 class Engine:
     """It keeps what it has worked out from block to block. No result depends on that memory."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, parking: Mapping[str, Point | None] | None = None) -> None:
+        """`parking` places the mobile generators that have no depot."""
+        depots = {row.id: system.positions.get(row.depot or "") for row in system.scenario.mobile_generators}
+        self._parking = parking or depots
         self.system = system
         self.consequences = Consequences(system)
         self._reach = circuit_reach(system)
@@ -59,7 +66,8 @@ class Engine:
         start, end = -margin_years * year_hours, (block_years + margin_years) * year_hours
         env, streams = simpy.Environment(start), Streams(seed, block)
         storms = Storms(self.system.climate, streams, start, end, year_hours)
-        grid = Grid(env, self.consequences, Incidents(self.consequences, self._reach), streams)
+        parts = (env, self.consequences, Incidents(self.consequences, self._reach), streams)
+        grid = Fleet(*parts, storms, self._parking) if self._parking else Grid(*parts)
         crews = Crews(grid, storms, self._places) if self.system.scenario.crews else None
         for component, arrivals in self._arrivals.permanent(streams, storms):
             env.process(failures(grid, component, arrivals, storms.repair_clock, crews))
@@ -72,11 +80,16 @@ class Engine:
         return self._played(grid, storms, crews.jobs if crews else [], years)
 
     def _loads_out(self, grid: Grid) -> set[int]:
-        return {load for state in grid.incidents.states() for load in self.consequences.loads_out(state.dark)}
+        out = {load for state in grid.incidents.states() for load in self.consequences.loads_out(state.dark)}
+        return out - grid.supplied_loads() if isinstance(grid, Fleet) else out
 
     def _run_out(self, grid: Grid) -> None:
         pending = self._loads_out(grid)
-        while pending:
+        # A generator's duty is in the history of the year in which it starts, so it must end too.
+        until, duties = grid.env.now, grid.duties[-100:] if isinstance(grid, Fleet) else []
+        while pending or any(duty.start < until and duty.end >= grid.env.now for duty in duties if duty.phase):
+            if grid.env.peek() == math.inf:
+                return
             seen = len(grid.log)
             grid.env.step()
             for step in grid.log[seen + 1 :: 4]:
@@ -91,5 +104,10 @@ class Engine:
             changes, np.append(hours, grid.env.now), components, self.system.scenario.defaults.sustained_minutes
         )
         job_rows = np.fromiter(chain.from_iterable(jobs), np.float64).reshape(-1, len(Job._fields))
-        ledger = Ledger(years, interruptions, hours[actions == Action.FAULT], hours[actions == Action.REPAIR], job_rows)
+        fleet = (
+            FleetLog(grid.duties, grid.call_outs, grid.connections, grid.missed) if isinstance(grid, Fleet) else None
+        )
+        ledger = Ledger(
+            years, interruptions, hours[actions == Action.FAULT], hours[actions == Action.REPAIR], job_rows, fleet
+        )
         return Played(hours, steps, components, actions, storms, ledger)

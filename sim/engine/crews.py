@@ -12,6 +12,8 @@ from sim.model.geography import Point
 from sim.model.tables import Crew
 from sim.results.ledger import Job
 
+_NOWHERE = (math.nan, math.nan)
+
 
 class Team:
     """One crew, and where it is."""
@@ -26,11 +28,9 @@ class Team:
         into_day = (now - self.row.shift_start_hour + 1e-6) % 24
         return 0.0 if into_day < self.row.shift_hours else 24 - into_day + 1e-6
 
-    def travel_hours(self, now: float, to: Point | None) -> float:
+    def origin(self, now: float) -> Point | None:
         """It goes on from its last job if another is waiting, and otherwise sets out from its depot."""
-        origin = self.place if self.free_since == now else self.depot
-        driving = math.dist(origin, to) / self.row.speed_kmh if origin and to and self.row.speed_kmh else 0.0
-        return self.row.travel_hours + driving
+        return self.place if self.free_since == now and self.depot else self.depot
 
 
 class Call(Get["Crews"]):
@@ -60,10 +60,11 @@ class Crews(BaseResource[Put["Crews"], Call]):
     def attend(self, team: Team, component: Component, called: float, work_hours: float) -> float:
         """Sends a crew, and gives the hours until the repair ends. It stays with the job through a storm."""
         now, place = self._env.now, self._places[component.number]
-        travel = team.travel_hours(now, place)
-        travel *= self._storms.travel_factor(now) if travel else 1
+        travel = self._travel_hours(team, place)
         hours = travel + self._storms.repair_clock.hours_for(now + travel, work_hours)
-        self.jobs.append(Job(team.number, component.number, called, now, now + travel, now + hours))
+        self.jobs.append(
+            Job(team.number, component.number, called, now, now + travel, now + hours, *(team.origin(now) or _NOWHERE))
+        )
         team.place = place
         return hours
 
@@ -82,11 +83,18 @@ class Crews(BaseResource[Put["Crews"], Call]):
             by_rule = self._by_customers and len(self.get_queue) > 1
             call = max(self.get_queue, key=self._customers_out) if by_rule else self.get_queue[0]
             team = (
-                ready[0] if len(ready) == 1 else min(ready, key=lambda t: (t.travel_hours(now, call.place), t.number))
+                ready[0] if len(ready) == 1 else min(ready, key=lambda t: (self._travel_hours(t, call.place), t.number))
             )
             self.get_queue.remove(call)
             self._free.remove(team)
             call.succeed(team)
+
+    def _travel_hours(self, team: Team, to: Point | None) -> float:
+        now, row = self._env.now, team.row
+        fixed = row.travel_hours and row.travel_hours * self._storms.travel_factor(now)
+        if (origin := team.origin(now)) is None or to is None or row.speed_kmh is None:
+            return fixed
+        return fixed + sum(self._storms.trip(self._grid.consequences.system.roads, origin, to, row.speed_kmh, now))
 
     def _await_shift(self, hours: float) -> None:
         now = self._env.now

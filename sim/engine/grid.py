@@ -24,6 +24,7 @@ class Action(IntEnum):
     FUSE_SAVING_ATTEMPT = 6
     MAINTENANCE = 7
     RETURN_TO_SERVICE = 8
+    GENERATOR = 9
 
 
 # Looking up a member of an enum costs as much as a tenth of a timeout.

@@ -1,6 +1,8 @@
 """Turns a block's log into the history of a year, in the scenario's own names."""
 
+import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from operator import attrgetter
 
 import numpy as np
@@ -10,8 +12,8 @@ from sim.engine.grid import Action
 from sim.engine.states import State, Step
 from sim.model.network import Gate
 from sim.model.system import System
-from sim.results.history import Event, History, InForce, Interruption, Repair
-from sim.results.ledger import HOUR_DIGITS, loads_back, loads_blinked, loads_lost
+from sim.results.history import EVENT_KINDS, Event, History, InForce, Interruption, Repair
+from sim.results.ledger import HOUR_DIGITS, Duty, loads_back, loads_blinked, loads_lost
 
 Line = tuple[str, str, str, int]
 """An event without its time and cause: kind, subject, table, customers."""
@@ -43,6 +45,8 @@ class Narrator:
         found = played.ledger.interruptions
         self._interruptions = found.where(np.argsort(found.start, kind="stable"))
         self._ended_by = np.maximum.accumulate(self._interruptions.start + self._interruptions.hours)
+        self._all_duties = played.ledger.fleet.duties if played.ledger.fleet else []
+        self._duty_hours = np.array([(duty.start, duty.end) for duty in self._all_duties]).reshape(-1, 2)
         self._jobs = played.ledger.jobs
 
     def histories(self, years: Iterable[int], first_year: int) -> Iterator[History]:
@@ -56,8 +60,15 @@ class Narrator:
                 for kind, hours in (("crew_dispatch", job.dispatched), ("crew_arrival", job.arrived)):
                     if 0 <= hours < length:
                         events.append(Event(hours, kind, job.crew, "crews", job.component))
+            duties = self._duties(start, start + length)
+            for duty in duties:
+                for what, hours in ((duty.phase, duty.start), (duty.outcome, duty.end)):
+                    if f"generator_{what}" in EVENT_KINDS and 0 <= hours < length:
+                        events.append(
+                            Event(hours, f"generator_{what}", str(duty.generator), "mobile_generators", str(duty.cause))
+                        )
             events.sort(key=attrgetter("hours"))
-            yield History(first_year + year, events, self._interruptions_of(start, start + length), repairs)
+            yield History(first_year + year, events, self._interruptions_of(start, start + length), repairs, duties)
 
     def _events(self, start: float, end: float) -> list[Event]:
         first, last = np.searchsorted(self._played.hours, (start, end)).tolist()
@@ -100,7 +111,7 @@ class Narrator:
             return ((kind, gate.protection or gate.name, gate.table, 0) for gate in sorted(gates, key=_BY_NUMBER))
 
         yield from each("failed_to_trip", step.stuck)
-        if step.after is step.before:
+        if action in (Action.AUTOMATIC_RECLOSING, Action.FUSE_SAVING_ATTEMPT):
             yield from each("reclose", step.outage.tripped)
         was_open, was_closed = self._positions(step.before)
         now_open, now_closed = self._positions(step.after)
@@ -168,6 +179,21 @@ class Narrator:
         starts = np.round(own.start - start, HOUR_DIGITS).tolist()
         return list(map(Interruption, loads, starts, own.hours.tolist(), causes, own.momentary.tolist()))
 
+    def _duties(self, start: float, end: float) -> list[Duty]:
+        scenario, components = self._system.scenario, self._system.components
+        touching = np.flatnonzero((self._duty_hours[:, 0] < end) & (self._duty_hours[:, 1] >= start)).tolist()
+        return [
+            replace(
+                duty,
+                generator=scenario.mobile_generators[int(duty.generator)].id,
+                start=round(duty.start - start, HOUR_DIGITS),
+                end=round(duty.end - start, HOUR_DIGITS),
+                cause="" if duty.cause is None else components[int(duty.cause)].name,
+                loads=tuple(scenario.loads[load].id for load in duty.loads),
+            )
+            for duty in map(self._all_duties.__getitem__, touching)
+        ]
+
     def _repairs(self, start: float, end: float) -> list[Repair]:
         """A job that is still in the queue when the year ends is left to the next year."""
         jobs = self._jobs[(self._jobs[:, 3] < end) & (self._jobs[:, 5] >= start)]
@@ -175,7 +201,11 @@ class Narrator:
             Repair(
                 self._system.scenario.crews[int(crew)].id,
                 self._system.components[int(component)].name,
-                *(round(hours - start, HOUR_DIGITS) for hours in times),
+                round(called - start, HOUR_DIGITS),
+                round(dispatched - start, HOUR_DIGITS),
+                round(arrived - start, HOUR_DIGITS),
+                round(finished - start, HOUR_DIGITS),
+                None if math.isnan(from_x) else (from_x, from_y),
             )
-            for crew, component, *times in jobs.tolist()
+            for crew, component, called, dispatched, arrived, finished, from_x, from_y in jobs.tolist()
         ]

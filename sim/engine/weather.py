@@ -13,6 +13,8 @@ from sim.engine.streams import Streams, name_keys, poisson_process, uniform
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.calendar import month_edges
 from sim.model.climate import Climate, StormKind
+from sim.model.geography import Point
+from sim.model.roads import Roads
 
 
 class WorkClock:
@@ -59,9 +61,24 @@ class Storms:
         self.repair_clock = WorkClock(self.starts[halting], self.ends[halting])
         self.fair_clock = WorkClock(self.starts, self.ends)
 
+    def rages(self, now: float) -> bool:
+        return self.fair_clock.resume(now) > now + 1e-7
+
     def travel_factor(self, now: float) -> float:
-        last = bisect_right(self.starts.data, now) - 1
-        return self._climate.kinds[self.kinds[last]].travel_factor if last >= 0 and now < self.ends[last] else 1.0
+        return (
+            self._climate.kinds[self.kinds[bisect_right(self.starts.data, now) - 1]].travel_factor
+            if self.rages(now)
+            else 1.0
+        )
+
+    def trip(self, roads: Roads, start: Point, end: Point, kmh: float, now: float) -> tuple[float, float]:
+        """The wait until a way is open, and the hours of the drive."""
+        if (hours := roads.hours(start, end, kmh, now, storm=self.rages(now))) < math.inf:
+            return 0.0, hours * self.travel_factor(now)
+        fair = self.fair_clock.resume(now)
+        hours = roads.hours(start, end, kmh, fair)
+        # A vehicle turned back between junctions may snap to one from which no road leads on.
+        return fair - now if self.rages(now) else 0.0, hours if hours < math.inf else math.dist(start, end) / kmh
 
     def failure_clock(self, adverse_fraction: float | None) -> tuple[Floats, Floats]:
         """Hours, and the exposure accumulated by then, of a component with this share of its failures in storms."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from scenarios import bundled
 from sim.formats.curve_file import read_curve
+from sim.formats.geojson import read_roads
 from sim.formats.json_file import read_json
 from sim.formats.text import read_text
 from sim.formats.yaml_file import read_yaml
@@ -25,6 +26,7 @@ def open_case(case: Case) -> System:
     findings = Findings(str(case))
     document = reader(read_text(path, findings), findings)
     _read_curve_files(document, path.parent, findings)
+    _read_road_file(document, path.parent, findings)
     return validate(document, findings, name=path.stem)
 
 
@@ -49,6 +51,20 @@ def _locate(case: Case) -> Path:
         hint = suggestion(str(case), known) or " `gridclock scenarios` lists the bundled ones."
         raise InputError(f"'{case}' is neither a bundled scenario nor a file.{hint}")
     return Path(case)
+
+
+def _read_road_file(document: Any, folder: Path, findings: Findings) -> None:
+    """Puts the file's roads into the tables, so that a stored scenario stands alone."""
+    settings = document.get("road_map") if isinstance(document, dict) else None
+    if not isinstance(settings, dict) or not settings.get("file"):
+        return
+    path = folder / str(settings.pop("file")).replace("\\", "/")
+    junctions, roads, skipped = read_roads(path)
+    for table, rows in (("junctions", junctions), ("roads", roads)):
+        if isinstance(own := document.get(table) or [], list):
+            document[table] = own + rows
+    if skipped:
+        findings.warn(f"{skipped:,} features of {path.name} are not roads for vehicles, and were left out.", "road_map")
 
 
 def _read_curve_files(document: Any, folder: Path, findings: Findings) -> None:

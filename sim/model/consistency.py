@@ -6,7 +6,7 @@ from itertools import pairwise
 from sim.model.calendar import YEAR_LENGTHS
 from sim.model.problems import Findings, some_of
 from sim.model.scenario import Scenario
-from sim.model.tables import Branch, Curve, Failing
+from sim.model.tables import Branch, Curve, Failing, Node
 
 _WITH_SPREAD = ("lognormal", "weibull", "gamma")
 
@@ -167,15 +167,34 @@ def _check_weather(scenario: Scenario, findings: Findings, weather_given: bool) 
 
 def _check_places(scenario: Scenario, findings: Findings) -> None:
     kinds = set()
-    for node in scenario.nodes:
+    for node in (*scenario.nodes, *scenario.junctions):
         for pair in (("x_km", "y_km"), ("lat", "lon")):
             given = [getattr(node, field) is not None for field in pair]
             if any(given):
                 kinds.add(pair)
                 if not all(given):
-                    findings.error(f"{pair[0]} and {pair[1]} go together.", "nodes", node.id)
+                    findings.error(
+                        f"{pair[0]} and {pair[1]} go together.",
+                        "nodes" if isinstance(node, Node) else "junctions",
+                        node.id,
+                    )
     if len(kinds) > 1:
-        findings.error("give positions either as x_km and y_km or as lat and lon, not both.", "nodes")
+        findings.error(
+            "give positions either as x_km and y_km or as lat and lon, not both. A GeoJSON map needs lat and lon.",
+            "nodes",
+        )
+    traffic = [
+        ("road_map", "", scenario.road_map.traffic),
+        *(("roads", road.id, road.traffic) for road in scenario.roads),
+    ]
+    for table, row, factors in traffic:
+        if factors is not None and len(factors) != 24:
+            findings.error(f"traffic has {len(factors)} values, but needs 24.", table, row, "traffic")
+    if scenario.road_map.file:
+        findings.error("a file must lie beside a scenario file.", "road_map", "", "file")
+    for generator in scenario.mobile_generators:
+        if generator.depot and not generator.speed_kmh:
+            findings.error("a depot needs speed_kmh.", "mobile_generators", generator.id)
     for crew in scenario.crews:
         if (crew.depot is None) != (crew.speed_kmh is None):
             findings.error("depot and speed_kmh go together.", "crews", crew.id)

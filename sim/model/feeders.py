@@ -6,8 +6,14 @@ from sim.model.scenario import Scenario
 
 
 def load_feeders(scenario: Scenario) -> list[str]:
-    """A feeder is named after its first branch: the one with the nearest breaker on the way to a source.
+    feeder = supply_order(scenario)
+    return [load.feeder or feeder[load.node] for load in scenario.loads]
 
+
+def supply_order(scenario: Scenario) -> dict[str, str]:
+    """Each live node with its feeder, the nearest to a source first.
+
+    A feeder is named after its first branch: the one with the nearest breaker on the way to a source.
     Without a breaker it is the branch that leaves the source, and for a load at a source it is the source.
     """
     ties = {device.branch for device in scenario.devices if device.normally_open}
@@ -26,4 +32,4 @@ def load_feeders(scenario: Scenario) -> list[str]:
             if other not in feeder:
                 feeder[other] = name if name in heads or node in roots else feeder[node]
                 queue.append(other)
-    return [load.feeder or feeder[load.node] for load in scenario.loads]
+    return feeder

@@ -12,9 +12,10 @@ _KM_PER_DEGREE = 111.195
 
 def node_positions(scenario: Scenario) -> dict[str, Point]:
     """Latitude and longitude are projected flat about the network's middle, which is close enough for a region."""
-    globe = {node.id: (node.lon, node.lat) for node in scenario.nodes if node.lon is not None and node.lat is not None}
+    places = (*scenario.nodes, *scenario.junctions)
+    globe = {node.id: (node.lon, node.lat) for node in places if node.lon is not None and node.lat is not None}
     if not globe:
-        return {n.id: (n.x_km, n.y_km) for n in scenario.nodes if n.x_km is not None and n.y_km is not None}
+        return {n.id: (n.x_km, n.y_km) for n in places if n.x_km is not None and n.y_km is not None}
     west, _ = next(iter(globe.values()))
     middle = sum(lat for _, lat in globe.values()) / len(globe)
     shrink = math.cos(math.radians(middle))

@@ -16,7 +16,7 @@ from sim.model.tables import TABLES, Row
 R = TypeVar("R", bound=Record)
 
 _TOP_LEVEL = ("format", "name", "description", "types", *SETTINGS, *TABLES)
-_NOT_MODELLED = ("mobile_generators", "roads", "generators", "shunts", "relays", "transfers")
+_NOT_MODELLED = ("generators", "shunts", "relays", "transfers")
 _TYPED = [model for model in TABLES.values() if "type" in model.model_fields]
 _EXPECTED = {
     "float": "a number",

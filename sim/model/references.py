@@ -49,8 +49,15 @@ def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> 
     if sectors := ids("sectors"):
         for load in scenario.loads:
             refer("loads", load.id, "sector", [load.sector], sectors, "in sectors")
-    for crew in scenario.crews:
-        refer("crews", crew.id, "depot", [crew.depot], nodes, "in any branch or in nodes")
+    places = nodes | ids("junctions")
+    for table in ("crews", "mobile_generators"):
+        for row in getattr(scenario, table):
+            refer(table, row.id, "depot", [row.depot], places, "a node or a junction")
+    for road in scenario.roads:
+        refer("roads", road.id, "from", [road.from_place], places, "a node or a junction")
+        refer("roads", road.id, "to", [road.to_place], places, "a node or a junction")
+    for name in sorted(nodes & ids("junctions")):
+        findings.error("a node has this id too. Roads can use the node itself.", "junctions", name)
     for limit in scenario.limits:
         refer("limits", limit.id, "load", [limit.load], loads, "in loads")
 

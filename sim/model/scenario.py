@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from sim.model.settings import Ageing, Costs, Defaults, Risk, Weather
+from sim.model.settings import Ageing, Costs, Defaults, Risk, RoadMap, Weather
 from sim.model.tables import (
     Branch,
     CommonMode,
@@ -12,9 +12,12 @@ from sim.model.tables import (
     Curve,
     Device,
     Failing,
+    Junction,
     Limit,
     Load,
+    MobileGenerator,
     Node,
+    Road,
     Sector,
     Shedding,
     Source,
@@ -40,6 +43,7 @@ class Scenario:
     defaults: Defaults = field(default_factory=Defaults)
     weather: Weather | None = None
     costs: Costs = field(default_factory=Costs)
+    road_map: RoadMap = field(default_factory=RoadMap)
     ageing: Ageing | None = None
     risk: Risk = field(default_factory=Risk)
     nodes: tuple[Node, ...] = ()
@@ -51,6 +55,9 @@ class Scenario:
     curves: tuple[Curve, ...] = ()
     storms: tuple[Storm, ...] = ()
     crews: tuple[Crew, ...] = ()
+    mobile_generators: tuple[MobileGenerator, ...] = ()
+    junctions: tuple[Junction, ...] = ()
+    roads: tuple[Road, ...] = ()
     common_modes: tuple[CommonMode, ...] = ()
     shedding: tuple[Shedding, ...] = ()
     limits: tuple[Limit, ...] = ()
@@ -68,6 +75,6 @@ class Scenario:
         return row.repair_distribution or self.defaults.repair_distribution
 
     @property
-    def switch_cost(self) -> float:
+    def equipment_cost(self) -> float:
         closed = sum(device.kind == "switch" and not device.normally_open for device in self.devices)
-        return closed * self.costs.switch_per_year
+        return closed * self.costs.switch_per_year + sum(row.cost_per_year for row in self.mobile_generators)

@@ -9,9 +9,11 @@ from sim.model.fields import (
     Amounts,
     Distribution,
     Hours,
+    Name,
     Positive,
     PositiveHours,
     Record,
+    Traffic,
     Word,
     about,
     required,
@@ -25,6 +27,9 @@ class Defaults(Record):
     sustained_minutes: Amount = about("A shorter interruption is momentary.", 0.0)
     dispatch: Annotated[Literal["first_come", "most_customers"], Word] = about(
         "Which waiting fault a free crew takes.", "first_come"
+    )
+    generator_dispatch: Annotated[Literal["first_come", "most_load"], Word] = about(
+        "Which waiting fault a free mobile generator takes.", "first_come"
     )
     selectivity: Annotated[Literal["time_graded", "logical"], Word] = about(
         "Logical selectivity removes relay miscoordination.", "time_graded"
@@ -48,6 +53,13 @@ class Costs(Record):
     switch_per_year: Amount = about("Yearly cost of one normally closed switch.", 0.0)
 
 
+class RoadMap(Record):
+    file: Name | None = about("A GeoJSON file of lines beside the scenario, whose roads are added to the table.")
+    speed_kmh: Positive = about("For roads that give none.", 40.0)
+    traffic: Traffic | None = about("For roads that give none: 24 factors on travel time, from midnight.")
+    snap_km: Positive = about("The farthest that a node or depot may be from a junction.", 2.0)
+
+
 class Ageing(Record):
     horizon_years: Annotated[int, Field(ge=1, le=200)] = required("Years after which all ages start over.")
 
@@ -61,6 +73,7 @@ SETTINGS: dict[str, type[Record]] = {
     "defaults": Defaults,
     "weather": Weather,
     "costs": Costs,
+    "road_map": RoadMap,
     "ageing": Ageing,
     "risk": Risk,
 }

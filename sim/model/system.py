@@ -11,9 +11,10 @@ from sim.model.circuits import Circuits
 from sim.model.climate import Climate
 from sim.model.components import Component, equipment_by_id, fallible, list_components
 from sim.model.demand import Demand
-from sim.model.feeders import load_feeders
+from sim.model.feeders import load_feeders, supply_order
 from sim.model.geography import Point, midpoint, node_positions, nodes_of
 from sim.model.network import Network
+from sim.model.roads import Roads
 from sim.model.scenario import Scenario, natural_order
 from sim.model.tables import Limit
 
@@ -110,6 +111,18 @@ class System:
     @cached_property
     def positions(self) -> dict[str, Point]:
         return node_positions(self.scenario)
+
+    @cached_property
+    def roads(self) -> Roads:
+        return Roads(self.scenario, self.positions)
+
+    @cached_property
+    def connection_nodes(self) -> dict[int, str]:
+        """The most upstream node of each zone that has a node and is normally live."""
+        first: dict[int, str] = {}
+        for node in supply_order(self.scenario):
+            first.setdefault(self.network.zone["nodes", node], node)
+        return first
 
     def position(self, component: Component) -> Point:
         return midpoint([self.positions[node] for node in nodes_of(self.scenario, component.row)])

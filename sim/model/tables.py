@@ -17,6 +17,7 @@ from sim.model.fields import (
     Rate,
     Record,
     Share,
+    Traffic,
     Word,
     about,
     required,
@@ -51,11 +52,14 @@ class Failing(Row):
     )
 
 
-class Node(Failing):
+class Junction(Row):
     x_km: Number | None = about("Position east.")
     y_km: Number | None = about("Position north.")
     lat: Annotated[float, Field(ge=-90, le=90)] | None = about("Latitude, instead of `y_km`.")
     lon: Annotated[float, Field(ge=-180, le=180)] | None = about("Longitude, instead of `x_km`.")
+
+
+class Node(Failing, Junction):
     busbar: bool = about("Draws it as a bar. A node that can fail is drawn so anyway.", False)
     kv: Positive | None = about("Nominal voltage. No study uses it yet.")
 
@@ -155,13 +159,36 @@ class Storm(Row):
 
 
 class Crew(Row):
-    depot: Name | None = about("The node it sets out from.")
-    speed_kmh: Positive | None = about("In a straight line. It needs a depot and coordinates.")
+    depot: Name | None = about("The node or junction that it sets out from.")
+    speed_kmh: Positive | None = about("Its top speed. It needs a depot and coordinates.")
     travel_hours: Hours = about("A fixed time added to every trip.", 0.0)
     shift_start_hour: Annotated[float, Field(ge=0, lt=24)] = about("Hour of the day at which its shift starts.", 0.0)
     shift_hours: Annotated[float, Field(ge=0.5, le=24)] = about(
         "It takes jobs for this long, and finishes the last.", 24.0
     )
+
+
+class MobileGenerator(Row):
+    capacity_kw: Positive = required("The most that it supplies.")
+    setup_hours: Hours = required("From arrival until it supplies, with the opening of the isolating switches.")
+    speed_kmh: Positive | None = about("Its top speed. If blank, it takes no time to travel and needs no coordinates.")
+    cost_per_year: Amount = about("Adds to the total cost.", 0.0)
+    depot: Name | None = about("A node or junction. If blank, it parks at the centre of its work (COLF).")
+    preparation_hours: Hours = about("From the call until it leaves the depot.", 0.0)
+    start_failure_probability: Share = about("Chance that it does not start on arrival.", 0.0)
+    fuel_hours: Annotated[float, Field(ge=0.1, le=1e6)] | None = about("At full load. If blank, it never runs out.")
+    refuel_hours: Hours = about("At the depot, after it has run out.", 0.0)
+
+
+class Road(Row):
+    from_place: Name = required("A junction, or a node with a position.", alias="from")
+    to_place: Name = required("Likewise.", alias="to")
+    length_km: Positive | None = about("If blank, the straight line.")
+    speed_kmh: Positive | None = about("If blank, the one under `road_map`.")
+    one_way: bool = about("Only from `from` to `to`.", False)
+    traffic: Traffic | None = about("24 factors on its travel time, from midnight.")
+    storm_factor: Positive = about("Multiplies its travel time in any storm.", 1.0)
+    closed_in_storm: bool = about("Nobody sets out along it in any storm.", False)
 
 
 class Shedding(Row):
@@ -192,6 +219,9 @@ TABLES: dict[str, type[Row]] = {
     "curves": Curve,
     "storms": Storm,
     "crews": Crew,
+    "mobile_generators": MobileGenerator,
+    "junctions": Junction,
+    "roads": Road,
     "common_modes": CommonMode,
     "shedding": Shedding,
     "limits": Limit,

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from sim.model.consistency import check_consistency
-from sim.model.geography import nodes_of
 from sim.model.parsing import parse
 from sim.model.problems import Findings, refusal, some_of
 from sim.model.references import check_references
 from sim.model.scenario import Scenario, natural_order
 from sim.model.system import System
 from sim.model.tables import Node
+from sim.model.vehicles import check_vehicles
 
 
 def validate(document: object, findings: Findings | None = None, name: str = "Scenario") -> System:
@@ -54,10 +54,7 @@ def _check_derived(system: System, findings: Findings) -> None:
             findings.error(message + findings.suggest(limit.feeder, system.feeders), "limits", limit.id, "feeder")
         elif not demand.customers[system.loads_under(limit)].any():
             findings.error("no customer has this feeder, sector and load.", "limits", limit.id)
-    if depots := {crew.depot for crew in scenario.crews if crew.depot}:
-        visited = {node for c in system.components if c.repair_hours for node in nodes_of(scenario, c.row)}
-        if unplaced := sorted((visited | depots) - system.positions.keys(), key=natural_order):
-            findings.error(f"crews that drive need the positions of {some_of(unplaced)} in nodes.", "crews")
+    check_vehicles(system, findings)
     for shape, curve in zip(demand.shapes[1:], scenario.curves, strict=True):
         if not shape.any():
             findings.error("its factors multiply to zero at every hour.", "curves", curve.id)

@@ -40,7 +40,7 @@ def from_load_indices(system: System, loads: Table) -> Analysis:
         table["asai"] = 1 - table["saidi"] / system.year_hours
         levels.append(table)
     whole = {key: float(values[0]) for key, values in levels[1].items()}
-    whole["total_cost"] = whole["interruption_cost"] + system.scenario.switch_cost
+    whole["total_cost"] = whole["interruption_cost"] + system.scenario.equipment_cost
     return Analysis(
         loads | {"mean_duration_hours": quotient(loads["duration_hours"], loads["frequency"])}, levels[0], whole
     )

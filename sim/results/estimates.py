@@ -98,7 +98,7 @@ class Estimator:
             expected_error = None if variance is None else np.sqrt(variance / years)
             columns[key] = judge(found, self._analytical[level].get(key), self.tolerance, expected_error)
             if level == "system" and key == "interruption_cost":
-                cost = self.system.scenario.switch_cost
+                cost = self.system.scenario.equipment_cost
                 total = replace(found, mean=found.mean + cost, low=found.low + cost, high=found.high + cost)
                 columns["total_cost"] = judge(
                     total, self._analytical[level]["total_cost"], self.tolerance, expected_error

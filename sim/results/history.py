@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from pydantic_core import from_json, to_json
 
+from sim.results.ledger import Duty
+
 
 class Event(NamedTuple):
     hours: float
@@ -36,6 +38,7 @@ class Repair(NamedTuple):
     dispatched: float
     arrived: float
     finished: float
+    origin: tuple[float, float] | None
 
 
 # An event of the first kind stays in force until one of the second has the same subject.
@@ -58,6 +61,11 @@ EVENT_KINDS = (
     "restoration",
     "crew_dispatch",
     "crew_arrival",
+    *(f"generator_{what}" for what in ("called", "held_up", "travelling", "connecting", "supplying", "returning")),
+    *(
+        f"generator_{what}"
+        for what in ("released", "recalled", "redirected", "failed_to_start", "out_of_fuel", "overloaded")
+    ),
 )
 
 
@@ -71,10 +79,17 @@ class History:
     """Likewise. Each has its whole length, even where it ends in the next year."""
     repairs: list[Repair]
     """The crews' jobs that touch this year."""
+    duties: list[Duty]
+    """Likewise, of the mobile generators."""
 
     def pack(self) -> bytes:
-        """Compressed JSON, with the three tables as lists of rows."""
-        tables = {"events": self.events, "interruptions": self.interruptions, "repairs": self.repairs}
+        """Compressed JSON, with each table as a list of rows."""
+        tables = {
+            "events": self.events,
+            "interruptions": self.interruptions,
+            "repairs": self.repairs,
+            "duties": self.duties,
+        }
         return zlib.compress(to_json(tables), 1)
 
     @classmethod
@@ -84,7 +99,8 @@ class History:
             year,
             [Event(*row) for row in tables["events"]],
             [Interruption(*row) for row in tables["interruptions"]],
-            [Repair(*row) for row in tables["repairs"]],
+            [Repair._make((*row[:-1], row[-1] and tuple(row[-1]))) for row in tables["repairs"]],
+            [Duty(**row | {"way": tuple(row["way"]), "loads": tuple(row["loads"])}) for row in tables["duties"]],
         )
 
 

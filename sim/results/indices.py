@@ -31,7 +31,9 @@ INDICES = {
     "maifi": Index(N_("MAIFI"), _PER_YEAR, N_("How often the average customer has a momentary interruption.")),
     "eens_mwh": Index(N_("Energy not supplied"), N_("MWh/year"), N_("Energy that customers would have used (EENS).")),
     "interruption_cost": Index(N_("Interruption cost"), MONEY, N_("What interruptions cost the customers.")),
-    "total_cost": Index(N_("Total cost"), MONEY, N_("Interruption cost plus the yearly cost of the switches.")),
+    "total_cost": Index(
+        N_("Total cost"), MONEY, N_("Interruption cost plus the yearly cost of switches and generators.")
+    ),
     "cemi_n": Index(N_("CEMI"), "%", N_("Customers with at least {cemi_n} interruptions in a year."), percent=True),
     "celid": Index(
         N_("CELID"), "%", N_("Customers with an interruption of over {celid_hours} h in a year."), percent=True
@@ -45,6 +47,16 @@ INDICES = {
     ),
     "crew_wait_hours": Index(N_("Wait for a crew"), _HOURS, N_("Mean time from a fault until a crew sets out.")),
     "crew_utilisation": Index(N_("Crew utilisation"), "%", N_("Hours on jobs over hours on shift."), percent=True),
+    "generator_call_outs": Index(N_("Generator call-outs"), _PER_YEAR, N_("How often a mobile generator is sent out.")),
+    "generator_arrival_hours": Index(
+        N_("Wait for a generator"), _HOURS, N_("Mean time from a fault until one supplies.")
+    ),
+    "generator_energy_mwh": Index(
+        N_("Energy from generators"), N_("MWh/year"), N_("What the mobile generators supply.")
+    ),
+    "generator_missed_calls": Index(
+        N_("Calls missed"), _PER_YEAR, N_("Faults repaired before any generator was free.")
+    ),
     "p_all_in_service": Index(
         N_("All in service"), "%", N_("Share of the time with no component failed."), percent=True
     ),
@@ -78,6 +90,7 @@ GROUP_SUMS = {
 RATIOS = {
     "caidi": ("saidi", "saifi"),
     "mean_duration_hours": ("duration_hours", "frequency"),
+    "generator_arrival_hours": ("generator_waited_hours", "generator_connections"),
     "crew_wait_hours": ("crew_waited_hours", "crew_jobs"),
 }
 """Each is a ratio of two means, never a mean of yearly ratios."""
@@ -112,4 +125,4 @@ def without_data(system: System) -> list[str]:
     keys = set() if has_momentary(system) else {"maifi", "momentary_frequency"}
     if not system.demand.priced:
         keys |= {"interruption_cost", "total_cost"}
-    return in_order(keys if system.scenario.switch_cost else keys | {"total_cost"})
+    return in_order(keys if system.scenario.equipment_cost else keys | {"total_cost"})

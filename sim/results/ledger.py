@@ -3,11 +3,13 @@
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sim.model.arrays import Flags, Floats, Ints
+from sim.model.geography import Point
+from sim.model.roads import Roads
 
 _LOST, _BACK, _BLINKED = range(3)
 # Clock times in a long block are exact to about 1e-8 h. Rounding keeps a switching time equal to itself.
@@ -23,6 +25,40 @@ class Job(NamedTuple):
     dispatched: float
     arrived: float
     finished: float
+    from_x: float
+    from_y: float
+    """Where the crew set out from, or NaN."""
+
+
+@dataclass(slots=True)
+class Duty:
+    """One phase of a mobile generator's work or, without a phase, something that happened to it."""
+
+    generator: int | str
+    phase: str
+    start: float
+    end: float
+    cause: int | str | None
+    outcome: str = ""
+    way: tuple[float, ...] = ()
+    """Of a drive: both its ends, the hours that all of it takes, and whether it began in a storm."""
+    loads: tuple[Any, ...] = ()
+    """Numbers in a block, and ids in a history; so are the generator and the cause."""
+    kwh: float = 0.0
+
+    def place(self, roads: Roads, kmh: float, hours: float) -> Point:
+        from_x, from_y, to_x, to_y, takes, storm = self.way
+        if (share := (min(hours, self.end) - self.start) / takes) > 1 - 1e-6:
+            return to_x, to_y
+        return roads.route((from_x, from_y), (to_x, to_y), kmh, self.start, storm=bool(storm)).at(share)
+
+
+@dataclass(frozen=True)
+class FleetLog:
+    duties: list[Duty]
+    call_outs: list[float]
+    connections: list[tuple[float, float]]
+    missed: list[float]
 
 
 @dataclass(frozen=True)
@@ -50,6 +86,7 @@ class Ledger:
     repaired: Floats
     jobs: Floats
     """A row for each `Job`."""
+    fleet: FleetLog | None = None
 
 
 def pack_changes(lost: Iterable[int] = (), back: Iterable[int] = (), blinked: Iterable[int] = ()) -> bytes:

@@ -13,7 +13,7 @@ def crew_series(system: System, ledger: Ledger) -> dict[str, Floats]:
     """A wait belongs to the year in which it ends."""
     if not (crews := system.scenario.crews):
         return {}
-    _, _, called, dispatched, _, finished = ledger.jobs.T
+    _, _, called, dispatched, _, finished, *_ = ledger.jobs.T
     year = (dispatched // system.year_hours).astype(np.int64)
     counted = (year >= 0) & (year < ledger.years)
     on_shift = sum(crew.shift_hours for crew in crews) / 24
@@ -21,6 +21,26 @@ def crew_series(system: System, ledger: Ledger) -> dict[str, Floats]:
         "crew_jobs": np.bincount(year[counted], minlength=ledger.years).astype(np.float64),
         "crew_waited_hours": np.bincount(year[counted], (dispatched - called)[counted].round(6), ledger.years) * 1.0,
         "crew_utilisation": _yearly_mean(system, ledger, dispatched, finished, lambda busy: busy) / on_shift,
+    }
+
+
+def fleet_series(system: System, ledger: Ledger) -> dict[str, Floats]:
+    if (fleet := ledger.fleet) is None:
+        return {}
+
+    def by_year(hours: list[float], amounts: list[float] | None = None) -> Floats:
+        edges = np.arange(ledger.years + 1.0) * system.year_hours
+        return np.histogram(hours, edges, weights=amounts)[0].astype(np.float64)
+
+    connected = [hour for _, hour in fleet.connections]
+    return {
+        "generator_call_outs": by_year(fleet.call_outs),
+        "generator_connections": by_year(connected),
+        "generator_waited_hours": by_year(connected, [round(hour - fault, 6) for fault, hour in fleet.connections]),
+        "generator_energy_mwh": by_year(
+            [duty.start for duty in fleet.duties], [duty.kwh / 1000 for duty in fleet.duties]
+        ),
+        "generator_missed_calls": by_year(fleet.missed),
     }
 
 

@@ -18,6 +18,7 @@ ASSUMPTIONS = {
     "repair distribution": (N_("Repair distribution"), N_("the spread of repair times")),
     "weather": (N_("Weather"), N_("the weather")),
     "crews": (N_("Crews"), N_("waiting for a crew")),
+    "mobile generators": (N_("Mobile generators"), N_("the formula's view of the mobile generators")),
     "load curves": (N_("Load curves"), N_("the load's change through the year")),
 }
 ORDER_CAVEAT = N_(
@@ -121,3 +122,21 @@ def explained(explanation: Explanation, _: Translate) -> str:
     return _("The formula is {error}; {cause} accounts for {points} points of that.").format(
         error=error, cause=_(ASSUMPTIONS[main["assumption"]][1]), points=_percent(main["change"]["mean"] / simulated)
     )
+
+
+def optimised(result: Mapping[str, Any], _: Translate) -> str:
+    amount = {"amount": f"{abs(result['saving_per_year']):,.0f}", "unit": unit("total_cost", result["currency"], _)}
+    saving = (
+        _("By the formulas, this saves {amount} {unit}.")
+        if result["saving_per_year"] >= 0
+        else _("By the formulas, this costs {amount} {unit} more.")
+    )
+    if result["proven_optimal"]:
+        certainty = _("It is proven optimal.")
+    elif result["gap"] is None:
+        certainty = _("It is the best that a search found, and is not proven optimal.")
+    else:
+        certainty = _("It is not proven optimal: the optimum is at most {gap}% cheaper.").format(
+            gap=f"{100 * result['gap']:.2g}"
+        )
+    return f"{saving.format(**amount)} {certainty}"

@@ -9,7 +9,7 @@ from sim.model.system import System
 from sim.results.indices import GROUP_SUMS, RATIOS, group_weights
 from sim.results.ledger import Interruptions, Ledger
 from sim.results.moments import Cells, Totals
-from sim.results.occupancy import crew_series, substation_series
+from sim.results.occupancy import crew_series, fleet_series, substation_series
 from sim.results.risk import Limits, major_events
 
 BY_CAUSE = ("saifi", "saidi", "eens_mwh")
@@ -62,7 +62,9 @@ class Tally:
         yearly["faults"] = np.diff(np.searchsorted(ledger.failed, np.arange(years + 1) * system.year_hours)) * 1.0
         sustained = found.where(~found.momentary) if found.momentary.any() else found
         ordinary, totals["daily_saidi_logs"] = major_events(sustained, self._weights["saifi"], years, system.year_hours)
-        yearly |= ordinary | crew_series(system, ledger) | substation_series(system, ledger)
+        yearly |= (
+            ordinary | crew_series(system, ledger) | fleet_series(system, ledger) | substation_series(system, ledger)
+        )
         if limits := system.scenario.limits:
             by_limit = self._limits.count(sustained, years)
             limit, limit_year = np.divmod(np.arange(len(limits) * years), years)

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from sim.analytic.formulas import analyse, failure_events
+from sim.analytic.mobile import Fleet, connection_hours
 from sim.analytic.protection_table import protection_table
 from sim.model.problems import InputError, some_of, suggestion
+from sim.model.scenario import natural_order
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table
 from sim.results.indices import in_order, without_data
@@ -33,6 +35,8 @@ def analyze(system: System, method: str, order: int | None, *, events: bool, pro
         found = failure_events(system, order or 2)
         analysis = analyse(system, found)
         more = {"components": _rows((component.name for component in system.components), analysis.components)}
+        if found.fleet:
+            more["mobile_generators"] = _generators(system, found.fleet)
         if events:
             more["events"] = weak_points_by_load(system, found.events)
     if protection:
@@ -49,6 +53,26 @@ def analyze(system: System, method: str, order: int | None, *, events: bool, pro
         "assumptions": analysis.assumptions,
         "warnings": system.warnings + _zero_warnings(system, analysis),
     }
+
+
+def _generators(system: System, fleet: Fleet) -> dict[str, Any]:
+    """Each generator's parking place in km, and what it supplies for each fault."""
+    described = {}
+    for row in system.scenario.mobile_generators:
+        parking = fleet.parking[row.id]
+        call_outs = {
+            fault: {
+                "node": call.node,
+                "loads": [system.scenario.loads[load].id for load in call.loads],
+                "kw": call.kw,
+                "hours": connection_hours(system, row, parking, call.node),
+            }
+            for fault, calls in sorted(fleet.call_outs.items(), key=lambda item: natural_order(item[0]))
+            for call in calls
+            if call.generator is row
+        }
+        described[row.id] = {"parking_km": parking and list(parking), "call_outs": call_outs}
+    return described
 
 
 def _rows(names: Iterable[str], table: Table) -> dict[str, dict[str, float]]:

@@ -42,6 +42,7 @@ def variants(system: System) -> list[tuple[str, System]]:
     """From the reduced scenario to the real one, each with the assumption that it gives up."""
     found = []
     for assumption, without in (
+        ("mobile generators", lambda system: replace(system.scenario, mobile_generators=())),
         ("load curves", _with_flat_loads),
         ("crews", lambda system: replace(system.scenario, crews=())),
         ("weather", lambda system: replace(system.scenario, weather=None, storms=())),
@@ -160,7 +161,7 @@ def _series(key: str, sums: Floats, years: Floats, system: System) -> Iterator[F
         elif key == "asai":
             yield years - own["saidi"] / system.year_hours
         elif key == "total_cost":
-            yield own["interruption_cost"] + system.scenario.switch_cost * years
+            yield own["interruption_cost"] + system.scenario.equipment_cost * years
         else:
             yield own[key]
 

@@ -64,12 +64,19 @@ class Progress:
         self.worst = sorted(self.worst + block.worst, key=lambda pair: (-pair[0], pair[1]))[:WORST_YEARS]
 
 
+def engine_of(system: System) -> Engine:
+    """A generator without a depot parks where the formulas put it. That is a decision, not a consequence."""
+    rows = system.scenario.mobile_generators
+    fleet = failure_events(system, 1).fleet if any(row.speed_kmh and not row.depot for row in rows) else None
+    return Engine(system, fleet.parking if fleet else None)
+
+
 class Player:
     """Plays and counts the blocks of one plan. Each worker makes its own engine."""
 
     def __init__(self, system: System, plan: Plan, engine: Engine | None = None) -> None:
         self.system, self.plan = system, plan
-        self.engine, self.tally = engine or Engine(system), Tally(system, plan.batch_years)
+        self.engine, self.tally = engine or engine_of(system), Tally(system, plan.batch_years)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Player, (self.system, self.plan)
@@ -172,7 +179,7 @@ class Simulation:
 
 
 def new_simulation(system: System, years: int | None, precision: float, tolerance: float, seed: int) -> Simulation:
-    engine = Engine(system)
+    engine = engine_of(system)
     return Simulation(system, make_plan(engine, years, precision, tolerance, seed), engine=engine)
 
 

@@ -10,7 +10,7 @@ from sim.analytic.sums import EventSums
 from sim.model.problems import InputError, suggestion
 from sim.model.system import System
 
-_QUICKEST_FIRST = ("automatic", "reclosing", "switching", "repair")
+_QUICKEST_FIRST = ("automatic", "reclosing", "switching", "generator", "repair")
 
 
 class WeakPoint(TypedDict):

@@ -1,3 +1,4 @@
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -99,14 +100,17 @@ def test_a_stopped_run_resumes_to_the_result_of_an_undisturbed_one(how, status):
         [*COMMAND, "simulate", "rbts-bus2", "--years", "150000", "--workers", "2"],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job inherits it ignored.
     )
     wait_for(lambda: any(run["years"] for run in gridclock.runs()["runs"]))
     with pytest.raises(gridclock.InputError, match="still running"):
         gridclock.runs("resume", 1)
     workers = process.children(recursive=True)
-    {"kill": process.kill, "ctrl-c": lambda: process.send_signal(2), "cancel": lambda: gridclock.runs("cancel", 1)}[
-        how
-    ]()
+    {
+        "kill": process.kill,
+        "ctrl-c": lambda: process.send_signal(signal.SIGINT),
+        "cancel": lambda: gridclock.runs("cancel", 1),
+    }[how]()
     assert b"Traceback" not in process.communicate(timeout=60)[1]
     wait_for(lambda: not any(worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE for worker in workers))
     stopped = gridclock.runs("show", 1)

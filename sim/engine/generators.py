@@ -1,0 +1,179 @@
+"""The life of a mobile generator: called, prepared, driving, connecting, supplying, released, returning."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+import simpy
+from simpy.events import ProcessGenerator
+
+from sim.engine.grid import Trouble
+from sim.model.geography import Point
+from sim.model.tables import MobileGenerator
+from sim.results.ledger import Duty
+
+if TYPE_CHECKING:
+    from sim.engine.fleet import Fleet
+
+_HOURS_LOOKED_AHEAD = 48
+
+
+@dataclass(eq=False)
+class Call:
+    """A fault that leaves zones which switching cannot restore."""
+
+    trouble: Trouble
+    hour: float
+    zones: frozenset[int]
+    answered: bool = False
+    failed: set[int] = field(default_factory=set)
+    """The generators that would not start here."""
+
+
+@dataclass(frozen=True)
+class Order:
+    call: Call
+    area: list[int]
+    node: str
+    kw: float
+
+
+class Generator:
+    def __init__(self, fleet: Fleet, number: int, row: MobileGenerator, depot: Point | None) -> None:
+        self._fleet, self._env, self._system = fleet, fleet.env, fleet.system
+        self.number, self.row, self._depot, self._place = number, row, depot, depot
+        self.order: Order | None = None
+        self.island: list[int] = []
+        """The zones that it supplies, the one it is connected to first."""
+        self._tank_kwh = self._fuel_kwh = (row.fuel_hours or math.inf) * row.capacity_kw
+        self._out = False
+        self._duty: Duty | None = None
+        self._process = self._env.process(self._life())
+
+    @property
+    def available(self) -> bool:
+        """On the way home it can be sent on, unless it is out of fuel."""
+        return self.order is None and self._fuel_kwh > 0
+
+    def send(self, order: Order | None, why: str) -> None:
+        """Gives it a new order or none. `why` is how the old one ends."""
+        self._close_duty(why)
+        self.order = order
+        if self._env.active_process is not self._process:
+            self._process.interrupt()
+
+    def supply(self, island: list[int]) -> None:
+        """The network has changed what it supplies."""
+        self.send(self.order if island else None, "" if island else "released")
+        self.island = island
+
+    def _life(self) -> ProcessGenerator:
+        while True:
+            try:
+                if self.island and self.order:
+                    yield from self._supplying(self.order)
+                elif self.order:
+                    yield from self._answering(self.order)
+                elif self._out:
+                    yield from self._returning()
+                else:
+                    yield self._env.event()
+            except simpy.Interrupt:
+                continue  # Its orders have changed.
+
+    def _answering(self, order: Order) -> ProcessGenerator:
+        fleet, row, cause = self._fleet, self.row, order.call.trouble.component
+        if not self._out:
+            yield from self._doing("preparing", row.preparation_hours, cause)
+        self._out = True
+        yield from self._driving("travelling", self._system.positions.get(order.node), cause)
+        yield from self._doing("connecting", row.setup_hours, cause)
+        if (
+            row.start_failure_probability
+            and fleet.streams.chance("start", row.id, cause, round(order.call.hour, 3)) < row.start_failure_probability
+        ):
+            order.call.failed.add(self.number)
+            self._finish(order, "failed_to_start")
+        elif island := fleet.fitting(self, order):
+            fleet.connections.append((order.call.hour, self._env.now))
+            fleet.switch_over(self, island, order)
+        else:
+            self._finish(order, "released")
+
+    def _supplying(self, order: Order) -> ProcessGenerator:
+        """It runs until the load outgrows it or the fuel ends. A repair interrupts it."""
+        now, demand = self._env.now, self._system.demand
+        hours = np.arange(math.floor(now + 1e-6), math.floor(now + 1e-6) + _HOURS_LOOKED_AHEAD + 1)
+        kw = demand.hourly_kw(self._fleet.loads_in(self.island), hours[:-1])
+        edges = np.concatenate(([0.0], hours[1:] - now))
+        too_much = np.flatnonzero(kw > self.row.capacity_kw + 1e-6)
+        fits_for = float(edges[too_much[0] if len(too_much) else -1])
+        fuel_for = float(
+            np.interp(self._fuel_kwh, np.concatenate(([0.0], np.cumsum(kw * np.diff(edges)))), edges, right=math.inf)
+        )
+        yield from self._doing("supplying", min(fits_for, fuel_for), order.call.trouble.component)
+        if fuel_for <= fits_for:
+            self._fuel_kwh = 0.0
+            self._finish(order, "out_of_fuel")
+        elif len(too_much):
+            if island := self._fleet.fitting(self, order):
+                self._fleet.switch_over(self, island, order)
+            else:
+                order.call.failed.add(self.number)
+                self._finish(order, "overloaded")
+
+    def _returning(self) -> ProcessGenerator:
+        yield from self._driving("returning", self._depot, None)
+        if not self._fuel_kwh:
+            yield from self._doing("refuelling", self.row.refuel_hours, None)
+        self._out, self._fuel_kwh = False, self._tank_kwh
+        self._fleet.dispatch()
+
+    def _finish(self, order: Order, why: str) -> None:
+        self._fleet.duties.append(
+            Duty(self.number, "", self._env.now, self._env.now, order.call.trouble.component, why)
+        )
+        self._fleet.switch_over(self, [], order)
+        self.order = None
+        self._fleet.dispatch()
+
+    def _driving(self, phase: str, to: Point | None, cause: int | None) -> ProcessGenerator:
+        if not self.row.speed_kmh or to is None or self._place is None:
+            return
+        while (trip := self._fleet.storms.trip(self._system.roads, self._place, to, self.row.speed_kmh, self._env.now))[
+            0
+        ]:
+            yield from self._doing("held_up", trip[0], cause)
+        yield from self._doing(
+            phase, trip[1], cause, (*self._place, *to, trip[1], self._fleet.storms.rages(self._env.now))
+        )
+
+    def _doing(self, phase: str, hours: float, cause: int | None, way: tuple[float, ...] = ()) -> ProcessGenerator:
+        if hours > 0:
+            now = self._env.now
+            self._duty = Duty(
+                self.number, phase, now, now + hours, cause, way=way, loads=self._fleet.loads_in(self.island)
+            )
+            self._fleet.duties.append(self._duty)
+            yield self._env.timeout(hours)
+            self._close_duty("")
+
+    def _close_duty(self, why: str) -> None:
+        """Settles the place and the fuel, however far the duty has come."""
+        duty, self._duty, now = self._duty, None, self._env.now
+        if duty is None:
+            return
+        duty.end, duty.outcome = now, why
+        if duty.way:
+            self._place = duty.place(self._system.roads, self.row.speed_kmh or 1, now)
+        elif duty.loads:
+            loads, count = np.array(duty.loads), len(duty.loads)
+            duty.kwh = float(
+                self._system.demand.energy_kwh(
+                    loads, np.full(count, duty.start), np.full(count, now - duty.start)
+                ).sum()
+            )
+            self._fuel_kwh = max(self._fuel_kwh - duty.kwh, 0.0)

@@ -1,0 +1,50 @@
+"""Checks that crews and mobile generators can get everywhere that they may be sent."""
+
+from sim.model.geography import nodes_of
+from sim.model.problems import Findings, some_of
+from sim.model.scenario import natural_order
+from sim.model.system import System
+
+
+def check_vehicles(system: System, findings: Findings) -> None:
+    scenario, positions = system.scenario, system.positions
+    ends = {end for road in scenario.roads for end in (road.from_place, road.to_place)}
+    if unplaced := sorted(ends - positions.keys(), key=natural_order):
+        findings.error(f"roads need the positions of {some_of(unplaced)}.", "roads")
+        return
+    if scenario.mobile_generators and system.needs is not None:
+        findings.error("they cannot be combined with essential loads or shedding schemes.", "mobile_generators")
+    driving = False
+    for table, what in (("crews", "crews"), ("mobile_generators", "generators")):
+        if not (rows := [row for row in getattr(scenario, table) if row.speed_kmh]):
+            continue
+        driving = True
+        repaired = {node for c in system.components if c.repair_hours for node in nodes_of(scenario, c.row)}
+        visited = (
+            repaired if table == "crews" else set(system.connection_nodes.values()) - {s.node for s in scenario.sources}
+        )
+        depots = {row.depot for row in rows if row.depot}
+        if unplaced := sorted((visited | depots) - positions.keys(), key=natural_order):
+            findings.error(f"{what} that drive need the positions of {some_of(unplaced)} in nodes.", table)
+        elif scenario.roads and (places := sorted(visited, key=natural_order)):
+            for start in sorted(depots) or places[:1]:
+                _check_reach(system, table, start, places, findings)
+    if scenario.roads and not driving:
+        findings.warn("no crew or mobile generator has a speed_kmh, so the roads are not used.", "roads")
+
+
+def _check_reach(system: System, table: str, start: str, places: list[str], findings: Findings) -> None:
+    roads, positions, most = system.roads, system.positions, system.scenario.road_map.snap_km
+    if (km := roads.snap(positions[start])[1]) > most:
+        findings.error(
+            f"'{start}' is off the roads: {km:.1f} km from the nearest junction, and road_map.snap_km is {most:g}.",
+            table,
+        )
+    elif far := [name for name in places if roads.snap(positions[name])[1] > most]:
+        findings.error(
+            f"{some_of(far)} lie more than road_map.snap_km, {most:g} km, from any junction of the roads.", table
+        )
+    else:
+        joined = roads.round_trips(positions[start])
+        if cut_off := [name for name in places if roads.snap(positions[name])[0] not in joined]:
+            findings.error(f"{some_of(cut_off)} are unreachable: no road leads there from '{start}' and back.", table)
