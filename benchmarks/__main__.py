@@ -14,7 +14,8 @@ from unittest import mock
 import simpy
 
 import gridclock
-from benchmarks.networks import many_feeders, mesh
+from benchmarks.networks import many_feeders, mesh, one_feeder
+from sim.formats.cases import open_case
 
 
 class Figure(NamedTuple):
@@ -80,8 +81,16 @@ def memory(_: Path) -> Iterator[Figure]:
     yield Figure("rbts-bus2: that over the peak for a thousand years", million / thousand)
 
 
-def storms(_: Path) -> Iterator[Figure]:
-    timeouts, _elapsed, _run = simulation("storm-city", 3000)
+def storms(folder: Path) -> Iterator[Figure]:
+    document = {key: value for key, value in open_case("storm-city").document.items() if key != "mobile_generators"}
+    (folder / "no-generators.json").write_text(json.dumps(document))
+    yield Figure("storm-city: bare timeouts per SimPy event", per_event("storm-city"), 30)
+    yield Figure("the same without generators", per_event(str(folder / "no-generators.json")), 30)
+    yield Figure("storm-city: seconds to 1% on two workers", command("simulate", "storm-city", "--workers", 2)[0], 60)
+
+
+def per_event(case: str) -> float:
+    timeouts, _elapsed, _run = simulation(case, 2000)
     events, step = [0], simpy.Environment.step
 
     def counting(env: simpy.Environment) -> None:
@@ -89,9 +98,19 @@ def storms(_: Path) -> Iterator[Figure]:
         step(env)
 
     with mock.patch.object(simpy.Environment, "step", counting):
-        gridclock.simulate("storm-city", years=3000, workers=1)
-    yield Figure("storm-city: bare timeouts per SimPy event", timeouts / events[0], 30)
-    yield Figure("storm-city: seconds to 1% on two workers", command("simulate", "storm-city", "--workers", 2)[0], 60)
+        gridclock.simulate(case, years=2000, workers=1)
+    return timeouts / events[0]
+
+
+def placement(folder: Path) -> Iterator[Figure]:
+    optimize, analyze = (min(command(name, "pea-51")[0] for _ in range(3)) for name in ("optimize", "analyze"))
+    yield Figure("pea-51: optimize over analyze", optimize / analyze, 5)
+    prices = {"costs": {"switch_per_year": 500}}
+    for name, document in (("tied sections", many_feeders(17)), ("sections of one feeder", one_feeder(1000))):
+        prices["defaults"] = document.get("defaults", {}) | {"damage_per_kwh": 5}
+        (folder / "priced.json").write_text(json.dumps(document | prices))
+        elapsed = command("optimize", folder / "priced.json", "--time-limit", 20)[0]
+        yield Figure(f"optimize, 1,000 {name}: time over limit", elapsed / 20, 1.25)
 
 
 def cut_sets(folder: Path) -> Iterator[Figure]:
@@ -112,7 +131,7 @@ def scale(folder: Path) -> Iterator[Figure]:
 def main() -> int:
     missed = False
     # A child's peak memory starts from this process's, so memory is measured while that is small.
-    benchmarks = {benchmark.__name__: benchmark for benchmark in (memory, scale, cut_sets, feeder, storms)}
+    benchmarks = {benchmark.__name__: benchmark for benchmark in (memory, scale, cut_sets, feeder, storms, placement)}
     with tempfile.TemporaryDirectory() as folder:
         os.environ["GRIDCLOCK_DB"] = str(Path(folder) / "runs.db")
         print(f"{'one bare SimPy timeout, in microseconds':<55}{bare_timeout() * 1e6:>10,.2f}")

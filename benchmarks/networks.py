@@ -42,3 +42,22 @@ def many_feeders(copies: int) -> dict[str, Any]:
             document["branches"].append({"id": name, "from": one, "to": other})
             document["devices"].append({"id": name, "kind": "switch", "branch": name, "at": one, "normally_open": True})
     return document
+
+
+def one_feeder(sections: int) -> dict[str, Any]:
+    """A random tree behind one breaker."""
+    draw = random.Random(1)
+    line = {"failures_per_year": 0.01, "repair_hours": 4}
+    return {
+        "defaults": {"switching_hours": 1},
+        "sources": [{"id": "G", "node": "N0"}],
+        "branches": [
+            {"id": f"L{n}", "from": f"N{draw.randint(max(n - 8, 1), n - 1) if n > 1 else 0}", "to": f"N{n}", **line}
+            for n in range(1, sections + 1)
+        ],
+        "devices": [{"id": "CB", "kind": "breaker", "branch": "L1", "at": "N0"}],
+        "loads": [
+            {"id": f"P{n}", "node": f"N{n}", "customers": 10, "average_kw": draw.randint(5, 30)}
+            for n in range(1, sections + 1)
+        ],
+    }

@@ -8,7 +8,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html,
 from dashboard import widgets as w
 from dashboard.language import _
 from dashboard.library import Library
-from dashboard.pages import risk, runs, scenarios, timeline, validation, weak_points
+from dashboard.pages import planning, risk, runs, scenarios, timeline, validation, weak_points
 from dashboard.pages.view import View, view_of
 from sim.model.problems import InputError
 from sim.results.indices import N_
@@ -19,6 +19,7 @@ PAGES = {
     "timeline": (N_("Timeline"), timeline),
     "risk": (N_("Risk"), risk),
     "weak-points": (N_("Weak points"), weak_points),
+    "planning": (N_("Planning"), planning),
     "runs": (N_("Runs"), runs),
 }
 

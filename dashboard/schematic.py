@@ -27,8 +27,9 @@ class Schematic:
 
 def schematic(system: System) -> Schematic:
     scenario = system.scenario
-    to_scale = 2 * len(set(system.positions.values())) > len(scenario.nodes) > 1
-    nodes, tree = (_completed(scenario, system.positions), set[str]()) if to_scale else _tidy_tree(scenario)
+    placed = {node.id: system.positions[node.id] for node in scenario.nodes if node.id in system.positions}
+    to_scale = 2 * len(set(placed.values())) > len(scenario.nodes) > 1
+    nodes, tree = (_completed(scenario, placed), set[str]()) if to_scale else _tidy_tree(scenario)
     lengths = sorted(math.dist(nodes[branch.from_node], nodes[branch.to_node]) for branch in scenario.branches)
     unit = (lengths[len(lengths) // 2] if lengths and to_scale else 0) or 1.0
     busbars = {node.id for node in scenario.nodes if node.busbar or node.failures_per_year}

@@ -53,14 +53,10 @@ def cancel_explanation(database: Database, run: int) -> None:
 def execute_explanation(database: Database, run: int) -> None:
     job = Job(database, explanations, run)
 
-    def report(years: int, share: float) -> None:
-        with database.writing() as connection:
-            job.record(connection, share_done=share)
-
     with job.claimed():
         stored = read_run(database, run)
         result = explain(
-            read_system(database, run), replace(stored.plan, years=stored.years, until_precise=False), None, report
+            read_system(database, run), replace(stored.plan, years=stored.years, until_precise=False), None, job.report
         )
         with database.writing() as connection:
             job.record(connection, status="finished", result=result)

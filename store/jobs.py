@@ -1,4 +1,4 @@
-"""Work that a process takes on, and that another can cancel: a run or an explanation."""
+"""Work that a process takes on, and that another can cancel: a run, an explanation or a study."""
 
 import os
 import subprocess
@@ -54,6 +54,10 @@ class Job:
                     connection, status="interrupted" if stopped else "failed", message="" if stopped else str(error)
                 )
             raise
+
+    def report(self, years: int, share: float) -> None:
+        with self._database.writing() as connection:
+            self.record(connection, share_done=share)
 
     def record(self, connection: sa.Connection, **values: Any) -> None:
         own = self._update("running").where(self._table.c.owner == self._owner)

@@ -5,17 +5,26 @@ from contextlib import closing
 import sqlalchemy as sa
 
 from sim.model.problems import InputError
+from sim.model.system import System
 from sim.results.moments import pack_arrays
 from sim.studies.pool import Report
-from sim.studies.simulate import Simulation
+from sim.studies.simulate import Simulation, new_simulation
 from store.database import Database
 from store.jobs import Job, Withdrawn
-from store.runs import read_simulation, summarise
+from store.runs import create_run, read_simulation, summarise
 from store.tables import blocks, histories, runs
 
 
 def start_run(database: Database, run: int) -> None:
     Job(database, runs, run).start_in_background()
+
+
+def start_new_run(
+    database: Database, system: System, origin: str, years: int | None = None, tolerance: float = 0.05, seed: int = 1
+) -> int:
+    run = create_run(database, system, origin, new_simulation(system, years, 0.01, tolerance, seed).plan)
+    start_run(database, run)
+    return run
 
 
 def run_to_end(

@@ -1,8 +1,21 @@
 """The tables. Every change here needs a migration."""
 
+from typing import Any
+
 from sqlalchemy import JSON, Column, DateTime, Float, ForeignKey, Integer, LargeBinary, MetaData, String, Table, Text
 
 metadata = MetaData()
+
+
+def _job_columns() -> list[Column[Any]]:
+    return [
+        Column("status", String(20), nullable=False),
+        Column("owner", Text, nullable=False),
+        Column("message", Text, nullable=False),
+        Column("share_done", Float, nullable=False),
+        Column("result", JSON(none_as_null=True)),
+    ]
+
 
 runs = Table(
     "runs",
@@ -44,13 +57,18 @@ histories = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
+studies = Table(
+    "studies",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("scenario", JSON, nullable=False),
+    Column("request", JSON, nullable=False),
+    *_job_columns(),
+)
+
 explanations = Table(
     "explanations",
     metadata,
     Column("id", ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
-    Column("status", String(20), nullable=False),
-    Column("owner", Text, nullable=False),
-    Column("message", Text, nullable=False),
-    Column("share_done", Float, nullable=False),
-    Column("result", JSON(none_as_null=True)),
+    *_job_columns(),
 )

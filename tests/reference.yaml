@@ -37,3 +37,5 @@
 - {case: substation-c, source: "Cabral, 2020", system: {eens_mwh: [184.96, 0.005], p_all_in_service: "0.99874", p_total_loss: "0.00086"}}
 # Cabral prints 99.856%. The unavailabilities in his own table for design D add up to 0.001446, which gives 99.855%.
 - {case: substation-d, source: "Cabral, 2020", system: {eens_mwh: [195.66, 0.005], p_all_in_service: "0.99855", p_total_loss: "0.00085"}}
+- {case: meg-example-1, source: "Rodrigues, 2020", system: {saifi: "2.6875", saidi: "5.8987", total_cost: "69169"}}
+- {case: meg-example-2, source: "Rodrigues, 2020", system: {saifi: "2.6429", saidi: "4.5152", total_cost: "52438"}}

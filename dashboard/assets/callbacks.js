@@ -12,15 +12,23 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, {
       window.history.replaceState(window.history.state, "", url);
     },
 
+    toggle: (_clicks, value) => !value,
+
+    // Moves the map's slider on, once the frame for its present place has been drawn.
+    nextFrame: (_ticks, step, drawn, last) => (drawn === step ? (step + 1) % (last + 1) : dash_clientside.no_update),
+
     // Selects the chosen event in the log, and scrolls to it.
     async revealRow(_rows, chosen, id) {
       const grid = await dash_ag_grid.getApiAsync(id).catch(() => null);
-      await new Promise((done) => setTimeout(done, 50));
-      const row = grid && !grid.isDestroyed() && grid.getRowNode(String(chosen));
-      if (row && !row.isSelected()) {
-        row.setSelected(true, true);
-        grid.ensureNodeVisible(row, "top");
+      let row = null;
+      // The grid takes its new rows some time after the callback has them.
+      for (let tries = 0; tries < 10 && !row; tries++) {
+        await new Promise((done) => setTimeout(done, 100));
+        row = grid && !grid.isDestroyed() && grid.getRowNode(String(chosen));
       }
+      if (!row) return;
+      grid.ensureNodeVisible(row, row.isSelected() ? null : "top");
+      row.setSelected(true, true);
     },
   },
 });

@@ -5,7 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.figures.style import FAULT, INK, MUTED, PLANNED, SIMULATED, SWITCHED, axis_title, figure, literal
+from dashboard.figures.style import FAULT, INK, MARKOV, MUTED, PLANNED, SIMULATED, SWITCHED, axis_title, figure, literal
 from dashboard.language import _
 from dashboard.schematic import Schematic
 from sim.model.arrays import Floats
@@ -15,6 +15,7 @@ from sim.model.tables import Load
 from sim.results.indices import N_
 from sim.results.moment import Key, Moment
 from sim.results.numbers import figure as number
+from sim.results.vehicles import Vehicle
 
 _SYMBOLS = {
     "breaker": ("square", N_("Breaker")),
@@ -33,7 +34,7 @@ class Diagram:
         self._size = (11 if count < 40 else 8.5 if count < 150 else 6.5 if count < 1000 else 4) * (0.7 if small else 1)
         self._ties = {device.branch for device in scenario.devices if device.normally_open}
 
-    def coloured(self, key: str, values: Floats) -> go.Figure:
+    def coloured(self, key: str, values: Floats, highest: float = 0, *, switches: bool = False) -> go.Figure:
         title = axis_title(key, self._scenario.costs.currency)
         loads = self._scenario.loads
         colour_bar = {"title": {"text": title, "side": "right"}, "thickness": 12, "len": 0.85, "outlinewidth": 0}
@@ -49,11 +50,21 @@ class Diagram:
             colorscale="Viridis",
             reversescale=True,
             cmin=0,
-            cmax=float(values.max()) or 1,
+            cmax=highest or float(values.max()) or 1,
             colorbar=colour_bar,
             line={"color": INK, "width": 0.6},
         )
-        return self._figure([*self._wires(), *self._equipment(), marks])
+        closed = {
+            ("devices", d.id) for d in self._scenario.devices if switches and d.kind == "switch" and not d.normally_open
+        }
+        return self._figure(
+            [
+                *self._wires(),
+                *self._equipment(legend=not switches),
+                marks,
+                *self._rings(_("Closed switch"), closed, FAULT),
+            ]
+        )
 
     def lit(self, failed: set[Key], stuck: set[Key], loads_out: set[str]) -> go.Figure:
         traces = [
@@ -65,9 +76,32 @@ class Diagram:
         traces += self._rings(_("Does not trip"), stuck, SWITCHED)
         return self._figure(traces, [*failed, *stuck])
 
-    def at_moment(self, moment: Moment) -> go.Figure:
+    def on_map(self, moment: Moment, roads: Sequence[Sequence[Point]], vehicles: Sequence[Vehicle]) -> go.Figure:
+        lit = {name for vehicle in vehicles for name in vehicle.loads}
+        loads = [load for load in self._scenario.loads if load.id in lit]
+        glow = {"color": MARKOV, "size": self._size + 5, "line": {"color": "#B8F0DC", "width": 3}}
+        above = [
+            self._marks(
+                _("On a generator"), [self._at.nodes[load.node] for load in loads], list(map(_about, loads)), **glow
+            )
+        ]
+        for table, name, symbol, colour in (
+            ("crews", _("Crew"), "pentagon", SIMULATED),
+            ("mobile_generators", _("Generator"), "star-square", MARKOV),
+        ):
+            own = [vehicle for vehicle in vehicles if vehicle.table == table]
+            marker = {"symbol": symbol, "color": colour, "size": 19, "line": {"color": "white", "width": 1.5}}
+            above.append(
+                self._marks(
+                    name, [vehicle.place for vehicle in own], [literal(vehicle.name) for vehicle in own], **marker
+                )
+            )
+        return self.at_moment(moment, [_lines(roads, _("Road"), color="#F1E9DA", width=6)], above)
+
+    def at_moment(self, moment: Moment, below: Sequence[Any] = (), above: Sequence[Any] = ()) -> go.Figure:
         closed = {device.branch for device in self._scenario.devices if ("devices", device.id) in moment.closed_ties}
         traces = [
+            *below,
             *self._wires(moment.live, closed),
             *self._equipment(legend=False),
             *self._loads(moment.loads_out),
@@ -75,6 +109,7 @@ class Diagram:
             *self._rings(_("Tie closed"), moment.closed_ties, SIMULATED),
             *self._outages(moment.in_maintenance, _("In maintenance"), PLANNED, "cross"),
             *self._outages(moment.failed, _("Failed"), FAULT, "x"),
+            *above,
         ]
         return self._figure(
             traces, [*moment.failed, *moment.in_maintenance, *moment.closed_ties, *sorted(moment.opened)]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.style import FAULT, INK, MUTED, PLANNED, SIMULATED, STORM, SWITCHED, figure, literal
+from dashboard.figures.style import FAULT, INK, MARKOV, MUTED, PLANNED, SIMULATED, STORM, SWITCHED, figure, literal
 from dashboard.language import _
 from sim.model.arrays import Floats
 from sim.model.calendar import YEAR_HOURS
@@ -104,6 +104,9 @@ def timeline(system: System, history: History, window: tuple[float, float], mark
             (min(0.5 * len(crews) + 0.2, 3), _lanes(crews)),
             (1.2, {"title": {"text": _("Queue")}, "rangemode": "tozero", "tickformat": "d", "nticks": 3}),
         ]
+    if generators := [row.id for row in system.scenario.mobile_generators]:
+        rows.append((min(0.5 * len(generators) + 0.2, 3), _lanes(generators)))
+        traces += _generators(clock, history, generators, f"y{len(rows)}")
     storms = [span for span in found if span.phase == "storm"]
     traces += [
         _bands(clock, [span for span in storms if span.name == name], name)
@@ -265,6 +268,25 @@ def _crews(clock: Clock, history: History, crews: list[str]) -> list[Any]:
         line=line,
     )
     return [_bars(clock, "y4", _("Travelling"), MUTED, travel), _bars(clock, "y4", _("On site"), INK, work), queue]
+
+
+def _generators(clock: Clock, history: History, names: list[str], axis: str) -> list[Any]:
+    groups = ((_("Generator on its way"), MUTED, False), (_("Generator supplying"), MARKOV, True))
+    duties = [duty for duty in history.duties if duty.phase]
+    return [
+        _bars(
+            clock,
+            axis,
+            name,
+            colour,
+            [
+                (names.index(str(d.generator)), d.start, d.end, str(d.cause), None)
+                for d in duties
+                if bool(d.loads) == supplying
+            ],
+        )
+        for name, colour, supplying in groups
+    ]
 
 
 def _bands(clock: Clock, storms: list[Span], name: str) -> Any:

@@ -33,7 +33,7 @@ _VERDICT_SYMBOLS = {"agrees": "circle", "differs": "x", "undecided": "circle-ope
 _WEAKEST_SHOWN = 12
 
 
-def _error_bars(estimates: Sequence[Estimate | Change], factor: float | Floats = 1.0, **style: Any) -> dict[str, Any]:
+def error_bars(estimates: Sequence[Estimate | Change], factor: float | Floats = 1.0, **style: Any) -> dict[str, Any]:
     mean, low, high = (np.array([estimate[end] for estimate in estimates]) for end in ("mean", "low", "high"))
     return {
         "array": (high - mean) * factor,
@@ -69,7 +69,7 @@ def deviations(estimates: Estimates, markov: Mapping[str, float], tolerance: flo
             mode="markers",
             name=_("Simulated, with its 95% interval"),
             marker={"color": SIMULATED, "size": 10},
-            error_x=_error_bars(list(rows.values()), 100 / formula, thickness=2),
+            error_x=error_bars(list(rows.values()), 100 / formula, thickness=2),
             hovertext=[_hover(name, estimate, key) for name, (key, estimate) in zip(names, rows.items(), strict=True)],
             hoverinfo="text",
         ),
@@ -155,7 +155,7 @@ def parity(loads: Mapping[str, Estimates], key: str, tolerance: float, currency:
                     mode="markers",
                     name=f"{VERDICT_MARKS[verdict]} {_(VERDICT_WORDS[verdict])} ({len(rows):,})",
                     marker={"color": SIMULATED, "symbol": _VERDICT_SYMBOLS[verdict], "size": 8},
-                    error_y=_error_bars(list(rows.values()), width=0, thickness=1),
+                    error_y=error_bars(list(rows.values()), width=0, thickness=1),
                     hovertext=[_hover(name, estimate, key) for name, estimate in rows.items()],
                     hoverinfo="text",
                 )
@@ -184,7 +184,7 @@ def weakest(components: Mapping[str, Estimates], key: str, currency: str) -> go.
             orientation="h",
             name=_("Simulated"),
             marker={"color": SIMULATED, "opacity": 0.75},
-            error_x=_error_bars(rows, color=INK, thickness=1),
+            error_x=error_bars(rows, color=INK, thickness=1),
             **hover,
         ),
         go.Scatter(
@@ -219,14 +219,14 @@ def waterfall(explanation: Explanation) -> go.Figure:
             y=means,
             base=levels[:-1],
             marker={"color": MUTED},
-            error_y=_error_bars(changes, factor, color=INK),
+            error_y=error_bars(changes, factor, color=INK),
             **quiet,
         ),
         go.Bar(
             x=[last],
             y=[end * factor],
             marker={"color": SIMULATED},
-            error_y=_error_bars([explanation["gap"]], factor, color=INK),
+            error_y=error_bars([explanation["gap"]], factor, color=INK),
             **quiet,
         ),
         go.Scatter(

@@ -19,7 +19,18 @@ from sim.studies.simulate import joined_years
 from store.runs import read_blocks, read_run, read_summary
 
 _INDEX = w.param("index", "risk")
-_TILES = ("cemi_n", "celid", "major_event_days", "saidi_without_major_events", "crew_wait_hours", "crew_utilisation")
+_TILES = (
+    "cemi_n",
+    "celid",
+    "major_event_days",
+    "saidi_without_major_events",
+    "crew_wait_hours",
+    "crew_utilisation",
+    "generator_call_outs",
+    "generator_arrival_hours",
+    "generator_energy_mwh",
+    "generator_missed_calls",
+)
 _PERIODS = {"year": N_("in a year"), "quarter": N_("in a quarter"), "month": N_("in a month")}
 _YEARS_FOR_ONE_IN_TWENTY = 100
 

@@ -13,9 +13,7 @@ from sim.model.problems import InputError
 from sim.results.indices import without_data
 from sim.results.numbers import figure
 from sim.results.sentences import meaning
-from sim.studies.simulate import new_simulation
-from store.running import start_run
-from store.runs import create_run
+from store.running import start_new_run
 
 _LOAD_KEYS = (
     "frequency",
@@ -116,10 +114,7 @@ def _start(library: Library, case: str, options: dict[str, str | None]) -> int:
         ) from None
     if not 0 < tolerance < 1:
         raise InputError(_("The tolerance must be between 0 and 100%."))
-    simulation = new_simulation(library.study(case).system, years, 0.01, tolerance, seed)
-    run = create_run(library.database, simulation.system, library.origins[case], simulation.plan)
-    start_run(library.database, run)
-    return run
+    return start_new_run(library.database, library.study(case).system, library.origins[case], years, tolerance, seed)
 
 
 def register(app: Dash, library: Library) -> None:

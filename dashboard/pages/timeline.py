@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, Patch, State, ctx, dcc, html, no_update
+from dash import ClientsideFunction, Dash, Input, Output, Patch, State, ctx, dcc, html, no_update, set_props
 
 from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
 from dashboard.figures.timeline import Clock, marker_line, timeline
 from dashboard.language import _
 from dashboard.library import Library
+from dashboard.pages import map as road_map
 from dashboard.pages.view import View, needs_a_run, run_context
 from sim.model.problems import InputError
 from sim.model.system import System
@@ -40,6 +41,18 @@ EVENT_WORDS = {
     "storm_end": N_("{subject} ends"),
     "crew_dispatch": N_("Crew {subject} sets out"),
     "crew_arrival": N_("Crew {subject} arrives"),
+    "generator_called": N_("{subject} is called"),
+    "generator_held_up": N_("{subject} waits for the roads to open"),
+    "generator_travelling": N_("{subject} sets out"),
+    "generator_connecting": N_("{subject} is being connected"),
+    "generator_supplying": N_("{subject} supplies"),
+    "generator_returning": N_("{subject} drives home"),
+    "generator_released": N_("{subject} is released"),
+    "generator_recalled": N_("{subject} is recalled"),
+    "generator_redirected": N_("{subject} is sent elsewhere"),
+    "generator_failed_to_start": N_("{subject} fails to start"),
+    "generator_out_of_fuel": N_("{subject} runs out of fuel"),
+    "generator_overloaded": N_("{subject} cannot carry the load"),
 }
 _EVENT, _WINDOW = w.param("event", "timeline"), w.param("hours", "timeline")
 _LOG = w.grid_id("events")
@@ -78,7 +91,7 @@ def render(view: View) -> w.Part:
         w.columns(
             w.card(
                 _("Through the year"),
-                w.graph("timeline", drawn, height=560),
+                w.graph("timeline", drawn, height=560 + 50 * bool(system.scenario.mobile_generators)),
                 w.note(_("Drag across the chart to zoom; the log follows. Click a fault to see the network.")),
                 controls=zoom,
             ),
@@ -95,6 +108,8 @@ def render(view: View) -> w.Part:
             ),
             style="wide-left",
         ),
+        dcc.Store("map-span", data=_map_span(system, history, window)),
+        road_map.render(view.library.study_of_run(run.number)),
     ]
 
 
@@ -128,6 +143,17 @@ def _window(text: str | None, system: System) -> tuple[float, float]:
     except ValueError:
         return 0, system.year_hours
     return (start, end) if -1e5 < start < end < 1e5 else (0, system.year_hours)
+
+
+def _around(start: float, end: float) -> tuple[float, float]:
+    margin = max((end - start) / 3, 1)
+    return start - margin, end + margin
+
+
+def _map_span(system: System, history: History, window: tuple[float, float]) -> tuple[float, float]:
+    worst = worst_outage(system, history) if window == (0, system.year_hours) else None
+    start, end = _around(*worst[1:]) if worst else window
+    return max(start, 0), min(end, system.year_hours)
 
 
 def _words(event: Event) -> str:
@@ -167,6 +193,7 @@ def _moment(library: Library, run: int, history: History, number: int | None) ->
 
 
 def register(app: Dash, library: Library) -> None:
+    road_map.register(app, library)
     replayed = State("replayed", "data")
 
     def load(run: int, year: int) -> tuple[System, History]:
@@ -202,9 +229,9 @@ def register(app: Dash, library: Library) -> None:
         elif ctx.triggered_id == "timeline" and click:
             point = click["points"][0]
             hours = Clock(system.year_hours).hours(point["x"]) + 1e-4
-            chosen = point.get(
-                "customdata", max((n for n, e in enumerate(history.events) if e.hours <= hours), default=None)
-            )
+            chosen = point.get("customdata")
+            if chosen is None:
+                chosen = max((n for n, event in enumerate(history.events) if event.hours <= hours), default=None)
         elif rows and isinstance(rows, list):
             chosen = int(rows[0]["id"])
         return no_update if chosen in (None, current) else chosen
@@ -220,8 +247,7 @@ def register(app: Dash, library: Library) -> None:
     def zoom(layout: Any, _worst: int, _year: int, shown: list[int]) -> Any:
         system, history = load(*shown)
         if ctx.triggered_id == "zoom-worst" and (worst := worst_outage(system, history)):
-            margin = max((worst[2] - worst[1]) / 3, 1)
-            return f"{worst[1] - margin:.3f}_{worst[2] + margin:.3f}"
+            return "{:.3f}_{:.3f}".format(*_around(*worst[1:]))
         if ctx.triggered_id == "zoom-year" or "xaxis.autorange" in (layout or {}):
             return None
         if not {"xaxis.range[0]", "xaxis.range[1]"} <= (layout or {}).keys():
@@ -236,6 +262,7 @@ def register(app: Dash, library: Library) -> None:
         clock, window, patch = Clock(system.year_hours), _window(text, system), Patch()
         patch["layout"]["xaxis"].update({"range": clock.axis(window), "autorange": False})
         patch["layout"]["shapes"] = [marker_line(clock, None if event is None else history.events[event].hours)]
+        set_props("map-span", {"data": _map_span(system, history, window)})
         return _log(system, history, window), patch
 
     @app.callback(Output("moment", "figure"), Output("moment-text", "children"), Input(_EVENT, "value"), replayed)

@@ -25,6 +25,7 @@ _MOST_LISTED = 1000
 _MOST_INPUTS_DRAWN = 25
 _RESTORATIONS = {
     "repair": N_("repair"),
+    "generator": N_("a generator"),
     "switching": N_("switching"),
     "reclosing": N_("reclosing by hand"),
     "automatic": N_("automatic reclosing"),

@@ -165,7 +165,7 @@ class PlacementModel:
                     self._weights[variable] = self._weights[variable] + losses @ weights
 
     def _reach(self, fault: Element, hours: float) -> Iterator[tuple[int, Floats]]:
-        """Outward from the fault: each point's variable, or -1 where no switch can help, and the loads that hang on it."""
+        """Outward from the fault: each point's variable, or -1 where no switch helps, and the loads that hang on it."""
         new_ready, made = hours >= self._system.scenario.defaults.switching_hours, 0
         queue: list[tuple[Element, Element | None, int, float]] = [(fault, None, -1, 1.0)]
         for element, came_from, variable, chance in queue:

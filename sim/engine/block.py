@@ -86,8 +86,9 @@ class Engine:
     def _run_out(self, grid: Grid) -> None:
         pending = self._loads_out(grid)
         # A generator's duty is in the history of the year in which it starts, so it must end too.
-        until, duties = grid.env.now, grid.duties[-100:] if isinstance(grid, Fleet) else []
-        while pending or any(duty.start < until and duty.end >= grid.env.now for duty in duties if duty.phase):
+        until, duties = grid.env.now, grid.duties if isinstance(grid, Fleet) else []
+        unfinished = [duty for duty in duties if duty.phase and duty.start < until <= duty.end]
+        while pending or any(duty.end >= grid.env.now for duty in unfinished):
             if grid.env.peek() == math.inf:
                 return
             seen = len(grid.log)

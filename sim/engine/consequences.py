@@ -13,6 +13,7 @@ NO_GATES: Gates = frozenset()
 # States with more outages than this hardly ever recur.
 _MOST_OUTAGES_REMEMBERED = 2
 _MOST_ZONES_REMEMBERED = 1_500_000
+_MOST_RECENT = 200
 _ZONES_PER_STEP = 40  # What a step weighs besides its zones.
 
 
@@ -24,6 +25,7 @@ class Consequences:
         self._site_numbers: dict[Site, int] = {}
         self._sites: list[Site] = []
         self._states: dict[object, State] = {}
+        self._recent: dict[object, Step] = {}
         self._weight = 0
         self.saves_fuses = any(gate.saves_fuses for gate in system.network.gates)
         self.normal = self.known(State((), frozenset(), {}, {}))
@@ -68,7 +70,15 @@ class Consequences:
         return Step(state, after, outage, self._changes(state, after))
 
     def switch(self, state: State, outage: Outage, hour: float) -> Step:
-        return self._restore(state, outage, self._restoration.isolated(outage), hour, state.switched)
+        """A step that depends on the load is kept for its hour of the year, in case that is asked again soon."""
+        key = (state, outage, hour // 1 % self.system.year_hours)
+        if (step := self._recent.get(key)) is None:
+            if len(self._recent) > _MOST_RECENT:
+                self._recent.clear()
+            step = self._recent[key] = self._restore(
+                state, outage, self._restoration.isolated(outage), hour, state.switched
+            )
+        return step
 
     def clear(self, state: State, outage: Outage, hour: float) -> Step:
         return self._restore(state, outage, None, hour, state.cleared)

@@ -42,6 +42,7 @@ class Fleet(Grid):
         """The hour of each fault that got a generator, and the hour at which it supplied."""
         self.missed: list[float] = []
         self._calls: list[Call] = []
+        self._largest_kw = max(row.capacity_kw for row in self.system.scenario.mobile_generators)
         self._by_load = self.system.scenario.defaults.generator_dispatch == "most_load"
         self._units = [
             Generator(self, n, row, parking[row.id]) for n, row in enumerate(self.system.scenario.mobile_generators)
@@ -59,7 +60,7 @@ class Fleet(Grid):
                 )
                 state, outage = later.after, later.outage
             call = Call(trouble, self.env.now, zones & state.dark)
-            if any(self._offer(unit, call, set()) for unit in self._units):
+            if any(0 < kw <= self._largest_kw for kw in self._kw(self._waiting(call.zones, set())).values()):
                 self._calls.append(call)
                 self.dispatch()
         return trouble
@@ -130,6 +131,8 @@ class Fleet(Grid):
 
     def _follow_network(self, struck: frozenset[int]) -> None:
         """Amends the last step: the network takes over an island's loads unnoticed, and a fault in it drops them."""
+        if not any(unit.island for unit in self._units):
+            return
         returned: set[int] = set()
         dropped: list[int] = []
         for unit in self._units:
@@ -171,9 +174,10 @@ class Fleet(Grid):
         """The zones that are dark and sound. Connecting a generator includes opening the switches around them."""
         if not (free := [zone for zone in zones if zone not in taken]):
             return []
-        states = {self._state(zone) for zone in free}
-        faulted = {zone for state in states for outage in state.outages for zone in outage.core}
-        return [zone for zone in free if zone not in faulted and any(zone in state.dark for state in states)]
+        of_zone, waiting = self.system.circuits.of_zone, set[int]()
+        for state in map(self._state, {of_zone[zone]: zone for zone in free}.values()):
+            waiting |= state.dark.difference(*(outage.core for outage in state.outages))
+        return [zone for zone in free if zone in waiting]
 
     def _state(self, zone: int) -> State:
         incident = self.incidents.owner.get(self.system.circuits.of_zone[zone])
@@ -181,7 +185,11 @@ class Fleet(Grid):
 
     def _kw(self, zones: Iterable[int]) -> dict[int, float]:
         factors = self.system.demand.factors_at(self.env.now + 1e-6).tolist()
-        return {zone: sum(kw * factors[curve] for curve, kw in self.system.zone_kw[zone]) for zone in zones}
+        zone_kw, found = self.system.zone_kw, dict.fromkeys(zones, 0.0)
+        for zone in found:
+            for curve, kw in zone_kw[zone]:
+                found[zone] += kw * factors[curve]
+        return found
 
     def _away(self, unit: Generator, order: Order) -> float:
         positions, row = self.system.positions, unit.row

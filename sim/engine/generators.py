@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
@@ -18,7 +18,7 @@ from sim.results.ledger import Duty
 if TYPE_CHECKING:
     from sim.engine.fleet import Fleet
 
-_HOURS_LOOKED_AHEAD = 48
+_HOURS_LOOKED_AHEAD = 24
 
 
 @dataclass(eq=False)
@@ -49,7 +49,7 @@ class Generator:
         self.island: list[int] = []
         """The zones that it supplies, the one it is connected to first."""
         self._tank_kwh = self._fuel_kwh = (row.fuel_hours or math.inf) * row.capacity_kw
-        self._out = False
+        self._out = self._interrupted = False
         self._duty: Duty | None = None
         self._process = self._env.process(self._life())
 
@@ -62,7 +62,9 @@ class Generator:
         """Gives it a new order or none. `why` is how the old one ends."""
         self._close_duty(why)
         self.order = order
-        if self._env.active_process is not self._process:
+        # A second interrupt at the same instant would cut short the duty that the first one starts.
+        if self._env.active_process is not self._process and not self._interrupted:
+            self._interrupted = True
             self._process.interrupt()
 
     def supply(self, island: list[int]) -> None:
@@ -82,7 +84,7 @@ class Generator:
                 else:
                     yield self._env.event()
             except simpy.Interrupt:
-                continue  # Its orders have changed.
+                self._interrupted = False
 
     def _answering(self, order: Order) -> ProcessGenerator:
         fleet, row, cause = self._fleet, self.row, order.call.trouble.component
@@ -105,25 +107,37 @@ class Generator:
 
     def _supplying(self, order: Order) -> ProcessGenerator:
         """It runs until the load outgrows it or the fuel ends. A repair interrupts it."""
-        now, demand = self._env.now, self._system.demand
-        hours = np.arange(math.floor(now + 1e-6), math.floor(now + 1e-6) + _HOURS_LOOKED_AHEAD + 1)
-        kw = demand.hourly_kw(self._fleet.loads_in(self.island), hours[:-1])
-        edges = np.concatenate(([0.0], hours[1:] - now))
-        too_much = np.flatnonzero(kw > self.row.capacity_kw + 1e-6)
-        fits_for = float(edges[too_much[0] if len(too_much) else -1])
-        fuel_for = float(
-            np.interp(self._fuel_kwh, np.concatenate(([0.0], np.cumsum(kw * np.diff(edges)))), edges, right=math.inf)
-        )
+        now = self._env.now
+        fits_for, fuel_for, fuel, too_much = 0.0, math.inf, self._fuel_kwh, False
+        for hours, kw in self._hourly(now, _HOURS_LOOKED_AHEAD):
+            if too_much := kw > self.row.capacity_kw + 1e-6:
+                break
+            if kw * hours >= fuel:
+                fits_for = fuel_for = fits_for + fuel / (kw or 1)
+                break
+            fits_for, fuel = fits_for + hours, fuel - kw * hours
         yield from self._doing("supplying", min(fits_for, fuel_for), order.call.trouble.component)
         if fuel_for <= fits_for:
             self._fuel_kwh = 0.0
             self._finish(order, "out_of_fuel")
-        elif len(too_much):
+        elif too_much:
             if island := self._fleet.fitting(self, order):
                 self._fleet.switch_over(self, island, order)
             else:
                 order.call.failed.add(self.number)
                 self._finish(order, "overloaded")
+
+    def _hourly(self, start: float, length: float) -> Iterator[tuple[float, float]]:
+        """The island's load over a span, as pieces of hours and kW."""
+        by_curve: dict[int, float] = {}
+        for zone in self.island:
+            for curve, kw in self._system.zone_kw[zone]:
+                by_curve[curve] = by_curve.get(curve, 0.0) + kw
+        shapes, hour, end = self._system.demand.shapes.data, math.floor(start + 1e-6), start + length
+        while start < end:
+            within, hour = hour % self._system.year_hours, hour + 1
+            yield min(hour, end) - start, sum(kw * shapes[curve, within] for curve, kw in by_curve.items())
+            start = hour
 
     def _returning(self) -> ProcessGenerator:
         yield from self._driving("returning", self._depot, None)
@@ -170,10 +184,5 @@ class Generator:
         if duty.way:
             self._place = duty.place(self._system.roads, self.row.speed_kmh or 1, now)
         elif duty.loads:
-            loads, count = np.array(duty.loads), len(duty.loads)
-            duty.kwh = float(
-                self._system.demand.energy_kwh(
-                    loads, np.full(count, duty.start), np.full(count, now - duty.start)
-                ).sum()
-            )
+            duty.kwh = sum(hours * kw for hours, kw in self._hourly(duty.start, now - duty.start))
             self._fuel_kwh = max(self._fuel_kwh - duty.kwh, 0.0)

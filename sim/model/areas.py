@@ -27,6 +27,9 @@ def heaviest_area(
     order, ends = _preorder(network, weights, upstream_first if through is None else [through] * (through in weights))
     sizes, place = [weights[zone] for zone in order], {zone: number for number, zone in enumerate(order)}
 
+    if order and ends[0] == len(order) and sum(sizes) <= room and all(sizes):
+        return order
+
     def sums(root: int) -> list[int]:
         """For each later place, the sums that the rest of the root's subtree can add."""
         reachable = [1] * (ends[root] - root + 1)

@@ -1,7 +1,5 @@
 """What the loads draw at each hour, and what it costs to lose them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from sim.model.arrays import Floats, Ints
@@ -71,13 +69,6 @@ class Demand:
     def factors_at(self, hour: float) -> Floats:
         """By curve."""
         return self.shapes[:, int(hour // 1) % self.year_hours]
-
-    def hourly_kw(self, loads: Sequence[int], hours: Ints) -> Floats:
-        """The sum of a few loads in each of these hours."""
-        rows = np.array(loads, dtype=np.int64)
-        return np.asarray(
-            (self.average_kw[rows, None] * self.shapes[self.curve[rows, None], hours % self.year_hours]).sum(axis=0)
-        )
 
     def total_kw(self, loads: Ints | slice = slice(None)) -> Floats:
         """The hourly sum of some loads over the year."""

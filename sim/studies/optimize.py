@@ -13,6 +13,7 @@ from sim.model.scenario import natural_order
 from sim.model.system import System
 from sim.results.analysis import Analysis
 from sim.studies.designs import Design, Designs, Score
+from sim.studies.pool import Report
 
 _SHOWN = ("saifi", "saidi", "eens_mwh", "interruption_cost", "total_cost")
 _CURVE_POINTS = 9
@@ -30,10 +31,12 @@ class Goal:
     seed: int = 1
 
 
-def optimize(system: System, goal: Goal, *, curve: bool = False) -> tuple[dict[str, Any], dict[str, Any]]:
+def optimize(
+    system: System, goal: Goal, *, curve: bool = False, report: Report | None = None
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """The result in the shape of the command's JSON, and the optimised scenario's data."""
     _check(system, goal)
-    study = _Study(system, goal)
+    study = _Study(system, goal, report)
     start, bound = study.exact()
     best, has_generators = start, bool(system.scenario.mobile_generators)
     gap = None if has_generators or not study.model.complete else study.gap(start, bound)
@@ -42,7 +45,7 @@ def optimize(system: System, goal: Goal, *, curve: bool = False) -> tuple[dict[s
         gap = gap and study.gap(best, bound)
     if study.score(best)[0]:
         raise InputError(
-            f"No design was found that meets the limits. The nearest has a SAIDI of {study.indices(best)['saidi']:.4g} h."
+            f"No design found meets the limits. The nearest has a SAIDI of {study.indices(best)['saidi']:.4g} h."
         )
     chosen, before = study.designs.system(best), _formulas(system).system
     fleet = failure_events(chosen).fleet
@@ -85,7 +88,8 @@ def _check(system: System, goal: Goal) -> None:
 
 
 class _Study:
-    def __init__(self, system: System, goal: Goal) -> None:
+    def __init__(self, system: System, goal: Goal, report: Report | None) -> None:
+        self._report, self._reported = report, time.monotonic()
         self.goal, self.deadline = goal, time.monotonic() + goal.time_limit
         self.designs = Designs(system, keep_existing=goal.keep_existing, from_ends_only=goal.from_ends_only)
         self.indices = cache(lambda design: self._indices(self.designs.system(design)))
@@ -107,7 +111,8 @@ class _Study:
             assert found is not None
             if not self._has_generators and self.model.complete:
                 raise InputError(
-                    f"A SAIDI of {goal.max_saidi:g} h cannot be reached: within the other limits it is at least {found.bound:.4f} h."
+                    f"A SAIDI of {goal.max_saidi:g} h cannot be reached:"
+                    f" within the other limits it is at least {found.bound:.4f} h."
                 )
         return Design(found.places), found.bound + self._kept * self._switch_cost
 
@@ -138,6 +143,9 @@ class _Study:
         ]
 
     def _indices(self, system: System) -> dict[str, float]:
+        if self._report and (now := time.monotonic()) > self._reported + 0.5:
+            self._reported = now
+            self._report(0, min(1 - (self.deadline - now) / (self.goal.time_limit or 1), 1))
         return _formulas(system).system
 
     def _counts(self) -> tuple[int, int]:
@@ -145,7 +153,7 @@ class _Study:
         goal, room = self.goal, len(self.designs.candidates)
         if goal.switches is not None and not 0 <= goal.switches - self._kept <= room:
             raise InputError(
-                f"{goal.switches} switches cannot be placed: the network takes from {self._kept} to {self._kept + room}."
+                f"{goal.switches} switches cannot be placed: the network takes {self._kept} to {self._kept + room}."
             )
         least, most = (0, room) if goal.switches is None else (goal.switches - self._kept,) * 2
         if goal.budget is not None and self._switch_cost:

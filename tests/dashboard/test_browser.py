@@ -128,10 +128,15 @@ def test_an_engineer_finds_why_the_formula_is_off_and_sees_the_risk(page, addres
     expect(page.locator("#explanation .finding")).to_contain_text(
         re.compile(r"The formula is \d+% too low; waiting for a crew accounts for")
     )
-    expect(page.locator("#waterfall .barlayer .point")).to_have_count(7)
+    expect(page.locator("#waterfall .barlayer .point")).to_have_count(8)
     follow(page, "Timeline")
-    for text in ("Storm", "Demand", "On site", "West day", "Queue"):
+    for text in ("Storm", "Demand", "On site", "West day", "Queue", "Generator West"):
         expect(page.locator("#timeline text", has_text=text).first).to_be_visible()
+    expect(page.locator("#map .legendtext", has_text="Road")).to_be_attached()
+    start = page.locator("#map-time").inner_text()
+    press(page, "Play or pause")
+    expect(page.locator("#map-time")).not_to_have_text(start)
+    press(page, "Play or pause")
     follow(page, "Risk")
     expect(page.locator("#distribution .legendtext", has_text="Limit DEC")).to_be_visible()
 
@@ -157,6 +162,21 @@ def test_weak_points_light_up_and_labels_never_overlap(page, address):
         )
 
 
+def test_a_planner_optimises_sweeps_and_checks_the_result(page, address):
+    page.goto(f"{address}/planning?case=pea-51")
+    page.get_by_label("Highest SAIDI").fill("1")
+    press(page, "Optimise")
+    expect(page.locator("main .problem")).to_contain_text("cannot be reached")
+    page.get_by_label("Highest SAIDI").fill("")
+    press(page, "Optimise")
+    expect(page.locator("h1")).to_have_text("By the formulas, this saves 33,947 per year. It is proven optimal.")
+    page.get_by_label("Years to simulate").fill("50")
+    press(page, "Sweep")
+    expect(page.locator("#sweep-saidi .point")).to_have_count(6)
+    press(page, "Check by simulation")
+    expect(page.locator(".context")).to_contain_text("optimised, run 1")
+
+
 def test_names_stay_text_on_every_page(page, tmp_path):
     evil = '<a href="/x">%{x}</a><img src=x onerror=alert(1)>'
     document = json.dumps(
@@ -167,7 +187,7 @@ def test_names_stay_text_on_every_page(page, tmp_path):
     )
     gridclock.simulate(tmp_path / "evil.json", years=50)
     with served(page, tmp_path / "evil.json") as address:
-        for path in ("weak-points", "risk", "timeline", "validation", "runs", ""):
+        for path in ("planning", "weak-points", "risk", "timeline", "validation", "runs", ""):
             page.goto(f"{address}/{path}")
             expect(page.locator("main")).to_contain_text(evil)
             page.wait_for_load_state("networkidle")

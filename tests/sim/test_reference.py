@@ -9,7 +9,6 @@ from tests.networks import bundled, changed
 from tests.playing import assert_near, formulas, markov, simulated
 
 REFERENCES = yaml.safe_load((Path(__file__).parents[1] / "reference.yaml").read_text())
-SHARED_CASES = Path(__file__).parents[3] / "shared" / "cases"
 
 
 def check(found, expected):
@@ -35,7 +34,6 @@ def test_reference_result(reference):
         check(result["loads"][name], expected)
 
 
-@pytest.mark.skipif(not SHARED_CASES.is_dir(), reason="the shared cases are not beside the project")
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
@@ -44,14 +42,14 @@ def test_reference_result(reference):
     ],
 )
 def test_rodrigues_examples_without_their_generator(name, expected):
-    document = yaml.load((SHARED_CASES / f"{name}.yaml").read_text(), yaml.BaseLoader)
+    document = bundled(name)
     del document["mobile_generators"]
     check(formulas(document)["system"], expected)
     document["defaults"]["repair_distribution"] = "fixed"
     assert simulated(document)["system"]["saidi"]["verdict"] == "agrees"
 
 
-@pytest.mark.parametrize("case", ["rbts-bus2", "rbts-bus5", "pea-51"])
+@pytest.mark.parametrize("case", ["rbts-bus2", "rbts-bus5", "pea-51", "meg-example-1", "meg-example-2"])
 def test_simulation_with_fixed_repairs_agrees(case):
     document = bundled(case)
     document["defaults"]["repair_distribution"] = "fixed"

@@ -1,4 +1,6 @@
-"""Runs, their blocks, histories and explanations."""
+"""Runs, their blocks, histories and explanations, and planning studies."""
+
+from typing import Any
 
 import sqlalchemy as sa
 from alembic import op
@@ -36,12 +38,21 @@ def upgrade() -> None:
             sa.Column(key, sa.Integer, primary_key=True),
             sa.Column(data, sa.LargeBinary, nullable=False),
         )
-    op.create_table(
-        "explanations",
-        sa.Column("id", sa.Integer, sa.ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
-        sa.Column("status", sa.String(20), nullable=False),
-        sa.Column("owner", sa.Text, nullable=False),
-        sa.Column("message", sa.Text, nullable=False),
-        sa.Column("share_done", sa.Float, nullable=False),
-        sa.Column("result", sa.JSON),
-    )
+    own_columns: dict[str, list[sa.Column[Any]]] = {
+        "explanations": [sa.Column("id", sa.Integer, sa.ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)],
+        "studies": [
+            sa.Column("id", sa.Integer, primary_key=True),
+            sa.Column("scenario", sa.JSON, nullable=False),
+            sa.Column("request", sa.JSON, nullable=False),
+        ],
+    }
+    for table, columns in own_columns.items():
+        op.create_table(
+            table,
+            *columns,
+            sa.Column("status", sa.String(20), nullable=False),
+            sa.Column("owner", sa.Text, nullable=False),
+            sa.Column("message", sa.Text, nullable=False),
+            sa.Column("share_done", sa.Float, nullable=False),
+            sa.Column("result", sa.JSON),
+        )

@@ -53,6 +53,7 @@ def test_the_steps_lead_from_the_formula_to_the_simulation_for_every_index():
             "weather",
             "crews",
             "load curves",
+            "mobile generators",
         ]
         assert (explanation["analytical"], explanation["simulated"]) == (run[key]["analytical"], run[key]["mean"])
         total = math.fsum(change["mean"] for change in changes(explanation).values())

@@ -1,0 +1,309 @@
+"""What should be built?"""
+
+import re
+from typing import Any
+
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
+
+from dashboard import widgets as w
+from dashboard.figures import planning as figures
+from dashboard.figures.diagram import Diagram
+from dashboard.language import _
+from dashboard.library import Library, Study
+from dashboard.pages.view import View
+from sim.formats.scenario_file import scenario_text
+from sim.model.problems import InputError
+from sim.model.system import System
+from sim.model.validation import validate
+from sim.results import sentences
+from sim.results.indices import N_
+from sim.studies.sweep import varied
+from store.owners import ACTIVE
+from store.running import start_new_run
+from store.studies import StoredStudy, cancel_study, read_study, start_study
+
+_SWEEPS = {
+    "crews": (N_("Number of crews"), False),
+    "mobile_generators": (N_("Number of generators"), False),
+    "mobile_generators.capacity_kw": (N_("Generator capacity (kW)"), False),
+    "mobile_generators.speed_kmh": (N_("Generator speed (km/h)"), False),
+    "mobile_generators.setup_hours": (N_("Generator set-up time (h)"), False),
+    "defaults.switching_hours": (N_("Switching time (h)"), False),
+    "branches.failures_per_km_year": (N_("Failures per km (factor)"), True),
+    "branches.failures_per_year": (N_("Failures per branch (factor)"), True),
+    "branches.repair_hours": (N_("Repair time (factor)"), True),
+    "loads.average_kw": (N_("Load (factor)"), True),
+}
+_LIMITS = {
+    "switches": N_("Number of switches"),
+    "budget": N_("Yearly budget"),
+    "max_saidi": N_("Highest SAIDI (h)"),
+    "time_limit": N_("Time limit (s)"),
+}
+_RULES = {"keep_existing": N_("Keep today's switches"), "from_ends_only": N_("Only at the start of a branch")}
+_KINDS = ("plan", "sweep")
+
+
+def render(view: View) -> w.Part:
+    about = {"case": view.case, "run": view.run.number if view.run and "run" in view.query else None} | {
+        kind: view.whole(kind) for kind in _KINDS
+    }
+    system = _system(view.library, about)
+    plan, sweep = (read_study(view.library.database, view.whole(kind)) for kind in _KINDS)
+    asked, swept = plan.request.get("optimize", {}) if plan else {}, sweep.request.get("sweep", {}) if sweep else {}
+    found = plan.result if plan and asked else None
+    fields = [
+        _field(name, _(label), asked.get(name, 30 if name == "time_limit" else None)) for name, label in _LIMITS.items()
+    ]
+    rules = dcc.Checklist(
+        {name: _(label) for name, label in _RULES.items()},
+        [name for name in _RULES if asked.get(name)],
+        id="plan-rules",
+    )
+    offered = {path: _(label) for path, (label, _scale) in _SWEEPS.items() if _can_sweep(system, path)}
+    sweep_form = [
+        w.choice(_("Vary"), "sweep-field", offered, swept.get("field", next(iter(offered)))),
+        _field(
+            "values",
+            _("Values, with spaces between"),
+            " ".join(f"{value:g}" for value in swept.get("values", (1, 2, 3))),
+        ),
+        _field("years", _("Years to simulate"), swept.get("years")),
+        html.Button(_("Sweep"), id={"start": "sweep"}, className="primary"),
+    ]
+    return [
+        dcc.Store("planned", data=about),
+        dcc.Interval(
+            "study-tick", interval=700, disabled=not any(own and own.status in ACTIVE for own in (plan, sweep))
+        ),
+        dcc.Store("studies-seen", data=[own and own.status in ACTIVE for own in (plan, sweep)]),
+        w.heading(
+            system.scenario.name,
+            sentences.optimised(found, _) if found else _("Where should the switches and the generators go?"),
+        ),
+        w.card(
+            _("Switches and generators"),
+            html.Div(
+                [*fields, rules, html.Button(_("Optimise"), id={"start": "plan"}, className="primary")],
+                className="form",
+            ),
+            _status("plan", plan),
+            *(_plan(plan) if plan and found else ()),
+        ),
+        w.card(
+            _("What if one number changes?"),
+            html.Div(sweep_form, className="form"),
+            _status("sweep", sweep),
+            *(_sweep(sweep.result) if sweep and swept and sweep.result else ()),
+        ),
+    ]
+
+
+def _system(library: Library, about: dict[str, Any]) -> System:
+    return (library.study_of_run(about["run"]) if about["run"] else library.study(about["case"])).system
+
+
+def _can_sweep(system: System, path: str) -> bool:
+    table, _dot, field = path.partition(".")
+    return table in ("crews", "defaults") or any(
+        not field or getattr(row, field) for row in getattr(system.scenario, table)
+    )
+
+
+def _field(name: str, label: str, value: float | str | None) -> w.Part:
+    text = f"{value:.12g}" if isinstance(value, int | float) else value
+    return html.Label([label, dcc.Input(id={"plan-field": name}, value=text, placeholder=_("none"))])
+
+
+def _status(kind: str, stored: StoredStudy | None) -> w.Part:
+    if stored is None or stored.status == "finished":
+        return None
+    if stored.status in ACTIVE:
+        return w.progress(kind, stored.share_done, _("Working"))
+    return html.P(stored.message or _("It was stopped before it finished."), className="problem")
+
+
+def _plan(stored: StoredStudy) -> list[w.Part]:
+    result, studies = (
+        stored.result,
+        [Study(validate(document)) for document in (stored.scenario, stored.result["scenario"])],
+    )
+    highest = max(float(study.analysis.loads["duration_hours"].max()) for study in studies)
+    diagrams = [
+        html.Div(
+            [
+                html.H3(title),
+                w.graph(
+                    name,
+                    Diagram(s.system.scenario, s.schematic, small=True).coloured(
+                        "duration_hours", s.analysis.loads["duration_hours"], highest, switches=True
+                    ),
+                    height=380,
+                    diagram=True,
+                ),
+            ]
+        )
+        for name, title, s in zip(("before", "after"), (_("Today"), _("Chosen")), studies, strict=True)
+    ]
+    rows = [
+        [
+            w.index_heading(key, result["currency"]),
+            w.number_cell(old, key, 4),
+            w.number_cell(result["after"][key], key, 4),
+        ]
+        for key, old in result["before"].items()
+    ]
+    chosen: list[list[w.Cell]] = [[_("Switch"), own["branch"], own["at"]] for own in result["switches"]]
+    chosen += [
+        [_("Generator"), own["id"], own["depot"] or _("the centre of its work")] for own in result["mobile_generators"]
+    ]
+    actions = [
+        html.Button(_("Check by simulation"), id="check-plan", className="primary"),
+        html.Button(_("Download the scenario"), id="save-plan"),
+        dcc.Download("plan-file"),
+    ]
+    return [
+        w.warnings(result["warnings"]),
+        w.columns(*diagrams),
+        w.columns(
+            w.graph("cost-curve", figures.cost_curve(result)),
+            html.Div(
+                [
+                    w.table("plan", [_("Index"), _("Today"), _("Chosen")], rows, widths={0: 2.2}),
+                    html.Div(actions, className="controls"),
+                ]
+            ),
+        ),
+        w.table("equipment", [_("Equipment"), _("Name or branch"), _("At")], chosen, height=250),
+    ]
+
+
+def _sweep(result: dict[str, Any]) -> list[w.Part]:
+    title = _(_SWEEPS[result["field"]][0])
+    keys = [
+        key for key in ("saidi", "total_cost", "interruption_cost", "eens_mwh") if key not in result["without_data"]
+    ][:2]
+    simulated = "simulated" in result["points"][0]
+    rows = [
+        [
+            (point["value"], f"{point['value']:g}"),
+            *(
+                cell
+                for key in keys
+                for cell in (
+                    w.estimate_cells(point["simulated"][key], key)[:3]
+                    if simulated
+                    else [w.number_cell(point["analytical"][key], key, 4)]
+                )
+            ),
+        ]
+        for point in result["points"]
+    ]
+    headings = [
+        title,
+        *(
+            text
+            for key in keys
+            for text in (
+                w.index_heading(key, result["currency"]),
+                *((_("95% interval"), _("Formula")) if simulated else ()),
+            )
+        ),
+    ]
+    hint = (
+        None
+        if simulated
+        else w.note(_("The formulas know nothing of queues and storms. Give a number of years to see those too."))
+    )
+    return [
+        w.columns(*(w.graph(f"sweep-{key}", figures.swept(result, key, title)) for key in keys)),
+        w.table("sweep", headings, rows),
+        hint,
+    ]
+
+
+def _numbers(text: str | None) -> list[float]:
+    """A comma is decimal. `1,000` and `1.000` could be either, so they are refused."""
+    words = (text or "").replace(";", " ").split()
+    if not all(
+        re.fullmatch(r"\d+([.,]\d+)?", word) and not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", word) for word in words
+    ):
+        raise InputError(
+            _("'{text}' is not clear. Write plain numbers, without separators for thousands.").format(text=text)
+        )
+    return [float(word.replace(",", ".")) for word in words]
+
+
+def _one(text: str | None, *, whole: bool = False) -> float | None:
+    if len(found := _numbers(text)) > 1 or (whole and found and not found[0].is_integer()):
+        raise InputError(
+            _("'{text}' must be one whole number.").format(text=text)
+            if whole
+            else _("'{text}' must be one number.").format(text=text)
+        )
+    return next((int(value) if whole else value for value in found), None)
+
+
+def _request(kind: str, system: System, typed: dict[str, str | None], rules: list[str], path: str) -> dict[str, Any]:
+    if kind == "plan":
+        limits = {name: _one(typed[name], whole=name == "switches") for name in _LIMITS}
+        return {
+            "optimize": {name: value for name, value in limits.items() if value is not None}
+            | dict.fromkeys(rules, True)
+        }
+    values, scale = _numbers(typed["values"]), _SWEEPS[path][1]
+    varied(system, path, values, scale=scale)
+    return {"sweep": {"field": path, "values": values, "scale": scale, "years": _one(typed["years"], whole=True)}}
+
+
+def register(app: Dash, library: Library) -> None:
+    database, planned = library.database, State("planned", "data")
+
+    @app.callback(
+        Input({"start": ALL}, "n_clicks"),
+        State({"plan-field": ALL}, "id"),
+        State({"plan-field": ALL}, "value"),
+        State("plan-rules", "value", allow_optional=True),
+        State("sweep-field", "value", allow_optional=True),
+        State("planned", "data", allow_optional=True),
+        prevent_initial_call=True,
+    )
+    def start(
+        clicks: list[Any], ids: list[Any], texts: list[Any], rules: list[str], path: str, about: dict[str, Any]
+    ) -> None:
+        if any(clicks):
+            kind, system = ctx.triggered_id["start"], _system(library, about)
+            typed = {own["plan-field"]: text for own, text in zip(ids, texts, strict=True)}
+            w.go_to(
+                "planning", **about | {kind: start_study(database, system, _request(kind, system, typed, rules, path))}
+            )
+
+    @app.callback(Input("study-tick", "n_intervals"), planned, State("studies-seen", "data"), prevent_initial_call=True)
+    def follow(_ticks: int, about: dict[str, Any], active: list[bool | None]) -> None:
+        for kind in (kind for kind, was in zip(_KINDS, active, strict=True) if was):
+            if (stored := read_study(database, about[kind])) and stored.status in ACTIVE:
+                w.advance(kind, stored.share_done, _("Working"))
+            else:
+                set_props("study-tick", {"disabled": True})
+                w.render_again()
+
+    for kind in _KINDS:
+
+        @app.callback(Input(f"cancel-{kind}", "n_clicks"), planned, prevent_initial_call=True)
+        def cancel(clicks: int | None, about: dict[str, Any], kind: str = kind) -> None:
+            if clicks:
+                cancel_study(database, about[kind])
+
+    def chosen(about: dict[str, Any]) -> Any:
+        stored = read_study(database, about["plan"])
+        assert stored is not None  # Its buttons exist only beside its result.
+        return stored.result["scenario"]
+
+    @app.callback(Input("check-plan", "n_clicks"), planned, prevent_initial_call=True)
+    def check(clicks: int | None, about: dict[str, Any]) -> None:
+        if clicks:
+            w.go_to("validation", run=start_new_run(database, validate(chosen(about)), ""))
+
+    @app.callback(Output("plan-file", "data"), Input("save-plan", "n_clicks"), planned, prevent_initial_call=True)
+    def save(_clicks: int, about: dict[str, Any]) -> Any:
+        return {"content": scenario_text(chosen(about), ".yaml"), "filename": "optimised.yaml"}
