@@ -85,12 +85,12 @@ def storms(folder: Path) -> Iterator[Figure]:
     document = {key: value for key, value in open_case("storm-city").document.items() if key != "mobile_generators"}
     (folder / "no-generators.json").write_text(json.dumps(document))
     yield Figure("storm-city: bare timeouts per SimPy event", per_event("storm-city"), 30)
-    yield Figure("the same without generators", per_event(str(folder / "no-generators.json")), 30)
+    yield Figure("the same without generators", per_event(str(folder / "no-generators.json")))
     yield Figure("storm-city: seconds to 1% on two workers", command("simulate", "storm-city", "--workers", 2)[0], 60)
 
 
 def per_event(case: str) -> float:
-    timeouts, _elapsed, _run = simulation(case, 2000)
+    timeouts, _elapsed, _run = simulation(case, 3000)
     events, step = [0], simpy.Environment.step
 
     def counting(env: simpy.Environment) -> None:
@@ -98,7 +98,7 @@ def per_event(case: str) -> float:
         step(env)
 
     with mock.patch.object(simpy.Environment, "step", counting):
-        gridclock.simulate(case, years=2000, workers=1)
+        gridclock.simulate(case, years=3000, workers=1)
     return timeouts / events[0]
 
 
