@@ -18,6 +18,7 @@ app = typer.Typer(
     help="Simulates the reliability of power networks, and checks the textbook formulas against the result.",
     no_args_is_help=True,
     add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )

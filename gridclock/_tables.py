@@ -264,6 +264,8 @@ def _optimum(result: Result) -> None:
         points = ((str(p["switches"]), figure(p["saidi"]), figure(p["total_cost"], digits=6)) for p in result["curve"])
         _table("Cost against SAIDI", ("Switches", "SAIDI", "Total cost"), points, ())
     _say("", sentences.optimised(result, str), style="bold")
+    if any(checked[key]["verdict"] == "differs" for key in result["before"] if checked):
+        _say("To see why the simulation differs, save the result with --output and give that to 'gridclock explain'.")
 
 
 def _sweep(result: Result) -> None:

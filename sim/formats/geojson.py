@@ -42,9 +42,10 @@ def read_roads(path: Path) -> tuple[Rows, Rows, int]:
             if kind not in ("LineString", "MultiLineString") or tags.get("highway") in _NOT_FOR_VEHICLES:
                 skipped += 1
                 continue
-            direction = str(tags.get("oneway", "yes" if tags.get("junction") == "roundabout" else "no")).lower()
+            implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
+            direction = str(implied if tags.get("oneway") is None else tags["oneway"]).strip().lower()
             fields = {"one_way": direction in ("yes", "true", "1", "-1"), "speed_kmh": _speed(tags)}
-            fields |= {name: tags[name] for name in _OWN_FIELDS if name in tags}
+            fields |= {name: tags[name] for name in _OWN_FIELDS if tags.get(name) is not None}
             for line in [geometry["coordinates"]] if kind == "LineString" else geometry["coordinates"]:
                 points = [(round(float(lon), 7), round(float(lat), 7)) for lon, lat, *_ in line]
                 if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in points):

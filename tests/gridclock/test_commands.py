@@ -61,6 +61,9 @@ def test_the_json_of_each_command():
         ("simulate ring-bus --years 1", "do not yet decide"),
         ("explain pea-51 --years 1000", "the spread of repair times accounts for"),
         ("fault-tree ring-bus --load load-1", "Fussell-Vesely"),
+        ("analyze meg-example-1", "1.714"),
+        ("optimize pea-51 --curve", "182,76"),
+        ("sweep pea-51 defaults.damage_per_kwh 1 2", "7.536"),
         ("runs list", "There are no runs"),
     ],
 )

@@ -45,6 +45,13 @@ def test_an_openstreetmap_export(town):
     assert "2 features" in system.warnings[0]
 
 
+@pytest.mark.parametrize("tags", [{"highway": "motorway"}, {"junction": "roundabout", "oneway": None, "traffic": None}])
+def test_some_roads_are_one_way_without_saying_so(town, tags):
+    system = town(line((0, 0), (6, 0), **tags), line((0, 0), (3, 4), (6, 0)))
+    there, back = (system.roads.hours(system.positions[a], system.positions[b], 100, 0) for a, b in ("SA", "AS"))
+    assert (there, back) == pytest.approx((0.6, 1), rel=1e-3)
+
+
 @pytest.mark.parametrize(
     ("features", "message"),
     [
