@@ -32,6 +32,13 @@ class Designs:
         ends = ((b.id, end) for b in scenario.branches for end in (b.from_node, b.to_node)[: 2 - from_ends_only])
         self.candidates = [place for place in ends if place not in taken]
         self.kept_switches = [(d.branch, d.at) for d in self._kept if d.kind == "switch" and not d.normally_open]
+        replaced = [d for d in scenario.devices if not keep_existing and d.kind == "switch" and not d.normally_open]
+        self.today = Design(
+            frozenset((d.branch, d.at) for d in replaced).intersection(self.candidates),
+            frozenset((g.id, g.depot or "") for g in scenario.mobile_generators),
+        )
+        self.unlike_new = [d.id for d in replaced if not _is_plain(d, scenario.defaults.switching_hours)]
+        """Existing switches whose own data no design keeps."""
 
     def system(self, design: Design) -> System:
         scenario, depots = self._system.scenario, dict(design.generators)
@@ -73,7 +80,7 @@ class Designs:
 
     def search(self, start: Design, score: Callable[[Design], Score], seed: int, deadline: float) -> Design:
         """Tries every design where there are few. Then it keeps any random small change that is no worse."""
-        best, draw = start, random.Random(seed)
+        best, draw = min(start, self.today, key=score), random.Random(seed)
         fleets = [
             frozenset(own)
             for own in _subsets([(g.id, g.depot or "") for g in self._system.scenario.mobile_generators[:8]])
@@ -109,6 +116,11 @@ class Designs:
         if options and move != "remove":
             switches.add(draw.choice(options))
         return design._replace(switches=frozenset(switches))
+
+
+def _is_plain(switch: Device, default_hours: float | None) -> bool:
+    own = switch.model_dump(exclude_defaults=True, exclude={"id", "kind", "branch", "at"})
+    return own in ({}, {"switching_hours": default_hours})
 
 
 def _subsets(items: Sequence[Any]) -> Iterator[tuple[Any, ...]]:

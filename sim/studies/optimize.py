@@ -50,6 +50,12 @@ def optimize(
     chosen, before = study.designs.system(best), _formulas(system).system
     fleet = failure_events(chosen).fleet
     places = sorted([*study.designs.kept_switches, *best.switches], key=lambda place: natural_order(" ".join(place)))
+    warnings = system.warnings + ["The time limit ended the search."] * (gap != 0 and time.monotonic() > study.deadline)
+    if unlike := study.designs.unlike_new:
+        warnings.append(
+            f"The switches {some_of(unlike)} have data of their own, such as a switching time, which the result drops:"
+            " all its switches have the defaults. Keep the existing switches to hold them as they are."
+        )
     result = {
         "name": system.scenario.name,
         "total_cost": study.indices(best)["total_cost"],
@@ -64,8 +70,7 @@ def optimize(
         "after": {key: study.indices(best)[key] for key in _SHOWN},
         "saving_per_year": before["total_cost"] - study.indices(best)["total_cost"],
         "currency": system.scenario.costs.currency,
-        "warnings": system.warnings
-        + ["The time limit ended the search."] * (gap != 0 and time.monotonic() > study.deadline),
+        "warnings": warnings,
     }
     return result | ({"curve": study.curve(best)} if curve else {}), study.designs.document(best)
 

@@ -12,7 +12,7 @@ from sim.analytic import placement
 from sim.model.validation import validate
 from sim.studies.optimize import Goal, optimize
 from sim.studies.sweep import sweep
-from tests.networks import bundled, device, one_line, random_network, star
+from tests.networks import bundled, changed, device, one_line, random_network, star
 from tests.playing import assert_near, formulas
 
 
@@ -98,6 +98,20 @@ def test_existing_switches_can_be_kept():
     result = gridclock.optimize("pea-51", keep_existing=True)
     assert all(own in result["switches"] for own in existing)
     assert 182_763.96 < result["total_cost"] < 216_711
+
+
+def test_a_search_without_time_is_no_worse_than_today():
+    result = gridclock.optimize("meg-example-1", time_limit=0)
+    assert result["total_cost"] <= 69_169.5
+
+
+@pytest.mark.parametrize(
+    ("hours", "keep_existing", "warned"), [(0.1, False, True), (0.1, True, False), (None, False, False)]
+)
+def test_it_warns_where_a_switch_loses_its_own_data(hours, keep_existing, warned):
+    system = validate(changed(bundled("pea-51"), "devices", "SW14", switching_hours=hours))
+    warnings = optimize(system, Goal(keep_existing=keep_existing))[0]["warnings"]
+    assert any("'SW14' have data of their own" in text for text in warnings) == warned
 
 
 def test_the_curve_and_the_check():
