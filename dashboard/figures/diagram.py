@@ -54,9 +54,7 @@ class Diagram:
             colorbar=colour_bar,
             line={"color": INK, "width": 0.6},
         )
-        closed = {
-            ("devices", d.id) for d in self._scenario.devices if switches and d.kind == "switch" and not d.normally_open
-        }
+        closed = {("devices", d.id) for d in self._scenario.devices if switches and d.closed_switch}
         return self._figure(
             [
                 *self._wires(),

@@ -53,6 +53,11 @@ def failure_events(system: System, order: int = 2) -> FailureEvents:
     return FailureEvents(events, all_out, fleet)
 
 
+def by_formula(system: System) -> Analysis:
+    """The indices with the default cut sets, for a caller that does not need the events."""
+    return analyse(system, failure_events(system))
+
+
 def analyse(system: System, found: FailureEvents) -> Analysis:
     analysis = sum_events(system, found.events)
     analysis.system |= crew_indices(system) | (found.fleet.indices if found.fleet else {})

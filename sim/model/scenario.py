@@ -76,5 +76,5 @@ class Scenario:
 
     @property
     def equipment_cost(self) -> float:
-        closed = sum(device.kind == "switch" and not device.normally_open for device in self.devices)
+        closed = sum(device.closed_switch for device in self.devices)
         return closed * self.costs.switch_per_year + sum(row.cost_per_year for row in self.mobile_generators)

@@ -112,6 +112,11 @@ class Device(Failing):
     close_failure_probability: Share = about("Chance that a tie does not close.", 0.0)
 
     @property
+    def closed_switch(self) -> bool:
+        """The kind that has a yearly cost, and that `optimize` places."""
+        return self.kind == "switch" and not self.normally_open
+
+    @property
     def recloses(self) -> bool:
         return self.kind == "recloser" if self.automatic_reclosing is None else self.automatic_reclosing
 

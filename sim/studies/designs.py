@@ -27,12 +27,12 @@ class Design(NamedTuple):
 class Designs:
     def __init__(self, system: System, *, keep_existing: bool, from_ends_only: bool) -> None:
         self._system, scenario = system, system.scenario
-        self._kept = [d for d in scenario.devices if keep_existing or d.kind != "switch" or d.normally_open]
+        self._kept = [d for d in scenario.devices if keep_existing or not d.closed_switch]
         taken = {(device.branch, device.at) for device in self._kept}
         ends = ((b.id, end) for b in scenario.branches for end in (b.from_node, b.to_node)[: 2 - from_ends_only])
         self.candidates = [place for place in ends if place not in taken]
-        self.kept_switches = [(d.branch, d.at) for d in self._kept if d.kind == "switch" and not d.normally_open]
-        replaced = [d for d in scenario.devices if not keep_existing and d.kind == "switch" and not d.normally_open]
+        self.kept_switches = [(d.branch, d.at) for d in self._kept if d.closed_switch]
+        replaced = [d for d in scenario.devices if not keep_existing and d.closed_switch]
         self.today = Design(
             frozenset((d.branch, d.at) for d in replaced).intersection(self.candidates),
             frozenset((g.id, g.depot or "") for g in scenario.mobile_generators),

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.analytic.formulas import analyse, failure_events
+from sim.analytic.formulas import by_formula
 from sim.model.arrays import Floats
 from sim.model.problems import InputError, suggestion
 from sim.model.scenario import FAILING_TABLES, Scenario
@@ -120,7 +120,7 @@ def explain(system: System, plan: Plan, workers: int | None, report: Report | No
     firsts = np.arange(0, len(groups), max(len(groups) // _BATCHES, 1))
     years = np.add.reduceat(groups, firsts)
     sums = np.add.reduceat(np.concatenate([block.sums for block in played], axis=2), firsts, axis=2)
-    formulas = [analyse(variant, failure_events(variant)).system for _, variant in steps[:-1]]
+    formulas = [by_formula(variant).system for _, variant in steps[:-1]]
     formulas.append(real.estimator.analysis.system)
     estimates = real.estimator.whole(real.progress.totals, real.progress.years)
     trusted = bool(real.estimator.intervals("system", "saifi", real.progress.totals, real.progress.years).trusted[0])

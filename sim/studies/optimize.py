@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from sim.analytic.formulas import analyse, failure_events
+from sim.analytic.formulas import analyse, by_formula, failure_events
 from sim.analytic.placement import Placement, PlacementModel
 from sim.model.problems import InputError, some_of
 from sim.model.scenario import natural_order
 from sim.model.system import System
-from sim.results.analysis import Analysis
 from sim.studies.designs import Design, Designs, Score
 from sim.studies.pool import Report
 
@@ -47,7 +46,7 @@ def optimize(
         raise InputError(
             f"No design found meets the limits. The nearest has a SAIDI of {study.indices(best)['saidi']:.4g} h."
         )
-    chosen, before = study.designs.system(best), _formulas(system).system
+    chosen, before = study.designs.system(best), by_formula(system).system
     fleet = failure_events(chosen).fleet
     places = sorted([*study.designs.kept_switches, *best.switches], key=lambda place: natural_order(" ".join(place)))
     warnings = system.warnings + ["The time limit ended the search."] * (gap != 0 and time.monotonic() > study.deadline)
@@ -73,10 +72,6 @@ def optimize(
         "warnings": warnings,
     }
     return result | ({"curve": study.curve(best)} if curve else {}), study.designs.document(best)
-
-
-def _formulas(system: System) -> Analysis:
-    return analyse(system, failure_events(system))
 
 
 def _check(system: System, goal: Goal) -> None:
@@ -151,7 +146,7 @@ class _Study:
         if self._report and (now := time.monotonic()) > self._reported + 0.5:
             self._reported = now
             self._report(0, min(1 - (self.deadline - now) / (self.goal.time_limit or 1), 1))
-        return _formulas(system).system
+        return by_formula(system).system
 
     def _counts(self) -> tuple[int, int]:
         """The fewest and the most new switches."""

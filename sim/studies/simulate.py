@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.analytic.formulas import analyse, failure_events
+from sim.analytic.formulas import by_formula, failure_events
 from sim.engine.block import Engine, Played
 from sim.engine.narration import Narrator
 from sim.model.arrays import Floats
@@ -113,7 +113,7 @@ class Simulation:
 
     @cached_property
     def estimator(self) -> Estimator:
-        analysis = analyse(self.system, failure_events(self.system))
+        analysis = by_formula(self.system)
         return Estimator(self.system, analysis, self.plan.batch_years, self.plan.tolerance)
 
     def blocks(self, workers: int | None) -> Generator[Block, None, None]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from sim.analytic.formulas import analyse, failure_events
+from sim.analytic.formulas import by_formula
 from sim.model.problems import InputError, suggestion
 from sim.model.settings import SETTINGS
 from sim.model.system import System
@@ -36,7 +36,7 @@ def sweep(
     plans = [new_simulation(variant, years, 0.01, 0.05, seed).plan for variant in variants] if years is not None else []
     points = []
     for number, (value, variant) in enumerate(zip(values, variants, strict=True)):
-        formulas = analyse(variant, failure_events(variant)).system
+        formulas = by_formula(variant).system
         point: dict[str, Any] = {"value": value, "analytical": {key: formulas[key] for key in SWEPT}}
         if plans:
             plan = plans[number] if variant.scenario.ageing else min(plans, key=lambda plan: plan.block_years)
