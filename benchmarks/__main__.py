@@ -1,146 +1,29 @@
 """Prints each figure beside its goal, and fails if one is missed. Names on the command line choose among them."""
 
-import json
 import os
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
-from unittest import mock
 
-import simpy
-
-import gridclock
-from benchmarks.networks import many_feeders, mesh, one_feeder
-from sim.formats.cases import open_case
-
-
-class Figure(NamedTuple):
-    name: str
-    value: float
-    goal: float | None = None
-    """The most that it may be."""
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def bare_timeout() -> float:
-    """Seconds for one timeout of a process that does nothing else."""
-
-    def wait(env: simpy.Environment) -> Iterator[simpy.Event]:
-        for _ in range(300_000):
-            yield env.timeout(1)
-
-    def once() -> None:
-        env = simpy.Environment()
-        env.process(wait(env))
-        env.run()
-
-    return min(seconds(once) for _ in range(3)) / 300_000
-
-
-def command(*arguments: object) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a whole command."""
-    start = time.perf_counter()
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen([sys.executable, "-m", "gridclock", *map(str, arguments)], stdout=quiet, stderr=quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"gridclock {arguments} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
-def simulation(case: str, years: int) -> tuple[float, float, int]:
-    """Bare timeouts for a whole stored run on one worker, its seconds, and its number."""
-    gridclock.simulate(case, years=1)  # Imports and migrations are not the run's cost.
-    before, result = bare_timeout(), dict[str, Any]()
-    elapsed = seconds(lambda: result.update(gridclock.simulate(case, years=years, workers=1)))
-    return elapsed / ((before + bare_timeout()) / 2), elapsed, result["run"]
-
-
-def feeder(_: Path) -> Iterator[Figure]:
-    timeouts, elapsed, run = simulation("rbts-bus2", 300_000)
-    years = gridclock.export(run, "years")
-    faults = sum(row[years["columns"].index("faults")] for row in years["rows"])
-    yield Figure("rbts-bus2: bare timeouts per fault", timeouts / faults, 30)
-    yield Figure("rbts-bus2: years per second", 300_000 / elapsed)
-
-
-def memory(_: Path) -> Iterator[Figure]:
-    million, thousand = (
-        command("simulate", "rbts-bus2", "--years", years, "--workers", 1)[1] for years in (10**6, 10**3)
-    )
-    yield Figure("rbts-bus2: peak MB for a million years", million, 500)
-    yield Figure("rbts-bus2: that over the peak for a thousand years", million / thousand)
-
-
-def storms(folder: Path) -> Iterator[Figure]:
-    document = {key: value for key, value in open_case("storm-city").document.items() if key != "mobile_generators"}
-    (folder / "no-generators.json").write_text(json.dumps(document))
-    yield Figure("storm-city: bare timeouts per SimPy event", per_event("storm-city"), 30)
-    yield Figure("the same without generators", per_event(str(folder / "no-generators.json")))
-    yield Figure("storm-city: seconds to 1% on two workers", command("simulate", "storm-city", "--workers", 2)[0], 60)
-
-
-def per_event(case: str) -> float:
-    timeouts, _elapsed, _run = simulation(case, 3000)
-    events, step = [0], simpy.Environment.step
-
-    def counting(env: simpy.Environment) -> None:
-        events[0] += 1
-        step(env)
-
-    with mock.patch.object(simpy.Environment, "step", counting):
-        gridclock.simulate(case, years=3000, workers=1)
-    return timeouts / events[0]
-
-
-def placement(folder: Path) -> Iterator[Figure]:
-    optimize, analyze = (min(command(name, "pea-51")[0] for _ in range(3)) for name in ("optimize", "analyze"))
-    yield Figure("pea-51: optimize over analyze", optimize / analyze, 5)
-    prices = {"costs": {"switch_per_year": 500}}
-    for name, document in (("tied sections", many_feeders(17)), ("sections of one feeder", one_feeder(1000))):
-        prices["defaults"] = document.get("defaults", {}) | {"damage_per_kwh": 5}
-        (folder / "priced.json").write_text(json.dumps(document | prices))
-        elapsed = command("optimize", folder / "priced.json", "--time-limit", 20)[0]
-        yield Figure(f"optimize, 1,000 {name}: time over limit", elapsed / 20, 1.25)
-
-
-def cut_sets(folder: Path) -> Iterator[Figure]:
-    (folder / "mesh.json").write_text(json.dumps(mesh(200)))
-    large, small = (min(command("analyze", case)[0] for _ in range(2)) for case in (folder / "mesh.json", "rbts-bus2"))
-    yield Figure("analyze: a 200-node mesh over rbts-bus2", large / small, 20)
-
-
-def scale(folder: Path) -> Iterator[Figure]:
-    measured = []
-    for copies in (17, 170):
-        (folder / "feeders.json").write_text(json.dumps(many_feeders(copies)))
-        measured.append(command("simulate", folder / "feeders.json", "--years", 1000, "--workers", 1))
-    yield Figure("10,000 tied sections over 1,000: time", measured[1][0] / measured[0][0])
-    yield Figure("10,000 tied sections over 1,000: memory", measured[1][1] / measured[0][1])
+from benchmarks import adequacy, electrical, imports, reliability, sags, serving
+from benchmarks.measuring import bare_timeout
 
 
 def main() -> int:
     missed = False
-    # A child's peak memory starts from this process's, so memory is measured while that is small.
-    benchmarks = {benchmark.__name__: benchmark for benchmark in (memory, scale, cut_sets, feeder, storms, placement)}
+    modules = (reliability, electrical, adequacy, sags, imports, serving)
+    benchmarks = {benchmark.__name__: benchmark for module in modules for benchmark in module.BENCHMARKS}
     with tempfile.TemporaryDirectory() as folder:
         os.environ["GRIDCLOCK_DB"] = str(Path(folder) / "runs.db")
-        print(f"{'one bare SimPy timeout, in microseconds':<55}{bare_timeout() * 1e6:>10,.2f}")
+        print(f"{'one bare SimPy timeout, in microseconds':<70}{bare_timeout() * 1e6:>10,.2f}")
         for name in sys.argv[1:] or benchmarks:
             for figure in benchmarks[name](Path(folder)):
                 over = figure.goal is not None and figure.value > figure.goal
-                goal = "" if figure.goal is None else f"  at most {figure.goal:g}{': MISSED' * over}"
-                print(f"{figure.name:<55}{figure.value:>10,.1f}{goal}", flush=True)
-                missed |= over
+                under = figure.least is not None and figure.value < figure.least
+                goal = "" if figure.goal is None else f"  at most {figure.goal:g}"
+                goal += "" if figure.least is None else f"  at least {figure.least:g}"
+                print(f"{figure.name:<70}{figure.value:>10,.1f}{goal}{': MISSED' * (over or under)}", flush=True)
+                missed |= over or under
     return missed
 
 

@@ -8,7 +8,23 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html,
 from dashboard import widgets as w
 from dashboard.language import _
 from dashboard.library import Library
-from dashboard.pages import planning, risk, runs, scenarios, timeline, validation, weak_points
+from dashboard.pages import (
+    adequacy,
+    compare,
+    contingencies,
+    drills,
+    edit,
+    planning,
+    power_flow,
+    records,
+    risk,
+    runs,
+    sags,
+    scenarios,
+    timeline,
+    validation,
+    weak_points,
+)
 from dashboard.pages.view import View, view_of
 from sim.model.problems import InputError
 from sim.results.indices import N_
@@ -20,6 +36,14 @@ PAGES = {
     "risk": (N_("Risk"), risk),
     "weak-points": (N_("Weak points"), weak_points),
     "planning": (N_("Planning"), planning),
+    "power-flow": (N_("Power flow"), power_flow),
+    "contingencies": (N_("Contingencies"), contingencies),
+    "adequacy": (N_("Adequacy"), adequacy),
+    "sags": (N_("Sags"), sags),
+    "compare": (N_("Compare"), compare),
+    "drills": (N_("Drills"), drills),
+    "records": (N_("Records"), records),
+    "edit": (N_("Edit"), edit),
     "runs": (N_("Runs"), runs),
 }
 

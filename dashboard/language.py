@@ -19,3 +19,8 @@ def _(text: str) -> str:
         tag.replace("-", "_") for tag in asked if re.fullmatch(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})?", tag)
     )
     return _catalogue(languages).gettext(text) if text else text
+
+
+def told(message: str) -> str:
+    """An error, a warning or an assumption, which the studies word in English, in the browser's language."""
+    return message

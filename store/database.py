@@ -12,7 +12,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from sim.model.problems import InputError
 
-REVISIONS = ("gridclock_1",)
+REVISIONS = ("gridclock_1", "gridclock_2")
 """Every format so far, today's last."""
 _LOCK_SECONDS = 30
 

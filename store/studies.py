@@ -1,6 +1,7 @@
-"""Optimisations and sweeps that the dashboard asks for, worked out in the background and kept."""
+"""Studies that the dashboard asks for, worked out in the background and kept."""
 
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import sqlalchemy as sa
@@ -17,7 +18,7 @@ from store.tables import studies
 class StoredStudy:
     scenario: dict[str, Any]
     request: dict[str, Any]
-    """`optimize` or `sweep`, with its options."""
+    """One key, which names a module of `sim.studies`, and its options."""
     status: Status
     message: str
     share_done: float
@@ -57,18 +58,12 @@ def cancel_study(database: Database, number: int) -> None:
 
 
 def execute_study(database: Database, number: int) -> None:
-    from sim.studies.optimize import Goal, optimize
-    from sim.studies.sweep import sweep
-
+    """The study's module has a function `on_request(system, options, report)`, whose result is kept as JSON."""
     job = Job(database, studies, number)
     with job.claimed():
         stored = read_study(database, number)
         assert stored is not None
-        system = validate(stored.scenario)
-        if "sweep" in stored.request:
-            result = sweep(system, **stored.request["sweep"], report=job.report)
-        else:
-            result, document = optimize(system, Goal(**stored.request["optimize"]), curve=True, report=job.report)
-            result["scenario"] = document
+        [(name, options)] = stored.request.items()
+        result = import_module(f"sim.studies.{name}").on_request(validate(stored.scenario), options, job.report)
         with database.writing() as connection:
             job.record(connection, status="finished", result=result)

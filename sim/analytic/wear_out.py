@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
+from sim.model.rows import Failing
 from sim.model.settings import Ageing
-from sim.model.tables import Failing
 
 
 def wear_outs_per_year(row: Failing, ageing: Ageing | None) -> float:

@@ -5,9 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from scenarios import bundled
+from sim.formats.base_case import on_its_base
 from sim.formats.curve_file import read_curve
 from sim.formats.geojson import read_roads
 from sim.formats.json_file import read_json
+from sim.formats.matpower import read_matpower
+from sim.formats.opendss import read_opendss
+from sim.formats.pwf import read_pwf
 from sim.formats.text import read_text
 from sim.formats.yaml_file import read_yaml
 from sim.model.problems import Findings, InputError, suggestion
@@ -15,19 +19,26 @@ from sim.model.system import System
 from sim.model.validation import validate
 
 Case = str | os.PathLike[str]
-_READERS = {".yaml": read_yaml, ".yml": read_yaml, ".json": read_json}
+_READERS = {".yaml": read_yaml, ".yml": read_yaml, ".json": read_json, ".pwf": read_pwf, ".m": read_matpower}
 
 
 def open_case(case: Case) -> System:
     path = _locate(case)
+    findings = Findings(str(case))
+    return validate(read_document(path, findings), findings, name=path.stem)
+
+
+def read_document(path: Path, findings: Findings) -> Any:
+    """A file's data, with those of the files that it names, before any validation."""
+    if path.suffix.lower() == ".dss":
+        return read_opendss(path, findings)
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
         raise InputError(f"{path}: a scenario must be a .yaml, .yml or .json file.")
-    findings = Findings(str(case))
     document = reader(read_text(path, findings), findings)
     _read_curve_files(document, path.parent, findings)
     _read_road_file(document, path.parent, findings)
-    return validate(document, findings, name=path.stem)
+    return on_its_base(document, lambda name: read_document(path.parent / name, findings), findings)
 
 
 def origin_of(case: Case) -> str:

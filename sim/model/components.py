@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from sim.model.network import Network
 from sim.model.references import EQUIPMENT
+from sim.model.rows import Failing
 from sim.model.scenario import Scenario
-from sim.model.tables import Branch, CommonMode, Device, Failing
+from sim.model.tables import Branch, CommonMode, Device
 
 SINGULAR = {"branches": "branch", "nodes": "node", "devices": "device", "sources": "source", "common_modes": "group"}
 

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from sim.model.calendar import YEAR_LENGTHS
 from sim.model.problems import Findings, some_of
+from sim.model.rows import Failing
 from sim.model.scenario import Scenario
-from sim.model.tables import Branch, Curve, Failing, Node
+from sim.model.tables import Branch, Curve, Node
 
 _WITH_SPREAD = ("lognormal", "weibull", "gamma")
 

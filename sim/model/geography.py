@@ -3,8 +3,9 @@
 import math
 
 from sim.model.components import equipment_by_id
+from sim.model.rows import Failing
 from sim.model.scenario import Scenario
-from sim.model.tables import Branch, CommonMode, Device, Failing, Source
+from sim.model.tables import Branch, CommonMode, Device, Source
 
 Point = tuple[float, float]
 _KM_PER_DEGREE = 111.195

@@ -1,5 +1,6 @@
 """Turns a file's plain data into typed rows, field by field."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from typing import Any, TypeVar
@@ -9,14 +10,15 @@ from pydantic_core import ErrorDetails
 
 from sim.model.fields import Record
 from sim.model.problems import Findings, suggestion
+from sim.model.rows import Row
 from sim.model.scenario import FORMAT, Scenario, natural_order
 from sim.model.settings import SETTINGS
-from sim.model.tables import TABLES, Row
+from sim.model.tables import TABLES
 
 R = TypeVar("R", bound=Record)
 
 _TOP_LEVEL = ("format", "name", "description", "types", *SETTINGS, *TABLES)
-_NOT_MODELLED = ("generators", "shunts", "relays", "transfers")
+_MEGA = re.compile(r"(.*_)m(w|wh|va|var)")
 _TYPED = [model for model in TABLES.values() if "type" in model.model_fields]
 _EXPECTED = {
     "float": "a number",
@@ -63,13 +65,8 @@ def parse(
 
 
 def _check_top_level(document: Mapping[str, Any], findings: Findings) -> None:
-    for key, value in document.items():
-        if key in _NOT_MODELLED:
-            if not _blank(value) and value != []:
-                findings.error(
-                    f"this version does not model '{key}'. Remove it to study the network without.", field=key
-                )
-        elif key not in _TOP_LEVEL:
+    for key in document:
+        if key not in _TOP_LEVEL:
             findings.error(f"unknown table or setting '{key}'.{findings.suggest(key, _TOP_LEVEL)}", field=key)
     version = document.get("format")
     if not _blank(version) and str(version).strip() not in (str(FORMAT), f"{FORMAT}.0"):
@@ -117,7 +114,7 @@ def _cells(
     known = field_names(model) if model else frozenset().union(*map(field_names, _TYPED)) - {"type"}
     cells: dict[str, Any] = {}
     for key, value in raw.items():
-        name = key.removesuffix("_mw") + "_kw" if key.endswith("_mw") else key
+        name = key if key in known or not (mega := _MEGA.fullmatch(key)) else f"{mega[1]}k{mega[2]}"
         if name not in known:
             comma = key.isdigit() and _blank(value)
             hint = " Write decimals with a point, not a comma." if comma else findings.suggest(key, known)
@@ -127,7 +124,7 @@ def _cells(
         elif name in cells:
             findings.error(f"{name} is given both in kW and in MW.", table, row, key)
         else:
-            cells[name] = value if name == key else _scaled(value, 0.001 if name.endswith("_per_kw") else 1000)
+            cells[name] = value if name == key else _scaled(value, 0.001 if "_per_k" in name else 1000)
     return cells
 
 

@@ -4,6 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from sim.model.adequacy_fields import Adequacy, Battery, Transfer
+from sim.model.electrical_fields import Contingency, Injection, PowerFlow, Shunt
+from sim.model.record_fields import RecordedYear
+from sim.model.rows import Failing
+from sim.model.sag_fields import Equipment, Relay, Sags
 from sim.model.settings import Ageing, Costs, Defaults, Risk, RoadMap, Weather
 from sim.model.tables import (
     Branch,
@@ -11,7 +16,7 @@ from sim.model.tables import (
     Crew,
     Curve,
     Device,
-    Failing,
+    Generator,
     Junction,
     Limit,
     Load,
@@ -46,6 +51,9 @@ class Scenario:
     road_map: RoadMap = field(default_factory=RoadMap)
     ageing: Ageing | None = None
     risk: Risk = field(default_factory=Risk)
+    power_flow: PowerFlow = field(default_factory=PowerFlow)
+    adequacy: Adequacy = field(default_factory=Adequacy)
+    sags: Sags = field(default_factory=Sags)
     nodes: tuple[Node, ...] = ()
     sources: tuple[Source, ...] = ()
     branches: tuple[Branch, ...] = ()
@@ -61,6 +69,15 @@ class Scenario:
     common_modes: tuple[CommonMode, ...] = ()
     shedding: tuple[Shedding, ...] = ()
     limits: tuple[Limit, ...] = ()
+    generators: tuple[Generator, ...] = ()
+    shunts: tuple[Shunt, ...] = ()
+    injections: tuple[Injection, ...] = ()
+    contingencies: tuple[Contingency, ...] = ()
+    batteries: tuple[Battery, ...] = ()
+    transfers: tuple[Transfer, ...] = ()
+    relays: tuple[Relay, ...] = ()
+    equipment: tuple[Equipment, ...] = ()
+    recorded_years: tuple[RecordedYear, ...] = ()
 
     def failing_rows(self) -> Iterator[tuple[str, Failing]]:
         """Every row that may carry failure data, with its table's name."""

@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from sim.model.adequacy_fields import Adequacy
+from sim.model.electrical_fields import PowerFlow
 from sim.model.fields import (
     Amount,
     Amounts,
@@ -18,6 +20,7 @@ from sim.model.fields import (
     about,
     required,
 )
+from sim.model.sag_fields import Sags
 
 
 class Defaults(Record):
@@ -76,4 +79,7 @@ SETTINGS: dict[str, type[Record]] = {
     "road_map": RoadMap,
     "ageing": Ageing,
     "risk": Risk,
+    "power_flow": PowerFlow,
+    "adequacy": Adequacy,
+    "sags": Sags,
 }

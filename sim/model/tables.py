@@ -4,10 +4,20 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from sim.model.adequacy_fields import AdequacyGenerator, AdequacyLoad, Battery, Transfer
+from sim.model.electrical_fields import (
+    Contingency,
+    ElectricalBranch,
+    ElectricalGenerator,
+    ElectricalLoad,
+    ElectricalNode,
+    ElectricalSource,
+    Injection,
+    Shunt,
+)
 from sim.model.fields import (
     Amount,
     Amounts,
-    Distribution,
     Hours,
     Name,
     Names,
@@ -15,41 +25,15 @@ from sim.model.fields import (
     Positive,
     PositiveHours,
     Rate,
-    Record,
     Share,
     Traffic,
     Word,
     about,
     required,
 )
-
-
-class Row(Record):
-    id: Name = required("Unique in its table, and read as text.")
-
-
-class Failing(Row):
-    """The fields of everything that can fail."""
-
-    type: Name | None = about("A row of `types`, which fills the fields left blank.")
-    failures_per_year: Rate = about("Permanent failures.", 0.0)
-    repair_hours: PositiveHours | None = about("Mean repair time.")
-    repair_distribution: Distribution | None = about("If blank, the one under `defaults`.")
-    repair_sd_hours: PositiveHours | None = about("Standard deviation, for lognormal, weibull and gamma.")
-    adverse_fraction: Share | None = about(
-        "Share of its failures that happen in storms. If blank, weather has no effect."
-    )
-    passive_fraction: Share = about("Share of its permanent failures that trip no protection.", 0.0)
-    temporary_per_year: Rate = about("Temporary faults, which need no repair.", 0.0)
-    maintenance_per_year: Rate = about("Planned outages.", 0.0)
-    maintenance_hours: PositiveHours | None = about("Mean length of a planned outage.")
-    maintenance_distribution: Annotated[Literal["exponential", "fixed"], Word] = about("Of that length.", "exponential")
-    weibull_shape: Annotated[float, Field(ge=0.5, le=20)] | None = about("Of the time to a wear-out failure.")
-    weibull_scale_years: Annotated[float, Field(ge=0.01, le=1e4)] | None = about("Of the time to a wear-out failure.")
-    age_years: Annotated[float, Field(ge=0, le=500)] = about("Age at the start of the horizon.", 0.0)
-    after_wear_out: Annotated[Literal["as_new", "as_old"], Word] = about(
-        "Whether a wear-out failure resets the age.", "as_new"
-    )
+from sim.model.record_fields import RecordedYear
+from sim.model.rows import Failing, Row, Switchable
+from sim.model.sag_fields import Equipment, Relay, SagBranch, SagGenerator, SagNode, SagSource
 
 
 class Junction(Row):
@@ -59,19 +43,11 @@ class Junction(Row):
     lon: Annotated[float, Field(ge=-180, le=180)] | None = about("Longitude, instead of `x_km`.")
 
 
-class Node(Failing, Junction):
+class Node(SagNode, ElectricalNode, Switchable, Failing, Junction):
     busbar: bool = about("Draws it as a bar. A node that can fail is drawn so anyway.", False)
-    kv: Positive | None = about("Nominal voltage. No study uses it yet.")
 
 
-class Impedances(Record):
-    r_pu: Number | None = about("Resistance on a 100 MVA base. No study uses it yet.")
-    x_pu: Number | None = about("Reactance, likewise.")
-    r0_pu: Number | None = about("Zero-sequence resistance, likewise.")
-    x0_pu: Number | None = about("Zero-sequence reactance, likewise.")
-
-
-class Source(Impedances, Failing):
+class Source(SagSource, ElectricalSource, Switchable, Failing):
     node: Name = required("The node it feeds.")
     capacity_kw: Amount | None = about("Limits what it picks up by back-feed.")
     standby: bool = about("It supplies only after a fault, like a normally open path.", False)
@@ -79,18 +55,17 @@ class Source(Impedances, Failing):
     start_failure_probability: Share = about("Chance that a standby source does not start.", 0.0)
 
 
-class Branch(Impedances, Failing):
+class Generator(SagGenerator, AdequacyGenerator, ElectricalGenerator, Switchable, Failing):
+    pass
+
+
+class Branch(SagBranch, ElectricalBranch, Switchable, Failing):
     from_node: Name = required("One end.", alias="from")
     to_node: Name = required("The other end.", alias="to")
     kind: Annotated[Literal["line", "cable", "transformer"], Word] = about("How it is drawn.", "line")
     length_km: Annotated[float, Field(ge=0, le=1e4)] | None = about("Needed by the rates per km.")
     failures_per_km_year: Rate = about("Adds to `failures_per_year`.", 0.0)
     temporary_per_km_year: Rate = about("Adds to `temporary_per_year`.", 0.0)
-    share_lg: Share | None = about("Share of its faults that are line to ground. No study uses it yet.")
-    share_llg: Share | None = about("Double line to ground, likewise.")
-    share_ll: Share | None = about("Line to line, likewise.")
-    share_lll: Share | None = about("Three-phase, likewise. The four add up to 1.")
-    b_pu: Number | None = about("Charging susceptance. No study uses it yet.")
 
 
 class Device(Failing):
@@ -125,7 +100,7 @@ class CommonMode(Failing):
     components: Names = required("The branches, nodes, devices or sources that one event takes out together.")
 
 
-class Load(Row):
+class Load(AdequacyLoad, ElectricalLoad, Switchable, Row):
     type: Name | None = about("A row of `types`, which fills the fields left blank.")
     node: Name = required("Where it is connected.")
     customers: Annotated[int, Field(ge=0, le=10**9)] = about("Its weight in SAIFI and SAIDI.", 1)
@@ -230,4 +205,13 @@ TABLES: dict[str, type[Row]] = {
     "common_modes": CommonMode,
     "shedding": Shedding,
     "limits": Limit,
+    "generators": Generator,
+    "shunts": Shunt,
+    "injections": Injection,
+    "contingencies": Contingency,
+    "batteries": Battery,
+    "transfers": Transfer,
+    "relays": Relay,
+    "equipment": Equipment,
+    "recorded_years": RecordedYear,
 }

@@ -7,11 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from sim.model.adequacy_checks import check_adequacy
 from sim.model.consistency import check_consistency
+from sim.model.electrical_checks import check_electrical
 from sim.model.parsing import parse
 from sim.model.problems import Findings, refusal, some_of
 from sim.model.references import check_references
+from sim.model.sag_checks import check_sags
 from sim.model.scenario import Scenario, natural_order
+from sim.model.service import in_service
 from sim.model.system import System
 from sim.model.tables import Node
 from sim.model.vehicles import check_vehicles
@@ -24,6 +28,7 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
         findings.error("this is not a scenario. It needs the tables sources, branches and loads.")
         raise refusal(findings.errors)
     scenario, broken = parse(document, name, findings)
+    scenario = in_service(scenario)
     check_references(scenario, broken, findings)
     check_consistency(
         scenario, findings, weather_given=bool(document.get("weather")), ageing_given=bool(document.get("ageing"))
@@ -32,6 +37,9 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
 
     stored: dict[str, Any] = {**document, "name": scenario.name}
     system = System(_with_implied_nodes(scenario), stored)
+    for check in (check_electrical, check_adequacy, check_sags):
+        check(system.scenario, findings)
+    findings.raise_errors()
     _check_derived(system, findings)
     findings.raise_errors()
     system.warnings = [str(warning) for warning in findings.warnings]

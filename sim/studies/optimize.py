@@ -168,3 +168,8 @@ class _Study:
     def _solve(self, counts: tuple[int, int], most_saidi: float | None, *, for_saidi: bool = False) -> Placement | None:
         seconds = (self.deadline - time.monotonic()) * (0.5 if self._has_generators else 0.8)
         return self.model.solve(self._switch_cost, counts, most_saidi, seconds, for_saidi=for_saidi)
+
+
+def on_request(system: System, options: dict[str, Any], report: Report) -> dict[str, Any]:
+    result, document = optimize(system, Goal(**options), curve=True, report=report)
+    return result | {"scenario": document}

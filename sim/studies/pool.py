@@ -19,6 +19,8 @@ Result = TypeVar("Result")
 # Starting workers takes about this long, so a run that names no number of them begins without.
 _WORTH_A_POOL_SECONDS = 1.0
 _MOST_WORKERS = 1024
+Workers = int | None
+"""Where blocks are played."""
 Report = Callable[[int, float], None]
 """Is told the years done, and their share of the whole."""
 _work: Callable[[Any], Any]

@@ -20,7 +20,7 @@ from sim.results.risk import major_event_threshold
 from sim.results.summary import PERCENTILES, Stop, Summary
 from sim.results.tally import Tally
 from sim.studies.plan import Plan, make_plan
-from sim.studies.pool import map_in_order
+from sim.studies.pool import Workers, map_in_order
 
 WORST_YEARS = 10
 _WEAKEST = 20
@@ -116,7 +116,7 @@ class Simulation:
         analysis = by_formula(self.system)
         return Estimator(self.system, analysis, self.plan.batch_years, self.plan.tolerance)
 
-    def blocks(self, workers: int | None) -> Generator[Block, None, None]:
+    def blocks(self, workers: Workers) -> Generator[Block, None, None]:
         """Each block, once it is added to the progress. Blocks count in order, so the workers change nothing."""
         if self.stopped_by():
             return

@@ -1,0 +1,3 @@
+"""Generation and composite adequacy."""
+
+BENCHMARKS = ()

@@ -1,0 +1,3 @@
+"""Contingencies against pandapower."""
+
+BENCHMARKS = ()

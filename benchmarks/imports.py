@@ -1,0 +1,3 @@
+"""A large feeder against OpenDSS."""
+
+BENCHMARKS = ()

@@ -1,0 +1,3 @@
+"""The sliding fault against OpenDSS."""
+
+BENCHMARKS = ()

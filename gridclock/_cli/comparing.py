@@ -1,0 +1,1 @@
+"""Commands: comparisons, drills and reports."""

@@ -1,0 +1,1 @@
+"""Commands: scenario files in other formats."""

@@ -1,0 +1,1 @@
+"""Commands: power flow and contingencies."""

@@ -1,0 +1,1 @@
+"""Commands: failure data from outage records."""

@@ -1,0 +1,126 @@
+"""The commands for stored runs, and the server."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import gridclock
+from gridclock._cli.common import (
+    Case,
+    Db,
+    Json,
+    Precision,
+    Run,
+    Seed,
+    Workers,
+    Years,
+    app,
+    before_command,
+    database,
+    print_result,
+    progress_bar,
+    warn,
+)
+
+runs = typer.Typer(help="List, show, resume, cancel or delete stored runs.", no_args_is_help=True)
+app.add_typer(runs, name="runs")
+
+
+@app.command()
+def serve(
+    cases: Annotated[list[str] | None, Argument(metavar="[FILE]...", help="Your own scenario files.")] = None,
+    host: Annotated[str, Option(help="A loopback address.")] = "127.0.0.1",
+    port: Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
+    db: Db = None,
+) -> None:
+    """Serve the dashboard."""
+    gridclock.serve(*cases or (), host=host, port=port, db=database(db))
+
+
+@app.command()
+def simulate(
+    case: Case,
+    years: Years = None,
+    precision: Precision = 0.01,
+    tolerance: Annotated[float, Option(help="How far a formula may be off and still agree.")] = 0.05,
+    seed: Seed = 1,
+    workers: Workers = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Simulate a scenario, store the run, and judge the formulas."""
+    with progress_bar() as progress:
+        result = gridclock.simulate(
+            case,
+            years=years,
+            precision=precision,
+            tolerance=tolerance,
+            seed=seed,
+            workers=workers,
+            db=database(db),
+            progress=progress,
+        )
+    print_result(result, "indices.print_run", as_json)
+
+
+@app.command()
+def export(
+    run: Run,
+    table: Annotated[str, Argument(metavar="TABLE", help="years, loads, events, interruptions or momentary.")],
+    output: Annotated[Path | None, Option(metavar="FILE", help="Default: standard output.")] = None,
+    year: Annotated[int | None, Option(help="Only this year's history, replayed if it was not stored.")] = None,
+    all_years: Annotated[bool, Option("--all-years", help="Every year's history, not only the stored ones.")] = False,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Write a run's table as CSV."""
+    if output or as_json or before_command["as_json"]:
+        print_result(
+            gridclock.export(run, table, output=output, year=year, all_years=all_years, db=database(db)),
+            "runs.print_export",
+            as_json,
+        )
+        return
+    # Streamed, since a history may not fit in memory.
+    from sim.formats.csv_table import write_csv
+    from store.database import Database
+    from store.exports import export_table
+
+    found = export_table(Database(database(db)), run, table, year, all_years=all_years)
+    warn(found.warnings)
+    write_csv(sys.stdout, found.columns, found.rows)
+
+
+@runs.command("list")
+def list_runs(as_json: Json = False, db: Db = None) -> None:
+    """List the runs, with the years done so far."""
+    print_result(gridclock.runs(db=database(db)), "runs.print_runs", as_json)
+
+
+@runs.command()
+def show(run: Run, as_json: Json = False, db: Db = None) -> None:
+    """Show a run's results."""
+    print_result(gridclock.runs("show", run, db=database(db)), "indices.print_run", as_json)
+
+
+@runs.command()
+def resume(run: Run, workers: Workers = None, as_json: Json = False, db: Db = None) -> None:
+    """Finish an interrupted or cancelled run."""
+    with progress_bar() as progress:
+        result = gridclock.runs("resume", run, workers=workers, db=database(db), progress=progress)
+    print_result(result, "indices.print_run", as_json)
+
+
+@runs.command()
+def cancel(run: Run, as_json: Json = False, db: Db = None) -> None:
+    """Stop a run. The years done so far are kept."""
+    print_result(gridclock.runs("cancel", run, db=database(db)), "runs.print_runs", as_json)
+
+
+@runs.command()
+def delete(run: Run, as_json: Json = False, db: Db = None) -> None:
+    """Delete a run and its history."""
+    print_result(gridclock.runs("delete", run, db=database(db)), "runs.print_runs", as_json)

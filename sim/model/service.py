@@ -1,0 +1,26 @@
+"""Leaves out the rows that are not in service."""
+
+from dataclasses import replace
+from typing import Any
+
+from sim.model.scenario import Scenario
+
+_AT_NODES = ("sources", "loads", "generators", "shunts", "injections", "batteries")
+
+
+def in_service(scenario: Scenario) -> Scenario:
+    """A node takes its branches and all that is connected to it along, and a branch its devices and shunts."""
+    nodes = {node.id for node in scenario.nodes if not node.in_service}
+    branches = {b.id for b in scenario.branches if not b.in_service or b.from_node in nodes or b.to_node in nodes}
+
+    def stays(row: Any) -> bool:
+        return getattr(row, "in_service", True) and row.node not in nodes and getattr(row, "branch", "") not in branches
+
+    tables: dict[str, Any] = {table: tuple(filter(stays, getattr(scenario, table))) for table in _AT_NODES}
+    return replace(
+        scenario,
+        nodes=tuple(node for node in scenario.nodes if node.id not in nodes),
+        branches=tuple(branch for branch in scenario.branches if branch.id not in branches),
+        devices=tuple(device for device in scenario.devices if device.branch not in branches),
+        **tables,
+    )
