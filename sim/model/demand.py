@@ -60,6 +60,9 @@ class Demand:
                 self.damage_per_kwh[n] = price
             else:
                 self.unpriced.append(load.id)
+        given = np.array([np.nan if load.peak_kw is None else load.peak_kw for load in scenario.loads])
+        self.peak_kw: Floats = np.where(np.isnan(given), self.average_kw * peaks[self.curve], given)
+        """As given, or else the peak of its curve."""
         self.priced = len(self.unpriced) < count
         self.varies = bool(self.curve.any())
 

@@ -15,6 +15,7 @@ def supply_order(scenario: Scenario) -> dict[str, str]:
 
     A feeder is named after its first branch: the one with the nearest breaker on the way to a source.
     Without a breaker it is the branch that leaves the source, and for a load at a source it is the source.
+    Where no source reaches, the first generator stands in for one.
     """
     ties = {device.branch for device in scenario.devices if device.normally_open}
     heads = {device.branch for device in scenario.devices if device.kind == "breaker"}
@@ -24,12 +25,19 @@ def supply_order(scenario: Scenario) -> dict[str, str]:
             neighbours.setdefault(branch.from_node, []).append((branch.id, branch.to_node))
             neighbours.setdefault(branch.to_node, []).append((branch.id, branch.from_node))
     feeder = {source.node: source.id for source in reversed(scenario.sources) if not source.standby}
-    roots = set(feeder)
-    queue = deque(feeder)
-    while queue:
-        node = queue.popleft()
-        for name, other in neighbours.get(node, ()):
-            if other not in feeder:
-                feeder[other] = name if name in heads or node in roots else feeder[node]
-                queue.append(other)
+
+    def spread(roots: list[str]) -> None:
+        queue = deque(roots)
+        while queue:
+            node = queue.popleft()
+            for name, other in neighbours.get(node, ()):
+                if other not in feeder:
+                    feeder[other] = name if name in heads or node in roots else feeder[node]
+                    queue.append(other)
+
+    spread(list(feeder))
+    for unit in scenario.power_units:
+        if unit.node not in feeder:
+            feeder[unit.node] = unit.id
+            spread([unit.node])
     return feeder

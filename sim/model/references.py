@@ -26,11 +26,13 @@ def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> 
     ends |= _named(broken, "branches", "from") | _named(broken, "branches", "to")
     nodes, branch_ids, curves, loads = ends | ids("nodes"), ids("branches"), ids("curves"), ids("loads")
     if not branch_ids:
-        nodes |= {source.node for source in scenario.sources}
+        nodes |= {row.node for row in (*scenario.sources, *scenario.generators)}
 
-    for table in ("sources", "loads"):
-        if not ids(table) and table not in broken:
-            findings.error(f"the scenario has no {table}.")
+    if not (ids("sources") or scenario.power_units or "sources" in broken or "generators" in broken):
+        findings.error("the scenario has no sources.")
+    if not ids("loads") and "loads" not in broken:
+        findings.error("the scenario has no loads.")
+    for table in ("sources", "loads", "generators", "batteries"):
         for row in getattr(scenario, table):
             refer(table, row.id, "node", [row.node], nodes, "in any branch or in nodes")
     for branch in scenario.branches:
@@ -85,7 +87,8 @@ def _check_supply(scenario: Scenario, broken: Broken, nodes: Collection[str], fi
     joins = [(branch.id, branch.from_node, branch.to_node) for branch in scenario.branches]
     joins += [("", str(raw.get("from")).strip(), str(raw.get("to")).strip()) for raw in broken.get("branches", [])]
     ties = {device.branch for device in scenario.devices if device.normally_open}
-    unsure = _named(broken, "sources", "node")
+    unsure = _named(broken, "sources", "node") | _named(broken, "generators", "node")
+    unsure |= {unit.node for unit in scenario.power_units}
     all_sources = {source.node for source in scenario.sources} | unsure
     if not all_sources or not all_sources <= set(nodes) or any("None" in join for join in joins if not join[0]):
         return  # Already reported, and every load would follow.

@@ -85,6 +85,11 @@ class Scenario:
             for row in getattr(self, table):
                 yield table, row
 
+    @property
+    def power_units(self) -> tuple[Generator, ...]:
+        """The generators that give active power."""
+        return tuple(unit for unit in self.generators if unit.kind != "compensator")
+
     def switching_hours(self, row: Device | Source) -> float:
         return self.defaults.switching_hours if row.switching_hours is None else row.switching_hours
 

@@ -25,6 +25,8 @@ class System:
         self.document = document or {}
         """The data as the user gave it, which a run stores. Empty for a variant that a study made."""
         self.warnings: list[str] = []
+        self.electrical_warnings: list[str] = []
+        """Those of the warnings that matter to a power flow."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return System, (self.scenario,)

@@ -30,6 +30,7 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
     scenario, broken = parse(document, name, findings)
     scenario = in_service(scenario)
     check_references(scenario, broken, findings)
+    electrical = list(findings.warnings)
     check_consistency(
         scenario, findings, weather_given=bool(document.get("weather")), ageing_given=bool(document.get("ageing"))
     )
@@ -37,7 +38,10 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
 
     stored: dict[str, Any] = {**document, "name": scenario.name}
     system = System(_with_implied_nodes(scenario), stored)
-    for check in (check_electrical, check_adequacy, check_sags):
+    earlier = len(findings.warnings)
+    check_electrical(system.scenario, findings)
+    system.electrical_warnings = [str(warning) for warning in electrical + findings.warnings[earlier:]]
+    for check in (check_adequacy, check_sags):
         check(system.scenario, findings)
     findings.raise_errors()
     _check_derived(system, findings)
@@ -48,7 +52,7 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
 
 def _with_implied_nodes(scenario: Scenario) -> Scenario:
     names = {end for branch in scenario.branches for end in (branch.from_node, branch.to_node)}
-    names |= {source.node for source in scenario.sources}
+    names |= {row.node for row in (*scenario.sources, *scenario.generators)}
     nodes = [*scenario.nodes, *(Node(id=name) for name in names - {node.id for node in scenario.nodes})]
     return replace(scenario, nodes=tuple(sorted(nodes, key=lambda node: natural_order(node.id))))
 
