@@ -47,6 +47,9 @@ class Arrivals:
         )
         self._ageing = [component for component in components if component.row.weibull_shape]
 
+    def storms(self, streams: Streams, start: float, end: float) -> Storms:
+        return Storms(self._system.climate, streams, start, end, self._system.year_hours)
+
     def permanent(self, streams: Streams, storms: Storms) -> Iterator[tuple[Component, Iterator[Arrival]]]:
         drawn = _joined(
             [*self._in_weather(streams, storms, self._failures, "failure"), *self._wear_outs(streams, storms)]

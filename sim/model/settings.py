@@ -54,6 +54,15 @@ class Weather(Record):
 class Costs(Record):
     currency: str = about("Shown beside every cost.", "")
     switch_per_year: Amount = about("Yearly cost of one normally closed switch.", 0.0)
+    crew_per_year: Amount = about("Yearly cost of one crew. Only a comparison's saving counts it.", 0.0)
+    other_per_year: Amount = about("Any further yearly cost. Only a comparison's saving counts it.", 0.0)
+    investment: Amount = about("Paid once, at the start. A comparison takes the difference between variants.", 0.0)
+    discount_rate: Annotated[float, Field(ge=0, lt=1)] | None = about(
+        "Real, per year, as a share, for the net present value. If blank, 0.08."
+    )
+    horizon_years: Annotated[int, Field(ge=1, le=200)] | None = about(
+        "Years of savings in the net present value. If blank, 20."
+    )
 
 
 class RoadMap(Record):
