@@ -2,11 +2,12 @@
 
 import logging
 from pathlib import Path
+from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
 
 from dashboard import widgets as w
-from dashboard.language import _
+from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages import (
     adequacy,
@@ -29,23 +30,34 @@ from dashboard.pages.view import View, view_of
 from sim.model.problems import InputError
 from sim.results.indices import N_
 
-PAGES = {
-    "": (N_("Scenarios"), scenarios),
-    "validation": (N_("Validation"), validation),
-    "timeline": (N_("Timeline"), timeline),
-    "risk": (N_("Risk"), risk),
-    "weak-points": (N_("Weak points"), weak_points),
-    "planning": (N_("Planning"), planning),
-    "power-flow": (N_("Power flow"), power_flow),
-    "contingencies": (N_("Contingencies"), contingencies),
-    "adequacy": (N_("Adequacy"), adequacy),
-    "sags": (N_("Sags"), sags),
-    "compare": (N_("Compare"), compare),
-    "drills": (N_("Drills"), drills),
-    "records": (N_("Records"), records),
-    "edit": (N_("Edit"), edit),
-    "runs": (N_("Runs"), runs),
+QUESTIONS = {
+    N_("Which network?"): {
+        "": (N_("Scenarios"), scenarios),
+        "edit": (N_("Edit"), edit),
+        "runs": (N_("Runs"), runs),
+    },
+    N_("Do the numbers hold?"): {
+        "validation": (N_("Validation"), validation),
+        "records": (N_("Records"), records),
+    },
+    N_("What can go wrong?"): {
+        "timeline": (N_("Timeline"), timeline),
+        "risk": (N_("Risk"), risk),
+        "weak-points": (N_("Weak points"), weak_points),
+        "drills": (N_("Drills"), drills),
+    },
+    N_("What should we do?"): {
+        "compare": (N_("Compare"), compare),
+        "planning": (N_("Planning"), planning),
+    },
+    N_("Can the grid carry the load?"): {
+        "power-flow": (N_("Power flow"), power_flow),
+        "contingencies": (N_("Contingencies"), contingencies),
+        "adequacy": (N_("Adequacy"), adequacy),
+        "sags": (N_("Sags"), sags),
+    },
 }
+PAGES = {path: page for pages in QUESTIONS.values() for path, page in pages.items()}
 
 
 def create_app(library: Library) -> Dash:
@@ -95,7 +107,7 @@ def show(library: Library, page: str, search: str | None) -> tuple[w.Part, w.Par
         content = PAGES[page][1].render(view)
     except InputError as error:
         back = dcc.Link(_("Go to the scenarios"), "/", className="button primary")
-        content = [w.heading("", _("This page cannot be shown."), back), html.P(str(error), className="problem")]
+        content = [w.heading("", _("This page cannot be shown."), back), w.problem(str(error))]
     # A key of its own makes the browser build the page afresh, with no state left over from the last one.
     return html.Div(content, key=w.fresh_key()), _links(page, view)
 
@@ -107,20 +119,27 @@ def _links(current: str, view: View | None) -> list[w.Part]:
         query = {"run": view.run.number}
     elif view and view.case in view.library.names:
         query = {"case": view.case}
+
+    def link(page: str) -> w.Part:
+        marked: dict[str, Any] = {"aria-current": "page"} if page == current else {}
+        return html.Li(dcc.Link(_(PAGES[page][0]), w.href(page, **query)), **marked)
+
     return [
-        dcc.Link(_(name), w.href(page, **query), className="current" * (page == current))
-        for page, (name, _module) in PAGES.items()
+        html.Div([html.P(_(question)), html.Ul(list(map(link, pages)), **w.labelled(_(question)))])
+        for question, pages in QUESTIONS.items()
     ]
 
 
 def _frame() -> w.Part:
+    corner = html.Div([dcc.Link("gridclock", "/", className="brand")], className="corner")
+    skip = html.Button(_("Skip to the page"), id="skip", className="skip")
     return html.Div(
         [
             dcc.Location("url", refresh="callback-nav"),
             dcc.Store("render-again"),
-            html.Header([dcc.Link("gridclock", "/", className="brand"), html.Nav(id="pages")], className="top"),
+            html.Header([skip, corner, html.Nav(id="pages", **w.labelled(_("Pages")))], className="top"),
             html.Div(id="problem", role="alert"),
-            html.Main(id="page"),
+            html.Main(w.waiting(_("Loading the page")), id="page", tabIndex=-1),
         ]
     )
 
@@ -129,8 +148,9 @@ def _report(error: Exception) -> None:
     if not isinstance(error, InputError):
         logging.getLogger("gridclock").error("A page failed.", exc_info=error)
     text = (
-        str(error)
+        told(str(error))
         if isinstance(error, InputError)
         else _("Something went wrong in gridclock. The terminal that runs it has the details.")
     )
-    set_props("problem", {"children": html.P(text, className="problem")})
+    close = html.Button(_("Close"), className="quiet dismiss")
+    set_props("problem", {"children": html.Div([html.P(text), close], className="problem", key=w.fresh_key())})

@@ -16,6 +16,7 @@ from sim.results.history import History
 from store.database import Database
 from store.histories import read_history
 from store.runs import Run, list_runs, read_run, read_system
+from store.saved import list_saved, numbers_of, read_saved, read_saved_system
 
 FIRST_SCREEN = "storm-city"
 _MOST_STATES_WHILE_WAITING = 6000
@@ -55,24 +56,47 @@ class Library:
 
     def __init__(self, database: Database, files: Sequence[Case] = ()) -> None:
         self.database = database
-        self.names: dict[str, str] = {}
-        self.origins: dict[str, str] = {}
+        self._names: dict[str, str] = {}
+        self._origins: dict[str, str] = {}
+        self._saved = lru_cache(maxsize=16)(lambda key: Study(read_saved_system(database, key)))
         self._opened = lru_cache(maxsize=16)(lambda origin, changed: Study(open_case(origin)))
         self._stored = lru_cache(maxsize=16)(lambda run: Study(read_system(database, run)))
         self._histories = lru_cache(maxsize=8)(self._read_history)
         bundled = {entry["id"]: entry["name"] for entry in list_bundled()}
         for number, file in enumerate((file for file in files if file not in bundled), 1):
             key = f"file-{number}-{Path(file).stem}"
-            self.names[key], self.origins[key] = open_case(file).scenario.name, origin_of(file)
-        self.default = next(iter(self.names), next((str(file) for file in files), FIRST_SCREEN))
-        self.names |= bundled
-        self.origins |= {key: key for key in bundled}
+            self._names[key], self._origins[key] = open_case(file).scenario.name, origin_of(file)
+        self.default = next(iter(self._names), next((str(file) for file in files), FIRST_SCREEN))
+        self._names |= bundled
+        self._origins |= {key: key for key in bundled}
+
+    @property
+    def names(self) -> dict[str, str]:
+        """Of everything on offer, with every version of the saved scenarios."""
+        saved = {
+            own.key: own.name if own.latest == 1 else _("{name}, version {version}").format(**vars(own))
+            for own in list_saved(self.database)
+        }
+        return saved | self._names
+
+    @property
+    def origins(self) -> dict[str, str]:
+        return {own.key: own.key for own in list_saved(self.database)} | self._origins
+
+    def shelves(self) -> tuple[dict[str, str], dict[str, str]]:
+        """The user's own scenarios, each in its latest version, and the bundled ones."""
+        saved = {own.key: own.name for own in list_saved(self.database) if own.version == own.latest}
+        files = {key: name for key, name in self._names.items() if key != self._origins[key]}
+        bundled = sorted(self._names.keys() - files, key=lambda key: (key != self.default, key))
+        return files | saved, {key: self._names[key] for key in bundled}
 
     def study(self, case: str) -> Study:
         """A file is read again once it has changed."""
-        if case not in self.origins:
+        if numbers_of(case):
+            return self._saved(read_saved(self.database, case).key)
+        if case not in self._origins:
             raise InputError(_("There is no scenario of that name."))
-        origin = self.origins[case]
+        origin = self._origins[case]
         return self._opened(origin, os.path.getmtime(origin) if os.path.isabs(origin) and os.path.exists(origin) else 0)
 
     def study_of_run(self, run: int) -> Study:
@@ -83,7 +107,8 @@ class Library:
 
     def latest_run(self, case: str | None) -> Run | None:
         usable = [run for run in list_runs(self.database) if run.active or run.years]
-        return next((run for run in reversed(usable) if case is None or self.case_of(run) == case), None)
+        origin = self.origins.get(case or "")
+        return next((run for run in reversed(usable) if case is None or run.origin == origin), None)
 
     def history(self, run: Run, year: int) -> History:
         return self._histories(run.number, year)

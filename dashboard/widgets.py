@@ -10,7 +10,7 @@ import dash_ag_grid as dag
 import plotly.graph_objects as go
 from dash import MATCH, Dash, Input, Output, State, dcc, html, set_props
 
-from dashboard.language import _
+from dashboard.language import _, told
 from sim.formats.csv_table import write_csv
 from sim.results.indices import INDICES
 from sim.results.numbers import figure, scale, with_interval
@@ -108,7 +108,33 @@ def note(text: Part) -> Part:
 
 
 def warnings(texts: Sequence[str]) -> Part:
-    return html.Ul([html.Li(text) for text in texts], className="warnings") if texts else None
+    return html.Ul([html.Li(told(text)) for text in texts], className="warnings") if texts else None
+
+
+def problem(message: str) -> Part:
+    """An error, as a study worded it."""
+    return html.P(told(message), className="problem")
+
+
+def waiting(text: str) -> Part:
+    """Holds the place of what a callback is still working out."""
+    return html.P(text, className="waiting", role="status")
+
+
+def needs_data(case: str | None, advice: str, table: str, *, fields: Sequence[str] = (), example: str = "") -> Part:
+    """Says what a scenario lacks for a study, and opens the editor at that table or group of settings.
+
+    The editor shows the columns of `fields` even while they are empty. `example` is the address of a scenario that has
+    the data.
+    """
+    address = href("edit", case=case, table=table, fields=" ".join(fields) or None)
+    links = [
+        dcc.Link(_("Add it in the editor"), address, className="button primary") if case else None,
+        dcc.Link(_("See an example"), example, className="button") if example else None,
+    ]
+    return html.Section(
+        [html.H2(_("What to add")), html.P(advice), html.Div(links, className="controls")], className="card empty"
+    )
 
 
 def progress(name: str, share: float, text: str) -> Part:

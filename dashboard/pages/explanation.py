@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from dashboard import widgets as w
 from dashboard.figures.validation import waterfall
-from dashboard.language import _
+from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.view import View
 from sim.results import sentences
@@ -41,7 +41,7 @@ def _body(state: Explaining | None, key: str) -> w.Part:
         return html.Div(
             [
                 html.Button(_("Explain the gap"), id="explain", className="primary"),
-                w.note(f"{offer} {state.message if state else ''}"),
+                w.note(f"{offer} {told(state.message) if state else ''}"),
             ],
             className="offer",
         )

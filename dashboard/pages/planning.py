@@ -120,7 +120,7 @@ def _status(kind: str, stored: StoredStudy | None) -> w.Part:
         return None
     if stored.status in ACTIVE:
         return w.progress(kind, stored.share_done, _("Working"))
-    return html.P(stored.message or _("It was stopped before it finished."), className="problem")
+    return w.problem(stored.message or _("It was stopped before it finished."))
 
 
 def _plan(stored: StoredStudy) -> list[w.Part]:

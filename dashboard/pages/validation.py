@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
 
 from dashboard import widgets as w
 from dashboard.figures import validation as figures
-from dashboard.language import _
+from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import explanation
 from dashboard.pages.view import STATUSES, View, needs_a_run, run_context
@@ -73,7 +73,7 @@ def _next_step(run: Run) -> w.Part:
 def _how_it_ended(run: Run, summary: Summary | None) -> w.Part:
     status = "" if run.status == "finished" else _("Status: {status}.").format(status=_(STATUSES[run.status]))
     return w.note(
-        " ".join(filter(None, (status, run.message, sentences.why_it_stopped(summary, _) if summary else "")))
+        " ".join(filter(None, (status, told(run.message), sentences.why_it_stopped(summary, _) if summary else "")))
     )
 
 
@@ -110,9 +110,9 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
             cells.insert(3, w.number_cell(markov[key], key, 4) if key in markov else (None, ""))
         rows.append([w.index_heading(key, summary["currency"]), *cells, sentences.meaning(key, scenario, _)])
     headings = [_("Index"), *compared[:3], *([_("Markov chain")] if markov else []), compared[3], _("Meaning")]
-    notes = [w.note(" ".join([_("The formulas assume:"), *map(_, summary["assumptions"])]))]
+    notes = [w.note(" ".join([_("The formulas assume:"), *map(told, summary["assumptions"])]))]
     if study.markov and study.markov.assumptions:
-        notes.append(w.note(" ".join([_("In the Markov chain:"), *map(_, study.markov.assumptions)])))
+        notes.append(w.note(" ".join([_("In the Markov chain:"), *map(told, study.markov.assumptions)])))
     for key, needed in summary["years_needed"].items():
         if key not in _TILES and key not in hidden:
             words = sentences.verdict_in_words(summary["system"][key], needed, run.plan.tolerance, _)

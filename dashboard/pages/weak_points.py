@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
-from dashboard.language import _
+from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages.view import View
 from sim.analytic.decision_diagram import Diagram as DecisionDiagram
@@ -163,7 +163,7 @@ def _tree(study: Study, load: str | None) -> w.Part:
             html.Div([importance, w.note(key)]),
             style="wide-left",
         ),
-        *(w.note(_(text)) for text in tree.notes),
+        *(w.note(told(text)) for text in tree.notes),
     ]
 
 

@@ -1,0 +1,22 @@
+// What the frame around the pages does by itself.
+document.addEventListener("click", ({ target }) => {
+  if (target.closest("#skip")) document.querySelector("main").focus();
+  if (target.closest("#problem .dismiss")) dash_clientside.set_props("problem", { children: null });
+  for (const menu of document.querySelectorAll("details.options[open]"))
+    if (target.isConnected && !menu.contains(target)) menu.open = false;
+});
+
+document.addEventListener("keydown", ({ key }) => {
+  if (key !== "Escape") return;
+  for (const menu of document.querySelectorAll("details.options[open]")) {
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  }
+});
+
+// Names the browser's tab after the page, so that several tabs can be told apart.
+new MutationObserver(() => {
+  const page = document.querySelector("#pages [aria-current]")?.textContent;
+  const title = page ? `${page} · gridclock` : "gridclock";
+  if (document.body && document.title !== title) document.title = title;
+}).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["aria-current"] });
