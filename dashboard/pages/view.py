@@ -13,7 +13,7 @@ from sim.results.indices import N_
 from store.runs import NoSuchRun, Run, read_run
 
 STATUSES = {
-    "queued": N_("starting"),
+    "queued": N_("waiting"),
     "running": N_("running"),
     "finished": N_("finished"),
     "cancelled": N_("cancelled"),
