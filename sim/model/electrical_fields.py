@@ -17,6 +17,8 @@ from sim.model.fields import (
 )
 from sim.model.rows import Row, Switchable
 
+LOSABLE = ("branches", "generators", "nodes", "loads", "shunts")
+"""The tables whose rows a contingency can name."""
 Voltage = Annotated[float, Field(ge=0, le=5)]
 SetPoint = Annotated[float, Field(ge=0.3, le=2)]
 Angle = Annotated[float, Field(ge=-3600, le=3600)]

@@ -3,13 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+from sim.model.electrical_fields import LOSABLE
 from sim.model.scenario import Scenario
 
 _AT_NODES = ("sources", "loads", "generators", "shunts", "injections", "batteries")
 
 
 def in_service(scenario: Scenario) -> Scenario:
-    """A node takes its branches and all that is connected to it along, and a branch its devices and shunts."""
+    """A node takes its branches and all that is connected to it along, and a branch its devices and shunts.
+
+    A contingency no longer names what is out anyway, and a generator holds no voltage at a node that is out.
+    """
     nodes = {node.id for node in scenario.nodes if not node.in_service}
     branches = {b.id for b in scenario.branches if not b.in_service or b.from_node in nodes or b.to_node in nodes}
 
@@ -17,10 +21,22 @@ def in_service(scenario: Scenario) -> Scenario:
         return getattr(row, "in_service", True) and row.node not in nodes and getattr(row, "branch", "") not in branches
 
     tables: dict[str, Any] = {table: tuple(filter(stays, getattr(scenario, table))) for table in _AT_NODES}
-    return replace(
+    left = replace(
         scenario,
         nodes=tuple(node for node in scenario.nodes if node.id not in nodes),
         branches=tuple(branch for branch in scenario.branches if branch.id not in branches),
         devices=tuple(device for device in scenario.devices if device.branch not in branches),
         **tables,
     )
+    gone = {table: _ids(scenario, table) - _ids(left, table) for table in LOSABLE}
+    contingencies = tuple(
+        row.model_copy(update={table: tuple(n for n in getattr(row, table) if n not in gone[table]) for table in gone})
+        for row in scenario.contingencies
+    )
+    local = {"controlled_node": None, "v_pu": None}
+    generators = tuple(g.model_copy(update=local) if g.controlled_node in nodes else g for g in left.generators)
+    return replace(left, contingencies=contingencies, generators=generators)
+
+
+def _ids(scenario: Scenario, table: str) -> set[str]:
+    return {row.id for row in getattr(scenario, table) + (scenario.sources if table == "generators" else ())}

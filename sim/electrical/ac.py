@@ -1,0 +1,114 @@
+"""The AC power flow."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.electrical.dc import dc_flow
+from sim.electrical.equations import Equations, Point
+from sim.electrical.network import ElectricalNetwork
+from sim.electrical.newton import Attempt, Iteration, newton
+from sim.model.arrays import Ints, Phasors
+
+_MOST_ROUNDS = 60
+_MOST_RELEASES = 3
+_MARGIN_PU = 1e-7
+
+
+@dataclass(frozen=True)
+class AcFlow:
+    """Only `mismatch` and `iterations` mean anything unless it has converged."""
+
+    converged: bool
+    equations: Equations
+    point: Point
+    at_limit: Ints
+    """By live node: 1 or -1 where the units that would hold its voltage are at their upper or lower limit."""
+    mismatch: Phasors
+    """By node."""
+    iterations: list[Iteration]
+    steps: int
+
+    @property
+    def voltage(self) -> Phasors:
+        """By node, 0 where it is dead."""
+        return self.equations.voltages(self.point)
+
+    @property
+    def output(self) -> Phasors:
+        """By unit."""
+        return self.equations.outputs(self.point)
+
+
+def ac_flow(network: ElectricalNetwork, *, enforce: bool = False, near: Phasors | None = None) -> AcFlow:
+    """`enforce` applies the reactive limits, except a reference's. `near` holds the voltages of a like case."""
+    equations = Equations(network)
+    attempts = []
+    for voltage in _starts(network, near):
+        attempts.append(newton(equations, equations.start(voltage), equations.held))
+        if attempts[-1].converged:
+            break
+    attempt = min(attempts, key=lambda own: (not own.converged, float(np.linalg.norm(own.mismatch))))
+    at_limit = np.zeros(equations.size, dtype=np.int64)
+    rounds = [attempt, *(_within_limits(equations, attempt, at_limit) if enforce else ())]
+    attempt = rounds[-1]
+    converged = attempt.converged and not (enforce and passed_limits(equations, attempt.point, at_limit).any())
+    mismatch = np.zeros(network.size, dtype=complex)
+    mismatch[equations.nodes] = attempt.mismatch[: equations.size] + 1j * attempt.mismatch[equations.size :]
+    iterations = [iteration for own in rounds for iteration in own.iterations]
+    return AcFlow(converged, equations, attempt.point, at_limit, mismatch, iterations, len(iterations) - len(rounds))
+
+
+def _starts(network: ElectricalNetwork, near: Phasors | None) -> Iterator[Phasors]:
+    """The nearest known state first, then a flat one, then the angles of the DC flow."""
+    if near is not None:
+        yield np.where(near == 0, 1, near)
+    stored = ~np.isnan(network.stored)
+    if near is None and stored[network.live].all():
+        yield np.nan_to_num(network.stored, nan=1.0)
+    references = network.units.angle[network.running & network.units.reference]
+    if near is None and not references.any() and not np.angle(network.branches.ratio).any():
+        yield np.ones(network.size, dtype=complex)
+    yield np.exp(1j * dc_flow(network).angle)
+
+
+def passed_limits(equations: Equations, point: Point, at_limit: Ints) -> Ints:
+    """By live node, 1 or -1 where the units that hold its voltage are above or below their range."""
+    above, below = point.reactive > equations.q_max + _MARGIN_PU, point.reactive < equations.q_min - _MARGIN_PU
+    return np.asarray((above.astype(np.int64) - below) * (equations.held & ~equations.reference & (at_limit == 0)))
+
+
+def recovered(equations: Equations, point: Point, at_limit: Ints) -> Ints:
+    """By live node, 1 where units sit at a limit although the voltage has passed their set point."""
+    return np.asarray(np.nan_to_num(at_limit * (point.magnitude - equations.set_point)) > _MARGIN_PU, dtype=np.int64)
+
+
+def _within_limits(equations: Equations, attempt: Attempt, at_limit: Ints) -> Iterator[Attempt]:
+    """Stops units at their limits, and frees those that recover, until nothing changes. It changes `at_limit`."""
+    releases = np.zeros(equations.size, dtype=np.int64)
+    for _ in range(_MOST_ROUNDS):
+        if not attempt.converged:
+            return
+        point = attempt.point
+        passed = passed_limits(equations, point, at_limit)
+        # A unit that keeps swinging between the two stays at its limit.
+        freed = (recovered(equations, point, at_limit) > 0) & (releases < _MOST_RELEASES) & ~passed.any()
+        if not passed.any() and not freed.any():
+            return
+        releases += freed
+        excess = np.abs(point.reactive - np.clip(point.reactive, equations.q_min, equations.q_max)) * np.abs(passed)
+        # All at once is the quickest. Where that overshoots, the worst go first.
+        for chosen in (passed, passed * (excess >= excess.max() / 2), passed * (excess == excess.max())):
+            trial = np.where(freed, 0, at_limit + chosen)
+            attempt = newton(equations, _pinned(equations, point, trial), equations.held & (trial == 0))
+            if attempt.converged or np.count_nonzero(chosen) <= 1:
+                break
+        at_limit[:] = trial
+        yield attempt
+
+
+def _pinned(equations: Equations, point: Point, at_limit: Ints) -> Point:
+    reactive = np.select((at_limit > 0, at_limit < 0), (equations.q_max, equations.q_min), point.reactive)
+    magnitude = np.where(equations.held & (at_limit == 0), equations.set_point, point.magnitude)
+    return Point(point.angle, magnitude, point.supplied, reactive)

@@ -1,0 +1,218 @@
+"""Which outages break a limit, how badly, and for how many hours a year?"""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sim.electrical.ac import ac_flow
+from sim.electrical.limits import SEVERITIES, Limits, Readings, readings
+from sim.electrical.network import BASE_MVA, electrical_network, node_numbers
+from sim.electrical.outages import Loss, Outages, Outcome, after
+from sim.model.electrical_fields import LOSABLE, Contingency
+from sim.model.problems import InputError, some_of
+from sim.model.system import System
+from sim.studies.contingency_lists import OUTAGES, Likelihood, items_of, list_contingencies
+from sim.studies.pool import Report, Workers, map_in_order
+from sim.studies.power_flow import (
+    REACTIVE_LIMITS,
+    assumptions,
+    check_choice,
+    enforces,
+    mismatches,
+    network_warnings,
+    solvable_network,
+    solved_state,
+)
+from sim.studies.remedies import with_remedies
+
+LIMITS = ("normal", "emergency")
+RANKINGS = (*SEVERITIES, "hours")
+MOST_VIOLATIONS = 20
+"""Of each kind, that a contingency lists."""
+_VALUES_AT_ONCE = 250_000
+_NOTICEABLE = 0.05
+_BEFORE = ("converged", "severity", "violation_count", "load_lost_mw", "harmful")
+Row = dict[str, Any]
+
+
+class Screening:
+    """Judges contingencies against one base case. Each worker solves that case for itself."""
+
+    def __init__(self, system: System, enforce: bool, emergency: bool) -> None:
+        self.system, self._enforce, self._emergency = system, enforce, emergency
+        scenario = system.scenario
+        self.network = solvable_network(system)
+        self.limits, self.flow = Limits(scenario, self.network), ac_flow(self.network, enforce=enforce)
+        if not self.flow.converged:
+            worst = some_of([row["node"] for row in mismatches(system, self.flow)], 3)
+            raise InputError(
+                f"The base case has no solution, so no outage can be judged. It is furthest off at {worst}."
+            )
+        self._outages = Outages(self.flow, enforce=enforce)
+        self._numbers: dict[tuple[str, str], list[int]] = {("nodes", k): [n] for k, n in node_numbers(scenario).items()}
+        units = scenario.sources + scenario.generators
+        for table, rows in (("branches", scenario.branches), ("generators", units), ("loads", scenario.loads)):
+            for number, row in enumerate(rows):
+                self._numbers.setdefault((table, row.id), []).append(number)
+        self._read = readings(self.network, self.flow.voltage, self.flow.output)
+        self._severity = self.limits.severities(self._read, emergency=emergency)
+        self._output = self.flow.output.real
+        self.base = self._judged([Outcome(self.network, self._read)])[0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Screening, (self.system, self._enforce, self._emergency)
+
+    def __call__(self, contingencies: Sequence[Contingency]) -> list[Row]:
+        together = self._outages.solve([self._loss(row) for row in contingencies if not row.shunts])
+        return self._judged([self.outcome(row) if row.shunts else next(together) for row in contingencies])
+
+    def outcome(self, contingency: Contingency) -> Outcome:
+        network, scenario = self.network, self.system.scenario
+        if contingency.shunts:
+            shunts = tuple(shunt for shunt in scenario.shunts if shunt.id not in contingency.shunts)
+            network = electrical_network(System(replace(scenario, shunts=shunts)))
+        return self._outages.alone(after(network, self._loss(contingency)))
+
+    def state(self, contingency: Contingency) -> Row:
+        """Every voltage and flow after one contingency, as `power_flow` gives them."""
+        network, read, flow = self.outcome(contingency)
+        assert flow is not None
+        if read is None:
+            return {"converged": False, "mismatches": mismatches(self.system, flow)}
+        return solved_state(self.system, self.limits, flow, emergency=self._emergency)
+
+    def _loss(self, contingency: Contingency) -> Loss:
+        tables = ("branches", "generators", "nodes", "loads")
+        return Loss(*(tuple(sorted({n for k in getattr(contingency, t) for n in self._numbers[t, k]})) for t in tables))
+
+    def _judged(self, outcomes: Sequence[Outcome]) -> list[Row]:
+        solved = [outcome.read for outcome in outcomes if outcome.read is not None] or [self._read]
+        read, limits, emergency = Readings(*map(np.array, zip(*solved, strict=True))), self.limits, self._emergency
+        severities = limits.severities(read, emergency=emergency)
+        count, worse = np.zeros(len(solved), dtype=np.int64), np.zeros(len(solved), dtype=bool)
+        for kind, band in (limits.emergency if emergency else limits.normal).items():
+            passed = band.excess(getattr(read, kind)) > 0
+            count += passed.sum(axis=1)
+            worse |= (passed & (band.excess(getattr(self._read, kind)) == 0)).any(axis=1)
+        for kind, values in severities.items():
+            worse |= values > self._severity[kind] + _NOTICEABLE
+        verdicts = zip(
+            zip(*(values.tolist() for values in severities.values()), strict=True),
+            count.tolist(),
+            limits.violations(read, emergency=emergency, most=MOST_VIOLATIONS),
+            worse.tolist(),
+            strict=True,
+        )
+        rows = []
+        for outcome in outcomes:
+            severity, number, violations, harmful = next(verdicts) if outcome.read else ((None,) * 3, None, [], True)
+            cut = self._cut_off(outcome)
+            rows.append(
+                {
+                    "converged": outcome.read is not None,
+                    "severity": dict(zip(SEVERITIES, severity, strict=True)),
+                    "violation_count": number,
+                    "violations": violations,
+                    **cut,
+                    "harmful": harmful or cut["load_lost_mw"] > 0,
+                    "mismatches": mismatches(self.system, outcome.flow, 3) if outcome.flow and not outcome.read else [],
+                }
+            )
+        return rows
+
+    def _cut_off(self, outcome: Outcome) -> Row:
+        base, left, scenario = self.network, outcome.network, self.system.scenario
+        dead, units = base.live & ~left.live, scenario.sources + scenario.generators
+        return {
+            "islanded": bool(left.island.max() > base.island.max()),
+            "dead_nodes": [scenario.nodes[node].id for node in np.flatnonzero(dead).tolist()],
+            "load_lost_mw": float(left.loads.real[dead[left.load_node]].sum() * BASE_MVA),
+            "generation_lost_mw": float(self._output[base.running & ~left.running].sum() * BASE_MVA),
+            "new_references": [units[n].id for n in np.flatnonzero(left.units.reference > base.units.reference)],
+        }
+
+
+def contingencies(
+    system: System,
+    outages: str | Sequence[str] = "single",
+    limits: str = "normal",
+    reactive_limits: str | None = None,
+    remedies: Sequence[str] = (),
+    workers: Workers = None,
+    report: Report | None = None,
+) -> dict[str, Any]:
+    """In the shape of the command's JSON. With remedies it is the result after them, and each row has its `before`."""
+    if isinstance(outages, str):
+        check_choice("outages", outages, OUTAGES)
+    check_choice("limits", limits, LIMITS)
+    enforce, emergency = enforces(system, reactive_limits), limits == "emergency"
+    screening = Screening(with_remedies(system, remedies) if remedies else system, enforce, emergency)
+    listed = list_contingencies(screening.system.scenario, screening.network, outages)
+    warnings, base = network_warnings(screening.system, screening.network), dict(screening.base)
+    rows = _screened(screening, listed, workers, report, (0, 0.5 if remedies else 1))
+    if remedies:
+        before: dict[str, Row] = {}
+        try:
+            plain = Screening(system, enforce, emergency)
+        except InputError:
+            warnings.append(
+                "Without the remedies the base case has no solution, so there is nothing to set beside them."
+            )
+        else:
+            old = {branch.id for branch in system.scenario.branches}
+            common = [row for row in listed if old.issuperset(row.branches)]
+            before = {row["id"]: row for row in _screened(plain, common, workers, report, (0.5, 1))} | {"": plain.base}
+        for row in (*rows, base):
+            own = before.get(row.get("id", ""))
+            row["before"] = own and {key: own[key] for key in _BEFORE}
+    if empty := [row.id for row in listed if not items_of(row)]:
+        warnings.append(f"The contingencies {some_of(empty)} take out nothing that is in service.")
+    rows.sort(key=lambda row: (row["converged"], -sum(filter(None, row["severity"].values())), -row["load_lost_mw"]))
+    notes = ["The references make up for lost generation. No tie closes, and no control or operator acts."]
+    if any(row["hours_per_year"] for row in rows):
+        notes.append("Hours a year count the whole outage, as if the load were always at its peak.")
+    return {
+        "name": system.scenario.name,
+        "limits": limits,
+        "reactive_limits": REACTIVE_LIMITS[enforce],
+        "remedies": list(remedies),
+        "base": base,
+        "contingencies": rows,
+        "rankings": {key: _ranked(rows, key) for key in RANKINGS},
+        "assumptions": assumptions(screening.system, screening.network, screening.limits) + notes,
+        "warnings": warnings,
+    }
+
+
+def _screened(
+    screening: Screening, listed: list[Contingency], workers: Workers, report: Report | None, span: tuple[float, float]
+) -> list[Row]:
+    size = min(max(_VALUES_AT_ONCE // screening.network.size, 1), 500)
+    judged: list[Row] = []
+    with closing(map_in_order(screening, (listed[n : n + size] for n in range(0, len(listed), size)), workers)) as done:
+        for batch in done:
+            judged += batch
+            if report:
+                report(len(judged), span[0] + (span[1] - span[0]) * len(judged) / len(listed))
+    likelihood = Likelihood(screening.system)
+    return [
+        {"id": own.id, "name": own.name, **{table: list(getattr(own, table)) for table in LOSABLE}, **row}
+        | dict(zip(("per_year", "hours_per_year"), likelihood(own), strict=True))
+        for own, row in zip(listed, judged, strict=True)
+    ]
+
+
+def rank_value(row: Row, key: str) -> float:
+    """By hours, only the contingencies that do harm count."""
+    return float((row["harmful"] and row["hours_per_year"] if key == "hours" else row["severity"][key]) or 0)
+
+
+def _ranked(rows: list[Row], key: str) -> list[str]:
+    return [row["id"] for row in sorted(rows, key=lambda row: -rank_value(row, key)) if rank_value(row, key)]
+
+
+def on_request(system: System, options: dict[str, Any], report: Report) -> dict[str, Any]:
+    return contingencies(system, **options, report=report)
