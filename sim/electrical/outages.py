@@ -120,7 +120,7 @@ class Outages:
             point = equations.moved(point, step + np.einsum("ci,cin->cn", weights, response[cases]), self._held)
 
     def _own_admittance(self, lost: Ints) -> Phasors:
-        """For each case, the admittance matrix of its lost branches, between their `from` ends and then their `to` ends."""
+        """For each case, the admittance matrix of its lost branches: their `from` ends, then their `to` ends."""
         count, width = lost.shape
         y, start, end = np.zeros((count, 2 * width, 2 * width), complex), np.arange(width), np.arange(width, 2 * width)
         places = ((start, start), (start, end), (end, start), (end, end))

@@ -78,7 +78,7 @@ class Screening:
 
     def state(self, contingency: Contingency) -> Row:
         """Every voltage and flow after one contingency, as `power_flow` gives them."""
-        network, read, flow = self.outcome(contingency)
+        _, read, flow = self.outcome(contingency)
         assert flow is not None
         if read is None:
             return {"converged": False, "mismatches": mismatches(self.system, flow)}
