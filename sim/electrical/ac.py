@@ -66,7 +66,7 @@ def _starts(network: ElectricalNetwork, near: Phasors | None) -> Iterator[Phasor
         yield np.where(near == 0, 1, near)
     stored = ~np.isnan(network.stored)
     if near is None and stored[network.live].all():
-        yield np.nan_to_num(network.stored, nan=1.0)
+        yield network.stored_or_flat
     references = network.units.angle[network.running & network.units.reference]
     if near is None and not references.any() and not np.angle(network.branches.ratio).any():
         yield np.ones(network.size, dtype=complex)

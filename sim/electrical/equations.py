@@ -80,7 +80,7 @@ class Equations:
         cut_off = network.island[held] != network.island[node]
         at = self.row[node]
         self._group = group = np.where(cut_off | self.reference[at], at, self.row[held])
-        own_voltage = np.abs(np.nan_to_num(network.stored[node], nan=1.0))
+        own_voltage = np.abs(network.stored_or_flat[node])
         wanted = np.where(cut_off, own_voltage, units.set_point[self.holding])
         first_last = np.lexsort((-self.holding, held == node, units.reference[self.holding]))
         self.set_point = np.full(size, np.nan)

@@ -124,6 +124,10 @@ class ElectricalNetwork:
         return self.units.on & self.live[self.units.node]
 
     @cached_property
+    def stored_or_flat(self) -> Phasors:
+        return np.where(np.isnan(self.stored), 1, self.stored)
+
+    @cached_property
     def demand(self) -> Phasors:
         """By node."""
         return summed(self.load_node, self.loads, self.size)
@@ -138,7 +142,7 @@ class ElectricalNetwork:
             size = units.size * (units.on & (self.island[units.node] == island))
             if size.any():
                 unit = int(size.argmax())
-                node, stored = units.node[unit], np.nan_to_num(self.stored[units.node[unit]], nan=1.0)
+                node, stored = units.node[unit], self.stored_or_flat[units.node[unit]]
                 if np.isnan(set_point[unit]) or held[unit] != node:
                     set_point[unit] = abs(stored)
                 reference[unit], held[unit], angle[unit] = True, node, np.angle(stored)

@@ -6,7 +6,7 @@ from typing import Any
 from sim.model.electrical_fields import LOSABLE
 from sim.model.scenario import Scenario
 
-_AT_NODES = ("sources", "loads", "generators", "shunts", "injections", "batteries")
+_AT_NODES = ("sources", "loads", "generators", "shunts", "injections", "batteries", "equipment")
 
 
 def in_service(scenario: Scenario) -> Scenario:
@@ -21,11 +21,13 @@ def in_service(scenario: Scenario) -> Scenario:
         return getattr(row, "in_service", True) and row.node not in nodes and getattr(row, "branch", "") not in branches
 
     tables: dict[str, Any] = {table: tuple(filter(stays, getattr(scenario, table))) for table in _AT_NODES}
+    devices = {device.id for device in scenario.devices if device.branch in branches}
     left = replace(
         scenario,
         nodes=tuple(node for node in scenario.nodes if node.id not in nodes),
         branches=tuple(branch for branch in scenario.branches if branch.id not in branches),
-        devices=tuple(device for device in scenario.devices if device.branch not in branches),
+        devices=tuple(device for device in scenario.devices if device.id not in devices),
+        relays=tuple(relay for relay in scenario.relays if getattr(relay, "device", None) not in devices),
         **tables,
     )
     gone = {table: _ids(scenario, table) - _ids(left, table) for table in LOSABLE}

@@ -16,7 +16,7 @@ from sim.results.moments import CUBES, SEEN, SQUARES, SUM, TOTAL
 Z = 1.959964
 FEWEST_SEEN = 30
 """An interval is trusted once this many batches of years have had something to count."""
-_UNSEEN = 3.689
+UNSEEN = 3.689
 """The 97.5% bound on the mean of a Poisson count that came out zero."""
 _LARGEST_SKEW = 0.4  # Past this the transformation folds over.
 
@@ -41,7 +41,7 @@ def student(batches: int | Floats) -> Floats:
 def mean_intervals(moments: Floats, years: int | Floats, batch_years: int, size: float | Floats) -> Intervals:
     """`size` is what one event might add. It bounds a value never seen; zero says that none can occur."""
     batches, mean, seen = years // batch_years, moments[TOTAL] / years, moments[SEEN]
-    error, below, above = _reach(moments[SUM], moments[SQUARES], moments[CUBES], batches, years * batch_years)
+    error, below, above = hall_reach(moments[SUM], moments[SQUARES], moments[CUBES], batches, years * batch_years)
     low, high = mean - below, mean + above
     # Where few batches had anything, the gamma interval of Fay and Feuer (1997) for a weighted Poisson count is safer.
     sparse = (seen < FEWEST_SEEN) & (2 * seen <= batches) & (seen > 0)
@@ -51,8 +51,8 @@ def mean_intervals(moments: Floats, years: int | Floats, batch_years: int, size:
     high = np.where(sparse, np.maximum(high, event * special.gammaincinv(count + 1, 0.975)), high)
     # Without any spread to go by, allow for the events that may have been missed.
     blind = (error <= 1e-7 * mean) | (batches < 2)
-    low = np.where(blind, mean * (1 - _UNSEEN / np.maximum(batches, 1)), low)
-    high = np.where(blind, mean + _UNSEEN * np.maximum(size / years, mean / np.maximum(batches, 1)), high)
+    low = np.where(blind, mean * (1 - UNSEEN / np.maximum(batches, 1)), low)
+    high = np.where(blind, mean + UNSEEN * np.maximum(size / years, mean / np.maximum(batches, 1)), high)
     impossible = (size == 0) & (mean == 0)
     return Intervals(mean, np.maximum(low, 0), high, error, (seen >= FEWEST_SEEN) | impossible)
 
@@ -66,15 +66,15 @@ def ratio_intervals(
     squares = np.where(squares > 1e-12 * top[SQUARES], squares, 0)
     cubes = top[CUBES] - 3 * ratio * cross[1] + 3 * ratio**2 * cross[2] - ratio**3 * bottom[CUBES]
     batches = years // batch_years
-    reach = _reach(top[SUM] - ratio * bottom[SUM], squares, cubes, batches, years * batch_years)
+    reach = hall_reach(top[SUM] - ratio * bottom[SUM], squares, cubes, batches, years * batch_years)
     error, below, above = (quotient(value, bottom[TOTAL] / years) for value in reach)
     few = student(seen) / student(batches)
     low = np.where(seen < 2, 0, ratio - below * few)
-    high = np.where(seen < 2, _UNSEEN * np.maximum(ratio, size), ratio + above * few)
+    high = np.where(seen < 2, UNSEEN * np.maximum(ratio, size), ratio + above * few)
     return Intervals(ratio, np.maximum(low, 0), high, error, seen >= FEWEST_SEEN)
 
 
-def _reach(
+def hall_reach(
     total: Floats, squares: Floats, cubes: Floats, batches: int | Floats, divisor: int | Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The standard error of the yearly mean, and how far its interval reaches below and above."""
