@@ -13,7 +13,7 @@ import numpy as np
 from sim.engine.durations import durations
 from sim.engine.streams import Streams, name_keys, poisson_process, uniform
 from sim.engine.weather import Storms
-from sim.model.arrays import Floats, Ints
+from sim.model.arrays import Flags, Floats, Ints
 from sim.model.components import Component
 from sim.model.system import System
 
@@ -25,10 +25,13 @@ _WEAR_OUTS_PER_HORIZON = 1 << 20
 
 
 @dataclass(frozen=True)
-class _Drawn:
+class Drawn:
     component: Ints
     occurrence: Ints
     hour: Floats
+
+    def where(self, rows: Flags) -> "Drawn":
+        return Drawn(self.component[rows], self.occurrence[rows], self.hour[rows])
 
 
 class Arrivals:
@@ -36,9 +39,11 @@ class Arrivals:
         self._system = system
         self._components = components = system.components
         self._names = name_keys((component.table, component.row.id) for component in components)
-        self._failures = np.array([component.failures_per_year for component in components])
-        self._temporary = np.array([component.temporary_per_year for component in components])
-        self._maintenance = np.array([component.row.maintenance_per_year for component in components])
+        self._rates = {
+            "failure": np.array([component.failures_per_year for component in components]),
+            "temporary": np.array([component.temporary_per_year for component in components]),
+            "maintenance": np.array([component.row.maintenance_per_year for component in components]),
+        }
         self._adverse = np.array([component.row.adverse_fraction for component in components], dtype=np.float64)
         self._passive = np.array([component.row.passive_fraction for component in components])
         self._repairs = _Lengths([(c.repair_distribution, c.repair_hours, c.repair_sd_hours) for c in components])
@@ -51,20 +56,30 @@ class Arrivals:
         return Storms(self._system.climate, streams, start, end, self._system.year_hours)
 
     def permanent(self, streams: Streams, storms: Storms) -> Iterator[tuple[Component, Iterator[Arrival]]]:
-        drawn = _joined(
-            [*self._in_weather(streams, storms, self._failures, "failure"), *self._wear_outs(streams, storms)]
-        )
+        drawn = joined([self._draw(streams, storms, "failure"), *self._wear_outs(streams, storms)])
         return self._by_component(drawn, streams, "failure", self._repairs)
 
     def temporary(self, streams: Streams, storms: Storms) -> Iterator[tuple[Component, Iterator[Arrival]]]:
-        drawn = _joined(list(self._in_weather(streams, storms, self._temporary, "temporary")))
-        return self._by_component(drawn, streams, "temporary", _Lengths([]))
+        return self._by_component(self._draw(streams, storms, "temporary"), streams, "temporary", _Lengths([]))
 
     def maintenance(self, streams: Streams, storms: Storms) -> Iterator[tuple[Component, Iterator[Arrival]]]:
-        drawn = self._on_clock(streams, storms, self._maintenance, "maintenance", None)
-        return self._by_component(drawn, streams, "maintenance", self._outages)
+        return self._by_component(self._draw(streams, storms, "maintenance"), streams, "maintenance", self._outages)
 
-    def _in_weather(self, streams: Streams, storms: Storms, rates: Floats, purpose: str) -> Iterator[_Drawn]:
+    def _draw(self, streams: Streams, storms: Storms, purpose: str) -> Drawn:
+        if purpose == "maintenance":
+            return self._on_clock(streams, storms, self._rates[purpose], purpose, None)
+        return joined(list(self._in_weather(streams, storms, self._rates[purpose], purpose)))
+
+    def _per_hour(self, storms: Storms, purpose: str, component: Ints, hours: Floats) -> Floats:
+        """The rate at which `_draw` gives these components an arrival at these hours."""
+        rates = self._rates[purpose][component] / self._system.year_hours
+        if purpose == "maintenance":
+            return np.asarray(rates)
+        share, state = self._adverse[component], storms.states(hours)
+        normal, adverse = (self._system.climate.rate_factors(fraction)[state] for fraction in (0.0, 1.0))
+        return np.asarray(rates * np.where(np.isnan(share), 1, (1 - share) * normal + share * adverse))
+
+    def _in_weather(self, streams: Streams, storms: Storms, rates: Floats, purpose: str) -> Iterator[Drawn]:
         """A component's failures in normal weather and in storms are two streams, each on a clock that all share."""
         for kind, (fraction, shares) in enumerate(
             (
@@ -75,17 +90,15 @@ class Arrivals:
         ):
             if (rates * shares).any():
                 drawn = self._on_clock(streams, storms, rates * shares, f"{purpose} {kind}", fraction)
-                yield _Drawn(drawn.component, drawn.occurrence * _KINDS_OF_ARRIVAL + kind, drawn.hour)
+                yield Drawn(drawn.component, drawn.occurrence * _KINDS_OF_ARRIVAL + kind, drawn.hour)
 
-    def _on_clock(
-        self, streams: Streams, storms: Storms, rates: Floats, purpose: str, fraction: float | None
-    ) -> _Drawn:
+    def _on_clock(self, streams: Streams, storms: Storms, rates: Floats, purpose: str, fraction: float | None) -> Drawn:
         hours, exposure = storms.failure_clock(fraction)
         keys = streams.keys(self._names, purpose)
         component, number, at = poisson_process(keys, rates / self._system.year_hours, float(exposure[-1]))
-        return _Drawn(component, number, np.interp(at, exposure, hours))
+        return Drawn(component, number, np.interp(at, exposure, hours))
 
-    def _wear_outs(self, streams: Streams, storms: Storms) -> Iterator[_Drawn]:
+    def _wear_outs(self, streams: Streams, storms: Storms) -> Iterator[Drawn]:
         """Every horizon starts from the scenario's ages. An age runs on through a repair."""
         if not self._ageing or self._system.scenario.ageing is None:
             return
@@ -115,11 +128,11 @@ class Arrivals:
             hour = (horizon[alive] * years + elapsed[alive]) * year_hours
             within = elapsed[alive] < years
             seen = within & (hour >= start) & (hour < end)
-            yield _Drawn(component[alive[seen]], position[seen] * _KINDS_OF_ARRIVAL + 3, hour[seen])
+            yield Drawn(component[alive[seen]], position[seen] * _KINDS_OF_ARRIVAL + 3, hour[seen])
             alive, count = alive[within], count + 1
 
     def _by_component(
-        self, drawn: _Drawn, streams: Streams, purpose: str, lengths: "_Lengths"
+        self, drawn: Drawn, streams: Streams, purpose: str, lengths: "_Lengths"
     ) -> Iterator[tuple[Component, Iterator[Arrival]]]:
         if not len(drawn.component):
             return
@@ -153,9 +166,9 @@ class _Lengths:
         return hours
 
 
-def _joined(parts: list[_Drawn]) -> _Drawn:
+def joined(parts: list[Drawn]) -> Drawn:
     none = np.zeros(0, np.int64)
-    return _Drawn(
+    return Drawn(
         np.concatenate([none, *(part.component for part in parts)]),
         np.concatenate([none, *(part.occurrence for part in parts)]),
         np.concatenate([np.zeros(0), *(part.hour for part in parts)]),

@@ -6,6 +6,7 @@ speeds up or stops, and a change of weather costs no work for any component.
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -46,9 +47,20 @@ class WorkClock:
 
 
 class Storms:
-    def __init__(self, climate: Climate, streams: Streams, start: float, end: float, year_hours: int) -> None:
+    def __init__(
+        self,
+        climate: Climate,
+        streams: Streams,
+        start: float,
+        end: float,
+        year_hours: int,
+        drawn: Sequence[tuple[Floats, Floats]] | None = None,
+    ) -> None:
+        """`drawn` gives each kind's onsets, in hours from `start`, and their lengths, in place of its own stream."""
         self._climate, self.span = climate, (start, end)
-        drawn = [_candidates(kind, streams, end - start, year_hours) for kind in climate.kinds]
+        if drawn is None:
+            drawn = [_candidates(kind, streams, end - start, year_hours) for kind in climate.kinds]
+        self.candidates = drawn
         starts = start + np.concatenate([np.zeros(0), *(onsets for onsets, _ in drawn)])
         hours = np.concatenate([np.zeros(0), *(hours for _, hours in drawn)])
         kinds = np.repeat(np.arange(len(drawn)), [len(onsets) for onsets, _ in drawn])
@@ -63,6 +75,11 @@ class Storms:
 
     def rages(self, now: float) -> bool:
         return self.fair_clock.resume(now) > now + 1e-7
+
+    def states(self, hours: Floats) -> Ints:
+        """The weather at each of these hours: 0 if normal, else one more than the number of the kind of storm."""
+        last = np.searchsorted(self.starts, hours, side="right")
+        return np.where(hours < np.append(-np.inf, self.ends)[last], np.append(-1, self.kinds)[last] + 1, 0)
 
     def travel_factor(self, now: float) -> float:
         return (

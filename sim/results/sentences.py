@@ -20,6 +20,8 @@ ASSUMPTIONS = {
     "crews": (N_("Crews"), N_("waiting for a crew")),
     "mobile generators": (N_("Mobile generators"), N_("the formula's view of the mobile generators")),
     "load curves": (N_("Load curves"), N_("the load's change through the year")),
+    "batteries": (N_("Batteries"), N_("the batteries")),
+    "load levels": (N_("Load levels"), N_("the rounding of load to levels")),
 }
 ORDER_CAVEAT = N_(
     "Each step adds one thing to those before it, so the split depends on their order. The total does not."

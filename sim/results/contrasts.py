@@ -1,0 +1,249 @@
+"""From the estimates of several variants, and their paired sums where there are any, to a comparison."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from sim.model.arrays import Floats
+from sim.model.problems import some_of
+from sim.model.system import System
+from sim.results.changes import DataChange, data_changes, prices_only
+from sim.results.comparison import Comparison, Contrast, Ranking, Shift, Shifts, Variant, ends, linear, shift
+from sim.results.economics import Terms, annuity, appraise, discounting
+from sim.results.estimates import Estimates
+from sim.results.indices import INDICES, MONEY, in_order
+from sim.results.intervals import FEWEST_SEEN
+from sim.results.moments import Totals
+from sim.results.pairing import Differences, Sample, differences, paired_totals
+from sim.results.summary import Summary
+from sim.results.verdicts import Estimate
+
+LEVELS = ("system", "feeders", "loads", "limits")
+_COUNTS = ("saifi", "frequency", "probability")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One variant, simulated."""
+
+    name: str
+    system: System
+    summary: Summary
+
+    def estimates(self, level: str) -> dict[str, Estimates]:
+        own = self.summary
+        return {"system": {"": own["system"]}, "feeders": own["feeders"], "loads": own["loads"]}.get(
+            level, own["limits"]
+        )
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """The paired sums of two variants, by `level/index`, for the entities of `shared_names`."""
+
+    totals: Totals
+    years: int
+    batch_years: int
+    before: dict[str, float] | None = None
+    """The first variant's means over these years, where its estimates cover more."""
+
+    def of(self, level: str, key: str) -> Differences | None:
+        found = self.totals.get(f"{level}/{key}")
+        return None if found is None else differences(key, found, self.years, self.batch_years)
+
+
+WhyNot = Literal["seed", "blocks", "rates"]
+
+
+def names_of(system: System, level: str) -> list[str]:
+    rows = {"loads": system.scenario.loads, "limits": system.scenario.limits}
+    return [row.id for row in rows[level]] if level in rows else system.feeders if level == "feeders" else [""]
+
+
+def shared_names(first: System, other: System, level: str) -> list[str]:
+    """A feeder is the same only while it has the same loads."""
+    others = set(names_of(other, level))
+    if level == "feeders":
+        old, new = (
+            {
+                (load.id, own.feeders[feeder])
+                for load, feeder in zip(own.scenario.loads, own.feeder_of_load, strict=True)
+            }
+            for own in (first, other)
+        )
+        others -= {feeder for _, feeder in old ^ new}
+    return [name for name in names_of(first, level) if name in others]
+
+
+def sample_of(system: System, sample: Sample) -> Sample:
+    """Adds the indices that a run derives from others, less their constant parts, which cancel."""
+    series = dict(sample.series)
+    if "saidi" in series:
+        series["asai"] = -series["saidi"] / system.year_hours
+    if "p_any_failed" in series:
+        series["p_all_in_service"] = -series["p_any_failed"]
+    return Sample(sample.entity, sample.year, series)
+
+
+def yearly_pairs(systems: Sequence[System], yearly: Sequence[Mapping[str, Floats]], batch_years: int) -> Pairs:
+    """From two variants' system indices in each year. The years that both have are used."""
+    years = min(len(own["saidi"]) for own in yearly)
+    first, other = (
+        sample_of(system, Sample(np.zeros(years, np.int64), np.arange(years), {k: v[:years] for k, v in own.items()}))
+        for system, own in zip(systems, yearly, strict=True)
+    )
+    totals = paired_totals(first, other, 1, years, batch_years)
+    return Pairs({f"system/{key}": values for key, values in totals.items()}, years, batch_years)
+
+
+def distinct(names: Sequence[str], labels: Sequence[str]) -> list[str]:
+    """Variants are often copies that keep their name. Their labels, or else their places, then tell them apart."""
+    found = [name if names.count(name) == 1 else f"{name} ({label})" for name, label in zip(names, labels, strict=True)]
+    return [own if found.count(own) == 1 else f"{names[place]} ({place + 1})" for place, own in enumerate(found)]
+
+
+def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | WhyNot], terms: Terms) -> Comparison:
+    """`pair` gives the paired sums of two variants by their places, or the reason that there are none."""
+    first, scenarios = outcomes[0], [own.system.scenario for own in outcomes]
+    warnings = _own_warnings(outcomes) + discounting(scenarios, terms)[2]
+    hidden = set.intersection(*(set(own.summary["without_data"]) for own in outcomes))
+    found, details = [], []
+    for number, other in enumerate(outcomes[1:], 1):
+        paired = pair(0, number)
+        pairs = None if isinstance(paired, str) else paired
+        changes = data_changes(scenarios[0], scenarios[number])
+        levels = {level: _shifts(first, other, level, pairs, changes) for level in LEVELS}
+        whole = levels["system"][""]
+        own = {key: first.summary["system"][key]["mean"] for key in whole}
+        before = own | {key: value for key, value in ((pairs and pairs.before) or {}).items() if key in own}
+        priced = "interruption_cost" in whole and first.system.demand.priced
+        found.append({key: ends(change) for key, change in whole.items()})
+        details.append(
+            Contrast(
+                paired=pairs is not None,
+                why_not_paired=paired if isinstance(paired, str) else None,
+                years=pairs.years if pairs else min(first.summary["years"], other.summary["years"]),
+                changes=changes,
+                before=before,
+                after={key: max(before[key] + whole[key]["mean"], 0.0) for key in whole},
+                verdicts={key: change["verdict"] for key, change in whole.items()},
+                loads=levels["loads"],
+                feeders=levels["feeders"],
+                limits=levels["limits"],
+                economics=appraise(scenarios, number, whole["interruption_cost"], terms) if priced else None,
+            )
+        )
+        warnings += _pair_warnings(first, other, details[-1], terms)
+    return Comparison(
+        name=first.name,
+        years=min(own.summary["years"] for own in outcomes),
+        seed=first.summary["seed"],
+        stopped_by=first.summary["stopped_by"],
+        currency=next((own.costs.currency for own in scenarios if own.costs.currency), ""),
+        variants=[Variant(name=o.name, system=o.summary["system"], limits=o.summary["limits"]) for o in outcomes],
+        differences=found,
+        details=details,
+        ranking=_ranking(outcomes, details, pair),
+        bad_year=None,
+        without_data=in_order(hidden),
+        warnings=list(dict.fromkeys(warnings)),
+    )
+
+
+def _shifts(
+    first: Outcome, other: Outcome, level: str, pairs: Pairs | None, changes: list[DataChange]
+) -> dict[str, Shifts]:
+    """An index without paired sums gets the interval of two separate runs."""
+    old, new = first.estimates(level), other.estimates(level)
+    names = [name for name in shared_names(first.system, other.system, level) if name in old and name in new]
+    found: dict[str, Shifts] = {name: {} for name in names}
+    left_out = _unlike(first, other)
+    for key in (key for key in (old[names[0]] if names else ()) if key in new[names[0]] and key not in left_out):
+        if key == "total_cost":
+            extra = other.system.scenario.equipment_cost - first.system.scenario.equipment_cost
+            found[""][key] = linear(found[""]["interruption_cost"], extra, 1)
+            continue
+        paired = pairs.of(level, key) if pairs else None
+        repriced = INDICES[key].unit == MONEY and any(c["table"] != "costs" for c in changes)
+        certain = pairs is not None and prices_only(changes) and not repriced
+        for place, name in enumerate(names):
+            if certain and (paired is None or not paired.differing[place]):
+                found[name][key] = Shift(mean=0.0, low=0.0, high=0.0, verdict="same")
+            elif paired is not None and not math.isnan(paired.low[place]):
+                values = (float(own[place]) for own in (paired.mean, paired.low, paired.high))
+                found[name][key] = shift(*values, trusted=paired.differing[place] >= FEWEST_SEEN)
+            else:
+                seen = max(_seen(old[name], first), _seen(new[name], other)) if paired is None else 0
+                found[name][key] = _separate(old[name][key], new[name][key], trusted=seen >= FEWEST_SEEN)
+    return found
+
+
+def _seen(estimates: Estimates, outcome: Outcome) -> float:
+    """About how many years had something to count."""
+    rate = next(estimates[key]["mean"] for key in _COUNTS if key in estimates)
+    return min(rate, 1) * outcome.summary["years"]
+
+
+def _separate(old: Estimate, new: Estimate, *, trusted: bool) -> Shift:
+    """Each end from the two intervals' own reaches on that side, so that their skew is kept."""
+    mean = new["mean"] - old["mean"]
+    below = math.hypot(new["mean"] - new["low"], old["high"] - old["mean"])
+    above = math.hypot(new["high"] - new["mean"], old["mean"] - old["low"])
+    return shift(mean, mean - below, mean + above, trusted=trusted)
+
+
+def _unlike(first: Outcome, other: Outcome) -> set[str]:
+    """The indices that do not mean the same in both."""
+    old, new = first.system.scenario, other.system.scenario
+    keys = {"cemi_n"} if old.risk.cemi_n != new.risk.cemi_n else set()
+    if old.risk.celid_hours != new.risk.celid_hours:
+        keys.add("celid")
+    if first.system.demand.priced != other.system.demand.priced:
+        keys |= {"interruption_cost", "total_cost"}
+    if len({old.costs.currency, new.costs.currency} - {""}) > 1:
+        keys |= {key for key, index in INDICES.items() if index.unit == MONEY}
+    return keys
+
+
+def _ranking(
+    outcomes: Sequence[Outcome], details: Sequence[Contrast], pair: Callable[[int, int], Pairs | WhyNot]
+) -> Ranking | None:
+    appraised = {number: own["economics"] for number, own in enumerate(details, 1) if own["economics"]}
+    if len(appraised) < max(len(details), 2):
+        return None
+    best, second = sorted(appraised, key=lambda number: -appraised[number]["net_present_value"]["mean"])[:2]
+    paired, old, new = pair(second, best), outcomes[second], outcomes[best]
+    changes = data_changes(old.system.scenario, new.system.scenario)
+    whole = _shifts(old, new, "system", None if isinstance(paired, str) else paired, changes)[""]
+    if "interruption_cost" not in whole:
+        return None
+    won, lost = appraised[best], appraised[second]
+    saving = linear(whole["interruption_cost"], lost["yearly_cost"] - won["yearly_cost"], -1)
+    lead = linear(saving, lost["investment"] - won["investment"], annuity(won["discount_rate"], won["horizon_years"]))
+    return Ranking(best=best, second=second, lead=lead)
+
+
+def _own_warnings(outcomes: Sequence[Outcome]) -> list[str]:
+    texts = [own.summary["warnings"] for own in outcomes]
+    return list(dict.fromkeys(text for own in texts for text in own))
+
+
+def _pair_warnings(first: Outcome, other: Outcome, contrast: Contrast, terms: Terms) -> list[str]:
+    old, new, name, found = first.system, other.system, other.name, []
+    if unlike := [INDICES[key].name for key in in_order(_unlike(first, other))]:
+        listed = ", ".join(unlike)
+        found.append(f"'{name}' differs in currency, thresholds or having prices, so these are left out: {listed}.")
+    if apart := sorted(set(names_of(old, "loads")) ^ set(names_of(new, "loads"))):
+        found.append(f"With '{name}', only one scenario has the loads {some_of(apart)}. Its system indices count them.")
+    ids = [{(component.table, component.row.id) for component in own.components} for own in (old, new)]
+    if contrast["paired"] and all(ids) and ids[0].isdisjoint(ids[1]):
+        found.append(f"'{name}' shares no failing component's id with the first scenario, so it meets other faults.")
+    if bool(old.scenario.crews) != bool(new.scenario.crews):
+        found.append(f"With '{name}', only one scenario lists crews. In the other, every repair starts at once.")
+    economics = contrast["economics"]
+    if economics is None and any((*terms.investment, *terms.yearly_cost, new.scenario.costs.investment)):
+        found.append(f"The costs of '{name}' are not appraised, since that needs a damage cost in both scenarios.")
+    return found

@@ -1,0 +1,87 @@
+"""Yearly saving, payback and net present value, each with the interval of the interruption cost avoided."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sim.model.problems import InputError
+from sim.model.scenario import Scenario
+from sim.results.comparison import Appraisal, Payback, Shift, ends, linear
+
+DISCOUNT_RATE = 0.08
+HORIZON_YEARS = 20
+_LARGEST = 1e12
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What the user states in place of the scenarios' `costs`. Amounts are given for each variant after the first."""
+
+    investment: Sequence[float | None] = ()
+    yearly_cost: Sequence[float | None] = ()
+    """In place of the difference in crew and other costs. Switches and generators are still counted."""
+    discount_rate: float | None = None
+    horizon_years: int | None = None
+
+    def check(self, later: int) -> None:
+        for name, amounts in (("investment", self.investment), ("yearly_cost", self.yearly_cost)):
+            if not isinstance(amounts, list | tuple) or len(amounts) not in (0, later):
+                raise InputError(f"{name} needs one amount for each scenario after the first, so {later} here.")
+            for amount in amounts:
+                if amount is not None and not (isinstance(amount, int | float) and abs(amount) <= _LARGEST):
+                    raise InputError(f"{name} is {amount}, but must be an amount of money.")
+        rate, years = self.discount_rate, self.horizon_years
+        if rate is not None and not (isinstance(rate, int | float) and 0 <= rate < 1):
+            raise InputError(f"discount_rate is {rate}, but must be a share from 0 to below 1, such as 0.08 for 8%.")
+        if years is not None and not (isinstance(years, int) and 1 <= years <= 200):
+            raise InputError(f"horizon_years is {years}, but must be a whole number from 1 to 200.")
+
+
+def discounting(scenarios: Sequence[Scenario], terms: Terms) -> tuple[float, int, list[str]]:
+    """One rate and one horizon for all variants, and a warning where the scenarios state several."""
+    rates = [own.costs.discount_rate for own in scenarios if own.costs.discount_rate is not None]
+    horizons = [own.costs.horizon_years for own in scenarios if own.costs.horizon_years is not None]
+    rates = rates if terms.discount_rate is None else [terms.discount_rate]
+    horizons = horizons if terms.horizon_years is None else [terms.horizon_years]
+    differ = len(set(rates)) > 1 or len(set(horizons)) > 1
+    warning = "The scenarios state different discount rates or horizons. The first that is stated is used for all."
+    return [*rates, DISCOUNT_RATE][0], [*horizons, HORIZON_YEARS][0], [warning] * differ
+
+
+def annuity(rate: float, years: int) -> float:
+    """The present value of one unit paid at the end of each year."""
+    return -math.expm1(-years * math.log1p(rate)) / rate if rate else float(years)
+
+
+def appraise(scenarios: Sequence[Scenario], number: int, damage: Shift, terms: Terms) -> Appraisal:
+    """`damage` is the change in interruption cost from the first scenario to that of this number."""
+    first, other = scenarios[0], scenarios[number]
+    rate, years, _ = discounting(scenarios, terms)
+    investment = terms.investment[number - 1] if terms.investment else None
+    if investment is None:
+        investment = other.costs.investment - first.costs.investment
+    running = terms.yearly_cost[number - 1] if terms.yearly_cost else None
+    if running is None:
+        running = _running_cost(other) - _running_cost(first)
+    yearly_cost = running + other.equipment_cost - first.equipment_cost
+    saving = linear(damage, -yearly_cost, -1)
+    value = linear(saving, -investment, annuity(rate, years))
+    mean, low, high = (investment / own if own > 0 else None for own in (saving["mean"], saving["high"], saving["low"]))
+    return Appraisal(
+        investment=float(investment),
+        yearly_cost=yearly_cost,
+        discount_rate=rate,
+        horizon_years=years,
+        saving_per_year=ends(saving),
+        payback_years=Payback(mean=mean, low=low, high=high) if investment > 0 else None,
+        net_present_value=ends(value),
+        verdict="pays"
+        if value["verdict"] == "higher"
+        else "does_not_pay"
+        if value["verdict"] == "lower"
+        else "undecided",
+    )
+
+
+def _running_cost(scenario: Scenario) -> float:
+    return len(scenario.crews) * scenario.costs.crew_per_year + scenario.costs.other_per_year
