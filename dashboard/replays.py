@@ -1,0 +1,54 @@
+"""What the Timeline's panels replay: a year of a run, or a drill."""
+
+import copy
+import json
+from dataclasses import asdict
+from functools import lru_cache
+from typing import Any
+
+from dashboard.language import _
+from dashboard.library import Library, Study
+from sim.model.problems import InputError
+from sim.results.history import History
+from sim.studies.drill import Drill, drill
+from sim.studies.drill_script import Script
+from store.runs import read_run
+
+Shown = list[Any]
+"""A run's number and a year, or a scenario's key and a script as text."""
+
+
+def replayed(library: Library, shown: Shown) -> tuple[Study, History]:
+    if isinstance(shown[0], str):
+        study, played = drilled(library.study(shown[0]), shown[1])
+        return study, played.history
+    return library.study_of_run(shown[0]), library.history(read_run(library.database, shown[0]), shown[1])
+
+
+@lru_cache(maxsize=8)
+def drilled(study: Study, script: str) -> tuple[Study, Drill]:
+    """The study that comes back has the drill's components, and the drawing and parking places of the original."""
+    played, staged = drill(study.system, read_script(script)), copy.copy(study)
+    staged.system, staged.schematic = played.system, study.schematic
+    if study.system.scenario.mobile_generators:
+        staged.events = study.events
+    return staged, played
+
+
+def script_text(script: Script) -> str:
+    return json.dumps({key: value for key, value in asdict(script).items() if value}, separators=(",", ":"))
+
+
+def read_script(text: str | None) -> Script:
+    try:
+        given = json.loads(text or "{}")
+        script = Script(**{key: value if key in ("month", "day") else _texts(value) for key, value in given.items()})
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        raise InputError(_("The script in this address is damaged.")) from None
+    return script
+
+
+def _texts(values: object) -> tuple[str, ...]:
+    if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
+        raise TypeError
+    return tuple(values)
