@@ -1,15 +1,272 @@
-"""The Contingencies page."""
+"""Which outage hurts most, and what would cure it?"""
 
-from dash import Dash
+import json
+import math
+import shlex
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from dashboard import widgets as w
-from dashboard.library import Library
+from dashboard.figures.electrical import FlowDiagram
+from dashboard.language import _
+from dashboard.library import Library, Study
+from dashboard.pages import flow_parts as parts
+from dashboard.pages import remedies
+from dashboard.pages.flow_parts import fixed_cell
 from dashboard.pages.view import View
+from dashboard.schematic import Schematic
+from sim.electrical.limits import SEVERITIES
+from sim.model.electrical_fields import LOSABLE, Contingency
+from sim.model.geography import midpoint
+from sim.model.problems import InputError
+from sim.model.scenario import Scenario
+from sim.results.indices import N_
+from sim.results.numbers import figure
+from sim.studies.contingencies import Row, Screening, contingencies, rank_value
+from sim.studies.remedies import with_remedies
+from store.owners import ACTIVE
+from store.studies import cancel_study, read_study, start_study
+
+_PAGE = "contingencies"
+_OUTAGES = {"single": N_("Single (N-1)"), "double": N_("Double (N-2)"), "listed": N_("The scenario's list")}
+_LIMITS = {"normal": N_("Normal"), "emergency": N_("Emergency")}
+_RANKS = {
+    "all": N_("All severities"),
+    "reactive": N_("Reactive severity"),
+    "voltage": N_("Voltage severity"),
+    "flow": N_("Flow severity"),
+    "hours": N_("Hours a year"),
+}
+_MOST_WORK_WHILE_WAITING = 120_000  # Outages times nodes.
+_MOST_ROWS = 2000
+_CHOSEN = w.param("outage", _PAGE)
+Asked = dict[str, Any]
+"""What the URL asks for."""
 
 
 def render(view: View) -> w.Part:
-    return w.heading(view.library.study(view.case or view.library.default).system.scenario.name, "")
+    study = parts.study_of(view.library, subject := parts.subject_of(view))
+    if lacking := parts.without_impedances(view, study, _PAGE):
+        return lacking
+    scenario = study.system.scenario
+    outages = {key: text for key, text in _OUTAGES.items() if key != "listed" or scenario.contingencies}
+    asked = subject | {
+        "outages": parts.chosen(view, "outages", outages),
+        "limits": parts.chosen(view, "limits", _LIMITS),
+        "reactive": parts.chosen(view, "reactive", parts.REACTIVE_LIMITS, scenario.power_flow.reactive_limits),
+        "rank": parts.chosen(view, "rank", _RANKS),
+        "remedies": view.query.get("remedies"),
+        "study": view.whole("study"),
+    }
+    form = html.Div(
+        [
+            parts.option(_PAGE, "outages", _("Outages"), outages, asked["outages"]),
+            parts.option(_PAGE, "limits", _("Limits"), _LIMITS, asked["limits"]),
+            parts.option(_PAGE, "reactive", _("Reactive limits"), parts.REACTIVE_LIMITS, asked["reactive"]),
+            parts.option(_PAGE, "rank", _("Rank by"), _RANKS, asked["rank"]),
+        ],
+        className="form",
+    )
+    result, status = _result(view.library, study, asked)
+    return [
+        dcc.Store("contingencies-asked", data=asked),
+        w.heading(scenario.name, _finding(result) if result else _("Which outage hurts most?")),
+        form,
+        status,
+        _ranking(result, asked["rank"], view.query.get("outage")) if result else None,
+        remedies.card(_remedies(asked), lambda kept: w.href(_PAGE, **asked | {"remedies": shlex.join(kept) or None})),
+        *(parts.notes(result) if result else ()),
+    ]
+
+
+def _remedies(asked: Asked) -> list[str]:
+    try:
+        return shlex.split(asked["remedies"] or "")
+    except ValueError:
+        raise InputError(_("The remedies in this address cannot be read.")) from None
+
+
+def _options(asked: Asked) -> dict[str, Any]:
+    chosen = {"outages": asked["outages"], "limits": asked["limits"], "reactive_limits": asked["reactive"]}
+    return chosen | {"remedies": _remedies(asked)}
+
+
+@lru_cache(maxsize=8)
+def _at_once(study: Study, options: str) -> dict[str, Any]:
+    return contingencies(study.system, **json.loads(options), workers=1)
+
+
+@lru_cache(maxsize=4)
+def _screening(study: Study, tried: tuple[str, ...], limits: str, reactive: str) -> tuple[Screening, FlowDiagram]:
+    system = with_remedies(study.system, tried)
+    diagram = FlowDiagram(system.scenario, _with_new_lines(study.schematic, system.scenario))
+    return Screening(system, reactive == "enforced", limits == "emergency"), diagram
+
+
+def _with_new_lines(drawn: Schematic, scenario: Scenario) -> Schematic:
+    """All else stays where it was, so that before and after look alike."""
+    new = {
+        b.id: [drawn.nodes[b.from_node], drawn.nodes[b.to_node]]
+        for b in scenario.branches
+        if b.id not in drawn.branches
+    }
+    middles = {name: midpoint(path) for name, path in new.items()}
+    return replace(drawn, branches=drawn.branches | new, middles=drawn.middles | middles)
+
+
+def _result(library: Library, study: Study, asked: Asked) -> tuple[dict[str, Any] | None, w.Part]:
+    """A small study is done while the page loads, and a large one in the background. Else, what stands in its place."""
+    scenario, options = study.system.scenario, _options(asked)
+    items = len(scenario.branches) + len(scenario.generators) + len(scenario.sources)
+    count = {"single": items, "double": math.comb(items, 2), "listed": len(scenario.contingencies)}[asked["outages"]]
+    if count * max(len(scenario.nodes), 300) <= _MOST_WORK_WHILE_WAITING:
+        try:
+            return _at_once(study, json.dumps(options)), None
+        except InputError as error:
+            return None, w.problem(str(error))
+    stored = read_study(library.database, asked["study"])
+    if stored and (stored.request != {_PAGE: options} or stored.scenario != study.system.document):
+        stored = None
+    if stored and stored.status == "finished":
+        return stored.result, None
+    if stored and stored.status in ACTIVE:
+        return None, [
+            dcc.Interval("contingencies-tick", interval=700),
+            w.progress(_PAGE, stored.share_done, _("Working")),
+        ]
+    start = html.Button(
+        _("Study about {count:,} outages").format(count=count), id="start-contingencies", className="primary"
+    )
+    return None, [w.problem(stored.message) if stored and stored.message else None, html.Div(start, className="form")]
+
+
+def _finding(result: dict[str, Any]) -> str:
+    rows = result["contingencies"]
+    counts = {"harmful": sum(row["harmful"] for row in rows), "count": len(rows)}
+    if before := [row["before"]["harmful"] for row in rows if row.get("before")]:
+        sentence = _("With the remedies, {harmful:,} of {count:,} outages do harm. Without them, {before:,} do.")
+        return sentence.format(before=sum(before), **counts)
+    if not counts["harmful"]:
+        return _("None of the {count:,} outages cuts off load or worsens a violation.").format(**counts)
+    sentence = _(
+        "{harmful:,} of {count:,} outages cut off load, worsen a violation or have no solution. The worst is {worst}."
+    )
+    return sentence.format(worst=next(row["id"] for row in rows if row["harmful"]), **counts)
+
+
+def _outcome(row: Row) -> str:
+    if not row["converged"]:
+        return _("no solution")
+    if row["load_lost_mw"]:
+        return _("{mw} MW cut off").format(mw=figure(row["load_lost_mw"], digits=3))
+    return _("islanding") if row["islanded"] else _("violations") if row["harmful"] else _("no harm")
+
+
+def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
+    rows = result["contingencies"]
+    rows = (rows if rank == "all" else sorted(rows, key=lambda row: -rank_value(row, rank)))[:_MOST_ROWS]
+    timed, remedied = any(row["hours_per_year"] for row in rows), bool(result["remedies"])
+    headings = [_("Outage"), _("Result")]
+    for now, before in (
+        (_("Reactive"), _("Reactive before")),
+        (_("Voltage"), _("Voltage before")),
+        (_("Flow"), _("Flow before")),
+    ):
+        headings += [before, now] if remedied else [now]
+    cells = []
+    for row in rows:
+        states = (row.get("before"), row) if remedied else (row,)
+        severities = [fixed_cell(own and own["severity"][kind], 1) for kind in SEVERITIES for own in states]
+        hours = w.number_cell(row["hours_per_year"]) if row["hours_per_year"] else (None, "")
+        cells.append([f"{row['id']} {row['name'] or ''}".strip(), _outcome(row), *severities, *[hours] * timed])
+    place = next((number for number, row in enumerate(rows) if row["id"] == wanted), 0)
+    table = w.table(
+        "contingencies", headings + [_("Hours a year")] * timed, cells, widths={1: 1.4}, selected=place, height=470
+    )
+    key = _(
+        "Severity grows with the square of each violation. Reactive: Mvar over the unit's range."
+        " Voltage: hundredths of a pu. Flow: the loading of each overloaded branch."
+    )
+    advice = _("Add failure rates to rank the outages by hours a year.") if not timed else ""
+    cut = (
+        _("These are the worst {count:,}.").format(count=_MOST_ROWS) if len(result["contingencies"]) > len(rows) else ""
+    )
+    listed = [{key: row[key] for key in ("id", *LOSABLE) if row[key]} for row in rows]
+    ranking = w.card(_("Ranking"), table, w.note(" ".join(filter(None, (cut, key, advice)))))
+    detail = w.card(
+        _("After the chosen outage"), w.graph("outage-diagram", height=440, diagram=True), html.Div(id="outage-detail")
+    )
+    kept = [dcc.Store("contingencies-listed", data=listed), w.kept(_CHOSEN, rows[place]["id"] if rows else None)]
+    return html.Div([*kept, ranking, detail] if remedied else [*kept, w.columns(ranking, detail)])
+
+
+def _after(study: Study, asked: Asked, listed: Row) -> tuple[Any, w.Part]:
+    screening, diagram = _screening(study, tuple(_remedies(asked)), asked["limits"], asked["reactive"])
+    contingency = Contingency.model_validate(listed)
+    state, sources = screening.state(contingency), {source.id for source in study.system.scenario.sources}
+    out = [("branches", name) for name in contingency.branches] + [("nodes", name) for name in contingency.nodes]
+    out += [("sources" if name in sources else "generators", name) for name in contingency.generators]
+    table = (
+        parts.violations_table(state["violations"])
+        if state["converged"]
+        else parts.mismatches_table(state["mismatches"])
+    )
+    return diagram.solved(state, out), [html.H3(_("Without {outage}").format(outage=contingency.id)), table]
 
 
 def register(app: Dash, library: Library) -> None:
-    pass
+    database, about = library.database, State("contingencies-asked", "data", allow_optional=True)
+    rows = State("contingencies-listed", "data")
+
+    @app.callback(Input({f"{_PAGE}-option": ALL}, "value"), about, prevent_initial_call=True)
+    def choose(_values: list[str], asked: Asked | None) -> None:
+        now = {own["id"][f"{_PAGE}-option"]: own.get("value") for own in ctx.inputs_list[0]}
+        if asked and asked != asked | now:
+            w.go_to(_PAGE, **asked | now)
+
+    @app.callback(
+        Output(_CHOSEN, "value"), Input(w.grid_id("contingencies"), "selectedRows"), rows, prevent_initial_call=True
+    )
+    def pick(selected: Any, listed: list[Row]) -> Any:
+        return listed[int(selected[0]["id"])]["id"] if selected else no_update
+
+    @app.callback(
+        Output("outage-diagram", "figure"), Output("outage-detail", "children"), Input(_CHOSEN, "value"), rows, about
+    )
+    def draw(name: str | None, listed: list[Row], asked: Asked) -> Any:
+        row = next((row for row in listed if row["id"] == name), None)
+        return _after(parts.study_of(library, asked), asked, row) if row else no_update
+
+    @app.callback(Input("start-contingencies", "n_clicks"), about, prevent_initial_call=True)
+    def start(clicks: int | None, asked: Asked) -> None:
+        if clicks:
+            number = start_study(database, parts.study_of(library, asked).system, {_PAGE: _options(asked)})
+            w.go_to(_PAGE, **asked | {"study": number})
+
+    @app.callback(Input("contingencies-tick", "n_intervals"), about, prevent_initial_call=True)
+    def follow(_ticks: int, asked: Asked) -> None:
+        if (stored := read_study(database, asked["study"])) and stored.status in ACTIVE:
+            w.advance(_PAGE, stored.share_done, _("Working"))
+        else:
+            set_props("contingencies-tick", {"disabled": True})
+            w.render_again()
+
+    @app.callback(Input(f"cancel-{_PAGE}", "n_clicks"), about, prevent_initial_call=True)
+    def cancel(clicks: int | None, asked: Asked) -> None:
+        if clicks:
+            cancel_study(database, asked["study"])
+
+    @app.callback(
+        Input({"remedy": ALL}, "n_clicks"),
+        State({"remedy-field": ALL, "of": ALL}, "value"),
+        about,
+        prevent_initial_call=True,
+    )
+    def try_remedy(clicks: list[int | None], _typed: list[str], asked: Asked) -> None:
+        if any(clicks):
+            tried = [*_remedies(asked), remedies.typed(ctx.triggered_id["remedy"], ctx.states_list[0])]
+            with_remedies(parts.study_of(library, asked).system, tried)
+            w.go_to(_PAGE, **asked | {"remedies": shlex.join(tried)})

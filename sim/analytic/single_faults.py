@@ -14,7 +14,7 @@ import numpy as np
 from sim.analytic.clearing import Clearing, clearing, clearings, stages, tie_failures
 from sim.analytic.events import FailureEvent, FailureMode, PartEvents, Restoration
 from sim.analytic.supply import Case, Part
-from sim.analytic.transfers import Transfer
+from sim.analytic.transfers import Level, Transfer
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.components import Site
 from sim.model.network import Gate
@@ -42,7 +42,7 @@ class Effect:
     restorations: list[Way]
 
 
-def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Floats]) -> Iterator[Effect]:
+def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Level]) -> Iterator[Effect]:
     refusals = tie_failures(part)
     limited = part.network.limited and bool(part.ties)
     while batch := list(islice(outcomes, _CASES_AT_ONCE)):
@@ -56,7 +56,9 @@ def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Floats]) 
             restorations = []
             for plan, (_, probability) in zip(ways, refusals, strict=True):
                 staged = [(hours, case, next(later)) for hours, case in plan]
-                transfers: Sequence[Transfer | None] = [Transfer(part, kw) for kw in levels] if limited else [None]
+                transfers: Sequence[Transfer | None] = (
+                    [Transfer(part, level) for level in levels] if limited else [None]
+                )
                 for transfer in transfers:
                     by_zone = _restoration_times(part, dark, staged, transfer)
                     times = part.by_load(by_zone)
@@ -95,7 +97,7 @@ def _without_repeats(ways: list[Way]) -> list[Way]:
     return list(distinct.values())
 
 
-def single_faults(part: Part, modes: Sequence[FailureMode], levels: Sequence[Floats]) -> PartEvents:
+def single_faults(part: Part, modes: Sequence[FailureMode], levels: Sequence[Level]) -> PartEvents:
     by_site: dict[Site, list[FailureMode]] = {}
     for mode in modes:
         if mode.mode != "maintenance":  # Planned work that would interrupt load is not done (Luz, eq. 3.1).

@@ -1,33 +1,52 @@
-"""Back-feed within capacities, at one level of load."""
+"""Back-feed within capacities and the limits of voltage and flow, at one level of load."""
 
 import math
 from collections import deque
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from sim.analytic.supply import Case, Part
 from sim.model.arrays import Floats
+from sim.model.electrical_checks import limits_backfeed
 from sim.model.network import Gate
 from sim.model.system import System
+
+if TYPE_CHECKING:
+    from sim.electrical.approval import Approval
 
 _LEVELS = 24
 _ROUNDING_KW = 1e-6
 
 
-def load_levels(system: System) -> list[Floats]:
+class Level(NamedTuple):
+    zone_kw: Floats
+    hour: int
+    approval: "Approval | None"
+
+
+def load_levels(system: System) -> list[Level]:
     """Each zone's load at equally likely points of the load duration curve, or at its mean where loads are flat."""
     demand, network = system.demand, system.network
     ranked = np.argsort(demand.total_kw(), kind="stable")
     hours = ranked[((np.arange(_LEVELS) + 0.5) / _LEVELS * len(ranked)).astype(int)] if demand.varies else [0]
-    return [np.bincount(network.load_zone, demand.kw_at(hour), network.size).astype(np.float64) for hour in hours]
+    approval = None
+    if limits_backfeed(system.scenario):
+        from sim.electrical.approval import Approval  # SciPy's solvers are slow to load.
+
+        approval = Approval(system)
+    return [
+        Level(np.bincount(network.load_zone, demand.kw_at(hour), network.size).astype(np.float64), hour, approval)
+        for hour in hours
+    ]
 
 
 class Transfer:
     """Hands dark zones to ties, stage after stage. Each zone is charged to every limit between it and a source."""
 
-    def __init__(self, part: Part, zone_kw: Floats) -> None:
-        self._part, self._network, self._kw = part, part.network, zone_kw
+    def __init__(self, part: Part, level: Level) -> None:
+        self._part, self._network, self._level, self._kw = part, part.network, level, level.zone_kw
         self.limits_of: dict[int, tuple[Gate | int, ...]] = {}
         """For each back-fed zone: the source's island, then the ties from there."""
 
@@ -52,23 +71,35 @@ class Transfer:
     def _hand_over(
         self, starts: list[int], limits: tuple[Gate | int, ...], hours: float, cut_off: set[int], blocked: set[int]
     ) -> None:
-        def waiting(zone: int) -> bool:
-            return zone in cut_off and zone not in blocked and zone not in self.limits_of
+        def plan(refused: set[int]) -> list[list[int]]:
+            waiting = cut_off - blocked - refused - self.limits_of.keys()
+            return self._blocks(starts, hours, waiting, min(self._spare(limit, cut_off) for limit in limits))
 
-        room = min(self._spare(limit, cut_off) for limit in limits)
-        queue = deque(starts)
+        tie, (_, hour, approval) = limits[-1], self._level
+        if approval and isinstance(tie, Gate):
+            fed = {zone: its[-1] for zone, its in self.limits_of.items() if isinstance(its[-1], Gate)}
+            blocks, _ = approval.approve(plan, tie, cut_off - self._network.spare, fed, hour)
+        else:
+            blocks = plan(set())
+        self.limits_of.update((zone, limits) for block in blocks for zone in block)
+
+    def _blocks(self, starts: list[int], hours: float, waiting: set[int], room: float) -> list[list[int]]:
+        """The sets of zones that can be switched by themselves and fit into the room, the nearest first."""
+        blocks, queue = [], deque(starts)
         while queue:
-            if not waiting(first := queue.popleft()):
+            if (first := queue.popleft()) not in waiting:
                 continue
             block = [first]
             for zone in block:
                 for gate, other in self._network.closed[zone]:
-                    if gate.hours > hours and other not in block and waiting(other):
+                    if gate.hours > hours and other not in block and other in waiting:
                         block.append(other)
             if (kw := self._kw[block].sum()) <= room + _ROUNDING_KW:
                 room -= kw
-                self.limits_of.update(dict.fromkeys(block, limits))
+                blocks.append(block)
+                waiting.difference_update(block)
                 queue.extend(self._beside(block))
+        return blocks
 
     def _spare(self, limit: Gate | int, cut_off: set[int]) -> float:
         taken = float(self._kw[[zone for zone, limits in self.limits_of.items() if limit in limits]].sum())

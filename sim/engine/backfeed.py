@@ -1,12 +1,17 @@
-"""Closes ties onto dark zones, within the capacity of ties and sources."""
+"""Closes ties onto dark zones, within the capacity of ties and sources and the limits of voltage and flow."""
 
 import math
 from collections import deque
 from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING
 
 from sim.engine.states import Gates, Outage, Zones
 from sim.model.network import Gate
 from sim.model.system import System
+
+if TYPE_CHECKING:
+    from sim.electrical.approval import Approval
 
 _ROUNDING_KW = 1e-6
 
@@ -23,15 +28,17 @@ class Backfeed:
         fed: dict[int, Gate],
         ties: dict[Gate, tuple[int, int]],
         hour: float,
+        approval: "Approval | None",
     ) -> None:
         self._system, self._network = system, system.network
         self._outages, self._blocked, self._hour = outages, blocked, hour
         self.dark, self._fed, self._ties = dark, fed, ties
         self._factors: list[float] | None = None
+        self._approval, self._approved_by_hour = approval, False
 
     @property
     def read_the_load(self) -> bool:
-        return self._factors is not None
+        return self._factors is not None or self._approved_by_hour
 
     def pick_up(self, near: Gates) -> None:
         """Closed ties go first, then the quickest. One tie may feed another, so it repeats until nothing changes."""
@@ -64,28 +71,44 @@ class Backfeed:
                 if zone not in self._network.spare:
                     self.dark.add(zone)
 
-    def _extend(self, tie: Gate, supply: int, starts: Iterable[int]) -> None:
-        """Takes zones outward from the tie, the nearest first, and passes over those that do not fit."""
-        queue = deque(starts)
-        room = self._room(tie, supply) if queue else 0.0
+    def _extend(self, tie: Gate, supply: int, starts: list[int]) -> None:
+        if not starts:
+            return
+        room = self._room(tie, supply)
+        if self._approval is None:
+            groups = self._reach(tie, starts, room, set())
+        else:
+            plan = partial(self._reach, tie, starts, room)
+            groups, by_hour = self._approval.approve(plan, tie, self.dark, self._fed, self._hour)
+            self._approved_by_hour |= by_hour
+        for zones in groups:
+            self.dark.difference_update(zones)
+            self._fed.update(dict.fromkeys(zones, tie))
+
+    def _reach(self, tie: Gate, starts: list[int], room: float, refused: set[int]) -> list[list[int]]:
+        """Zones outward from the tie, the nearest first. It passes over those that do not fit."""
+        groups, settled, queue = [], set(refused), deque(starts)
+        unlimited = room == math.inf and self._approval is None
         while queue:
-            if not self._available(zone := queue.popleft()):
+            if (zone := queue.popleft()) in settled or not self._available(zone):
                 continue
-            zones = [zone] if room == math.inf else self._inseparable(zone, self._elapsed(tie))
+            zones = [zone] if unlimited else self._inseparable(zone, self._elapsed(tie), settled)
             if room < math.inf:
                 if (kw := self._kw(zones)) > room + _ROUNDING_KW:
                     continue
                 room -= kw
-            self.dark.difference_update(zones)
-            self._fed.update(dict.fromkeys(zones, tie))
+            groups.append(zones)
+            settled.update(zones)
             queue.extend(self._dark_neighbours(zones))
+        return groups
 
-    def _inseparable(self, start: int, elapsed: float) -> list[int]:
+    def _inseparable(self, start: int, elapsed: float, settled: set[int]) -> list[int]:
         """The zones that come with this one, since the devices between them cannot be opened yet."""
         zones = [start]
         for zone in zones:
             for gate, other in self._network.closed[zone]:
-                if (gate.hours > elapsed or gate.hours == math.inf) and other not in zones and self._available(other):
+                joined = gate.hours > elapsed or gate.hours == math.inf
+                if joined and other not in zones and other not in settled and self._available(other):
                     zones.append(other)
         return zones
 

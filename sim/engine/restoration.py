@@ -3,6 +3,7 @@
 from sim.engine.backfeed import Backfeed
 from sim.engine.protection import Protection
 from sim.engine.states import Outage, State, Zones
+from sim.model.electrical_checks import limits_backfeed
 from sim.model.system import System
 
 
@@ -13,6 +14,11 @@ class Restoration:
         self._system = system
         self._network = system.network
         self._protection = protection
+        self._approval = None
+        if limits_backfeed(system.scenario):
+            from sim.electrical.approval import Approval  # SciPy's solvers are slow to load.
+
+            self._approval = Approval(system)
         self._load_zones = frozenset(self._network.load_zone).union(*system.needs or ())
 
     def isolated(self, outage: Outage) -> Outage:
@@ -52,7 +58,7 @@ class Restoration:
         near = self._protection.ties_near(dark - blocked).union(ties)
         if not near:
             return State(outages, dark, fed, ties), False
-        backfeed = Backfeed(self._system, outages, blocked, set(dark), fed, ties, hour)
+        backfeed = Backfeed(self._system, outages, blocked, set(dark), fed, ties, hour, self._approval)
         backfeed.pick_up(near)
         backfeed.open_idle_ties(self._load_zones)
         return State(

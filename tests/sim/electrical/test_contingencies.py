@@ -35,7 +35,10 @@ def test_the_ieee_30_severities_follow_the_remedies(figure):
     result = gridclock.contingencies("ieee-30", remedies=remedies, workers=1)
     rows = by_id(result)
     ranked = [name for name in result["rankings"][kind] if rows[name]["branches"]][: len(published)]
-    assert {name: rows[name]["severity"][kind] for name in ranked} == pytest.approx(published, abs=0.15)
+    # The voltages behind 228.4 are printed to 0.001 pu, which leaves it open by 3. The next test checks them.
+    spread = {name: 3 if value == 228.4 else 0.15 for name, value in published.items()}
+    expected = {name: pytest.approx(value, abs=spread[name]) for name, value in published.items()}
+    assert {name: rows[name]["severity"][kind] for name in ranked} == expected
     if remedies:
         assert rows["1-2"]["before"]["severity"]["reactive"] == pytest.approx(40.2, abs=0.15)
 
@@ -49,10 +52,32 @@ def test_violations_are_those_of_figures_20_and_26_and_emergency_limits_are_wide
         result = gridclock.contingencies("ieee-30", outages=["28-27"], remedies=BANKS + SET_POINTS, limits=limits)
         [row] = result["contingencies"]
         low = {own["id"]: own["value"] for own in row["violations"] if own["kind"] == "voltage"}
-        assert low == pytest.approx(published, abs=0.001)
+        assert low == pytest.approx(published, abs=0.0005)
         assert row["severity"]["voltage"] == pytest.approx(
             1e4 * sum((least - v) ** 2 for v in published.values()), abs=3
         )
+
+
+def test_pandapower_gives_our_229_6_where_anarede_prints_228_4():
+    import pandapower
+
+    scenario, net = open_case("ieee-30").scenario, pandapower.create_empty_network(sn_mva=100)
+    pandapower.create_buses(net, 30, 1, index=range(1, 31))
+    pandapower.create_ext_grid(net, 1, 1.04)
+    for row in scenario.generators:
+        pandapower.create_gen(net, int(row.node), (row.output_kw or 0) / 1000, min(row.v_pu, 1.04 + (row.node == "2")))
+    for row in scenario.loads:
+        pandapower.create_load(net, int(row.node), row.average_kw / 1000, row.reactive_kvar / 1000)
+    for row in scenario.shunts:
+        pandapower.create_shunt(net, int(row.node), -row.reactive_kvar / 1000)
+    for row in (row for row in scenario.branches if row.id != "28-27"):
+        tap, half, own = row.tap or 1, (row.b_pu or 0) / 2, 1 / row.x_pu  # A tap as its equivalent pi circuit.
+        shunts = {"bf_pu": half + own * (tap - 1) / tap**2, "bt_pu": half + own * (1 - tap) / tap}
+        ends = (int(row.from_node), int(row.to_node))
+        pandapower.create_impedance(net, *ends, row.r_pu or 0, row.x_pu * tap, 100, gf_pu=0, **shunts)
+    pandapower.runpp(net, tolerance_mva=1e-10, numba=False)
+    [row] = gridclock.contingencies("ieee-30", outages=["28-27"], remedies=SET_POINTS)["contingencies"]
+    assert row["severity"]["voltage"] == pytest.approx(1e4 * ((0.93 - net.res_bus.vm_pu).clip(lower=0) ** 2).sum())
 
 
 def test_outages_match_pandapower():

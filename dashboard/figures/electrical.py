@@ -1,0 +1,117 @@
+"""The one-line diagram, coloured by voltage and loading."""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboard.figures.diagram import Diagram, _lines
+from dashboard.figures.style import FAULT, INK, MUTED, SWITCHED, literal
+from dashboard.language import _
+from sim.results.indices import N_
+from sim.results.moment import Key
+from sim.results.numbers import figure, fixed
+
+_LOADING_STEPS = (50, 80, 100.0001)
+_LOADINGS = (
+    (N_("Under 50%"), "#566173", 1.8),
+    (N_("50 to 80%"), "#0072B2", 2.8),
+    (N_("80 to 100%"), SWITCHED, 3.8),
+    (N_("Overloaded"), FAULT, 5.5),
+)
+_VOLTAGES = [[0, "#7F3B08"], [0.25, "#F1A340"], [0.5, "#F7F7F7"], [0.75, "#998EC3"], [1, "#2D004B"]]
+_MOST_NODES_NUMBERED = 2000
+
+
+class FlowDiagram(Diagram):
+    def solved(self, state: Mapping[str, Any], out: Sequence[Key] = (), *, voltages: bool = True) -> go.Figure:
+        """`state` is a power flow's result. Without a solution, it rings the nodes whose balance is furthest off."""
+        scenario, at = self._scenario, self._at
+        node_of = {(table, row.id): row.node for table in ("sources", "generators") for row in getattr(scenario, table)}
+        passed = state.get("violations", ())
+        at_nodes = {("nodes", own["id"]) for own in passed if own["kind"] == "voltage"}
+        at_units = {
+            ("nodes", node_of[own["table"], own["id"]]) for own in passed if (own["table"], own["id"]) in node_of
+        }
+        lacking = {("nodes", own["node"]) for own in state.get("mismatches", ())}
+        lost = {("nodes", node_of[key]) if key in node_of else key for key in out}
+        generators = self._marks(
+            _("Generator"),
+            [at.nodes[row.node] for row in (*scenario.sources, *scenario.generators)],
+            [literal(row.id) for row in (*scenario.sources, *scenario.generators)],
+            symbol="square-open",
+            color=INK,
+            size=self._size + 9,
+        )
+        traces = [
+            *(self._loaded(state["branches"]) if state["converged"] else self._wires()),
+            generators,
+            *self._rings(_("Voltage limit passed"), at_nodes, FAULT, 15),
+            *self._rings(_("Generator limit passed"), at_units, SWITCHED, 22),
+            *self._rings(_("Largest mismatch"), lacking, FAULT, 15),
+            *self._nodes(state["nodes"] if state["converged"] else {}, voltages),
+            *self._outages(lost, _("Out"), INK, "x"),
+        ]
+        named = [("branches", own["id"]) for own in passed if own["kind"] == "flow"]
+        nodes = [("nodes", node.id) for node in scenario.nodes[:_MOST_NODES_NUMBERED]]
+        drawn = self._figure(traces)
+        keys = dict.fromkeys((*sorted(lost), *sorted(at_nodes | at_units | lacking), *named, *nodes))
+        labels = [[*self._place(key), literal(key[1]), len(key[1])] for key in keys]
+        return drawn.update_layout(meta={"labels": labels, "clearance": self._size / 2 + 3})
+
+    def _rings(self, name: str, keys: set[Key], colour: str, wider: float = 8) -> list[Any]:
+        return [ring.update(marker_size=self._size + wider) for ring in super()._rings(name, keys, colour)]
+
+    def _loaded(self, branches: Mapping[str, Any]) -> list[Any]:
+        paths: list[list[Any]] = [[] for _step in _LOADINGS]
+        unrated, texts = [], []
+        for name, own in branches.items():
+            text = f"{literal(name)}<br>{figure(own['flow_mva'], digits=3)} MVA"
+            if (loading := own["loading_percent"]) is None:
+                unrated.append(self._at.branches[name])
+            else:
+                paths[bisect_right(_LOADING_STEPS, loading)].append(self._at.branches[name])
+                text += "<br>" + _("{percent}% of its rating").format(percent=fixed(loading, 0))
+            texts.append(text)
+        return [
+            _lines(unrated, _("No rating"), color=MUTED, width=1),
+            *(
+                _lines(own, _(name), color=colour, width=width)
+                for own, (name, colour, width) in zip(paths, _LOADINGS, strict=True)
+            ),
+            self._marks("", [self._at.middles[name] for name in branches], texts, opacity=0),
+        ]
+
+    def _nodes(self, solved: Mapping[str, Any], voltages: bool) -> list[Any]:
+        names = {node.id: literal(f"{node.id} {node.name or ''}".strip()) for node in self._scenario.nodes}
+        live = {name: own for name, own in solved.items() if own["live"]}
+        rest = [name for name in names if name not in live]
+        texts = [
+            f"{names[name]}<br>" + f"{fixed(own['v_pu'], 3)} pu, " * voltages + f"{fixed(own['angle_deg'], 1)}°"
+            for name, own in live.items()
+        ]
+        edge = {"size": self._size + 2, "line": {"color": INK, "width": 0.8}}
+        scale = {
+            "color": [own["v_pu"] for own in live.values()],
+            "colorscale": _VOLTAGES,
+            "cmin": 0.9,
+            "cmax": 1.1,
+            "colorbar": {"title": {"text": _("Voltage (pu)"), "side": "right"}, "thickness": 12, "len": 0.85},
+        }
+        return [
+            self._marks(
+                "",
+                [self._at.nodes[name] for name in live],
+                texts,
+                **edge,
+                **(scale if voltages else {"color": "white"}),
+            ),
+            self._marks(
+                _("Dead") if solved else "",
+                [self._at.nodes[name] for name in rest],
+                [names[name] for name in rest],
+                color=INK if solved else "white",
+                **edge,
+            ),
+        ]

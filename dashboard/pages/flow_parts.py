@@ -1,0 +1,87 @@
+"""What the Power flow and Contingencies pages share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import html
+
+from dashboard import widgets as w
+from dashboard.language import _, told
+from dashboard.library import Library, Study
+from dashboard.pages.view import View
+from sim.model.electrical_checks import has_impedances
+from sim.results.indices import N_
+from sim.results.numbers import figure, fixed
+
+Subject = dict[str, Any]
+REACTIVE_LIMITS = {"monitored": N_("Monitored"), "enforced": N_("Enforced")}
+_KINDS = {
+    "reactive": N_("Reactive power (Mvar)"),
+    "voltage": N_("Voltage (pu)"),
+    "flow": N_("Flow (MVA)"),
+    "active": N_("Active power (MW)"),
+}
+
+
+def subject_of(view: View) -> Subject:
+    return {"case": view.case, "run": view.run.number if view.run and "run" in view.query else None}
+
+
+def study_of(library: Library, subject: Subject) -> Study:
+    return library.study_of_run(subject["run"]) if subject["run"] else library.study(subject["case"])
+
+
+def chosen(view: View, name: str, options: Mapping[str, str], default: str = "") -> str:
+    return view.query[name] if view.query.get(name) in options else default or next(iter(options))
+
+
+def option(page: str, name: str, label: str, options: Mapping[str, str], value: str) -> w.Part:
+    return w.choice(label, {f"{page}-option": name}, {key: _(text) for key, text in options.items()}, value)
+
+
+def without_impedances(view: View, study: Study, page: str) -> w.Part:
+    """The whole page for a scenario that has no power flow, else None."""
+    scenario = study.system.scenario
+    if has_impedances(scenario):
+        return None
+    advice = _("Give the branches their resistance and reactance, or upload an ANAREDE or MATPOWER file.")
+    return [
+        w.heading(scenario.name, _("This scenario has no impedances, so it has no power flow.")),
+        w.needs_data(view.case, advice, "branches", fields=("r_pu", "x_pu"), example=w.href(page, case="ieee-30")),
+    ]
+
+
+def fixed_cell(value: float | None, places: int) -> w.Cell:
+    return (None, "") if value is None else (round(value, 9), fixed(value, places))
+
+
+def violations_table(violations: Sequence[Mapping[str, Any]]) -> w.Part:
+    def amount(kind: str, value: float) -> w.Cell:
+        return value, fixed(value, 4) if kind == "voltage" else figure(value, digits=4)
+
+    rows = [
+        [
+            _(_KINDS[own["kind"]]),
+            own["id"],
+            amount(own["kind"], own["value"]),
+            amount(own["kind"], own["limit"]),
+            _("yes") if own["past_emergency"] else _("no"),
+        ]
+        for own in violations
+    ]
+    headings = [_("Quantity"), _("Where"), _("Value"), _("Limit"), _("Past emergency")]
+    return w.table("violations", headings, rows, widths={0: 1.9, 4: 1.2}) if rows else w.note(_("No limit is passed."))
+
+
+def mismatches_table(mismatches: Sequence[Mapping[str, Any]]) -> w.Part:
+    rows = [[own["node"], fixed_cell(own["p_mw"], 2), fixed_cell(own["q_mvar"], 2)] for own in mismatches]
+    return html.Div(
+        [
+            w.note(_("The balance is furthest off at these nodes. Their load may be more than the network can carry.")),
+            w.table("mismatches", [_("Node"), _("Lacking (MW)"), _("Lacking (Mvar)")], rows),
+        ]
+    )
+
+
+def notes(result: Mapping[str, Any]) -> list[w.Part]:
+    return [w.note(" ".join(map(told, result["assumptions"]))), w.warnings(result["warnings"])]
