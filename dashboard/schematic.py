@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 
+from dashboard.mesh_layout import mesh_positions
 from sim.model.geography import Point, midpoint
 from sim.model.scenario import Scenario
 from sim.model.system import System
 from sim.model.tables import Branch
 
+_ENOUGH_FOR_A_MAP = 20  # Real feeders often place only their medium-voltage nodes.
 _FARTHEST_DEVICE = 0.3  # Along its branch, so that devices at the two ends stay apart.
 
 
@@ -28,7 +30,9 @@ class Schematic:
 def schematic(system: System) -> Schematic:
     scenario = system.scenario
     placed = {node.id: system.positions[node.id] for node in scenario.nodes if node.id in system.positions}
-    to_scale = 2 * len(set(placed.values())) > len(scenario.nodes) > 1
+    placed = placed or mesh_positions(scenario)
+    spots = len(set(placed.values()))
+    to_scale = 2 * spots > len(scenario.nodes) > 1 or spots >= _ENOUGH_FOR_A_MAP
     nodes, tree = (_completed(scenario, placed), set[str]()) if to_scale else _tidy_tree(scenario)
     lengths = sorted(math.dist(nodes[branch.from_node], nodes[branch.to_node]) for branch in scenario.branches)
     unit = (lengths[len(lengths) // 2] if lengths and to_scale else 0) or 1.0
@@ -157,10 +161,11 @@ def _completed(scenario: Scenario, known: dict[str, Point]) -> dict[str, Point]:
     nudge = math.dist(min(known.values()), max(known.values())) / 50
     queue = deque(known)
     while queue:
-        for _, other in neighbours[queue.popleft()]:
+        for branch, other in neighbours[queue.popleft()]:
             if other not in nodes:
                 x, y = midpoint([nodes[name] for _, name in neighbours[other] if name in nodes])
-                nodes[other] = (x + nudge * math.cos(len(nodes)), y + nudge * math.sin(len(nodes)))
+                step = min(nudge, branch.length_km or nudge / 3)
+                nodes[other] = (x + step * math.cos(len(nodes)), y + step * math.sin(len(nodes)))
                 queue.append(other)
     return {node.id: nodes.get(node.id, min(known.values())) for node in scenario.nodes}
 

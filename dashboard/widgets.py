@@ -1,6 +1,7 @@
 """The parts that pages are made of."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
@@ -12,6 +13,7 @@ from dash import MATCH, Dash, Input, Output, State, dcc, html, set_props
 
 from dashboard.language import _, told
 from sim.formats.csv_table import write_csv
+from sim.model.problems import InputError
 from sim.results.indices import INDICES
 from sim.results.numbers import figure, scale, with_interval
 from sim.results.sentences import VERDICT_MARKS, VERDICT_WORDS, unit
@@ -64,6 +66,28 @@ def index_choice(control: Any, keys: Sequence[str], asked: str | None, default: 
     return choice(
         label or _("Index"), control, {key: _(INDICES[key].name) for key in keys}, asked if asked in keys else default
     )
+
+
+def typed_numbers(text: str | None) -> list[float]:
+    """A comma is decimal. `1,000` and `1.000` could be either, so they are refused."""
+    words = (text or "").replace(";", " ").split()
+    if not all(
+        re.fullmatch(r"\d+([.,]\d+)?", word) and not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", word) for word in words
+    ):
+        raise InputError(
+            _("'{text}' is not clear. Write plain numbers, without separators for thousands.").format(text=text)
+        )
+    return [float(word.replace(",", ".")) for word in words]
+
+
+def typed_number(text: str | None, *, whole: bool = False) -> float | None:
+    if len(found := typed_numbers(text)) > 1 or (whole and found and not found[0].is_integer()):
+        raise InputError(
+            _("'{text}' must be one whole number.").format(text=text)
+            if whole
+            else _("'{text}' must be one number.").format(text=text)
+        )
+    return next((int(value) if whole else value for value in found), None)
 
 
 def graph(name: str, drawn: go.Figure | None = None, *, height: int = 300, diagram: bool = False) -> Part:

@@ -1,6 +1,5 @@
 """What should be built?"""
 
-import re
 from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
@@ -12,7 +11,6 @@ from dashboard.language import _
 from dashboard.library import Library, Study
 from dashboard.pages.view import View
 from sim.formats.scenario_file import scenario_text
-from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
 from sim.results import sentences
@@ -222,38 +220,18 @@ def _sweep(result: dict[str, Any]) -> list[w.Part]:
     ]
 
 
-def _numbers(text: str | None) -> list[float]:
-    """A comma is decimal. `1,000` and `1.000` could be either, so they are refused."""
-    words = (text or "").replace(";", " ").split()
-    if not all(
-        re.fullmatch(r"\d+([.,]\d+)?", word) and not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", word) for word in words
-    ):
-        raise InputError(
-            _("'{text}' is not clear. Write plain numbers, without separators for thousands.").format(text=text)
-        )
-    return [float(word.replace(",", ".")) for word in words]
-
-
-def _one(text: str | None, *, whole: bool = False) -> float | None:
-    if len(found := _numbers(text)) > 1 or (whole and found and not found[0].is_integer()):
-        raise InputError(
-            _("'{text}' must be one whole number.").format(text=text)
-            if whole
-            else _("'{text}' must be one number.").format(text=text)
-        )
-    return next((int(value) if whole else value for value in found), None)
-
-
 def _request(kind: str, system: System, typed: dict[str, str | None], rules: list[str], path: str) -> dict[str, Any]:
     if kind == "plan":
-        limits = {name: _one(typed[name], whole=name == "switches") for name in _LIMITS}
+        limits = {name: w.typed_number(typed[name], whole=name == "switches") for name in _LIMITS}
         return {
             "optimize": {name: value for name, value in limits.items() if value is not None}
             | dict.fromkeys(rules, True)
         }
-    values, scale = _numbers(typed["values"]), _SWEEPS[path][1]
+    values, scale = w.typed_numbers(typed["values"]), _SWEEPS[path][1]
     varied(system, path, values, scale=scale)
-    return {"sweep": {"field": path, "values": values, "scale": scale, "years": _one(typed["years"], whole=True)}}
+    return {
+        "sweep": {"field": path, "values": values, "scale": scale, "years": w.typed_number(typed["years"], whole=True)}
+    }
 
 
 def register(app: Dash, library: Library) -> None:
