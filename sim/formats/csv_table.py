@@ -1,8 +1,11 @@
 """Writes tables as CSV that a spreadsheet opens safely."""
 
 import csv
+import re
 from collections.abc import Iterable, Sequence
 from typing import TextIO
+
+_LIVE = re.compile(r"'*[=+\-@\t\r]")
 
 
 def write_csv(file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
@@ -17,4 +20,9 @@ def write_csv(file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[obje
 
 
 def _inert(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    return f"'{cell}" if isinstance(cell, str) and _LIVE.match(cell) else cell
+
+
+def as_meant(cell: str) -> str:
+    """Takes off the apostrophe that `write_csv` puts on."""
+    return cell[1:] if cell.startswith("'") and _LIVE.match(cell) else cell

@@ -7,7 +7,7 @@ import re
 from bisect import bisect_left
 from typing import Any
 
-from sim.formats.text import DEEPEST
+from sim.formats.limits import DEEPEST
 from sim.model.problems import Findings, InputError, Placed, Problem
 
 

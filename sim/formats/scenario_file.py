@@ -8,20 +8,30 @@ from typing import Any
 
 import yaml
 
+from sim.formats.plain import plain_document
 from sim.model.problems import InputError
 
+_Base: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
-class _Dumper(yaml.SafeDumper):
-    """Values were read as text, and the reader types them by field. Only text that would be read as blank is quoted."""
 
+class _Dumper(_Base):  # type: ignore[misc]
     def ignore_aliases(self, data: object) -> bool:
         return True
 
 
-_Dumper.yaml_implicit_resolvers = {
-    first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith(("null", "merge"))]
-    for first, resolvers in yaml.SafeDumper.yaml_implicit_resolvers.items()
-}
+def _text(dumper: Any, text: str) -> Any:
+    """Whatever some version of YAML might take for a number is quoted. A no-break space survives only escaped."""
+    style = '"' if "\xa0" in text or "\n" in text or re.fullmatch(r"[-+.\d][\w.+-]*", text) else None
+    return dumper.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+
+def _fields(dumper: Any, fields: dict[str, Any]) -> Any:
+    """Each row stands on a line of its own."""
+    return dumper.represent_mapping("tag:yaml.org,2002:map", fields, flow_style=True)
+
+
+_Dumper.add_representer(str, _text)
+_Dumper.add_representer(dict, _fields)
 
 
 def check_suffix(path: Path) -> None:
@@ -30,11 +40,14 @@ def check_suffix(path: Path) -> None:
 
 
 def scenario_text(document: Mapping[str, Any], suffix: str) -> str:
+    plain = plain_document(document)
     if suffix.lower() == ".json":
-        return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
-    plain = json.loads(json.dumps(document), parse_float=str, parse_int=str, object_pairs_hook=_plain)
-    return yaml.dump(plain, Dumper=_Dumper, default_flow_style=None, sort_keys=False, allow_unicode=True, width=200)
+        return json.dumps(plain, indent=1, ensure_ascii=False) + "\n"
+    return str(yaml.dump(_Top(plain), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=200))
 
 
-def _plain(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {key: str(value).lower() if isinstance(value, bool) else value for key, value in pairs if value is not None}
+class _Top(dict[str, Any]):
+    """The one mapping that is written with a line for each key."""
+
+
+_Dumper.add_representer(_Top, lambda dumper, top: dumper.represent_mapping("tag:yaml.org,2002:map", top, False))

@@ -1,13 +1,18 @@
 """Reads a text file however an editor or a spreadsheet saved it."""
 
 import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
+from sim.formats.limits import LARGEST_BYTES, too_large
 from sim.model.problems import Findings, InputError
 
-LARGEST_BYTES = 100_000_000
-DEEPEST = 20
-"""Levels of nesting in YAML and JSON."""
+__all__ = ["LARGEST_BYTES", "check_within", "confined", "confinement", "read_bytes", "read_text"]
+
+_WITHIN: ContextVar[Path | None] = ContextVar("within", default=None)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,14 +22,41 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+@contextmanager
+def confined(folder: Path) -> Iterator[None]:
+    """Meanwhile no file outside the folder is read, whichever reader asks for it."""
+    token = _WITHIN.set(Path(os.path.realpath(folder)))
     try:
+        yield
+    finally:
+        _WITHIN.reset(token)
+
+
+def confinement() -> Path | None:
+    return _WITHIN.get()
+
+
+def check_within(path: Path) -> None:
+    """The refusal is the same whether or not the file exists."""
+    if "\0" in str(path):
+        raise InputError("a file's name holds a control character.")
+    if (folder := _WITHIN.get()) and not all(
+        Path(resolve(path)).is_relative_to(folder) for resolve in (os.path.abspath, os.path.realpath)
+    ):
+        raise InputError(f"{path}: lies outside the files that were given together, so it is not read.")
+
+
+def read_bytes(path: Path) -> bytes:
+    check_within(path)
+    try:
+        if path.stat().st_size > LARGEST_BYTES:
+            raise too_large(path)
         with path.open("rb") as file:
             data = file.read(LARGEST_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from None
     if len(data) > LARGEST_BYTES:
-        raise InputError(f"{path}: is larger than the limit of {LARGEST_BYTES // 10**6} MB.")
+        raise too_large(path)
     return data
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from sim.formats.text import DEEPEST
+from sim.formats.limits import DEEPEST
 from sim.model.problems import Findings, InputError, Placed, Problem
 
 _MOST_FROM_ALIASES = 2_000_000

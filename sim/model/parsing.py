@@ -107,6 +107,12 @@ def field_names(model: type[Record]) -> frozenset[str]:
     return frozenset(field.alias or name for name, field in model.model_fields.items())
 
 
+def in_mega(name: str) -> str | None:
+    """The spelling in MW of a field in kW."""
+    kilo = re.fullmatch(r"(.*_)k(w|wh|va|var)", name)
+    return f"{kilo[1]}m{kilo[2]}" if kilo else None
+
+
 def _cells(
     model: type[Record] | None, raw: Mapping[str, Any], findings: Findings, table: str, row: str
 ) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """What is wrong with an input, and where."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -12,6 +12,9 @@ _LOOK_ALIKES = str.maketrans("01 -", "ol__")
 class InputError(ValueError):
     """Input that cannot be used. The message names every cause and its place."""
 
+    problems: tuple["Problem", ...] = ()
+    """The same causes one by one, where they were gathered so."""
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -20,21 +23,25 @@ class Problem:
     line: int | None = None
     table: str = ""
     row: str = ""
+    field: str = ""
+    cell: str = ""
+    """As a spreadsheet names it, such as C5."""
 
     def __str__(self) -> str:
-        place = [self.file, f"line {self.line}" if self.line else "", self.table, self.row and f"row '{self.row}'"]
+        place = [self.file, f"line {self.line}" if self.line else "", self.cell and f"cell {self.cell}"]
+        place += [self.table, self.row and f"row '{self.row}'"]
         where = ", ".join(part for part in place if part)
         return f"{where}: {self.message}" if where else self.message
 
 
 def refusal(problems: Sequence[Problem]) -> InputError:
-    if len(problems) == 1:
-        return InputError(str(problems[0]))
-    ordered = sorted(problems, key=lambda problem: problem.line or 0)
+    ordered = sorted(problems, key=lambda problem: (problem.file, problem.line or 0))
     lines = [f"{len(problems)} problems:", *(f"- {problem}" for problem in ordered[:_MOST_LISTED])]
     if len(problems) > _MOST_LISTED:
         lines.append(f"- and {len(problems) - _MOST_LISTED} more")
-    return InputError("\n".join(lines))
+    error = InputError(str(problems[0]) if len(problems) == 1 else "\n".join(lines))
+    error.problems = tuple(ordered)
+    return error
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -52,11 +59,12 @@ def some_of(names: Sequence[str], most: int = 5) -> str:
 class Placed(dict[str, Any]):
     """A mapping that remembers the line on which it, and each of its keys, stood in a file."""
 
-    __slots__ = ("line", "lines")
+    __slots__ = ("columns", "file", "line", "lines")
 
-    def __init__(self, line: int | None = None) -> None:
+    def __init__(self, line: int | None = None, file: str = "", columns: Mapping[str, str] | None = None) -> None:
+        """`file` is given where a scenario has several files or sheets, and `columns` has each key's column letter."""
         super().__init__()
-        self.line = line
+        self.line, self.file, self.columns = line, file, columns
         self.lines: dict[str, int] = {}
 
 
@@ -88,9 +96,11 @@ class Findings:
             raise refusal(self.errors)
 
     def _problem(self, message: str, table: str, row: str, field: str) -> Problem:
-        if (raw := self._places.get((table, row))) is not None:
-            line = raw.lines.get(field, raw.line)
-        else:
+        if (raw := self._places.get((table, row))) is None:
             top = self._places.get(("", ""))
-            line = top.lines.get(table) if top is not None else None
-        return Problem(message, self.file, line, table, row)
+            return Problem(message, self.file, top.lines.get(table) if top is not None else None, table, row, field)
+        # A field in kW may have been given in MW.
+        key = field if field in raw else next((k for k in raw if k.replace("_m", "_k") == field), field)
+        line = raw.lines.get(key, raw.line)
+        cell = f"{raw.columns[key]}{line}" if raw.columns and line and key in raw.columns else ""
+        return Problem(message, (raw.file if line else "") or self.file, line, table, row, field, cell)

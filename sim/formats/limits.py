@@ -1,0 +1,32 @@
+"""How much a reader takes on. Each limit lies well above real use, and below what would exhaust a server."""
+
+from sim.model.problems import InputError
+
+LARGEST_BYTES = 100_000_000
+"""Of one file, and of the files of one folder, zip or upload together."""
+LARGEST_WORKBOOK_BYTES = 400_000_000
+"""Of a workbook's XML, unpacked."""
+MOST_FILES = 10_000
+MOST_BRANCHES = 200_000
+MOST_ROWS = 1_000_000
+MOST_VALUES = 20_000_000
+DEEPEST = 20
+"""Levels of nesting in YAML and JSON, and of files that name other files."""
+
+
+def most_rows(table: str) -> int:
+    return MOST_BRANCHES if table == "branches" else MOST_ROWS
+
+
+def too_large(file: object, limit: int = LARGEST_BYTES) -> InputError:
+    return InputError(f"{file}: is larger than the limit of {limit // 10**6} MB.")
+
+
+def too_many_rows(file: object, table: str = "") -> InputError:
+    if table == "branches":
+        return InputError(f"{file}: has more than the limit of {MOST_BRANCHES:,} branches.")
+    return InputError(f"{file}: has a table with more than the limit of {MOST_ROWS:,} rows.")
+
+
+def too_many_values(file: object) -> InputError:
+    return InputError(f"{file}: holds more than the limit of {MOST_VALUES:,} values.")

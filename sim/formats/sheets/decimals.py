@@ -1,0 +1,82 @@
+"""Reads numbers with either decimal mark. `1.234` alone proves nothing, so other cells must show which mark it is."""
+
+import re
+from collections.abc import Iterable
+
+from sim.formats.sheets.cells import Exact
+
+PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_SPACED = re.compile(r"[+-]?[0-9]{1,3}([ \u202f\u2009'’][0-9]{3})+([.,][0-9]*)?")
+_WITH = {
+    decimal: re.compile(
+        rf"[+-]?(([0-9]+|[1-9][0-9]{{0,2}}(\{other}[0-9]{{3}})+)(\{decimal}[0-9]*)?|\{decimal}[0-9]+)([eE][+-]?[0-9]+)?"
+    )
+    for decimal, other in (".,", ",.")
+}
+_CURRENCY = re.compile(r"^(R\$|US\$|[$€£]) *| *€$")
+
+
+def bare(cell: str) -> str:
+    """Without a currency sign, spaces between thousands, or a typographic minus."""
+    text = _CURRENCY.sub("", cell.replace("−", "-"))
+    return re.sub(r"[^-+0-9.,]", "", text) if _SPACED.fullmatch(text) else text
+
+
+def readings(cell: str) -> dict[str, str]:
+    """The number with a point and no thousands marks, under each decimal mark that the cell allows."""
+    if isinstance(cell, Exact) or (cell.isdigit() and cell.isascii()):
+        return dict.fromkeys(".,", str(cell))
+    text = bare(cell)
+    return {
+        decimal: text.replace(other, "").replace(decimal, ".")
+        for decimal, other in (".,", ",.")
+        if _WITH[decimal].fullmatch(text)
+    }
+
+
+def proven_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks without which some cell would be no number."""
+    marked = {cell for cell in cells if not isinstance(cell, Exact) and ("." in cell or "," in cell)}
+    return {next(iter(found)) for cell in marked if len(found := readings(cell.rstrip("% "))) == 1}
+
+
+class Doubt(ValueError):
+    """A cell that cannot be read, with the reason."""
+
+
+class Decimals:
+    """Reads one column. The nearest evidence decides: the column's, its table's, and then that of the other tables."""
+
+    def __init__(self, separator: str, column: set[str], table: set[str], others: set[str]) -> None:
+        self._separator, self._near = separator, column or table
+        self._marks = column or table or others
+        self.assumed: tuple[str, str] | None = None
+        """The first cell that was read on weak evidence, and its value."""
+
+    def read(self, cell: str, whole: bool = False) -> str:
+        if not (found := readings(cell)):
+            raise Doubt(f"'{cell[:40]}' is not a number.")
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        mark, sure = self._mark(bare(cell), whole)
+        if not sure and self.assumed is None:
+            self.assumed = cell, found[mark]
+        return found[mark]
+
+    def _mark(self, text: str, whole: bool) -> tuple[str, bool]:
+        own, other = ".," if "." in text else ",."
+        usual = {",": ".", ";": ","}.get(self._separator)
+        if len(self._marks) == 1:
+            (mark,) = self._marks
+            if mark == own:
+                return mark, not whole and (bool(self._near) or own == usual)
+            return mark, bool(self._near) or whole
+        if not self._marks:
+            if whole and not text.endswith("000"):
+                return other, True
+            if own == usual and not whole:
+                return own, own == "."
+        thousands = text.replace(own, "")
+        raise Doubt(
+            f"the mark in '{text}' may be decimal or for thousands, so it is ambiguous. Write {thousands} or {text}0."
+        )

@@ -1,0 +1,179 @@
+"""One table of a sheet: finds its header, and reads its columns with the address of every cell."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import TypeVar
+
+from sim.formats.sheets import xlsx_file
+from sim.formats.sheets.cells import Dated, Sheet, Unusable, fold, letter
+from sim.formats.sheets.csv_file import TITLE_ROWS, read_csv
+from sim.formats.sheets.decimals import Decimals, Doubt, proven_marks
+from sim.model.problems import Findings, InputError, refusal, some_of, suggestion
+
+_TRUTH = dict.fromkeys(("true", "t", "yes", "y", "on", "1", "x", "verdadeiro", "v", "sim", "s"), True)
+_TRUTH |= dict.fromkeys(("false", "f", "no", "n", "off", "0", "falso", "nao"), False)
+_CLOCK = re.compile(r"([0-9]{1,7})[:h]([0-5][0-9])(?::([0-5][0-9]))?")
+_MOST_ERRORS = 1000
+T = TypeVar("T")
+
+
+def read_table(
+    path: Path, columns: Mapping[str, Sequence[str]], findings: Findings, required: Collection[str] = ()
+) -> "Table":
+    """Reads a CSV file, or the sheet of a workbook that has most of the columns.
+
+    `columns` gives the other names of each. Letter case, accents, spaces and punctuation make no difference.
+    """
+    names = {fold(name): column for column, others in columns.items() for name in (*others, column)}
+
+    def column_of(heading: str) -> str | None:
+        return names.get(fold(heading))
+
+    if path.suffix.lower() in xlsx_file.SUFFIXES + xlsx_file.OTHER_SUFFIXES:
+        sheets = [sheet for sheet in xlsx_file.read_xlsx(path) if sheet.rows]
+    else:
+        sheets = [read_csv(path, lambda heading: column_of(heading) is not None, findings)]
+    if not sheets or not sheets[0].rows:
+        raise InputError(f"{path}: is empty.")
+    sheet = max(sheets, key=lambda sheet: find_header(sheet, column_of)[1])
+    if unread := [other.name for other in sheets if other is not sheet]:
+        findings.warn(f"only the sheet '{sheet.name}' was read, and not {some_of(unread)}.")
+    table = Table(sheet, column_of, findings)
+    for column in required:
+        if column not in table:
+            found = some_of([heading for heading in table.header if heading], 12)
+            hint = suggestion(column, table.others.values())
+            message = f"there is no column '{column}'; it has {found}.{hint}"
+            raise refusal([sheet.problem(message, table.header_line)])
+    return table
+
+
+def find_header(sheet: Sheet, column_of: Callable[[str], str | None]) -> tuple[int, int]:
+    """The first of the rows that name the most columns, and how many it names."""
+    counts = [len(set(map(column_of, filter(None, cells))) - {None}) for _, cells in sheet.rows[:TITLE_ROWS]]
+    return counts.index(max(counts)), max(counts)
+
+
+def truth(cell: str) -> bool:
+    word = cell if cell[0] in "+-" or "." in cell or "," in cell else fold(cell)
+    if (found := _TRUTH.get(re.sub(r"(?<=^[01])[.,]0+$", "", word))) is None:
+        raise Doubt(f"'{cell[:40]}' is neither true nor false.")
+    return found
+
+
+def number(cell: str, decimals: Decimals, *, whole: bool = False, share: bool = False, hours: bool = False) -> str:
+    """With a decimal point. A share may be written as 40%, and hours as 4:30."""
+    if hours and (clock := _CLOCK.fullmatch(cell)):
+        return repr((int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600)
+    if isinstance(cell, Dated):
+        raise Doubt(f"the spreadsheet holds the date {cell} where a number belongs. Format the cell and type it again.")
+    if share and cell.endswith("%"):
+        return repr(float(Decimal(repr(float(decimals.read(cell[:-1].rstrip())))) / 100))
+    return decimals.read(cell, whole)
+
+
+class Table:
+    """Rows count from 0 below the header. A cell that cannot be read is reported to `findings`, and reads as blank."""
+
+    def __init__(self, sheet: Sheet, column_of: Callable[[str], str | None], findings: Findings) -> None:
+        self.sheet, self.findings = sheet, findings
+        top, _ = find_header(sheet, column_of)
+        self.header_line, self.header = sheet.rows[top]
+        self.positions: dict[str, int] = {}
+        self.others: dict[int, str] = {}
+        """The headings that name no known column, by position."""
+        for position, heading in enumerate(self.header):
+            if not heading:
+                continue
+            if (column := column_of(heading)) is None:
+                self.others[position] = heading
+            elif (first := self.positions.setdefault(column, position)) != position:
+                message = f"the columns {letter(first)} and {letter(position)} both give {column}."
+                findings.errors.append(sheet.problem(message, self.header_line, position))
+        self.rows = [row for row in sheet.rows[top + 1 :] if not self._is_aside(row[1])]
+        self.other_marks: set[str] = set()
+        """The decimal marks that the tables beside this one prove."""
+        self._marks: set[str] | None = None
+        if sheet.separator:
+            self._check_widths()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.positions
+
+    def error(self, message: str, row: int, column: str = "") -> None:
+        if len(self.findings.errors) < _MOST_ERRORS:
+            self.findings.errors.append(self.sheet.problem(message, self.rows[row][0], self.positions.get(column)))
+
+    def warn(self, message: str, row: int, column: str = "") -> None:
+        self.findings.warnings.append(self.sheet.problem(message, self.rows[row][0], self.positions.get(column)))
+
+    def cell(self, row: int, column: str) -> str:
+        return self.rows[row][1][self.positions[column]]
+
+    def cells(self, column: str) -> list[str]:
+        """As the sheet holds them. A column that it lacks is blank."""
+        if (position := self.positions.get(column)) is None:
+            return [""] * len(self.rows)
+        return [cells[position] if position < len(cells) else "" for _, cells in self.rows]
+
+    def texts(self, column: str) -> list[str]:
+        return [text or "" for text in self.read(column, str)]
+
+    def numbers(self, column: str, *, whole: bool = False, hours: bool = False) -> list[float | None]:
+        """`whole` tells that `1.234` cannot be a fraction, and `hours` lets 4:30 stand for 4.5."""
+        if self._marks is None:
+            self.prove_marks(cell for other in self.positions for cell in self.cells(other) if "," in cell)
+        decimals = self.decimals(self.cells(column))
+        values = self.read(column, lambda cell: float(number(cell, decimals, whole=whole, hours=hours)))
+        self.tell_assumed(column, decimals)
+        return values
+
+    def booleans(self, column: str) -> list[bool | None]:
+        return self.read(column, truth)
+
+    def read(self, column: str, convert: Callable[[str], T]) -> list[T | None]:
+        """`convert` raises `Doubt` for a cell that it cannot read."""
+        values: list[T | None] = []
+        for row, cell in enumerate(self.cells(column)):
+            try:
+                if isinstance(cell, Unusable):
+                    raise Doubt(cell.cause)
+                values.append(convert(cell) if cell else None)
+            except Doubt as doubt:
+                self.error(str(doubt), row, column)
+                values.append(None)
+        return values
+
+    def prove_marks(self, numbers: Iterable[str]) -> set[str]:
+        """Takes the table's decimal mark from these cells. Ids such as 1.10 must not be among them."""
+        self._marks = proven_marks(numbers)
+        return self._marks
+
+    def decimals(self, numbers: Iterable[str]) -> Decimals:
+        return Decimals(self.sheet.separator, proven_marks(numbers), self._marks or set(), self.other_marks)
+
+    def tell_assumed(self, column: str, decimals: Decimals) -> None:
+        if decimals.assumed:
+            text, value = decimals.assumed
+            row = next(row for row, cell in enumerate(self.cells(column)) if text in cell)
+            message = f"'{text}' is ambiguous, and was read as {float(value):g}. Check it and the like in its column."
+            self.warn(message, row, column)
+
+    def _is_aside(self, cells: list[str]) -> bool:
+        """A comment line, or the header once more."""
+        if cells[0].startswith("#") and len(self.header) > 1 and self.sheet.separator and len(cells) == 1:
+            return True
+        return len(cells) <= len(self.header) > 1 and all(
+            cell in ("", heading) for cell, heading in zip(cells, self.header, strict=False)
+        )
+
+    def _check_widths(self) -> None:
+        width = len(self.header)
+        for row, (_, cells) in enumerate(self.rows):
+            if len(cells) > width and any(cells[width:]):
+                self.error("has more cells than the header. Put quotation marks around a value with a comma.", row)

@@ -1,0 +1,31 @@
+"""Reads files that a user sent, without reading anything else."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sim.formats.archive import unzipped
+from sim.formats.cases import read_document
+from sim.formats.unpacking import forget_folder, unpacked
+from sim.model.problems import Findings, InputError
+
+
+def read_upload(files: Mapping[str, bytes], findings: Findings) -> Any:
+    """The data of the scenario in one file, several files or a zip, before any validation."""
+    if not files:
+        raise InputError("no file was sent.")
+    with unpacked(files, findings) as folder:
+        path = folder / next(iter(files)).replace("\\", "/") if len(files) == 1 else folder
+        return forget_folder(read_document(path, findings), folder, "")
+
+
+@contextmanager
+def uploaded_file(name: str, data: bytes, findings: Findings) -> Iterator[Path]:
+    """A path for a reader of one file, such as a log. Messages show the user's name for it."""
+    files = unzipped(data, name) if name.lower().endswith(".zip") else {os.path.basename(name): data}
+    if len(files) != 1:
+        raise InputError(f"{name}: must hold one file, but holds {len(files)}.")
+    with unpacked(files, findings) as folder:
+        yield next(path for path in folder.rglob("*") if path.is_file())
