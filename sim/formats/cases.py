@@ -1,20 +1,31 @@
 """Opens a scenario by its bundled name or its path."""
 
 import os
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from scenarios import bundled
+from sim.formats.archive import unzipped
 from sim.formats.base_case import on_its_base
-from sim.formats.curve_file import read_curve
+from sim.formats.curve_file import CurveFile, open_curves
+from sim.formats.curve_times import LEAP_DAY
+from sim.formats.folders import could_matter, files_in, scenario_in
 from sim.formats.geojson import read_roads
 from sim.formats.json_file import read_json
+from sim.formats.limits import DEEPEST, MOST_VALUES, most_rows, too_many_rows, too_many_values
 from sim.formats.matpower import read_matpower
 from sim.formats.opendss import read_opendss
 from sim.formats.pwf import read_pwf
-from sim.formats.text import read_text
+from sim.formats.sheets import xlsx_file
+from sim.formats.sheets.cells import fold
+from sim.formats.sheets.scenario import read_table_files, read_workbook
+from sim.formats.text import check_within, confined, confinement, noting_files, read_bytes, read_text
+from sim.formats.unpacking import forget_folder, unpacked
 from sim.formats.yaml_file import read_yaml
-from sim.model.problems import Findings, InputError, suggestion
+from sim.model.calendar import YEAR_HOURS, YEAR_LENGTHS
+from sim.model.problems import Findings, InputError, Placed, some_of, suggestion
 from sim.model.system import System
 from sim.model.validation import validate
 
@@ -25,20 +36,105 @@ _READERS = {".yaml": read_yaml, ".yml": read_yaml, ".json": read_json, ".pwf": r
 def open_case(case: Case) -> System:
     path = _locate(case)
     findings = Findings(str(case))
-    return validate(read_document(path, findings), findings, name=path.stem)
+    name = Path(os.path.abspath(path)).name if path.is_dir() else path.stem
+    return validate(read_document(path, findings), findings, name=name)
 
 
-def read_document(path: Path, findings: Findings) -> Any:
-    """A file's data, with those of the files that it names, before any validation."""
-    if path.suffix.lower() == ".dss":
-        return read_opendss(path, findings)
-    reader = _READERS.get(path.suffix.lower())
-    if reader is None:
-        raise InputError(f"{path}: a scenario must be a .yaml, .yml or .json file.")
-    document = reader(read_text(path, findings), findings)
-    _read_curve_files(document, path.parent, findings)
-    _read_road_file(document, path.parent, findings)
-    return on_its_base(document, lambda name: read_document(path.parent / name, findings), findings)
+def read_document(path: Path, findings: Findings, callers: tuple[str, ...] = ()) -> Any:
+    """The data of a file or a folder, with those of the files that it names, before any validation.
+
+    `callers` are the files that led here, each by naming the next.
+    """
+    check_within(path)
+    if (real := os.path.realpath(path)) in callers:
+        raise InputError(f"{path}: includes itself, directly or through another file.")
+    if len(callers) >= DEEPEST:
+        raise InputError(f"{path}: files include each other more than {DEEPEST} levels deep.")
+    callers, suffix = (*callers, real), path.suffix.lower()
+    curves: dict[str, CurveFile] = {}
+    if os.path.isdir(path):
+        return _read_folder(path, findings, callers)
+    if suffix == ".zip":
+        if sum(caller.lower().endswith(".zip") for caller in callers) > 2:
+            raise InputError(f"{path}: zips are nested more than 2 deep.")
+        with unpacked(unzipped(read_bytes(path), str(path)), findings, str(path)) as folder:
+            return forget_folder(read_document(folder, findings, callers), folder, str(path))
+    if suffix == ".dss":
+        return read_opendss(path, findings, confinement())
+    if suffix in xlsx_file.SUFFIXES + xlsx_file.OTHER_SUFFIXES:
+        document: Any = read_workbook(path, findings, curves)
+    elif suffix in _READERS:
+        document = _READERS[suffix](read_text(path, findings), findings)
+    elif suffix == ".csv":
+        raise InputError(f"{path}: a CSV file holds one table. Give the folder with all of them, or a zip of it.")
+    else:
+        raise InputError(
+            f"{path}: a scenario must be a .yaml, .json, .xlsx, .dss, .pwf or .m file, a folder of CSV files, or a zip."
+        )
+    return _completed(document, path.parent, curves, findings, callers)
+
+
+def _read_folder(folder: Path, findings: Findings, callers: tuple[str, ...]) -> Any:
+    files = files_in(folder)
+    chosen = scenario_in(folder, files)
+    with noting_files() as read:
+        if isinstance(chosen, Path):
+            findings.file = str(chosen) if all(map(_holds_files, callers)) else findings.file
+            document = read_document(chosen, findings, callers)
+        else:
+            document = read_table_files(folder, chosen, findings)
+            document = _completed(document, chosen[0].parent, {}, findings, callers)
+    if isinstance(chosen, list) or chosen.suffix.lower() != ".dss":
+        unread = [path for path in files if could_matter(path) and Path(os.path.realpath(path)) not in read]
+        if names := [str(path.relative_to(folder)) for path in unread]:
+            findings.warn(f"these files are no part of the scenario, and were not read: {some_of(names, 20)}.")
+    return document
+
+
+def _holds_files(path: str) -> bool:
+    return os.path.isdir(path) or path.lower().endswith(".zip")
+
+
+def _completed(
+    document: Any, folder: Path, curves: dict[str, CurveFile], findings: Findings, callers: tuple[str, ...]
+) -> Any:
+    _read_curve_files(document, folder, curves, findings)
+    _read_road_file(document, folder, findings)
+    document = on_its_base(document, partial(_read_base, folder, findings, callers), findings)
+    for table, rows in document.items() if isinstance(document, dict) else ():
+        if isinstance(rows, list) and len(rows) > most_rows(table):
+            raise too_many_rows(findings.file, table)
+    return document
+
+
+def _read_base(folder: Path, findings: Findings, callers: tuple[str, ...], name: str) -> Any:
+    """A file beside the scenario, or else a bundled one. Its problems are told under its own name."""
+    path, own = _beside(folder, name), Findings(name)
+    if name in bundled() and not os.path.isfile(path):
+        with confined(bundled()[name].parent):
+            document = read_document(bundled()[name], own, callers)
+    elif not os.path.exists(path):
+        raise InputError(f"{findings.file}: its base '{name}' is neither a file beside it nor a bundled scenario.")
+    else:
+        own.file = str(path)
+        document = read_document(path, own, callers)
+    own.raise_errors()
+    findings.warnings += own.warnings
+    for part in document.values() if isinstance(document, dict) else ():
+        for row in part if isinstance(part, list) else [part]:
+            if isinstance(row, Placed):
+                row.file = row.file or own.file
+    return document
+
+
+def _beside(folder: Path, name: str) -> Path:
+    """Windows writes backslashes and minds no letter case, and macOS spells accents in its own way."""
+    check_within(path := folder / name.replace("\\", "/"))
+    if not os.path.exists(path):
+        with suppress(OSError):
+            alike = [other for other in path.parent.iterdir() if fold(other.name) == fold(path.name)]
+            return alike[0] if len(alike) == 1 else path
+    return path
 
 
 def origin_of(case: Case) -> str:
@@ -69,7 +165,7 @@ def _read_road_file(document: Any, folder: Path, findings: Findings) -> None:
     settings = document.get("road_map") if isinstance(document, dict) else None
     if not isinstance(settings, dict) or not settings.get("file"):
         return
-    path = folder / str(settings.pop("file")).replace("\\", "/")
+    path = _beside(folder, str(settings.pop("file")))
     junctions, roads, skipped = read_roads(path)
     for table, rows in (("junctions", junctions), ("roads", roads)):
         if isinstance(own := document.get(table) or [], list):
@@ -78,18 +174,29 @@ def _read_road_file(document: Any, folder: Path, findings: Findings) -> None:
         findings.warn(f"{skipped:,} features of {path.name} are not roads for vehicles, and were left out.", "road_map")
 
 
-def _read_curve_files(document: Any, folder: Path, findings: Findings) -> None:
+def _read_curve_files(document: Any, folder: Path, opened: dict[str, CurveFile], findings: Findings) -> None:
     """Puts each file's values into its curve, so that a stored scenario stands alone."""
     curves = document.get("curves") if isinstance(document, dict) else None
-    for curve in curves if isinstance(curves, list) else ():
-        if not isinstance(curve, dict) or not curve.get("file"):
-            continue
-        name, file, column = str(curve.get("id")), str(curve.pop("file")), curve.pop("column", None)
+    rows = [curve for curve in curves if isinstance(curve, dict)] if isinstance(curves, list) else []
+    from_files = [curve for curve in rows if curve.get("file")]
+    if len(from_files) * YEAR_HOURS > MOST_VALUES:
+        raise too_many_values(findings.file)
+    for curve in from_files:
+        name, file, column = str(curve.get("id")), str(curve.pop("file", "")), curve.pop("column", None)
         findings.place("curves", name, curve)
         try:
             if curve.get("hourly"):
                 raise InputError("give either hourly or a file, not both.")
-            curve["hourly"] = read_curve(folder / file.replace("\\", "/"), str(column) if column else None, name)
+            if file not in opened:
+                opened[file] = open_curves(_beside(folder, file))
+            warn = partial(findings.warn, table="curves", row=name, field="file")
+            curve["hourly"] = opened[file].values(str(column) if column else None, name, warn)
+            if len(curve["hourly"]) > YEAR_LENGTHS[-1]:
+                raise InputError(f"{file}: has {len(curve['hourly']):,} values and no dates. A year has 8,760 hours.")
         except InputError as error:
             findings.error(str(error), "curves", name, "file")
             curve["hourly"] = [1] * 24  # Stands in while the other problems are gathered.
+    if any(isinstance(curve.get("hourly"), list) and len(curve["hourly"]) == YEAR_HOURS for curve in rows):
+        for curve in (curve for curve in from_files if len(curve["hourly"]) == YEAR_LENGTHS[-1]):
+            del curve["hourly"][LEAP_DAY]
+            findings.warn("29 February was left out, since another curve has 365 days.", "curves", str(curve.get("id")))

@@ -30,6 +30,11 @@ class Column:
     def numeric(self) -> bool:
         return self.kind in ("number", "whole")
 
+    @property
+    def single(self) -> "Column":
+        """One item of its list."""
+        return replace(self, many=False)
+
 
 def table_names() -> list[str]:
     return ["types", *TABLES]

@@ -1,59 +1,174 @@
-"""Reads one column of hourly values from a CSV file."""
+"""Reads one column of a CSV file or a sheet as hourly values."""
 
 import csv
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 
+from sim.formats import limits
+from sim.formats.curve_times import LENGTHS, Irregular, hourly_values
+from sim.formats.sheets import xlsx_file
+from sim.formats.sheets.cells import Exact, Line, Sheet, fold, letter, trimmed
+from sim.formats.sheets.dates import Spelled, spell, time_of_day
+from sim.formats.sheets.decimals import Doubt
 from sim.formats.text import read_text
+from sim.model.calendar import YEAR_LENGTHS
 from sim.model.problems import InputError, some_of, suggestion
-
-Line = tuple[int, list[str]]
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u202f](?=\d{3}(\D|$))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_DATE_HEADING = re.compile("dat[ae]|dia|day|time|instante|hor[aá]|epoch|unix")
+_HOUR_HEADINGS = ("hour", "hora", "h", "hr", "time", "horario", "he", "hourending")
+_A_MONDAY = datetime(1900, 1, 1)
 
 
 def read_curve(path: Path, column: str | None, curve: str) -> list[float]:
-    """Without a column's name, it takes the only column, or the one named as the curve."""
-    lines, delimiter = _lines(path)
-    first = next((n for n, (_, cells) in enumerate(lines) if _is_data(cells)), None)
-    if first is None:
-        raise InputError(f"{path}: holds no numbers.")
-    named = (n for n in reversed(range(first)) if _fold(column or curve) in map(_fold, lines[n][1]))
-    top = next(named, first - 1)
-    # Between the header and the first number, a row without digits holds units. Any other is data gone wrong.
-    data = [line for line in lines[top + 1 : first] if re.search(r"\d", "".join(line[1]))] + lines[first:]
-    header = lines[top][1] if first else []
-    filled = sorted({position for _, cells in data for position, cell in enumerate(cells) if cell})
-    names = {_fold(name): position for position, name in enumerate(header) if name}
-    if column is None and len(filled) == 1:
-        position = filled[0]
-    elif (wanted := _fold(column or curve)) in names:
-        position = names[wanted]
-        if [_fold(name) for name in header].count(wanted) > 1:
-            raise InputError(f"{path}: several columns are named '{column or curve}'.")
-    elif column is None:
-        raise InputError(f"{path}: has several columns. Give it a header row, and name one in the curve's column.")
-    else:
-        found = some_of([name for name in header if name]) or "no header row"
-        raise InputError(f"{path}: has no column '{column}'; it has {found}.{suggestion(column, header)}")
-    for line, cells in data:
-        if header and any(cells[len(header) :]):
-            raise InputError(f"{path}, line {line}: has more cells than the header.")
-    return _numbers(path, [(line, cells[position] if position < len(cells) else "") for line, cells in data], delimiter)
+    return open_curves(path).values(column, curve, lambda note: None)
 
 
-def _fold(name: str) -> str:
+def open_curves(path: Path) -> "CurveFile":
+    if path.suffix.lower() not in xlsx_file.SUFFIXES + xlsx_file.OTHER_SUFFIXES:
+        lines, delimiter = _lines(path)
+        return CurveFile(Sheet(path.stem, str(path), lines, delimiter))
+    sheets = [sheet for sheet in xlsx_file.read_xlsx(path) if any(_is_data(cells) for _, cells in sheet.rows)]
+    if len(sheets) != 1:
+        raise InputError(f"{path}: must have one sheet with numbers, but has {len(sheets)}.")
+    return CurveFile(sheets[0])
+
+
+class CurveFile:
+    """A file that may hold several curves, beside a column of dates, one of times, or both."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet, self._place = sheet, sheet.place
+        first = next((n for n, (_, cells) in enumerate(sheet.rows) if _is_data(cells)), None)
+        if first is None:
+            raise InputError(f"{self._place}: holds no numbers.")
+        self._first = first
+        self._moments: dict[tuple[int, int | None, int | None], list[Spelled]] = {}
+
+    def values(self, column: str | None, curve: str, warn: Callable[[str], None]) -> list[float]:
+        """Without a column's name, it takes the only column of numbers, or the one named as the curve."""
+        lines, first, wanted = self._sheet.rows, self._first, fold(column or curve)
+        top = next((n for n in reversed(range(first)) if wanted in map(fold, lines[n][1])), first - 1)
+        # Between the header and the first number, a row without digits holds units. Any other is data gone wrong.
+        data = [line for line in lines[top + 1 : first] if re.search(r"\d", "".join(line[1]))] + lines[first:]
+        header = lines[top][1] if first else []
+        position = self._position(header, column, curve)
+        for line, cells in data:
+            if header and self._sheet.separator and any(cells[len(header) :]):
+                raise InputError(f"{self._place}, line {line}: has more cells than the header.")
+        date, time = self._clock_columns(header, position)
+        cells = [(line, _at(cells, position)) for line, cells in data]
+        given = [(line, cell) for line, cell in cells if cell or (date is None and time is None)]
+        numbers = _numbers(self._place, letter(position), given, self._sheet.separator)
+        if date is None and time is None:
+            return self._by_count(numbers, warn)
+        try:
+            if (key := (top, date, time)) not in self._moments:
+                self._moments[key] = _spelled(data, date, time)
+            rest = iter(numbers)
+            hourly, notes = hourly_values(self._moments[key], [next(rest) if cell else None for _, cell in cells])
+        except Irregular as error:
+            line = data[error.reading][0]
+            cause = f"{self._place}, line {line}, cell {letter((time or 0) if date is None else date)}{line}: {error}"
+            if len(cells) != len(numbers) or len(numbers) not in LENGTHS:
+                raise InputError(cause) from None
+            warn(f"{cause} The values were taken as hours in the order of their rows.")
+            return numbers
+        for note in notes:
+            warn(f"{self._place}: {note}")
+        return hourly
+
+    @cached_property
+    def _filled(self) -> list[int]:
+        return sorted({n for _, cells in self._sheet.rows[self._first :] for n, cell in enumerate(cells) if cell})
+
+    def _position(self, header: list[str], column: str | None, curve: str) -> int:
+        if column is None and len(self._filled) == 1:
+            return self._filled[0]
+        for same in (_loosely, fold):
+            if len(named := [n for n, name in enumerate(header) if name and same(name) == same(column or curve)]) > 1:
+                raise InputError(f"{self._place}: several columns are named '{column or curve}'.")
+            if named:
+                return named[0]
+        if column is not None:
+            found = some_of([name for name in header if name]) or "no header row"
+            raise InputError(f"{self._place}: has no column '{column}'; it has {found}.{suggestion(column, header)}")
+        clock = self._clock_columns(header, None)
+        if len(others := [position for position in self._filled if position not in clock]) != 1:
+            raise InputError(
+                f"{self._place}: has several columns. Give it a header row, and name one in the curve's column."
+            )
+        return others[0]
+
+    def _clock_columns(self, header: list[str], values: int | None) -> tuple[int | None, int | None]:
+        """A column of plain numbers counts only where its heading says so."""
+        date = time = None
+        sample = self._sheet.rows[self._first : self._first + 3]
+        for position in (position for position in self._filled if position != values):
+            cells, heading = [_at(cells, position) for _, cells in sample], fold(_at(header, position))
+            worded = not any(_NUMBER.fullmatch(cell) for cell in cells)
+            with suppress(Doubt):
+                if date is None and (worded or _DATE_HEADING.search(heading)) and all(map(spell, cells)):
+                    date = position
+                    continue
+            with suppress(Doubt):
+                if time is None and (worded or (date is not None and heading in _HOUR_HEADINGS)):
+                    time = position if [time_of_day(cell) for cell in cells] else None
+        return date, time
+
+    def _by_count(self, numbers: list[float], warn: Callable[[str], None]) -> list[float]:
+        each = next((n for n in (2, 4, 6, 12) if len(numbers) / n in YEAR_LENGTHS), None)
+        if each is None:
+            return numbers
+        warn(f"{self._place}: its {len(numbers):,} values were taken as a year in steps of {60 // each} minutes.")
+        return [sum(numbers[start : start + each]) / each for start in range(0, len(numbers), each)]
+
+
+def _spelled(data: list[Line], date: int | None, time: int | None) -> list[Spelled]:
+    """Times without dates run on from a Monday."""
+    moments: list[Spelled] = []
+    day, before = Spelled(_A_MONDAY, _A_MONDAY), None
+    for reading, (_, cells) in enumerate(data):
+        try:
+            if date is not None and (time is None or _at(cells, date)):
+                day = spell(_at(cells, date))
+            clock = None if time is None else time_of_day(_at(cells, time))
+        except Doubt as doubt:
+            raise Irregular(str(doubt), reading) from None
+        if date is None and clock is not None and before is not None and before - clock > timedelta(hours=12):
+            day = Spelled(*(moment and moment + timedelta(days=1) for moment in day))
+        moments.append(day if clock is None else Spelled(*(m and m.replace(hour=0, minute=0) + clock for m in day)))
+        before = clock
+    return moments
+
+
+def _at(cells: list[str], position: int) -> str:
+    return cells[position] if position < len(cells) else ""
+
+
+def _loosely(name: str) -> str:
     return re.sub(r"[\s_]+", "", name).casefold()
 
 
 def _is_data(cells: list[str]) -> bool:
-    return any(_NUMBER.fullmatch(cell) for cell in cells)
+    return any(_NUMBER.fullmatch(cell.rstrip("% ")) for cell in cells)
 
 
 def _lines(path: Path) -> tuple[list[Line], str]:
-    rows = [(line, row) for line, row in enumerate(read_text(path).split("\n"), 1) if not re.match("sep=|#", row)]
+    text = read_text(path)
+    if text.count("\n") > 2 * limits.MOST_ROWS:
+        raise limits.too_many_rows(path)
+    if max(map(text.count, "\t;|,")) > limits.MOST_VALUES:
+        raise limits.too_many_values(path)
+    rows = [
+        (line, row) for line, row in enumerate(text.split("\n"), 1) if not re.match("sep=|#(?![A-Z/0]+[!?]?$)", row)
+    ]
     rows = [(line, row) for line, row in rows if row.strip(' \t;,"')]
     sample = [row for _, row in rows if re.search(r"(^|[\t;|,]) *\"?[-.,]?\d", row)][-20:]
     delimiter = next((mark for mark in "\t;|" if sample and all(mark in row for row in sample)), ",")
@@ -67,29 +182,37 @@ def _lines(path: Path) -> tuple[list[Line], str]:
         cells = [(line, next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))) for line, row in rows]
     except csv.Error as error:
         raise InputError(f"{path}: is not valid CSV: {error}.") from None
-    return [(line, [_SPACED_THOUSANDS.sub("", cell.strip()) for cell in row]) for line, row in cells], delimiter
+    return [(line, [_SPACED_THOUSANDS.sub("", trimmed(cell)) for cell in row]) for line, row in cells], delimiter
 
 
-def _numbers(path: Path, cells: list[tuple[int, str]], delimiter: str) -> list[float]:
+def _numbers(path: str, column: str, cells: list[tuple[int, str]], delimiter: str) -> list[float]:
+    def place(line: int) -> str:
+        return f"{path}, cell {column}{line}, line {line}"
+
+    if all(cell.endswith("%") for _, cell in cells):
+        cells = [(line, cell.rstrip("% ")) for line, cell in cells]  # Only a curve's shape counts.
     for line, cell in cells:
         if not _NUMBER.fullmatch(cell):
-            raise InputError(f"{path}, line {line}: {f'{cell!r} is not a number' if cell else 'the value is missing'}.")
-    decimal = _decimal_mark(path, cells, delimiter)
+            raise InputError(f"{place(line)}: {f'{cell[:40]!r} is not a number' if cell else 'the value is missing'}.")
+    decimal = _decimal_mark(place, [(line, cell) for line, cell in cells if not isinstance(cell, Exact)], delimiter)
     grouping = "," if decimal == "." else "."
     values = []
     for line, cell in cells:
+        if isinstance(cell, Exact):
+            values.append(float(cell))
+            continue
         whole, _, fraction = cell.partition(decimal)
         if (
             grouping in fraction
             or decimal in fraction
             or (grouping in whole and not _GROUPED[grouping].fullmatch(whole))
         ):
-            raise InputError(f"{path}, line {line}: '{cell}' does not fit the decimal '{decimal}' of the other values.")
+            raise InputError(f"{place(line)}: '{cell}' does not fit the decimal '{decimal}' of the other values.")
         values.append(float(cell.replace(grouping, "").replace(decimal, ".")))
     return values
 
 
-def _decimal_mark(path: Path, cells: list[tuple[int, str]], delimiter: str) -> str:
+def _decimal_mark(place: Callable[[int], str], cells: list[tuple[int, str]], delimiter: str) -> str:
     """The mark that some value proves to be decimal. `1.234` proves nothing."""
     marked = [(line, cell) for line, cell in cells if "." in cell or "," in cell]
     for _, cell in marked:
@@ -99,6 +222,4 @@ def _decimal_mark(path: Path, cells: list[tuple[int, str]], delimiter: str) -> s
     if not marked or (delimiter == "," and "," not in marked[0][1]):
         return "."
     line, cell = marked[0]
-    raise InputError(
-        f"{path}, line {line}: the mark in '{cell}' may be decimal or for thousands. Write more or no decimals."
-    )
+    raise InputError(f"{place(line)}: the mark in '{cell}' may be decimal or for thousands. Write more or no decimals.")

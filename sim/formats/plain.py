@@ -38,7 +38,9 @@ def _record(raw: Mapping[str, Any], columns: Mapping[str, Column], prefix: str =
 
 def _value(value: Any, column: Column | None) -> Any:
     if column and column.many and isinstance(value, str):
-        value = value.replace(";", " ").split() if column.numeric else [v.strip() for v in value.split(";") if v.strip()]
+        value = (
+            value.replace(";", " ").split() if column.numeric else [v.strip() for v in value.split(";") if v.strip()]
+        )
     return _item(value, column)
 
 

@@ -10,9 +10,10 @@ from pathlib import Path
 from sim.formats.limits import LARGEST_BYTES, too_large
 from sim.model.problems import Findings, InputError
 
-__all__ = ["LARGEST_BYTES", "check_within", "confined", "confinement", "read_bytes", "read_text"]
+__all__ = ["LARGEST_BYTES", "check_within", "confined", "confinement", "noting_files", "read_bytes", "read_text"]
 
 _WITHIN: ContextVar[Path | None] = ContextVar("within", default=None)
+_SEEN: ContextVar[set[Path] | None] = ContextVar("seen", default=None)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -32,6 +33,19 @@ def confined(folder: Path) -> Iterator[None]:
         _WITHIN.reset(token)
 
 
+@contextmanager
+def noting_files() -> Iterator[set[Path]]:
+    """Gathers the real paths of the files that are read meanwhile."""
+    outer, seen = _SEEN.get(), set[Path]()
+    token = _SEEN.set(seen)
+    try:
+        yield seen
+    finally:
+        _SEEN.reset(token)
+        if outer is not None:
+            outer |= seen
+
+
 def confinement() -> Path | None:
     return _WITHIN.get()
 
@@ -48,6 +62,8 @@ def check_within(path: Path) -> None:
 
 def read_bytes(path: Path) -> bytes:
     check_within(path)
+    if (seen := _SEEN.get()) is not None:
+        seen.add(Path(os.path.realpath(path)))
     try:
         if path.stat().st_size > LARGEST_BYTES:
             raise too_large(path)

@@ -3,11 +3,12 @@
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
@@ -34,10 +35,15 @@ def new_sheet(book: Workbook, title: str, columns: Sequence[str]) -> Any:
     return sheet
 
 
-def fill(sheet: Any, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def fill(
+    sheet: Any, columns: Sequence[str], rows: Iterable[Sequence[object]], notes: Mapping[str, str] | None = None
+) -> None:
+    """`notes` appear when the pointer rests on a heading."""
     header = [_cell(sheet, column) for column in columns]
     for cell in filter(None, header):
         cell.font, cell.fill = Font(bold=True), PatternFill("solid", start_color="DDE6F0")
+        if note := (notes or {}).get(cell.value):
+            cell.comment = Comment(note, "gridclock", height=130, width=320)
     try:
         sheet.append(header)
         for number, row in enumerate(rows, 2):

@@ -93,7 +93,9 @@ def _raw_rows(document: Mapping[str, Any], table: str, findings: Findings) -> li
         findings.place(table, label, raw)
         if label in rows:
             first = getattr(rows[label], "line", None)
-            findings.error(f"the id is repeated{f'; it first stands on line {first}' if first else ''}.", table, label)
+            findings.error(
+                f"the id is repeated{f'; it first stands on line {first}' if first else ''}.", table, label, "id"
+            )
         else:
             rows[label] = raw
     for label, raw in rows.items():

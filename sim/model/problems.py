@@ -76,13 +76,21 @@ class Findings:
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
         self._places: dict[tuple[str, str], Placed] = {}
+        self._unreadable: set[tuple[str, str, str]] = set()
 
     def place(self, table: str, row: str, raw: object) -> None:
         if isinstance(raw, Placed):
             self._places[table, row] = raw
 
     def error(self, message: str, table: str = "", row: str = "", field: str = "") -> None:
-        self.errors.append(self._problem(message, table, row, field))
+        if (table, row, field) not in self._unreadable:
+            self.errors.append(self._problem(message, table, row, field))
+
+    def unreadable(self, message: str, raw: Placed, table: str, row: str, field: str) -> None:
+        """A reader's error in one cell, of which validation then says no more."""
+        self.place(table, row, raw)
+        self.error(message, table, row, field)
+        self._unreadable.add((table, row, field))
 
     def warn(self, message: str, table: str = "", row: str = "", field: str = "") -> None:
         self.warnings.append(self._problem(message, table, row, field))

@@ -11,7 +11,7 @@ from sim.formats.csv_table import as_meant
 from sim.formats.limits import LARGEST_BYTES, MOST_ROWS, MOST_VALUES, too_many_rows, too_many_values
 from sim.formats.sheets.cells import Line, Sheet, Unusable, trimmed
 from sim.formats.text import read_text
-from sim.model.problems import Findings, InputError, Problem, refusal
+from sim.model.problems import Findings, Problem, refusal
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 TITLE_ROWS = 50

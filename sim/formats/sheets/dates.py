@@ -18,13 +18,17 @@ _MONTH_NAMES = (
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
 )
 _MONTHS = {
-    name[:length]: month for names in _MONTH_NAMES for month, name in enumerate(names.split(), 1) for length in (3, 4, 9)
+    name[:length]: month
+    for names in _MONTH_NAMES
+    for month, name in enumerate(names.split(), 1)
+    for length in (3, 4, 9)
 }
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|seg|ter|qua|qui|sex|sab|dom)[a-z-]*\.?,? *")
 _TIME = re.compile(
     r"(?:^|(?<=\d)t|[ ,_]+(?:as |at |- )?)(?P<hour>\d{1,2})"
     r"(?:[:h](?P<minute>\d\d)(?:min|(?::|m|min)(?P<second>\d\d(?:[.,]\d+)?)s?)?h?|h|(?= ?[ap]\.?m))"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>z|brs?t|utc|gmt)?(?: ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>z|brs?t|utc|gmt)?"
+    r"(?: ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d\d)(\d\d)(\d\d)?(z|[+-]\d{4})?)?")
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "brt": -3, "brst": -2}
@@ -133,7 +137,11 @@ def _spell(cell: str) -> Spelled | None:
     if isinstance(cell, Timed):
         hours, minutes, seconds = map(int, cell.split(":"))
         cell = repr((hours + minutes / 60 + seconds / 3600) / 24)
-    text = cell.lower() if cell.isascii() else unicodedata.normalize("NFKD", cell).encode("ascii", "ignore").decode().lower()
+    text = (
+        cell.lower()
+        if cell.isascii()
+        else unicodedata.normalize("NFKD", cell).encode("ascii", "ignore").decode().lower()
+    )
     text = " ".join(text.split())
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hour, minute, second, offset = compact.groups("")
@@ -161,7 +169,11 @@ def _counted(number: float) -> Spelled | None:
 
 
 def _clock(found: re.Match[str]) -> timedelta:
-    hour, minute, second = int(found["hour"]), int(found["minute"] or 0), float((found["second"] or "0").replace(",", "."))
+    hour, minute, second = (
+        int(found["hour"]),
+        int(found["minute"] or 0),
+        float((found["second"] or "0").replace(",", ".")),
+    )
     if found["half"]:
         if hour > 12:
             raise ValueError(hour)

@@ -77,9 +77,12 @@ def number(cell: str, decimals: Decimals, *, whole: bool = False, share: bool = 
 class Table:
     """Rows count from 0 below the header. A cell that cannot be read is reported to `findings`, and reads as blank."""
 
-    def __init__(self, sheet: Sheet, column_of: Callable[[str], str | None], findings: Findings) -> None:
+    def __init__(
+        self, sheet: Sheet, column_of: Callable[[str], str | None], findings: Findings, top: int | None = None
+    ) -> None:
+        """`top` is the header's index among the sheet's rows, where it is known."""
         self.sheet, self.findings = sheet, findings
-        top, _ = find_header(sheet, column_of)
+        top = find_header(sheet, column_of)[0] if top is None else top
         self.header_line, self.header = sheet.rows[top]
         self.positions: dict[str, int] = {}
         self.others: dict[int, str] = {}

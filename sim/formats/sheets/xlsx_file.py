@@ -7,7 +7,8 @@ and bounds nothing while it reads.
 import posixpath
 import re
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
@@ -29,14 +30,25 @@ _ESCAPE = re.compile("_x((?![dD][89a-fA-F])[0-9a-fA-F]{4})_")
 Attributes = dict[str, str]
 
 
+def sheet_names(path: Path) -> list[str]:
+    with _opened(path) as book:
+        return [found["name"] for tag, found in book.contents if tag == "sheet"]
+
+
 def read_xlsx(path: Path, most_rows: Callable[[str], int] = lambda sheet: limits.MOST_ROWS) -> list[Sheet]:
     """Hidden sheets, rows and columns are read like the others."""
+    with _opened(path) as book:
+        return book.sheets(most_rows)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator["_Workbook"]:
     data = read_bytes(path)
     if path.suffix.lower() in OTHER_SUFFIXES or data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this kind of workbook cannot be read. Save it as .xlsx, without a password.")
     with opened_zip(data, str(path), limits.LARGEST_WORKBOOK_BYTES) as archive:
         try:
-            return _Workbook(archive, str(path)).sheets(most_rows)
+            yield _Workbook(archive, str(path))
         except (expat.ExpatError, LookupError) as error:
             raise InputError(f"{path}: is damaged, or is not what its extension says: {error}.") from None
 
@@ -49,10 +61,11 @@ class _Workbook:
         self.strings: list[str] = []
         self.formats: dict[str, str] = {}
         self.epoch = datetime(1899, 12, 30)
+        main = dict(self._relations("").values())["officeDocument"]
+        self._related, self.contents = self._relations(main), self._listed(main)
 
     def sheets(self, most_rows: Callable[[str], int]) -> list[Sheet]:
-        main = {kind: part for kind, part in self._relations("").values()}["officeDocument"]
-        related, contents = self._relations(main), self._listed(main)
+        related, contents = self._related, self.contents
         if any(tag == "workbookPr" and found.get("date1904") in ("1", "true") for tag, found in contents):
             self.epoch = datetime(1904, 1, 1)
         parts = dict(related.values())

@@ -89,7 +89,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}]\
     [
         (FEEDER + "    customers: 6\n", "a.yaml", "line 11: 'customers' is given twice"),
         (FEEDER.replace("1e1", "2,5"), "a.yaml", "line 5.*point, not a comma"),
-        (FEEDER.replace("0.3", "0,3"), "a.yaml", "line 7.*point, not a comma"),
+        (FEEDER.replace("0.3", "0,3"), "a.yaml", "line 10.*point, not a comma"),
         (FEEDER.replace("    node", "\tnode"), "a.yaml", "line 8.*spaces, not tabs"),
         (FEEDER + "---\nname: other\n", "a.yaml", "second document"),
         (FEEDER.replace("1e1", ".nan"), "a.yaml", "must be a number"),

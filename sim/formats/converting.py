@@ -1,0 +1,81 @@
+"""Writes a scenario that was read in one format as a file or a folder in another."""
+
+import os
+from collections.abc import Collection, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from sim.formats.cases import Case, open_case
+from sim.formats.columns import table_names
+from sim.formats.output import replacing
+from sim.formats.sheets import csv_file, xlsx_file
+from sim.formats.sheets.guide import EXAMPLE
+from sim.formats.sheets.headings import table_named
+from sim.formats.text import noting_files
+from sim.formats.writing import check_format, csv_files, scenario_bytes, template_bytes, template_files
+from sim.model.problems import Findings, InputError, some_of
+
+TEMPLATE = "template"
+
+
+def convert(source: Case, target: Case) -> dict[str, Any]:
+    """Only a valid scenario is written, and it stands alone: the files that it named are taken in."""
+    path, findings = Path(target), Findings(str(target))
+    if not str(target):
+        raise InputError("the target's name is empty.")
+    as_folder = not path.suffix or os.path.isdir(path) or str(target).endswith(("/", os.sep))
+    if not as_folder:
+        check_format(path.suffix, str(target))
+    blank = source == TEMPLATE and not os.path.isfile(source)
+    with noting_files() as read:
+        system = None if blank else open_case(source)
+    document = system.document if system else EXAMPLE
+    if as_folder:
+        files = {path / name: data for name, data in (template_files() if blank else csv_files(document)).items()}
+        _check_folder(path, files)
+    else:
+        files = {path: template_bytes(path.suffix) if blank else scenario_bytes(document, path.suffix, findings)}
+    if blank and (existing := next((file for file in files if os.path.isfile(file)), None)):
+        raise InputError(f"{existing}: exists already, and the template would overwrite what was filled in.")
+    _write(files, read, path if as_folder else None)
+    return {
+        "name": document["name"],
+        "output": str(target),
+        "format": "csv" if as_folder else path.suffix.lower().replace("yml", "yaml")[1:],
+        "tables": {table: len(document[table]) for table in table_names() if document.get(table)},
+        "warnings": [*(system.warnings if system else ()), *map(str, findings.warnings)],
+    }
+
+
+def _check_folder(folder: Path, files: Collection[Path]) -> None:
+    """A table left from before would become part of the new scenario."""
+    try:
+        present = list(folder.iterdir()) if os.path.exists(folder) else []
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written as a folder: {error.strerror}.") from None
+    tables = [path for path in present if path.suffix.lower() in csv_file.SUFFIXES + xlsx_file.SUFFIXES]
+    if left := sorted(p.name for p in tables if table_named(p.stem) not in (None, "guide") and p not in files):
+        raise InputError(
+            f"{folder}: holds {some_of(left)}, which would be read as part of this scenario. "
+            "Remove them, or choose another folder."
+        )
+
+
+def _write(files: Mapping[Path, bytes], sources: Collection[Path], folder: Path | None) -> None:
+    """No file is replaced until all have been written."""
+    for path in files:
+        if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in sources):
+            raise InputError(f"{path}: the output would overwrite its own source.")
+        if os.path.isdir(path):
+            raise InputError(f"{path}: cannot be written: it is a folder.")
+    try:
+        if folder:
+            folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}.") from None
+    with ExitStack() as drafts:
+        for path, data in files.items():
+            file = drafts.enter_context(replacing(path, never=Path()))
+            file.buffer.write(data)
+            file.flush()

@@ -1,0 +1,60 @@
+"""Turns a cell into the value that a YAML file would give its field."""
+
+import json
+import re
+from typing import Any
+
+from sim.formats.columns import Column
+from sim.formats.sheets.cells import Dated, Exact, Percentage, Unusable
+from sim.formats.sheets.decimals import Decimals, Doubt
+from sim.formats.sheets.headings import choice_named
+from sim.formats.sheets.table import number, truth
+
+_DASHES = ("-", "–", "—")
+_SHARES = re.compile("fraction|probability|share|factor|_rate$|efficiency|_pu$|^(hourly|daily|weekly|monthly)$")
+
+
+def value_of(cell: str, column: Column, decimals: Decimals) -> Any:
+    """None for a dash where no text belongs. Raises `Doubt` for what cannot be read."""
+    if isinstance(cell, Unusable):
+        raise Doubt(cell.cause)
+    if cell in _DASHES and column.kind != "text":
+        return None
+    if column.many:
+        return [_item(item, column, decimals) for item in items_of(cell, column)]
+    return _item(cell, column, decimals)
+
+
+def items_of(cell: str, column: Column) -> list[Any]:
+    """A list stands in one cell between semicolons, as JSON, or for numbers between spaces or commas too."""
+    if not column.many or isinstance(cell, Exact | Dated):
+        return [cell]
+    if cell.startswith("[") and cell.endswith("]"):
+        if cell.count("[") < 10_000 or '"' in cell:
+            try:
+                items = json.loads(cell, parse_float=Exact, parse_int=Exact, parse_constant=str)
+                if all(isinstance(item, str) and item.encode() for item in items):
+                    return list(items)
+            except (ValueError, RecursionError):
+                pass
+        if not column.numeric:
+            return [item.strip(" '\"") for item in re.split("[;,]", cell[1:-1])]
+        cell = cell[1:-1].strip()
+    if not column.numeric:
+        return [item.strip() for item in re.split("[;\n]", cell) if item.strip()]
+    items = re.split(r",?\s+|[;|]", cell.rstrip(";,"))
+    if len(items) == 1 and cell.count(",") > 1:
+        return [Exact(item) if re.fullmatch(r"-?[0-9]+\.?[0-9]*", item) else item for item in cell.split(",")]
+    return [item for item in items if item]
+
+
+def _item(cell: str, column: Column, decimals: Decimals) -> str:
+    if column.numeric:
+        if column.name.endswith(("percent", "_pct")):
+            return f"{float(cell) * 100:.15g}" if isinstance(cell, Percentage) else decimals.read(cell.rstrip("% "))
+        share = cell.endswith("%") and bool(_SHARES.search(column.name))
+        hours = column.name.endswith(("hours", "hour"))
+        return number(cell, decimals, whole=column.kind == "whole", share=share, hours=hours)
+    if column.kind == "truth":
+        return "true" if truth(cell) else "false"
+    return (choice_named(cell, column) if column.choices else None) or str(cell)
