@@ -47,34 +47,37 @@ class FlowDiagram(Diagram):
         traces = [
             *(self._loaded(state["branches"]) if state["converged"] else self._wires()),
             generators,
-            *self._rings(_("Voltage limit passed"), at_nodes, FAULT, 15),
-            *self._rings(_("Generator limit passed"), at_units, SWITCHED, 22),
+            *self._rings(_("Voltage violation"), at_nodes, FAULT, 15),
+            *self._rings(_("Generator violation"), at_units, SWITCHED, 22),
             *self._rings(_("Largest mismatch"), lacking, FAULT, 15),
             *self._nodes(state["nodes"] if state["converged"] else {}, voltages),
-            *self._outages(lost, _("Out"), INK, "x"),
+            *self._outages(lost, _("Out"), INK, "x")[1:],
         ]
         named = [("branches", own["id"]) for own in passed if own["kind"] == "flow"]
         nodes = [("nodes", node.id) for node in scenario.nodes[:_MOST_NODES_NUMBERED]]
         drawn = self._figure(traces)
         keys = dict.fromkeys((*sorted(lost), *sorted(at_nodes | at_units | lacking), *named, *nodes))
         labels = [[*self._place(key), literal(key[1]), len(key[1])] for key in keys]
-        return drawn.update_layout(meta={"labels": labels, "clearance": self._size / 2 + 3})
+        return drawn.update_layout(meta={"labels": labels, "clearance": self._size / 2 + 6})
 
     def _rings(self, name: str, keys: set[Key], colour: str, wider: float = 8) -> list[Any]:
         return [ring.update(marker_size=self._size + wider) for ring in super()._rings(name, keys, colour)]
 
     def _loaded(self, branches: Mapping[str, Any]) -> list[Any]:
         paths: list[list[Any]] = [[] for _step in _LOADINGS]
-        unrated, texts = [], []
+        unrated, idle, texts = [], [], []
         for name, own in branches.items():
             text = f"{literal(name)}<br>{figure(own['flow_mva'], digits=3)} MVA"
-            if (loading := own["loading_percent"]) is None:
+            if not own["flow_mva"]:
+                idle.append(self._at.branches[name])
+            elif (loading := own["loading_percent"]) is None:
                 unrated.append(self._at.branches[name])
             else:
                 paths[bisect_right(_LOADING_STEPS, loading)].append(self._at.branches[name])
                 text += "<br>" + _("{percent}% of its rating").format(percent=fixed(loading, 0))
             texts.append(text)
         return [
+            _lines(idle, "", color=MUTED, width=1, dash="dot"),
             _lines(unrated, _("No rating"), color=MUTED, width=1),
             *(
                 _lines(own, _(name), color=colour, width=width)

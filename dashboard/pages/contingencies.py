@@ -24,7 +24,7 @@ from sim.model.geography import midpoint
 from sim.model.problems import InputError
 from sim.model.scenario import Scenario
 from sim.results.indices import N_
-from sim.results.numbers import figure
+from sim.results.numbers import figure, fixed
 from sim.studies.contingencies import Row, Screening, contingencies, rank_value
 from sim.studies.remedies import with_remedies
 from store.owners import ACTIVE
@@ -73,7 +73,7 @@ def render(view: View) -> w.Part:
     result, status = _result(view.library, study, asked)
     return [
         dcc.Store("contingencies-asked", data=asked),
-        w.heading(scenario.name, _finding(result) if result else _("Which outage hurts most?")),
+        w.heading(scenario.name, _finding(result, asked["rank"]) if result else _("Which outage hurts most?")),
         form,
         status,
         _ranking(result, asked["rank"], view.query.get("outage")) if result else None,
@@ -143,8 +143,13 @@ def _result(library: Library, study: Study, asked: Asked) -> tuple[dict[str, Any
     return None, [w.problem(stored.message) if stored and stored.message else None, html.Div(start, className="form")]
 
 
-def _finding(result: dict[str, Any]) -> str:
-    rows = result["contingencies"]
+def _in_order(result: dict[str, Any], rank: str) -> list[Row]:
+    rows: list[Row] = result["contingencies"]
+    return rows if rank == "all" else sorted(rows, key=lambda row: -rank_value(row, rank))
+
+
+def _finding(result: dict[str, Any], rank: str) -> str:
+    rows = _in_order(result, rank)
     counts = {"harmful": sum(row["harmful"] for row in rows), "count": len(rows)}
     if before := [row["before"]["harmful"] for row in rows if row.get("before")]:
         sentence = _("With the remedies, {harmful:,} of {count:,} outages do harm. Without them, {before:,} do.")
@@ -166,8 +171,7 @@ def _outcome(row: Row) -> str:
 
 
 def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
-    rows = result["contingencies"]
-    rows = (rows if rank == "all" else sorted(rows, key=lambda row: -rank_value(row, rank)))[:_MOST_ROWS]
+    rows = _in_order(result, rank)[:_MOST_ROWS]
     timed, remedied = any(row["hours_per_year"] for row in rows), bool(result["remedies"])
     headings = [_("Outage"), _("Result")]
     for now, before in (
@@ -195,7 +199,14 @@ def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
         _("These are the worst {count:,}.").format(count=_MOST_ROWS) if len(result["contingencies"]) > len(rows) else ""
     )
     listed = [{key: row[key] for key in ("id", *LOSABLE) if row[key]} for row in rows]
-    ranking = w.card(_("Ranking"), table, w.note(" ".join(filter(None, (cut, key, advice)))))
+    base = _("With no outage, the severities are already {reactive} reactive, {voltage} voltage and {flow} flow.")
+    base = base.format(**{kind: fixed(value, 1) for kind, value in result["base"]["severity"].items()})
+    ranking = w.card(
+        _("Ranking"),
+        w.note(base) if result["base"]["violations"] else None,
+        table,
+        w.note(" ".join(filter(None, (cut, key, advice)))),
+    )
     detail = w.card(
         _("After the chosen outage"), w.graph("outage-diagram", height=440, diagram=True), html.Div(id="outage-detail")
     )

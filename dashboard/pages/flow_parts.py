@@ -69,8 +69,12 @@ def violations_table(violations: Sequence[Mapping[str, Any]]) -> w.Part:
         ]
         for own in violations
     ]
-    headings = [_("Quantity"), _("Where"), _("Value"), _("Limit"), _("Past emergency")]
-    return w.table("violations", headings, rows, widths={0: 1.9, 4: 1.2}) if rows else w.note(_("No limit is passed."))
+    headings = [_("Quantity"), _("Where"), _("Value"), _("Limit"), _("Beyond emergency")]
+    return (
+        w.table("violations", headings, rows, widths={0: 1.8, 1: 0.8, 2: 0.9, 3: 0.9, 4: 1.2})
+        if rows
+        else w.note(_("No limit is violated."))
+    )
 
 
 def mismatches_table(mismatches: Sequence[Mapping[str, Any]]) -> w.Part:

@@ -33,7 +33,7 @@ def render(view: View) -> w.Part:
     controls += [parts.option(_PAGE, "reactive", _("Reactive limits"), parts.REACTIVE_LIMITS, reactive)] * ac
     drawn = FlowDiagram(scenario, study.schematic).solved(result, voltages=ac)
     beside = (
-        w.card(_("Limits passed"), parts.violations_table(result["violations"]))
+        w.card(_("Violations"), parts.violations_table(result["violations"]))
         if result["converged"]
         else w.card(_("Where the mismatch is"), parts.mismatches_table(result["mismatches"]))
     )
@@ -52,9 +52,9 @@ def _finding(result: dict[str, Any]) -> str:
         return _("The power flow has no solution, so there are no voltages or flows to show.")
     amounts = {"load": figure(result["load_mw"], digits=4), "losses": figure(round(result["losses_mw"], 9), digits=3)}
     if count := len(result["violations"]):
-        sentence = _("At its peak of {load} MW the network loses {losses} MW. Limits passed: {count:,}.")
+        sentence = _("At its peak of {load} MW the network loses {losses} MW. Violations: {count:,}.")
         return sentence.format(count=count, **amounts)
-    return _("At its peak of {load} MW the network loses {losses} MW, and passes no limit.").format(**amounts)
+    return _("At its peak of {load} MW the network loses {losses} MW, and violates no limit.").format(**amounts)
 
 
 def _tables(scenario: Scenario, result: dict[str, Any]) -> list[w.Part]:

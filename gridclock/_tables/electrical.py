@@ -22,7 +22,7 @@ def _print_violations(title: str, violations: list[Result]) -> None:
         )
         for v in violations
     )
-    print_table(title, ("Limit", "Where", "Value", "Allowed", "Past emergency"), rows, (0, 1, 4))
+    print_table(title, ("Limit", "Where", "Value", "Allowed", "Beyond emergency"), rows, (0, 1, 4))
 
 
 def print_power_flow(result: Result) -> None:
@@ -65,7 +65,7 @@ def print_power_flow(result: Result) -> None:
     print_notes(result, "It assumes:")
     load, losses = fixed(result["load_mw"], places), fixed(result["losses_mw"], places)
     summary = f"{result['name']} converged: {load} MW of load, {losses} MW of losses."
-    say("", f"{summary} Limits passed: {len(result['violations']):,}.", style="bold")
+    say("", f"{summary} Violations: {len(result['violations']):,}.", style="bold")
 
 
 def _state(row: Result | None, kind: str) -> str:

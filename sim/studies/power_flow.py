@@ -171,7 +171,7 @@ def assumptions(system: System, network: ElectricalNetwork, limits: Limits, meth
         (method != "ac", "Voltages are 1 pu, and reactive power is left out."),
         (method == "ac" and active_only, f"{some_of(active_only)} draw no reactive power, since none is given."),
         (chosen, f"With no source in their island, these generators are references: {some_of(chosen)}."),
-        (method == "ac" and not limits.stated("voltage"), "No voltage limits are given, so none can be passed."),
+        (method == "ac" and not limits.stated("voltage"), "No voltage limits are given, so none can be violated."),
         (not limits.stated("flow"), "No ratings are given, so no branch can be overloaded."),
     )
     return [text for applies, text in said if applies]
