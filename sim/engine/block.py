@@ -40,14 +40,17 @@ class Played:
 class Engine:
     """It keeps what it has worked out from block to block. No result depends on that memory."""
 
-    def __init__(self, system: System, parking: Mapping[str, Point | None] | None = None) -> None:
+    def __init__(
+        self, system: System, parking: Mapping[str, Point | None] | None = None, arrivals: Arrivals | None = None
+    ) -> None:
         """`parking` places the mobile generators that have no depot."""
         depots = {row.id: system.positions.get(row.depot or "") for row in system.scenario.mobile_generators}
         self._parking = parking or depots
         self.system = system
         self.consequences = Consequences(system)
         self._reach = circuit_reach(system)
-        self._arrivals = Arrivals(system)
+        self._arrivals = arrivals or Arrivals(system)
+        self._storms = self._arrivals.storms
         driving = any(crew.depot for crew in system.scenario.crews)
         self._places = [system.position(c) if driving and c.repair_hours else None for c in system.components]
 
@@ -65,7 +68,7 @@ class Engine:
         year_hours = self.system.year_hours
         start, end = -margin_years * year_hours, (block_years + margin_years) * year_hours
         env, streams = simpy.Environment(start), Streams(seed, block)
-        storms = Storms(self.system.climate, streams, start, end, year_hours)
+        storms = self._storms(streams, start, end)
         parts = (env, self.consequences, Incidents(self.consequences, self._reach), streams)
         grid = Fleet(*parts, storms, self._parking) if self._parking else Grid(*parts)
         crews = Crews(grid, storms, self._places) if self.system.scenario.crews else None

@@ -25,7 +25,7 @@ class _Unused:
 
 def check_consistency(scenario: Scenario, findings: Findings, *, weather_given: bool, ageing_given: bool) -> None:
     unused = _Unused()
-    for table, row in scenario.failing_rows():
+    for table, row in (*scenario.failing_rows(), *(("generators", unit) for unit in scenario.generators)):
         _check_failures(scenario, table, row, findings, unused)
         unused.note(
             row.adverse_fraction and not weather_given, "adverse_fraction has no effect without weather", table, row.id
@@ -159,7 +159,9 @@ def _check_weather(scenario: Scenario, findings: Findings, weather_given: bool) 
         seasons.append(("weather", "", weather.monthly_factors))
         if weather.normal_hours < 1:
             findings.error("normal_hours must be at least 1.", "weather", "", "normal_hours")
-        if all(row.adverse_fraction is None for _, row in scenario.failing_rows()):
+        if all(
+            row.adverse_fraction is None for row in (*(row for _, row in scenario.failing_rows()), *scenario.generators)
+        ):
             findings.warn("no component has an adverse_fraction, so storms raise no failure rate.", "weather")
     for table, row, factors in seasons:
         if factors is not None and (len(factors) != 12 or not any(factors)):

@@ -29,7 +29,7 @@ class Demand:
     """Arrays with one entry per load, in the scenario's order."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.year_hours = next(filter(None, map(curve_year_hours, scenario.curves)), YEAR_HOURS)
+        self.year_hours = year_hours_of(scenario)
         self.shapes = np.array([np.ones(self.year_hours), *(_shape(c, self.year_hours) for c in scenario.curves)])
         """Hourly factors with a mean of 1. Row 0 is the flat load."""
         self._integrals = np.pad(np.cumsum(self.shapes, axis=1), ((0, 0), (1, 0)))
@@ -99,11 +99,20 @@ class Demand:
         return np.asarray(whole_hours + (within - hour) * self.shapes[curve, hour])
 
 
+def year_hours_of(scenario: Scenario) -> int:
+    return next(filter(None, map(curve_year_hours, scenario.curves)), YEAR_HOURS)
+
+
 def _shape(curve: Curve, year_hours: int) -> Floats:
+    factors = curve_factors(curve, year_hours)
+    return factors / (factors.mean() or 1)
+
+
+def curve_factors(curve: Curve, year_hours: int) -> Floats:
     shape = np.ones(year_hours)
     for factors, hours_each in ((curve.hourly, 1), (curve.daily, 24), (curve.weekly, 168)):
         if factors:
             shape *= np.resize(np.repeat(factors, hours_each), year_hours)
     if curve.monthly:
         shape *= np.repeat(curve.monthly, np.diff(month_edges(year_hours)).astype(int))
-    return shape / (shape.mean() or 1)
+    return shape

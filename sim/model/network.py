@@ -57,8 +57,11 @@ class Network:
         self.sources: dict[int, Source] = {}
         for source in scenario.sources:
             self._add_source(scenario, source)
-        for devices in places.values():
+        self.branch_gates: dict[str, list[Gate]] = {}
+        for (branch, _), devices in places.items():
+            first = len(self.gates)
             self._add_devices(scenario, devices, any(device.id in out_of_service for device in devices))
+            self.branch_gates.setdefault(branch, []).extend(self.gates[first:])
 
         self.closed: list[list[tuple[Gate, int]]] = [[] for _ in range(self.size)]
         """Each zone's normally closed gates, with the zone beyond. Those toward a source come first."""

@@ -45,7 +45,7 @@ def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> 
             for field in ("at", "toward"):
                 what = f"an end of branch '{host.id}', which joins '{both[0]}' and '{both[1]}'"
                 refer("devices", device.id, field, [getattr(device, field)], both, what)
-    for table in ("loads", "sectors"):
+    for table in ("loads", "sectors", "generators"):
         for row in getattr(scenario, table):
             refer(table, row.id, "curve", [row.curve], curves, "in curves")
     if sectors := ids("sectors"):
@@ -60,6 +60,8 @@ def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> 
         refer("roads", road.id, "to", [road.to_place], places, "a node or a junction")
     for name in sorted(nodes & ids("junctions")):
         findings.error("a node has this id too. Roads can use the node itself.", "junctions", name)
+    for transfer in scenario.transfers:
+        refer("transfers", transfer.id, "load", [transfer.load], loads, "in loads")
     for limit in scenario.limits:
         refer("limits", limit.id, "load", [limit.load], loads, "in loads")
 

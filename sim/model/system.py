@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sim.model.arrays import Ints
+from sim.model.bulk_supply import sheds_load, with_implied_equipment
 from sim.model.circuits import Circuits
 from sim.model.climate import Climate
 from sim.model.components import Component, equipment_by_id, fallible, list_components
@@ -14,6 +15,7 @@ from sim.model.demand import Demand
 from sim.model.feeders import load_feeders, supply_order
 from sim.model.geography import Point, midpoint, node_positions, nodes_of
 from sim.model.network import Network
+from sim.model.plants import Plant, PlantOutage, list_plant_outages, list_plants
 from sim.model.roads import Roads
 from sim.model.scenario import Scenario, natural_order
 from sim.model.tables import Limit
@@ -35,7 +37,25 @@ class System:
     def network(self) -> Network:
         devices = {row.id for table, row in fallible(self.scenario) if table == "devices"}
         devices.update(name for group in self.scenario.common_modes for name in group.components)
-        return Network(self.scenario, devices)
+        return Network(with_implied_equipment(self.scenario), devices)
+
+    @cached_property
+    def sheds_load(self) -> bool:
+        """Whether a connected load is cut when generators or branches cannot carry it."""
+        return sheds_load(self.scenario)
+
+    @cached_property
+    def plants(self) -> list[Plant]:
+        return list_plants(self.scenario, self.year_hours)
+
+    @cached_property
+    def plant_outages(self) -> list[PlantOutage]:
+        return list_plant_outages(self.scenario, self.components) if self.sheds_load else []
+
+    @cached_property
+    def causes(self) -> list[Component]:
+        """Everything that draws outages, by number: the network's components, then the generators'."""
+        return [*self.components, *dict.fromkeys(outage.component for outage in self.plant_outages)]
 
     @cached_property
     def components(self) -> list[Component]:

@@ -71,18 +71,20 @@ def _check_derived(system: System, findings: Findings) -> None:
         if not shape.any():
             findings.error("its factors multiply to zero at every hour.", "curves", curve.id)
 
-    if not system.components:
+    if not system.causes and not system.sheds_load:
         findings.warn("nothing has a failure rate, so every index is zero.")
     if demand.priced and demand.unpriced:
         findings.warn(f"{some_of(demand.unpriced)} have no damage cost, so their interruptions cost nothing.", "loads")
     used = {load.curve for load in scenario.loads} | {sector.curve for sector in scenario.sectors}
+    used |= {unit.curve for unit in scenario.generators}
     if idle := [curve.id for curve in scenario.curves if curve.id not in used]:
         findings.warn(f"no load or sector uses {some_of(idle)}.", "curves")
-    if scenario.ageing and not any(component.row.weibull_shape for component in system.components):
+    if scenario.ageing and not any(component.row.weibull_shape for component in system.causes):
         findings.warn("no component has a weibull_shape, so nothing ages.", "ageing")
     if bypassed := [name for name, (one, other) in network.sides.items() if one == other]:
         findings.warn(f"a path without devices bypasses {some_of(bypassed)}, so they isolate nothing.", "devices")
-    _check_capacities(system, findings)
+    if not system.sheds_load:
+        _check_capacities(system, findings)
     _check_maintenance(system, findings)
 
 

@@ -1,5 +1,6 @@
 """Sums a block's interruptions into yearly indices. An interruption belongs to the year in which it starts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,8 @@ from sim.results.occupancy import crew_series, fleet_series, substation_series
 from sim.results.risk import Limits, major_events
 
 BY_CAUSE = ("saifi", "saidi", "eens_mwh")
+Watch = Callable[[str, Ints, Ints, dict[str, Floats]], None]
+"""It is shown each level's cells: their entities, their years, and their values by index."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,8 @@ class Counted:
 
 
 class Tally:
-    def __init__(self, system: System, batch_years: int) -> None:
-        self._system, self._batch_years = system, batch_years
+    def __init__(self, system: System, batch_years: int, watch: Watch | None = None) -> None:
+        self._system, self._batch_years, self._watch = system, batch_years, watch
         everyone = np.zeros_like(system.feeder_of_load)
         self._weights = {key: group_weights(system, everyone, key) for key in GROUP_SUMS}
         self._feeder_weights = {key: group_weights(system, system.feeder_of_load, key) for key in GROUP_SUMS}
@@ -90,6 +93,8 @@ class Tally:
     def _level(
         self, level: str, entity: Ints, year: Ints, entities: int, years: int, series: dict[str, Floats]
     ) -> Totals:
+        if self._watch:
+            self._watch(level, entity, year, series)
         cells = Cells(entity, year, entities, years, self._batch_years)
         totals = {f"{level}/{key}": cells.moments(values) for key, values in series.items()}
         for key, (top, bottom) in RATIOS.items():

@@ -1,6 +1,7 @@
 """How a run is divided into blocks, and when it stops."""
 
 import math
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from sim.engine.block import Engine
@@ -9,6 +10,8 @@ from sim.model.problems import InputError
 from sim.model.system import System
 
 MOST_YEARS = 100_000_000
+years_allowed: ContextVar[int] = ContextVar("years_allowed", default=MOST_YEARS)
+"""A server lowers it for the work that it takes on."""
 _CAP_YEARS = 2_000_000
 _CAP_OUTAGES = 20_000_000
 _HISTORY_YEARS = 1000
@@ -61,6 +64,7 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
     batch_years = math.ceil(batch_years / horizon) * horizon
     block_years = batch_years * max(10 ** math.floor(math.log10(room)) // batch_years, 1)
     cap = max(min(_CAP_YEARS, int(_CAP_OUTAGES / outages)) // block_years, 1) * block_years
+    cap = min(cap, max(years_allowed.get() // horizon, 1) * horizon)
     return Plan(
         seed,
         precision,
@@ -77,8 +81,9 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
 
 
 def _check_options(years: int | None, precision: float, tolerance: float, seed: int) -> None:
-    if years is not None and not (isinstance(years, int) and 1 <= years <= MOST_YEARS):
-        raise InputError(f"years is {years}, but must be a whole number from 1 to {MOST_YEARS:,}.")
+    most = years_allowed.get()
+    if years is not None and not (isinstance(years, int) and 1 <= years <= most):
+        raise InputError(f"years is {years}, but must be a whole number from 1 to {most:,}.")
     for name, value in (("precision", precision), ("tolerance", tolerance)):
         if not (isinstance(value, int | float) and 0 < value < 1):
             raise InputError(f"{name} is {value}, but must be a share between 0 and 1, such as 0.05 for 5%.")

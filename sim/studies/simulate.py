@@ -1,6 +1,6 @@
 """What are the indices by simulation, and do the formulas agree?"""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from sim.analytic.formulas import by_formula, failure_events
+from sim.engine.arrivals import Arrivals
 from sim.engine.block import Engine, Played
 from sim.engine.narration import Narrator
 from sim.model.arrays import Floats
+from sim.model.geography import Point
 from sim.model.system import System
 from sim.results.estimates import Estimator
 from sim.results.indices import HEADLINE, without_data
@@ -64,11 +66,15 @@ class Progress:
         self.worst = sorted(self.worst + block.worst, key=lambda pair: (-pair[0], pair[1]))[:WORST_YEARS]
 
 
-def engine_of(system: System) -> Engine:
+def engine_of(system: System, arrivals: Arrivals | None = None) -> Engine:
+    return Engine(system, parking_of(system), arrivals)
+
+
+def parking_of(system: System) -> Mapping[str, Point | None] | None:
     """A generator without a depot parks where the formulas put it. That is a decision, not a consequence."""
     rows = system.scenario.mobile_generators
     fleet = failure_events(system, 1).fleet if any(row.speed_kmh and not row.depot for row in rows) else None
-    return Engine(system, fleet.parking if fleet else None)
+    return fleet.parking if fleet else None
 
 
 class Player:
