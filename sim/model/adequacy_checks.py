@@ -55,7 +55,7 @@ def _note_unused(scenario: Scenario, findings: Findings) -> None:
     for table, names in unused.items():
         if names:
             findings.warn(
-                f"no load is shed unless adequacy.enabled is true, so the adequacy data of {some_of(names)} have no effect.",
+                f"no load is shed unless adequacy.enabled is true, so {some_of(names)} count in no adequacy index.",
                 table,
             )
 

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from sim.model.electrical_checks import limits_backfeed
 from sim.model.scenario import Scenario
 from sim.model.tables import Device, Source
 
@@ -94,7 +95,11 @@ class Network:
         for zone in self.depth:
             if self.island[zone] not in unlimited:
                 self.limited_islands.setdefault(self.island[zone], []).append(zone)
-        self.limited = bool(self.limited_islands) or any(gate.capacity_kw < math.inf for gate in self.gates)
+        self.limited = (
+            limits_backfeed(scenario)
+            or bool(self.limited_islands)
+            or any(gate.capacity_kw < math.inf for gate in self.gates)
+        )
         """Whether any back-feed has a capacity."""
 
     def _new_zone(self) -> int:

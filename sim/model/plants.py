@@ -133,3 +133,12 @@ def _calendar(unit: Generator, year_hours: int) -> Floats | None:
     for start, end in planned_outages(unit, year_hours):
         running[start:end] = 0
     return running
+
+
+def transfer_stages(scenario: Scenario) -> dict[int, list[tuple[float, float]]]:
+    """By load, the hours and the MW of each stage in turn."""
+    numbers = {load.id: number for number, load in enumerate(scenario.loads)}
+    stages: dict[int, list[tuple[float, float]]] = {}
+    for row in scenario.transfers:
+        stages.setdefault(numbers[row.load], []).append((row.hours, row.capacity_kw / 1000))
+    return stages

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from sim.model.adequacy_fields import Adequacy, Battery, Transfer
+from sim.model.anarede_fields import AnaredeText
 from sim.model.electrical_fields import Contingency, Injection, PowerFlow, Shunt
 from sim.model.record_fields import RecordedYear
 from sim.model.rows import Failing
@@ -78,6 +79,7 @@ class Scenario:
     relays: tuple[Relay, ...] = ()
     equipment: tuple[Equipment, ...] = ()
     recorded_years: tuple[RecordedYear, ...] = ()
+    anarede: tuple[AnaredeText, ...] = ()
 
     def failing_rows(self) -> Iterator[tuple[str, Failing]]:
         """Every row that may carry failure data, with its table's name."""
