@@ -38,8 +38,8 @@ class FlowDiagram(Diagram):
         lost = {("nodes", node_of[key]) if key in node_of else key for key in out}
         generators = self._marks(
             _("Generator"),
-            [at.nodes[row.node] for row in (*scenario.sources, *scenario.generators)],
-            [literal(row.id) for row in (*scenario.sources, *scenario.generators)],
+            [at.nodes[row.node] for row in scenario.sources + scenario.generators],
+            [literal(row.id) for row in scenario.sources + scenario.generators],
             symbol="square-open",
             color=INK,
             size=self._size + 9,

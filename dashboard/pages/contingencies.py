@@ -53,7 +53,7 @@ def render(view: View) -> w.Part:
         return lacking
     scenario = study.system.scenario
     outages = {key: text for key, text in _OUTAGES.items() if key != "listed" or scenario.contingencies}
-    asked = subject | {
+    asked: Asked = subject | {
         "outages": parts.chosen(view, "outages", outages),
         "limits": parts.chosen(view, "limits", _LIMITS),
         "reactive": parts.chosen(view, "reactive", parts.REACTIVE_LIMITS, scenario.power_flow.reactive_limits),
@@ -183,7 +183,7 @@ def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
     cells = []
     for row in rows:
         states = (row.get("before"), row) if remedied else (row,)
-        severities = [fixed_cell(own and own["severity"][kind], 1) for kind in SEVERITIES for own in states]
+        severities = [fixed_cell(own["severity"][kind] if own else None, 1) for kind in SEVERITIES for own in states]
         hours = w.number_cell(row["hours_per_year"]) if row["hours_per_year"] else (None, "")
         cells.append([f"{row['id']} {row['name'] or ''}".strip(), _outcome(row), *severities, *[hours] * timed])
     place = next((number for number, row in enumerate(rows) if row["id"] == wanted), 0)

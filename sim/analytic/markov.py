@@ -77,6 +77,7 @@ def _refuse_what_has_no_chain(system: System) -> None:
         (any(crew.shift_hours < 24 for crew in scenario.crews), "crew shifts"),
         (scenario.crews and scenario.defaults.dispatch != "first_come", "dispatch by customers"),
         (system.network.limited and any(gate.tie for gate in system.network.gates), "limited back-feed"),
+        (system.sheds_load, "shedding of load"),
         (scenario.mobile_generators, "mobile generators"),
         (avoided, "maintenance that foresees storms"),
     )

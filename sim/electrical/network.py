@@ -212,7 +212,7 @@ def _branches(scenario: Scenario, number: dict[str, int]) -> Branches:
 
 
 def _units(scenario: Scenario, number: dict[str, int]) -> Units:
-    rows = (*scenario.sources, *scenario.generators)
+    rows = scenario.sources + scenario.generators
     reference = np.arange(len(rows)) < len(scenario.sources)
     output, capacity = column(rows, "output_kw") / BASE_KVA, column(rows, "capacity_kw", np.inf) / BASE_KVA
     steady = np.array([getattr(row, "kind", "") == "conventional" for row in rows], dtype=bool)

@@ -7,5 +7,5 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
-Phasors = NDArray[np.complex128]
+Phasors = NDArray[np.inexact[Any]]
 Flags = NDArray[np.bool_]

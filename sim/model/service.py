@@ -37,7 +37,8 @@ def in_service(scenario: Scenario) -> Scenario:
     )
     local = {"controlled_node": None, "v_pu": None}
     generators = tuple(g.model_copy(update=local) if g.controlled_node in nodes else g for g in left.generators)
-    return replace(left, contingencies=contingencies, generators=generators)
+    transfers = tuple(row for row in scenario.transfers if row.load not in gone["loads"])
+    return replace(left, transfers=transfers, contingencies=contingencies, generators=generators)
 
 
 def _ids(scenario: Scenario, table: str) -> set[str]:

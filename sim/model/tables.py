@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from sim.model.adequacy_fields import AdequacyGenerator, AdequacyLoad, Battery, Transfer
+from sim.model.anarede_fields import AnaredeText
 from sim.model.electrical_fields import (
     Contingency,
     ElectricalBranch,
@@ -214,4 +215,5 @@ TABLES: dict[str, type[Row]] = {
     "relays": Relay,
     "equipment": Equipment,
     "recorded_years": RecordedYear,
+    "anarede": AnaredeText,
 }

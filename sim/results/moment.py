@@ -68,6 +68,8 @@ def _live(scenario: Scenario, out: set[Key], closed_ties: set[Key]) -> set[Key]:
         if ("sources", s.id) not in out and (not s.standby or ("sources", s.id) in closed_ties)
     ]
     live = {("nodes", source.node) for source in supplying} - out
+    alone = (u for u in scenario.power_units if (u.kind == "conventional" if u.islanding is None else u.islanding))
+    live |= {("nodes", unit.node) for unit in alone} - out
     stack = list(live)
     while stack:
         for key in neighbours.get(stack.pop(), ()):

@@ -26,7 +26,7 @@ def list_contingencies(
     scenario: Scenario, network: ElectricalNetwork, outages: str | Sequence[str]
 ) -> list[Contingency]:
     """`outages` is one of `OUTAGES`, or a list of ids, each of a listed contingency or of items joined by `+`."""
-    units = (*scenario.sources, *scenario.generators)
+    units = scenario.sources + scenario.generators
     carrying = network.branches.through & network.live[network.branches.start]
     items = [("branches", row.id) for row, used in zip(scenario.branches, carrying, strict=True) if used]
     items += dict.fromkeys(("generators", row.id) for row, used in zip(units, network.running, strict=True) if used)

@@ -75,6 +75,11 @@ def optimize(
 
 
 def _check(system: System, goal: Goal) -> None:
+    if system.sheds_load:
+        raise InputError(
+            "Switch placement counts only loads that are cut off, and this scenario also sheds load."
+            " Set adequacy.enabled to false to place switches."
+        )
     for name in ("switches", "budget", "max_saidi", "time_limit", "seed"):
         if (value := getattr(goal, name)) is not None and not 0 <= value < math.inf:
             raise InputError(f"{name} is {value}, but must be a number from 0 up.")

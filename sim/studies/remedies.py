@@ -52,7 +52,7 @@ def _applied(scenario: Scenario, words: list[str]) -> Scenario:
 
 
 def _with_set_point(scenario: Scenario, node: str, v_pu: float) -> Scenario:
-    units = (*scenario.sources, *scenario.generators)
+    units = scenario.sources + scenario.generators
     holds = {id(row): getattr(row, "controlled_node", None) or row.node for row in units if row.v_pu is not None}
     held = next((holds[id(row)] for row in units if id(row) in holds and node in (row.node, holds[id(row)])), None)
     if held is None:
