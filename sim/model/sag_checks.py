@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 
 from sim.model.problems import Findings
-from sim.model.sag_fields import Equipment, Relay, ShortCircuits, vector_group
+from sim.model.sag_fields import Equipment, FaultData, Relay, vector_group
 from sim.model.scenario import Scenario
 from sim.model.tables import Branch
 
@@ -55,7 +55,7 @@ def check_sags(scenario: Scenario, findings: Findings) -> None:
         _check_curve(row, partial(complain, "equipment", row.id))
 
 
-def _check_faults(row: ShortCircuits, complain: Complain) -> None:
+def _check_faults(row: FaultData, complain: Complain) -> None:
     # A branch's sum is checked with its failure data.
     if (shares := row.type_shares) and not isinstance(row, Branch) and abs(sum(shares) - 1) > 1e-6:
         complain(f"the shares of the fault types add up to {sum(shares):g}, not to 1.", "share_lg")

@@ -39,7 +39,7 @@ def vector_group(text: str) -> VectorGroup | None:
     return VectorGroup((found[1], found[2]), int(found[3]) if found[3] else None) if found else None
 
 
-class ShortCircuits(Record):
+class FaultData(Record):
     share_lg: Share | None = about("Share of its faults that are line to ground.")
     share_llg: Share | None = about("Double line to ground.")
     share_ll: Share | None = about("Line to line.")
@@ -54,7 +54,7 @@ class ShortCircuits(Record):
         return None if shares == (None,) * 4 else tuple(share or 0.0 for share in shares)
 
 
-class Sags(ShortCircuits):
+class Sags(FaultData):
     """Its shares and fault impedances serve the components that give none."""
 
     threshold_pu: Annotated[float, Field(ge=0.01, le=0.99)] = about("A lower voltage is a sag.", 0.9)
@@ -66,7 +66,7 @@ class Sags(ShortCircuits):
     backup_seconds: Seconds = about("Length of a fault that a device's relays miss, or that a stuck one passes.", 1.0)
 
 
-class FaultPlace(ShortCircuits):
+class FaultPlace(FaultData):
     clearing_seconds: Seconds | None = about("Protection of its own, such as a differential, clears it in this time.")
 
 

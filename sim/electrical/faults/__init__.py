@@ -1,0 +1,1 @@
+"""Short circuits by symmetrical components: the voltages that they leave, and how long they last."""

@@ -1,0 +1,67 @@
+"""What a study of sags watches: the monitored nodes, and the equipment with its tolerance curves."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sim.electrical.faults.solution import Meters
+from sim.electrical.network import node_numbers
+from sim.model.arrays import Flags, Floats
+from sim.model.problems import InputError, suggestion
+from sim.model.sag_fields import Equipment
+from sim.model.scenario import Scenario
+
+Curve = tuple[tuple[float, float], ...]
+"""Pairs of seconds and pu. Equipment trips in a sag that is longer than the first and below the second."""
+TOLERANCE_CURVES: dict[str, Curve] = {
+    "itic": ((0.02, 0.7), (0.5, 0.8), (10.0, 0.9)),
+    # The standard asks for 50% during 0.2 s, 70% during 0.5 s and 80% during 1 s. Outside that span it follows ITIC.
+    "semi_f47": ((0.02, 0.5), (0.2, 0.7), (0.5, 0.8), (10.0, 0.9)),
+}
+
+
+def curve_of(row: Equipment) -> Curve:
+    if row.curve:
+        return TOLERANCE_CURVES[row.curve]
+    return tuple(zip(row.curve_seconds or (), row.curve_pu or (), strict=True))
+
+
+def monitored_nodes(scenario: Scenario) -> list[str]:
+    """Those marked so, and unless marked otherwise those with a load, equipment or measurements."""
+    used = {row.node for row in scenario.loads} | {row.node for row in scenario.equipment}
+    return [
+        node.id
+        for node in scenario.nodes
+        if (node.id in used or bool(node.measured_sags) if node.monitored is None else node.monitored)
+    ]
+
+
+class Watch:
+    """Its meters are those of the nodes, then one for each piece of equipment."""
+
+    def __init__(self, scenario: Scenario, nodes: Sequence[str] = ()) -> None:
+        """Without `nodes`, it takes the monitored ones, and all equipment."""
+        number, settings = node_numbers(scenario), scenario.sags
+        for name in nodes:
+            if name not in number:
+                raise InputError(f"The node '{name}' is not in the scenario.{suggestion(name, number)}")
+        self.nodes = list(dict.fromkeys(nodes)) or monitored_nodes(scenario)
+        self.threshold = settings.threshold_pu
+        self.equipment = [row for row in scenario.equipment if not nodes or row.node in nodes]
+        kinds = [settings.voltages] * len(self.nodes) + [row.voltages or settings.voltages for row in self.equipment]
+        self.meters = Meters(
+            np.array([number[name] for name in (*self.nodes, *(row.node for row in self.equipment))], dtype=np.int64),
+            np.array([kind == "phase_to_phase" for kind in kinds], dtype=bool),
+        )
+
+    def tolerated(self, seconds: Floats) -> Floats:
+        """By fault and piece of equipment, the lowest voltage that it rides through for so long."""
+        found = np.zeros((len(seconds), len(self.equipment)))
+        for number, row in enumerate(self.equipment):
+            durations, voltages = zip(*curve_of(row), strict=True)
+            found[:, number] = np.array([0, *voltages])[np.searchsorted(durations, seconds)]
+        return found
+
+    def trips(self, lowest: Floats, seconds: Floats) -> Flags:
+        """By fault and piece of equipment, from the lowest voltage at every meter."""
+        return lowest[:, len(self.nodes) :] < self.tolerated(seconds)
