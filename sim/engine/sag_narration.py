@@ -22,7 +22,7 @@ _READINGS_AT_ONCE = 2_000_000
 
 
 def sags_by_year(system: System, played: Played, years: Collection[int]) -> dict[int, list[Sag]]:
-    """`years` count from 0 in the block. There are none unless the scenario has data on sags, and all that they need."""
+    """`years` count from 0 in the block. There are none unless the scenario has all the data of sags."""
     found: dict[int, list[Sag]] = {year: [] for year in years}
     if (short_circuits := _short_circuits(system)) is None:
         return found

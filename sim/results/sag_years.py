@@ -1,23 +1,16 @@
 """The spread of sags between years, and whether a measured year is atypical."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypedDict
+from typing import TypedDict
 
 import numpy as np
+
+from sim.model.sag_records import Measurement
 
 TAIL = 0.02275
 """The share of a normal distribution that lies more than two standard deviations to one side."""
 FEWEST_YEARS = 200
 """With fewer simulated years, a tail that small holds too few to judge by."""
-
-
-class Measurement(NamedTuple):
-    node: str
-    year: str
-    sags: int
-    mean: float | None = None
-    """From another study, to be used with its `sd` in place of the simulation's."""
-    sd: float | None = None
 
 
 class Judgement(TypedDict):

@@ -1,4 +1,4 @@
-"""Each element's admittance in the three sequences. The first axis of an array is the sequence: zero, positive, negative.
+"""Each element's admittances. The first axis of an array is the sequence: zero, positive, negative.
 
 With a flat pre-fault voltage the network is the classical one: at no load, with nominal ratios and no shunts.
 With the power flow's, it has taps, charging, shunts and loads, the last as constant impedances.
@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from sim.electrical.ac import ac_flow
-from sim.electrical.faults.windings import clock, node_clocks, zero_paths
 from sim.electrical.network import ElectricalNetwork, column, electrical_network, node_numbers, summed
 from sim.model.arrays import Flags, Floats, Ints, Phasors
 from sim.model.problems import InputError
 from sim.model.system import System
+from sim.model.windings import clock, node_clocks, zero_paths
 
 # What stands for no impedance at all. A branch's cannot be as small, since rounding would swamp its neighbours.
 _IDEAL_BRANCH_PU = 1e-7

@@ -7,11 +7,11 @@ import numpy as np
 
 from sim.electrical.faults.solution import LG, Solution, phases
 from sim.electrical.faults.switching import Switchgear
-from sim.electrical.faults.windings import node_kv
 from sim.electrical.network import BASE_KVA, column
 from sim.model.arrays import Flags, Floats, Ints, Phasors
 from sim.model.network import Gate
 from sim.model.scenario import Scenario
+from sim.model.windings import node_kv
 
 CURVES = {
     "iec_standard": (0.14, 0.02, 0.0),
@@ -45,12 +45,14 @@ class Timing(NamedTuple):
 
 class Relays:
     def __init__(self, scenario: Scenario, switchgear: Switchgear) -> None:
-        rows, self._settings, self._switchgear = scenario.relays, scenario.sags, switchgear
+        rows, self._settings = scenario.relays, scenario.sags
         devices, kv = {device.id: device for device in scenario.devices}, node_kv(scenario)
         places = [switchgear.place(row.device) for row in rows]
-        self._at: dict[tuple[int, int], list[int]] = {}
+        at: dict[tuple[int, int], list[int]] = {}
         for number, place in enumerate(places):
-            self._at.setdefault(place, []).append(number)
+            at.setdefault(place, []).append(number)
+        self._beside = {name: at.get(switchgear.place(name)) for name in devices}
+        """Devices at one place are in series, so the relays of any of them open it."""
         self._end, self._branch = np.array(places, dtype=np.int64).reshape(-1, 2).T
         self._pickup = np.array(
             [row.pickup_amps * 3**0.5 * kv[devices[row.device].at] / BASE_KVA if row.pickup_amps else 0 for row in rows]
@@ -100,7 +102,7 @@ class Relays:
         """The relays of these gates, each with whether it is its gate's first."""
         entries = []
         for gate in gates:
-            own = self._at.get(self._switchgear.place(gate.protection)) if gate.table == "devices" else None
+            own = self._beside.get(gate.protection) if gate.table == "devices" else None
             entries += [(relay, not rank) for rank, relay in enumerate(own or [_NO_RELAY])]
         return entries or [(_NO_RELAY, True)]
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from sim.electrical.faults.needs import Demands
 from sim.electrical.faults.solution import LL, LLG, Faults
-from sim.electrical.faults.windings import is_transformer, node_kv
 from sim.electrical.network import BASE_MVA, node_numbers
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.components import Component, equipment_by_id
@@ -16,6 +15,7 @@ from sim.model.rows import Failing
 from sim.model.sag_fields import FaultData, Sags
 from sim.model.system import System
 from sim.model.tables import Branch, CommonMode, Device, Node
+from sim.model.windings import is_transformer, node_kv
 
 _THREE_PHASE = (0.0, 0.0, 0.0, 1.0)
 

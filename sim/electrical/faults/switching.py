@@ -45,7 +45,7 @@ class Switchgear:
         units = (*scenario.sources, *scenario.generators)
         self._unit_node: Ints = np.array([zone["nodes", unit.node] for unit in units], dtype=np.int64)
         own = [zone["sources", source.id] for source in scenario.sources]
-        own += [zone.get(("generators", unit.id), zone["nodes", unit.node]) for unit in scenario.generators]
+        own += [zone["nodes", unit.node] for unit in scenario.generators]
         self._unit: Ints = np.array(own, dtype=np.int64)
         self._standby = np.array([getattr(unit, "standby", False) for unit in units], dtype=bool)
 

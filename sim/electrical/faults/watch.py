@@ -1,6 +1,8 @@
 """What a study of sags watches: the monitored nodes, and the equipment with its tolerance curves."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from sim.model.arrays import Flags, Floats
 from sim.model.problems import InputError, suggestion
 from sim.model.sag_fields import Equipment
 from sim.model.scenario import Scenario
+from sim.model.system import System
 
 Curve = tuple[tuple[float, float], ...]
 """Pairs of seconds and pu. Equipment trips in a sag that is longer than the first and below the second."""
@@ -39,13 +42,13 @@ def monitored_nodes(scenario: Scenario) -> list[str]:
 class Watch:
     """Its meters are those of the nodes, then one for each piece of equipment."""
 
-    def __init__(self, scenario: Scenario, nodes: Sequence[str] = ()) -> None:
-        """Without `nodes`, it takes the monitored ones, and all equipment."""
+    def __init__(self, scenario: Scenario, nodes: Sequence[str] = (), also: Sequence[str] = ()) -> None:
+        """Without `nodes`, it takes the monitored ones and those in `also`, and all equipment."""
         number, settings = node_numbers(scenario), scenario.sags
         for name in nodes:
             if name not in number:
                 raise InputError(f"The node '{name}' is not in the scenario.{suggestion(name, number)}")
-        self.nodes = list(dict.fromkeys(nodes)) or monitored_nodes(scenario)
+        self.nodes = list(dict.fromkeys(nodes or (*monitored_nodes(scenario), *also)))
         self.threshold = settings.threshold_pu
         self.equipment = [row for row in scenario.equipment if not nodes or row.node in nodes]
         kinds = [settings.voltages] * len(self.nodes) + [row.voltages or settings.voltages for row in self.equipment]
@@ -65,3 +68,21 @@ class Watch:
     def trips(self, lowest: Floats, seconds: Floats) -> Flags:
         """By fault and piece of equipment, from the lowest voltage at every meter."""
         return lowest[:, len(self.nodes) :] < self.tolerated(seconds)
+
+
+def with_settings(system: System, threshold: float | None, voltages: str | None) -> System:
+    """The scenario with these in place of its own settings, where they are given."""
+    changes: dict[str, object] = {}
+    if threshold is not None:
+        if not (isinstance(threshold, int | float) and 0.01 <= threshold <= 0.99):
+            raise InputError(f"threshold is {threshold}, but must be in pu from 0.01 to 0.99, such as 0.9 for 90%.")
+        changes["threshold_pu"] = float(threshold)
+    if voltages is not None:
+        changes["voltages"] = re.sub(r"[\s-]+", "_", str(voltages).strip().lower())
+        if changes["voltages"] not in ("phase_to_neutral", "phase_to_phase"):
+            raise InputError(f"voltages is '{voltages}', but must be phase-to-neutral or phase-to-phase.")
+    if not changes:
+        return system
+    variant = System(replace(system.scenario, sags=system.scenario.sags.model_copy(update=changes)))
+    variant.warnings = system.warnings
+    return variant

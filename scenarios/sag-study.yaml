@@ -1,0 +1,268 @@
+format: 1
+name: Sag study
+description: >
+  A meshed network of 30 buses at 345, 230, 138 and 13.8 kV, with four sensitive factories. The lines' fault rates and
+  types are from Oliveira and others, 2005, table 1. Their network is unpublished, so this one is invented: all sequence
+  impedances, the protection, the weather, the repairs, the loads and the costs are assumed, and the measured years are
+  made up as an example.
+costs: {currency: R$}
+defaults: {switching_hours: 0.5}
+weather: {normal_hours: 200, adverse_hours: 2}
+sags: {breaker_seconds: 0.06}
+types:
+  # Table 1 gives 2.31, 1.68 and 2.98 faults per 100 km and year. Nine in ten are assumed to be temporary.
+  - {id: 345 kV, failures_per_km_year: 0.00231, temporary_per_km_year: 0.02079, repair_hours: 8, adverse_fraction: 0.6,
+     share_lg: 0.91, share_llg: 0.07, share_ll: 0.01, share_lll: 0.01}
+  - {id: 230 kV, failures_per_km_year: 0.00168, temporary_per_km_year: 0.01512, repair_hours: 8, adverse_fraction: 0.6,
+     share_lg: 0.8, share_llg: 0.17, share_ll: 0.015, share_lll: 0.015}
+  - {id: 138 kV, failures_per_km_year: 0.00298, temporary_per_km_year: 0.02682, repair_hours: 8, adverse_fraction: 0.6,
+     share_lg: 0.73, share_llg: 0.17, share_ll: 0.06, share_lll: 0.04}
+  - {id: line breaker, kind: breaker, automatic_reclosing: true}
+  - {id: distance, kind: distance, zone_reach: [0.8, 1.2], zone_seconds: [0.02, 0.4]}
+  - {id: distance with pilot, kind: distance, zone_reach: [0.8, 1.2], zone_seconds: [0.02, 0.04]}
+  - {id: overcurrent, kind: inverse_time, inverse_curve: iec_standard, time_multiplier: 0.1}
+nodes:
+  - {id: N345, kv: 345, x_km: 20, y_km: 200}
+  - {id: C345, kv: 345, x_km: 125, y_km: 140}
+  - {id: E345, kv: 345, x_km: 255, y_km: 175}
+  - {id: W230, kv: 230, x_km: -15, y_km: 35}
+  - {id: S230, kv: 230, x_km: 130, y_km: -20}
+  - {id: E230, kv: 230, x_km: 262, y_km: 150}
+  - {id: A, kv: 138, x_km: 25, y_km: 178}
+  - {id: B, kv: 138, x_km: 70, y_km: 170}
+  - {id: C, kv: 138, x_km: 120, y_km: 118}
+  - {id: D, kv: 138, x_km: 165, y_km: 160}
+  - {id: E, kv: 138, x_km: 240, y_km: 132}
+  - {id: F, kv: 138, x_km: 200, y_km: 112}
+  - {id: G, kv: 138, x_km: 25, y_km: 125}
+  - {id: H, kv: 138, x_km: 72, y_km: 112}
+  - {id: I, kv: 138, x_km: 160, y_km: 80}
+  - {id: J, kv: 138, x_km: 230, y_km: 72}
+  - {id: K, kv: 138, x_km: 5, y_km: 52}
+  - {id: L, kv: 138, x_km: 55, y_km: 62}
+  - {id: M, kv: 138, x_km: 108, y_km: 62}
+  - {id: P, kv: 138, x_km: 128, y_km: 2}
+  - {id: Q, kv: 138, x_km: 72, y_km: 12}
+  - {id: R, kv: 138, x_km: 188, y_km: 28}
+  - {id: S, kv: 138, x_km: -22, y_km: 150}
+  - {id: T, kv: 138, x_km: 272, y_km: 35}
+  - {id: U, kv: 138, x_km: 205, y_km: 185}
+  - {id: V, kv: 138, x_km: 30, y_km: 5}
+  - {id: STEEL, kv: 13.8, x_km: 88, y_km: 132, measured_sags: [31, 27, 36, 29, 49]}
+  - {id: CHIPS, kv: 13.8, x_km: 180, y_km: 60, measured_sags: [35, 30, 41, 33, 38]}
+  - {id: PAPER, kv: 13.8, x_km: 285, y_km: 15}
+  - {id: DAIRY, kv: 13.8, x_km: -32, y_km: 128}
+sources:  # Assumed impedances.
+  - {id: north grid, node: N345, r_pu: 0.00075, x_pu: 0.015, r0_pu: 0.0009, x0_pu: 0.018}
+  - {id: east grid, node: E345, r_pu: 0.001, x_pu: 0.02, r0_pu: 0.0012, x0_pu: 0.024}
+  - {id: west hydro, node: W230, r_pu: 0.0025, x_pu: 0.05, r0_pu: 0.0015, x0_pu: 0.03}
+  - {id: south hydro, node: S230, r_pu: 0.003, x_pu: 0.06, r0_pu: 0.00175, x0_pu: 0.035}
+  - {id: gas plant, node: J, r_pu: 0.007, x_pu: 0.14, r0_pu: 0.004, x0_pu: 0.08}
+  - {id: biomass plant, node: Q, r_pu: 0.0125, x_pu: 0.25, r0_pu: 0.006, x0_pu: 0.12}
+  - {id: small hydro, node: U, r_pu: 0.02, x_pu: 0.4, r0_pu: 0.01, x0_pu: 0.2}
+branches:
+  # Assumed, in ohms per km: positive sequence 0.035 + j0.37 at 345 kV, 0.08 + j0.49 at 230 kV and 0.16 + j0.48 at 138 kV;
+  # zero sequence 0.33 + j1.15, 0.40 + j1.45 and 0.45 + j1.60.
+  - {id: N345-C345, from: N345, to: C345, type: 345 kV, length_km: 121, r_pu: 0.00356, x_pu: 0.0376, b_pu: 0.648, r0_pu: 0.0335, x0_pu: 0.117}
+  - {id: C345-E345, from: C345, to: E345, type: 345 kV, length_km: 135, r_pu: 0.00397, x_pu: 0.042, b_pu: 0.723, r0_pu: 0.0374, x0_pu: 0.13}
+  - {id: W230-S230, from: W230, to: S230, type: 230 kV, length_km: 155, r_pu: 0.0234, x_pu: 0.144, b_pu: 0.279, r0_pu: 0.117, x0_pu: 0.425}
+  - {id: S230-E230, from: S230, to: E230, type: 230 kV, length_km: 215, r_pu: 0.0325, x_pu: 0.199, b_pu: 0.387, r0_pu: 0.163, x0_pu: 0.589}
+  - {id: A-B, from: A, to: B, type: 138 kV, length_km: 46, r_pu: 0.0386, x_pu: 0.116, b_pu: 0.0298, r0_pu: 0.109, x0_pu: 0.386}
+  - {id: A-G, from: A, to: G, type: 138 kV, length_km: 53, r_pu: 0.0445, x_pu: 0.134, b_pu: 0.0343, r0_pu: 0.125, x0_pu: 0.445}
+  - {id: B-C, from: B, to: C, type: 138 kV, length_km: 72, r_pu: 0.0605, x_pu: 0.181, b_pu: 0.0466, r0_pu: 0.17, x0_pu: 0.605}
+  - {id: B-H, from: B, to: H, type: 138 kV, length_km: 58, r_pu: 0.0487, x_pu: 0.146, b_pu: 0.0376, r0_pu: 0.137, x0_pu: 0.487}
+  - {id: C-D, from: C, to: D, type: 138 kV, length_km: 62, r_pu: 0.0521, x_pu: 0.156, b_pu: 0.0401, r0_pu: 0.147, x0_pu: 0.521}
+  - {id: C-H, from: C, to: H, type: 138 kV, length_km: 48, r_pu: 0.0403, x_pu: 0.121, b_pu: 0.0311, r0_pu: 0.113, x0_pu: 0.403}
+  - {id: C-I, from: C, to: I, type: 138 kV, length_km: 55, r_pu: 0.0462, x_pu: 0.139, b_pu: 0.0356, r0_pu: 0.13, x0_pu: 0.462}
+  - {id: C-M, from: C, to: M, type: 138 kV, length_km: 57, r_pu: 0.0479, x_pu: 0.144, b_pu: 0.0369, r0_pu: 0.135, x0_pu: 0.479}
+  - {id: D-F, from: D, to: F, type: 138 kV, length_km: 59, r_pu: 0.0496, x_pu: 0.149, b_pu: 0.0382, r0_pu: 0.139, x0_pu: 0.496}
+  - {id: D-U, from: D, to: U, type: 138 kV, length_km: 47, r_pu: 0.0395, x_pu: 0.118, b_pu: 0.0304, r0_pu: 0.111, x0_pu: 0.395}
+  - {id: E-F, from: E, to: F, type: 138 kV, length_km: 45, r_pu: 0.0378, x_pu: 0.113, b_pu: 0.0291, r0_pu: 0.106, x0_pu: 0.378}
+  - {id: E-J, from: E, to: J, type: 138 kV, length_km: 61, r_pu: 0.0512, x_pu: 0.154, b_pu: 0.0395, r0_pu: 0.144, x0_pu: 0.512}
+  - {id: E-U, from: E, to: U, type: 138 kV, length_km: 64, r_pu: 0.0538, x_pu: 0.161, b_pu: 0.0414, r0_pu: 0.151, x0_pu: 0.538}
+  - {id: F-I, from: F, to: I, type: 138 kV, length_km: 51, r_pu: 0.0428, x_pu: 0.129, b_pu: 0.033, r0_pu: 0.121, x0_pu: 0.428}
+  - {id: G-H, from: G, to: H, type: 138 kV, length_km: 49, r_pu: 0.0412, x_pu: 0.124, b_pu: 0.0317, r0_pu: 0.116, x0_pu: 0.412}
+  - {id: G-K, from: G, to: K, type: 138 kV, length_km: 76, r_pu: 0.0639, x_pu: 0.192, b_pu: 0.0492, r0_pu: 0.18, x0_pu: 0.639}
+  - {id: H-L, from: H, to: L, type: 138 kV, length_km: 53, r_pu: 0.0445, x_pu: 0.134, b_pu: 0.0343, r0_pu: 0.125, x0_pu: 0.445}
+  - {id: I-M, from: I, to: M, type: 138 kV, length_km: 55, r_pu: 0.0462, x_pu: 0.139, b_pu: 0.0356, r0_pu: 0.13, x0_pu: 0.462}
+  - {id: I-R, from: I, to: R, type: 138 kV, length_km: 59, r_pu: 0.0496, x_pu: 0.149, b_pu: 0.0382, r0_pu: 0.139, x0_pu: 0.496}
+  - {id: J-R, from: J, to: R, type: 138 kV, length_km: 61, r_pu: 0.0512, x_pu: 0.154, b_pu: 0.0395, r0_pu: 0.144, x0_pu: 0.512}
+  - {id: K-L, from: K, to: L, type: 138 kV, length_km: 51, r_pu: 0.0428, x_pu: 0.129, b_pu: 0.033, r0_pu: 0.121, x0_pu: 0.428}
+  - {id: K-V, from: K, to: V, type: 138 kV, length_km: 53, r_pu: 0.0445, x_pu: 0.134, b_pu: 0.0343, r0_pu: 0.125, x0_pu: 0.445}
+  - {id: L-M, from: L, to: M, type: 138 kV, length_km: 53, r_pu: 0.0445, x_pu: 0.134, b_pu: 0.0343, r0_pu: 0.125, x0_pu: 0.445}
+  - {id: L-Q, from: L, to: Q, type: 138 kV, length_km: 53, r_pu: 0.0445, x_pu: 0.134, b_pu: 0.0343, r0_pu: 0.125, x0_pu: 0.445}
+  - {id: M-P, from: M, to: P, type: 138 kV, length_km: 63, r_pu: 0.0529, x_pu: 0.159, b_pu: 0.0408, r0_pu: 0.149, x0_pu: 0.529}
+  - {id: P-Q, from: P, to: Q, type: 138 kV, length_km: 57, r_pu: 0.0479, x_pu: 0.144, b_pu: 0.0369, r0_pu: 0.135, x0_pu: 0.479}
+  - {id: P-R, from: P, to: R, type: 138 kV, length_km: 65, r_pu: 0.0546, x_pu: 0.164, b_pu: 0.0421, r0_pu: 0.154, x0_pu: 0.546}
+  - {id: Q-V, from: Q, to: V, type: 138 kV, length_km: 43, r_pu: 0.0361, x_pu: 0.108, b_pu: 0.0278, r0_pu: 0.102, x0_pu: 0.361}
+  - {id: F-J, from: F, to: J, type: 138 kV, length_km: 50, r_pu: 0.042, x_pu: 0.126, b_pu: 0.0324, r0_pu: 0.118, x0_pu: 0.42}
+  - {id: G-S, from: G, to: S, type: 138 kV, length_km: 53, r_pu: 0.0445, x_pu: 0.134, b_pu: 0.0343, r0_pu: 0.125, x0_pu: 0.445}
+  - {id: J-T, from: J, to: T, type: 138 kV, length_km: 56, r_pu: 0.047, x_pu: 0.141, b_pu: 0.0363, r0_pu: 0.132, x0_pu: 0.47}
+  - {id: N345-A, from: N345, to: A, kind: transformer, connection: YNyn0, r_pu: 0.001, x_pu: 0.04, r0_pu: 0.001, x0_pu: 0.04}
+  - {id: C345-C, from: C345, to: C, kind: transformer, connection: YNyn0, r_pu: 0.00075, x_pu: 0.03, r0_pu: 0.00075, x0_pu: 0.03}
+  - {id: E345-E230, from: E345, to: E230, kind: transformer, connection: YNyn0, r_pu: 0.000625, x_pu: 0.025, r0_pu: 0.000625, x0_pu: 0.025}
+  - {id: E230-E, from: E230, to: E, kind: transformer, connection: YNyn0, r_pu: 0.00125, x_pu: 0.05, r0_pu: 0.00125, x0_pu: 0.05}
+  - {id: W230-K, from: W230, to: K, kind: transformer, connection: YNyn0, r_pu: 0.0015, x_pu: 0.06, r0_pu: 0.0015, x0_pu: 0.06}
+  - {id: S230-P, from: S230, to: P, kind: transformer, connection: YNyn0, r_pu: 0.0015, x_pu: 0.06, r0_pu: 0.0015, x0_pu: 0.06}
+  - {id: H-STEEL, from: H, to: STEEL, kind: transformer, connection: Dyn1, r_pu: 0.004, x_pu: 0.16, r0_pu: 0.004, x0_pu: 0.16, to_neutral_r_pu: 10}
+  - {id: I-CHIPS, from: I, to: CHIPS, kind: transformer, connection: Dyn1, r_pu: 0.01, x_pu: 0.4, r0_pu: 0.01, x0_pu: 0.4}
+  - {id: T-PAPER, from: T, to: PAPER, kind: transformer, connection: Dd0, r_pu: 0.00825, x_pu: 0.33}
+  - {id: S-DAIRY, from: S, to: DAIRY, kind: transformer, connection: Dyn1, r_pu: 0.02, x_pu: 0.8, r0_pu: 0.02, x0_pu: 0.8}
+devices:
+  - {id: N345-C345.N345, type: line breaker, branch: N345-C345, at: N345}
+  - {id: N345-C345.C345, type: line breaker, branch: N345-C345, at: C345}
+  - {id: C345-E345.C345, type: line breaker, branch: C345-E345, at: C345}
+  - {id: C345-E345.E345, type: line breaker, branch: C345-E345, at: E345}
+  - {id: W230-S230.W230, type: line breaker, branch: W230-S230, at: W230}
+  - {id: W230-S230.S230, type: line breaker, branch: W230-S230, at: S230}
+  - {id: S230-E230.S230, type: line breaker, branch: S230-E230, at: S230}
+  - {id: S230-E230.E230, type: line breaker, branch: S230-E230, at: E230}
+  - {id: A-B.A, type: line breaker, branch: A-B, at: A}
+  - {id: A-B.B, type: line breaker, branch: A-B, at: B}
+  - {id: A-G.A, type: line breaker, branch: A-G, at: A}
+  - {id: A-G.G, type: line breaker, branch: A-G, at: G}
+  - {id: B-C.B, type: line breaker, branch: B-C, at: B}
+  - {id: B-C.C, type: line breaker, branch: B-C, at: C}
+  - {id: B-H.B, type: line breaker, branch: B-H, at: B}
+  - {id: B-H.H, type: line breaker, branch: B-H, at: H}
+  - {id: C-D.C, type: line breaker, branch: C-D, at: C}
+  - {id: C-D.D, type: line breaker, branch: C-D, at: D}
+  - {id: C-H.C, type: line breaker, branch: C-H, at: C}
+  - {id: C-H.H, type: line breaker, branch: C-H, at: H}
+  - {id: C-I.C, type: line breaker, branch: C-I, at: C}
+  - {id: C-I.I, type: line breaker, branch: C-I, at: I}
+  - {id: C-M.C, type: line breaker, branch: C-M, at: C}
+  - {id: C-M.M, type: line breaker, branch: C-M, at: M}
+  - {id: D-F.D, type: line breaker, branch: D-F, at: D}
+  - {id: D-F.F, type: line breaker, branch: D-F, at: F}
+  - {id: D-U.D, type: line breaker, branch: D-U, at: D}
+  - {id: D-U.U, type: line breaker, branch: D-U, at: U}
+  - {id: E-F.E, type: line breaker, branch: E-F, at: E}
+  - {id: E-F.F, type: line breaker, branch: E-F, at: F}
+  - {id: E-J.E, type: line breaker, branch: E-J, at: E}
+  - {id: E-J.J, type: line breaker, branch: E-J, at: J}
+  - {id: E-U.E, type: line breaker, branch: E-U, at: E}
+  - {id: E-U.U, type: line breaker, branch: E-U, at: U}
+  - {id: F-I.F, type: line breaker, branch: F-I, at: F}
+  - {id: F-I.I, type: line breaker, branch: F-I, at: I}
+  - {id: G-H.G, type: line breaker, branch: G-H, at: G}
+  - {id: G-H.H, type: line breaker, branch: G-H, at: H}
+  - {id: G-K.G, type: line breaker, branch: G-K, at: G}
+  - {id: G-K.K, type: line breaker, branch: G-K, at: K}
+  - {id: H-L.H, type: line breaker, branch: H-L, at: H}
+  - {id: H-L.L, type: line breaker, branch: H-L, at: L}
+  - {id: I-M.I, type: line breaker, branch: I-M, at: I}
+  - {id: I-M.M, type: line breaker, branch: I-M, at: M}
+  - {id: I-R.I, type: line breaker, branch: I-R, at: I}
+  - {id: I-R.R, type: line breaker, branch: I-R, at: R}
+  - {id: J-R.J, type: line breaker, branch: J-R, at: J}
+  - {id: J-R.R, type: line breaker, branch: J-R, at: R}
+  - {id: K-L.K, type: line breaker, branch: K-L, at: K}
+  - {id: K-L.L, type: line breaker, branch: K-L, at: L}
+  - {id: K-V.K, type: line breaker, branch: K-V, at: K}
+  - {id: K-V.V, type: line breaker, branch: K-V, at: V}
+  - {id: L-M.L, type: line breaker, branch: L-M, at: L}
+  - {id: L-M.M, type: line breaker, branch: L-M, at: M}
+  - {id: L-Q.L, type: line breaker, branch: L-Q, at: L}
+  - {id: L-Q.Q, type: line breaker, branch: L-Q, at: Q}
+  - {id: M-P.M, type: line breaker, branch: M-P, at: M}
+  - {id: M-P.P, type: line breaker, branch: M-P, at: P}
+  - {id: P-Q.P, type: line breaker, branch: P-Q, at: P}
+  - {id: P-Q.Q, type: line breaker, branch: P-Q, at: Q}
+  - {id: P-R.P, type: line breaker, branch: P-R, at: P}
+  - {id: P-R.R, type: line breaker, branch: P-R, at: R}
+  - {id: Q-V.Q, type: line breaker, branch: Q-V, at: Q}
+  - {id: Q-V.V, type: line breaker, branch: Q-V, at: V}
+  - {id: F-J.F, type: line breaker, branch: F-J, at: F}
+  - {id: F-J.J, type: line breaker, branch: F-J, at: J}
+  - {id: G-S.G, type: line breaker, branch: G-S, at: G}
+  - {id: J-T.J, type: line breaker, branch: J-T, at: J}
+relays:
+  - {id: N345-C345.N345, device: N345-C345.N345, type: distance with pilot}
+  - {id: N345-C345.C345, device: N345-C345.C345, type: distance with pilot}
+  - {id: C345-E345.C345, device: C345-E345.C345, type: distance with pilot}
+  - {id: C345-E345.E345, device: C345-E345.E345, type: distance with pilot}
+  - {id: W230-S230.W230, device: W230-S230.W230, type: distance with pilot}
+  - {id: W230-S230.S230, device: W230-S230.S230, type: distance with pilot}
+  - {id: S230-E230.S230, device: S230-E230.S230, type: distance with pilot}
+  - {id: S230-E230.E230, device: S230-E230.E230, type: distance with pilot}
+  - {id: A-B.A, device: A-B.A, type: distance}
+  - {id: A-B.B, device: A-B.B, type: distance}
+  - {id: A-G.A, device: A-G.A, type: distance}
+  - {id: A-G.G, device: A-G.G, type: distance}
+  - {id: B-C.B, device: B-C.B, type: distance}
+  - {id: B-C.C, device: B-C.C, type: distance}
+  - {id: B-H.B, device: B-H.B, type: distance}
+  - {id: B-H.H, device: B-H.H, type: distance}
+  - {id: C-D.C, device: C-D.C, type: distance}
+  - {id: C-D.D, device: C-D.D, type: distance}
+  - {id: C-H.C, device: C-H.C, type: distance}
+  - {id: C-H.H, device: C-H.H, type: distance}
+  - {id: C-I.C, device: C-I.C, type: distance}
+  - {id: C-I.I, device: C-I.I, type: distance}
+  - {id: C-M.C, device: C-M.C, type: distance}
+  - {id: C-M.M, device: C-M.M, type: distance}
+  - {id: D-F.D, device: D-F.D, type: distance}
+  - {id: D-F.F, device: D-F.F, type: distance}
+  - {id: D-U.D, device: D-U.D, type: distance}
+  - {id: D-U.U, device: D-U.U, type: distance}
+  - {id: E-F.E, device: E-F.E, type: distance}
+  - {id: E-F.F, device: E-F.F, type: distance}
+  - {id: E-J.E, device: E-J.E, type: distance}
+  - {id: E-J.J, device: E-J.J, type: distance}
+  - {id: E-U.E, device: E-U.E, type: distance}
+  - {id: E-U.U, device: E-U.U, type: distance}
+  - {id: F-I.F, device: F-I.F, type: distance}
+  - {id: F-I.I, device: F-I.I, type: distance}
+  - {id: G-H.G, device: G-H.G, type: distance}
+  - {id: G-H.H, device: G-H.H, type: distance}
+  - {id: G-K.G, device: G-K.G, type: distance}
+  - {id: G-K.K, device: G-K.K, type: distance}
+  - {id: H-L.H, device: H-L.H, type: distance}
+  - {id: H-L.L, device: H-L.L, type: distance}
+  - {id: I-M.I, device: I-M.I, type: distance}
+  - {id: I-M.M, device: I-M.M, type: distance}
+  - {id: I-R.I, device: I-R.I, type: distance}
+  - {id: I-R.R, device: I-R.R, type: distance}
+  - {id: J-R.J, device: J-R.J, type: distance}
+  - {id: J-R.R, device: J-R.R, type: distance}
+  - {id: K-L.K, device: K-L.K, type: distance}
+  - {id: K-L.L, device: K-L.L, type: distance}
+  - {id: K-V.K, device: K-V.K, type: distance}
+  - {id: K-V.V, device: K-V.V, type: distance}
+  - {id: L-M.L, device: L-M.L, type: distance}
+  - {id: L-M.M, device: L-M.M, type: distance}
+  - {id: L-Q.L, device: L-Q.L, type: distance}
+  - {id: L-Q.Q, device: L-Q.Q, type: distance}
+  - {id: M-P.M, device: M-P.M, type: distance}
+  - {id: M-P.P, device: M-P.P, type: distance}
+  - {id: P-Q.P, device: P-Q.P, type: distance}
+  - {id: P-Q.Q, device: P-Q.Q, type: distance}
+  - {id: P-R.P, device: P-R.P, type: distance}
+  - {id: P-R.R, device: P-R.R, type: distance}
+  - {id: Q-V.Q, device: Q-V.Q, type: distance}
+  - {id: Q-V.V, device: Q-V.V, type: distance}
+  - {id: F-J.F, device: F-J.F, type: distance}
+  - {id: F-J.J, device: F-J.J, type: distance}
+  - {id: G-S.G phase, device: G-S.G, type: overcurrent, pickup_amps: 300}
+  - {id: G-S.G ground, device: G-S.G, type: overcurrent, measures: ground, pickup_amps: 100}
+  - {id: J-T.J phase, device: J-T.J, type: overcurrent, pickup_amps: 300}
+  - {id: J-T.J ground, device: J-T.J, type: overcurrent, measures: ground, pickup_amps: 100}
+loads:
+  - {id: B, node: B, customers: 42000, average_mw: 38, power_factor: 0.95}
+  - {id: D, node: D, customers: 30000, average_mw: 28, power_factor: 0.95}
+  - {id: F, node: F, customers: 36000, average_mw: 32, power_factor: 0.95}
+  - {id: G, node: G, customers: 21000, average_mw: 20, power_factor: 0.95}
+  - {id: L, node: L, customers: 48000, average_mw: 44, power_factor: 0.95}
+  - {id: M, node: M, customers: 65000, average_mw: 60, power_factor: 0.95}
+  - {id: R, node: R, customers: 27000, average_mw: 25, power_factor: 0.95}
+  - {id: V, node: V, customers: 12000, average_mw: 12, power_factor: 0.95}
+  - {id: STEEL, node: STEEL, customers: 1, average_mw: 35, power_factor: 0.95}
+  - {id: CHIPS, node: CHIPS, customers: 1, average_mw: 14, power_factor: 0.95}
+  - {id: PAPER, node: PAPER, customers: 1, average_mw: 16, power_factor: 0.95}
+  - {id: DAIRY, node: DAIRY, customers: 1, average_mw: 6, power_factor: 0.95}
+equipment:
+  - {id: rolling mill drives, node: STEEL, curve_seconds: [0.01], curve_pu: [0.8], voltages: phase_to_phase, cost_per_trip: 60000}
+  - {id: wafer tools, node: CHIPS, curve: semi_f47, cost_per_trip: 250000}
+  - {id: paper machine, node: PAPER, curve_seconds: [0.02, 0.2], curve_pu: [0.65, 0.85], voltages: phase_to_phase, cost_per_trip: 90000}
+  - {id: process computers, node: DAIRY, curve: itic, cost_per_trip: 8000}

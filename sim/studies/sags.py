@@ -1,0 +1,237 @@
+"""How many voltage sags does each node see, by the sliding fault and by simulation, and do the two agree?"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sim.analytic.sliding import Sliding, slide
+from sim.electrical.faults.sites import Sites
+from sim.electrical.faults.solver import Solver
+from sim.electrical.faults.watch import Watch, curve_of, with_settings
+from sim.model.arrays import Floats
+from sim.model.problems import InputError, some_of
+from sim.model.sag_fields import FAULT_TYPES
+from sim.model.sag_records import Measurement
+from sim.model.system import System
+from sim.results.sag_classes import DURATIONS, Classes, cube_margins
+from sim.results.sag_years import FEWEST_YEARS, judge_year, spread, usual_range
+from sim.results.verdicts import Estimate, judge, mapped
+from sim.studies.plan import make_plan
+from sim.studies.pool import Report, Workers
+from sim.studies.sag_assumptions import assumptions
+from sim.studies.sag_years import Counted, SagPlayer, play_years
+from sim.studies.simulate import engine_of
+
+_YEARS_FOR_TAILS = 1000
+# Where a run that seeks a precision gives up.
+_CAP_FAULTS = 300_000
+_CAP_READINGS = 100_000_000
+_SLIDING_SHARE = 0.2
+_CLASSES_OF_DURATION = (*DURATIONS, None)
+
+
+@dataclass(frozen=True)
+class Years:
+    """Which years to simulate."""
+
+    years: int | None = None
+    precision: float = 0.01
+    tolerance: float = 0.05
+    seed: int = 1
+    fixed_faults: bool = False
+
+
+class SagStudy:
+    def __init__(
+        self, system: System, nodes: Sequence[str] = (), measured: Sequence[Measurement] = (), *, charts: bool = False
+    ) -> None:
+        """`charts` adds the points of depth against duration. Measured nodes are watched whether monitored or not."""
+        scenario = system.scenario
+        self.system, self._charts = system, charts
+        self.measured = (
+            [own for own in measured if not nodes or own.node in nodes]
+            if measured
+            else [
+                Measurement(node.id, str(year), int(sags))
+                for node in scenario.nodes
+                for year, sags in enumerate(node.measured_sags or (), 1)
+                if not nodes or node.id in nodes
+            ]
+        )
+        self.watch = Watch(scenario, nodes, [own.node for own in self.measured])
+        if not self.watch.nodes:
+            raise InputError("No node is monitored. Set monitored to true on some.")
+        self.sites = Sites(system)
+        self._solver = Solver(system, self.sites.demands)
+        self._classes = Classes(self.watch.threshold, len(self.watch.nodes))
+        self._report: Report | None = None
+
+    @cached_property
+    def sliding(self) -> Sliding:
+        def report(share: float) -> None:
+            if self._report:
+                self._report(0, share * _SLIDING_SHARE)
+
+        return slide(self.system, self.sites, self._solver, self.watch, cloud=self._charts, report=report)
+
+    def by_formula(self) -> dict[str, Any]:
+        """As `simulated`, with only `analytical` in each estimate and nothing about years."""
+        figures = (cube_margins(self.sliding.cube).ravel(), self.sliding.trips)
+        nodes, trips = ([{"analytical": value} for value in own.tolist()] for own in figures)
+        return self._result(nodes, trips, None)
+
+    def simulated(self, options: Years, workers: Workers = None, report: Report | None = None) -> dict[str, Any]:
+        engine, self._report = engine_of(self.system), report
+        plan = make_plan(engine, options.years, options.precision, options.tolerance, options.seed)
+        sliding, analytical = self.sliding, cube_margins(self.sliding.cube)
+        if plan.until_precise:
+            faults = min(_CAP_FAULTS, _CAP_READINGS / len(self.watch.nodes))
+            blocks = max(int(faults / max(sliding.faults, 1e-9) / plan.block_years), 1)
+            plan = replace(plan, years=min(plan.years, blocks * plan.block_years))
+        player = SagPlayer(
+            self.system, self.watch, plan, round(sliding.faults, 9) if options.fixed_faults else None, engine
+        )
+
+        def after_sliding(years: int, share: float) -> None:
+            if report:
+                report(years, _SLIDING_SHARE + share * (1 - _SLIDING_SHARE))
+
+        counted, stop = play_years(player, analytical, _YEARS_FOR_TAILS if self.measured else 1, workers, after_sliding)
+        nodes, trips = (
+            judge(player.intervals(counted, name, values), values, plan.tolerance)
+            for name, values in (("nodes", analytical.ravel()), ("trips", sliding.trips))
+        )
+        result = self._result(nodes, trips, counted, options.fixed_faults)
+        if self.measured and counted.years < FEWEST_YEARS:
+            result["warnings"].append(f"Judging by the simulated distribution takes at least {FEWEST_YEARS} years.")
+        years_with = {name: own["yearly"]["years_with"] for name, own in result["nodes"].items()}
+        return result | {
+            "years": counted.years,
+            "seed": plan.seed,
+            "stopped_by": stop,
+            "tolerance": plan.tolerance,
+            "fixed_faults": options.fixed_faults,
+            "measurements": [judge_year(own, years_with[own.node]) for own in self.measured],
+        }
+
+    def _result(
+        self, margins: Sequence[Any], trips: Sequence[Any], counted: Counted | None, fixed: bool = False
+    ) -> dict[str, Any]:
+        scenario, watch = self.system.scenario, self.watch
+        width = len(margins) // len(watch.nodes)
+        nodes = {
+            name: self._node(number, margins[number * width : (number + 1) * width], counted)
+            for number, name in enumerate(watch.nodes)
+        }
+        equipment = {
+            row.id: {
+                "node": row.node,
+                "curve": row.curve,
+                "tolerates": [{"seconds": seconds, "voltage_pu": pu} for seconds, pu in curve_of(row)],
+                "voltages": (row.voltages or scenario.sags.voltages).replace("_", "-"),
+                "trips_per_year": own,
+                "cost_per_year": None if row.cost_per_trip is None else _times(own, row.cost_per_trip),
+            }
+            for row, own in zip(watch.equipment, trips, strict=True)
+        }
+        return {
+            "name": scenario.name,
+            "threshold": watch.threshold,
+            "voltages": scenario.sags.voltages.replace("_", "-"),
+            "faults_per_year": self.sliding.faults,
+            "currency": scenario.costs.currency,
+            "nodes": nodes,
+            "equipment": equipment,
+            "assumptions": list(assumptions(self.system, self.sites, fixed)),
+            "warnings": [*self.system.warnings, *self.sites.warnings, *self._solver.warnings, *self._warnings()],
+        }
+
+    def _node(self, node: int, margins: Sequence[Any], counted: Counted | None) -> dict[str, Any]:
+        levels, cube = self._classes.levels.tolist(), self.sliding.cube[node]
+        played = counted.totals["cube"][node] / counted.years if counted else np.zeros(cube.shape)
+        types, durations = len(FAULT_TYPES), len(_CLASSES_OF_DURATION)
+        found: dict[str, Any] = {
+            "sags_per_year": margins[-1],
+            "by_type": dict(zip(FAULT_TYPES, margins, strict=False)),
+            "by_duration": [
+                {"up_to_seconds": seconds, "sags_per_year": own}
+                for seconds, own in zip(_CLASSES_OF_DURATION, margins[types:], strict=False)
+            ],
+            "by_threshold": [
+                {"threshold": level, "sags_per_year": own}
+                for level, own in zip(levels, margins[types + durations :], strict=True)
+            ],
+            "classes": [
+                {
+                    "type": FAULT_TYPES[kind],
+                    "from_pu": levels[depth - 1] if depth else 0.0,
+                    "below_pu": levels[depth],
+                    "up_to_seconds": _CLASSES_OF_DURATION[duration],
+                    "analytical": float(cube[kind, depth, duration]),
+                    "simulated": float(played[kind, depth, duration]) if counted else None,
+                }
+                for kind, depth, duration in np.argwhere(cube + played > 0).tolist()
+            ],
+            "vulnerability": self._area(node) if node < self.sliding.by_site.shape[1] else None,
+        }
+        if counted:
+            years_with = np.trim_zeros(counted.years_with[node], "b").tolist()
+            usual = list(usual_range(years_with)) if counted.years >= FEWEST_YEARS else None
+            found["yearly"] = {"sd": spread(years_with)[1], "usual": usual, "years_with": years_with}
+        if self._charts:
+            found["points"] = self._points(node, counted)
+        return found
+
+    def _area(self, node: int) -> list[dict[str, Any]]:
+        """The branches and nodes whose faults give sags here, those that give most first."""
+        scenario, places = self.system.scenario, dict[tuple[str, str], Any]()
+        for site in np.flatnonzero(self.sliding.by_site[:, node]).tolist():
+            row = self.sites.rows[site]
+            table, name = ("branches", scenario.branches[row.branch].id) if row.branch >= 0 else ("nodes", row.node)
+            own = places.setdefault((table, name), {"table": table, "id": name, "sags_per_year": 0.0, "stretches": {}})
+            own["sags_per_year"] += float(self.sliding.by_site[site, node])
+            for kind, stretches in self.sliding.stretches.get((node, site), {}).items():
+                known = own["stretches"].setdefault(FAULT_TYPES[kind], [])
+                known += [list(stretch) for stretch in stretches if list(stretch) not in known]
+        return sorted(places.values(), key=lambda own: -own["sags_per_year"])
+
+    def _points(self, node: int, counted: Counted | None) -> dict[str, Any] | None:
+        """Seconds and pu: of groups of like sags with their yearly number, and of the first simulated ones."""
+        if node >= self.sliding.cloud.shape[1]:
+            return None
+        sags, voltages, seconds = self.sliding.cloud[:, node, self.sliding.cloud[0, node] > 0]
+        played: Floats = np.zeros((0, 2))
+        if counted and counted.sample:
+            played = np.column_stack((counted.sample[1], counted.sample[0][:, node]))
+        return {
+            "analytical": np.column_stack((seconds / sags, voltages / sags, sags)).round(6).tolist(),
+            "simulated": played[played[:, 1] < self.watch.threshold].round(4).tolist(),
+        }
+
+    def _warnings(self) -> Iterator[str]:
+        sliding, components = self.sliding, self.system.components
+        if not sliding.faults:
+            yield "Nothing that is live has short circuits, so there are no sags."
+        if sliding.missed:
+            names = some_of(list(dict.fromkeys(components[self.sites.component[site]].name for site in sliding.missed)))
+            faults, seconds = sum(sliding.missed.values()), self.system.scenario.sags.backup_seconds
+            yield (
+                f"For {faults:.3g} faults a year on {names}, no relay acts at some device that has to open."
+                f" They are taken to last {seconds:g} s."
+            )
+        if (mapped := sliding.by_site.shape[1]) < len(self.watch.nodes):
+            yield f"The area of vulnerability is given for the first {mapped} nodes only. Choose nodes to see others."
+
+
+def _times(estimate: Estimate, factor: float) -> Any:
+    return mapped(estimate, 0, factor) if "mean" in estimate else {"analytical": (estimate["analytical"] or 0) * factor}
+
+
+def on_request(system: System, options: dict[str, Any], report: Report) -> dict[str, Any]:
+    system = with_settings(system, options.get("threshold"), options.get("voltages"))
+    measured = [Measurement(*row) for row in options.get("measured", ())]
+    years = Years(options.get("years"), seed=options.get("seed", 1), fixed_faults=bool(options.get("fixed_faults")))
+    return SagStudy(system, options.get("nodes", ()), measured, charts=True).simulated(years, None, report)
