@@ -135,9 +135,8 @@ class ElectricalNetwork:
     def with_references(self, islands: Iterable[int]) -> "ElectricalNetwork":
         """In each of these islands, the largest generator that can becomes the reference."""
         units = self.units
-        reference, set_point, held, angle = (
-            own.copy() for own in (units.reference, units.set_point, units.held_node, units.angle)
-        )
+        reference, set_point = units.reference.copy(), units.set_point.copy()
+        held, angle = units.held_node.copy(), units.angle.copy()
         for island in islands:
             size = units.size * (units.on & (self.island[units.node] == island))
             if size.any():
