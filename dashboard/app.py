@@ -4,10 +4,10 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from dashboard import widgets as w
-from dashboard.language import _, told
+from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages import (
     adequacy,
@@ -145,12 +145,8 @@ def _frame() -> w.Part:
 
 
 def _report(error: Exception) -> None:
-    if not isinstance(error, InputError):
+    if isinstance(error, InputError):
+        w.alert(str(error))
+    else:
         logging.getLogger("gridclock").error("A page failed.", exc_info=error)
-    text = (
-        told(str(error))
-        if isinstance(error, InputError)
-        else _("Something went wrong in gridclock. The terminal that runs it has the details.")
-    )
-    close = html.Button(_("Close"), className="quiet dismiss")
-    set_props("problem", {"children": html.Div([html.P(text), close], className="problem", key=w.fresh_key())})
+        w.alert(_("Something went wrong in gridclock. The terminal that runs it has the details."))

@@ -46,9 +46,9 @@ def schematic(system: System) -> Schematic:
         path = paths[device.branch] if device.at == starts[device.branch] else paths[device.branch][::-1]
         path = path if to_scale or device.branch not in tree or len(set(path)) < 3 else _level_part(path)
         rank = seen[device.branch, device.at] = seen.get((device.branch, device.at), -1) + 1
-        devices[device.id] = _along(path, min(_FARTHEST_DEVICE, 0.4 * unit / (_length(path) or 1)) * (1 + rank / 2))
+        devices[device.id] = along(path, min(_FARTHEST_DEVICE, 0.4 * unit / (_length(path) or 1)) * (1 + rank / 2))
     middles = {
-        name: _along(_level_part(path) if name in tree and len(path) == 3 else path, 0.55)
+        name: along(_level_part(path) if name in tree and len(path) == 3 else path, 0.55)
         for name, path in paths.items()
     }
     return Schematic(nodes, paths, middles, devices, bars, to_scale)
@@ -138,7 +138,7 @@ def _length(path: list[Point]) -> float:
     return sum(math.dist(one, other) for one, other in pairwise(path))
 
 
-def _along(path: list[Point], share: float) -> Point:
+def along(path: list[Point], share: float) -> Point:
     left = share * _length(path)
     for one, other in pairwise(path):
         if 0 < (step := math.dist(one, other)) >= left:

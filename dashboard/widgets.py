@@ -1,6 +1,5 @@
 """The parts that pages are made of."""
 
-import io
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,10 +8,10 @@ from uuid import uuid4
 
 import dash_ag_grid as dag
 import plotly.graph_objects as go
-from dash import MATCH, Dash, Input, Output, State, dcc, html, set_props
+from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
+from dashboard.downloads import table_download
 from dashboard.language import _, told
-from sim.formats.csv_table import write_csv
 from sim.model.problems import InputError
 from sim.results.indices import INDICES
 from sim.results.numbers import figure, scale, with_interval
@@ -56,10 +55,24 @@ def param(name: str, page: str) -> dict[str, str]:
     return {"param": name, "page": page}
 
 
-def choice(label: str, control: Any, options: Mapping[Any, str], value: Any) -> Part:
+def choice(label: str, control: Any, options: Mapping[Any, str], value: Any, *, searchable: bool = False) -> Part:
     listed = [{"label": text, "value": key} for key, text in options.items()]
-    dropdown = dcc.Dropdown(listed, value, id=control, clearable=False, searchable=len(options) > 12, maxHeight=360)
+    words: Any = {"search": _("Search"), "clear_search": _("Clear the search"), "no_options_found": _("Nothing found")}
+    dropdown = dcc.Dropdown(
+        listed,
+        value,
+        id=control,
+        clearable=False,
+        searchable=searchable or len(options) > 12,
+        maxHeight=360,
+        placeholder=_("Choose"),
+        labels=words,
+    )
     return html.Div([html.Span(label), dropdown], className="choice", role="group", **labelled(label))
+
+
+def text_field(control: Any, value: str = "") -> Part:
+    return dcc.Input(value, id=control, autoComplete="off", spellCheck=False)
 
 
 def index_choice(control: Any, keys: Sequence[str], asked: str | None, default: str, label: str = "") -> Part:
@@ -138,6 +151,12 @@ def warnings(texts: Sequence[str]) -> Part:
 def problem(message: str) -> Part:
     """An error, as a study worded it."""
     return html.P(told(message), className="problem")
+
+
+def alert(message: str) -> None:
+    """From a callback: shows an error over the page, until it is closed."""
+    close = html.Button(_("Close"), className="quiet dismiss")
+    set_props("problem", {"children": html.Div([html.P(told(message)), close], className="problem", key=fresh_key())})
 
 
 def waiting(text: str) -> Part:
@@ -236,7 +255,7 @@ def table(
     selected: int | None = None,
     height: int = 400,
 ) -> Part:
-    """A sortable table with a button that downloads it. With `selected`, one row can be chosen."""
+    """A sortable table with buttons that download it. With `selected`, one row can be chosen."""
     if numbers is None:
         numbers = [column for column, cell in enumerate(rows[0] if rows else ()) if not isinstance(cell, str)]
     definitions = []
@@ -263,7 +282,7 @@ def table(
         "animateRows": False,
         "suppressContentVisibilityAuto": True,
         "domLayout": "autoHeight" if short else "normal",
-        "localeText": {"noRowsToShow": _("Nothing to show")},
+        "localeText": grid_words(),
     }
     if selected is not None:
         options["rowSelection"] = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
@@ -279,25 +298,62 @@ def table(
         className="short" * short,
         **({"selectedRows": data[selected : selected + 1]} if selected is not None else {}),
     )
-    download = html.Button(_("Download table"), id={"part": "save", "table": name}, className="quiet")
-    return html.Div([grid, download, dcc.Download(id={"part": "download", "table": name})], className="table")
+    return html.Div([grid, *_download_buttons("grid", name)], className="table")
+
+
+def grid_words() -> dict[str, str]:
+    """Those of the grid's own texts that our tables show or speak."""
+    return {
+        "noRowsToShow": _("Nothing to show"),
+        "noMatchingRows": _("No row matches."),
+        "loadingOoo": _("Loading the table"),
+        "ariaRowToggleSelection": _("Press Space to tick the row"),
+        "ariaRowSelectAll": _("Press Space to tick all rows"),
+        "ariaSortableColumn": _("Press Enter to sort"),
+    }
+
+
+def table_formats() -> list[tuple[str, str]]:
+    return [("csv", _("Download CSV")), ("xlsx", _("Download XLSX"))]
+
+
+def _download_buttons(source: str, name: str) -> list[Part]:
+    buttons = [
+        html.Button(text, id={"save": source, "table": name, "suffix": suffix}, className="quiet")
+        for suffix, text in table_formats()
+    ]
+    return [*buttons, dcc.Download(id={"download": source, "table": name})]
+
+
+def downloads(name: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> Part:
+    """The buttons alone, for a table that is drawn in another way. A cell is a `Cell` or a plain value."""
+    values = [[cell[0] if isinstance(cell, tuple) else cell for cell in row] for row in rows]
+    data = dcc.Store({"part": "rows", "table": name}, data=[list(headings), *values])
+    return html.Div([data, *_download_buttons("rows", name)], className="table")
 
 
 def register(app: Dash) -> None:
+    def saved(clicks: list[int | None], headings: list[str], rows: list[list[Any]]) -> Any:
+        if not any(clicks):
+            return no_update
+        return table_download(ctx.triggered_id["table"], ctx.triggered_id["suffix"], headings, rows)
+
     @app.callback(
-        Output({"part": "download", "table": MATCH}, "data"),
-        Input({"part": "save", "table": MATCH}, "n_clicks"),
-        State({"part": "grid", "table": MATCH}, "id"),
+        Output({"download": "grid", "table": MATCH}, "data"),
+        Input({"save": "grid", "table": MATCH, "suffix": ALL}, "n_clicks"),
         State({"part": "grid", "table": MATCH}, "columnDefs"),
         State({"part": "grid", "table": MATCH}, "rowData"),
         prevent_initial_call=True,
     )
-    def download(_clicks: int, grid: dict[str, str], definitions: list[Any], rows: list[Any]) -> Any:
-        text = io.StringIO()
-        text.write("\ufeff")  # Without this mark, Excel misreads accents.
-        write_csv(
-            text,
-            [column["headerName"] for column in definitions],
-            ([row.get(c["field"]) for c in definitions] for row in rows),
-        )
-        return {"content": text.getvalue(), "filename": f"{grid['table']}.csv", "type": "text/csv"}
+    def download_grid(clicks: list[int | None], columns: list[Any], rows: list[Any]) -> Any:
+        headings = [column["headerName"] for column in columns]
+        return saved(clicks, headings, [[row.get(column["field"]) for column in columns] for row in rows])
+
+    @app.callback(
+        Output({"download": "rows", "table": MATCH}, "data"),
+        Input({"save": "rows", "table": MATCH, "suffix": ALL}, "n_clicks"),
+        State({"part": "rows", "table": MATCH}, "data"),
+        prevent_initial_call=True,
+    )
+    def download_rows(clicks: list[int | None], lines: list[list[Any]]) -> Any:
+        return saved(clicks, lines[0], lines[1:])

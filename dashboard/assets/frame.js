@@ -20,3 +20,18 @@ new MutationObserver(() => {
   const title = page ? `${page} · gridclock` : "gridclock";
   if (document.body && document.title !== title) document.title = title;
 }).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["aria-current"] });
+
+// An upload control drops a file that is too large without a word.
+for (const kind of ["change", "drop"])
+  document.addEventListener(
+    kind,
+    (event) => {
+      const limit = event.target.closest?.("[data-most-bytes]");
+      const files = [...((event.dataTransfer || event.target).files || [])];
+      if (!limit || files.reduce((sum, file) => sum + file.size, 0) <= limit.dataset.mostBytes) return;
+      event.preventDefault();
+      event.stopPropagation();
+      window.alert(limit.dataset.tooLarge);
+    },
+    true,
+  );

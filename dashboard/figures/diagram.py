@@ -1,13 +1,14 @@
 """The one-line diagram: coloured by an index, with a cut set lit up, or at one moment of a year."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import plotly.graph_objects as go
 
 from dashboard.figures.style import FAULT, INK, MARKOV, MUTED, PLANNED, SIMULATED, SWITCHED, axis_title, figure, literal
 from dashboard.language import _
-from dashboard.schematic import Schematic
+from dashboard.schematic import Schematic, along
 from sim.model.arrays import Floats
 from sim.model.geography import Point, midpoint
 from sim.model.scenario import Scenario
@@ -23,6 +24,7 @@ _SYMBOLS = {
     "fuse": ("diamond-tall", N_("Fuse")),
     "switch": ("bowtie", N_("Switch")),
 }
+_MOST_WITH_SEVERAL_TARGETS = 1000
 _WIRE = "#566173"
 _DEAD = "#C5CBD3"
 
@@ -73,6 +75,31 @@ class Diagram:
         ]
         traces += self._rings(_("Does not trip"), stuck, SWITCHED)
         return self._figure(traces, [*failed, *stuck])
+
+    def to_edit(self, chosen: str | None, known_devices: set[str] | None) -> go.Figure:
+        """A click on a branch, or on a device, gives the branch's id. Devices that are not known are ringed."""
+        at, devices = self._at, self._scenario.devices
+        shares = (0.2, 0.4, 0.6, 0.8) if len(at.branches) < _MOST_WITH_SEVERAL_TARGETS else (0.5,)
+        targets = [(name, name, along(path, share)) for name, path in at.branches.items() for share in shares]
+        targets += [(own.branch, f"{own.branch}: {own.id}", at.devices[own.id]) for own in devices]
+        clickable = self._marks("", [own[2] for own in targets], [literal(own[1]) for own in targets], opacity=0)
+        clickable.customdata = [own[0] for own in targets]
+        added = {("devices", d.id) for d in devices if known_devices is not None and d.id not in known_devices}
+        loads = self._marks(
+            _("Load"), [at.nodes[load.node] for load in self._scenario.loads], [], color=_DEAD, size=self._size
+        )
+        drawn = [*self._wires(), loads, *self._equipment()[1:], *self._rings(_("Added"), added, MARKOV)]
+        for trace in drawn:
+            trace.update(hoverinfo="skip", hovertext=None)
+        figure = self._figure([*drawn, clickable], sorted(added), loads=False)
+        return figure.update_layout(shapes=self.highlight(chosen), hoverdistance=40, uirevision="edited")
+
+    def highlight(self, branch: str | None) -> list[dict[str, Any]]:
+        line = {"color": SWITCHED, "width": 9}
+        return [
+            {"type": "line", "x0": x0, "y0": y0, "x1": x1, "y1": y1, "line": line, "layer": "below"}
+            for (x0, y0), (x1, y1) in pairwise(self._at.branches.get(branch or "", ()))
+        ]
 
     def on_map(self, moment: Moment, roads: Sequence[Sequence[Point]], vehicles: Sequence[Vehicle]) -> go.Figure:
         lit = {name for vehicle in vehicles for name in vehicle.loads}
@@ -205,7 +232,7 @@ class Diagram:
             hoverinfo="text",
         )
 
-    def _figure(self, traces: list[Any], first: Sequence[Key] = ()) -> go.Figure:
+    def _figure(self, traces: list[Any], first: Sequence[Key] = (), *, loads: bool = True) -> go.Figure:
         """The browser draws as many of the labels, in this order, as fit without overlapping at its zoom."""
         scenario, at = self._scenario, self._at
         keys = [key for key in first if key[0] != "common_modes"] + [
@@ -219,7 +246,9 @@ class Diagram:
             for key in dict.fromkeys(keys)
         ]
         labels += [
-            (load.id, at.nodes[load.node]) for load in scenario.loads if load.id != load.node or load.id not in at.bars
+            (load.id, at.nodes[load.node])
+            for load in scenario.loads
+            if loads and (load.id != load.node or load.id not in at.bars)
         ]
         labels += [
             *at.middles.items(),

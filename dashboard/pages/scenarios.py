@@ -8,6 +8,7 @@ from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _
 from dashboard.library import Library
+from dashboard.pages.editor.files import new_and_upload
 from dashboard.pages.view import View, simulate_button
 from sim.model.problems import InputError
 from sim.results.indices import without_data
@@ -35,11 +36,16 @@ def render(view: View) -> w.Part:
     sentence = _("By the formulas, a customer loses supply {saifi} times a year, for {saidi} hours in all.").format(
         saifi=figure(analysis.system["saifi"], digits=3), saidi=figure(analysis.system["saidi"], digits=3)
     )
-    links = [
-        dcc.Link(name, w.href("", case=key), className="current" * (key == case))
-        for key, name in sorted(
-            library.names.items(), key=lambda item: (item[0] != library.default, item[0] == library.origins[item[0]])
-        )
+    own, bundled = (
+        [dcc.Link(name, w.href("", case=key), className="current" * (key == case)) for key, name in shelf.items()]
+        for shelf in library.shelves()
+    )
+    shelves = [
+        html.H2(_("Your scenarios")),
+        *own,
+        html.Div(new_and_upload(library), className="own"),
+        html.H2(_("Examples")),
+        *bundled,
     ]
     tiles = [
         w.tile(key, figure(analysis.system[key], key, 3), currency, meaning(key, scenario, _))
@@ -71,7 +77,10 @@ def render(view: View) -> w.Part:
             _("The network"),
             w.graph("network", height=490, diagram=True),
             w.note(scenario.description),
-            controls=[w.index_choice(_COLOUR, keys, view.query.get("colour"), "duration_hours", _("Colour loads by"))],
+            controls=[
+                dcc.Link(_("Change this network"), w.href("edit", case=case), className="button"),
+                w.index_choice(_COLOUR, keys, view.query.get("colour"), "duration_hours", _("Colour loads by")),
+            ],
         ),
         html.Div(tiles, className="tiles"),
         w.card(
@@ -84,7 +93,7 @@ def render(view: View) -> w.Part:
         ),
     ]
     return w.columns(
-        html.Nav([html.H2(_("Scenarios")), *links], className="library", **w.labelled(_("Scenarios"))),
+        html.Nav(shelves, className="library", **w.labelled(_("Scenarios"))),
         html.Div(main),
         style="with-side",
     )
