@@ -28,6 +28,7 @@ _USUAL = {
     "loads": ("customers", "average_kw"),
     "nodes": ("x_km", "y_km"),
     "generators": ("kind", "capacity_kw", "failures_per_year", "repair_hours"),
+    "relays": ("pickup_amps", "delay_seconds"),
     "common_modes": ("failures_per_year", "repair_hours"),
 }
 

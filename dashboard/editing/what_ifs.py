@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
-from dashboard.editing.columns import TYPED_TABLES, Cells, blank, in_kilo, rows_of, text_of
+from dashboard.editing.columns import TYPED_TABLES, Cells, blank, in_kilo, model_columns, rows_of, text_of
 from dashboard.editing.draft import Draft
 from dashboard.editing.tables import editable_rows, free_name
 from dashboard.language import _
@@ -15,7 +15,7 @@ from sim.model.system import System
 COUNTED = ("crews", "mobile_generators")
 _MOST_COUNTED = 1000
 _RATES = ("failures_per_year", "failures_per_km_year", "temporary_per_year", "temporary_per_km_year")
-_FAILING = [table for table in TYPED_TABLES if table != "loads"]
+_FAILING = [table for table in TYPED_TABLES if "repair_hours" in model_columns(table)]
 _SCALED = {
     "load": (["loads"], ("average_kw", "peak_kw", "reactive_kvar")),
     "failures": (_FAILING, _RATES),

@@ -17,6 +17,8 @@ _UNITS = {
     "ms": "time (ms)",
     "years": "(years)",
     "deg": "(°)",
+    "ohms": "(Ω)",
+    "amps": "current (A)",
     **{unit.lower(): f"({unit})" for unit in ("kW", "kWh", "kVA", "kvar", "kV", "km", "pu")},
     "kmh": "(km/h)",
 }
@@ -84,6 +86,27 @@ _WORDS = {
     "switch_per_year": "Yearly cost of a switch",
     "crew_per_year": "Yearly cost of a crew",
     "other_per_year": "Other yearly costs",
+    "fault_ohms": "Fault resistance (Ω)",
+    "fault_x_ohms": "Fault reactance (Ω)",
+    "b0_pu": "Zero-sequence susceptance (pu)",
+    "r2_pu": "Negative-sequence resistance (pu)",
+    "x2_pu": "Negative-sequence reactance (pu)",
+    "earthing_r0_pu": "Grounding resistance (pu)",
+    "earthing_x0_pu": "Grounding reactance (pu)",
+    "neutral_r_pu": "Neutral resistance (pu)",
+    "neutral_x_pu": "Neutral reactance (pu)",
+    "from_neutral_r_pu": "Neutral resistance, from side (pu)",
+    "from_neutral_x_pu": "Neutral reactance, from side (pu)",
+    "to_neutral_r_pu": "Neutral resistance, to side (pu)",
+    "to_neutral_x_pu": "Neutral reactance, to side (pu)",
+    "curve_seconds": "Durations of the curve (s)",
+    "curve_pu": "Voltages of the curve (pu)",
+    "delay_seconds": "Delay (s)",
+    "derated_kw": "Derated capacities (kW)",
+    "charge_kw": "Charging power (kW)",
+    "hours": "Time (h)",
+    "itic": "ITIC",
+    "semi_f47": "SEMI F47",
     "after_wear_out": "After wear-out",
     "saifi": "SAIFI",
     "saidi": "SAIDI",
@@ -106,7 +129,7 @@ def _english(name: str, table: str = "") -> str:
         return written
     unit = next((unit for unit in _UNITS if name.endswith(f"_{unit}")), "")
     words = f"{name.removesuffix(f'_{unit}')} {_UNITS[unit]}" if unit else name
-    return words[:1].upper() + words[1:].replace("_", " ")
+    return re.sub(r"^(Iec|Ieee)\b", lambda body: body[0].upper(), words[:1].upper() + words[1:].replace("_", " "))
 
 
 def word(name: str) -> str:
