@@ -24,17 +24,20 @@
   const ownText = ({ data, colDef }) => (data && Object.hasOwn(data.cells, colDef.colId) ? data.cells[colDef.colId] : "");
   const fromType = ({ data, colDef }) => editor.types.get(data?.cells.type)?.[colDef.colId] || "";
   const asNumber = (text) => parseFloat(text.replace(",", ".")) || 0;
+  // To fit its cell. Every digit is there again while the cell is edited.
+  const shortened = (text) =>
+    /^-?\d*[.,]\d{7,}$/.test(text) ? String(+asNumber(text).toPrecision(7)).replace(".", text.match(/[.,]/)[0]) : text;
 
   function definition(column) {
     const widths = { group: 110, setting: 230, value: 190, meaning: 420 };
     const settings = editor.place.table === "settings";
-    const width = settings ? widths[column.name] : column.long ? 230 : column.number ? 112 : 130;
+    const width = settings ? widths[column.name] : column.long ? 230 : column.number ? 104 : 112;
     return {
       colId: column.name,
       headerName: column.heading,
       headerTooltip: column.meaning,
       pinned: column.name === "id" ? "left" : null,
-      ...(column.name === "id" ? { initialWidth: 150 } : { minWidth: width, initialFlex: width }),
+      ...(column.name === "id" ? { initialWidth: 140 } : { minWidth: width, initialFlex: width }),
       type: column.number ? "rightAligned" : undefined,
       cellDataType: false,
       wrapHeaderText: true,
@@ -45,7 +48,7 @@
         : new Intl.Collator(undefined, { numeric: true }).compare,
       editable: () => !column.locked && !shifting(),
       valueGetter: ownText,
-      valueFormatter: (cell) => cell.value || fromType(cell),
+      valueFormatter: (cell) => (column.number ? shortened : String)(cell.value || fromType(cell)),
       tooltipValueGetter: (cell) => mistake(cell) || (cell.value?.length > 20 ? cell.value.slice(0, 400) : null),
       cellClassRules: { mistaken: mistake, inherited: (cell) => column.locked || !cell.value },
       cellEditorSelector: ({ data }) => {
@@ -180,15 +183,16 @@
         // The grid's code is loaded late, and the grid of the page before may still answer.
         while (editor === own && !present()) {
           await new Promise((done) => setTimeout(done, 50));
-          if (!document.getElementById("edit-sheet")) return;
+          if (!document.getElementById("edit-sheet")) return false;
           own.grid = await dash_ag_grid.getApiAsync("edit-grid").catch(() => null);
         }
-        if (editor !== own) return;
+        if (editor !== own) return false;
         own.grid.addEventListener("cellEditRequest", ({ data, column, newValue }) =>
           ask({ do: "cells", table: own.place.table, changes: [[data.key, column.getColId(), newValue ?? ""]] }),
         );
         ask({ do: "show", focus, toTable });
         if (own.first) dash_clientside.editor.marked(own.first);
+        return true;
       },
 
       answered(answer) {

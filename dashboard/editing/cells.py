@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from dashboard.downloads import decimal_sign
-from dashboard.editing.columns import Column, blank
+from dashboard.editing.columns import blank
 from dashboard.editing.words import word
 from dashboard.language import _
+from sim.formats.columns import Column
 from sim.model.problems import InputError
 
 _PLAIN = r"[+-]?\d*[{0}]\d+([eE][+-]?\d+)?"
@@ -63,7 +64,7 @@ def _folded(text: str) -> str:
 
 def _option(text: str, column: Column) -> str | None:
     folded = _folded(text)
-    if column.kind == "flag":
+    if column.kind == "truth":
         return next((flag for flag, forms in _FLAGS.items() if folded in (*forms, _folded(word(flag)))), None)
     return next((choice for choice in column.choices if folded in (choice, _folded(word(choice)))), None)
 
@@ -72,14 +73,14 @@ def typed(text: str, column: Column, sign: str | None = None) -> Any:
     """What a cell's text stands for, or None for a blank."""
     if not (text := text.strip()):
         return None
-    if column.kind in ("number", "whole"):
+    if column.numeric and not column.many:
         return number_typed(text, sign, whole=column.kind == "whole")
-    if column.kind == "numbers":
+    if column.numeric:
         parts = [part for part in re.split(r",\s+|[\s;]+", text) if part]
         return [number_typed(part, sign or sign_used_in(parts)) for part in parts]
-    if column.kind == "names":
+    if column.many:
         return [name.strip() for name in text.split(";") if name.strip()]
-    return _option(text, column) or text if column.kind in ("flag", "choice") else text
+    return _option(text, column) or text if column.kind in ("truth", "choice") else text
 
 
 def shown(value: Any, column: Column, sign: str) -> str:
@@ -88,8 +89,8 @@ def shown(value: Any, column: Column, sign: str) -> str:
     if isinstance(value, list | tuple):
         return "; ".join(shown(part, column, sign) for part in value)
     text = f"{value:.15g}" if isinstance(value, float) else str(value).strip()
-    if column.kind in ("flag", "choice"):
+    if column.kind in ("truth", "choice"):
         # Only what the model takes is put into words, so that a faulty value is seen as it was written.
         option = _option(text, column)
-        return word(option) if option and (column.kind == "flag" or option == _folded(text)) else text
-    return text.replace(".", sign) if column.kind in ("number", "whole", "numbers") and "," not in text else text
+        return word(option) if option and (column.kind == "truth" or option == _folded(text)) else text
+    return text.replace(".", sign) if column.numeric and "," not in text else text

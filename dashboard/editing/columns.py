@@ -1,18 +1,16 @@
 """The columns of the editor's tables, read from the model, so that a new field needs no work here."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
-from pydantic.fields import FieldInfo
-
-from sim.model.fields import Record
+from sim.formats.columns import Column, table_columns
+from sim.formats.columns import setting_columns as model_settings
 from sim.model.settings import SETTINGS
 from sim.model.tables import TABLES
 
-Kind = Literal["text", "number", "whole", "flag", "choice", "numbers", "names"]
 Document = dict[str, Any]
 Cells = dict[str, Any]
 
@@ -20,6 +18,8 @@ TYPED_TABLES = [table for table, model in TABLES.items() if "type" in model.mode
 MAIN_TABLES = ("sources", "branches", "devices", "loads", "types")
 ALL_TABLES = (*MAIN_TABLES, *(table for table in TABLES if table not in MAIN_TABLES))
 _MEGA = re.compile(r"(.*_)m(w|wh|va|var)")
+# A file that a scenario names is read when it is opened, so the editor holds its values instead.
+_FOR_FILES_ONLY = ("format", "base", "file", "column", "road_map.file")
 _FEW_ENOUGH_TO_SHOW = 12
 _USUAL = {
     "branches": ("length_km", "failures_per_km_year", "failures_per_year", "repair_hours"),
@@ -31,18 +31,6 @@ _USUAL = {
     "relays": ("pickup_amps", "delay_seconds"),
     "common_modes": ("failures_per_year", "repair_hours"),
 }
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    """As in a file."""
-    kind: Kind = "text"
-    description: str = ""
-    required: bool = False
-    default: Any = None
-    choices: tuple[str, ...] = ()
-    known: bool = True
 
 
 def in_kilo(name: str) -> str:
@@ -64,68 +52,29 @@ def text_of(row: Mapping[str, Any], field: str) -> str:
     return "" if blank(row.get(field)) else str(row[field]).strip()
 
 
-def _within(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    if get_origin(annotation) is not Literal:
-        for part in get_args(annotation):
-            yield from _within(part)
-
-
-def _column(name: str, field: FieldInfo) -> Column:
-    parts = list(_within(field.annotation))
-    choices = tuple(str(word) for part in parts if get_origin(part) is Literal for word in get_args(part))
-    kind: Kind
-    if any(get_origin(part) is tuple for part in parts):
-        kind = "numbers" if float in parts or int in parts else "names"
-    elif choices:
-        kind = "choice"
-    else:
-        kind = "flag" if bool in parts else "number" if float in parts else "whole" if int in parts else "text"
-    default = None if field.is_required() else field.default
-    return Column(field.alias or name, kind, field.description or "", field.is_required(), default, choices)
-
-
-def _of_model(model: type[Record]) -> dict[str, Column]:
-    columns = [_column(name, field) for name, field in model.model_fields.items()]
-    columns.sort(key=lambda column: (column.name != "id", not column.required))
-    return {column.name: column for column in columns}
+def _all_columns(table: str) -> dict[str, Column]:
+    return model_settings() if table == "settings" else table_columns(table)
 
 
 @cache
 def model_columns(table: str) -> dict[str, Column]:
-    """Of a table, of `types`, or of `settings`, whose names are dotted."""
-    if table == "settings":
-        top = {name: Column(name) for name in ("name", "description")}
-        return top | {
-            f"{group}.{name}": replace(column, name=f"{group}.{name}")
-            for group, model in SETTINGS.items()
-            for name, column in _of_model(model).items()
-        }
-    if table != "types":
-        # A file named in a cell is read only when a scenario is opened, so the editor holds its values instead.
-        return {name: own for name, own in _of_model(TABLES[table]).items() if name not in ("file", "column")}
-    merged: dict[str, Column] = {}
-    for typed in sorted(TYPED_TABLES, key=lambda name: name != "branches"):
-        for name, column in model_columns(typed).items():
-            first = merged.get(name, column)
-            choices = tuple(dict.fromkeys((*first.choices, *column.choices)))
-            merged[name] = replace(first, required=name == "id", default=None, choices=choices)
-    del merged["type"]
-    return merged
+    """Of a table, of `types`, or of `settings`, whose names are dotted. Each is in kW."""
+    return {
+        name: replace(column, name=name)
+        for name, column in _all_columns(table).items()
+        if not column.mega and name not in _FOR_FILES_ONLY
+    }
 
 
 def column_named(table: str, name: str) -> Column:
-    known = model_columns(table)
-    if name not in known and in_kilo(name) in known:
-        return replace(known[in_kilo(name)], name=name, default=None)
-    return known.get(name) or Column(name, known=False)
+    return replace(_all_columns(table).get(name) or Column(name), name=name)
 
 
 def setting_columns(document: Document) -> list[Column]:
     given = [
         f"{group}.{name}" for group in SETTINGS if isinstance(document.get(group), dict) for name in document[group]
     ]
-    names = dict.fromkeys((*(name for name in model_columns("settings") if name != "road_map.file"), *given))
+    names = dict.fromkeys((*model_columns("settings"), *given))
     groups = ["name", "description", *SETTINGS]
     return [column_named("settings", name) for name in sorted(names, key=lambda n: groups.index(n.partition(".")[0]))]
 

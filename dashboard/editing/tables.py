@@ -8,10 +8,11 @@ from itertools import count
 from typing import Any
 
 from dashboard.editing.cells import sign_used_in, typed
-from dashboard.editing.columns import Cells, Column, blank, column_named, model_columns, rows_of, text_of
+from dashboard.editing.columns import Cells, blank, column_named, rows_of, text_of
 from dashboard.editing.draft import Draft
 from dashboard.editing.words import heading, word
 from dashboard.language import _
+from sim.formats.columns import Column, table_columns
 from sim.formats.csv_table import as_meant
 from sim.model.problems import InputError
 
@@ -36,8 +37,7 @@ def _with(cells: Cells, name: str, value: Any) -> Cells:
 def set_cells(draft: Draft, table: str, changes: Sequence[Change]) -> Draft:
     """A position past the end adds a row."""
     columns = [column_named(table, row if table == "settings" else name) for row, name, _text in changes]
-    numeric = ("number", "whole", "numbers")
-    sign = sign_used_in(change[2] for change, own in zip(changes, columns, strict=True) if own.kind in numeric)
+    sign = sign_used_in(change[2] for change, own in zip(changes, columns, strict=True) if own.numeric)
     values = [typed(change[2], column, sign) for change, column in zip(changes, columns, strict=True)]
     if table == "settings":
         for column, value in zip(columns, values, strict=True):
@@ -105,9 +105,10 @@ def paste(draft: Draft, table: str, text: str, rows: Sequence[str], columns: Seq
 
 def _headings(table: str, line: list[str]) -> list[Column] | None:
     """The columns that a line names, by heading or as in a file. None where it is a line of data."""
-    names = [own for name in model_columns(table) for own in (name, _in_mega(name))]
-    known = {text.casefold(): name for name in names for text in (heading(table, name), name)}
     cells = [cell.strip() for cell in line]
+    raw = {name: name for name in table_columns(table)}
+    worded = {heading(table, name).casefold(): name for name in raw}
+    known = worded | raw if "id" in map(str.casefold, cells) else raw | worded  # "Name" is the heading of `id`.
     while cells and not cells[-1]:
         cells.pop()
     if 2 * sum(cell.casefold() in known for cell in cells) <= len(cells):
@@ -115,11 +116,6 @@ def _headings(table: str, line: list[str]) -> list[Column] | None:
     if unknown := [cell for cell in cells if cell.casefold() not in known]:
         raise InputError(_("This table has no column '{name}'. Nothing was changed.").format(name=unknown[0]))
     return [column_named(table, known[cell.casefold()]) for cell in cells]
-
-
-def _in_mega(name: str) -> str:
-    start, _sign, unit = name.rpartition("_")
-    return f"{start}_m{unit[1:]}" if unit in ("kw", "kwh", "kva", "kvar") else name
 
 
 def _rows_by_name(draft: Draft, table: str, names: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """The common what-ifs, each of which changes many cells at once."""
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
@@ -56,7 +57,9 @@ def set_level(draft: Draft, system: System, name: str, level: float) -> Draft:
 
 
 def _times(value: Any, factor: float) -> str:
-    return f"{float(value) * factor:.12g}"
+    """Without the noise of rounding, so that a what-if that is set back restores the figures as they were written."""
+    exact = float(value) * factor
+    return short if math.isclose(float(short := f"{exact:.9g}"), exact, rel_tol=1e-12) else f"{exact:.15g}"
 
 
 def _scaled(cells: Cells, fields: Collection[str], factor: float) -> Cells:

@@ -174,6 +174,6 @@ def model_texts() -> list[str]:
     texts = [_english(name) for name in ("settings", "true", "false", *ALL_TABLES, *SETTINGS)]
     for table in ("settings", *ALL_TABLES):
         for name, column in model_columns(table).items():
-            texts += [_english(name.rpartition(".")[2], table if "." not in name else ""), column.description]
+            texts += [_english(name.rpartition(".")[2], table if "." not in name else ""), column.meaning]
             texts += map(_english, column.choices)
     return [text for text in dict.fromkeys(texts) if text]

@@ -73,7 +73,7 @@ def render(view: View) -> w.Part:
     return [
         dcc.Store("edit-opening", data=opening),
         dcc.Store("edit-shown", data=[place.case, place.draft]),
-        *(dcc.Store(f"edit-{name}") for name in ("asked", "answer", "busy", "marks", "tying")),
+        *(dcc.Store(f"edit-{name}") for name in ("opened", "asked", "answer", "busy", "marks", "tying")),
         dcc.Download("edit-download"),
         html.Div(bar, className="edit-bar"),
         w.columns(network.render(), controls.render(draft), style="with-controls"),
@@ -181,6 +181,9 @@ def register(app: Dash, library: Library) -> None:
             w.warnings(found.study.system.warnings) if found.study else None,
         )
 
-    for function, store in (("open", "opening"), ("answered", "answer"), ("busy", "busy"), ("marked", "marks")):
+    # Without an output, a callback is not called when its page appears.
+    opened = Output("edit-opened", "data")
+    app.clientside_callback(ClientsideFunction("editor", "open"), opened, Input("edit-opening", "data"))
+    for function, store in (("answered", "answer"), ("busy", "busy"), ("marked", "marks")):
         app.clientside_callback(ClientsideFunction("editor", function), Input(f"edit-{store}", "data"))
     app.clientside_callback(ClientsideFunction("editor", "find"), Input("edit-find", "value"))

@@ -94,7 +94,7 @@ def test_the_chart_the_log_and_the_network_are_linked(page, address):
     assert events[0][1] < start < events[-1][1]
     with page.expect_download() as download:
         expect(page.locator(".ag-row[row-id='0']")).to_have_count(0)
-        press(page, "Download table")
+        press(page, "Download CSV")
     assert download.value.path().read_text().count(" fails") == sum(row[1] >= start for row in events)
 
 
@@ -193,7 +193,7 @@ def test_names_stay_text_on_every_page(page, tmp_path):
             page.wait_for_load_state("networkidle")
             assert page.locator("main img, main svg a").count() == 0
         with page.expect_download() as download:
-            press(page, "Download table")
+            press(page, "Download CSV")
         assert "\n\"'=A1<a href" in download.value.path().read_text()
 
 

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from dashboard.editing import cells, devices, tables, what_ifs
-from dashboard.editing.columns import ALL_TABLES, Column, model_columns, shown_columns
+from dashboard.editing.columns import ALL_TABLES, model_columns, shown_columns
 from dashboard.editing.draft import Draft, Drafts
 from dashboard.editing.words import heading, plain
 from dashboard.library import Library, Study
 from dashboard.pages.editor import files, sheet
 from dashboard.pages.editor.place import Place
+from sim.formats.columns import Column
 from sim.model.problems import InputError
 from sim.model.validation import validate
 from store.database import Database
@@ -64,13 +65,16 @@ def test_every_field_has_a_heading_of_its_own_that_is_no_raw_name(table):
         (",", "0,5; 1,250 2", "numbers", ["0.5", "1.250", "2"]),
         (".", "1, 2, 3", "numbers", ["1", "2", "3"]),
         (".", "Line 1; Line 2", "names", ["Line 1", "Line 2"]),
-        (",", "VERDADEIRO", "flag", "true"),
+        (",", "VERDADEIRO", "truth", "true"),
         (",", "1,5", "text", "1,5"),
     ],
 )
 def test_numbers_are_read_as_people_type_them(monkeypatch, sign, text, kind, expected):
     monkeypatch.setattr(cells, "decimal_sign", lambda: sign)
-    assert cells.typed(text, Column("x", kind)) == expected
+    assert (
+        cells.typed(text, Column("x", {"numbers": "number", "names": "text"}.get(kind, kind), many=kind.endswith("s")))
+        == expected
+    )
 
 
 @pytest.mark.parametrize(("sign", "text"), [(".", "1,500"), (",", "1.500")])
@@ -225,6 +229,10 @@ def test_more_storms_leave_each_kind_of_weather_as_harmful_as_it_was(city):
         for system in systems
     ]
     np.testing.assert_allclose(rates[1], rates[0], rtol=1e-9)
+    assert (
+        validate(at_level(at_level(city, "storms", 1.1), "storms", 1).document).scenario
+        == validate(city.document).scenario
+    )
     assert [kind.onsets_per_hour for kind in systems[1].climate.kinds] == pytest.approx([2 / 290, 3 / 8760])
 
 

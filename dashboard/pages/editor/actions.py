@@ -6,6 +6,7 @@ from typing import Any
 from dash import set_props
 
 from dashboard import widgets as w
+from dashboard.downloads import as_download
 from dashboard.editing import devices, tables, what_ifs
 from dashboard.editing.columns import ALL_TABLES, rows_of
 from dashboard.editing.draft import Draft, Drafts
@@ -13,6 +14,7 @@ from dashboard.editing.words import word
 from dashboard.language import _
 from dashboard.pages.editor import controls, files, sheet
 from dashboard.pages.editor.place import Place
+from sim.formats.writing import template_bytes
 from sim.model.problems import InputError
 from sim.model.system import System
 from store.drafts import mark_saved
@@ -39,6 +41,8 @@ def act(drafts: Drafts, place: Place, action: Action) -> dict[str, Any]:
             after = replace(place, draft=action["draft"])
         case "download":
             set_props("edit-download", {"data": files.download(before, action["suffix"])})
+        case "template":
+            set_props("edit-download", {"data": as_download(_("New network"), "xlsx", template_bytes(".xlsx"))})
         case "download_table":
             set_props("edit-download", {"data": sheet.download(before.document, place, action["suffix"])})
         case "save":

@@ -5,8 +5,6 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from dash import Dash, Input, State, dcc, html, set_props
-from sim.formats.uploads import read_upload
-from sim.formats.writing import scenario_bytes
 
 from dashboard import widgets as w
 from dashboard.downloads import as_download
@@ -16,6 +14,9 @@ from dashboard.editing.tables import free_name
 from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.editor.place import button
+from sim.formats.limits import LARGEST_BYTES
+from sim.formats.uploads import read_upload
+from sim.formats.writing import scenario_bytes
 from sim.model.problems import Findings, InputError, refusal
 from sim.model.system import System
 from sim.results.indices import N_
@@ -32,7 +33,7 @@ _MOST_BYTES_AS_TEXT = 1_000_000
 
 
 def new_and_upload(library: Library) -> list[w.Part]:
-    most = library.database.limits.upload_bytes
+    most = LARGEST_BYTES
     megabytes = round(most / 1e6)
     limit = {
         "data-most-bytes": str(most),
@@ -53,7 +54,8 @@ def new_and_upload(library: Library) -> list[w.Part]:
 
 def menu(library: Library, case: str) -> w.Part:
     items = [button(_(text), "download", {"suffix": suffix}) for suffix, text in _FORMATS.items()]
-    items += [*new_and_upload(library), button(_("Discard the changes"), "discard") if case else None]
+    items += [*new_and_upload(library), button(_("Download a blank workbook"), "template")]
+    items += [button(_("Discard the changes"), "discard") if case else None]
     if numbers_of(case):
         question = _("Delete this scenario with all its versions? Its runs stay. This cannot be undone.")
         items += [

@@ -14,7 +14,6 @@ from dashboard.editing.columns import (
     MAIN_TABLES,
     TYPED_TABLES,
     Cells,
-    Column,
     Document,
     blank,
     column_named,
@@ -28,6 +27,7 @@ from dashboard.editing.draft import Mark
 from dashboard.editing.words import heading, plain, word
 from dashboard.language import _, told
 from dashboard.pages.editor.place import Place, button
+from sim.formats.columns import Column
 from sim.model.settings import SETTINGS
 
 _MOST_LISTED = 50
@@ -96,17 +96,17 @@ def tools(place: Place) -> list[w.Part]:
 
 
 def _definition(table: str, column: Column) -> dict[str, Any]:
-    meaning = plain(_(column.description), table)
+    meaning = plain(_(column.meaning), table)
     if not blank(column.default) and column.default != ():
         default = _("If blank: {value}.").format(value=shown(column.default, column, decimal_sign()))
         meaning = f"{meaning} {default}"
-    options = ("true", "false") if column.kind == "flag" else column.choices
+    options = ("true", "false") if column.kind == "truth" else column.choices
     return {
         "name": column.name,
         "heading": heading(table, column.name),
         "meaning": meaning,
-        "number": column.kind in ("number", "whole"),
-        "long": column.kind in ("numbers", "names"),
+        "number": column.numeric and not column.many,
+        "long": column.many,
         "options": ["", *map(word, options)] if options else None,
     }
 
@@ -172,7 +172,7 @@ def download(document: Document, place: Place, suffix: str) -> dict[str, Any]:
 def _message(mark: Mark) -> str:
     problem, table = mark.problem, mark.table or "settings"
     text, first = told(problem.message), problem.message.partition(" ")[0]
-    if first in model_columns(table) or column_named("settings", f"{problem.table}.{first}").known:
+    if first in model_columns(table) or f"{problem.table}.{first}" in model_columns("settings"):
         text = re.sub(rf"(?<![\w']){re.escape(first)}(?![\w'])", f"`{first}`", text, count=1)
     return plain(text, table)
 
@@ -195,7 +195,7 @@ def _remedies(mark: Mark) -> list[w.Part]:
         return [button(_("Remove it"), "rename", {"table": "", "old": problem.table or "format", "new": None})]
     if near and mark.row is not None and mark.column != "id":
         column = column_named(mark.table, mark.row if mark.table == "settings" else mark.column)
-        if column.kind in ("text", "choice"):
+        if column.kind in ("text", "choice") and not column.many:
             change = {"table": mark.table, "changes": [[mark.row, mark.column, near]]}
             return [button(_("Use {name}").format(name=shown(near, column, ".")), "cells", change)]
     return []
