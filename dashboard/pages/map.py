@@ -9,9 +9,9 @@ from dashboard.figures.diagram import Diagram
 from dashboard.figures.timeline import Clock
 from dashboard.language import _
 from dashboard.library import Library, Study
+from dashboard.replays import Shown, replayed
 from sim.results.moment import moment_at
 from sim.results.vehicles import vehicles_at
-from store.runs import read_run
 
 _STEPS = 400
 
@@ -47,8 +47,8 @@ def register(app: Dash, library: Library) -> None:
         Input("map-span", "data"),
         State("replayed", "data"),
     )
-    def draw(step: int, span: list[float], shown: list[int]) -> tuple[Any, str, int]:
-        study, history = library.study_of_run(shown[0]), library.history(read_run(library.database, shown[0]), shown[1])
+    def draw(step: int, span: list[float], shown: Shown) -> tuple[Any, str, int]:
+        study, history = replayed(library, shown)
         system, hours = study.system, span[0] + (span[1] - span[0]) * step / _STEPS
         parking = study.events.fleet.parking if study.events.fleet else {}
         drawn = Diagram(system.scenario, study.schematic).on_map(
