@@ -37,7 +37,7 @@ class Drawn:
 class Arrivals:
     def __init__(self, system: System) -> None:
         self._system = system
-        self._components = components = system.components
+        self._components = components = system.causes
         self._names = name_keys((component.table, component.row.id) for component in components)
         self._rates = {
             "failure": np.array([component.failures_per_year for component in components]),

@@ -31,7 +31,7 @@ class CoupledArrivals(Arrivals):
         numbers = {name: number for number, name in enumerate(lead._names.tolist())}
         self._to_leader = np.array([numbers.get(name, -1) for name in self._names.tolist()], dtype=np.int64)
         shared = np.flatnonzero(self._to_leader >= 0)
-        self._from_leader = np.full(len(leader.components), -1)
+        self._from_leader = np.full(len(leader.causes), -1)
         self._from_leader[self._to_leader[shared]] = shared
         self._moved: dict[str, Flags] = {}
         """By purpose, the components whose own streams would not give the leader's arrivals."""
