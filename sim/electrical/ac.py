@@ -1,7 +1,7 @@
 """The AC power flow."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from sim.model.arrays import Ints, Phasors
 _MOST_ROUNDS = 60
 _MOST_RELEASES = 3
 _MARGIN_PU = 1e-7
+_STATED_ROUNDING = 0.002
 
 
 @dataclass(frozen=True)
@@ -44,20 +45,41 @@ class AcFlow:
 def ac_flow(network: ElectricalNetwork, *, enforce: bool = False, near: Phasors | None = None) -> AcFlow:
     """`enforce` applies the reactive limits, except a reference's. `near` holds the voltages of a like case."""
     equations = Equations(network)
-    attempts = []
-    for voltage in _starts(network, near):
-        attempts.append(newton(equations, equations.start(voltage), equations.held))
-        if attempts[-1].converged:
+    free = np.zeros(equations.size, dtype=np.int64)
+    guesses = [_stated_limits(equations)] if enforce else []
+    for at_limit in (*(guess for guess in guesses if guess.any()), free):
+        rounds = [_first_solution(equations, near, at_limit)]
+        rounds += _within_limits(equations, rounds[0], at_limit) if enforce else ()
+        attempt = rounds[-1]
+        if converged := attempt.converged and not (enforce and passed_limits(equations, attempt.point, at_limit).any()):
             break
-    attempt = min(attempts, key=lambda own: (not own.converged, float(np.linalg.norm(own.mismatch))))
-    at_limit = np.zeros(equations.size, dtype=np.int64)
-    rounds = [attempt, *(_within_limits(equations, attempt, at_limit) if enforce else ())]
-    attempt = rounds[-1]
-    converged = attempt.converged and not (enforce and passed_limits(equations, attempt.point, at_limit).any())
     mismatch = np.zeros(network.size, dtype=complex)
     mismatch[equations.nodes] = attempt.mismatch[: equations.size] + 1j * attempt.mismatch[equations.size :]
     iterations = [iteration for own in rounds for iteration in own.iterations]
     return AcFlow(converged, equations, attempt.point, at_limit, mismatch, iterations, len(iterations) - len(rounds))
+
+
+def _stated_limits(equations: Equations) -> Ints:
+    """The units that have no reactive range, or whose stated output is at an end of it, start at that limit.
+
+    A stored case keeps the set points that such units fail to hold, and holding them can take more than any solution.
+    """
+    stated, low, high = equations.stated_reactive, equations.q_min, equations.q_max
+    near = _STATED_ROUNDING * np.abs(stated)
+    side = np.select(
+        (high - low <= _MARGIN_PU, stated == 0, stated >= high - near, stated <= low + near), (1, 0, 1, -1)
+    )
+    return np.asarray(side * (equations.held & ~equations.reference), dtype=np.int64)
+
+
+def _first_solution(equations: Equations, near: Phasors | None, at_limit: Ints) -> Attempt:
+    attempts = []
+    for voltage in _starts(equations.network, near):
+        start = replace(equations.start(voltage), magnitude=np.abs(voltage[equations.nodes]))
+        attempts.append(newton(equations, _pinned(equations, start, at_limit), equations.held & (at_limit == 0)))
+        if attempts[-1].converged:
+            break
+    return min(attempts, key=lambda own: (not own.converged, float(np.linalg.norm(own.mismatch))))
 
 
 def _starts(network: ElectricalNetwork, near: Phasors | None) -> Iterator[Phasors]:
@@ -81,7 +103,8 @@ def passed_limits(equations: Equations, point: Point, at_limit: Ints) -> Ints:
 
 def recovered(equations: Equations, point: Point, at_limit: Ints) -> Ints:
     """By live node, 1 where units sit at a limit although the voltage has passed their set point."""
-    return np.asarray(np.nan_to_num(at_limit * (point.magnitude - equations.set_point)) > _MARGIN_PU, dtype=np.int64)
+    past = np.nan_to_num(at_limit * (point.magnitude - equations.set_point)) > _MARGIN_PU
+    return np.asarray(past & (equations.q_max - equations.q_min > _MARGIN_PU), dtype=np.int64)
 
 
 def _within_limits(equations: Equations, attempt: Attempt, at_limit: Ints) -> Iterator[Attempt]:

@@ -96,6 +96,7 @@ class Equations:
         least = np.where(any_unlimited, 0, low)
         bystander = np.where(unlimited, 0, np.clip(units.output.imag[self.holding], low, high))
         self._offset = np.where(any_unlimited, bystander, least - self._share * np.bincount(group, least, size)[group])
+        self.stated_reactive = np.bincount(group, np.where(weight > 0, units.output.imag[self.holding], 0), size)
         self._at = at
         self._sharing = csr_array((self._share, (at, group)), shape=(size, size))
 

@@ -1,14 +1,6 @@
 """ANAREDE cases."""
 
-from collections.abc import Mapping
-from typing import Any
+from sim.formats.pwf.reading import read_pwf
+from sim.formats.pwf.writing import pwf_text
 
-from sim.model.problems import Findings
-
-
-def read_pwf(text: str, findings: Findings) -> Any:
-    raise NotImplementedError
-
-
-def pwf_text(document: Mapping[str, Any], findings: Findings) -> str:
-    raise NotImplementedError
+__all__ = ["pwf_text", "read_pwf"]

@@ -1,0 +1,145 @@
+"""A scenario on its way to an ANAREDE case, and what the case cannot hold of it."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from sim.formats.pwf.columns import LAYOUTS, Record, new_record
+from sim.formats.pwf.deck import Deck, Key, key_of
+from sim.formats.pwf.network import LIMITS
+from sim.formats.pwf.sections import plain
+from sim.model.problems import Findings, InputError, some_of
+from sim.model.scenario import Scenario
+from sim.model.settings import SETTINGS
+from sim.model.tables import TABLES
+
+_REACTIVE = ("v_pu", "q_min_kvar", "q_max_kvar", "capacity_kw")
+# fmt: off
+WRITTEN = {
+    table: ("id", "in_service", *fields)
+    for table, fields in {
+        "nodes": ("name", "area", "kv", "v_pu", "angle_deg", *LIMITS),
+        "sources": ("node", "angle_deg", "standby", *_REACTIVE),
+        "generators": ("node", "kind", "min_kw", "output_kw", "output_kvar", "controlled_node", *_REACTIVE),
+        "loads": ("node", "average_kw", "reactive_kvar"),
+        "branches": (
+            "from_node", "to_node", "kind", "r_pu", "x_pu", "b_pu", "tap", "shift_deg", "rating_kva",
+            "emergency_rating_kva",
+        ),
+        "devices": ("branch", "at", "normally_open", "kind"),
+        "shunts": ("node", "branch", "reactive_kvar", "loss_kw"),
+        "injections": ("node", "output_kw", "output_kvar"),
+        "contingencies": ("name", "branches", "generators", "nodes", "loads", "shunts"),
+    }.items()
+}
+# fmt: on
+MOST_GROUPS = 99
+
+
+def written_values(scenario: Scenario) -> dict[tuple[str, str], tuple[Any, ...]]:
+    """By table and id, all of each row that a case holds."""
+    return {
+        (table, row.id): tuple(getattr(row, field, None) for field in fields)
+        for table, fields in WRITTEN.items()
+        for row in getattr(scenario, table)
+        if table != "devices" or row.normally_open
+    }
+
+
+class Draft:
+    def __init__(self, scenario: Scenario, deck: Deck, findings: Findings) -> None:
+        self.scenario, self.deck, self.findings = scenario, deck, findings
+        self.number: dict[str, int] = {}
+        """Of each node's bus."""
+        self.circuits: dict[str, Record] = {}
+        """Of each branch."""
+        self.done: set[tuple[str, str]] = set()
+        """The rows that the deck already gives."""
+        self.dropped: dict[tuple[str, Key], Record] = {}
+        self._rounded: dict[tuple[str, str], dict[str, tuple[float, float]]] = defaultdict(dict)
+        self._renamed: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        self._lost: dict[tuple[str, str], list[str]] = defaultdict(list)
+
+    def rows(self, table: str) -> list[Any]:
+        return [row for row in getattr(self.scenario, table) if (table, row.id) not in self.done]
+
+    def bus(self, node: str) -> Record:
+        return self.deck.records["DBAR"][self.number[node],]
+
+    def record(self, section: str, **values: Any) -> Record:
+        """The one with these keys. If it is new, or was dropped, it joins the deck."""
+        new = new_record(section, **values)
+        key = key_of(new)
+        return self.deck.records[section].get(key) or self.deck.add(self.dropped.pop((section, key), new))
+
+    def free_group(self, section: str, bus: int, wanted: int = 1) -> int:
+        for group in (wanted, *range(1, MOST_GROUPS + 1)):
+            if 0 < group <= MOST_GROUPS and (bus, group) not in self.deck.records[section]:
+                return group
+        raise InputError(f"Bus {bus} needs more than {MOST_GROUPS} records of {section}, which a case cannot hold.")
+
+    def put(self, record: Record, name: str, value: float | None, place: tuple[str, str, str]) -> None:
+        """`place` is the table, the id and the field that the value comes from."""
+        if value == 0 and name not in ("x", "q_min", "q_max", "p_max", "angle") and record[name] is None:
+            return
+        record.put(name, value)
+        if value is not None and not math.isclose(record[name], value, rel_tol=1e-10):
+            self._rounded[place[0], place[2]][place[1]] = (value, record[name])
+
+    def put_state(self, record: Record, on: bool, name: str = "state") -> None:
+        if record.on(name) != on:
+            record.put(name, "L" if on else "D")
+
+    def put_name(self, record: Record, name: str | None, table: str, row: str) -> None:
+        fitted = " ".join(plain(name or "").replace("|", "/").split("\n")).replace("\t", " ")
+        record.put("name", fitted[: LAYOUTS[record.section]["name"].width].strip() or None)
+        if name and record["name"] != name:
+            self._lost["name", table].append(row)
+
+    def rename(self, table: str, old: str, new: str) -> None:
+        if old != new:
+            self._renamed[table].append((old, new))
+
+    def lose(self, table: str, row: str, field: str = "") -> None:
+        self._lost[field and f"field {field}", table].append(row)
+
+    def report(self, given: Scenario) -> None:
+        warn = self.findings.warn
+        for (table, field), rows in self._rounded.items():
+            worst = max(rows.values(), key=lambda pair: abs(pair[1] / pair[0] - 1))
+            warn(
+                f"{field} of {some_of(list(rows))} is rounded to fit its columns. "
+                f"In the file's units, the worst is {worst[0]:.7g}, written as {worst[1]:.7g}.",
+                table,
+            )
+        for table, pairs in self._renamed.items():
+            names = some_of([f"{old} → {new}" for old, new in pairs])
+            warn(f"a case names everything by bus numbers, so these ids change: {names}.", table)
+        for (what, table), names_lost in self._lost.items():
+            names, field = some_of(names_lost), what.removeprefix("field ")
+            if what == "name":
+                warn(f"the names of {names} are cut short, or lose letters that a case cannot hold.", table)
+            elif what:
+                warn(f"a case cannot hold the {field} of {names}.", table)
+            else:
+                warn(f"a case cannot hold {names}, so they are left out.", table)
+        if rest := ", ".join(_unwritten(given)):
+            warn(f"an ANAREDE case has no place for these data, which are left out: {rest}.")
+
+
+def _unwritten(scenario: Scenario) -> list[str]:
+    found = ["description"] * bool(scenario.description)
+    found += [key for key in SETTINGS if key != "power_flow" and getattr(getattr(scenario, key), "model_fields_set", 0)]
+    found += [
+        f"power_flow.{own}" for own in sorted(scenario.power_flow.model_fields_set - {"reactive_limits", *LIMITS})
+    ]
+    for table in TABLES:
+        rows = getattr(scenario, table)
+        if table == "devices":
+            found += [table] * any(not row.normally_open or row.model_fields_set - set(WRITTEN[table]) for row in rows)
+        elif table in WRITTEN:
+            fields = {field for row in rows for field in row.model_fields_set} - set(WRITTEN[table])
+            found += [f"{table}.{field}" for field in sorted(fields - {"peak_kw", "power_factor"})]
+        elif rows and table != "anarede":
+            found.append(table)
+    return found

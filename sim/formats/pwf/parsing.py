@@ -1,0 +1,258 @@
+"""Reads an ANAREDE file's records, and applies their operation codes in order."""
+
+import re
+from collections.abc import Iterator
+
+from sim.formats.bus_cases import Tables
+from sim.formats.pwf.columns import LAYOUTS, OLD_PLACES, PARTS, Column, Layout, Record, value_of
+from sim.formats.pwf.deck import CIRCUITS, Deck, Passage, key_of
+from sim.formats.pwf.sections import Section, split_sections
+from sim.model.problems import some_of
+
+_OLD_LAYOUTS = {
+    code: {name: LAYOUTS[code][name]._replace(first=first, last=last) for name, (first, last) in places.items()}
+    for code, places in OLD_PLACES.items()
+}
+_NARROW_RULER, _WIDE_RULER = re.compile(r"\((No|De|Nf)\)", re.I), re.compile(r"\((No |Num|De |NFr|Nf )\)", re.I)
+_CONSTANT = Column(1, 6, "real")
+_REQUIRED = {"DLIN": ("bus", "to"), "DCSC": ("bus", "to"), "DSHL": ("bus", "to"), "DCTR": ("bus", "to")}
+_ENDS = (("from_state", "to_state"), ("from_q", "to_q"))
+
+
+def parse_deck(text: str, tables: Tables) -> Deck:
+    parser = _Parser(tables)
+    parser.read(split_sections(text, tables))
+    tables.findings.raise_errors()
+    return parser.deck
+
+
+def _ruled_old(section: Section) -> bool | None:
+    for _, text in section.lines:
+        if _NARROW_RULER.match(text) or _WIDE_RULER.match(text):
+            return bool(_NARROW_RULER.match(text))
+    return None
+
+
+def _misfits(text: str, layout: Layout) -> int:
+    """How badly a line suits a layout."""
+    cells = {name: text[column.first - 1 : column.last].strip() for name, column in layout.items()}
+    values = {name: value_of(cell, layout[name]) for name, cell in cells.items() if cell}
+    odd_voltage = not 0.3 <= (values.get("voltage") or 1) <= 2
+    past_the_number = text[layout["bus"].last : 5].strip()
+    return list(values.values()).count(None) + odd_voltage + bool(past_the_number) + (cells.get("to") == "")
+
+
+class _Parser:
+    def __init__(self, tables: Tables) -> None:
+        self.deck, self.tables = Deck(), tables
+        self._implied: list[int] = []
+        self._unaligned: list[int] = []
+
+    def read(self, sections: list[Section]) -> None:
+        old, commands = self._is_old(sections), []
+        for section in sections:
+            code = section.code
+            if code == "TITU":
+                self.deck.title = "".join(text for _, text in section.lines).expandtabs(1)[:80].strip()
+            elif code == "DOPC":
+                self._options(section)
+            elif code == "DCTE":
+                self._constants(section)
+            elif not code.startswith("D"):
+                commands.append(section)
+            elif code in LAYOUTS:
+                ruled = _ruled_old(section)
+                self._records(section, old if ruled is None else ruled)
+            elif section.data:
+                header = " ".join((code, *section.options))
+                self.deck.passages.append(Passage(header, section.line, [text for _, text in section.lines]))
+            if code == "EXLF":
+                for name, state in re.findall(r"(\w{4})(?: ([LD])\b)?", " ".join(section.options)):
+                    self.deck.options[name] = state != "D"
+            elif code == "CASO" and self.deck["DBAR"]:
+                self.tables.error("CASO starts a second case. Put each case in a file of its own.", section.line)
+        self._report(commands)
+
+    def _report(self, commands: list[Section]) -> None:
+        warn = self.tables.warn
+        if borrowing := [c for c in commands if c.code == "ULOG" or "REST" in c.options]:
+            warn("ULOG and ARQV name other files, which are not opened. Only this file is read.", borrowing[0].line)
+        if others := [c for c in commands if c not in borrowing and (c.lines or c.code not in ("EXLF", "CASO"))]:
+            names = some_of(list(dict.fromkeys(command.code for command in others)))
+            warn(f"the commands {names} are not run, and the lines under them are not read.", others[0].line)
+        if lines := self._implied:
+            warn(
+                f"numbers without a point ({len(lines):,} in all) take their column's implied decimals, "
+                "so an R% of 150 is 1.50. Write the point to be sure.",
+                lines[0],
+            )
+        if lines := self._unaligned:
+            warn(
+                f"numbers without a point ({len(lines):,} in all) stop short of their last column, "
+                "and are read as if they reached it. Write the point to be sure.",
+                lines[0],
+            )
+
+    def _is_old(self, sections: list[Section]) -> bool:
+        """A ruler tells. Without one, the layout is the one that the first lines suit better."""
+        telling = [section for section in sections if section.code in OLD_PLACES]
+        if ruled := [old for old in map(_ruled_old, telling) if old is not None]:
+            return ruled[0]
+        sample = [(section.code, text) for section in telling for _, text in section.data[:200]]
+        old, current = (sum(_misfits(text, own[code]) for code, text in sample) for own in (_OLD_LAYOUTS, LAYOUTS))
+        if old < current:
+            self.tables.warn("the file has no rulers, and its columns are those of the old four-digit layout.")
+        return old < current
+
+    def _options(self, section: Section) -> None:
+        for number, text in section.data:
+            if not re.fullmatch(r"(\s*\w{4}(\s+[LD])?\b)+", text.upper()):
+                self.tables.error("each option needs four letters, then L or D.", number, "DOPC")
+            for name, state in re.findall(r"(\w{4})(?:\s+([LD])\b)?", text.upper()):
+                self.deck.options[name] = state != "D"
+
+    def _constants(self, section: Section) -> None:
+        """Names and values are found by their form, so that a misplaced BASE is not missed."""
+        for number, text in section.data:
+            for name, cell in re.findall(r"([A-Z]{4})\s*((?![A-Z]{4})\S+)?", text.upper()):
+                if name == "BASE":
+                    base = value_of(cell or "100", _CONSTANT)
+                    if base is None or len(cell) > _CONSTANT.width or not 1e-6 <= base <= 1e6:
+                        self.tables.error(f"BASE is '{cell}', but must be a power in MVA.", number, "DCTE")
+                    self.deck.base_mva = base or 100.0
+                if cell:
+                    self.deck.constants[name] = cell[: _CONSTANT.width]
+
+    def _records(self, section: Section, old: bool) -> None:
+        code, data = section.code, section.data
+        if old and data and code not in OLD_PLACES and next(iter(LAYOUTS[code])) == "bus":
+            message = "the columns of this section in the old layout are not known, so it is left out."
+            self.tables.warn(message, section.line, code)
+            return
+        layout = _OLD_LAYOUTS[code] if old and code in OLD_PLACES else LAYOUTS[code]
+        lines = iter(data)
+        for number, text in lines:
+            record = self._record(code, layout, number, text)
+            parts = list(self._parts(code, number, lines)) if code in PARTS else []
+            if record:
+                record.parts = parts
+                self._apply(record)
+
+    def _parts(self, code: str, start: int, lines: Iterator[tuple[int, str]]) -> Iterator[Record]:
+        end = PARTS[code]
+        for number, text in lines:
+            if text.strip().upper() == end:
+                return
+            if part := self._record(end, LAYOUTS[end], number, text, code):
+                yield part
+        self.tables.error(f"the record is not closed by {end}.", start, code)
+
+    def _record(self, code: str, layout: Layout, number: int, text: str, within: str = "") -> Record | None:
+        def refuse(message: str) -> None:
+            self.tables.error(message, number, within or code)
+
+        if "\t" in text:
+            return refuse("a tab hides which column a value is in. Use spaces.")
+        record = Record(code, number, text)
+        for name, column in layout.items():
+            padded = text[column.first - 1 : column.last]
+            if not (cell := padded.strip()):
+                continue
+            if (value := value_of(cell, column)) is None:
+                return refuse(_unreadable(cell, column))
+            record.values[name] = value
+            if column.kind == "real" and value and "." not in cell:
+                if len(padded.rstrip()) < column.width:
+                    self._unaligned.append(number)
+                elif column.decimals and "voltage" not in name:
+                    self._implied.append(number)
+        for name in _REQUIRED.get(code, [name for name in ("number", "bus") if name in layout and not within]):
+            if (record[name] or 0) <= 0 and (name != "bus" or code != "DCNV" or record["operation"] in (None, "A")):
+                return refuse(f"columns {layout[name].first}-{layout[name].last} need a number above 0.")
+        for name in ("units", "operating", "circuit"):
+            if (record[name] or 0) < 0:
+                return refuse(f"columns {layout[name].first}-{layout[name].last} cannot be negative.")
+        if layout is not LAYOUTS[code]:
+            record.text = ""
+            for name, column in layout.items():
+                record.put_cell(name, text[column.first - 1 : column.last].ljust(column.width))
+        return record
+
+    def _apply(self, record: Record) -> None:
+        deck, code, operation = self.deck, record.section, _operation(record)
+        if code in CIRCUITS and operation == "A" and not record["circuit"]:
+            record.put("circuit", min(deck.free_circuit(record["bus"], record["to"]), 99))
+        key = key_of(record)
+        earlier = deck.circuit(key) if code in CIRCUITS and operation == "A" else deck.records[code].get(key)
+        if earlier is None and operation != "A" and code != "DGER":
+            self.tables.error("it changes or deletes what no earlier record added.", record.line, code)
+        elif earlier is None:
+            if operation != "E":
+                deck.add(record)
+                if code == "DBSH":
+                    groups, record.parts = record.parts, []
+                    self._change_groups(record, groups)
+        elif operation == "E":
+            deck.remove(earlier)
+        elif operation == "M" or code in ("DGBT", "DGLT", "DGER"):
+            self._change(earlier, record)
+        else:
+            message = f"it adds again what line {earlier.line} added. To change that, use the operation M."
+            self.tables.error(message, record.line, code)
+
+    def _change(self, earlier: Record, change: Record) -> None:
+        """Blank cells keep their values."""
+        turned = {}
+        if change["to"] and change["bus"] != earlier["bus"]:
+            turned = {one: other for pair in _ENDS for one, other in (pair, pair[::-1])}
+            if change["tap"] is not None or change["shift"] is not None:
+                message = f"it changes a tap, but names the buses in the opposite order to line {earlier.line}."
+                self.tables.error(message, change.line, change.section)
+        for name in change.values.keys() - {"to", "circuit"} - ({"bus"} if change["to"] else set()):
+            earlier.put_cell(turned.get(name, name), change.cell(name).ljust(LAYOUTS[change.section][name].width))
+        named = {at for column in LAYOUTS[change.section].values() for at in range(column.first - 1, column.last)}
+        text = list(earlier.text.ljust(len(change.text)))
+        for word in re.finditer(r"\S+", "".join(" " if at in named else c for at, c in enumerate(change.text))):
+            start = word.start()
+            while start > 0 and start - 1 not in named and text[start - 1] != " " and change.text[start - 1] == " ":
+                start -= 1
+            text[start : word.end()] = change.text[start : word.end()]
+        earlier.text = "".join(text).rstrip()
+        if change.section == "DBSH":
+            if change.parts and change["initial"] is None:
+                earlier.put("initial", None)
+            self._change_groups(earlier, change.parts)
+        else:
+            earlier.parts += change.parts
+
+    def _change_groups(self, bank: Record, groups: list[Record]) -> None:
+        for group in groups:
+            operation = _operation(group)
+            earlier = next((own for own in bank.parts if key_of(own) == key_of(group)), None)
+            if operation == "A":
+                bank.parts.append(group)
+            elif earlier is None:
+                self.tables.error("it changes or deletes what no earlier record added.", group.line, "DBSH")
+            elif operation == "E":
+                bank.parts.remove(earlier)
+            else:
+                self._change(earlier, group)
+
+
+def _operation(record: Record) -> str:
+    """Takes the code off the record: A adds, E deletes and M changes."""
+    code = record["operation"]
+    if code:
+        record.put("operation", None)
+    return {"1": "E", "E": "E", "2": "M", "M": "M"}.get(code, "A")
+
+
+def _unreadable(cell: str, column: Column) -> str:
+    if column.kind == "flag":
+        choices = ", ".join(column.choices)
+        return f"column {column.last} holds '{cell}', but must be blank or one of {choices}. Is the line out of place?"
+    if "," in cell:
+        return f"columns {column.first}-{column.last} hold '{cell}'. Write decimals with a point, not a comma."
+    if column.kind == "whole":
+        return f"columns {column.first}-{column.last} hold '{cell}', but need a whole number. Is the line out of place?"
+    return f"columns {column.first}-{column.last} hold '{cell}', but need a number. Is the line out of place?"
