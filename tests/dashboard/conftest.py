@@ -4,6 +4,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.dashboard.browsing import served
+
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -31,3 +33,9 @@ def page(browser):
     expect.set_options(timeout=90_000)
     yield context.new_page()
     context.close()
+
+
+@pytest.fixture
+def address(page):
+    with served(page) as found:
+        yield found

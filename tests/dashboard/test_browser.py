@@ -1,7 +1,5 @@
 import json
 import re
-import sys
-from contextlib import contextmanager
 from itertools import combinations
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
@@ -10,37 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 import gridclock
+from tests.dashboard.browsing import follow, press, served
 from tests.networks import two_feeders
-from tests.serving import server
-
-
-@contextmanager
-def served(page, *files):
-    """Any console error, and any request to another host, fails the test."""
-    problems = []
-    with server(sys.executable, "-m", "gridclock", "serve", *files) as found:
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("pageerror", lambda error: problems.append(str(error)))
-        page.on(
-            "request", lambda request: request.url.startswith((found, "data:", "blob:")) or problems.append(request.url)
-        )
-        yield found
-        assert not problems
-        page.goto("about:blank")
-
-
-@pytest.fixture
-def address(page):
-    with served(page) as found:
-        yield found
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).click()
 
 
 def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, address):
