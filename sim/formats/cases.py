@@ -79,7 +79,7 @@ def _read_folder(folder: Path, findings: Findings, callers: tuple[str, ...]) -> 
     chosen = scenario_in(folder, files)
     with noting_files() as read:
         if isinstance(chosen, Path):
-            findings.file = str(chosen) if all(map(_holds_files, callers)) else findings.file
+            findings.file = str(chosen)
             document = read_document(chosen, findings, callers)
         else:
             document = read_table_files(folder, chosen, findings)
@@ -89,10 +89,6 @@ def _read_folder(folder: Path, findings: Findings, callers: tuple[str, ...]) -> 
         if names := [str(path.relative_to(folder)) for path in unread]:
             findings.warn(f"these files are no part of the scenario, and were not read: {some_of(names, 20)}.")
     return document
-
-
-def _holds_files(path: str) -> bool:
-    return os.path.isdir(path) or path.lower().endswith(".zip")
 
 
 def _completed(
@@ -181,16 +177,20 @@ def _read_curve_files(document: Any, folder: Path, opened: dict[str, CurveFile],
     from_files = [curve for curve in rows if curve.get("file")]
     if len(from_files) * YEAR_HOURS > MOST_VALUES:
         raise too_many_values(findings.file)
+    readings = 0
     for curve in from_files:
+        if readings > MOST_VALUES:
+            raise too_many_values(findings.file)
         name, file, column = str(curve.get("id")), str(curve.pop("file", "")), curve.pop("column", None)
         findings.place("curves", name, curve)
         try:
             if curve.get("hourly"):
                 raise InputError("give either hourly or a file, not both.")
-            if file not in opened:
-                opened[file] = open_curves(_beside(folder, file))
+            if (key := file) not in opened and (key := os.path.realpath(path := _beside(folder, file))) not in opened:
+                opened[key] = open_curves(path)
+            readings += len(opened[key])
             warn = partial(findings.warn, table="curves", row=name, field="file")
-            curve["hourly"] = opened[file].values(str(column) if column else None, name, warn)
+            curve["hourly"] = opened[key].values(str(column) if column else None, name, warn)
             if len(curve["hourly"]) > YEAR_LENGTHS[-1]:
                 raise InputError(f"{file}: has {len(curve['hourly']):,} values and no dates. A year has 8,760 hours.")
         except InputError as error:

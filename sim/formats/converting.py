@@ -21,31 +21,48 @@ TEMPLATE = "template"
 
 def convert(source: Case, target: Case) -> dict[str, Any]:
     """Only a valid scenario is written, and it stands alone: the files that it named are taken in."""
-    path, findings = Path(target), Findings(str(target))
-    if not str(target):
-        raise InputError("the target's name is empty.")
-    as_folder = not path.suffix or os.path.isdir(path) or str(target).endswith(("/", os.sep))
-    if not as_folder:
-        check_format(path.suffix, str(target))
-    blank = source == TEMPLATE and not os.path.isfile(source)
-    with noting_files() as read:
-        system = None if blank else open_case(source)
-    document = system.document if system else EXAMPLE
-    if as_folder:
-        files = {path / name: data for name, data in (template_files() if blank else csv_files(document)).items()}
-        _check_folder(path, files)
+    suffix, findings = format_of(target), Findings(str(target))
+    system = None
+    if source == TEMPLATE and not os.path.exists(TEMPLATE):
+        _write_template(Path(target), suffix)
     else:
-        files = {path: template_bytes(path.suffix) if blank else scenario_bytes(document, path.suffix, findings)}
-    if blank and (existing := next((file for file in files if os.path.isfile(file)), None)):
-        raise InputError(f"{existing}: exists already, and the template would overwrite what was filled in.")
-    _write(files, read, path if as_folder else None)
+        with noting_files() as read:
+            system = open_case(source)
+        write_scenario(system.document, target, read, findings)
+    document = system.document if system else EXAMPLE
     return {
         "name": document["name"],
         "output": str(target),
-        "format": "csv" if as_folder else path.suffix.lower().replace("yml", "yaml")[1:],
+        "format": suffix.replace("yml", "yaml")[1:] or "csv",
         "tables": {table: len(document[table]) for table in table_names() if document.get(table)},
         "warnings": [*(system.warnings if system else ()), *map(str, findings.warnings)],
     }
+
+
+def format_of(target: Case) -> str:
+    """The extension that picks the format, or nothing for a CSV folder."""
+    if not str(target):
+        raise InputError("the target's name is empty.")
+    if os.path.isdir(target) or str(target).endswith(("/", os.sep)) or not (suffix := Path(target).suffix.lower()):
+        return ""
+    check_format(suffix, str(target))
+    return suffix
+
+
+def write_scenario(document: Mapping[str, Any], target: Case, sources: Collection[Path], findings: Findings) -> None:
+    """Never overwrites one of `sources`."""
+    path = Path(target)
+    if suffix := format_of(target):
+        _write({path: scenario_bytes(document, suffix, findings)}, sources, None)
+    else:
+        _write({path / name: data for name, data in csv_files(document).items()}, sources, path)
+
+
+def _write_template(path: Path, suffix: str) -> None:
+    files = {path: template_bytes(suffix)} if suffix else {path / n: data for n, data in template_files().items()}
+    if existing := next((file for file in files if os.path.isfile(file)), None):
+        raise InputError(f"{existing}: exists already, and the template would overwrite what was filled in.")
+    _write(files, (), None if suffix else path)
 
 
 def _check_folder(folder: Path, files: Collection[Path]) -> None:
@@ -64,6 +81,8 @@ def _check_folder(folder: Path, files: Collection[Path]) -> None:
 
 def _write(files: Mapping[Path, bytes], sources: Collection[Path], folder: Path | None) -> None:
     """No file is replaced until all have been written."""
+    if folder:
+        _check_folder(folder, files)
     for path in files:
         if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in sources):
             raise InputError(f"{path}: the output would overwrite its own source.")

@@ -11,7 +11,7 @@ from pathlib import Path
 from sim.formats import limits
 from sim.formats.curve_times import LENGTHS, Irregular, hourly_values
 from sim.formats.sheets import xlsx_file
-from sim.formats.sheets.cells import Exact, Line, Sheet, fold, letter, trimmed
+from sim.formats.sheets.cells import Exact, Line, Sheet, fold, is_total, letter, trimmed
 from sim.formats.sheets.dates import Spelled, spell, time_of_day
 from sim.formats.sheets.decimals import Doubt
 from sim.formats.text import read_text
@@ -45,11 +45,16 @@ class CurveFile:
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet, self._place = sheet, sheet.place
+        if sheet.rows and is_total(sheet.rows[-1][1]):
+            sheet.rows.pop()
         first = next((n for n, (_, cells) in enumerate(sheet.rows) if _is_data(cells)), None)
         if first is None:
             raise InputError(f"{self._place}: holds no numbers.")
         self._first = first
         self._moments: dict[tuple[int, int | None, int | None], list[Spelled]] = {}
+
+    def __len__(self) -> int:
+        return len(self._sheet.rows)
 
     def values(self, column: str | None, curve: str, warn: Callable[[str], None]) -> list[float]:
         """Without a column's name, it takes the only column of numbers, or the one named as the curve."""
@@ -63,8 +68,8 @@ class CurveFile:
             if header and self._sheet.separator and any(cells[len(header) :]):
                 raise InputError(f"{self._place}, line {line}: has more cells than the header.")
         date, time = self._clock_columns(header, position)
-        cells = [(line, _at(cells, position)) for line, cells in data]
-        given = [(line, cell) for line, cell in cells if cell or (date is None and time is None)]
+        own = [(line, _at(cells, position)) for line, cells in data]
+        given = [(line, cell) for line, cell in own if cell or (date is None and time is None)]
         numbers = _numbers(self._place, letter(position), given, self._sheet.separator)
         if date is None and time is None:
             return self._by_count(numbers, warn)
@@ -72,11 +77,11 @@ class CurveFile:
             if (key := (top, date, time)) not in self._moments:
                 self._moments[key] = _spelled(data, date, time)
             rest = iter(numbers)
-            hourly, notes = hourly_values(self._moments[key], [next(rest) if cell else None for _, cell in cells])
+            hourly, notes = hourly_values(self._moments[key], [next(rest) if cell else None for _, cell in own])
         except Irregular as error:
             line = data[error.reading][0]
             cause = f"{self._place}, line {line}, cell {letter((time or 0) if date is None else date)}{line}: {error}"
-            if len(cells) != len(numbers) or len(numbers) not in LENGTHS:
+            if len(own) != len(numbers) or len(numbers) not in LENGTHS:
                 raise InputError(cause) from None
             warn(f"{cause} The values were taken as hours in the order of their rows.")
             return numbers

@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from sim.formats import limits
 from sim.formats.text import read_text
 from sim.model.problems import InputError
 
@@ -26,9 +27,12 @@ _OWN_FIELDS = ("closed_in_storm", "storm_factor", "traffic")
 
 def read_roads(path: Path) -> tuple[Rows, Rows, int]:
     """The junctions, the roads, and how many features are no roads. Lines meet where they share a point."""
+    limits.check_values(text := read_text(path), path)
     try:
-        document = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
+        document = json.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: the data is nested too deeply.") from None
+    except ValueError as error:
         raise InputError(f"{path}: this is not valid JSON: {error}.") from None
     if not isinstance(document, dict) or not isinstance(features := document.get("features"), list):
         raise InputError(f"{path}: this is not a GeoJSON FeatureCollection.")
@@ -56,8 +60,10 @@ def read_roads(path: Path) -> tuple[Rows, Rows, int]:
                         roads.append(
                             {"id": f"feature {number}, road {len(roads) + 1}", "from": start, "to": end, **fields}
                         )
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
             raise InputError(f"{path}, feature {number}: cannot be read as a road: {error}.") from None
+        if len(roads) > limits.MOST_ROWS:
+            raise limits.too_many_rows(path)
     if not roads:
         raise InputError(f"{path}: holds no lines that a vehicle can use.")
     return [{"id": name, "lon": lon, "lat": lat} for (lon, lat), name in junctions.items()], roads, skipped

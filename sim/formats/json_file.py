@@ -5,13 +5,19 @@ import json.decoder
 import json.scanner
 import re
 from bisect import bisect_left
+from contextlib import suppress
 from typing import Any
 
+from sim.formats import limits
 from sim.formats.limits import DEEPEST
-from sim.model.problems import Findings, InputError, Placed, Problem
+from sim.model.problems import Findings, InputError, Placed, Problem, refusal
 
 
 def read_json(text: str, findings: Findings) -> Any:
+    if not text.strip():
+        raise InputError(f"{findings.file}: is empty.")
+    limits.check_values(text, findings.file)
+    _check_rows(text, findings.file)
     line_ends = [found.start() for found in re.finditer("\n", text)]
 
     depth = 0
@@ -56,4 +62,17 @@ def read_json(text: str, findings: Findings) -> Any:
         problem = Problem("a \\u escape is half of a surrogate pair.", findings.file)
     else:
         return document
-    raise InputError(str(problem))
+    raise refusal([problem])
+
+
+def _check_rows(text: str, file: str) -> None:
+    """The parser written in C keeps no positions, but counts a large file's rows ten times sooner."""
+
+    def count(pairs: list[tuple[str, Any]]) -> None:
+        for key, rows in pairs:
+            if type(rows) is list and len(rows) > limits.most_rows(key):
+                raise limits.too_many_rows(file, key)
+
+    if text.count(",") >= limits.MOST_BRANCHES:
+        with suppress(json.JSONDecodeError, RecursionError):
+            json.loads(text, object_pairs_hook=count, parse_float=len, parse_int=len)

@@ -12,6 +12,8 @@ MOST_ROWS = 1_000_000
 MOST_VALUES = 20_000_000
 DEEPEST = 20
 """Levels of nesting in YAML and JSON, and of files that name other files."""
+DEEPEST_XML = 200
+MOST_ELEMENTS = 2_000_000
 
 
 def most_rows(table: str) -> int:
@@ -26,6 +28,12 @@ def too_many_rows(file: object, table: str = "") -> InputError:
     if table == "branches":
         return InputError(f"{file}: has more than the limit of {MOST_BRANCHES:,} branches.")
     return InputError(f"{file}: has a table with more than the limit of {MOST_ROWS:,} rows.")
+
+
+def check_values(text: str, file: object) -> None:
+    """A count of commas and lines, which is done before a parser would have started."""
+    if text.count(",") > MOST_VALUES or text.count("\n") > MOST_VALUES:
+        raise too_many_values(file)
 
 
 def too_many_values(file: object) -> InputError:

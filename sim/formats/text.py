@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import Any
 
 from sim.formats.limits import LARGEST_BYTES, too_large
 from sim.model.problems import Findings, InputError
@@ -14,6 +15,8 @@ __all__ = ["LARGEST_BYTES", "check_within", "confined", "confinement", "noting_f
 
 _WITHIN: ContextVar[Path | None] = ContextVar("within", default=None)
 _SEEN: ContextVar[set[Path] | None] = ContextVar("seen", default=None)
+# The five bytes that Windows-1252 leaves undefined stand for themselves, as Windows has it. Old DOS files hold them.
+_WINDOWS: Any = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -85,11 +88,14 @@ def read_text(path: Path, findings: Findings | None = None) -> str:
         encodings = unmarked_utf16 if b"\0" in data[:2] else ["utf-8", "cp1252"]
     for encoding in encodings:
         try:
-            text = data.decode(encoding)
+            text = data.decode(encoding) if encoding != "cp1252" else codecs.charmap_decode(data, "strict", _WINDOWS)[0]
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
             if encoding == "cp1252" and findings:
                 findings.warn("it is not UTF-8, so it was read as Windows-1252. Check its accented names.")
             return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+    if encodings == ["utf-8-sig"] and b"\0" not in data:
+        line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(f"{path}, line {line}: a letter is not in UTF-8, as the rest of the file is. Type it again.")
     raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252.")

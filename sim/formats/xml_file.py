@@ -9,10 +9,11 @@ from xml.sax import ContentHandler, SAXParseException
 from defusedxml import DefusedXmlException
 from defusedxml.sax import parseString
 
+from sim.formats.limits import DEEPEST_XML, MOST_ELEMENTS
 from sim.formats.text import read_bytes, read_text
 from sim.model.problems import InputError, Problem
 
-_DEEPEST = 200
+_LONGEST_LABEL = 10_000
 
 
 @dataclass
@@ -39,14 +40,14 @@ class _Builder(ContentHandler):
         self._place = locator
 
     def startElement(self, name: str, attrs: Any) -> None:
-        if len(self.open) > _DEEPEST:
-            raise InputError(str(Problem(f"elements are nested more than {_DEEPEST} deep.", self._file, self.line)))
+        if len(self.open) > DEEPEST_XML:
+            raise InputError(str(Problem(f"elements are nested more than {DEEPEST_XML} deep.", self._file, self.line)))
         element = Element(name, {key: value.strip() for key, value in attrs.items()}, self.line)
         self.open[-1].children.append(element)
         self.open.append(element)
 
     def characters(self, content: str) -> None:
-        if self.open[-1].tag == "label":
+        if self.open[-1].tag == "label" and len(self.open[-1].text) < _LONGEST_LABEL:
             self.open[-1].text += content
 
     def endElement(self, name: str) -> None:
@@ -55,6 +56,8 @@ class _Builder(ContentHandler):
 
 def read_xml(path: Path) -> Element:
     builder, data = _Builder(str(path)), read_bytes(path)
+    if data.count(b"<") - data.count(b"</") > MOST_ELEMENTS:
+        raise InputError(f"{path}: holds more than the limit of {MOST_ELEMENTS:,} elements.")
     if not re.match(rb"<\?xml[^>]*encoding *= *[\"'](?!utf)", data, re.IGNORECASE):
         # An editor that saves the file in another encoding leaves its declaration as it was.
         data = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", read_text(path)).encode()

@@ -4,19 +4,25 @@ Every value stays text until a field gives it a type, so `NO` and `010` are ids 
 """
 
 import re
+from itertools import islice
 from typing import Any
 
 import yaml
 
+from sim.formats import limits
 from sim.formats.limits import DEEPEST
 from sim.model.problems import Findings, InputError, Placed, Problem
 
 _MOST_FROM_ALIASES = 2_000_000
+_LETTERS_PER_VALUE = 50
+"""A long text counts as many values, since each alias of it is stored in full."""
 _BLANK = ("", "~", "null", "Null", "NULL")
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 def read_yaml(text: str, findings: Findings) -> Any:
+    limits.check_values(text, findings.file)
+    _check_rows(text, findings.file)
     try:
         return _Reader(text, findings).document()
     except yaml.MarkedYAMLError as error:
@@ -31,6 +37,17 @@ def read_yaml(text: str, findings: Findings) -> Any:
         control = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", text)
         line = text.count("\n", 0, control.start()) + 1 if control else None
         raise InputError(str(Problem("a control character is not allowed in YAML.", findings.file, line))) from None
+
+
+def _check_rows(text: str, file: str) -> None:
+    """Counts the rows of tables in the usual layout, so that too many are refused without being parsed."""
+    if text.count("\n") <= limits.MOST_BRANCHES:
+        return
+    keys = list(islice(re.finditer(r"(?m)^(\w+):", text), 1000))
+    for key, end in zip(keys, [*(key.start() for key in keys[1:]), len(text)], strict=False):
+        first = re.compile(r" *(\n *- )").match(text, key.end())
+        if first and text.count(first[1], key.end(), end) > limits.most_rows(key[1]):
+            raise limits.too_many_rows(file, key[1])
 
 
 class _Reader:
@@ -50,7 +67,7 @@ class _Reader:
                 found = value
         return found
 
-    def _value(self, event: Any, depth: int) -> Any:
+    def _value(self, event: Any, depth: int, table: str = "") -> Any:
         if depth > DEEPEST:
             raise self._stop(f"the data is nested more than {DEEPEST} levels deep.", event)
         if isinstance(event, yaml.AliasEvent):
@@ -60,10 +77,13 @@ class _Reader:
         value: Any
         if isinstance(event, yaml.ScalarEvent):
             value = None if not event.style and event.value in _BLANK else event.value
+            self._values += len(event.value) // _LETTERS_PER_VALUE
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = []
+            value, most = [], limits.most_rows(table)
             while not isinstance(item := next(self._events), yaml.SequenceEndEvent):
                 value.append(self._value(item, depth + 1))
+                if len(value) > most:
+                    raise limits.too_many_rows(self._findings.file, table)
         else:
             value = self._mapping(event, depth)
         if event.anchor:
@@ -87,7 +107,7 @@ class _Reader:
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._stop("a field's name must be plain text.", event)
             key, line = event.value.strip(), _line(event)
-            value = self._value(next(self._events), depth + 1)
+            value = self._value(next(self._events), depth + 1, key)
             if key == "<<":
                 merged += value if isinstance(value, list) else [value]
             elif key in mapping:

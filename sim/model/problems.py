@@ -6,6 +6,8 @@ from difflib import get_close_matches
 from typing import Any
 
 _MOST_LISTED = 100
+_MOST_COMPARED = 300_000
+_CONTROLS = dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), "\ufffd")
 _LOOK_ALIKES = str.maketrans("01 -", "ol__")
 
 
@@ -31,7 +33,8 @@ class Problem:
         place = [self.file, f"line {self.line}" if self.line else "", self.cell and f"cell {self.cell}"]
         place += [self.table, self.row and f"row '{self.row}'"]
         where = ", ".join(part for part in place if part)
-        return f"{where}: {self.message}" if where else self.message
+        # A name in a file must not be able to steer the terminal.
+        return (f"{where}: {self.message}" if where else self.message).translate(_CONTROLS)
 
 
 def refusal(problems: Sequence[Problem]) -> InputError:
@@ -47,7 +50,7 @@ def refusal(problems: Sequence[Problem]) -> InputError:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or nothing."""
     by_fold = {name.casefold().translate(_LOOK_ALIKES): name for name in sorted(known)}
-    near = get_close_matches(word.casefold().translate(_LOOK_ALIKES), by_fold, n=1, cutoff=0.65)
+    near = get_close_matches(word[:200].casefold().translate(_LOOK_ALIKES), by_fold, n=1, cutoff=0.65)
     return f" Did you mean '{by_fold[near[0]]}'?" if near else ""
 
 
@@ -76,14 +79,15 @@ class Findings:
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
         self._places: dict[tuple[str, str], Placed] = {}
-        self._unreadable: set[tuple[str, str, str]] = set()
+        self._unreadable: set[tuple[str, str | None, str]] = set()
+        self._compared = 0
 
     def place(self, table: str, row: str, raw: object) -> None:
         if isinstance(raw, Placed):
             self._places[table, row] = raw
 
     def error(self, message: str, table: str = "", row: str = "", field: str = "") -> None:
-        if (table, row, field) not in self._unreadable:
+        if (table, row, field) not in self._unreadable and (table, None, field) not in self._unreadable:
             self.errors.append(self._problem(message, table, row, field))
 
     def unreadable(self, message: str, raw: Placed, table: str, row: str, field: str) -> None:
@@ -92,12 +96,20 @@ class Findings:
         self.error(message, table, row, field)
         self._unreadable.add((table, row, field))
 
+    def missing_column(self, problem: Problem) -> None:
+        """Told once, and not again for each row."""
+        self.errors.append(problem)
+        self._unreadable.add((problem.table, None, problem.field))
+
     def warn(self, message: str, table: str = "", row: str = "", field: str = "") -> None:
         self.warnings.append(self._problem(message, table, row, field))
 
     def suggest(self, word: str, known: Iterable[str]) -> str:
-        """As `suggestion`, but it stops searching once there are more errors than are listed."""
-        return suggestion(word, known) if len(self.errors) < _MOST_LISTED else ""
+        """As `suggestion`, but it stops searching once there are more errors than are listed, or it has taken long."""
+        if len(self.errors) >= _MOST_LISTED or self._compared > _MOST_COMPARED:
+            return ""
+        self._compared += len(names := list(known))
+        return suggestion(word, names)
 
     def raise_errors(self) -> None:
         if self.errors:

@@ -78,4 +78,19 @@ def fold(name: str) -> str:
 
 
 def trimmed(text: str) -> str:
-    return text.strip().strip("\ufeff\u200b\u200e\u200f\u2060").strip()
+    """Without invisible signs at its ends, and with each accent joined to its letter, which macOS may not do."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", text.strip().strip("\ufeff\u200b\u200e\u200f\u2060").strip())
+
+
+def is_total(cells: list[str]) -> bool:
+    return fold(next(filter(None, cells), "")) in (
+        "total",
+        "totals",
+        "totais",
+        "totalgeral",
+        "grandtotal",
+        "soma",
+        "sum",
+    )

@@ -18,7 +18,7 @@ TITLE_ROWS = 50
 """How far down a header may stand."""
 _SEPARATORS = "\t;|,"
 _ERRORS = re.compile(r"#(REF!|DIV/0!|N/[AD]|VAL(UE|OR)!|N[AO]ME\?|N[UÚ]M!|NUL[LO]!|#{3,})")
-_SPECIAL = re.compile("['=#\ufeff\u200b\u200e\u200f\u2060]")
+_SPECIAL = re.compile("['=#]")
 
 
 def read_csv(path: Path, is_column: Callable[[str], bool], findings: Findings | None = None) -> Sheet:
@@ -41,7 +41,7 @@ def split_csv(text: str, path: Path, separator: str) -> Sheet:
         raise too_many_values(path)
     if text.count("\n") > 2 * MOST_ROWS:
         raise too_many_rows(path)
-    clean = _cleaned if _SPECIAL.search(text) else str.strip
+    clean = _cleaned if _SPECIAL.search(text) else trimmed
     if separator != "\t":
         text = re.sub(rf'(?<=[^"\s{separator}]") +(?=[{separator}\n])', "", text) if '" ' in text else text
     rows: list[Line] = []

@@ -70,7 +70,7 @@ class Decimals:
             (mark,) = self._marks
             if mark == own:
                 return mark, not whole and (bool(self._near) or own == usual)
-            return mark, bool(self._near) or whole
+            return mark, whole
         if not self._marks:
             if whole and not text.endswith("000"):
                 return other, True

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from sim.formats.plain import plain_document
+from sim.formats.sheets.cells import fold, trimmed
 from sim.model.problems import InputError
 
 SERIES = "series"
@@ -21,12 +22,16 @@ def lay_out(document: Mapping[str, Any]) -> dict[str, Grid]:
     def cell(value: Any, *label: object) -> Any:
         if not isinstance(value, list | dict):
             return value
-        if isinstance(value, dict) or not value or not all(map(_is_simple, value)):
+        if (
+            isinstance(value, dict)
+            or len({isinstance(item, str) for item in value}) != 1
+            or not all(map(_is_simple, value))
+        ):
             return json.dumps(value, ensure_ascii=False)
         if len(value) <= _LONGEST_LIST:
-            return ("; " if isinstance(value[0], str) else " ").join(map(str, value))
-        heading = " ".join(" ".join(map(str, label)).split())[:150]
-        heading += f" {len(series) + 1}" * (heading in series)
+            return "; ".join(value) if isinstance(value[0], str) else " ".join(map(_unmistakable, value))
+        heading = " ".join(re.findall(r"\w+", trimmed(" ".join(map(str, label)))))[:150].strip()
+        heading += f" number {len(series) + 1}" * (fold(heading) in map(fold, series))
         series[heading] = value
         return f"{SERIES}: {heading}"
 
@@ -45,6 +50,11 @@ def lay_out(document: Mapping[str, Any]) -> dict[str, Grid]:
     if series:
         tables[SERIES] = list(series), [list(row) for row in zip_longest(*series.values())]
     return tables
+
+
+def _unmistakable(number: object) -> str:
+    """A fourth decimal shows that the point does not mark thousands."""
+    return re.sub(r"^-?[1-9]\d{0,2}\.\d{3}$", r"\g<0>0", str(number))
 
 
 def _is_simple(item: object) -> bool:

@@ -1,6 +1,8 @@
 """Reads a scenario from its tables: the sheets of a workbook, or the files of a folder."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,8 +16,9 @@ from sim.formats.sheets.decimals import Decimals, Doubt
 from sim.formats.sheets.headings import choice_named, headings_of, misspelt_table, setting_named, table_named
 from sim.formats.sheets.layout import SERIES
 from sim.formats.sheets.table import Table, find_header
-from sim.formats.sheets.values import items_of, value_of
+from sim.formats.sheets.values import is_unit, items_of, value_of
 from sim.formats.sheets.xlsx_file import SUFFIXES, read_xlsx
+from sim.model.parsing import in_mega
 from sim.model.problems import Findings, InputError, Placed, Problem, some_of
 
 _SETTINGS = dict.fromkeys(("key", "setting", "chave", "parametro", "configuracao", "campo"), "key")
@@ -37,6 +40,8 @@ def read_workbook(path: Path, findings: Findings, curves: dict[str, CurveFile]) 
 
 
 def read_table_files(folder: Path, paths: list[Path], findings: Findings) -> Placed:
+    if sum(path.stat().st_size for path in paths if table_named(path.stem)) > limits.LARGEST_BYTES:
+        raise limits.too_large(folder)
     return _Reader(str(folder), [(p.stem, str(p), partial(_open, p, findings)) for p in paths], findings).document()
 
 
@@ -47,12 +52,14 @@ def _open(path: Path, findings: Findings, table: str) -> Sheet:
             raise InputError(f"{path}: a workbook that stands for one table must have one sheet.")
         return sheets[0] if sheets else Sheet(path.stem, str(path), [])
     own = Findings(str(path))
-    sheet = read_csv(path, lambda heading: table == SERIES or _column_of(table)(heading) is not None, own)
+    sheet = read_csv(path, lambda heading: _column_of(table)(heading) is not None, own)
     findings.warnings += own.warnings
     return sheet
 
 
 def _column_of(table: str) -> Callable[[str], str | None]:
+    if table == SERIES:
+        return lambda heading: heading if heading[0].isalpha() and not re.search("[,;|\t]", heading) else None
     return (lambda heading: _SETTINGS.get(fold(heading))) if table == "settings" else headings_of(table).field
 
 
@@ -64,7 +71,7 @@ class _Reader:
         self.curve_sheets: dict[str, str] = {}
         self.unread: list[str] = []
         named = [(table_named(name), name, place, opener) for name, place, opener in offered]
-        order = {"curves": 0, "types": 1}
+        order = {"curves": 0, "types": 1, SERIES: 3}
         places: dict[str, str] = {}
         files: set[str] = set()
         for table, name, place, opener in sorted(named, key=lambda entry: order.get(entry[0] or "", 2)):
@@ -77,7 +84,11 @@ class _Reader:
                     self.unread.append(name)
             elif places.setdefault(table, place) != place:
                 findings.errors.append(Problem(f"the table {table} is also given by {places[table]}.", place))
-            elif table != "guide" and (sheet := opener(table)).rows:
+            elif table == "guide":
+                continue
+            elif not (sheet := opener(table)).rows:
+                findings.warnings.append(Problem(f"it is empty, so the scenario has no {table}.", place))
+            else:
                 self._add(table, sheet)
                 files = set(self._tables["curves"].cells("file")) - {""} if "curves" in self._tables else files
         if not self._tables and not findings.errors:
@@ -99,7 +110,9 @@ class _Reader:
 
     def _add(self, name: str, sheet: Sheet) -> None:
         if name == SERIES:
-            table = Table(sheet, lambda heading: heading, self._findings, top=0)
+            every = (cell for table in self._tables.values() for _, row in table.rows for cell in row)
+            wanted = {fold(cell.partition(":")[2]) for cell in every if cell.startswith(f"{SERIES}:")}
+            table = Table(sheet, lambda heading: fold(heading) if fold(heading) in wanted else None, self._findings)
             self._series = dict.fromkeys(table.positions, table)
             return
         column_of = _column_of(name)
@@ -115,6 +128,8 @@ class _Reader:
             raise limits.too_many_rows(sheet.place, name)
         fields = column_of if name == "settings" else self._fields(name, sheet, top).get
         self._tables[name] = table = Table(sheet, fields, self._findings, top=top)
+        if name != "settings":
+            self._trim(name, table)
         if own := list(table.others.values()):
             message = f"these columns are not fields of {name}, and were not read: {some_of(own, 20)}."
             self._findings.warnings.append(sheet.problem(message, line))
@@ -124,6 +139,21 @@ class _Reader:
             if (position := next((p for p in (*unnamed, *beyond) if p < len(cells) and cells[p]), None)) is not None:
                 message = "cells in a column without a heading, such as this one, were not read."
                 return self._findings.warnings.append(sheet.problem(message, number, position))
+
+    def _trim(self, name: str, table: Table) -> None:
+        """Takes off a row of units and one of totals. A column that every row needs is missed once."""
+        columns = table_columns(name)
+        required = [field for field, column in columns.items() if column.required]
+        table.drop_totals([field for field in required if field != "id" or len(required) == 1])
+        if table.rows:
+            first = table.rows[0][1]
+            given = {f: first[p] for f, p in table.positions.items() if p < len(first) and fold(first[p])}
+            if given and all(f in columns and columns[f].numeric and is_unit(c, columns[f]) for f, c in given.items()):
+                del table.rows[0]
+        for field in required if table.rows else ():
+            if field not in table and in_mega(field) not in table.positions and (field == "id" or "type" not in table):
+                problem = table.sheet.problem(f"the column '{field}' is missing.", table.header_line)
+                self._findings.missing_column(replace(problem, table=name, field=field))
 
     def _add_bare_settings(self, sheet: Sheet) -> None:
         """Keys and values that start without a header."""
@@ -225,9 +255,9 @@ class _Reader:
     def _value(self, cell: str, column: Column, decimals: Decimals) -> Any:
         if not (column.many and cell.startswith(f"{SERIES}:")):
             return value_of(cell, column, decimals)
-        heading = cell.partition(":")[2].strip()
-        if (table := self._series.get(heading)) is None:
-            raise Doubt(f"the table {SERIES} has no column '{heading}'.")
+        named = cell.partition(":")[2].strip()
+        if (table := self._series.get(heading := fold(named))) is None:
+            raise Doubt(f"the table {SERIES} has no column '{named}'.")
         cells = table.cells(heading)
         last = max((row for row, item in enumerate(cells) if item), default=-1)
         if "" in cells[:last]:

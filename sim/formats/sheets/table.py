@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from sim.formats.sheets import xlsx_file
-from sim.formats.sheets.cells import Dated, Sheet, Unusable, fold, letter
+from sim.formats.sheets.cells import Dated, Sheet, Unusable, fold, is_total, letter
 from sim.formats.sheets.csv_file import TITLE_ROWS, read_csv
 from sim.formats.sheets.decimals import Decimals, Doubt, proven_marks
 from sim.model.problems import Findings, InputError, refusal, some_of, suggestion
@@ -47,6 +47,7 @@ def read_table(
             hint = suggestion(column, table.others.values())
             message = f"there is no column '{column}'; it has {found}.{hint}"
             raise refusal([sheet.problem(message, table.header_line)])
+    table.drop_totals(required)
     return table
 
 
@@ -151,6 +152,14 @@ class Table:
                 self.error(str(doubt), row, column)
                 values.append(None)
         return values
+
+    def drop_totals(self, required: Collection[str]) -> None:
+        """A last row named Total is taken for one only if it leaves blank what a real row must give."""
+        if self.rows and is_total(cells := self.rows[-1][1]):
+            given = [cells[p] if p < len(cells) else "" for c, p in self.positions.items() if c in required]
+            if "" in given:
+                self.warn("this row of totals was not read.", -1)
+                self.rows.pop()
 
     def prove_marks(self, numbers: Iterable[str]) -> set[str]:
         """Takes the table's decimal mark from these cells. Ids such as 1.10 must not be among them."""

@@ -5,12 +5,17 @@ import re
 from typing import Any
 
 from sim.formats.columns import Column
-from sim.formats.sheets.cells import Dated, Exact, Percentage, Unusable
+from sim.formats.sheets.cells import Dated, Exact, Percentage, Unusable, fold
 from sim.formats.sheets.decimals import Decimals, Doubt
 from sim.formats.sheets.headings import choice_named
 from sim.formats.sheets.table import number, truth
 
-_DASHES = ("-", "–", "—")
+_NOTHING = ("-", "–", "—", "null", "NULL")
+_UNITS = {
+    "hours": ("h", "hr", "hrs", "hours", "horas"),
+    "minutes": ("min", "minutes", "minutos"),
+    "deg": ("deg", "graus"),
+}
 _SHARES = re.compile("fraction|probability|share|factor|_rate$|efficiency|_pu$|^(hourly|daily|weekly|monthly)$")
 
 
@@ -18,7 +23,7 @@ def value_of(cell: str, column: Column, decimals: Decimals) -> Any:
     """None for a dash where no text belongs. Raises `Doubt` for what cannot be read."""
     if isinstance(cell, Unusable):
         raise Doubt(cell.cause)
-    if cell in _DASHES and column.kind != "text":
+    if cell in _NOTHING and column.kind != "text":
         return None
     if column.many:
         return [_item(item, column, decimals) for item in items_of(cell, column)]
@@ -28,7 +33,7 @@ def value_of(cell: str, column: Column, decimals: Decimals) -> Any:
 def items_of(cell: str, column: Column) -> list[Any]:
     """A list stands in one cell between semicolons, as JSON, or for numbers between spaces or commas too."""
     if not column.many or isinstance(cell, Exact | Dated):
-        return [cell]
+        return [without_unit(cell, column)]
     if cell.startswith("[") and cell.endswith("]"):
         if cell.count("[") < 10_000 or '"' in cell:
             try:
@@ -48,13 +53,25 @@ def items_of(cell: str, column: Column) -> list[Any]:
     return [item for item in items if item]
 
 
+def is_unit(text: str, column: Column) -> bool:
+    """Whether it is the unit that the field's name ends in."""
+    unit = column.name.rpartition("_")[2]
+    return fold(text) in _UNITS.get(unit, (unit,))
+
+
+def without_unit(cell: str, column: Column) -> str:
+    if cell[-1:].isalpha() and (unit := re.search(r"(?<=\d) ?([^\W\d][^\d ]{0,9})$", cell[-20:])):
+        return cell[: -len(unit[0])] if is_unit(unit[1], column) else cell
+    return cell
+
+
 def _item(cell: str, column: Column, decimals: Decimals) -> str:
     if column.numeric:
         if column.name.endswith(("percent", "_pct")):
             return f"{float(cell) * 100:.15g}" if isinstance(cell, Percentage) else decimals.read(cell.rstrip("% "))
         share = cell.endswith("%") and bool(_SHARES.search(column.name))
         hours = column.name.endswith(("hours", "hour"))
-        return number(cell, decimals, whole=column.kind == "whole", share=share, hours=hours)
+        return number(without_unit(cell, column), decimals, whole=column.kind == "whole", share=share, hours=hours)
     if column.kind == "truth":
         return "true" if truth(cell) else "false"
     return (choice_named(cell, column) if column.choices else None) or str(cell)

@@ -44,6 +44,8 @@ def read_xlsx(path: Path, most_rows: Callable[[str], int] = lambda sheet: limits
 @contextmanager
 def _opened(path: Path) -> Iterator["_Workbook"]:
     data = read_bytes(path)
+    if not data:
+        raise InputError(f"{path}: is empty.")
     if path.suffix.lower() in OTHER_SUFFIXES or data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this kind of workbook cannot be read. Save it as .xlsx, without a password.")
     with opened_zip(data, str(path), limits.LARGEST_WORKBOOK_BYTES) as archive:
@@ -145,8 +147,8 @@ class _Cells:
 
     def start(self, tag: str, attributes: Attributes) -> None:
         self._depth += 1
-        if self._depth > limits.DEEPEST * 10:
-            raise InputError(f"{self._place}: elements are nested more than {limits.DEEPEST * 10} deep.")
+        if self._depth > limits.DEEPEST_XML:
+            raise InputError(f"{self._place}: elements are nested more than {limits.DEEPEST_XML} deep.")
         if ":" in tag:
             tag = tag.rpartition(":")[2]
         if tag == "c" or tag == "si":

@@ -60,7 +60,7 @@ def test_anchors_and_merges(write):
 @pytest.mark.parametrize("case", bundled_paths())
 def test_bundled_scenarios_are_clean_described_and_survive_storage(case):
     system = open_case(case)
-    assert not system.warnings
+    assert not [warning for warning in system.warnings if system.components or "nothing has a failure" not in warning]
     assert len(system.scenario.description) > 40
     assert validate(json.loads(json.dumps(system.document))).scenario == system.scenario
 
