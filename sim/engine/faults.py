@@ -1,8 +1,9 @@
 """The life of a component that fails: wait for a fault, trip, switch, call a crew, repair."""
 
 from collections.abc import Iterator
+from typing import cast
 
-from simpy.events import ProcessGenerator
+from simpy.events import Event, ProcessGenerator
 
 from sim.engine.arrivals import Arrival
 from sim.engine.crews import Crews
@@ -22,27 +23,35 @@ def failures(
             continue  # It was awaiting repair.
         yield env.timeout(wait)
         trouble = grid.fail(component, sites[passive], circuit, occurrence)
-        if trouble.outage.stages:
-            env.process(switching(grid, trouble))
         if crews is None:
-            yield env.timeout(clock.hours_for(hour, work_hours))
+            repair = env.timeout(clock.hours_for(hour, work_hours))
+            start_switching(grid, trouble)
+            yield repair
             grid.clear(trouble, repaired)
         else:
-            crew = yield crews.call(component, trouble)
+            call = crews.call(component, trouble)
+            start_switching(grid, trouble)
+            crew = yield call
             yield env.timeout(crews.attend(crew, component, hour, work_hours))
             grid.clear(trouble, repaired)
             crews.release(crew)
 
 
-def switching(grid: Grid, trouble: Trouble) -> ProcessGenerator:
-    """Isolates the fault and closes ties, the quickest devices first, unless the repair ends sooner."""
-    elapsed = 0.0
-    for hours in trouble.outage.stages:
-        yield grid.env.timeout(hours - elapsed)
-        if trouble.ended:
-            return
+def start_switching(grid: Grid, trouble: Trouble, elapsed: float = 0.0) -> None:
+    """Isolates the fault and closes ties, the quickest devices first, unless the repair ends sooner.
+
+    Each stage is a timer with a callback. A process would cost two more events, one to start and one to end.
+    """
+    if stages := trouble.outage.stages:
+        grid.env.timeout(stages[0] - elapsed, (grid, trouble, stages[0])).callbacks.append(_switch)
+
+
+def _switch(timer: Event) -> None:
+    grid, trouble, elapsed = cast("tuple[Grid, Trouble, float]", timer.value)
+    if not trouble.ended:
         grid.switch(trouble)
-        elapsed = hours
+        if trouble.outage.stages:
+            start_switching(grid, trouble, elapsed)
 
 
 def temporary_faults(grid: Grid, component: Component, arrivals: Iterator[Arrival]) -> ProcessGenerator:
