@@ -1,11 +1,116 @@
-"""OpenDSS feeders."""
+"""OpenDSS feeders. A script is read by a parser of our own, because OpenDSS would run whatever it says."""
 
 from pathlib import Path
 from typing import Any
 
-from sim.model.problems import Findings
+from sim.formats.opendss import vocabulary
+from sim.formats.opendss.branches import Branches
+from sim.formats.opendss.coordinates import node_rows
+from sim.formats.opendss.devices import Devices
+from sim.formats.opendss.files import Files, master_script
+from sim.formats.opendss.loads import Loads
+from sim.formats.opendss.script import Script
+from sim.formats.opendss.topology import Topology
+from sim.model.problems import Findings, some_of
+from sim.model.scenario import FORMAT
+from sim.model.settings import Defaults
+
+__all__ = ["master_script", "read_opendss"]
+
+_HEADINGS = ("Read", "Check", "Assumed", "Left out")
 
 
 def read_opendss(path: Path, findings: Findings, within: Path | None = None) -> Any:
-    """With `within`, no file outside that folder is read."""
-    raise NotImplementedError
+    """With `within`, no file outside that folder is read.
+
+    What was read, assumed and left out goes into the warnings, and into the description so that a copy keeps it.
+    """
+    script = Script(Files(path, within), findings)
+    script.run(path, findings.file)
+    findings.raise_errors()
+    if not script.circuit.name:
+        findings.error("it has no 'New Circuit' command. Give the master script, which calls the other files.")
+        findings.raise_errors()
+    summary = Findings(findings.file)
+    summary.errors = findings.errors
+    tables = _tables(script, summary)
+    _tell_omissions(script, summary)
+    findings.raise_errors()
+    notes = sorted((note.message for note in summary.warnings), key=lambda note: _HEADINGS.index(note.split(":")[0]))
+    for note in notes:
+        findings.warn(note)
+    return {
+        "format": FORMAT,
+        "name": script.circuit.name,
+        "description": "\n".join([f"Imported from the OpenDSS script {path.name}.", *notes]),
+        "defaults": {"switching_hours": Defaults().switching_hours},
+        **{table: rows for table, rows in tables.items() if rows},
+    }
+
+
+def _tables(script: Script, summary: Findings) -> dict[str, list[dict[str, Any]]]:
+    circuit = script.circuit
+    topology = Topology(circuit, script.hidden_switches, summary)
+    first = len(summary.warnings)
+    loads = Loads(circuit, {bus.lower(): bus for bus in topology.feeding}, script.files, summary)
+    if not loads.rows and not summary.errors:
+        if not topology.sources or not any(load.enabled for load in circuit.all("load")):
+            summary.error("the circuit needs a source and a load that are enabled.")
+        else:
+            buses = some_of(list(topology.sources.values()))
+            summary.error(f"no load is joined to the source, which is at bus {buses}. Check the names of the buses.")
+    devices = Devices(circuit, topology, summary)
+    branches = Branches(circuit, topology, devices, summary)
+    buses_used = dict.fromkeys(end for link in topology.links for end in link.ends)
+    if not circuit.coordinates:
+        for name, folder, latitude_first in script.hidden_coordinates:
+            missing = list(script.missing_coordinates)
+            script.coordinates(name, folder, latitude_first)
+            script.missing_coordinates = missing
+            if circuit.coordinates:
+                summary.warn(f"Assumed: '{name}' holds the coordinates, though its command is commented out.")
+                break
+    spans = [(row["from"], row["to"], row["length_km"]) for row in branches.rows if row.get("length_km")]
+    nodes = node_rows(circuit.coordinates, circuit.on_globe, buses_used, spans, summary)
+    nodes += [{"id": bus} for bus in dict.fromkeys(topology.sources.values()) if bus not in buses_used]
+    transformers = sum(row.get("kind") == "transformer" for row in branches.rows)
+    summary.warn(
+        f"Read: {len(buses_used):,} buses and {len(branches.rows):,} branches, with "
+        f"{sum(km for _, _, km in spans):,.1f} km of line and {transformers:,} transformers."
+    )
+    summary.warnings.insert(first, summary.warnings.pop())
+    if devices.rows:
+        summary.warn(f"Assumed: switching takes {Defaults().switching_hours:g} hour. Set defaults.switching_hours.")
+    return {
+        "types": branches.types,
+        "sources": [{"id": name, "node": bus} for name, bus in topology.sources.items()],
+        "branches": branches.rows,
+        "devices": devices.rows,
+        "loads": loads.rows,
+        "curves": loads.curves,
+        "nodes": nodes,
+    }
+
+
+def _tell_omissions(script: Script, summary: Findings) -> None:
+    circuit, warn = script.circuit, summary.warn
+    warn(
+        "Left out: phases, impedances, ratings, shunts and voltage control. "
+        "So no voltage or current limits a back-feed, and there is no power flow or sag study."
+    )
+    if units := [unit.title for unit in circuit.all(*vocabulary.GENERATION) if unit.enabled]:
+        warn(f"Left out: generation and storage, which supply nobody in an outage ({len(units):,}): {some_of(units)}.")
+    if joining := [element.title for element in circuit.all(*vocabulary.JOINING)]:
+        warn(f"Left out: {some_of(joining)}, so the buses at their ends are not joined.")
+    if script.outputs:
+        warn(f"Left out: commands that run a program or write a file: {some_of(list(script.outputs), 10)}.")
+    if script.unfollowed:
+        warn(f"Left out: what {some_of(list(script.unfollowed), 10)} would change in the circuit.")
+    if circuit.unknown_properties:
+        warn(f"Left out: unknown properties: {some_of(list(circuit.unknown_properties))}.")
+    if script.missing_coordinates:
+        warn(f"Left out: the coordinates in {some_of(script.missing_coordinates)}, which was not found.")
+    if script.redefined:
+        warn(f"Assumed: an element that is defined twice is one, with the later values: {some_of(script.redefined)}.")
+    if script.files.moved:
+        warn(f"Assumed: {some_of(script.files.moved)} means the file of that name beside the script.")

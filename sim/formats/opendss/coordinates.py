@@ -1,0 +1,77 @@
+"""Positions of buses. OpenDSS gives them no unit, so it is worked out from the lengths of the lines."""
+
+import math
+import re
+from collections.abc import Collection, Iterable
+from statistics import median
+from typing import Any
+
+from sim.formats.opendss.vocabulary import KM_PER_UNIT
+from sim.model.geography import Point
+from sim.model.problems import Findings
+
+_KM_PER_DEGREE = 111.195
+_WIDEST_DEGREES = 5
+_SLACK = 1.35
+"""A line is longer than the straight way between its ends, and drawings are rough."""
+
+
+def read_coordinates(text: str, latitude_first: bool) -> dict[str, Point]:
+    """Lines that are not a name and two numbers, such as headers and comments, are passed over."""
+    points = {}
+    for line in text.split("\n"):
+        plain = line.partition("!")[0].partition("//")[0].strip()
+        cells = plain.replace(",", ".").split(";") if ";" in plain else re.split(r"[\s,]+", plain)
+        try:
+            name, first, second = (cell.strip("\"' ") for cell in cells[:3])
+            point = (float(second), float(first)) if latitude_first else (float(first), float(second))
+        except ValueError:
+            continue
+        if abs(point[0]) < 1e12 and abs(point[1]) < 1e12:
+            points[name.lower()] = point
+    return points
+
+
+def node_rows(
+    given: dict[str, Point],
+    on_globe: bool,
+    nodes: Collection[str],
+    spans: Iterable[tuple[str, str, float]],
+    findings: Findings,
+) -> list[dict[str, Any]]:
+    """`spans` are the ends and the kilometres of the lines whose length is known."""
+    points = _without_placeholders({node: given[node.lower()] for node in nodes if node.lower() in given})
+    if not points:
+        findings.warn("Assumed: no bus has coordinates, so the network is drawn as a tree.")
+        return []
+    ratios = [km / gap for a, b, km in spans if a in points and b in points if (gap := math.dist(points[a], points[b]))]
+    scale = median(ratios) if ratios else 0.0
+    xs, ys = zip(*points.values(), strict=True)
+    in_range = max(map(abs, xs)) <= 180 and max(map(abs, ys)) <= 90
+    width = max(max(xs) - min(xs), max(ys) - min(ys))
+    like_degrees = _KM_PER_DEGREE / 4 < scale < _KM_PER_DEGREE * 4 if scale else width < 1 < abs(xs[0])
+    placed, total = len(points), len(nodes)
+    if in_range and (on_globe or (like_degrees and width < _WIDEST_DEGREES)):
+        findings.warn(f"Read: longitude and latitude for {placed:,} of {total:,} buses.")
+        return [{"id": node, "lon": x, "lat": y} for node, (x, y) in points.items()]
+    units = [unit for unit in ("m", "ft", "km", "mi", "kft") if 1 / _SLACK < scale / KM_PER_UNIT[unit] < _SLACK]
+    if units:
+        unit = min(units, key=lambda unit: abs(math.log(scale / KM_PER_UNIT[unit])))
+        scale = KM_PER_UNIT[unit]
+        findings.warn(f"Read: coordinates for {placed:,} of {total:,} buses, in {unit} to judge by the lines' lengths.")
+    elif 1e-9 < scale < 1e3:
+        findings.warn(f"Read: coordinates for {placed:,} of {total:,} buses, scaled to fit the lines' lengths.")
+    else:
+        scale = KM_PER_UNIT["m"]
+        findings.warn(f"Read: coordinates for {placed:,} of {total:,} buses. Nothing tells their unit, so it is metres.")
+    return [{"id": node, "x_km": round(x * scale, 6), "y_km": round(y * scale, 6)} for node, (x, y) in points.items()]
+
+
+def _without_placeholders(points: dict[str, Point]) -> dict[str, Point]:
+    """Exports put a bus of unknown position at the origin, far from all the rest."""
+    others = {node: point for node, point in points.items() if point != (0, 0)}
+    if len(others) in (0, len(points)):
+        return points if others else {}
+    xs, ys = zip(*others.values(), strict=True)
+    width = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
+    return others if 0 < 3 * width < min(math.hypot(x, y) for x, y in others.values()) else points

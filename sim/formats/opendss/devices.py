@@ -1,0 +1,157 @@
+"""Protection and switches, and what they mean for temporary faults."""
+
+from collections import Counter
+from typing import Any
+
+from sim.formats.opendss import bdgd
+from sim.formats.opendss.elements import Circuit, Element
+from sim.formats.opendss.topology import Link, Topology, is_switch
+from sim.model.problems import Findings, some_of
+
+Row = dict[str, Any]
+_KINDS = {"relay": "breaker", "swtcontrol": "switch"}
+
+
+class Devices:
+    def __init__(self, circuit: Circuit, topology: Topology, findings: Findings) -> None:
+        self._topology, self._findings = topology, findings
+        self._at: dict[tuple[Link, str], list[Row]] = {}
+        self._ids: set[str] = set()
+        self._add_controls()
+        self._add_switches()
+        self.metered = self._add_meters(circuit)
+        """The links in the zone of an energy meter, or None where a load lies outside every zone."""
+        self.rows = [row for rows in self._at.values() for row in rows]
+        self._tell()
+
+    def _add(self, name: str, kind: str, link: Link, end: str, **fields: Any) -> None:
+        """The devices of the several phases at one place are one."""
+        here = self._at.setdefault((link, end), [])
+        if not any(row["kind"] == kind for row in here):
+            names = (name, f"{name}.{kind}", f"{name}.{kind}.{len(self._ids)}")
+            name = next((name for name in names if name.lower() not in self._ids), names[-1])
+            self._ids.add(name.lower())
+            tie = {"normally_open": True} if end in link.open_at and not here else {}
+            here.append({"id": name, "kind": kind, "branch": link.id, "at": end, **tie, **fields})
+
+    def _add_controls(self) -> None:
+        idle, far = [], []
+        for control, element, terminal in self._topology.controls:
+            if (place := self._topology.terminals.get((element, terminal))) is None:
+                idle.append(control.title)
+                continue
+            link, end = place
+            kind = _KINDS.get(control.kind, control.kind)
+            self._add(control.name, kind, link, end, **_reclosing(control))
+            if kind != "switch" and link.upstream not in ("", end) and not link.open_at:
+                far.append(control.title)
+        if far:
+            self._findings.warn(
+                f"Assumed: a device at the far terminal of its element does not clear that element's own faults, "
+                f"though OpenDSS's RelCalc lets it: {some_of(far)}."
+            )
+        if idle:
+            self._findings.warn(f"Left out: devices on elements that are no branch of the network: {some_of(idle)}.")
+
+    def _add_switches(self) -> None:
+        automatic = []
+        for link in self._topology.links:
+            kind = bdgd.device_kind(link.element.comment) if link.element.kind == "line" else None
+            ends = sorted(link.open_at) or ([link.upstream or link.ends[0]] if is_switch(link.element) else [])
+            guarded = any((link, end) in self._at for end in link.ends)
+            for end in ends:
+                if (link, end) in self._at or (guarded and not link.open_at):
+                    continue
+                if kind == "sectionaliser" and not link.open_at:
+                    automatic.append((link, end))
+                elif kind == "recloser":
+                    self._add(link.id, kind, link, end, fuse_saving=True)
+                else:
+                    self._add(link.id, kind if kind in ("fuse", "breaker") else "switch", link, end)
+        for link, end in automatic:
+            self._add(link.id, "switch", link, end, switching_hours=1 / 60)
+        if automatic:
+            names = some_of([link.id for link, _ in automatic])
+            self._findings.warn(f"Assumed: a sectionaliser is a switch that opens in one minute: {names}.")
+
+    def _add_meters(self, circuit: Circuit) -> set[Link] | None:
+        """The first meter on the way from a source marks the head of a feeder, which has a breaker."""
+        topology, meters = self._topology, dict[Link, Element]()
+        for meter in circuit.all("energymeter"):
+            title = meter.words.get("element")
+            element = topology.element_named(meter, title) if meter.enabled and title else None
+            if element and (place := topology.terminals.get((element, 1))) and place[0].upstream:
+                meters.setdefault(place[0], meter)
+        inside: set[str] = set()
+        for bus, link in topology.feeding.items():
+            if link and (link in meters or link.upstream in inside):
+                inside.add(bus)
+        added = []
+        for link, meter in meters.items():
+            guarded = any(row["kind"] != "switch" for end in link.ends for row in self._at.get((link, end), ()))
+            if link.upstream not in inside and not guarded:
+                self._add(meter.name, "breaker", link, link.upstream)
+                added.append(link.id)
+        if added:
+            self._findings.warn(f"Assumed: a feeder has a breaker at its energy meter, on {some_of(added)}.")
+        outside = {bus.lower() for bus in topology.feeding if bus not in inside}
+        if any(load.enabled and load.bus(1).lower() in outside for load in circuit.all("load")):
+            return None
+        return {link for link in topology.links if link in meters or link.upstream in inside or not link.upstream}
+
+    def reclosed(self) -> set[Link]:
+        """The links whose temporary faults end by automatic reclosing, with no fuse blown."""
+        states: dict[str, tuple[bool, bool]] = {}
+
+        def past(state: tuple[bool, bool], link: Link, end: str) -> tuple[bool, bool]:
+            """Whether a fault beyond is reclosed, and whether one beyond a further fuse would be."""
+            guards = [row for row in self._at.get((link, end), ()) if row["kind"] != "switch"]
+            if reclosing := [row for row in guards if row.get("automatic_reclosing", row["kind"] == "recloser")]:
+                return True, bool(reclosing[0].get("fuse_saving"))
+            if any(row["kind"] != "fuse" for row in guards):
+                return False, False
+            return (state[1], state[1]) if guards else state
+
+        for bus, link in self._topology.feeding.items():
+            states[bus] = past(past(states[link.upstream], link, link.upstream), link, bus) if link else (False, False)
+        live = (link for link in self._topology.links if link.upstream)
+        return {link for link in live if past(states[link.upstream], link, link.upstream)[0]}
+
+    def guards(self, link: Link) -> bool:
+        return any(row["kind"] != "switch" for end in link.ends for row in self._at.get((link, end), ()))
+
+    def _tell(self) -> None:
+        warn, live = self._findings.warn, self._topology.feeding
+        count = Counter("tie" if "normally_open" in row else row["kind"] for row in self.rows)
+        warn(
+            f"Read: breakers {count['breaker']:,}, reclosers {count['recloser']:,}, fuses {count['fuse']:,}, "
+            f"closed switches {count['switch']:,}, open switches {count['tie']:,}."
+        )
+        if not count["breaker"] + count["recloser"] + count["fuse"]:
+            warn("Assumed: the model has no protection, so every fault trips the source and interrupts every customer.")
+        if savers := [row["id"] for row in self.rows if row.get("fuse_saving")]:
+            warn(f"Assumed: {some_of(savers)} trip and reclose before the fuses behind them blow.")
+        ties = [link for link in self._topology.links if link.open_at]
+        if nowhere := [link.id for link in ties if not all(end in live for end in link.ends)]:
+            warn(
+                f"Assumed: open switches that lead to no live bus restore nobody ({len(nowhere):,}): {some_of(nowhere)}. "
+                "Where one leads to another feeder, add a source at its far end."
+            )
+        thin = [link for link in ties if sum(element.phases for element in link.elements) < 3]
+        if names := [link.id for link in thin if all(end in live for end in link.ends)]:
+            warn(
+                f"Assumed: ties of fewer than three phases can restore any load: {some_of(names)}. "
+                "Give them a capacity_kw if they cannot."
+            )
+
+
+def _reclosing(control: Element) -> Row:
+    """A recloser saves fuses with its fast shots, and a relay with an instantaneous trip."""
+    if control.kind not in ("recloser", "relay"):
+        return {}
+    given, word = control.numbers.get, control.words.get
+    if given("shots", 4) <= 1 or word("recloseintervals", "").lower() == "none":
+        return {"automatic_reclosing": False}
+    if control.kind == "recloser":
+        return {"fuse_saving": given("numfast", 1) > 0}
+    return {"automatic_reclosing": True, "fuse_saving": bool(given("phaseinst") or given("groundinst"))}

@@ -1,0 +1,195 @@
+"""The objects that a script defines, and what setting a property does to them."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sim.formats.opendss import vocabulary
+from sim.formats.opendss.syntax import Word, items, number, yes
+from sim.model.problems import InputError, Problem, suggestion
+
+TRANSFORMERS = ("transformer", "autotrans")
+SERIES = ("line", *TRANSFORMERS, "reactor", "capacitor")
+CONTROLS = ("fuse", "recloser", "relay", "swtcontrol")
+_MOST_WINDINGS = 20
+_NOT_COPIED = ("bus1", "bus2", "switch")
+_LATEST_OF = {
+    **dict.fromkeys(("kw", "kva", "xfkva", "kwh"), "size"),
+    **dict.fromkeys(("interval", "sinterval", "minterval"), "step"),
+    **dict.fromkeys(("mult", "pmult", "csvfile", "pqcsvfile", "sngfile", "dblfile"), "points"),
+}
+"""Properties that say the same thing in different ways, so that the one set last holds."""
+
+
+@dataclass(eq=False, slots=True)
+class Element:
+    kind: str
+    name: str
+    file: str
+    line: int
+    folder: Path
+    """Where the files that it names are looked for."""
+    comment: str = ""
+    enabled: bool = True
+    words: dict[str, str] = field(default_factory=dict)
+    numbers: dict[str, float] = field(default_factory=dict)
+    buses: dict[int, str] = field(default_factory=dict)
+    """By terminal, from 1, with their phases."""
+    kvs: dict[int, str] = field(default_factory=dict)
+    opened: dict[int, set[int]] = field(default_factory=dict)
+    """The open conductors of each terminal."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind.capitalize()}.{self.name}"
+
+    @property
+    def phases(self) -> int:
+        return int(self.numbers.get("phases", 3))
+
+    @property
+    def terminals(self) -> range:
+        return range(1, int(self.numbers.get("windings", 2)) + 1)
+
+    def bus(self, terminal: int) -> str:
+        return self.buses.get(terminal, "").partition(".")[0].strip()
+
+    def conductors(self, terminal: int) -> set[str]:
+        named = self.buses.get(terminal, "").split(".")[1:]
+        return set(named[: self.phases] or map(str, range(1, self.phases + 1)))
+
+    def operate(self, terminal: int, conductor: int, *, opens: bool) -> None:
+        """Conductor 0 means them all."""
+        if terminal not in self.terminals:
+            raise InputError(f"{self.title} has no terminal {terminal}.")
+        moved = {conductor} if conductor else set(range(1, self.phases + 1))
+        before = self.opened.get(terminal, set())
+        self.opened[terminal] = before | moved if opens else before - moved
+
+    def is_open(self, terminal: int) -> bool:
+        """Three open conductors of four leave only the neutral."""
+        return len(self.opened.get(terminal, ())) >= min(self.phases, 3)
+
+    def problem(self, message: str) -> Problem:
+        return Problem(message, self.file, self.line)
+
+
+class Circuit:
+    def __init__(self) -> None:
+        self.name = ""
+        self.elements: dict[str, dict[str, Element]] = {}
+        """By class, then by name in lower case, in the order of their definition."""
+        self.options: dict[str, float] = {}
+        self.daily_mode = False
+        self.coordinates: dict[str, tuple[float, float]] = {}
+        self.on_globe = False
+        self.unknown_properties: dict[str, None] = {}
+
+    def all(self, *kinds: str) -> list[Element]:
+        return [element for kind in kinds for element in self.elements.get(kind, {}).values()]
+
+    def get(self, kind: str, name: str) -> Element | None:
+        return self.elements.get(kind, {}).get(name.lower())
+
+    def need(self, kind: str, name: str) -> Element:
+        if (element := self.get(kind, name)) is None:
+            known = self.elements.get(kind, {})
+            hint = suggestion(name[:60], (other.name for other in known.values())) if len(known) < 500 else ""
+            raise InputError(f"{kind.capitalize()}.{name[:60]} is not defined.{hint}")
+        return element
+
+    def edit(self, element: Element, words: list[Word]) -> None:
+        """A value without a name goes to the property after the last one set."""
+        if (names := vocabulary.PROPERTIES.get(element.kind)) is None:
+            return
+        place = -1
+        for word, value in words:
+            found = vocabulary.position(element.kind, word) if word else place + 1
+            if found is None:
+                self._unknown(element, word)
+            elif found >= len(names):
+                raise InputError(f"{element.title} has no property left for the value '{value[:40]}'.")
+            else:
+                place = found
+                if value:
+                    self._set(element, names[place], value)
+
+    def _unknown(self, element: Element, word: str) -> None:
+        """Versions of OpenDSS differ in their properties, so only a near miss of one that matters is refused."""
+        label = f"{element.kind}.{word[:40]}"
+        if label not in self.unknown_properties:
+            hint = suggestion(word[:40], vocabulary.PROPERTIES[element.kind])
+            if hint and hint.split("'")[1] in vocabulary.MATTERING:
+                raise InputError(f"{element.title} has no property '{word[:40]}'.{hint}")
+            self.unknown_properties[label] = None
+
+    def _set(self, element: Element, name: str, value: str) -> None:
+        if name in _LATEST_OF:
+            element.words[_LATEST_OF[name]] = name
+        if name in vocabulary.NUMBERS:
+            element.numbers[name] = _checked(name, value)
+            if name == "monitoredterm":
+                element.numbers["switchedterm"] = element.numbers[name]
+        elif name in ("bus1", "bus2"):
+            element.buses[int(name[-1])] = value
+        elif name in ("bus", "kv"):
+            (element.buses if name == "bus" else element.kvs)[int(element.numbers.get("wdg", 1))] = value
+        elif name in ("buses", "kvs"):
+            (element.buses if name == "buses" else element.kvs).update(enumerate(items(value), 1))
+        elif name == "enabled":
+            element.enabled = yes(value, name)
+        elif name == "like":
+            _copy(self.need(element.kind, value), element)
+        elif name == "xfmrcode":
+            code = self.need(name, value)
+            element.kvs = dict(code.kvs)
+            element.numbers |= {key: code.numbers[key] for key in ("phases", "windings") if key in code.numbers}
+        elif name == "linecode":
+            self._take_linecode(element, value)
+        elif name == "units":
+            if (unit := vocabulary.length_unit(value)) is None:
+                raise InputError(f"units is '{value[:40]}', but must be mi, kft, km, m, ft, in, cm, mm or none.")
+            element.words[name] = unit
+        elif name == "switch":
+            element.words[name] = "yes" if yes(value, name) else "no"
+            if element.words[name] == "yes":
+                element.numbers["length"], element.words["units"] = 0.001, ""
+        elif name == "monitoredobj":
+            element.words["switchedobj"] = value
+        elif name == "kvar":
+            element.words["size"] = "kw"
+        elif name == "action" and element.kind in CONTROLS:
+            element.words["state"] = value
+        elif name == "action" and element.kind == "loadshape":
+            if value[0].lower() == "n":
+                element.words["normalized"] = "yes"
+        else:
+            element.words[name] = value
+
+    def _take_linecode(self, line: Element, name: str) -> None:
+        """Impedances are not read, so a missing code costs only its unit of length."""
+        line.words["linecode"] = name
+        if code := self.get("linecode", name):
+            line.numbers["phases"] = code.numbers.get("nphases", 3)
+
+
+def _checked(name: str, text: str) -> float:
+    value = number(text, name)
+    if value < 0 and name in vocabulary.AMOUNTS:
+        raise InputError(f"{name} is '{text[:40]}', but cannot be negative.")
+    if name in vocabulary.WHOLE and value != round(value):
+        raise InputError(f"{name} is '{text[:40]}', but must be a whole number.")
+    if name in ("phases", "nphases", "windings", "wdg") and not 1 <= value <= _MOST_WINDINGS:
+        raise InputError(f"{name} is '{text[:40]}', but must be from 1 to {_MOST_WINDINGS}.")
+    if name == "pctperm" and value > 100:
+        raise InputError(f"pctperm is '{text[:40]}', but must be at most 100.")
+    return value
+
+
+def _copy(model: Element, element: Element) -> None:
+    """As in OpenDSS, `like` copies neither buses, nor being a switch, nor being disabled."""
+    kept = {name: value for name, value in element.words.items() if name in _NOT_COPIED}
+    element.words = {name: value for name, value in model.words.items() if name not in _NOT_COPIED} | kept
+    element.numbers = {name: value for name, value in model.numbers.items() if name != "wdg"}
+    element.kvs = dict(model.kvs)
+    if element.kind == "loadshape":
+        element.folder = model.folder

@@ -1,0 +1,119 @@
+"""Loads, their customers and their curves."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from sim.formats.opendss import bdgd
+from sim.formats.opendss.elements import Circuit, Element
+from sim.formats.opendss.files import Files
+from sim.formats.opendss.shapes import DEFAULT_SHAPE, hourly_values
+from sim.model.problems import Findings, InputError, some_of
+
+Row = dict[str, Any]
+
+
+class Loads:
+    """`supplied` has the name of each bus that a source reaches, by that name in lower case."""
+
+    def __init__(self, circuit: Circuit, supplied: Mapping[str, str], files: Files, findings: Findings) -> None:
+        self._circuit, self._files, self._findings = circuit, files, findings
+        self._shapes: dict[str, tuple[Row, float, bool]] = {}
+        """Each shape's curve, its mean, and whether it is in kW."""
+        self._negative: list[str] = []
+        enabled = [load for load in circuit.all("load") if load.enabled]
+        live = [load for load in enabled if load.bus(1).lower() in supplied]
+        halves = bdgd.second_halves(live)
+        seconds = {other for _, other in halves.values()}
+        converted = bool(halves) or any(bdgd.device_kind(line.comment) for line in circuit.all("line"))
+        self.rows: list[Row] = []
+        for load in live:
+            if load in seconds:
+                continue
+            kw, curve = self._demand(load)
+            name, other = halves.get(load, (load.name, None))
+            row: Row = {"id": load.name if circuit.get("load", name) else name, "node": supplied[load.bus(1).lower()]}
+            row["customers"] = int(load.numbers.get("numcust", 1))
+            row["average_kw"] = float(f"{kw + (self._demand(other)[0] if other else 0):.12g}")
+            if curve:
+                row["curve"] = curve
+            if converted and bdgd.is_street_light(load):
+                row |= {"customers": 0, "sector": "street lighting"}
+            self.rows.append(row)
+        used = {row.get("curve") for row in self.rows}
+        self.curves = [curve for curve, _, _ in self._shapes.values() if curve and curve["id"] in used]
+        self._tell(live, len(halves))
+        if dead := [load.name for load in enabled if load.bus(1).lower() not in supplied]:
+            findings.warn(f"Left out: loads that no source reaches ({len(dead):,}): {some_of(dead)}.")
+
+    def _demand(self, load: Element) -> tuple[float, str]:
+        """The mean kW, and the id of the curve."""
+        status = load.words.get("status", "variable")[0].lower()
+        order = ("daily", "yearly") if self._circuit.daily_mode else ("yearly", "daily")
+        names = [load.words[key] for key in order if load.words.get(key, "none").lower() != "none"]
+        curve, mean, actual = self._shape(names[0], load) if names and status != "f" else ({}, 1.0, False)
+        factor = 1.0 if status in "fe" else self._circuit.options.get("loadmult", 1.0)
+        kw = mean * factor * (1.0 if actual else _rated_kw(load))
+        if kw < 0:
+            self._negative.append(load.title)
+        return max(kw, 0.0), curve.get("id", "")
+
+    def _shape(self, name: str, load: Element) -> tuple[Row, float, bool]:
+        if name.lower() not in self._shapes:
+            self._shapes[name.lower()] = ({}, 1.0, False)
+            shape = self._circuit.get("loadshape", name)
+            if shape is None and name.lower() == "default":
+                shape = Element("loadshape", "default", load.file, load.line, load.folder)
+                self._circuit.edit(shape, [("mult", DEFAULT_SHAPE)])
+            if shape is None:
+                self._findings.errors.append(load.problem(f"{load.title} has the shape '{name}', which is not defined."))
+                return self._shapes[name.lower()]
+            try:
+                values = hourly_values(shape, self._files)
+            except InputError as error:
+                self._findings.errors.append(shape.problem(f"{shape.title}: {error}"))
+                return self._shapes[name.lower()]
+            if values.min() < 0:
+                self._negative.append(shape.title)
+            values = np.maximum(values, 0)
+            curve = {"id": shape.name, "hourly": values.tolist()} if values.any() else {}
+            actual = shape.words.get("useactual", "no")[0].lower() in "yt"
+            self._shapes[name.lower()] = (curve, float(values.mean()), actual)
+        return self._shapes[name.lower()]
+
+    def _tell(self, live: list[Element], pairs: int) -> None:
+        warn, rows = self._findings.warn, self.rows
+        customers, kw = sum(row["customers"] for row in rows), sum(row["average_kw"] for row in rows)
+        warn(
+            f"Read: {len(rows):,} loads with {customers:,} customers and a mean demand of {kw:,.0f} kW, "
+            f"and {len(self.curves):,} load shapes."
+        )
+        if pairs:
+            warn(f"Assumed: a pair of loads such as NAME-1 and NAME-2 is one consumer, as in BDGD ({pairs:,} pairs).")
+        if lights := sum("sector" in row for row in rows):
+            warn(f"Assumed: street lights draw power but are not customers ({lights:,} loads).")
+        if not any("numcust" in load.numbers for load in live):
+            warn("Assumed: no load states numcust, so each consumer is one customer.")
+        if flat := sum("curve" not in row for row in rows):
+            warn(
+                f"Assumed: a load without a shape draws its kW all year ({flat:,} loads). "
+                "If that is its peak, the energy not supplied is too high."
+            )
+        if (factor := self._circuit.options.get("loadmult", 1.0)) != 1:
+            warn(f"Assumed: the script's last LoadMult, {factor:g}, holds all year.")
+        if self._negative:
+            warn(f"Left out: the negative demand of {some_of(self._negative)}, which counts as zero.")
+
+
+def _rated_kw(load: Element) -> float:
+    """By whichever of kW, kVA, transformer size and billed energy was given last, with OpenDSS's defaults."""
+    given = load.numbers.get
+    match load.words.get("size"):
+        case "kva":
+            return given("kva", 0) * abs(given("pf", 0.88))
+        case "xfkva":
+            return given("xfkva", 0) * given("allocationfactor", 0.5) * abs(given("pf", 0.88))
+        case "kwh":
+            return given("kwh", 0) / (24 * (given("kwhdays") or 30)) * given("cfactor", 4)
+    return given("kw", 10)
