@@ -52,7 +52,9 @@ class Branches:
         seen = Counter[str]()
         for data, members in sorted(groups.items(), key=lambda group: -len(group[1])):
             seen[data.label] += 1
-            self._add_type(data.label + (f"-{seen[data.label]}" if seen[data.label] > 1 else ""), data, members, reclosed)
+            self._add_type(
+                data.label + (f"-{seen[data.label]}" if seen[data.label] > 1 else ""), data, members, reclosed
+            )
         self._tell_rates(groups, reclosed)
         self._tell_network(devices, groups, outside)
 
@@ -100,7 +102,9 @@ class Branches:
             per_km = rate / (self._km_per_unit(link.element) or 1)
             if km := row["length_km"]:
                 return _Failures(label, "km_year", _tidy(permanent / km, 10), _tidy(temporary / km, 10), repair)
-            return _Failures(label, "km_year", _tidy(per_km * percent / 100), _tidy(per_km * (1 - percent / 100)), repair)
+            return _Failures(
+                label, "km_year", _tidy(per_km * percent / 100), _tidy(per_km * (1 - percent / 100)), repair
+            )
         row |= {"failures_per_year": _tidy(permanent), "temporary_per_year": _tidy(temporary)}
         return _Failures(label, "each", bool(permanent), bool(temporary), repair)
 
@@ -150,14 +154,20 @@ class Branches:
         if series := [e.title for e in failing if e.kind in ("reactor", "capacitor") and "faultrate" not in e.numbers]:
             warn(f"Assumed: series reactors and capacitors fail 0.0005 times a year, as in OpenDSS: {some_of(series)}.")
         if codes := [code.name for code in self._circuit.all("linecode") if code.numbers.keys() & _FAILURE_DATA]:
-            warn(f"Left out: the failure data of line codes, which OpenDSS does not pass on to lines: {some_of(codes)}.")
-        if lost := sum(link not in reclosed for data, members in groups.items() if data.temporary for link, _ in members):
+            warn(
+                f"Left out: the failure data of line codes, which OpenDSS does not pass on to lines: {some_of(codes)}."
+            )
+        if lost := sum(
+            link not in reclosed for data, members in groups.items() if data.temporary for link, _ in members
+        ):
             warn(
                 f"Left out: the temporary faults of {lost:,} lines, where no reclosing would clear them. "
                 "OpenDSS counts no interruption for them either."
             )
 
-    def _tell_network(self, devices: Devices, groups: dict[_Failures, list[tuple[Link, Row]]], outside: list[str]) -> None:
+    def _tell_network(
+        self, devices: Devices, groups: dict[_Failures, list[tuple[Link, Row]]], outside: list[str]
+    ) -> None:
         warn, feeding = self._findings.warn, self._topology.feeding
         if self._unmeasured:
             warn(

@@ -63,7 +63,9 @@ def node_rows(
         findings.warn(f"Read: coordinates for {placed:,} of {total:,} buses, scaled to fit the lines' lengths.")
     else:
         scale = KM_PER_UNIT["m"]
-        findings.warn(f"Read: coordinates for {placed:,} of {total:,} buses. Nothing tells their unit, so it is metres.")
+        findings.warn(
+            f"Read: coordinates for {placed:,} of {total:,} buses. Nothing tells their unit, so it is metres."
+        )
     return [{"id": node, "x_km": round(x * scale, 6), "y_km": round(y * scale, 6)} for node, (x, y) in points.items()]
 
 

@@ -67,7 +67,9 @@ class Loads:
                 shape = Element("loadshape", "default", load.file, load.line, load.folder)
                 self._circuit.edit(shape, [("mult", DEFAULT_SHAPE)])
             if shape is None:
-                self._findings.errors.append(load.problem(f"{load.title} has the shape '{name}', which is not defined."))
+                self._findings.errors.append(
+                    load.problem(f"{load.title} has the shape '{name}', which is not defined.")
+                )
                 return self._shapes[name.lower()]
             try:
                 values = hourly_values(shape, self._files)

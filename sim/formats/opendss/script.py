@@ -48,7 +48,9 @@ class Script:
     def run(self, path: Path, label: str) -> None:
         real = Path(os.path.realpath(path))
         if real in self._open:
-            raise InputError(f"'{self.files.label(path)}' is already being read, so the scripts call each other for ever.")
+            raise InputError(
+                f"'{self.files.label(path)}' is already being read, so the scripts call each other for ever."
+            )
         if len(self._open) >= _DEEPEST:
             raise TooMuch(f"the scripts call each other more than {_DEEPEST} levels deep.")
         text = self.files.text(path)
