@@ -1,0 +1,230 @@
+"""Reads a utility's log of outages from a CSV file or a workbook."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from sim.formats.sheets.cells import fold
+from sim.formats.sheets.dates import read_moments
+from sim.formats.sheets.decimals import Doubt
+from sim.formats.sheets.table import Table, read_table, truth
+from sim.model.problems import Findings, InputError, refusal, some_of
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+def _with_prefixes(prefixes: str, words: str) -> tuple[str, ...]:
+    starts = _names(prefixes)
+    return tuple(f"{start}{link}{word}" for start in starts for link in ("", "de", "do", "da") for word in _names(words))
+
+
+_BEGIN, _FINISH = "inicio, inicial, inicio da interrupcao", "fim, final, termino, fim da interrupcao"
+_COLUMNS = {
+    "component": _names(
+        "component id, element, equipment, asset, asset id, device, branch, componente, equipamento, elemento, ativo,"
+        "trecho, ramo, dispositivo"
+    ),
+    "type": _names("component type, equipment type, asset type, tipo, tipo de componente, tipo de equipamento"),
+    "event": _names("event id, incident, outage id, ticket, evento, ocorrencia, numero da ocorrencia"),
+    "start": (
+        *_names(f"started, begin, start date, start datetime, outage start, failed at, from, date, data, {_BEGIN}"),
+        *_with_prefixes("data, data hora, data e hora, dt", _BEGIN),
+    ),
+    "start_time": ("time", "hora", *_with_prefixes("hora, horario", _BEGIN)),
+    "end": (
+        *_names(f"ended, finish, end date, end datetime, outage end, repaired, repaired at, to, {_FINISH}"),
+        *_with_prefixes("data, data hora, data e hora, dt", _FINISH),
+    ),
+    "end_time": _with_prefixes("hora, horario", _FINISH),
+    "duration_hours": _names("duration h, hours, duracao h, duracao horas, duracao em horas, horas"),
+    "duration_minutes": _names("duration min, minutes, duracao min, duracao minutos, duracao em minutos, minutos"),
+    "arrival": _names("arrived, crew arrival, repair start, chegada, chegada da equipe, inicio do reparo"),
+    "restored": _names("restored at, restoration, restabelecimento, religamento"),
+    "customers": _names(
+        "customers affected, customers interrupted, affected customers, ci, clientes, consumidores, ucs,"
+        "clientes afetados, clientes atingidos, clientes interrompidos, consumidores afetados, consumidores atingidos,"
+        "consumidores interrompidos, unidades consumidoras, numero de clientes, numero de consumidores"
+    ),
+    "customer_hours": _names("chi, cliente hora, clientes horas, consumidor hora"),
+    "customer_minutes": _names("cmi, cliente minuto, clientes minutos"),
+    "weather": _names("adverse, adverse weather, storm, clima, tempo, tempo adverso, condicao climatica, tempestade"),
+    "planned": _names("scheduled, outage type, programada, programado, tipo de interrupcao, natureza"),
+    "temporary": _names("momentary, temporaria, transitoria, momentanea"),
+}
+_ADVERSE = dict.fromkeys(
+    map(
+        fold,
+        _names(
+            "adverse, storm, stormy, thunderstorm, bad, severe, rain, heavy rain, wind, windy, lightning, snow, ice,"
+            "hail, adverso, adversa, tempo adverso, tempestade, temporal, ruim, severo, chuva, chuva forte, chuvoso,"
+            "vento, vento forte, vendaval, ventania, raio, raios, descarga atmosferica, granizo"
+        ),
+    ),
+    True,
+) | dict.fromkeys(
+    map(
+        fold,
+        _names(
+            "normal, fair, clear, good, fine, calm, dry, sunny, cloudy, tempo normal, bom, tempo bom, limpo, seco, sol,"
+            "ensolarado, nublado"
+        ),
+    ),
+    False,
+)
+_PLANNED = dict.fromkeys(
+    map(fold, _names("planned, scheduled, maintenance, programada, programado, manutencao, planejada")), True
+) | dict.fromkeys(
+    map(
+        fold,
+        _names(
+            "unplanned, unscheduled, forced, fault, failure, emergency, nao programada, nao programado, acidental,"
+            "emergencial, falha, forcada, intempestiva"
+        ),
+    ),
+    False,
+)
+_LONGEST_HOURS = 1e6
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One row of a log."""
+
+    row: int
+    """Its place in the table."""
+    component: str
+    type: str
+    event: str
+    start: datetime
+    end: datetime | None
+    arrival: datetime | None
+    restored: datetime | None
+    customers: float | None
+    customer_hours: float | None
+    adverse: bool | None
+    planned: bool
+    temporary: bool
+
+
+@dataclass(frozen=True)
+class Log:
+    entries: list[Entry]
+    table: Table
+    """For messages that name a row."""
+
+    def lines(self, entries: Collection[Entry]) -> str:
+        numbers = sorted(self.table.rows[entry.row][0] for entry in entries)
+        return ", ".join(map(str, numbers[:5])) + (", ..." if len(numbers) > 5 else "")
+
+
+def read_log(
+    path: Path,
+    findings: Findings,
+    *,
+    day_first: bool | None = None,
+    time_zone: str | None = None,
+    storms: Collection[str] = (),
+) -> Log:
+    """`storms` are further words for adverse weather."""
+    table = read_table(path, _COLUMNS, findings)
+    _settle_columns(table)
+    findings.raise_errors()
+    starts, ends, arrivals, restorations = read_moments(
+        table,
+        ("start", "end", "arrival", "restored"),
+        times={"start": "start_time", "end": "end_time"},
+        day_first=day_first,
+        zone=time_zone,
+        advice="Say which comes first (--day-first or --month-first), or write the dates as 2024-02-01.",
+    )
+    hours = _amounts(table, "duration_hours", "duration_minutes")
+    customers = table.numbers("customers", whole=True)
+    customer_hours = _amounts(table, "customer_hours", "customer_minutes")
+    weather = _flags(table, "weather", _ADVERSE | dict.fromkeys(map(fold, storms), True), "adverse", "normal")
+    if False not in weather:  # Only the storms are marked.
+        weather = [bool(flag) if True in weather else None for flag in weather]
+    planned = _flags(table, "planned", _PLANNED, "planned", "unplanned")
+    temporary = _flags(table, "temporary", {}, "yes", "no")
+    names = zip(table.texts("component"), table.texts("type"), table.texts("event"), table.cells("start"), strict=True)
+    entries = []
+    for row, (component, kind, event, start_cell) in enumerate(names):
+        start, end = starts[row], ends[row]
+        if not start_cell:
+            table.error("the start is missing.", row, "start")
+        if not component and not kind:
+            table.error("the row names neither a component nor a type.", row, "component")
+        if start is None:
+            continue
+        if end is None and (length := hours[row]) is not None and 0 <= length <= _LONGEST_HOURS:
+            end = start + timedelta(hours=length)
+        entry = Entry(
+            row, component, kind, event, start, end, arrivals[row], restorations[row], customers[row],
+            customer_hours[row], weather[row], bool(planned[row]), bool(temporary[row]),
+        )  # fmt: skip
+        _check(entry, hours[row], table)
+        entries.append(entry)
+    findings.raise_errors()
+    if not entries:
+        raise InputError(f"{path}: has no outages below its header.")
+    timeless = all(not (m.hour or m.minute or m.second) for e in entries for m in (e.start, e.end or e.start))
+    if timeless and any(e.start == e.end for e in entries) and not any(hours):
+        raise InputError(f"{path}: its dates have no time of day. Add the times, or a column duration_hours.")
+    if table.others:
+        findings.warn(f"these columns were not read: {some_of(list(table.others.values()), 12)}.")
+    return Log(entries, table)
+
+
+def _settle_columns(table: Table) -> None:
+    """A heading such as `Start time` or `Tipo` has two meanings, and the other columns or its cells tell which."""
+    at = table.positions
+    if "start_time" in at and "start" not in at:
+        at["start"] = at.pop("start_time")
+    if "end_time" in at and "end" not in at and all(len(cell) > 11 for cell in table.cells("end_time") if cell):
+        at["end"] = at.pop("end_time")
+    if "restored" in at and not at.keys() & {"end", "duration_hours", "duration_minutes"}:
+        at["end"] = at.pop("restored")
+    kinds = {fold(cell) for cell in table.cells("type") if cell}
+    if "component" in at and "planned" not in at and kinds and kinds <= _PLANNED.keys():
+        at["planned"] = at.pop("type")
+    found = some_of([heading for heading in table.header if heading], 12)
+    needs = (("component", "type"), ("start",), ("end", "duration_hours", "duration_minutes"))
+    if missing := [" or ".join(f"'{name}'" for name in any_of) for any_of in needs if not at.keys() & set(any_of)]:
+        problems = (f"there is no column {names}; it has {found}." for names in missing)
+        raise refusal([table.sheet.problem(problem, table.header_line) for problem in problems])
+    if "end" not in at:
+        at.pop("end_time", None)
+
+
+def _amounts(table: Table, in_hours: str, in_minutes: str) -> list[float | None]:
+    if in_hours in table:
+        return table.numbers(in_hours, hours=True)
+    return [None if minutes is None else minutes / 60 for minutes in table.numbers(in_minutes)]
+
+
+def _flags(table: Table, column: str, words: dict[str, bool], true: str, false: str) -> list[bool | None]:
+    def flag(cell: str) -> bool:
+        try:
+            return words[fold(cell)] if fold(cell) in words else truth(cell)
+        except Doubt:
+            raise Doubt(f"{column} is '{cell[:40]}', but must be '{true}' or '{false}'.") from None
+
+    return table.read(column, flag)
+
+
+def _check(entry: Entry, hours: float | None, table: Table) -> None:
+    for column in ("end", "arrival", "restored"):
+        if (moment := getattr(entry, column)) and moment < entry.start:
+            table.error(f"{column} is {moment:%Y-%m-%d %H:%M}, before the start.", entry.row, column)
+    if entry.arrival and entry.end and entry.start <= entry.end < entry.arrival:
+        table.error("the crew arrives after the end.", entry.row, "arrival")
+    if hours is not None and not 0 <= hours <= _LONGEST_HOURS:
+        column = "duration_hours" if "duration_hours" in table else "duration_minutes"
+        table.error(f"the duration must be from 0 to {_LONGEST_HOURS:,.0f} hours.", entry.row, column)
+    if entry.customers is not None and not (0 <= entry.customers <= 1e9 and entry.customers.is_integer()):
+        table.error("customers must be a whole number from 0 to a billion.", entry.row, "customers")
+    if entry.customer_hours is not None and not 0 <= entry.customer_hours <= 1e15:
+        column = "customer_hours" if "customer_hours" in table else "customer_minutes"
+        table.error("the customers' time without supply is negative or too large.", entry.row, column)

@@ -1,0 +1,131 @@
+"""Failure data from a utility's outage records."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sim.formats.outage_log import read_log
+from sim.model.problems import Findings, InputError, some_of
+from sim.model.system import System
+from sim.model.validation import validate
+from sim.results.fitting import Interval
+from sim.studies.records.fits import Fit
+from sim.studies.records.groups import Group, Groups
+from sim.studies.records.outages import Outage, lasting, recorded_years, unplanned_outages
+from sim.studies.records.period import observed_period
+from sim.studies.records.rewriting import can_write, fitted_document
+
+_FEW_FAILURES = 10
+_DAYS_OF_ALL_SEASONS = 360
+_ODD_REPAIR_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a log."""
+
+    start: str | None = None
+    end: str | None = None
+    day_first: bool | None = None
+    time_zone: str | None = None
+    skip_unknown: bool = False
+
+
+def estimate(system: System, path: Path, reading: Reading) -> tuple[dict[str, Any], System]:
+    """The estimates by type, and the scenario that has them."""
+    scenario, findings = system.scenario, Findings(str(path))
+    storms = [storm.id for storm in scenario.storms]
+    log = read_log(path, findings, day_first=reading.day_first, time_zone=reading.time_zone, storms=storms)
+    groups = Groups(scenario)
+    matched = groups.match(log, findings, skip_unknown=reading.skip_unknown)
+    findings.raise_errors()
+    starts = [entry.start for entry in log.entries]
+    period = observed_period(starts, reading.start, reading.end, reading.day_first, findings)
+    outages = unplanned_outages(matched, log, period, findings)
+    failures = lasting(outages, scenario.defaults.sustained_minutes, log, findings)
+    since, until = period.days
+    if not failures:
+        reasons = "".join(f"\n- {warning.message}" for warning in findings.warnings)
+        raise InputError(f"{path}: has no failure of this scenario's components from {since} to {until}.{reasons}")
+
+    by_group: dict[Group, list[Outage]] = {group: [] for group in groups.by_name.values()}
+    for failure in failures:
+        by_group[failure.target.group].append(failure)
+    from_arrival = bool(scenario.crews) and any(failure.work_hours for failure in failures)
+    fits = [Fit(group, own, period, system, from_arrival) for group, own in by_group.items()]
+    fits = [fit for fit in fits if fit.outages or fit.stated_rate]
+    if full := [fit.group.name for fit in fits if fit.exposure <= 0]:
+        raise InputError(f"{path}: the outages of {some_of(full)} fill the whole period. Check their ends.")
+    keep_repairs = bool(scenario.crews) and not from_arrival
+    _tell_doubts(fits, findings, keep_repairs)
+    if period.hours < 24 * _DAYS_OF_ALL_SEASONS:
+        findings.warn("the log covers less than a year, so its rates are those of a season.")
+    served = float(system.demand.customers.sum())
+    years = recorded_years(outages, period, served, scenario.defaults.sustained_minutes, log, findings)
+    document = fitted_document(system, fits, years, keep_repairs=keep_repairs)
+    note = f"Failure data were estimated from {len(failures):,} failures recorded from {since} to {until}."
+    document["description"] = f"{scenario.description}\n{note}".strip()
+    result = {
+        "name": scenario.name,
+        "period": {"start": since, "end": until, "years": period.hours / system.year_hours},
+        "rows": len(log.entries),
+        "failures": len(failures),
+        "types": {fit.group.name: _reported(fit) for fit in sorted(fits, key=lambda fit: fit.group.name)},
+        "recorded_years": years,
+        "assumptions": _assumptions(fits, system, from_arrival),
+        "warnings": [str(warning) for warning in findings.warnings],
+    }
+    return result, validate(document, Findings("The scenario with the estimates"))
+
+
+def _reported(fit: Fit) -> dict[str, Any]:
+    def beside(found: Interval | None, stated: float | None) -> dict[str, float | None] | None:
+        return None if found is None else {**found._asdict(), "scenario": stated}
+
+    return {
+        "components": len(fit.rows),
+        "length_km": fit.size if fit.by_length else None,
+        "failures": len(fit.outages),
+        "exposure": fit.exposure,
+        fit.field: beside(fit.rate, fit.stated_rate),
+        "repair_hours": beside(fit.repair, fit.stated("repair_hours")),
+        "repair_distribution": fit.shape.distribution if fit.shape else None,
+        "repair_sd_hours": fit.repair.mean * fit.shape.spread if fit.repair and fit.shape else None,
+        "adverse_fraction": beside(fit.adverse, fit.stated("adverse_fraction")),
+    }
+
+
+def _tell_doubts(fits: list[Fit], findings: Findings, keep_repairs: bool) -> None:
+    warn = findings.warn
+    if names := [fit.group.name for fit in fits if not fit.outages]:
+        warn(f"no failure is recorded for {some_of(names)}, so the scenario's data are kept.")
+    if names := [fit.group.name for fit in fits if 0 < len(fit.outages) < _FEW_FAILURES]:
+        warn(f"fewer than ten failures are recorded for {some_of(names)}, so those estimates are rough.")
+    if names := [fit.group.name for fit in fits if fit.outages and not can_write(fit)]:
+        warn(f"neither the log nor the scenario has a repair time for {some_of(names)}, so no rate is written.")
+    for fit in (fit for fit in fits if len(fit.repair_times) >= 2 * _FEW_FAILURES):
+        if (longest := fit.repair_times.max()) > _ODD_REPAIR_SHARE * fit.repair_times.sum():
+            warn(f"one outage of {longest:,.0f} hours is most of the repair time of '{fit.group.name}'. Check its dates.")
+    if names := [fit.group.name for fit in fits if fit.outages and any(r.weibull_shape for r in fit.rows.values())]:
+        warn(f"the rates of {some_of(names)} include wear-out failures, which their weibull_shape adds once more.")
+    if keep_repairs:
+        warn(
+            "the log's times include waiting and travel, which the scenario's crews would add once more. So the "
+            "scenario's repair times are kept. To estimate them, add a column 'arrival', or remove the crews."
+        )
+    if fits[0].system.scenario.weather is None and any(fit.adverse for fit in fits):
+        warn("the adverse shares have no effect until the scenario has weather.normal_hours and weather.adverse_hours.")
+
+
+def _assumptions(fits: list[Fit], system: System, from_arrival: bool) -> list[str]:
+    notes = [
+        "The log holds every failure of this network in the period, and the network was as the scenario has it.",
+        "A rate is the failures over the time in operation, and a repair time the mean of the outages that ended.",
+    ]
+    if from_arrival:
+        notes.append("A repair is timed from the crew's arrival, since the scenario's crews add waiting and travel.")
+    if any(not kind.repairs for kind in system.climate.kinds):
+        notes.append("The scenario's repairs pause in storms, so the expected pauses are taken out of the repair times.")
+    if names := [fit.group.name for fit in fits if fit.dispersion > 1]:
+        notes.append(f"The failures of {some_of(names)} come in clusters, so their intervals are widened.")
+    return notes

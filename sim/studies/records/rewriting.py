@@ -1,0 +1,75 @@
+"""Writes estimates into a copy of a scenario's data."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sim.model.components import yearly_rates
+from sim.model.rows import Failing
+from sim.model.system import System
+from sim.studies.records.fits import Fit
+
+_WITH_SPREAD = ("lognormal", "weibull", "gamma")
+Values = dict[str, Any]
+
+
+def fitted_document(
+    system: System, fits: Sequence[Fit], years: Mapping[str, Mapping[str, float]], *, keep_repairs: bool
+) -> Values:
+    """A value that all the rows of a type share goes into the type, and any other into its row."""
+    document = dict(system.document)
+    tables: dict[str, dict[str, Values]] = {}
+
+    def raw(table: str, name: str) -> Values:
+        if table not in tables:
+            tables[table] = {str(row["id"]).strip(): dict(row) for row in document.get(table) or ()}
+        return tables[table].setdefault(name, {"id": name})
+
+    for fit in (fit for fit in fits if can_write(fit)):
+        values = {member: _values(fit, row, keep_repairs) for member, row in fit.rows.items()}
+        alone = len(fit.rows) == len(fit.group.rows) and all(load.type != fit.group.name for load in system.scenario.loads)
+        for field in dict.fromkeys(field for own in values.values() for field in own):
+            shared = fit.group.typed and alone and all(field in own for own in values.values())
+            shared = shared and len({own[field] for own in values.values()}) == 1
+            for member, own in values.items():
+                if shared:
+                    raw(*member).pop(field, None)
+                if field in own:
+                    _put(raw("types", fit.group.name) if shared else raw(*member), field, own[field])
+    for year, indices in years.items():
+        raw("recorded_years", year).update(indices)
+    return document | {table: list(rows.values()) for table, rows in tables.items()}
+
+
+def can_write(fit: Fit) -> bool:
+    """No failure is no proof that a component never fails, and a rate needs a repair time."""
+    return bool(fit.outages) and (fit.repair is not None or all(row.repair_hours for row in fit.rows.values()))
+
+
+def _put(row: Values, field: str, value: object) -> None:
+    if value is None:
+        row.pop(field, None)
+    else:
+        row[field] = value
+
+
+def _values(fit: Fit, row: Failing, keep_repairs: bool) -> Values:
+    values = _rates(fit, row)
+    if fit.adverse:
+        values["adverse_fraction"] = fit.adverse.mean
+    if fit.repair and not (keep_repairs and row.repair_hours):
+        values["repair_hours"] = mean = fit.repair.mean
+        if fit.shape:
+            values["repair_distribution"] = fit.shape.distribution
+            values["repair_sd_hours"] = mean * fit.shape.spread if fit.shape.distribution in _WITH_SPREAD else None
+        elif fit.system.scenario.repair_distribution(row) in _WITH_SPREAD:
+            values["repair_sd_hours"] = mean * (row.repair_sd_hours or 1) / (row.repair_hours or 1)
+    return {field: float(f"{value:.6g}") if isinstance(value, float) else value for field, value in values.items()}
+
+
+def _rates(fit: Fit, row: Failing) -> Values:
+    """Rates that differ within a group keep their proportions. A row that had none gets the group's."""
+    if not yearly_rates(row)[0]:
+        return {fit.field: fit.rate.mean}
+    factor = fit.rate.mean / fit.rate_of_the_rated
+    fields = ("failures_per_year", "failures_per_km_year")
+    return {field: getattr(row, field) * factor for field in fields if getattr(row, field, 0)}
