@@ -18,7 +18,9 @@ def _names(text: str) -> tuple[str, ...]:
 
 def _with_prefixes(prefixes: str, words: str) -> tuple[str, ...]:
     starts = _names(prefixes)
-    return tuple(f"{start}{link}{word}" for start in starts for link in ("", "de", "do", "da") for word in _names(words))
+    return tuple(
+        f"{start}{link}{word}" for start in starts for link in ("", "de", "do", "da") for word in _names(words)
+    )
 
 
 _BEGIN, _FINISH = "inicio, inicial, inicio da interrupcao", "fim, final, termino, fim da interrupcao"

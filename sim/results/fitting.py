@@ -78,7 +78,8 @@ def repair_shape(hours: Floats) -> Shape | None:
     price = math.log(count) / (2 * count)  # Of a second parameter, in log-likelihood for each repair.
     scores = {
         Shape("exponential", 1.0): price - 1,
-        Shape("lognormal", math.sqrt(math.expm1(min(variance, 50)))): -mean_log - math.log(2 * math.pi * math.e * variance) / 2,
+        Shape("lognormal", math.sqrt(math.expm1(min(variance, 50)))): -mean_log
+        - math.log(2 * math.pi * math.e * variance) / 2,
         Shape("gamma", k_gamma**-0.5): gamma(k_gamma),
         Shape("weibull", math.sqrt(max(weibull_spread, 0))): weibull(k_weibull),
     }

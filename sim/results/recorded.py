@@ -1,11 +1,13 @@
 """Recorded years against simulated ones."""
 
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from sim.model.arrays import Floats
+from sim.results.numbers import figure, with_interval
+from sim.results.verdicts import Estimate
 
 FEWEST_SIMULATED_YEARS = 200
 _DRAWS = 4000
@@ -39,4 +41,19 @@ def standing(recorded: Mapping[str, float], simulated: Floats) -> Standing:
         year: float(ranked.searchsorted(value, "left") + ranked.searchsorted(value, "right")) / (2 * len(ranked))
         for year, value in recorded.items()
     }
-    return Standing(mean, float(ranked.mean()), low, high, side if len(ranked) >= FEWEST_SIMULATED_YEARS else None, ranks)
+    return Standing(
+        mean, float(ranked.mean()), low, high, side if len(ranked) >= FEWEST_SIMULATED_YEARS else None, ranks
+    )
+
+
+def rate_of(estimates: Mapping[str, Any]) -> Any:
+    """A type's rate, whether it is per km or for each component."""
+    return estimates.get("failures_per_km_year") or estimates["failures_per_year"]
+
+
+def texts(found: Mapping[str, Any]) -> tuple[str, str, str, str]:
+    """An estimate from a log, both ends of its interval, and the scenario's value."""
+    mean, low, high, _ = with_interval(
+        Estimate(mean=found["mean"], low=found["low"], high=found["high"], analytical=None, verdict=None)
+    )
+    return mean, low, high, "" if found["scenario"] is None else figure(found["scenario"], digits=3)

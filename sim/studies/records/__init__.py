@@ -31,8 +31,8 @@ class Reading:
     skip_unknown: bool = False
 
 
-def estimate(system: System, path: Path, reading: Reading) -> tuple[dict[str, Any], System]:
-    """The estimates by type, and the scenario that has them."""
+def estimate(system: System, path: Path, reading: Reading, label: str = "") -> tuple[dict[str, Any], System]:
+    """The estimates by type, and the scenario that has them. Warnings call the log `label`, or by its path."""
     scenario, findings = system.scenario, Findings(str(path))
     storms = [storm.id for storm in scenario.storms]
     log = read_log(path, findings, day_first=reading.day_first, time_zone=reading.time_zone, storms=storms)
@@ -73,7 +73,7 @@ def estimate(system: System, path: Path, reading: Reading) -> tuple[dict[str, An
         "types": {fit.group.name: _reported(fit) for fit in sorted(fits, key=lambda fit: fit.group.name)},
         "recorded_years": years,
         "assumptions": _assumptions(fits, system, from_arrival),
-        "warnings": [str(warning) for warning in findings.warnings],
+        "warnings": [str(warning).replace(str(path), label or str(path)) for warning in findings.warnings],
     }
     return result, validate(document, Findings("The scenario with the estimates"))
 
@@ -105,7 +105,9 @@ def _tell_doubts(fits: list[Fit], findings: Findings, keep_repairs: bool) -> Non
         warn(f"neither the log nor the scenario has a repair time for {some_of(names)}, so no rate is written.")
     for fit in (fit for fit in fits if len(fit.repair_times) >= 2 * _FEW_FAILURES):
         if (longest := fit.repair_times.max()) > _ODD_REPAIR_SHARE * fit.repair_times.sum():
-            warn(f"one outage of {longest:,.0f} hours is most of the repair time of '{fit.group.name}'. Check its dates.")
+            warn(
+                f"one outage of {longest:,.0f} hours is most of the repair time of '{fit.group.name}'. Check its dates."
+            )
     if names := [fit.group.name for fit in fits if fit.outages and any(r.weibull_shape for r in fit.rows.values())]:
         warn(f"the rates of {some_of(names)} include wear-out failures, which their weibull_shape adds once more.")
     if keep_repairs:
@@ -125,7 +127,9 @@ def _assumptions(fits: list[Fit], system: System, from_arrival: bool) -> list[st
     if from_arrival:
         notes.append("A repair is timed from the crew's arrival, since the scenario's crews add waiting and travel.")
     if any(not kind.repairs for kind in system.climate.kinds):
-        notes.append("The scenario's repairs pause in storms, so the expected pauses are taken out of the repair times.")
+        notes.append(
+            "The scenario's repairs pause in storms, so the expected pauses are taken out of the repair times."
+        )
     if names := [fit.group.name for fit in fits if fit.dispersion > 1]:
         notes.append(f"The failures of {some_of(names)} come in clusters, so their intervals are widened.")
     return notes

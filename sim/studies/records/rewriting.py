@@ -26,7 +26,9 @@ def fitted_document(
 
     for fit in (fit for fit in fits if can_write(fit)):
         values = {member: _values(fit, row, keep_repairs) for member, row in fit.rows.items()}
-        alone = len(fit.rows) == len(fit.group.rows) and all(load.type != fit.group.name for load in system.scenario.loads)
+        alone = len(fit.rows) == len(fit.group.rows) and all(
+            load.type != fit.group.name for load in system.scenario.loads
+        )
         for field in dict.fromkeys(field for own in values.values() for field in own):
             shared = fit.group.typed and alone and all(field in own for own in values.values())
             shared = shared and len({own[field] for own in values.values()}) == 1

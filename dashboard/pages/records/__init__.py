@@ -1,0 +1,154 @@
+"""Does the scenario match what really happened?"""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import ALL, Dash, Input, State, dcc, html, set_props
+
+from dashboard import widgets as w
+from dashboard.downloads import as_download
+from dashboard.language import _
+from dashboard.library import Library
+from dashboard.pages.records import estimates, logs, years
+from dashboard.pages.view import View
+from sim.formats.writing import scenario_bytes
+from sim.model.problems import InputError
+from sim.model.system import System
+from store.running import start_new_run
+from store.runs import Run, cancel_run, read_run
+from store.saved import save_scenario
+
+Query = dict[str, str]
+
+
+def render(view: View) -> w.Part:
+    library, run = view.library, view.run
+    query = {key: view.query[key] for key in ("log", *logs.OPTIONS) if key in view.query}
+    query |= {"case": view.case} if view.case else {}
+    query |= {"run": str(run.number)} if run and "run" in view.query else {}
+    system = _system(library, query)
+    name, frame = system.scenario.name, [dcc.Store("records-query", data=query), dcc.Download("records-download")]
+    recorded: years.Years = {
+        row.id: {"saifi": row.saifi, "saidi": row.saidi}
+        for row in system.scenario.recorded_years
+        if row.saifi is not None or row.saidi is not None
+    }
+    found = None
+    if "log" in query:
+        try:
+            found = logs.estimated(library, system, query)
+        except InputError as error:
+            heading = w.heading(name, _("This log cannot be used yet."), logs.upload_button(primary=True))
+            return [*frame, heading, logs.options(query, None), w.problem(str(error))]
+        recorded = found.result["recorded_years"] or recorded
+    if not recorded and not found:
+        sentence = _("Do the simulated years look like the real ones? This scenario has no records yet.")
+        return [*frame, w.heading(name, sentence), logs.invitation(view.case or library.default)]
+
+    sentence, compared = years.comparison(library, run, recorded) if recorded else ("", None)
+    idle = recorded and view.case and not (run and (run.active or run.years))
+    simulate = html.Button(_("Run the simulation"), id="simulate-records", className="primary") if idle else None
+    controls = [
+        html.Button(_("Download the fitted scenario"), id="download-fitted"),
+        html.Button(_("Save and simulate the fitted scenario"), id="save-fitted", className="primary"),
+    ]
+    return [
+        *frame,
+        w.heading(
+            name,
+            sentence
+            or _("The log gives failure data, but no whole year with customers to set against the simulation."),
+            logs.upload_button(primary=False),
+            simulate,
+        ),
+        _progress(run) if recorded and run and run.active else None,
+        compared,
+        logs.options(query, found) if found else None,
+        estimates.card(found.result, controls) if found else None,
+    ]
+
+
+def _system(library: Library, query: Query) -> System:
+    """A run that the address names has its own copy of the scenario."""
+    study = library.study_of_run(int(query["run"])) if "run" in query else library.study(query["case"])
+    return study.system
+
+
+def _years_done(run: Run) -> str:
+    return _("{years:,} years so far").format(years=run.years)
+
+
+def _progress(run: Run) -> w.Part:
+    return html.Div(
+        [
+            dcc.Store("records-run", data=run.number),
+            dcc.Interval("records-tick", interval=800),
+            w.progress("records", run.share_done, _years_done(run)),
+        ]
+    )
+
+
+def _saved_fit(library: Library, query: Query) -> tuple[str, System]:
+    """As a new scenario, so that the one that it came from stays as it is."""
+    fitted = logs.estimated(library, _system(library, query), query).fitted
+    name = _("{name}, fitted to records").format(name=fitted.scenario.name)
+    renamed = System(replace(fitted.scenario, name=name), {**fitted.document, "name": name})
+    renamed.warnings = fitted.warnings
+    return save_scenario(library.database, renamed, query.get("case", ""), as_new=True).key, renamed
+
+
+def register(app: Dash, library: Library) -> None:
+    database, asked = library.database, State("records-query", "data")
+
+    def on_click(button: str, *states: State) -> Any:
+        return app.callback(Input(button, "n_clicks"), *states, prevent_initial_call=True)
+
+    @app.callback(Input("upload-log", "contents"), State("upload-log", "filename"), asked, prevent_initial_call=True)
+    def upload(contents: str | None, name: str, query: Query) -> None:
+        if contents:
+            w.go_to("records", case=query.get("case"), run=query.get("run"), log=logs.keep(library, name, contents))
+
+    @on_click("read-log-again", State({"log-option": ALL}, "id"), State({"log-option": ALL}, "value"), asked)
+    def read_again(clicks: int | None, ids: list[dict[str, str]], values: list[str | None], query: Query) -> None:
+        if clicks:
+            given = {own["log-option"]: value or None for own, value in zip(ids, values, strict=True)}
+            w.go_to("records", **{**query, **given})
+
+    @on_click("example-log", asked)
+    def example(clicks: int | None, query: Query) -> None:
+        if clicks:
+            text = logs.example(_system(library, query))
+            set_props("records-download", {"data": as_download("outages", "csv", text.encode())})
+
+    @on_click("download-fitted", asked)
+    def download(clicks: int | None, query: Query) -> None:
+        if clicks:
+            fitted = logs.estimated(library, _system(library, query), query).fitted
+            data = as_download(fitted.scenario.name, "xlsx", scenario_bytes(fitted.document, ".xlsx"))
+            set_props("records-download", {"data": data})
+
+    @on_click("save-fitted", asked)
+    def save(clicks: int | None, query: Query) -> None:
+        if clicks:
+            case, fitted = _saved_fit(library, query)
+            start_new_run(database, fitted, case)
+            w.go_to("records", case=case)
+
+    @on_click("simulate-records", asked)
+    def simulate(clicks: int | None, query: Query) -> None:
+        if clicks:
+            run = start_new_run(database, library.study(query["case"]).system, library.origins[query["case"]])
+            w.go_to("records", **{**query, "run": run})
+
+    @app.callback(Input("records-tick", "n_intervals"), State("records-run", "data"), prevent_initial_call=True)
+    def follow(_ticks: int, number: int) -> None:
+        if (run := read_run(database, number)).active:
+            w.advance("records", run.share_done, _years_done(run))
+        else:
+            set_props("records-tick", {"disabled": True})
+            w.render_again()
+
+    @on_click("cancel-records", State("records-run", "data"))
+    def cancel(clicks: int | None, number: int) -> None:
+        if clicks and read_run(database, number).active:
+            cancel_run(database, number)

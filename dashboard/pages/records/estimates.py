@@ -1,0 +1,85 @@
+"""The failure data that a log gives."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+
+from dashboard import widgets as w
+from dashboard.figures.records import against_scenario
+from dashboard.language import _, told
+from sim.results.indices import N_
+from sim.results.recorded import rate_of, texts
+
+_DISTRIBUTIONS = {
+    "exponential": N_("exponential"),
+    "fixed": N_("fixed"),
+    "lognormal": N_("lognormal"),
+    "weibull": N_("Weibull"),
+    "gamma": N_("gamma"),
+}
+
+
+def sentence(result: Mapping[str, Any]) -> str:
+    rates = [rate_of(own) for own in result["types"].values()]
+    outside = sum(not rate["low"] <= rate["scenario"] <= rate["high"] for rate in rates)
+    if not outside:
+        return _("Every failure rate of the scenario lies within the interval that the log gives.")
+    words = _("Failure rates of the scenario that lie outside the interval that the log gives: {outside:,} of {all:,}.")
+    return words.format(outside=outside, all=len(rates))
+
+
+def card(result: Mapping[str, Any], controls: list[w.Part]) -> w.Part:
+    types = result["types"]
+    height = min(110 + 26 * len(types), 520)
+    charts = [
+        html.Div([html.H3(title), w.graph(f"estimated-{field or 'rate'}", drawn, height=height)])
+        for field, title in (("", _("Failure rates")), ("repair_hours", _("Repair times")))
+        if (drawn := against_scenario(types, field))
+    ]
+    beside = [_("95% interval"), _("Scenario")]
+    rates = [[name, _whole(own["failures"]), *_among(own), *_cells(rate_of(own))] for name, own in types.items()]
+    headings = [_("Type"), _("Failures"), _("Among"), _("Unit"), _("Failure rate"), *beside]
+    tables = [w.table("estimated-rates", headings, rates, widths={0: 1.5, 3: 1.3, 5: 1.5})]
+    repairs = [[name, *_cells(own["repair_hours"]), *_shape(own)] for name, own in types.items() if own["repair_hours"]]
+    if repairs:
+        headings = [_("Type"), _("Mean repair (hours)"), *beside, _("Distribution"), _("Standard deviation (hours)")]
+        tables.append(w.table("estimated-repairs", headings, repairs, numbers=(1, 3, 5)))
+    if shares := [[name, *_cells(own["adverse_fraction"])] for name, own in types.items() if own["adverse_fraction"]]:
+        tables.append(w.table("estimated-shares", [_("Type"), _("Share in adverse weather"), *beside], shares))
+    return w.card(
+        _("Failure data from the log"),
+        html.P(sentence(result), className="finding"),
+        w.columns(*charts),
+        *tables,
+        *(w.note(told(note)) for note in result["assumptions"]),
+        w.note(
+            _("A scenario fitted to these records agrees with them by construction. Other years are the real test.")
+        ),
+        controls=controls,
+    )
+
+
+def _whole(count: int) -> w.Cell:
+    return count, _("{count:,}").format(count=count)
+
+
+def _among(own: Mapping[str, Any]) -> list[w.Cell]:
+    if own["length_km"] is None:
+        return [_whole(own["components"]), _("a year, each")]
+    return [(own["length_km"], _("{length:,.1f} km").format(length=own["length_km"])), _("per km and year")]
+
+
+def _cells(found: Mapping[str, Any]) -> list[w.Cell]:
+    mean, low, high, stated = texts(found)
+    if stated and not found["low"] <= found["scenario"] <= found["high"]:
+        stated = _("{value} (outside)").format(value=stated)
+    return [(found["mean"], mean), w.interval_text(low, high), (found["scenario"], stated)]
+
+
+def _shape(own: Mapping[str, Any]) -> list[w.Cell]:
+    name, spread = own["repair_distribution"], own["repair_sd_hours"]
+    return [
+        _(_DISTRIBUTIONS[name]) if name else _("too few to tell"),
+        w.number_cell(spread, digits=2) if spread else (None, ""),
+    ]

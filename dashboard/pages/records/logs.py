@@ -1,0 +1,124 @@
+"""An uploaded log. It is kept as a draft, and the address holds its key and how to read it."""
+
+import base64
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import cycle
+from typing import Any
+
+from dash import dcc, html
+
+from dashboard import widgets as w
+from dashboard.language import _
+from dashboard.library import Library
+from sim.formats.csv_table import write_csv
+from sim.formats.limits import LARGEST_BYTES
+from sim.formats.uploads import uploaded_file
+from sim.model.problems import Findings, InputError
+from sim.model.system import System
+from sim.studies.records import Reading, estimate
+from store.drafts import add_draft, read_draft
+
+OPTIONS = ("start", "end", "dates", "zone", "unknown")
+_OWNER = "outage log"
+
+
+@dataclass(frozen=True)
+class Estimated:
+    file: str
+    result: dict[str, Any]
+    fitted: System
+
+
+def keep(library: Library, name: str, contents: str) -> str:
+    return add_draft(library.database, _OWNER, {"log_name": name, "log": contents.partition(",")[2]})
+
+
+def estimated(library: Library, system: System, query: Mapping[str, str]) -> Estimated:
+    start, end, dates, zone, unknown = (query.get(name, "").strip() or None for name in OPTIONS)
+    day_first = {"day": True, "month": False}.get(dates or "")
+    return _estimated(library, system, query["log"], Reading(start, end, day_first, zone, unknown == "skip"))
+
+
+@lru_cache(maxsize=4)
+def _estimated(library: Library, system: System, key: str, reading: Reading) -> Estimated:
+    try:
+        kept = read_draft(library.database, key)
+        name, data = kept["log_name"], base64.b64decode(kept["log"])
+    except (InputError, KeyError, ValueError):
+        raise InputError(_("This log is no longer kept. Upload it again.")) from None
+    with uploaded_file(name, data, Findings(name)) as path:
+        return Estimated(name, *estimate(system, path, reading, path.name))
+
+
+def upload_button(*, primary: bool) -> w.Part:
+    limit: dict[str, Any] = {
+        "data-most-bytes": str(LARGEST_BYTES),
+        "data-too-large": _("An upload may have at most {count:,} MB.").format(count=LARGEST_BYTES // 10**6),
+    }
+    button = html.Button(_("Upload a log of outages"), className="primary" * primary)
+    return html.Div(dcc.Upload(button, id="upload-log", max_size=LARGEST_BYTES), className="upload", **limit)
+
+
+def invitation(case: str) -> w.Part:
+    words = _(
+        "Upload a workbook or a CSV file with a row for each outage: its component or type, its start and its end. "
+        "A column of customers gives the recorded SAIFI and SAIDI, and one of weather the share in storms."
+    )
+    choices = [
+        upload_button(primary=True),
+        html.Button(_("Download an example log"), id="example-log"),
+        dcc.Link(
+            _("Type yearly indices instead"),
+            w.href("edit", case=case, table="recorded_years", fields="saifi saidi"),
+            className="button",
+        ),
+    ]
+    parts = [html.H2(_("What to add")), html.P(words), html.Div(choices, className="controls")]
+    return html.Section(parts, className="card empty")
+
+
+def example(system: System) -> str:
+    """Three made-up rows, with the scenario's own names."""
+    names = [component.name for component in system.components] or [row.id for row in system.scenario.branches]
+    rows = (
+        ("2024-01-15 14:05", "2024-01-15 17:40", 120, "adverse", "no"),
+        ("2024-06-03 08:00", "2024-06-03 11:00", 35, "normal", "yes"),
+        ("2024-11-22 23:10", "2024-11-23 01:25", 80, "normal", "no"),
+    )
+    write_csv(
+        text := io.StringIO(),
+        ("component", "start", "end", "customers", "weather", "planned"),
+        ((name, *row) for name, row in zip(cycle(names or ["L1"]), rows)),
+    )
+    return f"\ufeff{text.getvalue()}"
+
+
+def options(query: Mapping[str, str], found: Estimated | None) -> w.Part:
+    period = found.result["period"] if found else dict.fromkeys(("start", "end"), "")
+    fields = (
+        ("start", _("First day covered"), period["start"]),
+        ("end", _("Last day covered"), period["end"]),
+        ("zone", _("Time zone, for daylight saving"), _("such as America/Sao_Paulo")),
+    )
+    inputs = [
+        html.Label([label, dcc.Input(id={"log-option": name}, value=query.get(name, ""), placeholder=hint)])
+        for name, label, hint in fields
+    ]
+    choices = (
+        ("dates", _("Dates"), {"any": _("as the log shows"), "day": _("day first"), "month": _("month first")}),
+        ("unknown", _("Unknown names"), {"refuse": _("refuse the log"), "skip": _("skip their rows")}),
+    )
+    lists = [
+        w.choice(label, {"log-option": name}, own, query[name] if query.get(name) in own else next(iter(own)))
+        for name, label, own in choices
+    ]
+    title = _("How the log was read")
+    form = html.Div([*inputs, *lists, html.Button(_("Read it again"), id="read-log-again")], className="form")
+    if found is None:
+        return w.card(title, form)
+    words = _("{file}: {rows:,} rows, with {failures:,} failures from {start} to {end}.")
+    read = words.format(file=found.file, rows=found.result["rows"], failures=found.result["failures"], **period)
+    return w.card(title, html.P(read), w.warnings(found.result["warnings"]), form)

@@ -1,0 +1,95 @@
+"""The recorded years among the simulated ones."""
+
+from collections.abc import Mapping
+
+from dash import dcc, html
+
+from dashboard import widgets as w
+from dashboard.figures.records import years_among_simulated
+from dashboard.language import _
+from dashboard.library import Library
+from sim.results.indices import INDICES, N_
+from sim.results.numbers import figure
+from sim.results.recorded import FEWEST_SIMULATED_YEARS, Standing, standing
+from sim.studies.simulate import joined_years
+from store.runs import Run, read_blocks
+
+Years = Mapping[str, Mapping[str, float | None]]
+KEYS = ("saifi", "saidi")
+_VERDICTS = {
+    "within": (N_("✓ within the simulated range"), "agrees"),
+    "above": (N_("▲ above the simulated range"), "differs"),
+    "below": (N_("▼ below the simulated range"), "differs"),
+}
+_SENTENCES = {
+    "above": N_(
+        "The recorded {index} averages {recorded}, more than chance explains beside the simulated {simulated}."
+    ),
+    "below": N_(
+        "The recorded {index} averages {recorded}, less than chance explains beside the simulated {simulated}."
+    ),
+}
+
+
+def comparison(library: Library, run: Run | None, years: Years) -> tuple[str, w.Part]:
+    """A sentence, and what backs it."""
+    if run is None or run.active or not run.years:
+        waiting = _("Simulating. The recorded years will be set among the simulated ones.")
+        asking = _("Run the simulation to see whether the recorded years could have come from this scenario.")
+        return waiting if run and run.active else asking, _table(years, {})
+    blocks = read_blocks(library.database, run.number)
+    standings, cards = {}, []
+    for key in KEYS:
+        if recorded := {year: value for year, own in years.items() if (value := own[key]) is not None}:
+            simulated = joined_years(blocks, key)
+            standings[key] = found = standing(recorded, simulated)
+            drawn = w.graph(f"recorded-{key}", years_among_simulated(simulated, recorded, key), height=270)
+            cards.append(w.card(_(INDICES[key].name), drawn, w.note(_range(found)), controls=[_verdict(found)]))
+    source = dcc.Link(_("See the run"), w.href("validation", run=run.number))
+    note = w.note([_("Run {run} simulated {years:,} years.").format(run=str(run.number), years=run.years), " ", source])
+    return _sentence(standings), [w.columns(*cards), _table(years, standings, note)]
+
+
+def _sentence(standings: Mapping[str, Standing]) -> str:
+    if any(found.verdict is None for found in standings.values()):
+        words = _("A verdict on the recorded years needs at least {years:,} simulated ones.")
+        return words.format(years=FEWEST_SIMULATED_YEARS)
+    apart = [
+        _(_SENTENCES[found.verdict]).format(
+            index=_(INDICES[key].name),
+            recorded=figure(found.recorded, digits=3),
+            simulated=figure(found.simulated, digits=3),
+        )
+        for key, found in standings.items()
+        if found.verdict in _SENTENCES
+    ]
+    return " ".join(apart) or _("The recorded years could have come from this scenario: their mean is within chance.")
+
+
+def _verdict(found: Standing) -> w.Part:
+    if found.verdict is None:
+        return None
+    text, look = _VERDICTS[found.verdict]
+    return html.Span(_(text), className=f"verdict {look}")
+
+
+def _range(found: Standing) -> str:
+    words = _("Recorded mean: {recorded}. Nineteen times in twenty, as many simulated years average {low} to {high}.")
+    return words.format(**{name: figure(getattr(found, name), digits=3) for name in ("recorded", "low", "high")})
+
+
+def _table(years: Years, standings: Mapping[str, Standing], note: w.Part = None) -> w.Part:
+    def cells(year: str, key: str) -> list[w.Cell]:
+        value = years[year][key]
+        shown: list[w.Cell] = [(None, "") if value is None else w.number_cell(value)]
+        if key in standings:
+            rank = standings[key].ranks.get(year)
+            shown.append((None, "") if rank is None else (100 * rank, _("{share:.0f}%").format(share=100 * rank)))
+        return shown
+
+    lower = _("Simulated years with a lower {index}")
+    headings = [_("Year")]
+    for key in KEYS:
+        headings += [w.index_heading(key, ""), *[lower.format(index=_(INDICES[key].name))] * (key in standings)]
+    rows = [[year, *(cell for key in KEYS for cell in cells(year, key))] for year in years]
+    return w.card(_("The recorded years"), w.table("recorded-years", headings, rows), note)
