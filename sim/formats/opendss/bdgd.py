@@ -39,7 +39,7 @@ def is_open_switch(comment: str) -> bool:
 
 
 def second_halves(loads: Sequence[Element]) -> dict[Element, tuple[str, Element]]:
-    """A consumer is two loads, of constant impedance and of constant current. For each first: its name, and the other."""
+    """A consumer is two loads, of constant impedance and of constant current. By its first: its name and second."""
     by_name = {load.name.lower(): load for load in loads}
     halves = {}
     for name, load in by_name.items():

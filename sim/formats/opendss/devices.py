@@ -134,8 +134,8 @@ class Devices:
         ties = [link for link in self._topology.links if link.open_at]
         if nowhere := [link.id for link in ties if not all(end in live for end in link.ends)]:
             warn(
-                f"Assumed: open switches that lead to no live bus restore nobody ({len(nowhere):,}): {some_of(nowhere)}. "
-                "Where one leads to another feeder, add a source at its far end."
+                f"Assumed: open switches that lead to no live bus restore nobody ({len(nowhere):,}): "
+                f"{some_of(nowhere)}. Where one leads to another feeder, add a source at its far end."
             )
         thin = [link for link in ties if sum(element.phases for element in link.elements) < 3]
         if names := [link.id for link in thin if all(end in live for end in link.ends)]:

@@ -73,7 +73,7 @@ class Script:
         self._open.pop()
 
     def _commands(self, text: str, label: str) -> Iterator[tuple[int, str]]:
-        """A block comment takes whole lines, from one that starts with its mark to the one that has the closing mark."""
+        """A block comment takes whole lines, from one that starts with its mark to the one that closes it."""
         block = 0
         for line, raw in enumerate(text.split("\n"), 1):
             command = raw.strip().lstrip("\ufeff")

@@ -75,9 +75,7 @@ def unplanned_outages(
     if repeated:
         warn(f"rows that repeat another were left out ({len(repeated):,}; lines {log.lines(repeated)}).")
     if joined:
-        warn(
-            f"rows that overlap an outage of their component are part of it ({len(joined):,}; lines {log.lines(joined)})."
-        )
+        warn(f"overlapping rows of one component are one failure ({len(joined):,}; lines {log.lines(joined)}).")
     if unended := [outage.entries[0] for outage in outages if outage.end is None]:
         warn(
             "outages without an end count as failures, but add to no repair time and no SAIDI "

@@ -72,7 +72,7 @@ def observed_period(
     one, other = max(pairwise(inside), key=lambda pair: pair[1] - pair[0])
     if other - one > max(_SUSPECT_GAPS * (period.end - period.start) / len(inside), timedelta(days=_SUSPECT_DAYS)):
         findings.warn(
-            f"there is no outage from {one:%Y-%m-%d} to {other:%Y-%m-%d}. If records are missing, the rates are too low."
+            f"there is no outage from {one:%Y-%m-%d} to {other:%Y-%m-%d}. If rows are missing, the rates are too low."
         )
     return period
 
