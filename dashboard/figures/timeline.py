@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from dashboard.figures.sag_lane import sag_marks, sag_row
 from dashboard.figures.style import FAULT, INK, MARKOV, MUTED, PLANNED, SIMULATED, STORM, SWITCHED, figure, literal
+from dashboard.figures.supply_lanes import battery_lane, capacity_line, shortfall_lane
 from dashboard.language import _
 from sim.model.arrays import Floats
 from sim.model.calendar import YEAR_HOURS
@@ -22,8 +24,9 @@ _PHASES = {
     "switching": (N_("Until switched"), SWITCHED),
     "repair": (N_("Until repaired"), FAULT),
     "maintenance": (N_("Maintenance"), PLANNED),
+    "derating": (N_("Derated"), MUTED),
 }
-_MONTHS = (
+MONTHS = (
     N_("Jan"),
     N_("Feb"),
     N_("Mar"),
@@ -58,7 +61,7 @@ class Clock:
         if hours < 0:
             return _("the year before")
         moment = self._start + timedelta(hours=hours)
-        return f"{moment.day} {_(_MONTHS[moment.month - 1])} {moment:%H:%M}"
+        return f"{moment.day} {_(MONTHS[moment.month - 1])} {moment:%H:%M}"
 
 
 def timeline(system: System, history: History, window: tuple[float, float], marked: float | None) -> go.Figure:
@@ -107,23 +110,40 @@ def timeline(system: System, history: History, window: tuple[float, float], mark
     if generators := [row.id for row in system.scenario.mobile_generators]:
         rows.append((min(0.5 * len(generators) + 0.2, 3), _lanes(generators)))
         traces += _generators(clock, history, generators, f"y{len(rows)}")
+    order = list(range(len(rows)))
+    if system.sheds_load:
+        traces += capacity_line(system, history, clock.axis)
+        for lane in (battery_lane,) * bool(history.charge) + (shortfall_lane,):
+            row, own = lane(system, history, clock.axis, f"y{len(rows) + 1}")
+            order.insert(1, len(rows))
+            rows.append(row)
+            traces += own
+        rows[0], rows[1] = (4, rows[0][1] | {"title": {"text": _("Power (MW)")}}), (1.6, rows[1][1])
+        if not history.interruptions:
+            order.remove(1)
+            traces = [trace for trace in traces if trace.yaxis != "y2"]
+    if history.sags:
+        order.append(len(rows))
+        rows.append(sag_row())
+        traces.append(sag_marks(history, clock.axis, f"y{len(rows)}"))
     storms = [span for span in found if span.phase == "storm"]
     traces += [
         _bands(clock, [span for span in storms if span.name == name], name)
         for name in sorted({span.name for span in storms})
     ]
 
-    axes, top, total = {}, 1.0, sum(height + 0.35 for height, _axis in rows) - 0.35
-    for number, (height, axis) in enumerate(rows, 1):
-        axes[f"yaxis{number}"] = axis | {"domain": [max(top - height / total, 0), top], "fixedrange": True}
+    axes, top, total = {}, 1.0, sum(rows[number][0] + 0.35 for number in order) - 0.35
+    for number in order:
+        height, axis = rows[number]
+        axes[f"yaxis{number + 1}"] = axis | {"domain": [max(top - height / total, 0), top], "fixedrange": True}
         top -= (height + 0.35) / total
-    axes["yaxis9"] = {"domain": [0, 1], "range": [0, 1], "visible": False, "fixedrange": True}
+    axes["yaxis20"] = {"domain": [0, 1], "range": [0, 1], "visible": False, "fixedrange": True}
     formats = [([None, 86_399_999], "%H:%M<br>%-d %b"), ([86_400_000, "M1"], "%-d %b"), (["M1", None], "%b")]
     return figure(
         traces,
         xaxis={
             "type": "date",
-            "anchor": f"y{len(rows)}",
+            "anchor": f"y{order[-1] + 1}",
             "range": clock.axis(window),
             "hoverformat": "%-d %b %H:%M",
             "tickformatstops": [{"dtickrange": steps, "value": value} for steps, value in formats],
@@ -248,7 +268,7 @@ def _crews(clock: Clock, history: History, crews: list[str]) -> list[Any]:
         )
     started = {job.component for job in history.repairs if job.dispatched < 0}
     hours, waiting = [0.0], [0]
-    for event in history.events:
+    for event in (event for event in history.events if event.table != "generators"):
         change = (event.kind == "fault" and not (event.hours < 0 and event.cause in started)) - (
             event.kind == "crew_dispatch"
         )
@@ -294,7 +314,7 @@ def _bands(clock: Clock, storms: list[Span], name: str) -> Any:
     return go.Scatter(
         x=xs,
         y=[0, 1, 1, 0, None] * len(storms),
-        yaxis="y9",
+        yaxis="y20",
         mode="lines",
         fill="toself",
         name=literal(name) or _("Storm"),

@@ -1,5 +1,6 @@
 """What happened in that year?"""
 
+from itertools import pairwise
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, Patch, State, ctx, dcc, html, no_update, set_props
@@ -8,52 +9,20 @@ from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
 from dashboard.figures.timeline import Clock, marker_line, timeline
 from dashboard.language import _
-from dashboard.library import Library
+from dashboard.library import Library, Study
 from dashboard.pages import map as road_map
 from dashboard.pages.view import View, needs_a_run, run_context
+from dashboard.replays import Shown
+from dashboard.replays import replayed as replay_of
 from sim.model.problems import InputError
 from sim.model.system import System
+from sim.results.event_words import EVENT_WORDS
 from sim.results.history import Event, History
-from sim.results.indices import N_
 from sim.results.moment import moment_at
 from sim.results.numbers import figure
 from sim.results.series import worst_outage
-from store.runs import Run, read_run
+from store.runs import Run
 
-EVENT_WORDS = {
-    "fault": N_("{subject} fails"),
-    "repair": N_("{subject} is repaired"),
-    "temporary_fault": N_("Temporary fault on {subject}"),
-    "trip": N_("{subject} trips"),
-    "failed_to_trip": N_("{subject} fails to trip"),
-    "reclose": N_("{subject} trips and recloses"),
-    "open": N_("{subject} is opened"),
-    "close": N_("{subject} is closed again"),
-    "tie_close": N_("Tie {subject} is closed"),
-    "tie_open": N_("Tie {subject} is opened again"),
-    "failed_to_close": N_("{subject} fails to close"),
-    "interruption": N_("Customers lose supply: {customers}"),
-    "momentary_interruption": N_("Customers are off for a moment: {customers}"),
-    "restoration": N_("Customers are back: {customers}"),
-    "maintenance": N_("Maintenance of {subject} begins"),
-    "maintenance_end": N_("Maintenance of {subject} ends"),
-    "storm": N_("{subject} begins"),
-    "storm_end": N_("{subject} ends"),
-    "crew_dispatch": N_("Crew {subject} sets out"),
-    "crew_arrival": N_("Crew {subject} arrives"),
-    "generator_called": N_("{subject} is called"),
-    "generator_held_up": N_("{subject} waits for the roads to open"),
-    "generator_travelling": N_("{subject} sets out"),
-    "generator_connecting": N_("{subject} is being connected"),
-    "generator_supplying": N_("{subject} supplies"),
-    "generator_returning": N_("{subject} drives home"),
-    "generator_released": N_("{subject} is released"),
-    "generator_recalled": N_("{subject} is recalled"),
-    "generator_redirected": N_("{subject} is sent elsewhere"),
-    "generator_failed_to_start": N_("{subject} fails to start"),
-    "generator_out_of_fuel": N_("{subject} runs out of fuel"),
-    "generator_overloaded": N_("{subject} cannot carry the load"),
-}
 _EVENT, _WINDOW = w.param("event", "timeline"), w.param("hours", "timeline")
 _LOG = w.grid_id("events")
 
@@ -64,10 +33,17 @@ def render(view: View) -> w.Part:
     year = view.whole("year") if "year" in view.query else next(iter(run.worst_years), 1)
     if year is None or not 1 <= year <= run.years:
         raise InputError(_("This run has the years 1 to {years}.").format(years=f"{run.years:,}"))
-    system, history = view.library.study_of_run(run.number).system, view.library.history(run, year)
+    study, history = replay_of(view.library, [run.number, year])
+    heading = w.heading(run_context(run), _sentence(study.system, run, history), *_year_controls(run, year))
+    return [heading, *panels(view, study, history, [run.number, year], view.query.get("hours"))]
+
+
+def panels(view: View, study: Study, history: History, shown: Shown, hours: str | None) -> list[w.Part]:
+    """The chart, the network, the log and the map. A drill shows them too."""
+    system = study.system
     asked, worst = view.whole("event"), worst_outage(system, history)
     event = asked if asked is not None and asked < len(history.events) else worst[0] if worst else None
-    window = _window(view.query.get("hours"), system)
+    window = _window(hours, system)
     drawn = timeline(system, history, window, None if event is None else history.events[event].hours)
     zoom = [
         html.Button(_("Worst outage"), id="zoom-worst", disabled=worst is None),
@@ -84,14 +60,20 @@ def render(view: View) -> w.Part:
         height=215,
     )
     return [
-        dcc.Store("replayed", data=[run.number, year]),
+        dcc.Store("replayed", data=shown),
         w.kept(_EVENT, event),
-        w.kept(_WINDOW, view.query.get("hours")),
-        w.heading(run_context(run), _sentence(system, run, history), *_year_controls(run, year)),
+        w.kept(_WINDOW, hours),
         w.columns(
             w.card(
-                _("Through the year"),
-                w.graph("timeline", drawn, height=560 + 50 * bool(system.scenario.mobile_generators)),
+                _("Through the day") if isinstance(shown[0], str) else _("Through the year"),
+                w.graph(
+                    "timeline",
+                    drawn,
+                    height=560
+                    + 50 * bool(system.scenario.mobile_generators)
+                    + 80 * bool(history.sags)
+                    + 90 * bool(history.charge),
+                ),
                 w.note(_("Drag across the chart to zoom; the log follows. Click a fault to see the network.")),
                 controls=zoom,
             ),
@@ -109,11 +91,24 @@ def render(view: View) -> w.Part:
             style="wide-left",
         ),
         dcc.Store("map-span", data=_map_span(system, history, window)),
-        road_map.render(view.library.study_of_run(run.number)),
+        road_map.render(study),
     ]
 
 
+def _shortfall_sentence(run: Run, history: History) -> str:
+    mwh = sum(mw * (end - start) for (start, mw), (end, _mw) in pairwise(history.unserved))
+    words = (
+        _("In year {year}, the worst of {years}, {energy} MWh were not supplied. The mean is {mean}.")
+        if history.year in run.worst_years[:1]
+        else _("In year {year} of {years}, {energy} MWh were not supplied. The mean is {mean}.")
+    )
+    mean = figure(run.estimates["eens_mwh"]["mean"], digits=2)
+    return words.format(year=f"{history.year:,}", years=f"{run.years:,}", energy=figure(mwh, digits=3), mean=mean)
+
+
 def _sentence(system: System, run: Run, history: History) -> str:
+    if system.sheds_load:
+        return _shortfall_sentence(run, history)
     customers = dict(zip((load.id for load in system.scenario.loads), system.demand.customers.tolist(), strict=True))
     own = (row for row in history.interruptions if row.start_hours >= 0 and not row.momentary)
     saidi = sum(row.duration_hours * customers[row.load] for row in own) / sum(customers.values())
@@ -178,8 +173,7 @@ def _log(system: System, history: History, window: tuple[float, float]) -> list[
     return w.grid_rows(rows, [number for number, _event in shown])
 
 
-def _moment(library: Library, run: int, history: History, number: int | None) -> tuple[Any, str]:
-    study = library.study_of_run(run)
+def _moment(study: Study, history: History, number: int | None) -> tuple[Any, str]:
     scenario, event = study.system.scenario, None if number is None else history.events[number]
     moment = moment_at(scenario, history, max(event.hours, 0) if event else 0.0)
     out = sum(load.customers for load in scenario.loads if load.id in moment.loads_out)
@@ -189,6 +183,11 @@ def _moment(library: Library, run: int, history: History, number: int | None) ->
         text = _("{when}: {what}. Customers without supply: {out}.").format(
             when=when, what=_words(event), out=f"{out:,}"
         )
+    if event and study.system.sheds_load:
+        short = next((mw for hours, mw in reversed(history.unserved) if hours <= max(event.hours, 0) + 1e-5), 0.0)
+        text = _("{when}: {what}. Not supplied: {power} MW.").format(
+            when=when, what=_words(event), power=figure(short, digits=3)
+        )
     return Diagram(scenario, study.schematic, small=True).at_moment(moment), text
 
 
@@ -196,8 +195,9 @@ def register(app: Dash, library: Library) -> None:
     road_map.register(app, library)
     replayed = State("replayed", "data")
 
-    def load(run: int, year: int) -> tuple[System, History]:
-        return library.study_of_run(run).system, library.history(read_run(library.database, run), year)
+    def load(*shown: Any) -> tuple[System, History]:
+        study, history = replay_of(library, list(shown))
+        return study.system, history
 
     @app.callback(Input("worst-year", "value"), Input("any-year", "value"), replayed, prevent_initial_call=True)
     def choose_year(worst: int | None, typed: str | None, shown: list[int]) -> None:
@@ -267,7 +267,7 @@ def register(app: Dash, library: Library) -> None:
 
     @app.callback(Output("moment", "figure"), Output("moment-text", "children"), Input(_EVENT, "value"), replayed)
     def moment(event: int | None, shown: list[int]) -> tuple[Any, str]:
-        return _moment(library, shown[0], load(*shown)[1], event)
+        return _moment(*replay_of(library, shown), event)
 
     app.clientside_callback(
         ClientsideFunction("gridclock", "revealRow"), Input(_LOG, "rowData"), State(_EVENT, "value"), State(_LOG, "id")

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from gridclock._tables import MOST_ROWS, Result, estimate_texts, print_notes, print_table, say, shown_keys, unit_of
+from gridclock._tables.adequacy import print_contingencies, print_simulated
 from sim.results import sentences
 from sim.results.indices import INDICES
 from sim.results.numbers import figure
 
 _SHORT = {"frequency": "Per year", "duration_hours": "h/year", "eens_mwh": "MWh/year", "mean_duration_hours": "h each"}
+_SHORT |= {"lolf": "Per year", "lole_hours": "h/year", "lold_hours": "h each"}
 
 
 def _values(
@@ -27,12 +29,16 @@ def print_analysis(result: Result) -> None:
     if result.get("most_outages"):
         left_out = f"{result['probability_left_out']:.1e}"
         say(f"It holds up to {result['most_outages']} outages at a time, and leaves out a chance of {left_out}.")
-    if len(result["feeders"]) > 1:
+    sheds = "lole_hours" in result["system"]
+    if len(result["feeders"]) > 1 and not sheds:
         _values(
             "Feeders", "Feeder", result["feeders"], shown_keys(("saifi", "saidi", "caidi", "maifi", "eens_mwh"), result)
         )
-    _values("Loads", "Load", result["loads"], ("frequency", "duration_hours", "mean_duration_hours", "eens_mwh"))
-    if components := result.get("components"):
+    times = ("lolf", "lole_hours", "lold_hours") if sheds else ("frequency", "duration_hours", "mean_duration_hours")
+    _values("Loads", "Load", result["loads"], (*times, "eens_mwh"))
+    if sheds:
+        print_contingencies(result)
+    elif components := result.get("components"):
         worst = dict(sorted(components.items(), key=lambda item: -item[1]["saidi"]))
         _values("What each component adds", "Component", worst, ("saifi", "saidi", "eens_mwh"), 10)
     for load, events in result.get("events", {}).items():
@@ -91,10 +97,9 @@ def print_run(result: Result) -> None:
         "" if result["status"] == "finished" else f" ({result['status']})"
     )
     print_table(title, ("Index", "Simulated", "95% interval", "Formula", "Verdict"), rows, (0, 4))
-    for level, heading, keys in (
-        ("feeders", "Feeder", ("saifi", "saidi")),
-        ("loads", "Load", ("frequency", "duration_hours")),
-    ):
+    sheds = "lole_hours" in system
+    levels = [("feeders", "Feeder", ("saifi", "saidi")), ("loads", "Load", ("frequency", "duration_hours"))]
+    for level, heading, keys in [("loads", "Load", ("lole_hours", "eens_mwh"))] if sheds else levels:
         if len(result[level]) > 1:
             cells = (
                 (name, *(cell for key in keys for n, cell in enumerate(estimate_texts(own[key], key)) if n != 1))
@@ -105,6 +110,8 @@ def print_run(result: Result) -> None:
                 *(c for key in keys for c in (_SHORT.get(key, INDICES[key].name), "Formula", "Verdict")),
             )
             print_table(f"{heading}s", columns, cells, (0, 3, 6))
+    if sheds:
+        print_simulated(result)
     spread = (
         (INDICES[key].name, *(figure(value, key, 3) for value in values.values()))
         for key, values in result["percentiles"].items()

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from sim.analytic.events import FailureEvent, failure_modes, permanent_per_year
 from sim.analytic.mobile import Fleet, with_generators
@@ -12,12 +13,18 @@ from sim.analytic.sums import sum_events
 from sim.analytic.supply import parts_of
 from sim.analytic.transfers import load_levels
 from sim.analytic.triples import triples
+from sim.model.scenario import Scenario
 from sim.model.system import System
 from sim.results.analysis import Analysis
 from sim.results.indices import N_
 
+if TYPE_CHECKING:
+    from sim.analytic.adequacy.assessment import Assessment
+
 # In a radial part, overlaps add only to the chance that every load is out at once.
 _MOST_RADIAL_ZONES_OVERLAPPED = 200
+_MOST_ASSESSMENTS_KEPT = 4
+_assessments: dict[tuple[Scenario, int], "Assessment"] = {}
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,7 @@ class FailureEvents:
     all_out: list[list[FailureEvent]]
     """For each part of the network, the events that interrupt all its loads."""
     fleet: Fleet | None = None
+    order: int = 2
 
 
 def failure_events(system: System, order: int = 2) -> FailureEvents:
@@ -43,14 +51,14 @@ def failure_events(system: System, order: int = 2) -> FailureEvents:
         events += [event for some in found for event in some.events]
         all_out.append([event for some in found for event in some.all_out])
     if not system.scenario.mobile_generators:
-        return FailureEvents(events, all_out)
+        return FailureEvents(events, all_out, order=order)
     events, fleet = with_generators(system, events)
     # Every load is out only until the first generator supplies some.
     first: dict[object, float] = {}
     for event in (event for event in events if event.restoration == "generator" and event.occasion):
         first[event.occasion] = min(event.hours, first.get(event.occasion, math.inf))
     all_out = [[replace(e, hours=min(e.hours, first.get(e.occasion, math.inf))) for e in own] for own in all_out]
-    return FailureEvents(events, all_out, fleet)
+    return FailureEvents(events, all_out, fleet, order)
 
 
 def by_formula(system: System) -> Analysis:
@@ -59,6 +67,24 @@ def by_formula(system: System) -> Analysis:
 
 
 def analyse(system: System, found: FailureEvents) -> Analysis:
+    classical = _classical(system, found)
+    return assess(system, found).joined(classical) if system.sheds_load else classical
+
+
+def assess(system: System, found: FailureEvents) -> "Assessment":
+    """Partial loss of supply, beside these failure events."""
+    from sim.analytic.adequacy.assessment import Assessment
+
+    # A page, a run and its report all ask for the same one, and it takes far longer than the events.
+    key = (system.scenario, found.order)
+    if (assessment := _assessments.get(key)) is None:
+        if len(_assessments) >= _MOST_ASSESSMENTS_KEPT:
+            _assessments.clear()
+        assessment = _assessments[key] = Assessment(system, found.events)
+    return assessment
+
+
+def _classical(system: System, found: FailureEvents) -> Analysis:
     analysis = sum_events(system, found.events)
     analysis.system |= crew_indices(system) | (found.fleet.indices if found.fleet else {})
     if system.has_substation_indices:

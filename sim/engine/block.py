@@ -16,6 +16,8 @@ from sim.engine.fleet import Fleet
 from sim.engine.grid import Action, Grid
 from sim.engine.incidents import Incidents, circuit_reach
 from sim.engine.maintenance import maintenance
+from sim.engine.network_log import NetworkLog
+from sim.engine.plants import Plants
 from sim.engine.states import Step
 from sim.engine.streams import Streams
 from sim.engine.weather import Storms
@@ -53,6 +55,11 @@ class Engine:
         self._storms = self._arrivals.storms
         driving = any(crew.depot for crew in system.scenario.crews)
         self._places = [system.position(c) if driving and c.repair_hours else None for c in system.components]
+        self.shedding = None
+        if system.sheds_load:
+            from sim.engine.shedding import Shedding
+
+            self.shedding = Shedding(self.consequences)
 
     def loads_lost(self, component: int) -> int:
         """How many loads a component's fault cuts off in a healthy network."""
@@ -72,15 +79,22 @@ class Engine:
         parts = (env, self.consequences, Incidents(self.consequences, self._reach), streams)
         grid = Fleet(*parts, storms, self._parking) if self._parking else Grid(*parts)
         crews = Crews(grid, storms, self._places) if self.system.scenario.crews else None
+        plants = Plants(env, self.system.plant_outages)
         for component, arrivals in self._arrivals.permanent(streams, storms):
-            env.process(failures(grid, component, arrivals, storms.repair_clock, crews))
+            if component.table == "generators":
+                env.process(plants.outages(component, arrivals, planned=False))
+            else:
+                env.process(failures(grid, component, arrivals, storms.repair_clock, crews))
         for component, arrivals in self._arrivals.temporary(streams, storms):
             env.process(temporary_faults(grid, component, arrivals))
         for component, arrivals in self._arrivals.maintenance(streams, storms):
-            env.process(maintenance(grid, component, arrivals, storms.fair_clock))
+            if component.table == "generators":
+                env.process(plants.outages(component, arrivals, planned=True))
+            else:
+                env.process(maintenance(grid, component, arrivals, storms.fair_clock))
         env.run(until=years * year_hours)
         self._run_out(grid)
-        return self._played(grid, storms, crews.jobs if crews else [], years)
+        return self._played(grid, storms, crews.jobs if crews else [], plants, years)
 
     def _loads_out(self, grid: Grid) -> set[int]:
         out = {load for state in grid.incidents.states() for load in self.consequences.loads_out(state.dark)}
@@ -99,7 +113,7 @@ class Engine:
             for step in grid.log[seen + 1 :: 4]:
                 pending.difference_update(loads_back(step.changes))
 
-    def _played(self, grid: Grid, storms: Storms, jobs: list[Job], years: int) -> Played:
+    def _played(self, grid: Grid, storms: Storms, jobs: list[Job], plants: Plants, years: int) -> Played:
         hours, steps = np.array(grid.log[0::4], dtype=np.float64), grid.log[1::4]
         components, actions = np.array(grid.log[2::4], dtype=np.int64), np.array(grid.log[3::4], dtype=np.int64)
         # Interruptions that began after the last year are closed here, so that every loss has a return.
@@ -111,7 +125,15 @@ class Engine:
         fleet = (
             FleetLog(grid.duties, grid.call_outs, grid.connections, grid.missed) if isinstance(grid, Fleet) else None
         )
+        log = NetworkLog(hours, steps, components, actions)
+        shortfalls = self.shedding.shortfalls(log, plants.changes(), interruptions, years) if self.shedding else None
         ledger = Ledger(
-            years, interruptions, hours[actions == Action.FAULT], hours[actions == Action.REPAIR], job_rows, fleet
+            years,
+            interruptions,
+            hours[actions == Action.FAULT],
+            hours[actions == Action.REPAIR],
+            job_rows,
+            fleet,
+            shortfalls,
         )
         return Played(hours, steps, components, actions, storms, ledger)

@@ -9,7 +9,10 @@ import numpy as np
 
 from sim.engine.block import Played
 from sim.engine.grid import Action
+from sim.engine.network_log import ENDS, STARTS
+from sim.engine.sag_narration import sags_by_year
 from sim.engine.states import State, Step
+from sim.engine.supply_narration import SupplyNarrator
 from sim.model.network import Gate
 from sim.model.system import System
 from sim.results.history import EVENT_KINDS, Event, History, InForce, Interruption, Repair
@@ -26,8 +29,6 @@ _HEADLINES = {
     Action.MAINTENANCE: "maintenance",
     Action.RETURN_TO_SERVICE: "maintenance_end",
 }
-_STARTS = (Action.FAULT, Action.TEMPORARY_FAULT, Action.MAINTENANCE)
-_ENDS = (Action.REPAIR, Action.MANUAL_RECLOSING, Action.RETURN_TO_SERVICE)
 _BY_NUMBER = attrgetter("number")
 
 
@@ -38,7 +39,7 @@ class Narrator:
         self._began: dict[tuple[object, ...], float] = {}
         self._left_open: set[Gate] = set()
         """Gates that a fault has made dead on both sides. They stay open until supply comes back to them."""
-        under_way = np.cumsum(np.isin(played.actions, _STARTS).astype(np.int64) - np.isin(played.actions, _ENDS))
+        under_way = np.cumsum(np.isin(played.actions, STARTS).astype(np.int64) - np.isin(played.actions, ENDS))
         self._calm = np.concatenate(([0], np.flatnonzero(under_way == 0) + 1))
         """The places in the log at which the whole network is normal."""
         self._position, self._in_force = 0, InForce()
@@ -48,11 +49,13 @@ class Narrator:
         self._all_duties = played.ledger.fleet.duties if played.ledger.fleet else []
         self._duty_hours = np.array([(duty.start, duty.end) for duty in self._all_duties]).reshape(-1, 2)
         self._jobs = played.ledger.jobs
+        self._supply = played.ledger.shortfalls and SupplyNarrator(system, played.ledger.shortfalls)
 
     def histories(self, years: Iterable[int], first_year: int) -> Iterator[History]:
         """`years` count from 0 in the block, whose first year has the number `first_year`."""
         length = self._system.year_hours
-        for year in sorted(years):
+        sags = sags_by_year(self._system, self._played, years := sorted(years))
+        for year in years:
             start = float(year * length)
             repairs = self._repairs(start, start + length)
             events = [*self._storms(start, start + length), *self._events(start, start + length)]
@@ -68,7 +71,10 @@ class Narrator:
                             Event(hours, f"generator_{what}", str(duty.generator), "mobile_generators", str(duty.cause))
                         )
             events.sort(key=attrgetter("hours"))
-            yield History(first_year + year, events, self._interruptions_of(start, start + length), repairs, duties)
+            history = History(
+                first_year + year, events, self._interruptions_of(start, start + length), repairs, duties, sags[year]
+            )
+            yield self._supply.completed(history, start) if self._supply else history
 
     def _events(self, start: float, end: float) -> list[Event]:
         first, last = np.searchsorted(self._played.hours, (start, end)).tolist()
@@ -93,7 +99,9 @@ class Narrator:
             component = self._system.components[number]
             if self._left_open or (lines := self._lines.get((step, action))) is None:
                 usual = not self._left_open
-                lines = list(self._describe(step, action))
+                lines = [
+                    line for line in self._describe(step, action) if (line[2], line[1]) not in self._system.implied
+                ]
                 if usual and not self._left_open:
                     self._lines[step, action] = lines
             if action in _HEADLINES:
@@ -115,12 +123,12 @@ class Narrator:
             yield from each("reclose", step.outage.tripped)
         was_open, was_closed = self._positions(step.before)
         now_open, now_closed = self._positions(step.after)
-        tripped = step.outage.tripped if action in _STARTS else frozenset()
+        tripped = step.outage.tripped if action in STARTS else frozenset()
         restored = step.before.dark - step.after.dark
         due = {gate for gate in self._left_open if gate in now_open or not restored.isdisjoint(gate.ends)}
         self._left_open -= due
         was_open |= due
-        if action in _STARTS:
+        if action in STARTS:
             self._left_open |= was_open - now_open
             was_open &= now_open
         yield from each("trip", (now_open - was_open) & tripped)

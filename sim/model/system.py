@@ -37,7 +37,20 @@ class System:
     def network(self) -> Network:
         devices = {row.id for table, row in fallible(self.scenario) if table == "devices"}
         devices.update(name for group in self.scenario.common_modes for name in group.components)
-        return Network(with_implied_equipment(self.scenario), devices)
+        return Network(self._equipped, devices)
+
+    @cached_property
+    def _equipped(self) -> Scenario:
+        return with_implied_equipment(self.scenario)
+
+    @cached_property
+    def implied(self) -> frozenset[tuple[str, str]]:
+        """The table and id of the breakers and sources that the network has, but the scenario does not list."""
+        return frozenset(
+            (table, row.id)
+            for table in ("devices", "sources")
+            for row in getattr(self._equipped, table)[len(getattr(self.scenario, table)) :]
+        )
 
     @cached_property
     def sheds_load(self) -> bool:
@@ -128,6 +141,8 @@ class System:
     @cached_property
     def has_substation_indices(self) -> bool:
         """They are reported for more than plain feeders: a mesh, or a busbar, device or source that fails."""
+        if self.sheds_load and not self.components:
+            return False
         return self.meshed or self.needs is not None or any(c.table != "branches" for c in self.components)
 
     @cached_property

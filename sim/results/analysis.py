@@ -22,6 +22,10 @@ class Analysis:
     components: Table = field(default_factory=dict)
     """What each component adds to each system index."""
     assumptions: list[str] = field(default_factory=list)
+    contingencies: Table = field(default_factory=dict)
+    """Where load can be shed, by the numbers of `sim.results.shortfalls`."""
+    by_clock: Floats | None = None
+    """Likewise, hours short and MWh, by month and hour of the day."""
 
 
 def quotient(top: Floats, bottom: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """From a run's totals to an estimate of every index, beside its formula."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,9 +9,20 @@ import numpy as np
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table
-from sim.results.indices import GROUP_SUMS, HEADLINE, INDICES, RATIOS, group_weights, has_momentary, in_order
+from sim.results.indices import (
+    GROUP_SUMS,
+    INDICES,
+    RATIOS,
+    SCALED,
+    group_weights,
+    has_momentary,
+    headline,
+    in_order,
+    scale_factors,
+)
 from sim.results.intervals import Intervals, mean_intervals, ratio_intervals
 from sim.results.moments import Cells, Totals
+from sim.results.shortfalls import contingency_members, contingency_name
 from sim.results.verdicts import UNSEEN_SPREAD, Estimate, judge, mapped, years_to_decide
 
 Estimates = dict[str, Estimate]
@@ -48,6 +60,24 @@ class Estimator:
             chosen.update(number for number in np.argsort(-largest, kind="stable")[:most].tolist() if largest[number])
         return {self.system.components[number].name: found[number] for number in sorted(chosen)}
 
+    def contingencies(self, totals: Totals, years: int, most: int) -> dict[str, Estimates]:
+        """Those under which most energy is lost, by simulation or by formula, the worst first."""
+        found, count = self._estimates("contingencies", totals, years), len(self.system.components)
+        largest = [max(own["eens_mwh"]["mean"], own["eens_mwh"]["analytical"] or 0) for own in found]
+        named = {}
+        for number in (n for n in np.argsort(np.negative(largest), kind="stable")[:most].tolist() if largest[n]):
+            if (members := contingency_members(number, count)) is None:
+                for estimate in found[number].values():
+                    estimate["analytical"] = estimate["verdict"] = None
+            named[contingency_name(self.system, members)] = self._with_complements(found[number])
+        return named
+
+    def seen(self, level: str, names: Sequence[str], totals: Totals, years: int) -> dict[str, Estimates]:
+        """The entities of a level with one index, where that was ever above zero, the largest first."""
+        found = dict(zip(names, self._estimates(level, totals, years), strict=True))
+        means = {name: own["mean"] for name, estimates in found.items() for own in estimates.values()}
+        return {name: found[name] for name in sorted(found, key=lambda name: -means[name]) if means[name]}
+
     def through_horizon(self, key: str, yearly: Floats) -> list[Estimate]:
         """Where components age, a system index in each year of the horizon."""
         length = self.system.scenario.ageing.horizon_years if self.system.scenario.ageing else 1
@@ -59,12 +89,13 @@ class Estimator:
     def relative_error(self, totals: Totals, years: int) -> float:
         """The largest standard error of a headline index over its mean. Infinite while one cannot be trusted."""
         worst = 0.0
-        for key in HEADLINE:
+        for key in headline(self.analysis.system):
             found, analytical = self.intervals("system", key, totals, years), self.analysis.system[key]
             if not found.trusted[0]:
                 return np.inf
             if found.mean[0]:
-                implied = np.sqrt(self.analysis.variances["system"][key][0] / years) / analytical if analytical else 0.0
+                variance = self.analysis.variances["system"].get(key, [0.0])[0]
+                implied = np.sqrt(variance / years) / analytical if analytical else 0.0
                 worst = max(worst, float(found.error[0] / found.mean[0]), float(implied / UNSEEN_SPREAD))
         return worst
 
@@ -82,6 +113,7 @@ class Estimator:
         if "caidi" in needed and "saidi" in needed:
             needed["caidi"] = needed["saidi"]
         needed |= {key: needed[same] for key, same in _SAME_VERDICT.items() if same in needed}
+        needed |= {key: needed[of] for key, of in SCALED.items() if of in needed and self.system.sheds_load}
         return {key: needed[key] for key in in_order(needed)}
 
     def intervals(self, level: str, key: str, totals: Totals, years: int | Floats) -> Intervals:
@@ -104,6 +136,10 @@ class Estimator:
                     total, self._analytical[level]["total_cost"], self.tolerance, expected_error
                 )
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        if "lole_hours" in columns:
+            for key, factors in scale_factors(self.system, level).items():
+                for row, factor in zip(rows, np.resize(factors, len(rows)).tolist(), strict=True):
+                    row[key] = mapped(row[SCALED[key]], 0, factor)
         for ratio, (top, _) in RATIOS.items():
             for row in rows if ratio in columns else ():
                 # A ratio's interval is too narrow wherever its numerator has not seen enough.
@@ -129,35 +165,46 @@ class Estimator:
             "feeders": analysis.feeders,
             "loads": analysis.loads,
             "components": analysis.components,
+            "contingencies": analysis.contingencies,
             "limits": {},
+            "branches": {},
+            "generators": {},
         }
 
     @cached_property
     def _longest_hours(self) -> float:
-        if not self.system.components:
+        if not self.system.causes:
             return 0.0
         by_hand = max(gate.reclosing_hours for gate in self.system.network.gates)
-        return max(max(c.repair_hours, by_hand * bool(c.temporary_per_year)) for c in self.system.components)
+        return max(max(c.repair_hours, by_hand * bool(c.temporary_per_year)) for c in self.system.causes)
 
     @cached_property
     def _load_sizes(self) -> Table:
         """What one interruption of the longest mean repair time would add to each load's indices."""
         demand, loads = self.system.demand, np.arange(len(self.system.scenario.loads))
         once = np.full(len(loads), float(bool(self.system.components)))
-        hours = once * self._longest_hours
+        hours, short_hours = once * self._longest_hours, np.full(len(loads), self._longest_hours)
         return {
             "frequency": once,
             "momentary_frequency": once * has_momentary(self.system),
             "duration_hours": hours,
             "longest_hours": hours,
-            "eens_mwh": hours * demand.average_kw / 1000,
-            "interruption_cost": demand.cost(loads, hours, hours * demand.average_kw),
+            "lolf": np.sign(short_hours),
+            "lole_hours": short_hours,
+            "total_loss_mwh": hours * demand.average_kw / 1000,
+            "partial_loss_mwh": short_hours * demand.average_kw / 1000,
+            "eens_mwh": short_hours * demand.average_kw / 1000,
+            "interruption_cost": demand.cost(loads, short_hours, short_hours * demand.average_kw),
         }
 
     def _size(self, level: str, key: str) -> float | Floats:
         system = self.system
         if level == "loads":
             return self._load_sizes[key]
+        if key in ("lolf", "lole_hours"):
+            return float(self._load_sizes[key][0])
+        if key in ("total_loss_mwh", "partial_loss_mwh"):
+            return float(self._load_sizes[key].sum())
         if (base := key.removesuffix("_without_major_events")) in GROUP_SUMS:
             group = system.feeder_of_load if level == "feeders" else np.zeros_like(system.feeder_of_load)
             return np.bincount(group, self._load_sizes[GROUP_SUMS[base]] * group_weights(system, group, base)) * 1.0

@@ -1,12 +1,13 @@
 """One simulated year, event by event. Hours count from the start of that year."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pydantic_core import from_json, to_json
 
 from sim.results.ledger import Duty
+from sim.results.sag_history import Sag
 
 
 class Event(NamedTuple):
@@ -41,10 +42,20 @@ class Repair(NamedTuple):
     origin: tuple[float, float] | None
 
 
+class Shortfall(NamedTuple):
+    """A time for which a load was connected, but shed in part or in whole. It ends with its year at the latest."""
+
+    load: str
+    start_hours: float
+    duration_hours: float
+    energy_mwh: float
+
+
 # An event of the first kind stays in force until one of the second has the same subject.
 ENDED_BY = {
     "fault": "repair",
     "maintenance": "maintenance_end",
+    "derating": "derating_end",
     "storm": "storm_end",
     "trip": "close",
     "open": "close",
@@ -59,6 +70,8 @@ EVENT_KINDS = (
     "interruption",
     "momentary_interruption",
     "restoration",
+    "shedding",
+    "shedding_end",
     "crew_dispatch",
     "crew_arrival",
     *(f"generator_{what}" for what in ("called", "held_up", "travelling", "connecting", "supplying", "returning")),
@@ -81,6 +94,12 @@ class History:
     """The crews' jobs that touch this year."""
     duties: list[Duty]
     """Likewise, of the mobile generators."""
+    sags: list[Sag] = field(default_factory=list)
+    shortfalls: list[Shortfall] = field(default_factory=list)
+    unserved: list[tuple[float, float]] = field(default_factory=list)
+    """Where load can be shed: each hour at which the MW not supplied change, and their new value."""
+    charge: list[list[float]] = field(default_factory=list)
+    """Rows of an hour and each battery's MWh, which are linear in between."""
 
     def pack(self) -> bytes:
         """Compressed JSON, with each table as a list of rows."""
@@ -90,7 +109,8 @@ class History:
             "repairs": self.repairs,
             "duties": self.duties,
         }
-        return zlib.compress(to_json(tables), 1)
+        optional = {"sags": self.sags, "shortfalls": self.shortfalls, "unserved": self.unserved, "charge": self.charge}
+        return zlib.compress(to_json(tables | {name: rows for name, rows in optional.items() if rows}), 1)
 
     @classmethod
     def unpack(cls, year: int, data: bytes) -> "History":
@@ -101,6 +121,10 @@ class History:
             [Interruption(*row) for row in tables["interruptions"]],
             [Repair._make((*row[:-1], row[-1] and tuple(row[-1]))) for row in tables["repairs"]],
             [Duty(**row | {"way": tuple(row["way"]), "loads": tuple(row["loads"])}) for row in tables["duties"]],
+            sags=[Sag(*row) for row in tables.get("sags", ())],
+            shortfalls=[Shortfall(*row) for row in tables.get("shortfalls", ())],
+            unserved=[(hours, mw) for hours, mw in tables.get("unserved", ())],
+            charge=tables.get("charge", []),
         )
 
 

@@ -24,12 +24,27 @@ class Index(NamedTuple):
 _PER_YEAR, _HOURS_A_YEAR, _HOURS = N_("per year"), N_("h/year"), N_("h")
 MONEY = N_("{currency}/year")
 INDICES = {
+    "lolp": Index(N_("LOLP"), "%", N_("Share of the time in which load is shed or cut off."), percent=True),
+    "lole_hours": Index(N_("LOLE"), _HOURS_A_YEAR, N_("Hours in which load is shed or cut off.")),
+    "lolf": Index(N_("LOLF"), _PER_YEAR, N_("How often supply falls short.")),
+    "lold_hours": Index(N_("LOLD"), _HOURS, N_("How long the average shortfall lasts.")),
+    "epns_mw": Index(N_("Power not supplied"), N_("MW"), N_("The mean over the year of what is lacking (EPNS).")),
+    "severity_minutes": Index(
+        N_("Severity"), N_("min/year"), N_("Energy not supplied, as minutes of total blackout at peak load.")
+    ),
     "saifi": Index(N_("SAIFI"), _PER_YEAR, N_("How often the average customer loses supply.")),
     "saidi": Index(N_("SAIDI"), _HOURS_A_YEAR, N_("How long the average customer is without supply.")),
     "caidi": Index(N_("CAIDI"), _HOURS, N_("How long the average interruption lasts.")),
     "asai": Index(N_("ASAI"), "%", N_("Share of the time that the average customer has supply."), percent=True),
     "maifi": Index(N_("MAIFI"), _PER_YEAR, N_("How often the average customer has a momentary interruption.")),
     "eens_mwh": Index(N_("Energy not supplied"), N_("MWh/year"), N_("Energy that customers would have used (EENS).")),
+    "total_loss_mwh": Index(
+        N_("Energy cut off"), N_("MWh/year"), N_("Energy not supplied to loads that are disconnected (total loss).")
+    ),
+    "partial_loss_mwh": Index(
+        N_("Energy shed"), N_("MWh/year"), N_("Energy not supplied to loads that stay connected (partial loss).")
+    ),
+    "binding_hours": Index(N_("Binding"), _HOURS_A_YEAR, N_("Hours in which a branch's rating causes shedding.")),
     "interruption_cost": Index(N_("Interruption cost"), MONEY, N_("What interruptions cost the customers.")),
     "total_cost": Index(
         N_("Total cost"), MONEY, N_("Interruption cost plus the yearly cost of switches and generators.")
@@ -89,6 +104,7 @@ GROUP_SUMS = {
 """The indices of a feeder or system that are sums, each with the load index that it sums."""
 RATIOS = {
     "caidi": ("saidi", "saifi"),
+    "lold_hours": ("lole_hours", "lolf"),
     "mean_duration_hours": ("duration_hours", "frequency"),
     "generator_arrival_hours": ("generator_waited_hours", "generator_connections"),
     "crew_wait_hours": ("crew_waited_hours", "crew_jobs"),
@@ -97,6 +113,35 @@ RATIOS = {
 PER_CUSTOMER = ("saifi", "saidi", "maifi")
 HEADLINE = ("saifi", "saidi", "eens_mwh", "interruption_cost")
 """The indices whose precision stops a run."""
+ADEQUACY = (
+    "lolp",
+    "lole_hours",
+    "lolf",
+    "lold_hours",
+    "epns_mw",
+    "severity_minutes",
+    "eens_mwh",
+    "total_loss_mwh",
+    "partial_loss_mwh",
+)
+SCALED = {"lolp": "lole_hours", "epns_mw": "eens_mwh", "severity_minutes": "eens_mwh"}
+"""Where load can be shed, each of these is another index times a constant."""
+
+
+def headline(keys: Container[str]) -> tuple[str, ...]:
+    """Where load can be shed, it is seldom cut off, so the indices of adequacy take the place of SAIFI and SAIDI."""
+    return ("lole_hours", "lolf", "eens_mwh", "interruption_cost") if "lole_hours" in keys else HEADLINE
+
+
+def scale_factors(system: System, level: str) -> dict[str, Floats]:
+    """The constants of `SCALED`, for each load or for the system."""
+    demand = system.demand
+    if level == "loads":
+        peak_kw = demand.average_kw * demand.shapes.max(axis=1)[demand.curve]
+    else:
+        peak_kw = np.array([demand.total_kw().max()])
+    per_hour = np.full(len(peak_kw), 1 / system.year_hours)
+    return {"lolp": per_hour, "epns_mw": per_hour, "severity_minutes": 60_000 / np.where(peak_kw > 0, peak_kw, np.inf)}
 
 
 def in_order(keys: Container[str]) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.geography import Point
 from sim.model.roads import Roads
+from sim.results.shortfalls import Shortfalls
 
 _LOST, _BACK, _BLINKED = range(3)
 # Clock times in a long block are exact to about 1e-8 h. Rounding keeps a switching time equal to itself.
@@ -87,6 +88,8 @@ class Ledger:
     jobs: Floats
     """A row for each `Job`."""
     fleet: FleetLog | None = None
+    shortfalls: Shortfalls | None = None
+    """Where load can be shed."""
 
 
 def pack_changes(lost: Iterable[int] = (), back: Iterable[int] = (), blinked: Iterable[int] = ()) -> bytes:

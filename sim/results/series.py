@@ -7,7 +7,7 @@ import numpy as np
 
 from sim.model.arrays import Floats
 from sim.model.system import System
-from sim.results.history import History, InForce
+from sim.results.history import ENDED_BY, History, InForce
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Supply:
 
 class Span(NamedTuple):
     phase: str
-    """`switching`, `repair`, `maintenance` or `storm`."""
+    """`switching`, `repair`, `maintenance`, `derating` or `storm`."""
     name: str
     start: float
     end: float
@@ -38,7 +38,10 @@ def supply_series(system: System, history: History) -> Supply:
     starts = np.array([row.start_hours for row in rows])
     ends = np.clip(starts + [row.duration_hours for row in rows], 0, year).round(5)
     starts = np.clip(starts, 0, year).round(5)
-    hours = np.unique(np.concatenate((starts, ends, np.arange(0.0, year + 1, 1 if demand.varies else year))))
+    unserved = np.array(history.unserved).reshape(-1, 2).T
+    hours = np.unique(
+        np.concatenate((starts, ends, unserved[0], np.arange(0.0, year + 1, 1 if demand.varies else year)))
+    )
     first, last = np.searchsorted(hours, starts), np.searchsorted(hours, ends)
 
     def out(amounts: Floats) -> Floats:
@@ -50,8 +53,37 @@ def supply_series(system: System, history: History) -> Supply:
     lost = np.zeros(len(hours))
     for curve in np.unique(demand.curve[load]):
         lost += out(demand.average_kw[load] * (demand.curve[load] == curve)) * demand.shapes[curve, hour]
+    if system.sheds_load:
+        lost = 1000 * np.append(0, unserved[1])[np.searchsorted(unserved[0], hours, side="right")]
     wanted = demand.total_kw()[hour]
     return Supply(hours, wanted, np.maximum(wanted - lost, 0), out(demand.customers[load]).round())
+
+
+def capacity_series(system: System, history: History) -> tuple[Floats, Floats] | None:
+    """Each hour at which the MW that generators and sources offer change, and their value. None if it has no limit."""
+    plants, year = system.plants, system.year_hours
+    if any(plant.capacity_mw == np.inf for plant in plants):
+        return None
+    effects = {(own.kind, "generators", own.component.row.id): (own.plant, own.left_mw) for own in system.plant_outages}
+    for number, plant in enumerate(plants):
+        effects |= {(kind, plant.table, plant.id): (number, 0.0) for kind in ("fault", "maintenance")}
+    kinds = {kind: (kind, 1) for kind, _, _ in effects} | {ENDED_BY[kind]: (kind, -1) for kind, _, _ in effects}
+    changes: dict[tuple[str, str, str], list[tuple[float, int]]] = {}
+    for event in history.events:
+        if event.kind in kinds and (key := (kinds[event.kind][0], event.table, event.subject)) in effects:
+            changes.setdefault(key, []).append((max(event.hours, 0), kinds[event.kind][1]))
+    moments = [hours for own in changes.values() for hours, _ in own]
+    hours = np.unique(np.concatenate((np.arange(year + 1.0), moments)))
+    left: dict[int, Floats] = {}
+    for key, own in changes.items():
+        (number, mw), (when, signs) = effects[key], np.array(own).T
+        out = np.cumsum(np.bincount(np.searchsorted(hours, when), signs, len(hours))) > 0
+        left[number] = np.minimum(left.get(number, plants[number].capacity_mw), np.where(out, mw, np.inf))
+    hour, total = np.minimum(hours.astype(np.int64), year - 1), np.zeros(len(hours))
+    for number, plant in enumerate(plants):
+        total += left.get(number, plant.capacity_mw) * (1 if plant.profile is None else plant.profile[hour])
+    kept = (np.diff(total, prepend=-1) != 0) | (hours == year)
+    return hours[kept], total[kept]
 
 
 def spans(history: History, year_hours: int) -> list[Span]:
@@ -68,7 +100,7 @@ def spans(history: History, year_hours: int) -> list[Span]:
             if until > start:
                 found.append(Span("switching", event.cause, start, until, number))
             found.append(Span("repair", event.cause, max(until, start), end, switching))
-        elif event.kind in ("maintenance", "storm"):
+        elif event.kind in ("maintenance", "derating", "storm"):
             found.append(Span(event.kind, event.cause or event.subject, start, end, number))
 
     failed: set[str] = set()
@@ -86,7 +118,12 @@ def spans(history: History, year_hours: int) -> list[Span]:
 
 
 def worst_outage(system: System, history: History) -> tuple[int, float, float] | None:
-    """The event that cost the most customer-hours, and the hours from its start until its last load was back."""
+    """The event that cost the most customer-hours, and the hours from its start until its last load was back.
+
+    Where load can be shed, it is the shortfall with the most energy.
+    """
+    if history.unserved:
+        return _worst_shortfall(history)
     customers = dict(zip((load.id for load in system.scenario.loads), system.demand.customers.tolist(), strict=True))
     harm: dict[tuple[str, float], tuple[float, float]] = {}
     for row in history.interruptions:
@@ -103,3 +140,13 @@ def worst_outage(system: System, history: History) -> tuple[int, float, float] |
         (n for n, event in enumerate(history.events) if event.cause == cause and event.hours >= start - 2e-6), 0
     )
     return number, start, start + harm[cause, start][1]
+
+
+def _worst_shortfall(history: History) -> tuple[int, float, float]:
+    hours, mw = np.array(history.unserved).T
+    episode = np.cumsum(np.append(0, mw[:-1] == 0))
+    own = hours[episode == np.argmax(np.bincount(episode, mw * np.diff(hours, append=hours[-1])))]
+    began = (
+        n for n, e in enumerate(history.events) if e.kind in ("shedding", "interruption") and e.hours <= own[0] + 1e-4
+    )
+    return max(began, default=0), float(own[0]), float(own[-1])

@@ -1,6 +1,6 @@
 """The result of a run, in the shape of the command's JSON."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from sim.results.estimates import Estimates
 from sim.results.verdicts import Estimate
@@ -33,6 +33,13 @@ class Summary(TypedDict):
     """The indices that are zero only because the scenario has no data for them."""
     assumptions: list[str]
     warnings: list[str]
+    contingencies: NotRequired[dict[str, Estimates]]
+    """This and the rest are given where load can be shed."""
+    branches: NotRequired[dict[str, Estimates]]
+    """The hours for which each one's rating causes shedding."""
+    generators: NotRequired[dict[str, Estimates]]
+    """The energy that is shed while each is out or derated."""
+    by_month_and_hour: NotRequired[dict[str, list[list[float]]]]
 
 
 class Change(TypedDict):

@@ -12,6 +12,7 @@ from sim.results.ledger import Interruptions, Ledger
 from sim.results.moments import Cells, Totals
 from sim.results.occupancy import crew_series, fleet_series, substation_series
 from sim.results.risk import Limits, major_events
+from sim.results.shortfalls import Counter, YearCells
 
 BY_CAUSE = ("saifi", "saidi", "eens_mwh")
 Watch = Callable[[str, Ints, Ints, dict[str, Floats]], None]
@@ -46,6 +47,9 @@ class Tally:
         load, cell_year = found.load[firsts], year[firsts]
         by_load = {key: np.add.reduceat(values, firsts) for key, values in each.items()}
         by_load["longest_hours"] = np.maximum.reduceat(each["duration_hours"], firsts)
+        shed = ledger.shortfalls and Counter(system, ledger.shortfalls, years)
+        if shed:
+            load, cell_year, by_load = _overlaid((load, cell_year, by_load), shed.loads(), years)
         totals = self._level("loads", load, cell_year, len(system.scenario.loads), years, by_load)
 
         feeder, feeder_year, cell = _cells(system.feeder_of_load[load], cell_year, years)
@@ -75,6 +79,11 @@ class Tally:
                 "limits", limit, limit_year, len(limits), years, {k: v.ravel() for k, v in by_limit.items()}
             )
             yearly["limit_payments"] = by_limit["payment"].sum(axis=0)
+        if shed:
+            yearly |= shed.yearly()
+            totals["by_clock"] = shed.by_clock()
+            for level, count, (entity, own_year, series) in shed.levels():
+                totals |= self._level(level, entity, own_year, count, years, series)
         totals |= self._level("system", np.zeros(years, np.int64), np.arange(years), 1, years, yearly)
         return Counted(yearly, totals)
 
@@ -107,6 +116,13 @@ def _cells(entity: Ints, year: Ints, years: int) -> tuple[Ints, Ints, Ints]:
     """The distinct pairs of entity and year, and which of them each entry is."""
     pairs, cell = np.unique(entity * years + year, return_inverse=True)
     return pairs // years, pairs % years, cell
+
+
+def _overlaid(under: YearCells, over: YearCells, years: int) -> YearCells:
+    """The cells of both. Where both have an index, the second's counts."""
+    entity, year, cell = _cells(np.concatenate((under[0], over[0])), np.concatenate((under[1], over[1])), years)
+    parts = zip(np.split(cell, [len(under[0])]), (under[2], over[2]), strict=True)
+    return entity, year, {key: _sum(own, values, len(year)) for own, series in parts for key, values in series.items()}
 
 
 def _sum(group: Ints, values: Floats, groups: int = 0) -> Floats:

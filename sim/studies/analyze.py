@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sim.analytic.formulas import analyse, failure_events
+from sim.analytic.formulas import analyse, assess, failure_events
 from sim.analytic.mobile import Fleet, connection_hours
 from sim.analytic.protection_table import protection_table
 from sim.model.problems import InputError, some_of, suggestion
@@ -35,6 +35,10 @@ def analyze(system: System, method: str, order: int | None, *, events: bool, pro
         found = failure_events(system, order or 2)
         analysis = analyse(system, found)
         more = {"components": _rows((component.name for component in system.components), analysis.components)}
+        if system.sheds_load:
+            from sim.studies.adequacy import contingency_report
+
+            more |= contingency_report(system, assess(system, found))
         if found.fleet:
             more["mobile_generators"] = _generators(system, found.fleet)
         if events:
@@ -84,9 +88,13 @@ def _rows(names: Iterable[str], table: Table) -> dict[str, dict[str, float]]:
 def _zero_warnings(system: System, analysis: Analysis) -> list[str]:
     """A zero from a truncated sum is not a known zero."""
     frequencies = analysis.loads["frequency"] + analysis.loads["momentary_frequency"]
+    if system.sheds_load:
+        frequencies = frequencies + analysis.loads["lole_hours"] + (not system.causes)
     safe = [load.id for load, frequency in zip(system.scenario.loads, frequencies, strict=True) if not frequency]
-    warnings = []
-    if analysis.system.get("p_total_loss") == 0 and system.components:
+    warnings = ["Nothing has a failure rate, so only the intact network counts."] * (
+        system.sheds_load and not system.causes
+    )
+    if analysis.system.get("p_total_loss") == 0 and system.components and not system.sheds_load:
         warnings.append(
             "The failures counted here never interrupt every load at once. More may: that chance is small, not zero."
         )

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from sim.analytic.formulas import by_formula
+from sim.model.adequacy_fields import Adequacy
 from sim.model.arrays import Floats
 from sim.model.problems import InputError, suggestion
 from sim.model.scenario import FAILING_TABLES, Scenario
@@ -25,15 +26,15 @@ from sim.studies.pool import Report, map_in_order
 from sim.studies.simulate import Player, Simulation
 
 EXPLAINED = ("saifi", "saidi", "caidi", "asai", "maifi", "eens_mwh", "interruption_cost", "total_cost")
+_SHEDDING = ("lole_hours", "lolf")
+"""These are explained too where load can be shed."""
 _BATCHES = 40
 _GROUPS_PER_BLOCK = 100
 
 
 def check_index(index: str, system: System) -> None:
-    if index not in EXPLAINED:
-        raise InputError(
-            f"index is '{index}', but must be one of {', '.join(EXPLAINED)}.{suggestion(index, EXPLAINED)}"
-        )
+    if index not in (known := EXPLAINED + _SHEDDING * system.sheds_load):
+        raise InputError(f"index is '{index}', but must be one of {', '.join(known)}.{suggestion(index, known)}")
     if index in without_data(system) and not (index == "total_cost" and system.demand.priced):
         raise InputError(f"This scenario has no data for {index}, so there is nothing to explain.")
 
@@ -43,6 +44,8 @@ def variants(system: System) -> list[tuple[str, System]]:
     found = []
     for assumption, without in (
         ("mobile generators", lambda system: replace(system.scenario, mobile_generators=())),
+        ("batteries", lambda system: replace(system.scenario, batteries=(), adequacy=_kept_on(system))),
+        ("load levels", lambda system: replace(system.scenario, adequacy=_kept_on(system, load_levels=None))),
         ("load curves", _with_flat_loads),
         ("crews", lambda system: replace(system.scenario, crews=())),
         ("weather", lambda system: replace(system.scenario, weather=None, storms=())),
@@ -52,6 +55,15 @@ def variants(system: System) -> list[tuple[str, System]]:
             found.append((assumption, system))
             system = System(reduced)
     return [("overlapping faults", system), *reversed(found)]
+
+
+def _kept_on(system: System, **changes: Any) -> Adequacy:
+    """The settings with which a variant still sheds load."""
+    settings = system.scenario.adequacy
+    differs = (
+        any(getattr(settings, key) != value for key, value in changes.items()) if changes else system.scenario.batteries
+    )
+    return settings.model_copy(update=changes | {"enabled": system.sheds_load}) if differs else settings
 
 
 def _with_flat_loads(system: System) -> Scenario:
@@ -67,11 +79,11 @@ def _with_flat_loads(system: System) -> Scenario:
 
 
 def _with_fixed_repairs(system: System) -> Scenario:
-    if not any(component.repair_sd_hours for component in system.components):
+    if not any(component.repair_sd_hours for component in system.causes):
         return system.scenario
     tables: dict[str, Any] = {
         table: tuple(row.model_copy(update={"repair_distribution": "fixed"}) for row in getattr(system.scenario, table))
-        for table in FAILING_TABLES
+        for table in (*FAILING_TABLES, "generators")
     }
     return replace(system.scenario, **tables)
 
@@ -96,7 +108,10 @@ class _AllVariants:
         group = plan.batch_years * max(min(plan.block_years, plan.years) // plan.batch_years // _GROUPS_PER_BLOCK, 1)
         firsts = np.arange(0, years, group)
         counts = [player.tally.count(player.play(block, years).ledger) for player in self.players]
-        sums = [[np.add.reduceat(counted.yearly[key], firsts) for key in GROUP_SUMS] for counted in counts]
+        sums = [
+            [np.add.reduceat(counted.yearly[key], firsts) for key in _summed(self.players[0].system)]
+            for counted in counts
+        ]
         return _Played(np.diff(firsts, append=years) * 1.0, np.array(sums), counts[-1].totals)
 
 
@@ -123,10 +138,11 @@ def explain(system: System, plan: Plan, workers: int | None, report: Report | No
     formulas = [by_formula(variant).system for _, variant in steps[:-1]]
     formulas.append(real.estimator.analysis.system)
     estimates = real.estimator.whole(real.progress.totals, real.progress.years)
-    trusted = bool(real.estimator.intervals("system", "saifi", real.progress.totals, real.progress.years).trusted[0])
+    counted = "lolf" if system.sheds_load else "saifi"
+    trusted = bool(real.estimator.intervals("system", counted, real.progress.totals, real.progress.years).trusted[0])
 
     explanations = {}
-    for key in EXPLAINED:
+    for key in EXPLAINED + _SHEDDING * system.sheds_load:
         values = _series(key, sums, years, system)
         gaps = np.array([own - formula[key] * years for own, formula in zip(values, formulas, strict=True)])
         analytical, estimate = formulas[-1][key], estimates[key]
@@ -150,10 +166,14 @@ def explain(system: System, plan: Plan, workers: int | None, report: Report | No
     return explanations
 
 
+def _summed(system: System) -> tuple[str, ...]:
+    return (*GROUP_SUMS, *_SHEDDING * system.sheds_load)
+
+
 def _series(key: str, sums: Floats, years: Floats, system: System) -> Iterator[Floats]:
     """For each variant, batch sums whose total over the years is the index. A ratio is made linear about its value."""
     for variant in sums:
-        own = dict(zip(GROUP_SUMS, variant, strict=True))
+        own = dict(zip(_summed(system), variant, strict=True))
         if key == "caidi":
             frequency = own["saifi"].sum() / years.sum()
             ratio = own["saidi"].sum() / own["saifi"].sum() if frequency else 0.0

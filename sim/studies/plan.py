@@ -21,6 +21,9 @@ _EVENTS_PER_OUTAGE = 12
 _BLOCK_OUTAGES = 50_000
 _BLOCK_INTERRUPTIONS = 1_000_000
 _BLOCK_STORMS = 500_000
+_BLOCK_SHORTFALLS = 2_000_000
+_BLOCK_SHEDDING_YEARS = 100
+_CAP_SHEDDING_YEARS = 200_000
 _MOST_WARM_UP_OUTAGES = 5_000_000
 
 
@@ -50,10 +53,21 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
     _check_options(years, precision, tolerance, seed)
     system = engine.system
     rates = [_outages_per_year(component) for component in system.components]
-    outages = sum(rates) or 1e-9
+    plant_outages = sum(map(_outages_per_year, system.causes[len(rates) :]))
+    outages = sum(rates) + plant_outages or 1e-9
     interruptions = sum(rate * engine.loads_lost(number) for number, rate in enumerate(rates)) or 1e-9
     storms = sum(kind.onsets_per_hour for kind in system.climate.kinds) * system.year_hours or 1e-9
     room = min(_BLOCK_OUTAGES / outages, _BLOCK_INTERRUPTIONS / interruptions, _BLOCK_STORMS / storms, 10_000)
+    most_years = min(_CAP_YEARS, int(_CAP_OUTAGES / outages))
+    rows = (outages - plant_outages) * _EVENTS_PER_OUTAGE + 2 * plant_outages + interruptions + 2 * storms
+    if engine.shedding:
+        # Shortfalls are kept hour by hour, and each costs far more than an outage.
+        out = sum(_outages_per_year(cause) * cause.repair_hours for cause in system.causes)
+        always = engine.shedding.hours_always_short()
+        hours = min(always + out / 20, system.year_hours) * len(system.scenario.loads) or 1
+        room = min(room, _BLOCK_SHORTFALLS / hours, 10 if system.scenario.batteries else _BLOCK_SHEDDING_YEARS)
+        most_years = min(most_years // 4, _CAP_SHEDDING_YEARS // (1 + always // 10))
+        rows += 2 * always + system.year_hours / 20 * len(system.scenario.batteries)
     margin_years, batch_years = _memory(system)
     if margin_years * (outages + storms / 10) > _MOST_WARM_UP_OUTAGES:
         raise InputError(
@@ -63,7 +77,7 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
     horizon = system.scenario.ageing.horizon_years if system.scenario.ageing else 1
     batch_years = math.ceil(batch_years / horizon) * horizon
     block_years = batch_years * max(10 ** math.floor(math.log10(room)) // batch_years, 1)
-    cap = max(min(_CAP_YEARS, int(_CAP_OUTAGES / outages)) // block_years, 1) * block_years
+    cap = max(most_years // block_years, 1) * block_years
     cap = min(cap, max(years_allowed.get() // horizon, 1) * horizon)
     return Plan(
         seed,
@@ -74,9 +88,7 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
         block_years=block_years,
         batch_years=batch_years,
         margin_years=margin_years,
-        history_years=max(
-            min(_HISTORY_YEARS, int(_HISTORY_ROWS / (outages * _EVENTS_PER_OUTAGE + interruptions + 2 * storms))), 1
-        ),
+        history_years=max(min(_HISTORY_YEARS, int(_HISTORY_ROWS / rows)), 1),
     )
 
 
@@ -101,12 +113,13 @@ def _memory(system: System) -> tuple[int, int]:
     """The years that a block needs to forget its start, and the years in a batch that is independent of the next."""
     year, crews = system.year_hours, system.scenario.crews
     lasting, carried_over, work = 0.0, 0.0, 0.0
-    for component in system.components:
+    for component in system.causes:
         if mean := component.repair_hours:
             # The mean length of the repair that is under way at a random moment.
             met = (mean + component.repair_sd_hours**2 / mean) / year
             down = (_outages_per_year(component) - component.temporary_per_year) * mean / year
-            lasting, carried_over, work = max(lasting, met), max(carried_over, met * min(down, 1)), work + down
+            lasting, carried_over = max(lasting, met), max(carried_over, met * min(down, 1))
+            work += down * (component.table != "generators")
         lasting = max(lasting, (component.row.maintenance_hours or 0) / year)
     for kind, share in zip(system.climate.kinds, system.climate.time_shares[1:], strict=True):
         lasting, carried_over = max(lasting, kind.mean_hours / year), max(carried_over, kind.mean_hours / year * share)

@@ -16,9 +16,10 @@ from sim.model.arrays import Floats
 from sim.model.geography import Point
 from sim.model.system import System
 from sim.results.estimates import Estimator
-from sim.results.indices import HEADLINE, without_data
+from sim.results.indices import headline, without_data
 from sim.results.moments import Totals, add_totals, pack_arrays, unpack_arrays
 from sim.results.risk import major_event_threshold
+from sim.results.shortfalls import by_month_and_hour
 from sim.results.summary import PERCENTILES, Stop, Summary
 from sim.results.tally import Tally
 from sim.studies.plan import Plan, make_plan
@@ -26,7 +27,10 @@ from sim.studies.pool import Workers, map_in_order
 
 WORST_YEARS = 10
 _WEAKEST = 20
+_WORST_CONTINGENCIES = 50
 DISTRIBUTED = (
+    "lole_hours",
+    "lolf",
     "saifi",
     "saidi",
     "maifi",
@@ -46,7 +50,7 @@ class Block:
     yearly: bytes
     totals: Totals
     worst: list[tuple[float, int]]
-    """The SAIDI and the number of its years that may be among the run's worst."""
+    """The harm and the number of its years that may be among the worst: EENS where load can be shed, else SAIDI."""
     histories: dict[int, bytes]
 
 
@@ -91,13 +95,13 @@ class Player:
         return self.engine.play(self.plan.seed, block, years, self.plan.block_years, self.plan.margin_years)
 
     def __call__(self, task: tuple[int, float]) -> Block:
-        """The task is a block's number, and the SAIDI that a year must pass to be among the worst."""
+        """The task is a block's number, and the harm that a year must pass to be among the worst."""
         number, bar = task
         years, first_year = self.plan.years_in(number), number * self.plan.block_years + 1
         played = self.play(number, years)
         counted = self.tally.count(played.ledger)
-        saidi = counted.yearly["saidi"]
-        worst = [year for year in np.argsort(-saidi, kind="stable")[:WORST_YEARS].tolist() if saidi[year] > bar]
+        harm = counted.yearly["eens_mwh" if self.system.sheds_load else "saidi"]
+        worst = [year for year in np.argsort(-harm, kind="stable")[:WORST_YEARS].tolist() if harm[year] > bar]
         told = {*worst, *range(min(years, self.plan.history_years - first_year + 1))}
         histories = Narrator(self.system, played).histories(told, first_year) if told else ()
         return Block(
@@ -105,7 +109,7 @@ class Player:
             years,
             pack_arrays(counted.yearly),
             counted.totals,
-            [(float(saidi[year]), first_year + year) for year in worst],
+            [(float(harm[year]), first_year + year) for year in worst],
             {history.year: history.pack() for history in histories},
         )
 
@@ -151,8 +155,10 @@ class Simulation:
     def summary(self, yearly: Callable[[str], Floats]) -> Summary:
         """`yearly` gives an index's value in every year so far. They are read one index at a time."""
         totals, years, estimator = self.progress.totals, self.progress.years, self.estimator
-        hidden, ageing = without_data(self.system), HEADLINE if self.system.scenario.ageing else ()
-        return Summary(
+        scenario, hidden = self.system.scenario, without_data(self.system)
+        ageing = headline(estimator.analysis.system) if scenario.ageing else ()
+        distributed = [key for key in DISTRIBUTED if key not in hidden and f"system/{key}" in totals]
+        summary = Summary(
             name=self.system.scenario.name,
             years=years,
             seed=self.plan.seed,
@@ -164,7 +170,7 @@ class Simulation:
             loads=estimator.loads(totals, years),
             components=estimator.weakest(totals, years, _WEAKEST),
             limits=estimator.limits(totals, years),
-            percentiles={key: _percentiles(yearly(key)) for key in DISTRIBUTED if key not in hidden},
+            percentiles={key: _percentiles(yearly(key)) for key in distributed},
             horizon={key: estimator.through_horizon(key, yearly(key)) for key in ageing if key not in hidden},
             major_event_threshold_hours=major_event_threshold(totals["daily_saidi_logs"]),
             years_needed=estimator.years_needed(totals, years),
@@ -174,6 +180,14 @@ class Simulation:
             assumptions=estimator.analysis.assumptions,
             warnings=self.system.warnings,
         )
+        if self.system.sheds_load:
+            summary["contingencies"] = estimator.contingencies(totals, years, _WORST_CONTINGENCIES)
+            summary["branches"] = estimator.seen("branches", [row.id for row in scenario.branches], totals, years)
+            summary["generators"] = estimator.seen(
+                "generators", [row.id for row in scenario.power_units], totals, years
+            )
+            summary["by_month_and_hour"] = by_month_and_hour(totals["by_clock"] / years)
+        return summary
 
     def _relative_error(self) -> float:
         return (

@@ -1,0 +1,206 @@
+"""Adds up total and partial loss of supply, by contingency, by load and for the system (Luz, 1988, 4.4)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sim.analytic.adequacy.disconnection import ENERGY, ENERGY_UNAIDED, EPISODES, HOURS, disconnections
+from sim.analytic.adequacy.generation import Generation
+from sim.analytic.adequacy.load_model import POWER, PROBABILITY, LoadModel
+from sim.analytic.adequacy.overloads import Overloads
+from sim.analytic.adequacy.selection import Outages, Selection
+from sim.analytic.events import FailureEvent
+from sim.electrical.shedding.dispatch import Dispatcher
+from sim.model.arrays import Floats
+from sim.model.system import System
+from sim.results.analysis import Analysis, Table, from_load_indices, quotient
+from sim.results.indices import N_, SCALED, scale_factors
+from sim.results.shortfalls import CLOCK_CELLS, clock_cells, contingency_count, contingency_number
+
+_MOST_SINGLES_WITH_GENERATORS = 100
+_NOTICEABLE = 0.02
+
+
+class Assessment:
+    """It holds yearly amounts, with a column for the system and one for each load."""
+
+    def __init__(self, system: System, events: Sequence[FailureEvent]) -> None:
+        self._system, self._settings = system, system.scenario.adequacy
+        self.dispatcher, self.model = Dispatcher(system), LoadModel(system)
+        self.selection = Selection(system, self.dispatcher)
+        self._generation = Generation(system, self.dispatcher, self.model)
+        self._overloads = Overloads(system, self.dispatcher, self.model)
+        self._cut_off = disconnections(system, self.model, events)
+        self._risks: dict[Outages, Floats] = {}
+        self._untabled = False
+        self.by_contingency: dict[Outages, Floats] = {}
+        self._shed, self._clock = np.zeros((4, self.model.loads.stop)), np.zeros((2, CLOCK_CELLS))
+
+        rated, examined = np.isfinite(self.dispatcher.wiring.emergency).any(), np.zeros(2)
+        for place, (outages, weight) in enumerate(self.selection.weights().items()):
+            order = 2 - len(outages) if place <= _MOST_SINGLES_WITH_GENERATORS else 0
+            amounts, clock = self._yearly(outages, self._risk(outages, order))
+            self._shed += weight * amounts
+            self._clock += weight * clock
+            self.by_contingency[outages] = max(weight, 0) * amounts
+            examined += self.selection.probability(outages) * np.array(
+                [self._overloads.examined(order) if rated else 1, 1]
+            )
+        self.left_out, self._network_left_out = np.maximum(1 - examined, 0).round(15).tolist()
+        """The probability of the states whose flows were not solved."""
+        self._shed = np.maximum(self._shed, 0)
+        self._total = sum(self._cut_off.values(), np.zeros(self._shed.shape))
+        for outages, amounts in self._cut_off.items():
+            self.by_contingency[outages] = self.by_contingency.get(outages, 0) + amounts
+        # Part of what one outage cuts off is lost while a second is out too, and a simulation lists it under both.
+        for pair in (own for own in self.selection.chosen if len(own) == 2 and not self.selection.as_printed):
+            for one, other in (pair, pair[::-1]):
+                if (one,) in self._cut_off:
+                    moved = np.minimum(self._cut_off[one,] * self.selection.share[other], self.by_contingency[one,])
+                    self.by_contingency[one,] = self.by_contingency[one,] - moved
+                    self.by_contingency[pair] = self.by_contingency[pair] + moved
+
+    def joined(self, classical: Analysis) -> Analysis:
+        """The classical indices, with those of adequacy. Energy and cost now count both kinds of loss."""
+        system, shed, total = self._system, self._shed[:, 1:], self._total[:, 1:]
+        lengths = np.where(shed[EPISODES] > 0, quotient(shed[HOURS], shed[EPISODES]), shed[HOURS])
+        cost = classical.loads["interruption_cost"] * quotient(total[ENERGY], total[ENERGY_UNAIDED])
+        cost += system.demand.cost(np.arange(len(cost)), lengths, 1000 * shed[ENERGY])
+        table = indices(self._shed + self._total, system.year_hours)
+        table |= {"total_loss_mwh": self._total[ENERGY], "partial_loss_mwh": self._shed[ENERGY]}
+        loads = classical.loads | {key: values[1:] for key, values in table.items()} | {"interruption_cost": cost}
+        analysis = from_load_indices(system, loads)
+        whole = classical.system | analysis.system | {key: float(values[0]) for key, values in table.items()}
+        for key, of in SCALED.items():
+            whole[key] = whole[of] * float(scale_factors(system, "system")[key][0])
+            analysis.loads[key] = loads[of] * scale_factors(system, "loads")[key]
+        variances = {
+            level: {key: values for key, values in own.items() if key not in ("eens_mwh", "interruption_cost")}
+            for level, own in classical.variances.items()
+        }
+        assumptions = classical.assumptions * bool(system.components) + self._assumptions()
+        return Analysis(
+            analysis.loads,
+            analysis.feeders,
+            whole,
+            variances,
+            classical.components,
+            assumptions,
+            self._numbered(),
+            self._by_clock(),
+        )
+
+    def _risk(self, outages: Outages, order: int) -> Floats:
+        """While just these are out. Loads that are cut off have none, since the classical formulas count them."""
+        layout, model = self.selection.layout(outages), self.model
+        if self.selection.as_printed and not self._system.plant_outages:
+            risk = self._overloads.added(layout, order, tabled=False)
+        elif (table := self._generation.risk(layout)) is None:
+            risk, self._untabled = np.maximum(self._risks[()], self._overloads.added(layout, order, tabled=False)), True
+        else:
+            risk = np.maximum(table + self._overloads.added(layout, order, tabled=True), 0)
+        risk[PROBABILITY] = np.minimum(risk[PROBABILITY], 1)
+        if layout.loads:
+            risk[:, 1 + np.flatnonzero(np.isin(model.load_of_track, list(layout.loads)))] = 0
+            risk[:POWER, 0] = risk[PROBABILITY, model.clock] = 0
+        if len(outages) < 2:
+            self._risks[outages] = risk
+        return risk
+
+    def _yearly(self, outages: Outages, risk: Floats) -> tuple[Floats, Floats]:
+        """The amounts if this contingency stood for the whole year, and its hours and MWh by month and hour.
+
+        They solve Luz's three-state model (4.2.2) exactly. His eq. 4.2 takes the load to change more slowly than a
+        repair takes, which it does not; eq. 4.6 needs no such step.
+        """
+        model, year, rates = self.model, self._system.year_hours, self.selection.repair_rate[list(outages)]
+        short, begins, power = risk[:, : model.loads.stop]
+        hours = short
+        if outages and self._settings.restoration == "after_repair":
+            begins = quotient(begins * (1 - short), begins / rates.sum() + 1 - short)
+            hours = short + begins / rates.sum()
+        at_once = np.zeros(len(short))
+        for place, rate in enumerate(rates):
+            before = self._risks[outages[:place] + outages[place + 1 :]][PROBABILITY, : len(short)]
+            at_once += rate * np.maximum(short - before, 0)
+        still_on = np.ones(len(short))
+        if len(outages) == 1 and outages in self._cut_off:
+            # A load that switching brings back is shed only from then on, and its interruption has been counted.
+            time = self.selection.odds[outages[0]] * year
+            still_on, spared = np.maximum(1 - self._cut_off[outages][:ENERGY] / [[time], [time * rates[0]]], 0)
+            at_once *= spared
+        amounts = np.array(
+            [
+                hours * still_on,
+                begins * still_on + at_once,
+                *[power * np.maximum(quotient(hours, short), 1) * still_on] * 2,
+            ]
+        )
+        for load in (load for load in model.stages if amounts[ENERGY, 1 + load]):
+            own = amounts[:, 1 + load]
+            length = own[HOURS] / own[EPISODES] if own[EPISODES] else year
+            after = model.power_after_transfers(load, risk, length, as_printed=self.selection.as_printed)
+            own[ENERGY] = min(own[HOURS] * after, own[ENERGY])
+        amounts[ENERGY:, 0] = amounts[ENERGY:, 1:].sum(axis=1)
+        clock = risk[[PROBABILITY, POWER], model.clock]
+        return year * amounts, year * clock * quotient(amounts[[HOURS, ENERGY], 0], clock.sum(axis=1))[:, None]
+
+    def _numbered(self) -> Table:
+        """By the numbers that a simulation gives contingencies, unless too much is left out to compare them."""
+        count = len(self._system.components)
+        if self._network_left_out > _NOTICEABLE:
+            return {}
+        amounts = np.zeros((4, contingency_count(count)))
+        for outages, own in self.by_contingency.items():
+            amounts[:, contingency_number(outages, count)] += own[:, 0]
+        return indices(amounts, self._system.year_hours)
+
+    def _by_clock(self) -> Floats:
+        """A load is cut off at any hour alike, and then loses what it would draw."""
+        demand, cells = self._system.demand, clock_cells(self._system.year_hours)
+        lost = np.bincount(demand.curve, self._total[ENERGY, 1:], len(demand.shapes)) @ demand.shapes
+        spread = np.array([np.bincount(cells) * self._total[HOURS, 0], np.bincount(cells, lost)]) / len(cells)
+        return np.asarray(np.maximum(self._clock, 0) + spread)
+
+    def _assumptions(self) -> list[str]:
+        system, scenario, settings = self._system, self._system.scenario, self._settings
+        rated, held = np.isfinite(self.dispatcher.wiring.emergency).any(), settings.restoration == "after_repair"
+        candidates = (
+            (
+                system.plant_outages,
+                N_("Generators fail independently, at steady rates. Any number of them may be out."),
+            ),
+            (
+                True,
+                N_("SAIFI and SAIDI count only loads that are cut off. Energy and cost also count load that is shed."),
+            ),
+            (
+                rated,
+                N_("DC flows are solved at peak load, for up to two outages. What a load keeps there is its limit."),
+            ),
+            (
+                settings.load_levels,
+                N_("Each limit is rounded down to a level of the load, which overstates what is shed."),
+            ),
+            (
+                held and system.components,
+                N_("Load that stays off until a repair lacks its mean excess over its limit."),
+            ),
+            (held and system.plant_outages, N_("Load shed for want of generation alone comes back as demand falls.")),
+            (scenario.transfers, N_("The time that each stage of a transfer takes is exponential.")),
+            (scenario.batteries, N_("Batteries give nothing.")),
+            (self._generation.rounded, N_("The capacity table rounds capacities to 50,000 steps.")),
+            (self._generation.averaged, N_("Some wind and solar plants count at their mean availability.")),
+            (self._untabled, N_("Some contingencies share the capacity table of the intact network.")),
+        )
+        return [text for holds, text in candidates if holds]
+
+
+def indices(amounts: Floats, year_hours: int) -> Table:
+    hours = np.minimum(amounts[HOURS], year_hours)
+    return {
+        "lole_hours": hours,
+        "lolf": amounts[EPISODES],
+        "lold_hours": quotient(hours, amounts[EPISODES]),
+        "eens_mwh": amounts[ENERGY],
+    }

@@ -1,0 +1,230 @@
+"""The exact risk that an island's generators cannot meet its load, whatever the number of them that are out.
+
+Of the network it knows only the islands, and that no node exports more than the sum of its branches' ratings.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from sim.analytic.adequacy.capacity_table import CapacityTable, States, certain, combined, plant_states
+from sim.analytic.adequacy.load_model import FREQUENCY, POWER, PROBABILITY, LoadModel
+from sim.electrical.shedding.dispatch import Dispatcher
+from sim.electrical.shedding.flows import TINY_MW, Layout
+from sim.model.arrays import Flags, Floats, Ints
+from sim.model.system import System
+from sim.results.analysis import quotient
+
+_MOST_JOINT_STATES = 128
+_MOST_CELLS = 400_000_000
+"""Roughly the arithmetic that is spent on the tables of layouts other than the intact one."""
+
+
+@dataclass(frozen=True)
+class _Island:
+    plants: tuple[int, ...]
+    claims: tuple[int, ...]
+    outlets: tuple[tuple[int, float], ...]
+    """The nodes that can have more to spare than they can export, each with that limit."""
+
+
+@dataclass(frozen=True)
+class _Varying:
+    """Capacity that changes by the hour, so that the table is taken for each of its states in turn."""
+
+    node: int
+    states: States
+    profile: Floats | float
+
+
+class Generation:
+    def __init__(self, system: System, dispatcher: Dispatcher, model: LoadModel) -> None:
+        self._system, self._dispatcher, self._model = system, dispatcher, model
+        self._states = plant_states(system, dispatcher.capacity_mw)
+        self._sure_mw = np.array(
+            [
+                s.mw[0] * (1 if p.profile is None else p.profile.min())
+                for p, s in zip(system.plants, self._states, strict=True)
+            ]
+        )
+        self._islands: dict[_Island, tuple[Floats, Floats]] = {}
+        self._risks: dict[tuple[_Island, ...], Floats] = {}
+        self._cells = 0
+        self.rounded = self.averaged = False
+        """Whether a table's capacities were rounded, and whether some wind or solar plants count at their mean."""
+
+    def risk(self, layout: Layout) -> Floats | None:
+        """None once the tables of other layouts have taken all the work allowed."""
+        islands = tuple(self._at_risk(layout))
+        if islands not in self._risks:
+            if self._cells > _MOST_CELLS and not self._islands.keys() >= set(islands):
+                return None
+            risk, hourly = self._model.no_risk(), np.zeros((3, self._system.year_hours))
+            for island in islands:
+                if island not in self._islands:
+                    self._islands[island] = self._assess(island)
+                own_risk, own = self._islands[island]
+                risk += own_risk
+                # The system is short when any island is, and islands are independent.
+                hourly[FREQUENCY] = hourly[FREQUENCY] * (1 - own[PROBABILITY]) + own[FREQUENCY] * (
+                    1 - hourly[PROBABILITY]
+                )
+                hourly[PROBABILITY] += own[PROBABILITY] * (1 - hourly[PROBABILITY])
+                hourly[POWER] += own[POWER]
+            if islands:
+                self._model.set_system(risk, hourly)
+            self._risks[islands] = risk
+        return self._risks[islands]
+
+    def _at_risk(self, layout: Layout) -> Iterator[_Island]:
+        dispatcher, claims = self._dispatcher, self._dispatcher.claims
+        flows, mean = dispatcher.flows(layout), claims.connected_mw(layout)
+        least, most = claims.nodes.sums(mean * np.array([claims.troughs, claims.peaks])[:, claims.shape])
+        sure, whole = dispatcher.supply(layout, np.array([self._sure_mw, dispatcher.capacity_mw]))
+        lacking = flows.islands.sums(most - np.minimum(sure, least + flows.outlet))
+        for island in np.flatnonzero(lacking > TINY_MW):
+            inside = flows.island == island
+            bottled = np.flatnonzero(inside & (whole > least + flows.outlet)).tolist()
+            yield _Island(
+                tuple(np.flatnonzero(inside[dispatcher.plant_node] * dispatcher.connected(layout)).tolist()),
+                tuple(np.flatnonzero(inside[claims.node] * mean).tolist()),
+                tuple((node, float(flows.outlet[node])) for node in bottled),
+            )
+
+    def _assess(self, island: _Island) -> tuple[Floats, Floats]:
+        """The risk of each track, and the island's own at each hour."""
+        claims, hours = self._dispatcher.claims, self._system.year_hours
+        varying, steady, outlets = self._divided(island)
+        calendars = [
+            np.ones(hours, bool) if (own := self._system.plants[p].calendar) is None else own > 0 for p in steady
+        ]
+        changes = np.append(True, np.diff(np.array(calendars).reshape(-1, hours), axis=1).any(axis=0))
+        sets = ([calendar[hour] for calendar in calendars] for hour in np.flatnonzero(changes))
+        table, period = CapacityTable([self._states[p] for p in steady], sets), np.cumsum(changes) - 1
+        self.rounded |= table.rounded
+
+        # Demand is taken by tier and by node with an export limit, which is -1 for all other nodes.
+        means: dict[tuple[int, int], Floats] = {}
+        for claim in island.claims:
+            key = (claims.tier[claim], claims.node[claim] if claims.node[claim] in outlets else -1)
+            means.setdefault(key, np.zeros(len(claims.shapes)))[claims.shape[claim]] += claims.mean_mw[claim]
+        demand = {key: own @ claims.shapes for key, own in means.items()}
+        most = {n: outlet + sum(own for (_, at), own in demand.items() if at == n) for n, outlet in outlets.items()}
+        tracks, risk, hourly = self._alike(island, outlets), self._model.no_risk(), np.zeros((3, hours))
+
+        for chosen in product(*(range(len(own.states.mw)) for own in varying)):
+            probability, frequency, offered = 1.0, 0.0, dict[int, Floats]()
+            for own, state in zip(varying, chosen, strict=True):
+                chance, node = own.states.probability[state], own.node if own.node in outlets else -1
+                probability, frequency = (
+                    probability * chance,
+                    frequency * chance + probability * own.states.frequency[state],
+                )
+                offered[node] = offered.get(node, np.zeros(hours)) + own.states.mw[state] * own.profile
+            needed = sum(demand.values()) - sum(np.minimum(own, most.get(n, np.inf)) for n, own in offered.items())
+            useful = {node: offered[node] < most[node] for node in outlets} | {-1: np.ones(hours, bool)}
+            margin = _Margin(table, period, probability, frequency)
+            hourly += margin.rows(needed + np.zeros(hours))
+            tiers = {}
+            for tier in sorted({tier for tier, _ in demand}):
+                size = sum((own * useful[node] for (at, node), own in demand.items() if at == tier), np.zeros(hours))
+                tiers[tier], needed = (needed + np.zeros(hours), size), needed - size
+            for (shape, node, parts, moved), columns in tracks.items():
+                sizes = self._system.demand.average_kw[self._model.load_of_track[np.array(columns) - 1]] / 1000
+                found = margin.of_load(
+                    claims.shapes[shape] * useful[node], [(*tiers[t], part) for t, part in parts], moved
+                )
+                risk[:, columns] += found[:, None] * [np.ones(len(sizes)), np.ones(len(sizes)), sizes]
+            self._cells += 50 * hours * (len(tracks) + 1)
+        self._cells += 3 * table.cells
+        return risk, hourly
+
+    def _divided(self, island: _Island) -> tuple[list[_Varying], list[int], dict[int, float]]:
+        """What is taken state by state, the plants that go in the table, and the export limits that are kept."""
+        plants, node_of = self._system.plants, self._dispatcher.plant_node
+        varying: list[_Varying] = []
+        steady, outlets = set(island.plants), {}
+
+        def fits(more: list[_Varying]) -> bool:
+            return prod(len(own.states.mw) for own in varying + more) <= _MOST_JOINT_STATES
+
+        def alone(plant: int) -> _Varying:
+            profile = plants[plant].profile
+            return _Varying(node_of[plant], self._states[plant], 1.0 if profile is None else profile)
+
+        for node, outlet in island.outlets:
+            here = [plant for plant in island.plants if node_of[plant] == node]
+            states = certain(0)
+            for plant in (plant for plant in here if plants[plant].profile is None):
+                states = combined(states, self._states[plant]) if len(states.mw) <= _MOST_JOINT_STATES else states
+            more = [_Varying(node, states, 1.0), *(alone(plant) for plant in here if plants[plant].profile is not None)]
+            if fits(more):
+                varying, steady, outlets[node] = varying + more, steady - set(here), outlet
+        alike: dict[bytes, list[_Varying]] = {}
+        for plant in sorted(steady, key=lambda plant: -self._dispatcher.usual_mw[plant]):
+            if plants[plant].weather is not None:
+                steady.remove(plant)
+                alike.setdefault(np.asarray(plants[plant].profile).tobytes(), []).append(alone(plant))
+        for farm in alike.values():
+            states = certain(0)
+            for unit in farm:
+                states = combined(states, unit.states) if len(states.mw) <= _MOST_JOINT_STATES else states
+            if not fits([_Varying(-1, states, 1.0)]):
+                states, self.averaged = certain(sum(u.states.mw @ u.states.probability for u in farm)), True
+            varying.append(_Varying(-1, states, farm[0].profile))
+        return varying, sorted(steady), outlets
+
+    def _alike(
+        self, island: _Island, outlets: dict[int, float]
+    ) -> dict[tuple[int, int, tuple[tuple[int, float], ...], float], list[int]]:
+        """The columns of the tracks that differ only in size, by curve, node, share in each tier and share moved."""
+        claims, mean_mw = self._dispatcher.claims, self._system.demand.average_kw / 1000
+        own: dict[int, list[int]] = {}
+        for claim in island.claims:
+            own.setdefault(claims.load[claim], []).append(claim)
+        alike: dict[tuple[int, int, tuple[tuple[int, float], ...], float], list[int]] = {}
+        for column, (load, moved) in enumerate(self._model.tracks, 1):
+            if load in own:
+                shape, node = claims.shape[own[load][0]], claims.node[own[load][0]]
+                parts = tuple((claims.tier[c], round(claims.mean_mw[c] / mean_mw[load], 12)) for c in own[load])
+                alike.setdefault((shape, node if node in outlets else -1, parts, moved / mean_mw[load]), []).append(
+                    column
+                )
+        return alike
+
+
+@dataclass(frozen=True)
+class _Margin:
+    """The table, while the varying capacity is in a state of this probability and net frequency."""
+
+    table: CapacityTable
+    period: Ints
+    probability: float
+    frequency: float
+
+    def rows(self, needed: Floats, counts: Flags | bool = True) -> Floats:
+        """A shortfall begins when a unit fails, or when the hour turns and the load has risen."""
+        short, falling, lacking = (values * counts for values in self.table.below(needed, self.period))
+        rising = np.maximum(short - np.roll(short, 1), 0)
+        return np.array(
+            [
+                self.probability * short,
+                self.probability * (falling + rising) + self.frequency * short,
+                self.probability * lacking,
+            ]
+        )
+
+    def of_load(self, demand: Floats, parts: list[tuple[Floats, Floats, float]], moved: float) -> Floats:
+        """Each part is what is still needed when its tier's turn comes, that tier's size, and its share of the load."""
+        spared, first, power = np.full(len(demand), moved), np.full(len(demand), -np.inf), 0.0
+        for needed, size, part in parts:
+            own = demand * part
+            start = needed - size * np.minimum(quotient(spared, own), 1)
+            lacking = self.table.below(start, self.period)[2] - self.table.below(needed - size, self.period)[2]
+            power += float((quotient(own, size) * lacking).mean())
+            first, spared = np.where(own > spared, np.maximum(first, start), first), np.maximum(spared - own, 0)
+        found = self.rows(np.maximum(first, -1), first > -np.inf).mean(axis=1)
+        return np.array([found[PROBABILITY], found[FREQUENCY], self.probability * power])
