@@ -1,27 +1,38 @@
 """Opens the database, and brings it to today's format."""
 
 import os
+import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
 
-import platformdirs
 import sqlalchemy as sa
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import DBAPIError
 
 from sim.model.problems import InputError
+from store import postgresql, sqlite
+from store.limits import Limits
+from store.urls import resolve, shown
 
-REVISIONS = ("gridclock_1", "gridclock_2")
+REVISIONS = ("gridclock_1", "gridclock_2", "gridclock_3")
 """Every format so far, today's last."""
-_LOCK_SECONDS = 30
+LOCK_SECONDS = 30.0
+# SQLite's names for errors, and PostgreSQL's codes.
+_LOCKED = ("SQLITE_BUSY", "SQLITE_LOCKED", "55P03")
+_FULL = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "53100")
+
+
+class Unavailable(InputError):
+    """The database cannot be used now. What it holds is whole."""
 
 
 class Database:
-    def __init__(self, url: str | os.PathLike[str] | None = None) -> None:
-        self.url = _resolve(url)
-        self._engine = sa.create_engine(self.url, poolclass=sa.NullPool, connect_args={"timeout": _LOCK_SECONDS})
-        sa.event.listen(self._engine, "connect", _prepare)
+    def __init__(self, url: str | os.PathLike[str] | None = None, limits: Limits | None = None) -> None:
+        self.url, self.limits = resolve(url), limits or Limits()
+        self.name = shown(self.url)
+        self.is_file = self.url.get_backend_name() == "sqlite"
+        self._engine = (sqlite if self.is_file else postgresql).engine_for(self.url)
+        weakref.finalize(self, self._engine.dispose)
         with self.reading() as connection:
             current = self._revision(connection) == REVISIONS[-1]
         if not current:
@@ -29,27 +40,47 @@ class Database:
 
     @property
     def path(self) -> Path:
-        return Path(self.url.database or "")
+        """The file that no output may replace. PostgreSQL has none."""
+        return Path(self.name if self.is_file else "")
+
+    def reading(self) -> AbstractContextManager[sa.Connection]:
+        return self._transaction(False, LOCK_SECONDS)
+
+    def writing(self, wait_seconds: float | None = None) -> AbstractContextManager[sa.Connection]:
+        """Writers take turns, so what one reads stays true until it commits."""
+        return self._transaction(True, LOCK_SECONDS if wait_seconds is None else wait_seconds)
+
+    def own_connection(self) -> sa.Connection:
+        """One that is in no transaction, and whose session ends when it is closed."""
+        with self._explained():
+            connection = self._engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+            connection.detach()
+            return connection
 
     @contextmanager
-    def reading(self) -> Iterator[sa.Connection]:
-        with self._transaction("BEGIN") as connection:
+    def _transaction(self, writing: bool, wait_seconds: float) -> Iterator[sa.Connection]:
+        with self._explained(), self._engine.begin() as connection:
+            (sqlite if self.is_file else postgresql).begin(connection, writing, wait_seconds)
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
-        """It takes the lock at once. SQLite does not wait for one that is asked for after a read."""
-        with self._transaction("BEGIN IMMEDIATE") as connection:
-            yield connection
-
-    @contextmanager
-    def _transaction(self, begin: str) -> Iterator[sa.Connection]:
+    def _explained(self) -> Iterator[None]:
         try:
-            with self._engine.begin() as connection:
-                connection.exec_driver_sql(begin)
-                yield connection
+            yield
         except DBAPIError as error:
-            raise InputError(f"The database {self.path} cannot be used: {error.orig}.") from None
+            code = str(getattr(error.orig, "sqlite_errorname", None) or getattr(error.orig, "sqlstate", ""))
+            if code.startswith(_LOCKED):
+                raise Unavailable(
+                    f"The database {self.name} is locked by another program. Nothing stored was lost. Try again when"
+                    " that program has finished."
+                ) from None
+            if code in _FULL:
+                raise Unavailable(
+                    f"The database {self.name} cannot be written: its disk is full or failing. Nothing stored was"
+                    " lost. Free some space, and try again."
+                ) from None
+            cause = str(error.orig).strip().partition("\n")[0].rstrip(".")
+            raise Unavailable(f"The database {self.name} cannot be used: {cause}.") from None
 
     def _revision(self, connection: sa.Connection) -> str | None:
         tables = sa.inspect(connection).get_table_names()
@@ -58,10 +89,13 @@ class Database:
         found = (
             connection.scalar(sa.text("SELECT version_num FROM alembic_version")) if "alembic_version" in tables else ""
         )
-        if found not in REVISIONS:
-            maker = "a newer version of gridclock" if str(found).startswith("gridclock_") else "another program"
-            raise InputError(f"The database {self.path} was made by {maker}. It was left as it is.")
-        return str(found)
+        if found in REVISIONS:
+            return str(found)
+        if str(found).startswith("gridclock_") or (found and {"runs", "blocks", "histories"} <= set(tables)):
+            raise InputError(
+                f"The database {self.name} was made by a newer version of gridclock. It was left as it is."
+            )
+        raise InputError(f"The database {self.name} was made by another program. It was left as it is.")
 
     def _migrate(self) -> None:
         """In one transaction, so that a second process waits for it and a failure leaves nothing half done."""
@@ -71,32 +105,6 @@ class Database:
         config = Config()
         config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
         with self.writing() as connection:
+            self._revision(connection)  # A newer version may have come first.
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
-
-
-def _prepare(connection: Any, _: object) -> None:
-    connection.isolation_level = None  # The driver would otherwise begin transactions late, and never for DDL.
-    connection.execute("PRAGMA foreign_keys = ON")
-
-
-def _resolve(given: str | os.PathLike[str] | None) -> sa.URL:
-    text = os.fspath(
-        given or os.environ.get("GRIDCLOCK_DB") or platformdirs.user_data_path("gridclock", False) / "gridclock.db"
-    )
-    try:
-        url = sa.make_url(text) if "://" in text else sa.URL.create("sqlite", database=text)
-    except (ArgumentError, ValueError):
-        raise InputError(
-            "The database's URL cannot be read. Write it as sqlite:///runs.db, or give a file's path."
-        ) from None
-    if url.drivername not in ("sqlite", "sqlite+pysqlite"):
-        raise InputError(f"This version keeps runs in SQLite only, not in '{url.drivername}'. Use sqlite:///runs.db.")
-    if url.database in (None, "", ":memory:") or url.host or url.query:
-        raise InputError("The database must be a file, as in sqlite:///runs.db, because several processes share it.")
-    path = Path(url.database or "").expanduser().absolute()
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"The folder of the database {path} cannot be made: {error.strerror}.") from None
-    return url.set(database=str(path))

@@ -9,9 +9,10 @@ from sim.results.summary import Explanation
 from sim.studies.explain import explain
 from store.database import Database
 from store.jobs import Job
-from store.owners import ACTIVE, Status, owner_name, true_status
+from store.owners import ACTIVE, Status, true_status
+from store.queue import next_turn, start_waiting
 from store.runs import read_run, read_system
-from store.tables import explanations
+from store.tables import explanations, runs
 
 
 @dataclass(frozen=True)
@@ -25,24 +26,23 @@ class Explaining:
 def read_explanation(database: Database, run: int) -> Explaining | None:
     with database.reading() as connection:
         row = connection.execute(sa.select(explanations).where(explanations.c.id == run)).first()
-    return (
-        None if row is None else Explaining(true_status(row.status, row.owner), row.message, row.share_done, row.result)
-    )
+        if row is None:
+            return None
+        return Explaining(true_status(connection, explanations, row), row.message, row.share_done, row.result)
 
 
 def start_explanation(database: Database, run: int) -> None:
     """Does nothing where one is done or under way."""
-    if read_run(database, run).status != "finished":
-        raise InputError(f"Run {run} is not finished.")
+    database.limits.check_years(read_run(database, run).years)
     with database.writing() as connection:
+        if connection.scalar(sa.select(runs.c.status).where(runs.c.id == run)) != "finished":
+            raise InputError(f"Run {run} is not finished.")
         row = connection.execute(sa.select(explanations).where(explanations.c.id == run)).first()
-        if row is not None and true_status(row.status, row.owner) in (*ACTIVE, "finished"):
+        if row is not None and true_status(connection, explanations, row) in (*ACTIVE, "finished"):
             return
         connection.execute(sa.delete(explanations).where(explanations.c.id == run))
-        connection.execute(
-            sa.insert(explanations).values(id=run, status="queued", owner=owner_name(), message="", share_done=0)
-        )
-    Job(database, explanations, run).start_in_background()
+        connection.execute(sa.insert(explanations).values(id=run, share_done=0, **next_turn(database, connection)))
+    start_waiting(database)
 
 
 def cancel_explanation(database: Database, run: int) -> None:
@@ -50,9 +50,8 @@ def cancel_explanation(database: Database, run: int) -> None:
         connection.execute(sa.delete(explanations).where(explanations.c.id == run, explanations.c.status != "finished"))
 
 
-def execute_explanation(database: Database, run: int) -> None:
-    job = Job(database, explanations, run)
-
+def execute_explanation(database: Database, run: int, owner: str = "") -> None:
+    job = Job(database, explanations, run, owner)
     with job.claimed():
         stored = read_run(database, run)
         result = explain(

@@ -1,19 +1,14 @@
 """Work that a process takes on, and that another can cancel: a run, an explanation or a study."""
 
-import os
-import subprocess
-import sys
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
-import psutil
 import sqlalchemy as sa
 
-from sim.model.problems import InputError
-from store.database import Database
-from store.owners import owner_name
+from sim.studies.pool import WorkersLost
+from store.database import Database, Unavailable
+from store.owners import Ticket
 
 
 class Withdrawn(Exception):
@@ -21,48 +16,60 @@ class Withdrawn(Exception):
 
 
 class Job:
-    def __init__(self, database: Database, table: sa.Table, number: int) -> None:
-        self._database, self._table, self._number = database, table, number
-        self._owner = owner_name()
+    """Only its owner can write to it, so a process that was taken for dead does no harm when it wakes."""
 
-    def start_in_background(self) -> None:
-        """Hands a queued job to a new process. `-P` keeps the working folder's files from shadowing our packages."""
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "store.worker", self._table.name, str(self._number)],
-            env={**os.environ, "GRIDCLOCK_DB": str(self._database.path)},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-        )
-        with suppress(psutil.NoSuchProcess), self._database.writing() as connection:
-            connection.execute(self._update("queued").values(owner=owner_name(process.pid)))
-        threading.Thread(target=process.wait, daemon=True).start()
+    def __init__(self, database: Database, table: sa.Table, number: int, owner: str = "") -> None:
+        """`owner` is given where a server has claimed the job for this process."""
+        self.database, self.table, self.number, self.owner = database, table, number, owner
+        self._ticket: Ticket | None = None
+
+    def claim(self, connection: sa.Connection, ticket: Ticket) -> None:
+        queued = sa.update(self.table).where(self.table.c.id == self.number, self.table.c.status == "queued")
+        if not connection.execute(queued.values(status="running", owner=ticket.owner)).rowcount:
+            raise Withdrawn
+        self.owner, self._ticket = ticket.owner, ticket
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
         """Marks the job as running, and records how it ended if that was not well."""
-        with self._database.writing() as connection:
-            if not connection.execute(self._update("queued").values(status="running", owner=self._owner)).rowcount:
-                raise Withdrawn
+        if self.owner:
+            with self._ending_recorded():
+                yield
+            return
+        with closing(Ticket(self.database)) as ticket:
+            with self.database.writing() as connection:
+                self.claim(connection, ticket)
+            with self._ending_recorded():
+                yield
+
+    def report(self, years: int, share: float) -> None:
+        with self.database.writing() as connection:
+            self.record(connection, share_done=share)
+
+    def record(self, connection: sa.Connection, **values: Any) -> None:
+        if not connection.execute(sa.update(self.table).where(self._is_ours()).values(**values)).rowcount:
+            raise Withdrawn
+        if self._ticket:
+            self._ticket.renew()
+
+    def goes_on(self) -> bool:
+        with self.database.reading() as connection:
+            return connection.scalar(sa.select(self.table.c.id).where(self._is_ours())) is not None
+
+    @contextmanager
+    def _ending_recorded(self) -> Iterator[None]:
         try:
             yield
         except Withdrawn:
             raise
         except BaseException as error:
             stopped = not isinstance(error, Exception)
-            with suppress(Withdrawn, InputError), self._database.writing() as connection:
-                self.record(
-                    connection, status="interrupted" if stopped else "failed", message="" if stopped else str(error)
-                )
+            status = "interrupted" if stopped or isinstance(error, Unavailable | WorkersLost) else "failed"
+            # Where even this cannot be written, the closed ticket tells that the job was interrupted.
+            with suppress(Withdrawn, Unavailable), self.database.writing(wait_seconds=2) as connection:
+                self.record(connection, status=status, message="" if stopped else str(error) or repr(error))
             raise
 
-    def report(self, years: int, share: float) -> None:
-        with self._database.writing() as connection:
-            self.record(connection, share_done=share)
-
-    def record(self, connection: sa.Connection, **values: Any) -> None:
-        own = self._update("running").where(self._table.c.owner == self._owner)
-        if not connection.execute(own.values(**values)).rowcount:
-            raise Withdrawn
-
-    def _update(self, status: str) -> sa.Update:
-        return sa.update(self._table).where(self._table.c.id == self._number, self._table.c.status == status)
+    def _is_ours(self) -> sa.ColumnElement[bool]:
+        columns = self.table.c
+        return (columns.id == self.number) & (columns.status == "running") & (columns.owner == self.owner)

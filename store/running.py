@@ -6,69 +6,128 @@ import sqlalchemy as sa
 
 from sim.model.problems import InputError
 from sim.model.system import System
-from sim.results.moments import pack_arrays
-from sim.studies.pool import Report
-from sim.studies.simulate import Simulation, new_simulation
-from store.database import Database
+from sim.results.moments import Totals, pack_arrays, unpack_arrays
+from sim.studies.plan import years_allowed
+from sim.studies.pool import Report, Workers, WorkersLost
+from sim.studies.simulate import Block, Progress, Simulation, new_simulation
+from store.database import Database, Unavailable
 from store.jobs import Job, Withdrawn
+from store.owners import NOBODY
+from store.queue import start_waiting
 from store.runs import create_run, read_simulation, summarise
 from store.tables import blocks, histories, runs
 
 
 def start_run(database: Database, run: int) -> None:
-    Job(database, runs, run).start_in_background()
+    """Leaves a run that this process has queued to the first server with room for it."""
+    with database.writing() as connection:
+        connection.execute(sa.update(runs).where(runs.c.id == run, runs.c.status == "queued").values(owner=NOBODY))
+    start_waiting(database)
 
 
 def start_new_run(
-    database: Database, system: System, origin: str, years: int | None = None, tolerance: float = 0.05, seed: int = 1
+    database: Database,
+    system: System,
+    origin: str,
+    years: int | None = None,
+    tolerance: float = 0.05,
+    seed: int = 1,
+    precision: float = 0.01,
 ) -> int:
-    run = create_run(database, system, origin, new_simulation(system, years, 0.01, tolerance, seed).plan)
+    database.limits.check_years(years)
+    before = years_allowed.set(database.limits.years)
+    try:
+        plan = new_simulation(system, years, precision, tolerance, seed).plan
+    finally:
+        years_allowed.reset(before)
+    run = create_run(database, system, origin, plan)
     start_run(database, run)
     return run
 
 
 def run_to_end(
-    database: Database, run: int, workers: int | None, simulation: Simulation | None, report: Report | None
+    database: Database, run: int, workers: Workers, simulation: Simulation | None, report: Report | None
 ) -> None:
     """In this process, for a caller that waits for the result."""
+    hint = f"Run {run} was interrupted. `gridclock runs resume {run}` finishes it."
     try:
         execute_run(database, run, workers, simulation, report)
     except Withdrawn:
         raise InputError(f"Run {run} was cancelled or deleted while it ran.") from None
+    except (Unavailable, WorkersLost) as error:
+        raise InputError(f"{error} {hint}") from None
+    except KeyboardInterrupt as stop:
+        stop.add_note(hint)
+        raise
 
 
 def execute_run(
     database: Database,
     run: int,
-    workers: int | None,
+    workers: Workers,
     simulation: Simulation | None = None,
     report: Report | None = None,
+    owner: str = "",
 ) -> None:
     """Raises `Withdrawn` if the run is cancelled or deleted meanwhile."""
-    job = Job(database, runs, run)
+    job = Job(database, runs, run, owner)
     with job.claimed():
         simulation = simulation or read_simulation(database, run)
-        progress, plan = simulation.progress, simulation.plan
+        stored_years, stored_keys = simulation.progress.years, simulation.progress.totals.keys()
+        if stored_years % simulation.plan.block_years and not simulation.stopped_by():
+            simulation.progress = _before_last_block(job, simulation)
+        before = simulation.progress.totals
         with closing(simulation.blocks(workers)) as played:
             for block in played:
-                worst = [year for _, year in progress.worst]
-                kept = {
-                    year: data for year, data in block.histories.items() if year <= plan.history_years or year in worst
-                }
+                if stored_keys and block.totals.keys() != stored_keys:
+                    raise InputError(f"Run {run} was begun by a version that counts other indices. Start a new run.")
                 share = simulation.share_done()
-                state = {"totals": pack_arrays(progress.totals), "worst": progress.worst, "share_done": share}
-                estimates = simulation.estimator.whole(progress.totals, progress.years)
-                with database.writing() as connection:
-                    job.record(connection, years=progress.years, estimates=estimates, **state)
-                    connection.execute(sa.insert(blocks).values(run=run, number=block.number, yearly=block.yearly))
-                    if kept:
-                        connection.execute(
-                            sa.insert(histories), [{"run": run, "year": y, "data": d} for y, d in kept.items()]
-                        )
-                        outdone = (histories.c.year > plan.history_years) & histories.c.year.not_in(worst)
-                        connection.execute(sa.delete(histories).where(histories.c.run == run, outdone))
+                if simulation.progress.years > stored_years:
+                    _commit(job, simulation, block, before, share)
+                else:
+                    job.report(simulation.progress.years, share)
+                before = simulation.progress.totals
                 if report:
-                    report(progress.years, share)
+                    report(simulation.progress.years, share)
         summary = summarise(database, run, simulation)
         with database.writing() as connection:
             job.record(connection, status="finished", share_done=1.0, summary=summary)
+
+
+def _before_last_block(job: Job, simulation: Simulation) -> Progress:
+    """A run that ended within a block plays that block again to go on. Its stored years stay until then."""
+    with job.database.reading() as connection:
+        packed = connection.scalar(sa.select(runs.c.whole_totals).where(runs.c.id == job.number))
+    if packed is None:  # Older formats did not keep them, so they are summed again from the start.
+        return Progress()
+    whole = simulation.progress.blocks - 1
+    years = whole * simulation.plan.block_years
+    worst = [(saidi, year) for saidi, year in simulation.progress.worst if year <= years]
+    return Progress(whole, years, unpack_arrays(packed), worst)
+
+
+def _commit(job: Job, simulation: Simulation, block: Block, before: Totals, share: float) -> None:
+    progress, plan, run = simulation.progress, simulation.plan, job.number
+    worst = [year for _, year in progress.worst]
+    kept = [
+        {"run": run, "year": year, "data": data}
+        for year, data in block.histories.items()
+        if year <= plan.history_years or year in worst
+    ]
+    state = {
+        "years": progress.years,
+        "share_done": share,
+        "totals": pack_arrays(progress.totals),
+        "whole_totals": pack_arrays(before) if block.years < plan.block_years else None,
+        "worst": progress.worst,
+        "estimates": simulation.estimator.whole(progress.totals, progress.years),
+    }
+    outdone = (histories.c.year > plan.history_years) & histories.c.year.not_in(worst)
+    played_again = histories.c.year > block.number * plan.block_years
+    with job.database.writing() as connection:
+        job.record(connection, **state)
+        connection.execute(sa.delete(blocks).where(blocks.c.run == run, blocks.c.number == block.number))
+        connection.execute(sa.insert(blocks).values(run=run, number=block.number, yearly=block.yearly))
+        connection.execute(sa.delete(histories).where(histories.c.run == run, outdone | played_again))
+        if kept:
+            connection.execute(sa.insert(histories), kept)

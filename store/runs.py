@@ -1,5 +1,6 @@
 """Creates, reads and ends runs."""
 
+import math
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -17,14 +18,20 @@ from sim.studies.plan import Plan
 from sim.studies.simulate import Progress, Simulation, joined_years
 from store.database import Database
 from store.owners import ACTIVE, Status, owner_name, true_status
-from store.tables import blocks, runs
+from store.queue import next_turn
+from store.tables import blocks, explanations, is_id, runs
 
-_LIGHT = [column for column in runs.c if column.name not in ("scenario", "warnings", "totals", "summary")]
+_HEAVY = ("scenario", "warnings", "totals", "whole_totals", "summary")
+_LIGHT = [column for column in runs.c if column.name not in _HEAVY]
 
 
 class NoSuchRun(InputError):
     def __init__(self, run: object) -> None:
         super().__init__(f"There is no run {run}. `gridclock runs list` shows those there are.")
+
+
+class WrongStatus(InputError):
+    """What was asked does not fit the run as it is now."""
 
 
 @dataclass(frozen=True)
@@ -53,34 +60,33 @@ class Run:
 
 
 def create_run(database: Database, system: System, origin: str, plan: Plan) -> int:
+    """It is kept for this process until that carries it out, or hands it on with `start_run`."""
     row = sa.insert(runs).values(
-        name=system.scenario.name,
+        name=system.scenario.name.replace("\0", ""),
         origin=origin,
         scenario=system.document,
         warnings=system.warnings,
         version=version("gridclock"),
         plan=asdict(plan),
         created=datetime.now(UTC).replace(tzinfo=None, microsecond=0),
-        status="queued",
-        owner=owner_name(),
-        message="",
         years=0,
         share_done=0.0,
         worst=[],
         estimates={},
     )
     with database.writing() as connection:
+        row = row.values(_our_turn(database, connection))
         return int(connection.execute(row.returning(runs.c.id)).scalar_one())
 
 
 def list_runs(database: Database) -> list[Run]:
     with database.reading() as connection:
-        return [_run(row) for row in connection.execute(sa.select(*_LIGHT).order_by(runs.c.id))]
+        return [_run(connection, row) for row in connection.execute(sa.select(*_LIGHT).order_by(runs.c.id)).all()]
 
 
 def read_run(database: Database, run: int) -> Run:
     with database.reading() as connection:
-        return _run(_row(connection, run, *_LIGHT))
+        return _run(connection, _row(connection, run, *_LIGHT))
 
 
 def read_system(database: Database, run: int) -> System:
@@ -110,7 +116,8 @@ def read_blocks(database: Database, run: int) -> list[bytes]:
 
 def summarise(database: Database, run: int, simulation: Simulation) -> Summary:
     packed = read_blocks(database, run)[: simulation.progress.blocks]
-    return simulation.summary(lambda key: joined_years(packed, key))
+    # The last block may have been extended since the progress was read.
+    return simulation.summary(lambda key: joined_years(packed, key)[: simulation.progress.years])
 
 
 def read_summary(database: Database, run: int) -> Summary | None:
@@ -126,28 +133,44 @@ def describe_run(database: Database, run: int) -> dict[str, Any]:
 
 
 def queue_again(database: Database, run: int) -> bool:
-    """Makes a stopped run ready to go on. False where it is finished."""
+    """Makes a stopped run ready to go on. False where it is finished. One that only waits keeps its turn."""
     with database.writing() as connection:
-        row = _row(connection, run, runs.c.status, runs.c.owner, runs.c.version)
-        if (status := true_status(row.status, row.owner)) in ACTIVE:
-            raise InputError(f"Run {run} is still {status}. Cancel it first to take it over.")
-        if status == "finished":
+        found = _run(connection, _row(connection, run, *_LIGHT))
+        if found.status == "running":
+            raise WrongStatus(f"Run {run} is still running. Cancel it first to take it over.")
+        if found.status == "finished":
             return False
-        if row.version != version("gridclock"):
-            raise InputError(
-                f"Run {run} was begun by gridclock {row.version}, whose years may differ. Start a new run."
-            )
-        connection.execute(
-            sa.update(runs).where(runs.c.id == run).values(status="queued", owner=owner_name(), message="")
-        )
+        _check_version(found)
+        database.limits.check_years(found.plan.years)
+        values = {"owner": owner_name()} if found.status == "queued" else _our_turn(database, connection)
+        connection.execute(sa.update(runs).where(runs.c.id == run).values(**values, version=version("gridclock")))
     return True
+
+
+def queue_more_years(database: Database, run: int, years: int | None) -> None:
+    """Makes a finished run ready to go on, to the result of one that asked for all its years from the start."""
+    if not isinstance(years, int) or years < 1:
+        raise InputError(f"years is {years}, but must be the whole number of years to add, from 1 up.")
+    ageing = read_system(database, run).scenario.ageing
+    horizon = ageing.horizon_years if ageing else 1
+    with database.writing() as connection:
+        found = _run(connection, _row(connection, run, *_LIGHT))
+        if found.status != "finished":
+            raise WrongStatus(f"Run {run} is not finished, so it cannot be extended yet.")
+        _check_version(found)
+        database.limits.check_years(found.years + years)
+        total = found.years + math.ceil(years / horizon) * horizon
+        plan = asdict(found.plan) | {"years": total, "until_precise": False}
+        values = {"plan": plan, "summary": None, "share_done": found.years / total} | _our_turn(database, connection)
+        connection.execute(sa.update(runs).where(runs.c.id == run).values(values))
+        connection.execute(sa.delete(explanations).where(explanations.c.id == run))  # It was of the years so far.
 
 
 def cancel_run(database: Database, run: int) -> None:
     """Its worker notices after the block in hand. The years done so far stay."""
     with database.writing() as connection:
         if _row(connection, run, runs.c.status).status == "finished":
-            raise InputError(f"Run {run} has already finished.")
+            raise WrongStatus(f"Run {run} has already finished.")
         connection.execute(sa.update(runs).where(runs.c.id == run).values(status="cancelled"))
 
 
@@ -157,14 +180,24 @@ def delete_run(database: Database, run: int) -> None:
         connection.execute(sa.delete(runs).where(runs.c.id == run))
 
 
+def _our_turn(database: Database, connection: sa.Connection) -> dict[str, Any]:
+    return next_turn(database, connection) | {"owner": owner_name()}
+
+
+def _check_version(run: Run) -> None:
+    if run.years and run.version != version("gridclock"):
+        raise WrongStatus(
+            f"Run {run.number} was begun by gridclock {run.version}, whose years may differ. Start a new run."
+        )
+
+
 def _row(connection: sa.Connection, run: int, *columns: sa.Column[Any]) -> Any:
-    sound = isinstance(run, int) and 0 < run < 2**31
-    if not sound or (row := connection.execute(sa.select(*columns).where(runs.c.id == run)).first()) is None:
+    if not is_id(run) or (row := connection.execute(sa.select(*columns).where(runs.c.id == run)).first()) is None:
         raise NoSuchRun(run)
     return row
 
 
-def _run(row: Any) -> Run:
+def _run(connection: sa.Connection, row: Any) -> Run:
     return Run(
         row.id,
         row.name,
@@ -172,7 +205,7 @@ def _run(row: Any) -> Run:
         row.version,
         Plan(**row.plan),
         row.created.replace(tzinfo=UTC),
-        true_status(row.status, row.owner),
+        true_status(connection, runs, row),
         row.message,
         row.years,
         row.share_done,

@@ -10,8 +10,9 @@ from sim.model.system import System
 from sim.model.validation import validate
 from store.database import Database
 from store.jobs import Job
-from store.owners import Status, owner_name, true_status
-from store.tables import studies
+from store.owners import ACTIVE, Status, true_status
+from store.queue import next_turn, start_waiting
+from store.tables import is_id, studies
 
 
 @dataclass(frozen=True)
@@ -26,40 +27,35 @@ class StoredStudy:
 
 
 def start_study(database: Database, system: System, request: dict[str, Any]) -> int:
-    row = {
-        "scenario": system.document,
-        "request": request,
-        "status": "queued",
-        "owner": owner_name(),
-        "message": "",
-        "share_done": 0,
-    }
+    for options in request.values():
+        database.limits.check_years(options.get("years"))
     with database.writing() as connection:
+        row = {"scenario": system.document, "request": request, "share_done": 0} | next_turn(database, connection)
         number = int(connection.execute(sa.insert(studies).values(row).returning(studies.c.id)).scalar_one())
-    Job(database, studies, number).start_in_background()
+    start_waiting(database)
     return number
 
 
 def read_study(database: Database, number: int | None) -> StoredStudy | None:
-    with database.reading() as connection:
-        row = connection.execute(sa.select(studies).where(studies.c.id == number)).first()
-    if row is None:
+    if not is_id(number):
         return None
-    return StoredStudy(
-        row.scenario, row.request, true_status(row.status, row.owner), row.message, row.share_done, row.result
-    )
+    with database.reading() as connection:
+        if (row := connection.execute(sa.select(studies).where(studies.c.id == number)).first()) is None:
+            return None
+        status = true_status(connection, studies, row)
+    return StoredStudy(row.scenario, row.request, status, row.message, row.share_done, row.result)
 
 
 def cancel_study(database: Database, number: int) -> None:
     with database.writing() as connection:
         connection.execute(
-            sa.update(studies).where(studies.c.id == number, studies.c.status != "finished").values(status="cancelled")
+            sa.update(studies).where(studies.c.id == number, studies.c.status.in_(ACTIVE)).values(status="cancelled")
         )
 
 
-def execute_study(database: Database, number: int) -> None:
+def execute_study(database: Database, number: int, owner: str = "") -> None:
     """The study's module has a function `on_request(system, options, report)`, whose result is kept as JSON."""
-    job = Job(database, studies, number)
+    job = Job(database, studies, number, owner)
     with job.claimed():
         stored = read_study(database, number)
         assert stored is not None

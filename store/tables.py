@@ -2,9 +2,27 @@
 
 from typing import Any
 
-from sqlalchemy import JSON, Column, DateTime, Float, ForeignKey, Integer, LargeBinary, MetaData, String, Table, Text
+from sqlalchemy import (
+    JSON,
+    Column,
+    DateTime,
+    Float,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    Text,
+)
 
 metadata = MetaData()
+
+
+def is_id(number: object) -> bool:
+    """PostgreSQL refuses even to compare an id with a larger number."""
+    return isinstance(number, int) and 0 < number < 2**31
 
 
 def _job_columns() -> list[Column[Any]]:
@@ -14,6 +32,7 @@ def _job_columns() -> list[Column[Any]]:
         Column("message", Text, nullable=False),
         Column("share_done", Float, nullable=False),
         Column("result", JSON(none_as_null=True)),
+        Column("turn", Integer),
     ]
 
 
@@ -37,6 +56,9 @@ runs = Table(
     Column("worst", JSON, nullable=False),
     Column("estimates", JSON, nullable=False),  # Of the system, after the last block.
     Column("summary", JSON(none_as_null=True)),
+    Column("turn", Integer),  # Its place in the queue, among the jobs of all tables.
+    Column("whole_totals", LargeBinary),  # Without the last block, where that is cut short.
+    Index("runs_by_status", "status"),
     # A deleted run's number is never given to another.
     sqlite_autoincrement=True,
 )
@@ -64,6 +86,7 @@ studies = Table(
     Column("scenario", JSON, nullable=False),
     Column("request", JSON, nullable=False),
     *_job_columns(),
+    Index("studies_by_status", "status"),
 )
 
 explanations = Table(

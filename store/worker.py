@@ -1,21 +1,36 @@
-"""The background process that the dashboard starts for one job: `python -m store.worker TABLE NUMBER`."""
+"""The background process that carries out one job for a server. `store.queue` starts it."""
 
+import json
+import signal
 import sys
 from contextlib import suppress
+from typing import Any
 
 from sim.model.problems import InputError
+from sim.studies.plan import years_allowed
+from sim.studies.pool import choose_workers, die_with, usual_workers
 from store.database import Database
 from store.explanations import execute_explanation
 from store.jobs import Withdrawn
 from store.running import execute_run
 from store.studies import execute_study
 
+
+def main(order: dict[str, Any]) -> None:
+    die_with(order["parent"])
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    years_allowed.set(order["years"])
+    usual_workers.set(choose_workers(order["workers"], order["scheduler"]))
+    database, number, owner = Database(), order["number"], order["owner"]
+    if order["table"] == "runs":
+        execute_run(database, number, None, owner=owner)
+    elif order["table"] == "studies":
+        execute_study(database, number, owner)
+    else:
+        execute_explanation(database, number, owner)
+
+
 if __name__ == "__main__":
-    table, number = sys.argv[1], int(sys.argv[2])
     with suppress(Withdrawn, KeyboardInterrupt, InputError):  # The job has recorded why it ended.
-        if table == "runs":
-            execute_run(Database(), number, workers=None)
-        elif table == "studies":
-            execute_study(Database(), number)
-        else:
-            execute_explanation(Database(), number)
+        main(json.loads(sys.argv[1]))
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -1,13 +1,17 @@
-"""Runs numbered blocks, here or in worker processes, and hands their results back in order."""
+"""Runs numbered blocks, here, in worker processes or on a cluster, and hands their results back in order."""
 
 import gc
 import os
+import re
 import signal
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from importlib.util import find_spec
 from itertools import chain, islice
 from typing import Any, TypeVar
 
@@ -19,8 +23,25 @@ Result = TypeVar("Result")
 # Starting workers takes about this long, so a run that names no number of them begins without.
 _WORTH_A_POOL_SECONDS = 1.0
 _MOST_WORKERS = 1024
-Workers = int | None
+_SCHEDULER = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):[0-9]{1,5}")
+
+
+@dataclass(frozen=True)
+class Cluster:
+    address: str
+    """Of a Dask scheduler."""
+    most_blocks: int | None = None
+    """How many may be under way at once. By default, enough to keep every worker busy."""
+
+
+class WorkersLost(InputError):
+    """The work stopped through no fault of its own, and can go on later."""
+
+
+Workers = int | Cluster | None
 """Where blocks are played."""
+usual_workers: ContextVar[Workers] = ContextVar("usual_workers", default=None)
+"""What stands for None. A server sets it for the work that it takes on."""
 Report = Callable[[int, float], None]
 """Is told the years done, and their share of the whole."""
 _work: Callable[[Any], Any]
@@ -31,8 +52,19 @@ def check_workers(workers: int | None) -> None:
         raise InputError(f"workers is {workers}, but must be a whole number from 1 to {_MOST_WORKERS}.")
 
 
+def choose_workers(workers: int | None, scheduler: str | None) -> Workers:
+    check_workers(workers)
+    if scheduler is None:
+        return workers
+    if not (isinstance(scheduler, str) and _SCHEDULER.fullmatch(scheduler)):
+        raise InputError(f"scheduler is '{scheduler}', but must be a Dask scheduler's address, as in tcp://host:8786.")
+    if find_spec("distributed") is None:
+        raise InputError("A cluster needs the package Dask. Install it with: pip install 'dask[distributed]'")
+    return Cluster(scheduler, workers)
+
+
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """A block keeps almost all that it makes until it ends, so looking for garbage meanwhile only costs time."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -44,12 +76,23 @@ def _collector_paused() -> Iterator[None]:
 
 
 def map_in_order(
-    work: Callable[[Task], Result], tasks: Iterable[Task], workers: int | None
+    work: Callable[[Task], Result], tasks: Iterable[Task], workers: Workers
 ) -> Generator[Result, None, None]:
     """`work` is sent to each worker once. Closing the generator stops the workers."""
+    workers = workers or usual_workers.get()
+    if isinstance(workers, Cluster):
+        from sim.studies.cluster import map_on_cluster
+
+        return map_on_cluster(work, tasks, workers)
+    return _map_here(work, tasks, workers)
+
+
+def _map_here(
+    work: Callable[[Task], Result], tasks: Iterable[Task], workers: int | None
+) -> Generator[Result, None, None]:
     from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
 
-    here = _collector_paused()(work)
+    here = collector_paused()(work)
     remaining, started = iter(tasks), time.monotonic()
     count = workers or cpu_count()
     if workers is None or count == 1:
@@ -74,7 +117,7 @@ def map_in_order(
         while under_way:
             yield under_way.popleft().result()
     except BrokenProcessPool:
-        raise InputError(
+        raise WorkersLost(
             "A worker process died, perhaps for lack of memory. The years finished so far are kept."
         ) from None
     finally:
@@ -85,10 +128,15 @@ def _start_worker(work: Callable[[Any], Any], parent: int) -> None:
     global _work
     _work = work
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C stops.
-    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+    die_with(parent)
 
 
-def _die_with(parent: int) -> None:
+def die_with(parent: int) -> None:
+    """Ends this process when that one is gone, however it went."""
+    threading.Thread(target=_outlast_briefly, args=(parent,), daemon=True).start()
+
+
+def _outlast_briefly(parent: int) -> None:
     import psutil
 
     try:
@@ -99,6 +147,6 @@ def _die_with(parent: int) -> None:
         os._exit(1)
 
 
-@_collector_paused()
+@collector_paused()
 def _do(task: Any) -> Any:
     return _work(task)

@@ -1,0 +1,113 @@
+"""Runs numbered blocks on a Dask cluster. Nothing else imports Dask."""
+
+import hashlib
+import logging
+import pickle
+import threading
+import time
+import warnings
+import zlib
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+import simpy
+
+from sim.studies.pool import Cluster, Result, Task, WorkersLost, collector_paused
+
+CONNECT_SECONDS = 10.0
+WITHOUT_WORKERS_SECONDS = 60.0
+_LOOK_SECONDS = 1.0
+_of_thread = threading.local()
+
+
+def map_on_cluster(
+    work: Callable[[Task], Result], tasks: Iterable[Task], cluster: Cluster
+) -> Generator[Result, None, None]:
+    """Dask plays again the blocks of a worker that dies. Closing the generator withdraws those under way."""
+    from distributed import Client, KilledWorker
+
+    for logger in ("distributed", "distributed.client"):
+        logging.getLogger(logger).setLevel(logging.CRITICAL)  # What matters to the user is raised below.
+    try:
+        client = Client(cluster.address, timeout=CONNECT_SECONDS, set_as_default=False, name="gridclock")
+    except (OSError, ValueError, RuntimeError, TypeError) as error:
+        raise WorkersLost(f"The Dask scheduler at {cluster.address} cannot be reached ({error}).") from None
+    try:
+        yield from _in_order(client, work, tasks, cluster)
+    except KilledWorker:
+        raise WorkersLost("One block ended several of the cluster's workers, perhaps for lack of memory.") from None
+    except ImportError as error:
+        raise WorkersLost(f"A worker of the cluster lacks gridclock or what it needs ({error}).") from None
+    except (OSError, CancelledError):
+        raise WorkersLost(f"The Dask scheduler at {cluster.address} was lost.") from None
+    except Exception:
+        if client.status == "running":
+            raise
+        raise WorkersLost(f"The Dask scheduler at {cluster.address} was lost.") from None
+    finally:
+        client.close()
+
+
+def _in_order(
+    client: Any, work: Callable[[Task], Result], tasks: Iterable[Task], cluster: Cluster
+) -> Generator[Result, None, None]:
+    def play(*arguments: Any) -> Any:
+        """A nested function travels whole, so the scheduler needs no gridclock."""
+        from sim.studies.cluster import play_task
+
+        return play_task(*arguments)
+
+    name = f"gridclock-{uuid4().hex}"
+    with warnings.catch_warnings(action="ignore"):  # Dask would rather have large data scattered.
+        # Scattered data dies with its worker. A task's result is made again.
+        packed = client.submit(bytes, zlib.compress(pickle.dumps(work), 1), key=name)
+    numbered, under_way = enumerate(tasks), deque[Any]()
+    threads, looked, had_workers = 0, -_LOOK_SECONDS, time.monotonic()
+    while True:
+        if (now := time.monotonic()) - looked >= _LOOK_SECONDS:
+            threads, looked = sum(client.nthreads().values()), now
+            had_workers = now if threads else had_workers
+            if now - had_workers > WITHOUT_WORKERS_SECONDS:
+                raise WorkersLost(f"The Dask scheduler at {cluster.address} has no workers.")
+        for number, task in islice(numbered, max((cluster.most_blocks or 2 * threads or 1) - len(under_way), 0)):
+            arguments = (name, fingerprint(), packed, pickle.dumps(task))
+            under_way.append(client.submit(play, *arguments, key=f"{name}-{number}", priority=-number))
+        if not under_way:
+            return
+        try:
+            # The limit covers fetching a result too, and that waits for ever where its worker has just died.
+            result = under_way[0].result(timeout=WITHOUT_WORKERS_SECONDS if under_way[0].done() else _LOOK_SECONDS)
+        except TimeoutError:
+            continue
+        under_way.popleft()
+        yield pickle.loads(result)
+
+
+@collector_paused()
+def play_task(name: str, expected: str, packed: bytes, task: bytes) -> bytes:
+    """On a worker. Each thread keeps an engine of its own from block to block."""
+    if fingerprint() != expected:
+        raise WorkersLost(
+            f"A worker of the cluster has {fingerprint()}, but this machine has {expected}. Their years could differ."
+            " Install the same versions everywhere."
+        )
+    if getattr(_of_thread, "name", None) != name:
+        _of_thread.work, _of_thread.name = pickle.loads(zlib.decompress(packed)), name
+    return pickle.dumps(_of_thread.work(pickle.loads(task)))
+
+
+@cache
+def fingerprint() -> str:
+    """Of all that decides what a seed plays. NumPy may change its random numbers in a feature release."""
+    root, digest = Path(__file__).parents[1], hashlib.sha256()
+    for path in sorted(root.rglob("*.py"), key=Path.as_posix):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    numpy_release = ".".join(np.__version__.split(".")[:2])
+    return f"gridclock build {digest.hexdigest()[:8]}, NumPy {numpy_release} and SimPy {simpy.__version__}"

@@ -1,0 +1,35 @@
+"""How much work a server takes on, and where it does it."""
+
+from dataclasses import dataclass
+
+from sim.model.problems import InputError
+from sim.studies.plan import MOST_YEARS
+from sim.studies.pool import Workers
+
+
+class QueueFull(InputError):
+    def __init__(self, most: int) -> None:
+        super().__init__(f"The queue is full: this server lets {most:,} runs and studies wait. Try again later.")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The defaults are those of a command, which refuses nothing."""
+
+    jobs: int = 4
+    """The runs and studies that go on at once in the background."""
+    workers: Workers = None
+    queued: int | None = None
+    years: int = MOST_YEARS
+    upload_bytes: int = 50_000_000
+
+    def check_years(self, years: object) -> None:
+        if isinstance(years, int | float) and years > self.years:
+            raise InputError(f"That makes {years:,} years, but at most {self.years:,} are allowed here.")
+
+
+def server_limits(jobs: int, workers: Workers, queued: int, years: int, upload_mb: int) -> Limits:
+    for name, value in (("jobs", jobs), ("max-queued", queued), ("max-years", years), ("max-upload-mb", upload_mb)):
+        if not isinstance(value, int) or value < 1:
+            raise InputError(f"{name} is {value}, but must be a whole number from 1 up.")
+    return Limits(jobs, workers, queued, min(years, MOST_YEARS), upload_mb * 1_000_000)

@@ -1,0 +1,79 @@
+"""Jobs wait in the database, and start in turn."""
+
+import psutil
+import pytest
+
+import gridclock
+from sim.formats.cases import open_case
+from store import queue
+from store.database import Database
+from store.explanations import start_explanation
+from store.limits import Limits, QueueFull
+from store.running import start_new_run, start_run
+from store.runs import cancel_run, queue_again, queue_more_years, read_run
+from store.studies import read_study, start_study
+from tests.postgres import PASSWORD
+from tests.stored import ENDLESS, assert_as_undisturbed, gone, only_on, queue_short_blocks, wait_for
+
+SWEEP = {"sweep": {"field": "defaults.switching_hours", "values": [1, 2], "years": 5}}
+
+
+def job_processes():
+    return [child for child in psutil.Process().children() if not gone(child) and "store.worker" in child.cmdline()]
+
+
+@only_on("postgresql")
+def test_jobs_start_in_turn_as_others_are_cancelled_or_die():
+    database, others = Database(limits=Limits(jobs=1, workers=1)), job_processes()
+    with queue.serving(database):
+        start_run(database, first := queue_short_blocks(ENDLESS))
+        start_run(database, second := queue_short_blocks(ENDLESS))
+        study = start_study(database, open_case("rbts-bus2"), SWEEP)
+        start_run(database, last := queue_short_blocks(250))
+
+        def statuses():
+            runs = [read_run(database, run).status for run in (last, second, first)]
+            return [runs[2], runs[1], read_study(database, study).status, runs[0]]
+
+        assert statuses() == ["running", "queued", "queued", "queued"]
+        cancel_run(database, first)
+        wait_for(lambda: read_run(database, second).years)
+        assert statuses() == ["cancelled", "running", "queued", "queued"]
+        [process] = set(job_processes()) - set(others)
+        assert PASSWORD[:4] not in " ".join(process.cmdline())
+        process.kill()
+        wait_for(lambda: read_run(database, last).status != "queued")
+        assert statuses()[:3] == ["cancelled", "interrupted", "finished"]
+        assert "process ended" in read_run(database, second).message
+        wait_for(lambda: not read_run(database, last).active)
+    assert_as_undisturbed(last)
+
+
+def test_every_way_into_the_queue_is_capped():
+    system, database = open_case("rbts-bus2"), Database(limits=Limits(jobs=0, queued=2, years=500))
+    finished, stopped = gridclock.simulate("rbts-bus2", years=5)["run"], queue_short_blocks(10)
+    cancel_run(database, stopped)
+    for too_long in (
+        lambda: start_new_run(database, system, "", 501),
+        lambda: start_study(database, system, {"sweep": SWEEP["sweep"] | {"years": 501}}),
+        lambda: queue_more_years(database, finished, 496),
+    ):
+        with pytest.raises(gridclock.InputError, match="501 years, but at most 500"):
+            too_long()
+    until_precise = start_new_run(database, system, "")
+    assert read_run(database, until_precise).plan.years == 500
+    start_study(database, system, SWEEP)
+    before = gridclock.runs()
+    for one_more in (
+        lambda: start_new_run(database, system, "", 5),
+        lambda: start_study(database, system, SWEEP),
+        lambda: start_explanation(database, finished),
+        lambda: queue_again(database, stopped),
+        lambda: queue_more_years(database, finished, 5),
+    ):
+        with pytest.raises(QueueFull, match="lets 2 runs and studies wait"):
+            one_more()
+    assert gridclock.runs() == before
+    # With no server to take it, a waiting run can be finished from the terminal, and that makes room.
+    assert gridclock.runs("resume", until_precise)["stopped_by"] == "cap"
+    assert queue_again(database, stopped)
