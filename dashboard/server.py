@@ -1,48 +1,64 @@
-"""Serves the dashboard on loopback."""
+"""Serves the dashboard and the HTTP API, and works through the queue meanwhile."""
 
-import ipaddress
 import logging
-from collections.abc import Sequence
-from urllib.parse import urlsplit
+import signal
+import socket
+import sys
+import threading
+from collections.abc import Iterable, Sequence
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-import flask
 from waitress.server import create_server
 
+from dashboard.access import Access, guarded, is_for_api, largest_request
+from dashboard.api.routes import api_application
 from dashboard.app import create_app
 from dashboard.library import Library
 from sim.formats.cases import Case
 from sim.model.problems import InputError
 from store.database import Database
+from store.queue import serving
+
+_THREADS = 16
 
 
-def serve(database: Database, files: Sequence[Case], host: str, port: int) -> None:
-    if not _is_loopback(host):
-        raise InputError(
-            f"The dashboard has no password, so it serves only this computer: use 127.0.0.1, not '{host}'."
-        )
-    app = create_app(Library(database, files)).server
-    app.before_request(_refuse_other_hosts)
+def application(library: Library, access: Access) -> WSGIApplication:
+    pages, api = create_app(library).server, api_application(library, bool(access.secrets))
+
+    def either(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        chosen: WSGIApplication = api if is_for_api(environ) else pages
+        return chosen(environ, start_response)
+
+    return guarded(either, access, library.database.limits.upload_bytes)
+
+
+def serve(database: Database, files: Sequence[Case], access: Access, port: int) -> None:
+    app = application(Library(database, files), access)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    address = "127.0.0.1" if host == "localhost" else host
     try:
-        server = create_server(app, host=address, port=port, threads=8)
+        server = create_server(
+            app,
+            host=access.address,
+            port=port,
+            threads=_THREADS,
+            connection_limit=400,  # A browser keeps six open. Windows can watch 512.
+            # Waitress reads a whole request before the guard sees it, and so needs a cap of its own.
+            max_request_body_size=largest_request(database.limits.upload_bytes) + 1,
+            ident="gridclock",
+        )
     except (OSError, ValueError) as error:
+        cause = str(getattr(error, "strerror", error)).rstrip(".")
         raise InputError(
-            f"Cannot listen on port {port}: {getattr(error, 'strerror', error)}. Choose another with --port."
+            f"Cannot listen on port {port} of {access.address}: {cause}. Choose another with --port or --host."
         ) from None
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # A service is stopped as by Ctrl-C.
+    if not access.local:
+        print("Warning: without a TLS proxy, the password crosses the network unencrypted.", file=sys.stderr)
+    address = socket.gethostname() if access.address in ("0.0.0.0", "::") else access.address
     shown = f"[{address}]" if ":" in address else address
-    print(f"gridclock is at http://{shown}:{getattr(server, 'effective_port', port)}/ (Ctrl-C stops it)", flush=True)
-    server.run()
-
-
-def _is_loopback(host: str | None) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
-    except ValueError:
-        return False
-
-
-def _refuse_other_hosts() -> None:
-    """A web page can point a name of its own at this computer. Its requests then carry that name."""
-    if not _is_loopback(urlsplit(f"//{flask.request.host}").hostname):
-        flask.abort(400)
+    with serving(database):
+        print(
+            f"gridclock is at http://{shown}:{getattr(server, 'effective_port', port)}/ (Ctrl-C stops it)", flush=True
+        )
+        server.run()

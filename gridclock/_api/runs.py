@@ -1,5 +1,6 @@
 """Stored runs, and the server."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ from sim.model.problems import InputError
 
 if TYPE_CHECKING:
     from sim.model.system import System
+    from sim.studies.pool import Workers
 
 
 def simulate(
@@ -18,17 +20,21 @@ def simulate(
     tolerance: float = 0.05,
     seed: int = 1,
     workers: int | None = None,
+    scheduler: str | None = None,
     db: Location | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
     """Simulates a scenario, stores the run, and sets each estimate beside its formula.
 
     Without `years` it runs until the standard error of each headline index is at most `precision` of its mean.
-    `progress` is called after each block with the years done and their share of the run.
+    `progress` is called after each block with the years done and their share of the run. `scheduler` is the address
+    of a Dask cluster that plays the blocks.
     """
     from sim.formats.cases import open_case, origin_of
+    from sim.studies.pool import choose_workers
 
-    return stored_run(open_case(case), origin_of(case), years, precision, tolerance, seed, workers, db, progress)
+    system, chosen = open_case(case), choose_workers(workers, scheduler)
+    return stored_run(system, origin_of(case), years, precision, tolerance, seed, chosen, db, progress)
 
 
 def stored_run(
@@ -38,17 +44,15 @@ def stored_run(
     precision: float,
     tolerance: float,
     seed: int,
-    workers: int | None,
+    workers: "Workers",
     db: Location | None,
     progress: Progress | None,
 ) -> dict[str, Any]:
-    from sim.studies.pool import check_workers
     from sim.studies.simulate import new_simulation
     from store.database import Database
     from store.running import run_to_end
     from store.runs import create_run
 
-    check_workers(workers)
     simulation, database = new_simulation(system, years, precision, tolerance, seed), Database(db)
     run = create_run(database, system, origin, simulation.plan)
     run_to_end(database, run, workers, simulation, progress)
@@ -59,24 +63,32 @@ def runs(
     action: str = "list",
     run: int | None = None,
     *,
+    years: int | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     db: Location | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """Does `list`, `show`, `resume`, `cancel` or `delete`. `show` and `resume` answer as `simulate` does."""
-    from sim.studies.pool import check_workers
+    """Does `list`, `show`, `resume`, `extend`, `cancel` or `delete`.
+
+    `extend` adds `years` to a finished run. It, `show` and `resume` answer as `simulate` does.
+    """
+    from sim.studies.pool import choose_workers
     from store.database import Database
     from store.running import run_to_end
-    from store.runs import cancel_run, delete_run, describe_run, list_runs, queue_again
+    from store.runs import cancel_run, delete_run, describe_run, list_runs, queue_again, queue_more_years
 
-    if action not in ("list", "show", "resume", "cancel", "delete") or (run is None) != (action == "list"):
-        raise InputError("The action must be list, or else show, resume, cancel or delete with a run's number.")
-    check_workers(workers)
-    database = Database(db)
+    if action not in ("list", "show", "resume", "extend", "cancel", "delete") or (run is None) != (action == "list"):
+        raise InputError("The action must be list, or else show, resume, extend, cancel or delete with a run's number.")
+    if years is not None and action != "extend":
+        raise InputError("Only extend takes years.")
+    chosen, database = choose_workers(workers, scheduler), Database(db)
     if run is not None:
-        if action == "resume" and queue_again(database, run):
-            run_to_end(database, run, workers, None, progress)
-        if action in ("show", "resume"):
+        if action == "extend":
+            queue_more_years(database, run, years)
+        if action == "extend" or (action == "resume" and queue_again(database, run)):
+            run_to_end(database, run, chosen, None, progress)
+        if action in ("show", "resume", "extend"):
             return describe_run(database, run)
         (cancel_run if action == "cancel" else delete_run)(database, run)
     return {"runs": [stored.listing() for stored in list_runs(database)]}
@@ -110,9 +122,33 @@ def export(
         return result | {"output": str(output), "count": write_csv(file, found.columns, found.rows)}
 
 
-def serve(*cases: Location, host: str = "127.0.0.1", port: int = 8050, db: Location | None = None) -> None:
-    """Serves the dashboard until it is interrupted. `cases` are scenario files to offer beside the bundled ones."""
-    from dashboard.server import serve
-    from store.database import Database
+def serve(
+    *cases: Location,
+    host: str = "127.0.0.1",
+    port: int = 8050,
+    db: Location | None = None,
+    password: str | None = None,
+    token: str | None = None,
+    allow_hosts: Sequence[str] = (),
+    jobs: int = 4,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    max_years: int = 10_000_000,
+    max_queued: int = 20,
+    max_upload_mb: int = 50,
+) -> None:
+    """Serves the dashboard and the HTTP API until it is interrupted.
 
-    serve(Database(db), cases, host, port)
+    `cases` are scenario files to offer beside the bundled ones. Beyond loopback it needs a `password` or a `token`,
+    which default to GRIDCLOCK_PASSWORD and GRIDCLOCK_TOKEN. `allow_hosts` are the names by which it is reached.
+    `jobs` runs and studies go on at once, and `max_queued` more may wait.
+    """
+    from dashboard.access import access_for
+    from dashboard.server import serve
+    from sim.studies.pool import choose_workers
+    from store.database import Database
+    from store.limits import server_limits
+
+    access = access_for(host, allow_hosts, password, token)
+    limits = server_limits(jobs, choose_workers(workers, scheduler), max_queued, max_years, max_upload_mb)
+    serve(Database(db, limits), cases, access, port)

@@ -26,12 +26,19 @@ Run = Annotated[int, Argument(metavar="RUN", help="A run's number.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 Db = Annotated[
     str | None,
-    Option(metavar="URL", help="The database, as sqlite:///runs.db. Default: GRIDCLOCK_DB, else your data folder."),
+    Option(
+        metavar="URL",
+        help="The database, as sqlite:///runs.db or postgresql://user@host/name."
+        " Default: GRIDCLOCK_DB, else your data folder.",
+    ),
 ]
 Years = Annotated[int | None, Option(help="Years to simulate. Default: until the precision is reached.")]
 Precision = Annotated[float, Option(help="Without --years, stop at this standard error over the mean.")]
 Seed = Annotated[int, Option(help="The same seed gives the same years.")]
 Workers = Annotated[int | None, Option(help="Processes to use. It never changes a result. Default: all cores.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler that plays the years, as tcp://host:8786.")
+]
 before_command: dict[str, Any] = {}
 
 
@@ -72,7 +79,7 @@ def print_result(result: dict[str, Any], printer: str, as_json: bool) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
+def progress_bar(counting: str = "years") -> Iterator[Progress]:
     """It appears with the first block, so that an error in the input stands alone."""
     from rich import progress as bars
     from rich.console import Console
@@ -87,11 +94,17 @@ def progress_bar() -> Iterator[Progress]:
     task = bar.add_task("", total=1)
 
     def report(years: int, share: float) -> None:
-        bar.update(task, description=f"{years:,} years", completed=share)
+        bar.update(task, description=f"{years:,} {counting}", completed=share)
         bar.start()
 
+    notes: list[str] = []
     try:
         yield report
+    except KeyboardInterrupt as stop:
+        notes = getattr(stop, "__notes__", [])
+        raise
     finally:
         if bar.live.is_started:
             bar.stop()
+        for note in notes:
+            print(note, file=sys.stderr)

@@ -14,6 +14,7 @@ from gridclock._cli.common import (
     Json,
     Precision,
     Run,
+    Scheduler,
     Seed,
     Workers,
     Years,
@@ -25,19 +26,48 @@ from gridclock._cli.common import (
     warn,
 )
 
-runs = typer.Typer(help="List, show, resume, cancel or delete stored runs.", no_args_is_help=True)
+runs = typer.Typer(help="List, show, resume, extend, cancel or delete stored runs.", no_args_is_help=True)
 app.add_typer(runs, name="runs")
 
 
 @app.command()
 def serve(
     cases: Annotated[list[str] | None, Argument(metavar="[FILE]...", help="Your own scenario files.")] = None,
-    host: Annotated[str, Option(help="A loopback address.")] = "127.0.0.1",
+    host: Annotated[
+        str, Option(help="The address to listen on. Beyond loopback it needs a password or token.")
+    ] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
+    password: Annotated[
+        str | None, Option(help="Guards every route. Better set GRIDCLOCK_PASSWORD, which other users cannot see.")
+    ] = None,
+    token: Annotated[str | None, Option(help="The same, for scripts. Better set GRIDCLOCK_TOKEN.")] = None,
+    allow_host: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A name by which the server is reached. May be repeated.")
+    ] = None,
+    jobs: Annotated[int, Option(help="Runs and studies that go on at once.")] = 4,
+    workers: Annotated[int | None, Option(help="Processes for each of them. Default: all cores.")] = None,
+    scheduler: Scheduler = None,
+    max_years: Annotated[int, Option(help="The most years of a run or a study.")] = 10_000_000,
+    max_queued: Annotated[int, Option(help="The most runs and studies that may wait.")] = 20,
+    max_upload_mb: Annotated[int, Option(help="The largest upload, in megabytes.")] = 50,
     db: Db = None,
 ) -> None:
-    """Serve the dashboard."""
-    gridclock.serve(*cases or (), host=host, port=port, db=database(db))
+    """Serve the dashboard and the HTTP API."""
+    gridclock.serve(
+        *cases or (),
+        host=host,
+        port=port,
+        db=database(db),
+        password=password,
+        token=token,
+        allow_hosts=allow_host or (),
+        jobs=jobs,
+        workers=workers,
+        scheduler=scheduler,
+        max_years=max_years,
+        max_queued=max_queued,
+        max_upload_mb=max_upload_mb,
+    )
 
 
 @app.command()
@@ -48,6 +78,7 @@ def simulate(
     tolerance: Annotated[float, Option(help="How far a formula may be off and still agree.")] = 0.05,
     seed: Seed = 1,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
@@ -60,6 +91,7 @@ def simulate(
             tolerance=tolerance,
             seed=seed,
             workers=workers,
+            scheduler=scheduler,
             db=database(db),
             progress=progress,
         )
@@ -107,10 +139,29 @@ def show(run: Run, as_json: Json = False, db: Db = None) -> None:
 
 
 @runs.command()
-def resume(run: Run, workers: Workers = None, as_json: Json = False, db: Db = None) -> None:
-    """Finish an interrupted or cancelled run."""
+def resume(
+    run: Run, workers: Workers = None, scheduler: Scheduler = None, as_json: Json = False, db: Db = None
+) -> None:
+    """Finish an interrupted, cancelled or waiting run."""
     with progress_bar() as progress:
-        result = gridclock.runs("resume", run, workers=workers, db=database(db), progress=progress)
+        result = gridclock.runs("resume", run, workers=workers, scheduler=scheduler, db=database(db), progress=progress)
+    print_result(result, "indices.print_run", as_json)
+
+
+@runs.command()
+def extend(
+    run: Run,
+    years: Annotated[int, Option(help="Years to add.")],
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Add years to a finished run."""
+    with progress_bar() as progress:
+        result = gridclock.runs(
+            "extend", run, years=years, workers=workers, scheduler=scheduler, db=database(db), progress=progress
+        )
     print_result(result, "indices.print_run", as_json)
 
 

@@ -1,0 +1,1 @@
+"""The HTTP API, which is served beside the dashboard."""

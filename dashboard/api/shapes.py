@@ -1,0 +1,119 @@
+"""The JSON that the API takes and gives. Requests are checked against these, and the description is made from them."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from sim.results.summary import Stop
+from sim.results.verdicts import Verdict
+from store.owners import Status
+
+
+class _Request(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class NewRun(_Request):
+    scenario: str = Field(description="An id from /api/scenarios. Never a path.", examples=["rbts-bus2"])
+    years: int | None = Field(None, ge=1, description="Without it, the run goes on until it is precise.")
+    precision: float = Field(0.01, gt=0, lt=1, description="Without years, stop at this standard error over the mean.")
+    tolerance: float = Field(0.05, gt=0, lt=1, description="How far a formula may be off and still agree.")
+    seed: int = Field(1, ge=0, description="The same seed gives the same years.")
+
+
+class MoreYears(_Request):
+    years: int = Field(ge=1, description="Years to add.")
+
+
+class _Query(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class NoQuery(_Query):
+    """Of a route that takes no parameters."""
+
+
+class ScenarioQuery(_Query):
+    replaces: str = Field("", description="The id of a saved scenario's latest version, to which this adds one.")
+
+
+class TableQuery(_Query):
+    year: int | None = Field(None, description="Only this year's history, replayed if it was not stored.")
+    format: Literal["json", "csv"] = "json"
+
+
+class Error(BaseModel):
+    error: str = Field(description="The cause and its place, in words.")
+
+
+class Health(BaseModel):
+    status: Literal["ok"]
+    version: str
+    queued: int = Field(description="Runs and studies that wait, on all servers that share the database.")
+    running: int
+
+
+class Scenario(BaseModel):
+    id: str
+    name: str
+
+
+class Scenarios(BaseModel):
+    scenarios: list[Scenario]
+
+
+class SavedScenario(Scenario):
+    warnings: list[str]
+
+
+class Document(BaseModel):
+    """A scenario in the format of a JSON file: its settings, and a list of rows for each table."""
+
+    model_config = ConfigDict(extra="allow")
+
+
+class Estimate(BaseModel):
+    """A simulated mean with its 95% interval. The last two are null where no formula applies."""
+
+    mean: float
+    low: float
+    high: float
+    analytical: float | None
+    verdict: Verdict | None
+
+
+class Run(BaseModel):
+    run: int
+    name: str
+    status: Status
+    years: int = Field(description="Done so far.")
+    seed: int
+    created: str = Field(json_schema_extra={"format": "date-time"})
+    version: str
+
+
+class Runs(BaseModel):
+    runs: list[Run]
+
+
+class Progress(Run):
+    share_done: float = Field(description="From 0 to 1. An estimate where the run goes on until it is precise.")
+    message: str = Field(description="Why it failed or was interrupted, where that is known.")
+    system: dict[str, Estimate] = Field(description="By index, over the years so far.")
+
+
+class Results(Run):
+    """All that `gridclock runs show --json` prints."""
+
+    model_config = ConfigDict(extra="allow")
+    stopped_by: Stop | None = Field(None, description="Null while the run is unfinished.")
+    system: dict[str, Estimate]
+    loads: dict[str, dict[str, Estimate]]
+
+
+class Table(BaseModel):
+    run: int
+    table: str
+    columns: list[str]
+    warnings: list[str]
+    rows: list[list[Any]]
