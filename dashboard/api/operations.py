@@ -10,13 +10,13 @@ from typing import Any
 
 import flask
 from pydantic import BaseModel
-from sim.formats.plain import plain_document
-from sim.formats.uploads import read_upload
 from werkzeug.exceptions import NotFound, UnsupportedMediaType
 
 from dashboard.api import shapes
 from dashboard.library import Library
 from sim.formats.csv_table import write_csv
+from sim.formats.plain import plain_document
+from sim.formats.uploads import read_upload
 from sim.model.problems import Findings, InputError
 from sim.model.validation import validate
 from store.exports import Export, export_table

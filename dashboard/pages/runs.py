@@ -5,12 +5,16 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from dashboard import widgets as w
-from dashboard.language import _
+from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.view import STATUSES, View, simulate_button
+from sim.model.problems import InputError
 from sim.results.numbers import with_interval
 from store.running import start_run
-from store.runs import Run, cancel_run, delete_run, list_runs, queue_again
+from store.runs import Run, cancel_run, delete_run, list_runs, queue_again, queue_more_years
+from store.saved import numbers_of
+
+_INDICES = ("saifi", "saidi")
 
 
 def render(view: View) -> w.Part:
@@ -22,14 +26,40 @@ def render(view: View) -> w.Part:
             _("Nothing has been simulated yet."),
             simulate_button(case, _("Simulate {name}").format(name=view.library.names[case])),
         )
+    chosen = next((run for run in runs if run.number == view.whole("extend") and run.status == "finished"), None)
     return [
         w.heading(_("Runs"), _("Every run is kept, with its scenario, its seed and its history.")),
+        _extension(chosen) if chosen else None,
         dcc.Interval("runs-tick", interval=1500, disabled=not any(run.active for run in runs)),
         dcc.Store("runs-seen", data=_progress(runs)),
-        html.Section(html.Div(_table(runs), id="run-list", className="scrolls"), className="card"),
+        html.Section(html.Div(_table(runs), id="run-list"), className="card"),
         dcc.ConfirmDialog(id="confirm-delete", message=_("Delete this run and its history? This cannot be undone.")),
         dcc.Store("doomed-run"),
     ]
+
+
+def _extension(run: Run) -> w.Part:
+    years = dcc.Input(id="more-years", value=str(run.years), inputMode="numeric", autoFocus=True)
+    controls = [
+        html.Label([_("Years to add"), years]),
+        html.Button(_("Add the years"), id="extend-run", className="primary"),
+        dcc.Link(_("Leave it as it is"), w.href("runs"), className="button"),
+    ]
+    advice = _(
+        "It has {years:,} years. Four times as many halve its intervals. The result is that of a run with all the"
+        " years from the start."
+    )
+    return w.card(
+        _("Extend run {run}: {name}").format(run=run.number, name=_name(run)),
+        dcc.Store("extended-run", data=run.number),
+        w.note(advice.format(years=run.years)),
+        html.Div(controls, className="extension"),
+    )
+
+
+def _name(run: Run) -> str:
+    saved = numbers_of(run.origin)
+    return _("{name}, version {version}").format(name=run.name, version=saved[1]) if saved else run.name
 
 
 def _progress(runs: list[Run]) -> list[list[object]]:
@@ -44,14 +74,32 @@ def _table(runs: list[Run]) -> w.Part:
         _("Status"),
         _("Years"),
         _("Seed"),
-        w.index_heading("saifi", ""),
-        w.index_heading("saidi", ""),
+        *(w.index_heading(key, "") for key in _INDICES),
         _("Actions"),
     )
-    return html.Table(
+    table = html.Table(
         [html.Thead(html.Tr([html.Th(text) for text in headings])), html.Tbody([_row(run) for run in reversed(runs)])],
         className="runs",
     )
+    rows = [
+        [
+            *(run.number, _name(run), _started(run), _(STATUSES[run.status]), run.years, str(run.plan.seed)),
+            *(run.estimates[key]["mean"] if key in run.estimates else None for key in _INDICES),
+        ]
+        for run in reversed(runs)
+    ]
+    return [html.Div(table, className="scrolls"), w.downloads("runs", headings[:-1], rows)]
+
+
+def _started(run: Run) -> str:
+    return f"{run.created:%Y-%m-%d %H:%M}"
+
+
+def _status(run: Run) -> w.Part:
+    if run.status == "running":
+        bar = html.Progress(value=str(run.share_done), max="1", **w.labelled(_("Progress")))
+        return [_(STATUSES[run.status]), bar]
+    return [_(STATUSES[run.status]), w.note(told(run.message)) if run.message else None]
 
 
 def _row(run: Run) -> w.Part:
@@ -66,18 +114,20 @@ def _row(run: Run) -> w.Part:
         ]
         if (own := run.estimates.get(key))
         else ""
-        for key in ("saifi", "saidi")
+        for key in _INDICES
     ]
     actions = [action("cancel", _("Cancel"))] if run.active else [action("delete", _("Delete"))]
-    if not run.active and run.status != "finished":
+    if run.status == "finished":
+        actions.insert(0, action("extend", _("Extend")))
+    elif not run.active:
         actions.insert(0, action("resume", _("Resume")))
-    link = dcc.Link(run.name, w.href("validation", run=run.number))
+    link = dcc.Link(_name(run), w.href("validation", run=run.number))
     cells: tuple[w.Part, ...] = (
         run.number,
         link,
-        f"{run.created:%Y-%m-%d %H:%M}",
-        _(STATUSES[run.status]),
-        f"{run.years:,}",
+        _started(run),
+        _status(run),
+        _("{years:,}").format(years=run.years),
         str(run.plan.seed),
         *indices,
         actions,
@@ -116,12 +166,29 @@ def register(app: Dash, library: Library) -> None:
         action, run = ctx.triggered_id["run-action"], ctx.triggered_id["run"]
         if action == "delete":
             return True, run
-        if action == "cancel":
+        if action == "extend":
+            w.go_to("runs", extend=run)
+        elif action == "cancel":
             cancel_run(database, run)
         elif queue_again(database, run):
             start_run(database, run)
         w.render_again()
         return no_update, no_update
+
+    @app.callback(
+        Input("extend-run", "n_clicks"),
+        Input("more-years", "n_submit"),
+        State("more-years", "value"),
+        State("extended-run", "data"),
+        prevent_initial_call=True,
+    )
+    def extend(clicks: int | None, entered: int | None, typed: str | None, run: int) -> None:
+        if clicks or entered:
+            if (years := w.typed_number(typed, whole=True)) is None or years < 1:
+                raise InputError(_("Write the years to add as a whole number from 1 up."))
+            queue_more_years(database, run, int(years))
+            start_run(database, run)
+            w.go_to("validation", run=run)
 
     @app.callback(Input("confirm-delete", "submit_n_clicks"), State("doomed-run", "data"), prevent_initial_call=True)
     def delete(clicks: int | None, run: int) -> None:
