@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from sim.model.fields import Record
 from sim.model.parsing import in_mega
+from sim.model.rule_fields import FailureRule
 from sim.model.settings import SETTINGS
 from sim.model.tables import TABLES
 
@@ -37,13 +38,14 @@ class Column:
 
 
 def table_names() -> list[str]:
-    return ["types", *TABLES]
+    """The tables that a file may hold. Its rules are applied when it is read, so no scenario keeps them."""
+    return ["types", *TABLES, "failure_rules"]
 
 
 @cache
 def table_columns(table: str) -> dict[str, Column]:
     if table != "types":
-        return _columns(TABLES[table])
+        return _columns(FailureRule if table == "failure_rules" else TABLES[table])
     merged: dict[str, Column] = {}
     for other in ("branches", "devices", "loads", *TABLES):
         if "type" in (columns := table_columns(other)):

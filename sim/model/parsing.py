@@ -18,6 +18,7 @@ from sim.model.tables import TABLES
 R = TypeVar("R", bound=Record)
 
 _TOP_LEVEL = ("format", "name", "description", "types", *SETTINGS, *TABLES)
+_OF_FILES = ("base", "failure_rules")
 _MEGA = re.compile(r"(.*_)m(w|wh|va|var)")
 _TYPED = [model for model in TABLES.values() if "type" in model.model_fields]
 _EXPECTED = {
@@ -64,10 +65,20 @@ def parse(
     return Scenario(**parts), broken
 
 
+def parse_rows(model: type[R], document: Mapping[str, Any], table: str, findings: Findings) -> list[R]:
+    """The sound rows of a table that takes no cells from types."""
+    rows = _raw_rows(document, table, findings)
+    records = (_record(model, _cells(model, raw, findings, table, row), findings, table, row) for row, raw in rows)
+    return [record for record in records if record is not None]
+
+
 def _check_top_level(document: Mapping[str, Any], findings: Findings) -> None:
     for key in document:
-        if key not in _TOP_LEVEL:
-            findings.error(f"unknown table or setting '{key}'.{findings.suggest(key, _TOP_LEVEL)}", field=key)
+        if key in _OF_FILES:
+            findings.error("base and failure_rules work only in a scenario file.", field=key)
+        elif key not in _TOP_LEVEL:
+            hint = findings.suggest(key, _TOP_LEVEL + _OF_FILES)
+            findings.error(f"unknown table or setting '{key}'.{hint}", field=key)
     version = document.get("format")
     if not _blank(version) and str(version).strip() not in (str(FORMAT), f"{FORMAT}.0"):
         findings.error(f"format is '{version}', but this version reads format {FORMAT}.", field="format")

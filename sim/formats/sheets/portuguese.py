@@ -30,6 +30,7 @@ TABLES = {
     "relays": "relés",
     "equipment": "equipamentos, equipamentos sensíveis",
     "recorded_years": "anos registrados, histórico",
+    "failure_rules": "regras de falha, regras de falhas",
     "series": "séries",
     "guide": "guia, leia-me, instruções",
 }

@@ -1,8 +1,6 @@
 """Reads a scenario from its tables: the sheets of a workbook, or the files of a folder."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,36 +11,34 @@ from sim.formats.curve_file import CurveFile
 from sim.formats.sheets.cells import Sheet, fold, letter
 from sim.formats.sheets.csv_file import read_csv
 from sim.formats.sheets.decimals import Decimals, Doubt
-from sim.formats.sheets.headings import choice_named, headings_of, misspelt_table, setting_named, table_named
+from sim.formats.sheets.headings import setting_named, table_named
 from sim.formats.sheets.layout import SERIES
-from sim.formats.sheets.table import Table, find_header
-from sim.formats.sheets.values import is_unit, items_of, value_of
+from sim.formats.sheets.scenario_tables import Opener, ScenarioTables, column_finder
+from sim.formats.sheets.table import Table
+from sim.formats.sheets.values import items_of, value_of
 from sim.formats.sheets.xlsx_file import SUFFIXES, read_xlsx
-from sim.model.parsing import in_mega
-from sim.model.problems import Findings, InputError, Placed, Problem, some_of
-
-_SETTINGS = dict.fromkeys(("key", "setting", "chave", "parametro", "configuracao", "campo"), "key")
-_SETTINGS |= {"value": "value", "valor": "value", "meaning": "meaning", "significado": "meaning"}
-Opener = Callable[[str], Sheet]
-"""Reads a sheet, once it is known which table it holds."""
+from sim.model.problems import Findings, InputError, Placed, some_of
 
 
 def read_workbook(path: Path, findings: Findings, curves: dict[str, CurveFile]) -> Placed:
     """`curves` gains the sheets that curves name as their `file`."""
     sheets = read_xlsx(path, lambda name: limits.most_rows(table_named(name) or ""))
     by_place = {sheet.place: sheet for sheet in sheets if sheet.rows}
-    offered = [(s.name, s.place, partial(lambda sheet, table: sheet, s)) for s in by_place.values()]
-    reader = _Reader(str(path), offered, findings)
-    curves |= {name: CurveFile(by_place[place]) for name, place in reader.curve_sheets.items()}
-    if reader.unread:
-        findings.warn(f"these sheets are not tables of a scenario, and were not read: {some_of(reader.unread, 20)}.")
-    return reader.document()
+    offered: list[tuple[str, str, Opener]] = [
+        (sheet.name, sheet.place, partial(lambda sheet, table: sheet, sheet)) for sheet in by_place.values()
+    ]
+    found = ScenarioTables(str(path), offered, findings)
+    curves |= {name: CurveFile(by_place[place]) for name, place in found.curve_sheets.items()}
+    if found.unread:
+        findings.warn(f"these sheets are not tables of a scenario, and were not read: {some_of(found.unread, 20)}.")
+    return _Reader(found, findings).document()
 
 
 def read_table_files(folder: Path, paths: list[Path], findings: Findings) -> Placed:
     if sum(path.stat().st_size for path in paths if table_named(path.stem)) > limits.LARGEST_BYTES:
         raise limits.too_large(folder)
-    return _Reader(str(folder), [(p.stem, str(p), partial(_open, p, findings)) for p in paths], findings).document()
+    found = ScenarioTables(str(folder), [(p.stem, str(p), partial(_open, p, findings)) for p in paths], findings)
+    return _Reader(found, findings).document()
 
 
 def _open(path: Path, findings: Findings, table: str) -> Sheet:
@@ -52,48 +48,14 @@ def _open(path: Path, findings: Findings, table: str) -> Sheet:
             raise InputError(f"{path}: a workbook that stands for one table must have one sheet.")
         return sheets[0] if sheets else Sheet(path.stem, str(path), [])
     own = Findings(str(path))
-    sheet = read_csv(path, lambda heading: _column_of(table)(heading) is not None, own)
+    sheet = read_csv(path, lambda heading: column_finder(table)(heading) is not None, own)
     findings.warnings += own.warnings
     return sheet
 
 
-def _column_of(table: str) -> Callable[[str], str | None]:
-    if table == SERIES:
-        return lambda heading: heading if heading[0].isalpha() and not re.search("[,;|\t]", heading) else None
-    return (lambda heading: _SETTINGS.get(fold(heading))) if table == "settings" else headings_of(table).field
-
-
 class _Reader:
-    def __init__(self, file: str, offered: list[tuple[str, str, Any]], findings: Findings) -> None:
-        self._file, self._findings = file, findings
-        self._tables: dict[str, Table] = {}
-        self._series: dict[str, Table] = {}
-        self.curve_sheets: dict[str, str] = {}
-        self.unread: list[str] = []
-        named = [(table_named(name), name, place, opener) for name, place, opener in offered]
-        order = {"curves": 0, "types": 1, SERIES: 3}
-        places: dict[str, str] = {}
-        files: set[str] = set()
-        for table, name, place, opener in sorted(named, key=lambda entry: order.get(entry[0] or "", 2)):
-            if used := [file for file in files if file == Path(place).name or fold(file) == fold(name)]:
-                self.curve_sheets |= dict.fromkeys(used, place)
-            elif table is None:
-                if near := misspelt_table(name, [entry[0] for entry in named if entry[0]]):
-                    findings.errors.append(Problem(f"unknown table '{name}'. Did you mean '{near}'?", place))
-                else:
-                    self.unread.append(name)
-            elif places.setdefault(table, place) != place:
-                findings.errors.append(Problem(f"the table {table} is also given by {places[table]}.", place))
-            elif table == "guide":
-                continue
-            elif not (sheet := opener(table)).rows:
-                findings.warnings.append(Problem(f"it is empty, so the scenario has no {table}.", place))
-            else:
-                self._add(table, sheet)
-                files = set(self._tables["curves"].cells("file")) - {""} if "curves" in self._tables else files
-        if not self._tables and not findings.errors:
-            found = some_of([name for name, _, _ in offered], 10) or "nothing"
-            raise InputError(f"{file}: has none of a scenario's tables, such as sources or loads. It holds {found}.")
+    def __init__(self, found: ScenarioTables, findings: Findings) -> None:
+        self._tables, self._series, self._findings = found.tables, found.series, findings
 
     def document(self) -> Placed:
         proven: dict[str, set[str]] = {}
@@ -107,90 +69,6 @@ class _Reader:
             if name in self._tables and (rows := self._rows(name, self._tables[name])):
                 document[name] = rows
         return document
-
-    def _add(self, name: str, sheet: Sheet) -> None:
-        if name == SERIES:
-            every = (cell for table in self._tables.values() for _, row in table.rows for cell in row)
-            wanted = {fold(cell.partition(":")[2]) for cell in every if cell.startswith(f"{SERIES}:")}
-            table = Table(sheet, lambda heading: fold(heading) if fold(heading) in wanted else None, self._findings)
-            self._series = dict.fromkeys(table.positions, table)
-            return
-        column_of = _column_of(name)
-        top, count = find_header(sheet, column_of)
-        line, header = sheet.rows[top]
-        if name == "settings" and count < 2:
-            return self._add_bare_settings(sheet)
-        if not count:
-            expected = some_of([field for field, column in table_columns(name).items() if column.required])
-            message = f"no row names the columns of {name}, such as {expected}."
-            return self._findings.errors.append(sheet.problem(message, line))
-        if len(sheet.rows) - top - 1 > limits.most_rows(name):
-            raise limits.too_many_rows(sheet.place, name)
-        fields = column_of if name == "settings" else self._fields(name, sheet, top).get
-        self._tables[name] = table = Table(sheet, fields, self._findings, top=top)
-        if name != "settings":
-            self._trim(name, table)
-        if own := list(table.others.values()):
-            message = f"these columns are not fields of {name}, and were not read: {some_of(own, 20)}."
-            self._findings.warnings.append(sheet.problem(message, line))
-        unnamed = [position for position, heading in enumerate(header) if not heading]
-        for number, cells in table.rows:
-            beyond = range(len(header), 0 if sheet.separator else len(cells))
-            if (position := next((p for p in (*unnamed, *beyond) if p < len(cells) and cells[p]), None)) is not None:
-                message = "cells in a column without a heading, such as this one, were not read."
-                return self._findings.warnings.append(sheet.problem(message, number, position))
-
-    def _trim(self, name: str, table: Table) -> None:
-        """Takes off a row of units and one of totals. A column that every row needs is missed once."""
-        columns = table_columns(name)
-        required = [field for field, column in columns.items() if column.required]
-        table.drop_totals([field for field in required if field != "id" or len(required) == 1])
-        if table.rows:
-            first = table.rows[0][1]
-            given = {f: first[p] for f, p in table.positions.items() if p < len(first) and fold(first[p])}
-            if given and all(f in columns and columns[f].numeric and is_unit(c, columns[f]) for f, c in given.items()):
-                del table.rows[0]
-        for field in required if table.rows else ():
-            if field not in table and in_mega(field) not in table.positions and (field == "id" or "type" not in table):
-                problem = table.sheet.problem(f"the column '{field}' is missing.", table.header_line)
-                self._findings.missing_column(replace(problem, table=name, field=field))
-
-    def _add_bare_settings(self, sheet: Sheet) -> None:
-        """Keys and values that start without a header."""
-        line, cells = sheet.rows[0]
-        if setting_named(next(filter(None, cells))) is None or sum(map(bool, cells)) != 2:
-            self._findings.errors.append(sheet.problem("the settings need the columns 'key' and 'value'.", line))
-        else:
-            names = iter(("key", "value"))
-            sheet.rows.insert(0, (line, [cell and next(names) for cell in cells]))
-            self._add("settings", sheet)
-
-    def _fields(self, name: str, sheet: Sheet, top: int) -> dict[str, str]:
-        """Each heading's field. A field's own name goes before a translation, which is then the user's column."""
-        line, header = sheet.rows[top]
-        headings, columns = headings_of(name), table_columns(name)
-        fields = {heading: field for heading in header if heading and (field := headings.field(heading))}
-        for heading in [heading for heading in fields if fold(heading) == "tipo"]:
-            position = header.index(heading)
-            cells = {cell for _, row in sheet.rows[top + 1 :] for cell in row[position : position + 1] if cell}
-            types = set(self._tables["types"].cells("id")) if "types" in self._tables else set()
-            if "kind" in columns and "kind" not in fields.values() and not cells & types:
-                fields[heading] = "kind" if any(choice_named(cell, columns["kind"]) for cell in cells) else "type"
-        literal = {field for heading, field in fields.items() if fold(heading) == fold(field)}
-        fields = {heading: f for heading, f in fields.items() if f not in literal or fold(heading) == fold(f)}
-        for position, heading in enumerate(header[:1000]):
-            if not heading or heading in fields:
-                continue
-            if fold(heading) == "tipo" and "kind" in columns and "kind" not in fields.values():
-                fields[heading] = "kind"
-            elif not headings.field(heading) and (near := headings.misspelt(heading, set(fields.values()))):
-                message = f"unknown field '{heading}'. Did you mean '{near}'? A column of your own needs another name."
-                self._findings.errors.append(sheet.problem(message, line, position))
-                fields[heading] = near if near not in fields.values() else heading  # So it is reported only once.
-        stand_ins = [h for h in header if fold(h) in ("nome", "name") or table_named(f"{h}s") == name]
-        if stand_ins and "id" not in fields.values():
-            fields[stand_ins[0]] = "id"
-        return fields
 
     def _numbers(self, name: str, table: Table) -> Iterator[str]:
         cells: Iterator[tuple[str, Column | None]]
