@@ -89,9 +89,9 @@ def _remedies(asked: Asked) -> list[str]:
         raise InputError(_("The remedies in this address cannot be read.")) from None
 
 
-def _options(asked: Asked) -> dict[str, Any]:
-    chosen = {"outages": asked["outages"], "limits": asked["limits"], "reactive_limits": asked["reactive"]}
-    return chosen | {"remedies": _remedies(asked)}
+def _options(study: Study, asked: Asked) -> dict[str, Any]:
+    chosen = {"outages": asked["outages"], "limits": asked["limits"], "remedies": _remedies(asked)}
+    return chosen | {"reactive_limits": parts.overriding(study, asked["reactive"])}
 
 
 @lru_cache(maxsize=8)
@@ -103,7 +103,7 @@ def _at_once(study: Study, options: str) -> dict[str, Any]:
 def _screening(study: Study, tried: tuple[str, ...], limits: str, reactive: str) -> tuple[Screening, FlowDiagram]:
     system = with_remedies(study.system, tried)
     diagram = FlowDiagram(system.scenario, _with_new_lines(study.schematic, system.scenario))
-    return Screening(system, reactive == "enforced", limits == "emergency"), diagram
+    return Screening(system, parts.overriding(study, reactive), limits == "emergency"), diagram
 
 
 def _with_new_lines(drawn: Schematic, scenario: Scenario) -> Schematic:
@@ -119,7 +119,7 @@ def _with_new_lines(drawn: Schematic, scenario: Scenario) -> Schematic:
 
 def _result(library: Library, study: Study, asked: Asked) -> tuple[dict[str, Any] | None, w.Part]:
     """A small study is done while the page loads, and a large one in the background. Else, what stands in its place."""
-    scenario, options = study.system.scenario, _options(asked)
+    scenario, options = study.system.scenario, _options(study, asked)
     items = len(scenario.branches) + len(scenario.generators) + len(scenario.sources)
     count = {"single": items, "double": math.comb(items, 2), "listed": len(scenario.contingencies)}[asked["outages"]]
     if count * max(len(scenario.nodes), 300) <= _MOST_WORK_WHILE_WAITING:
@@ -254,7 +254,8 @@ def register(app: Dash, library: Library) -> None:
     @app.callback(Input("start-contingencies", "n_clicks"), about, prevent_initial_call=True)
     def start(clicks: int | None, asked: Asked) -> None:
         if clicks:
-            number = start_study(database, parts.study_of(library, asked).system, {_PAGE: _options(asked)})
+            study = parts.study_of(library, asked)
+            number = start_study(database, study.system, {_PAGE: _options(study, asked)})
             w.go_to(_PAGE, **asked | {"study": number})
 
     @app.callback(Input("contingencies-tick", "n_intervals"), about, prevent_initial_call=True)

@@ -35,6 +35,11 @@ def chosen(view: View, name: str, options: Mapping[str, str], default: str = "")
     return view.query[name] if view.query.get(name) in options else default or next(iter(options))
 
 
+def overriding(study: Study, reactive_limits: str) -> str | None:
+    """None where the choice is the scenario's own."""
+    return None if reactive_limits == study.system.scenario.power_flow.reactive_limits else reactive_limits
+
+
 def option(page: str, name: str, label: str, options: Mapping[str, str], value: str) -> w.Part:
     return w.choice(label, {f"{page}-option": name}, {key: _(text) for key, text in options.items()}, value)
 

@@ -28,7 +28,7 @@ def render(view: View) -> w.Part:
     scenario, method = study.system.scenario, parts.chosen(view, "method", _METHODS)
     reactive = parts.chosen(view, "reactive", parts.REACTIVE_LIMITS, scenario.power_flow.reactive_limits)
     ac = method == "ac"
-    result = power_flow(study.system, method, reactive if ac else None, iterations=ac)
+    result = power_flow(study.system, method, parts.overriding(study, reactive) if ac else None, iterations=ac)
     controls = [parts.option(_PAGE, "method", _("Method"), _METHODS, method)]
     controls += [parts.option(_PAGE, "reactive", _("Reactive limits"), parts.REACTIVE_LIMITS, reactive)] * ac
     drawn = FlowDiagram(scenario, study.schematic).solved(result, voltages=ac)
@@ -40,6 +40,7 @@ def render(view: View) -> w.Part:
     return [
         dcc.Store("flow-asked", data=subject | {"method": method, "reactive": reactive}),
         w.heading(scenario.name, _finding(result), *controls),
+        w.warnings(result["warnings"][:1]) if ac and result["reactive_limits"] != reactive else None,
         w.columns(w.card(_("Network"), w.graph("flow", drawn, height=470, diagram=True)), beside, style="wide-left"),
         *parts.notes(result),
         *(_tables(scenario, result) if result["converged"] else ()),

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from sim.electrical.ac import ac_flow
 from sim.electrical.limits import SEVERITIES, Limits, Readings, readings
 from sim.electrical.network import BASE_MVA, electrical_network, node_numbers
 from sim.electrical.outages import Loss, Outages, Outcome, after
@@ -19,8 +18,8 @@ from sim.studies.pool import Report, Workers, map_in_order
 from sim.studies.power_flow import (
     REACTIVE_LIMITS,
     assumptions,
+    base_flow,
     check_choice,
-    enforces,
     mismatches,
     network_warnings,
     solvable_network,
@@ -41,11 +40,13 @@ Row = dict[str, Any]
 class Screening:
     """Judges contingencies against one base case. Each worker solves that case for itself."""
 
-    def __init__(self, system: System, enforce: bool, emergency: bool) -> None:
-        self.system, self._enforce, self._emergency = system, enforce, emergency
+    def __init__(self, system: System, reactive_limits: str | None, emergency: bool) -> None:
+        self.system, self._emergency = system, emergency
         scenario = system.scenario
         self.network = solvable_network(system)
-        self.limits, self.flow = Limits(scenario, self.network), ac_flow(self.network, enforce=enforce)
+        self.limits = Limits(scenario, self.network)
+        self.flow, enforce, self.warnings = base_flow(system, self.network, reactive_limits)
+        self.reactive_limits = REACTIVE_LIMITS[enforce]
         if not self.flow.converged:
             worst = some_of([row["node"] for row in mismatches(system, self.flow)], 3)
             raise InputError(
@@ -63,7 +64,7 @@ class Screening:
         self.base = self._judged([Outcome(self.network, self._read)])[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Screening, (self.system, self._enforce, self._emergency)
+        return Screening, (self.system, self.reactive_limits, self._emergency)
 
     def __call__(self, contingencies: Sequence[Contingency]) -> list[Row]:
         together = self._outages.solve([self._loss(row) for row in contingencies if not row.shunts])
@@ -148,15 +149,15 @@ def contingencies(
     if isinstance(outages, str):
         check_choice("outages", outages, OUTAGES)
     check_choice("limits", limits, LIMITS)
-    enforce, emergency = enforces(system, reactive_limits), limits == "emergency"
-    screening = Screening(with_remedies(system, remedies) if remedies else system, enforce, emergency)
+    emergency = limits == "emergency"
+    screening = Screening(with_remedies(system, remedies) if remedies else system, reactive_limits, emergency)
     listed = list_contingencies(screening.system.scenario, screening.network, outages)
-    warnings, base = network_warnings(screening.system, screening.network), dict(screening.base)
+    warnings, base = screening.warnings + network_warnings(screening.system, screening.network), dict(screening.base)
     rows = _screened(screening, listed, workers, report, (0, 0.5 if remedies else 1))
     if remedies:
         before: dict[str, Row] = {}
         try:
-            plain = Screening(system, enforce, emergency)
+            plain = Screening(system, screening.reactive_limits, emergency)
         except InputError:
             warnings.append(
                 "Without the remedies the base case has no solution, so there is nothing to set beside them."
@@ -177,7 +178,7 @@ def contingencies(
     return {
         "name": system.scenario.name,
         "limits": limits,
-        "reactive_limits": REACTIVE_LIMITS[enforce],
+        "reactive_limits": screening.reactive_limits,
         "remedies": list(remedies),
         "base": base,
         "contingencies": rows,

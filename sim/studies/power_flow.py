@@ -26,10 +26,26 @@ def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
         )
 
 
-def enforces(system: System, reactive_limits: str | None) -> bool:
-    reactive_limits = reactive_limits or system.scenario.power_flow.reactive_limits
-    check_choice("reactive-limits", reactive_limits, REACTIVE_LIMITS)
-    return reactive_limits == "enforced"
+def base_flow(
+    system: System, network: ElectricalNetwork, reactive_limits: str | None
+) -> tuple[AcFlow, bool, list[str]]:
+    """The flow, whether it enforces the reactive limits, and a warning if no solution keeps within them.
+
+    Where only the scenario asks for those limits, the solution that passes them is then given, since its violations
+    show which units fall short.
+    """
+    asked = reactive_limits or system.scenario.power_flow.reactive_limits
+    check_choice("reactive-limits", asked, REACTIVE_LIMITS)
+    flow = ac_flow(network, enforce=asked == "enforced")
+    if flow.converged or asked == "monitored" or not (unlimited := ac_flow(network)).converged:
+        return flow, asked == "enforced", []
+    if reactive_limits:
+        return flow, True, ["No solution keeps within the reactive limits. There is one if they are only monitored."]
+    warning = (
+        "No solution keeps within the reactive limits, which the scenario asks to enforce."
+        " They are only monitored here, and the violations show which units fall short."
+    )
+    return unlimited, False, [warning]
 
 
 def solvable_network(system: System) -> ElectricalNetwork:
@@ -45,13 +61,14 @@ def power_flow(
     check_choice("method", method, METHODS)
     if method != "ac" and (reactive_limits or iterations):
         raise InputError("Reactive limits and iterations belong to the AC power flow, not to the DC one.")
-    enforce, network = enforces(system, reactive_limits), solvable_network(system)
+    network = solvable_network(system)
     limits = Limits(system.scenario, network)
     result: dict[str, Any] = {"name": system.scenario.name, "method": method, "converged": False, "losses_mw": None}
     result |= {"nodes": {}, "branches": {}, "sources": {}, "generators": {}, "violations": [], "mismatches": []}
     warnings = network_warnings(system, network)
     if method == "ac":
-        flow = ac_flow(network, enforce=enforce)
+        flow, enforce, first = base_flow(system, network, reactive_limits)
+        warnings[:0] = first
         result |= {"reactive_limits": REACTIVE_LIMITS[enforce], "iteration_count": flow.steps}
         if iterations:
             result["iterations"] = _iterations(system, flow)

@@ -133,6 +133,15 @@ def test_reactive_limits_are_monitored_or_enforced_and_shared_by_range():
     assert enforced["nodes"]["B"]["v_pu"] == pytest.approx(receiving_voltage(0, 0.2, 0.5))
 
 
+def test_limits_that_no_solution_keeps_are_monitored_with_a_warning_unless_the_option_insists():
+    unit = {"id": "G", "node": "B", "kind": "compensator", "v_pu": 1, "q_min_mvar": 0, "q_max_mvar": 5}
+    document = two_buses(150, generators=[unit], power_flow={"reactive_limits": "enforced"})
+    result, insisting = solve(document), solve(document, "ac", "enforced")
+    assert (result["reactive_limits"], insisting["converged"]) == ("monitored", False)
+    assert result["violations"][0]["value"] == pytest.approx(100 * (1 - math.sqrt(1 - 0.75**2)) / 0.5)
+    assert all(own["warnings"][0].startswith("No solution keeps within") for own in (result, insisting))
+
+
 def test_a_unit_leaves_its_limit_when_its_neighbour_gives_up():
     """B wants 1.05 and C 0.95, so at first each passes a limit. Once B stops pushing, C can hold its voltage."""
     units = [
