@@ -112,10 +112,11 @@ def print_contingencies(result: Result) -> None:
                 f"{len(row['dead_nodes']):,}",
                 fixed(row["load_lost_mw"], 2),
                 fixed(row["generation_lost_mw"], 2),
+                ", ".join(row["new_references"]),
             )
             for row in split
         )
-        columns = ("Outage", "Dead nodes", "Load lost (MW)", "Generation lost (MW)")
+        columns = ("Outage", "Dead nodes", "Load lost (MW)", "Generation lost (MW)", "New reference")
         print_table("Islanding", columns, cells, most=_MOST_RANKED)
     if failed := [
         (row["id"], ", ".join(own["node"] for own in row["mismatches"])) for row in rows if not row["converged"]

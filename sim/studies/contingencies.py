@@ -127,11 +127,13 @@ class Screening:
     def _cut_off(self, outcome: Outcome) -> Row:
         base, left, scenario = self.network, outcome.network, self.system.scenario
         dead, units = base.live & ~left.live, scenario.sources + scenario.generators
+        # A reference that is left with no load has lost its output as surely as a unit that is out.
+        serving = [own.running & np.isin(own.island[own.units.node], own.island[own.load_node]) for own in (base, left)]
         return {
             "islanded": bool(left.island.max() > base.island.max()),
             "dead_nodes": [scenario.nodes[node].id for node in np.flatnonzero(dead).tolist()],
             "load_lost_mw": float(left.loads.real[dead[left.load_node]].sum() * BASE_MVA),
-            "generation_lost_mw": float(self._output[base.running & ~left.running].sum() * BASE_MVA),
+            "generation_lost_mw": float(self._output[serving[0] & ~serving[1]].sum() * BASE_MVA),
             "new_references": [units[n].id for n in np.flatnonzero(left.units.reference > base.units.reference)],
         }
 

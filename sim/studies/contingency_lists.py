@@ -35,9 +35,12 @@ def list_contingencies(
         item: f"generator {item[1]}" if item[0] != "branches" and item[1] in branches else item[1] for item in items
     }
 
+    titles = {items_of(row): row.name for row in scenario.contingencies}
+
     def made_of(lost: Sequence[Item]) -> Contingency:
         fields = {table: tuple(name for own, name in lost if own == table) for table in ("branches", "generators")}
-        return Contingency.model_construct(id=" + ".join(names[item] for item in lost), **fields)  # type: ignore[arg-type]
+        label, name = " + ".join(names[item] for item in lost), titles.get(frozenset(lost))
+        return Contingency.model_validate({"id": label, "name": name, **fields})
 
     listed = {row.id: row for row in scenario.contingencies}
     if outages == "listed":
