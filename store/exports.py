@@ -5,14 +5,26 @@ from dataclasses import dataclass, field
 
 from sim.model.problems import InputError, suggestion
 from sim.model.system import System
-from sim.results.history import History
+from sim.results.history import History, Shortfall
 from sim.results.indices import in_order
 from sim.results.moments import unpack_arrays
 from store.database import Database
 from store.histories import all_histories, read_history, stored_years
 from store.runs import Run, read_blocks, read_run, read_summary, read_system
 
-TABLES = ("years", "loads", "events", "interruptions", "momentary")
+TABLES = ("years", "loads", "events", "interruptions", "momentary", "shortfalls", "sags")
+_SAG_COLUMNS = (
+    "year",
+    "hours",
+    "node",
+    "voltage_pu",
+    "seconds",
+    "cause",
+    "position",
+    "fault_type",
+    "fault_ohms",
+    "nodes_sagged",
+)
 _ENDS = ("mean", "low", "high", "analytical", "verdict")
 
 
@@ -32,7 +44,7 @@ def export_table(
     if not run.years:
         raise InputError(f"Run {number} has no years yet.")
     if year is not None and (all_years or table in ("years", "loads")):
-        raise InputError("A single year can be chosen only for events and interruptions, and not with all years.")
+        raise InputError("A single year can be chosen only for the tables of a history, and not with all years.")
     if table == "years":
         return _years(database, run, system)
     if table == "loads":
@@ -41,6 +53,11 @@ def export_table(
     if table == "events":
         events = ((history.year, *event) for history in found for event in history.events if event.hours >= 0)
         return Export(("year", "hours", "kind", "subject", "table", "cause", "customers"), events, warnings)
+    if table == "shortfalls":
+        shed = ((history.year, *row) for history in found for row in history.shortfalls)
+        return Export(("year", *Shortfall._fields), shed, warnings)
+    if table == "sags":
+        return Export(_SAG_COLUMNS, (row for history in found for row in _sags(history)), warnings)
     rows = (
         (history.year, *row[:4])
         for history in found
@@ -63,6 +80,12 @@ def _histories(
         " average to the run's indices. --all-years replays the rest."
     )
     return [note] * (len(years) < run.years), (read_history(database, run, system, year) for year in years)
+
+
+def _sags(history: History) -> Iterator[Sequence[object]]:
+    for sag in history.sags:
+        fault = (sag.seconds, sag.cause, sag.position, sag.fault_type, sag.ohms, sag.nodes)
+        yield from ((history.year, sag.hours, node, voltage, *fault) for node, voltage in sag.voltages.items())
 
 
 def _years(database: Database, run: Run, system: System) -> Export:

@@ -49,9 +49,13 @@ def _replay(database: Database, run: Run, player: Player, block: int, years: ran
         packed = connection.scalar(
             sa.select(blocks.c.yearly).where(blocks.c.run == run.number, blocks.c.number == block)
         )
-    stored = unpack_arrays(packed, ("saidi",))["saidi"] if packed else None
-    replayed = player.tally.count(played.ledger).yearly["saidi"]
-    if stored is None or not all(math.isclose(stored[year], replayed[year], abs_tol=1e-5) for year in years):
+    stored = unpack_arrays(packed, ("saidi", "eens_mwh")) if packed else {}
+    replayed = player.tally.count(played.ledger).yearly
+    if not stored or not all(
+        math.isclose(stored[key][year], replayed[key][year], rel_tol=1e-6, abs_tol=1e-5)
+        for key in stored
+        for year in years
+    ):
         raise InputError(
             f"Run {run.number} was made by gridclock {run.version}. This version can show only its stored years."
         )

@@ -128,7 +128,7 @@ def results(library: Library, run: int) -> Json:
 
 
 def get_table(library: Library, run: int, table: str, query: shapes.TableQuery) -> flask.Response:
-    """Fetch a run's years, loads, events, interruptions or momentary interruptions."""
+    """Fetch a run's years, loads, events or another table, as `gridclock export` gives it."""
     found = export_table(library.database, run, table, query.year)
     if query.format == "json":
         return flask.Response(_as_json({"run": run, "table": table}, found), mimetype="application/json")

@@ -15,6 +15,7 @@ from store.runs import Run, cancel_run, delete_run, list_runs, queue_again, queu
 from store.saved import numbers_of
 
 _INDICES = ("saifi", "saidi")
+_WHERE_LOAD_IS_SHED = ("lolf", "lole_hours")
 
 
 def render(view: View) -> w.Part:
@@ -81,14 +82,16 @@ def _table(runs: list[Run]) -> w.Part:
         [html.Thead(html.Tr([html.Th(text) for text in headings])), html.Tbody([_row(run) for run in reversed(runs)])],
         className="runs",
     )
+    more = [key for key in _WHERE_LOAD_IS_SHED if any(key in run.estimates for run in runs)]
     rows = [
         [
             *(run.number, _name(run), _started(run), _(STATUSES[run.status]), run.years, str(run.plan.seed)),
-            *(run.estimates[key]["mean"] if key in run.estimates else None for key in _INDICES),
+            *(run.estimates[key]["mean"] if key in run.estimates else None for key in (*_INDICES, *more)),
         ]
         for run in reversed(runs)
     ]
-    return [html.Div(table, className="scrolls"), w.downloads("runs", headings[:-1], rows)]
+    downloads = w.downloads("runs", [*headings[:-1], *(w.index_heading(key, "") for key in more)], rows)
+    return [html.Div(table, className="scrolls"), downloads]
 
 
 def _started(run: Run) -> str:
@@ -108,13 +111,14 @@ def _row(run: Run) -> w.Part:
 
     indices = [
         [
+            None if key in _INDICES else w.note(w.index_heading(key, "")),
             with_interval(own, key)[0],
             " ",
             html.Span(w.verdict_text(own["verdict"]), className=f"verdict {own['verdict']}"),
         ]
         if (own := run.estimates.get(key))
         else ""
-        for key in _INDICES
+        for key in (_WHERE_LOAD_IS_SHED if "lolf" in run.estimates else _INDICES)
     ]
     actions = [action("cancel", _("Cancel"))] if run.active else [action("delete", _("Delete"))]
     if run.status == "finished":

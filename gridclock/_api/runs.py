@@ -103,7 +103,7 @@ def export(
     all_years: bool = False,
     db: Location | None = None,
 ) -> dict[str, Any]:
-    """A run's `years`, `loads`, `events`, `interruptions` or `momentary` interruptions.
+    """A run's `years`, `loads`, `events`, `interruptions`, `momentary` interruptions, `shortfalls` or `sags`.
 
     It returns the columns and the rows or, with `output`, writes them as CSV and returns their count. Histories cover
     the stored years, unless one `year` or `all_years` is asked for; those are replayed.

@@ -101,7 +101,9 @@ def simulate(
 @app.command()
 def export(
     run: Run,
-    table: Annotated[str, Argument(metavar="TABLE", help="years, loads, events, interruptions or momentary.")],
+    table: Annotated[
+        str, Argument(metavar="TABLE", help="years, loads, events, interruptions, momentary, shortfalls or sags.")
+    ],
     output: Annotated[Path | None, Option(metavar="FILE", help="Default: standard output.")] = None,
     year: Annotated[int | None, Option(help="Only this year's history, replayed if it was not stored.")] = None,
     all_years: Annotated[bool, Option("--all-years", help="Every year's history, not only the stored ones.")] = False,

@@ -78,6 +78,14 @@ def test_a_replay_that_does_not_match_is_refused():
         gridclock.export(1, "events", year=result["worst_years"][0])
 
 
+@only_on("postgresql")
+def test_the_stored_shortfalls_add_up_to_the_energy_not_supplied():
+    result = gridclock.simulate("ieee-rts-79-generation", years=8, workers=1)
+    shed = sum(row["energy_mwh"] for row in table(1, "shortfalls")) / 8
+    assert shed == pytest.approx(result["system"]["eens_mwh"]["mean"], rel=1e-4)
+    assert shed > 0
+
+
 def test_deleting_a_run_removes_its_history_and_retires_its_number():
     gridclock.simulate("rbts-bus2", years=10)
     assert gridclock.runs("delete", 1) == {"runs": []}
