@@ -65,7 +65,8 @@ class Library:
         bundled = {entry["id"]: entry["name"] for entry in list_bundled()}
         for number, file in enumerate((file for file in files if file not in bundled), 1):
             key = f"file-{number}-{Path(file).stem}"
-            self._names[key], self._origins[key] = open_case(file).scenario.name, origin_of(file)
+            self._origins[key] = origin_of(file)
+            self._names[key] = self.study(key).system.scenario.name
         self.default = next(iter(self._names), next((str(file) for file in files), FIRST_SCREEN))
         self._names |= bundled
         self._origins |= {key: key for key in bundled}

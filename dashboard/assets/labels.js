@@ -17,7 +17,7 @@
     const inside = (x, y) => x >= 0 && y >= 0 && x <= xaxis._length && y <= yaxis._length;
     const taken = new Set(), size = 2 * meta.clearance;
     for (const own of plot._fullData)
-      if (own.mode === "markers" && own.marker.opacity !== 0)
+      if (own.mode === "markers")
         for (let n = 0; n < own.x.length; n++) {
           const x = xaxis.l2p(own.x[n]), y = yaxis.l2p(own.y[n]);
           if (inside(x, y)) cellsOf(x, y, size - 2, size - 2).forEach((cell) => taken.add(cell));
@@ -25,9 +25,11 @@
     for (const own of plot._fullData)
       if (own.mode === "lines")
         for (let n = 1; n < own.x.length; n++) {
-          if (own.x[n] === null || own.x[n - 1] === null) continue;
+          if (!Number.isFinite(own.x[n]) || !Number.isFinite(own.x[n - 1])) continue;
           const x = xaxis.l2p(own.x[n - 1]), y = yaxis.l2p(own.y[n - 1]);
           const across = xaxis.l2p(own.x[n]) - x, down = yaxis.l2p(own.y[n]) - y;
+          if (Math.max(x, x + across) < 0 || Math.min(x, x + across) > xaxis._length) continue;
+          if (Math.max(y, y + down) < 0 || Math.min(y, y + down) > yaxis._length) continue;
           const steps = Math.min(Math.ceil(Math.hypot(across, down) / CELL), 2000) || 1;
           for (let step = 0; step <= steps; step++) {
             const atX = x + (across * step) / steps, atY = y + (down * step) / steps;
@@ -35,7 +37,7 @@
           }
         }
     const shown = { x: [], y: [], text: [] };
-    for (const [atX, atY, text, letters] of meta.labels) {
+    for (const [atX, atY, text, letters] of JSON.parse(meta.labels)) {
       const x = xaxis.l2p(atX), y = yaxis.l2p(atY), width = letters * LETTER;
       if (!inside(x, y) || shown.x.length >= MOST) continue;
       for (const [across, down] of SIDES) {

@@ -3,6 +3,7 @@
 import json
 import re
 import threading
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import lru_cache
@@ -66,6 +67,7 @@ class Drafts:
         self._stored = lru_cache(maxsize=16)(lambda key: Draft(**read_draft(library.database, key)))
         self._reviews = lru_cache(maxsize=8)(lambda key: _review(self._stored(key)))
         self._reviewing = threading.Lock()
+        self._edits: deque[str | None] = deque(maxlen=1000)
 
     def open(self, case: str, key: str | None) -> Draft:
         if key:
@@ -75,6 +77,7 @@ class Drafts:
         return Draft(dict(self.library.study(case).system.document), case)
 
     def add(self, draft: Draft) -> str:
+        self._edits.append(draft.parent)
         return add_draft(self.library.database, draft.case, vars(draft))
 
     def review(self, case: str, key: str | None) -> Review:
@@ -82,6 +85,15 @@ class Drafts:
             with self._reviewing:  # The indices and the diagram ask at the same moment.
                 return self._reviews(key)
         return Review(self.library.study(case), []) if case else _review(self.open(case, key))
+
+    def review_unless_edited(self, case: str, key: str | None) -> Review | None:
+        """None where the draft was edited while it waited, so that quick edits of a large network build no backlog."""
+        if key:
+            before = self._edits.count(key)
+            with self._reviewing:
+                if self._edits.count(key) > before:
+                    return None
+        return self.review(case, key)
 
     def original(self, case: str) -> Study | None:
         try:
@@ -114,7 +126,9 @@ def _review(draft: Draft) -> Review:
     places = _Places(draft.document)
     marks = [replace(places.mark(Problem(**own)), unread=number) for number, own in enumerate(draft.unread)]
     marks += map(places.mark, findings.errors)
-    return Review(Study(system) if system and not marks else None, marks)
+    if system is None or marks:
+        return Review(None, marks)
+    return Review(Study(system), [])
 
 
 class _Places:

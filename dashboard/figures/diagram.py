@@ -1,9 +1,11 @@
 """The one-line diagram: coloured by an index, with a cut set lit up, or at one moment of a year."""
 
+import json
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.figures.style import FAULT, INK, MARKOV, MUTED, PLANNED, SIMULATED, SWITCHED, axis_title, figure, literal
@@ -25,6 +27,8 @@ _SYMBOLS = {
     "switch": ("bowtie", N_("Switch")),
 }
 _MOST_WITH_SEVERAL_TARGETS = 1000
+# A browser is slow with more marks of one kind than this. The others appear as one zooms in, and all can be pointed at.
+_MOST_MARKS_IN_SIGHT = 600
 _WIRE = "#566173"
 _DEAD = "#C5CBD3"
 
@@ -56,12 +60,22 @@ class Diagram:
             colorbar=colour_bar,
             line={"color": INK, "width": 0.6},
         )
+        worst = []
+        if marks.marker.maxdisplayed:
+            # Thinning must not hide the loads that matter most.
+            chosen = np.argsort(values, kind="stable")[-_MOST_MARKS_IN_SIGHT // 2 :]
+            colours = {"color": values[chosen], "showscale": False, "maxdisplayed": 0}
+            marker = marks.marker.to_plotly_json() | colours
+            worst = [
+                self._marks("", [self._at.nodes[loads[n].node] for n in chosen], marks.hovertext[chosen], **marker)
+            ]
         closed = {("devices", d.id) for d in self._scenario.devices if switches and d.closed_switch}
         return self._figure(
             [
                 *self._wires(),
                 *self._equipment(legend=not switches),
                 marks,
+                *worst,
                 *self._rings(_("Closed switch"), closed, FAULT),
             ]
         )
@@ -83,16 +97,16 @@ class Diagram:
         targets = [(name, name, along(path, share)) for name, path in at.branches.items() for share in shares]
         targets += [(own.branch, f"{own.branch}: {own.id}", at.devices[own.id]) for own in devices]
         clickable = self._marks("", [own[2] for own in targets], [literal(own[1]) for own in targets], opacity=0)
-        clickable.customdata = [own[0] for own in targets]
+        clickable.customdata = np.array([own[0] for own in targets], dtype=object)
         added = {("devices", d.id) for d in devices if known_devices is not None and d.id not in known_devices}
         loads = self._marks(
             _("Load"), [at.nodes[load.node] for load in self._scenario.loads], [], color=_DEAD, size=self._size
         )
         drawn = [*self._wires(), loads, *self._equipment()[1:], *self._rings(_("Added"), added, MARKOV)]
         for trace in drawn:
-            trace.update(hoverinfo="skip", hovertext=None)
-        figure = self._figure([*drawn, clickable], sorted(added), loads=False)
-        return figure.update_layout(shapes=self.highlight(chosen), hoverdistance=40, uirevision="edited")
+            trace.hoverinfo, trace.hovertext = "skip", None
+        more = {"shapes": self.highlight(chosen), "hoverdistance": 40, "uirevision": "edited"}
+        return self._figure([*drawn, clickable], sorted(added), loads=False, **more)
 
     def highlight(self, branch: str | None) -> list[dict[str, Any]]:
         line = {"color": SWITCHED, "width": 9}
@@ -221,23 +235,26 @@ class Diagram:
         return {"branches": self._at.middles, "devices": self._at.devices, "nodes": self._at.nodes}[table][name]
 
     def _marks(self, name: str, points: list[Point], texts: list[str], **marker: Any) -> Any:
+        xs, ys = np.array(points, dtype=float).reshape(-1, 2).T
+        thinned = {"maxdisplayed": _MOST_MARKS_IN_SIGHT} if len(points) > 2 * _MOST_MARKS_IN_SIGHT else {}
         return go.Scatter(
-            x=[x for x, _y in points],
-            y=[y for _x, y in points],
-            mode="markers",
+            x=xs,
+            y=ys,
+            mode="none" if marker.get("opacity") == 0 else "markers",
             name=name,
             showlegend=bool(name and points),
-            marker={"size": self._size} | marker,
-            hovertext=texts,
+            marker={"size": self._size} | thinned | marker,
+            hovertext=np.array(texts, dtype=object),
             hoverinfo="text",
         )
 
-    def _figure(self, traces: list[Any], first: Sequence[Key] = (), *, loads: bool = True) -> go.Figure:
+    def _figure(self, traces: list[Any], first: Sequence[Key] = (), *, loads: bool = True, **layout: Any) -> go.Figure:
         """The browser draws as many of the labels, in this order, as fit without overlapping at its zoom."""
         scenario, at = self._scenario, self._at
         keys = [key for key in first if key[0] != "common_modes"] + [
             ("sources", source.id) for source in scenario.sources
         ]
+        leading = set(keys)
         keys += [("nodes", name) for name in at.bars] + [
             ("devices", d.id) for d in scenario.devices if d.kind != "fuse"
         ]
@@ -255,7 +272,7 @@ class Diagram:
             *(
                 (d.id, at.devices[d.id])
                 for d in scenario.devices
-                if ("devices", d.id) not in keys[: len(first)] and d.kind == "fuse"
+                if ("devices", d.id) not in leading and d.kind == "fuse"
             ),
         ]
         text = go.Scatter(
@@ -267,15 +284,17 @@ class Diagram:
             hoverinfo="skip",
             textfont={"size": 10, "color": _WIRE},
         )
+        placed = [[round(x, 5), round(y, 5), literal(name), len(name)] for name, (x, y) in labels]
         hidden = {"visible": False}
         return figure(
             [*traces, text],
             xaxis=hidden,
             yaxis=hidden | ({"scaleanchor": "x"} if at.to_scale else {}),
             dragmode="pan",
-            uirevision=scenario.name,
             legend={"itemclick": False, "itemdoubleclick": False},
-            meta={"labels": [[x, y, literal(name), len(name)] for name, (x, y) in labels], "clearance": self._size / 2},
+            # As one text, which Plotly passes on without copying it value by value.
+            meta={"labels": json.dumps(placed), "clearance": self._size / 2},
+            **{"uirevision": scenario.name} | layout,
         )
 
 
@@ -284,6 +303,5 @@ def _about(load: Load) -> str:
 
 
 def _lines(paths: Sequence[Sequence[Point]], name: str, **line: Any) -> Any:
-    points = [point for path in paths for point in (*path, (None, None))]
-    xs, ys = [x for x, _y in points], [y for _x, y in points]
+    xs, ys = np.array([point for path in paths for point in (*path, (np.nan, np.nan))], dtype=float).reshape(-1, 2).T
     return go.Scatter(x=xs, y=ys, mode="lines", line=line, name=name, showlegend=bool(name and paths), hoverinfo="skip")

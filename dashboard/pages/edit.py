@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash.exceptions import PreventUpdate
 
 from dashboard import widgets as w
 from dashboard.editing.columns import ALL_TABLES, text_of
@@ -169,7 +170,9 @@ def register(app: Dash, library: Library) -> None:
         running=[(Output("edit-indices", "className"), "live stale", "live")],
     )
     def review(shown: list[Any]) -> tuple[Any, ...]:
-        found, original = drafts.review(*shown), drafts.original(shown[0])
+        if (found := drafts.review_unless_edited(*shown)) is None:
+            raise PreventUpdate
+        original = drafts.original(shown[0])
         first = next((mark for mark in found.marks if mark.table), None)
         cell = {"table": first.table, "focus": [first.row, first.column]} if first else {}
         return (

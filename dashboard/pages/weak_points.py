@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
 
 from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
@@ -22,6 +22,7 @@ from sim.studies.weak_points import WeakPoint, load_number, weak_points
 
 _CUT = w.param("cut", "weak-points")
 _MOST_LISTED = 1000
+_MOST_COMPONENTS_UNASKED = 2000
 _MOST_INPUTS_DRAWN = 25
 _RESTORATIONS = {
     "repair": N_("repair"),
@@ -84,7 +85,8 @@ def render(view: View) -> w.Part:
         ),
         w.card(
             _("Fault tree"),
-            dcc.Loading(html.Div(id="fault-tree"), type="dot"),
+            html.Div(w.waiting(_("Solving the fault tree")), id="fault-tree"),
+            dcc.Store("tree-wanted", data=len(study.system.components) <= _MOST_COMPONENTS_UNASKED),
             controls=[html.Button(_("Download as Open-PSA"), id="save-tree"), dcc.Download("tree-file")],
         ),
         _protection(study) if study.system.has_substation_indices else None,
@@ -199,9 +201,18 @@ def register(app: Dash, library: Library) -> None:
     def light(cut: int, subject: Subject) -> Any:
         return _lit(_study(library, subject), subject["load"], cut)
 
-    @app.callback(Output("fault-tree", "children"), Input("weak-subject", "data"))
-    def draw(subject: Subject) -> w.Part:
-        return _tree(_study(library, subject), subject["load"])
+    @app.callback(Output("fault-tree", "children"), Input("tree-wanted", "data"), about)
+    def draw(wanted: bool, subject: Subject) -> w.Part:
+        if wanted:
+            return _tree(_study(library, subject), subject["load"])
+        solve = html.Button(_("Solve the fault tree"), id="solve-tree", className="primary")
+        return html.Div([solve, w.note(_("For a network of this size, that takes a while."))], className="offer")
+
+    @app.callback(Input("solve-tree", "n_clicks"), prevent_initial_call=True)
+    def solve(clicks: int | None) -> None:
+        if clicks:
+            set_props("fault-tree", {"children": w.waiting(_("Solving the fault tree"))})
+            set_props("tree-wanted", {"data": True})
 
     @app.callback(Output("tree-file", "data"), Input("save-tree", "n_clicks"), about, prevent_initial_call=True)
     def save(_clicks: int, subject: Subject) -> Any:

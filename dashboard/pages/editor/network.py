@@ -3,6 +3,7 @@
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, Patch, State, dcc, html, no_update
+from dash.exceptions import PreventUpdate
 
 from dashboard import widgets as w
 from dashboard.editing.devices import ends_of
@@ -101,7 +102,9 @@ def register(app: Dash, drafts: Drafts) -> None:
         State("edit-drawn", "data"),
     )
     def draw(shown: list[Any], branch: str, tying: str | None, drawn: list[Any] | None) -> tuple[Any, ...]:
-        if (study := drafts.review(*shown).study) is None:
+        if (review := drafts.review_unless_edited(*shown)) is None:
+            raise PreventUpdate
+        if (study := review.study) is None:
             return no_update, no_update, no_update, _undrawn(bool(drawn)), "stale" if drawn else "absent"
         diagram, panel = Diagram(study.system.scenario, study.schematic), _devices(study, branch, tying)
         if shown == drawn:
