@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from sim.formats.plain_rows import copied, filled, label, rows_of
-from sim.model.parsing import _cells, _raw_rows, _record
+from sim.model.parsing import parse_rows
 from sim.model.problems import Findings, some_of
 from sim.model.rule_fields import SELECTORS, FailureRule
 
@@ -25,6 +25,7 @@ class _Component(NamedTuple):
     kind: str
     kv: float | None
     area: str
+    on: bool
 
 
 def apply_rules(own: Mapping[str, Any], merged: dict[str, Any], findings: Findings) -> None:
@@ -46,7 +47,7 @@ def apply_rules(own: Mapping[str, Any], merged: dict[str, Any], findings: Findin
         if group not in best:
             best[group] = _narrowest(rules, part)
         if not (found := best[group]):
-            if part.cells.get("in_service") is not False and not any(map(part.cells.get, _RATES)):
+            if part.on and not any(map(part.cells.get, _RATES)):
                 gaps["", part.kind].append(name)
             continue
         used.update(rule.id for rule in found)
@@ -82,10 +83,8 @@ def _report(
 
 def _rules(own: Mapping[str, Any], types: Mapping[str, dict[str, Any]], findings: Findings) -> Iterator[FailureRule]:
     """What would be wrong with every component of a rule is told once, at the rule."""
-    for name, raw in _raw_rows(own, RULES, findings):
-        rule = _record(FailureRule, _cells(FailureRule, raw, findings, RULES, name), findings, RULES, name)
-        if rule is None:
-            continue
+    for rule in parse_rows(FailureRule, own, RULES, findings):
+        name = rule.id
         cells = types.get(rule.type or "", {}) | rule.model_dump(exclude_unset=True, exclude=set(SELECTORS))
         if rule.type and rule.type not in types:
             findings.error(
@@ -146,7 +145,8 @@ def _components(merged: Mapping[str, Any], types: Mapping[str, dict[str, Any]]) 
                 cells = typed(row)
                 places = [nodes.get(label(cells, end), {}) for end in ends]
                 kv = max(_number(place.get("kv")) for place in places) or None
-                yield _Component(table, at, cells, _kind(table, cells), kv, label(places[0], "area"))
+                on = all(label(own, "in_service").lower() != "false" for own in (cells, *places))
+                yield _Component(table, at, cells, _kind(table, cells), kv, label(places[0], "area"), on)
 
 
 def _kind(table: str, cells: Mapping[str, Any]) -> str:

@@ -28,6 +28,8 @@ def links(deck: Deck) -> dict[int, list[Record]]:
 def add_links(case: Case) -> None:
     fixed, unknown, pairs = [], [], set()
     for number, records in links(case.deck).items():
+        if not number and not any(record.section == "DCNV" for record in records):
+            continue
         try:
             ends = _ends(case, records)
         except (ArithmeticError, ValueError):

@@ -19,7 +19,8 @@ _NO_MOST_MVAR = 99999
 
 
 def _is_static(unit: Unit) -> bool:
-    return getattr(unit, "kind", "") == "compensator" and unit.v_pu is not None and bool(_STATIC.fullmatch(unit.id))
+    reactive_only = isinstance(unit, Generator) and unit.kind == "compensator" and not unit.output_kw
+    return reactive_only and unit.v_pu is not None and bool(_STATIC.fullmatch(unit.id))
 
 
 def _table(unit: Unit) -> str:

@@ -46,6 +46,9 @@ class _Groups:
         if "0" not in self._meaning:
             self._name[self._undefined] = None
 
+    def allows_none(self, bus: Record) -> bool:
+        return "0" not in self._meaning or (bus[self._cell] or "0") not in self._meaning
+
     def assign(self, bus: Record, wanted: Any, cells: dict[str, float | None], node: str) -> None:
         if self._meaning.get(bus[self._cell] or "0", self._undefined) == wanted:
             return
@@ -81,7 +84,7 @@ def write_buses(draft: Draft, set_points: dict[str, float]) -> None:
         if bus["bus"] not in present:
             deck.remove(bus)
     bases = _Groups(draft, "DGBT", "base_group", nominal_kv)
-    bands = _Groups(draft, "DGLT", "limit_group", lambda g: tuple((voltage_limits(g) if g else UNGROUPED).items()))
+    bands = _Groups(draft, "DGLT", "limit_group", lambda group: group and tuple(voltage_limits(group).items()))
     for node in nodes:
         number = draft.number[node.id]
         bus, limits = draft.record("DBAR", bus=number), _limits(node, draft.scenario.power_flow)
@@ -93,7 +96,8 @@ def write_buses(draft: Draft, set_points: dict[str, float]) -> None:
         draft.put(bus, "angle", node.angle_deg, ("nodes", node.id, "angle_deg"))
         bases.assign(bus, node.kv, {"kv": node.kv}, node.id)
         cells: dict[str, float | None] = dict(zip(LIMITS[:2], NO_LIMITS, strict=False)) | limits
-        bands.assign(bus, tuple(limits.items()), cells, node.id)
+        ungrouped = limits == UNGROUPED and node.v_min_pu is None and bands.allows_none(bus)
+        bands.assign(bus, None if ungrouped else tuple(limits.items()), cells, node.id)
     for area, number in areas.items():
         draft.rename("nodes.area", area, str(number))
 
