@@ -27,6 +27,7 @@ from dashboard.pages import (
     weak_points,
 )
 from dashboard.pages.view import View, view_of
+from dashboard.pages.view import register as register_views
 from sim.model.problems import InputError
 from sim.results.indices import N_
 
@@ -75,6 +76,7 @@ def create_app(library: Library) -> Dash:
     )
     app.layout = _frame
     w.register(app)
+    register_views(app, library)
     for _name, page in PAGES.values():
         page.register(app, library)
 

@@ -37,7 +37,8 @@
           }
         }
     const shown = { x: [], y: [], text: [] };
-    for (const [atX, atY, text, letters] of JSON.parse(meta.labels)) {
+    const labels = typeof meta.labels === "string" ? JSON.parse(meta.labels) : meta.labels;
+    for (const [atX, atY, text, letters] of labels) {
       const x = xaxis.l2p(atX), y = yaxis.l2p(atY), width = letters * LETTER;
       if (!inside(x, y) || shown.x.length >= MOST) continue;
       for (const [across, down] of SIDES) {

@@ -193,6 +193,9 @@ class Diagram:
         )
         sources = [("sources", source.id) for source in scenario.sources]
         groups.append((_("Source"), sources, {"symbol": "triangle-up", "color": INK, "size": self._size + 8}))
+        for table, name, symbol in (("generators", _("Generator"), "octagon"), ("batteries", _("Battery"), "diamond")):
+            keys = [(table, row.id) for row in getattr(scenario, table)]
+            groups.append((name, keys, {"symbol": f"{symbol}-open", "color": INK, "size": self._size + 14}))
         traces = [self._marks("", [at.middles[name] for name in plain], list(map(literal, plain)), opacity=0)]
         for name, keys, marker in groups:
             texts = [f"{name} {literal(key[1])}" for key in keys]
@@ -230,8 +233,8 @@ class Diagram:
 
     def _place(self, key: Key) -> Point:
         table, name = key
-        if table == "sources":
-            return self._at.nodes[next(source.node for source in self._scenario.sources if source.id == name)]
+        if table in ("sources", "generators", "batteries"):
+            return self._at.nodes[next(row.node for row in getattr(self._scenario, table) if row.id == name)]
         return {"branches": self._at.middles, "devices": self._at.devices, "nodes": self._at.nodes}[table][name]
 
     def _marks(self, name: str, points: list[Point], texts: list[str], **marker: Any) -> Any:

@@ -13,7 +13,7 @@ from dashboard.language import _
 from dashboard.library import Library, Study
 from dashboard.pages.editor import actions, controls, files, network, sheet
 from dashboard.pages.editor.place import Place, button, typed_in
-from dashboard.pages.view import View
+from dashboard.pages.view import View, leading
 from sim.model.problems import InputError
 from sim.model.settings import SETTINGS
 from sim.results.indices import INDICES, without_data
@@ -22,7 +22,6 @@ from sim.results.sentences import meaning, unit
 from store.drafts import last_unsaved
 from store.saved import Saved, numbers_of
 
-_LIVE = ("saifi", "saidi", "eens_mwh", "interruption_cost")
 _SMALLEST_CHANGE = 1e-9
 
 
@@ -113,6 +112,9 @@ def _sentence(review: Review, original: Study | None) -> str:
     if review.study is None:
         count = len(review.marks)
         return _("One problem to fix.") if count == 1 else _("{count:,} problems to fix.").format(count=count)
+    if review.study.system.sheds_load:
+        energy = figure(review.study.analysis.system["eens_mwh"], digits=3)
+        return _("By the formulas, {energy} MWh a year are not supplied.").format(energy=energy)
     now = review.study.analysis.system["saidi"]
     if (change := _change(now, original.analysis.system["saidi"] if original else 0)) is None:
         return _("By the formulas, a customer is without supply for {hours} hours a year.").format(
@@ -128,9 +130,10 @@ def _sentence(review: Review, original: Study | None) -> str:
 
 def _indices(study: Study, original: Study | None) -> list[w.Part]:
     scenario, parts = study.system.scenario, []
-    for key in (key for key in _LIVE if key not in without_data(study.system)):
+    live = (*leading(study.system).tiles[:2], "eens_mwh", "interruption_cost")
+    for key in (key for key in live if key in study.analysis.system and key not in without_data(study.system)):
         now = study.analysis.system[key]
-        before = original.analysis.system[key] if original else now
+        before = original.analysis.system.get(key, now) if original else now
         moved = abs(now - before) > _SMALLEST_CHANGE * abs(before)
         was = _("was {value}").format(value=figure(before, key, 4)) if moved else ""
         amount = [html.Strong(figure(now, key, 4)), " ", unit(key, scenario.costs.currency, _)]

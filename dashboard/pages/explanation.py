@@ -17,12 +17,12 @@ from store.owners import ACTIVE
 _INDEX = w.param("explain", "validation")
 
 
-def render(view: View, keys: list[str]) -> w.Part:
+def render(view: View, keys: list[str], default: str) -> w.Part:
     return w.card(
         _("Why they differ"),
         dcc.Store("explanation-asked"),
         html.Div(id="explanation"),
-        controls=[w.index_choice(_INDEX, keys, view.query.get("explain"), "saidi")],
+        controls=[w.index_choice(_INDEX, keys, view.query.get("explain"), default)],
     )
 
 

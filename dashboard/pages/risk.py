@@ -8,7 +8,7 @@ from dashboard import widgets as w
 from dashboard.figures import risk as figures
 from dashboard.language import _
 from dashboard.library import Library
-from dashboard.pages.view import View, needs_a_run, run_context
+from dashboard.pages.view import View, leading, needs_a_run, run_context
 from sim.model.scenario import Scenario
 from sim.model.tables import Limit
 from sim.results import sentences
@@ -38,11 +38,8 @@ _YEARS_FOR_ONE_IN_TWENTY = 100
 def render(view: View) -> w.Part:
     if view.run is None or (summary := read_summary(view.library.database, view.run.number)) is None:
         return needs_a_run(view)
-    scenario, currency, percentiles = (
-        view.library.study_of_run(view.run.number).system.scenario,
-        summary["currency"],
-        summary["percentiles"],
-    )
+    system = view.library.study_of_run(view.run.number).system
+    scenario, currency, percentiles = system.scenario, summary["currency"], summary["percentiles"]
     tiles = []
     for key in (key for key in _TILES if key in summary["system"]):
         mean, low, high, _formula = with_interval(summary["system"][key], key)
@@ -82,14 +79,14 @@ def render(view: View) -> w.Part:
         w.heading(
             run_context(view.run),
             _sentence(summary),
-            w.index_choice(_INDEX, list(percentiles), view.query.get("index"), "saidi"),
+            w.index_choice(_INDEX, list(percentiles), view.query.get("index"), leading(system).index),
         ),
         w.columns(
             w.card(_("How the years spread"), w.graph("distribution")),
             w.card(_("The bad years"), w.graph("exceedance")),
         ),
         _ageing(summary),
-        _limits(scenario, summary),
+        _limits(scenario, summary, view.case),
         html.Div(tiles, className="tiles"),
         w.card(
             _("Percentiles of single years"),
@@ -107,6 +104,11 @@ def render(view: View) -> w.Part:
 def _sentence(summary: Summary) -> str:
     if summary["years"] < _YEARS_FOR_ONE_IN_TWENTY:
         return _("{years} years are too few to say how bad a year can be.").format(years=summary["years"])
+    if short := summary["percentiles"].get("lole_hours"):
+        words = _(
+            "In a typical year, supply falls short for {typical} hours. Nineteen years in twenty have at most {bad}."
+        )
+        return words.format(typical=figure(short["50"], digits=2), bad=figure(short["95"], digits=2))
     saidi = summary["percentiles"]["saidi"]
     words = _("A typical year has {typical} hours without supply. Nineteen years in twenty have at most {bad}.")
     return words.format(typical=figure(saidi["50"], digits=2), bad=figure(saidi["95"], digits=2))
@@ -129,14 +131,10 @@ def _rule(limit: Limit) -> str:
     return f"{rule} ({scope})" if scope else rule
 
 
-def _limits(scenario: Scenario, summary: Summary) -> w.Part:
+def _limits(scenario: Scenario, summary: Summary, case: str | None) -> w.Part:
     if not scenario.limits:
-        return w.card(
-            _("Limits"),
-            w.note(
-                _("This scenario has no limits. Add a table of them to see how often each is passed, and the cost.")
-            ),
-        )
+        advice = _("This scenario has no limits. Add a table of them to see how often each is passed, and the cost.")
+        return w.needs_data(case, advice, "limits")
     keys, limits = ("probability", "customers_share", "payment"), summary["limits"]
     rows = [
         [limit.id, _rule(limit), *(cell for key in keys for cell in w.estimate_cells(limits[limit.id][key], key)[:2])]

@@ -9,21 +9,13 @@ from dashboard.figures.diagram import Diagram
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages.editor.files import new_and_upload
-from dashboard.pages.view import View, simulate_button
+from dashboard.pages.view import View, leading, simulate_button
 from sim.model.problems import InputError
 from sim.results.indices import without_data
 from sim.results.numbers import figure
 from sim.results.sentences import meaning
 from store.running import start_new_run
 
-_LOAD_KEYS = (
-    "frequency",
-    "duration_hours",
-    "mean_duration_hours",
-    "momentary_frequency",
-    "eens_mwh",
-    "interruption_cost",
-)
 _COLOUR = w.param("colour", "scenarios")
 
 
@@ -32,10 +24,14 @@ def render(view: View) -> w.Part:
     study = library.study(case)
     system, analysis, scenario = study.system, study.analysis, study.system.scenario
     hidden, currency = without_data(system), scenario.costs.currency
-    keys = [key for key in _LOAD_KEYS if key not in hidden]
+    keys = [key for key in leading(system).by_load if key not in hidden and key in analysis.loads]
     sentence = _("By the formulas, a customer loses supply {saifi} times a year, for {saidi} hours in all.").format(
         saifi=figure(analysis.system["saifi"], digits=3), saidi=figure(analysis.system["saidi"], digits=3)
     )
+    if system.sheds_load and "lole_hours" in analysis.system:
+        words = _("By the formulas, supply falls short for {hours} hours a year, and {energy} MWh are not supplied.")
+        hours, energy = (figure(analysis.system[key], digits=3) for key in ("lole_hours", "eens_mwh"))
+        sentence = words.format(hours=hours, energy=energy)
     own, bundled = (
         [dcc.Link(name, w.href("", case=key), className="current" * (key == case)) for key, name in shelf.items()]
         for shelf in library.shelves()
@@ -49,8 +45,8 @@ def render(view: View) -> w.Part:
     ]
     tiles = [
         w.tile(key, figure(analysis.system[key], key, 3), currency, meaning(key, scenario, _))
-        for key in ("saifi", "saidi", "caidi", "asai", "eens_mwh", "interruption_cost")
-        if key not in hidden
+        for key in leading(system).tiles
+        if key not in hidden and key in analysis.system
     ]
     rows = [
         [
@@ -69,6 +65,7 @@ def render(view: View) -> w.Part:
     size = _("{name}: {branches} branches, {customers} customers").format(
         name=scenario.name, branches=f"{len(scenario.branches):,}", customers=f"{system.demand.customers.sum():,.0f}"
     )
+    colour = leading(system).load_index if leading(system).load_index in keys else keys[0]
     main = [
         dcc.Store("case", data=case),
         w.heading(size, sentence, last, simulate_button(case), _options()),
@@ -79,7 +76,7 @@ def render(view: View) -> w.Part:
             w.note(scenario.description),
             controls=[
                 dcc.Link(_("Change this network"), w.href("edit", case=case), className="button"),
-                w.index_choice(_COLOUR, keys, view.query.get("colour"), "duration_hours", _("Colour loads by")),
+                w.index_choice(_COLOUR, keys, view.query.get("colour"), colour, _("Colour loads by")),
             ],
         ),
         html.Div(tiles, className="tiles"),

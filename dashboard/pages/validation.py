@@ -9,7 +9,7 @@ from dashboard.figures import validation as figures
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import explanation
-from dashboard.pages.view import STATUSES, View, needs_a_run, run_context
+from dashboard.pages.view import STATUSES, View, leading, needs_a_run, only_cut_off, run_context
 from sim.results import sentences
 from sim.results.convergence import convergence
 from sim.results.estimates import Estimator
@@ -21,9 +21,6 @@ from sim.studies.simulate import joined_years
 from store.running import start_run
 from store.runs import Run, cancel_run, queue_again, read_blocks, read_run, read_summary
 
-_TILES = ("saifi", "saidi", "caidi", "asai", "eens_mwh", "interruption_cost")
-_CHARTED = ("saifi", "saidi", "caidi", "maifi", "eens_mwh", "interruption_cost")
-_BY_LOAD = ("frequency", "duration_hours", "mean_duration_hours", "eens_mwh", "interruption_cost")
 _INDEX, _LOAD_INDEX, _PART_INDEX = (w.param(name, "validation") for name in ("index", "loads", "components"))
 
 
@@ -33,7 +30,9 @@ def render(view: View) -> w.Part:
     study = view.library.study_of_run(run.number)
     hidden = without_data(study.system)
     summary = None if run.active else read_summary(view.library.database, run.number)
-    index = w.index_choice(_INDEX, [key for key in _CHARTED if key not in hidden], view.query.get("index"), "saidi")
+    first = leading(study.system)
+    charted = [key for key in first.charted if key not in hidden]
+    index = w.index_choice(_INDEX, charted, view.query.get("index"), first.index)
     return [
         dcc.Store("validated", data=run.number),
         dcc.Store("years-seen", data=run.years),
@@ -79,7 +78,9 @@ def _how_it_ended(run: Run, summary: Summary | None) -> w.Part:
 
 def _tiles(study: Study, run: Run, summary: Summary | None) -> list[w.Part]:
     scenario, tiles = study.system.scenario, []
-    for key in (key for key in _TILES if key in run.estimates and key not in without_data(study.system)):
+    for key in (
+        key for key in leading(study.system).tiles if key in run.estimates and key not in without_data(study.system)
+    ):
         estimate = run.estimates[key]
         mean, low, high, formula = with_interval(estimate, key)
         needed = summary["years_needed"].get(key) if summary else None
@@ -97,10 +98,10 @@ def _tiles(study: Study, run: Run, summary: Summary | None) -> list[w.Part]:
 
 def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Part]:
     hidden, scenario = summary["without_data"], study.system.scenario
-    by_load = w.index_choice(
-        _LOAD_INDEX, [key for key in _BY_LOAD if key not in hidden], view.query.get("loads"), "duration_hours"
-    )
-    by_part = w.index_choice(_PART_INDEX, BY_CAUSE, view.query.get("components"), "saidi")
+    first = leading(study.system)
+    load_keys, charted = ([key for key in keys if key not in hidden] for keys in (first.by_load, first.charted))
+    by_load = w.index_choice(_LOAD_INDEX, load_keys, view.query.get("loads"), first.load_index)
+    by_part = w.index_choice(_PART_INDEX, BY_CAUSE, view.query.get("components"), first.index)
     markov = study.markov.system if study.markov else {}
     compared = [_("Simulated"), _("95% interval"), _("Formula"), _("Verdict")]
     rows = []
@@ -114,7 +115,7 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
     if study.markov and study.markov.assumptions:
         notes.append(w.note(" ".join([_("In the Markov chain:"), *map(told, study.markov.assumptions)])))
     for key, needed in summary["years_needed"].items():
-        if key not in _TILES and key not in hidden:
+        if key not in first.tiles and key not in hidden:
             words = sentences.verdict_in_words(summary["system"][key], needed, run.plan.tolerance, _)
             notes.append(w.note(f"{_(INDICES[key].name)}: {words}"))
     feeders = [
@@ -126,10 +127,15 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
         *(text for key in ("saifi", "saidi") for text in (w.index_heading(key, ""), *compared[1:])),
     ]
     return [
-        explanation.render(view, [key for key in _CHARTED if key not in hidden]) if run.status == "finished" else None,
+        explanation.render(view, charted, first.index) if run.status == "finished" else None,
         w.columns(
             w.card(_("Every load"), w.graph("parity", height=340), controls=[by_load]),
-            w.card(_("The weakest components"), w.graph("weakest", height=340), controls=[by_part]),
+            w.card(
+                _("The weakest components"),
+                w.graph("weakest", height=340),
+                only_cut_off(study.system, run=run.number),
+                controls=[by_part],
+            ),
         ),
         w.card(
             _("All indices"),
@@ -158,7 +164,9 @@ def _charts(library: Library, run: Run, key: str) -> tuple[Any, Any]:
     if not run.years or not (curve := convergence(estimator, key, lambda part: joined_years(blocks, part))):
         return no_update, no_update
     shown = {
-        own: run.estimates[own] for own in (*_CHARTED, "p_total_loss") if own in run.estimates and own not in hidden
+        own: run.estimates[own]
+        for own in (*leading(study.system).charted, "p_total_loss")
+        if own in run.estimates and own not in hidden
     }
     markov = study.markov.system if not run.active and study.markov else {}
     analytical, currency = run.estimates[key]["analytical"] or 0.0, study.system.scenario.costs.currency

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from urllib.parse import parse_qsl
 
-from dash import html
+from dash import Dash, Input, State, dcc, html, set_props
 
 from dashboard.language import _
 from dashboard.library import Library
-from dashboard.widgets import Part, heading, note
+from dashboard.widgets import Part, heading, href, note, render_again, waiting
 from sim.model.problems import InputError
+from sim.model.system import System
 from sim.results.indices import N_
 from store.runs import NoSuchRun, Run, read_run
 
@@ -20,6 +21,44 @@ STATUSES = {
     "interrupted": N_("interrupted"),
     "failed": N_("failed"),
 }
+
+
+@dataclass(frozen=True)
+class Leading:
+    """The indices that a page puts first."""
+
+    tiles: tuple[str, ...]
+    charted: tuple[str, ...]
+    by_load: tuple[str, ...]
+    index: str
+    load_index: str
+
+
+_INTERRUPTIONS = Leading(
+    ("saifi", "saidi", "caidi", "asai", "eens_mwh", "interruption_cost"),
+    ("saifi", "saidi", "caidi", "maifi", "eens_mwh", "interruption_cost"),
+    ("frequency", "duration_hours", "mean_duration_hours", "momentary_frequency", "eens_mwh", "interruption_cost"),
+    "saidi",
+    "duration_hours",
+)
+_SHORTFALLS = Leading(
+    ("lole_hours", "lolf", "lold_hours", "eens_mwh", "severity_minutes", "interruption_cost"),
+    ("lole_hours", "lolf", "eens_mwh", "interruption_cost"),
+    ("lolf", "lole_hours", "lold_hours", "eens_mwh", "interruption_cost"),
+    "eens_mwh",
+    "lole_hours",
+)
+
+
+def leading(system: System) -> Leading:
+    """Where load is shed in part, hardly a customer is ever cut off, so SAIFI and SAIDI say little."""
+    return _SHORTFALLS if system.sheds_load else _INTERRUPTIONS
+
+
+def only_cut_off(system: System, **query: object) -> Part:
+    """For a view that leaves out the load that is shed."""
+    link = dcc.Link(_("Adequacy ranks the failures that leave too little capacity."), href("adequacy", **query))
+    return note([_("This counts only loads that are cut off."), " ", link]) if system.sheds_load else None
 
 
 @dataclass(frozen=True)
@@ -61,8 +100,22 @@ def needs_a_run(view: View) -> Part:
     if view.run is not None and view.run.active:
         return [
             heading(run_context(view.run), _("The first years are being simulated.")),
-            note(_("Reload this page in a moment.")),
+            waiting(_("This page appears as soon as they are done.")),
+            dcc.Store("awaited-run", data=view.run.number),
+            dcc.Interval("awaited-tick", interval=1000),
         ]
     case = view.case or view.library.default
     name = view.library.study(case).system.scenario.name
-    return heading(name, _("This page needs simulated years, and there are none yet."), simulate_button(case))
+    why = _("A simulation plays the network through many years of faults and repairs. You can watch it as it goes.")
+    return [
+        heading(name, _("This page needs simulated years, and there are none yet.")),
+        html.Section([html.P(why), simulate_button(case)], className="card empty"),
+    ]
+
+
+def register(app: Dash, library: Library) -> None:
+    @app.callback(Input("awaited-tick", "n_intervals"), State("awaited-run", "data"), prevent_initial_call=True)
+    def follow(_ticks: int, number: int) -> None:
+        if (run := read_run(library.database, number)).years or not run.active:
+            set_props("awaited-tick", {"disabled": True})
+            render_again()

@@ -8,7 +8,7 @@ from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _, told
 from dashboard.library import Library, Study
-from dashboard.pages.view import View
+from dashboard.pages.view import View, only_cut_off
 from sim.analytic.decision_diagram import Diagram as DecisionDiagram
 from sim.analytic.protection_table import protection_table
 from sim.formats.openpsa import openpsa_text
@@ -69,6 +69,7 @@ def render(view: View) -> w.Part:
         dcc.Store("weak-subject", data=subject),
         w.kept(_CUT, cut),
         w.heading(scenario.name, _sentence(points, load), w.choice(_("For"), "weak-load", loads, load or "")),
+        only_cut_off(study.system, case=subject["case"], run=subject["run"]),
         w.columns(
             w.card(
                 _("Failures, the worst first"),
