@@ -53,6 +53,10 @@ class Narrator:
 
     def histories(self, years: Iterable[int], first_year: int) -> Iterator[History]:
         """`years` count from 0 in the block, whose first year has the number `first_year`."""
+        return map(History.spelled_out, self.to_store(years, first_year))
+
+    def to_store(self, years: Iterable[int], first_year: int) -> Iterator[History]:
+        """The same, with the generators' outages still in their short form."""
         length = self._system.year_hours
         sags = sags_by_year(self._system, self._played, years := sorted(years))
         for year in years:

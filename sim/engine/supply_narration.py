@@ -1,8 +1,8 @@
 """The part of a year's history that tells of generators, shedding and batteries."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import repeat
 from operator import attrgetter
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from sim.model.arrays import Floats
 from sim.model.plants import planned_outages
 from sim.model.system import System
-from sim.results.history import ENDED_BY, Event, History, Shortfall
+from sim.results.history import Event, History, InForce, PlantOutages, Shortfall
 from sim.results.ledger import HOUR_DIGITS
 from sim.results.shortfalls import Losses, Shortfalls
 
@@ -21,54 +21,44 @@ class SupplyNarrator:
     def __init__(self, system: System, found: Shortfalls) -> None:
         self._system, self._found = system, found
         self._losses = found.losses.where(np.argsort(found.losses.start, kind="stable"))
+        self._changes = [(changes, changes.tolist()) for changes in found.plant_changes]
         self._planned = [
-            Event(float(hour), kind, unit.id, "generators", unit.id)
+            PlantOutages("maintenance", unit.id, unit.id, [float(hour) for hour in span if hour < system.year_hours])
             for unit in system.scenario.power_units
             for span in planned_outages(unit, system.year_hours)
-            for kind, hour in zip(("maintenance", "maintenance_end"), span, strict=True)
-            if hour < system.year_hours
         ]
 
     def completed(self, history: History, start: float) -> History:
         """`start` is the hour of the block at which the year begins."""
-        end = start + self._system.year_hours
-        events = sorted([*history.events, *self._outages(start, end), *self._planned], key=attrgetter("hours"))
-        own = self._losses.where(np.arange(*np.searchsorted(self._losses.start, (start, end))))
+        end, charge = start + self._system.year_hours, self._found.charge
+        outages = self._outages(start, end)
+        history = replace(history, plant_outages=outages, charge=_within(charge, start, end) if len(charge) else [])
+        first, last = self._losses.start.searchsorted((start, end))
+        if first == last:
+            return history
+        own = self._losses.where(np.arange(first, last))
         own = Losses.joined(replace(own, start=own.start - start, end=own.end - start))
         shed = own.where(~own.total)
-        if len(shed.load):
-            events = sorted([*events, *self._shedding(shed, events)], key=attrgetter("hours"))
-        charge = self._found.charge
-        return replace(
-            history,
-            events=events,
-            shortfalls=self._episodes(shed),
-            unserved=_steps(own),
-            charge=_within(charge, start, end) if len(charge) else [],
-        )
+        events = sorted([*history.events, *self._shedding(shed, history)], key=attrgetter("hours"))
+        return replace(history, events=events, shortfalls=self._episodes(shed), unserved=_steps(own))
 
-    def _outages(self, start: float, end: float) -> list[Event]:
-        events: list[Event] = []
-        for outage, changes in zip(self._system.plant_outages, self._found.plant_changes, strict=True):
-            first, last = changes.searchsorted((start, end)).tolist()
-            hours = (changes[first - first % 2 : last] - start).round(HOUR_DIGITS).tolist()
-            kinds, component = (outage.kind, ENDED_BY[outage.kind]) * len(hours), outage.component
-            rows = zip(hours, kinds, repeat(component.row.id), repeat("generators"), repeat(component.name), repeat(0))
-            events += map(tuple.__new__, repeat(Event), rows)
-        return events
+    def _outages(self, start: float, end: float) -> list[PlantOutages]:
+        found = []
+        for outage, (changes, listed) in zip(self._system.plant_outages, self._changes, strict=True):
+            first, last = bisect_left(listed, start), bisect_left(listed, end)
+            if hours := (changes[first - first % 2 : last] - start).round(HOUR_DIGITS).tolist():
+                found.append(PlantOutages(outage.kind, outage.component.row.id, outage.component.name, hours))
+        return found + self._planned
 
-    def _shedding(self, shed: Losses, events: list[Event]) -> list[Event]:
-        """Each episode is put down to the latest outage that is still in force."""
+    def _shedding(self, shed: Losses, history: History) -> Iterator[Event]:
         order = np.argsort(shed.start, kind="stable")
-        firsts = np.flatnonzero(shed.covered()[1][order])
-        hours, told = [event.hours for event in events], []
-        for rows in np.split(order, firsts[1:]):
+        for rows in np.split(order, np.flatnonzero(shed.covered()[1][order]))[1:]:
             start, end = (round(float(at), HOUR_DIGITS) for at in (shed.start[rows[0]], shed.end[rows].max()))
-            cause = _latest_outage(events, bisect_right(hours, start))
+            cause = _latest_outage(history, start)
             customers = int(self._system.demand.customers[np.unique(shed.load[rows])].sum())
-            told += [Event(start, "shedding", "", "", cause, customers)]
-            told += [Event(end, "shedding_end", "", "", cause, customers)] * (end < self._system.year_hours)
-        return told
+            yield Event(start, "shedding", "", "", cause, customers)
+            if end < self._system.year_hours:
+                yield Event(end, "shedding_end", "", "", cause, customers)
 
     def _episodes(self, shed: Losses) -> list[Shortfall]:
         firsts = np.flatnonzero(shed.begins())
@@ -82,14 +72,16 @@ class SupplyNarrator:
         return sorted(found, key=attrgetter("start_hours"))
 
 
-def _latest_outage(events: list[Event], before: int) -> str:
-    ended = set()
-    for number in range(before - 1, -1, -1):
-        event = events[number]
-        if event.kind in ("fault", "derating", "maintenance") and (ENDED_BY[event.kind], event.cause) not in ended:
-            return event.cause
-        ended.add((event.kind, event.cause))
-    return ""
+def _latest_outage(history: History, hours: float) -> str:
+    """Of those in force at this time."""
+    in_force = InForce()
+    for event in history.events[: bisect_right(history.events, hours, key=attrgetter("hours"))]:
+        in_force.follow(event)
+    found = [(own.hours, own.cause) for own in in_force.events.values() if own.kind in ("fault", "maintenance")]
+    for outages in history.plant_outages:
+        if (count := bisect_right(outages.hours, hours)) % 2:
+            found.append((outages.hours[count - 1], outages.cause))
+    return max(found, default=(0, ""))[1]
 
 
 def _steps(losses: Losses) -> list[tuple[float, float]]:

@@ -1,7 +1,8 @@
 """One simulated year, event by event. Hours count from the start of that year."""
 
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from pydantic_core import from_json, to_json
@@ -49,6 +50,16 @@ class Shortfall(NamedTuple):
     start_hours: float
     duration_hours: float
     energy_mwh: float
+
+
+class PlantOutages(NamedTuple):
+    """Generators fail so often that their events are stored in this shorter form."""
+
+    kind: str
+    subject: str
+    cause: str
+    hours: list[float]
+    """At which an outage starts and ends in turn."""
 
 
 # An event of the first kind stays in force until one of the second has the same subject.
@@ -100,6 +111,18 @@ class History:
     """Where load can be shed: each hour at which the MW not supplied change, and their new value."""
     charge: list[list[float]] = field(default_factory=list)
     """Rows of an hour and each battery's MWh, which are linear in between."""
+    plant_outages: list[PlantOutages] = field(default_factory=list)
+    """Empty once they are among the events."""
+
+    def spelled_out(self) -> "History":
+        if not self.plant_outages:
+            return self
+        events = [
+            Event(hours, ENDED_BY[own.kind] if number % 2 else own.kind, own.subject, "generators", own.cause)
+            for own in self.plant_outages
+            for number, hours in enumerate(own.hours)
+        ]
+        return replace(self, events=sorted(events + self.events, key=attrgetter("hours")), plant_outages=[])
 
     def pack(self) -> bytes:
         """Compressed JSON, with each table as a list of rows."""
@@ -109,7 +132,7 @@ class History:
             "repairs": self.repairs,
             "duties": self.duties,
         }
-        optional = {"sags": self.sags, "shortfalls": self.shortfalls, "unserved": self.unserved, "charge": self.charge}
+        optional = {name: getattr(self, name) for name in ("sags", "shortfalls", "unserved", "charge", "plant_outages")}
         return zlib.compress(to_json(tables | {name: rows for name, rows in optional.items() if rows}), 1)
 
     @classmethod
@@ -125,7 +148,8 @@ class History:
             shortfalls=[Shortfall(*row) for row in tables.get("shortfalls", ())],
             unserved=[(hours, mw) for hours, mw in tables.get("unserved", ())],
             charge=tables.get("charge", []),
-        )
+            plant_outages=[PlantOutages(*row) for row in tables.get("plant_outages", ())],
+        ).spelled_out()
 
 
 class InForce:

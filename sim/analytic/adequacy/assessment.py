@@ -49,6 +49,7 @@ class Assessment:
         self.left_out, self._network_left_out = np.maximum(1 - examined, 0).round(15).tolist()
         """The probability of the states whose flows were not solved."""
         self._shed = np.maximum(self._shed, 0)
+        self._cut_off = {outages: self._once(outages, amounts) for outages, amounts in self._cut_off.items()}
         self._total = sum(self._cut_off.values(), np.zeros(self._shed.shape))
         for outages, amounts in self._cut_off.items():
             self.by_contingency[outages] = self.by_contingency.get(outages, 0) + amounts
@@ -144,6 +145,19 @@ class Assessment:
         amounts[ENERGY:, 0] = amounts[ENERGY:, 1:].sum(axis=1)
         clock = risk[[PROBABILITY, POWER], model.clock]
         return year * amounts, year * clock * quotient(amounts[[HOURS, ENERGY], 0], clock.sum(axis=1))[:, None]
+
+    def _once(self, outages: Outages, cut_off: Floats) -> Floats:
+        """Being cut off starts no episode for what is short already, and adds no hours to those of a smaller cut."""
+        amounts, rates = cut_off.copy(), self.selection.repair_rate[list(outages)]
+        for place, rate in enumerate(rates):
+            earlier = outages[:place] + outages[place + 1 :]
+            if earlier in self._risks and rate:
+                amounts[EPISODES] -= (
+                    cut_off[EPISODES] * self._risks[earlier][PROBABILITY, : amounts.shape[1]] * rate / rates.sum()
+                )
+                if earlier in self._cut_off and self.selection.layout(earlier).loads:
+                    amounts[:ENERGY, 0] = 0
+        return np.maximum(amounts, 0)
 
     def _numbered(self) -> Table:
         """By the numbers that a simulation gives contingencies, unless too much is left out to compare them."""
