@@ -78,12 +78,12 @@ class ShortCircuits:
         """The lowest voltage by fault and meter, and each fault's seconds."""
         meters = self.watch.meters
         lowest, seconds = np.empty((len(struck.site), len(meters.node))), np.empty(len(struck.site))
-        order = np.argsort(struck.state, kind="stable")
+        order = np.lexsort((struck.opening, struck.state))
         for own in np.split(order, np.flatnonzero(np.diff(struck.state[order])) + 1) if len(order) else ():
             state = struck.states[struck.state[own[0]]]
             for piece, solution in self._solver.solve(struck.faults[own], state, len(meters.node)):
                 rows = own[piece]
-                lowest[rows] = solution.lowest(meters)
+                lowest[rows] = solution.lowest(meters).T
                 unit = self.sites.own_seconds[struck.site[rows]]
                 seconds[rows] = self._solver.relays.timing(
                     solution, struck.openings, struck.opening[rows], unit

@@ -1,6 +1,7 @@
 """The fields and tables of short circuits and voltage sags."""
 
 import re
+from functools import lru_cache
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
@@ -34,6 +35,7 @@ class VectorGroup(NamedTuple):
         return self.windings[0].startswith("y") != self.windings[1].startswith("y")
 
 
+@lru_cache(maxsize=256)
 def vector_group(text: str) -> VectorGroup | None:
     found = _VECTOR_GROUP.fullmatch(re.sub(r"[\s_-]", "", text).lower())
     return VectorGroup((found[1], found[2]), int(found[3]) if found[3] else None) if found else None

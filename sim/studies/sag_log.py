@@ -96,10 +96,9 @@ class _Judge:
             seconds[:] = fault.seconds
         live_after = self.solver.networks(state._replace(dark=fed.cut_off)).live
 
-        lowest, monitored = solution.lowest(watch.meters), watch.meters.node[: len(watch.nodes)]
+        lowest, monitored = solution.lowest(watch.meters).T, watch.meters.node[: len(watch.nodes)]
         to_neutral, between = (
-            np.array(solution.phase_voltages(Meters(monitored, np.full(len(monitored), kind)))).round(4)
-            for kind in (False, True)
+            solution.phase_voltages(Meters(monitored, np.full(len(monitored), kind))).round(4) for kind in (False, True)
         )
         found = {}
         for meter, name in enumerate(watch.nodes):
@@ -110,8 +109,8 @@ class _Judge:
                 "lowest_pu": float(lowest[worst, meter]) if seen else None,
                 "at_most_pu": float(lowest[:, meter].max()) if np.isfinite(lowest[:, meter]).all() else None,
                 "seconds": float(seconds[worst]) if seen else None,
-                "phase_to_neutral_pu": to_neutral[:, worst, meter].tolist(),
-                "phase_to_phase_pu": between[:, worst, meter].tolist(),
+                "phase_to_neutral_pu": to_neutral[:, meter, worst].tolist(),
+                "phase_to_phase_pu": between[:, meter, worst].tolist(),
                 "interrupted": seen and not live_after[monitored[meter]],
             }
         trips = watch.trips(lowest, seconds).T.tolist()

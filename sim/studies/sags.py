@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -175,7 +176,7 @@ class SagStudy:
                 }
                 for kind, depth, duration in np.argwhere(cube + played > 0).tolist()
             ],
-            "vulnerability": self._area(node) if node < self.sliding.by_site.shape[1] else None,
+            "vulnerability": self._areas[node] if node < len(self._areas) else None,
         }
         if counted:
             years_with = np.trim_zeros(counted.years_with[node], "b").tolist()
@@ -185,18 +186,26 @@ class SagStudy:
             found["points"] = self._points(node, counted)
         return found
 
-    def _area(self, node: int) -> list[dict[str, Any]]:
-        """The branches and nodes whose faults give sags here, those that give most first."""
-        scenario, places = self.system.scenario, dict[tuple[str, str], Any]()
-        for site in np.flatnonzero(self.sliding.by_site[:, node]).tolist():
-            row = self.sites.rows[site]
-            table, name = ("branches", scenario.branches[row.branch].id) if row.branch >= 0 else ("nodes", row.node)
-            own = places.setdefault((table, name), {"table": table, "id": name, "sags_per_year": 0.0, "stretches": {}})
-            own["sags_per_year"] += float(self.sliding.by_site[site, node])
-            for kind, stretches in self.sliding.stretches.get((node, site), {}).items():
-                known = own["stretches"].setdefault(FAULT_TYPES[kind], [])
-                known += [list(stretch) for stretch in stretches if list(stretch) not in known]
-        return sorted(places.values(), key=lambda own: -own["sags_per_year"])
+    @cached_property
+    def _areas(self) -> list[list[dict[str, Any]]]:
+        """By node, the branches and nodes whose faults give sags there, those that give most first."""
+        branches, sliding = self.system.scenario.branches, self.sliding
+        keys = [
+            ("branches", branches[row.branch].id) if row.branch >= 0 else ("nodes", row.node) for row in self.sites.rows
+        ]
+        areas: list[dict[tuple[str, str], Any]] = [{} for _ in sliding.by_site]
+        for area, by_site in zip(areas, sliding.by_site.tolist(), strict=True):
+            for key, sags in zip(keys, by_site, strict=True):
+                if sags and key in area:
+                    area[key]["sags_per_year"] += sags
+                elif sags:
+                    area[key] = {"table": key[0], "id": key[1], "sags_per_year": sags, "stretches": {}}
+        rows = np.concatenate(sliding.stretches)
+        for node, site, kind, stretch in zip(*rows[:, :3].T.astype(int).tolist(), rows[:, 3:].tolist(), strict=True):
+            known = areas[node][keys[site]]["stretches"].setdefault(FAULT_TYPES[kind], [])
+            if stretch not in known:
+                known.append(stretch)
+        return [sorted(area.values(), key=itemgetter("sags_per_year"), reverse=True) for area in areas]
 
     def _points(self, node: int, counted: Counted | None) -> dict[str, Any] | None:
         """Seconds and pu: of groups of like sags with their yearly number, and of the first simulated ones."""
@@ -215,14 +224,14 @@ class SagStudy:
         sliding, components = self.sliding, self.system.components
         if not sliding.faults:
             yield "Nothing that is live has short circuits, so there are no sags."
-        if sliding.missed:
-            names = some_of(list(dict.fromkeys(components[self.sites.component[site]].name for site in sliding.missed)))
-            faults, seconds = sum(sliding.missed.values()), self.system.scenario.sags.backup_seconds
+        if sliding.missed.any():
+            names = some_of(list(dict.fromkeys(components[n].name for n in self.sites.component[sliding.missed > 0])))
+            faults, seconds = sliding.missed.sum(), self.system.scenario.sags.backup_seconds
             yield (
                 f"For {faults:.3g} faults a year on {names}, no relay acts at some device that has to open."
                 f" They are taken to last {seconds:g} s."
             )
-        if (mapped := sliding.by_site.shape[1]) < len(self.watch.nodes):
+        if (mapped := len(sliding.by_site)) < len(self.watch.nodes):
             yield f"The area of vulnerability is given for the first {mapped} nodes only. Choose nodes to see others."
 
 

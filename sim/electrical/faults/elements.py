@@ -14,6 +14,7 @@ from sim.electrical.network import ElectricalNetwork, column, electrical_network
 from sim.model.arrays import Flags, Floats, Ints, Phasors
 from sim.model.problems import InputError
 from sim.model.system import System
+from sim.model.tables import Generator, Source
 from sim.model.windings import clock, node_clocks, zero_paths
 
 # What stands for no impedance at all. A branch's cannot be as small, since rounding would swamp its neighbours.
@@ -43,7 +44,7 @@ class Elements:
         earthing = column(scenario.nodes, "earthing_r0_pu") + 1j * column(scenario.nodes, "earthing_x0_pu")
         self.node_shunts[0] = earthed / _at_least(earthing, _IDEAL_INFEED_PU)
 
-        units = (*scenario.sources, *scenario.generators)
+        units: list[Source | Generator] = [*scenario.sources, *scenario.generators]
         self.unit_node: Ints = np.array([number[unit.node] for unit in units], dtype=np.int64)
         self.unit_admittance = _infeeds(units)
         self.injected: Phasors = np.zeros(self.size, dtype=complex)

@@ -1,15 +1,17 @@
 """How long a fault lasts: until the last of the devices that feed it has opened."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from sim.electrical.faults.solution import LG, Solution, phases
+from sim.electrical.faults.solution import LG, SEQUENCE_OF_TERM, TO_PHASES, Solution
 from sim.electrical.faults.switching import Switchgear
-from sim.electrical.network import BASE_KVA, column
+from sim.electrical.network import BASE_KVA
 from sim.model.arrays import Flags, Floats, Ints, Phasors
 from sim.model.network import Gate
+from sim.model.sag_fields import Relay
 from sim.model.scenario import Scenario
 from sim.model.windings import node_kv
 
@@ -25,7 +27,12 @@ CURVES = {
 """A, p and B of the time A / (M^p - 1) + B at M times the pickup current (IEC 60255-151, IEEE C37.112)."""
 # The source behind a relay has an angle within 90 degrees of this one.
 _SOURCE_ANGLE = np.exp(1j * np.pi / 3)
-_NO_RELAY = -1
+# What a relay forms of a voltage or a current, by term: three phases, three differences between phases, the zero
+# sequence, and the change in the positive sequence.
+_FORMED = np.vstack(
+    (TO_PHASES, TO_PHASES - np.roll(TO_PHASES, 1, axis=0), SEQUENCE_OF_TERM == 0, np.arange(7) % 3 == 1)
+)
+_ZERO, _CHANGE = 6, 7
 
 
 class Opening(NamedTuple):
@@ -43,97 +50,99 @@ class Timing(NamedTuple):
     """Whether a device that has to open has relays, of which none acts."""
 
 
+class _Seen(NamedTuple):
+    """At one end of a branch, by the rows of `_FORMED` and fault."""
+
+    voltage: Phasors
+    current: Phasors
+    line: Phasors
+    """The branch's impedance by sequence."""
+    to_ground: Flags
+
+
+@dataclass(frozen=True)
+class _Relay:
+    row: Relay
+    pickup: float
+    """In pu."""
+    fixed_seconds: float
+
+    def seconds(self, seen: _Seen) -> Floats:
+        """Infinite where it does not act."""
+        row, current = self.row, seen.current
+        times = _zone_seconds(row, seen) if row.kind == "distance" else np.zeros(current.shape[1])
+        if self.pickup:
+            multiple = (
+                3 * np.abs(current[_ZERO]) if row.measures == "ground" else np.abs(current[:3]).max(0)
+            ) / self.pickup
+            if row.inverse_curve:
+                scale, power, least = CURVES[row.inverse_curve]
+                times = row.time_multiplier * (scale / np.maximum(multiple**power - 1, 1e-12) + least)
+            times[multiple <= 1] = np.inf
+        if row.directional or row.kind == "distance":
+            times[(seen.voltage[_CHANGE] * (current[_CHANGE] * _SOURCE_ANGLE).conj()).real >= 0] = np.inf
+        return times + self.fixed_seconds
+
+
 class Relays:
     def __init__(self, scenario: Scenario, switchgear: Switchgear) -> None:
-        rows, self._settings = scenario.relays, scenario.sags
+        self._settings = settings = scenario.sags
         devices, kv = {device.id: device for device in scenario.devices}, node_kv(scenario)
-        places = [switchgear.place(row.device) for row in rows]
-        at: dict[tuple[int, int], list[int]] = {}
-        for number, place in enumerate(places):
-            at.setdefault(place, []).append(number)
-        self._beside = {name: at.get(switchgear.place(name)) for name in devices}
-        """Devices at one place are in series, so the relays of any of them open it."""
-        self._end, self._branch = np.array(places, dtype=np.int64).reshape(-1, 2).T
-        self._pickup = np.array(
-            [row.pickup_amps * 3**0.5 * kv[devices[row.device].at] / BASE_KVA if row.pickup_amps else 0 for row in rows]
-        )
-        self._ground = np.array([row.measures == "ground" for row in rows], dtype=bool)
-        self._distance = np.array([row.kind == "distance" for row in rows], dtype=bool)
-        self._directional = self._distance | (column(rows, "directional") > 0)
-        curves = np.array([CURVES.get(row.inverse_curve or "", (0, 1, 0)) for row in rows]).reshape(-1, 3).T
-        self._curves = curves * np.where([[True], [False], [True]], column(rows, "time_multiplier"), 1)
-        opening = [0.0 if devices[row.device].kind == "fuse" else scenario.sags.breaker_seconds for row in rows]
-        given = column(rows, "breaker_seconds", np.nan)
-        self._fixed = column(rows, "delay_seconds") + np.where(np.isnan(given), opening, given)
-        most = max((len(row.zone_reach or ()) for row in rows), default=0)
-        self._reach, self._zone_seconds = np.zeros((most, len(rows))), np.full((most, len(rows)), np.inf)
-        for number, row in enumerate(rows):
-            zones = slice(len(row.zone_reach or ()))
-            self._reach[zones, number], self._zone_seconds[zones, number] = row.zone_reach or (), row.zone_seconds or ()
+        self._at: dict[tuple[int, int], list[_Relay]] = {}
+        for row in scenario.relays:
+            device = devices[row.device]
+            pickup = row.pickup_amps * 3**0.5 * kv[device.at] / BASE_KVA if row.pickup_amps else 0.0
+            usual = 0.0 if device.kind == "fuse" else settings.breaker_seconds
+            fixed = row.delay_seconds + (usual if row.breaker_seconds is None else row.breaker_seconds)
+            self._at.setdefault(switchgear.place(row.device), []).append(_Relay(row, pickup, fixed))
+        self._places = {name: place for name in devices if (place := switchgear.place(name)) in self._at}
+        """Of the devices with relays. Devices at one place are in series, so the relays of any of them open it."""
 
     def timing(self, solution: Solution, openings: Sequence[Opening], opening: Ints, own_seconds: Floats) -> Timing:
         """By fault, `opening` is a place in `openings`, and `own_seconds` the time of a unit protection, or NaN.
 
         Every relay goes by what it sees as the fault starts.
         """
-        used, group = np.unique(opening, return_inverse=True)
-        tables = [self._entries(openings[number].gates) for number in used.tolist()]
-        lengths = np.array([len(table) for table in tables])
-        counts = lengths[group]
-        fault = np.repeat(np.arange(len(group)), counts)
-        row = np.arange(len(fault)) + np.repeat(
-            (np.cumsum(lengths) - lengths)[group] - np.cumsum(counts) + counts, counts
-        )
-        relay, first = np.array([entry for table in tables for entry in table], dtype=np.int64)[row].T
-        times, fitted = np.full(len(fault), np.inf), relay != _NO_RELAY
-        if fitted.any():
-            times[fitted] = self._times(solution, fault[fitted], relay[fitted])
-
-        gates = np.flatnonzero(first)
-        times, fitted, fault = np.minimum.reduceat(times, gates), fitted[gates], fault[gates]
-        stuck = np.array([openings[number].after_stuck for number in used.tolist()])[group[fault]]
-        times = np.fmin(times, np.where(stuck, np.nan, own_seconds[fault]))
-        silent = np.isinf(times)
-        times[silent] = np.where(fitted | stuck, self._settings.backup_seconds, self._settings.clearing_seconds)[silent]
-        starts = np.flatnonzero(np.diff(fault, prepend=-1))
-        return Timing(np.maximum.reduceat(times, starts).round(6), np.logical_or.reduceat(silent & fitted, starts))
-
-    def _entries(self, gates: frozenset[Gate]) -> list[tuple[int, bool]]:
-        """The relays of these gates, each with whether it is its gate's first."""
-        entries = []
-        for gate in gates:
-            own = self._beside.get(gate.protection) if gate.table == "devices" else None
-            entries += [(relay, not rank) for rank, relay in enumerate(own or [_NO_RELAY])]
-        return entries or [(_NO_RELAY, True)]
-
-    def _times(self, solution: Solution, fault: Ints, relay: Ints) -> Floats:
-        """For pairs of a fault and a relay. Infinite where it does not act."""
-        voltage, current, voltage_change, current_change = solution.at_branch_ends(
-            fault, self._end[relay], self._branch[relay]
-        )
-        measured = np.where(self._ground[relay], 3 * np.abs(current[0]), np.abs(phases(current)).max(axis=0))
-        pickup = self._pickup[relay]
-        forward = (voltage_change * (current_change * _SOURCE_ANGLE).conj()).real < 0
-        acts = ((measured > pickup) | (pickup == 0)) & (forward | ~self._directional[relay])
-        scale, power, least = self._curves[:, relay]
-        multiple = np.where(acts & (pickup > 0), measured / np.maximum(pickup, 1e-30), 2)
-        times = scale / np.maximum(multiple**power - 1, 1e-12) + least + self._fixed[relay]
-        if (rows := self._distance[relay] & acts).any():
-            line = solution.networks.elements.series[:, self._branch[relay[rows]]]
-            to_ground = (solution.faults.kind[fault] == LG) & (np.abs(current[0]) > 0.05 * np.abs(current_change))
-            seen, flowing = _loop(voltage[:, rows], current[:, rows], line, to_ground[rows])
-            # A mho circle through the origin, whose diameter is the zone's reach.
-            centre = flowing * line[1] * self._reach[:, relay[rows]] / 2
-            inside = (np.abs(seen - centre) <= np.abs(centre) + 1e-9) & (np.abs(flowing) > 1e-6)
-            times[rows] += np.where(inside, self._zone_seconds[:, relay[rows]], np.inf).min(axis=0)
-        return np.where(acts, times, np.inf)
+        settings, count = self._settings, len(opening)
+        starts = np.union1d(solution.starts, np.flatnonzero(np.diff(opening)) + 1).tolist()
+        groups = (np.searchsorted(solution.starts, starts, side="right") - 1).tolist()
+        seconds, missed, stuck = np.zeros(count), np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
+        plain, watching = np.zeros(count, dtype=bool), []
+        for group, rows in zip(groups, map(slice, starts, [*starts[1:], count]), strict=True):
+            gates, stuck[rows] = openings[opening[rows.start]]
+            places = [self._places.get(gate.protection) if gate.table == "devices" else None for gate in gates]
+            plain[rows] = None in places or not places
+            watching += [(rows, group, *place) for place in places if place]
+        if watching:
+            _, group_of, end, branch = zip(*watching, strict=True)
+            voltages, currents = solution.at_branch_ends(np.array(group_of), np.array(end), np.array(branch))
+            formed = np.concatenate((voltages[:, None] * _FORMED, currents[:, None] * _FORMED), axis=1)
+            series, to_ground = solution.networks.elements.series, solution.faults.kind == LG
+            for (rows, _, *place), by_term in zip(watching, formed, strict=True):
+                readings = by_term @ solution.terms[:, rows]
+                seen = _Seen(readings[: len(_FORMED)], readings[len(_FORMED) :], series[:, place[1]], to_ground[rows])
+                times = np.where(stuck[rows], np.nan, own_seconds[rows])
+                for relay in self._at[place[0], place[1]]:
+                    np.fmin(times, relay.seconds(seen), out=times)
+                if (silent := np.isinf(times)).any():
+                    missed[rows] |= silent
+                    times[silent] = settings.backup_seconds
+                np.maximum(seconds[rows], times, out=seconds[rows])
+        usual = np.where(stuck, settings.backup_seconds, np.nan_to_num(own_seconds, nan=settings.clearing_seconds))
+        return Timing(np.maximum(seconds, plain * usual).round(6), missed)
 
 
-def _loop(voltage: Phasors, current: Phasors, line: Phasors, to_ground: Flags) -> tuple[Phasors, Phasors]:
-    """The voltage and current of the loop with the most current: a phase and ground, or else two phases."""
-    voltages, currents = np.array(phases(voltage)), np.array(phases(current))
-    compensated = currents + (line[0] / line[1] - 1) * current[0]
-    voltages = np.where(to_ground, voltages, voltages - np.roll(voltages, 1, axis=0))
-    currents = np.where(to_ground, currents, currents - np.roll(currents, 1, axis=0))
-    chosen = (np.abs(currents).argmax(axis=0), np.arange(len(to_ground)))
-    return voltages[chosen], np.where(to_ground, compensated, currents)[chosen]
+def _zone_seconds(relay: Relay, seen: _Seen) -> Floats:
+    """It measures the loop with the most current: a phase and ground where one phase is faulted, or else two phases."""
+    squares = seen.current.real**2 + seen.current.imag**2
+    to_ground = seen.to_ground & (400 * squares[_ZERO] > squares[_CHANGE])
+    a, b, c = np.where(to_ground, squares[:3], squares[3:6])
+    loop = (np.where(c > np.maximum(a, b), 2, b > a) + 3 * ~to_ground) * len(a) + np.arange(len(a))
+    drop = seen.current.take(loop) * seen.line[1] + seen.current[_ZERO] * to_ground * (seen.line[0] - seen.line[1])
+    # A mho circle through the origin holds a voltage V while |V|^2 is at most its reach times Re(V drop*).
+    voltage = seen.voltage.take(loop).conj()
+    square, along = voltage.real**2 + voltage.imag**2 - 1e-12, (voltage * drop).real
+    times = np.full(len(a), np.inf)
+    for seconds, reach in sorted(zip(relay.zone_seconds or (), relay.zone_reach or (), strict=True), reverse=True):
+        times[square <= reach * along] = seconds
+    return times

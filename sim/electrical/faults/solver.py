@@ -18,7 +18,7 @@ from sim.model.system import System
 _MOST_BUSES_REMEMBERED = 20_000
 _MOST_STATES_REMEMBERED = 200
 # Pieces of this size stay in the processor's cache.
-_READINGS_AT_ONCE = 40_000
+_READINGS_AT_ONCE = 80_000
 _IMPEDANCES_AT_ONCE = 400_000
 
 
@@ -38,7 +38,7 @@ class Solver:
         """In pieces, each with its rows of `faults`, so that the memory is bounded when so many meters are read."""
         if not len(faults):
             return
-        networks, place = self.networks(state), np.where(faults.branch < 0, -1 - faults.node, faults.branch)
+        networks, place = self.networks(state), faults.place
         order = np.argsort(place, kind="stable")
         places_so_far = np.cumsum(np.diff(place[order], prepend=place[order[0]]) != 0)
         by_places = places_so_far // max(_IMPEDANCES_AT_ONCE // (2 * networks.size), 1)

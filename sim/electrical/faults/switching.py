@@ -7,6 +7,7 @@ import numpy as np
 from sim.model.arrays import Flags, Ints
 from sim.model.network import Gate
 from sim.model.system import System
+from sim.model.tables import Generator, Source
 
 
 class Switching(NamedTuple):
@@ -42,7 +43,7 @@ class Switchgear:
             self._device[place] = zone["devices", device.id]
             self._tie[place] |= device.normally_open
         self._sources = {source.id: n for n, source in enumerate(scenario.sources)}
-        units = (*scenario.sources, *scenario.generators)
+        units: list[Source | Generator] = [*scenario.sources, *scenario.generators]
         self._unit_node: Ints = np.array([zone["nodes", unit.node] for unit in units], dtype=np.int64)
         own = [zone["sources", source.id] for source in scenario.sources]
         own += [zone["nodes", unit.node] for unit in scenario.generators]

@@ -58,16 +58,16 @@ class Watch:
         )
 
     def tolerated(self, seconds: Floats) -> Floats:
-        """By fault and piece of equipment, the lowest voltage that it rides through for so long."""
-        found = np.zeros((len(seconds), len(self.equipment)))
+        """By piece of equipment and fault, the lowest voltage that it rides through for so long."""
+        found = np.zeros((len(self.equipment), *seconds.shape))
         for number, row in enumerate(self.equipment):
             durations, voltages = zip(*curve_of(row), strict=True)
-            found[:, number] = np.array([0, *voltages])[np.searchsorted(durations, seconds)]
+            found[number] = np.array([0, *voltages])[np.searchsorted(durations, seconds)]
         return found
 
     def trips(self, lowest: Floats, seconds: Floats) -> Flags:
         """By fault and piece of equipment, from the lowest voltage at every meter."""
-        return lowest[:, len(self.nodes) :] < self.tolerated(seconds)
+        return lowest[:, len(self.nodes) :] < self.tolerated(seconds).T
 
 
 def with_settings(system: System, threshold: float | None, voltages: str | None) -> System:
