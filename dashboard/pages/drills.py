@@ -1,15 +1,211 @@
-"""The Drills page."""
+"""What would happen on a day that goes like this?"""
 
-from dash import Dash
+import math
+from dataclasses import replace
+from typing import Any
+
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from dashboard import widgets as w
-from dashboard.library import Library
+from dashboard.figures.diagram import Diagram
+from dashboard.language import _
+from dashboard.library import Library, Study
+from dashboard.pages.timeline import panels
 from dashboard.pages.view import View
+from dashboard.replays import drilled, read_script, script_text
+from sim.model.problems import InputError
+from sim.results import findings
+from sim.results.indices import N_
+from sim.results.numbers import figure, fixed
+from sim.studies.drill import ASSUMPTIONS, check_script, may_fail, may_stick
+from sim.studies.drill_script import Script, clock_time, read_entry
+
+_KINDS = ("storms", "faults", "temporary", "stuck")
+_LINES = {
+    ("faults", False): N_("{time}: {name} fails"),
+    ("faults", True): N_("{time}: {name} fails, and takes {hours} h to repair"),
+    ("temporary", False): N_("{time}: temporary fault on {name}"),
+    ("storms", False): N_("{time}: {name} begins"),
+    ("storms", True): N_("{time}: {name} begins, and lasts {hours} h"),
+}
+_EXAMPLE_TIMES = ("17:10", "17:25", "17:50")
 
 
 def render(view: View) -> w.Part:
-    return w.heading(view.library.study(view.case or view.library.default).system.scenario.name, "")
+    case = view.case or view.library.default
+    study, script = view.library.study(case), read_script(view.query.get("script"))
+    scenario, text = study.system.scenario, script_text(script)
+    check_script(study.system, script)
+    form = [dcc.Store("drill", data=[case, text]), w.card(_("The script"), *_form(study, script))]
+    if not script.faults and not script.temporary:
+        example = html.Button(_("Start from an example"), id={"drill-do": "example"}, className="primary")
+        drawn = Diagram(scenario, study.schematic).lit(set(), set(), set())
+        return [
+            w.heading(
+                scenario.name, _("Script a day, and watch the protection, crews and generators respond."), example
+            ),
+            *form,
+            w.card(
+                _("The network"),
+                w.graph("drill-network", drawn, height=460, diagram=True),
+                w.note(_("Click a branch or a device to choose what fails.")),
+            ),
+        ]
+    staged, played = drilled(study, text)
+    result, (start, end) = played.result(), played.span
+    margin = max((end - start) / 12, 0.25)
+    totals = _("At the worst moment, {out} customers are out. The energy not supplied is {energy} MWh.").format(
+        out=fixed(result["most_customers_out"], 0), energy=figure(result["system"]["eens_mwh"], digits=3)
+    )
+    if "interruption_cost" not in result["without_data"]:
+        cost = findings.money(figure(result["system"]["interruption_cost"], digits=3), result["currency"], _)
+        totals += " " + _("It costs the customers {amount}.").format(amount=cost)
+    return [
+        w.heading(scenario.name, findings.drill_finding(result, _)),
+        html.P(totals, className="finding small", id="drill-result"),
+        w.warnings(result["warnings"]),
+        *form,
+        *panels(view, staged, played.history, [case, text], f"{start - margin:.3f}_{end + margin:.3f}"),
+        w.note(" ".join(map(_, ASSUMPTIONS))),
+    ]
+
+
+def _form(study: Study, script: Script) -> list[w.Part]:
+    scenario = study.system.scenario
+    failing = sorted(may_fail(scenario).items(), key=lambda item: item[1][0] != "branches")
+    storms = {"": _("A storm")} | {storm.id: storm.id for storm in scenario.storms}
+
+    def entry(name: str, label: str, value: object = None, blank: str = "") -> w.Part:
+        return html.Label([label, dcc.Input(id=_field(name), value=value and str(value), placeholder=blank)])
+
+    def row(*parts: w.Part) -> w.Part:
+        return html.Div(list(parts), className="form drill")
+
+    def button(name: str, text: str) -> w.Part:
+        return html.Button(text, id={"drill-do": name})
+
+    lines = [
+        html.Li(
+            [
+                line := _line(kind, text),
+                html.Button(
+                    "✕",
+                    id={"drill-do": f"remove {kind} {number}"},
+                    className="quiet",
+                    **w.labelled(_("Remove: {line}").format(line=line)),
+                ),
+            ]
+        )
+        for kind in _KINDS
+        for number, text in enumerate(getattr(script, kind))
+    ]
+    sticking = {name: name for name in may_stick(scenario)}
+    return [
+        html.Ul(lines, className="script") if lines else w.note(_("Add at least one fault. The day plays at once.")),
+        row(
+            w.choice(_("Fault on"), _field("fault"), {name: name for name, _row in failing}, failing[0][0]),
+            entry("fault-time", _("At"), "17:20"),
+            entry("fault-hours", _("Repair (h)"), blank=_("its mean")),
+            button("faults", _("Add the fault")),
+            button("temporary", _("Add it as temporary")),
+        ),
+        row(
+            w.choice(_("Weather"), _field("storm"), storms, ""),
+            entry("storm-time", _("At"), "17:00"),
+            entry("storm-hours", _("Lasts (h)"), blank=_("its mean")),
+            button("storms", _("Add the storm")),
+        ),
+        row(
+            w.choice(_("Stuck"), _field("stuck"), sticking, next(iter(sticking))) if sticking else None,
+            button("stuck", _("Add the failure to act")) if sticking else None,
+            entry("day", _("Day"), script.day),
+            entry("month", _("Month (1 to 12)"), script.month),
+            button("date", _("Set the date")),
+        ),
+    ]
+
+
+def _field(name: str) -> dict[str, str]:
+    return {"drill-field": name}
+
+
+def _line(kind: str, text: str) -> str:
+    if kind == "stuck":
+        return _("{name} does not act when needed").format(name=text)
+    name, hour, hours = read_entry(text)
+    return _(_LINES[kind, hours is not None]).format(
+        time=findings.day_time(hour, _), name=name or _("A storm"), hours=findings.plain_number(hours or 0)
+    )
+
+
+def _example(study: Study, script: Script) -> Script:
+    """The three components that add most to SAIDI fail, in a storm where the scenario has weather."""
+    system, harm = study.system, study.analysis.components.get("saidi")
+    names = {(table, row.id): name for name, (table, row) in may_fail(system.scenario).items()}
+    repaired = [own for own in system.components if own.repair_hours]
+    repaired.sort(key=lambda own: 0 if harm is None else -harm[own.number])
+    chosen = [f"{names[own.table, own.row.id]}@{time}" for own, time in zip(repaired, _EXAMPLE_TIMES, strict=False)]
+    storms = script.storms or (("17:00",) if system.scenario.weather else ())
+    return replace(script, faults=tuple(chosen or [f"{next(iter(names.values()))}@17:10+2"]), storms=storms)
+
+
+def _edited(study: Study, script: Script, action: str, typed: dict[str, Any]) -> Script:
+    if action == "example":
+        return _example(study, script)
+    if action == "date":
+        month, day = (int(w.typed_number(typed[name], whole=True) or 0) for name in ("month", "day"))
+        return replace(script, month=month, day=day)
+    changed: dict[str, Any]
+    if action.startswith("remove"):
+        _verb, kind, number = action.split()
+        changed = {kind: tuple(own for place, own in enumerate(getattr(script, kind)) if place != int(number))}
+    elif action == "stuck":
+        changed = {action: tuple(dict.fromkeys((*script.stuck, typed["stuck"])))}
+    else:
+        part = "storm" if action == "storms" else "fault"
+        try:
+            time = clock_time(read_entry(f"@{typed[f'{part}-time'] or ''}").hour)
+        except InputError:
+            raise InputError(_("Write the time as 17:20. Write 26:00 for 02:00 on the next day.")) from None
+        hours = w.typed_number(typed[f"{part}-hours"])
+        text = f"{typed[part] or ''}@{time}" + ("" if hours is None else f"+{hours:.10g}")
+        changed = {action: (*getattr(script, action), text)}
+    return replace(script, **changed)
 
 
 def register(app: Dash, library: Library) -> None:
-    pass
+    fields = {"drill-field": ALL}
+
+    @app.callback(
+        Input({"drill-do": ALL}, "n_clicks"),
+        State(fields, "id"),
+        State(fields, "value"),
+        State("drill", "data", allow_optional=True),
+        prevent_initial_call=True,
+    )
+    def edit(clicks: list[Any], ids: list[Any], values: list[Any], shown: list[str]) -> None:
+        if not any(clicks):
+            return
+        study, typed = library.study(shown[0]), {own["drill-field"]: v for own, v in zip(ids, values, strict=True)}
+        script = _edited(study, read_script(shown[1]), ctx.triggered_id["drill-do"], typed)
+        # A line that cannot be played is refused here, so that the script stays as it was.
+        check_script(study.system, script)
+        if script.faults or script.temporary:
+            drilled(study, script_text(script))
+        w.go_to("drills", case=shown[0], script=script_text(script))
+
+    @app.callback(
+        Output(_field("fault"), "value"),
+        Input("drill-network", "clickData"),
+        State("drill", "data"),
+        prevent_initial_call=True,
+    )
+    def choose(click: Any, shown: list[str]) -> Any:
+        study, point = library.study(shown[0]), (click["points"][0]["x"], click["points"][0]["y"])
+        places = {"branches": study.schematic.middles, "devices": study.schematic.devices}
+        near = {
+            name: math.dist(point, places[table][row.id])
+            for name, (table, row) in may_fail(study.system.scenario).items()
+            if row.id in places.get(table, ())
+        }
+        return min(near, key=near.__getitem__, default=no_update)

@@ -238,7 +238,7 @@ def _pair_warnings(first: Outcome, other: Outcome, contrast: Contrast, terms: Te
         found.append(f"'{name}' differs in currency, thresholds or having prices, so these are left out: {listed}.")
     if apart := sorted(set(names_of(old, "loads")) ^ set(names_of(new, "loads"))):
         found.append(f"With '{name}', only one scenario has the loads {some_of(apart)}. Its system indices count them.")
-    ids = [{(component.table, component.row.id) for component in own.components} for own in (old, new)]
+    ids = [{(component.table, component.row.id) for component in own.causes} for own in (old, new)]
     if contrast["paired"] and all(ids) and ids[0].isdisjoint(ids[1]):
         found.append(f"'{name}' shares no failing component's id with the first scenario, so it meets other faults.")
     if bool(old.scenario.crews) != bool(new.scenario.crews):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from importlib.metadata import version
 from typing import Any, TypedDict
 
 import numpy as np
@@ -53,6 +54,7 @@ class Compared(TypedDict):
     comparison: Comparison
     summaries: list[Summary]
     plan: dict[str, Any]
+    version: str
     histories: list[str]
     """Each variant's bad year, packed, in Base64."""
 
@@ -63,10 +65,9 @@ def shared_plan(systems: Sequence[System], years: int | None, precision: float, 
     batch = math.lcm(*(plan.batch_years for plan in plans))
     block = batch * max(min(plan.block_years for plan in plans) // batch, 1)
     horizon = math.lcm(*(own.scenario.ageing.horizon_years for own in systems if own.scenario.ageing))
-    cap = max(min(plan.years for plan in plans) // block, 1) * block
     return replace(
         plans[0],
-        years=cap if years is None else math.ceil(years / horizon) * horizon,
+        years=math.ceil((years or min(plan.years for plan in plans)) / horizon) * horizon,
         block_years=block,
         batch_years=batch,
         margin_years=max(plan.margin_years for plan in plans),
@@ -207,7 +208,9 @@ def compare(
     result = comparison(list(map(Outcome, names, systems, summaries)), pair, terms)
     result["bad_year"] = worst.bad_year if worst.harm else None
     histories = [b64encode(own).decode() for own in worst.histories] if worst.harm else []
-    return Compared(comparison=result, summaries=summaries, plan=asdict(plan), histories=histories)
+    return Compared(
+        comparison=result, summaries=summaries, plan=asdict(plan), version=version("gridclock"), histories=histories
+    )
 
 
 def _precise(first: Simulation, other: Simulation, pairs: Pairs, played_alike: bool) -> float:

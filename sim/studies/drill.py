@@ -16,7 +16,7 @@ from sim.model.scenario import FAILING_TABLES, Scenario
 from sim.model.settings import Weather
 from sim.model.system import System
 from sim.results.history import History
-from sim.results.indices import GROUP_SUMS, without_data
+from sim.results.indices import GROUP_SUMS, N_, without_data
 from sim.results.series import supply_series
 from sim.results.tally import Tally
 from sim.studies.drill_script import Entry, Script, clock_time, read_entry
@@ -25,9 +25,9 @@ from sim.studies.simulate import parking_of
 _NEVER = 1e-12
 """A rate that makes a row one of the engine's components, and changes nothing else."""
 ASSUMPTIONS = [
-    "Only the scripted faults happen. A storm slows travel and may stop repairs, but breaks nothing by itself.",
-    "A repair or a storm without a length takes the scenario's mean.",
-    "Every device and generator works when it is needed, unless the script says that it is stuck.",
+    N_("Only the scripted faults happen. A storm slows travel and may stop repairs, but breaks nothing by itself."),
+    N_("A repair or a storm without a length takes the scenario's mean."),
+    N_("Every device and generator works when it is needed, unless the script says that it is stuck."),
 ]
 
 
@@ -84,7 +84,12 @@ def may_stick(scenario: Scenario) -> dict[str, tuple[str, str]]:
     return found
 
 
-def drill(system: System, script: Script) -> Drill:
+def check_script(system: System, script: Script) -> None:
+    """Refuses what can be refused without playing. A script that has no fault yet passes."""
+    _prepared(system, script)
+
+
+def _prepared(system: System, script: Script) -> tuple[System, list[ScriptedFault], list[ScriptedStorm]]:
     script.check()
     midnight, rows = script.midnight(system.year_hours), may_fail(system.scenario)
     entries = [(read_entry(text), True) for text in script.faults]
@@ -96,7 +101,14 @@ def drill(system: System, script: Script) -> Drill:
         ScriptedFault(components[table, row.id], midnight + entry.hour, _work_hours(entry, row, permanent=permanent))
         for (entry, permanent), (table, row) in zip(entries, named, strict=True)
     ]
-    storms = _storms(system, script, midnight)
+    return staged, faults, _storms(system, script, midnight)
+
+
+def drill(system: System, script: Script) -> Drill:
+    staged, faults, storms = _prepared(system, script)
+    if not faults:
+        raise InputError("A drill needs at least one fault. A storm breaks nothing that the script does not name.")
+    midnight = script.midnight(system.year_hours)
     played = Engine(staged, parking_of(system), ScriptedArrivals(staged, faults, storms)).play(0, 0, 1, 1, 0)
     history = next(Narrator(staged, played).histories([0], 1))
     kinds = Counter(event.kind for event in history.events)

@@ -39,8 +39,6 @@ class Script:
         entries = (*self.faults, *self.temporary, *self.storms, *self.stuck)
         if not all(isinstance(entry, str) for entry in entries) or len(entries) > _MOST_ENTRIES:
             raise InputError(f"A drill takes up to {_MOST_ENTRIES} entries, each a text such as L1@17:20.")
-        if not self.faults and not self.temporary:
-            raise InputError("A drill needs at least one fault. A storm breaks nothing that the script does not name.")
 
     def midnight(self, year_hours: int) -> float:
         """The hour of the year at which the day starts."""

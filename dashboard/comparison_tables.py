@@ -1,0 +1,108 @@
+"""The tables of a comparison, which its page and the report share."""
+
+from typing import NamedTuple
+
+from dashboard.editing.words import heading, word
+from dashboard.language import _
+from dashboard.widgets import Cell, estimate_cells, index_heading, number_cell
+from sim.model.settings import SETTINGS
+from sim.results import findings
+from sim.results.comparison import Comparison, Shift
+from sim.results.numbers import fixed, scale
+from sim.results.summary import Change
+
+
+class Table(NamedTuple):
+    headings: list[str]
+    rows: list[list[Cell]]
+
+
+def data_changes(comparison: Comparison, place: int) -> Table:
+    def field(table: str, name: str) -> str:
+        return heading("settings", f"{table}.{name}") if table in SETTINGS else heading(table, name)
+
+    changes = comparison["details"][place - 1]["changes"]
+    return Table(
+        [_("Where"), _("Rows"), _("What changed")], [[*findings.change_texts(c, _, word, field)] for c in changes]
+    )
+
+
+def indices(comparison: Comparison, place: int) -> Table:
+    contrast = comparison["details"][place - 1]
+    rows = [
+        [
+            index_heading(key, comparison["currency"]),
+            number_cell(contrast["before"][key], key),
+            number_cell(contrast["after"][key], key),
+            *_shift_cells(findings.shift_of(comparison, place, key), key),
+        ]
+        for key in contrast["verdicts"]
+        if key not in comparison["without_data"]
+    ]
+    return Table([_("Index"), _("First"), _("Variant"), _("Difference"), _("95% interval"), _("Verdict")], rows)
+
+
+def loads(comparison: Comparison, place: int, key: str, *, feeders: bool = False) -> Table:
+    """The largest change first."""
+    contrast = comparison["details"][place - 1]
+    shifts = [
+        (name, own[key]) for name, own in (contrast["feeders"] if feeders else contrast["loads"]).items() if key in own
+    ]
+    shifts.sort(key=lambda pair: -abs(pair[1]["mean"]))
+    return Table(
+        [
+            _("Feeder") if feeders else _("Load"),
+            index_heading(key, comparison["currency"]),
+            _("95% interval"),
+            _("Verdict"),
+        ],
+        [[name, *_shift_cells(shift, key)] for name, shift in shifts],
+    )
+
+
+def limits(comparison: Comparison, place: int) -> Table:
+    """Of the limits that both have."""
+    rows = [
+        [
+            name,
+            *(
+                estimate_cells(comparison["variants"][own]["limits"][name]["probability"], "probability")[0]
+                for own in (0, place)
+            ),
+            *_shift_cells(shifts["probability"], "probability"),
+            *(_cells(shifts["payment"], "payment", sign=True) if "payment" in shifts else ((None, ""), "")),
+        ]
+        for name, shifts in comparison["details"][place - 1]["limits"].items()
+    ]
+    chances = [_("First (% of years)"), _("Variant (% of years)"), _("Difference"), _("95% interval"), _("Verdict")]
+    payment = _("Change in {index}").format(index=index_heading("payment", comparison["currency"]))
+    return Table([_("Limit"), *chances, payment, _("95% interval")], rows)
+
+
+def money(comparison: Comparison) -> Table:
+    rows: list[list[Cell]] = []
+    for variant, contrast in zip(comparison["variants"][1:], comparison["details"], strict=True):
+        if found := contrast["economics"]:
+            years, span = findings.payback(found, _)
+            rows.append(
+                [
+                    variant["name"],
+                    *((amount, fixed(amount, 0)) for amount in (found["investment"], found["yearly_cost"])),
+                    *_cells(found["saving_per_year"], ""),
+                    (found["payback_years"]["mean"] if found["payback_years"] else None, years),
+                    span,
+                    *_cells(found["net_present_value"], ""),
+                ]
+            )
+    interval = _("95% interval")
+    costs = [_("Variant"), _("Investment"), _("Added yearly cost"), _("Yearly saving"), interval]
+    return Table([*costs, _("Payback (years)"), interval, _("Net present value"), interval], rows)
+
+
+def _cells(change: Change, key: str, *, sign: bool = False) -> list[Cell]:
+    mean, span = findings.amounts(change, key, _, sign=sign)
+    return [(change["mean"] * scale(key), mean), span]
+
+
+def _shift_cells(shift: Shift, key: str) -> list[Cell]:
+    return [*_cells(shift, key, sign=True), findings.direction(shift["verdict"], _)]
