@@ -9,6 +9,7 @@ from sim.model.settings import SETTINGS
 from sim.results import findings
 from sim.results.comparison import Comparison, Shift
 from sim.results.numbers import fixed, scale
+from sim.results.sentences import unit
 from sim.results.summary import Change
 
 
@@ -75,7 +76,7 @@ def limits(comparison: Comparison, place: int) -> Table:
         for name, shifts in comparison["details"][place - 1]["limits"].items()
     ]
     chances = [_("First (% of years)"), _("Variant (% of years)"), _("Difference"), _("95% interval"), _("Verdict")]
-    payment = _("Change in {index}").format(index=index_heading("payment", comparison["currency"]))
+    payment = _("Change in payments ({unit})").format(unit=unit("payment", comparison["currency"], _))
     return Table([_("Limit"), *chances, payment, _("95% interval")], rows)
 
 

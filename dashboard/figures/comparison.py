@@ -22,12 +22,14 @@ from dashboard.figures.style import (
 )
 from dashboard.figures.validation import error_bars
 from dashboard.language import _
+from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results import findings
 from sim.results.comparison import Appraisal, Comparison, Contrast
 from sim.results.economics import annuity
 from sim.results.history import History
 from sim.results.indices import INDICES
+from sim.studies.compare import by_energy
 
 _SHOWN = ("lole_hours", "lolf", "saidi", "saifi", "caidi", "maifi", "eens_mwh", "interruption_cost", "total_cost")
 _COLOURS = (MUTED, SIMULATED, MARKOV, PLANNED, SWITCHED, STORM)
@@ -118,10 +120,10 @@ def present_value(found: Appraisal, currency: str) -> go.Figure:
 
 
 def hours_adding_up(systems: Sequence[System], histories: Sequence[History], names: Sequence[str]) -> go.Figure:
-    """Each variant's SAIDI as its year goes on. Each line ends at the year's value."""
+    """Each variant's SAIDI, or energy not supplied, as its year goes on. Each line ends at the year's value."""
     traces = []
     for place, (system, history, name) in enumerate(zip(systems, histories, names, strict=True)):
-        starts, _lengths, harm = _harm(system, history)
+        starts, _lengths, harm = _harm(system, history, by_energy(systems))
         days = np.concatenate(([0], starts / 24, [system.year_hours / 24]))
         sums = np.cumsum(np.concatenate(([0], harm, [0])))
         last_of_step = np.flatnonzero(np.diff(np.ceil(days / days[-1] * _MOST_STEPS), append=np.inf))
@@ -133,13 +135,16 @@ def hours_adding_up(systems: Sequence[System], histories: Sequence[History], nam
         traces,
         showlegend=True,
         xaxis={"title": {"text": _("Day of the year")}, "range": [0, systems[0].year_hours / 24]},
-        yaxis={"title": {"text": _("Hours without supply so far, per customer")}, "rangemode": "tozero"},
+        yaxis={
+            "title": {"text": _("MWh lost so far") if by_energy(systems) else _("SAIDI so far (h)")},
+            "rangemode": "tozero",
+        },
     )
 
 
 def worst_days(systems: Sequence[System], histories: Sequence[History]) -> tuple[float, float]:
     """The hours around the 24 in which the most harm began, in all variants together."""
-    parts = [_harm(system, history) for system, history in zip(systems, histories, strict=True)]
+    parts = [_harm(system, history, by_energy(systems)) for system, history in zip(systems, histories, strict=True)]
     starts, lengths, harm = (np.concatenate(own) for own in zip(*parts, strict=True))
     if not len(starts):
         return 0, systems[0].year_hours
@@ -151,8 +156,12 @@ def worst_days(systems: Sequence[System], histories: Sequence[History]) -> tuple
     return start - (end - start) / 10, end + (end - start) / 10
 
 
-def _harm(system: System, history: History) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The start, the length and the part of SAIDI of each interruption that counts in the year."""
+def _harm(system: System, history: History, energy: bool) -> tuple[Floats, Floats, Floats]:
+    """The start, the length and the part of SAIDI of each interruption that counts in the year, or the MWh lost."""
+    if energy:
+        hours, mw = np.array(history.unserved).reshape(-1, 2).T
+        lengths = np.diff(hours, append=system.year_hours)
+        return hours[mw > 0], lengths[mw > 0], (lengths * mw)[mw > 0]
     customers = {load.id: load.customers for load in system.scenario.loads}
     rows = [row for row in history.interruptions if row.start_hours >= 0 and not row.momentary]
     starts, lengths, counts = (

@@ -126,7 +126,9 @@ def _bad_year(found: Finished, place: int) -> w.Part:
     window, charts = figures.worst_days(systems, histories), []
     most = max(float(supply_series(*own).customers_out.max()) for own in zip(systems, histories, strict=True))
     for side, (name, system, history) in enumerate(zip(names, systems, histories, strict=True)):
-        drawn = timeline(system, history, window, None).update_layout(yaxis2={"range": [0, 1.05 * most or 1]})
+        drawn = timeline(system, history, window, None)
+        if history.interruptions:
+            drawn.update_layout(yaxis2={"range": [0, 1.05 * most or 1]})
         charts.append(html.Div([html.H3(name), w.graph(f"bad-year-{side}", drawn, height=540)]))
     return w.card(
         _("The same bad year, side by side"),

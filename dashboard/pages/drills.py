@@ -72,7 +72,7 @@ def render(view: View) -> w.Part:
 
 def _form(study: Study, script: Script) -> list[w.Part]:
     scenario = study.system.scenario
-    failing = sorted(may_fail(scenario).items(), key=lambda item: item[1][0] != "branches")
+    failing = sorted(may_fail(study.system).items(), key=lambda item: item[1][0] != "branches")
     storms = {"": _("A storm")} | {storm.id: storm.id for storm in scenario.storms}
 
     def entry(name: str, label: str, value: object = None, blank: str = "") -> w.Part:
@@ -140,10 +140,10 @@ def _line(kind: str, text: str) -> str:
 
 def _example(study: Study, script: Script) -> Script:
     """The three components that add most to SAIDI fail, in a storm where the scenario has weather."""
-    system, harm = study.system, study.analysis.components.get("saidi")
-    names = {(table, row.id): name for name, (table, row) in may_fail(system.scenario).items()}
-    repaired = [own for own in system.components if own.repair_hours]
-    repaired.sort(key=lambda own: 0 if harm is None else -harm[own.number])
+    system, harm = study.system, study.analysis.components.get("saidi", ())
+    names = {(table, row.id): name for name, (table, row) in may_fail(system).items()}
+    repaired = [own for own in system.causes if own.repair_hours and (own.table, own.row.id) in names]
+    repaired.sort(key=lambda own: -harm[own.number] if own.number < len(harm) else 0)
     chosen = [f"{names[own.table, own.row.id]}@{time}" for own, time in zip(repaired, _EXAMPLE_TIMES, strict=False)]
     storms = script.storms or (("17:00",) if system.scenario.weather else ())
     return replace(script, faults=tuple(chosen or [f"{next(iter(names.values()))}@17:10+2"]), storms=storms)
@@ -205,7 +205,7 @@ def register(app: Dash, library: Library) -> None:
         places = {"branches": study.schematic.middles, "devices": study.schematic.devices}
         near = {
             name: math.dist(point, places[table][row.id])
-            for name, (table, row) in may_fail(study.system.scenario).items()
+            for name, (table, row) in may_fail(study.system).items()
             if row.id in places.get(table, ())
         }
         return min(near, key=near.__getitem__, default=no_update)

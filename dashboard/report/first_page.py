@@ -71,7 +71,7 @@ def _of_run(matter: Matter) -> list[Part]:
         text(*_cost(outcome)),
         text(_("The risk of passing a limit"), kind="heading"),
         text(*_risks(outcome)),
-        chart(drawn, _("Years differ: how many had how many hours without supply."), 250),
+        chart(drawn, _("Years differ: how many had how many hours without supply."), 280),
         text(sentences.overall_verdict(whole, summary["without_data"], summary["tolerance"], _), kind="note"),
     ]
 
@@ -121,7 +121,7 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
         mean, span = findings.amounts(comparison["differences"][place - 1][key], key, _, sign=True)
         before, after = (figure(own[key], key, 3) for own in (contrast["before"], contrast["after"]))
         remark = _("From {before} to {after}").format(before=before, after=after)
-        remark += f" · {findings.direction(contrast['verdicts'][key], _)}"
+        remark += f"\n{findings.direction(contrast['verdicts'][key], _)}"
         shown.append(Tile(_(INDICES[key].name), mean, sentences.unit(key, currency, _), span, remark))
     drawn, caption = changes.relative_changes(comparison), _("What changes. Left of the line is better.")
     cost = findings.money_findings(comparison, place, _)
@@ -140,7 +140,7 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
                 changes.present_value(economics, currency),
                 _("What the investment is worth as the years go by."),
             )
-    said = [findings.index_finding(comparison, place, key, _) for key in keys]
+    said = [findings.index_finding(comparison, place, key, _, named=key == keys[0]) for key in keys]
     return [
         text(*said, kind="finding"),
         tiles(shown),
@@ -148,7 +148,7 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
         text(*cost, findings.ranking_finding(comparison, _)),
         text(_("The risk of passing a limit"), kind="heading"),
         text(*_changed_risks(matter, comparison, place)),
-        chart(drawn, caption, 240),
+        chart(drawn, caption, 280),
         text(findings.method(comparison, place, _), kind="note"),
     ]
 

@@ -12,6 +12,7 @@ from dashboard.widgets import Cell, estimate_cells, index_heading
 from sim.results import findings, sentences
 from sim.results.comparison import Comparison
 from sim.results.contrasts import Outcome
+from sim.results.indices import INDICES, headline
 from sim.results.numbers import figure, fixed, signed
 
 _MOST_LOADS = 8
@@ -20,7 +21,9 @@ _MOST_NODES_DRAWN = 3000
 
 def later_sections(matter: Matter) -> list[Section]:
     first, several = matter.subjects[0].outcome, len(matter.subjects) > 1
-    validation = [part for own in matter.subjects for part in _validation(own, several)]
+    validation = [
+        part for place, own in enumerate(matter.subjects) for part in _validation(own, named=several, brief=place > 0)
+    ]
     return [
         *([Section(_("The comparison"), _comparison(matter, matter.comparison))] if matter.comparison else []),
         *([Section(_("The limits"), _limits(first))] if first.summary["limits"] and not several else []),
@@ -98,6 +101,8 @@ def _weak(outcome: Outcome) -> list[Part]:
     summary, parts = outcome.summary, []
     components, currency, shedding = summary["components"], summary["currency"], "lole_hours" in summary["system"]
     key = "eens_mwh" if shedding else "saidi"
+    if shedding:
+        components = {told(name): own for name, own in summary["contingencies"].items()}
     ranked = sorted(components, key=lambda name: -components[name][key]["mean"])
     if ranked and components[ranked[0]][key]["mean"]:
         worst = components[ranked[0]][key]
@@ -110,7 +115,7 @@ def _weak(outcome: Outcome) -> list[Part]:
             )
         )
         share = figure(100 * worst["mean"] / summary["system"][key]["mean"], digits=2)
-        caption = words.format(name=ranked[0], share=share, index=index_heading(key, currency))
+        caption = words.format(name=ranked[0], share=share, index=_(INDICES[key].name))
         parts.append(chart(weakest(components, key, currency), caption, 80 + 18 * min(len(ranked), 12)))
     keys = ("lole_hours", "lolf", "eens_mwh") if shedding else ("duration_hours", "frequency", "eens_mwh")
     loads = sorted(summary["loads"].items(), key=lambda item: -item[1][keys[0]]["mean"])
@@ -123,13 +128,13 @@ def _weak(outcome: Outcome) -> list[Part]:
     ]
 
 
-def _validation(subject: Subject, named: bool) -> list[Part]:
+def _validation(subject: Subject, *, named: bool, brief: bool) -> list[Part]:
     summary = subject.outcome.summary
     whole, hidden = summary["system"], summary["without_data"]
     rows = [
         [index_heading(key, summary["currency"]), *estimate_cells(estimate, key)]
         for key, estimate in whole.items()
-        if key not in hidden and estimate["analytical"] is not None
+        if key not in hidden and estimate["analytical"] is not None and (not brief or key in headline(whole))
     ]
     headings = [_("Index"), _("Simulated"), _("95% interval"), _("Formula"), _("Verdict")]
     return [

@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from sim.results.comparison import Comparison
 from sim.results.contrasts import Outcome, distinct
 from sim.results.economics import Terms
 from sim.results.history import History
+from sim.results.indices import headline
 from sim.results.moments import unpack_arrays
 from sim.results.summary import Explanation
 from sim.studies.compare import MOST_VARIANTS, Compared, bad_years
@@ -25,7 +27,7 @@ from store.database import Database
 from store.explanations import read_explanation
 from store.runs import read_blocks, read_run, read_summary, read_system
 
-_FAULTS_TO_EXPLAIN = 150_000
+_FAULTS_TO_EXPLAIN = 60_000
 """What a report may simulate to explain a gap. It keeps the wait to seconds."""
 
 
@@ -99,16 +101,25 @@ def of_comparison(systems: Sequence[System], cases: Sequence[str] | None, compar
         "--seed",
         plan.seed,
     ]
-    return Matter(subjects, comparison, [_command("compare", *words)], {}, bad_years(compared))
+    return Matter(
+        subjects,
+        comparison,
+        [_command("compare", *words, *_options(comparison, compared["terms"]))],
+        {},
+        bad_years(compared),
+    )
 
 
 def differing(outcome: Outcome) -> list[str]:
     """The indices whose formulas are off and can be explained, SAIDI first."""
     summary = outcome.summary
-    keys = [key for key in EXPLAINED if key not in (*summary["without_data"], "asai") and key in summary["system"]]
-    return sorted(
-        (key for key in keys if summary["system"][key]["verdict"] == "differs"), key=lambda key: key != "saidi"
-    )
+    keys = [
+        key
+        for key in (*headline(summary["system"]), *EXPLAINED)
+        if key not in (*summary["without_data"], "asai") and key in summary["system"]
+    ]
+    off = [key for key in dict.fromkeys(keys) if summary["system"][key]["verdict"] == "differs"]
+    return sorted(off, key=lambda key: key not in ("saidi", "lole_hours"))
 
 
 def _explained(outcome: Outcome, plan: Plan) -> dict[str, Explanation] | None:
@@ -118,7 +129,20 @@ def _explained(outcome: Outcome, plan: Plan) -> dict[str, Explanation] | None:
     faults = sum(own.failures_per_year + own.temporary_per_year for own in system.causes) * len(variants(system))
     affordable = int(float(f"{_FAULTS_TO_EXPLAIN / max(faults, 1):.1g}")) // plan.batch_years * plan.batch_years
     years = min(outcome.summary["years"], max(affordable, plan.batch_years))
+    if system.sheds_load:  # Shedding costs far more than an outage, and the block's length allows for that.
+        years = min(years, plan.block_years)
     return explain(system, replace(plan, years=years, until_precise=False), 1)
+
+
+def _options(comparison: Comparison, terms: dict[str, Any]) -> list[str]:
+    """Those of the costs that were given beside the scenarios."""
+    appraised = [own["economics"] for own in comparison["details"] if own["economics"]]
+    given = [(name, terms[name]) for name in ("discount_rate", "horizon_years") if terms[name] is not None]
+    if any(own is not None for own in terms["investment"]) and len(appraised) == len(comparison["details"]):
+        given += [("investment", own["investment"]) for own in appraised]
+    if None not in terms["yearly_cost"]:
+        given += [("yearly_cost", own) for own in terms["yearly_cost"]]
+    return [word for name, value in given for word in (f"--{name.replace('_', '-')}", f"{value:.12g}")]
 
 
 def _command(*words: object) -> str:

@@ -1,9 +1,8 @@
 """Comparisons, drills and reports in the terminal."""
 
-from sim.results.event_words import EVENT_WORDS
-
 from gridclock._tables import Result, print_notes, print_table, say, shown_keys, unit_of
 from sim.results import findings
+from sim.results.event_words import EVENT_WORDS
 from sim.results.indices import INDICES
 from sim.results.numbers import figure
 
@@ -18,9 +17,6 @@ def print_comparison(result: Result) -> None:
         _print_variant(result, place)
     if ranking := findings.ranking_finding(result, str):
         say("", ranking, style="bold")
-    if bad := result["bad_year"]:
-        hours = ", ".join(figure(own["saidi"], digits=3) for own in bad["system"])
-        say("", f"In the worst year, number {bad['year']:,}, SAIDI was in turn {hours} h.")
 
 
 def _print_variant(result: Result, place: int) -> None:
@@ -43,7 +39,8 @@ def _print_variant(result: Result, place: int) -> None:
     ]
     columns = ["Index", "Unit", "First", "Variant", "Difference", "95% interval", "Verdict"]
     print_table("What changed in the indices", columns, indices, left=(0, 1, 6))
-    for title, level, key in (("Loads", "loads", "duration_hours"), ("Limits", "limits", "probability")):
+    by_load = "lole_hours" if "lole_hours" in changes else "duration_hours"
+    for title, level, key in (("Loads", "loads", by_load), ("Limits", "limits", "probability")):
         shifts = [(name, own[key]) for name, own in contrast[level].items() if own[key]["mean"]]
         shifts.sort(key=lambda pair: -abs(pair[1]["mean"]))
         if shifts:
@@ -57,7 +54,9 @@ def _print_variant(result: Result, place: int) -> None:
                 left=(0, 3),
                 most=_MOST_LOADS,
             )
-    say("", *findings.money_findings(result, place, str))
+    say(
+        "", *filter(None, [findings.bad_year_finding(result, place, str)]), *findings.money_findings(result, place, str)
+    )
     if (economics := contrast["economics"]) and economics["investment"]:
         years, span = findings.payback(economics, str)
         if economics["payback_years"] and contrast["verdicts"]["interruption_cost"] != "too_few":

@@ -10,7 +10,7 @@ from sim.model.scenario import Scenario
 from sim.model.settings import SETTINGS
 
 _MOST_LISTED_APART = 3
-_PRICES = ("damage_per_kwh", "damage_per_kw", "damage_hours", "cost_per_year", "penalty", "payment_per_excess")
+_DAMAGE = ("damage_per_kwh", "damage_per_kw", "damage_hours", "penalty", "payment_per_excess")
 
 
 class DataChange(TypedDict):
@@ -42,9 +42,10 @@ def data_changes(first: Scenario, other: Scenario) -> list[DataChange]:
     return found
 
 
-def prices_only(changes: list[DataChange]) -> bool:
-    """Whether nothing changed but amounts of money, which no process of the engine reads."""
-    return all(own["table"] == "costs" or own["field"] in _PRICES for own in changes)
+def prices_only(changes: list[DataChange], damage_counts: bool) -> bool:
+    """Whether nothing changed but amounts of money. Those of damage count in costs, and may decide who is shed."""
+    harmless = ("cost_per_year",) if damage_counts else ("cost_per_year", *_DAMAGE)
+    return all(own["table"] == "costs" or own["field"] in harmless for own in changes)
 
 
 def _row_changes(table: str, old: dict[str, Any], new: dict[str, Any]) -> Iterator[DataChange]:

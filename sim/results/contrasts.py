@@ -14,7 +14,7 @@ from sim.results.changes import DataChange, data_changes, prices_only
 from sim.results.comparison import Comparison, Contrast, Ranking, Shift, Shifts, Variant, ends, linear, shift
 from sim.results.economics import Terms, annuity, appraise, discounting
 from sim.results.estimates import Estimates
-from sim.results.indices import INDICES, MONEY, in_order
+from sim.results.indices import INDICES, MONEY, SCALED, in_order, scale_factors
 from sim.results.intervals import FEWEST_SEEN
 from sim.results.moments import Totals
 from sim.results.pairing import Differences, Sample, differences, paired_totals
@@ -22,7 +22,7 @@ from sim.results.summary import Summary
 from sim.results.verdicts import Estimate
 
 LEVELS = ("system", "feeders", "loads", "limits")
-_COUNTS = ("saifi", "frequency", "probability")
+_COUNTS = ("saifi", "frequency", "lolf", "probability")
 
 
 @dataclass(frozen=True)
@@ -78,21 +78,25 @@ def shared_names(first: System, other: System, level: str) -> list[str]:
     return [name for name in names_of(first, level) if name in others]
 
 
-def sample_of(system: System, sample: Sample) -> Sample:
+def sample_of(system: System, level: str, sample: Sample) -> Sample:
     """Adds the indices that a run derives from others, less their constant parts, which cancel."""
     series = dict(sample.series)
     if "saidi" in series:
         series["asai"] = -series["saidi"] / system.year_hours
     if "p_any_failed" in series:
         series["p_all_in_service"] = -series["p_any_failed"]
+    if "lole_hours" in series and level in ("system", "loads"):
+        for key, factors in scale_factors(system, level).items():
+            series[key] = series[SCALED[key]] * factors[sample.entity]
     return Sample(sample.entity, sample.year, series)
 
 
 def yearly_pairs(systems: Sequence[System], yearly: Sequence[Mapping[str, Floats]], batch_years: int) -> Pairs:
     """From two variants' system indices in each year. The years that both have are used."""
     years = min(len(own["saidi"]) for own in yearly)
+    cells = (np.zeros(years, np.int64), np.arange(years))
     first, other = (
-        sample_of(system, Sample(np.zeros(years, np.int64), np.arange(years), {k: v[:years] for k, v in own.items()}))
+        sample_of(system, "system", Sample(*cells, {key: values[:years] for key, values in own.items()}))
         for system, own in zip(systems, yearly, strict=True)
     )
     totals = paired_totals(first, other, 1, years, batch_years)
@@ -101,14 +105,16 @@ def yearly_pairs(systems: Sequence[System], yearly: Sequence[Mapping[str, Floats
 
 def distinct(names: Sequence[str], labels: Sequence[str]) -> list[str]:
     """Variants are often copies that keep their name. Their labels, or else their places, then tell them apart."""
-    found = [name if names.count(name) == 1 else f"{name} ({label})" for name, label in zip(names, labels, strict=True)]
-    return [own if found.count(own) == 1 else f"{names[place]} ({place + 1})" for place, own in enumerate(found)]
+    found: list[str] = []
+    for place, (name, label) in enumerate(zip(names, labels, strict=True), 1):
+        found.append(next((own for own in (name, f"{name} ({label})") if own not in found), f"{name} ({place})"))
+    return found
 
 
 def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | WhyNot], terms: Terms) -> Comparison:
     """`pair` gives the paired sums of two variants by their places, or the reason that there are none."""
     first, scenarios = outcomes[0], [own.system.scenario for own in outcomes]
-    warnings = _own_warnings(outcomes) + discounting(scenarios, terms)[2]
+    warnings = [text for own in outcomes for text in own.summary["warnings"]] + discounting(scenarios, terms)[2]
     hidden = set.intersection(*(set(own.summary["without_data"]) for own in outcomes))
     found, details = [], []
     for number, other in enumerate(outcomes[1:], 1):
@@ -167,8 +173,7 @@ def _shifts(
             found[""][key] = linear(found[""]["interruption_cost"], extra, 1)
             continue
         paired = pairs.of(level, key) if pairs else None
-        repriced = INDICES[key].unit == MONEY and any(c["table"] != "costs" for c in changes)
-        certain = pairs is not None and prices_only(changes) and not repriced
+        certain = pairs is not None and prices_only(changes, INDICES[key].unit == MONEY or first.system.sheds_load)
         for place, name in enumerate(names):
             if certain and (paired is None or not paired.differing[place]):
                 found[name][key] = Shift(mean=0.0, low=0.0, high=0.0, verdict="same")
@@ -183,7 +188,7 @@ def _shifts(
 
 def _seen(estimates: Estimates, outcome: Outcome) -> float:
     """About how many years had something to count."""
-    rate = next(estimates[key]["mean"] for key in _COUNTS if key in estimates)
+    rate = max(estimates[key]["mean"] for key in _COUNTS if key in estimates)
     return min(rate, 1) * outcome.summary["years"]
 
 
@@ -226,11 +231,6 @@ def _ranking(
     return Ranking(best=best, second=second, lead=lead)
 
 
-def _own_warnings(outcomes: Sequence[Outcome]) -> list[str]:
-    texts = [own.summary["warnings"] for own in outcomes]
-    return list(dict.fromkeys(text for own in texts for text in own))
-
-
 def _pair_warnings(first: Outcome, other: Outcome, contrast: Contrast, terms: Terms) -> list[str]:
     old, new, name, found = first.system, other.system, other.name, []
     if unlike := [INDICES[key].name for key in in_order(_unlike(first, other))]:
@@ -243,6 +243,8 @@ def _pair_warnings(first: Outcome, other: Outcome, contrast: Contrast, terms: Te
         found.append(f"'{name}' shares no failing component's id with the first scenario, so it meets other faults.")
     if bool(old.scenario.crews) != bool(new.scenario.crews):
         found.append(f"With '{name}', only one scenario lists crews. In the other, every repair starts at once.")
+    if old.sheds_load != new.sheds_load:
+        found.append(f"With '{name}', only one scenario has the limits that make it shed load. The other never does.")
     economics = contrast["economics"]
     if economics is None and any((*terms.investment, *terms.yearly_cost, new.scenario.costs.investment)):
         found.append(f"The costs of '{name}' are not appraised, since that needs a damage cost in both scenarios.")

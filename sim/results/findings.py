@@ -39,6 +39,15 @@ _GENERAL = {
     "noise": N_("With {name}, {index} shows no change beyond the noise ({range} {unit})."),
     "too_few": N_("With {name}, too few years differ to say whether {index} changes."),
 }
+_FOLLOWING = {
+    "lower": N_("{index} falls by {amount} {unit} ({range})."),
+    "higher": N_("{index} rises by {amount} {unit} ({range})."),
+    "same": N_("{index} is exactly the same."),
+    "noise": N_("{index} shows no change beyond the noise ({range} {unit})."),
+    "too_few": N_("Too few years differ to say whether {index} changes."),
+    ("saifi", "lower"): N_("Interruptions per customer fall by {amount} a year ({range})."),
+    ("saifi", "higher"): N_("Interruptions per customer rise by {amount} a year ({range})."),
+}
 _NOT_PAIRED = {
     "seed": N_("{name} is not paired with the first: it ran with another seed, so it met other faults."),
     "blocks": N_("{name} is not paired with the first: its years were divided otherwise, so it met other faults."),
@@ -81,7 +90,7 @@ def shift_of(comparison: Comparison, place: int, key: str) -> Shift:
     return Shift(**comparison["differences"][place - 1][key], verdict=comparison["details"][place - 1]["verdicts"][key])
 
 
-def index_finding(comparison: Comparison, place: int, key: str, _: Translate) -> str:
+def index_finding(comparison: Comparison, place: int, key: str, _: Translate, *, named: bool = True) -> str:
     change, plain = shift_of(comparison, place, key), key
     verdict = change["verdict"]
     if verdict in ("lower", "higher"):
@@ -89,7 +98,12 @@ def index_finding(comparison: Comparison, place: int, key: str, _: Translate) ->
         plain = "minutes" if minutes else "hours" if key == "saidi" else key
         change = linear(change, 0, (-1 if verdict == "lower" else 1) * (60 if minutes else 1))
     amount, span = amounts(change, key, _)
-    return _(_PLAIN.get((plain, verdict), _GENERAL[verdict])).format(
+    words = (
+        _PLAIN.get((plain, verdict), _GENERAL[verdict])
+        if named
+        else _FOLLOWING.get((key, verdict), _FOLLOWING[verdict])
+    )
+    return _(words).format(
         name=comparison["variants"][place]["name"],
         index=_(INDICES[key].name),
         amount=amount,
@@ -172,6 +186,8 @@ def terms_of(found: Appraisal, _: Translate) -> str:
 def ranking_finding(comparison: Comparison, _: Translate) -> str:
     if (ranking := comparison["ranking"]) is None:
         return ""
+    if all(own["economics"] and own["economics"]["verdict"] == "does_not_pay" for own in comparison["details"]):
+        return _("None of the variants is worth its costs.")
     mean, span = amounts(ranking["lead"], "", _)
     words = (
         _("{best} has the highest net present value of the variants: {amount} above that of {second} ({range}).")
@@ -250,12 +266,19 @@ def change_texts(
 
 def day_time(hours: float, _: Translate) -> str:
     """Hours from the midnight of a drill's day."""
+    if hours < 0:
+        return _("before the day")
     day, minutes = divmod(int(hours * 60 + 1e-3), 24 * 60)
     time = "{:02}:{:02}".format(*divmod(minutes, 60))
     return _("{time} on day {day}").format(time=time, day=day + 1) if day else time
 
 
 def drill_finding(result: Mapping[str, Any], _: Translate) -> str:
+    if result["system"].get("lole_hours"):
+        return _("Load is lost for {hours} hours, and {energy} MWh are not supplied.").format(
+            hours=figure(result["system"]["lole_hours"], digits=3),
+            energy=figure(result["system"]["eens_mwh"], digits=3),
+        )
     if result["all_back_hours"] is None:
         return _("No customer has a lasting interruption.")
     return _(
@@ -270,13 +293,19 @@ def drill_finding(result: Mapping[str, Any], _: Translate) -> str:
 def bad_year_finding(comparison: Comparison, place: int, _: Translate) -> str:
     if (bad := comparison["bad_year"]) is None:
         return ""
-    return _(
-        "In year {year}, the worst of {years}, the average customer was without supply for {before} hours."
-        " With {name}, it was {after}."
-    ).format(
+    key = "eens_mwh" if all("lole_hours" in own for own in bad["system"]) else "saidi"
+    words = (
+        _("In year {year}, the worst of {years}, {before} MWh were not supplied. With {name}, it was {after}.")
+        if key == "eens_mwh"
+        else _(
+            "In year {year}, the worst of {years}, the average customer was without supply for {before} hours."
+            " With {name}, it was {after}."
+        )
+    )
+    return words.format(
         year=fixed(bad["year"], 0),
         years=fixed(comparison["years"], 0),
         name=comparison["variants"][place]["name"],
-        before=figure(bad["system"][0]["saidi"], digits=3),
-        after=figure(bad["system"][place]["saidi"], digits=3),
+        before=figure(bad["system"][0][key], digits=3),
+        after=figure(bad["system"][place][key], digits=3),
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from sim.model.scenario import Scenario
 from sim.results.estimates import Estimates
-from sim.results.indices import HEADLINE, INDICES, N_
+from sim.results.indices import INDICES, N_, headline
 from sim.results.summary import Explanation, Summary
 from sim.results.verdicts import Estimate
 
@@ -82,7 +82,7 @@ def verdict_in_words(
 
 
 def overall_verdict(system: Estimates, hidden: Container[str], tolerance: float, _: Translate) -> str:
-    shown = {key: system[key] for key in HEADLINE if key not in hidden}
+    shown = {key: system[key] for key in headline(system) if key not in hidden}
     if differing := [key for key, estimate in shown.items() if estimate["verdict"] == "differs"]:
         key = "saidi" if "saidi" in differing else differing[0]
         error = _error(shown[key]["analytical"] or 0.0, shown[key]["mean"], _)

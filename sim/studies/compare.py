@@ -32,7 +32,7 @@ from sim.results.contrasts import (
 )
 from sim.results.economics import Terms
 from sim.results.history import History
-from sim.results.indices import HEADLINE
+from sim.results.indices import headline
 from sim.results.intervals import FEWEST_SEEN, Z
 from sim.results.moments import Totals, add_totals, pack_arrays
 from sim.results.pairing import Sample, paired_totals
@@ -54,6 +54,7 @@ class Compared(TypedDict):
     comparison: Comparison
     summaries: list[Summary]
     plan: dict[str, Any]
+    terms: dict[str, Any]
     version: str
     histories: list[str]
     """Each variant's bad year, packed, in Base64."""
@@ -82,7 +83,7 @@ class _Block:
     yearly: list[bytes]
     paired: list[Totals]
     harm: float
-    """The SAIDI of its worst year, summed over the variants. Choosing by one variant would flatter the others."""
+    """The SAIDI or the EENS of its worst year, summed over the variants. Choosing by one variant would flatter the others."""
     bad_year: BadYear
     histories: list[bytes]
 
@@ -119,7 +120,7 @@ class _Variants:
         samples: list[dict[str, Sample]] = []
 
         def watch(level: str, entity: Ints, year: Ints, series: dict[str, Floats]) -> None:
-            samples[-1][level] = sample_of(self._systems[len(samples) - 1], Sample(entity, year, series))
+            samples[-1][level] = sample_of(self._systems[len(samples) - 1], level, Sample(entity, year, series))
 
         counts = []
         for system, own in zip(self._systems, played, strict=True):
@@ -136,9 +137,9 @@ class _Variants:
             }
             for numbers, other in zip(self._numbers, samples[1:], strict=True)
         ]
-        harm = np.sum([own.yearly["saidi"] for own in counts], axis=0)
+        harm = np.sum([own.yearly["eens_mwh" if by_energy(self._systems) else "saidi"] for own in counts], axis=0)
         worst, first_year = int(np.argmax(harm)), block * plan.block_years + 1
-        indices = [{key: float(own.yearly[key][worst]) for key in HEADLINE} for own in counts]
+        indices = [{key: float(own.yearly[key][worst]) for key in headline(own.yearly)} for own in counts]
         told = (Narrator(*own).histories([worst], first_year) for own in zip(self._systems, played, strict=True))
         return _Block(
             years,
@@ -149,6 +150,11 @@ class _Variants:
             BadYear(year=first_year + worst, system=indices),
             [next(own).pack() for own in told],
         )
+
+
+def by_energy(systems: Sequence[System]) -> bool:
+    """Where all can shed load, a year is as bad as its energy not supplied, and otherwise as its SAIDI."""
+    return all(system.sheds_load for system in systems)
 
 
 def check_request(systems: Sequence[System], terms: Terms) -> None:
@@ -172,7 +178,7 @@ def compare(
     check_request(systems, terms)
     plan = shared_plan(systems, years, precision, seed)
     runs = [Simulation(system, plan) for system in systems]
-    played_alike = [prices_only(data_changes(systems[0].scenario, own.scenario)) for own in systems[1:]]
+    played_alike = [prices_only(data_changes(systems[0].scenario, own.scenario), own.sheds_load) for own in systems[1:]]
     paired: list[Totals] = [{} for _ in systems[1:]]
     yearly, worst, share, done = [], None, 0.0, 0
     with closing(map_in_order(_Variants(systems, plan), range(plan.blocks), workers)) as blocks:
@@ -209,7 +215,12 @@ def compare(
     result["bad_year"] = worst.bad_year if worst.harm else None
     histories = [b64encode(own).decode() for own in worst.histories] if worst.harm else []
     return Compared(
-        comparison=result, summaries=summaries, plan=asdict(plan), version=version("gridclock"), histories=histories
+        comparison=result,
+        summaries=summaries,
+        plan=asdict(plan),
+        terms=asdict(terms),
+        version=version("gridclock"),
+        histories=histories,
     )
 
 
@@ -220,7 +231,7 @@ def _precise(first: Simulation, other: Simulation, pairs: Pairs, played_alike: b
     if math.inf in errors:
         return own
     shares, means = [pairs.years / _LEAST_YEARS], first.estimator.whole(first.progress.totals, pairs.years)
-    for key in () if played_alike else HEADLINE:
+    for key in () if played_alike else headline(means):
         found = pairs.of("system", key)
         if found is not None and (error := float(found.high[0] - found.low[0]) / 2 / Z) > 0:
             of_itself = _OF_DIFFERENCE * abs(float(found.mean[0])) * (found.differing[0] >= FEWEST_SEEN)

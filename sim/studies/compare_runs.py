@@ -9,7 +9,7 @@ from sim.model.system import System
 from sim.results.comparison import Comparison
 from sim.results.contrasts import Outcome, Pairs, WhyNot, comparison, yearly_pairs
 from sim.results.economics import Terms
-from sim.results.indices import RATIOS
+from sim.results.indices import RATIOS, SCALED, scale_factors
 from sim.studies.plan import Plan
 
 
@@ -47,5 +47,7 @@ def _means(system: System, yearly: dict[str, Floats], years: int) -> dict[str, f
             means[key] = means[top] / means[bottom] if means[bottom] else 0.0
     if "p_any_failed" in means:
         means["p_all_in_service"] = 1 - means["p_any_failed"]
+    if "lole_hours" in means:
+        means |= {key: means[SCALED[key]] * float(own[0]) for key, own in scale_factors(system, "system").items()}
     total_cost = means["interruption_cost"] + system.scenario.equipment_cost
     return means | {"asai": 1 - means["saidi"] / system.year_hours, "total_cost": total_cost}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from sim.engine.block import Engine
+from sim.engine.block import Engine, Played
 from sim.engine.narration import Narrator
 from sim.engine.script import ScriptedArrivals, ScriptedFault, ScriptedStorm
 from sim.model.components import SINGULAR, yearly_rates
@@ -15,7 +15,8 @@ from sim.model.rows import Failing
 from sim.model.scenario import FAILING_TABLES, Scenario
 from sim.model.settings import Weather
 from sim.model.system import System
-from sim.results.history import History
+from sim.model.tables import Generator
+from sim.results.history import History, InForce
 from sim.results.indices import GROUP_SUMS, N_, without_data
 from sim.results.series import supply_series
 from sim.results.tally import Tally
@@ -43,7 +44,8 @@ class Drill:
 
     @property
     def span(self) -> tuple[float, float]:
-        return self.history.events[0].hours, self.history.events[-1].hours
+        hours = [event.hours for event in self.history.events if not event.kind.startswith("maintenance")]
+        return hours[0], hours[-1]
 
     def result(self) -> dict[str, Any]:
         """In the shape of the command's JSON. Hours count from midnight."""
@@ -60,6 +62,9 @@ class Drill:
             "system": self.indices,
             "events": [e._asdict() | {"hours": round(e.hours - self.midnight, 6)} for e in self.history.events],
             "interruptions": [r._asdict() | {"start_hours": round(r.start_hours - self.midnight, 6)} for r in rows],
+            "shortfalls": [
+                r._asdict() | {"start_hours": round(r.start_hours - self.midnight, 6)} for r in self.history.shortfalls
+            ],
             "currency": scenario.costs.currency,
             "without_data": without_data(self.system),
             "assumptions": ASSUMPTIONS,
@@ -67,11 +72,15 @@ class Drill:
         }
 
 
-def may_fail(scenario: Scenario) -> dict[str, tuple[str, Failing]]:
+def may_fail(system: System) -> dict[str, tuple[str, Failing]]:
     """Every row that a script can fail, by its id, after its kind (`node 7`) where another table has that id too."""
-    rows = list(scenario.failing_rows())
+    rows = list(system.scenario.failing_rows())
+    rows += [("generators", unit) for unit in system.scenario.power_units if system.sheds_load]
     uses = Counter(row.id for _, row in rows)
-    return {row.id if uses[row.id] == 1 else f"{SINGULAR[table]} {row.id}": (table, row) for table, row in rows}
+    return {
+        row.id if uses[row.id] == 1 else f"{SINGULAR.get(table, 'generator')} {row.id}": (table, row)
+        for table, row in rows
+    }
 
 
 def may_stick(scenario: Scenario) -> dict[str, tuple[str, str]]:
@@ -91,12 +100,12 @@ def check_script(system: System, script: Script) -> None:
 
 def _prepared(system: System, script: Script) -> tuple[System, list[ScriptedFault], list[ScriptedStorm]]:
     script.check()
-    midnight, rows = script.midnight(system.year_hours), may_fail(system.scenario)
+    midnight, rows = script.midnight(system.year_hours), may_fail(system)
     entries = [(read_entry(text), True) for text in script.faults]
     entries += [(read_entry(text), False) for text in script.temporary]
     named = [_row_named(system, rows, entry.name) for entry, _ in entries]
     staged = System(_staged(system.scenario, {(table, row.id) for table, row in named}, script))
-    components = {(component.table, component.row.id): component for component in staged.components}
+    components = {(component.table, component.row.id): component for component in staged.causes}
     faults = [
         ScriptedFault(components[table, row.id], midnight + entry.hour, _work_hours(entry, row, permanent=permanent))
         for (entry, permanent), (table, row) in zip(entries, named, strict=True)
@@ -109,7 +118,7 @@ def drill(system: System, script: Script) -> Drill:
     if not faults:
         raise InputError("A drill needs at least one fault. A storm breaks nothing that the script does not name.")
     midnight = script.midnight(system.year_hours)
-    played = Engine(staged, parking_of(system), ScriptedArrivals(staged, faults, storms)).play(0, 0, 1, 1, 0)
+    played, indices = _played(system, staged, faults, storms)
     history = next(Narrator(staged, played).histories([0], 1))
     kinds = Counter(event.kind for event in history.events)
     if kinds["fault"] > kinds["repair"] or max(fault.hour for fault in faults) >= system.year_hours:
@@ -123,8 +132,33 @@ def drill(system: System, script: Script) -> Drill:
     for name, hour in Counter((fault.component.name, round(fault.hour, 4)) for fault in faults) - struck:
         time = clock_time(hour - midnight)
         warnings.append(f"The fault of '{name}' at {time} changes nothing, since it is already out by then.")
+    if staged.sheds_load:  # It may also fall short on days that the script does not touch.
+        anyway = _played(system, staged, [], [])[1]
+        indices = {key: round(value - anyway[key], 9) for key, value in indices.items()}
+        history = _while_scripted(history)
+    return Drill(staged, history, midnight, indices, warnings)
+
+
+def _played(
+    system: System, staged: System, faults: list[ScriptedFault], storms: list[ScriptedStorm]
+) -> tuple[Played, dict[str, float]]:
+    played = Engine(staged, parking_of(system), ScriptedArrivals(staged, faults, storms)).play(0, 0, 1, 1, 0)
     yearly = Tally(staged, 1).count(played.ledger).yearly
-    return Drill(staged, history, midnight, {key: float(yearly[key][0]) for key in GROUP_SUMS}, warnings)
+    return played, {key: float(yearly[key][0]) for key in (*GROUP_SUMS, "lole_hours") if key in yearly}
+
+
+def _while_scripted(history: History) -> History:
+    """Without the shedding and the planned outages of other days."""
+    scripted = [e.hours for e in history.events if not e.kind.startswith(("shedding", "maintenance"))]
+    start, end = scripted[0] - 1e-5, scripted[-1] + 1e-5
+    in_force = InForce()
+    for event in (event for event in history.events if event.hours < start):
+        in_force.follow(event)
+    return replace(
+        history,
+        events=[*in_force.events.values(), *(event for event in history.events if start <= event.hours <= end)],
+        shortfalls=[own for own in history.shortfalls if start - own.duration_hours < own.start_hours < end],
+    )
 
 
 def _row_named(system: System, rows: Mapping[str, tuple[str, Failing]], name: str) -> tuple[str, Failing]:
@@ -136,10 +170,12 @@ def _row_named(system: System, rows: Mapping[str, tuple[str, Failing]], name: st
         raise InputError(f"Several things are called '{name}'. Write one of {', '.join(alike)}.")
     if not name:
         raise InputError("A fault needs the id of what fails before its time, as in L1@17:20.")
-    raise InputError(f"There is no branch, node, device or source '{name}'.{suggestion(name, rows)}")
+    raise InputError(f"There is nothing called '{name}' that can fail.{suggestion(name, rows)}")
 
 
 def _work_hours(entry: Entry, row: Failing, *, permanent: bool) -> float | None:
+    if not permanent and isinstance(row, Generator):
+        raise InputError(f"'{entry.name}' is a generator, which has no temporary faults.")
     if not permanent and entry.hours:
         raise InputError(f"The temporary fault of '{entry.name}' needs no repair, so it takes no length.")
     if permanent and not (entry.hours or row.repair_hours):
@@ -168,7 +204,7 @@ def _staged(scenario: Scenario, failing: set[tuple[str, str]], script: Script) -
 
     tables: dict[str, Any] = {
         table: tuple(staged(table, row) for row in getattr(scenario, table))
-        for table in (*FAILING_TABLES, "mobile_generators")
+        for table in (*FAILING_TABLES, "generators", "mobile_generators")
     }
     weather = scenario.weather or (Weather(normal_hours=1, adverse_hours=1) if script.storms else None)
     return replace(scenario, weather=weather, **tables)
