@@ -83,7 +83,7 @@ class _Block:
     yearly: list[bytes]
     paired: list[Totals]
     harm: float
-    """The SAIDI or the EENS of its worst year, summed over the variants. Choosing by one variant would flatter the others."""
+    """Its worst year's SAIDI or EENS, summed over the variants. Choosing by one variant would flatter the others."""
     bad_year: BadYear
     histories: list[bytes]
 
