@@ -22,6 +22,7 @@ from sim.results.indices import (
 )
 from sim.results.intervals import Intervals, mean_intervals, ratio_intervals
 from sim.results.moments import Cells, Totals
+from sim.results.risk import GROUP_LIMITS
 from sim.results.shortfalls import contingency_members, contingency_name
 from sim.results.verdicts import UNSEEN_SPREAD, Estimate, judge, mapped, years_to_decide
 
@@ -211,9 +212,10 @@ class Estimator:
         if key == "payment":
             return np.array(
                 [
-                    (limit.penalty + limit.payment_per_excess)
-                    * system.demand.customers[system.loads_under(limit)].sum()
+                    limit.penalty * (1 if limit.index in GROUP_LIMITS else customers)
+                    + limit.payment_per_excess * customers
                     for limit in system.scenario.limits
+                    for customers in [system.demand.customers[system.loads_under(limit)].sum()]
                 ]
             )
         if key in ("p_any_failed", "p_total_loss", "crew_utilisation"):
