@@ -195,7 +195,7 @@ class Diagram:
         groups.append((_("Source"), sources, {"symbol": "triangle-up", "color": INK, "size": self._size + 8}))
         for table, name, symbol in (("generators", _("Generator"), "octagon"), ("batteries", _("Battery"), "diamond")):
             keys = [(table, row.id) for row in getattr(scenario, table)]
-            groups.append((name, keys, {"symbol": f"{symbol}-open", "color": INK, "size": self._size + 14}))
+            groups.append((name, keys, {"symbol": f"{symbol}-open", "color": INK, "size": self._size + 10}))
         traces = [self._marks("", [at.middles[name] for name in plain], list(map(literal, plain)), opacity=0)]
         for name, keys, marker in groups:
             texts = [f"{name} {literal(key[1])}" for key in keys]

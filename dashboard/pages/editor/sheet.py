@@ -48,7 +48,12 @@ def render() -> w.Part:
             "suppressContentVisibilityAuto": True,
             "suppressMovableColumns": True,
             "tooltipShowDelay": 400,
-            "rowSelection": {"mode": "multiRow", "selectAll": "filtered", "hideDisabledCheckboxes": True},
+            "rowSelection": {
+                "mode": "multiRow",
+                "selectAll": "filtered",
+                "hideDisabledCheckboxes": True,
+                "isRowSelectable": {"function": "params.data.key >= 0"},
+            },
             "selectionColumnDef": {"pinned": "left", "width": 40},
             "localeText": w.grid_words() | {"noRowsToShow": _("No rows yet. Add one, or paste from a spreadsheet.")},
         },
