@@ -8,6 +8,7 @@ from dashboard import widgets as w
 from dashboard.figures import risk as figures
 from dashboard.language import _
 from dashboard.library import Library
+from dashboard.pages.reporting import report_button
 from dashboard.pages.view import View, leading, needs_a_run, run_context
 from sim.model.scenario import Scenario
 from sim.model.tables import Limit
@@ -80,6 +81,7 @@ def render(view: View) -> w.Part:
             run_context(view.run),
             _sentence(summary),
             w.index_choice(_INDEX, list(percentiles), view.query.get("index"), leading(system).index),
+            None if view.run.active else report_button(view.run.number),
         ),
         w.columns(
             w.card(_("How the years spread"), w.graph("distribution")),

@@ -9,6 +9,7 @@ from dashboard.figures import validation as figures
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import explanation
+from dashboard.pages.reporting import report_button
 from dashboard.pages.view import STATUSES, View, leading, needs_a_run, only_cut_off, run_context
 from sim.results import sentences
 from sim.results.convergence import convergence
@@ -66,7 +67,8 @@ def _next_step(run: Run) -> w.Part:
         return None
     if run.status != "finished":
         return html.Button(_("Resume the run"), id="resume-run", className="primary")
-    return dcc.Link(_("Replay the worst year"), w.href("timeline", run=run.number), className="button primary")
+    replay = dcc.Link(_("Replay the worst year"), w.href("timeline", run=run.number), className="button")
+    return html.Div([replay, report_button(run.number)], className="controls")
 
 
 def _how_it_ended(run: Run, summary: Summary | None) -> w.Part:

@@ -33,7 +33,7 @@ _MOST_BYTES_AS_TEXT = 1_000_000
 
 
 def new_and_upload(library: Library) -> list[w.Part]:
-    most = LARGEST_BYTES
+    most = min(library.database.limits.upload_bytes, LARGEST_BYTES)
     megabytes = round(most / 1e6)
     limit = {
         "data-most-bytes": str(most),
