@@ -42,7 +42,14 @@ def judge_log(system: System, watch: Watch, log: Sequence[LoggedFault], report: 
     warnings = judge.solver.warnings.copy()
     if dead := ", ".join(str(number) for number, fault in enumerate(faults, 1) if not fault["live"]):
         warnings.append(f"The logged faults number {dead} are on parts that no source feeds, so they give no sag.")
-    return {"faults": faults, "nodes": counts, "warnings": warnings}
+    equipment = {row.id: row.node for row in watch.equipment}
+    return {
+        "threshold": watch.threshold,
+        "faults": faults,
+        "nodes": counts,
+        "equipment": equipment,
+        "warnings": warnings,
+    }
 
 
 def on_request(system: System, options: dict[str, Any], report: Report) -> dict[str, Any]:

@@ -1,0 +1,71 @@
+"""The one-line diagram with a node's area of vulnerability."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboard.figures.diagram import Diagram, _lines
+from dashboard.figures.sag_lane import FAULT_WORDS
+from dashboard.figures.style import INK, SIMULATED, literal
+from dashboard.language import _
+from dashboard.schematic import along
+from sim.model.geography import Point
+from sim.results.numbers import figure
+
+# The faults that reach farthest are drawn first and widest, so that all four show.
+_BANDS = {"lll": ("#FDE3B8", 15), "llg": ("#F9B76B", 11), "ll": ("#E06C1B", 7), "lg": ("#7F2704", 3.5)}
+_MOST_NODES_LABELLED = 2000
+
+
+class AreaDiagram(Diagram):
+    def vulnerable(self, node: str, area: Sequence[Mapping[str, Any]]) -> go.Figure:
+        scenario, at = self._scenario, self._at
+        traces = []
+        for kind, (colour, width) in _BANDS.items():
+            stretches = [(own, *ends) for own in area for ends in own["stretches"].get(kind, ())]
+            paths = [_part(at.branches[own["id"]], start, end) for own, start, end in stretches if start < end]
+            spots = [
+                at.nodes[own["id"]] if own["table"] == "nodes" else along(at.branches[own["id"]], start)
+                for own, start, end in stretches
+                if start == end
+            ]
+            name = _(FAULT_WORDS[kind])
+            marks = self._marks("" if paths else name, spots, [], color=colour, size=width + 12)
+            traces += [_lines(paths, name, color=colour, width=width), marks.update(hoverinfo="skip")]
+        texts = [
+            _("{name}: {sags} sags a year").format(name=literal(own["id"]), sags=figure(own["sags_per_year"], digits=3))
+            for own in area
+        ]
+        ids, sources = [row.id for row in scenario.nodes], [*scenario.sources, *scenario.generators]
+        fed = [row.node for row in scenario.sources] + [row.node for row in scenario.generators]
+        hollow = {"color": "white", "line": {"color": INK, "width": 1.2}}
+        traces = [
+            *self._wires(),
+            *traces,
+            self._marks("", [at.nodes[name] for name in ids], list(map(literal, ids)), size=self._size * 0.7, **hollow),
+            self._marks(
+                _("Source"),
+                [at.nodes[own] for own in fed],
+                [literal(row.id) for row in sources],
+                symbol="triangle-up",
+                color=INK,
+            ),
+            self._marks("", [self._place((own["table"], own["id"])) for own in area], texts, opacity=0),
+            self._marks(literal(node), [at.nodes[node]], [literal(node)], symbol="star", color=SIMULATED, size=20),
+        ]
+        drawn = self._figure(traces)
+        named = dict.fromkeys((node, *ids[:_MOST_NODES_LABELLED]))
+        labels = [[*at.nodes[name], literal(name), len(name)] for name in named]
+        return drawn.update_layout(meta={"labels": json.dumps(labels), "clearance": 9})
+
+
+def _part(path: list[Point], start: float, end: float) -> list[Point]:
+    lengths = list(accumulate(math.dist(*ends) for ends in pairwise(path)))
+    bends = [
+        point for point, length in zip(path[1:], lengths, strict=True) if start < length / (lengths[-1] or 1) < end
+    ]
+    return [along(path, start), *bends, along(path, end)]

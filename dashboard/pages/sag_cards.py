@@ -1,0 +1,250 @@
+"""The charts and tables of the Sags page."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+
+from dashboard import widgets as w
+from dashboard.figures import sags as figures
+from dashboard.figures.sag_area import AreaDiagram
+from dashboard.figures.sag_lane import FAULT_WORDS
+from dashboard.language import _
+from dashboard.library import Study
+from sim.electrical.faults.watch import TOLERANCE_CURVES
+from sim.results.indices import N_
+from sim.results.numbers import figure, fixed
+
+Result = Mapping[str, Any]
+VOLTAGES = {"phase-to-neutral": N_("Phase to neutral"), "phase-to-phase": N_("Phase to phase")}
+_CURVE_NAMES = {"itic": "ITIC", "semi_f47": "SEMI F47"}
+_ANSWERS = {"yes": N_("yes"), "possible": N_("possibly"), "no": N_("no")}
+_BLANK: w.Cell = (None, "")
+
+
+def charts(study: Study, result: Result, name: str) -> list[w.Part]:
+    node, simulated = result["nodes"][name], "years" in result
+    if node["vulnerability"] is None:
+        alone = _("With this many nodes, only the first are drawn. Tick 'Only this node' and simulate.")
+        depth, area = [w.note(alone)], [w.note(alone)]
+    else:
+        diagram = AreaDiagram(study.system.scenario, study.schematic).vulnerable(name, node["vulnerability"])
+        depth = _depth_and_duration(result, name)
+        area = [
+            w.graph("sag-area", diagram, height=400, diagram=True),
+            w.note(_("A fault of each type gives a sag at this node where its colour is drawn.")),
+        ]
+    measured = [own for own in result.get("measurements", ()) if own["node"] == name]
+    spread = (
+        w.graph("sag-years", figures.yearly_spread(node, measured))
+        if simulated
+        else w.note(_("The sliding fault gives only the mean. Simulate to see good and bad years."))
+    )
+    return [
+        w.columns(w.card(_("Depth against duration"), *depth), w.card(_("Area of vulnerability"), *area)),
+        w.columns(
+            w.card(_("Sags below each threshold"), w.graph("sag-thresholds", figures.below_thresholds(node))),
+            w.card(_("From year to year"), spread),
+        ),
+    ]
+
+
+def _depth_and_duration(result: Result, name: str) -> list[w.Part]:
+    here = {key: own for key, own in result["equipment"].items() if own["node"] == name}
+    curves = {
+        f"{key} ({_CURVE_NAMES[own['curve']]})" if own["curve"] else key: tuple(
+            (point["seconds"], point["voltage_pu"]) for point in own["tolerates"]
+        )
+        for key, own in here.items()
+    } or {label: TOLERANCE_CURVES[key] for key, label in _CURVE_NAMES.items()}
+    words = (
+        _("This equipment is connected to other voltages than those drawn, and its trips are counted on its own.")
+        if any(own["voltages"] != result["voltages"] for own in here.values())
+        else _("Equipment trips in the sags below and to the right of its curve.")
+    )
+    return [w.graph("sag-depths", figures.depth_and_duration(result["nodes"][name], curves), height=400), w.note(words)]
+
+
+def _estimate_headings(result: Result) -> list[str]:
+    return (
+        [_("Simulated"), _("95% interval"), _("Sliding fault"), _("Verdict")]
+        if "years" in result
+        else [_("Sliding fault")]
+    )
+
+
+def _estimate(own: Any) -> list[w.Cell]:
+    return w.estimate_cells(own, "") if "mean" in own else [w.number_cell(own["analytical"], digits=4)]
+
+
+def _amount(value: float | None) -> w.Cell:
+    return w.number_cell(value) if value else _BLANK if value is None else (0, "0")
+
+
+def nodes_table(result: Result) -> w.Part:
+    rows = [
+        [
+            name,
+            *_estimate(own["sags_per_year"]),
+            *([_amount(own["yearly"]["sd"])] if "yearly" in own else ()),
+            *(_amount(estimate["analytical"]) for estimate in own["by_type"].values()),
+        ]
+        for name, own in result["nodes"].items()
+    ]
+    headings = [_("Node"), *_estimate_headings(result), *[_("Yearly standard deviation")] * ("years" in result)]
+    return w.card(
+        _("Sags a year at each node"),
+        w.table("sags", [*headings, *map(_, FAULT_WORDS.values())], rows, widths={2: 1.3}),
+        w.note(_("The four types of fault are by the sliding fault.")),
+    )
+
+
+def node_tables(result: Result, name: str) -> w.Part:
+    node = result["nodes"][name]
+    limits = [own["up_to_seconds"] for own in node["by_duration"]]
+    cells: dict[tuple[float, float], list[float]] = {}
+    for own in node["classes"]:
+        row = cells.setdefault((own["from_pu"], own["below_pu"]), [0.0] * len(limits))
+        row[limits.index(own["up_to_seconds"])] += own["analytical"]
+    spans = [
+        _("{low:g} to {high:g} s").format(low=low, high=high) if high else _("Over {low:g} s").format(low=low)
+        for low, high in zip([0, *limits], limits, strict=False)
+    ]
+    classes = [
+        [w.interval_text(fixed(low, 2), fixed(high, 2)), *map(_amount, row)]
+        for (low, high), row in sorted(cells.items(), reverse=True)
+    ]
+    places = [
+        [
+            own["id"] if own["table"] == "branches" else _("Node {name}").format(name=own["id"]),
+            _amount(own["sags_per_year"]),
+            *(_reach(own["stretches"].get(kind, ())) for kind in FAULT_WORDS),
+        ]
+        for own in node["vulnerability"] or ()
+    ]
+    return w.columns(
+        w.card(
+            _("Sags a year at {node}, by the sliding fault").format(node=name),
+            w.table(
+                "sag-classes", [_("Voltage (pu)"), *spans], classes, widths={0: 1.25} | dict.fromkeys(range(1, 7), 0.8)
+            ),
+        ),
+        w.card(
+            _("Where they come from"),
+            w.table("sag-area", [_("Faults on"), _("Sags a year"), *map(_, FAULT_WORDS.values())], places, height=280),
+            w.note(_("For each type of fault, the share of the line in which it gives a sag.")),
+        ),
+    )
+
+
+def _reach(stretches: list[list[float]]) -> w.Cell:
+    share = min(sum(end - start for start, end in stretches), 1)
+    if stretches and not share:
+        return None, _("yes")
+    return 100 * share, _("{share:.0%}").format(share=share)
+
+
+def equipment_table(result: Result) -> w.Part:
+    if not result["equipment"]:
+        return None
+    costs = [_("Cost a year, simulated ({currency})")] * ("years" in result) + [
+        _("Cost a year, sliding fault ({currency})")
+    ]
+    rows = [
+        [
+            name,
+            own["node"],
+            _CURVE_NAMES.get(own["curve"]) or _("its own"),
+            *_estimate(own["trips_per_year"]),
+            *(_estimate(own["cost_per_year"])[::2] if own["cost_per_year"] else [_BLANK] * len(costs)),
+        ]
+        for name, own in result["equipment"].items()
+    ]
+    headings = [_("Equipment"), _("Node"), _("Curve"), *_estimate_headings(result)]
+    headings += [text.format(currency=result["currency"]).removesuffix(" ()") for text in costs]
+    return w.card(_("Trips of equipment a year"), w.table("sag-equipment", headings, rows, widths={0: 1.5}))
+
+
+def measurements(result: Result) -> list[w.Part]:
+    judged = result.get("measurements")
+    if not judged:
+        return []
+    words = {True: _("✗ atypical"), False: _("usual"), None: ""}
+    rows = [
+        [
+            own["node"],
+            own["year"],
+            (own["sags"], fixed(own["sags"], 0)),
+            ""
+            if own["sd"] is None
+            else w.interval_text(fixed(max(own["mean"] - 2 * own["sd"], 0), 1), fixed(own["mean"] + 2 * own["sd"], 1)),
+            words[own["outside_two_sd"]],
+            (100 * (share := min(own["share_as_low"], own["share_as_high"])), fixed(100 * share, 1)),
+            words[own["outside_distribution"]],
+        ]
+        for own in judged
+    ]
+    headings = [
+        _("Node"),
+        _("Year"),
+        _("Sags"),
+        _("Mean ± 2 standard deviations"),
+        _("By those"),
+        _("Simulated years as extreme (%)"),
+        _("By the simulated years"),
+    ]
+    count = sum(bool(own["outside_two_sd"] or own["outside_distribution"]) for own in judged)
+    finding = _("Atypical by either test: {count:,} of {total:,} measured years. About one in twenty is so by chance.")
+    return [
+        html.P(finding.format(count=count, total=len(judged)), className="finding small"),
+        w.table("sag-measurements", headings, rows),
+    ]
+
+
+def logged_faults(log: Result, name: str) -> list[w.Part]:
+    if name not in log["nodes"]:
+        return [w.note(_("The log was not worked out for this node. Upload it again."))]
+    rows = []
+    for number, fault in enumerate(log["faults"], 1):
+        own = fault["nodes"][name]
+        ends = list(dict.fromkeys(fixed(own[end], 2) for end in ("lowest_pu", "at_most_pu") if own[end] is not None))
+        position = fault["position"]
+        rows.append(
+            [
+                fault["time"] or str(number),
+                fault["branch"] or _("Node {name}").format(name=fault["node"]),
+                (None, _("unknown") if fault["branch"] else "")
+                if position is None
+                else (100 * position, fixed(100 * position, 0)),
+                _(FAULT_WORDS[fault["type"]]),
+                _(_ANSWERS[own["sag"]]),
+                (own["lowest_pu"], w.interval_text(*ends) if len(ends) == 2 else "".join(ends)),
+                _BLANK if own["seconds"] is None else (own["seconds"], figure(own["seconds"], digits=2)),
+                _("yes") if own["interrupted"] else _("no"),
+                ", ".join(
+                    key if answer == "yes" else _("possibly {name}").format(name=key)
+                    for key, answer in fault["trips"].items()
+                    if answer != "no" and log["equipment"][key] == name
+                ),
+            ]
+        )
+    headings = [
+        _("Fault"),
+        _("On"),
+        _("Position (%)"),
+        _("Type"),
+        _("Sag"),
+        _("Lowest voltage (pu)"),
+        _("Duration (s)"),
+        _("Then interrupted"),
+        _("Equipment tripped"),
+    ]
+    finding = _(
+        "Of {total:,} logged faults, {sags:,} should have taken {node} below {threshold:g} pu,"
+        " and {possible_sags:,} more may have."
+    ).format(total=len(rows), node=name, threshold=log["threshold"], **log["nodes"][name])
+    return [
+        html.P(finding, className="finding small"),
+        w.warnings(log["warnings"]),
+        w.table("sag-log", headings, rows, widths={0: 1.3, 3: 1.4, 8: 1.5}),
+    ]
