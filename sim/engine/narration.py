@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from operator import attrgetter
 
 import numpy as np
@@ -189,7 +190,8 @@ class Narrator:
         loads = [system.scenario.loads[load].id for load in own.load.tolist()]
         causes = [system.components[cause].name for cause in own.cause.tolist()]
         starts = np.round(own.start - start, HOUR_DIGITS).tolist()
-        return list(map(Interruption, loads, starts, own.hours.tolist(), causes, own.momentary.tolist()))
+        cells = zip(loads, starts, own.hours.tolist(), causes, own.momentary.tolist(), strict=True)
+        return list(map(partial(tuple.__new__, Interruption), cells))  # Twice as fast as the constructor.
 
     def _duties(self, start: float, end: float) -> list[Duty]:
         scenario, components = self._system.scenario, self._system.components

@@ -127,8 +127,8 @@ class History:
     def pack(self) -> bytes:
         """Compressed JSON, with each table as a list of rows."""
         tables = {
-            "events": self.events,
-            "interruptions": self.interruptions,
+            "events": list(map(tuple, self.events)),  # Plain tuples are written several times as fast.
+            "interruptions": list(map(tuple, self.interruptions)),
             "repairs": self.repairs,
             "duties": self.duties,
         }

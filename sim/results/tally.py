@@ -37,10 +37,14 @@ class Tally:
     def count(self, ledger: Ledger) -> Counted:
         system, years = self._system, ledger.years
         found = ledger.interruptions
-        found = found.where((found.start >= 0) & (found.start < years * system.year_hours))
+        rows = np.flatnonzero((found.start >= 0) & (found.start < years * system.year_hours))
+        year = found.start[rows].astype(np.int64) // system.year_hours
         if found.momentary.any():
-            found = found.where(np.lexsort((found.start, found.load)))
-        year = (found.start // system.year_hours).astype(np.int64)
+            # A stable sort keeps the sustained ones in order of time, and of 16-bit keys it is a radix sort.
+            keys = found.load[rows] * years + year
+            order = np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")
+            rows, year = rows[order], year[order]
+        found = found.where(rows)
         each = self._amounts(found)
 
         firsts = np.flatnonzero(np.diff(found.load * years + year, prepend=-1))
@@ -67,7 +71,7 @@ class Tally:
         yearly["longest_hours"] = np.zeros(years)
         np.maximum.at(yearly["longest_hours"], cell_year, by_load["longest_hours"])
         yearly["faults"] = np.diff(np.searchsorted(ledger.failed, np.arange(years + 1) * system.year_hours)) * 1.0
-        sustained = found.where(~found.momentary) if found.momentary.any() else found
+        sustained = found.where(np.flatnonzero(~found.momentary)) if found.momentary.any() else found
         ordinary, totals["daily_saidi_logs"] = major_events(sustained, self._weights["saifi"], years, system.year_hours)
         yearly |= (
             ordinary | crew_series(system, ledger) | fleet_series(system, ledger) | substation_series(system, ledger)
@@ -114,7 +118,12 @@ class Tally:
 
 def _cells(entity: Ints, year: Ints, years: int) -> tuple[Ints, Ints, Ints]:
     """The distinct pairs of entity and year, and which of them each entry is."""
-    pairs, cell = np.unique(entity * years + year, return_inverse=True)
+    keys = entity * years + year
+    if keys.max(initial=0) < 4 * len(keys):  # Counting is then quicker than sorting.
+        present = np.bincount(keys) > 0
+        pairs, cell = np.flatnonzero(present), (np.cumsum(present) - 1)[keys]
+    else:
+        pairs, cell = np.unique(keys, return_inverse=True)
     return pairs // years, pairs % years, cell
 
 
