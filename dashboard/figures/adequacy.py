@@ -56,8 +56,9 @@ def carriers(simulated: Mapping[str, Estimate], analytical: Mapping[str, float],
     if simulated:
         none = Estimate(mean=0, low=0, high=0, analytical=None, verdict=None)
         rows = [simulated.get(name, none) for name in names]
+        # What was never seen has only a loose upper bound, which would dwarf every bar.
         errors = {
-            "array": [row["high"] - row["mean"] for row in rows],
+            "array": [row["high"] - row["mean"] if row["mean"] else None for row in rows],
             "arrayminus": [row["mean"] - row["low"] for row in rows],
             "color": INK,
             "thickness": 1,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.style import FAULT, MARKOV, PLANNED, STORM, SWITCHED, literal
+from dashboard.figures.style import FAULT, INK, MARKOV, PLANNED, STORM, SWITCHED, literal
 from dashboard.language import _
 from sim.model.system import System
 from sim.results.history import History
@@ -15,7 +15,7 @@ from sim.results.series import capacity_series
 Axis = Callable[[Any], Any]
 """From hours of the year to the chart's positions."""
 Lane = tuple[float, dict[str, Any]]
-_BATTERY_COLOURS = (MARKOV, SWITCHED, PLANNED, STORM)
+_BATTERY_COLOURS = (SWITCHED, STORM, PLANNED, INK)
 
 
 def capacity_line(system: System, history: History, axis: Axis) -> list[Any]:

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from dashboard.figures.sag_lane import sag_marks, sag_row
 from dashboard.figures.style import FAULT, INK, MARKOV, MUTED, PLANNED, SIMULATED, STORM, SWITCHED, figure, literal
 from dashboard.figures.supply_lanes import battery_lane, capacity_line, shortfall_lane
+from dashboard.figures.thinning import thinned
 from dashboard.language import _
 from sim.model.arrays import Floats
 from sim.model.calendar import YEAR_HOURS
@@ -140,7 +141,7 @@ def timeline(system: System, history: History, window: tuple[float, float], mark
     axes["yaxis20"] = {"domain": [0, 1], "range": [0, 1], "visible": False, "fixedrange": True}
     formats = [([None, 86_399_999], "%H:%M<br>%-d %b"), ([86_400_000, "M1"], "%-d %b"), (["M1", None], "%b")]
     return figure(
-        traces,
+        [thinned(trace, clock.axis(window)) for trace in traces],
         xaxis={
             "type": "date",
             "anchor": f"y{order[-1] + 1}",

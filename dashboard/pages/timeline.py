@@ -98,9 +98,9 @@ def panels(view: View, study: Study, history: History, shown: Shown, hours: str 
 def _shortfall_sentence(run: Run, history: History) -> str:
     mwh = sum(mw * (end - start) for (start, mw), (end, _mw) in pairwise(history.unserved))
     words = (
-        _("In year {year}, the worst of {years}, {energy} MWh were not supplied. The mean is {mean}.")
+        _("Year {year}, the worst of {years}, lacked {energy} MWh. The mean is {mean}.")
         if history.year in run.worst_years[:1]
-        else _("In year {year} of {years}, {energy} MWh were not supplied. The mean is {mean}.")
+        else _("Year {year} of {years} lacked {energy} MWh. The mean is {mean}.")
     )
     mean = figure(run.estimates["eens_mwh"]["mean"], digits=2)
     return words.format(year=f"{history.year:,}", years=f"{run.years:,}", energy=figure(mwh, digits=3), mean=mean)
@@ -263,6 +263,9 @@ def register(app: Dash, library: Library) -> None:
         patch["layout"]["xaxis"].update({"range": clock.axis(window), "autorange": False})
         patch["layout"]["shapes"] = [marker_line(clock, None if event is None else history.events[event].hours)]
         set_props("map-span", {"data": _map_span(system, history, window)})
+        if _WINDOW in ctx.triggered_prop_ids.values():  # Long series are thinned, so a zoom brings their detail back.
+            marked = None if event is None else history.events[event].hours
+            return _log(system, history, window), timeline(system, history, window, marked)
         return _log(system, history, window), patch
 
     @app.callback(Output("moment", "figure"), Output("moment-text", "children"), Input(_EVENT, "value"), replayed)

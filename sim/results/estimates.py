@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.model.arrays import Floats
 from sim.model.system import System
-from sim.results.analysis import Analysis, Table
+from sim.results.analysis import Analysis, Table, quotient
 from sim.results.indices import (
     GROUP_SUMS,
     INDICES,
@@ -200,6 +200,8 @@ class Estimator:
 
     def _size(self, level: str, key: str) -> float | Floats:
         system = self.system
+        if level == "contingencies" and (known := self.analysis.contingencies):
+            return np.where(known["lolf"] > 0, quotient(known[key], known["lolf"]), self._size("system", key))
         if level == "loads":
             return self._load_sizes[key]
         if key in ("lolf", "lole_hours"):
