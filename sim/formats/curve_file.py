@@ -50,6 +50,9 @@ class CurveFile:
         first = next((n for n, (_, cells) in enumerate(sheet.rows) if _is_data(cells)), None)
         if first is None:
             raise InputError(f"{self._place}: holds no numbers.")
+        for n, (_, cells) in enumerate(sheet.rows[first : first + 4], first):
+            if sum(map(bool, cells)) > 1 and not re.search(r"[\d#]", "".join(cells)) and n + 1 < len(sheet.rows):
+                first = n + 1  # The numbers above this header belong to a title.
         self._first = first
         self._moments: dict[tuple[int, int | None, int | None], list[Spelled]] = {}
 

@@ -76,7 +76,7 @@ def _means(
 
     _, firsts = np.unique(minutes, return_index=True)
     if len(again := np.setdiff1d(np.arange(len(minutes)), firsts)):
-        if len(again) * step > 60 or hours < YEAR_LENGTHS[0]:
+        if len(again) * step > 60:
             raise Irregular("this time is given twice.", int(again[0]))
         notes.append(f"the hour at {when(minutes[again[0]] // 60)} is given twice, and its mean was taken.")
     readings = np.array(values, dtype=float)
@@ -104,7 +104,9 @@ def _means(
 
 def _from_the_start(hourly: np.ndarray, start: datetime, notes: list[str]) -> list[float]:
     if len(hourly) <= 168:
-        shift = start.weekday() * 24 + start.hour
+        shift = (start.weekday() * 24 + start.hour) % len(hourly)
+        if shift:
+            notes.append("the readings were put in order from midnight, and for a week from Monday.")
     else:
         shift = -int((datetime(start.year + 1, 1, 1) - start).total_seconds() // 3600)
         if start.timetuple()[1:3] == (1, 1):

@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -62,8 +61,9 @@ def scenario_in(folder: Path, files: list[Path]) -> Path | list[Path]:
     if not candidates:
         found = some_of([str(path.relative_to(folder)) for path in files]) or "nothing"
         raise InputError(f"{folder}: holds no scenario, such as sources.csv, branches.csv and loads.csv, but {found}.")
-    depth: Callable[[Path], int] = lambda path: len(path.parts) + (path in tables)  # noqa: E731
-    nearest = [path for path in candidates if depth(path) == min(map(depth, candidates))]
+    depths = {path: len(path.parts) + (path in tables) for path in candidates}
+    least = min(depths.values())
+    nearest = [path for path in candidates if depths[path] == least]
     if len(nearest) > 1:
         names = [str((tables[path][0] if path in tables else path).relative_to(folder)) for path in nearest]
         raise InputError(f"{folder}: holds several scenarios, in {some_of(names)}. Give one of them alone.")
@@ -72,9 +72,8 @@ def scenario_in(folder: Path, files: list[Path]) -> Path | list[Path]:
 
 def could_matter(path: Path) -> bool:
     """Whether a person might expect this file to be read."""
-    return path.suffix.lower() in (*_DOCUMENTS, *_TABLES, *_CASES, *xlsx_file.OTHER_SUFFIXES, ".dss") and (
-        path.suffix.lower() != ".txt"
-    )
+    readable = (*_DOCUMENTS, *_TABLES, *_CASES, *xlsx_file.OTHER_SUFFIXES, ".dss")
+    return path.suffix.lower() in set(readable) - {".txt"} and table_named(path.stem) != "guide"
 
 
 def _is_scenario(path: Path) -> bool:

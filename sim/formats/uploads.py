@@ -16,6 +16,8 @@ def read_upload(files: Mapping[str, bytes], findings: Findings) -> Any:
     """The data of the scenario in one file, several files or a zip, before any validation."""
     if not files:
         raise InputError("no file was sent.")
+    if len(files) == 1:
+        findings.file = next(iter(files))
     with unpacked(files, findings) as folder:
         path = folder / next(iter(files)).replace("\\", "/") if len(files) == 1 else folder
         return forget_folder(read_document(path, findings), folder, "")

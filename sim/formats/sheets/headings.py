@@ -55,6 +55,7 @@ class Headings:
     def __init__(self, fields: Collection[str]) -> None:
         self._whole = _by_fold(portuguese.FIELDS, fields)
         self._by_words = {frozenset(name.split("_")) - _LINKS: name for name in fields}
+        self._whole |= {"no": "node", "barra": "node"} if "node" in fields else {}
         self.field = lru_cache(maxsize=4096)(self._field)
 
     def _field(self, heading: str) -> str | None:

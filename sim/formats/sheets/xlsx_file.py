@@ -19,6 +19,7 @@ from zipfile import ZipFile
 from sim.formats import limits
 from sim.formats.archive import opened_zip
 from sim.formats.sheets.cells import Dated, Exact, Line, Percentage, Sheet, Timed, Unusable, trimmed
+from sim.formats.sheets.csv_file import TITLE_ROWS
 from sim.formats.text import read_bytes
 from sim.model.problems import InputError
 
@@ -80,9 +81,17 @@ class _Workbook:
             kind, part = related.pop(next((value for key, value in found.items() if key.endswith(":id")), ""))
             if kind == "worksheet":
                 place = f"{self.file}, sheet '{found['name']}'"
-                self._parse(part, cells := _Cells(self, place, most_rows(found["name"])))
+                cells = _Cells(self, place, most_rows(found["name"]))
+                cells.check_rows(self._fewest_rows(part))
+                self._parse(part, cells)
                 sheets.append(Sheet(found["name"], place, cells.rows))
         return sheets
+
+    def _fewest_rows(self, part: str) -> int:
+        """Rows that end in a value can be counted without parsing them."""
+        with self._archive.open(self._parts[_key(part)]) as stream:
+            chunks = iter(lambda: stream.read(1 << 20), b"")
+            return sum(chunk.count(b"</v></c></row>") + chunk.count(b"</is></c></row>") for chunk in chunks)
 
     def _relations(self, part: str) -> dict[str, tuple[str, str]]:
         folder, name = posixpath.split(part)
@@ -125,7 +134,7 @@ class _Workbook:
         parser.StartElementHandler = cells.start if cells else start
         if cells:
             parser.EndElementHandler, parser.CharacterDataHandler = cells.end, cells.characters
-        with self._archive.open(self._parts.pop(posixpath.normpath(part).lstrip("/").lower())) as stream:
+        with self._archive.open(self._parts.pop(_key(part))) as stream:
             while chunk := stream.read(1 << 20):
                 parser.Parse(chunk, False)
             parser.Parse(b"", True)
@@ -180,14 +189,17 @@ class _Cells:
                 self._put(self._cells, self._position, cell)
         elif tag == "row" and self._cells:
             self.rows.append((self._line, self._cells))
-            if len(self.rows) > self._most_rows + 100:
-                raise limits.too_many_rows(self._place, "branches" if self._most_rows < limits.MOST_ROWS else "")
+            self.check_rows(len(self.rows))
         elif tag == "si":
             self._book.strings.append(_text("".join(self._value or ())))
             if len(self._book.strings) > limits.MOST_VALUES:
                 raise limits.too_many_values(self._place)
         elif tag == "rPh":
             self._phonetic = False
+
+    def check_rows(self, count: int) -> None:
+        if count > self._most_rows + TITLE_ROWS:
+            raise limits.too_many_rows(self._place, "branches" if self._most_rows < limits.MOST_ROWS else "")
 
     def _put(self, cells: list[str], position: int, cell: str) -> None:
         book, gap = self._book, position - len(cells)
@@ -226,6 +238,10 @@ class _Cells:
                 self._put(below, position, cells[position])
 
 
+def _key(part: str) -> str:
+    return posixpath.normpath(part).lstrip("/").lower()
+
+
 @cache
 def _position(letters: str) -> int:
     if not re.fullmatch("[A-Z]{1,3}", letters):
@@ -242,11 +258,11 @@ def _text(value: str) -> str:
 def _format_kind(code: str) -> str:
     """`date`, `time`, `%`, the zeros that pad an id, or nothing."""
     bare = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', "", code.lower()).partition(";")[0]
+    if re.match(" *[0#]", bare):
+        return "%" if "%" in bare else bare if re.fullmatch("00+", bare) else ""
     if re.search("[dy]|mmm", bare):
         return "date"
-    if re.search("[hms]", bare):
-        return "time"
-    return "%" if "%" in bare else bare if re.fullmatch("00+", bare) else ""
+    return "time" if re.search("[hms]", bare) else ""
 
 
 def _number(value: str, kind: str | None, epoch: datetime) -> str:
