@@ -3,6 +3,8 @@
 import sys
 from contextlib import contextmanager
 
+from axe_playwright_python.sync_playwright import Axe
+
 from tests.serving import server
 
 
@@ -53,3 +55,28 @@ def type_in(page, target, text):
     target.dblclick()
     target.locator("input").fill(text)
     page.keyboard.press("Enter")
+
+
+def click_branch(page, name):
+    """With the mouse, on the editor's diagram."""
+    spot = page.wait_for_function(
+        """(name) => {
+            const plot = document.querySelector('#edit-diagram .js-plotly-plot');
+            const trace = plot?._fullData?.find((own) => own.customdata);
+            if (!trace) return null;
+            const n = trace.customdata.indexOf(name) + 1, box = plot.getBoundingClientRect();
+            const { xaxis, yaxis } = plot._fullLayout;
+            return [box.x + xaxis._offset + xaxis.l2p(trace.x[n]), box.y + yaxis._offset + yaxis.l2p(trace.y[n])];
+        }""",
+        arg=name,
+    ).json_value()
+    page.mouse.move(*spot)
+    page.locator("#edit-diagram .hovertext").wait_for()
+    page.mouse.click(*spot, delay=50)
+
+
+def serious_violations(page):
+    """Of the accessibility rules of axe-core."""
+    found = Axe().run(page).response["violations"]
+    serious = [own for own in found if own["impact"] in ("serious", "critical")]
+    return [f"{own['id']}: {node['html'][:200]}" for own in serious for node in own["nodes"][:3]]

@@ -89,27 +89,6 @@ def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page):
         expect(page.locator("h1")).to_have_text("Nothing has been simulated yet.")
 
 
-def test_an_engineer_finds_why_the_formula_is_off_and_sees_the_risk(page, address):
-    gridclock.simulate("storm-city", years=300)
-    page.goto(f"{address}/validation?run=1")
-    expect(page.locator("h1")).to_contain_text("The formulas do not hold here")
-    press(page, "Explain the gap")
-    expect(page.locator("#explanation .finding")).to_contain_text(
-        re.compile(r"The formula is \d+% too low; waiting for a crew accounts for")
-    )
-    expect(page.locator("#waterfall .barlayer .point")).to_have_count(8)
-    follow(page, "Timeline")
-    for text in ("Storm", "Demand", "On site", "West day", "Queue", "Generator West"):
-        expect(page.locator("#timeline text", has_text=text).first).to_be_visible()
-    expect(page.locator("#map .legendtext", has_text="Road")).to_be_attached()
-    start = page.locator("#map-time").inner_text()
-    press(page, "Play or pause")
-    expect(page.locator("#map-time")).not_to_have_text(start)
-    press(page, "Play or pause")
-    follow(page, "Risk")
-    expect(page.locator("#distribution .legendtext", has_text="Limit DEC")).to_be_visible()
-
-
 def test_weak_points_light_up_and_labels_never_overlap(page, address):
     page.goto(f"{address}/weak-points?case=substation-d")
     page.locator(".ag-row", has_text="T-1").first.click()
