@@ -37,19 +37,29 @@ class AcFlow:
         return self.equations.voltages(self.point)
 
     @property
+    def limited(self) -> Ints:
+        """`at_limit`, by node."""
+        limited = np.zeros(self.equations.network.size, dtype=np.int64)
+        limited[self.equations.nodes] = self.at_limit
+        return limited
+
+    @property
     def output(self) -> Phasors:
         """By unit."""
         return self.equations.outputs(self.point)
 
 
-def ac_flow(network: ElectricalNetwork, *, enforce: bool = False, near: Phasors | None = None) -> AcFlow:
-    """`enforce` applies the reactive limits, except a reference's. `near` holds the voltages of a like case."""
+def ac_flow(
+    network: ElectricalNetwork, *, enforce: bool = False, near: Phasors | None = None, limited: Ints | None = None
+) -> AcFlow:
+    """`enforce` applies the reactive limits, except a reference's.
+
+    `near` holds the voltages of a like case, and `limited` the limits at which its units stood.
+    """
     equations = Equations(network)
-    free = np.zeros(equations.size, dtype=np.int64)
-    guesses = [_stated_limits(equations)] if enforce else []
-    for at_limit in (*(guess for guess in guesses if guess.any()), free):
+    for at_limit in _guesses(equations, limited) if enforce else [np.zeros(equations.size, dtype=np.int64)]:
         rounds = [_first_solution(equations, near, at_limit)]
-        rounds += _within_limits(equations, rounds[0], at_limit) if enforce else ()
+        rounds += _within_limits(equations, rounds[0], at_limit, reuse=near is not None) if enforce else ()
         attempt = rounds[-1]
         if converged := attempt.converged and not (enforce and passed_limits(equations, attempt.point, at_limit).any()):
             break
@@ -59,24 +69,27 @@ def ac_flow(network: ElectricalNetwork, *, enforce: bool = False, near: Phasors 
     return AcFlow(converged, equations, attempt.point, at_limit, mismatch, iterations, len(iterations) - len(rounds))
 
 
-def _stated_limits(equations: Equations) -> Ints:
-    """The units that have no reactive range, or whose stated output is at an end of it, start at that limit.
+def _guesses(equations: Equations, limited: Ints | None) -> list[Ints]:
+    """The units that start at a limit: first those that are likely to end there, then only those without any range.
 
     A stored case keeps the set points that such units fail to hold, and holding them can take more than any solution.
     """
     stated, low, high = equations.stated_reactive, equations.q_min, equations.q_max
-    near = _STATED_ROUNDING * np.abs(stated)
-    side = np.select(
-        (high - low <= _MARGIN_PU, stated == 0, stated >= high - near, stated <= low + near), (1, 0, 1, -1)
-    )
-    return np.asarray(side * (equations.held & ~equations.reference), dtype=np.int64)
+    near, limitable = _STATED_ROUNDING * np.abs(stated), equations.held & ~equations.reference
+    side = np.select((stated == 0, stated >= high - near, stated <= low + near), (0, 1, -1))
+    if limited is not None:
+        side = limited[equations.nodes]
+    rigid = (limitable & (high - low <= _MARGIN_PU)).astype(np.int64)
+    likely = np.where(rigid, 1, side * (limitable & np.isfinite(np.where(side > 0, high, low))))
+    return [rigid] if (likely == rigid).all() else [likely, rigid]
 
 
 def _first_solution(equations: Equations, near: Phasors | None, at_limit: Ints) -> Attempt:
     attempts = []
     for voltage in _starts(equations.network, near):
         start = replace(equations.start(voltage), magnitude=np.abs(voltage[equations.nodes]))
-        attempts.append(newton(equations, _pinned(equations, start, at_limit), equations.held & (at_limit == 0)))
+        held = equations.held & (at_limit == 0)
+        attempts.append(newton(equations, _pinned(equations, start, at_limit), held, reuse=near is not None))
         if attempts[-1].converged:
             break
     return min(attempts, key=lambda own: (not own.converged, float(np.linalg.norm(own.mismatch))))
@@ -107,7 +120,7 @@ def recovered(equations: Equations, point: Point, at_limit: Ints) -> Ints:
     return np.asarray(past & (equations.q_max - equations.q_min > _MARGIN_PU), dtype=np.int64)
 
 
-def _within_limits(equations: Equations, attempt: Attempt, at_limit: Ints) -> Iterator[Attempt]:
+def _within_limits(equations: Equations, attempt: Attempt, at_limit: Ints, *, reuse: bool) -> Iterator[Attempt]:
     """Stops units at their limits, and frees those that recover, until nothing changes. It changes `at_limit`."""
     releases = np.zeros(equations.size, dtype=np.int64)
     for _ in range(_MOST_ROUNDS):
@@ -124,7 +137,7 @@ def _within_limits(equations: Equations, attempt: Attempt, at_limit: Ints) -> It
         # All at once is the quickest. Where that overshoots, the worst go first.
         for chosen in (passed, passed * (excess >= excess.max() / 2), passed * (excess == excess.max())):
             trial = np.where(freed, 0, at_limit + chosen)
-            attempt = newton(equations, _pinned(equations, point, trial), equations.held & (trial == 0))
+            attempt = newton(equations, _pinned(equations, point, trial), equations.held & (trial == 0), reuse=reuse)
             if attempt.converged or np.count_nonzero(chosen) <= 1:
                 break
         at_limit[:] = trial
@@ -134,4 +147,4 @@ def _within_limits(equations: Equations, attempt: Attempt, at_limit: Ints) -> It
 def _pinned(equations: Equations, point: Point, at_limit: Ints) -> Point:
     reactive = np.select((at_limit > 0, at_limit < 0), (equations.q_max, equations.q_min), point.reactive)
     magnitude = np.where(equations.held & (at_limit == 0), equations.set_point, point.magnitude)
-    return Point(point.angle, magnitude, point.supplied, reactive)
+    return Point(point.angle, magnitude, point.supplied, np.asarray(reactive, dtype=float))

@@ -30,7 +30,7 @@ class Point:
 
     @property
     def voltage(self) -> Phasors:
-        return self.magnitude * np.exp(1j * self.angle)
+        return np.asarray(self.magnitude * np.exp(1j * self.angle))
 
     def __getitem__(self, cases: Any) -> "Point":
         return Point(self.angle[cases], self.magnitude[cases], self.supplied[cases], self.reactive[cases])

@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import splu
 
 from sim.electrical.ac import AcFlow, ac_flow, passed_limits, recovered
 from sim.electrical.equations import Point
 from sim.electrical.limits import Readings, readings
 from sim.electrical.network import ElectricalNetwork
+from sim.electrical.newton import factored
 from sim.model.arrays import Flags, Floats, Ints, Phasors
 
 _MOST_STEPS = 30
@@ -70,7 +70,7 @@ class Outages:
 
     @cached_property
     def _factors(self) -> Any:
-        return splu(self._equations.jacobian(self._base.point, self._held))
+        return factored(self._equations, self._base.point, self._held)
 
     def solve(self, losses: Sequence[Loss]) -> Iterator[Outcome]:
         network = self._equations.network
@@ -81,20 +81,25 @@ class Outages:
             carried = (network.branches.through[lost] & network.live[network.branches.start[lost]]).all()
             if lost and loss == Loss(loss.branches) and carried and left.island.max() == network.island.max():
                 alike.setdefault(len(lost), []).append(number)
-        solved: dict[int, Readings] = {}
+        solved: dict[int, Readings | Phasors] = {}
         for numbers in alike.values():
             with np.errstate(all="ignore"):
                 found = self._together(np.array([losses[number].branches for number in numbers]))
             solved |= {numbers[case]: read for case, read in found}
         for number, left in enumerate(networks):
-            yield Outcome(left, solved[number]) if number in solved else self.alone(left)
+            known = solved.get(number)
+            yield Outcome(left, known) if isinstance(known, Readings) else self.alone(left, known)
 
-    def alone(self, left: ElectricalNetwork) -> Outcome:
-        flow = ac_flow(left, enforce=self._enforce, near=self._base.voltage)
+    def alone(self, left: ElectricalNetwork, near: Phasors | None = None) -> Outcome:
+        base = self._base
+        flow = ac_flow(left, enforce=self._enforce, near=base.voltage if near is None else near, limited=base.limited)
         return Outcome(left, readings(left, flow.voltage, flow.output) if flow.converged else None, flow)
 
-    def _together(self, lost: Ints) -> Iterator[tuple[int, Readings]]:
-        """`lost` has a row of branches for each case. It yields the cases that it can solve."""
+    def _together(self, lost: Ints) -> Iterator[tuple[int, Readings | Phasors]]:
+        """`lost` has a row of branches for each case. It yields the cases that it can solve.
+
+        Where a unit reaches or leaves a limit, it yields only the voltages to go on from.
+        """
         equations, base, branches = self._equations, self._base.point, self._equations.network.branches
         size, count = equations.size, len(lost)
         ends = equations.row[np.concatenate((branches.start[lost], branches.end[lost]), axis=1)]
@@ -144,10 +149,11 @@ class Outages:
         among = np.take_along_axis(response, rows[:, None, :], axis=2).transpose(0, 2, 1)
         return response, np.linalg.solve(np.eye(rows.shape[1]) - change @ among, change)
 
-    def _read(self, cases: Ints, point: Point, lost: Ints) -> Iterator[tuple[int, Readings]]:
+    def _read(self, cases: Ints, point: Point, lost: Ints) -> Iterator[tuple[int, Readings | Phasors]]:
         equations, at_limit = self._equations, self._base.at_limit
         if self._enforce:
             settled = ~(passed_limits(equations, point, at_limit) | recovered(equations, point, at_limit)).any(axis=1)
+            yield from zip(cases[~settled].tolist(), equations.voltages(point[~settled]), strict=True)
             cases, point = cases[settled], point[settled]
         read = readings(equations.network, equations.voltages(point), equations.outputs(point))
         np.put_along_axis(read.flow, lost[cases], 0, axis=1)

@@ -148,7 +148,11 @@ class _Case:
             set_point = None if types[node] == _PQ else others[-1].cells["VG"]
             if cells["GEN_STATUS"] > 0 and set_point not in (None, cells["VG"]):
                 overruled.append((name, row.line))
-            fields = {"v_pu": set_point, "q_min_mvar": row.limit("QMIN"), "q_max_mvar": row.limit("QMAX")}
+            fields: dict[str, Any] = {
+                "v_pu": set_point,
+                "q_min_mvar": row.limit("QMIN"),
+                "q_max_mvar": row.limit("QMAX"),
+            }
             if node in references and row is others[0]:
                 # A reference makes up whatever is lacking, so a capacity of 0 says nothing.
                 fields |= {"angle_deg": self._buses[node].cells["VA"], "capacity_mw": max(most or 0.0, 0.0) or None}

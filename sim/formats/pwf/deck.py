@@ -1,5 +1,6 @@
 """The records of a case, after its additions, changes and deletions."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -119,7 +120,8 @@ class Deck:
             rows = [" ".join(cells[start : start + count]).rstrip() for start in range(0, len(cells), count)]
             return [header, *rows, "99999"] if cells else []
 
-        yield from ("TITU", self.title)
+        like_a_code = re.fullmatch("[A-Z]{3,4}( IMPR)?|[(].*", self.title)
+        yield from ("TITU", f" {self.title}" if like_a_code else self.title)
         yield from entries("DOPC", [f"{name} {'L' if on else 'D'}" for name, on in self.options.items()], 10)
         yield from entries("DCTE", [f"{name} {cell:>6}" for name, cell in self.constants.items()], 6)
         for section in filter(self.records.get, _ORDER):

@@ -129,7 +129,9 @@ class Draft:
 
 def _unwritten(scenario: Scenario) -> list[str]:
     found = ["description"] * bool(scenario.description)
-    found += [key for key in SETTINGS if key != "power_flow" and getattr(getattr(scenario, key), "model_fields_set", 0)]
+    found += [
+        key for key in SETTINGS if key != "power_flow" and getattr(getattr(scenario, key), "model_fields_set", False)
+    ]
     found += [
         f"power_flow.{own}" for own in sorted(scenario.power_flow.model_fields_set - {"reactive_limits", *LIMITS})
     ]

@@ -1,5 +1,7 @@
 """Line shunts, banks, individual loads and equivalent injections."""
 
+from typing import Any
+
 from sim.formats.pwf.case import Case, branch_id, buses_of
 from sim.formats.pwf.columns import Record
 
@@ -79,7 +81,7 @@ def add_equivalents(case: Case) -> None:
     for record in records:
         node = str(record["bus"])
         if record["p"] or record["q"]:
-            fields = {"node": node, "output_mw": record.real("p"), "output_mvar": record["q"] or None}
+            fields: dict[str, Any] = {"node": node, "output_mw": record.real("p"), "output_mvar": record["q"] or None}
             case.note(record, "injections", case.tables.add("injections", record.line, f"EQ{node}", **fields))
         if record["shunt"]:
             row = case.tables.add("shunts", record.line, f"EQ{node}", node=node, reactive_mvar=record["shunt"])

@@ -26,7 +26,9 @@ def links(deck: Deck) -> dict[int, list[Record]]:
 
 
 def add_links(case: Case) -> None:
-    fixed, unknown, pairs = [], [], set()
+    fixed: list[tuple[str, Record]] = []
+    unknown: list[tuple[str, Record]] = []
+    pairs = set()
     for number, records in links(case.deck).items():
         if not number and not any(record.section == "DCNV" for record in records):
             continue

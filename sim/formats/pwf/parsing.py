@@ -53,7 +53,7 @@ class _Parser:
         for section in sections:
             code = section.code
             if code == "TITU":
-                self.deck.title = "".join(text for _, text in section.lines).expandtabs(1)[:80].strip()
+                self.deck.title = "".join(text for _, text in section.lines).expandtabs(1).strip()[:80].strip()
             elif code == "DOPC":
                 self._options(section)
             elif code == "DCTE":
@@ -148,8 +148,9 @@ class _Parser:
         self.tables.error(f"the record is not closed by {end}.", start, code)
 
     def _record(self, code: str, layout: Layout, number: int, text: str, within: str = "") -> Record | None:
-        def refuse(message: str) -> None:
+        def refuse(message: str) -> Record | None:
             self.tables.error(message, number, within or code)
+            return None
 
         if "\t" in text:
             return refuse("a tab hides which column a value is in. Use spaces.")
@@ -182,6 +183,9 @@ class _Parser:
         deck, code, operation = self.deck, record.section, _operation(record)
         if code in CIRCUITS and operation == "A" and not record["circuit"]:
             record.put("circuit", min(deck.free_circuit(record["bus"], record["to"]), 99))
+        if operation == "A" and code in ("DCAI", "DGEI", "DCER") and not record["group"]:
+            free = (group for group in range(1, 100) if (record["bus"], group) not in deck.records[code])
+            record.put("group", next(free, 99))
         key = key_of(record)
         earlier = deck.circuit(key) if code in CIRCUITS and operation == "A" else deck.records[code].get(key)
         if earlier is None and operation != "A" and code != "DGER":
@@ -196,6 +200,9 @@ class _Parser:
             deck.remove(earlier)
         elif operation == "M" or code in ("DGBT", "DGLT", "DGER"):
             self._change(earlier, record)
+        elif code == "DBSH" and earlier.parts and record.parts:
+            earlier.put("initial", None)
+            self._change_groups(earlier, record.parts)
         else:
             message = f"it adds again what line {earlier.line} added. To change that, use the operation M."
             self.tables.error(message, record.line, code)
@@ -210,14 +217,7 @@ class _Parser:
                 self.tables.error(message, change.line, change.section)
         for name in change.values.keys() - {"to", "circuit"} - ({"bus"} if change["to"] else set()):
             earlier.put_cell(turned.get(name, name), change.cell(name).ljust(LAYOUTS[change.section][name].width))
-        named = {at for column in LAYOUTS[change.section].values() for at in range(column.first - 1, column.last)}
-        text = list(earlier.text.ljust(len(change.text)))
-        for word in re.finditer(r"\S+", "".join(" " if at in named else c for at, c in enumerate(change.text))):
-            start = word.start()
-            while start > 0 and start - 1 not in named and text[start - 1] != " " and change.text[start - 1] == " ":
-                start -= 1
-            text[start : word.end()] = change.text[start : word.end()]
-        earlier.text = "".join(text).rstrip()
+        earlier.text = _with_other_cells(earlier.text, change)
         if change.section == "DBSH":
             if change.parts and change["initial"] is None:
                 earlier.put("initial", None)
@@ -237,6 +237,18 @@ class _Parser:
                 bank.parts.remove(earlier)
             else:
                 self._change(earlier, group)
+
+
+def _with_other_cells(earlier: str, change: Record) -> str:
+    """In the columns that no layout names, each word of the change replaces the word that ends where it does."""
+    named = {at for column in LAYOUTS[change.section].values() for at in range(column.first - 1, column.last)}
+    text = list(earlier.ljust(len(change.text)))
+    for word in re.finditer(r"\S+", "".join(" " if at in named else sign for at, sign in enumerate(change.text))):
+        start = word.start()
+        while start > 0 and start - 1 not in named and text[start - 1] != " " and change.text[start - 1] == " ":
+            start -= 1
+        text[start : word.end()] = change.text[start : word.end()]
+    return "".join(text).rstrip()
 
 
 def _operation(record: Record) -> str:

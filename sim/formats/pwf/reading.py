@@ -6,6 +6,7 @@ from typing import Any
 from sim.formats.bus_cases import Tables
 from sim.formats.pwf import equipment, generation, network
 from sim.formats.pwf.case import Case, branch_id, buses_of
+from sim.formats.pwf.columns import Record
 from sim.formats.pwf.contingencies import add_contingencies
 from sim.formats.pwf.hvdc import add_links
 from sim.formats.pwf.parsing import parse_deck
@@ -63,7 +64,7 @@ def _pieces(lines: Iterable[str]) -> Iterator[str]:
 def _name_what_is_not_modelled(case: Case) -> None:
     deck = case.deck
 
-    def circuits(records: list[Any]) -> str:
+    def circuits(records: list[Record]) -> str:
         return some_of([branch_id(record) for record in records])
 
     if deck.options.get("CTAP"):
@@ -78,6 +79,8 @@ def _name_what_is_not_modelled(case: Case) -> None:
         case.warn(bounded, f"the option VLIM is not applied, so {buses_of(bounded)} are plain load buses.")
     if deck.options.get("CINT"):
         case.tables.warn("the option CINT is not applied, so the interchanges of DARE are not held.", section="DOPC")
+    if deck.options.get("BPSI"):
+        case.tables.warn("the option BPSI is not applied, so the references alone make up the balance.", section="DOPC")
     for passage in deck.passages:
         code = passage.header[:4]
         if code == "DCAR":

@@ -8,7 +8,7 @@ from sim.formats.bus_cases import Tables
 from sim.formats.pwf.columns import LAYOUTS, PARTS
 from sim.model.problems import some_of
 
-_CODE = re.compile(r"([A-Z]{4}|FIM)((?:\s+[A-Z0-9]{2,4}\b(?:\s+[LD]\b)?)*)\s*(\(.*)?", re.IGNORECASE)
+_CODE = re.compile(r"([A-Z]{4}|FIM)((?:\s+[A-Z0-9]{1,4}\b)*)\s*(\(.*)?", re.IGNORECASE)
 _KNOWN = {"TITU", "DOPC", "DCTE", "DARE", "DCAR", "DGGB", "FIM", *LAYOUTS} - set(PARTS.values())
 _SHORT_ENDS = {"DGLT": "99", "DGBT": "99", "DGGB": "99"}
 _CONTROLS = dict.fromkeys([*range(9), *range(11, 32), *range(127, 160), 0x2028, 0x2029, 0xFFFD], "?")
@@ -43,10 +43,12 @@ def split_sections(text: str, tables: Tables) -> list[Section]:
         header = _CODE.fullmatch(line.lstrip()) if line.lstrip()[:1].isalpha() else None
         code = header[1].upper() if header else ""
         if inside and inside.code == "TITU":
-            inside, title = None, inside
-            if code not in _KNOWN:
-                title.lines.append((number, line))
+            # A title may look like a comment, so a comment stands for it only until a better line comes.
+            if line.removesuffix(" IMPR") not in _KNOWN and (line or not inside.lines):
+                inside.lines[:] = [(number, line)]
+                inside = inside if line.startswith("(") else None
                 continue
+            inside = None
         if inside and (code not in _KNOWN or inside.code == "DCMT"):
             if _closes(inside, line, lines, number):
                 inside = None
@@ -60,7 +62,7 @@ def split_sections(text: str, tables: Tables) -> list[Section]:
                     tables.warn("what follows FIM is not read.", number)
                 break
             sections.append(Section(code, header[2].upper().split(), number, []))
-            inside = sections[-1] if code == "TITU" or (code.startswith("D")) else None
+            inside = sections[-1] if code == "TITU" or code.startswith("D") else None
         elif line and not line.lstrip().startswith("(") and line.strip().strip("9"):
             if sections and sections[-1].code[0] != "D" and sections[-1].code != "TITU":
                 sections[-1].lines.append((number, line))

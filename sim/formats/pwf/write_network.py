@@ -95,7 +95,7 @@ def write_buses(draft: Draft, set_points: dict[str, float]) -> None:
         draft.put(bus, "voltage", set_points.get(node.id, node.v_pu), ("nodes", node.id, "v_pu"))
         draft.put(bus, "angle", node.angle_deg, ("nodes", node.id, "angle_deg"))
         bases.assign(bus, node.kv, {"kv": node.kv}, node.id)
-        cells: dict[str, float | None] = dict(zip(LIMITS[:2], NO_LIMITS, strict=False)) | limits
+        cells: dict[str, float | None] = {**dict(zip(LIMITS[:2], NO_LIMITS, strict=False)), **limits}
         ungrouped = limits == UNGROUPED and node.v_min_pu is None and bands.allows_none(bus)
         bands.assign(bus, None if ungrouped else tuple(limits.items()), cells, node.id)
     for area, number in areas.items():
@@ -113,8 +113,8 @@ def write_circuits(draft: Draft) -> None:
         elif record.section == "DCSC" and not _is_a_capacitor(branch, opened):
             del deck.records["DCSC"][key_of(record)]
     for (one, other, number), branch in wanted.items():
-        record = deck.circuit(circuit_key(one, other, number))
-        record = draft.circuits[branch.id] = record or deck.add(new_record("DLIN", bus=one, to=other, circuit=number))
+        kept = deck.circuit(circuit_key(one, other, number))
+        record = draft.circuits[branch.id] = kept or deck.add(new_record("DLIN", bus=one, to=other, circuit=number))
         draft.rename("branches", branch.id, branch_id(record))
         _fill(draft, record, branch, [(branch.id, end) in opened for end in (branch.from_node, branch.to_node)])
 

@@ -113,8 +113,9 @@ def _units_by_node(scenario: Scenario, values: _Values) -> dict[str, list[tuple[
 
 
 def _with_all_nodes(scenario: Scenario) -> Scenario:
-    rows = (*scenario.sources, *scenario.generators, *scenario.loads, *scenario.shunts, *scenario.injections)
-    names = {row.node for row in rows} | {unit.controlled_node or unit.node for unit in scenario.generators}
+    tables = ("sources", "generators", "loads", "shunts", "injections")
+    names = {row.node for table in tables for row in getattr(scenario, table)}
+    names |= {unit.controlled_node or unit.node for unit in scenario.generators}
     names |= {end for branch in scenario.branches for end in (branch.from_node, branch.to_node)}
     nodes = [*scenario.nodes, *(Node(id=name) for name in names - {node.id for node in scenario.nodes})]
     return replace(scenario, nodes=tuple(sorted(nodes, key=lambda node: natural_order(node.id))))
@@ -146,8 +147,10 @@ def _at_peak(scenario: Scenario, findings: Findings) -> Scenario:
         findings.warn(f"{some_of(list(sharing))} are written with their share of the load.", "generators")
         for load in live.loads:
             lacking[island[load.node]] += peaks[load.id]
-        for node, output in ((row.node, row.output_kw) for row in (*live.generators, *live.injections)):
-            lacking[island[node]] -= output or 0.0
+        for unit in live.generators:
+            lacking[island[unit.node]] -= unit.output_kw or 0.0
+        for injection in live.injections:
+            lacking[island[injection.node]] -= injection.output_kw
         for unit in sharing.values():
             capacity[island[unit.node]] += unit.capacity_kw or 0.0
     outputs = {

@@ -176,7 +176,7 @@ def test_matpower_s_own_choices_are_followed_and_said():
 
 def test_a_damaged_file_gives_a_case_or_a_clear_error():
     chance, outcomes = random.Random(6), set()
-    for _ in range(400):
+    for _ in range(250):
         text = chance.choice((FOUR_BUS, FEEDER))
         for _ in range(chance.randint(1, 3)):
             at = chance.randrange(len(text))

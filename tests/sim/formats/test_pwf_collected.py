@@ -7,6 +7,7 @@ import pytest
 
 from sim.electrical.ac import ac_flow
 from sim.electrical.network import electrical_network
+from sim.electrical.outages import Loss, after
 from sim.formats.cases import open_case, read_document
 from sim.model.problems import Findings, InputError
 from sim.model.validation import validate
@@ -25,9 +26,10 @@ SOLVING = {
 OTHERS = ("3bus", "3bus_shunt_fields", "test_line_shunt", "300bus")
 
 
-def from_stored(system):
+def from_stored(system, without=()):
     """By live node that holds no voltage, how far off its voltage is. By live node, its angle. And the flow."""
-    network = electrical_network(system)
+    lost = tuple(number for number, branch in enumerate(system.scenario.branches) if branch.id in without)
+    network = after(electrical_network(system), Loss(lost))
     flow = ac_flow(network, enforce=system.scenario.power_flow.reactive_limits == "enforced")
     assert flow.converged
     free = network.live.copy()
@@ -89,9 +91,9 @@ def test_the_national_case_solves_and_without_its_five_added_lines_meets_its_sto
     added = ("85-86", "7055-7057", "7059-7054", "8100-3010", "8100-9605")
     assert any(all(name in w.message for name in added) and "HVDC" in w.message for w in findings.warnings)
     assert (len(document["nodes"]), len(document["branches"])) == (7282, 10755 + 68)
-    from_stored(validate(document))
-    document["branches"] = [row for row in document["branches"] if row["id"] not in added]
-    voltage, angle, flow = from_stored(validate(document))
+    system = validate(document)
+    from_stored(system)
+    voltage, angle, flow = from_stored(system, without=added)
     assert np.median(voltage) < 0.001
     assert np.percentile(voltage, 99) < 0.012
     assert angle.max() < 1

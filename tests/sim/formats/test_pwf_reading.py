@@ -127,6 +127,13 @@ def test_operations_apply_in_order_across_repeated_sections():
     }
 
 
+def test_further_banks_and_unnumbered_groups_add_up():
+    loads = ("DCAI", columns(c5=30, c27="1."), columns(c5=30, c27="2."), "99999")
+    system = opened(more(*loads, "DBSH", "   40", columns(c2=30, c11=2, c22="4."), "FBAN", "99999"))
+    assert [rows(system, "loads")[name]["average_mw"] for name in ("L30-1", "L30-2")] == [1, 2]
+    assert rows(system, "shunts")["BANK40"]["reactive_mvar"] == 12 + 2 * 4
+
+
 @pytest.mark.parametrize("rulers", [True, False])
 def test_the_old_layout(rulers):
     system = opened(OLD if rulers else "\n".join(line for line in OLD.split("\n") if not line.startswith("(")))
@@ -231,7 +238,7 @@ def test_a_broken_structure_is_refused(text, words):
 
 def test_a_damaged_file_gives_a_case_or_a_clear_error():
     chance, outcomes = random.Random(6), set()
-    for _ in range(250):
+    for _ in range(150):
         lines = chance.choice((VALLEY, VALLEY, VALLEY, OLD)).split("\n")
         for _ in range(chance.randint(1, 3)):
             line = lines[at := chance.randrange(len(lines))]

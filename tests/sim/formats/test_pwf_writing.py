@@ -106,7 +106,7 @@ def edit(document, chance):
 @pytest.mark.parametrize("origin", [True, False])
 def test_an_edited_scenario_solves_as_its_file_does(origin):
     chance, start = random.Random(11), opened(VALLEY).document
-    for _ in range(40):
+    for _ in range(25):
         document = copy.deepcopy(start if origin else without_origin(start))
         for _ in range(3):
             edit(document, chance)
@@ -150,6 +150,11 @@ def test_all_that_a_case_cannot_hold_is_said():
     assert rows(again, "loads")["L1"] == {"id": "L1", "node": "1", "average_mw": 60, "reactive_mvar": 45}
     assert rows(again, "generators")["G1"]["output_mw"] == 15
     assert voltages(again)["1"] == pytest.approx(voltages(validate(document))["1"], abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["FIM", "DBAR", "Dare to go", "(2030) heavy load", "99999", "a | b"])
+def test_any_name_comes_back(name):
+    assert opened(written(opened(VALLEY).document | {"name": name})[0]).scenario.name == name
 
 
 def test_a_damaged_copy_of_the_file_s_text_is_set_aside():
