@@ -1,26 +1,69 @@
-"""Every text of the dashboard passes through `_`, in the browser's language where a catalogue exists for it."""
+"""The language of the request being answered. Every text of the dashboard and the report passes through here."""
 
-import gettext
 import re
-from functools import lru_cache
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from numbers import Real
 from pathlib import Path
+from string import Formatter
+from typing import Any
 
-import flask
+from dashboard.messages import Messages
+from sim.results.numbers import DECIMAL_COMMA, formatted
+
+LANGUAGES = {"en": "English", "pt-BR": "Português"}
+CATALOGUE = Path(__file__).with_name("locale") / "pt_BR.po"
+_language = ContextVar("language", default="en")
 
 
-@lru_cache(maxsize=32)
-def _catalogue(languages: tuple[str, ...]) -> gettext.NullTranslations:
-    return gettext.translation("gridclock", Path(__file__).with_name("locale"), languages, fallback=True)
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    before = _language.set(language), DECIMAL_COMMA.set(language == "pt-BR")
+    try:
+        yield
+    finally:
+        _language.reset(before[0])
+        DECIMAL_COMMA.reset(before[1])
+
+
+def current_language() -> str:
+    return _language.get()
+
+
+@cache
+def translations() -> dict[str, str]:
+    from babel.messages.pofile import read_po
+
+    with CATALOGUE.open("rb") as file:
+        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
+
+
+@cache
+def _messages() -> Messages:
+    return Messages(translations())
+
+
+class _LocalNumbers(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return formatted(value, format_spec) if isinstance(value, Real) else format(value, format_spec)
+
+
+class _Pattern(str):
+    """A translation whose fields write numbers as its language does."""
+
+    def format(self, /, *values: object, **named: object) -> str:
+        return _LocalNumbers().vformat(self, values, named)
 
 
 def _(text: str) -> str:
-    asked = flask.request.accept_languages.values() if flask.has_request_context() else ()
-    languages = tuple(
-        tag.replace("-", "_") for tag in asked if re.fullmatch(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})?", tag)
-    )
-    return _catalogue(languages).gettext(text) if text else text
+    if _language.get() == "en":
+        return text
+    translated = translations().get(text, text)
+    return _Pattern(translated) if re.search(r"{\w", translated) else translated
 
 
 def told(message: str) -> str:
-    """An error, a warning or an assumption, which the studies word in English, in the browser's language."""
-    return message
+    """An error, a warning or an assumption. The studies word those in English, and runs store them so."""
+    return message if _language.get() == "en" else _messages().translated(message)

@@ -1,0 +1,90 @@
+"""Translates finished English messages, by finding the patterns that they were made from.
+
+A pattern has fields in braces, such as `{0} has {1:n} values`, where `:n` marks a number. What fills a field is
+translated in turn, unless it stands in quotes, as all of a user's text does.
+"""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from string import Formatter
+from typing import NamedTuple
+
+from sim.results.numbers import with_local_marks
+
+_NUMBER = r"[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?%?"
+_FEWEST_LETTERS = 3
+_LONGEST_LINE = 1500
+_MOST_DEPTH = 12
+# Where a message is put together: between sentences, after its place, and in a list.
+_JOINTS = tuple(map(re.compile, (r"(?<=[.?]) (?=\S)", ": ", "; ", ", ")))
+_QUOTED = re.compile(r"(?<!\w)'[^']*'(?!\w)")
+
+
+class _Pattern(NamedTuple):
+    longest: str
+    expression: str
+    fields: list[tuple[str, str]]
+    """Each name, and whether it holds a `number`, a user's `text` or a `message`."""
+    translation: str
+    weight: int
+
+
+def _pattern(english: str, translation: str) -> _Pattern | None:
+    expression, fields, parts = "", [], list(Formatter().parse(english))
+    for literal, name, spec, _ in parts:
+        expression += re.escape(literal)
+        if name is not None:
+            fields.append((name, "number" if spec else "text" if literal.endswith("'") else "message"))
+            expression += f"({_NUMBER})" if spec else "(.*?)"
+    literals = [literal for literal, *_ in parts]
+    if not fields or len(re.findall("[A-Za-z]", "".join(literals))) < _FEWEST_LETTERS:
+        return None
+    return _Pattern(max(literals, key=len), expression, fields, translation, sum(map(len, literals)))
+
+
+class Messages:
+    def __init__(self, translations: Mapping[str, str]) -> None:
+        self._whole = translations
+        patterns = (_pattern(english, own) for english, own in translations.items() if re.search(r"{\d", english))
+        self._patterns = sorted(filter(None, patterns), key=lambda pattern: -pattern.weight)
+        self._line = lru_cache(4096)(self._translated)
+
+    def translated(self, message: str) -> str:
+        """What no pattern fits stays as it is."""
+        return "\n".join(line if len(line) > _LONGEST_LINE else self._line(line, 0) for line in message.split("\n"))
+
+    def _translated(self, text: str, depth: int) -> str:
+        start, core, end = re.fullmatch(r"(\s*(?:- )?)(.*?)(\s*)", text, re.DOTALL).groups()  # type: ignore[union-attr]
+        if depth > _MOST_DEPTH or not re.search("[a-z]{2}", core) or _QUOTED.fullmatch(core):
+            return text
+        return start + (self._at_once(core, depth) or self._in_parts(core, depth)) + end
+
+    def _at_once(self, text: str, depth: int) -> str | None:
+        # A lone capitalised word inside a message is a name, even if the dashboard has a label like it.
+        if text in self._whole and not (depth and re.fullmatch(r"[A-Z]\w*", text)):
+            return self._whole[text]
+        for pattern in self._patterns:
+            if pattern.longest in text and (found := re.fullmatch(pattern.expression, text)):
+                filled = {
+                    name: self._field(kind, value, depth)
+                    for (name, kind), value in zip(pattern.fields, found.groups(), strict=True)
+                }
+                parts = Formatter().parse(pattern.translation)
+                return "".join(literal + filled.get(name or "", "") for literal, name, *_ in parts)
+        return None
+
+    def _field(self, kind: str, value: str, depth: int) -> str:
+        return (
+            value if kind == "text" else with_local_marks(value) if kind == "number" else self._line(value, depth + 1)
+        )
+
+    def _in_parts(self, text: str, depth: int) -> str:
+        quoted = [found.span() for found in _QUOTED.finditer(text)]
+        for joint in _JOINTS:
+            cuts = [cut for cut in joint.finditer(text) if not any(start < cut.start() < end for start, end in quoted)]
+            if cuts:
+                # The longest beginning that is known, since one pattern may hold several sentences.
+                cut = next((c for c in reversed(cuts[:8]) if self._at_once(text[: c.start()], depth + 1)), cuts[0])
+                return self._line(text[: cut.start()], depth + 1) + cut[0] + self._line(text[cut.end() :], depth)
+        return text

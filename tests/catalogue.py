@@ -1,0 +1,86 @@
+"""Gathers every text that a user of the dashboard can meet. `python -m tests.catalogue` updates the catalogue."""
+
+import ast
+import re
+from pathlib import Path
+
+from babel.messages.catalog import Catalog
+from babel.messages.pofile import write_po
+
+from dashboard.editing.words import model_texts
+from dashboard.language import CATALOGUE, translations
+from sim.formats.cases import list_bundled
+
+ROOT = Path(__file__).parents[1]
+# Their words are for programs, for whoever starts the server, or those that a file's own cells may hold.
+ENGLISH_ONLY = ("dashboard/api/", "dashboard/server.py", "store/migrations/", "store/postgresql.py", "store/urls.py")
+PROSE = re.compile(r"[A-Za-z] [a-z]{2}|[a-z]{2} [A-Z]|[a-z]{3} '?{\d|{\d[^}]*}'? [a-z]{2}")
+NOT_PROSE = re.compile(r"^(SELECT|PRAGMA|SET|BEGIN|LOCK|<|\(|@)|\\[bsdw]|\(\?|^\W*$")
+# Single words that are put into messages.
+WORDS = ("above", "below", "{0} or {1}", "{0} and {1}")
+CODE = ("className", "style", "mode", "kind", "font", "family")
+
+
+def _pattern(node):
+    text, count = "", 0
+    for part in node.values:
+        if isinstance(part, ast.Constant):
+            text += part.value.replace("{", "{{").replace("}", "}}")
+        else:
+            numeric = part.format_spec is not None and re.search(r"[,fge%]'$", ast.unparse(part.format_spec))
+            text, count = text + f"{{{count}{':n' if numeric else ''}}}", count + 1
+    return text
+
+
+def _texts(tree, messages):
+    """Those given to `_` or `N_`, and with `messages`, or where it is raised, all else that reads as prose."""
+    skipped, raised = set(), set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Expr | ast.Assert):
+            skipped.add(node.value if isinstance(node, ast.Expr) else node.msg)
+        elif isinstance(node, ast.JoinedStr):
+            skipped.update(node.values)
+        elif isinstance(node, ast.Raise):
+            raised.update(ast.walk(node))
+        elif isinstance(node, ast.keyword) and node.arg in CODE:
+            skipped.add(node.value)
+        elif isinstance(node, ast.Call) and node.args:
+            name = ast.unparse(node.func)
+            if name in ("_", "N_") and isinstance(node.args[0], ast.Constant):
+                skipped.add(node.args[0])
+                yield node.args[0].value
+            elif name.startswith(("re.", "logging.")) or name in ("cast", "ast.parse"):
+                skipped.add(node.args[0])
+        if node not in skipped and (messages or node in raised):
+            text = _pattern(node) if isinstance(node, ast.JoinedStr) else getattr(node, "value", None)
+            if isinstance(text, str) and not NOT_PROSE.search(text):
+                lines = (line.strip().removeprefix("- ") for line in text.split("\n"))
+                yield from filter(PROSE.search, lines)
+
+
+def source_texts():
+    """By text, the first file that has it."""
+    found = {}
+    for path in sorted(path for package in ("dashboard", "sim", "store") for path in (ROOT / package).rglob("*.py")):
+        name = path.relative_to(ROOT).as_posix()
+        if not name.startswith(ENGLISH_ONLY) and "portuguese" not in name:
+            for text in _texts(ast.parse(path.read_text(encoding="utf-8")), not name.startswith("dashboard/")):
+                found.setdefault(text, name)
+    descriptions = [case["description"] for case in list_bundled()]
+    for origin, texts in (("sim/model", (*model_texts(), *WORDS)), ("scenarios", descriptions)):
+        for text in texts:
+            found.setdefault(text, origin)
+    return {text: name for text, name in found.items() if re.search("[A-Za-z]", text)}
+
+
+def write(known):
+    catalogue = Catalog("pt_BR", project="gridclock", fuzzy=False)
+    for text in source_texts():
+        catalogue.add(text, known.get(text, "")).flags.clear()
+    with CATALOGUE.open("wb") as file:
+        file.write(b'msgid ""\nmsgstr "Content-Type: text/plain; charset=utf-8\\nLanguage: pt_BR\\n"\n\n')
+        write_po(file, catalogue, width=0, omit_header=True)
+
+
+if __name__ == "__main__":
+    write(translations())
