@@ -6,6 +6,7 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 
+from dashboard import choosing_language
 from dashboard import widgets as w
 from dashboard.language import _
 from dashboard.library import Library
@@ -75,6 +76,7 @@ def create_app(library: Library) -> Dash:
         "{%favicon%}", '<link rel="icon" href="/assets/icon.svg">'
     )
     app.layout = _frame
+    choosing_language.register(app)
     w.register(app)
     register_views(app, library)
     for _name, page in PAGES.values():
@@ -133,7 +135,7 @@ def _links(current: str, view: View | None) -> list[w.Part]:
 
 
 def _frame() -> w.Part:
-    corner = html.Div([dcc.Link("gridclock", "/", className="brand")], className="corner")
+    corner = html.Div([dcc.Link("gridclock", "/", className="brand"), choosing_language.switch()], className="corner")
     skip = html.Button(_("Skip to the page"), id="skip", className="skip")
     return html.Div(
         [

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from sim.formats.csv_table import write_csv
-from sim.results.numbers import fixed
+from sim.results.numbers import with_local_marks
 
 
 def decimal_sign() -> str:
     """The reader's."""
-    return fixed(0.5, 1)[1]
+    return with_local_marks(".")
 
 
 def as_download(name: str, suffix: str, content: bytes) -> dict[str, Any]:

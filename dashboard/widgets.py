@@ -10,6 +10,7 @@ import dash_ag_grid as dag
 import plotly.graph_objects as go
 from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
+from dashboard.choosing_language import plotly_locale
 from dashboard.downloads import table_download
 from dashboard.language import _, told
 from sim.model.problems import InputError
@@ -115,7 +116,7 @@ def graph(name: str, drawn: go.Figure | None = None, *, height: int = 300, diagr
     return dcc.Graph(
         id=name,
         figure=drawn or blank,
-        config=config,
+        config=config | plotly_locale(),
         responsive=True,
         style={"height": height},
         className="diagram" * diagram,

@@ -18,6 +18,7 @@ from sim.model.tables import Load
 from sim.results.indices import N_
 from sim.results.moment import Key, Moment
 from sim.results.numbers import figure as number
+from sim.results.numbers import formatted
 from sim.results.vehicles import Vehicle
 
 _SYMBOLS = {
@@ -302,7 +303,7 @@ class Diagram:
 
 
 def _about(load: Load) -> str:
-    return f"{literal(load.id)}<br>" + _("Customers: {count}").format(count=f"{load.customers:,}")
+    return f"{literal(load.id)}<br>" + _("Customers: {count}").format(count=formatted(load.customers))
 
 
 def _lines(paths: Sequence[Sequence[Point]], name: str, **line: Any) -> Any:

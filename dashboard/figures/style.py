@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from dashboard.language import _
 from sim.results.indices import INDICES
+from sim.results.numbers import with_local_marks
 from sim.results.sentences import unit
 
 SIMULATED = "#0072B2"
@@ -39,7 +40,7 @@ _TEMPLATE = go.layout.Template(
 
 
 def figure(traces: list[Any], **layout: Any) -> go.Figure:
-    return go.Figure(traces, go.Layout(template=_TEMPLATE, **layout))
+    return go.Figure(traces, go.Layout(template=_TEMPLATE, separators=with_local_marks(".,"), **layout))
 
 
 def literal(text: str) -> str:

@@ -24,7 +24,7 @@ from sim.results.estimates import Estimates
 from sim.results.indices import INDICES
 from sim.results.intervals import Intervals
 from sim.results.numbers import figure as number
-from sim.results.numbers import scale, signed, with_interval
+from sim.results.numbers import formatted, scale, signed, with_interval
 from sim.results.sentences import ASSUMPTIONS, VERDICT_MARKS, VERDICT_WORDS
 from sim.results.summary import Change, Explanation
 from sim.results.verdicts import VERDICTS, Estimate
@@ -153,7 +153,7 @@ def parity(loads: Mapping[str, Estimates], key: str, tolerance: float, currency:
                     x=[estimate["analytical"] for estimate in rows.values()],
                     y=[estimate["mean"] for estimate in rows.values()],
                     mode="markers",
-                    name=f"{VERDICT_MARKS[verdict]} {_(VERDICT_WORDS[verdict])} ({len(rows):,})",
+                    name=f"{VERDICT_MARKS[verdict]} {_(VERDICT_WORDS[verdict])} ({formatted(len(rows))})",
                     marker={"color": SIMULATED, "symbol": _VERDICT_SYMBOLS[verdict], "size": 8},
                     error_y=error_bars(list(rows.values()), width=0, thickness=1),
                     hovertext=[_hover(name, estimate, key) for name, estimate in rows.items()],

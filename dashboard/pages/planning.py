@@ -15,6 +15,7 @@ from sim.model.system import System
 from sim.model.validation import validate
 from sim.results import sentences
 from sim.results.indices import N_
+from sim.results.numbers import formatted
 from sim.studies.sweep import varied
 from store.owners import ACTIVE
 from store.running import start_new_run
@@ -64,7 +65,7 @@ def render(view: View) -> w.Part:
         _field(
             "values",
             _("Values, with spaces between"),
-            " ".join(f"{value:g}" for value in swept.get("values", (1, 2, 3))),
+            " ".join(formatted(value, "g") for value in swept.get("values", (1, 2, 3))),
         ),
         _field("years", _("Years to simulate"), swept.get("years")),
         html.Button(_("Sweep"), id={"start": "sweep"}, className="primary"),
@@ -109,7 +110,7 @@ def _can_sweep(system: System, path: str) -> bool:
 
 
 def _field(name: str, label: str, value: float | str | None) -> w.Part:
-    text = f"{value:.12g}" if isinstance(value, int | float) else value
+    text = formatted(value, ".12g") if isinstance(value, int | float) else value
     return html.Label([label, dcc.Input(id={"plan-field": name}, value=text, placeholder=_("none"))])
 
 
@@ -184,7 +185,7 @@ def _sweep(result: dict[str, Any]) -> list[w.Part]:
     simulated = "simulated" in result["points"][0]
     rows = [
         [
-            (point["value"], f"{point['value']:g}"),
+            (point["value"], formatted(point["value"], "g")),
             *(
                 cell
                 for key in keys

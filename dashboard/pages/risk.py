@@ -14,7 +14,7 @@ from sim.model.scenario import Scenario
 from sim.model.tables import Limit
 from sim.results import sentences
 from sim.results.indices import INDICES, N_
-from sim.results.numbers import figure, with_interval
+from sim.results.numbers import figure, formatted, with_interval
 from sim.results.summary import PERCENTILES, Summary
 from sim.studies.simulate import joined_years
 from store.runs import read_blocks, read_run, read_summary
@@ -128,7 +128,7 @@ def _ageing(summary: Summary) -> w.Part:
 def _rule(limit: Limit) -> str:
     scope = ", ".join(filter(None, (limit.feeder, limit.sector, limit.load)))
     rule = _("{index} above {limit} {period}").format(
-        index=_(INDICES[limit.index].name), limit=f"{limit.limit:g}", period=_(_PERIODS[limit.period])
+        index=_(INDICES[limit.index].name), limit=formatted(limit.limit, "g"), period=_(_PERIODS[limit.period])
     )
     return f"{rule} ({scope})" if scope else rule
 

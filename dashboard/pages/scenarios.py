@@ -6,13 +6,13 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
 from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
-from dashboard.language import _
+from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.editor.files import new_and_upload
 from dashboard.pages.view import View, leading, simulate_button
 from sim.model.problems import InputError
 from sim.results.indices import without_data
-from sim.results.numbers import figure
+from sim.results.numbers import figure, formatted
 from sim.results.sentences import meaning
 from store.running import start_new_run
 
@@ -52,7 +52,7 @@ def render(view: View) -> w.Part:
         [
             load.id,
             system.feeders[feeder],
-            (load.customers, f"{load.customers:,}"),
+            (load.customers, formatted(load.customers)),
             *(w.number_cell(analysis.loads[key][n]) for key in keys),
         ]
         for n, (load, feeder) in enumerate(zip(scenario.loads, system.feeder_of_load, strict=True))
@@ -63,7 +63,9 @@ def render(view: View) -> w.Part:
         else None
     )
     size = _("{name}: {branches} branches, {customers} customers").format(
-        name=scenario.name, branches=f"{len(scenario.branches):,}", customers=f"{system.demand.customers.sum():,.0f}"
+        name=scenario.name,
+        branches=formatted(len(scenario.branches)),
+        customers=formatted(system.demand.customers.sum(), ",.0f"),
     )
     colour = leading(system).load_index if leading(system).load_index in keys else keys[0]
     main = [
@@ -73,7 +75,7 @@ def render(view: View) -> w.Part:
         w.card(
             _("The network"),
             w.graph("network", height=490, diagram=True),
-            w.note(scenario.description),
+            w.note(told(scenario.description)),
             controls=[
                 dcc.Link(_("Change this network"), w.href("edit", case=case), className="button"),
                 w.index_choice(_COLOUR, keys, view.query.get("colour"), colour, _("Colour loads by")),

@@ -15,7 +15,7 @@ from sim.results import sentences
 from sim.results.convergence import convergence
 from sim.results.estimates import Estimator
 from sim.results.indices import INDICES, without_data
-from sim.results.numbers import with_interval
+from sim.results.numbers import formatted, with_interval
 from sim.results.summary import Summary
 from sim.results.tally import BY_CAUSE
 from sim.studies.simulate import joined_years
@@ -59,7 +59,7 @@ def _sentence(run: Run, hidden: list[str]) -> str:
 
 
 def _years_done(run: Run) -> str:
-    return _("{years} years so far").format(years=f"{run.years:,}")
+    return _("{years} years so far").format(years=formatted(run.years))
 
 
 def _next_step(run: Run) -> w.Part:

@@ -16,7 +16,7 @@ from sim.model.fault_tree import FaultTree
 from sim.results import sentences
 from sim.results.indices import N_
 from sim.results.moment import with_members
-from sim.results.numbers import figure
+from sim.results.numbers import figure, formatted
 from sim.studies.fault_trees import solve_tree, tree_of
 from sim.studies.weak_points import WeakPoint, load_number, weak_points
 
@@ -76,7 +76,7 @@ def render(view: View) -> w.Part:
                 w.table("failures", headings, rows, widths={0: 2.2}, selected=cut, height=420),
                 w.note(
                     _("The worst {count} of {all} are listed.").format(
-                        count=f"{_MOST_LISTED:,}", all=f"{len(points):,}"
+                        count=formatted(_MOST_LISTED), all=formatted(len(points))
                     )
                 )
                 if len(points) > _MOST_LISTED
@@ -115,8 +115,8 @@ def _protection(study: Study) -> w.Part:
             row["component"],
             ", ".join(own["failed_devices"]),
             ", ".join(own["devices"]),
-            (own["probability"], f"{own['probability']:.2e}"),
-            (own["lost_kw"], f"{own['lost_kw']:,.0f}"),
+            (own["probability"], formatted(own["probability"], ".2e")),
+            (own["lost_kw"], formatted(own["lost_kw"], ",.0f")),
         ]
         for row in protection_table(study.system)
         for own in (row["primary"], *row["backups"])
@@ -126,12 +126,12 @@ def _protection(study: Study) -> w.Part:
 
 
 def _branch(tree: FaultTree, diagram: DecisionDiagram, name: str, depth: int) -> w.Part:
-    chance = html.Span(f"{diagram.probability(name):.2e}", className="chance")
+    chance = html.Span(formatted(diagram.probability(name), ".2e"), className="chance")
     if (gate := tree.gates.get(name)) is None:
         return html.Div([html.Span(name), chance], className="basic-event")
     inputs = [_branch(tree, diagram, child, depth + 1) for child in gate.inputs[:_MOST_INPUTS_DRAWN]]
     if (more := len(gate.inputs) - _MOST_INPUTS_DRAWN) > 0:
-        inputs.append(w.note(_("and {count} less likely").format(count=f"{more:,}")))
+        inputs.append(w.note(_("and {count} less likely").format(count=formatted(more))))
     summary = html.Summary(
         [html.Span(name), html.Span(_(_OPERATORS[gate.operator]), className=f"gate {gate.operator}"), chance]
     )
@@ -146,12 +146,16 @@ def _tree(study: Study, load: str | None) -> w.Part:
     )
     finding = words.format(
         top=tree.top,
-        exact=f"{solution['probability']:.3e}",
-        rare=f"{solution['rare_event_probability']:.3e}",
-        count=f"{solution['minimal_cut_sets']:,}",
+        exact=formatted(solution["probability"], ".3e"),
+        rare=formatted(solution["rare_event_probability"], ".3e"),
+        count=formatted(solution["minimal_cut_sets"]),
     )
     rows: list[list[w.Cell]] = [
-        [name, (own["birnbaum"], f"{own['birnbaum']:.2e}"), (own["fussell_vesely"], f"{own['fussell_vesely']:.3f}")]
+        [
+            name,
+            (own["birnbaum"], formatted(own["birnbaum"], ".2e")),
+            (own["fussell_vesely"], formatted(own["fussell_vesely"], ".3f")),
+        ]
         for name, own in solution["importance"].items()
     ]
     importance = w.table("importance", [_("Event"), _("Birnbaum"), _("Fussell-Vesely")], rows, widths={0: 3})

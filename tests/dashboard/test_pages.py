@@ -1,7 +1,7 @@
 """Pages as trees of components, without a browser."""
 
-import gettext
 import re
+from types import SimpleNamespace
 
 import pytest
 from dash import html
@@ -16,6 +16,13 @@ from dashboard.pages.timeline import EVENT_WORDS
 from scenarios import bundled
 from sim.results.history import EVENT_KINDS
 from store.database import Database
+
+# Each of these has the same tables filled in as another bundled scenario, so its pages run the same code.
+ALIKE = {
+    *("main-and-transfer-bus", "ring-bus", "sectionalised-bus", "single-bus"),
+    *("substation-a", "substation-b", "substation-c"),
+    *("ieee-30", "ieee-rts-79", "meg-example-2", "rbts-bus5"),
+}
 
 
 @pytest.fixture
@@ -39,11 +46,22 @@ def page_text(library, page, search=""):
     return " ".join(texts(html.Div(show(library, page, search)[0])))
 
 
-@pytest.mark.parametrize("case", bundled())
-def test_every_page_shows_every_bundled_scenario_even_after_one_year(library, case):
-    gridclock.simulate(case, years=1)
+@pytest.fixture(scope="module")
+def shared_library(tmp_path_factory):
+    return Library(Database(tmp_path_factory.mktemp("pages") / "runs.db"))
+
+
+@pytest.mark.parametrize("case", [case for case in bundled() if case not in ALIKE])
+def test_every_page_shows_every_kind_of_scenario_even_after_one_year(shared_library, case):
+    library = shared_library
+    gridclock.simulate(case, years=1, workers=1, db=library.database.path)
     for page in PAGES:
         assert library.names[case] in page_text(library, page, f"?case={case}"), page
+
+
+@pytest.mark.parametrize("case", bundled())
+def test_every_bundled_scenario_is_drawn_whole(shared_library, case):
+    library = shared_library
     study = library.study(case)
     assert len(set(study.schematic.nodes.values())) == len(study.system.scenario.nodes)
     drawn = Diagram(study.system.scenario, study.schematic).coloured("frequency", study.analysis.loads["frequency"])
@@ -77,14 +95,16 @@ def test_every_kind_of_event_has_words():
 
 
 def test_all_text_goes_through_gettext(library, monkeypatch):
-    class Marking(gettext.NullTranslations):
-        def gettext(self, message):
+    class Marking(dict):
+        def get(self, message, default=None):
             return f"⟦{message}⟧"
 
     gridclock.simulate("storm-city", years=3)
-    monkeypatch.setattr(language, "_catalogue", lambda languages: Marking())
+    monkeypatch.setattr(language, "translations", Marking)
+    monkeypatch.setattr(language, "_messages", lambda: SimpleNamespace(translated=lambda text: f"⟦{text}⟧"))
     own = {*library.names.values(), library.study("storm-city").system.scenario.description, "Gale"}
     for page in PAGES:
-        found = [text for text in texts(list(show(library, page, "?run=1"))) if text not in own]
+        with language.speaking("pt-BR"):
+            found = [text for text in texts(list(show(library, page, "?run=1"))) if text not in own]
         assert sum("⟦" in text for text in found) > 10
-        assert [text for text in found if re.search("[a-z]{3}", re.sub("⟦.*⟧", "", text))] == [], page
+        assert [text for text in found if re.search("[a-z]{3}", re.sub("(?s)⟦.*⟧", "", text))] == [], page

@@ -29,9 +29,11 @@ from dashboard.language import _, told
 from dashboard.pages.editor.place import Place, button
 from sim.formats.columns import Column
 from sim.model.settings import SETTINGS
+from sim.results.numbers import formatted
 
 _MOST_LISTED = 50
 _MOST_MARKED = 5000
+_WITH_COMMA = re.compile(r"\w+ is '(-?[\d.]*,\d+)', but must be a number")
 _SUGGESTED = re.compile(r"Did you mean '(.*)'\?$")
 
 
@@ -81,7 +83,7 @@ def table_list(document: Document, place: Place) -> w.Part:
     def entry(table: str) -> w.Part:
         count = len(rows_of(document, table))
         marked: dict[str, Any] = {"aria-current": "true"} if table == place.table else {}
-        text = [word(table), html.Span(_("{count:,}").format(count=count) if count else "")]
+        text = [word(table), html.Span(formatted(count) if count else "")]
         return button(text, "show", {"table": table}, **marked)
 
     used = [table for table in ALL_TABLES if table in (*MAIN_TABLES, place.table) or document.get(table)]
@@ -186,7 +188,7 @@ def marks_for_grid(marks: list[Mark]) -> list[list[str]]:
     return [[m.table, m.row, m.column, _message(m)] for m in marks[:_MOST_MARKED] if m.row is not None]
 
 
-def _remedies(mark: Mark) -> list[w.Part]:
+def _remedies(mark: Mark, marks: list[Mark]) -> list[w.Part]:
     problem = mark.problem
     near = found[1] if (found := _SUGGESTED.search(problem.message)) else None
     if mark.unread is not None:
@@ -198,6 +200,10 @@ def _remedies(mark: Mark) -> list[w.Part]:
         return [renaming, button(_("Remove it"), "rename", old | {"new": None})]
     if problem.message.startswith(("must be a list of rows", "must hold settings", "format is")):
         return [button(_("Remove it"), "rename", {"table": "", "old": problem.table or "format", "new": None})]
+    if _WITH_COMMA.match(problem.message) and mark.row is not None:
+        alike = ((own, _WITH_COMMA.match(own.problem.message)) for own in marks if own.table == mark.table)
+        changes = [[own.row, own.column, found[1]] for own, found in alike if found and own.row is not None]
+        return [button(_("Read the commas as decimals"), "cells", {"table": mark.table, "changes": changes})]
     if near and mark.row is not None and mark.column != "id":
         column = column_named(mark.table, mark.row if mark.table == "settings" else mark.column)
         if column.kind in ("text", "choice") and not column.many:
@@ -215,11 +221,15 @@ def problem_list(marks: list[Mark]) -> w.Part:
         link = button(where, "show", cell, className="quiet") if mark.table else None
         # A cell of the editor holds no line of a file, so an error in reading one keeps its own place.
         text = told(str(problem)) if mark.unread is not None else _message(mark)
-        return html.Li([link, html.Span(text), *_remedies(mark)])
+        return html.Li([link, html.Span(text), *_remedies(mark, marks)])
 
-    # A misspelt column is in every row, and one button mends them all.
-    once = {(m.problem.table, m.problem.message) if "unknown field" in m.problem.message else m: m for m in marks[::-1]}
-    listed = list(once.values())[::-1]
+    # A misspelt column, or a decimal comma, is in many rows, and one button mends them all.
+    once: dict[object, Mark] = {}
+    for mark in marks:
+        message = mark.problem.message
+        kind = message if "unknown field" in message else "comma" if _WITH_COMMA.match(message) else mark
+        once.setdefault((mark.problem.table, kind), mark)
+    listed = list(once.values())
     more = len(listed) - _MOST_LISTED
     rest = html.Li(_("And {count:,} more.").format(count=more)) if more > 0 else None
     return html.Ul([*map(item, listed[:_MOST_LISTED]), rest], className="problem mistakes") if marks else None
