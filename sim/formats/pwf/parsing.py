@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from sim.formats.bus_cases import Tables
 from sim.formats.pwf.columns import LAYOUTS, OLD_PLACES, PARTS, Column, Layout, Record, value_of
 from sim.formats.pwf.deck import CIRCUITS, Deck, Passage, key_of
-from sim.formats.pwf.sections import Section, split_sections
+from sim.formats.pwf.sections import Section, plain, split_sections
 from sim.model.problems import some_of
 
 _OLD_LAYOUTS = {
@@ -40,6 +41,14 @@ def _misfits(text: str, layout: Layout) -> int:
     odd_voltage = not 0.3 <= (values.get("voltage") or 1) <= 2
     past_the_number = text[layout["bus"].last : 5].strip()
     return list(values.values()).count(None) + odd_voltage + bool(past_the_number) + (cells.get("to") == "")
+
+
+def _realigned(text: str, name: Column) -> Iterator[str]:
+    """A line of UTF-8 among 8-bit ones comes out too long, and one whose columns count bytes too short."""
+    with suppress(UnicodeError):
+        yield plain(text.encode("cp1252").decode())
+    lacking = len(text.encode()) - len(text)
+    yield text[: name.last - lacking] + " " * lacking + text[name.last - lacking :]
 
 
 class _Parser:
@@ -154,6 +163,8 @@ class _Parser:
 
         if "\t" in text:
             return refuse("a tab hides which column a value is in. Use spaces.")
+        if code == "DBAR" and not text.isascii() and _misfits(text, layout):
+            text = next((own for own in _realigned(text, layout["name"]) if not _misfits(own, layout)), text)
         record = Record(code, number, text)
         for name, column in layout.items():
             padded = text[column.first - 1 : column.last]

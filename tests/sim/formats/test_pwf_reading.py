@@ -157,6 +157,11 @@ def test_encodings_line_ends_and_missing_rulers(tmp_path, encoding, ending):
     assert open_case(tmp_path / "CASO.PWF").document == opened(VALLEY).document
 
 
+@pytest.mark.parametrize("name", ["TÉRMICA  ".encode().decode("cp1252"), "TÉRMICA "])
+def test_a_name_in_another_encoding_or_aligned_by_bytes_shifts_nothing(name):
+    assert opened(changed(VALLEY, "TÉRMICA  ", name)).document == opened(VALLEY).document
+
+
 def test_a_number_without_a_point_takes_its_implied_decimals():
     text = changed(VALLEY, "    2.   14.   28.", "   200  1400 28000")
     system = opened(text)
