@@ -138,6 +138,13 @@ def origin_of(case: Case) -> str:
     return case if isinstance(case, str) and case in bundled() else os.path.abspath(case)
 
 
+def changed_at(origin: str) -> float:
+    """When a file, or any file of a folder, was last saved."""
+    with suppress(OSError, InputError):
+        return max(map(os.path.getmtime, [origin, *(files_in(Path(origin)) if os.path.isdir(origin) else ())]))
+    return 0
+
+
 def list_bundled() -> list[dict[str, str]]:
     listed = []
     for case, path in bundled().items():

@@ -33,6 +33,7 @@ _ADVICE = (
     "A column or a sheet of your own is named in a warning and not read. Nor is this guide read.",
     "Upload the workbook in the dashboard, or run: gridclock analyze FILE",
 )
+_COMMON = ("kind", "type", "failures_per_year", "repair_hours", "normally_open", "switching_hours", "peak_kw", "curve")
 _FIRST = ("sources", "branches", "devices", "loads", "types")
 
 
@@ -48,7 +49,8 @@ def template_tables() -> dict[str, Grid]:
     for table in dict.fromkeys((*_FIRST, *table_names())):
         columns = {name: column for name, column in table_columns(table).items() if not column.mega}
         used, rows = example.get(table, ([], []))
-        tables[table] = list(dict.fromkeys((*used, *columns))), rows
+        first = (name for name, column in columns.items() if column.required or name in _COMMON)
+        tables[table] = list(dict.fromkeys((*used, *first, *columns))), rows
         guide += [[], [table, *[None] * 5, portuguese.TABLES.get(table, "").partition(",")[0]]]
         for name in tables[table][0]:
             column = columns[name]

@@ -17,7 +17,12 @@ _UNIT_WORDS = """km m mi ft miles metres meters metros h hr hrs hours hour min m
     kw mw w kva mva kvar mvar kwh mwh kmh mph pu ohm ohms pct percent deg rate time mean"""
 _UNITS = set(_UNIT_WORDS.split())
 _ROW_NUMBER = re.compile(r"n(o\.|\.? ?[º°]\.?)", re.IGNORECASE)
-_USERS_OWN = {"note", "notes", "nota", "notas", "code", "mode", "data", "date", "name", "nome", "line", "king", "long"}
+_OWN_WORDS = "note notes nota notas code mode data date name nome line cidade inspector class category circuit zone"
+_USERS_OWN = set(_OWN_WORDS.split())
+"""Common headings that happen to lie a letter or two from a field."""
+_MISTAKEN = {"avg": "average", "len": "length", "lambda": "failures", "share": "fraction"}
+_MISTAKEN |= dict.fromkeys(("closed", "fechada", "fechado"), "open")
+_MISTAKEN_TABLES = {"lines": "branches", "buses": "nodes", "switches": "devices"}
 
 
 def _split(name: str) -> list[str]:
@@ -78,6 +83,7 @@ class Headings:
             if len(near) > 2 and (likeness >= 0.88 or (name not in present and (likeness >= 0.8 or slip))):
                 return name
         mended = [next(iter(get_close_matches(w, _meanings(), 1, 0.82)), w) if len(w) > 4 else w for w in words[:12]]
+        mended = [_MISTAKEN.get(word, word) for word in mended]
         if (meant := self._translated(mended)) and meant not in present:
             return meant
         stems = {chosen - _UNITS for chosen in _translations(mended)} | {frozenset(words) - _UNITS - _LINKS}
@@ -106,7 +112,7 @@ def misspelt_table(name: str, present: Collection[str]) -> str | None:
     folded = fold(name)
     near = get_close_matches(folded, _tables(), n=1, cutoff=0.8)
     near += [known for known in _tables() if sorted(known) == sorted(folded)]
-    table = _tables()[near[0]] if near and folded not in _USERS_OWN else None
+    table = _tables()[near[0]] if near and folded not in _USERS_OWN else _MISTAKEN_TABLES.get(folded)
     return table if table not in (*present, "guide", "series") else None
 
 

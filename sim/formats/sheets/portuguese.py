@@ -240,7 +240,7 @@ WORDS = {
     "traffic": "tráfego trânsito",
     "travel": "deslocamento viagem",
     "trip": "parada",
-    "type": "tipo modelo",
+    "type": "tipo",
     "v": "tensão",
     "voltages": "tensões",
     "week": "semana",

@@ -37,10 +37,10 @@ class ScenarioTables:
         self.curve_sheets: dict[str, str] = {}
         self.unread: list[str] = []
         named = [(table_named(name), name, place, opener) for name, place, opener in offered]
-        order = {"curves": 0, "settings": -1, "types": 1, SERIES: 3}
+        order = {"settings": 0, "curves": 1, "nodes": 2, "types": 3, SERIES: 5}
         places: dict[str, str] = {}
         files: set[str] = set()
-        for table, name, place, opener in sorted(named, key=lambda entry: order.get(entry[0] or "", 2)):
+        for table, name, place, opener in sorted(named, key=lambda entry: order.get(entry[0] or "", 4)):
             if used := [file for file in files if file == Path(place).name or fold(file) == fold(name)]:
                 self.curve_sheets |= dict.fromkeys(used, place)
             elif table is None:
@@ -137,6 +137,9 @@ class ScenarioTables:
             types = set(self.tables["types"].cells("id")) if "types" in self.tables else set()
             if "kind" in columns and "kind" not in fields.values() and not cells & types:
                 fields[heading] = "kind" if any(choice_named(cell, columns["kind"]) for cell in cells) else "type"
+        if name == "types" and "type" not in self.tables.get("nodes", ()):
+            # Only a node has a name, so here it is the user's own label for the type.
+            fields = {heading: field for heading, field in fields.items() if field != "name"}
         literal = {field for heading, field in fields.items() if fold(heading) == fold(field)}
         fields = {heading: f for heading, f in fields.items() if f not in literal or fold(heading) == fold(f)}
         for position, heading in enumerate(header[:1000]):

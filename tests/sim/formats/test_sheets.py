@@ -111,6 +111,8 @@ def test_a_users_own_column_sheet_or_file_is_named():
     found = tables() | {"Rascunho": [["a", 1]]}
     found["loads"][0] += ["Notes", "customer name", "Nº", "customers_2019", None]
     found["loads"][1] += ["x", "y", 1, 2, "stray"]
+    found["types"][0] += ["Name", "Cidade"]
+    found["types"][1] += ["Overhead line", "Recife"]
     for files in both(found):
         system = upload(files)
         assert system.scenario == CLEAN
@@ -133,6 +135,7 @@ def test_a_users_own_column_sheet_or_file_is_named():
         ("types", "repair_hours", "repair_minutes"),
         ("types", "repair_hours", "Repair time"),
         ("devices", "normally_open", "normaly open"),
+        ("devices", "normally_open", "Normally closed"),
     ],
 )
 def test_a_misspelt_column_is_one_error(table, field, heading):
