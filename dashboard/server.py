@@ -5,7 +5,8 @@ import signal
 import socket
 import sys
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from waitress.server import create_server
@@ -51,14 +52,25 @@ def serve(database: Database, files: Sequence[Case], access: Access, port: int) 
         raise InputError(
             f"Cannot listen on port {port} of {access.address}: {cause}. Choose another with --port or --host."
         ) from None
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # A service is stopped as by Ctrl-C.
     if not access.local:
         print("Warning: without a TLS proxy, the password crosses the network unencrypted.", file=sys.stderr)
     address = socket.gethostname() if access.address in ("0.0.0.0", "::") else access.address
     shown = f"[{address}]" if ":" in address else address
-    with serving(database):
+    with _terminated_as_by_ctrl_c(), serving(database):
         print(
             f"gridclock is at http://{shown}:{getattr(server, 'effective_port', port)}/ (Ctrl-C stops it)", flush=True
         )
         server.run()
+
+
+@contextmanager
+def _terminated_as_by_ctrl_c() -> Iterator[None]:
+    """A service manager stops a server with SIGTERM. Only the main thread can have a handler."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -9,7 +9,7 @@ from sim.results.history import History, Shortfall
 from sim.results.indices import in_order
 from sim.results.moments import unpack_arrays
 from store.database import Database
-from store.histories import all_histories, read_history, stored_years
+from store.histories import all_histories, read_history, read_stored, stored_years
 from store.runs import Run, read_blocks, read_run, read_summary, read_system
 
 TABLES = ("years", "loads", "events", "interruptions", "momentary", "shortfalls", "sags")
@@ -79,7 +79,7 @@ def _histories(
         f"These are the first {run.plan.history_years:,} of {run.years:,} years, and the worst ones, so they do not"
         " average to the run's indices. --all-years replays the rest."
     )
-    return [note] * (len(years) < run.years), (read_history(database, run, system, year) for year in years)
+    return [note] * (len(years) < run.years), read_stored(database, run.number, years)
 
 
 def _sags(history: History) -> Iterator[Sequence[object]]:

@@ -15,6 +15,8 @@ from store.database import Database
 from store.runs import Run
 from store.tables import blocks, histories
 
+_YEARS_AT_ONCE = 50
+
 
 def stored_years(database: Database, run: int) -> list[int]:
     with database.reading() as connection:
@@ -34,6 +36,17 @@ def read_history(database: Database, run: Run, system: System, year: int) -> His
         return History.unpack(year, data)
     block, within = divmod(year - 1, run.plan.block_years)
     return next(_replay(database, run, Player(system, run.plan), block, range(within, within + 1)))
+
+
+def read_stored(database: Database, run: int, years: list[int]) -> Iterator[History]:
+    """A few at a time, so that no lock is held while a slow reader takes them."""
+    for first in range(0, len(years), _YEARS_AT_ONCE):
+        wanted = histories.c.year.in_(years[first : first + _YEARS_AT_ONCE])
+        with database.reading() as connection:
+            rows = connection.execute(
+                sa.select(histories).where(histories.c.run == run, wanted).order_by(histories.c.year)
+            ).all()
+        yield from (History.unpack(row.year, row.data) for row in rows)
 
 
 def all_histories(database: Database, run: Run, system: System) -> Iterator[History]:

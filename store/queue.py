@@ -12,6 +12,7 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import psutil
 import sqlalchemy as sa
 
 from sim.studies.pool import Cluster
@@ -25,6 +26,7 @@ from store.urls import in_full
 JOB_TABLES = {table.name: table for table in (runs, studies, explanations)}
 _LOOK_SECONDS = 1.0
 _GRACE_SECONDS = 3.0
+_SHORT_JOB_CPU_SECONDS = 8.0
 
 
 @dataclass
@@ -167,7 +169,9 @@ def _launch(job: Job) -> "subprocess.Popen[bytes]":
 
 def _watch(process: "subprocess.Popen[bytes]", job: Job, ticket: Ticket, room: _Room) -> None:
     """Returns when the process has ended. One whose job was cancelled is stopped, even in the middle of a step."""
+    long = False
     while not _ends_within(process, _LOOK_SECONDS) and not room.closing.is_set():
+        long = long or _give_way_if_long(process.pid)
         ticket.renew()
         with suppress(Unavailable):
             if not job.goes_on():
@@ -177,6 +181,17 @@ def _watch(process: "subprocess.Popen[bytes]", job: Job, ticket: Ticket, room: _
     if not _ends_within(process, _GRACE_SECONDS):
         process.kill()
         process.wait()
+
+
+def _give_way_if_long(pid: int) -> bool:
+    """Somebody is waiting for a page or a short study, so those come before a job that has proved long."""
+    with suppress(psutil.Error):
+        family = [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
+        if sum(own.cpu_times().user for own in family) > _SHORT_JOB_CPU_SECONDS:
+            for own in family:
+                own.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19))  # Only Windows has classes.
+            return True
+    return False
 
 
 def _ends_within(process: "subprocess.Popen[bytes]", seconds: float) -> bool:

@@ -19,9 +19,9 @@ from sim.studies.simulate import Progress, Simulation, joined_years
 from store.database import Database
 from store.owners import ACTIVE, Status, owner_name, true_status
 from store.queue import next_turn
-from store.tables import blocks, explanations, is_id, runs
+from store.tables import blocks, explanations, is_id, run_scenarios, runs
 
-_HEAVY = ("scenario", "warnings", "totals", "whole_totals", "summary")
+_HEAVY = ("totals", "whole_totals", "summary")
 _LIGHT = [column for column in runs.c if column.name not in _HEAVY]
 
 
@@ -64,8 +64,6 @@ def create_run(database: Database, system: System, origin: str, plan: Plan) -> i
     row = sa.insert(runs).values(
         name=system.scenario.name.replace("\0", ""),
         origin=origin,
-        scenario=system.document,
-        warnings=system.warnings,
         version=version("gridclock"),
         plan=asdict(plan),
         created=datetime.now(UTC).replace(tzinfo=None, microsecond=0),
@@ -76,7 +74,9 @@ def create_run(database: Database, system: System, origin: str, plan: Plan) -> i
     )
     with database.writing() as connection:
         row = row.values(_our_turn(database, connection))
-        return int(connection.execute(row.returning(runs.c.id)).scalar_one())
+        run = int(connection.execute(row.returning(runs.c.id)).scalar_one())
+        connection.execute(sa.insert(run_scenarios).values(run=run, scenario=system.document, warnings=system.warnings))
+    return run
 
 
 def list_runs(database: Database) -> list[Run]:
@@ -92,7 +92,9 @@ def read_run(database: Database, run: int) -> Run:
 def read_system(database: Database, run: int) -> System:
     """The scenario as it was run, whatever has become of its file."""
     with database.reading() as connection:
-        row = _row(connection, run, runs.c.scenario, runs.c.warnings)
+        own = sa.select(run_scenarios).where(run_scenarios.c.run == run)
+        if not is_id(run) or (row := connection.execute(own).first()) is None:
+            raise NoSuchRun(run)
     system = validate(row.scenario)
     system.warnings = row.warnings
     return system

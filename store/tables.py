@@ -42,8 +42,6 @@ runs = Table(
     Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False),
     Column("origin", Text, nullable=False),  # The bundled name or the path that it was opened from.
-    Column("scenario", JSON, nullable=False),
-    Column("warnings", JSON, nullable=False),
     Column("version", String(40), nullable=False),
     Column("plan", JSON, nullable=False),
     Column("created", DateTime, nullable=False),  # In UTC.
@@ -61,6 +59,15 @@ runs = Table(
     Index("runs_by_status", "status"),
     # A deleted run's number is never given to another.
     sqlite_autoincrement=True,
+)
+
+# Apart from `runs`, because SQLite rewrites a whole row for every block, and reads through it to reach a column.
+run_scenarios = Table(
+    "run_scenarios",
+    metadata,
+    Column("run", ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("scenario", JSON, nullable=False),
+    Column("warnings", JSON, nullable=False),
 )
 
 blocks = Table(

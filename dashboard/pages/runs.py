@@ -15,6 +15,7 @@ from store.runs import Run, cancel_run, delete_run, list_runs, queue_again, queu
 from store.saved import numbers_of
 
 _INDICES = ("saifi", "saidi")
+_AT_FIRST = 50
 _WHERE_LOAD_IS_SHED = ("lolf", "lole_hours")
 
 
@@ -27,13 +28,15 @@ def render(view: View) -> w.Part:
             _("Nothing has been simulated yet."),
             simulate_button(case, _("Simulate {name}").format(name=view.library.names[case])),
         )
+    most = view.whole("latest") or _AT_FIRST
     chosen = next((run for run in runs if run.number == view.whole("extend") and run.status == "finished"), None)
     return [
         w.heading(_("Runs"), _("Every run is kept, with its scenario, its seed and its history.")),
         _extension(chosen) if chosen else None,
         dcc.Interval("runs-tick", interval=1500, disabled=not any(run.active for run in runs)),
         dcc.Store("runs-seen", data=_progress(runs)),
-        html.Section(html.Div(_table(runs), id="run-list"), className="card"),
+        dcc.Store("runs-shown", data=most),
+        html.Section(html.Div(_table(runs, most), id="run-list"), className="card"),
         dcc.ConfirmDialog(id="confirm-delete", message=_("Delete this run and its history? This cannot be undone.")),
         dcc.Store("doomed-run"),
     ]
@@ -47,8 +50,8 @@ def _extension(run: Run) -> w.Part:
         dcc.Link(_("Leave it as it is"), w.href("runs"), className="button"),
     ]
     advice = _(
-        "It has {years:,} years. Four times as many halve its intervals. The result is that of a run with all the"
-        " years from the start."
+        "It has {years:,} years. Four times as many in all would halve its intervals. The result is that of a run with"
+        " all the years from the start."
     )
     return w.card(
         _("Extend run {run}: {name}").format(run=run.number, name=_name(run)),
@@ -67,7 +70,9 @@ def _progress(runs: list[Run]) -> list[list[object]]:
     return [[run.number, run.status, run.years] for run in runs]
 
 
-def _table(runs: list[Run]) -> w.Part:
+def _table(runs: list[Run], most: int) -> w.Part:
+    """It shows the latest runs, and any that are under way. The download holds all."""
+    shown = [run for age, run in enumerate(reversed(runs)) if age < most or run.active]
     headings = (
         _("Run"),
         _("Scenario"),
@@ -79,7 +84,7 @@ def _table(runs: list[Run]) -> w.Part:
         _("Actions"),
     )
     table = html.Table(
-        [html.Thead(html.Tr([html.Th(text) for text in headings])), html.Tbody([_row(run) for run in reversed(runs)])],
+        [html.Thead(html.Tr([html.Th(text) for text in headings])), html.Tbody([_row(run) for run in shown])],
         className="runs",
     )
     more = [key for key in _WHERE_LOAD_IS_SHED if any(key in run.estimates for run in runs)]
@@ -91,7 +96,8 @@ def _table(runs: list[Run]) -> w.Part:
         for run in reversed(runs)
     ]
     downloads = w.downloads("runs", [*headings[:-1], *(w.index_heading(key, "") for key in more)], rows)
-    return [html.Div(table, className="scrolls"), downloads]
+    older = w.note(dcc.Link(_("Show older runs"), w.href("runs", latest=4 * most))) if len(shown) < len(runs) else None
+    return [html.Div(table, className="scrolls"), older, downloads]
 
 
 def _started(run: Run) -> str:
@@ -148,12 +154,13 @@ def register(app: Dash, library: Library) -> None:
         Output("runs-tick", "disabled"),
         Input("runs-tick", "n_intervals"),
         State("runs-seen", "data"),
+        State("runs-shown", "data"),
         prevent_initial_call=True,
     )
-    def follow(_ticks: int, seen: list[list[object]]) -> tuple[Any, Any, bool]:
+    def follow(_ticks: int, seen: list[list[object]], most: int) -> tuple[Any, Any, bool]:
         runs = list_runs(database)
         return (
-            no_update if _progress(runs) == seen else _table(runs),
+            no_update if _progress(runs) == seen else _table(runs, most),
             _progress(runs),
             not any(run.active for run in runs),
         )

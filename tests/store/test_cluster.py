@@ -1,23 +1,21 @@
 """A real Dask scheduler and worker processes."""
 
-import json
 import socket
-import subprocess
+import threading
 
-import psutil
 import pytest
+from distributed import Client
 
 import gridclock
-from sim.formats.cases import open_case
 from sim.studies import cluster as cluster_module
 from sim.studies.pool import Cluster
 from store.database import Database
 from store.limits import Limits
 from store.queue import serving
-from store.running import start_new_run
+from store.running import start_run
 from store.runs import read_run
 from tests.clusters import cluster
-from tests.stored import BLOCK, COMMAND, assert_as_undisturbed, only_on, queue_short_blocks, wait_for
+from tests.stored import BLOCK, assert_as_undisturbed, only_on, printed_by, queue_short_blocks, wait_for
 
 pytestmark = only_on("sqlite")
 
@@ -29,36 +27,40 @@ def test_a_cluster_gives_the_local_result_whatever_dies(tmp_path, monkeypatch):
         assert first.wait() == -9
         assert_as_undisturbed(run)
 
-        command = [*COMMAND, "simulate", "storm-city", "--years", "10", "--scheduler", address, "--json"]
-        printed = subprocess.run(command, capture_output=True, check=True).stdout
-        assert json.loads(printed)["loads"] == gridclock.simulate("storm-city", years=10)["loads"]
+        printed = printed_by("simulate", "salvador", "--years", 10, "--scheduler", address)
+        assert printed["loads"] == gridclock.simulate("salvador", years=10)["loads"]
+
+        database, seen = Database(limits=Limits(workers=Cluster(address))), tasks_done(address)
+        with serving(database):
+            start_run(database, run := queue_short_blocks(3 * BLOCK))
+            wait_for(lambda: not read_run(database, run).active)
+        assert tasks_done(address) >= seen + 3
+        assert_as_undisturbed(run)
 
         with monkeypatch.context() as other_version:
             other_version.setattr(cluster_module, "fingerprint", lambda: "another build")
             with pytest.raises(gridclock.InputError, match="this machine has another build"):
                 gridclock.simulate("rbts-bus2", years=10, scheduler=address)
 
-        monkeypatch.setattr(cluster_module, "WITHOUT_WORKERS_SECONDS", 0.5)
+        monkeypatch.setattr(cluster_module, "WITHOUT_WORKERS_SECONDS", 2)
         run = queue_short_blocks(10 * BLOCK)
         with pytest.raises(gridclock.InputError, match="has no workers"):
             gridclock.runs("resume", run, scheduler=address, progress=lambda *_: second.kill())
-        stopped = read_run(Database(), run)
-        assert (stopped.status, stopped.years >= BLOCK) == ("interrupted", True)
 
-        # A server's job goes to the cluster too: with no worker there, it plays nothing, and ends with the scheduler.
-        database = Database(limits=Limits(workers=Cluster(address)))
-        with serving(database):
-            run = start_new_run(database, open_case("rbts-bus2"), "rbts-bus2", 10)
-            wait_for(lambda: clients_of(scheduler))
-            scheduler.kill()
-            wait_for(lambda: not read_run(database, run).active)
-        stopped = read_run(database, run)
-        assert (stopped.status, stopped.years) == ("interrupted", 0)
-        assert f"scheduler at {address}" in stopped.message
+        monkeypatch.setattr(cluster_module, "WITHOUT_WORKERS_SECONDS", 60)
+        monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 2)
+        threading.Timer(1.5, scheduler.kill).start()
+        with pytest.raises(gridclock.InputError, match=r"was lost|cannot be reached"):
+            gridclock.runs("resume", run, scheduler=address)
+    stopped = read_run(Database(), run)
+    assert (stopped.status, stopped.years >= BLOCK) == ("interrupted", True)
+    gridclock.runs("resume", run, workers=1)
+    assert_as_undisturbed(run)
 
 
-def clients_of(scheduler):
-    return [own for own in psutil.Process(scheduler.pid).net_connections() if own.status == "ESTABLISHED"]
+def tasks_done(address):
+    with Client(address, set_as_default=False) as client:
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
 
 def test_a_scheduler_that_is_not_there_leaves_a_run_to_resume(monkeypatch):

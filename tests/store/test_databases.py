@@ -17,7 +17,7 @@ from store import tables
 from store.database import Database
 from store.studies import read_study
 from tests.postgres import PASSWORD
-from tests.stored import COMMAND, execute, only_on, queue_short_blocks
+from tests.stored import execute, only_on, queue_short_blocks
 
 
 def test_the_migrations_build_todays_tables():
@@ -25,11 +25,9 @@ def test_the_migrations_build_todays_tables():
         assert compare_metadata(MigrationContext.configure(connection), store.saved.metadata) == []
 
 
-def test_several_processes_may_create_the_database_at_once():
-    processes = [subprocess.Popen([*COMMAND, "runs", "list"], stdout=subprocess.DEVNULL) for _ in range(2)]
-    queue_short_blocks(10)
-    assert [process.wait() for process in processes] == [0, 0]
-    assert len(gridclock.runs()["runs"]) == 1
+def test_several_may_create_the_database_at_once():
+    with ThreadPoolExecutor(3) as threads:
+        assert sorted(threads.map(queue_short_blocks, (10, 10, 10))) == [1, 2, 3]
 
 
 def test_writers_take_turns():

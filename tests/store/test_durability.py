@@ -1,6 +1,5 @@
 """Runs that are killed, locked out, short of disk or extended end as undisturbed ones do."""
 
-import json
 import resource
 import signal
 import subprocess
@@ -24,6 +23,7 @@ from tests.stored import (
     execute,
     gone,
     only_on,
+    printed_by,
     queue_short_blocks,
     shorten,
     wait_for,
@@ -57,22 +57,20 @@ STOPS = {
     "kill": psutil.Popen.kill,
     "ctrl-c": lambda process: process.send_signal(signal.SIGINT),
     "dead worker": kill_a_worker,
-    "cancel": lambda _: gridclock.runs("cancel", 1),
 }
 
 
 @pytest.mark.parametrize(
-    ("database_url", "how", "workers", "status", "said"),
+    ("database_url", "how", "workers", "said"),
     [
-        ("sqlite", "kill", 2, "interrupted", ""),
-        ("sqlite", "ctrl-c", 2, "interrupted", "`gridclock runs resume 1` finishes it"),
-        ("sqlite", "dead worker", 2, "interrupted", "A worker process died"),
-        ("postgresql", "kill", 1, "interrupted", ""),
-        ("postgresql", "cancel", 1, "cancelled", "was cancelled"),
+        ("sqlite", "kill", 2, ""),
+        ("sqlite", "ctrl-c", 1, "`gridclock runs resume 1` finishes it"),
+        ("sqlite", "dead worker", 2, "A worker process died"),
+        ("postgresql", "kill", 1, ""),
     ],
     indirect=["database_url"],
 )
-def test_a_stopped_run_resumes_to_the_result_of_an_undisturbed_one(how, workers, status, said):
+def test_a_stopped_run_resumes_to_the_result_of_an_undisturbed_one(how, workers, said):
     with running(queue_short_blocks(ENDLESS), workers) as process:
         with pytest.raises(gridclock.InputError, match="still running"):
             gridclock.runs("resume", 1)
@@ -83,7 +81,7 @@ def test_a_stopped_run_resumes_to_the_result_of_an_undisturbed_one(how, workers,
     assert "Traceback" not in told
     wait_for(lambda: all(map(gone, children)))
     stopped = gridclock.runs("show", 1)
-    assert (stopped["status"], stopped["stopped_by"]) == (status, None)
+    assert (stopped["status"], stopped["stopped_by"]) == ("interrupted", None)
     assert stopped["years"] >= seen
     shorten(1)
     gridclock.runs("resume", 1, workers=1)
@@ -94,12 +92,19 @@ def after_two_blocks(action):
     return lambda years, _share: years == 2 * BLOCK and action()
 
 
-def assert_whole_and_resumable(run):
+def assert_whole_and_resumable(run, status="interrupted"):
     stopped = read_run(Database(), run)
-    assert (stopped.status, stopped.years) == ("interrupted", 2 * BLOCK)
+    assert (stopped.status, stopped.years) == (status, 2 * BLOCK)
     assert execute("SELECT count(*) FROM blocks") == [(2,)]
     gridclock.runs("resume", run, workers=1)
     assert_as_undisturbed(run)
+
+
+def test_a_cancelled_run_stops_and_keeps_its_years():
+    run = queue_short_blocks(4 * BLOCK)
+    with pytest.raises(gridclock.InputError, match="was cancelled"):
+        gridclock.runs("resume", run, workers=1, progress=after_two_blocks(lambda: gridclock.runs("cancel", run)))
+    assert_whole_and_resumable(run, "cancelled")
 
 
 def test_a_locked_database_gives_a_clear_error_and_stays_whole(monkeypatch):
@@ -236,15 +241,17 @@ def test_a_cancelled_extension_keeps_every_year():
 
 
 @only_on("sqlite")
-def test_the_command_extends_a_run_that_stopped_by_precision_and_drops_its_explanation():
-    done = gridclock.simulate("storm-city", precision=0.9, workers=1)
-    execute("INSERT INTO explanations (id, status, owner, message, share_done) VALUES (1, 'finished', '', '', 1)")
-    printed = subprocess.run(
-        [*COMMAND, "runs", "extend", "1", "--years", "7", "--json"], capture_output=True, check=True
+def test_the_command_extends_a_run_that_stopped_by_precision_and_drops_its_explanation(tmp_path):
+    (case := tmp_path / "line.yaml").write_text(
+        "sources: [{id: S, node: A}]\n"
+        "branches: [{id: L, from: A, to: B, failures_per_year: 0.2, repair_hours: 3}]\n"
+        "loads: [{id: P, node: B, customers: 1, average_kw: 1}]"
     )
-    extended = json.loads(printed.stdout)
+    done = gridclock.simulate(case, precision=0.9, workers=1)
+    execute("INSERT INTO explanations (id, status, owner, message, share_done) VALUES (1, 'finished', '', '', 1)")
+    extended = printed_by("runs", "extend", 1, "--years", 7)
     assert (done["stopped_by"], extended["stopped_by"], extended["years"]) == ("precision", "years", done["years"] + 7)
-    assert extended["system"] == gridclock.simulate("storm-city", years=extended["years"], workers=1)["system"]
+    assert extended["system"] == gridclock.simulate(case, years=extended["years"], workers=1)["system"]
     assert execute("SELECT * FROM explanations") == []
 
 

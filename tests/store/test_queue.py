@@ -13,7 +13,7 @@ from store.running import start_new_run, start_run
 from store.runs import cancel_run, queue_again, queue_more_years, read_run
 from store.studies import read_study, start_study
 from tests.postgres import PASSWORD
-from tests.stored import ENDLESS, assert_as_undisturbed, gone, only_on, queue_short_blocks, wait_for
+from tests.stored import ENDLESS, gone, only_on, queue_short_blocks, wait_for
 
 SWEEP = {"sweep": {"field": "defaults.switching_hours", "values": [1, 2], "years": 5}}
 
@@ -23,30 +23,30 @@ def job_processes():
 
 
 @only_on("postgresql")
-def test_jobs_start_in_turn_as_others_are_cancelled_or_die():
+def test_jobs_start_in_turn_as_others_die_or_finish():
     database, others = Database(limits=Limits(jobs=1, workers=1)), job_processes()
     with queue.serving(database):
         start_run(database, first := queue_short_blocks(ENDLESS))
-        start_run(database, second := queue_short_blocks(ENDLESS))
         study = start_study(database, open_case("rbts-bus2"), SWEEP)
-        start_run(database, last := queue_short_blocks(250))
+        start_run(database, last := queue_short_blocks(ENDLESS))
 
         def statuses():
-            runs = [read_run(database, run).status for run in (last, second, first)]
-            return [runs[2], runs[1], read_study(database, study).status, runs[0]]
+            return [
+                own.status for own in (read_run(database, first), read_study(database, study), read_run(database, last))
+            ]
 
-        assert statuses() == ["running", "queued", "queued", "queued"]
-        cancel_run(database, first)
-        wait_for(lambda: read_run(database, second).years)
-        assert statuses() == ["cancelled", "running", "queued", "queued"]
+        wait_for(lambda: read_run(database, first).years)
+        assert statuses() == ["running", "queued", "queued"]
         [process] = set(job_processes()) - set(others)
         assert PASSWORD[:4] not in " ".join(process.cmdline())
         process.kill()
-        wait_for(lambda: read_run(database, last).status != "queued")
-        assert statuses()[:3] == ["cancelled", "interrupted", "finished"]
-        assert "process ended" in read_run(database, second).message
-        wait_for(lambda: not read_run(database, last).active)
-    assert_as_undisturbed(last)
+        wait_for(lambda: read_run(database, last).status == "running")
+        assert statuses() == ["interrupted", "finished", "running"]
+        assert "process ended" in read_run(database, first).message
+        [process] = wait_for(lambda: set(job_processes()) - set(others))
+        cancel_run(database, last)
+        wait_for(lambda: gone(process))
+    assert statuses() == ["interrupted", "finished", "cancelled"]
 
 
 def test_every_way_into_the_queue_is_capped():

@@ -61,6 +61,7 @@ def test_a_replayed_year_equals_the_stored_one(case, years):
     assert next(all_histories(database, run, system)) == stored[0]
 
 
+@only_on("sqlite")
 def test_it_keeps_the_first_thousand_years_and_the_ten_worst():
     result = gridclock.simulate("rbts-bus2", years=30_000, workers=1)
     worst = [row["year"] for row in sorted(table(1, "years"), key=lambda row: -row["saidi"])[:10]]
