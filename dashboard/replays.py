@@ -42,10 +42,10 @@ def script_text(script: Script) -> str:
 def read_script(text: str | None) -> Script:
     try:
         given = json.loads(text or "{}")
-        script = Script(**{key: value if key in ("month", "day") else _texts(value) for key, value in given.items()})
+        fields: dict[str, Any] = {key: own if key in ("month", "day") else _texts(own) for key, own in given.items()}
+        return Script(**fields)
     except (ValueError, TypeError, AttributeError, RecursionError):
         raise InputError(_("The script in this address is damaged.")) from None
-    return script
 
 
 def _texts(values: object) -> tuple[str, ...]:

@@ -24,10 +24,10 @@ _SUFFIXES = ["", *map(str, range(2, MOST_VARIANTS))]
 
 def render(view: View) -> w.Part:
     case, number = view.case or view.library.default, view.whole("comparison")
-    name = view.library.study(case).system.scenario.name
     stored = stored_comparison(view.library, number) if "comparison" in view.query else None
     form = _form(view, case)
     if stored is None or number is None or stored.result is None:
+        name = view.library.study(case).system.scenario.name
         return [
             w.heading(name, _("What would a change do, and is it worth its cost?")),
             _status(stored, number),
@@ -67,6 +67,7 @@ def _form(view: View, case: str) -> list[w.Part]:
     return [
         html.Div(w.choice(_("First"), _control("case"), names, case), className="form variant"),
         *variants,
+        html.Div(more, className="form more"),
         html.Div(
             [
                 entry("rate", _("Discount rate (% a year)"), _("from the costs, or 8")),
@@ -77,7 +78,6 @@ def _form(view: View, case: str) -> list[w.Part]:
             ],
             className="form",
         ),
-        html.Div(more, className="controls"),
         w.note(_("Switches and generators carry their own yearly costs. Give here what a variant costs beyond those.")),
     ]
 

@@ -153,7 +153,7 @@ def register(app: Dash, library: Library) -> None:
             html.P(findings.gains(contrast, key, customers, _), className="finding"),
             w.columns(
                 w.graph("gains-diagram", drawn, height=440, diagram=True),
-                w.table("load-changes", *tables.loads(comparison, place, key), widths={1: 1.2, 2: 1.5, 3: 1.4}),
+                w.table("load-changes", *tables.loads(comparison, place, key), widths={1: 1.2, 2: 1.5, 3: 1.5}),
                 style="wide-left",
             ),
         ]

@@ -75,8 +75,8 @@ def _form(study: Study, script: Script) -> list[w.Part]:
     failing = sorted(may_fail(study.system).items(), key=lambda item: item[1][0] != "branches")
     storms = {"": _("A storm")} | {storm.id: storm.id for storm in scenario.storms}
 
-    def entry(name: str, label: str, value: object = None, blank: str = "") -> w.Part:
-        return html.Label([label, dcc.Input(id=_field(name), value=value and str(value), placeholder=blank)])
+    def entry(name: str, label: str, value: str | None = None, blank: str = "") -> w.Part:
+        return html.Label([label, dcc.Input(id=_field(name), value=value, placeholder=blank)])
 
     def row(*parts: w.Part) -> w.Part:
         return html.Div(list(parts), className="form drill")
@@ -118,8 +118,8 @@ def _form(study: Study, script: Script) -> list[w.Part]:
         row(
             w.choice(_("Stuck"), _field("stuck"), sticking, next(iter(sticking))) if sticking else None,
             button("stuck", _("Add the failure to act")) if sticking else None,
-            entry("day", _("Day"), script.day),
-            entry("month", _("Month (1 to 12)"), script.month),
+            entry("day", _("Day"), str(script.day)),
+            entry("month", _("Month (1 to 12)"), str(script.month)),
             button("date", _("Set the date")),
         ),
     ]

@@ -38,6 +38,7 @@ def axis_of(layout: Any, values: Iterable[float], categories: list[str]) -> Axis
         start, end = start - 1, end + 1
     if layout.autorange == "reversed":
         start, end = high + max(margin, 0.6), low - max(margin, 0.6)
+    ticks: list[tuple[float, str]]
     if layout.visible is False:
         ticks = []
     elif categories or layout.tickvals is not None:

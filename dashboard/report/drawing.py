@@ -5,6 +5,7 @@ report's figures use: lines, bands, markers, texts, bars and error bars, on one 
 """
 
 import html
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -67,7 +68,7 @@ def svg(figure: go.Figure, title: str, height: int) -> str:
         else:
             previous = _scatter(root, trace, x, y, previous)
         _error_bars(root, trace, x, y)
-    _labels(root, (figure.layout.meta or {}).get("labels", ()), x, y)
+    _labels(root, json.loads((figure.layout.meta or {}).get("labels", "[]")), x, y)
     return tostring(root, encoding="unicode")
 
 

@@ -202,7 +202,7 @@ def _repeating(matter: Matter) -> list[Part]:
             if "CASE" in " ".join(matter.commands)
             else []
         ),
-        *(text(own, kind="note") for own in dict.fromkeys(o.system.scenario.description for o in outcomes)),
+        *(text(told(own), kind="note") for own in dict.fromkeys(o.system.scenario.description for o in outcomes)),
         text(_("The simulation"), kind="heading"),
         listed(simulation),
     ]

@@ -81,7 +81,7 @@ def _cells(old: BaseModel, new: BaseModel) -> Iterator[tuple[str, Any, Any]]:
 
 
 def _given(row: BaseModel | None) -> dict[str, Any] | None:
-    return row and row.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude={"id"})
+    return row.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude={"id"}) if row else None
 
 
 def _change(

@@ -10,16 +10,17 @@ import numpy as np
 from sim.model.arrays import Floats
 from sim.model.problems import some_of
 from sim.model.system import System
+from sim.results.analysis import Analysis, quotient
 from sim.results.changes import DataChange, data_changes, prices_only
 from sim.results.comparison import Comparison, Contrast, Ranking, Shift, Shifts, Variant, ends, linear, shift
 from sim.results.economics import Terms, annuity, appraise, discounting
 from sim.results.estimates import Estimates
-from sim.results.indices import INDICES, MONEY, SCALED, in_order, scale_factors
-from sim.results.intervals import FEWEST_SEEN
+from sim.results.indices import INDICES, MONEY, RATIOS, SCALED, in_order, scale_factors
+from sim.results.intervals import FEWEST_SEEN, Z
 from sim.results.moments import Totals
-from sim.results.pairing import Differences, Sample, differences, paired_totals
+from sim.results.pairing import Differences, Sample, denominator, differences, paired_totals
 from sim.results.summary import Summary
-from sim.results.verdicts import Estimate
+from sim.results.verdicts import UNSEEN_SPREAD, Estimate
 
 LEVELS = ("system", "feeders", "loads", "limits")
 _COUNTS = ("saifi", "frequency", "lolf", "probability")
@@ -47,12 +48,25 @@ class Pairs:
     totals: Totals
     years: int
     batch_years: int
+    spreads: Totals
+    """Likewise, from `least_spreads`."""
     before: dict[str, float] | None = None
     """The first variant's means over these years, where its estimates cover more."""
 
     def of(self, level: str, key: str) -> Differences | None:
-        found = self.totals.get(f"{level}/{key}")
-        return None if found is None else differences(key, found, self.years, self.batch_years)
+        if (totals := self.totals.get(f"{level}/{key}")) is None:
+            return None
+        found = differences(key, totals, self.years, self.batch_years)
+        if key not in RATIOS:
+            return found.reaching(self._unseen(level, key))
+        top = RATIOS[key][0]
+        return found.reaching(quotient(self._unseen(level, top), denominator(totals, self.years)))
+
+    def _unseen(self, level: str, key: str) -> Floats:
+        """Many small differences can hide a rare, large one that these years have not met. The failure data show it."""
+        error = differences(key, self.totals[f"{level}/{key}"], self.years, self.batch_years).error
+        implied = self.spreads.get(f"{level}/{key}", 0 * error) / math.sqrt(self.years)
+        return np.where(implied > UNSEEN_SPREAD * error, Z * implied, 0.0)
 
 
 WhyNot = Literal["seed", "blocks", "rates"]
@@ -87,11 +101,28 @@ def sample_of(system: System, level: str, sample: Sample) -> Sample:
         series["p_all_in_service"] = -series["p_any_failed"]
     if "lole_hours" in series and level in ("system", "loads"):
         for key, factors in scale_factors(system, level).items():
-            series[key] = series[SCALED[key]] * factors[sample.entity]
+            if SCALED[key] in series:
+                series[key] = series[SCALED[key]] * factors[sample.entity]
     return Sample(sample.entity, sample.year, series)
 
 
-def yearly_pairs(systems: Sequence[System], yearly: Sequence[Mapping[str, Floats]], batch_years: int) -> Pairs:
+def least_spreads(systems: Sequence[System], analyses: Sequence[Analysis]) -> Totals:
+    """A difference spreads by at least the difference of two standard deviations, which the failure data imply."""
+    found: Totals = {}
+    for level in LEVELS:
+        shared, spreads = shared_names(systems[0], systems[1], level), []
+        for system, analysis in zip(systems, analyses, strict=True):
+            numbers = {name: number for number, name in enumerate(names_of(system, level))}
+            rows = np.array([numbers[name] for name in shared], dtype=np.int64)
+            own = {key: np.sqrt(values[rows]) for key, values in analysis.variances.get(level, {}).items()}
+            spreads.append(sample_of(system, level, Sample(rows, 0 * rows, own)).series)
+        found |= {f"{level}/{key}": abs(old - spreads[1][key]) for key, old in spreads[0].items() if key in spreads[1]}
+    return found
+
+
+def yearly_pairs(
+    systems: Sequence[System], analyses: Sequence[Analysis], yearly: Sequence[Mapping[str, Floats]], batch_years: int
+) -> Pairs:
     """From two variants' system indices in each year. The years that both have are used."""
     years = min(len(own["saidi"]) for own in yearly)
     cells = (np.zeros(years, np.int64), np.arange(years))
@@ -100,7 +131,12 @@ def yearly_pairs(systems: Sequence[System], yearly: Sequence[Mapping[str, Floats
         for system, own in zip(systems, yearly, strict=True)
     )
     totals = paired_totals(first, other, 1, years, batch_years)
-    return Pairs({f"system/{key}": values for key, values in totals.items()}, years, batch_years)
+    return Pairs(
+        {f"system/{key}": values for key, values in totals.items()},
+        years,
+        batch_years,
+        least_spreads(systems, analyses),
+    )
 
 
 def distinct(names: Sequence[str], labels: Sequence[str]) -> list[str]:

@@ -16,7 +16,7 @@ _DIRECTIONS: dict[Direction, tuple[str, str]] = {
     "higher": ("▲", N_("higher")),
     "same": ("=", N_("the same")),
     "noise": ("≈", N_("within the noise")),
-    "too_few": ("?", N_("too few years differ")),
+    "too_few": ("?", N_("too few years")),
 }
 _PLAIN = {
     ("hours", "lower"): N_("With {name}, the average customer is without supply {amount} hours less a year ({range})."),
@@ -199,13 +199,15 @@ def ranking_finding(comparison: Comparison, _: Translate) -> str:
 
 
 def gains(contrast: Contrast, key: str, customers: Mapping[str, int], _: Translate) -> str:
-    counts = dict.fromkeys(("lower", "higher"), 0)
+    counts = dict.fromkeys(("lower", "higher", "too_few"), 0)
     for load, shifts in contrast["loads"].items():
-        if key in shifts and shifts[key]["verdict"] in counts:
+        if key in shifts and shifts[key]["verdict"] in counts and shifts[key]["mean"]:
             counts[shifts[key]["verdict"]] += customers[load]
-    return _("Of {all} customers, {gain} clearly gain and {lose} clearly lose.").format(
+    said = _("Of {all} customers, {gain} clearly gain and {lose} clearly lose.").format(
         all=fixed(sum(customers.values()), 0), gain=fixed(counts["lower"], 0), lose=fixed(counts["higher"], 0)
     )
+    more = _("For {count} more, too few years differ to tell.").format(count=fixed(counts["too_few"], 0))
+    return f"{said} {more}" if counts["too_few"] else said
 
 
 def method(comparison: Comparison, place: int, _: Translate) -> str:

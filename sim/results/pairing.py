@@ -6,7 +6,7 @@ both (the delta method), so its interval needs the mixed sums of four values.
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 from math import factorial, prod
 
@@ -47,6 +47,10 @@ class Differences:
     """Both ends are NaN where the years say nothing about the spread."""
     differing: Floats
     """The number of batches of years in which the variants differed."""
+    error: Floats
+
+    def reaching(self, reach: Floats) -> "Differences":
+        return replace(self, low=np.minimum(self.low, self.mean - reach), high=np.maximum(self.high, self.mean + reach))
 
 
 def paired_totals(first: Sample, other: Sample, entities: int, years: int, batch_years: int) -> Totals:
@@ -112,7 +116,12 @@ def differences(key: str, totals: Floats, years: int, batch_years: int) -> Diffe
         (differing == 0) | (batches < 2) | np.isnan(missed) | (differing < FEWEST_SEEN) & (error <= 1e-7 * abs(mean))
     )
     below, above = (np.where(blind, missed, own) for own in (below, above))
-    return Differences(mean + 0.0, mean - below, mean + above, differing)
+    return Differences(mean + 0.0, mean - below, mean + above, differing, error)
+
+
+def denominator(totals: Floats, years: int) -> Floats:
+    """Of a ratio's totals, the larger of the two variants' yearly means."""
+    return np.asarray((totals[_TOTALS + 1] + np.maximum(totals[_TOTALS + 3], 0)) / years)
 
 
 def _terms(count: int) -> Iterator[tuple[int, ...]]:

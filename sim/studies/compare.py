@@ -25,6 +25,7 @@ from sim.results.contrasts import (
     Pairs,
     comparison,
     distinct,
+    least_spreads,
     names_of,
     sample_of,
     shared_names,
@@ -179,6 +180,8 @@ def compare(
     plan = shared_plan(systems, years, precision, seed)
     runs = [Simulation(system, plan) for system in systems]
     played_alike = [prices_only(data_changes(systems[0].scenario, own.scenario), own.sheds_load) for own in systems[1:]]
+    analyses = [run.estimator.analysis for run in runs]
+    spreads = [least_spreads((systems[0], systems[n]), (analyses[0], analyses[n])) for n in range(1, len(systems))]
     paired: list[Totals] = [{} for _ in systems[1:]]
     yearly, worst, share, done = [], None, 0.0, 0
     with closing(map_in_order(_Variants(systems, plan), range(plan.blocks), workers)) as blocks:
@@ -190,7 +193,7 @@ def compare(
             yearly.append(block.yearly)
             worst = block if worst is None or block.harm > worst.harm else worst
             if plan.until_precise:
-                pairs = [Pairs(own, done, plan.batch_years) for own in paired]
+                pairs = [Pairs(own, done, plan.batch_years, least) for own, least in zip(paired, spreads, strict=True)]
                 share = min(_precise(runs[0], *own) for own in zip(runs[1:], pairs, played_alike, strict=True))
             if report:
                 report(done, min(max(share, done / plan.years), 1.0))
@@ -203,9 +206,9 @@ def compare(
 
     def pair(old: int, new: int) -> Pairs:
         if old == 0:
-            return Pairs(paired[new - 1], done, plan.batch_years)
+            return Pairs(paired[new - 1], done, plan.batch_years, spreads[new - 1])
         costs = [{key: series(number, key) for key in ("saidi", "interruption_cost")} for number in (old, new)]
-        return yearly_pairs((systems[old], systems[new]), costs, plan.batch_years)
+        return yearly_pairs((systems[old], systems[new]), (analyses[old], analyses[new]), costs, plan.batch_years)
 
     summaries = [run.summary(lambda key, n=number: series(n, key)) for number, run in enumerate(runs)]  # type: ignore[misc]
     for summary in summaries:

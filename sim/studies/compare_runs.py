@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from sim.analytic.formulas import by_formula
 from sim.engine.coupling import CoupledArrivals
 from sim.model.arrays import Floats
 from sim.model.system import System
@@ -24,7 +25,9 @@ def compare_runs(
         if reason := _why_not_paired(systems, (plans[old], plans[new])):
             return reason
         series = [yearly(old), yearly(new)]
-        pairs = yearly_pairs(systems, series, max(plans[old].batch_years, plans[new].batch_years))
+        pairs = yearly_pairs(
+            systems, list(map(by_formula, systems)), series, max(plans[old].batch_years, plans[new].batch_years)
+        )
         return replace(pairs, before=_means(systems[0], series[0], pairs.years))
 
     return comparison(outcomes, pair, terms)

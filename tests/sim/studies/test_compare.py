@@ -80,8 +80,8 @@ def test_the_differences_of_a_fuse_match_a_count_by_hand():
     assert_near(loads["A1"]["duration_hours"], -4)
     assert [loads[name]["frequency"]["verdict"] for name in ("A1", "A2", "B1")] == ["lower", "lower", "too_few"]
     customers = dict.fromkeys(loads, 1)
-    assert findings.gains(result["details"][0], "frequency", customers, str).endswith(
-        "3 clearly gain and 0 clearly lose."
+    assert findings.gains(result["details"][0], "frequency", customers, str).startswith(
+        "Of 5 customers, 3 clearly gain and 0 clearly lose."
     )
 
 
@@ -106,7 +106,7 @@ def test_every_index_of_a_run_has_the_difference_of_its_two_means(first, change,
 
 
 def test_the_first_scenario_plays_what_simulate_plays():
-    documents = star(3, 20, 2), star(3, 22, 2)
+    documents = star(3, 2, 2), star(3, 2.2, 2)
     result = result_of(*documents, years=250)
     assert result["variants"][0]["system"] == simulated(documents[0], 250)["system"]
 
@@ -196,6 +196,17 @@ def test_too_few_differing_years_give_no_verdict_and_no_zero_width():
         assert result["differences"][0]["saidi"]["high"] > result["differences"][0]["saidi"]["mean"] >= 0
         assert result["details"][0]["economics"]["verdict"] == "undecided"
         assert "too few years differ" in findings.headline(result, 1, str)
+
+
+def test_a_rare_long_outage_that_was_not_met_widens_the_interval():
+    """The variant saves 1 h a year on one line, and loses 2 h a year on another that fails once in 2,000 years."""
+    first = star(2, 2, 3, defaults={"repair_distribution": "fixed"})
+    changed(first, "branches", "L2", failures_per_year=0)
+    other = changed(copy.deepcopy(first), "branches", "L1", repair_hours=2.5)
+    result = result_of(first, changed(other, "branches", "L2", failures_per_year=0.0005, repair_hours=4000), years=100)
+    change = result["differences"][0]["saidi"]
+    assert change["mean"] < 0 < (2 - 1) / 2 < change["high"]
+    assert [result["details"][0]["verdicts"][key] for key in ("saidi", "caidi", "asai")] == ["noise"] * 3
 
 
 def test_saving_payback_and_present_value():

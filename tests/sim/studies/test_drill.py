@@ -52,7 +52,7 @@ def test_a_line_that_changes_nothing_is_named():
 
 
 def test_a_generator_drives_out_and_the_date_sets_the_load():
-    summer, winter = (gridclock.drill("storm-city", faults="HI-2N1@19:00+6", month=month) for month in (1, 7))
+    summer, winter = (gridclock.drill("storm-city", faults="Hill@19:00+6", month=month) for month in (1, 7))
     assert "generator_supplying" in {own["kind"] for own in summer["events"]}
     assert summer["system"]["eens_mwh"] > winter["system"]["eens_mwh"] > 0
 

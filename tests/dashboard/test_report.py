@@ -1,0 +1,148 @@
+import json
+import re
+from html.parser import HTMLParser
+
+import plotly.graph_objects as go
+import pytest
+from defusedxml.ElementTree import fromstring
+
+import gridclock
+from dashboard.figures.style import figure
+from dashboard.report.drawing import svg
+from sim.model.problems import InputError
+from tests.networks import changed, device, two_feeders
+
+HOSTILE = "<img src=//x.test/a onerror=alert(1)> **bold** {{7*7}} {name} &amp;"
+
+
+class Report(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.texts, self._styling = set(), [], [], False
+        self.feed(path.read_text(encoding="utf-8"))
+        self.text = " ".join(self.texts)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self._styling = tag == "style"
+        self.links += [value for name, value in attributes if name in ("src", "href") or name.startswith("on")]
+
+    def handle_data(self, data):
+        self.texts += [data.strip()] * (not self._styling and bool(data.strip()))
+
+
+def town(**more):
+    limits = [{"id": "DEC", "index": "saidi", "limit": 8, "penalty": 1000}]
+    return two_feeders(**{"name": "Town", "defaults": {"damage_per_kwh": 2}, "limits": limits} | more)
+
+
+def with_recloser(**more):
+    document = town(name="Recloser", **more)
+    document["devices"].append(device("R", "recloser", "a3", "A2"))
+    return document
+
+
+@pytest.fixture
+def run(tmp_path):
+    def simulate(document, years=300, seed=1):
+        (tmp_path / "case.json").write_text(json.dumps(document))
+        return gridclock.simulate(tmp_path / "case.json", years=years, seed=seed, workers=1)
+
+    return simulate
+
+
+@pytest.fixture
+def report(tmp_path):
+    def write(*runs, **options):
+        result = gridclock.report(*runs, output=tmp_path / "report.html", **options)
+        return result, Report(tmp_path / "report.html")
+
+    return write
+
+
+def test_one_run_gives_the_finding_the_risk_the_explained_gap_and_the_seed(run, report):
+    slow_crew = run(town(crews=[{"id": "far", "travel_hours": 4}]), seed=7)
+    _, page = report(1)
+    said = re.search(r"for ([\d.]+) hours in all \(([\d.]+) to ([\d.]+)\)", page.text)
+    saidi = slow_crew["system"]["saidi"]
+    assert list(map(float, said.groups())) == pytest.approx([saidi[end] for end in ("mean", "low", "high")], abs=0.051)
+    chance = re.search(r"Limit DEC is passed in ([\d.]+)%", page.text)[1]
+    assert float(chance) == pytest.approx(100 * slow_crew["limits"]["DEC"]["probability"]["mean"], abs=0.51)
+    assert "waiting for a crew accounts for" in page.text
+    assert "gridclock simulate case.json --years 300 --seed 7" in page.text
+    assert f"gridclock {slow_crew['version']}" in page.text
+
+
+def test_runs_are_paired_only_where_they_met_the_same_faults(run, report):
+    first, second = run(town()), run(with_recloser(costs={"investment": 1000}), years=400)
+    run(with_recloser(), seed=2)
+    run(changed(town(), "branches", "f", failures_per_year=1.1))
+    run(changed(town(), "branches", "f", failures_per_year=100), years=3)
+    result, page = report(1, 2, 3, 4, 5)
+    assert result["paired"] == [True, False, False, False]
+    for words in (
+        "Recloser is paired with the first: 300 years",
+        "another seed",
+        "rates or storms",
+        "divided otherwise",
+    ):
+        assert words in page.text
+    # Tripping the recloser spares three loads of five from a fault that comes once a year.
+    fall = re.search(r"fall by ([\d.]+) a year \(([\d.]+) to ([\d.]+)\)", report(1, 2)[1].text)
+    mean, low, high = map(float, fall.groups())
+    assert abs(mean - 3 / 5) <= 3.5 * (high - low) / 2 / 1.96
+    assert high - low < first["system"]["saifi"]["high"] - first["system"]["saifi"]["low"]
+    assert second["years"] == 400
+
+
+def test_noise_and_short_runs_are_not_sold_as_findings(run, report):
+    run(town())
+    run(town(), seed=2)
+    run(town(), years=3)
+    text = report(1, 2, investment=1)[1].text
+    assert "SAIDI shows no change beyond the noise" in text
+    assert "It is not clear whether Town (#2) saves money" in text
+    assert "It is worth" not in text
+    assert "these figures are rough" in report(3)[1].text
+
+
+def test_names_stay_text_and_nothing_is_loaded(tmp_path):
+    def hostile(document):
+        for table, name in (("loads", "A1"), ("limits", "DEC"), ("devices", "SW2")):
+            changed(document, table, name, id=HOSTILE)
+        return document | {"name": HOSTILE, "description": HOSTILE, "costs": {"currency": "<script>"}}
+
+    paths = [tmp_path / "old.json", tmp_path / "new.json"]
+    for path, document in zip(paths, (town(), with_recloser()), strict=True):
+        path.write_text(json.dumps(hostile(document)))
+    gridclock.compare(*paths, years=100, workers=1, investment=500, report=tmp_path / "report.html")
+    page = Report(tmp_path / "report.html")
+    assert page.tags.isdisjoint({"script", "img", "iframe", "a"})
+    assert page.links == ["data:,"]
+    assert HOSTILE in page.texts
+    assert "gridclock compare old.json new.json --years 100 --seed 1 --investment 500" in page.texts
+
+
+def test_bad_requests_leave_the_last_report_alone(run, tmp_path):
+    run(town(), years=2)
+    (output := tmp_path / "report.html").write_text("kept")
+    for runs, options, message in (
+        ((9,), {}, "no run 9"),
+        ((), {}, "from 1 to 12 runs"),
+        ((1,), {"language": "fr"}, "must be en or pt-BR"),
+        ((1,), {"investment": 5}, "against another run"),
+    ):
+        with pytest.raises(InputError, match=message):
+            gridclock.report(*runs, output=output, **options)
+    assert output.read_text() == "kept"
+
+
+def test_a_drawing_puts_marks_where_its_own_ticks_say():
+    point = go.Scatter(x=[30], y=[1], mode="markers", error_x={"array": [10], "arrayminus": [20], "color": "red"})
+    root = fromstring(svg(figure([point], xaxis={"range": [0, 50]}), "A chart", 200))
+    ticks = {own.text: float(own.get("x")) for own in root.iter("text")}
+    assert float(root.find("circle").get("cx")) == ticks["30"]
+    [bar] = [own for own in root.iter("polyline") if own.get("stroke") == "red"]
+    assert {float(own.split(",")[0]) for own in bar.get("points").split()} == {ticks["10"], ticks["40"]}
+    with pytest.raises(ValueError, match="cannot draw"):
+        svg(figure([go.Heatmap(x=[1], z=[[1]])]), "A chart", 200)
