@@ -72,7 +72,7 @@ def render(view: View) -> w.Part:
     return [
         dcc.Store("adequacy-subject", data=subject),
         w.heading(context, _sentence(study, summary), index, start),
-        w.warnings(study.system.warnings),
+        w.warnings(study.system.warnings + study.analysis.warnings),
         html.Div([_tile(study, summary, key) for key in _TILES], className="tiles"),
         w.columns(
             w.card(

@@ -24,6 +24,12 @@ def check_adequacy(scenario: Scenario, findings: Findings) -> None:
     units = scenario.power_units
     if not any(fallible(scenario)) and not any(unit.failures_per_year for unit in units):
         return  # A case for power flows alone needs none of what follows.
+    curved = {sector.id for sector in scenario.sectors if sector.curve}
+    flat = [row for row in scenario.loads if not row.curve and row.sector not in curved]
+    if peaked := [row.id for row in flat if (row.peak_kw or 0) > (row.average_kw or 0)]:
+        findings.warn(
+            f"{some_of(peaked)} have no curve, so shedding sees their average_kw and never their peak_kw.", "loads"
+        )
     if fixed := [unit.id for unit in units if unit.capacity_kw is None and capacity_kw(unit)]:
         findings.warn(
             f"{some_of(fixed)} have no capacity_kw, so they cannot rise above their output_kw to avoid shedding load.",

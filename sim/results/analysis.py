@@ -26,6 +26,7 @@ class Analysis:
     """Where load can be shed, by the numbers of `sim.results.shortfalls`."""
     by_clock: Floats | None = None
     """Likewise, hours short and MWh, by month and hour of the day."""
+    warnings: list[str] = field(default_factory=list)
 
 
 def quotient(top: Floats, bottom: Floats) -> Floats:

@@ -55,7 +55,7 @@ def analyze(system: System, method: str, order: int | None, *, events: bool, pro
         "currency": system.scenario.costs.currency,
         "without_data": without_data(system),
         "assumptions": analysis.assumptions,
-        "warnings": system.warnings + _zero_warnings(system, analysis),
+        "warnings": system.warnings + analysis.warnings + _zero_warnings(system, analysis),
     }
 
 

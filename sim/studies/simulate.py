@@ -178,7 +178,7 @@ class Simulation:
             currency=self.system.scenario.costs.currency,
             without_data=hidden,
             assumptions=estimator.analysis.assumptions,
-            warnings=self.system.warnings,
+            warnings=self.system.warnings + estimator.analysis.warnings,
         )
         if self.system.sheds_load:
             summary["contingencies"] = estimator.contingencies(totals, years, _WORST_CONTINGENCIES)

@@ -12,12 +12,14 @@ from sim.analytic.adequacy.selection import Outages, Selection
 from sim.analytic.events import FailureEvent
 from sim.electrical.shedding.dispatch import Dispatcher
 from sim.model.arrays import Floats
+from sim.model.problems import some_of
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table, from_load_indices, quotient
 from sim.results.indices import N_, SCALED, scale_factors
 from sim.results.shortfalls import CLOCK_CELLS, clock_cells, contingency_count, contingency_number
 
-_MOST_SINGLES_WITH_GENERATORS = 100
+_MIXED_WORK = 2000
+"""Only so many singles, times the nodes, are also examined with a generator out."""
 _NOTICEABLE = 0.02
 
 
@@ -38,7 +40,7 @@ class Assessment:
 
         rated, examined = np.isfinite(self.dispatcher.wiring.emergency).any(), np.zeros(2)
         for place, (outages, weight) in enumerate(self.selection.weights().items()):
-            order = 2 - len(outages) if place <= _MOST_SINGLES_WITH_GENERATORS else 0
+            order = 2 - len(outages) if place <= _MIXED_WORK // len(system.scenario.nodes) else 0
             amounts, clock = self._yearly(outages, self._risk(outages, order))
             self._shed += weight * amounts
             self._clock += weight * clock
@@ -89,6 +91,7 @@ class Assessment:
             assumptions,
             self._numbered(),
             self._by_clock(),
+            self._warnings(),
         )
 
     def _risk(self, outages: Outages, order: int) -> Floats:
@@ -175,6 +178,19 @@ class Assessment:
         lost = np.bincount(demand.curve, self._total[ENERGY, 1:], len(demand.shapes)) @ demand.shapes
         spread = np.array([np.bincount(cells) * self._total[HOURS, 0], np.bincount(cells, lost)]) / len(cells)
         return np.asarray(np.maximum(self._clock, 0) + spread)
+
+    def _warnings(self) -> list[str]:
+        dispatcher, intact = self.dispatcher, self.dispatcher.wiring.intact
+        if self._system.scenario.batteries or any(plant.weather is not None for plant in self._system.plants):
+            return []  # What these give at the peak is not known here.
+        hour = int(np.argmax(self._system.demand.total_kw()))
+        demand = dispatcher.claims.connected_mw(intact) * dispatcher.claims.shapes[dispatcher.claims.shape, hour]
+        found = dispatcher.dispatch(intact, demand[None], dispatcher.supply(intact, dispatcher.capacity_mw)[None])
+        if not (mw := float(dispatcher.claims.by_load(found.shed).sum())):
+            return []
+        if names := [self._system.scenario.branches[branch].id for branch in found.binding[:, 1]]:
+            return [f"With everything in service, the ratings of {some_of(names)} shed {mw:,.3f} MW at peak load."]
+        return [f"With everything in service, the generators and sources lack {mw:,.3f} MW at peak load."]
 
     def _assumptions(self) -> list[str]:
         system, scenario, settings = self._system, self._system.scenario, self._settings

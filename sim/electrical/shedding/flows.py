@@ -16,7 +16,7 @@ BASE_MVA = 100.0
 TINY_MW = 1e-6
 """A shortfall or an overload below this is rounding."""
 _LEAST_REACTANCE = 1e-6
-_MOST_DENSE_NODES = 100
+_MOST_DENSE_NODES = 150
 _MOST_DENSE_CELLS = 20_000
 
 
