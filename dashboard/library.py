@@ -8,7 +8,7 @@ from pathlib import Path
 from dashboard.language import _
 from dashboard.schematic import Schematic, schematic
 from sim.analytic.formulas import FailureEvents, analyse, failure_events
-from sim.formats.cases import Case, list_bundled, open_case, origin_of
+from sim.formats.cases import Case, changed_at, list_bundled, open_case, origin_of
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.analysis import Analysis
@@ -98,7 +98,7 @@ class Library:
         if case not in self._origins:
             raise InputError(_("There is no scenario of that name."))
         origin = self._origins[case]
-        return self._opened(origin, os.path.getmtime(origin) if os.path.isabs(origin) and os.path.exists(origin) else 0)
+        return self._opened(origin, changed_at(origin) if os.path.isabs(origin) else 0)
 
     def study_of_run(self, run: int) -> Study:
         return self._stored(run)

@@ -15,12 +15,15 @@ document.addEventListener("keydown", ({ key }) => {
 });
 
 new MutationObserver(() => {
-  // Dash reaches a dropdown by keyboard through a field that it hides from screen readers, and gives uploads no label.
+  // Dash reaches a dropdown by keyboard through a field that it hides from screen readers, and gives uploads and sliders
+  // no label.
   for (const button of document.querySelectorAll('button.dash-dropdown[tabindex="-1"]')) button.tabIndex = 0;
   for (const input of document.querySelectorAll("input[type=file]:not([aria-label])")) {
     input.setAttribute("aria-label", input.parentNode.textContent);
     if (input.parentNode.querySelector("button")) input.tabIndex = -1;
   }
+  for (const thumb of document.querySelectorAll("[role=group][aria-label] [role=slider]:not([aria-label])"))
+    thumb.setAttribute("aria-label", thumb.closest("[role=group][aria-label]").getAttribute("aria-label"));
   // Names the browser's tab after the page, so that several tabs can be told apart.
   const page = document.querySelector("#pages [aria-current]")?.textContent;
   const title = page ? `${page} · gridclock` : "gridclock";

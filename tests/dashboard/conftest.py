@@ -27,8 +27,9 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
-    context = browser.new_context(viewport={"width": 1280, "height": 720})
+def page(browser, request):
+    """An indirect parameter sets the browser's language."""
+    context = browser.new_context(viewport={"width": 1280, "height": 720}, locale=getattr(request, "param", "en-US"))
     context.set_default_timeout(90_000)
     expect.set_options(timeout=90_000)
     yield context.new_page()

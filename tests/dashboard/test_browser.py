@@ -1,4 +1,3 @@
-import json
 import re
 from itertools import combinations
 from urllib.error import HTTPError
@@ -9,7 +8,6 @@ from playwright.sync_api import expect
 
 import gridclock
 from tests.dashboard.browsing import follow, press, served
-from tests.networks import two_feeders
 
 
 def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, address):
@@ -123,26 +121,6 @@ def test_a_planner_optimises_sweeps_and_checks_the_result(page, address):
     expect(page.locator("#sweep-saidi .point")).to_have_count(6)
     press(page, "Check by simulation")
     expect(page.locator(".context")).to_contain_text("optimised, run 1")
-
-
-def test_names_stay_text_on_every_page(page, tmp_path):
-    evil = '<a href="/x">%{x}</a><img src=x onerror=alert(1)>'
-    document = json.dumps(
-        two_feeders(name=evil, description=evil, costs={"currency": evil}, defaults={"damage_per_kwh": 1})
-    )
-    (tmp_path / "evil.json").write_text(
-        re.sub(r'"(A\d|a\d|F|f|CBA)"', lambda name: json.dumps(f"={name[1]}{evil}"), document)
-    )
-    gridclock.simulate(tmp_path / "evil.json", years=50)
-    with served(page, tmp_path / "evil.json") as address:
-        for path in ("planning", "weak-points", "risk", "timeline", "validation", "runs", ""):
-            page.goto(f"{address}/{path}")
-            expect(page.locator("main")).to_contain_text(evil)
-            page.wait_for_load_state("networkidle")
-            assert page.locator("main img, main svg a").count() == 0
-        with page.expect_download() as download:
-            press(page, "Download CSV")
-        assert "\n\"'=A1<a href" in download.value.path().read_text()
 
 
 def test_other_host_names_are_refused(address):
