@@ -14,6 +14,7 @@ from dashboard.library import Study
 from sim.electrical.faults.watch import TOLERANCE_CURVES
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
+from sim.results.sag_classes import depth_by_duration
 
 Result = Mapping[str, Any]
 VOLTAGES = {"phase-to-neutral": N_("Phase to neutral"), "phase-to-phase": N_("Phase to phase")}
@@ -102,17 +103,13 @@ def nodes_table(result: Result) -> w.Part:
 def node_tables(result: Result, name: str) -> w.Part:
     node = result["nodes"][name]
     limits = [own["up_to_seconds"] for own in node["by_duration"]]
-    cells: dict[tuple[float, float], list[float]] = {}
-    for own in node["classes"]:
-        row = cells.setdefault((own["from_pu"], own["below_pu"]), [0.0] * len(limits))
-        row[limits.index(own["up_to_seconds"])] += own["analytical"]
     spans = [
         _("{low:g} to {high:g} s").format(low=low, high=high) if high else _("Over {low:g} s").format(low=low)
         for low, high in zip([0, *limits], limits, strict=False)
     ]
     classes = [
         [w.interval_text(fixed(low, 2), fixed(high, 2)), *map(_amount, row)]
-        for (low, high), row in sorted(cells.items(), reverse=True)
+        for (low, high), row in depth_by_duration(node).items()
     ]
     places = [
         [

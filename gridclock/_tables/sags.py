@@ -4,11 +4,13 @@ from collections.abc import Callable, Sequence
 
 from gridclock._tables import Result, estimate_texts, print_notes, print_table, say
 from sim.results.numbers import figure
+from sim.results.sag_classes import depth_by_duration
 
 _ESTIMATE = ("Simulated", "95% interval", "Sliding fault", "Verdict")
 _TYPES = ("Line to ground", "Double line to ground", "Line to line", "Three-phase")
 _STOPS = {"precision": ", until precise", "cap": ", the cap, before reaching the precision", "years": ""}
 _MOST_PLACES = 4
+_MOST_NODES_IN_FULL = 3
 
 
 def print_sags(result: Result) -> None:
@@ -33,6 +35,9 @@ def print_sags(result: Result) -> None:
     _by_formula("by type of fault", _TYPES, nodes, lambda own: list(own["by_type"].values()))
     _by_formula("below each voltage (pu)", levels, nodes, lambda own: [c["sags_per_year"] for c in own["by_threshold"]])
     _by_formula("by duration (s)", spans, nodes, lambda own: [c["sags_per_year"] for c in own["by_duration"]])
+    for name, own in nodes.items() if len(nodes) <= _MOST_NODES_IN_FULL else ():
+        rows = ((f"{low:g} to {high:g}", *map(_number, row)) for (low, high), row in depth_by_duration(own).items())
+        print_table(f"Sags a year at {name} by depth and duration (s)", ("Voltage (pu)", *spans), rows)
     print_table(
         "Area of vulnerability",
         ("Node", "Branches and nodes", "Those that give most sags a year"),

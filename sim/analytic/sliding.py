@@ -138,6 +138,7 @@ def _solved(
             site_of, kind_of, impedance_of = np.repeat(chosen, positions, axis=1)
             along = np.tile((np.arange(positions) + 0.5) / positions, len(site))
             faults = sites.faults(site_of, along, kind_of, impedance_of)
+            faults = sites.on_live_side(site_of, faults, solver.networks(NORMAL).live)
             lowest, (seconds, live, missed) = np.empty((meters, len(faults))), np.empty((3, len(faults)))
             for rows, solution in solver.solve(faults, NORMAL, meters):
                 at, lowest[:, rows], live[rows] = site_of[rows], solution.lowest(watch.meters), solution.live
@@ -180,7 +181,9 @@ def _stretches(runs: _Runs, shares: Floats, sites: Sites) -> Floats:
     start = np.where(first > 0, first + 1 - shares[node, run, first], 0) / steps
     end = np.where(after < steps, after - 1 + shares[node, run, after - 1], steps) / steps
     site = runs.site[run]
-    ends = np.where(sites.slides[site], np.sort([start, end], axis=0), sites.position[site]).round(4)
+    ends = np.where(
+        sites.slides[site], np.sort([start, end], axis=0), sites.position[site] * (sites.branch[site] >= 0)
+    ).round(4)
     return np.column_stack((node, site, runs.kind[run], *ends))
 
 

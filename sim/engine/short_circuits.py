@@ -81,7 +81,8 @@ class ShortCircuits:
         order = np.lexsort((struck.opening, struck.state))
         for own in np.split(order, np.flatnonzero(np.diff(struck.state[order])) + 1) if len(order) else ():
             state = struck.states[struck.state[own[0]]]
-            for piece, solution in self._solver.solve(struck.faults[own], state, len(meters.node)):
+            faults = self.sites.on_live_side(struck.site[own], struck.faults[own], self._solver.networks(state).live)
+            for piece, solution in self._solver.solve(faults, state, len(meters.node)):
                 rows = own[piece]
                 lowest[rows] = solution.lowest(meters).T
                 unit = self.sites.own_seconds[struck.site[rows]]

@@ -1,5 +1,8 @@
 """The classes of depth and duration in which sags are counted, by formula and by simulation alike."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from sim.model.arrays import Floats, Ints
@@ -31,3 +34,12 @@ def margins(by_type: Floats, by_depth: Floats, by_duration: Floats) -> Floats:
 
 def cube_margins(cube: Floats) -> Floats:
     return margins(cube.sum(axis=(2, 3)), cube.sum(axis=(1, 3)), cube.sum(axis=(1, 2)))
+
+
+def depth_by_duration(node: Mapping[str, Any]) -> dict[tuple[float, float], list[float]]:
+    """From a node's result, the sliding fault's sags by class of depth, the shallowest first, and of duration."""
+    limits, rows = [*DURATIONS, None], dict[tuple[float, float], list[float]]()
+    for own in node["classes"]:
+        row = rows.setdefault((own["from_pu"], own["below_pu"]), [0.0] * len(limits))
+        row[limits.index(own["up_to_seconds"])] += own["analytical"]
+    return dict(sorted(rows.items(), reverse=True))

@@ -17,6 +17,8 @@ def assumptions(system: System, sites: Sites, fixed: bool) -> Iterator[str]:
         yield "Faults have no impedance, which gives the deepest sags."
     if not scenario.relays:
         yield f"There are no relays, so a fault lasts {settings.clearing_seconds:g} s, or its component's own time."
+    if not any(gate.protection and gate.table == "devices" for gate in system.network.gates):
+        yield "There are no breakers or fuses, so in the simulation each fault trips the sources until it is repaired."
     yield "A node that a fault goes on to interrupt counts its sag too."
     yield (
         "The sliding fault takes the network as normal and all protection as working. A simulated fault meets the"

@@ -1,6 +1,7 @@
 """Where each component's short circuits strike, and of what types and impedances they are."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,8 @@ class Site(NamedTuple):
     data: Branch | Node
     """The row that gives its types and impedances."""
     own_seconds: float | None
+    beside: int = -1
+    """A device's branch, with `position` at its end."""
 
 
 class Sites:
@@ -50,6 +53,7 @@ class Sites:
         self.branch: Ints = np.array([row.branch for row in rows], dtype=np.int64)
         self.node: Ints = np.array([number[row.node] for row in rows], dtype=np.int64)
         self.position: Floats = np.array([row.position for row in rows], dtype=float)
+        self._beside: Ints = np.array([row.beside for row in rows], dtype=np.int64)
         self.slides: Flags = np.isnan(self.position)
         self.own_seconds: Floats = np.array([row.own_seconds for row in rows], dtype=float)
         shares = [row.data.type_shares or scenario.sags.type_shares for row in rows]
@@ -80,6 +84,12 @@ class Sites:
             self.branch[site], self.node[site], position, kind, self.ohms[site, impedance] / self._base_ohms[site]
         )
 
+    def on_live_side(self, site: Ints, faults: Faults, live: Flags) -> Faults:
+        """`live` is by node. An open device whose node is dead may still be fed through its branch."""
+        return replace(
+            faults, branch=np.where((faults.branch < 0) & ~live[faults.node], self._beside[site], faults.branch)
+        )
+
 
 def _short_circuits(component: Component) -> bool:
     row = component.row
@@ -99,7 +109,8 @@ def _sites(system: System) -> Iterator[Site]:
             if isinstance(member, Node):
                 yield Site(number, share, -1, member.id, 0.0, member, member.clearing_seconds)
             elif isinstance(member, Device):
-                yield Site(number, share, -1, member.at, 0.0, scenario.branches[branches[member.branch]], None)
+                host = scenario.branches[beside := branches[member.branch]]
+                yield Site(number, share, -1, member.at, float(member.at == host.to_node), host, None, beside)
             else:
                 ends = [(member.from_node, 0.0), (member.to_node, 1.0)]
                 places = ends if is_transformer(member) else [(member.from_node, np.nan)]

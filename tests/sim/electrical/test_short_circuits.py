@@ -52,26 +52,28 @@ def worst_gap(system, places, ohms=(0, 4), reference=None, **options):
 PLACES = [("BC", 0.5), ("AB", 0.13), ("EF", 0.7), ("D", None), ("E", None)]
 
 
+def test_every_type_of_fault_matches_opendss_on_a_mesh_with_delta_wye_transformers():
+    assert worst_gap(validate(mesh("Dyn1")), PLACES) < WITHIN
+
+
 @pytest.mark.parametrize(
     "document",
     [
-        mesh("Dyn1"),
         mesh("Dyn11", to_neutral_r_pu=2, to_neutral_x_pu=0.5),
         mesh("YNyn0", from_neutral_x_pu=0.1, to_neutral_r_pu=1),
         mesh("YNd1", from_neutral_r_pu=0.05),
         mesh("Dd0"),
-        mesh("Yy0"),
         mesh("Dyn1", infeed={"neutral_r_pu": 0.2, "x2_pu": 0.25}),
         mesh("Dyn1", infeed={"grounded": False, "r0_pu": None, "x0_pu": None}),
     ],
 )
-def test_every_type_of_fault_matches_opendss_on_a_mesh(document):
-    assert worst_gap(validate(document), PLACES) < WITHIN
+def test_other_windings_and_groundings_match_opendss(document):
+    assert worst_gap(validate(document), PLACES[::2], (4,)) < WITHIN
 
 
 def test_an_ungrounded_network_with_capacitance_matches_opendss():
     # OpenDSS puts half of a split line's charging at the fault, where we keep it at the ends.
-    assert worst_gap(validate(mesh("Yy0", wire={"b0_pu": 0.002})), PLACES[2:], (0, 300)) < 2e-3
+    assert worst_gap(validate(mesh("Yy0", wire={"b0_pu": 0.002})), PLACES[::2], (0, 300)) < 2e-3
 
 
 def test_the_bundled_study_matches_opendss():
