@@ -62,6 +62,8 @@ def relative_changes(comparison: Comparison) -> go.Figure:
     """Each difference as a share of the first's value, so that all fit one axis."""
     details, traces = comparison["details"], []
     keys = [k for k in _SHOWN if k not in comparison["without_data"] and any(own["before"].get(k) for own in details)]
+    if any(not own["after"]["saifi"] for own in details):  # Without interruptions, they have no mean length.
+        keys = [key for key in keys if key != "caidi"]
     for place, contrast in enumerate(details, 1):
         own = [key for key in keys if contrast["before"].get(key)]
         changes = [comparison["differences"][place - 1][key] for key in own]

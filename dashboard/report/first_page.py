@@ -11,10 +11,11 @@ from sim.results.contrasts import Outcome
 from sim.results.indices import INDICES
 from sim.results.intervals import FEWEST_SEEN
 from sim.results.numbers import figure, fixed
+from sim.results.risk import GROUP_LIMITS
 from sim.results.verdicts import Estimate
 
 _YEARS_FOR_ONE_IN_TWENTY = 100
-_MOST_LIMITS = 2
+_MOST_LIMITS = 4
 
 
 def first_page(matter: Matter) -> list[Part]:
@@ -22,6 +23,8 @@ def first_page(matter: Matter) -> list[Part]:
     notes = [_("Each range in brackets is a 95% interval. It covers the simulation's noise, not errors in the data.")]
     if any(own.outcome.summary["stopped_by"] is None for own in matter.subjects):
         notes.append(_("A run was not finished. Its years so far are used."))
+    if any(own.index not in GROUP_LIMITS for own in matter.subjects[0].outcome.system.scenario.limits):
+        notes.append(_("A limit on each customer counts as passed when any customer passes it."))
     if matter.warnings:
         notes.append(_("The data gave warnings, which the last section lists."))
     return [*parts, text(*notes, kind="note")]
@@ -37,7 +40,7 @@ def _of_run(matter: Matter) -> list[Part]:
     whole, currency, shedding = summary["system"], summary["currency"], "lole_hours" in summary["system"]
     hours, count = ("lole_hours", "lolf") if shedding else ("saidi", "saifi")
     words = (
-        _("Load is shed {count} times a year ({counts}), for {amount} hours in all ({range}).")
+        _("Supply falls short {count} times a year ({counts}), for {amount} hours in all ({range}).")
         if shedding
         else _(
             "The average customer loses supply {count} times a year ({counts}), for {amount} hours in all ({range})."
@@ -103,7 +106,7 @@ def _risks(outcome: Outcome) -> list[str]:
     limits, said = outcome.summary["limits"], []
     if not limits:
         return [_("The scenario states no limits, so this risk is not known.")]
-    for name in _likeliest(outcome)[: 2 * _MOST_LIMITS]:
+    for name in _likeliest(outcome)[:_MOST_LIMITS]:
         chance = _estimate(limits[name]["probability"], "probability")
         said.append(_("Limit {name} is passed in {amount}% of years ({range}).").format(name=name, **chance))
     return said + _others(len(limits) - len(said))
@@ -158,7 +161,7 @@ def _changed_risks(matter: Matter, comparison: Comparison, place: int) -> list[s
     shifts, said = comparison["details"][place - 1]["limits"], []
     if not shifts:
         return _risks(other)
-    for name in [name for name in _likeliest(first) if name in shifts][: 2 * _MOST_LIMITS]:
+    for name in [name for name in _likeliest(first) if name in shifts][:_MOST_LIMITS]:
         before, after = (_estimate(own.summary["limits"][name]["probability"], "probability") for own in (first, other))
         words = {
             "lower": _("Limit {name} is passed less often: in {amount}% of years ({range}), from {before}%."),

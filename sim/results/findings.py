@@ -19,6 +19,8 @@ _DIRECTIONS: dict[Direction, tuple[str, str]] = {
     "too_few": ("?", N_("too few years")),
 }
 _PLAIN = {
+    ("lole_hours", "lower"): N_("With {name}, supply falls short for {amount} hours less a year ({range})."),
+    ("lole_hours", "higher"): N_("With {name}, supply falls short for {amount} hours more a year ({range})."),
     ("hours", "lower"): N_("With {name}, the average customer is without supply {amount} hours less a year ({range})."),
     ("hours", "higher"): N_(
         "With {name}, the average customer is without supply {amount} hours more a year ({range})."
@@ -40,6 +42,8 @@ _GENERAL = {
     "too_few": N_("With {name}, too few years differ to say whether {index} changes."),
 }
 _FOLLOWING = {
+    ("lolf", "lower"): N_("Episodes of shortfall fall by {amount} a year ({range})."),
+    ("lolf", "higher"): N_("Episodes of shortfall rise by {amount} a year ({range})."),
     "lower": N_("{index} falls by {amount} {unit} ({range})."),
     "higher": N_("{index} rises by {amount} {unit} ({range})."),
     "same": N_("{index} is exactly the same."),
