@@ -17,6 +17,7 @@ from sim.model.calendar import YEAR_HOURS
 from sim.model.system import System
 from sim.results.history import History
 from sim.results.indices import N_
+from sim.results.numbers import formatted
 from sim.results.series import Span, spans, supply_series
 
 _HOUR_MS = 3_600_000
@@ -61,7 +62,7 @@ class Clock:
     def words(self, hours: float) -> str:
         if hours < 0:
             return _("the year before")
-        moment = self._start + timedelta(hours=hours)
+        moment = self._start + timedelta(hours=hours, seconds=0.1)  # Stored hours are rounded.
         return f"{moment.day} {_(MONTHS[moment.month - 1])} {moment:%H:%M}"
 
 
@@ -192,7 +193,8 @@ def _bars(
         showlegend=bool(bars),
         marker={"color": colour, "line": {"color": colour, "width": 0.8}},
         hovertext=[
-            f"{literal(bar[3])}<br>{name}: {clock.words(bar[1])}, {bar[2] - bar[1]:,.2f} {_('h')}" for bar in bars
+            f"{literal(bar[3])}<br>{name}: {clock.words(bar[1])}, {formatted(bar[2] - bar[1], ',.2f')} {_('h')}"
+            for bar in bars
         ],
         hoverinfo="text",
         customdata=[bar[4] for bar in bars],

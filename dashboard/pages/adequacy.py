@@ -14,7 +14,7 @@ from dashboard.pages.view import View, run_context, simulate_button
 from sim.analytic.formulas import assess
 from sim.results import sentences
 from sim.results.indices import N_
-from sim.results.numbers import figure, with_interval
+from sim.results.numbers import figure, formatted, with_interval
 from sim.results.shortfalls import by_month_and_hour
 from sim.results.summary import Summary
 from store.runs import read_summary
@@ -140,7 +140,7 @@ def _left_out(report: Mapping[str, Any]) -> str:
         " that take {share}% of the time."
     )
     return words.format(
-        count=f"{report['contingencies_examined']:,}", share=figure(100 * report["probability_left_out"], digits=2)
+        count=formatted(report["contingencies_examined"]), share=figure(100 * report["probability_left_out"], digits=2)
     )
 
 

@@ -10,7 +10,7 @@ from dashboard.library import Study
 from sim.model.system import System
 from sim.results import sentences
 from sim.results.indices import ADEQUACY, N_
-from sim.results.numbers import figure
+from sim.results.numbers import figure, formatted
 from sim.results.shortfalls import INTACT, OTHERS
 from sim.results.summary import Summary
 
@@ -151,7 +151,7 @@ def ranking(report: Report) -> Iterator[w.Part]:
     if any(own["severity"] for own in report["ranking"]):
         words = {True: _("yes"), False: _("no"), None: _("not examined")}
         rows: list[list[w.Cell]] = [
-            [(rank, f"{rank:,}"), own["branch"], w.number_cell(round(own["severity"], 6)), words[own["overloads"]]]
+            [(rank, formatted(rank)), own["branch"], w.number_cell(round(own["severity"], 6)), words[own["overloads"]]]
             for rank, own in enumerate(report["ranking"], 1)
         ]
         headings = [_("Rank"), _("Branch lost"), _("Severity"), _("Overloads others")]

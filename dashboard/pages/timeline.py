@@ -19,7 +19,7 @@ from sim.model.system import System
 from sim.results.event_words import EVENT_WORDS
 from sim.results.history import Event, History
 from sim.results.moment import moment_at
-from sim.results.numbers import figure
+from sim.results.numbers import figure, formatted
 from sim.results.series import worst_outage
 from store.runs import Run
 
@@ -32,7 +32,7 @@ def render(view: View) -> w.Part:
         return needs_a_run(view)
     year = view.whole("year") if "year" in view.query else next(iter(run.worst_years), 1)
     if year is None or not 1 <= year <= run.years:
-        raise InputError(_("This run has the years 1 to {years}.").format(years=f"{run.years:,}"))
+        raise InputError(_("This run has the years 1 to {years}.").format(years=formatted(run.years)))
     study, history = replay_of(view.library, [run.number, year])
     heading = w.heading(run_context(run), _sentence(study.system, run, history), *_year_controls(run, year))
     return [heading, *panels(view, study, history, [run.number, year], view.query.get("hours"))]
@@ -103,7 +103,9 @@ def _shortfall_sentence(run: Run, history: History) -> str:
         else _("Year {year} of {years} lacked {energy} MWh. The mean is {mean}.")
     )
     mean = figure(run.estimates["eens_mwh"]["mean"], digits=2)
-    return words.format(year=f"{history.year:,}", years=f"{run.years:,}", energy=figure(mwh, digits=3), mean=mean)
+    return words.format(
+        year=formatted(history.year), years=formatted(run.years), energy=figure(mwh, digits=3), mean=mean
+    )
 
 
 def _sentence(system: System, run: Run, history: History) -> str:
@@ -118,12 +120,15 @@ def _sentence(system: System, run: Run, history: History) -> str:
         else _("In year {year} of {years}, a customer was without supply for {saidi} hours. The mean is {mean}.")
     )
     mean = figure(run.estimates["saidi"]["mean"], digits=2)
-    return words.format(year=f"{history.year:,}", years=f"{run.years:,}", saidi=figure(saidi, digits=3), mean=mean)
+    return words.format(
+        year=formatted(history.year), years=formatted(run.years), saidi=figure(saidi, digits=3), mean=mean
+    )
 
 
 def _year_controls(run: Run, year: int) -> list[w.Part]:
     worst = {
-        own: _("{rank}. Year {year}").format(rank=rank, year=f"{own:,}") for rank, own in enumerate(run.worst_years, 1)
+        own: _("{rank}. Year {year}").format(rank=rank, year=formatted(own))
+        for rank, own in enumerate(run.worst_years, 1)
     }
     entry = dcc.Input(id="any-year", value=str(year), debounce=True, inputMode="numeric")
     return [
@@ -152,7 +157,9 @@ def _map_span(system: System, history: History, window: tuple[float, float]) -> 
 
 
 def _words(event: Event) -> str:
-    return _(EVENT_WORDS[event.kind]).format(subject=event.subject or _("A storm"), customers=f"{event.customers:,}")
+    return _(EVENT_WORDS[event.kind]).format(
+        subject=event.subject or _("A storm"), customers=formatted(event.customers)
+    )
 
 
 def _neighbour(history: History, number: int | None, direction: int) -> int | None:
@@ -181,7 +188,7 @@ def _moment(study: Study, history: History, number: int | None) -> tuple[Any, st
     if event:
         when = Clock(study.system.year_hours).words(event.hours)
         text = _("{when}: {what}. Customers without supply: {out}.").format(
-            when=when, what=_words(event), out=f"{out:,}"
+            when=when, what=_words(event), out=formatted(out)
         )
     if event and study.system.sheds_load:
         short = next((mw for hours, mw in reversed(history.unserved) if hours <= max(event.hours, 0) + 1e-5), 0.0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sim.model.arrays import Floats, Ints
+from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
 from sim.results.indices import GROUP_SUMS, RATIOS, group_weights
 from sim.results.ledger import Interruptions, Ledger
@@ -37,15 +37,10 @@ class Tally:
     def count(self, ledger: Ledger) -> Counted:
         system, years = self._system, ledger.years
         found = ledger.interruptions
-        rows = np.flatnonzero((found.start >= 0) & (found.start < years * system.year_hours))
-        year = found.start[rows].astype(np.int64) // system.year_hours
-        if found.momentary.any():
-            # A stable sort keeps the sustained ones in order of time, and of 16-bit keys it is a radix sort.
-            keys = found.load[rows] * years + year
-            order = np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")
-            rows, year = rows[order], year[order]
-        found = found.where(rows)
-        each = self._amounts(found)
+        inside = (found.start >= 0) & (found.start < years * system.year_hours)
+        found, blinks = _with_blinks_gathered(found, inside, years, system.year_hours)
+        year = (found.start // system.year_hours).astype(np.int64)
+        each = self._amounts(found, blinks)
 
         firsts = np.flatnonzero(np.diff(found.load * years + year, prepend=-1))
         load, cell_year = found.load[firsts], year[firsts]
@@ -91,13 +86,13 @@ class Tally:
         totals |= self._level("system", np.zeros(years, np.int64), np.arange(years), 1, years, yearly)
         return Counted(yearly, totals)
 
-    def _amounts(self, found: Interruptions) -> dict[str, Floats]:
+    def _amounts(self, found: Interruptions, blinks: Floats) -> dict[str, Floats]:
         """A momentary interruption counts in MAIFI and in nothing else."""
         demand, hours = self._system.demand, found.hours * ~found.momentary
         energy_kwh = demand.energy_kwh(found.load, found.start, hours)
         return {
             "frequency": 1.0 * ~found.momentary,
-            "momentary_frequency": 1.0 * found.momentary,
+            "momentary_frequency": blinks,
             "duration_hours": hours,
             "eens_mwh": energy_kwh / 1000,
             "interruption_cost": demand.cost(found.load, hours, energy_kwh),
@@ -114,6 +109,22 @@ class Tally:
             if top in series and level != "components":
                 totals[f"{level}/{key}"] = cells.cross_moments(series[top], series[bottom])
         return totals
+
+
+def _with_blinks_gathered(
+    found: Interruptions, inside: Flags, years: int, year_hours: int
+) -> tuple[Interruptions, Floats]:
+    """In order of load and year. One row stands for a load's momentary ones of a year, with how many they are."""
+    sustained, brief = np.flatnonzero(inside & ~found.momentary), np.flatnonzero(inside & found.momentary)
+    if not len(brief):
+        return found.where(sustained), np.zeros(len(sustained))
+    load, year, cell = _cells(found.load[brief], found.start[brief].astype(np.int64) // year_hours, years)
+    standing = np.empty(len(load), np.int64)
+    standing[cell] = brief
+    keys = found.load[sustained] * years + found.start[sustained].astype(np.int64) // year_hours
+    order = np.argsort(np.concatenate((keys, load * years + year)), kind="stable")
+    counts = np.concatenate((np.zeros(len(sustained)), np.bincount(cell)))
+    return found.where(np.concatenate((sustained, standing))[order]), counts[order]
 
 
 def _cells(entity: Ints, year: Ints, years: int) -> tuple[Ints, Ints, Ints]:
