@@ -65,8 +65,8 @@ def access_for(host: str, allowed: Sequence[str], password: str | None, token: s
     for name in names:
         if _name_in(name) is None:
             raise InputError(f"allow-host is '{name}', but must be a name such as grid.example.com, without https://.")
-    for name in (host, *map(_name_in, names)):
-        if not secrets and not _is_loopback(name or ""):
+    for name in (host, *(_name_in(own) or own for own in names)):
+        if not secrets and not _is_loopback(name):
             raise InputError(
                 f"Without a password or token the server is for this computer only: use 127.0.0.1, not '{name}', or"
                 " set GRIDCLOCK_PASSWORD or GRIDCLOCK_TOKEN."

@@ -53,7 +53,7 @@ class Database:
     def own_connection(self) -> sa.Connection:
         """One that is in no transaction, and whose session ends when it is closed."""
         with self._explained():
-            connection = self._engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+            connection: sa.Connection = self._engine.connect().execution_options(isolation_level="AUTOCOMMIT")
             connection.detach()
             return connection
 

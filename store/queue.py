@@ -91,7 +91,7 @@ def _jobs(connection: sa.Connection, statuses: tuple[str, ...]) -> list[tuple[sa
         (table, row)
         for table in JOB_TABLES.values()
         for row in connection.execute(
-            sa.select(table.c["id", "status", "owner", "turn"]).where(table.c.status.in_(statuses))
+            sa.select(table.c.id, table.c.status, table.c.owner, table.c.turn).where(table.c.status.in_(statuses))
         )
     ]
 
@@ -155,9 +155,9 @@ def _launch(job: Job) -> "subprocess.Popen[bytes]":
         "scheduler": cluster and cluster.address,
     }
     # In a group of its own, Ctrl-C reaches it only through the server, which by then starts nothing new.
-    apart: dict[str, Any] = (
-        {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP} if sys.platform == "win32" else {"process_group": 0}
-    )
+    apart: dict[str, Any] = {"process_group": 0}
+    if sys.platform == "win32":
+        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "store.worker", json.dumps(order)],
         env={**os.environ, "GRIDCLOCK_DB": in_full(job.database.url)},

@@ -6,10 +6,11 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 import pytest
 
+from dashboard.app import PAGES
 from tests.serving import server
 
 ROOT = Path(__file__).parents[1]
@@ -22,8 +23,26 @@ def run(*command, **options):
     return done.stdout
 
 
+def page_at(address, page):
+    """What a browser is sent to show it."""
+    callbacks = json.load(urlopen(f"{address}/_dash-dependencies"))
+    [route] = [own for own in callbacks if "..page.children." in own["output"]]
+    outputs = [
+        dict(zip(("id", "property"), own.split("."), strict=True)) for own in route["output"].strip(".").split("...")
+    ]
+    values = {"pathname": f"/{page}", "search": "?run=1"}
+    body = {"output": route["output"], "outputs": outputs}
+    body |= {
+        part: [own | {"value": values.get(own["property"])} for own in route[part]] for part in ("inputs", "state")
+    }
+    asked = Request(
+        f"{address}/_dash-update-component", json.dumps(body).encode(), {"Content-Type": "application/json"}
+    )
+    return json.dumps(json.load(urlopen(asked))["response"]["page"])
+
+
 @pytest.mark.parametrize("route", ["wheel", "git"])
-def test_an_installed_copy_simulates_and_serves(route, tmp_path):
+def test_an_installed_copy_simulates_reports_and_serves_every_page(route, tmp_path):
     source, target, elsewhere = tmp_path / "source", tmp_path / "installed", tmp_path / "elsewhere"
     elsewhere.mkdir()
     for name in PACKAGES:
@@ -42,13 +61,23 @@ def test_an_installed_copy_simulates_and_serves(route, tmp_path):
         ):
             run("git", *step, cwd=source)
         wanted = f"git+{source.as_uri()}"
-    run(*pip, "install", "--no-deps", "--no-build-isolation", "--target", target, wanted)
+    run(*pip, "install", "--no-deps", "--no-build-isolation", "--no-compile", "--target", target, wanted)
+
+    shipped = {path.relative_to(source) for name in PACKAGES for path in (source / name).rglob("*") if path.is_file()}
+    assert [path for path in shipped if not (target / path).exists() and "__pycache__" not in path.parts] == []
 
     options = {"cwd": elsewhere, "env": os.environ | {"PYTHONPATH": str(target)}}
     places = run(sys.executable, "-c", f"for name in {PACKAGES}: print(__import__(name).__file__)", **options)
     assert all(Path(place).is_relative_to(target) for place in places.splitlines())
     command = (sys.executable, target / "bin" / "gridclock")
     assert json.loads(run(*command, "simulate", "rbts-bus2", "--years", 50, "--json", **options))["years"] == 50
+    run(*command, "report", 1, "--output", "report.html", **options)
+    assert "RBTS Bus 2" in (elsewhere / "report.html").read_text(encoding="utf-8")
     with server(*command, "serve", **options) as address:
+        for page in PAGES:
+            shown = page_at(address, page)
+            assert "RBTS Bus 2" in shown, page
+            assert "cannot be shown" not in shown, page
+        assert json.load(urlopen(f"{address}/api/runs/1"))["years"] == 50
         assert b"gridclock" in urlopen(address).read()
         assert b"--simulated" in urlopen(f"{address}/assets/style.css").read()

@@ -66,7 +66,7 @@ def _failure(error: Exception) -> flask.Response:
     if isinstance(error, InputError):
         response = _json({"error": str(error)}, _STATUSES.get(type(error), 400))
         if isinstance(error, QueueFull | Unavailable):
-            response.retry_after = 30  # type: ignore[assignment]
+            response.retry_after = 30
         return response
     if not isinstance(error, HTTPException):
         logging.getLogger("gridclock").error("A request to the API failed.", exc_info=error)
