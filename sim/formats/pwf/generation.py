@@ -80,6 +80,7 @@ def _add_units(case: Case, bus: Record, units: list[_Unit], limits: Record | Non
     number, node = bus["bus"], str(bus["bus"])
     held, running = case.holds.get(number), sum(unit.on for unit in units) or 1
     reference = next((unit for unit in units if unit.on), units[0]) if bus["type"] == REFERENCE else None
+    others = [unit.capacity for unit in units if unit.on and unit is not reference]
     for count, unit in enumerate(units, 1):
         record, name, is_source = unit.record, numbered(f"G{node}", count), unit is reference
         stated = record if record["q_min"] is not None or record["q_max"] is not None else bus
@@ -102,13 +103,22 @@ def _add_units(case: Case, bus: Record, units: list[_Unit], limits: Record | Non
                 "kind": "compensator" if unit.capacity == 0 and not record["p"] else None,
                 "output_mw": record.real("p"),
                 "output_mvar": record["q"] or None,
-                "min_mw": (limits.real("p_min") / running or None) if limits and unit.on else None,
+                "min_mw": _least(limits.real("p_min"), unit, others) or None if limits and unit.on else None,
                 "controlled_node": None if held in (None, number) else str(held),
             }
         table = "sources" if is_source else "generators"
         row = case.tables.add(table, record.line, name, on=unit.on or is_source, **fields)
         if limits:
             row.lines.update(min_kw=limits.line, capacity_kw=limits.line, min_mw=limits.line, capacity_mw=limits.line)
+
+
+def _least(total: float, unit: _Unit, capacities: list[float | None]) -> float:
+    """Several units share their bus's least output by capacity, or else equally."""
+    if len(capacities) == 1 and unit.record.section == "DBAR":
+        return total
+    whole = sum(own or 0.0 for own in capacities)
+    share = total * (unit.capacity or 0.0) / whole if whole and None not in capacities else total / len(capacities)
+    return share if unit.capacity is None else min(share, unit.capacity)
 
 
 def add_compensators(case: Case) -> None:

@@ -43,6 +43,12 @@ def _misfits(text: str, layout: Layout) -> int:
     return list(values.values()).count(None) + odd_voltage + bool(past_the_number) + (cells.get("to") == "")
 
 
+def _is_tidy(text: str, layout: Layout) -> bool:
+    """Whether every cell can be read, and every number ends in its last column."""
+    cells = (text[column.first - 1 : column.last] for column in layout.values() if column.kind in ("real", "whole"))
+    return not _misfits(text, layout) and not any(cell.strip() and cell.endswith(" ") for cell in cells)
+
+
 def _realigned(text: str, name: Column) -> Iterator[str]:
     """A line of UTF-8 among 8-bit ones comes out too long, and one whose columns count bytes too short."""
     with suppress(UnicodeError):
@@ -163,8 +169,8 @@ class _Parser:
 
         if "\t" in text:
             return refuse("a tab hides which column a value is in. Use spaces.")
-        if code == "DBAR" and not text.isascii() and _misfits(text, layout):
-            text = next((own for own in _realigned(text, layout["name"]) if not _misfits(own, layout)), text)
+        if code == "DBAR" and not text.isascii():
+            text = next((own for own in (text, *_realigned(text, layout["name"])) if _is_tidy(own, layout)), text)
         record = Record(code, number, text)
         for name, column in layout.items():
             padded = text[column.first - 1 : column.last]

@@ -112,8 +112,9 @@ def _write_bus(draft: Draft, bus: Record, units: list[Unit]) -> None:
         limits = draft.record("DGER", bus=bus["bus"])
         draft.put(limits, "p_max", most, (*place, "capacity_kw"))
         if least:
-            draft.put(limits, "p_min", sum(least) / len(least) * len(running) / 1000, (*place, "min_kw"))
-    if len(set(least)) > 1:
+            draft.put(limits, "p_min", sum(least) / 1000, (*place, "min_kw"))
+    sizes = [_capacity(unit) for unit in running if unit is not source]
+    if len({round(kw / (size or 1), 9) for kw, size in zip(least, sizes, strict=True) if kw or size != 0}) > 1:
         draft.lose(*place, "min_kw")
 
 

@@ -120,6 +120,13 @@ def test_a_matpower_case_and_a_bundled_one_keep_their_power_flow():
         assert voltages(opened(written(system.document)[0])) == pytest.approx(voltages(system), abs=1e-8)
 
 
+def test_units_of_unlike_size_share_their_bus_s_least_output():
+    text = changed(changed(FOUR_BUS, "1\t40\t0;\n\t2", "1\t90\t60;\n\t2"), "1\t40\t0;", "1\t10\t0;")
+    again, warnings = written(opened(text, read_matpower).document)
+    assert [rows(opened(again), "generators")[name]["min_mw"] for name in ("G2", "G2-2", "G1-2")] == [54, 6, 5]
+    assert "cannot hold the min_kw of 'G2'." in warnings
+
+
 def test_all_that_a_case_cannot_hold_is_said():
     document = {
         "name": "Rede → nova",
