@@ -69,7 +69,7 @@ def create_app(library: Library) -> Dash:
         update_title=None,
         assets_folder=str(Path(__file__).with_name("assets")),
         suppress_callback_exceptions=True,
-        on_error=_report,
+        on_error=lambda error: w.alert(_explained(error)),
         add_log_handler=False,
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
@@ -92,7 +92,11 @@ def create_app(library: Library) -> Dash:
         running=[(Output("page", "className"), "loading", "")],
     )
     def route(path: str | None, search: str | None, _again: float) -> tuple[w.Part, w.Part, None]:
-        return *show(library, (path or "").strip("/"), search), None
+        page = (path or "").strip("/")
+        try:
+            return *show(library, page, search), None
+        except Exception as error:  # Or the page before would stay, under this one's address.
+            return _not_shown(_explained(error)), _links(page, None), None
 
     controls = {"param": ALL, "page": ALL}
     app.clientside_callback(
@@ -110,10 +114,14 @@ def show(library: Library, page: str, search: str | None) -> tuple[w.Part, w.Par
             raise InputError(_("There is no page at this address."))
         content = PAGES[page][1].render(view)
     except InputError as error:
-        back = dcc.Link(_("Go to the scenarios"), "/", className="button primary")
-        content = [w.heading("", _("This page cannot be shown."), back), w.problem(str(error))]
+        content = _not_shown(str(error))
     # A key of its own makes the browser build the page afresh, with no state left over from the last one.
     return html.Div(content, key=w.fresh_key()), _links(page, view)
+
+
+def _not_shown(message: str) -> w.Part:
+    back = dcc.Link(_("Go to the scenarios"), "/", className="button primary")
+    return [w.heading("", _("This page cannot be shown."), back), w.problem(message)]
 
 
 def _links(current: str, view: View | None) -> list[w.Part]:
@@ -148,9 +156,8 @@ def _frame() -> w.Part:
     )
 
 
-def _report(error: Exception) -> None:
+def _explained(error: Exception) -> str:
     if isinstance(error, InputError):
-        w.alert(str(error))
-    else:
-        logging.getLogger("gridclock").error("A page failed.", exc_info=error)
-        w.alert(_("Something went wrong in gridclock. The terminal that runs it has the details."))
+        return str(error)
+    logging.getLogger("gridclock").error("A page failed.", exc_info=error)
+    return _("Something went wrong in gridclock. The terminal that runs it has the details.")

@@ -23,6 +23,7 @@ Part = Any
 Cell = str | tuple[float | None, str]
 """A text, or a number with the way it is shown."""
 _MOST_ROWS_WITHOUT_SCROLLING = 12
+_WARNINGS_IN_SIGHT = 3
 
 
 def href(page: str, **query: object) -> str:
@@ -146,7 +147,12 @@ def note(text: Part) -> Part:
 
 
 def warnings(texts: Sequence[str]) -> Part:
-    return html.Ul([html.Li(told(text)) for text in texts], className="warnings") if texts else None
+    """Of many, the later ones are folded away, so that the page's answer stays on its first screen."""
+    items = [html.Li(told(text)) for text in texts]
+    if (more := len(items) - _WARNINGS_IN_SIGHT) > 1:
+        folded = [html.Summary(_("{count:,} more notes").format(count=more)), html.Ul(items[_WARNINGS_IN_SIGHT:])]
+        items[_WARNINGS_IN_SIGHT:] = [html.Li(html.Details(folded), className="folded")]
+    return html.Ul(items, className="warnings") if items else None
 
 
 def problem(message: str) -> Part:

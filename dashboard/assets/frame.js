@@ -24,11 +24,15 @@ new MutationObserver(() => {
   }
   for (const thumb of document.querySelectorAll("[role=group][aria-label] [role=slider]:not([aria-label])"))
     thumb.setAttribute("aria-label", thumb.closest("[role=group][aria-label]").getAttribute("aria-label"));
+  // It also calls its tick boxes a list of options, which hides what they are.
+  for (const list of document.querySelectorAll(":is(.dash-checklist, .dash-radioitems)[role=listbox]")) list.role = "group";
+  for (const label of document.querySelectorAll(":is(.dash-checklist, .dash-radioitems) label[aria-selected]"))
+    for (const name of ["role", "aria-selected"]) label.removeAttribute(name);
   // Names the browser's tab after the page, so that several tabs can be told apart.
   const page = document.querySelector("#pages [aria-current]")?.textContent;
   const title = page ? `${page} · gridclock` : "gridclock";
   if (document.body && document.title !== title) document.title = title;
-}).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["aria-current"] });
+}).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["aria-current", "aria-selected"] });
 
 // An upload control drops a file that is too large without a word.
 for (const kind of ["change", "drop"])

@@ -75,7 +75,7 @@ def render(view: View) -> w.Part:
         w.card(
             _("The network"),
             w.graph("network", height=490, diagram=True),
-            w.note(told(scenario.description)),
+            *(w.note(told(line)) for line in scenario.description.splitlines() if line not in system.warnings),
             controls=[
                 dcc.Link(_("Change this network"), w.href("edit", case=case), className="button"),
                 w.index_choice(_COLOUR, keys, view.query.get("colour"), colour, _("Colour loads by")),
