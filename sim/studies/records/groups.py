@@ -46,10 +46,14 @@ class Group:
     rows: dict[Member, Failing] = field(default_factory=dict)
 
     def exposed(self, failed: set[Member]) -> dict[Member, Failing]:
-        """Where others have a rate, a row with none is an ideal link, unless it is known to have failed."""
+        """Where others have a rate, a row with none is an ideal link, unless it is known to have failed.
+
+        So is a node that is not a busbar.
+        """
         rated = {member for member, row in self.rows.items() if yearly_rates(row)[0]}
         measured = {member for member, row in self.rows.items() if length_km(row)}
-        chosen = (rated or (measured if self.by_length(measured) else set()) or set(self.rows)) | failed
+        real = {member for member, row in self.rows.items() if self.typed or getattr(row, "busbar", True)}
+        chosen = (rated or (measured if self.by_length(measured) else set()) or real) | failed or set(self.rows)
         return {member: row for member, row in self.rows.items() if member in chosen}
 
     def by_length(self, members: set[Member]) -> bool:
