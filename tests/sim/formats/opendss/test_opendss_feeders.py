@@ -29,7 +29,11 @@ def saifi(system):
 def test_the_village_by_hand():
     result = gridclock.analyze(VILLAGE)
     # The trunk fails 0.2 + 0.3 times before the switch and 0.1 after it. The laterals fail 0.3 and 0.1 + 0.05 times.
-    expected = {"Shops": (0.6, 0.5 * 4 + 0.1), "Homes": (0.9, 0.5 * 4 + 0.1 + 0.6), "Barn": (0.75, 0.5 + 0.4 + 0.2 + 0.5)}
+    expected = {
+        "Shops": (0.6, 0.5 * 4 + 0.1),
+        "Homes": (0.9, 0.5 * 4 + 0.1 + 0.6),
+        "Barn": (0.75, 0.5 + 0.4 + 0.2 + 0.5),
+    }
     for name, (frequency, hours) in expected.items():
         load = result["loads"][name]
         assert (load["frequency"], load["duration_hours"]) == pytest.approx((frequency, hours), rel=1e-3)
@@ -44,7 +48,11 @@ def test_a_converted_feeder_keeps_its_indices_and_its_summary(tmp_path):
 
 
 def random_feeder(rng):
-    lines = ["new circuit.r bus1=top basekv=12.47", "new line.feed top b0 length=4", "new line.l1 b0 b1 length=1 units=km"]
+    lines = [
+        "new circuit.r bus1=top basekv=12.47",
+        "new line.feed top b0 length=4",
+        "new line.l1 b0 b1 length=1 units=km",
+    ]
     lines += ["new energymeter.m line.l1 1", f"new {rng.choice(['relay', 'recloser'])}.head line.l1 1 phasetrip=9999"]
     for n in range(2, 25):
         ends = [f"b{rng.randrange(1, n)}", f"B{n}"]
@@ -100,7 +108,9 @@ def test_what_is_cut_off_is_left_out_and_named(feeder):
 
 
 def test_phases_in_parallel_are_one_branch_and_circuits_in_parallel_are_two(feeder):
-    phases = "".join(f"new line.p{n} a.{n} b.{n} phases=1 length=2 units=km\nnew fuse.f{n} line.p{n}\n" for n in (1, 2, 3))
+    phases = "".join(
+        f"new line.p{n} a.{n} b.{n} phases=1 length=2 units=km\nnew fuse.f{n} line.p{n}\n" for n in (1, 2, 3)
+    )
     system = feeder(phases + "new line.u a.1 c.1 phases=1\nnew line.v a.1 c.1 phases=1")
     branches = by_id(system.scenario.branches)
     assert list(branches) == ["first", "p1", "u", "v"]
@@ -110,7 +120,9 @@ def test_phases_in_parallel_are_one_branch_and_circuits_in_parallel_are_two(feed
 
 
 def test_a_transformer_with_three_buses_fails_once(feeder):
-    script = "new transformer.t windings=3 buses=[a b c] faultrate=0.5 pctperm=100\nnew load.b bus1=b\nnew load.c bus1=c"
+    script = (
+        "new transformer.t windings=3 buses=[a b c] faultrate=0.5 pctperm=100\nnew load.b bus1=b\nnew load.c bus1=c"
+    )
     assert saifi(feeder(script)) == pytest.approx(0.52)
 
 

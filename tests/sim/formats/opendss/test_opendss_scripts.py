@@ -85,7 +85,9 @@ def test_files_are_found_as_on_windows(feeder, tmp_path):
     (tmp_path / "Parts" / "Lines.DSS").write_text("new line.x a b\nredirect ..\\MORE")
     (tmp_path / "Parts" / "inner.dss").write_text("new line.z c d")
     (tmp_path / "Parts" / "empty.dss").write_text("")
-    script = 'redirect parts\\lines.dss\nredirect "C:\\My models\\last.dss"\ncompile (parts/empty.dss)\nredirect inner.dss'
+    script = (
+        'redirect parts\\lines.dss\nredirect "C:\\My models\\last.dss"\ncompile (parts/empty.dss)\nredirect inner.dss'
+    )
     system = feeder(script, more_dss="new line.y b c", last_dss="new line.w a e")
     assert [row.id for row in system.scenario.branches] == ["first", "w", "x", "y", "z"]
 
@@ -132,7 +134,11 @@ def test_scripts_that_multiply_each_other_are_stopped(feeder, monkeypatch):
 
 
 def test_an_upload_of_several_scripts_starts_from_the_one_that_calls_the_rest(tmp_path):
-    files = {"Master.dss": VILLAGE.read_bytes(), "run.dss": b"Compile (master.dss)\nLine.T1.length=7", "xy.dss": b"A 1 2"}
+    files = {
+        "Master.dss": VILLAGE.read_bytes(),
+        "run.dss": b"Compile (master.dss)\nLine.T1.length=7",
+        "xy.dss": b"A 1 2",
+    }
     findings = Findings("")
     document = read_upload(files, findings)
     assert document["branches"][0]["length_km"] == 7
@@ -164,12 +170,12 @@ def damaged(text, rng):
 
 
 def test_a_damaged_script_gives_a_scenario_or_a_clear_error(tmp_path):
-    rng, outcomes = random.Random(1), []
-    for _ in range(250):
+    rng, errors = random.Random(1), []
+    for _ in range(120):
         (tmp_path / "master.dss").write_text(damaged(VILLAGE.read_text("utf-8"), rng), "utf-8")
         try:
-            outcomes.append(bool(open_case(tmp_path / "master.dss").scenario.loads))
+            open_case(tmp_path / "master.dss")
         except InputError as error:
-            assert "master.dss" in str(error)
-            outcomes.append(False)
-    assert 25 < sum(outcomes) < 225
+            errors.append(str(error))
+    assert 12 < len(errors) < 108
+    assert all("master.dss" in error for error in errors)

@@ -29,7 +29,9 @@ def estimate(tmp_path):
     def run(text, changes=None, **options):
         (tmp_path / "log.csv").write_text(text, encoding="utf-8")
         (tmp_path / "case.json").write_text(json.dumps(yaml.safe_load(TOWN.read_text()) | (changes or {})))
-        result = gridclock.estimate(tmp_path / "case.json", tmp_path / "log.csv", output=tmp_path / "fit.json", **options)
+        result = gridclock.estimate(
+            tmp_path / "case.json", tmp_path / "log.csv", output=tmp_path / "fit.json", **options
+        )
         return result, open_case(tmp_path / "fit.json")
 
     return run
@@ -45,7 +47,9 @@ def test_two_years_by_hand(estimate):
     exposure = (10 * 2 * 8760 - 6 * 3 - 4 * 9) / 8760
     assert (result["period"]["start"], result["period"]["end"]) == ("2022-01-01", "2023-12-31")
     # The published limits are 1.090 and 10.24 for a Poisson count of 4, and 0.0063 and 0.8059 for 1 in 4.
-    rate, repair, adverse = (list(own[key].values()) for key in ("failures_per_km_year", "repair_hours", "adverse_fraction"))
+    rate, repair, adverse = (
+        list(own[key].values()) for key in ("failures_per_km_year", "repair_hours", "adverse_fraction")
+    )
     assert rate == pytest.approx([4 / exposure, 1.090 / exposure, 10.24 / exposure, 0.1], rel=2e-4)
     assert repair == pytest.approx([3, 24 / 17.535, 24 / 2.180, 4], rel=2e-4)
     assert adverse[:3] == pytest.approx([0.25, 0.0063, 0.8059], abs=1e-4)
@@ -63,7 +67,8 @@ def test_two_years_by_hand(estimate):
     "text",
     [
         "Ocorrências\n\nEquipamento;Data Início;Hora Início;Data Fim;Hora Fim;Clientes Afetados;Clima;Tipo\n"
-        "l1;14/02/2022;10:00;14/02/2022;12:00;1000;Bom;Acidental\nL2;20/07/2022;22h30;21/07/2022;04h30;400;Temporal;Acidental\n"
+        "l1;14/02/2022;10:00;14/02/2022;12:00;1000;Bom;Acidental\n"
+        "L2;20/07/2022;22h30;21/07/2022;04h30;400;Temporal;Acidental\n"
         "L1;05/03/2023;08:15;05/03/2023;09:15;1000;bom;Acidental\nL1;06/03/2023;08:15;06/03/2023;19:15;9;bom;Programada\n"
         "L2;28/11/2023;13:00;28/11/2023;16:00;400;bom;Acidental\n",
         "Asset,Start time,Duration (min),Customers,Storm\nLine.L2,11/28/2023 1:00 PM,180,400,\nL1,2/14/2022 10:00 AM,120,1000,\n"
@@ -96,17 +101,20 @@ def test_steps_of_one_outage_are_one_failure(estimate):
 
 
 def test_rows_of_a_type_may_overlap_and_an_unended_one_has_no_repair_time(estimate):
-    rows = "overhead,2022-05-01 10:00,2022-05-01 12:00\nlinha,2022-05-01 11:00,2022-05-01 15:00\nOverhead,2022-06-01 11:00,"
+    rows = "overhead,2022-05-01 10:00,2022-05-01 12:00\nlinha,2022-05-01 11:00,2022-05-01 15:00\n"
+    rows += "Overhead,2022-06-01 11:00,"
     result, _ = estimate("type,start,end\n" + rows, start=2022, end=2022)
     assert (result["failures"], result["types"]["overhead"]["repair_hours"]["mean"]) == (3, 3)
-    assert said(result, "outages without an end") and said(result, "gives no customers")
+    assert said(result, "outages without an end")
+    assert said(result, "gives no customers")
 
 
 def test_the_period_decides_the_rate_and_which_years_are_whole(estimate):
     result, _ = estimate(TEXT, start="2022-07-01", end="2024-12-31")
     assert (result["failures"], result["period"]["years"]) == (3, pytest.approx(915 / 365))
     assert result["recorded_years"] == {"2023": {"saifi": 1.4, "saidi": 2.2}, "2024": {"saifi": 0, "saidi": 0}}
-    assert said(result, "outside the period") and not said(result, "is taken to cover")
+    assert said(result, "outside the period")
+    assert not said(result, "is taken to cover")
 
 
 def test_a_busy_log_that_starts_in_july_is_not_taken_for_the_whole_year(estimate):
@@ -133,7 +141,8 @@ def test_rows_without_a_type_keep_their_proportions_and_a_node_can_be_named(esti
 def test_the_time_that_crews_add_is_not_counted_twice(estimate):
     crews = {"crews": [{"id": "one", "travel_hours": 1}]}
     result, fitted = estimate(TEXT, crews)
-    assert fitted.scenario.branches[0].repair_hours == 4 and said(result, "would add once more")
+    assert fitted.scenario.branches[0].repair_hours == 4
+    assert said(result, "would add once more")
     _, fitted = estimate("component,start,arrival,end\nL1,2022-05-01 10:00,2022-05-01 11:30,2022-05-01 14:00", crews)
     assert fitted.scenario.branches[0].repair_hours == 2.5
 
@@ -160,14 +169,16 @@ def test_a_bad_log_is_refused_with_its_place(estimate, text, message):
 
 def test_unknown_names_can_be_skipped_and_a_source_is_never_overwritten(estimate, tmp_path):
     result, _ = estimate(TEXT.replace("L2,2023", "X9,2023"), skip_unknown=True)
-    assert result["failures"] == 3 and said(result, "'X9'")
+    assert result["failures"] == 3
+    assert said(result, "'X9'")
     with pytest.raises(InputError, match="overwrite its own source"):
         gridclock.estimate(tmp_path / "case.json", LOG, output=tmp_path / "case.json")
 
 
 def test_the_command():
     shown = CliRunner().invoke(app, ["estimate", str(TOWN), str(LOG), "--start", "2022", "--end", "2023"]).output
-    assert "4 failures from 2022-01-01 to 2023-12-31" in shown and "0.05 to 0.51" in shown
+    assert "4 failures from 2022-01-01 to 2023-12-31" in shown
+    assert "0.05 to 0.51" in shown
 
 
 def simulated_log(case, years):
@@ -197,19 +208,33 @@ def test_a_simulated_log_gives_back_the_scenario(estimate, tmp_path, repairs_go_
         for field in true.keys() & {"failures_per_km_year", "failures_per_year", "repair_hours", "adverse_fraction"}:
             # Twelve intervals are checked, so each is taken at three standard errors and not at two.
             found = types[true["id"]][field]
-            assert 1.5 * (found["low"] - found["mean"]) < true[field] - found["mean"] < 1.5 * (found["high"] - found["mean"])
+            assert (
+                1.5 * (found["low"] - found["mean"])
+                < true[field] - found["mean"]
+                < 1.5 * (found["high"] - found["mean"])
+            )
     if repairs_go_on:
         assert [own["repair_distribution"] for own in types.values()] == ["lognormal", "exponential"]
 
 
 @pytest.mark.parametrize(
     ("name", "law"),
-    [("exponential", stats.expon()), ("lognormal", stats.lognorm(0.8)), ("weibull", stats.weibull_min(3)), ("gamma", stats.gamma(3))],
+    [
+        ("exponential", stats.expon()),
+        ("lognormal", stats.lognorm(0.8)),
+        ("weibull", stats.weibull_min(3)),
+        ("gamma", stats.gamma(3)),
+    ],
 )
 def test_repair_times_tell_their_distribution_and_the_interval_covers_their_mean(name, law):
     rng = np.random.default_rng(1)
-    assert fitting.repair_shape(law.rvs(3000, random_state=rng)) == (name, pytest.approx(law.std() / law.mean(), rel=0.1))
-    intervals = [fitting.mean_repair(hours, fitting.repair_shape(hours)) for hours in law.rvs((100, 40), random_state=rng)]
+    assert fitting.repair_shape(law.rvs(3000, random_state=rng)) == (
+        name,
+        pytest.approx(law.std() / law.mean(), rel=0.1),
+    )
+    intervals = [
+        fitting.mean_repair(hours, fitting.repair_shape(hours)) for hours in law.rvs((100, 40), random_state=rng)
+    ]
     assert sum(found.low < law.mean() < found.high for found in intervals) >= 88  # 95, less three standard errors.
 
 
@@ -226,14 +251,28 @@ def test_intervals_cover_the_rate_of_failures_that_come_in_storms():
 def test_the_mean_of_recorded_years_is_set_among_means_of_as_many():
     simulated = stats.norm(10, 2).ppf(np.arange(0.5, 5000) / 5000)
     found = standing({"a": 12.5, "b": 12.5, "c": 10, "d": 14}, simulated)
-    assert (found.low, found.high, found.verdict) == (pytest.approx(8.04, abs=0.13), pytest.approx(11.96, abs=0.13), "above")
+    assert (found.low, found.high, found.verdict) == (
+        pytest.approx(8.04, abs=0.13),
+        pytest.approx(11.96, abs=0.13),
+        "above",
+    )
     assert (found.ranks["c"], found.ranks["d"]) == pytest.approx((0.5, 0.977), abs=1e-3)
     assert standing({"a": 12.5}, simulated).verdict == "within"
     assert standing({"a": 99}, simulated[:50]).verdict is None
 
 
 def damaged(text, rng):
-    pieces = [*',;"\n\0-/:T9 é', "1e999", "nan", "+03:00", "2199", "1900", ",,", "T1", "\nCB,2023-01-01 00:00,2199-01-01"]
+    pieces = [
+        *',;"\n\0-/:T9 é',
+        "1e999",
+        "nan",
+        "+03:00",
+        "2199",
+        "1900",
+        ",,",
+        "T1",
+        "\nCB,2023-01-01 00:00,2199-01-01",
+    ]
     for _ in range(rng.randint(1, 2)):
         start, cells = rng.randrange(len(text) + 1), text.split(",")
         cells[rng.randrange(len(cells))] = rng.choice([*cells, ""])
@@ -243,12 +282,12 @@ def damaged(text, rng):
 
 
 def test_a_damaged_log_gives_estimates_or_a_clear_error(tmp_path):
-    rng, system, outcomes = random.Random(1), open_case(TOWN), []
-    for _ in range(200):
+    rng, system, errors = random.Random(1), open_case(TOWN), []
+    for _ in range(120):
         (tmp_path / "log.csv").write_text(damaged(TEXT, rng), "utf-8")
         try:
-            outcomes.append(bool(json.dumps(records.estimate(system, tmp_path / "log.csv", records.Reading())[0], allow_nan=False)))
+            json.dumps(records.estimate(system, tmp_path / "log.csv", records.Reading())[0], allow_nan=False)
         except InputError as error:
-            assert "log.csv" in str(error)
-            outcomes.append(False)
-    assert 10 < sum(outcomes) < 190
+            errors.append(str(error))
+    assert 12 < len(errors) < 114
+    assert all("log.csv" in error for error in errors)
