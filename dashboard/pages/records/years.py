@@ -47,7 +47,7 @@ def comparison(library: Library, run: Run | None, years: Years) -> tuple[str, w.
             cards.append(w.card(_(INDICES[key].name), drawn, w.note(_range(found)), controls=[_verdict(found)]))
     source = dcc.Link(_("See the run"), w.href("validation", run=run.number))
     note = w.note([_("Run {run} simulated {years:,} years.").format(run=str(run.number), years=run.years), " ", source])
-    return _sentence(standings), [w.columns(*cards), _table(years, standings, note)]
+    return _sentence(standings), html.Div([w.columns(*cards), _table(years, standings, note)])
 
 
 def _sentence(standings: Mapping[str, Standing]) -> str:

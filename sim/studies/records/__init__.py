@@ -56,13 +56,12 @@ def estimate(system: System, path: Path, reading: Reading, label: str = "") -> t
     fits = [fit for fit in fits if fit.outages or fit.stated_rate]
     if full := [fit.group.name for fit in fits if fit.exposure <= 0]:
         raise InputError(f"{path}: the outages of {some_of(full)} fill the whole period. Check their ends.")
-    keep_repairs = bool(scenario.crews) and not from_arrival
-    _tell_doubts(fits, findings, keep_repairs)
+    _tell_doubts(fits, findings)
     if period.hours < 24 * _DAYS_OF_ALL_SEASONS:
         findings.warn("the log covers less than a year, so its rates are those of a season.")
     served = float(system.demand.customers.sum())
     years = recorded_years(outages, period, served, scenario.defaults.sustained_minutes, log, findings)
-    document = fitted_document(system, fits, years, keep_repairs=keep_repairs)
+    document = fitted_document(system, fits, years)
     note = f"Failure data were estimated from {len(failures):,} failures recorded from {since} to {until}."
     document["description"] = f"{scenario.description}\n{note}".strip()
     result = {
@@ -95,7 +94,7 @@ def _reported(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _tell_doubts(fits: list[Fit], findings: Findings, keep_repairs: bool) -> None:
+def _tell_doubts(fits: list[Fit], findings: Findings) -> None:
     warn = findings.warn
     if names := [fit.group.name for fit in fits if not fit.outages]:
         warn(f"no failure is recorded for {some_of(names)}, so the scenario's data are kept.")
@@ -110,10 +109,10 @@ def _tell_doubts(fits: list[Fit], findings: Findings, keep_repairs: bool) -> Non
             )
     if names := [fit.group.name for fit in fits if fit.outages and any(r.weibull_shape for r in fit.rows.values())]:
         warn(f"the rates of {some_of(names)} include wear-out failures, which their weibull_shape adds once more.")
-    if keep_repairs:
+    if names := [fit.group.name for fit in fits if fit.outages and fit.holds_delays]:
         warn(
-            "the log's times include waiting and travel, which the scenario's crews would add once more. So the "
-            "scenario's repair times are kept. To estimate them, add a column 'arrival', or remove the crews."
+            f"the times of {some_of(names)} include waiting and travel, which the scenario's crews would add once "
+            "more, so its repair times are kept. Add the columns arrival and weather to the log, or remove the crews."
         )
     if fits[0].system.scenario.weather is None and any(fit.adverse for fit in fits):
         warn("the adverse shares have no effect until the scenario has weather.normal_hours and weather.adverse_hours.")
@@ -126,7 +125,7 @@ def _assumptions(fits: list[Fit], system: System, from_arrival: bool) -> list[st
     ]
     if from_arrival:
         notes.append("A repair is timed from the crew's arrival, since the scenario's crews add waiting and travel.")
-    if any(not kind.repairs for kind in system.climate.kinds):
+    if any(not kind.repairs for kind in system.climate.kinds) and not all(fit.holds_delays for fit in fits):
         notes.append(
             "The scenario's repairs pause in storms, so the expected pauses are taken out of the repair times."
         )

@@ -73,9 +73,26 @@ class Fit:
         return fitting.share(int(stormy.sum()), len(known), dispersion)
 
     @cached_property
+    def _pause_hours(self) -> Floats:
+        """For each state of the weather, how long it holds up a repair."""
+        return np.array([0.0, *(0 if kind.repairs else kind.mean_hours for kind in self.system.climate.kinds)])
+
+    @cached_property
+    def _calm(self) -> list[Outage]:
+        """Where repairs pause in storms, the failures of normal weather tell best how long the work takes."""
+        return [outage for outage in self.outages if outage.adverse is False] if self._pause_hours.any() else []
+
+    @cached_property
     def repair_times(self) -> Floats:
-        times = (outage.work_hours if self.from_arrival else outage.hours for outage in self.outages)
+        times = (outage.work_hours if self.from_arrival else outage.hours for outage in self._calm or self.outages)
         return np.array([hours for hours in times if hours])
+
+    @property
+    def holds_delays(self) -> bool:
+        """Whether its times hold waiting that the scenario's crews would add again, and that cannot be taken out."""
+        if not self.system.scenario.crews:
+            return False
+        return not self.from_arrival or (bool(self._pause_hours.any()) and not self._calm)
 
     @cached_property
     def shape(self) -> Shape | None:
@@ -96,13 +113,12 @@ class Fit:
 
         A repair waits out the storm that it starts in, and each storm that starts while it goes on.
         """
-        climate = self.system.climate
-        pauses = np.array([0.0, *(0 if kind.repairs else kind.mean_hours for kind in climate.kinds)])
-        if not pauses.any():
+        climate, pauses = self.system.climate, self._pause_hours
+        if not pauses.any() or self.holds_delays:
             return 0.0, 1.0
         factors = climate.rate_factors(self.adverse.mean if self.adverse else self.stated("adverse_fraction"))
-        stretch = climate.time_shares.sum() / climate.time_shares[pauses == 0].sum()
-        return float((factors * climate.time_shares) @ pauses), float(stretch)
+        wait = 0.0 if self._calm else float((factors * climate.time_shares) @ pauses)
+        return wait, float(1 / climate.time_shares[pauses == 0].sum())
 
     @cached_property
     def stated_rate(self) -> float:

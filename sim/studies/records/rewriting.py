@@ -13,7 +13,7 @@ Values = dict[str, Any]
 
 
 def fitted_document(
-    system: System, fits: Sequence[Fit], years: Mapping[str, Mapping[str, float]], *, keep_repairs: bool
+    system: System, fits: Sequence[Fit], years: Mapping[str, Mapping[str, float]]
 ) -> Values:
     """A value that all the rows of a type share goes into the type, and any other into its row."""
     document = dict(system.document)
@@ -25,7 +25,7 @@ def fitted_document(
         return tables[table].setdefault(name, {"id": name})
 
     for fit in (fit for fit in fits if can_write(fit)):
-        values = {member: _values(fit, row, keep_repairs) for member, row in fit.rows.items()}
+        values = {member: _values(fit, row) for member, row in fit.rows.items()}
         alone = len(fit.rows) == len(fit.group.rows) and all(
             load.type != fit.group.name for load in system.scenario.loads
         )
@@ -54,11 +54,11 @@ def _put(row: Values, field: str, value: object) -> None:
         row[field] = value
 
 
-def _values(fit: Fit, row: Failing, keep_repairs: bool) -> Values:
+def _values(fit: Fit, row: Failing) -> Values:
     values = _rates(fit, row)
     if fit.adverse:
         values["adverse_fraction"] = fit.adverse.mean
-    if fit.repair and not (keep_repairs and row.repair_hours):
+    if fit.repair and not (fit.holds_delays and row.repair_hours):
         values["repair_hours"] = mean = fit.repair.mean
         if fit.shape:
             values["repair_distribution"] = fit.shape.distribution
