@@ -12,15 +12,15 @@ from sim.model.arrays import Floats
 from sim.results.recorded import rate_of
 
 _MOST_LABELLED = 12
-_ROWS = 6
+_ROWS = 12
 
 
 def years_among_simulated(simulated: Floats, recorded: Mapping[str, float], key: str) -> go.Figure:
-    """The recorded years stand above the bars, each in a row of its own so that their labels stay apart."""
+    """The recorded years stand above the bars, falling to the right, so that no stem crosses a label."""
     drawn = distribution(simulated, key, None, {}, "")
     top = float(max(drawn.data[0].y))
     years = sorted(recorded, key=recorded.__getitem__)
-    heights = [top * (1.08 + 0.11 * (n % _ROWS)) for n in range(len(years))]
+    heights = [top * (1.1 + 0.15 * ((len(years) - 1 - n) % _ROWS)) for n in range(len(years))]
     drawn.add_scatter(
         x=[recorded[year] for year in years],
         y=heights,

@@ -40,7 +40,7 @@ def test_a_doubtful_date_is_asked_about_under_the_users_file_name(library):
     log = "component,start,end\nL1,01/02/2022 10:00,01/02/2022 12:00"
     assert "mine.csv, line 2, cell B2: '01/02/2022 10:00' is ambiguous" in words(library, log)
     shown = words(library, log, dates="day")
-    assert "mine.csv: 1 rows" in shown
+    assert "mine.csv, from 2022-01-01 to 2022-12-31" in shown
     assert "gridclock-" not in shown
 
 

@@ -101,7 +101,7 @@ def options(query: Mapping[str, str], found: Estimated | None) -> w.Part:
     fields = (
         ("start", _("First day covered"), period["start"]),
         ("end", _("Last day covered"), period["end"]),
-        ("zone", _("Time zone, for daylight saving"), _("such as America/Sao_Paulo")),
+        ("zone", _("Time zone (optional)"), "America/Sao_Paulo"),
     )
     inputs = [
         html.Label([label, dcc.Input(id={"log-option": name}, value=query.get(name, ""), placeholder=hint)])
@@ -119,6 +119,6 @@ def options(query: Mapping[str, str], found: Estimated | None) -> w.Part:
     form = html.Div([*inputs, *lists, html.Button(_("Read it again"), id="read-log-again")], className="form")
     if found is None:
         return w.card(title, form)
-    words = _("{file}: {rows:,} rows, with {failures:,} failures from {start} to {end}.")
+    words = _("{file}, from {start} to {end}. Rows: {rows:,}. Failures: {failures:,}.")
     read = words.format(file=found.file, rows=found.result["rows"], failures=found.result["failures"], **period)
     return w.card(title, html.P(read), w.warnings(found.result["warnings"]), form)

@@ -43,7 +43,11 @@ def comparison(library: Library, run: Run | None, years: Years) -> tuple[str, w.
         if recorded := {year: value for year, own in years.items() if (value := own[key]) is not None}:
             simulated = joined_years(blocks, key)
             standings[key] = found = standing(recorded, simulated)
-            drawn = w.graph(f"recorded-{key}", years_among_simulated(simulated, recorded, key), height=270)
+            drawn = w.graph(
+                f"recorded-{key}",
+                years_among_simulated(simulated, recorded, key),
+                height=250 + 8 * min(len(recorded), 12),
+            )
             cards.append(w.card(_(INDICES[key].name), drawn, w.note(_range(found)), controls=[_verdict(found)]))
     source = dcc.Link(_("See the run"), w.href("validation", run=run.number))
     note = w.note([_("Run {run} simulated {years:,} years.").format(run=str(run.number), years=run.years), " ", source])

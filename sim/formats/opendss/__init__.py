@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from sim.formats.limits import most_rows, too_many_rows
 from sim.formats.opendss import vocabulary
 from sim.formats.opendss.branches import Branches
 from sim.formats.opendss.coordinates import node_rows
@@ -11,13 +12,13 @@ from sim.formats.opendss.files import Files, master_script
 from sim.formats.opendss.loads import Loads
 from sim.formats.opendss.script import Script
 from sim.formats.opendss.topology import Topology
-from sim.model.problems import Findings, some_of
+from sim.model.problems import Findings, Problem, some_of
 from sim.model.scenario import FORMAT
 from sim.model.settings import Defaults
 
 __all__ = ["master_script", "read_opendss"]
 
-_HEADINGS = ("Read", "Check", "Assumed", "Left out")
+_HEADINGS = ("Check", "Read", "Assumed", "Left out")
 
 
 def read_opendss(path: Path, findings: Findings, within: Path | None = None) -> Any:
@@ -35,14 +36,16 @@ def read_opendss(path: Path, findings: Findings, within: Path | None = None) -> 
     summary.errors = findings.errors
     tables = _tables(script, summary)
     _tell_omissions(script, summary)
+    for table, rows in tables.items():
+        if len(rows) > most_rows(table):
+            raise too_many_rows(findings.file, table)
     findings.raise_errors()
     notes = sorted((note.message for note in summary.warnings), key=lambda note: _HEADINGS.index(note.split(":")[0]))
-    for note in notes:
-        findings.warn(note)
+    findings.warnings += map(Problem, notes)
     return {
         "format": FORMAT,
         "name": script.circuit.name,
-        "description": "\n".join([f"Imported from the OpenDSS script {path.name}.", *notes]),
+        "description": "\n".join([f"Imported from the OpenDSS script {path.name}, with this summary:", *notes]),
         "defaults": {"switching_hours": Defaults().switching_hours},
         **{table: rows for table, rows in tables.items() if rows},
     }
@@ -95,7 +98,7 @@ def _tables(script: Script, summary: Findings) -> dict[str, list[dict[str, Any]]
 def _tell_omissions(script: Script, summary: Findings) -> None:
     circuit, warn = script.circuit, summary.warn
     warn(
-        "Left out: phases, impedances, ratings, shunts and voltage control. "
+        "Left out: phases, neutrals, impedances, ratings, shunts and voltage control. "
         "So no voltage or current limits a back-feed, and there is no power flow or sag study."
     )
     if units := [unit.title for unit in circuit.all(*vocabulary.GENERATION) if unit.enabled]:

@@ -130,7 +130,7 @@ class Branches:
         blank = [sum(name not in line.numbers for line in lines) for name in _FAILURE_DATA]
         if lines and min(blank) == len(lines):
             warn(
-                "Assumed: no line that fails states any failure data, so OpenDSS's defaults apply: 0.1 faults a year "
+                "Check: no line that fails states any failure data, so OpenDSS's defaults apply: 0.1 faults a year "
                 "per unit of its length, 20% of them permanent, and 3 hours to repair. The indices describe those "
                 "defaults, not the real feeder. Set your own in the table of types, or estimate them from a log."
             )

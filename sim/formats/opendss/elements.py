@@ -44,7 +44,9 @@ class Element:
 
     @property
     def phases(self) -> int:
-        return int(self.numbers.get("phases", 3))
+        """A geometry sets them too. It is not read, so the nodes of the first bus tell."""
+        named = len(set(self.nodes(1)) & {"1", "2", "3"}) if "geometry" in self.words else 0
+        return named or int(self.numbers.get("phases", 3))
 
     @property
     def terminals(self) -> range:
@@ -53,9 +55,20 @@ class Element:
     def bus(self, terminal: int) -> str:
         return self.buses.get(terminal, "").partition(".")[0].strip()
 
+    def nodes(self, terminal: int) -> list[str]:
+        return self.buses.get(terminal, "").split(".")[1:]
+
     def conductors(self, terminal: int) -> set[str]:
-        named = self.buses.get(terminal, "").split(".")[1:]
-        return set(named[: self.phases] or map(str, range(1, self.phases + 1)))
+        return set(self.nodes(terminal)[: self.phases] or map(str, range(1, self.phases + 1)))
+
+    @property
+    def carries_load(self) -> bool:
+        """False for a shunt, a grounding and a neutral wire, which join no buses on a one-line diagram."""
+        if self.kind in TRANSFORMERS:
+            return True
+        if self.kind != "line" and self.bus(2).lower() in ("", self.bus(1).lower()):
+            return False
+        return not any(self.conductors(terminal) <= {"0", "4"} for terminal in (1, 2))
 
     def operate(self, terminal: int, conductor: int, *, opens: bool) -> None:
         """Conductor 0 means them all."""

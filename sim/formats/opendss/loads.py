@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from sim.formats.limits import MOST_VALUES, too_many_values
 from sim.formats.opendss import bdgd
 from sim.formats.opendss.elements import Circuit, Element
-from sim.formats.opendss.files import Files
+from sim.formats.opendss.files import Files, TooMuch
 from sim.formats.opendss.shapes import DEFAULT_SHAPE, hourly_values
 from sim.model.problems import Findings, InputError, some_of
 
@@ -22,6 +23,7 @@ class Loads:
         self._shapes: dict[str, tuple[Row, float, bool]] = {}
         """Each shape's curve, its mean, and whether it is in kW."""
         self._negative: list[str] = []
+        self._values = 0
         enabled = [load for load in circuit.all("load") if load.enabled]
         live = [load for load in enabled if load.bus(1).lower() in supplied]
         halves = bdgd.second_halves(live)
@@ -73,9 +75,14 @@ class Loads:
                 return self._shapes[name.lower()]
             try:
                 values = hourly_values(shape, self._files)
+            except TooMuch as error:
+                raise InputError(str(shape.problem(str(error)))) from None
             except InputError as error:
                 self._findings.errors.append(shape.problem(f"{shape.title}: {error}"))
                 return self._shapes[name.lower()]
+            self._values += len(values)
+            if self._values > MOST_VALUES:
+                raise too_many_values(self._findings.file)
             if values.min() < 0:
                 self._negative.append(shape.title)
             values = np.maximum(values, 0)

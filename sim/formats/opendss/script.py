@@ -14,7 +14,7 @@ from sim.formats.opendss.syntax import Word, name_pattern, number, split, yes
 from sim.model.problems import Findings, InputError, Problem, suggestion
 
 _DEEPEST = 50
-_MOST_STEPS = 3_000_000
+_MOST_STEPS = 2_000_000
 _MOST_ERRORS = 100
 _LONGEST_NAME = 255
 _OUTPUTS = ("doscmd", "export", "save", "show", "plot", "dump", "fileedit", "alignfile", "distribute", "visualize")

@@ -56,6 +56,12 @@ class Topology:
         """The link that feeds each live bus, the nearest to a source first."""
         self._open_marked()
         self._drop_unreachable()
+        tree = set(self.feeding.values())
+        if loops := [link.id for link in self.links if link.upstream and not link.open_at and link not in tree]:
+            findings.warn(
+                f"Check: these branches close a loop or join two sources, and either side is taken as able to carry "
+                f"all the load ({len(loops):,}): {some_of(loops)}. If they are ties, open them."
+            )
 
     def _bus(self, name: str) -> str:
         return self._spellings.setdefault(name.lower(), name)
@@ -91,8 +97,7 @@ class Topology:
         disabled = [e.title for e in self._circuit.all("load", "vsource", *CONTROLS) if not e.enabled]
         looped, partly = [], []
         for element in self._circuit.all(*SERIES):
-            shunt = element.kind in ("reactor", "capacitor") and element.bus(2).lower() in ("", element.bus(1).lower())
-            if shunt:
+            if not element.carries_load:
                 continue
             if not element.enabled and not is_switch(element) and element not in operated:
                 disabled.append(element.title)

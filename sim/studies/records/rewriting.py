@@ -12,9 +12,7 @@ _WITH_SPREAD = ("lognormal", "weibull", "gamma")
 Values = dict[str, Any]
 
 
-def fitted_document(
-    system: System, fits: Sequence[Fit], years: Mapping[str, Mapping[str, float]]
-) -> Values:
+def fitted_document(system: System, fits: Sequence[Fit], years: Mapping[str, Mapping[str, float]]) -> Values:
     """A value that all the rows of a type share goes into the type, and any other into its row."""
     document = dict(system.document)
     tables: dict[str, dict[str, Values]] = {}

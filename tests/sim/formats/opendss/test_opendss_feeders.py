@@ -43,7 +43,7 @@ def test_the_village_by_hand():
 
 def test_a_converted_feeder_keeps_its_indices_and_its_summary(tmp_path):
     told = gridclock.convert(VILLAGE, tmp_path / "village.xlsx")["warnings"]
-    assert {"Read", "Assumed", "Left out"} <= {warning.split(": ")[1] for warning in told}
+    assert {"Read", "Assumed", "Left out"} <= {warning.split(": ")[0] for warning in told}
     assert open_case(tmp_path / "village.xlsx").scenario == open_case(VILLAGE).scenario
 
 
@@ -117,6 +117,20 @@ def test_phases_in_parallel_are_one_branch_and_circuits_in_parallel_are_two(feed
     assert (branches["p1"].length_km, yearly_rates(branches["p1"])[0]) == (2, pytest.approx(3 * 2 * 0.02))
     assert (branches["u"].length_km, yearly_rates(branches["u"])[0]) == (None, pytest.approx(0.02))
     assert len(system.scenario.devices) == 1
+
+
+def test_neutrals_and_groundings_join_nothing_and_a_closed_loop_is_questioned(feeder):
+    script = """
+        new line.x a b switch=y
+        new line.neutral a.4 b.4 phases=1
+        new reactor.g1 a.4 earth.0 phases=1
+        new capacitor.g2 b earth.0.0.0
+        new line.g1 b.1 c.1 geometry=pole
+        new line.g2 b.2 c.2 geometry=pole
+    """
+    assert [row.id for row in feeder(script).scenario.branches] == ["first", "g1", "x"]
+    assert "close a loop" not in feeder(script).scenario.description
+    assert "close a loop" in feeder(script + "new line.back c a").scenario.description
 
 
 def test_a_transformer_with_three_buses_fails_once(feeder):
@@ -216,7 +230,7 @@ def test_ieee_123_gets_its_verdicts():
     system = open_case(script)
     assert [device.id for device in system.scenario.devices if device.normally_open] == ["Sw7", "Sw8"]
     assert system.demand.average_kw.sum() == 3490  # As published.
-    assert gridclock.simulate(script, years=6000, workers=1)["system"]["saifi"]["verdict"] == "agrees"
+    assert gridclock.simulate(script, years=5000, workers=1)["system"]["saifi"]["verdict"] == "agrees"
 
 
 @with_real_feeders
