@@ -9,7 +9,7 @@ from dashboard.language import _
 from dashboard.library import Study
 from sim.model.system import System
 from sim.results import sentences
-from sim.results.indices import ADEQUACY, N_
+from sim.results.indices import ADEQUACY, N_, SCALED
 from sim.results.numbers import figure, formatted
 from sim.results.shortfalls import INTACT, OTHERS
 from sim.results.summary import Summary
@@ -49,8 +49,7 @@ def whole(study: Study, summary: Summary | None) -> w.Part:
 def loads(study: Study, summary: Summary | None) -> w.Part:
     if summary:
         return w.card(_("Each load"), _estimates("adequacy-loads", _("Load"), summary["loads"]))
-    keys, table = (*_BY_ROW, "lold_hours", "total_loss_mwh", "partial_loss_mwh"), study.analysis.loads
-    keys = tuple(key for key in ADEQUACY if key in keys)
+    keys, table = [key for key in ADEQUACY if key not in SCALED], study.analysis.loads
     rows = [
         [load.id, *(w.number_cell(table[key][n], key) for key in keys)]
         for n, load in enumerate(study.system.scenario.loads)

@@ -42,10 +42,11 @@ class Shedding:
         year_hours, claims = self._system.year_hours, self._supply.dispatcher.claims
         lead = year_hours if self._batteries or self._held or self._stages else 1
         periods = Periods(self._layouts, log, plant_changes, np.append(-lead, np.arange(years + 1.0) * year_hours))
-        short, charge = self._supply.short(periods), np.zeros((0, 1))
+        short = self._supply.short(periods)
+        charge: Floats = np.zeros((0, 1))
         if self._batteries:
             short, charge = self._batteries.serve(periods, short)
-        piece, branch = short.binding[claims.by_load(short.shed).any(axis=1)[short.binding[:, 0]]].T
+        piece, branch = short.binding[claims.by_load(short.shed[short.binding[:, 0]]).any(axis=1)].T
         binding = np.column_stack((branch, short.start[piece], (short.end - short.start)[piece]))
 
         if self._held:

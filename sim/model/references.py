@@ -26,7 +26,7 @@ def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> 
     ends |= _named(broken, "branches", "from") | _named(broken, "branches", "to")
     nodes, branch_ids, curves, loads = ends | ids("nodes"), ids("branches"), ids("curves"), ids("loads")
     if not branch_ids:
-        nodes |= {row.node for row in (*scenario.sources, *scenario.generators)}
+        nodes |= {source.node for source in scenario.sources} | {unit.node for unit in scenario.generators}
 
     if not (ids("sources") or scenario.power_units or "sources" in broken or "generators" in broken):
         findings.error("the scenario has no sources.")

@@ -52,7 +52,7 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
 
 def _with_implied_nodes(scenario: Scenario) -> Scenario:
     names = {end for branch in scenario.branches for end in (branch.from_node, branch.to_node)}
-    names |= {row.node for row in (*scenario.sources, *scenario.generators)}
+    names |= {source.node for source in scenario.sources} | {unit.node for unit in scenario.generators}
     nodes = [*scenario.nodes, *(Node(id=name) for name in names - {node.id for node in scenario.nodes})]
     return replace(scenario, nodes=tuple(sorted(nodes, key=lambda node: natural_order(node.id))))
 

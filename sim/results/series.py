@@ -64,7 +64,9 @@ def capacity_series(system: System, history: History) -> tuple[Floats, Floats] |
     plants, year = system.plants, system.year_hours
     if any(plant.capacity_mw == np.inf for plant in plants):
         return None
-    effects = {(own.kind, "generators", own.component.row.id): (own.plant, own.left_mw) for own in system.plant_outages}
+    effects: dict[tuple[str, str, str], tuple[int, float]] = {
+        (own.kind, "generators", own.component.row.id): (own.plant, own.left_mw) for own in system.plant_outages
+    }
     for number, plant in enumerate(plants):
         effects |= {(kind, plant.table, plant.id): (number, 0.0) for kind in ("fault", "maintenance")}
     kinds = {kind: (kind, 1) for kind, _, _ in effects} | {ENDED_BY[kind]: (kind, -1) for kind, _, _ in effects}

@@ -172,5 +172,5 @@ class Counter:
 
     def _cells(self, entity: Ints, start: Floats, series: dict[str, Floats]) -> YearCells:
         pairs, cell = np.unique(entity * self._years + self._year(start), return_inverse=True)
-        sums = {key: np.bincount(cell, values).astype(np.float64) for key, values in series.items()}
+        sums: dict[str, Floats] = {key: np.bincount(cell, values).astype(np.float64) for key, values in series.items()}
         return pairs // self._years, pairs % self._years, sums

@@ -123,7 +123,7 @@ def _with_blinks_gathered(
     standing[cell] = brief
     keys = found.load[sustained] * years + found.start[sustained].astype(np.int64) // year_hours
     order = np.argsort(np.concatenate((keys, load * years + year)), kind="stable")
-    counts = np.concatenate((np.zeros(len(sustained)), np.bincount(cell)))
+    counts = np.concatenate((np.zeros(len(sustained)), np.bincount(cell))).astype(np.float64)
     return found.where(np.concatenate((sustained, standing))[order]), counts[order]
 
 

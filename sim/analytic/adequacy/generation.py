@@ -99,7 +99,8 @@ class Generation:
         claims, hours = self._dispatcher.claims, self._system.year_hours
         varying, steady, outlets = self._divided(island)
         calendars = [
-            np.ones(hours, bool) if (own := self._system.plants[p].calendar) is None else own > 0 for p in steady
+            np.ones(hours, bool) if (running := self._system.plants[p].calendar) is None else running > 0
+            for p in steady
         ]
         changes = np.append(True, np.diff(np.array(calendars).reshape(-1, hours), axis=1).any(axis=0))
         sets = ([calendar[hour] for calendar in calendars] for hour in np.flatnonzero(changes))
@@ -173,7 +174,7 @@ class Generation:
             for unit in farm:
                 states = combined(states, unit.states) if len(states.mw) <= _MOST_JOINT_STATES else states
             if not fits([_Varying(-1, states, 1.0)]):
-                states, self.averaged = certain(sum(u.states.mw @ u.states.probability for u in farm)), True
+                states, self.averaged = certain(sum(float(u.states.mw @ u.states.probability) for u in farm)), True
             varying.append(_Varying(-1, states, farm[0].profile))
         return varying, sorted(steady), outlets
 

@@ -73,9 +73,10 @@ class Overloads:
 
     def _generator_states(self, order: int) -> tuple[Floats, Floats]:
         """What each state loses by node, and its weight, found as that of a contingency. None out comes first."""
-        kinds, lost = self._kinds * (order > 0), [np.zeros(len(self._dispatcher.wiring.node))]
+        kinds = self._kinds * (order > 0)
+        lost: list[Floats] = [np.zeros(len(self._dispatcher.wiring.node)), *(kind.lost_mw for kind in kinds)]
         totals = [sum(kind.shares) for kind in kinds]
-        lost, weights = lost + [kind.lost_mw for kind in kinds], [1 - sum(totals), *totals]
+        weights = [1 - sum(totals), *totals]
         for one, other in combinations_with_replacement(range(len(kinds) * (order > 1)), 2):
             both = totals[one] * totals[other]
             if one == other:

@@ -42,7 +42,8 @@ class Claims:
                     tier = _FIRST_LOADS + firm * len(ranks) + ranks[load.priority]
                     rows.append(_Claim(wiring.node[load.node], number, mw, demand.curve[number], tier))
         last = _FIRST_LOADS + 2 * len(ranks)
-        drawn = [(row.node, -(row.output_kw or 0)) for row in (*scenario.injections, *scenario.power_units)]
+        drawn = [(row.node, -row.output_kw) for row in scenario.injections]
+        drawn += [(unit.node, -(unit.output_kw or 0)) for unit in scenario.power_units]
         drawn += [(shunt.node, shunt.loss_kw) for shunt in scenario.shunts]
         rows += [_Claim(wiring.node[node], -1, kw / 1000, 0, last) for node, kw in drawn if kw > 0]
         shapes = demand.shapes

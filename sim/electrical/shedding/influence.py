@@ -30,7 +30,7 @@ def coefficients(flows: Flows, carried: Floats, overloaded: Ints) -> Coefficient
     own = flows.influence(overloaded) * np.sign(carried[overloaded, None])
     excess = np.abs(carried[overloaded]) - flows.rating[overloaded]
     mixed = (own > _NEGLIGIBLE).any(axis=0) & (own < -_NEGLIGIBLE).any(axis=0)
-    return Coefficients(own, mixed, excess @ own / excess.sum())
+    return Coefficients(own, np.asarray(mixed), excess @ own / excess.sum())
 
 
 class Relief:
