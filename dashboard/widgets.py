@@ -272,7 +272,7 @@ def table(
             "field": f"c{column}",
             "headerName": text,
             "flex": flex,
-            "minWidth": 85 * flex,
+            "minWidth": max(85 * flex, 24 + 6.5 * max(map(len, text.split()), default=0)),  # No word is broken.
             "cellDataType": False,
             "tooltipField": f"c{column}",
         }

@@ -31,7 +31,9 @@ new MutationObserver(() => {
   // Names the browser's tab after the page, so that several tabs can be told apart.
   const page = document.querySelector("#pages [aria-current]")?.textContent;
   const title = page ? `${page} · gridclock` : "gridclock";
-  if (document.body && document.title !== title) document.title = title;
+  if (!document.body || document.title === title) return;
+  document.title = title;
+  window.scrollTo(0, 0);
 }).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["aria-current", "aria-selected"] });
 
 // An upload control drops a file that is too large without a word.

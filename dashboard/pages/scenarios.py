@@ -32,11 +32,15 @@ def render(view: View) -> w.Part:
         words = _("By the formulas, supply falls short for {hours} hours a year, and {energy} MWh are not supplied.")
         hours, energy = (figure(analysis.system[key], digits=3) for key in ("lole_hours", "eens_mwh"))
         sentence = words.format(hours=hours, energy=energy)
+    if not system.components:
+        sentence = _("Nothing in this scenario can fail, so it has no reliability indices yet.")
+    mine, examples = library.shelves()
     own, bundled = (
         [dcc.Link(name, w.href("", case=key), className="current" * (key == case)) for key, name in shelf.items()]
-        for shelf in library.shelves()
+        for shelf in (mine, examples)
     )
     shelves = [
+        w.choice(_("Scenario"), "open-scenario", mine | examples | {case: scenario.name}, case),  # On narrow screens.
         html.H2(_("Your scenarios")),
         *own,
         html.Div(new_and_upload(library), className="own"),
@@ -68,10 +72,12 @@ def render(view: View) -> w.Part:
         customers=formatted(system.demand.customers.sum(), ",.0f"),
     )
     colour = leading(system).load_index if leading(system).load_index in keys else keys[0]
+    lacking = _("Give the branches failure rates and repair times. The power flow works without them.")
     main = [
         dcc.Store("case", data=case),
         w.heading(size, sentence, last, simulate_button(case), _options()),
         w.warnings(system.warnings),
+        None if system.components else w.needs_data(case, lacking, "branches"),
         w.card(
             _("The network"),
             w.graph("network", height=490, diagram=True),
@@ -130,6 +136,11 @@ def register(app: Dash, library: Library) -> None:
     def colour(key: str, case: str) -> Any:
         study = library.study(case)
         return Diagram(study.system.scenario, study.schematic).coloured(key, study.analysis.loads[key])
+
+    @app.callback(Input("open-scenario", "value"), State("case", "data"), prevent_initial_call=True)
+    def open_scenario(chosen: str, case: str) -> None:
+        if chosen != case:
+            w.go_to("", case=chosen)
 
     @app.callback(
         Input({"simulate": ALL}, "n_clicks"),
