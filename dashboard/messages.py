@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from sim.results.numbers import with_local_marks
 
-_NUMBER = r"[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?%?"
-_FEWEST_LETTERS = 3
+_FILLINGS = {"number": r"[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?%?", "text": "(?:(?!': ).)*?", "message": ".*?"}
+_PHRASE_LETTERS = 20
 _LONGEST_LINE = 1500
 _MOST_DEPTH = 12
 # Where a message is put together: between sentences, after its place, and in a list.
@@ -30,24 +30,33 @@ class _Pattern(NamedTuple):
     weight: int
 
 
-def _pattern(english: str, translation: str) -> _Pattern | None:
+def _pattern(english: str, translation: str) -> _Pattern:
     expression, fields, parts = "", [], list(Formatter().parse(english))
     for literal, name, spec, _ in parts:
         expression += re.escape(literal)
         if name is not None:
             fields.append((name, "number" if spec else "text" if literal.endswith("'") else "message"))
-            expression += f"({_NUMBER})" if spec else "(.*?)"
+            expression += f"({_FILLINGS[fields[-1][1]]})"
     literals = [literal for literal, *_ in parts]
-    if not fields or len(re.findall("[A-Za-z]", "".join(literals))) < _FEWEST_LETTERS:
-        return None
     return _Pattern(max(literals, key=len), expression, fields, translation, sum(map(len, literals)))
+
+
+def _overreaches(pattern: _Pattern, found: re.Match[str]) -> bool:
+    """Whether a field took in the message's place or another sentence, or a mere phrase took in a whole sentence."""
+    text = _QUOTED.sub(lambda quoted: "x" * len(quoted[0]), found.string)
+    if pattern.weight < _PHRASE_LETTERS and not re.search("[.?:]", pattern.translation):
+        return bool(re.search(r"[.?:]( |$)", text))
+    return any(
+        (start == 0 and ": " in text[:end]) or (end < len(text) and re.search(r"[.?] [A-Z']", text[start:end]))
+        for start, end in map(found.span, range(1, len(pattern.fields) + 1))
+    )
 
 
 class Messages:
     def __init__(self, translations: Mapping[str, str]) -> None:
         self._whole = translations
         patterns = (_pattern(english, own) for english, own in translations.items() if re.search(r"{\d", english))
-        self._patterns = sorted(filter(None, patterns), key=lambda pattern: -pattern.weight)
+        self._patterns = sorted(patterns, key=lambda pattern: -pattern.weight)
         self._line = lru_cache(4096)(self._translated)
 
     def translated(self, message: str) -> str:
@@ -65,7 +74,8 @@ class Messages:
         if text in self._whole and not (depth and re.fullmatch(r"[A-Z]\w*", text)):
             return self._whole[text]
         for pattern in self._patterns:
-            if pattern.longest in text and (found := re.fullmatch(pattern.expression, text)):
+            found = pattern.longest in text and re.fullmatch(pattern.expression, text)
+            if found and not _overreaches(pattern, found):
                 filled = {
                     name: self._field(kind, value, depth)
                     for (name, kind), value in zip(pattern.fields, found.groups(), strict=True)

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
@@ -15,9 +16,19 @@ ROOT = Path(__file__).parents[1]
 # Their words are for programs, for whoever starts the server, or those that a file's own cells may hold.
 ENGLISH_ONLY = ("dashboard/api/", "dashboard/server.py", "store/migrations/", "store/postgresql.py", "store/urls.py")
 PROSE = re.compile(r"[A-Za-z] [a-z]{2}|[a-z]{2} [A-Z]|[a-z]{3} '?{\d|{\d[^}]*}'? [a-z]{2}")
-NOT_PROSE = re.compile(r"^(SELECT|PRAGMA|SET|BEGIN|LOCK|<|\(|@)|\\[bsdw]|\(\?|^\W*$")
-# Single words that are put into messages.
-WORDS = ("above", "below", "{0} or {1}", "{0} and {1}")
+NOT_PROSE = re.compile(r"^(SELECT|PRAGMA|SET|BEGIN|LOCK|<|\(|@)|\\[bsdw]|\(\?|^\W*$|^[^.:']*,[^.:']*,[^.:']*,[^.:']*$")
+# What the code puts together from smaller pieces.
+JOINED = (
+    "{0} '{1}' is not in any branch or in nodes.{2}",
+    "{0} or {1}",
+    "{0} and {1}",
+    "{0} ({1}).",
+    "{0} is '{1}', but must be {2}.",
+    "above {0:n}",
+    "below {0:n}",
+    "at least {0:n}",
+    "at most {0:n}",
+)
 CODE = ("className", "style", "mode", "kind", "font", "family")
 
 
@@ -58,19 +69,22 @@ def _texts(tree, messages):
                 yield from filter(PROSE.search, lines)
 
 
+@cache
 def source_texts():
     """By text, the first file that has it."""
     found = {}
     for path in sorted(path for package in ("dashboard", "sim", "store") for path in (ROOT / package).rglob("*.py")):
         name = path.relative_to(ROOT).as_posix()
-        if not name.startswith(ENGLISH_ONLY) and "portuguese" not in name:
+        if not name.startswith(ENGLISH_ONLY) and not name.endswith(("portuguese.py", "vocabulary.py")):
             for text in _texts(ast.parse(path.read_text(encoding="utf-8")), not name.startswith("dashboard/")):
                 found.setdefault(text, name)
     descriptions = [case["description"] for case in list_bundled()]
-    for origin, texts in (("sim/model", (*model_texts(), *WORDS)), ("scenarios", descriptions)):
+    for origin, texts in (("sim/model", model_texts()), ("scenarios", descriptions)):
         for text in texts:
             found.setdefault(text, origin)
-    return {text: name for text, name in found.items() if re.search("[A-Za-z]", text)}
+    return {
+        text: name for text, name in found.items() if re.search("[A-Za-z]", re.sub("{.*?}", "", text))
+    } | dict.fromkeys(JOINED, "sim")
 
 
 def write(known):
