@@ -14,6 +14,7 @@ from dashboard.figures.style import INK, SIMULATED, literal
 from dashboard.language import _
 from dashboard.schematic import along
 from sim.model.geography import Point
+from sim.model.tables import Generator, Source
 from sim.results.numbers import figure
 
 # The faults that reach farthest are drawn first and widest, so that all four show.
@@ -26,7 +27,7 @@ class AreaDiagram(Diagram):
         scenario, at = self._scenario, self._at
         traces = []
         for kind, (colour, width) in _BANDS.items():
-            stretches = [(own, *ends) for own in area for ends in own["stretches"].get(kind, ())]
+            stretches = [(own, start, end) for own in area for start, end in own["stretches"].get(kind, ())]
             paths = [_part(at.branches[own["id"]], start, end) for own, start, end in stretches if start < end]
             spots = [
                 at.nodes[own["id"]] if own["table"] == "nodes" else along(at.branches[own["id"]], start)
@@ -40,8 +41,8 @@ class AreaDiagram(Diagram):
             _("{name}: {sags} sags a year").format(name=literal(own["id"]), sags=figure(own["sags_per_year"], digits=3))
             for own in area
         ]
-        ids, sources = [row.id for row in scenario.nodes], [*scenario.sources, *scenario.generators]
-        fed = [row.node for row in scenario.sources] + [row.node for row in scenario.generators]
+        ids = [row.id for row in scenario.nodes]
+        sources: list[Source | Generator] = [*scenario.sources, *scenario.generators]
         hollow = {"color": "white", "line": {"color": INK, "width": 1.2}}
         traces = [
             *self._wires(),
@@ -49,7 +50,7 @@ class AreaDiagram(Diagram):
             self._marks("", [at.nodes[name] for name in ids], list(map(literal, ids)), size=self._size * 0.7, **hollow),
             self._marks(
                 _("Source"),
-                [at.nodes[own] for own in fed],
+                [at.nodes[row.node] for row in sources],
                 [literal(row.id) for row in sources],
                 symbol="triangle-up",
                 color=INK,

@@ -149,8 +149,8 @@ def _solved(
             found.solved += len(faults)
             found.faults += float(per_year.sum()) * positions
             np.add.at(found.missed, site, per_year * missed.reshape(-1, positions).sum(axis=1))
-            lowest = np.minimum(lowest, _NO_SAG_PU, out=lowest).reshape(meters, -1, positions)
-            yield found.solved / total, _Runs(site, kind, impedance, per_year, lowest, seconds.reshape(-1, positions))
+            by_run = np.minimum(lowest, _NO_SAG_PU, out=lowest).reshape(meters, -1, positions)
+            yield found.solved / total, _Runs(site, kind, impedance, per_year, by_run, seconds.reshape(-1, positions))
 
 
 def _cube(runs: _Runs, classes: Classes) -> Floats:
