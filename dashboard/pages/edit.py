@@ -9,7 +9,7 @@ from dash.exceptions import PreventUpdate
 from dashboard import widgets as w
 from dashboard.editing.columns import ALL_TABLES, text_of
 from dashboard.editing.draft import Draft, Drafts, Review
-from dashboard.language import _
+from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages.editor import actions, controls, files, network, sheet
 from dashboard.pages.editor.place import Place, button, typed_in
@@ -159,7 +159,7 @@ def register(app: Dash, library: Library) -> None:
             return actions.act(drafts, place, asked["action"]) | {"ticket": asked["ticket"]}
         except InputError as error:
             w.alert(str(error))
-            actions.restore_fields(drafts.open(place.case, place.draft))
+            actions.refresh_fields(draft := drafts.open(place.case, place.draft), draft, asked["action"])
             return {"ticket": asked["ticket"], "refused": True}
 
     @app.callback(
@@ -178,9 +178,14 @@ def register(app: Dash, library: Library) -> None:
         original = drafts.original(shown[0])
         first = next((mark for mark in found.marks if mark.table), None)
         cell = {"table": first.table, "focus": [first.row, first.column]} if first else {}
+        show_me = button(_("Show me"), "show", cell | {"toTable": True})
+        try:
+            sentence, live = _sentence(found, original), _indices(found.study, original) if found.study else show_me
+        except InputError as error:  # The data is sound, but beyond the formulas.
+            sentence, live = told(str(error)), None
         return (
-            _sentence(found, original),
-            _indices(found.study, original) if found.study else button(_("Show me"), "show", cell | {"toTable": True}),
+            sentence,
+            live,
             _status(drafts, drafts.open(*shown)),
             sheet.problem_list(found.marks),
             {"cells": sheet.marks_for_grid(found.marks), "first": cell if found.marks else None},

@@ -8,7 +8,7 @@ from dash import set_props
 from dashboard import widgets as w
 from dashboard.downloads import as_download
 from dashboard.editing import devices, tables, what_ifs
-from dashboard.editing.columns import ALL_TABLES, rows_of
+from dashboard.editing.columns import ALL_TABLES, rows_of, text_of
 from dashboard.editing.draft import Draft, Drafts
 from dashboard.editing.words import word
 from dashboard.language import _
@@ -62,6 +62,7 @@ def act(drafts: Drafts, place: Place, action: Action) -> dict[str, Any]:
     after = replace(after, draft=after.draft or None)
     draft = drafts.open(after.case, after.draft)
     _refresh(after, draft)
+    refresh_fields(before, draft, action)
     same_rows = after.table == place.table and do != "show"
     grid = sheet.contents(draft.document, after, before.document if same_rows else None)
     return {"place": asdict(after), "grid": grid, "focus": focus, "canUndo": can_undo(after, draft)}
@@ -76,12 +77,14 @@ def _refresh(place: Place, draft: Draft) -> None:
     set_props("edit-tables", {"children": sheet.table_list(draft.document, place)})
     set_props("edit-table-name", {"children": word(place.table)})
     set_props("edit-table-tools", {"children": sheet.tools(place)})
-    restore_fields(draft)
 
 
-def restore_fields(draft: Draft) -> None:
-    for control, text in (controls.texts(draft) | {"edit-name": str(draft.document.get("name", ""))}).items():
-        set_props(control, {"value": text})
+def refresh_fields(before: Draft, after: Draft, action: Action) -> None:
+    """Only those that the action touched, since the user may be typing in another by now."""
+    old, new = (controls.texts(own) | {"edit-name": text_of(own.document, "name")} for own in (before, after))
+    for control, text in new.items():
+        if text != old[control] or (action["do"] == "what_if" and control == f"what-if-{action['name']}"):
+            set_props(control, {"value": text})
 
 
 def _sound(drafts: Drafts, place: Place) -> System:
