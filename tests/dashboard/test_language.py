@@ -64,7 +64,7 @@ def test_a_message_is_translated_part_by_part_and_users_text_is_kept():
             "- loads, item 'A': campo desconhecido 'custmers'. Você quis dizer 'customers'?",
             "- loads, item 'A': average_kw é '1,5', mas deve ser um número."
             " Escreva os decimais com ponto, não com vírgula.",
-            "- loads, item 'a number': node '2.500' não está em nenhum ramo nem entre os nós.",
+            "- loads, item 'a number': o nó '2.500' não está em nenhum ramo nem entre os nós.",
         ]
         assert told("Nothing that the catalogue knows, and more.") == "Nothing that the catalogue knows, and more."
 
@@ -73,7 +73,7 @@ def test_every_message_is_recognised_behind_a_place():
     def filled(pattern):
         return re.sub(r"{(\d)(:n)?}", r"7\1", pattern).replace("{{", "{").replace("}}", "}")
 
-    messages = [text for text in translations() if re.fullmatch(r"(?!{0}[:,]).*{\d.*\.", text)]
+    messages = [text for text in translations() if re.fullmatch(r"(?!\{0}[:,]).*{\d.*\.", text)]
     with speaking("pt-BR"):
         ours = {text: told(f"a.yaml, line 3: {filled(text)}") for text in messages}
     assert len(messages) > 300

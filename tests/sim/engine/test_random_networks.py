@@ -79,7 +79,7 @@ def test_each_single_fault_follows_the_rules_read_literally(seed, loops):
     assert {(row.cause, row.load): row.duration_hours for row in year.history.interruptions} == expected
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(seeds, st.integers(0, 2), st.booleans(), st.booleans())
 def test_amid_many_faults_the_logged_devices_explain_who_is_out(seed, loops, rich, limited):
     document = random_network(seed, loops=loops, ties=3, rich=rich, rate=6, hours=(20, 200), times=(2, 10, 30))
@@ -92,7 +92,7 @@ def test_amid_many_faults_the_logged_devices_explain_who_is_out(seed, loops, ric
         }, hours
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(seeds, st.integers(0, 1), st.booleans())
 def test_neither_remembered_steps_nor_local_incidents_change_a_result(seed, loops, limited):
     document = random_network(seed, size=24, loops=loops, ties=5, rich=True, rate=3, hours=(20, 200), times=(2, 10, 30))

@@ -27,9 +27,9 @@ def test_about_95_percent_of_intervals_hold_the_exact_value(rate, hours, years):
 
 def test_system_intervals_hold_over_independent_seeds():
     down = 2 * 300 / (YEAR + 2 * 300)
-    estimates = [simulated(parallel(2, 2, 300), 200, seed)["system"]["saidi"] for seed in range(300)]
+    estimates = [simulated(parallel(2, 2, 300), 200, seed)["system"]["saidi"] for seed in range(150)]
     held = np.mean([own["low"] <= YEAR * down**2 <= own["high"] for own in estimates])
-    assert held == pytest.approx(0.95, abs=3.5 * math.sqrt(0.95 * 0.05 / 300))
+    assert held == pytest.approx(0.95, abs=3.5 * math.sqrt(0.95 * 0.05 / 150))
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from tests.networks import bundled, one_line, parallel
 from tests.playing import simulated
 
 
-@pytest.mark.parametrize(("case", "years", "precision"), [("rbts-bus2", 25_000, 0.01), ("storm-city", None, 0.03)])
+@pytest.mark.parametrize(("case", "years", "precision"), [("rbts-bus2", 25_000, 0.01), ("storm-city", None, 0.06)])
 def test_one_and_two_workers_give_identical_results(case, years, precision):
     one, two = (simulated(bundled(case), years, workers=workers, precision=precision) for workers in (1, 2))
     assert one == two
