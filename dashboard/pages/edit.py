@@ -44,7 +44,7 @@ def render(view: View) -> w.Part:
     place = Place(draft.case, key, table, query.get("fields", "").split())
     saved = files.history(library, draft.case)
     # `table` in the address also scrolls to it, whereas `open` only keeps it open.
-    opening = {"place": asdict(place), "focus": focus, "toTable": "table" in query}
+    opening = {"place": asdict(place), "focus": focus, "toTable": "table" in query or "new" in query}
     name = [html.Span(_("Scenario")), w.text_field("edit-name", text_of(draft.document, "name"))]
     buttons = [
         button(_("Undo"), "undo", id="edit-undo", disabled=True),
@@ -183,10 +183,12 @@ def register(app: Dash, library: Library) -> None:
             sentence, live = _sentence(found, original), _indices(found.study, original) if found.study else show_me
         except InputError as error:  # The data is sound, but beyond the formulas.
             sentence, live = told(str(error)), None
+        if not any(map((draft := drafts.open(*shown)).document.get, ALL_TABLES)):
+            sentence, live = _("Start with a source at a node. Then add branches, a breaker and loads."), None
         return (
             sentence,
             live,
-            _status(drafts, drafts.open(*shown)),
+            _status(drafts, draft),
             sheet.problem_list(found.marks),
             {"cells": sheet.marks_for_grid(found.marks), "first": cell if found.marks else None},
             w.warnings(found.study.system.warnings) if found.study else None,

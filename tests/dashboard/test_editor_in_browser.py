@@ -24,7 +24,7 @@ def test_a_network_is_built_from_nothing_and_no_save_is_overwritten(page, addres
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     sentence = page.locator("h1")
     page.goto(f"{address}/edit?new=1")
-    expect(sentence).to_have_text("2 problems to fix.")
+    expect(sentence).to_contain_text("Start with a source")
     press(page, "Add a row")
     expect(cell(page, 0, "node")).to_have_class(re.compile("mistaken"))
     type_in(page, cell(page, 0, "node"), "S")
