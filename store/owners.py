@@ -43,14 +43,15 @@ class Ticket:
         """Takes the lock again after a restart of PostgreSQL. Until then, others see the job as interrupted."""
         if self._database.is_file:
             return
+        take = f"SELECT pg_try_advisory_lock({self._number})"  # A session may take its own lock again.
         with suppress(DBAPIError):
             if self._connection is not None:
-                self._connection.exec_driver_sql("SELECT 1")
+                self._connection.exec_driver_sql(take)
                 return
         self._disconnect()
         with suppress(DBAPIError, Unavailable):
             self._connection = self._database.own_connection()
-            self._connection.exec_driver_sql(f"SELECT pg_advisory_lock({self._number})")
+            self._connection.exec_driver_sql(take)
 
     def close(self) -> None:
         _held.discard(self._number)

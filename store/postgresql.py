@@ -12,7 +12,11 @@ from sim.model.problems import InputError
 WRITERS_LOCK = int.from_bytes(b"gridclk")
 """The advisory lock that makes writers take turns, as they do in SQLite."""
 # A machine that loses power closes no connection. With these, the server drops its locks within a minute.
-_SETTINGS = "SET tcp_keepalives_idle = 20; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3"
+# The last does the same for a process that is suspended in the middle of a transaction.
+_SETTINGS = (
+    "SET tcp_keepalives_idle = 20; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3;"
+    " SET idle_in_transaction_session_timeout = '5min'"
+)
 _DEFAULTS = {"connect_timeout": "10", "application_name": "gridclock", "keepalives_idle": "20"}
 _TEXT_OR_NO_NUMBER = re.compile(r'"(?:[^"\\]|\\.)*"|NaN|Infinity')
 
@@ -32,6 +36,7 @@ def engine_for(url: sa.URL) -> sa.Engine:
         json_serializer=_strict_json,
     )
     sa.event.listen(engine, "connect", _prepare)
+    sa.event.listen(engine, "before_cursor_execute", _without_nul, retval=True)
     return engine
 
 
@@ -44,6 +49,13 @@ def begin(connection: sa.Connection, writing: bool, wait_seconds: float) -> None
 def _prepare(connection: Any, _: object) -> None:
     connection.execute(_SETTINGS)
     connection.commit()
+
+
+def _without_nul(_connection: object, _cursor: object, statement: str, values: Any, *_: object) -> tuple[str, Any]:
+    """PostgreSQL's text cannot hold this character, which a name in a JSON file can."""
+    if isinstance(values, dict):
+        values = {key: own.replace("\0", "\ufffd") if isinstance(own, str) else own for key, own in values.items()}
+    return statement, values
 
 
 def _strict_json(value: object) -> str:

@@ -62,7 +62,7 @@ class Run:
 def create_run(database: Database, system: System, origin: str, plan: Plan) -> int:
     """It is kept for this process until that carries it out, or hands it on with `start_run`."""
     row = sa.insert(runs).values(
-        name=system.scenario.name.replace("\0", ""),
+        name=system.scenario.name,
         origin=origin,
         version=version("gridclock"),
         plan=asdict(plan),

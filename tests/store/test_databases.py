@@ -13,6 +13,7 @@ from alembic.migration import MigrationContext
 import gridclock
 import store.saved
 from sim.formats.cases import open_case
+from sim.model.validation import validate
 from store import tables
 from store.database import Database
 from store.studies import read_study
@@ -130,6 +131,8 @@ def test_awkward_values_are_stored_on_both():
         connection.execute(sa.insert(tables.studies).values(**row, result=result))
     stored = read_study(database, 1)
     assert (stored.scenario, list(stored.result.items())) == (document, list(result.items()))
+    store.saved.save_scenario(database, validate(document | {"name": "a\0b"}))
+    assert store.saved.read_saved_system(database, "saved-1-v1").scenario.name == "a\0b"
     assert read_study(database, 10**11) is None
     with pytest.raises(gridclock.InputError, match="no run"):
         gridclock.runs("show", 10**11)

@@ -6,12 +6,15 @@ from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
+import psycopg
 import pytest
 
 import gridclock
 from store.database import Database
 from store.histories import all_histories, read_history, stored_years
 from store.runs import read_run, read_system
+from store.saved import read_saved_system
+from store.studies import read_study
 from tests.stored import COMMAND, execute, only_on
 
 
@@ -108,3 +111,23 @@ def test_a_database_of_format_1_opens_whole(tmp_path):
         "Two lines"
         in subprocess.run([*COMMAND, "runs", "show", "1"], capture_output=True, text=True, check=True).stdout
     )
+
+
+def test_a_database_of_format_4_opens_whole_and_its_runs_go_on(database_url, tmp_path):
+    if database_url.startswith("sqlite"):
+        with closing(sqlite3.connect(tmp_path / "runs.db")) as connection:
+            connection.executescript(Path(__file__).with_name("format-4.sql").read_text())
+    else:
+        with psycopg.connect(database_url) as connection:
+            connection.execute(Path(__file__).with_name("format-4-postgresql.sql").read_text())
+    database = Database()
+    assert [(run["status"], run["years"]) for run in gridclock.runs()["runs"]] == [("finished", 3), ("queued", 0)]
+    assert read_saved_system(database, "saved-1-v1").document == read_system(database, 1).document
+    # One line that fails twice a year, for 3 hours or for 6.
+    assert gridclock.runs("show", 1)["system"]["saidi"]["analytical"] == pytest.approx(6)
+    assert read_study(database, 1).result["points"][1]["analytical"]["saidi"] == pytest.approx(12)
+    assert (
+        sum(row["kind"] == "fault" for row in table(1, "events")) == sum(row["faults"] for row in table(1, "years")) > 0
+    )
+    assert gridclock.runs("extend", 1, years=2)["system"] == gridclock.runs("resume", 2)["system"]
+    assert gridclock.simulate("ring-bus", years=1)["run"] == 3
