@@ -189,7 +189,7 @@ def _give_way_if_long(pid: int) -> bool:
         family = [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
         if sum(own.cpu_times().user for own in family) > _SHORT_JOB_CPU_SECONDS:
             for own in family:
-                own.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))  # Only Windows has classes.
+                own.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))  # Only Windows has classes.
             return True
     return False
 
