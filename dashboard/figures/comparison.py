@@ -31,7 +31,8 @@ from sim.results.history import History
 from sim.results.indices import INDICES
 from sim.studies.compare import by_energy
 
-_SHOWN = ("lole_hours", "lolf", "saidi", "saifi", "caidi", "maifi", "eens_mwh", "interruption_cost", "total_cost")
+# Not CAIDI, which rises when the short interruptions are the ones avoided.
+_SHOWN = ("lole_hours", "lolf", "saidi", "saifi", "maifi", "eens_mwh", "interruption_cost", "total_cost")
 _COLOURS = (MUTED, SIMULATED, MARKOV, PLANNED, SWITCHED, STORM)
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down")
 _DASHES = ("solid", "solid", "dash", "dot")
@@ -62,8 +63,6 @@ def relative_changes(comparison: Comparison) -> go.Figure:
     """Each difference as a share of the first's value, so that all fit one axis."""
     details, traces = comparison["details"], []
     keys = [k for k in _SHOWN if k not in comparison["without_data"] and any(own["before"].get(k) for own in details)]
-    if any(not own["after"]["saifi"] for own in details):  # Without interruptions, they have no mean length.
-        keys = [key for key in keys if key != "caidi"]
     for place, contrast in enumerate(details, 1):
         own = [key for key in keys if contrast["before"].get(key)]
         changes = [comparison["differences"][place - 1][key] for key in own]

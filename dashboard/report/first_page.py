@@ -70,9 +70,9 @@ def _of_run(matter: Matter) -> list[Part]:
     return [
         text(*said, kind="finding"),
         tiles(shown),
-        text(_("The cost"), kind="heading"),
+        text(_("The cost"), kind="topic"),
         text(*_cost(outcome)),
-        text(_("The risk of passing a limit"), kind="heading"),
+        text(_("The risk of passing a limit"), kind="topic"),
         text(*_risks(outcome)),
         chart(drawn, _("Years differ: how many had how many hours without supply."), 280),
         text(sentences.overall_verdict(whole, summary["without_data"], summary["tolerance"], _), kind="note"),
@@ -147,9 +147,9 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
     return [
         text(*said, kind="finding"),
         tiles(shown),
-        text(_("The cost"), kind="heading"),
+        text(_("The cost"), kind="topic"),
         text(*cost, findings.ranking_finding(comparison, _)),
-        text(_("The risk of passing a limit"), kind="heading"),
+        text(_("The risk of passing a limit"), kind="topic"),
         text(*_changed_risks(matter, comparison, place)),
         chart(drawn, caption, 280),
         text(findings.method(comparison, place, _), kind="note"),

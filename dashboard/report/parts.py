@@ -36,7 +36,7 @@ class Section:
 
 
 def text(*sentences: str, kind: str = "text") -> Part:
-    """`kind` may also be `finding`, `heading`, `note` or `command`."""
+    """`kind` may also be `finding`, `topic`, `heading`, `lead`, `note` or `command`."""
     return Part(kind, " ".join(filter(None, sentences)))
 
 

@@ -58,9 +58,6 @@ def _print_variant(result: Result, place: int) -> None:
         "", *filter(None, [findings.bad_year_finding(result, place, str)]), *findings.money_findings(result, place, str)
     )
     if (economics := contrast["economics"]) and economics["investment"]:
-        years, span = findings.payback(economics, str)
-        if economics["payback_years"] and contrast["verdicts"]["interruption_cost"] != "too_few":
-            say(f"Years to pay back: {years} ({span})." if span else "It never pays back.")
         say(findings.terms_of(economics, str))
 
 

@@ -165,6 +165,11 @@ def money_findings(comparison: Comparison, place: int, _: Translate) -> list[str
             words = _("It needs {investment} less investment, and its net present value is {amount} ({range}).")
         investment = money(fixed(abs(found["investment"]), 0), comparison["currency"], _)
         texts.append(words.format(investment=investment, **priced(value)))
+        if found["payback_years"] and saving["low"] > 0:
+            years, span = payback(found, _)
+            texts.append(
+                _("Without discounting, it pays back in {years} years ({range}).").format(years=years, range=span)
+            )
     return texts
 
 

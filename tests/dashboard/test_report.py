@@ -71,12 +71,14 @@ def test_one_run_gives_the_finding_the_risk_the_explained_gap_and_the_seed(run, 
     assert "waiting for a crew accounts for" in page.text
     assert "gridclock simulate case.json --years 300 --seed 7" in page.text
     assert f"gridclock {slow_crew['version']}" in page.text
+    portuguese = report(1, language="pt-BR")[1]
+    assert {"DEC", "FEC", said[1].replace(".", ",")} <= set(portuguese.texts)
 
 
 def test_runs_are_paired_only_where_they_met_the_same_faults(run, report):
     first, second = run(town()), run(with_recloser(costs={"investment": 1000}), years=400)
-    run(with_recloser(), seed=2)
-    run(changed(town(), "branches", "f", failures_per_year=0.9))
+    run(with_recloser(), years=3, seed=2)
+    run(changed(town(), "branches", "f", failures_per_year=0.9), years=3)
     run(changed(town(), "branches", "f", failures_per_year=100), years=3)
     result, page = report(1, 2, 3, 4, 5)
     assert result["paired"] == [True, False, False, False]
