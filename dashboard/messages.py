@@ -15,7 +15,8 @@ from sim.results.numbers import with_local_marks
 _FILLINGS = {"number": r"[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?%?", "text": "(?:(?!': ).)*?", "message": ".*?"}
 _PHRASE_LETTERS = 20
 _LONGEST_LINE = 1500
-_MOST_DEPTH = 12
+_MOST_DEPTH = 30
+_MOST_CUTS = 6
 # Where a message is put together: between sentences, after its place, and in a list.
 _JOINTS = tuple(map(re.compile, (r"(?<=[.?]) (?=\S)", ": ", "; ", ", ")))
 _QUOTED = re.compile(r"(?<!\w)'[^']*'(?!\w)")
@@ -43,11 +44,11 @@ def _pattern(english: str, translation: str) -> _Pattern:
 
 def _overreaches(pattern: _Pattern, found: re.Match[str]) -> bool:
     """Whether a field took in the message's place or another sentence, or a mere phrase took in a whole sentence."""
-    text = _QUOTED.sub(lambda quoted: "x" * len(quoted[0]), found.string)
+    text = _masked(found.string)
     if pattern.weight < _PHRASE_LETTERS and not re.search("[.?:]", pattern.translation):
         return bool(re.search(r"[.?:]( |$)", text))
     return any(
-        (start == 0 and ": " in text[:end]) or (end < len(text) and re.search(r"[.?] [A-Z']", text[start:end]))
+        (start == 0 and ": " in text[: end + 1]) or (end < len(text) and re.search(r"[.?] [A-Z']", text[start:end]))
         for start, end in map(found.span, range(1, len(pattern.fields) + 1))
     )
 
@@ -67,21 +68,33 @@ class Messages:
         start, core, end = re.fullmatch(r"(\s*(?:- )?)(.*?)(\s*)", text, re.DOTALL).groups()  # type: ignore[union-attr]
         if depth > _MOST_DEPTH or not re.search("[a-z]{2}", core) or _QUOTED.fullmatch(core):
             return text
-        return start + (self._at_once(core, depth) or self._in_parts(core, depth)) + end
+        return start + (self._known(core, depth) or self._in_parts(core, depth)) + end
 
-    def _at_once(self, text: str, depth: int) -> str | None:
+    def _known(self, text: str, depth: int) -> str | None:
+        """By the pattern that has most of its words, either from its start or behind its place."""
+        starts = (0, *(cut.end() for cut in _cuts(_JOINTS[1], text)[:_MOST_CUTS]))
+        matches = [(match, start) for start in starts if (match := self._match(text[start:], depth + start))]
+        if not matches:
+            return None
+        (_, translation, fields), start = max(matches, key=lambda pair: pair[0][0])
+        place = self._line(text[: start - 2], depth + 1) + ": " if start else ""
+        if not fields:
+            return place + translation
+        filled = {name: self._field(kind, value, depth) for name, kind, value in fields}
+        return place + "".join(
+            literal + filled.get(name or "", "") for literal, name, *_ in Formatter().parse(translation)
+        )
+
+    def _match(self, text: str, inside: int) -> tuple[int, str, list[tuple[str, str, str]]] | None:
+        """The weight and the translation of the best pattern, and each field's name, kind and filling."""
         # A lone capitalised word inside a message is a name, even if the dashboard has a label like it.
-        if text in self._whole and not (depth and re.fullmatch(r"[A-Z]\w*", text)):
-            return self._whole[text]
+        if text in self._whole and not (inside and re.fullmatch(r"[A-Z]\w*", text)):
+            return len(text), self._whole[text], []
         for pattern in self._patterns:
             found = pattern.longest in text and re.fullmatch(pattern.expression, text)
             if found and not _overreaches(pattern, found):
-                filled = {
-                    name: self._field(kind, value, depth)
-                    for (name, kind), value in zip(pattern.fields, found.groups(), strict=True)
-                }
-                parts = Formatter().parse(pattern.translation)
-                return "".join(literal + filled.get(name or "", "") for literal, name, *_ in parts)
+                fields = [(*field, value) for field, value in zip(pattern.fields, found.groups(), strict=True)]
+                return pattern.weight, pattern.translation, fields
         return None
 
     def _field(self, kind: str, value: str, depth: int) -> str:
@@ -90,11 +103,19 @@ class Messages:
         )
 
     def _in_parts(self, text: str, depth: int) -> str:
-        quoted = [found.span() for found in _QUOTED.finditer(text)]
         for joint in _JOINTS:
-            cuts = [cut for cut in joint.finditer(text) if not any(start < cut.start() < end for start, end in quoted)]
-            if cuts:
+            if cuts := _cuts(joint, text):
                 # The longest beginning that is known, since one pattern may hold several sentences.
-                cut = next((c for c in reversed(cuts[:8]) if self._at_once(text[: c.start()], depth + 1)), cuts[0])
-                return self._line(text[: cut.start()], depth + 1) + cut[0] + self._line(text[cut.end() :], depth)
+                known = (cut for cut in reversed(cuts[:_MOST_CUTS]) if self._known(text[: cut.start()], depth + 1))
+                cut = next(known, cuts[0])
+                return self._line(text[: cut.start()], depth + 1) + cut[0] + self._line(text[cut.end() :], depth + 1)
         return text
+
+
+def _cuts(joint: re.Pattern[str], text: str) -> list[re.Match[str]]:
+    return list(joint.finditer(_masked(text)))
+
+
+def _masked(text: str) -> str:
+    """Without what stands in quotes, and as long."""
+    return _QUOTED.sub(lambda quoted: "'" * len(quoted[0]), text)

@@ -19,6 +19,7 @@ PROSE = re.compile(r"[A-Za-z] [a-z]{2}|[a-z]{2} [A-Z]|[a-z]{3} '?{\d|{\d[^}]*}'?
 NOT_PROSE = re.compile(r"^(SELECT|PRAGMA|SET|BEGIN|LOCK|<|\(|@)|\\[bsdw]|\(\?|^\W*$|^[^.:']*,[^.:']*,[^.:']*,[^.:']*$")
 # What the code puts together from smaller pieces.
 JOINED = (
+    "{0} (column {1})",
     "{0} '{1}' is not in any branch or in nodes.{2}",
     "{0} or {1}",
     "{0} and {1}",

@@ -17,6 +17,7 @@ METHODS = ("ac", "dc", "dc-losses")
 REACTIVE_LIMITS = ("monitored", "enforced")
 _MOST_MISMATCHES = 10
 _COLLAPSED_PU = 0.6
+_FAR_DEGREES = 10
 
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
@@ -75,6 +76,7 @@ def power_flow(
         if flow.converged:
             result |= solved_state(system, limits, flow)
             warnings += _collapse_warning(system, np.where(network.live, np.abs(flow.voltage), 1))
+            warnings += _departure_warning(system, network, flow.voltage)
         else:
             result["mismatches"] = mismatches(system, flow)
     elif (linear := dc_flow(network, losses=method == "dc-losses")).converged:
@@ -162,6 +164,16 @@ def _collapse_warning(system: System, magnitude: Floats) -> list[str]:
     if not (low := [system.scenario.nodes[n].id for n in np.flatnonzero(magnitude < _COLLAPSED_PU).tolist()]):
         return []
     return [f"The voltage at {some_of(low)} is below 0.6 pu. The equations hold, but no network runs in such a state."]
+
+
+def _departure_warning(system: System, network: ElectricalNetwork, voltage: Phasors) -> list[str]:
+    """Stored angles that are not flat come from an earlier solution, of data that may since have changed."""
+    known = network.live & ~np.isnan(network.stored)
+    apart = np.degrees(np.abs(np.angle(voltage * network.stored_or_flat.conj()))) * known
+    if np.count_nonzero(np.angle(network.stored[known])) <= known.sum() / 2 or apart.max() <= _FAR_DEGREES:
+        return []
+    node = system.scenario.nodes[int(apart.argmax())].id
+    return [f"The solution is up to {apart.max():.0f}° from the stored angles, at '{node}'. They are of another state."]
 
 
 def network_warnings(system: System, network: ElectricalNetwork) -> list[str]:

@@ -87,6 +87,12 @@ def test_a_line_follows_the_closed_form_up_to_its_nose(mw, mvar):
     assert result["nodes"]["B"]["v_pu"] == pytest.approx(receiving_voltage(mw / 100, mvar / 100, 0.5), abs=1e-7)
 
 
+@pytest.mark.parametrize(("stored", "warned"), [(-15, 0), (-1, 1)])
+def test_a_solution_far_from_the_stored_one_is_pointed_out(stored, warned):
+    result = solve(two_buses(nodes=[{"id": "B", "v_pu": 1, "angle_deg": stored}]))  # sin 2θ = 2 P X, so θ is 15°.
+    assert [text[:26] for text in result["warnings"]] == ["The solution is up to 14° "] * warned
+
+
 def test_beyond_the_nose_there_are_no_numbers_but_a_place():
     result = solve(two_buses(101))
     assert (result["converged"], result["losses_mw"], result["nodes"], result["branches"]) == (False, None, {}, {})
