@@ -71,7 +71,10 @@ def render(view: View) -> w.Part:
             "measured",
             _("Measured years"),
             _("Upload yearly counts"),
-            _("To see which years were atypical, upload a workbook or CSV file with the columns node, year and sags."),
+            _(
+                "To see which years were atypical, upload a workbook or CSV file with the columns node, year and sags,"
+                " counted at the threshold and voltages above."
+            ),
             cards.measurements(result) if result else [],
         ),
         _upload_card(
@@ -205,7 +208,10 @@ def register(app: Dash, library: Library) -> None:
         with_settings(system, options["threshold"], voltages)
         if kind == "study":
             earlier = _stored(library, system, asked, kind)
-            options["measured"] = earlier.request["sags"].get("measured", []) if earlier else []
+            before = earlier.request["sags"] if earlier else {}
+            # Counts hold only for the threshold and the voltages that they were uploaded with.
+            if all(before.get(key) == options[key] for key in ("threshold", "voltages")):
+                options["measured"] = before.get("measured", [])
             options |= {"years": w.typed_number(years, whole=True), "fixed_faults": "fixed_faults" in rules}
         w.go_to("sags", **asked | {kind: start_study(database, system, {_STUDIES[kind]: options | more})})
 

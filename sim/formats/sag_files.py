@@ -54,9 +54,10 @@ def read_measurements(path: Path, scenario: Scenario, findings: Findings) -> lis
     """A row for each node and year, or else a row for each node and a column for each year."""
     table = read_table(path, _MEASURED, findings, ("node",))
     nodes = _names(table, "node", {node.id for node in scenario.nodes})
+    columns = {}
     if "sags" in table:
-        columns = {"sags": table.texts("year")}
-    else:
+        columns["sags"] = [year.removesuffix(".0") for year in table.texts("year")]
+    elif "year" not in table:
         years = {place: heading for place, heading in table.others.items() if any(map(str.isdigit, heading))}
         columns = {f"column {place}": [heading] * len(table) for place, heading in years.items()}
         table.positions |= {f"column {place}": place for place in years}

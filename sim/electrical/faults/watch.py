@@ -81,8 +81,19 @@ def with_settings(system: System, threshold: float | None, voltages: str | None)
         changes["voltages"] = re.sub(r"[\s-]+", "_", str(voltages).strip().lower())
         if changes["voltages"] not in ("phase_to_neutral", "phase_to_phase"):
             raise InputError(f"voltages is '{voltages}', but must be phase-to-neutral or phase-to-phase.")
-    if not changes:
+    scenario = system.scenario
+    if all(getattr(scenario.sags, name) == value for name, value in changes.items()):
         return system
-    variant = System(replace(system.scenario, sags=system.scenario.sags.model_copy(update=changes)))
-    variant.warnings = system.warnings
+    nodes = tuple(
+        node.model_copy(update={"measured_sags": None, "monitored": node.monitored is not False})
+        if node.measured_sags
+        else node
+        for node in scenario.nodes
+    )
+    variant = System(replace(scenario, nodes=nodes, sags=scenario.sags.model_copy(update=changes)))
+    variant.warnings = system.warnings.copy()
+    if any(node.measured_sags for node in scenario.nodes):
+        variant.warnings.append(
+            "The scenario's measured years are for its own threshold and voltages, so they are not judged."
+        )
     return variant

@@ -56,6 +56,14 @@ def test_a_skewed_distribution_disagrees_with_two_deviations(files):
         assert (own["share_as_low"], own["share_as_high"]) == pytest.approx(tails, abs=3.5 * 0.005)
 
 
+def test_a_scenarios_own_counts_are_not_judged_at_another_threshold(files):
+    case, _table = files(radial(nodes=[{"id": "A", "measured_sags": [9, 40]}]), "")
+    own, other = (gridclock.sags(case, threshold=pu, years=50, workers=1) for pu in (0.9, 0.5))
+    assert [year["outside_two_sd"] for year in own["measurements"]] == [False, True]
+    assert (other["measurements"], list(other["nodes"])) == ([], ["A", "S"])
+    assert "not judged" in other["warnings"][0]
+
+
 def substation():
     """Two supply lines to S, and a feeder of 10 km from there."""
     branches = [line(name, "G", "S", 0.2j, 0.6j) for name in "PQ"] + [
@@ -133,7 +141,7 @@ def test_the_command_prints_tables_or_json(files, tmp_path):
         ("measured", "node,year,sags\nS,1,4.5\n", "4.5 is not a count"),
         ("measured", "node,year,sags\nS,1,4\nS,1,5\n", "year 1 of node 'S' is repeated"),
         ("measured", "node,year,sags\nS,1,\n", "needs both year and sags"),
-        ("measured", "node,year,dips\nS,1,4\n", "has no counts"),
+        ("measured", "node,year,SARFI 90\nS,1,4\n", "has no counts"),
         ("measured", "node,mean,1\nS,4,4\n", "mean and sd go together"),
         ("faults", "branch,position,type\nL,40,lg\n", "written as 40%"),
         ("faults", "branch,position,type\nL,0.4,arc\n", "must be lg, llg, ll or lll"),
