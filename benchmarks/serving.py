@@ -30,6 +30,11 @@ def workers(_: Path) -> Iterator[Figure]:
     for case, years in (("rbts-bus2", 2_000_000), ("storm-city", 20_000)):
         one, two = (command("simulate", case, "--years", years, "--workers", count)[0] for count in (1, 2))
         yield Figure(f"{case}, {years:,} years: speed of two workers over one", one / two, least=1.7)
+    # Two cores may share their circuits, or a host, and so give less than twice the work of one.
+    loop = [sys.executable, "-c", "for number in range(60_000_000): pass"]
+    with ThreadPoolExecutor(2) as threads:
+        alone, together = (seconds(lambda n=n: list(threads.map(subprocess.run, [loop] * n))) for n in (1, 2))
+    yield Figure("the same for two bare loops: the most that this machine gives", 2 * alone / together)
 
 
 def pages(_: Path) -> Iterator[Figure]:
