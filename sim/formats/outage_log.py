@@ -1,11 +1,12 @@
 """Reads a utility's log of outages from a CSV file or a workbook."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from sim.formats.sheets.cells import fold
+from sim.formats.sheets.cells import Exact, fold
 from sim.formats.sheets.dates import read_moments
 from sim.formats.sheets.decimals import Doubt
 from sim.formats.sheets.table import Table, read_table, truth
@@ -89,6 +90,7 @@ _PLANNED = dict.fromkeys(
     False,
 )
 _LONGEST_HOURS = 1e6
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,]000")
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,6 +135,7 @@ def read_log(
     """`storms` are further words for adverse weather."""
     table = read_table(path, _COLUMNS, findings)
     _settle_columns(table)
+    _drop_asides(table)
     findings.raise_errors()
     starts, ends, arrivals, restorations = read_moments(
         table,
@@ -143,7 +146,7 @@ def read_log(
         advice="Say which comes first (--day-first or --month-first), or write the dates as 2024-02-01.",
     )
     hours = _amounts(table, "duration_hours", "duration_minutes")
-    customers = table.numbers("customers", whole=True)
+    customers = _customers(table)
     customer_hours = _amounts(table, "customer_hours", "customer_minutes")
     weather = _flags(table, "weather", _ADVERSE | dict.fromkeys(map(fold, storms), True), "adverse", "normal")
     if False not in weather:  # Only the storms are marked.
@@ -198,6 +201,30 @@ def _settle_columns(table: Table) -> None:
         raise refusal([table.sheet.problem(problem, table.header_line) for problem in problems])
     if "end" not in at:
         at.pop("end_time", None)
+
+
+def _drop_asides(table: Table) -> None:
+    """A row of totals or of units is no outage."""
+    kept = []
+    columns = zip(table.cells("start"), table.cells("component"), table.cells("type"), strict=True)
+    for row, (start, component, kind) in enumerate(columns):
+        words = fold(" ".join(table.rows[row][1]))
+        units = not fold(component + kind) and not any(map(str.isdigit, words))
+        if not any(map(str.isdigit, start)) and (units or words.startswith(("total", "soma"))):
+            table.warn("this row holds totals or units, and was left out.", row)
+        else:
+            kept.append(table.rows[row])
+    table.rows = kept
+
+
+def _customers(table: Table) -> list[float | None]:
+    """Beside a plain count, `1.000` is a thousand and not a count with three decimals."""
+    if any(cell.isdigit() for cell in table.cells("customers")):
+        at = table.positions["customers"]
+        for _, cells in table.rows:
+            if at < len(cells) and not isinstance(cells[at], Exact) and _THOUSANDS.fullmatch(cells[at]):
+                cells[at] = f"{cells[at][:-4]}000"
+    return table.numbers("customers", whole=True)
 
 
 def _amounts(table: Table, in_hours: str, in_minutes: str) -> list[float | None]:

@@ -1,7 +1,7 @@
 """Does the scenario match what really happened?"""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from dash import ALL, Dash, Input, State, dcc, html, set_props
 
@@ -100,7 +100,7 @@ def _saved_fit(library: Library, query: Query) -> tuple[str, System]:
 def register(app: Dash, library: Library) -> None:
     database, asked = library.database, State("records-query", "data")
 
-    def on_click(button: str, *states: State) -> Any:
+    def on_click(button: str, *states: State) -> Callable[[Callable[..., None]], object]:
         return app.callback(Input(button, "n_clicks"), *states, prevent_initial_call=True)
 
     @app.callback(Input("upload-log", "contents"), State("upload-log", "filename"), asked, prevent_initial_call=True)

@@ -115,5 +115,7 @@ def _tell_omissions(script: Script, summary: Findings) -> None:
         warn(f"Left out: the coordinates in {some_of(script.missing_coordinates)}, which was not found.")
     if script.redefined:
         warn(f"Assumed: an element that is defined twice is one, with the later values: {some_of(script.redefined)}.")
+    if script.files.legacy:
+        warn(f"Assumed: files that are not UTF-8 are Windows-1252: {some_of(list(script.files.legacy))}.")
     if script.files.moved:
         warn(f"Assumed: {some_of(script.files.moved)} means the file of that name beside the script.")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sim.formats.opendss.syntax import split
 from sim.formats.text import LARGEST_BYTES, read_bytes, read_text
-from sim.model.problems import InputError, some_of
+from sim.model.problems import Findings, InputError, some_of
 
 _MOST_READS = 50_000
 _DRIVE = re.compile(r"[A-Za-z]:/|//")
@@ -21,6 +21,8 @@ class Files:
         self.within = None if within is None else Path(os.path.realpath(within))
         self.moved: list[str] = []
         """Paths of another machine, whose files were found beside the script instead."""
+        self.legacy: dict[str, None] = {}
+        """The files that are not in Unicode."""
         self._listings: dict[Path, dict[str, list[str]]] = {}
         self._bytes = self._reads = 0
 
@@ -52,9 +54,12 @@ class Files:
     def text(self, path: Path) -> str:
         self._count(path)
         try:
-            return read_text(path)
+            text = read_text(path, noted := Findings(""))
         except InputError as error:
             raise InputError(str(error).replace(str(path), self.label(path))) from None
+        if noted.warnings:
+            self.legacy[self.label(path)] = None
+        return text
 
     def data(self, path: Path) -> bytes:
         self._count(path)

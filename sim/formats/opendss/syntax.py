@@ -42,7 +42,7 @@ _UNARY: dict[str, Callable[[float], float]] = {
 
 def split(line: str) -> tuple[list[Word], str]:
     """The words of a line, and its comment."""
-    words = []
+    words: list[Word] = []
     for comment, first, equals, second in _WORD.findall(line.strip()):
         if comment:
             return words, comment

@@ -156,6 +156,6 @@ class Groups:
         if name in self.by_name and self.by_name[name].typed:
             return [self.by_name[name]]
         word = _PORTUGUESE.get(fold(name), fold(name))
-        groups = list(self._types.get(fold(name)) or self._types.get(word) or self._kinds.get(word, ()))
+        groups = list(self._types.get(fold(name)) or self._types.get(word) or self._kinds.get(word, {}))
         groups = groups or ([self.by_name[name]] if name in self.by_name else [])
         return [group for group in groups if any(yearly_rates(row)[0] for row in group.rows.values())] or groups

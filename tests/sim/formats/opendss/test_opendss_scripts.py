@@ -1,6 +1,7 @@
 """The grammar of a script, the files that it names, and damaged ones."""
 
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -152,7 +153,9 @@ def test_an_upload_of_several_scripts_starts_from_the_one_that_calls_the_rest(tm
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_windows_encodings_and_line_ends(tmp_path, encoding):
     (tmp_path / "master.dss").write_bytes(VILLAGE.read_text("utf-8").replace("\n", "\r\n").encode(encoding))
-    assert open_case(tmp_path / "master.dss").scenario == open_case(VILLAGE).scenario
+    found = open_case(tmp_path / "master.dss").scenario
+    assert replace(found, description="") == replace(open_case(VILLAGE).scenario, description="")
+    assert ("Windows-1252" in found.description) == (encoding == "cp1252")
 
 
 def damaged(text, rng):

@@ -67,13 +67,14 @@ def test_two_years_by_hand(estimate):
     "text",
     [
         "Ocorrências\n\nEquipamento;Data Início;Hora Início;Data Fim;Hora Fim;Clientes Afetados;Clima;Tipo\n"
-        "l1;14/02/2022;10:00;14/02/2022;12:00;1000;Bom;Acidental\n"
+        "l1;14/02/2022;10:00;14/02/2022;12:00;1.000;Bom;Acidental\n"
         "L2;20/07/2022;22h30;21/07/2022;04h30;400;Temporal;Acidental\n"
         "L1;05/03/2023;08:15;05/03/2023;09:15;1000;bom;Acidental\nL1;06/03/2023;08:15;06/03/2023;19:15;9;bom;Programada\n"
         "L2;28/11/2023;13:00;28/11/2023;16:00;400;bom;Acidental\n",
         "Asset,Start time,Duration (min),Customers,Storm\nLine.L2,11/28/2023 1:00 PM,180,400,\n"
         "L1,2/14/2022 10:00 AM,120,1000,\n"
         "L2,7/20/2022 10:30 PM,360,400,x\nbranch L1,3/5/2023 8:15 AM,60,1000,\n",
+        TEXT.replace("weather\n", "weather\n,,,-,\n").replace("1000", '"1,000"') + "Total,,,2800,\n",
         TEXT + TEXT.splitlines()[2] + "\nL1,2023-06-01 10:00,2023-06-01 10:00,1000,normal\n",
     ],
 )
