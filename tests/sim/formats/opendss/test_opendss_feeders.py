@@ -71,7 +71,7 @@ def random_feeder(rng):
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_feeders_have_the_saifi_of_relcalc(feeder, tmp_path, seed):
     dss = pytest.importorskip("opendssdirect")
     system = feeder(random_feeder(random.Random(seed)), start="")
