@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sim.formats.outage_log import Entry, Log
 from sim.formats.sheets.cells import fold
 from sim.model.components import SINGULAR, yearly_rates
-from sim.model.problems import Findings, some_of
+from sim.model.problems import Findings, InputError, some_of
 from sim.model.rows import Failing
 from sim.model.scenario import Scenario
 from sim.model.tables import Branch
@@ -127,6 +127,11 @@ class Groups:
                 unknown.append(name[:40])
                 if first and not skip_unknown:
                     self._refuse(name[:40], entry, column, log, findings)
+        if not matched and len(names_given := list(dict.fromkeys(unknown))) > _MOST_SUGGESTIONS:
+            raise InputError(
+                f"{findings.file}: none of its names, such as {some_of(names_given)}, is in the scenario. "
+                "Check that the log and the scenario are of the same network."
+            )
         if unknown and not skip_unknown:
             findings.error("to leave out the rows that are not in the scenario, skip unknown names (--skip-unknown).")
         elif unknown:
