@@ -26,7 +26,7 @@ def test_an_engineer_sees_when_and_where_five_bus_is_short(page, address):
 
 
 def test_the_timeline_draws_capacity_shortfalls_and_charge():
-    battery = {"id": "store", "node": "A", "capacity_mw": 1, "energy_mwh": 2, "charge_mw": 0}
+    battery = {"id": "store", "node": "A", "capacity_mw": 1, "energy_mwh": 2}
     curves = [{"id": "year", "monthly": [1] * 11 + [2]}]
     played = Scripted(busbar([unit("G", 10)], [demand("town", 13, curve="year")], curves=curves, batteries=[battery]))
     traces = {trace.name: trace for trace in timeline(played.system, played.history, (0, 8760), None).data}

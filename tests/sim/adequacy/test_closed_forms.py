@@ -190,3 +190,10 @@ def test_bad_generators_are_refused(fields, expected):
 def test_a_transfer_needs_its_load():
     with pytest.raises(InputError, match="transfers, row 't': load 'b' is not in loads"):
         validate(twin_lines(10, [demand("a", 5)], transfers=[{"id": "t", "load": "b", "capacity_mw": 1, "hours": 1}]))
+
+
+def test_an_intact_network_that_sheds_is_pointed_out():
+    [ratings] = formulas(twin_lines(10, [demand("a", 21)]))["warnings"]
+    assert "the ratings of 'L1', 'L2' shed 1.000 MW" in ratings
+    [units] = simulated(busbar([unit("G", 10, **fails(1, 1))], [demand("a", 12)]), 1)["warnings"]
+    assert "lack 2.000 MW" in units

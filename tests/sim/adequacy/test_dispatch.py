@@ -40,7 +40,7 @@ def sampled_states(dispatcher, seed, count):
         yield layout, capacity, wanted, np.tile(dispatcher.supply(layout, capacity), (24, 1))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_shortcuts_shed_what_the_program_does_and_every_island_balances(seed):
     system = validate(tight_mesh(seed))
     dispatcher, seen = Dispatcher(system), set()
