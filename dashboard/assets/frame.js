@@ -20,7 +20,7 @@ new MutationObserver(() => {
   for (const button of document.querySelectorAll('button.dash-dropdown[tabindex="-1"]')) button.tabIndex = 0;
   for (const input of document.querySelectorAll("input[type=file]:not([aria-label])")) {
     input.setAttribute("aria-label", input.parentNode.textContent);
-    if (input.parentNode.querySelector("button")) input.tabIndex = -1;
+    if (input.parentNode.querySelector("button")) Object.assign(input, { tabIndex: -1, ariaHidden: "true" });
   }
   for (const thumb of document.querySelectorAll("[role=group][aria-label] [role=slider]:not([aria-label])"))
     thumb.setAttribute("aria-label", thumb.closest("[role=group][aria-label]").getAttribute("aria-label"));

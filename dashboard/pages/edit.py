@@ -136,7 +136,7 @@ def _indices(study: Study, original: Study | None) -> list[w.Part]:
         before = original.analysis.system.get(key, now) if original else now
         moved = abs(now - before) > _SMALLEST_CHANGE * abs(before)
         was = _("was {value}").format(value=figure(before, key, 4)) if moved else ""
-        amount = [html.Strong(figure(now, key, 4)), " ", unit(key, scenario.costs.currency, _)]
+        amount: w.Part = [html.Strong(figure(now, key, 4)), " ", unit(key, scenario.costs.currency, _)]
         change = html.Span(f"{'▲' if now > before else '▼'} {was}" if moved else "", className="was")
         parts.append(html.Div([html.P(_(INDICES[key].name)), html.P(amount), change], title=meaning(key, scenario, _)))
     return parts
