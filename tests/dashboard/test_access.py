@@ -97,7 +97,7 @@ def test_pages_of_other_sites_are_refused():
 
 def test_the_dashboards_button_and_uploads_are_capped_too():
     client = client_of(Access(), jobs=0, queued=1, years=50, upload_bytes=1000)
-    [callback] = [own for own in client.get("/_dash-dependencies").json if "simulate" in own["inputs"][0]["id"]]
+    [callback] = [own for own in client.get("/_dash-dependencies").json if '{"simulate":' in own["inputs"][0]["id"]]
 
     def press(years):
         option = {"option": "years"}
