@@ -31,7 +31,10 @@ def sweep(
     workers: int | None = None,
     report: Report | None = None,
 ) -> dict[str, Any]:
-    """With `years`, every value is also simulated, in blocks of one length so that all meet the same faults."""
+    """With `years`, every value is also simulated, in blocks of one length.
+
+    All then meet the same faults, unless a failure rate or the weather is what varies.
+    """
     variants = varied(system, field, values, scale=scale)
     plans = [new_simulation(variant, years, 0.01, 0.05, seed).plan for variant in variants] if years is not None else []
     points = []
