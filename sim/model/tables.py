@@ -126,7 +126,9 @@ class Curve(Row):
     daily: Amounts | None = about("7 factors, from Monday.")
     weekly: Amounts | None = about("52 factors. They make the year 8,736 hours long.")
     monthly: Amounts | None = about("12 factors, from January.")
-    file: Name | None = about("A CSV file beside the scenario that holds `hourly`.")
+    file: Name | None = about(
+        "A CSV file or a workbook beside the scenario, or a sheet of its own, that holds `hourly`."
+    )
     column: Name | None = about("That file's column, where it has several.")
 
 
