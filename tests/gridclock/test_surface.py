@@ -1,6 +1,7 @@
-"""The public surface. Lines may be added to surface.txt; one that was released must never change or go."""
+"""The public surface. Words may be added to surface.txt; one that was released must never change or go."""
 
 import inspect
+from itertools import groupby
 from pathlib import Path
 
 import typer
@@ -24,41 +25,51 @@ BY_ID = {
     "types",
     "importance",
 }
-BY_ID |= {"mobile_generators", "call_outs", "events", "recorded_years", "equipment", "tables", "contingencies"}
+BY_ID |= {
+    "mobile_generators",
+    "call_outs",
+    "events",
+    "recorded_years",
+    "equipment",
+    "tables",
+    "contingencies",
+    "overloads",
+    "influence",
+}
 
 
 def functions():
-    for name in gridclock.__all__:
-        if name != "InputError":
-            for place, own in enumerate(inspect.signature(getattr(gridclock, name)).parameters.values()):
-                position = "" if own.kind is own.KEYWORD_ONLY else f" at {place}"
-                yield f"gridclock.{name}: {own.replace(annotation=own.empty)}{position}"
-        yield f"gridclock.{name}"
+    """Each argument with its default and, unless it is given by name only, its place."""
+    yield from (("gridclock", name) for name in gridclock.__all__)
+    for name, function in inspect.getmembers(gridclock, inspect.isfunction):
+        for place, own in enumerate(inspect.signature(function).parameters.values()):
+            mark = "" if own.kind is own.KEYWORD_ONLY else f"{place}:"
+            yield f"gridclock.{name}()", f"{mark}{own.replace(annotation=own.empty)}"
 
 
-def flags(command, words="gridclock"):
-    for own in command.params:
-        yield from (f"{words} {name}" for name in (*own.opts, *own.secondary_opts))
+def flags(command, words="$ gridclock"):
+    yield from ((words, name) for own in command.params for name in (*own.opts, *own.secondary_opts))
     for name, inner in getattr(command, "commands", {}).items():
         yield from flags(inner, f"{words} {name}")
 
 
 def routes():
-    yield from (f"GET /{page}" for page in PAGES)
-    yield from (f"{verb.upper()} {path}" for path, verbs in description(False)["paths"].items() for verb in verbs)
+    yield from (("GET", f"/{page}") for page in PAGES)
+    yield from ((verb.upper(), path) for path, verbs in description(False)["paths"].items() for verb in verbs)
 
 
 def keys(value, path):
-    """An estimate's own keys are pinned once."""
+    """An interval's own keys are pinned once."""
     if isinstance(value, list):
         for item in value:
             yield from keys(item, f"{path}[]")
-    elif isinstance(value, dict) and "verdict" in value and "mean" in value:
-        yield from (f"estimate.{key}" for key in value)
+    elif isinstance(value, dict) and {"mean", "low", "high"} <= value.keys():
+        yield from (("an interval", key) for key in value)
     elif isinstance(value, dict):
+        by_id = "." in path and path.rpartition(".")[2] in BY_ID
         for key, item in value.items():
-            inner = f"{path}.{'ID' if path.rpartition('.')[2] in BY_ID else key}"
-            yield from (inner, *keys(item, inner))
+            yield from [(path, key)] * (not by_id)
+            yield from keys(item, f"{path}.{'ID' if by_id else key}")
 
 
 def results(folder):
@@ -92,8 +103,10 @@ def results(folder):
 
 def test_the_surface_is_the_pinned_one(tmp_path):
     found = {*functions(), *flags(typer.main.get_command(app)), *routes()}
-    found |= {line for name, result in results(tmp_path) for line in keys(result, name)}
-    pinned = set(PINNED.read_text().splitlines())
-    (tmp_path / "surface.txt").write_text("\n".join(sorted(found)) + "\n")
+    found |= {pair for name, result in results(tmp_path) for pair in keys(result, name)}
+    lines = (line.split(": ", 1) for line in PINNED.read_text().splitlines())
+    pinned = {(owner, word) for owner, words in lines for word in words.split()}
+    groups = groupby(sorted(found), key=lambda pair: pair[0])
+    (tmp_path / PINNED.name).write_text("".join(f"{owner}: {' '.join(w for _, w in own)}\n" for owner, own in groups))
     assert sorted(pinned - found) == [], "Programs that were written against a release need these."
-    assert sorted(found - pinned) == [], f"If these are meant to be public for ever, copy {tmp_path / 'surface.txt'}."
+    assert sorted(found - pinned) == [], f"If these are meant to be public for ever, copy {tmp_path / PINNED.name}."
