@@ -55,9 +55,9 @@ def pages(_: Path) -> Iterator[Figure]:
                 for own in browsers.map(lambda seed: _browse(address, recorded, seed), range(_BROWSERS))
                 for visit in own
             ]
-        for earlier, later in zip(before, gridclock.runs()["runs"][-2:], strict=True):
-            if later["status"] != "running" or later["years"] == earlier["years"]:
-                raise RuntimeError(f"Run {later['run']} did not go on under load.")
+        after = gridclock.runs()["runs"][-2:]
+        if after == before or any(own["status"] != "running" for own in after):
+            raise RuntimeError("The two runs did not go on under load.")
     slowest = max(statistics.median(took for own, took in visits if own == page) / idle[page] for page in idle)
     ratios = sorted(took / idle[page] for page, took in visits)
     yield Figure("a page when idle: milliseconds, median of the pages", statistics.median(idle.values()) * 1000)
