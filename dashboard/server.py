@@ -35,6 +35,8 @@ def application(library: Library, access: Access) -> WSGIApplication:
 
 def serve(database: Database, files: Sequence[Case], access: Access, port: int) -> None:
     app = application(Library(database, files), access)
+    # After each query, a thread waits this long for one that is drawing a chart. Python's default is 5 ms.
+    sys.setswitchinterval(0.001)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         server = create_server(
