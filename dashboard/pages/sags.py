@@ -12,9 +12,9 @@ from dashboard.library import Library, Study
 from dashboard.pages import sag_cards as cards
 from dashboard.pages.flow_parts import study_of, subject_of
 from dashboard.pages.view import View
+from dashboard.uploading import upload
 from sim.electrical.faults.needs import MissingData
 from sim.electrical.faults.watch import with_settings
-from sim.formats.limits import LARGEST_BYTES
 from sim.formats.sag_files import read_fault_log, read_measurements
 from sim.formats.uploads import uploaded_file
 from sim.model.problems import Findings, InputError
@@ -68,6 +68,7 @@ def render(view: View) -> w.Part:
         _status("study", stored["study"]),
         *(_results(study, result, node) if result else ()),
         _upload_card(
+            view.library,
             "measured",
             _("Measured years"),
             _("Upload yearly counts"),
@@ -78,6 +79,7 @@ def render(view: View) -> w.Part:
             cards.measurements(result) if result else [],
         ),
         _upload_card(
+            view.library,
             "faults",
             _("Real faults"),
             _("Upload a log of faults"),
@@ -185,13 +187,8 @@ def _results(study: Study, result: dict[str, Any], node: str) -> list[w.Part]:
     ]
 
 
-def _upload_card(kind: str, title: str, button: str, advice: str, found: list[w.Part]) -> w.Part:
-    limit: dict[str, Any] = {
-        "data-most-bytes": str(LARGEST_BYTES),
-        "data-too-large": _("An upload may have at most {count:,} MB.").format(count=LARGEST_BYTES // 10**6),
-    }
-    upload = html.Div(dcc.Upload(html.Button(button), id=f"sags-{kind}-file", max_size=LARGEST_BYTES), **limit)
-    return w.card(title, *found, w.note(advice), controls=[upload])
+def _upload_card(library: Library, kind: str, title: str, button: str, advice: str, found: list[w.Part]) -> w.Part:
+    return w.card(title, *found, w.note(advice), controls=[upload(library, html.Button(button), f"sags-{kind}-file")])
 
 
 def register(app: Dash, library: Library) -> None:

@@ -39,6 +39,8 @@ def network_tree(system: System, load: int | None, _: Translate) -> FaultTree:
         builder.tree.notes.append(N_("The tree takes failures as independent: it leaves out weather and crews."))
     if scenario.mobile_generators:
         builder.tree.notes.append(N_("The tree leaves out mobile generators."))
+    if system.sheds_load:
+        builder.tree.notes.append(N_("The tree counts only loads that are cut off. Its generators never fail."))
     if load is not None:
         parts = [part for part in parts if load in part.loads]
         builder.add_or(top, parts[0], [event for event in found.events if load in event.loads], load)

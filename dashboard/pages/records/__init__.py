@@ -38,12 +38,12 @@ def render(view: View) -> w.Part:
         try:
             found = logs.estimated(library, system, query)
         except InputError as error:
-            heading = w.heading(name, _("This log cannot be used yet."), logs.upload_button(primary=True))
+            heading = w.heading(name, _("This log cannot be used yet."), logs.upload_button(library, primary=True))
             return [*frame, heading, logs.options(query, None), w.problem(str(error))]
         recorded = found.result["recorded_years"] or recorded
     if not recorded and not found:
         sentence = _("Do the simulated years look like the real ones? This scenario has no records yet.")
-        return [*frame, w.heading(name, sentence), logs.invitation(view.case or library.default)]
+        return [*frame, w.heading(name, sentence), logs.invitation(library, view.case or library.default)]
 
     sentence, compared = years.comparison(library, run, recorded) if recorded else ("", None)
     idle = recorded and view.case and not (run and (run.active or run.years))
@@ -58,7 +58,7 @@ def render(view: View) -> w.Part:
             name,
             sentence
             or _("The log gives failure data, but no whole year with customers to set against the simulation."),
-            logs.upload_button(primary=False),
+            logs.upload_button(library, primary=False),
             simulate,
         ),
         _progress(run) if recorded and run and run.active else None,

@@ -13,8 +13,8 @@ from dash import dcc, html
 from dashboard import widgets as w
 from dashboard.language import _
 from dashboard.library import Library
+from dashboard.uploading import upload
 from sim.formats.csv_table import write_csv
-from sim.formats.limits import LARGEST_BYTES
 from sim.formats.uploads import uploaded_file
 from sim.model.problems import Findings, InputError
 from sim.model.system import System
@@ -53,22 +53,17 @@ def _estimated(library: Library, system: System, key: str, reading: Reading) -> 
         return Estimated(name, *estimate(system, path, reading, path.name))
 
 
-def upload_button(*, primary: bool) -> w.Part:
-    limit: dict[str, Any] = {
-        "data-most-bytes": str(LARGEST_BYTES),
-        "data-too-large": _("An upload may have at most {count:,} MB.").format(count=LARGEST_BYTES // 10**6),
-    }
-    button = html.Button(_("Upload a log of outages"), className="primary" * primary)
-    return html.Div(dcc.Upload(button, id="upload-log", max_size=LARGEST_BYTES), className="upload", **limit)
+def upload_button(library: Library, *, primary: bool) -> w.Part:
+    return upload(library, html.Button(_("Upload a log of outages"), className="primary" * primary), "upload-log")
 
 
-def invitation(case: str) -> w.Part:
+def invitation(library: Library, case: str) -> w.Part:
     words = _(
         "Upload a workbook or a CSV file with a row for each outage: its component or type, its start and its end. "
         "A column of customers gives the recorded SAIFI and SAIDI, and one of weather the share in storms."
     )
     choices = [
-        upload_button(primary=True),
+        upload_button(library, primary=True),
         html.Button(_("Download an example log"), id="example-log"),
         dcc.Link(
             _("Type yearly indices instead"),
