@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from sim.model.validation import validate
+from sim.results.tally import Tally
+from sim.studies.simulate import engine_of
 from tests.networks import bundled
 from tests.playing import assert_near, formulas, simulated
 
@@ -116,3 +118,17 @@ def test_simulation_comes_near_the_references(case, years, expected):
     assert np.sum(found["by_month_and_hour"]["eens_mwh"]) == pytest.approx(energy)
     if case == "ieee-rts-79":
         assert next(iter(found["branches"])) == "L11"  # The one line out of bus 7, which has 300 MW.
+
+
+def test_the_event_driven_count_equals_a_look_at_every_hour():
+    system, years = validate(bundled("ieee-rts-79-generation")), 50
+    ledger = engine_of(system).play(1, 0, years, years, 1).ledger
+    changes = ledger.shortfalls.plant_changes
+    hours = np.unique(np.concatenate((np.arange(years * 8736 + 1), *changes)).clip(0, years * 8736))
+    lacking = system.demand.total_kw()[hours[:-1].astype(int) % 8736] / 1000
+    for plant, own in zip(system.plants, changes, strict=True):
+        lacking -= plant.capacity_mw * (np.searchsorted(own, hours[:-1], side="right") % 2 == 0)
+    short, yearly = lacking > 1e-6, Tally(system, 1).count(ledger).yearly
+    expected = [np.diff(hours) @ short, (short[1:] & ~short[:-1]).sum(), np.diff(hours) @ (lacking * short)]
+    assert expected[1] > 50
+    assert [yearly[key].sum() for key in ("lole_hours", "lolf", "eens_mwh")] == pytest.approx(expected, rel=1e-9)
