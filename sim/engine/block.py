@@ -37,6 +37,8 @@ class Played:
     actions: Ints
     storms: Storms
     ledger: Ledger
+    plant_changes: list[Floats]
+    """For each of the plants' outages, the hours at which it starts and ends in turn."""
 
 
 class Engine:
@@ -125,8 +127,8 @@ class Engine:
         fleet = (
             FleetLog(grid.duties, grid.call_outs, grid.connections, grid.missed) if isinstance(grid, Fleet) else None
         )
-        log = NetworkLog(hours, steps, components, actions)
-        shortfalls = self.shedding.shortfalls(log, plants.changes(), interruptions, years) if self.shedding else None
+        log, plant_changes = NetworkLog(hours, steps, components, actions), plants.changes()
+        shortfalls = self.shedding.shortfalls(log, plant_changes, interruptions, years) if self.shedding else None
         ledger = Ledger(
             years,
             interruptions,
@@ -136,4 +138,4 @@ class Engine:
             fleet,
             shortfalls,
         )
-        return Played(hours, steps, components, actions, storms, ledger)
+        return Played(hours, steps, components, actions, storms, ledger, plant_changes)

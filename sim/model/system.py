@@ -141,8 +141,8 @@ class System:
     @cached_property
     def has_substation_indices(self) -> bool:
         """They are reported for more than plain feeders: a mesh, or a busbar, device or source that fails."""
-        if self.sheds_load and not self.components:
-            return False
+        if self.sheds_load and (self.plant_outages or not self.components):
+            return False  # They count the network's components alone, and would mislead beside failing generators.
         return self.meshed or self.needs is not None or any(c.table != "branches" for c in self.components)
 
     @cached_property
