@@ -76,8 +76,10 @@ class Transfer:
             return self._blocks(starts, hours, waiting, min(self._spare(limit, cut_off) for limit in limits))
 
         tie, (_, hour, approval) = limits[-1], self._level
-        if approval and isinstance(tie, Gate):
+        restarts = self._part.system.restart_gates
+        if approval and isinstance(tie, Gate) and tie not in restarts:
             fed = {zone: its[-1] for zone, its in self.limits_of.items() if isinstance(its[-1], Gate)}
+            fed = {zone: own for zone, own in fed.items() if own not in restarts}
             blocks, _ = approval.approve(plan, tie, cut_off - self._network.spare, fed, hour)
         else:
             blocks = plan(set())

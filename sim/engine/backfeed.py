@@ -74,12 +74,14 @@ class Backfeed:
     def _extend(self, tie: Gate, supply: int, starts: list[int]) -> None:
         if not starts:
             return
-        room = self._room(tie, supply)
-        if self._approval is None:
+        room, restarts = self._room(tie, supply), self._system.restart_gates
+        if self._approval is None or tie in restarts:
             groups = self._reach(tie, starts, room, set())
         else:
             plan = partial(self._reach, tie, starts, room)
-            groups, by_hour = self._approval.approve(plan, tie, self.dark, self._fed, self._hour)
+            fed = {zone: own for zone, own in self._fed.items() if own not in restarts}
+            dark = self.dark | (self._fed.keys() - fed.keys())
+            groups, by_hour = self._approval.approve(plan, tie, dark, fed, self._hour)
             self._approved_by_hour |= by_hour
         for zones in groups:
             self.dark.difference_update(zones)

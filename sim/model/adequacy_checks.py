@@ -1,6 +1,6 @@
 """Checks the data of partial loss of supply."""
 
-from sim.model.bulk_supply import branches_in_loops, sheds_load
+from sim.model.bulk_supply import Islanding, branches_in_loops, keeps_island_live, sheds_load
 from sim.model.components import fallible
 from sim.model.demand import curve_factors, year_hours_of
 from sim.model.plants import WEEK_HOURS, capacity_kw
@@ -24,6 +24,7 @@ def check_adequacy(scenario: Scenario, findings: Findings) -> None:
     units = scenario.power_units
     if not any(fallible(scenario)) and not any(unit.failures_per_year for unit in units):
         return  # A case for power flows alone needs none of what follows.
+    _check_islands(scenario, findings)
     curved = {sector.id for sector in scenario.sectors if sector.curve}
     flat = [row for row in scenario.loads if not row.curve and row.sector not in curved]
     if peaked := [row.id for row in flat if (row.peak_kw or 0) > (row.average_kw or 0)]:
@@ -40,6 +41,31 @@ def check_adequacy(scenario: Scenario, findings: Findings) -> None:
     if steady := [unit.id for unit in units if unit.kind != "conventional" and not unit.curve]:
         findings.warn(
             f"{some_of(steady)} have no curve, so wind or sun allow their whole capacity at every hour.", "generators"
+        )
+
+
+def _check_islands(scenario: Scenario, findings: Findings) -> None:
+    islanding = Islanding(scenario)
+    if nodes := sorted(islanding.restarting):
+        findings.warn(
+            f"the generation at {some_of(nodes)} is too small to stand in for a tie or a standby source. It trips with"
+            " its network, and restarts a minute after the slowest of those, for whatever they leave dark.",
+            "generators",
+        )
+    if nodes := sorted(islanding.before_ties):
+        findings.warn(
+            f"no tie or standby source closes onto an island that the generation at {some_of(nodes)} keeps live, even"
+            " if it falls short. Set islanding to false to have it trip instead.",
+            "generators",
+        )
+    holding = [unit for unit in scenario.power_units if keeps_island_live(unit)]
+    following = [unit.id for unit in scenario.power_units if not keeps_island_live(unit)]
+    following += [battery.id for battery in scenario.batteries if not battery.islanding]
+    # With more units that can hold an island, all of them are seldom out at once.
+    if following and scenario.sources and 0 < len(holding) < 3 and all(unit.failures_per_year for unit in holding):
+        findings.warn(
+            f"{some_of(following)} go on supplying an island even while every generator that keeps it live has failed.",
+            "generators",
         )
 
 

@@ -14,7 +14,7 @@ from sim.model.components import Component, equipment_by_id, fallible, list_comp
 from sim.model.demand import Demand
 from sim.model.feeders import load_feeders, supply_order
 from sim.model.geography import Point, midpoint, node_positions, nodes_of
-from sim.model.network import Network
+from sim.model.network import Gate, Network
 from sim.model.plants import Plant, PlantOutage, list_plant_outages, list_plants
 from sim.model.roads import Roads
 from sim.model.scenario import Scenario, natural_order
@@ -51,6 +51,11 @@ class System:
             for table in ("devices", "sources")
             for row in getattr(self._equipped, table)[len(getattr(self.scenario, table)) :]
         )
+
+    @cached_property
+    def restart_gates(self) -> frozenset[Gate]:
+        """The ties that stand for generators which restart to supply an island. No power flow approves them."""
+        return frozenset(gate for gate in self.network.gates if gate.tie and (gate.table, gate.name) in self.implied)
 
     @cached_property
     def sheds_load(self) -> bool:

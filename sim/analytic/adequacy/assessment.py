@@ -29,7 +29,7 @@ class Assessment:
     def __init__(self, system: System, events: Sequence[FailureEvent]) -> None:
         self._system, self._settings = system, system.scenario.adequacy
         self.dispatcher, self.model = Dispatcher(system), LoadModel(system)
-        self.selection = Selection(system, self.dispatcher)
+        self.selection = Selection(system, self.dispatcher, events)
         self._generation = Generation(system, self.dispatcher, self.model)
         self._overloads = Overloads(system, self.dispatcher, self.model)
         self._cut_off = disconnections(system, self.model, events)

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from sim.analytic.events import permanent_per_year
+from sim.analytic.events import FailureEvent, permanent_per_year
 from sim.electrical.shedding.dispatch import Dispatcher
 from sim.electrical.shedding.flows import TINY_MW, Layout
 from sim.electrical.shedding.ranking import severities
@@ -24,9 +24,10 @@ _MOST_DOUBLES = 3000
 
 
 class Selection:
-    def __init__(self, system: System, dispatcher: Dispatcher) -> None:
+    def __init__(self, system: System, dispatcher: Dispatcher, events: Sequence[FailureEvent]) -> None:
         self._system, self._dispatcher, self._settings = system, dispatcher, system.scenario.adequacy
         self._layouts: dict[Outages, Layout] = {}
+        self._stranded = _stranded(events) if system.network.limited else {}
         self._branch = {branch.id: number for number, branch in enumerate(system.scenario.branches)}
         self.as_printed = self._settings.load_levels is not None
         """Whether Luz's own approximations are kept."""
@@ -94,10 +95,11 @@ class Selection:
             return zones
 
         live = energise([zone for zone in network.sources if zone not in seen])
-        if len(seen) < network.size - len(network.spare - seen):
+        # Generators restart only for what no tie reaches.
+        for barred in (system.restart_gates, ()) if len(seen) < network.size - len(network.spare - seen) else ():
             for zone in live:
                 for tie, other in network.ties[zone]:
-                    if other not in seen and tie.toward in (None, other):
+                    if other not in seen and tie.toward in (None, other) and tie not in barred:
                         reached = energise([other])
                         fed.update(dict.fromkeys(reached, tie))
                         ties.add(tie)
@@ -107,6 +109,7 @@ class Selection:
             loads = [load for zone in dark for load in network.loads[zone]]
         else:
             loads = [load for load, zones in enumerate(system.needs) if not dark.isdisjoint(zones)]
+        loads += [load for number in outages for load in self._stranded.get(number, ())]
         return self._dispatcher.wiring.layout(dark, fed, ties, loads)
 
     def _severities(self, outages: Outages) -> Floats:
@@ -157,3 +160,18 @@ class Selection:
             )
             pairs = [pair for pair in pairs if pair in listed]
         return list(dict.fromkeys((*self._double_circuits(singles), *pairs)))
+
+
+def _stranded(events: Sequence[FailureEvent]) -> dict[int, set[int]]:
+    """By component, the loads that limited back-feed leaves out until its repair, in a tenth of its faults or more."""
+    rates: dict[tuple[int, int], list[float]] = {}
+    for event in events:
+        if event.modes in (("permanent",), ("passive",)) and not event.stuck:
+            for load in event.loads.tolist():
+                own = rates.setdefault((event.components[0], load), [0.0, 0.0])
+                own[event.restoration in ("repair", "generator")] += event.per_year
+    found: dict[int, set[int]] = {}
+    for (component, load), (switched, left) in rates.items():
+        if left >= (switched + left) / 10:
+            found.setdefault(component, set()).add(load)
+    return found

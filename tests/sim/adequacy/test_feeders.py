@@ -1,0 +1,76 @@
+"""Generators on feeders that have ties and standby sources."""
+
+import pytest
+
+from tests.networks import branch, device
+from tests.playing import Scripted, formulas
+from tests.supplying import demand, fails, unit
+
+
+def tied_feeder(tie_mva, *units):
+    """Two loads of 3 MW lose their line twice a year, for 10 hours. Switching takes 1."""
+    line = {"r_pu": 0.01, "x_pu": 0.1, "rating_mva": 10}
+    return {
+        "defaults": {"switching_hours": 1},
+        "sources": [{"id": "s", "node": "A"}, {"id": "t", "node": "Z"}],
+        "branches": [
+            branch("L", "A", "B", **line, **fails(2, 10)),
+            branch("M", "B", "C", **line),
+            branch("T", "C", "Z", **line | {"rating_mva": tie_mva}),
+        ],
+        "devices": [
+            device("CB", "breaker", "L", "A"),
+            device("S1", "switch", "L", "B"),
+            device("S2", "switch", "M", "B"),
+            device("tie", "switch", "T", "C", normally_open=True),
+        ],
+        "loads": [demand("b", 3, "B"), demand("c", 3, "C")],
+        "generators": list(units),
+    }
+
+
+def one_fault(document, name="L"):
+    return Scripted(document, (name, 100, 10)).counted.yearly["eens_mwh"][0]
+
+
+def test_a_small_generator_does_not_keep_the_tie_from_closing():
+    document = tied_feeder(40, unit("G", 1, "B"))
+    assert one_fault(document) == pytest.approx(6)
+    found = formulas(document)
+    assert found["system"]["eens_mwh"] == pytest.approx(2 * 6)
+    assert any("trips with its network" in text for text in found["warnings"])
+
+
+def test_it_restarts_for_what_the_tie_cannot_take():
+    restart = 1 + 1 / 60
+    assert one_fault(tied_feeder(4, unit("G", 1, "B"))) == pytest.approx(3 * 1 + 3 * restart + 2 * (10 - restart))
+
+
+def test_a_small_generator_does_not_keep_a_standby_source_from_starting():
+    document = {
+        "defaults": {"switching_hours": 1},
+        "sources": [{"id": "s", "node": "A", **fails(2, 10)}, {"id": "t", "node": "B", "standby": True}],
+        "generators": [unit("G", 1, "B")],
+        "branches": [branch("L", "A", "B")],
+        "loads": [demand("b", 5, "B")],
+    }
+    assert one_fault(document, "s") == pytest.approx(5)
+    assert formulas(document)["system"]["eens_mwh"] == pytest.approx(2 * 5)
+
+
+def test_a_generator_that_can_carry_the_feeder_stays_on_and_says_so():
+    document = tied_feeder(40, unit("G", 6, "B"))
+    document["devices"][1]["kind"] = "breaker"
+    assert one_fault(document) == 0
+    assert any("no tie or standby source closes" in text for text in formulas(document)["warnings"])
+
+
+def test_a_load_that_the_tie_leaves_out_does_not_shed_the_one_it_takes():
+    document = tied_feeder(4, unit("pv", 0.001, "B", kind="solar"))
+    assert one_fault(document) == pytest.approx(3 * 1 + 3 * 10)
+    assert formulas(document)["system"]["eens_mwh"] == pytest.approx(2 * 33)
+
+
+def test_wind_that_outlives_its_islands_diesel_is_pointed_out():
+    document = tied_feeder(40, unit("G", 6, "B", **fails(1, 10)), unit("W", 1, "B", kind="wind"))
+    assert any("'W' go on supplying an island" in text for text in formulas(document)["warnings"])
