@@ -30,6 +30,7 @@ _SYMBOLS = {
 _MOST_WITH_SEVERAL_TARGETS = 1000
 # A browser is slow with more marks of one kind than this. The others appear as one zooms in, and all can be pointed at.
 _MOST_MARKS_IN_SIGHT = 600
+_ROWS_IN_SIGHT = 50
 _WIRE = "#566173"
 _DEAD = "#C5CBD3"
 
@@ -290,10 +291,17 @@ class Diagram:
         )
         placed = [[round(x, 5), round(y, 5), literal(name), len(name)] for name, (x, y) in labels]
         hidden = {"visible": False}
+        upright: dict[str, Any] = {"scaleanchor": "x"} if at.to_scale else {}
+        if not at.to_scale and min(y for _x, y in at.nodes.values()) < -3 * _ROWS_IN_SIGHT:
+            # So many rows at once would be one blot. It opens at what matters most, or else at the top.
+            top = min(labels[0][1][1] + _ROWS_IN_SIGHT / 2, 1) if labels else 1
+            upright = {"range": [top - _ROWS_IN_SIGHT, top]}
+            hint = {"text": _("Drag to see more, or double-click for all."), "showarrow": False, "bgcolor": "white"}
+            layout["annotations"] = [hint | {"xref": "paper", "yref": "paper", "x": 1, "y": 0}]
         return figure(
             [*traces, text],
             xaxis=hidden,
-            yaxis=hidden | ({"scaleanchor": "x"} if at.to_scale else {}),
+            yaxis=hidden | upright,
             dragmode="pan",
             legend={"itemclick": False, "itemdoubleclick": False},
             # As one text, which Plotly passes on without copying it value by value.
