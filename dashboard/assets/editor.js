@@ -55,8 +55,6 @@
         const values = column.options || data.options;
         return values ? { component: "agSelectCellEditor", params: { values } } : { component: "agTextCellEditor" };
       },
-      // Tab leaves the grid. The arrow keys move in it.
-      suppressKeyboardEvent: ({ event, editing }) => event.key === "Tab" && !editing,
     };
   }
 
@@ -96,6 +94,7 @@
     const url = new URL(window.location), { place } = editor;
     if (url.pathname !== "/edit") return;
     const query = { case: place.case, new: !place.case && !place.draft && 1, draft: place.draft, open: place.table };
+    query.fields = place.fields.join(" ");
     url.search = new URLSearchParams(Object.entries(query).filter(([, value]) => value));
     window.history.replaceState(window.history.state, "", url);
   }
@@ -126,6 +125,24 @@
     if (action.do === "add_device") action.at = document.querySelector("#edit-end input:checked").value;
     ask(action);
   });
+
+  // Plotly reports a click only while its hover label lasts, which a busy browser can lose between press and release.
+  document.addEventListener(
+    "click",
+    ({ target, clientX, clientY }) => {
+      const plot = target.matches("#edit-diagram .nsewdrag") && target.closest(".js-plotly-plot");
+      const trace = plot && plot._fullData.find((own) => own.customdata);
+      if (!trace) return;
+      const { xaxis, yaxis, hoverdistance } = plot._fullLayout, area = target.getBoundingClientRect();
+      let nearest = null, least = hoverdistance;
+      trace.customdata.forEach((branch, n) => {
+        const gap = Math.hypot(area.x + xaxis.l2p(trace.x[n]) - clientX, area.y + yaxis.l2p(trace.y[n]) - clientY);
+        if (gap < least) [nearest, least] = [branch, gap];
+      });
+      if (nearest !== null && !plot._hoverdata) set("edit-branch", { value: nearest });
+    },
+    true,
+  );
 
   // The browser's own event, since it fires only for what the user typed and not for what the server sets.
   document.addEventListener("change", ({ target }) => {
@@ -187,6 +204,8 @@
           own.grid = await dash_ag_grid.getApiAsync("edit-grid").catch(() => null);
         }
         if (editor !== own) return false;
+        // Tab leaves the grid, unless a cell is being edited. The arrow keys move in it.
+        own.grid.setGridOption("tabToNextCell", ({ editing, nextCellPosition }) => (editing && nextCellPosition) || false);
         own.grid.addEventListener("cellEditRequest", ({ data, column, newValue }) =>
           ask({ do: "cells", table: own.place.table, changes: [[data.key, column.getColId(), newValue ?? ""]] }),
         );

@@ -2,7 +2,7 @@
 document.addEventListener("click", ({ target }) => {
   if (target.closest("#skip")) document.querySelector("main").focus();
   if (target.closest("#problem .dismiss")) dash_clientside.set_props("problem", { children: null });
-  for (const menu of document.querySelectorAll("details.options[open]"))
+  for (const menu of document.querySelectorAll("details.menu[open]"))
     if (target.isConnected && !menu.contains(target)) menu.open = false;
 });
 

@@ -19,7 +19,7 @@ def served(page, *files):
             "request", lambda request: request.url.startswith((found, "data:", "blob:")) or problems.append(request.url)
         )
         yield found
-        assert not problems
+        assert not problems, problems
         page.goto("about:blank")
 
 

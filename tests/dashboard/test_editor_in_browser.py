@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from sim.model.validation import validate
 from store.database import Database
 from store.saved import list_saved, read_saved_system, save_scenario
-from tests.dashboard.browsing import cell, follow, press, type_in
+from tests.dashboard.browsing import cell, follow, press, settle, type_in
 from tests.networks import one_line
 
 
@@ -81,5 +81,8 @@ def test_a_network_is_built_from_nothing_and_no_save_is_overwritten(page, addres
     expect(page).to_have_url(re.compile("saved-2-v1"))
     loads = {own.key: len(read_saved_system(database, own.key).scenario.loads) for own in list_saved(database)}
     assert loads == {"saved-2-v1": 1, "saved-1-v2": 1, "saved-1-v1": 2}
+    expect(page.locator("#edit-notice")).to_be_empty()
+    expect(cell(page, 0, "id")).to_have_text("=A")
+    settle(page)
     follow(page, "Scenarios")
     expect(page.locator(".library a.current")).to_have_text("Mine")

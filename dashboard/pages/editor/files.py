@@ -14,7 +14,7 @@ from dashboard.editing.tables import free_name
 from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.editor.place import button
-from sim.formats.limits import LARGEST_BYTES
+from dashboard.uploading import most_upload_bytes, upload
 from sim.formats.uploads import read_upload
 from sim.formats.writing import scenario_bytes
 from sim.model.problems import Findings, InputError, refusal
@@ -33,21 +33,10 @@ _MOST_BYTES_AS_TEXT = 1_000_000
 
 
 def new_and_upload(library: Library) -> list[w.Part]:
-    most = min(library.database.limits.upload_bytes, LARGEST_BYTES)
-    megabytes = round(most / 1e6)
-    limit = {
-        "data-most-bytes": str(most),
-        "data-too-large": _("An upload may have at most {count:,} MB.").format(count=megabytes),
-    }
     kinds = _("A workbook, CSV files, YAML, JSON, OpenDSS, ANAREDE or MATPOWER, alone or in a zip, up to {count:,} MB.")
-    upload = dcc.Upload(
-        html.Button(_("Upload a scenario"), title=kinds.format(count=megabytes)),
-        id="upload-scenario",
-        multiple=True,
-        max_size=most,
-    )
+    chooser = html.Button(_("Upload a scenario"), title=kinds.format(count=round(most_upload_bytes(library) / 1e6)))
     return [
-        html.Div(upload, className="upload", **limit),  # type: ignore[arg-type]
+        upload(library, chooser, "upload-scenario", multiple=True),
         dcc.Link(_("Start an empty network"), w.href("edit", new=1), className="button"),
     ]
 
@@ -161,7 +150,7 @@ def register(app: Dash, drafts: Drafts) -> None:
         w.go_to("edit", draft=drafts.add(read(files)))
 
     @app.callback(Input("upload-scenario", "contents"), State("upload-scenario", "filename"), prevent_initial_call=True)
-    def upload(contents: list[str] | None, names: list[str]) -> None:
+    def take(contents: list[str] | None, names: list[str]) -> None:
         if contents:
             set_props("upload-scenario", {"contents": None})  # Or the same file could not be sent twice.
             decoded = (base64.b64decode(content.partition(",")[2]) for content in contents)
