@@ -195,7 +195,19 @@ class Assessment:
     def _assumptions(self) -> list[str]:
         system, scenario, settings = self._system, self._system.scenario, self._settings
         rated, held = np.isfinite(self.dispatcher.wiring.emergency).any(), settings.restoration == "after_repair"
+        claims = self.dispatcher.claims
+        unlike = len(claims.shapes) > 1 or len(set(claims.tier[claims.load >= 0].tolist())) > 1
+        varies = system.demand.varies or any(plant.weather is not None for plant in system.plants)
+        unlike = varies and (unlike or any(plant.weather is not None for plant in system.plants))
         candidates = (
+            (
+                rated and unlike,
+                N_("With unlike priorities, curves or wind, a binding rating can overstate LOLE and EENS threefold."),
+            ),
+            (
+                system.restart_gates and system.network.limited,
+                N_("A tie and restarted generators share the load, though the simulation keeps them apart."),
+            ),
             (
                 system.plant_outages,
                 N_("Generators fail independently, at steady rates. Any number of them may be out."),
