@@ -19,8 +19,9 @@ from sim.engine.block import Played
 from sim.engine.grid import Action
 from sim.engine.states import Step
 from sim.engine.streams import Streams, name_keys, uniform
-from sim.model.arrays import Floats, Ints
+from sim.model.arrays import Flags, Floats, Ints
 from sim.model.network import Gate
+from sim.model.plants import planned_outages
 from sim.model.system import System
 
 _FAULTS = (Action.FAULT, Action.TEMPORARY_FAULT, Action.AUTOMATIC_RECLOSING)
@@ -66,6 +67,9 @@ class ShortCircuits:
         states, state = _states_met(played.steps, rows)
 
         hours, component, sites = played.hours[rows], played.components[rows], self.sites
+        if (stopped := self._stopped(played, hours)).any():
+            pairs, state = np.unique(np.column_stack((state, stopped)), axis=0, return_inverse=True)
+            states = [states[own]._replace(stopped=frozenset(np.flatnonzero(out).tolist())) for own, *out in pairs]
         instant = np.round(hours * _MILLISECONDS_PER_HOUR).astype(np.int64)
         where, along, kind, size = (uniform(keys[component], instant) for keys in self._keys)
         before = self._shares_before
@@ -73,6 +77,21 @@ class ShortCircuits:
         impedance = _drawn(sites.ohm_shares[site], size)
         faults = sites.faults(site, along, _drawn(sites.type_shares[site], kind), impedance)
         return Struck(hours, site, faults, impedance, state, np.array(opening, np.int64), states, list(openings))
+
+    def _stopped(self, played: Played, hours: Floats) -> Flags:
+        """By hour and generator, whether one that feeds faults is out. A derated one feeds them as usual."""
+        system, generators = self.system, self.system.scenario.generators
+        stopped = np.zeros((len(hours), len(generators)), dtype=bool)
+        if not (feeding := {row.id: number for number, row in enumerate(generators) if row.x_pu is not None}):
+            return stopped
+        for outage, changes in zip(system.plant_outages, played.plant_changes, strict=True):
+            if outage.kind != "derating" and (number := feeding.get(outage.component.row.id)) is not None:
+                stopped[:, number] |= np.searchsorted(changes, hours, side="right") % 2 == 1
+        within = hours % system.year_hours
+        for number in feeding.values():
+            for start, end in planned_outages(generators[number], system.year_hours):
+                stopped[:, number] |= (within >= start) & (within < end)
+        return stopped
 
     def measure(self, struck: Struck) -> tuple[Floats, Floats]:
         """The lowest voltage by fault and meter, and each fault's seconds."""

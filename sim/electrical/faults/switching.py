@@ -21,6 +21,8 @@ class Switching(NamedTuple):
     """Those that are closed."""
     out: frozenset[int] = frozenset()
     """The numbers of branches that are open at both ends."""
+    stopped: frozenset[int] = frozenset()
+    """The numbers of generators that have failed or are in maintenance."""
 
 
 NORMAL = Switching()
@@ -63,6 +65,7 @@ class Switchgear:
         node, branch = supply[self._node], supply[self._branch]
         ends = ~self._tie & (node == branch)
         units = ~self._standby & (supply[self._unit_node] == 0)
+        units[[len(self._sources) + generator for generator in state.stopped]] = False
         for tie in state.ties:
             if tie.table == "sources":
                 units[self._sources[tie.name]] = True

@@ -15,8 +15,10 @@ from sim.engine.block import Engine
 from sim.engine.short_circuits import ShortCircuits
 from sim.model.validation import validate
 from sim.results.history import History
+from sim.studies.sag_years import Years
+from sim.studies.sags import SagStudy
 from tests.networks import device, load, random_network, scenario
-from tests.playing import Scripted, simulated
+from tests.playing import Scripted, assert_near, simulated
 from tests.sag_networks import faulty, line, radial, source
 
 
@@ -45,6 +47,18 @@ def test_a_fault_on_a_back_fed_line_sags_the_other_feeder_and_one_on_a_dead_line
     back = 0.2 * (1 - back_fed.position)
     assert back_fed.hours == 120
     assert back_fed.voltages == pytest.approx({"A2": back / (0.7 + back), "B": (0.1 + back) / (0.7 + back)}, abs=2e-4)
+
+
+@pytest.mark.parametrize(
+    "outages",
+    [{"failures_per_year": 87.6, "repair_hours": 100}, {"maintenance_start_week": 1, "maintenance_weeks": 26}],
+)
+def test_a_generator_that_is_out_feeds_no_fault(outages):
+    """The critical distance is 9 times the supply's reactance: 45% of the line with the generator, 90% without."""
+    unit = {"id": "G", "node": "S", "capacity_mw": 1, "x_pu": 0.1, **outages}
+    system = validate(radial(wire=(1j, 3j), devices=[device("CB", "breaker", "L", "S")], generators=[unit]))
+    result = SagStudy(system, ()).simulated(Years(400, 0.01, 0.05, 1, False), 1, None)
+    assert_near(result["nodes"]["S"]["sags_per_year"], 10 * (0.45 + 0.9) / 2)
 
 
 def test_a_stuck_breaker_leaves_the_fault_to_its_backup():
