@@ -1,19 +1,32 @@
 """Commands: comparisons, drills and reports."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 import gridclock
 from gridclock._cli.common import Case, Db, Json, Seed, Workers, Years, app, database, print_result, progress_bar
 
+
+def _amount(text: str) -> float:
+    if re.fullmatch(r"-?[1-9]\d{0,2}([.,]\d{3})+", text):
+        raise BadParameter(f"the mark in '{text}' may be decimal or for thousands. Leave out marks for thousands.")
+    return float(text)
+
+
 Investment = Annotated[
     list[float] | None,
-    Option(metavar="AMOUNT", help="Paid once. Give it once for each variant after the first. Default: from its costs."),
+    Option(
+        metavar="AMOUNT",
+        parser=_amount,
+        help="Paid once. Give it once for each variant after the first. Default: from its costs.",
+    ),
 ]
 YearlyCost = Annotated[
-    list[float] | None, Option(metavar="AMOUNT", help="Likewise, each year, beyond its switches and generators.")
+    list[float] | None,
+    Option(metavar="AMOUNT", parser=_amount, help="Likewise, each year, beyond its switches and generators."),
 ]
 DiscountRate = Annotated[float | None, Option(help="A share. Default: from the scenarios' costs, else 0.08.")]
 HorizonYears = Annotated[int | None, Option(help="Years of savings. Default: from the scenarios' costs, else 20.")]

@@ -9,7 +9,7 @@ import numpy as np
 
 from sim.electrical.ac import ac_flow
 from sim.electrical.limits import Band, Kind, Limits, Readings, readings
-from sim.electrical.network import electrical_network
+from sim.electrical.network import electrical_network, weather_shares
 from sim.model.arrays import Floats
 from sim.model.network import Gate
 from sim.model.problems import InputError
@@ -29,12 +29,18 @@ Level = tuple[int, ...]
 class Approval:
     """Each switching state is solved once for a level of load. Levels are rounded up to 2% of a curve's peak.
 
-    The emergency limits apply. One that is already passed in normal operation may not be passed by more.
+    The emergency limits apply. One that is already passed in normal operation may not be passed by more. Wind and sun
+    count at their least.
     """
 
     def __init__(self, system: System) -> None:
         scenario, graph = system.scenario, system.network
         self._system, self._network = system, electrical_network(system)
+        units = self._network.units
+        self._output = units.output.copy()
+        for unit, shares in weather_shares(system).items():
+            most = units.capacity[unit] if np.isfinite(units.capacity[unit]) else units.output.real[unit]
+            self._output.real[unit] = min(units.output.real[unit], most * shares.min())
         self._limits = Limits(scenario, self._network).emergency
         devices, number = {d.id: d for d in scenario.devices}, {row.id: n for n, row in enumerate(scenario.branches)}
         gates = [(gate, devices[gate.name]) for gate in graph.gates if gate.table == "devices" and gate.name in devices]
@@ -121,7 +127,7 @@ class Approval:
         on[:count] &= (supply[self._source_zones] != _DEAD) & (at_unit[:count] == self._source_ties)
         kw = demand.average_kw * (np.array(level) / _LOAD_STEPS * self._peaks)[demand.curve]
         loads = network.loads * np.divide(kw, demand.peak_kw, out=np.ones(len(kw)), where=demand.peak_kw > 0)
-        branches, units = replace(network.branches, closed=closed), replace(network.units, on=on)
+        branches, units = replace(network.branches, closed=closed), replace(network.units, on=on, output=self._output)
         switched = replace(network, branches=branches, units=units, loads=loads)
         flow = ac_flow(switched, enforce=self._system.scenario.power_flow.reactive_limits == "enforced")
         return readings(switched, flow.voltage, flow.output) if flow.converged else None

@@ -10,6 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from sim.model.arrays import Flags, Floats, Ints, Phasors
+from sim.model.demand import curve_factors
 from sim.model.scenario import Scenario
 from sim.model.system import System
 
@@ -184,7 +185,7 @@ def electrical_network(system: System) -> ElectricalNetwork:
         stored,
     )
     unserved = np.unique(network.island[network.load_node[~network.live[network.load_node]]])
-    return _dispatched(network.with_references(unserved.tolist()), scenario)
+    return _dispatched(network.with_references(unserved.tolist()), system)
 
 
 def _branches(scenario: Scenario, number: dict[str, int]) -> Branches:
@@ -214,7 +215,10 @@ def _units(scenario: Scenario, number: dict[str, int]) -> Units:
     rows = scenario.sources + scenario.generators
     reference = np.arange(len(rows)) < len(scenario.sources)
     output, capacity = column(rows, "output_kw") / BASE_KVA, column(rows, "capacity_kw", np.inf) / BASE_KVA
-    steady = np.array([getattr(row, "kind", "") == "conventional" for row in rows], dtype=bool)
+    steady = np.array(
+        [getattr(row, "kind", "") == "conventional" and getattr(row, "islanding", None) is not False for row in rows],
+        dtype=bool,
+    )
     return Units(
         np.array([number[row.node] for row in rows], dtype=np.int64),
         column(rows, "standby") == 0,
@@ -231,14 +235,28 @@ def _units(scenario: Scenario, number: dict[str, int]) -> Units:
     )
 
 
-def _dispatched(network: ElectricalNetwork, scenario: Scenario) -> ElectricalNetwork:
-    """Generators without an output share what their island lacks, in proportion to their capacity."""
-    units, size = network.units, network.size
+def weather_shares(system: System) -> dict[int, Floats]:
+    """For each unit that has a curve, the share of its capacity that wind or sun allow at each hour."""
+    scenario = system.scenario
+    curves = {curve.id: curve for curve in scenario.curves}
+    return {
+        number: curve_factors(curves[row.curve], system.year_hours)
+        for number, row in enumerate(scenario.generators, len(scenario.sources))
+        if row.curve
+    }
+
+
+def _dispatched(network: ElectricalNetwork, system: System) -> ElectricalNetwork:
+    """Generators without an output share what their island lacks, by what they can give at the hour of peak load."""
+    scenario, units, size = system.scenario, network.units, network.size
     blank = [row.output_kw is None and row.kind != "compensator" for row in scenario.generators]
     sharing = np.array([False] * len(scenario.sources) + blank) & np.isfinite(units.capacity)
     if not sharing.any():
         return network
     island, capacity = network.island[units.node], np.where(sharing, units.capacity, 0)
+    for unit, shares in weather_shares(system).items():
+        total = system.demand.total_kw()
+        capacity[unit] *= shares[total >= total.max() * (1 - 1e-9)].min()
     lacking = np.bincount(network.island, (network.demand - network.injections).real, size)
     lacking -= np.bincount(island, units.output.real, size)
     share = np.clip(lacking / np.maximum(np.bincount(island, capacity, size), 1e-12), 0, 1)

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from sim.formats.sheets.cells import Exact, fold
-from sim.formats.sheets.dates import read_moments
+from sim.formats.sheets.dates import in_zone, read_moments, time_of_day
 from sim.formats.sheets.decimals import Doubt
 from sim.formats.sheets.table import Table, read_table, truth
 from sim.model.problems import Findings, InputError, refusal, some_of
@@ -28,14 +28,16 @@ _BEGIN, _FINISH = "inicio, inicial, inicio da interrupcao", "fim, final, termino
 _COLUMNS = {
     "component": _names(
         "component id, element, equipment, asset, asset id, device, branch, componente, equipamento, elemento, ativo,"
-        "trecho, ramo, dispositivo"
+        "trecho, ramo, dispositivo, equipment id, element id, device id, branch id, codigo do equipamento,"
+        "id do equipamento, codigo do componente, codigo do trecho"
     ),
     "type": _names("component type, equipment type, asset type, tipo, tipo de componente, tipo de equipamento"),
     "event": _names("event id, incident, outage id, ticket, evento, ocorrencia, numero da ocorrencia"),
     "start": (
-        *_names(f"started, begin, start date, start datetime, outage start, failed at, from, date, data, {_BEGIN}"),
+        *_names(f"started, begin, start date, start datetime, outage start, failed at, from, {_BEGIN}"),
         *_with_prefixes("data, data hora, data e hora, dt", _BEGIN),
     ),
+    "date": _names("data, outage date, data da ocorrencia, data da interrupcao"),
     "start_time": ("time", "hora", *_with_prefixes("hora, horario", _BEGIN)),
     "end": (
         *_names(f"ended, finish, end date, end datetime, outage end, repaired, repaired at, to, {_FINISH}"),
@@ -49,7 +51,8 @@ _COLUMNS = {
     "customers": _names(
         "customers affected, customers interrupted, affected customers, ci, clientes, consumidores, ucs,"
         "clientes afetados, clientes atingidos, clientes interrompidos, consumidores afetados, consumidores atingidos,"
-        "consumidores interrompidos, unidades consumidoras, numero de clientes, numero de consumidores"
+        "consumidores interrompidos, unidades consumidoras, numero de clientes, numero de consumidores,"
+        "customers out, number of customers, qtd clientes, qtd consumidores, qtd ucs, no de clientes, no ucs"
     ),
     "customer_hours": _names("chi, cliente hora, clientes horas, consumidor hora"),
     "customer_minutes": _names("cmi, cliente minuto, clientes minutos"),
@@ -72,7 +75,7 @@ _ADVERSE = dict.fromkeys(
         fold,
         _names(
             "normal, fair, clear, good, fine, calm, dry, sunny, cloudy, tempo normal, bom, tempo bom, limpo, seco, sol,"
-            "ensolarado, nublado"
+            "ensolarado, nublado, no rain, no storm, overcast, sem chuva, ceu claro, ceu limpo, tempo seco, encoberto"
         ),
     ),
     False,
@@ -90,6 +93,7 @@ _PLANNED = dict.fromkeys(
     False,
 )
 _LONGEST_HOURS = 1e6
+_LIKELY_A_SLIP = timedelta(days=180)
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,]000")
 
 
@@ -145,6 +149,8 @@ def read_log(
         zone=time_zone,
         advice="Say which comes first (--day-first or --month-first), or write the dates as 2024-02-01.",
     )
+    if table.positions.get("end") == table.positions["start"]:
+        ends = _past_midnight(table, starts, ends, time_zone)
     hours = _amounts(table, "duration_hours", "duration_minutes")
     customers = _customers(table)
     customer_hours = _amounts(table, "customer_hours", "customer_minutes")
@@ -185,6 +191,23 @@ def read_log(
 def _settle_columns(table: Table) -> None:
     """A heading such as `Start time` or `Tipo` has two meanings, and the other columns or its cells tell which."""
     at = table.positions
+    for position, heading in list(table.others.items()):
+        if fold(heading) in ("duration", "duracao") and "duration_hours" not in at:
+            cells = [cell for _, row in table.rows for cell in row[position : position + 1] if cell]
+            if cells and all(":" in cell for cell in cells):  # 2:30 shows its unit, and 150 does not.
+                at["duration_hours"] = position
+                del table.others[position]
+    if "date" in at:
+        if "start" in at and "start_time" not in at and _holds_times(table, "start"):
+            at["start_time"] = at.pop("start")
+        if "start" in at:
+            table.others[at["date"]] = table.header[at["date"]]
+        at.setdefault("start", at.pop("date"))
+    if "start_time" in at and "start" in at:
+        if "end" in at and "end_time" not in at and _holds_times(table, "end"):
+            at["end_time"] = at.pop("end")
+        if _holds_times(table, "end_time") and not at.keys() & {"end", "duration_hours", "duration_minutes"}:
+            at["end"] = at["start"]
     if "start_time" in at and "start" not in at:
         at["start"] = at.pop("start_time")
     if "end_time" in at and "end" not in at and all(len(cell) > 11 for cell in table.cells("end_time") if cell):
@@ -201,6 +224,30 @@ def _settle_columns(table: Table) -> None:
         raise refusal([table.sheet.problem(problem, table.header_line) for problem in problems])
     if "end" not in at:
         at.pop("end_time", None)
+
+
+def _holds_times(table: Table, column: str) -> bool:
+    """Times of day, without dates."""
+    cells = [cell for cell in table.cells(column) if any(map(str.isdigit, cell))]
+    try:
+        return bool([time_of_day(cell) for cell in cells])
+    except Doubt:
+        return False
+
+
+def _past_midnight(
+    table: Table, starts: list[datetime | None], ends: list[datetime | None], zone: str | None
+) -> list[datetime | None]:
+    """Where start and end share one date, an end before the start is on the next day."""
+    table.findings.warn("the ends have no date, so every outage is taken to last less than a day.")
+    moved: list[datetime | None] = []
+    for start, end in zip(starts, ends, strict=True):
+        if start and end and end < start:
+            later = end + timedelta(days=1)
+            moved.append(in_zone(later.replace(tzinfo=None), zone) if zone else later)
+        else:
+            moved.append(end)
+    return moved
 
 
 def _drop_asides(table: Table) -> None:
@@ -249,6 +296,8 @@ def _check(entry: Entry, hours: float | None, table: Table) -> None:
             table.error(f"{column} is {moment:%Y-%m-%d %H:%M}, before the start.", entry.row, column)
     if entry.arrival and entry.end and entry.start <= entry.end < entry.arrival:
         table.error("the crew arrives after the end.", entry.row, "arrival")
+    if entry.end and entry.end - entry.start > _LIKELY_A_SLIP:
+        table.warn(f"this outage lasts {(entry.end - entry.start).days} days. Check its dates.", entry.row)
     if hours is not None and not 0 <= hours <= _LONGEST_HOURS:
         column = "duration_hours" if "duration_hours" in table else "duration_minutes"
         table.error(f"the duration must be from 0 to {_LONGEST_HOURS:,.0f} hours.", entry.row, column)

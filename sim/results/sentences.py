@@ -6,6 +6,7 @@ from typing import Any
 from sim.model.scenario import Scenario
 from sim.results.estimates import Estimates
 from sim.results.indices import INDICES, N_, headline
+from sim.results.numbers import formatted
 from sim.results.summary import Explanation, Summary
 from sim.results.verdicts import Estimate
 
@@ -48,11 +49,13 @@ def unit(key: str, currency: str, _: Translate) -> str:
 
 
 def meaning(key: str, scenario: Scenario, _: Translate) -> str:
-    return _(INDICES[key].meaning).format(cemi_n=scenario.risk.cemi_n, celid_hours=f"{scenario.risk.celid_hours:g}")
+    return _(INDICES[key].meaning).format(
+        cemi_n=scenario.risk.cemi_n, celid_hours=formatted(scenario.risk.celid_hours, "g")
+    )
 
 
 def _percent(share: float) -> str:
-    return f"{100 * abs(share):,.0f}" if abs(share) >= 0.0995 else f"{100 * abs(share):.1f}"
+    return formatted(100 * abs(share), ",.0f") if abs(share) >= 0.0995 else formatted(100 * abs(share), ".1f")
 
 
 def _error(analytical: float, simulated: float, _: Translate) -> str:
@@ -71,12 +74,12 @@ def verdict_in_words(
     if analytical is None:
         return _("No formula gives this.")
     if estimate["verdict"] == "agrees":
-        return _("The formula holds within {tolerance}%.").format(tolerance=f"{100 * tolerance:g}")
+        return _("The formula holds within {tolerance}%.").format(tolerance=formatted(100 * tolerance, "g"))
     if estimate["verdict"] == "differs" and share:
         return _("The formula's time out of service is {error}.").format(error=_error(1 - analytical, 1 - mean, _))
     if estimate["verdict"] == "differs":
         return _("The formula is {error}.").format(error=_error(analytical, mean, _))
-    more = _("About {years} years should settle it.").format(years=f"{years_needed:,}") if years_needed else ""
+    more = _("About {years} years should settle it.").format(years=formatted(years_needed)) if years_needed else ""
     cause = _("Too close or too early to tell.") if mean else _("None was seen, so only the upper bound is known.")
     return f"{cause} {more}".strip()
 
@@ -94,7 +97,7 @@ def overall_verdict(system: Estimates, hidden: Container[str], tolerance: float,
             indices=", ".join(undecided)
         )
     return _("The formulas hold here: the simulation agrees within {tolerance}%.").format(
-        tolerance=f"{100 * tolerance:g}"
+        tolerance=formatted(100 * tolerance, "g")
     )
 
 
@@ -108,7 +111,7 @@ def why_it_stopped(summary: Summary, _: Translate) -> str:
         None: _("{years} years simulated so far, with seed {seed}. The run is not finished."),
     }[summary["stopped_by"]]
     return words.format(
-        years=f"{summary['years']:,}", seed=summary["seed"], precision=f"{100 * summary['precision']:g}"
+        years=formatted(summary["years"]), seed=summary["seed"], precision=formatted(100 * summary["precision"], "g")
     )
 
 
@@ -127,7 +130,10 @@ def explained(explanation: Explanation, _: Translate) -> str:
 
 
 def optimised(result: Mapping[str, Any], _: Translate) -> str:
-    amount = {"amount": f"{abs(result['saving_per_year']):,.0f}", "unit": unit("total_cost", result["currency"], _)}
+    amount = {
+        "amount": formatted(abs(result["saving_per_year"]), ",.0f"),
+        "unit": unit("total_cost", result["currency"], _),
+    }
     saving = (
         _("By the formulas, this saves {amount} {unit}.")
         if result["saving_per_year"] >= 0
@@ -139,6 +145,6 @@ def optimised(result: Mapping[str, Any], _: Translate) -> str:
         certainty = _("It is the best that a search found, and is not proven optimal.")
     else:
         certainty = _("It is not proven optimal: the optimum is at most {gap}% cheaper.").format(
-            gap=f"{100 * result['gap']:.2g}"
+            gap=formatted(100 * result["gap"], ".2g")
         )
     return f"{saving.format(**amount)} {certainty}"

@@ -118,7 +118,7 @@ class Screening:
                     "violation_count": number,
                     "violations": violations,
                     **cut,
-                    "harmful": harmful or cut["load_lost_mw"] > 0,
+                    "harmful": harmful or cut["load_lost_mw"] > 0 or bool(cut["new_references"]),
                     "mismatches": mismatches(self.system, outcome.flow, 3) if outcome.flow and not outcome.read else [],
                 }
             )
@@ -176,7 +176,7 @@ def contingencies(
     rows.sort(key=lambda row: (row["converged"], -sum(filter(None, row["severity"].values())), -row["load_lost_mw"]))
     notes = ["The references make up for lost generation. No tie closes, and no control or operator acts."]
     if any(row["hours_per_year"] for row in rows):
-        notes.append("Hours a year count the whole outage, as if the load were always at its peak.")
+        notes.append("Hours a year count forced outages but no maintenance, as if the load were always at its peak.")
     return {
         "name": system.scenario.name,
         "limits": limits,

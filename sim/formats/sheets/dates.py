@@ -92,6 +92,11 @@ def read_moments(
     return moments
 
 
+def in_zone(moment: datetime, zone: str) -> datetime:
+    """With the offset that the zone has at that moment."""
+    return _fixed(moment, _zone(zone))
+
+
 def spell_column(table: Table, column: str, time_column: str | None = None) -> list[Spelled | None]:
     days = table.read(column, spell)
     if time_column is None or time_column not in table:

@@ -167,6 +167,7 @@ def test_the_scenarios_own_list_and_a_generator_that_takes_over():
     assert (rows["corridor"]["new_references"], rows["corridor"]["load_lost_mw"]) == (["G"], 0)
     assert [(own["kind"], own["value"]) for own in rows["corridor"]["violations"]] == [("active", pytest.approx(120))]
     assert rows["corridor"]["generation_lost_mw"] == pytest.approx(60)
+    assert rows["corridor"]["harmful"]
     assert rows["bank"]["severity"]["voltage"] == pytest.approx(1e4 * 0.005**2, rel=0.001)
     assert (rows["bus"]["load_lost_mw"], rows["same"]["harmful"]) == (10, False)
 
