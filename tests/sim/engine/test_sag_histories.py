@@ -15,8 +15,7 @@ from sim.engine.block import Engine
 from sim.engine.short_circuits import ShortCircuits
 from sim.model.validation import validate
 from sim.results.history import History
-from sim.studies.sag_years import Years
-from sim.studies.sags import SagStudy
+from sim.studies.sags import SagStudy, Years
 from tests.networks import device, load, random_network, scenario
 from tests.playing import Scripted, assert_near, simulated
 from tests.sag_networks import faulty, line, radial, source
