@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from typing import Any
+from wsgiref.types import WSGIApplication
 
 from dash import Dash, html
 from werkzeug.wrappers import Request
@@ -20,11 +21,12 @@ def language_of(request: Request) -> str:
 
 
 def register(app: Dash) -> None:
-    answer, index = app.server.wsgi_app, app.interpolate_index
+    answer: WSGIApplication = app.server.wsgi_app
+    index = app.interpolate_index
 
     def in_its_language(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
         with speaking(language_of(Request(environ))):
-            return answer(environ, start_response)  # type: ignore[no-any-return]
+            return answer(environ, start_response)
 
     def marked(**parts: Any) -> str:
         return str(index(**parts)).replace('<html lang="en">', f'<html lang="{current_language()}">', 1)
