@@ -72,7 +72,7 @@ def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page):
         page.get_by_label("Years").fill("many")
         press(page, "Run the simulation")
         expect(page.get_by_role("alert")).to_contain_text("plain whole numbers")
-        page.get_by_label("Years").fill("50000000")
+        page.get_by_label("Years").fill("9000000")
         press(page, "Run the simulation")
         expect(page.locator(".tile").first).to_be_visible()
         expect(page.locator("#run-done")).to_contain_text("0,000 years so far")

@@ -9,6 +9,7 @@ from dashboard.editing import cells, devices, tables, what_ifs
 from dashboard.editing.columns import ALL_TABLES, model_columns, shown_columns
 from dashboard.editing.draft import Draft, Drafts
 from dashboard.editing.words import heading, plain
+from dashboard.language import LANGUAGES, speaking
 from dashboard.library import Library, Study
 from dashboard.pages.editor import files, sheet
 from dashboard.pages.editor.place import Place
@@ -42,8 +43,11 @@ def cells_at_fault(drafts, draft):
 
 
 @pytest.mark.parametrize("table", ["settings", *ALL_TABLES])
-def test_every_field_has_a_heading_of_its_own_that_is_no_raw_name(table):
-    headings = [(name.rpartition(".")[0], heading(table, name)) for name in model_columns(table)]
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_field_has_a_heading_of_its_own_that_is_no_raw_name(table, language):
+    """A table that is pasted with its headings finds its columns by them."""
+    with speaking(language):
+        headings = [(name.rpartition(".")[0], heading(table, name)) for name in model_columns(table)]
     assert len(set(headings)) == len(headings)
     assert not [text for _group, text in headings if "_" in text or not text[0].isupper()]
 
