@@ -6,8 +6,10 @@ BIN := .venv/bin
 run: .venv/run-ready
 	$(BIN)/gridclock serve $(ARGS)
 
+# Many tests start processes. Compiling first saves each the work where Python may not write its cache.
 test: lint
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/python -m compileall -q gridclock dashboard store sim scenarios
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 lint: .venv/test-ready
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ import pytest
 import gridclock
 from docs.fields import reference
 from scenarios import bundled
+from tests.commands import command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -21,11 +22,13 @@ def examples(page, language):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if "```" in page.read_text()], ids=lambda page: page.name)
-def test_examples_run(page, tmp_path):
+def test_examples_run(page, tmp_path, monkeypatch):
     lines = (line for block in examples(page, "sh") for line in block.splitlines() if line.startswith("gridclock"))
-    commands = [["-m", *shlex.split(line)] for line in lines] + [["-c", code] for code in examples(page, "python")]
-    for command in commands:
-        done = subprocess.run([sys.executable, *command], cwd=tmp_path, capture_output=True, text=True)
+    monkeypatch.chdir(tmp_path)
+    for line in lines:
+        assert command(*shlex.split(line)[1:]).stdout, line
+    for code in examples(page, "python"):
+        done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
         assert (done.returncode, bool(done.stdout)) == (0, True), done.stderr
     for content in examples(page, "yaml"):
         (tmp_path / "example.yaml").write_text(content)

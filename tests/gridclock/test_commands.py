@@ -6,18 +6,10 @@ import sys
 import pytest
 
 import gridclock
+from tests.commands import command
 from tests.networks import changed, one_line
 
 ESTIMATE = {"mean", "low", "high", "analytical", "verdict"}
-
-
-def command(*arguments, code=0, **options):
-    done = subprocess.run(
-        [sys.executable, "-m", "gridclock", *map(str, arguments)], capture_output=True, text=True, **options
-    )
-    assert done.returncode == code, done.stderr
-    assert "Traceback" not in done.stderr
-    return done
 
 
 def as_json(*arguments):
@@ -84,14 +76,19 @@ def test_tables(arguments, expected):
         ("fault-tree rbts-bus2 --load LP99", "no load 'LP99'"),
         ("runs show 99999999999999999999", "no run"),
         ("export 1 evnts", "Did you mean 'events'"),
-        ("serve --host 0.0.0.0", "only this computer"),
+        ("serve --host 0.0.0.0", "this computer only"),
     ],
 )
 def test_bad_input_exits_with_2(arguments, message):
-    done = command(*arguments.split(), code=2, timeout=60)
+    done = command(*arguments.split(), code=2)
     assert message in done.stderr
     assert not done.stdout
     assert gridclock.runs() == {"runs": []}
+
+
+def test_a_real_process_exits_with_2_and_no_traceback():
+    done = subprocess.run([sys.executable, "-m", "gridclock", "analyze", "nothing"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr[:16]) == (2, "", "Error: 'nothing'")
 
 
 def test_exports_keep_names_as_text(tmp_path):
