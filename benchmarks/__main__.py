@@ -22,7 +22,7 @@ def main() -> int:
                 under = figure.least is not None and figure.value < figure.least
                 goal = "" if figure.goal is None else f"  at most {figure.goal:g}"
                 goal += "" if figure.least is None else f"  at least {figure.least:g}"
-                print(f"{figure.name:<70}{figure.value:>10,.1f}{goal}{': MISSED' * (over or under)}", flush=True)
+                print(f"{figure.name:<70}{figure.value:>10,.2f}{goal}{': MISSED' * (over or under)}", flush=True)
                 missed |= over or under
     return missed
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from unittest import mock
 
@@ -17,7 +18,7 @@ def feeder(_: Path) -> Iterator[Figure]:
     timeouts, elapsed, run = simulation("rbts-bus2", 300_000)
     years = gridclock.export(run, "years")
     faults = sum(row[years["columns"].index("faults")] for row in years["rows"])
-    yield Figure("rbts-bus2: bare timeouts per fault", timeouts / faults, 30)
+    yield Figure("rbts-bus2: bare timeouts per fault", timeouts / faults, 20)
     yield Figure("rbts-bus2: years per second", 300_000 / elapsed)
 
 
@@ -68,12 +69,15 @@ def cut_sets(folder: Path) -> Iterator[Figure]:
 
 
 def scale(folder: Path) -> Iterator[Figure]:
-    measured = []
-    for copies in (17, 170):
+    measured = {}
+    for copies in (17, 170, 1700):
         (folder / "feeders.json").write_text(json.dumps(many_feeders(copies)))
-        measured.append(command("simulate", folder / "feeders.json", "--years", 1000, "--workers", 1))
-    yield Figure("10,000 tied sections over 1,000: time", measured[1][0] / measured[0][0])
-    yield Figure("10,000 tied sections over 1,000: memory", measured[1][1] / measured[0][1])
+        measured[copies * 1000 // 17] = command("simulate", folder / "feeders.json", "--years", 100, "--workers", 1)
+    for (few, small), (many, large) in pairwise(measured.items()):
+        yield Figure(f"{many:,} tied sections over {few:,}: time", large[0] / small[0], 13)
+        yield Figure(f"{many:,} tied sections over {few:,}: memory", large[1] / small[1], 13)
+    yield Figure("100,000 tied sections: seconds for 100 years", measured[100_000][0])
+    yield Figure("100,000 tied sections: peak MB", measured[100_000][1])
 
 
 # A child's peak memory starts from this process's, so memory is measured while that is small.

@@ -27,7 +27,7 @@ _LOAD_SECONDS = 60
 
 def workers(_: Path) -> Iterator[Figure]:
     """Whole commands, so starting the workers counts against them."""
-    for case, years in (("rbts-bus2", 2_000_000), ("storm-city", 20_000)):
+    for case, years in (("rbts-bus2", 2_000_000), ("storm-city", 10_000)):
         one, two = (command("simulate", case, "--years", years, "--workers", count)[0] for count in (1, 2))
         yield Figure(f"{case}, {years:,} years: speed of two workers over one", one / two, least=1.7)
     # Two cores may share their circuits, or a host, and so give less than twice the work of one.

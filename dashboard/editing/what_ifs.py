@@ -22,7 +22,6 @@ _SCALED = {
     "failures": (_FAILING, _RATES),
     "repairs": (_FAILING, ("repair_hours", "repair_sd_hours")),
 }
-FACTORS = ("storms", *_SCALED)
 _FIRST_GENERATOR = {"capacity_kw": "500", "setup_hours": "1"}
 
 

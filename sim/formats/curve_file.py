@@ -26,10 +26,6 @@ _HOUR_HEADINGS = ("hour", "hora", "h", "hr", "time", "horario", "he", "hourendin
 _A_MONDAY = datetime(1900, 1, 1)
 
 
-def read_curve(path: Path, column: str | None, curve: str) -> list[float]:
-    return open_curves(path).values(column, curve, lambda note: None)
-
-
 def open_curves(path: Path) -> "CurveFile":
     if path.suffix.lower() not in xlsx_file.SUFFIXES + xlsx_file.OTHER_SUFFIXES:
         lines, delimiter = _lines(path)

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 from sim.formats.sheets.cells import Exact
 
-PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SPACED = re.compile(r"[+-]?[0-9]{1,3}([ \u202f\u2009'’][0-9]{3})+([.,][0-9]*)?")
 _WITH = {
     decimal: re.compile(

@@ -137,9 +137,6 @@ class Table:
         self.tell_assumed(column, decimals)
         return values
 
-    def booleans(self, column: str) -> list[bool | None]:
-        return self.read(column, truth)
-
     def read(self, column: str, convert: Callable[[str], T]) -> list[T | None]:
         """`convert` raises `Doubt` for a cell that it cannot read."""
         values: list[T | None] = []

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from sim.formats.curve_file import read_curve
+from sim.formats.curve_file import open_curves
 from sim.formats.geojson import read_roads
 from sim.formats.openpsa import read_openpsa
 from sim.formats.sheets.dates import read_moments
@@ -116,7 +116,7 @@ def test_damaged_parts_of_a_workbook():
 
 def read_log(path):
     table = read_table(path, {"start": [], "end": [], "count": []}, findings := Findings(path.name), ["start"])
-    table.numbers("count", hours=True), table.booleans("count"), read_moments(table, ["start", "end"])
+    table.numbers("count", hours=True), read_moments(table, ["start", "end"])
     findings.raise_errors()
 
 
@@ -125,7 +125,7 @@ def read_log(path):
     [
         ("a.xml", TREE, lambda path: read_openpsa(path, None, 8760)),
         ("a.geojson", ROADS, read_roads),
-        ("a.csv", CURVE.encode(), lambda path: read_curve(path, "kW", "c")),
+        ("a.csv", CURVE.encode(), lambda path: open_curves(path).values("kW", "c", [].append)),
         ("log.csv", LOG, read_log),
     ],
     ids=["fault tree", "roads", "curve", "log"],

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import gridclock
 from scenarios import bundled as bundled_paths
 from sim.formats.cases import open_case
-from sim.formats.curve_file import read_curve
+from sim.formats.curve_file import open_curves
 from sim.model.validation import validate
 from tests.networks import changed, one_line, two_feeders
 
@@ -151,7 +151,7 @@ def test_any_damage_gives_a_result_or_a_clear_error(tmp_path_factory, seed, case
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_curve_files_as_people_save_them(write, content, column, encoding):
-    assert read_curve(write(content, "c.csv", encoding), column, "homes") == [1234.5, 2, 0.25]
+    assert open_curves(write(content, "c.csv", encoding)).values(column, "homes", [].append) == [1234.5, 2, 0.25]
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,7 @@ def test_curve_files_as_people_save_them(write, content, column, encoding):
 )
 def test_doubtful_curve_files_are_refused(write, content, column, message):
     with pytest.raises(gridclock.InputError, match=message):
-        read_curve(write(content, "c.csv"), column, "homes")
+        open_curves(write(content, "c.csv")).values(column, "homes", [].append)
 
 
 def test_a_curve_file_is_stored_with_the_run(write):
