@@ -1,6 +1,6 @@
 """Which language a request gets: the one that its user chose, else the browser's."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 from wsgiref.types import WSGIApplication
 
@@ -22,14 +22,14 @@ def language_of(request: Request) -> str:
 
 def register(app: Dash) -> None:
     answer: WSGIApplication = app.server.wsgi_app
-    index = app.interpolate_index
+    index: Callable[..., str] = app.interpolate_index
 
     def in_its_language(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
         with speaking(language_of(Request(environ))):
             return answer(environ, start_response)
 
     def marked(**parts: Any) -> str:
-        return str(index(**parts)).replace('<html lang="en">', f'<html lang="{current_language()}">', 1)
+        return index(**parts).replace('<html lang="en">', f'<html lang="{current_language()}">', 1)
 
     app.server.wsgi_app = in_its_language
     app.interpolate_index = marked  # type: ignore[method-assign,assignment]
