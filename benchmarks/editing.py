@@ -1,13 +1,12 @@
 """The dashboard on a network of ten thousand sections."""
 
 import json
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from plotly.io.json import to_json_plotly
 
-from benchmarks.measuring import Figure
+from benchmarks.measuring import Figure, processor_seconds
 from benchmarks.networks import many_feeders
 from dashboard.app import show
 from dashboard.editing.draft import Drafts
@@ -19,20 +18,14 @@ from dashboard.pages.editor.place import Place
 from store.database import Database
 
 
-def _cpu_seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
 def large_network(folder: Path) -> Iterator[Figure]:
     """The server's work, in percent of that of reading the file and applying the formulas."""
     (file := folder / "large.json").write_text(json.dumps(many_feeders(167)))
     database, opened = Database(), list[Library]()
-    baseline = _cpu_seconds(lambda: opened.append(Library(database, [file])))
+    baseline = processor_seconds(lambda: opened.append(Library(database, [file])))
     library, case = opened[0], opened[0].default
     study, drafts, keys = library.study(case), Drafts(library), list[str]()
-    baseline += _cpu_seconds(lambda: study.analysis)
+    baseline += processor_seconds(lambda: study.analysis)
     draft, place = drafts.open(case, None), Place(case)
 
     def edit() -> None:
@@ -50,7 +43,7 @@ def large_network(folder: Path) -> Iterator[Figure]:
         ("one edited cell", edit, 15),
         ("the indices after it", lambda: (own := drafts.review(case, keys[0]).study) and own.analysis, 130),
     ):
-        yield Figure(f"10,018 sections: {name}, % of that", 100 * _cpu_seconds(work) / baseline, goal)
+        yield Figure(f"10,018 sections: {name}, % of that", 100 * processor_seconds(work) / baseline, goal)
 
 
 BENCHMARKS = [large_network]

@@ -1,20 +1,13 @@
 """A large feeder against OpenDSS."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import gridclock
-from benchmarks.measuring import Figure
+from benchmarks.measuring import Figure, processor_seconds
 from sim.formats.cases import open_case
 
 _FEEDER = Path(__file__).parents[2] / "shared/formats/opendss/IEEETestCases/8500-Node"
-
-
-def _processor_seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
 
 
 def opendss(_: Path) -> Iterator[Figure]:
@@ -30,10 +23,10 @@ def opendss(_: Path) -> Iterator[Figure]:
 
     script = _FEEDER / "Run_RecloserSiting.DSS"
     gridclock.simulate("rbts-bus2", years=1)  # Imports and migrations are not the run's cost.
-    baseline = min(_processor_seconds(solve) for _ in range(3))
-    reading = _processor_seconds(lambda: open_case(script))
+    baseline = min(processor_seconds(solve) for _ in range(3))
+    reading = processor_seconds(lambda: open_case(script))
     # A simulation reads the script and works out the formulas itself, for its verdicts.
-    whole = _processor_seconds(lambda: gridclock.simulate(script, years=1000, workers=1))
+    whole = processor_seconds(lambda: gridclock.simulate(script, years=1000, workers=1))
     yield Figure("8500-node feeder: milliseconds for OpenDSS to load and solve it", 1000 * baseline)
     yield Figure("our import, over that", reading / baseline)
     yield Figure("import, analysis and 1,000 stored years, over that", whole / baseline, 30)

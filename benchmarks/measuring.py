@@ -26,6 +26,12 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def processor_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def bare_timeout() -> float:
     """Seconds for one timeout of a process that does nothing else."""
 
