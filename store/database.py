@@ -3,7 +3,7 @@
 import os
 import weakref
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -11,6 +11,7 @@ from sqlalchemy.exc import DBAPIError
 
 from sim.model.problems import InputError
 from store import postgresql, sqlite
+from store.interrupts import ctrl_c_postponed
 from store.limits import Limits
 from store.urls import resolve, shown
 
@@ -59,9 +60,12 @@ class Database:
 
     @contextmanager
     def _transaction(self, writing: bool, wait_seconds: float) -> Iterator[sa.Connection]:
-        with self._explained(), self._engine.begin() as connection:
+        # A reader may stream for long and has nothing to commit, so Ctrl-C need not wait for it.
+        with ctrl_c_postponed() if writing else nullcontext(), self._explained(), self._engine.connect() as connection:
             (sqlite if self.is_file else postgresql).begin(connection, writing, wait_seconds)
             yield connection
+            if writing:
+                connection.commit()
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 import psutil
 import pytest
+import sqlalchemy as sa
 
 import gridclock
 from store import database as database_module
@@ -47,6 +48,23 @@ def running(run, workers):
         if process.poll() is None:
             process.kill()
             process.communicate()
+
+
+def test_ctrl_c_during_a_commit_lets_it_finish():
+    run, database = queue_short_blocks(BLOCK), Database()
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def write():
+        with database.writing() as connection:
+            sa.event.listen(connection, "commit", lambda _: signal.raise_signal(signal.SIGINT))
+            connection.execute(sa.update(tables.runs).values(message="whole"))
+
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            write()
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert read_run(database, run).message == "whole"
 
 
 def kill_a_worker(process):
