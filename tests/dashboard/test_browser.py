@@ -89,6 +89,8 @@ def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page):
 
 def test_weak_points_light_up_and_labels_never_overlap(page, address):
     page.goto(f"{address}/weak-points?case=substation-d")
+    expect(page.locator("#cut-set .legendtext").first).to_be_visible()
+    expect(page.locator(".ag-row-selected").first).to_be_visible()
     page.locator(".ag-row", has_text="T-1").first.click()
     expect(page).to_have_url(re.compile(r"cut=[1-9]"))
     expect(page.locator("#cut-set .legendtext", has_text="Supplied")).to_be_visible()
