@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from sim.model.problems import InputError
 from store.database import Database
-from store.saved import drafts
+from store.tables import drafts
 
 _KEPT = timedelta(days=30)
 

@@ -11,36 +11,7 @@ from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
 from store.database import Database
-from store.tables import metadata
-
-scenarios = sa.Table(
-    "scenarios",
-    metadata,
-    sa.Column("id", sa.Integer, primary_key=True),
-    sa.Column("latest", sa.Integer, nullable=False),
-    # Runs name their scenario by this number, so a deleted one's is never given to another.
-    sqlite_autoincrement=True,
-)
-versions = sa.Table(
-    "scenario_versions",
-    metadata,
-    sa.Column("scenario", sa.ForeignKey("scenarios.id", ondelete="CASCADE"), primary_key=True),
-    sa.Column("version", sa.Integer, primary_key=True),
-    sa.Column("name", sa.Text, nullable=False),
-    sa.Column("based_on", sa.Text, nullable=False),  # The key of the scenario that was edited to make it.
-    sa.Column("created", sa.DateTime, nullable=False),  # In UTC.
-    sa.Column("document", sa.JSON, nullable=False),
-    sa.Column("warnings", sa.JSON, nullable=False),
-)
-drafts = sa.Table(
-    "drafts",
-    metadata,
-    sa.Column("id", sa.String(32), primary_key=True),
-    sa.Column("based_on", sa.Text, nullable=False),
-    sa.Column("saved", sa.Boolean, nullable=False),
-    sa.Column("created", sa.DateTime, nullable=False),
-    sa.Column("data", sa.LargeBinary, nullable=False),
-)
+from store.tables import scenarios, versions
 
 _KEY = re.compile(r"saved-([1-9][0-9]{0,8})-v([1-9][0-9]{0,8})")
 _LIGHT = [column for column in versions.c if column.name not in ("document", "warnings")]

@@ -4,6 +4,7 @@ from typing import Any
 
 from sqlalchemy import (
     JSON,
+    Boolean,
     Column,
     DateTime,
     Float,
@@ -101,4 +102,33 @@ explanations = Table(
     metadata,
     Column("id", ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
     *_job_columns(),
+)
+
+scenarios = Table(
+    "scenarios",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("latest", Integer, nullable=False),
+    # Runs name their scenario by this number, so a deleted one's is never given to another.
+    sqlite_autoincrement=True,
+)
+versions = Table(
+    "scenario_versions",
+    metadata,
+    Column("scenario", ForeignKey("scenarios.id", ondelete="CASCADE"), primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("based_on", Text, nullable=False),  # The key of the scenario that was edited to make it.
+    Column("created", DateTime, nullable=False),  # In UTC.
+    Column("document", JSON, nullable=False),
+    Column("warnings", JSON, nullable=False),
+)
+drafts = Table(
+    "drafts",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("based_on", Text, nullable=False),
+    Column("saved", Boolean, nullable=False),
+    Column("created", DateTime, nullable=False),
+    Column("data", LargeBinary, nullable=False),
 )

@@ -23,7 +23,7 @@ from tests.stored import execute, only_on, queue_short_blocks
 
 def test_the_migrations_build_todays_tables():
     with Database().reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), store.saved.metadata) == []
+        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
 
 
 def test_several_may_create_the_database_at_once():
