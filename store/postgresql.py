@@ -36,7 +36,6 @@ def engine_for(url: sa.URL) -> sa.Engine:
         json_serializer=_strict_json,
     )
     sa.event.listen(engine, "connect", _prepare)
-    sa.event.listen(engine, "before_cursor_execute", _without_nul, retval=True)
     return engine
 
 
@@ -49,13 +48,6 @@ def begin(connection: sa.Connection, writing: bool, wait_seconds: float) -> None
 def _prepare(connection: Any, _: object) -> None:
     connection.execute(_SETTINGS)
     connection.commit()
-
-
-def _without_nul(_connection: object, _cursor: object, statement: str, values: Any, *_: object) -> tuple[str, Any]:
-    """PostgreSQL's text cannot hold this character, which a name in a JSON file can."""
-    if isinstance(values, dict):
-        values = {key: own.replace("\0", "\ufffd") if isinstance(own, str) else own for key, own in values.items()}
-    return statement, values
 
 
 def _strict_json(value: object) -> str:

@@ -1,5 +1,6 @@
 """The tables. Every change here needs a migration."""
 
+import re
 from typing import Any
 
 from sqlalchemy import (
@@ -16,9 +17,21 @@ from sqlalchemy import (
     String,
     Table,
     Text,
+    TypeDecorator,
 )
 
 metadata = MetaData()
+_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
+
+
+class _Text(TypeDecorator[str]):
+    """PostgreSQL's text cannot hold NUL, and neither database the bytes of a file's name that are not UTF-8."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: object) -> str | None:
+        return value and _UNSTORABLE.sub("\ufffd", value)
 
 
 def is_id(number: object) -> bool:
@@ -29,8 +42,8 @@ def is_id(number: object) -> bool:
 def _job_columns() -> list[Column[Any]]:
     return [
         Column("status", String(20), nullable=False),
-        Column("owner", Text, nullable=False),
-        Column("message", Text, nullable=False),
+        Column("owner", _Text, nullable=False),
+        Column("message", _Text, nullable=False),
         Column("share_done", Float, nullable=False),
         Column("result", JSON(none_as_null=True)),
         Column("turn", Integer),
@@ -41,14 +54,14 @@ runs = Table(
     "runs",
     metadata,
     Column("id", Integer, primary_key=True),
-    Column("name", Text, nullable=False),
-    Column("origin", Text, nullable=False),  # The bundled name or the path that it was opened from.
+    Column("name", _Text, nullable=False),
+    Column("origin", _Text, nullable=False),  # The bundled name or the path that it was opened from.
     Column("version", String(40), nullable=False),
     Column("plan", JSON, nullable=False),
     Column("created", DateTime, nullable=False),  # In UTC.
     Column("status", String(20), nullable=False),
-    Column("owner", Text, nullable=False),  # The process that works on it.
-    Column("message", Text, nullable=False),
+    Column("owner", _Text, nullable=False),  # The process that works on it.
+    Column("message", _Text, nullable=False),
     Column("years", Integer, nullable=False),
     Column("share_done", Float, nullable=False),
     Column("totals", LargeBinary),
@@ -117,8 +130,8 @@ versions = Table(
     metadata,
     Column("scenario", ForeignKey("scenarios.id", ondelete="CASCADE"), primary_key=True),
     Column("version", Integer, primary_key=True),
-    Column("name", Text, nullable=False),
-    Column("based_on", Text, nullable=False),  # The key of the scenario that was edited to make it.
+    Column("name", _Text, nullable=False),
+    Column("based_on", _Text, nullable=False),  # The key of the scenario that was edited to make it.
     Column("created", DateTime, nullable=False),  # In UTC.
     Column("document", JSON, nullable=False),
     Column("warnings", JSON, nullable=False),
@@ -127,7 +140,7 @@ drafts = Table(
     "drafts",
     metadata,
     Column("id", String(32), primary_key=True),
-    Column("based_on", Text, nullable=False),
+    Column("based_on", _Text, nullable=False),
     Column("saved", Boolean, nullable=False),
     Column("created", DateTime, nullable=False),
     Column("data", LargeBinary, nullable=False),

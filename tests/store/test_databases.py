@@ -16,6 +16,9 @@ from sim.formats.cases import open_case
 from sim.model.validation import validate
 from store import tables
 from store.database import Database
+from store.limits import Limits
+from store.running import start_new_run
+from store.runs import read_run
 from store.studies import read_study
 from tests.postgres import PASSWORD
 from tests.stored import execute, only_on, queue_short_blocks
@@ -136,3 +139,10 @@ def test_awkward_values_are_stored_on_both():
     assert read_study(database, 10**11) is None
     with pytest.raises(gridclock.InputError, match="no run"):
         gridclock.runs("show", 10**11)
+
+
+def test_a_file_whose_name_is_not_in_utf_8_can_be_run():
+    """Python reads the byte of a Latin-1 ã in a file's name as half of a surrogate pair."""
+    system = open_case("ring-bus")
+    run = start_new_run(Database(limits=Limits(jobs=0)), system, "/grids/S\udce3o.yaml", 1)
+    assert read_run(Database(), run).origin == "/grids/S\ufffdo.yaml"
