@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sqlalchemy as sa
 
@@ -12,7 +13,7 @@ from sim.results.history import History
 from sim.results.moments import unpack_arrays
 from sim.studies.simulate import Player
 from store.database import Database
-from store.runs import Run
+from store.runs import Run, read_run
 from store.tables import blocks, histories
 
 _YEARS_AT_ONCE = 50
@@ -41,18 +42,23 @@ def read_history(database: Database, run: Run, system: System, year: int) -> His
 def read_stored(database: Database, run: int, years: list[int]) -> Iterator[History]:
     """A few at a time, so that no lock is held while a slow reader takes them."""
     for first in range(0, len(years), _YEARS_AT_ONCE):
-        wanted = histories.c.year.in_(years[first : first + _YEARS_AT_ONCE])
+        wanted = years[first : first + _YEARS_AT_ONCE]
         with database.reading() as connection:
             rows = connection.execute(
-                sa.select(histories).where(histories.c.run == run, wanted).order_by(histories.c.year)
+                sa.select(histories)
+                .where(histories.c.run == run, histories.c.year.in_(wanted))
+                .order_by(histories.c.year)
             ).all()
+        if len(rows) < len(wanted):
+            read_run(database, run)  # A run that goes on drops years that are outdone, but a deleted one is an error.
         yield from (History.unpack(row.year, row.data) for row in rows)
 
 
 def all_histories(database: Database, run: Run, system: System) -> Iterator[History]:
     player = Player(system, run.plan)
-    for block in range(math.ceil(run.years / run.plan.block_years)):
-        yield from _replay(database, run, player, block, range(run.plan.years_in(block)))
+    done = replace(run.plan, years=run.years)  # An extension that was stopped has fewer years than it planned.
+    for block in range(done.blocks):
+        yield from _replay(database, run, player, block, range(done.years_in(block)))
 
 
 def _replay(database: Database, run: Run, player: Player, block: int, years: range) -> Iterator[History]:

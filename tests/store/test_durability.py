@@ -252,10 +252,12 @@ def test_a_cancelled_extension_keeps_every_year():
     run = queue_short_blocks(BLOCK + 70)
     gridclock.runs("resume", run, workers=1)
     _, *tables_before = everything_of(run)
+    replayed = gridclock.export(run, "interruptions", all_years=True)
     queue_more_years(Database(), run, 500)
     gridclock.runs("cancel", run)
     shown, *tables_after = everything_of(run)
     assert (shown["years"], shown["stopped_by"], tables_after) == (BLOCK + 70, None, tables_before)
+    assert gridclock.export(run, "interruptions", all_years=True) == replayed
 
 
 @only_on("sqlite")

@@ -11,6 +11,7 @@ import pytest
 
 import gridclock
 from store.database import Database
+from store.exports import export_table
 from store.histories import all_histories, read_history, stored_years
 from store.runs import read_run, read_system
 from store.saved import read_saved_system
@@ -95,6 +96,15 @@ def test_deleting_a_run_removes_its_history_and_retires_its_number():
     assert gridclock.runs("delete", 1) == {"runs": []}
     assert execute("SELECT count(*) FROM histories UNION ALL SELECT count(*) FROM blocks") == [(0,), (0,)]
     assert gridclock.simulate("rbts-bus2", years=10)["run"] == 2
+
+
+def test_a_run_that_is_deleted_while_it_is_exported_gives_no_short_table():
+    gridclock.simulate("rbts-bus2", years=60)
+    rows = iter(export_table(Database(), 1, "events").rows)
+    next(rows)
+    gridclock.runs("delete", 1)
+    with pytest.raises(gridclock.InputError, match="no run 1"):
+        list(rows)
 
 
 @only_on("sqlite")
