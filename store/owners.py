@@ -1,8 +1,8 @@
 """Which process works on a job, and whether it is still there.
 
-An owner is written `PID STARTED HOST`, followed by a ticket once it has claimed the job. A SQLite file serves one
-machine, so the process is looked up there. With PostgreSQL the owner may be on any machine: it holds an advisory lock
-on its ticket, which the database drops when the connection ends.
+An owner is written `PID STARTED HOST boot:ID`, followed by a ticket once it has claimed the job. A SQLite file serves
+one machine, so the process is looked up there. With PostgreSQL the owner may be on any machine: it holds an advisory
+lock on its ticket, which the database drops when the connection ends.
 """
 
 import os
@@ -10,6 +10,7 @@ import secrets
 import socket
 import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, Literal
 
 import psutil
@@ -26,7 +27,7 @@ _held: set[int] = set()
 
 
 def owner_name() -> str:
-    return f"{os.getpid()} {_started(psutil.Process()):.2f} {_host()}"
+    return f"{os.getpid()} {_started(psutil.Process()):.2f} {_host()} {_boot()}"
 
 
 class Ticket:
@@ -86,6 +87,8 @@ def _is_there(connection: sa.Connection, owner: str) -> bool:
             return True
     if int(pid) == os.getpid() and ticket is not None:
         return False
+    if any(part.startswith("boot:") and part != _boot() for part in rest):
+        return False
     try:
         process = psutil.Process(int(pid))
         return abs(_started(process) - float(started)) < 2 and process.status() != psutil.STATUS_ZOMBIE
@@ -99,6 +102,14 @@ def _started(process: psutil.Process) -> float:
     """It tells a process from a later one with the same number."""
     # Linux counts it from the boot, so that setting the clock must not make a live process look like another.
     return process.create_time() - (psutil.boot_time() if sys.platform == "linux" else 0)
+
+
+def _boot() -> str:
+    """A service gets much the same number and start at every boot, so on Linux those two cannot tell of a restart."""
+    try:
+        return "boot:" + Path("/proc/sys/kernel/random/boot_id").read_text(encoding="ascii").strip()
+    except OSError:
+        return "boot:"
 
 
 def _host() -> str:

@@ -211,6 +211,15 @@ def test_a_file_copied_from_another_machine_in_mid_run_resumes():
     assert gridclock.runs("resume", run)["status"] == "finished"
 
 
+@only_on("sqlite")
+def test_after_a_restart_of_the_machine_a_process_with_the_same_number_and_start_is_not_the_owner(monkeypatch):
+    run = queue_short_blocks(BLOCK)
+    execute("UPDATE runs SET status = 'running'")
+    assert read_run(Database(), run).status == "running"
+    monkeypatch.setattr(owners, "_boot", lambda: "boot:the-next-one")
+    assert read_run(Database(), run).status == "interrupted"
+
+
 def test_an_owner_that_was_replaced_can_write_no_more():
     database, run = Database(), queue_short_blocks(BLOCK)
     with (first := Job(database, tables.runs, run)).claimed():
