@@ -50,20 +50,21 @@ def running(run, workers):
             process.communicate()
 
 
-def test_ctrl_c_during_a_commit_lets_it_finish():
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_or_a_stopping_server_lets_a_commit_finish(stop):
     run, database = queue_short_blocks(BLOCK), Database()
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    before = signal.signal(stop, signal.default_int_handler)
 
     def write():
         with database.writing() as connection:
-            sa.event.listen(connection, "commit", lambda _: signal.raise_signal(signal.SIGINT))
+            sa.event.listen(connection, "commit", lambda _: signal.raise_signal(stop))
             connection.execute(sa.update(tables.runs).values(message="whole"))
 
     try:
         with pytest.raises(KeyboardInterrupt):
             write()
     finally:
-        signal.signal(signal.SIGINT, before)
+        signal.signal(stop, before)
     assert read_run(database, run).message == "whole"
 
 
