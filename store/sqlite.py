@@ -1,12 +1,23 @@
 """What is particular to SQLite."""
 
+import sqlite3
 from typing import Any
 
 import sqlalchemy as sa
 
+from sim.model.problems import InputError
+
+_OLDEST = (3, 35, 5)
+"""3.35 brought RETURNING and DROP COLUMN, and until this release the latter could corrupt a file."""
+
 
 def engine_for(url: sa.URL) -> sa.Engine:
     """No connection stays open, so the file can be copied, moved or deleted whenever nothing is being written."""
+    if sqlite3.sqlite_version_info < _OLDEST:
+        raise InputError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, but gridclock needs 3.35.5 or later. Use a Python with"
+            " a newer one, or PostgreSQL."
+        )
     engine = sa.create_engine(url, poolclass=sa.NullPool, hide_parameters=True)
     sa.event.listen(engine, "connect", _prepare)
     return engine

@@ -30,7 +30,9 @@ def resolve(given: str | os.PathLike[str] | None) -> sa.URL:
     except (ArgumentError, ValueError):
         raise unreadable from None
     if url.get_backend_name() in ("postgresql", "postgres"):
-        if text.partition("?")[0].count("@") > 1 and "@" in f"{url.host}{url.database}":
+        # After an @ in a password, the rest of it would be shown as the host. A parameter's value may hold one.
+        stray = text.partition("?")[0].count("@") > 1 and "@" in f"{url.host}{url.database}"
+        if stray or re.search(r"@[^?]*\?[^=]*@", text):
             raise unreadable
         return url.set(drivername="postgresql+psycopg")
     if url.drivername not in ("sqlite", "sqlite+pysqlite"):

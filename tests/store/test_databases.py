@@ -1,6 +1,7 @@
 """Which databases open, and what is said of those that do not."""
 
 import math
+import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -83,6 +84,7 @@ def test_unusable_databases_get_a_clear_error(tmp_path, monkeypatch):
         ("mysql://me:secret@/runs", "PostgreSQL or SQLite only"),
         ("postgresql://me:secret/runs", "cannot be read"),
         ("postgresql://me:my@secret@/runs", "write @ as %40"),
+        ("postgresql://me:my@/secret?@/runs", "write @ as %40"),
         ("postgresql:/me:secret@/runs", "cannot be read"),
         ("dbname=runs password=secret", "cannot be read"),
     ):
@@ -90,6 +92,9 @@ def test_unusable_databases_get_a_clear_error(tmp_path, monkeypatch):
             gridclock.runs(db=db)
         assert "secret" not in str(raised.value)
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(gridclock.InputError, match=r"needs 3\.35\.5 or later"):
+        gridclock.runs()
 
 
 @only_on("postgresql")
