@@ -27,6 +27,22 @@ class Unavailable(InputError):
     """The database cannot be used now. What it holds is whole."""
 
 
+class Locked(Unavailable):
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"The database {name} is locked by another program. Nothing stored was lost. Try again when that program"
+            " has finished."
+        )
+
+
+class DiskFull(Unavailable):
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"The database {name} cannot be written: its disk is full or failing. Nothing stored was lost. Free some"
+            " space, and try again."
+        )
+
+
 class Database:
     def __init__(self, url: str | os.PathLike[str] | None = None, limits: Limits | None = None) -> None:
         self.url, self.limits = resolve(url), limits or Limits()
@@ -74,15 +90,9 @@ class Database:
         except DBAPIError as error:
             code = str(getattr(error.orig, "sqlite_errorname", None) or getattr(error.orig, "sqlstate", ""))
             if code.startswith(_LOCKED):
-                raise Unavailable(
-                    f"The database {self.name} is locked by another program. Nothing stored was lost. Try again when"
-                    " that program has finished."
-                ) from None
+                raise Locked(self.name) from None
             if code in _FULL:
-                raise Unavailable(
-                    f"The database {self.name} cannot be written: its disk is full or failing. Nothing stored was"
-                    " lost. Free some space, and try again."
-                ) from None
+                raise DiskFull(self.name) from None
             cause = str(error.orig).strip().partition("\n")[0].rstrip(".")
             raise Unavailable(f"The database {self.name} cannot be used: {cause}.") from None
 

@@ -1,10 +1,5 @@
 """The queue. Jobs wait in the database, and start in turn, each in its own process, whenever a server has room."""
 
-import json
-import logging
-import os
-import subprocess
-import sys
 import threading
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -12,21 +7,17 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-import psutil
 import sqlalchemy as sa
 
-from sim.studies.pool import Cluster
 from store.database import Database, Unavailable
 from store.jobs import Job, Withdrawn
 from store.limits import QueueFull
 from store.owners import ACTIVE, NOBODY, Ticket, true_status
+from store.processes import GRACE_SECONDS, carry_out_apart
 from store.tables import explanations, runs, studies
-from store.urls import in_full
 
 JOB_TABLES = {table.name: table for table in (runs, studies, explanations)}
 _LOOK_SECONDS = 1.0
-_GRACE_SECONDS = 3.0
-_SHORT_JOB_CPU_SECONDS = 8.0
 
 
 @dataclass
@@ -62,8 +53,8 @@ def start_waiting(database: Database) -> None:
             if (claimed := _claim_first(database)) is None:
                 return
             watcher = threading.Thread(target=_carry_out, args=(*claimed, room), daemon=True)
-            room.watchers.add(watcher)
             watcher.start()
+            room.watchers.add(watcher)
 
 
 @contextmanager
@@ -82,7 +73,7 @@ def serving(database: Database) -> Iterator[None]:
     finally:
         room.closing.set()
         for watcher in list(room.watchers):
-            watcher.join(2 * _GRACE_SECONDS)
+            watcher.join(2 * GRACE_SECONDS)
         del _rooms[database.name]
 
 
@@ -125,76 +116,23 @@ def _claim_first(database: Database) -> tuple[Job, Ticket] | None:
 def _carry_out(job: Job, ticket: Ticket, room: _Room) -> None:
     try:
         with closing(ticket):
-            try:
-                _watch(_launch(job), job, ticket, room)
-                message = "Its process ended before it was done. What was finished is kept."
-            except OSError as error:
-                logging.getLogger("gridclock").error("A job could not be started: %s", error)
-                message = f"Its process could not be started: {error.strerror}."
-            # A job that has recorded its own end is no longer ours.
-            with suppress(Withdrawn, Unavailable), job.database.writing() as connection:
-                job.record(connection, status="interrupted", message="" if room.closing.is_set() else message)
+            cause = carry_out_apart(job, ticket, room.closing)
+            recorded = _record_interruption(job, cause)
     finally:
         with room.lock:
             room.watchers.discard(threading.current_thread())
     if not room.closing.is_set():
         start_waiting(job.database)
+    # A full or locked database cannot take the cause until it is mended.
+    while not recorded and not room.closing.wait(_LOOK_SECONDS):
+        recorded = _record_interruption(job, cause)
 
 
-def _launch(job: Job) -> "subprocess.Popen[bytes]":
-    """`-P` keeps the working folder's files from shadowing our packages. No password is on the command line."""
-    limits = job.database.limits
-    cluster = limits.workers if isinstance(limits.workers, Cluster) else None
-    order = {
-        "table": job.table.name,
-        "number": job.number,
-        "owner": job.owner,
-        "parent": os.getpid(),
-        "years": limits.years,
-        "workers": cluster.most_blocks if cluster else limits.workers,
-        "scheduler": cluster and cluster.address,
-    }
-    # In a group of its own, Ctrl-C reaches it only through the server, which by then starts nothing new.
-    apart: dict[str, Any] = {"process_group": 0}
-    if sys.platform == "win32":
-        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "store.worker", json.dumps(order)],
-        env={**os.environ, "GRIDCLOCK_DB": in_full(job.database.url)},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        **apart,
-    )
-
-
-def _watch(process: "subprocess.Popen[bytes]", job: Job, ticket: Ticket, room: _Room) -> None:
-    """Returns when the process has ended. One whose job was cancelled is stopped, even in the middle of a step."""
-    long = False
-    while not _ends_within(process, _LOOK_SECONDS) and not room.closing.is_set():
-        long = long or _give_way_if_long(process.pid)
-        ticket.renew()
-        with suppress(Unavailable):
-            if not job.goes_on():
-                _ends_within(process, _LOOK_SECONDS)
-                break
-    process.terminate()
-    if not _ends_within(process, _GRACE_SECONDS):
-        process.kill()
-        process.wait()
-
-
-def _give_way_if_long(pid: int) -> bool:
-    """Somebody is waiting for a page or a short study, so those come before a job that has proved long."""
-    with suppress(psutil.Error):
-        family = [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
-        if sum(own.cpu_times().user for own in family) > _SHORT_JOB_CPU_SECONDS:
-            for own in family:
-                own.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))  # Only Windows has classes.
-            return True
-    return False
-
-
-def _ends_within(process: "subprocess.Popen[bytes]", seconds: float) -> bool:
-    with suppress(subprocess.TimeoutExpired):
-        process.wait(seconds)
-    return process.returncode is not None
+def _record_interruption(job: Job, cause: str) -> bool:
+    """False where it must be tried again. A job that has recorded its own end is no longer ours."""
+    try:
+        with suppress(Withdrawn), job.database.writing() as connection:
+            job.record(connection, status="interrupted", message=cause)
+    except Unavailable:
+        return False
+    return True

@@ -1,4 +1,4 @@
-"""The background process that carries out one job for a server. `store.queue` starts it."""
+"""The background process that carries out one job for a server. `store.processes` starts it."""
 
 import json
 import signal
@@ -9,9 +9,10 @@ from typing import Any
 from sim.model.problems import InputError
 from sim.studies.plan import years_allowed
 from sim.studies.pool import choose_workers, die_with, usual_workers
-from store.database import Database
+from store.database import Database, DiskFull, Locked
 from store.explanations import execute_explanation
 from store.jobs import Withdrawn
+from store.processes import EXIT_STATUSES
 from store.running import execute_run
 from store.studies import execute_study
 
@@ -31,6 +32,12 @@ def main(order: dict[str, Any]) -> None:
 
 
 if __name__ == "__main__":
-    with suppress(Withdrawn, KeyboardInterrupt, InputError):  # The job has recorded why it ended.
-        main(json.loads(sys.argv[1]))
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    try:
+        with suppress(Withdrawn, KeyboardInterrupt):
+            main(json.loads(sys.argv[1]))
+    except (Locked, DiskFull) as error:
+        sys.exit(EXIT_STATUSES[type(error)])
+    except InputError as error:  # For the server's log, since the job may have had no database to record it in.
+        sys.exit(f"Error: {error}")
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)

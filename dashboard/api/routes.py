@@ -64,7 +64,8 @@ def _checked(model: type[BaseModel], read: Callable[[type[BaseModel]], BaseModel
 
 def _failure(error: Exception) -> flask.Response:
     if isinstance(error, InputError):
-        response = _json({"error": str(error)}, _STATUSES.get(type(error), 400))
+        status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 400)
+        response = _json({"error": str(error)}, status)
         if isinstance(error, QueueFull | Unavailable):
             response.retry_after = 30
         return response

@@ -10,7 +10,7 @@ from store.database import Database
 from store.explanations import start_explanation
 from store.limits import Limits, QueueFull
 from store.running import start_new_run, start_run
-from store.runs import cancel_run, queue_again, queue_more_years, read_run
+from store.runs import cancel_run, list_runs, queue_again, queue_more_years, read_run
 from store.studies import read_study, start_study
 from tests.postgres import PASSWORD
 from tests.stored import ENDLESS, gone, only_on, queue_short_blocks, wait_for
@@ -47,6 +47,31 @@ def test_jobs_start_in_turn_as_others_die_or_finish():
         cancel_run(database, last)
         wait_for(lambda: gone(process))
     assert statuses() == ["interrupted", "finished", "cancelled"]
+
+
+@only_on("sqlite")
+@pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="Only Linux can limit another process's files.")
+def test_a_server_tells_of_a_full_disk_and_leaves_its_runs_to_resume_when_it_stops(caplog):
+    database, others = Database(limits=Limits(jobs=1, workers=1)), job_processes()
+    before = psutil.Process().rlimit(psutil.RLIMIT_FSIZE)
+    with queue.serving(database):
+        start_run(database, run := queue_short_blocks(ENDLESS))
+        wait_for(lambda: read_run(database, run).years)
+        [process] = set(job_processes()) - set(others)
+        try:
+            for own in (psutil.Process(), process):
+                own.rlimit(psutil.RLIMIT_FSIZE, (0, before[1]))
+            wait_for(lambda: "disk is full" in caplog.text)
+            wait_for(lambda: not read_run(database, run).active)
+        finally:
+            psutil.Process().rlimit(psutil.RLIMIT_FSIZE, before)
+        assert "disk is full" in wait_for(lambda: read_run(database, run).message)
+        queue_again(database, run)
+        start_run(database, run)
+        start_run(database, queue_short_blocks(10))
+        [process] = wait_for(lambda: set(job_processes()) - set(others))
+    wait_for(lambda: gone(process))
+    assert [(own.status, own.message) for own in list_runs(database)] == [("interrupted", ""), ("queued", "")]
 
 
 def test_every_way_into_the_queue_is_capped():
