@@ -20,6 +20,7 @@ R = TypeVar("R", bound=Record)
 _TOP_LEVEL = ("format", "name", "description", "types", *SETTINGS, *TABLES)
 _OF_FILES = ("base", "failure_rules")
 _MEGA = re.compile(r"(.*_)m(w|wh|va|var)")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.000")
 _TYPED = [model for model in TABLES.values() if "type" in model.model_fields]
 _EXPECTED = {
     "float": "a number",
@@ -56,8 +57,9 @@ def parse(
     for table, row_model in TABLES.items():
         rows = []
         for label, raw in _raw_rows(document, table, findings):
-            cells = _with_type(row_model, _cells(row_model, raw, findings, table, label), types, findings, table, label)
-            if cells is not None and (row := _record(row_model, cells, findings, table, label)):
+            cells = _cells(row_model, raw, findings, table, label)
+            lent = _lent(row_model, cells, types, findings, table, label)
+            if lent is not None and (row := _record(row_model, cells, findings, table, label, lent)):
                 rows.append(row)
             else:
                 broken.setdefault(table, []).append(raw)
@@ -143,6 +145,10 @@ def _cells(
         elif name in cells:
             findings.error(f"{name} is given both in kW and in MW.", table, row, key)
         else:
+            if name == "customers" and isinstance(value, str) and _THOUSANDS.fullmatch(value):
+                findings.warn(
+                    f"customers '{value}' is read as {value[:-4]}. Write thousands without a mark.", table, row, key
+                )
             cells[name] = value if name == key else _scaled(value, 0.001 if "_per_k" in name else 1000)
     return cells
 
@@ -166,11 +172,13 @@ def _types(document: Mapping[str, Any], findings: Findings) -> dict[str, dict[st
         cells = _cells(None, raw, findings, "types", label)
         if cells.pop("id", None) is None:
             findings.error("id is missing.", "types", label)
+        sound = len(findings.errors) == before
         for name, value in cells.items():
             errors = [_cell_errors(model, name, value) for model in _TYPED if name in field_names(model)]
             if all(errors):
                 findings.error(_describe(errors[0][0], name), "types", label, name)
-        types[label] = cells if len(findings.errors) == before else None
+                sound = False
+        types[label] = cells if sound else None
     return types
 
 
@@ -183,7 +191,7 @@ def _cell_errors(model: type[Row], name: str, value: Any) -> list[ErrorDetails]:
     return []
 
 
-def _with_type(
+def _lent(
     model: type[Row],
     cells: dict[str, Any],
     types: Mapping[str, dict[str, Any] | None],
@@ -191,27 +199,35 @@ def _with_type(
     table: str,
     row: str,
 ) -> dict[str, Any] | None:
+    """The cells of a row's type, or None if the row cannot have them."""
     if "type" not in cells:
-        return cells
+        return {}
     name = str(cells["type"]).strip()
     if name not in types:
         findings.error(f"type '{name}' is not in types.{findings.suggest(name, types)}", table, row, "type")
     if (inherited := types.get(name)) is None:
         return None
     if foreign := sorted(inherited.keys() - field_names(model)):
-        findings.error(f"type '{name}' sets {', '.join(foreign)}, which {table} do not have.", table, row, "type")
+        message = f"type '{name}' sets {', '.join(foreign)}, which {table} do not have."
+        findings.error_once(message, "types", name, foreign[0])
         return None
-    return inherited | cells
+    return inherited
 
 
-def _record(model: type[R], cells: dict[str, Any], findings: Findings, table: str, row: str) -> R | None:
+def _record(
+    model: type[R], cells: dict[str, Any], findings: Findings, table: str, row: str, lent: dict[str, Any] | None = None
+) -> R | None:
+    """A cell that is `lent` by the row's type, and does not suit the table, is reported at the type."""
     try:
-        return model.model_validate(cells)
+        return model.model_validate(lent | cells if lent else cells)
     except ValidationError as error:
         for detail in error.errors()[:10]:
             name, *position = detail["loc"]
             label = f"value {int(position[0]) + 1} of {name}" if position else str(name)
-            findings.error(_describe(detail, label), table, row, str(name))
+            if lent and name in lent and name not in cells:
+                findings.error_once(_describe(detail, label), "types", str(cells["type"]).strip(), str(name))
+            else:
+                findings.error(_describe(detail, label), table, row, str(name))
         return None
 
 

@@ -79,7 +79,7 @@ class Findings:
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
         self._places: dict[tuple[str, str], Placed] = {}
-        self._unreadable: set[tuple[str, str | None, str]] = set()
+        self._told: set[tuple[str, str | None, str]] = set()
         self._compared = 0
 
     def place(self, table: str, row: str, raw: object) -> None:
@@ -87,19 +87,23 @@ class Findings:
             self._places[table, row] = raw
 
     def error(self, message: str, table: str = "", row: str = "", field: str = "") -> None:
-        if (table, row, field) not in self._unreadable and (table, None, field) not in self._unreadable:
+        if (table, row, field) not in self._told and (table, None, field) not in self._told:
             self.errors.append(self._problem(message, table, row, field))
 
     def unreadable(self, message: str, raw: Placed, table: str, row: str, field: str) -> None:
         """A reader's error in one cell, of which validation then says no more."""
         self.place(table, row, raw)
+        self.error_once(message, table, row, field)
+
+    def error_once(self, message: str, table: str, row: str, field: str) -> None:
+        """For a cell on which many rows depend."""
         self.error(message, table, row, field)
-        self._unreadable.add((table, row, field))
+        self._told.add((table, row, field))
 
     def missing_column(self, problem: Problem) -> None:
         """Told once, and not again for each row."""
         self.errors.append(problem)
-        self._unreadable.add((problem.table, None, problem.field))
+        self._told.add((problem.table, None, problem.field))
 
     def warn(self, message: str, table: str = "", row: str = "", field: str = "") -> None:
         self.warnings.append(self._problem(message, table, row, field))

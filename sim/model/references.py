@@ -1,5 +1,8 @@
 """Checks that every name in a scenario refers to something, and that every load can be supplied."""
 
+import re
+import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -79,6 +82,7 @@ def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> 
     for scheme in scenario.shedding:
         refer("shedding", scheme.id, "loads", scheme.loads, loads, "in loads")
     _check_supply(scenario, broken, nodes, findings)
+    _check_dead_ends(scenario, nodes, findings)
 
 
 def _named(broken: Broken, table: str, field: str) -> set[str]:
@@ -106,6 +110,40 @@ def _check_supply(scenario: Scenario, broken: Broken, nodes: Collection[str], fi
         findings.warn(f"no source can reach {some_of(loose)}. Check the names of their ends.", "branches")
     if idle := [node.id for node in scenario.nodes if node.id not in joined and node.failures_per_year]:
         findings.warn(f"no source can reach {some_of(idle)}, so their failures interrupt nobody.", "nodes")
+
+
+def _check_dead_ends(scenario: Scenario, nodes: Collection[str], findings: Findings) -> None:
+    """Branches imply their nodes, so a slip in the name of an end makes a new node, and a tie that restores nobody."""
+    uses = Counter(end for branch in scenario.branches for end in (branch.from_node, branch.to_node))
+    attached = (*scenario.sources, *scenario.loads, *scenario.generators, *scenario.batteries, *scenario.shunts)
+    uses.update(row.node for row in (*attached, *scenario.injections))
+    ends = [(row, end) for row in scenario.branches for end in (row.from_node, row.to_node) if uses[end] == 1]
+    if not ends:
+        return
+    alike: dict[str, list[str]] = {}
+    for node in sorted(nodes):
+        alike.setdefault(_loosely(node), []).append(node)
+    ties = {device.branch for device in scenario.devices if device.normally_open}
+    slips, idle = [], []
+    for branch, end in ends:
+        if others := [node for node in alike[_loosely(end)][:3] if node not in (branch.from_node, branch.to_node)]:
+            slips.append(f"{end} ≠ {others[0]}")
+        elif branch.id in ties:
+            idle.append(f"{branch.id} → {end}")
+    if slips:
+        findings.warn(
+            f"branches end at nodes that only look like others, and lead nowhere: {some_of(slips)}.", "branches"
+        )
+    if idle:
+        findings.warn(
+            f"nothing is connected at the far end of these ties: {some_of(idle)}. Check its name.", "branches"
+        )
+
+
+def _loosely(name: str) -> str:
+    """Without what people and spreadsheets change unawares: letter case, accents, spaces, and zeros of a number."""
+    plain = re.sub(r"[\s_\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
+    return re.sub(r"^0*([0-9]+)(?:[.,]0+)?$", r"\1", plain) if len(plain) < 30 else plain
 
 
 def _reach(start: set[str], joins: Iterable[tuple[str, str, str]]) -> set[str]:

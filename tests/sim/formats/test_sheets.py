@@ -266,3 +266,11 @@ def test_a_curve_may_name_a_sheet_or_a_file_beside_it():
 def test_sheets_may_amend_a_base():
     files = {"settings.csv": b"key,value\nbase,two-lines-weather", "loads.csv": b"id,customers\ntown,7"}
     assert [(load.node, load.customers) for load in upload(files).scenario.loads] == [("B", 7)]
+
+
+def test_an_unreadable_cell_of_a_type_is_reported_once():
+    found = tables()
+    found["types"][1][2] = "soon"
+    with pytest.raises(InputError) as raised:
+        upload(as_csv(found))
+    assert [(problem.file, problem.cell) for problem in raised.value.problems] == [("types.csv", "C2")]

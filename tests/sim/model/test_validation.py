@@ -84,6 +84,8 @@ def test_refusals(document, message):
         (two_feeders(weather=WEATHER), "storms raise no failure rate"),
         (two_feeders(curves=[{"id": "c", "hourly": [1] * 24}]), "no load or sector uses 'c'"),
         (plus("branches", branch("stray", "X", "Y")), "no source can reach 'stray'"),
+        (plus("branches", branch("loop", "A3", "a 1")), "lead nowhere: 'a 1 ≠ A1'"),
+        (edited("loads", "F", customers="2.000"), "customers '2.000' is read as 2."),
         (plus("branches", branch("bypass", "A1", "A2")), "bypasses 'SW2'"),
         (edited("sources", "grid S", capacity_kw=100), "never shed for overload"),
     ],
@@ -109,3 +111,19 @@ def test_a_row_takes_from_its_type_only_what_it_leaves_blank_and_rates_add():
 def test_components_of_different_tables_may_share_an_id():
     document = plus("devices", device("a1", "switch", "a1", "A1", failures_per_year=1, repair_hours=1))
     assert {"branch a1", "device a1"} <= {component.name for component in validate(document).components}
+
+
+def test_a_tie_whose_end_is_mistyped_is_pointed_out():
+    document = plus("branches", branch("new", "A3", "B9"))
+    assert not any("B9" in warning for warning in validate(document).warnings)
+    document["devices"].append(device("T", "switch", "new", "A3", normally_open=True))
+    assert "far end of these ties: 'new → B9'" in " ".join(validate(document).warnings)
+
+
+@pytest.mark.parametrize("cell", [{"kind": "fuse"}, {"customers": 3}, {"repair_hours": "soon"}])
+def test_a_type_that_does_not_suit_its_rows_is_reported_once(cell):
+    document = two_feeders(types=[{"id": "t", **cell}])
+    document["branches"] = [row | {"type": "t"} for row in document["branches"]]
+    with pytest.raises(InputError) as raised:
+        validate(document)
+    assert [(problem.table, problem.row, problem.field) for problem in raised.value.problems] == [("types", "t", *cell)]
