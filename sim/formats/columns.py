@@ -26,6 +26,8 @@ class Column:
     meaning: str = ""
     mega: bool = False
     """It is the spelling in MW of a field in kW."""
+    in_percent: bool = False
+    """Its heading in a sheet has a percent sign."""
 
     @property
     def numeric(self) -> bool:

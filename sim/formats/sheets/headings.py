@@ -21,7 +21,22 @@ _OWN_WORDS = "note notes nota notas code mode data date name nome line cidade in
 _USERS_OWN = set(_OWN_WORDS.split())
 """Common headings that happen to lie a letter or two from a field."""
 _MISTAKEN = {"avg": "average", "len": "length", "lambda": "failures", "share": "fraction"}
+_MISTAKEN |= dict.fromkeys(("λ", "f", "fail", "failure", "faults"), "failures") | {"yr": "year", "permanentes": "de"}
+_MISTAKEN |= {"permanent": "per"}
 _MISTAKEN |= dict.fromkeys(("closed", "fechada", "fechado"), "open")
+_ENGLISH = {
+    "from": "from node, from bus",
+    "to": "to node, to bus",
+    "node": "bus",
+    "customers": "number of customers",
+    "repair_hours": "repair time (h), repair time (hours)",
+    "switching_hours": "switching time (h), switching time (hours)",
+    **{
+        f"{which}_{unit}": f"{which} load {unit}, {which} demand {unit}"
+        for which in ("average", "peak")
+        for unit in ("kw", "mw")
+    },
+}
 _MISTAKEN_TABLES = {"lines": "branches", "buses": "nodes", "switches": "devices"}
 
 
@@ -58,7 +73,7 @@ class Headings:
     """The names of one table's fields, or of one group of settings."""
 
     def __init__(self, fields: Collection[str]) -> None:
-        self._whole = _by_fold(portuguese.FIELDS, fields)
+        self._whole = _by_fold(_ENGLISH, fields) | _by_fold(portuguese.FIELDS, fields)
         self._by_words = {frozenset(name.split("_")) - _LINKS: name for name in fields}
         self._whole |= {"no": "node", "barra": "node"} if "node" in fields else {}
         self.field = lru_cache(maxsize=4096)(self._field)
@@ -84,6 +99,7 @@ class Headings:
                 return name
         mended = [next(iter(get_close_matches(w, _meanings(), 1, 0.82)), w) if len(w) > 4 else w for w in words[:12]]
         mended = [_MISTAKEN.get(word, word) for word in mended]
+        mended = [word for word in mended if word != "rate" or "failures" not in mended]
         if (meant := self._translated(mended)) and meant not in present:
             return meant
         stems = {chosen - _UNITS for chosen in _translations(mended)} | {frozenset(words) - _UNITS - _LINKS}

@@ -1,6 +1,7 @@
 """Reads a scenario from its tables: the sheets of a workbook, or the files of a folder."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,10 @@ from sim.formats.sheets.csv_file import read_csv
 from sim.formats.sheets.decimals import Decimals, Doubt
 from sim.formats.sheets.headings import setting_named, table_named
 from sim.formats.sheets.layout import SERIES
+from sim.formats.sheets.numbered_ids import drop_added_decimals
 from sim.formats.sheets.scenario_tables import Opener, ScenarioTables, column_finder
 from sim.formats.sheets.table import Table
-from sim.formats.sheets.values import items_of, value_of
+from sim.formats.sheets.values import holds_shares, items_of, value_of
 from sim.formats.sheets.xlsx_file import SUFFIXES, read_xlsx
 from sim.model.problems import Findings, InputError, Placed, some_of
 
@@ -58,6 +60,7 @@ class _Reader:
         self._tables, self._series, self._findings = found.tables, found.series, findings
 
     def document(self) -> Placed:
+        drop_added_decimals(self._tables)
         proven: dict[str, set[str]] = {}
         for name, table in self._tables.items():
             table.other_marks = proven.setdefault(table.sheet.separator, set())
@@ -86,7 +89,7 @@ class _Reader:
         rows = [Placed(line, table.sheet.place, letters) for line, _ in table.rows]
         ids = table.cells("id")
         for field in letters:
-            column, cells = columns[field], table.cells(field)
+            column, cells = self._as_headed(table, columns[field]), table.cells(field)
             numbers = (item for cell in set(cells) if cell for item in items_of(cell, column)) if column.numeric else ()
             decimals = table.decimals(numbers)
             known: dict[tuple[type, str], Any] = {}
@@ -103,6 +106,18 @@ class _Reader:
                     row[field] = value
             table.tell_assumed(field, decimals)
         return [row for row in rows if row]
+
+    def _as_headed(self, table: Table, column: Column) -> Column:
+        """Headings are matched without their punctuation, but a percent sign is a unit."""
+        if "%" not in (heading := table.header[position := table.positions[column.name]]):
+            return column
+        if holds_shares(column):
+            message = f"'{heading}' is in per cent, so 5 is read as 0.05."
+            self._findings.warnings.append(table.sheet.problem(message, table.header_line, position))
+            return replace(column, in_percent=True)
+        message = f"'{heading}' is in per cent, which {column.name} cannot be. A column of your own needs another name."
+        self._findings.errors.append(table.sheet.problem(message, table.header_line, position))
+        return column
 
     def _read_settings(self, table: Table, document: Placed) -> None:
         columns, decimals = setting_columns(), table.decimals(())

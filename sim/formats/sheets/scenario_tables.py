@@ -10,13 +10,15 @@ from sim.formats.columns import table_columns
 from sim.formats.sheets.cells import Sheet, fold
 from sim.formats.sheets.headings import choice_named, headings_of, misspelt_table, setting_named, table_named
 from sim.formats.sheets.layout import SERIES
-from sim.formats.sheets.table import Table, find_header
+from sim.formats.sheets.table import Table, find_header, is_truth
 from sim.formats.sheets.values import is_unit
 from sim.model.parsing import in_mega
 from sim.model.problems import Findings, InputError, Problem, some_of
 
 _SETTINGS = dict.fromkeys(("key", "setting", "chave", "parametro", "configuracao", "campo"), "key")
 _SETTINGS |= {"value": "value", "valor": "value", "meaning": "meaning", "significado": "meaning"}
+_OPEN = {"open", "opened", "no", "normallyopen", "na", "aberta", "aberto", "normalmenteaberta", "normalmenteaberto"}
+_CLOSED = {"closed", "nc", "normallyclosed", "nf", "fechada", "fechado", "normalmentefechada", "normalmentefechado"}
 Opener = Callable[[str], Sheet]
 """Reads a sheet, once it is known which table it holds."""
 
@@ -83,6 +85,8 @@ class ScenarioTables:
         self.tables[name] = table = Table(sheet, fields, self._findings, top=top)
         if name != "settings":
             self._trim(name, table)
+        if name == "devices" and "normally_open" not in table and "normally_open" not in self.tables.get("types", ()):
+            self._check_states(table)
         if own := list(table.others.values()):
             message = f"these columns are not fields of {name}, and were not read: {some_of(own, 20)}."
             self._findings.warnings.append(sheet.problem(message, line))
@@ -108,6 +112,15 @@ class ScenarioTables:
             if field not in table and in_mega(field) not in table.positions and (field == "id" or not lent):
                 problem = table.sheet.problem(f"the column '{field}' is missing.", table.header_line)
                 self._findings.missing_column(replace(problem, table=name, field=field))
+
+    def _check_states(self, table: Table) -> None:
+        """If a column that marks the ties went unread, they would be closed and every index would be too good."""
+        for position, heading in table.others.items():
+            words = {fold(cell) for _, cells in table.rows for cell in cells[position : position + 1]} - {""}
+            by_cells = words <= _OPEN | _CLOSED and words & _OPEN and words not in ({"no"}, {"na"})
+            if by_cells or (fold(heading) in _OPEN | _CLOSED and words and all(map(is_truth, words))):
+                message = f"'{heading}' seems to say which devices are open. Give that as normally_open, true or false."
+                self._findings.errors.append(table.sheet.problem(message, table.header_line, position))
 
     def _has_base(self) -> bool:
         """A row may then amend one of the base by its id alone."""

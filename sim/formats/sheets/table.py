@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -57,6 +58,10 @@ def find_header(sheet: Sheet, column_of: Callable[[str], str | None]) -> tuple[i
     return counts.index(max(counts)), max(counts)
 
 
+def is_truth(word: str) -> bool:
+    return word in _TRUTH
+
+
 def truth(cell: str) -> bool:
     word = cell if cell[0] in "+-" or "." in cell or "," in cell else fold(cell)
     if (found := _TRUTH.get(re.sub(r"(?<=^[01])[.,]0+$", "", word))) is None:
@@ -71,8 +76,12 @@ def number(cell: str, decimals: Decimals, *, whole: bool = False, share: bool = 
     if isinstance(cell, Dated):
         raise Doubt(f"the spreadsheet holds the date {cell} where a number belongs. Format the cell and type it again.")
     if share and cell.endswith("%"):
-        return repr(float(Decimal(repr(float(decimals.read(cell[:-1].rstrip())))) / 100))
+        return from_percent(decimals.read(cell[:-1].rstrip()))
     return decimals.read(cell, whole)
+
+
+def from_percent(text: str) -> str:
+    return repr(float(Decimal(repr(float(text))) / 100))
 
 
 class Table:
@@ -96,6 +105,7 @@ class Table:
             elif (first := self.positions.setdefault(column, position)) != position:
                 message = f"the columns {letter(first)} and {letter(position)} both give {column}."
                 findings.errors.append(sheet.problem(message, self.header_line, position))
+        self._check_titles(top, column_of)
         self.rows = [row for row in sheet.rows[top + 1 :] if not self._is_aside(row[1])]
         self.other_marks: set[str] = set()
         """The decimal marks that the tables beside this one prove."""
@@ -181,8 +191,26 @@ class Table:
             cell in ("", heading) for cell, heading in zip(cells, self.header, strict=False)
         )
 
+    def _check_titles(self, top: int, column_of: Callable[[str], str | None]) -> None:
+        """Rows under an earlier, narrower header would pass for a title."""
+        for (line, cells), (_, below) in pairwise(self.sheet.rows[:top]):
+            named = [at for at, cell in enumerate(cells) if cell and column_of(cell)]
+            filled = [below[at] for at in named if at < len(below) and below[at] and not column_of(below[at])]
+            if 2 * len(named) > max(len(self.positions), 2) and len(filled) >= max(len(named) - 1, 2):
+                message = f"this header and the one on line {self.header_line} differ. Put all the rows under one."
+                return self.findings.errors.append(self.sheet.problem(message, line))
+
     def _check_widths(self) -> None:
-        width = len(self.header)
+        """Where a row ends in blank cells, a decimal comma shifts its values and leaves only a blank cell too many."""
+        width, shifted = len(self.header), []
         for row, (_, cells) in enumerate(self.rows):
-            if len(cells) > width and any(cells[width:]):
+            if len(cells) <= width:
+                continue
+            if any(cells[width:]):
                 self.error("has more cells than the header. Put quotation marks around a value with a comma.", row)
+            elif self.sheet.separator == "," and any(a.isdigit() and b.isdigit() for a, b in pairwise(cells)):
+                shifted.append(row)
+        if shifted and any(len(cells) == width for _, cells in self.rows):
+            self.warn(
+                "has more cells than other rows. If a comma in it is decimal, its values are misread.", shifted[0]
+            )

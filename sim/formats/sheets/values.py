@@ -8,9 +8,10 @@ from sim.formats.columns import Column
 from sim.formats.sheets.cells import Dated, Exact, Percentage, Unusable, fold
 from sim.formats.sheets.decimals import Decimals, Doubt
 from sim.formats.sheets.headings import choice_named
-from sim.formats.sheets.table import number, truth
+from sim.formats.sheets.table import from_percent, number, truth
 
 _NOTHING = ("-", "–", "—", "null", "NULL")
+_STATES = dict.fromkeys(("open", "aberta", "aberto"), "true") | dict.fromkeys(("closed", "fechada", "fechado"), "false")
 _UNITS = {
     "hours": ("h", "hr", "hrs", "hours", "horas"),
     "minutes": ("min", "minutes", "minutos"),
@@ -59,6 +60,11 @@ def is_unit(text: str, column: Column) -> bool:
     return fold(text) in _UNITS.get(unit, (unit,))
 
 
+def holds_shares(column: Column) -> bool:
+    """Whether its values may be written in per cent."""
+    return column.numeric and bool(_SHARES.search(column.name))
+
+
 def without_unit(cell: str, column: Column) -> str:
     if cell[-1:].isalpha() and (unit := re.search(r"(?<=\d) ?([^\W\d][^\d ]{0,9})$", cell[-20:])):
         return cell[: -len(unit[0])] if is_unit(unit[1], column) else cell
@@ -67,11 +73,13 @@ def without_unit(cell: str, column: Column) -> str:
 
 def _item(cell: str, column: Column, decimals: Decimals) -> str:
     if column.numeric:
-        if column.name.endswith(("percent", "_pct")):
-            return f"{float(cell) * 100:.15g}" if isinstance(cell, Percentage) else decimals.read(cell.rstrip("% "))
-        share = cell.endswith("%") and bool(_SHARES.search(column.name))
+        share = cell.endswith("%") and holds_shares(column)
+        if column.in_percent and not share and not isinstance(cell, Percentage):
+            return from_percent(number(cell, decimals))
         hours = column.name.endswith(("hours", "hour"))
         return number(without_unit(cell, column), decimals, whole=column.kind == "whole", share=share, hours=hours)
     if column.kind == "truth":
+        if column.name == "normally_open" and fold(cell) in _STATES:
+            return _STATES[fold(cell)]
         return "true" if truth(cell) else "false"
     return (choice_named(cell, column) if column.choices else None) or str(cell)

@@ -62,6 +62,8 @@ class _Workbook:
         self._parts = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
         self.values = self.characters = 0
         self.strings: list[str] = []
+        self.zero_formulas: list[tuple[list[str], int, str]] | None = None
+        """The cells, position and text of the formulas, for as long as none shows that it was worked out."""
         self.formats: dict[str, str] = {}
         self.epoch = datetime(1899, 12, 30)
         main = dict(self._relations("").values())["officeDocument"]
@@ -71,6 +73,8 @@ class _Workbook:
         related, contents = self._related, self.contents
         if any(tag == "workbookPr" and found.get("date1904") in ("1", "true") for tag, found in contents):
             self.epoch = datetime(1904, 1, 1)
+        if any(tag == "calcPr" and found.get("fullCalcOnLoad") in ("1", "true") for tag, found in contents):
+            self.zero_formulas = []  # Programs such as XlsxWriter save 0, and leave the work to a spreadsheet.
         parts = dict(related.values())
         if "styles" in parts:
             self._read_formats(parts["styles"])
@@ -85,6 +89,8 @@ class _Workbook:
                 cells.check_rows(self._fewest_rows(part))
                 self._parse(part, cells)
                 sheets.append(Sheet(found["name"], place, cells.rows))
+        for row, position, formula in self.zero_formulas or ():
+            row[position] = Unusable(f"={formula}")
         return sheets
 
     def _fewest_rows(self, part: str) -> int:
@@ -187,6 +193,8 @@ class _Cells:
             self._position = _position(address.rstrip("0123456789")) if address else self._position + 1
             if (self._value or self._formula is not None) and (cell := self._cell()):
                 self._put(self._cells, self._position, cell)
+                if self._formula is not None and self._book.zero_formulas is not None:
+                    self._note_formula(self._book.zero_formulas, "".join(self._formula))
         elif tag == "row" and self._cells:
             self.rows.append((self._line, self._cells))
             self.check_rows(len(self.rows))
@@ -196,6 +204,12 @@ class _Cells:
                 raise limits.too_many_values(self._place)
         elif tag == "rPh":
             self._phonetic = False
+
+    def _note_formula(self, zeros: list[tuple[list[str], int, str]], formula: str) -> None:
+        if self._value == ["0"] and self._attributes.get("t", "n") == "n":
+            zeros.append((self._cells, self._position, formula))
+        elif self._value:
+            self._book.zero_formulas = None
 
     def check_rows(self, count: int) -> None:
         if count > self._most_rows + TITLE_ROWS:

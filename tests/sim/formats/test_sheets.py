@@ -134,6 +134,9 @@ def test_a_users_own_column_sheet_or_file_is_named():
         ("branches", "from", "form"),
         ("types", "repair_hours", "repair_minutes"),
         ("types", "repair_hours", "Repair time"),
+        ("types", "failures_per_km_year", "Failure rate (f/km.yr)"),
+        ("types", "failures_per_km_year", "λ (f/km.ano)"),
+        ("types", "failures_per_km_year", "Falhas permanentes por km ano"),
         ("devices", "normally_open", "normaly open"),
         ("devices", "normally_open", "Normally closed"),
     ],
@@ -274,3 +277,81 @@ def test_an_unreadable_cell_of_a_type_is_reported_once():
     with pytest.raises(InputError) as raised:
         upload(as_csv(found))
     assert [(problem.file, problem.cell) for problem in raised.value.problems] == [("types.csv", "C2")]
+
+
+def test_a_zero_saved_in_place_of_every_formulas_value_is_no_value():
+    def saved(*values):
+        found = tables()
+        found["loads"][2][2:4] = ["=A1", "=B1"]
+        parts = parts_of(as_xlsx(found))
+        for value in values:
+            parts = {name: part.replace(b"</f><v />", b"</f><v>%d</v>" % value, 1) for name, part in parts.items()}
+        return {"a.xlsx": zipped(parts)}
+
+    with pytest.raises(InputError, match=r"cell C3.*'=A1' has no saved value"):
+        upload(saved(0, 0))
+    mall = upload(saved(0, 5)).scenario.loads[1]
+    assert (mall.customers, mall.average_kw) == (0, 5)
+
+
+def test_a_percent_sign_in_a_heading_is_a_unit():
+    found = tables()
+    found["devices"][0].append("Probabilidade de travamento (%)")
+    found["devices"][1].append(0.5)
+
+    def shown_as_percent(book):
+        book["devices"]["F2"].value, book["devices"]["F2"].number_format = 0.005, "0.0%"
+
+    for files in (*both(found), {"a.xlsx": as_xlsx(found, shown_as_percent)}):
+        assert {row.id: row.stuck_probability for row in upload(files).scenario.devices}["CB"] == 0.005
+    with pytest.raises(InputError, match=r"cell C1: 'Clientes \(%\)' is in per cent"):
+        upload(with_loads("id,node,Clientes (%),average_kw\nA,010,40,5\n"))
+
+
+def test_usual_english_headings_and_states():
+    found = tables()
+    found["branches"][0][1:3] = ["From Bus", "To node"]
+    found["types"][0][2] = "Repair time (h)"
+    found["loads"][0][1:] = ["Bus", "Number of customers", "Average load (kW)"]
+    found["devices"][1][4], found["devices"][3][4] = "Closed", "Aberta"
+    assert upload(as_csv(found)).scenario == CLEAN
+
+
+@pytest.mark.parametrize("column", [("Estado", "NF", "NF", "NA"), ("Status", None, None, "open"), ("N/O", 0, 0, 1)])
+def test_ties_that_are_marked_in_a_column_of_another_name_are_not_taken_as_closed(column):
+    found = tables()
+    found["devices"] = [[*row[:4], cell] for row, cell in zip(found["devices"], column, strict=True)]
+    with pytest.raises(InputError, match=r"cell E1.*which devices are open"):
+        upload(as_csv(found))
+
+
+def test_rows_above_a_second_wider_header_are_not_taken_for_a_title():
+    first = "id,node,customers,average_kw\nhomes,Praça,1300,1500.5\n"
+    with pytest.raises(InputError, match="line 1: this header and the one on line 3 differ"):
+        upload(with_loads(first + "id,node,customers,average_kw,sector\nmall,010,20,12500,shops\n"))
+
+
+def test_a_decimal_comma_that_only_pushes_out_a_blank_cell_is_told():
+    system = upload(with_loads("id,node,average_kw,peak_kw\nA,Praça,1,5,\nB,010,2,\n"))
+    assert any("line 2: has more cells than other rows" in warning for warning in system.warnings)
+
+
+def test_ids_that_gained_decimals_in_whole_columns_still_match():
+    def numbered(padded):
+        numbers, found = {"S": "1", "Praça": "2", "010": "3", "T": "4"}, tables()
+        for header, *rows in found.values():
+            for row in rows:
+                row[:] = [
+                    numbers[c] + ".0" * (h in padded) if c in numbers else c for h, c in zip(header, row, strict=True)
+                ]
+        return upload(as_csv(found)).scenario
+
+    assert numbered({"to"}) == numbered({"from", "at"}) == numbered(())
+    assert numbered({"from", "to", "at", "node"}).loads[0].node == "2.0"
+
+
+def test_an_id_with_decimals_among_other_names_is_its_own():
+    names = {"Praça": "2", "010": "2.0"}
+    found = {name: [[names.get(cell, cell) for cell in row] for row in rows] for name, rows in tables().items()}
+    del found["loads"][1]
+    assert [load.node for load in upload(as_csv(found)).scenario.loads] == ["2.0"]
