@@ -115,8 +115,8 @@ def _check_supply(scenario: Scenario, broken: Broken, nodes: Collection[str], fi
 def _check_dead_ends(scenario: Scenario, nodes: Collection[str], findings: Findings) -> None:
     """Branches imply their nodes, so a slip in the name of an end makes a new node, and a tie that restores nobody."""
     uses = Counter(end for branch in scenario.branches for end in (branch.from_node, branch.to_node))
-    attached = (*scenario.sources, *scenario.loads, *scenario.generators, *scenario.batteries, *scenario.shunts)
-    uses.update(row.node for row in (*attached, *scenario.injections))
+    attached = ("sources", "loads", "generators", "batteries", "shunts", "injections")
+    uses.update(row.node for table in attached for row in getattr(scenario, table))
     ends = [(row, end) for row in scenario.branches for end in (row.from_node, row.to_node) if uses[end] == 1]
     if not ends:
         return
