@@ -155,13 +155,13 @@ def test_a_full_disk_gives_a_clear_error_and_leaves_the_file_whole():
 
 
 @only_on("postgresql")
-def test_postgresqls_report_of_a_full_disk_is_put_clearly():
+def test_a_full_disk_under_postgresql_gives_a_clear_error_and_loses_no_block(postgres):
     run = queue_short_blocks(4 * BLOCK)
-    execute("CREATE FUNCTION no_room() RETURNS trigger AS 'BEGIN RAISE disk_full; END' LANGUAGE plpgsql")
-    execute("CREATE TRIGGER third AFTER INSERT ON blocks FOR EACH ROW WHEN (NEW.number = 2) EXECUTE FUNCTION no_room()")
-    with pytest.raises(gridclock.InputError, match="disk is full"):
-        gridclock.runs("resume", run, workers=1)
-    execute("DROP TRIGGER third ON blocks")
+    with ExitStack() as disk:
+        fill = after_two_blocks(lambda: disk.enter_context(postgres.disk_full(Database().url.database)))
+        with pytest.raises(gridclock.InputError, match=r"disk is full.*runs resume 1"):
+            gridclock.runs("resume", run, workers=1, progress=fill)
+    assert "No space left on device" in (postgres.folder / "log").read_text()
     assert_whole_and_resumable(run)
 
 
