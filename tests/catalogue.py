@@ -76,7 +76,7 @@ def source_texts():
     found = {}
     for path in sorted(path for package in ("dashboard", "sim", "store") for path in (ROOT / package).rglob("*.py")):
         name = path.relative_to(ROOT).as_posix()
-        if not name.startswith(ENGLISH_ONLY) and not name.endswith(("portuguese.py", "vocabulary.py")):
+        if not name.startswith(ENGLISH_ONLY) and not name.endswith(("portuguese.py", "english.py", "vocabulary.py")):
             for text in _texts(ast.parse(path.read_text(encoding="utf-8")), not name.startswith("dashboard/")):
                 found.setdefault(text, name)
     descriptions = [case["description"] for case in list_bundled()]

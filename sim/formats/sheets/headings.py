@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from itertools import islice, product
 
 from sim.formats.columns import Column, setting_columns, table_columns, table_names
-from sim.formats.sheets import portuguese
+from sim.formats.sheets import english, portuguese
 from sim.formats.sheets.cells import fold
 from sim.model.settings import SETTINGS
 
@@ -24,19 +24,6 @@ _MISTAKEN = {"avg": "average", "len": "length", "lambda": "failures", "share": "
 _MISTAKEN |= dict.fromkeys(("λ", "f", "fail", "failure", "faults"), "failures") | {"yr": "year", "permanentes": "de"}
 _MISTAKEN |= {"permanent": "per"}
 _MISTAKEN |= dict.fromkeys(("closed", "fechada", "fechado"), "open")
-_ENGLISH = {
-    "from": "from node, from bus",
-    "to": "to node, to bus",
-    "node": "bus",
-    "customers": "number of customers",
-    "repair_hours": "repair time (h), repair time (hours)",
-    "switching_hours": "switching time (h), switching time (hours)",
-    **{
-        f"{which}_{unit}": f"{which} load {unit}, {which} demand {unit}"
-        for which in ("average", "peak")
-        for unit in ("kw", "mw")
-    },
-}
 _MISTAKEN_TABLES = {"lines": "branches", "buses": "nodes", "switches": "devices"}
 
 
@@ -54,9 +41,9 @@ def _by_fold(names: Mapping[str, str], known: Collection[str]) -> dict[str, str]
 def _meanings() -> dict[str, set[str]]:
     """The English words that each Portuguese word may stand for. An empty one means that it may be left out."""
     meanings: dict[str, set[str]] = {}
-    for english, words in (*portuguese.WORDS.items(), ("", portuguese.FILLERS)):
+    for meaning, words in (*portuguese.WORDS.items(), ("", portuguese.FILLERS)):
         for word in _split_all(words):
-            meanings.setdefault(word, {word}).add(english)
+            meanings.setdefault(word, {word}).add(meaning)
     return meanings
 
 
@@ -73,7 +60,7 @@ class Headings:
     """The names of one table's fields, or of one group of settings."""
 
     def __init__(self, fields: Collection[str]) -> None:
-        self._whole = _by_fold(_ENGLISH, fields) | _by_fold(portuguese.FIELDS, fields)
+        self._whole = _by_fold(english.FIELDS, fields) | _by_fold(portuguese.FIELDS, fields)
         self._by_words = {frozenset(name.split("_")) - _LINKS: name for name in fields}
         self._whole |= {"no": "node", "barra": "node"} if "node" in fields else {}
         self.field = lru_cache(maxsize=4096)(self._field)
