@@ -47,8 +47,8 @@ def labelled(text: str) -> dict[str, Any]:
     return {"aria-label": text}
 
 
-def kept(control: dict[str, str], value: object) -> Part:
-    """A value that is kept in the URL and has no control of its own."""
+def kept(control: str | dict[str, str], value: object) -> Part:
+    """A value that has no control of its own. With a `param` for its id, it is kept in the URL."""
     return html.Data(id=control, value=value, hidden=True)  # type: ignore[arg-type]
 
 
@@ -259,10 +259,10 @@ def table(
     *,
     widths: Mapping[int, float] | None = None,
     numbers: Sequence[int] | None = None,
-    selected: int | None = None,
+    chosen: Part = None,
     height: int = 400,
 ) -> Part:
-    """A sortable table with buttons that download it. With `selected`, one row can be chosen."""
+    """A sortable table with buttons that download it. A click on a row gives its number to `chosen`, a `kept`."""
     if numbers is None:
         numbers = [column for column, cell in enumerate(rows[0] if rows else ()) if not isinstance(cell, str)]
     definitions = []
@@ -283,7 +283,7 @@ def table(
                 "tooltipField": None,
             }
         definitions.append(definition)
-    short = len(rows) <= _MOST_ROWS_WITHOUT_SCROLLING and selected is None
+    short = len(rows) <= _MOST_ROWS_WITHOUT_SCROLLING and chosen is None
     options: dict[str, Any] = {
         "rowHeight": 30,
         "animateRows": False,
@@ -291,21 +291,19 @@ def table(
         "domLayout": "autoHeight" if short else "normal",
         "localeText": grid_words(),
     }
-    if selected is not None:
-        options["rowSelection"] = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
-    data = grid_rows(rows)
     grid = dag.AgGrid(
         id=grid_id(name),
         columnDefs=definitions,
-        rowData=data,
+        rowData=grid_rows(rows),
         getRowId="params.data.id",
         defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True},
         dashGridOptions=options,
         style={"height": None if short else height},
         className="short" * short,
-        **({"selectedRows": data[selected : selected + 1]} if selected is not None else {}),
     )
-    return html.Div([grid, *_download_buttons("grid", name)], className="table")
+    return html.Div(
+        [grid, chosen, *_download_buttons("grid", name)], className="table" if chosen is None else "table choosing"
+    )
 
 
 def grid_words() -> dict[str, str]:

@@ -16,19 +16,5 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, {
 
     // Moves the map's slider on, once the frame for its present place has been drawn.
     nextFrame: (_ticks, step, drawn, last) => (drawn === step ? (step + 1) % (last + 1) : dash_clientside.no_update),
-
-    // Selects the chosen event in the log, and scrolls to it.
-    async revealRow(_rows, chosen, id) {
-      const grid = await dash_ag_grid.getApiAsync(id).catch(() => null);
-      let row = null;
-      // The grid takes its new rows some time after the callback has them.
-      for (let tries = 0; tries < 10 && !row; tries++) {
-        await new Promise((done) => setTimeout(done, 100));
-        row = grid && !grid.isDestroyed() && grid.getRowNode(String(chosen));
-      }
-      if (!row) return;
-      grid.ensureNodeVisible(row, row.isSelected() ? null : "top");
-      row.setSelected(true, true);
-    },
   },
 });

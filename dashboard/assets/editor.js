@@ -13,10 +13,11 @@
   }
 
   function sendNext() {
+    document.getElementById("edit-sheet").ariaBusy = Boolean(editor.sent || editor.queue.length);
     if (editor.sent || !editor.queue.length) return;
     const action = editor.queue.shift();
     if (action.do === "redo" && !(action.draft = editor.undone.at(-1))) return sendNext();
-    Object.assign(editor, { sent: action, waiting: true });
+    Object.assign(editor, { sent: action, last: action, waiting: true });
     set("edit-asked", { data: { place: editor.place, action, ticket: ++tickets } });
   }
 
@@ -87,8 +88,11 @@
     if (!row) return;
     grid.ensureNodeVisible(row, "middle");
     grid.ensureColumnVisible(column);
-    setTimeout(() => present() && grid.setFocusedCell(row.rowIndex, column), 50);
+    editor.focusing = setTimeout(() => present() && grid.setFocusedCell(row.rowIndex, column), 50);
   }
+
+  // The user's own choice of a cell comes first.
+  document.addEventListener("mousedown", () => clearTimeout(editor?.focusing), true);
 
   function keepInAddress() {
     const url = new URL(window.location), { place } = editor;
@@ -216,7 +220,7 @@
 
       answered(answer) {
         if (!answer || answer.ticket !== tickets || !present()) return;
-        const { sent, place: before } = editor;
+        const { last: sent, place: before } = editor; // A slow answer can come after it was given up.
         editor.sent = null;
         if (answer.refused) editor.queue = editor.queue.filter((action) => action.do !== "save");
         else {
@@ -246,7 +250,9 @@
         const ticket = tickets;
         if (editor) editor.waiting = waiting;
         setTimeout(() => {
-          if (editor?.sent && ticket === tickets && editor.waiting === false) Object.assign(editor, { sent: null, queue: [] });
+          if (!present() || !editor.sent || ticket !== tickets || editor.waiting !== false) return;
+          Object.assign(editor, { sent: null, queue: [] });
+          sendNext();
         }, 3000);
       },
 

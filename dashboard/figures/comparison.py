@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.diagram import Diagram
+from dashboard.figures.one_line import OneLine
 from dashboard.figures.style import (
     FAULT,
     INK,
@@ -171,7 +171,7 @@ def _harm(system: System, history: History, energy: bool) -> tuple[Floats, Float
     return starts, lengths, lengths * counts / max(sum(customers.values()), 1)
 
 
-class GainsDiagram(Diagram):
+class GainsDiagram(OneLine):
     """Of the variant's network."""
 
     def gains(self, contrast: Contrast, key: str) -> go.Figure:
@@ -209,4 +209,4 @@ class GainsDiagram(Diagram):
             if name in drawn.get(change["table"], ()) and len(change["ids"]) <= 20
         }
         traces = [*self._wires(), *self._equipment(legend=False), *marks, *self._rings(_("Changed"), changed, SWITCHED)]
-        return self._figure(traces, sorted(changed))
+        return self._figure(traces, self._named(sorted(changed)))

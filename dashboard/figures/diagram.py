@@ -1,47 +1,26 @@
 """The one-line diagram: coloured by an index, with a cut set lit up, or at one moment of a year."""
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.style import FAULT, INK, MARKOV, MUTED, PLANNED, SIMULATED, SWITCHED, axis_title, figure, literal
+from dashboard.figures.one_line import DEAD, MOST_MARKS_IN_SIGHT, OneLine, about_load, lines
+from dashboard.figures.style import FAULT, INK, MARKOV, PLANNED, SIMULATED, SWITCHED, axis_title, literal
 from dashboard.language import _
-from dashboard.schematic import Schematic, along
+from dashboard.schematic import along
 from sim.model.arrays import Floats
-from sim.model.geography import Point, midpoint
-from sim.model.scenario import Scenario
-from sim.model.tables import Load
-from sim.results.indices import N_
+from sim.model.geography import Point
 from sim.results.moment import Key, Moment
 from sim.results.numbers import figure as number
-from sim.results.numbers import formatted
 from sim.results.vehicles import Vehicle
 
-_SYMBOLS = {
-    "breaker": ("square", N_("Breaker")),
-    "recloser": ("hexagram", N_("Recloser")),
-    "fuse": ("diamond-tall", N_("Fuse")),
-    "switch": ("bowtie", N_("Switch")),
-}
 _MOST_WITH_SEVERAL_TARGETS = 1000
-# A browser is slow with more marks of one kind than this. The others appear as one zooms in, and all can be pointed at.
-_MOST_MARKS_IN_SIGHT = 600
-_ROWS_IN_SIGHT = 50
-_WIRE = "#566173"
-_DEAD = "#C5CBD3"
 
 
-class Diagram:
-    def __init__(self, scenario: Scenario, schematic: Schematic, *, small: bool = False) -> None:
-        self._scenario, self._at = scenario, schematic
-        count = len(scenario.nodes)
-        self._size = (11 if count < 40 else 8.5 if count < 150 else 6.5 if count < 1000 else 4) * (0.7 if small else 1)
-        self._ties = {device.branch for device in scenario.devices if device.normally_open}
-
+class Diagram(OneLine):
     def coloured(self, key: str, values: Floats, highest: float = 0, *, switches: bool = False) -> go.Figure:
         title = axis_title(key, self._scenario.costs.currency)
         loads = self._scenario.loads
@@ -50,7 +29,7 @@ class Diagram:
             _("Load"),
             [self._at.nodes[load.node] for load in loads],
             [
-                f"{_about(load)}<br>{title}: {number(value, digits=3)}"
+                f"{about_load(load)}<br>{title}: {number(value, digits=3)}"
                 for load, value in zip(loads, values.tolist(), strict=True)
             ],
             size=self._size + 3,
@@ -65,7 +44,7 @@ class Diagram:
         worst = []
         if marks.marker.maxdisplayed:
             # Thinning must not hide the loads that matter most.
-            chosen = np.argsort(values, kind="stable")[-_MOST_MARKS_IN_SIGHT // 2 :]
+            chosen = np.argsort(values, kind="stable")[-MOST_MARKS_IN_SIGHT // 2 :]
             colours = {"color": values[chosen], "showscale": False, "maxdisplayed": 0}
             marker = marks.marker.to_plotly_json() | colours
             worst = [
@@ -79,7 +58,8 @@ class Diagram:
                 marks,
                 *worst,
                 *self._rings(_("Closed switch"), closed, FAULT),
-            ]
+            ],
+            self._named(),
         )
 
     def lit(self, failed: set[Key], stuck: set[Key], loads_out: set[str]) -> go.Figure:
@@ -90,7 +70,7 @@ class Diagram:
             *self._loads(loads_out),
         ]
         traces += self._rings(_("Does not trip"), stuck, SWITCHED)
-        return self._figure(traces, [*failed, *stuck])
+        return self._figure(traces, self._named([*failed, *stuck]))
 
     def to_edit(self, chosen: str | None, known_devices: set[str] | None) -> go.Figure:
         """A click on a branch, or on a device, gives the branch's id. Devices that are not known are ringed."""
@@ -102,13 +82,13 @@ class Diagram:
         clickable.customdata = np.array([own[0] for own in targets], dtype=object)
         added = {("devices", d.id) for d in devices if known_devices is not None and d.id not in known_devices}
         loads = self._marks(
-            _("Load"), [at.nodes[load.node] for load in self._scenario.loads], [], color=_DEAD, size=self._size
+            _("Load"), [at.nodes[load.node] for load in self._scenario.loads], [], color=DEAD, size=self._size
         )
         drawn = [*self._wires(), loads, *self._equipment()[1:], *self._rings(_("Added"), added, MARKOV)]
         for trace in drawn:
             trace.hoverinfo, trace.hovertext = "skip", None
-        more = {"shapes": self.highlight(chosen), "hoverdistance": 40, "uirevision": "edited"}
-        return self._figure([*drawn, clickable], sorted(added), loads=False, **more)
+        more: dict[str, Any] = {"shapes": self.highlight(chosen), "hoverdistance": 40, "uirevision": "edited"}
+        return self._figure([*drawn, clickable], self._named(sorted(added), loads=False), **more)
 
     def highlight(self, branch: str | None) -> list[dict[str, Any]]:
         line = {"color": SWITCHED, "width": 9}
@@ -123,7 +103,7 @@ class Diagram:
         glow = {"color": MARKOV, "size": self._size + 5, "line": {"color": "#B8F0DC", "width": 3}}
         above = [
             self._marks(
-                _("On a generator"), [self._at.nodes[load.node] for load in loads], list(map(_about, loads)), **glow
+                _("On a generator"), [self._at.nodes[load.node] for load in loads], list(map(about_load, loads)), **glow
             )
         ]
         for table, name, symbol, colour in (
@@ -137,7 +117,7 @@ class Diagram:
                     name, [vehicle.place for vehicle in own], [literal(vehicle.name) for vehicle in own], **marker
                 )
             )
-        return self.at_moment(moment, [_lines(roads, _("Road"), color="#F1E9DA", width=6)], above)
+        return self.at_moment(moment, [lines(roads, _("Road"), color="#F1E9DA", width=6)], above)
 
     def at_moment(self, moment: Moment, below: Sequence[Any] = (), above: Sequence[Any] = ()) -> go.Figure:
         closed = {device.branch for device in self._scenario.devices if ("devices", device.id) in moment.closed_ties}
@@ -153,167 +133,5 @@ class Diagram:
             *above,
         ]
         return self._figure(
-            traces, [*moment.failed, *moment.in_maintenance, *moment.closed_ties, *sorted(moment.opened)]
+            traces, self._named([*moment.failed, *moment.in_maintenance, *moment.closed_ties, *sorted(moment.opened)])
         )
-
-    def _wires(self, live: set[Key] | None = None, closed: Iterable[str] = ()) -> list[Any]:
-        open_ties = self._ties.difference(closed)
-        groups: dict[str, list[Sequence[Point]]] = {"live": [], "dead": [], "tie": [], "bar": [], "dead bar": []}
-        for name, path in self._at.branches.items():
-            groups[
-                "tie" if name in open_ties else "live" if live is None or ("branches", name) in live else "dead"
-            ].append(path)
-        for name, bar in self._at.bars.items():
-            groups["bar" if live is None or ("nodes", name) in live else "dead bar"].append(bar)
-        return [
-            _lines(groups["tie"], "", color=MUTED, width=1.2, dash="dot"),
-            _lines(groups["dead"], _("Dead"), color=_DEAD, width=1.6),
-            _lines(groups["live"], _("Live") if live else "", color=_WIRE, width=1.6),
-            _lines(groups["dead bar"], "", color=_DEAD, width=6),
-            _lines(groups["bar"], "", color=INK, width=6),
-        ]
-
-    def _equipment(self, *, legend: bool = True) -> list[Any]:
-        scenario, at = self._scenario, self._at
-        transformers = [branch.id for branch in scenario.branches if branch.kind == "transformer"]
-        plain = [branch.id for branch in scenario.branches if branch.kind != "transformer"]
-        hollow = {"color": "white", "line": {"color": INK, "width": 1.4}}
-        groups: list[tuple[str, list[Key], dict[str, Any]]] = [
-            (_("Transformer"), [("branches", name) for name in transformers], {"symbol": "circle-dot", **hollow})
-        ]
-        for kind, (symbol, name) in _SYMBOLS.items():
-            keys = [("devices", d.id) for d in scenario.devices if d.kind == kind and not d.normally_open]
-            groups.append(
-                (_(name), keys, {"symbol": symbol, "color": INK, "size": self._size + (kind == "recloser") * 3})
-            )
-        groups.append(
-            (
-                _("Open tie"),
-                [("devices", d.id) for d in scenario.devices if d.normally_open],
-                {"symbol": "square", **hollow},
-            )
-        )
-        sources = [("sources", source.id) for source in scenario.sources]
-        groups.append((_("Source"), sources, {"symbol": "triangle-up", "color": INK, "size": self._size + 8}))
-        for table, name, symbol in (("generators", _("Generator"), "octagon"), ("batteries", _("Battery"), "diamond")):
-            keys = [(table, row.id) for row in getattr(scenario, table)]
-            groups.append((name, keys, {"symbol": f"{symbol}-open", "color": INK, "size": self._size + 10}))
-        traces = [self._marks("", [at.middles[name] for name in plain], list(map(literal, plain)), opacity=0)]
-        for name, keys, marker in groups:
-            texts = [f"{name} {literal(key[1])}" for key in keys]
-            traces.append(self._marks(name if legend else "", [self._place(key) for key in keys], texts, **marker))
-        return traces
-
-    def _loads(self, out: set[str]) -> list[Any]:
-        traces = []
-        for name, dark in ((_("Supplied"), False), (_("Without supply"), True)):
-            loads = [load for load in self._scenario.loads if (load.id in out) == dark]
-            texts = [_about(load) for load in loads]
-            marker = {
-                "color": INK if dark else "#FFE9A8",
-                "size": self._size + 2 * dark,
-                "line": {"color": _WIRE, "width": 0.8},
-            }
-            traces.append(self._marks(name, [self._at.nodes[load.node] for load in loads], texts, **marker))
-        return traces
-
-    def _outages(self, keys: set[Key], name: str, colour: str, symbol: str) -> list[Any]:
-        drawn = sorted(key for key in keys if key[0] != "common_modes")
-        paths = [self._at.branches[own] for table, own in drawn if table == "branches"]
-        marker = {"symbol": symbol, "color": colour, "size": self._size + 7, "line": {"color": "white", "width": 1}}
-        marks = self._marks(
-            name, [self._place(key) for key in drawn], [literal(own) for _table, own in drawn], **marker
-        )
-        return [_lines(paths, "", color=colour, width=4), marks]
-
-    def _rings(self, name: str, keys: set[Key], colour: str) -> list[Any]:
-        drawn = sorted(keys)
-        marker = {"symbol": "circle-open", "color": colour, "size": self._size + 8, "line": {"width": 2.5}}
-        return [
-            self._marks(name, [self._place(key) for key in drawn], [literal(own) for _table, own in drawn], **marker)
-        ]
-
-    def _place(self, key: Key) -> Point:
-        table, name = key
-        if table in ("sources", "generators", "batteries"):
-            return self._at.nodes[next(row.node for row in getattr(self._scenario, table) if row.id == name)]
-        return {"branches": self._at.middles, "devices": self._at.devices, "nodes": self._at.nodes}[table][name]
-
-    def _marks(self, name: str, points: list[Point], texts: list[str], **marker: Any) -> Any:
-        xs, ys = np.array(points, dtype=float).reshape(-1, 2).T
-        thinned = {"maxdisplayed": _MOST_MARKS_IN_SIGHT} if len(points) > 2 * _MOST_MARKS_IN_SIGHT else {}
-        return go.Scatter(
-            x=xs,
-            y=ys,
-            mode="none" if marker.get("opacity") == 0 else "markers",
-            name=name,
-            showlegend=bool(name and points),
-            marker={"size": self._size} | thinned | marker,
-            hovertext=np.array(texts, dtype=object),
-            hoverinfo="text",
-        )
-
-    def _figure(self, traces: list[Any], first: Sequence[Key] = (), *, loads: bool = True, **layout: Any) -> go.Figure:
-        """The browser draws as many of the labels, in this order, as fit without overlapping at its zoom."""
-        scenario, at = self._scenario, self._at
-        keys = [key for key in first if key[0] != "common_modes"] + [
-            ("sources", source.id) for source in scenario.sources
-        ]
-        leading = set(keys)
-        keys += [("nodes", name) for name in at.bars] + [
-            ("devices", d.id) for d in scenario.devices if d.kind != "fuse"
-        ]
-        labels = [
-            (key[1], midpoint(list(at.bars[key[1]])) if key[0] == "nodes" and key[1] in at.bars else self._place(key))
-            for key in dict.fromkeys(keys)
-        ]
-        labels += [
-            (load.id, at.nodes[load.node])
-            for load in scenario.loads
-            if loads and (load.id != load.node or load.id not in at.bars)
-        ]
-        labels += [
-            *at.middles.items(),
-            *(
-                (d.id, at.devices[d.id])
-                for d in scenario.devices
-                if ("devices", d.id) not in leading and d.kind == "fuse"
-            ),
-        ]
-        text = go.Scatter(
-            x=[],
-            y=[],
-            mode="text",
-            uid="labels",
-            showlegend=False,
-            hoverinfo="skip",
-            textfont={"size": 10, "color": _WIRE},
-        )
-        placed = [[round(x, 5), round(y, 5), literal(name), len(name)] for name, (x, y) in labels]
-        hidden = {"visible": False}
-        upright: dict[str, Any] = {"scaleanchor": "x"} if at.to_scale else {}
-        if not at.to_scale and min(y for _x, y in at.nodes.values()) < -3 * _ROWS_IN_SIGHT:
-            # So many rows at once would be one blot. It opens at what matters most, or else at the top.
-            top = min(labels[0][1][1] + _ROWS_IN_SIGHT / 2, 1) if labels else 1
-            upright = {"range": [top - _ROWS_IN_SIGHT, top]}
-            hint = {"text": _("Drag to see more, or double-click for all."), "showarrow": False, "bgcolor": "white"}
-            layout["annotations"] = [hint | {"xref": "paper", "yref": "paper", "x": 1, "y": 0}]
-        return figure(
-            [*traces, text],
-            xaxis=hidden,
-            yaxis=hidden | upright,
-            dragmode="pan",
-            legend={"itemclick": False, "itemdoubleclick": False},
-            # As one text, which Plotly passes on without copying it value by value.
-            meta={"labels": json.dumps(placed), "clearance": self._size / 2},
-            **{"uirevision": scenario.name} | layout,
-        )
-
-
-def _about(load: Load) -> str:
-    return f"{literal(load.id)}<br>" + _("Customers: {count}").format(count=formatted(load.customers))
-
-
-def _lines(paths: Sequence[Sequence[Point]], name: str, **line: Any) -> Any:
-    xs, ys = np.array([point for path in paths for point in (*path, (np.nan, np.nan))], dtype=float).reshape(-1, 2).T
-    return go.Scatter(x=xs, y=ys, mode="lines", line=line, name=name, showlegend=bool(name and paths), hoverinfo="skip")

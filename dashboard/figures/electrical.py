@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.figures.diagram import Diagram, _lines
+from dashboard.figures.one_line import OneLine, lines
 from dashboard.figures.style import FAULT, INK, MUTED, SWITCHED, literal
 from dashboard.language import _
 from sim.results.indices import N_
@@ -24,11 +24,11 @@ _VOLTAGES = [[0, "#7F3B08"], [0.25, "#F1A340"], [0.5, "#F7F7F7"], [0.75, "#998EC
 _MOST_NODES_NUMBERED = 2000
 
 
-class FlowDiagram(Diagram):
+class FlowDiagram(OneLine):
     def solved(self, state: Mapping[str, Any], out: Sequence[Key] = (), *, voltages: bool = True) -> go.Figure:
         """`state` is a power flow's result. Without a solution, it rings the nodes whose balance is furthest off."""
         scenario, at = self._scenario, self._at
-        node_of = {(table, row.id): row.node for table in ("sources", "generators") for row in getattr(scenario, table)}
+        node_of = self._nodes_of_units
         passed = state.get("violations", ())
         at_nodes = {("nodes", own["id"]) for own in passed if own["kind"] == "voltage"}
         at_units = {
@@ -55,13 +55,8 @@ class FlowDiagram(Diagram):
         ]
         named = [("branches", own["id"]) for own in passed if own["kind"] == "flow"]
         nodes = [("nodes", node.id) for node in scenario.nodes[:_MOST_NODES_NUMBERED]]
-        drawn = self._figure(traces)
         keys = dict.fromkeys((*sorted(lost), *sorted(at_nodes | at_units | lacking), *named, *nodes))
-        labels = [[*self._place(key), literal(key[1]), len(key[1])] for key in keys]
-        return drawn.update_layout(meta={"labels": labels, "clearance": self._size / 2 + 6})
-
-    def _rings(self, name: str, keys: set[Key], colour: str, wider: float = 8) -> list[Any]:
-        return [ring.update(marker_size=self._size + wider) for ring in super()._rings(name, keys, colour)]
+        return self._figure(traces, [(key[1], self._place(key)) for key in keys], self._size / 2 + 6)
 
     def _loaded(self, branches: Mapping[str, Any]) -> list[Any]:
         paths: list[list[Any]] = [[] for _step in _LOADINGS]
@@ -77,10 +72,10 @@ class FlowDiagram(Diagram):
                 text += "<br>" + _("{percent}% of its rating").format(percent=fixed(loading, 0))
             texts.append(text)
         return [
-            _lines(idle, "", color=MUTED, width=1, dash="dot"),
-            _lines(unrated, _("No rating"), color=MUTED, width=1),
+            lines(idle, "", color=MUTED, width=1, dash="dot"),
+            lines(unrated, _("No rating"), color=MUTED, width=1),
             *(
-                _lines(own, _(name), color=colour, width=width)
+                lines(own, _(name), color=colour, width=width)
                 for own, (name, colour, width) in zip(paths, _LOADINGS, strict=True)
             ),
             self._marks("", [self._at.middles[name] for name in branches], texts, opacity=0),

@@ -1,6 +1,5 @@
 """The one-line diagram with a node's area of vulnerability."""
 
-import json
 import math
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
@@ -8,7 +7,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.figures.diagram import Diagram, _lines
+from dashboard.figures.one_line import OneLine, lines
 from dashboard.figures.sag_lane import FAULT_WORDS
 from dashboard.figures.style import INK, SIMULATED, literal
 from dashboard.language import _
@@ -22,7 +21,7 @@ _BANDS = {"lll": ("#FDE3B8", 15), "llg": ("#F9B76B", 11), "ll": ("#E06C1B", 7), 
 _MOST_NODES_LABELLED = 2000
 
 
-class AreaDiagram(Diagram):
+class AreaDiagram(OneLine):
     def vulnerable(self, node: str, area: Sequence[Mapping[str, Any]]) -> go.Figure:
         scenario, at = self._scenario, self._at
         traces = []
@@ -36,7 +35,7 @@ class AreaDiagram(Diagram):
             ]
             name = _(FAULT_WORDS[kind])
             marks = self._marks("" if paths else name, spots, [], color=colour, size=width + 12)
-            traces += [_lines(paths, name, color=colour, width=width), marks.update(hoverinfo="skip")]
+            traces += [lines(paths, name, color=colour, width=width), marks.update(hoverinfo="skip")]
         texts = [
             _("{name}: {sags} sags a year").format(name=literal(own["id"]), sags=figure(own["sags_per_year"], digits=3))
             for own in area
@@ -58,10 +57,8 @@ class AreaDiagram(Diagram):
             self._marks("", [self._place((own["table"], own["id"])) for own in area], texts, opacity=0),
             self._marks(literal(node), [at.nodes[node]], [literal(node)], symbol="star", color=SIMULATED, size=20),
         ]
-        drawn = self._figure(traces)
         named = dict.fromkeys((node, *ids[:_MOST_NODES_LABELLED]))
-        labels = [[*at.nodes[name], literal(name), len(name)] for name in named]
-        return drawn.update_layout(meta={"labels": json.dumps(labels), "clearance": 9})
+        return self._figure(traces, [(name, at.nodes[name]) for name in named], clearance=9)
 
 
 def _part(path: list[Point], start: float, end: float) -> list[Point]:

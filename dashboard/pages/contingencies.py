@@ -188,7 +188,12 @@ def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
         cells.append([f"{row['id']} {row['name'] or ''}".strip(), _outcome(row), *severities, *[hours] * timed])
     place = next((number for number, row in enumerate(rows) if row["id"] == wanted), 0)
     table = w.table(
-        "contingencies", headings + [_("Hours a year")] * timed, cells, widths={1: 1.4}, selected=place, height=470
+        "contingencies",
+        headings + [_("Hours a year")] * timed,
+        cells,
+        widths={1: 1.4},
+        chosen=w.kept("outage-row", place),
+        height=470,
     )
     key = _(
         "Severity grows with the square of each violation. Reactive: Mvar over the unit's range."
@@ -239,17 +244,15 @@ def register(app: Dash, library: Library) -> None:
             w.go_to(_PAGE, **asked | now)
 
     @app.callback(
-        Output(_CHOSEN, "value"), Input(w.grid_id("contingencies"), "selectedRows"), rows, prevent_initial_call=True
+        Output("outage-diagram", "figure"),
+        Output("outage-detail", "children"),
+        Output(_CHOSEN, "value"),
+        Input("outage-row", "value"),
+        rows,
+        about,
     )
-    def pick(selected: Any, listed: list[Row]) -> Any:
-        return listed[int(selected[0]["id"])]["id"] if selected else no_update
-
-    @app.callback(
-        Output("outage-diagram", "figure"), Output("outage-detail", "children"), Input(_CHOSEN, "value"), rows, about
-    )
-    def draw(name: str | None, listed: list[Row], asked: Asked) -> Any:
-        row = next((row for row in listed if row["id"] == name), None)
-        return _after(parts.study_of(library, asked), asked, row) if row else no_update
+    def draw(row: int, listed: list[Row], asked: Asked) -> Any:
+        return (*_after(parts.study_of(library, asked), asked, listed[row]), listed[row]["id"]) if listed else no_update
 
     @app.callback(Input("start-contingencies", "n_clicks"), about, prevent_initial_call=True)
     def start(clicks: int | None, asked: Asked) -> None:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, Patch, State, ctx, dcc, html, no_update, set_props
+from dash import Dash, Input, Output, Patch, State, ctx, dcc, html, no_update
 
 from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
@@ -56,13 +56,13 @@ def panels(view: View, study: Study, history: History, shown: Shown, hours: str 
         [],
         widths={0: 1.25, 1: 2.7},
         numbers=[0],
-        selected=0,
+        chosen=w.kept(_EVENT, event),
         height=215,
     )
     return [
         dcc.Store("replayed", data=shown),
-        w.kept(_EVENT, event),
         w.kept(_WINDOW, hours),
+        dcc.Store("timeline-drawn", data=hours),
         w.columns(
             w.card(
                 _("Through the day") if isinstance(shown[0], str) else _("Through the year"),
@@ -90,7 +90,7 @@ def panels(view: View, study: Study, history: History, shown: Shown, hours: str 
             ),
             style="wide-left",
         ),
-        dcc.Store("map-span", data=_map_span(system, history, window)),
+        dcc.Store("map-span"),
         road_map.render(study),
     ]
 
@@ -214,71 +214,77 @@ def register(app: Dash, library: Library) -> None:
         if year and year != str(shown[1]):
             w.go_to("timeline", run=shown[0], year=year)
 
+    # Dash drops a callback's answer when it is called again, so what a chart reports has callbacks of its own.
+    event, window = (Output(control, "value", allow_duplicate=True) for control in (_EVENT, _WINDOW))
+
+    @app.callback(event, Input("timeline", "clickData"), replayed, prevent_initial_call=True)
+    def point_at(click: Any, shown: list[int]) -> Any:
+        if not click:
+            return no_update
+        (system, history), point = load(*shown), click["points"][0]
+        if point.get("customdata") is not None:
+            return point["customdata"]
+        hours = Clock(system.year_hours).hours(point["x"]) + 1e-4
+        return max((n for n, own in enumerate(history.events) if own.hours <= hours), default=no_update)
+
     @app.callback(
-        Output(_EVENT, "value"),
-        Input("timeline", "clickData"),
-        Input(_LOG, "selectedRows"),
+        event,
         Input("previous-event", "n_clicks"),
         Input("next-event", "n_clicks"),
-        Input("zoom-worst", "n_clicks"),
         State(_EVENT, "value"),
         replayed,
         prevent_initial_call=True,
     )
-    def choose_event(
-        click: Any, rows: Any, _back: int, _on: int, _worst: int, current: int | None, shown: list[int]
-    ) -> Any:
-        (system, history), chosen = load(*shown), None
-        if ctx.triggered_id in ("previous-event", "next-event"):
-            chosen = _neighbour(history, current, 1 if ctx.triggered_id == "next-event" else -1)
-        elif ctx.triggered_id == "zoom-worst":
-            chosen = worst[0] if (worst := worst_outage(system, history)) else None
-        elif ctx.triggered_id == "timeline" and click:
-            point = click["points"][0]
-            hours = Clock(system.year_hours).hours(point["x"]) + 1e-4
-            chosen = point.get("customdata")
-            if chosen is None:
-                chosen = max((n for n, event in enumerate(history.events) if event.hours <= hours), default=None)
-        elif rows and isinstance(rows, list):
-            chosen = int(rows[0]["id"])
-        return no_update if chosen in (None, current) else chosen
+    def step(back: int | None, on: int | None, current: int | None, shown: list[int]) -> Any:
+        if not (back or on):
+            return no_update
+        return _neighbour(load(*shown)[1], current, 1 if ctx.triggered_id == "next-event" else -1)
 
     @app.callback(
-        Output(_WINDOW, "value"),
-        Input("timeline", "relayoutData"),
+        event,
+        window,
         Input("zoom-worst", "n_clicks"),
         Input("zoom-year", "n_clicks"),
         replayed,
         prevent_initial_call=True,
     )
-    def zoom(layout: Any, _worst: int, _year: int, shown: list[int]) -> Any:
-        system, history = load(*shown)
-        if ctx.triggered_id == "zoom-worst" and (worst := worst_outage(system, history)):
-            return "{:.3f}_{:.3f}".format(*_around(*worst[1:]))
-        if ctx.triggered_id == "zoom-year" or "xaxis.autorange" in (layout or {}):
+    def jump(to_worst: int | None, to_year: int | None, shown: list[int]) -> Any:
+        if to_worst and ctx.triggered_id == "zoom-worst" and (worst := worst_outage(*load(*shown))):
+            return worst[0], "{:.3f}_{:.3f}".format(*_around(*worst[1:]))
+        return no_update, None if to_year else no_update
+
+    @app.callback(window, Input("timeline", "relayoutData"), replayed, prevent_initial_call=True)
+    def zoom(layout: Any, shown: list[int]) -> Any:
+        if "xaxis.autorange" in (layout or {}):
             return None
         if not {"xaxis.range[0]", "xaxis.range[1]"} <= (layout or {}).keys():
             return no_update
-        return "_".join(f"{Clock(system.year_hours).hours(layout[f'xaxis.range[{end}]']):.3f}" for end in (0, 1))
+        clock = Clock(load(*shown)[0].year_hours)
+        return "_".join(f"{clock.hours(layout[f'xaxis.range[{end}]']):.3f}" for end in (0, 1))
+
+    @app.callback(Output(_LOG, "rowData"), Output("map-span", "data"), Input(_WINDOW, "value"), replayed)
+    def list_events(text: str | None, shown: list[int]) -> tuple[Any, Any]:
+        system, history = load(*shown)
+        return _log(system, history, span := _window(text, system)), _map_span(system, history, span)
 
     @app.callback(
-        Output(_LOG, "rowData"), Output("timeline", "figure"), Input(_WINDOW, "value"), Input(_EVENT, "value"), replayed
+        Output("timeline", "figure"),
+        Output("timeline-drawn", "data"),
+        Input(_WINDOW, "value"),
+        Input(_EVENT, "value"),
+        State("timeline-drawn", "data"),
+        replayed,
+        prevent_initial_call=True,
     )
-    def follow(text: str | None, event: int | None, shown: list[int]) -> tuple[Any, Any]:
+    def chart(text: str | None, number: int | None, drawn: str | None, shown: list[int]) -> tuple[Any, Any]:
         system, history = load(*shown)
-        clock, window, patch = Clock(system.year_hours), _window(text, system), Patch()
-        patch["layout"]["xaxis"].update({"range": clock.axis(window), "autorange": False})
-        patch["layout"]["shapes"] = [marker_line(clock, None if event is None else history.events[event].hours)]
-        set_props("map-span", {"data": _map_span(system, history, window)})
-        if _WINDOW in ctx.triggered_prop_ids.values():  # Long series are thinned, so a zoom brings their detail back.
-            marked = None if event is None else history.events[event].hours
-            return _log(system, history, window), timeline(system, history, window, marked)
-        return _log(system, history, window), patch
+        marked = None if number is None else history.events[number].hours
+        if text != drawn:  # Long series are thinned, so a zoom brings their detail back.
+            return timeline(system, history, _window(text, system), marked), text
+        patch = Patch()
+        patch["layout"]["shapes"] = [marker_line(Clock(system.year_hours), marked)]
+        return patch, no_update
 
     @app.callback(Output("moment", "figure"), Output("moment-text", "children"), Input(_EVENT, "value"), replayed)
     def moment(event: int | None, shown: list[int]) -> tuple[Any, str]:
         return _moment(*replay_of(library, shown), event)
-
-    app.clientside_callback(
-        ClientsideFunction("gridclock", "revealRow"), Input(_LOG, "rowData"), State(_EVENT, "value"), State(_LOG, "id")
-    )

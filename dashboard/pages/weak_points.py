@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
+from dash import Dash, Input, Output, State, dcc, html, set_props
 
 from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
@@ -67,13 +67,12 @@ def render(view: View) -> w.Part:
     loads = {"": _("All loads")} | {row.id: row.id for row in scenario.loads}
     return [
         dcc.Store("weak-subject", data=subject),
-        w.kept(_CUT, cut),
         w.heading(scenario.name, _sentence(points, load), w.choice(_("For"), "weak-load", loads, load or "")),
         only_cut_off(study.system, case=subject["case"], run=subject["run"]),
         w.columns(
             w.card(
                 _("Failures, the worst first"),
-                w.table("failures", headings, rows, widths={0: 2.2}, selected=cut, height=420),
+                w.table("failures", headings, rows, widths={0: 2.2}, chosen=w.kept(_CUT, cut), height=420),
                 w.note(
                     _("The worst {count} of {all} are listed.").format(
                         count=formatted(_MOST_LISTED), all=formatted(len(points))
@@ -197,10 +196,6 @@ def register(app: Dash, library: Library) -> None:
     def choose_load(load: str, subject: Subject) -> None:
         if (load or None) != subject["load"]:
             w.go_to("weak-points", **subject | {"load": load or None})
-
-    @app.callback(Output(_CUT, "value"), Input(w.grid_id("failures"), "selectedRows"), prevent_initial_call=True)
-    def choose_cut(rows: Any) -> Any:
-        return int(rows[0]["id"]) if rows else no_update
 
     @app.callback(Output("cut-set", "figure"), Input(_CUT, "value"), about)
     def light(cut: int, subject: Subject) -> Any:

@@ -16,7 +16,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.style import FAINT, INK, MUTED, SIMULATED
+from dashboard.figures.style import FAINT, INK, MUTED, SIMULATED, literal
 from dashboard.report.axes import Axis, axis_of
 
 _WIDTH = 700
@@ -247,10 +247,10 @@ def _error_bars(root: Element, trace: Any, x: Axis, y: Axis) -> None:
 def _labels(root: Element, labels: Any, x: Axis, y: Axis) -> None:
     """A diagram's first labels, as far as they do not overlap."""
     taken: list[tuple[float, float, float]] = []
-    for at_x, at_y, text, letters in labels[:_MOST_LABELS]:
-        half = min(letters, _LONGEST_TICK) * _LETTER / 2
+    for at_x, at_y, text in labels[:_MOST_LABELS]:
+        half = min(len(text), _LONGEST_TICK) * _LETTER / 2
         middle, level = min(max(x(at_x), half), _WIDTH - half), y(at_y) - 10
         if all(abs(middle - other) > half + reach or abs(level - height) > _LINE for other, height, reach in taken):
             taken.append((middle, level, half))
             halo = {"stroke": "white", "stroke_width": 3, "paint_order": "stroke", "font_size": _FONT - 2}
-            _text(root, text, middle, level, "middle", _LONGEST_TICK, **halo)
+            _text(root, literal(text), middle, level, "middle", _LONGEST_TICK, **halo)

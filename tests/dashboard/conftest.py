@@ -40,10 +40,3 @@ def page(browser, request):
 def address(page):
     with served(page) as found:
         yield found
-
-
-def pytest_collection_modifyitems(items):
-    """On a busy machine a click can reach a table that is still being drawn. A fault in the product fails twice."""
-    for item in items:
-        if "page" in getattr(item, "fixturenames", ()) and "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.flaky(reruns=1))

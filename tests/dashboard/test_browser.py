@@ -90,16 +90,16 @@ def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page):
 def test_weak_points_light_up_and_labels_never_overlap(page, address):
     page.goto(f"{address}/weak-points?case=substation-d")
     expect(page.locator("#cut-set .legendtext").first).to_be_visible()
-    expect(page.locator(".ag-row-selected").first).to_be_visible()
     page.locator(".ag-row", has_text="T-1").first.click()
     expect(page).to_have_url(re.compile(r"cut=[1-9]"))
+    expect(page.locator(".ag-row[aria-selected=true]").first).to_contain_text("T-1")
     expect(page.locator("#cut-set .legendtext", has_text="Supplied")).to_be_visible()
     gate = page.locator(".tree details details").first
     gate.locator("summary").click()
     expect(gate.locator(".basic-event").last).to_contain_text("does not trip")
 
     page.goto(address)
-    labels = page.locator("#network .textpoint text")
+    labels = page.locator("#network .labels text")
     expect(labels.first).to_be_visible()
     boxes = labels.evaluate_all("all => all.map(label => label.getBoundingClientRect().toJSON())")
     assert len(boxes) > 20

@@ -74,8 +74,12 @@ def render() -> w.Part:
         html.Div([w.note(hint), *saves], className="under-table"),
         html.Div(id="edit-problems"),
     ]
+    busy: dict[str, Any] = {"aria-busy": "true"}  # Until `editor.js` has every answer that it waits for.
     return html.Section(
-        [html.Nav(id="edit-tables", **w.labelled(_("Tables"))), html.Div(main)], id="edit-sheet", className="card sheet"
+        [html.Nav(id="edit-tables", **w.labelled(_("Tables"))), html.Div(main)],
+        id="edit-sheet",
+        className="card sheet",
+        **busy,
     )
 
 
