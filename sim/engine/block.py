@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 import simpy
@@ -116,10 +117,11 @@ class Engine:
                 pending.difference_update(loads_back(step.changes))
 
     def _played(self, grid: Grid, storms: Storms, jobs: list[Job], plants: Plants, years: int) -> Played:
-        hours, steps = np.array(grid.log[0::4], dtype=np.float64), grid.log[1::4]
-        components, actions = np.array(grid.log[2::4], dtype=np.int64), np.array(grid.log[3::4], dtype=np.int64)
+        steps = grid.log[1::4]
+        hours = np.fromiter(grid.log[0::4], np.float64, len(steps))
+        components, actions = (np.fromiter(grid.log[column::4], np.int64, len(steps)) for column in (2, 3))
         # Interruptions that began after the last year are closed here, so that every loss has a return.
-        changes = [*(step.changes for step in steps), pack_changes(back=self._loads_out(grid))]
+        changes = [*map(attrgetter("changes"), steps), pack_changes(back=self._loads_out(grid))]
         interruptions = pair_changes(
             changes, np.append(hours, grid.env.now), components, self.system.scenario.defaults.sustained_minutes
         )

@@ -74,6 +74,7 @@ class Crews(BaseResource[Put["Crews"], Call]):
         self._trigger_get(None)
 
     def _trigger_get(self, put_event: Any) -> None:
+        """SimPy 4 calls this for each new request. Its `_do_get` sees one request, and so cannot choose among them."""
         now = self._env.now
         while self.get_queue and self._free:
             ready = [team for team in self._free if not team.hours_to_shift(now)]

@@ -1,9 +1,9 @@
 """The life of a component that fails: wait for a fault, trip, switch, call a crew, repair."""
 
 from collections.abc import Iterator
-from typing import cast
+from typing import Any
 
-from simpy.events import Event, ProcessGenerator
+from simpy.events import ProcessGenerator
 
 from sim.engine.arrivals import Arrival
 from sim.engine.crews import Crews
@@ -18,22 +18,24 @@ def failures(
     env, repaired = grid.env, int(Action.REPAIR)
     sites = (grid.consequences.site_number(component.active), grid.consequences.site_number(component.passive))
     circuit = grid.consequences.system.circuit_of(component)
+    timeout, fail, clear, pauses, now = env.timeout, grid.fail, grid.clear, clock.stops, env.now
     for hour, work_hours, passive, occurrence in arrivals:
-        if (wait := hour - env.now) < 0:
+        if hour < now:
             continue  # It was awaiting repair.
-        yield env.timeout(wait)
-        trouble = grid.fail(component, sites[passive], circuit, occurrence)
+        yield timeout(hour - now)
+        trouble = fail(component, sites[passive], circuit, occurrence, env.now)
         if crews is None:
-            repair = env.timeout(clock.hours_for(hour, work_hours))
-            start_switching(grid, trouble)
+            repair = timeout(clock.hours_for(hour, work_hours) if pauses else work_hours)
+            if trouble.outage.stages:
+                start_switching(grid, trouble)
             yield repair
-            grid.clear(trouble, repaired)
+            clear(trouble, repaired, now := env.now)
         else:
             call = crews.call(component, trouble)
             start_switching(grid, trouble)
             crew = yield call
-            yield env.timeout(crews.attend(crew, component, hour, work_hours))
-            grid.clear(trouble, repaired)
+            yield timeout(crews.attend(crew, component, hour, work_hours))
+            clear(trouble, repaired, now := env.now)
             crews.release(crew)
 
 
@@ -46,8 +48,8 @@ def start_switching(grid: Grid, trouble: Trouble, elapsed: float = 0.0) -> None:
         grid.env.timeout(stages[0] - elapsed, (grid, trouble, stages[0])).callbacks.append(_switch)
 
 
-def _switch(timer: Event) -> None:
-    grid, trouble, elapsed = cast("tuple[Grid, Trouble, float]", timer.value)
+def _switch(timer: Any) -> None:
+    grid, trouble, elapsed = timer.value
     if not trouble.ended:
         grid.switch(trouble)
         if trouble.outage.stages:
@@ -65,4 +67,4 @@ def temporary_faults(grid: Grid, component: Component, arrivals: Iterator[Arriva
         yield env.timeout(wait)
         if trouble := grid.flash_over(component, site, circuit, occurrence):
             yield env.timeout(max(gate.reclosing_hours for gate in trouble.outage.tripped if not gate.recloses))
-            grid.clear(trouble, Action.MANUAL_RECLOSING)
+            grid.clear(trouble, Action.MANUAL_RECLOSING, env.now)

@@ -48,18 +48,16 @@ class Fleet(Grid):
             Generator(self, n, row, parking[row.id]) for n, row in enumerate(self.system.scenario.mobile_generators)
         ]
 
-    def fail(self, component: Component, site: int, circuit: int, occurrence: int) -> Trouble:
-        trouble = super().fail(component, site, circuit, occurrence)
+    def fail(self, component: Component, site: int, circuit: int, occurrence: int, now: float) -> Trouble:
+        trouble = super().fail(component, site, circuit, occurrence, now)
         self._follow_network(trouble.outage.struck)
         step = trouble.struck
         if zones := (step.outage.region | (step.after.dark - step.before.dark)) - step.outage.core:
             state, outage = step.after, step.outage
             while outage.stages:
-                later = state.switched.get(outage) or self.consequences.switch(
-                    state, outage, self.env.now + outage.stages[0]
-                )
+                later = state.switched.get(outage) or self.consequences.switch(state, outage, now + outage.stages[0])
                 state, outage = later.after, later.outage
-            call = Call(trouble, self.env.now, zones & state.dark)
+            call = Call(trouble, now, zones & state.dark)
             if any(0 < kw <= self._largest_kw for kw in self._kw(self._waiting(call.zones, set())).values()):
                 self._calls.append(call)
                 self.dispatch()
@@ -69,12 +67,12 @@ class Fleet(Grid):
         super().switch(trouble)
         self._follow_network(frozenset())
 
-    def clear(self, trouble: Trouble, action: int) -> None:
-        super().clear(trouble, action)
+    def clear(self, trouble: Trouble, action: int, now: float) -> None:
+        super().clear(trouble, action, now)
         self._follow_network(frozenset())
         for call in [call for call in self._calls if call.trouble is trouble]:
             self._calls.remove(call)
-            self.missed += [self.env.now] * (not call.answered)
+            self.missed += [now] * (not call.answered)
             for unit in self._units:
                 if unit.order and unit.order.call is call and not unit.island:
                     unit.send(None, "recalled")
@@ -84,18 +82,20 @@ class Fleet(Grid):
         return {load for unit in self._units for load in self.loads_in(unit.island)}
 
     def loads_in(self, zones: Iterable[int]) -> tuple[int, ...]:
-        return tuple(load for zone in zones for load in self.system.network.loads[zone])
+        loads = self.system.network.loads
+        return tuple([load for zone in zones for load in loads[zone]])
 
     def dispatch(self) -> None:
         """Under `first_come` the oldest call goes first. Under `most_load` the largest does, and may redirect."""
         while self._calls:
             units = [u for u in self._units if u.available or (self._by_load and u.order and not u.island)]
             offers: list[tuple[object, int, Generator, Order]] = []
+            taken = {unit: self._taken(unit) for unit in units}
             for age, call in enumerate(self._calls):
                 for unit in units:
                     if unit.order and unit.order.call is call:
                         continue
-                    order = self._offer(unit, call, self._taken(unit))
+                    order = self._offer(unit, call, taken[unit])
                     if order and (unit.order is None or order.kw > _WORTH_REDIRECTING * unit.order.kw):
                         rank = (
                             unit.order is not None,
@@ -131,14 +131,14 @@ class Fleet(Grid):
 
     def _follow_network(self, struck: frozenset[int]) -> None:
         """Amends the last step: the network takes over an island's loads unnoticed, and a fault in it drops them."""
-        if not any(unit.island for unit in self._units):
-            return
         returned: set[int] = set()
         dropped: list[int] = []
         for unit in self._units:
             if not unit.island:
                 continue
             dark = [zone for zone in unit.island if zone in self._state(zone).dark]
+            if len(dark) == len(unit.island) and struck.isdisjoint(dark):
+                continue
             kept = unit.island[:1] if unit.island[0] in dark and unit.island[0] not in struck else []
             for zone in kept:
                 kept += {
@@ -156,7 +156,9 @@ class Fleet(Grid):
     def _offer(self, unit: Generator, call: Call, taken: set[int]) -> Order | None:
         if not call.zones or unit.number in call.failed:
             return None
-        kw = self._kw(self._waiting(call.zones, taken))
+        if not (waiting := self._waiting(call.zones, taken)):
+            return None
+        kw = self._kw(waiting)
         if not (area := heaviest_area(self.system.network, kw, unit.row.capacity_kw)):
             return None
         nodes = self.system.connection_nodes

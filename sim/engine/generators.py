@@ -134,9 +134,12 @@ class Generator:
             for curve, kw in self._system.zone_kw[zone]:
                 by_curve[curve] = by_curve.get(curve, 0.0) + kw
         shapes, hour, end = self._system.demand.shapes.data, math.floor(start + 1e-6), start + length
+        year_hours, parts = self._system.year_hours, by_curve.items()
         while start < end:
-            within, hour = hour % self._system.year_hours, hour + 1
-            yield min(hour, end) - start, sum(kw * shapes[curve, within] for curve, kw in by_curve.items())
+            within, hour, total = hour % year_hours, hour + 1, 0.0
+            for curve, kw in parts:
+                total += kw * shapes[curve, within]
+            yield (hour if hour < end else end) - start, total
             start = hour
 
     def _returning(self) -> ProcessGenerator:

@@ -56,16 +56,16 @@ class Grid:
         """Hour, step, component and action, over and over. A flat list is the cheapest to extend."""
         self._relief: simpy.Event | None = None
 
-    def fail(self, component: Component, site: int, circuit: int, occurrence: int) -> Trouble:
+    def fail(self, component: Component, site: int, circuit: int, occurrence: int, now: float) -> Trouble:
         incident = self.incidents.around(circuit)
         state = incident.state
         step = state.trips.get(site) or self.consequences.trip(state, site)
         if step.doubts:
             step = self._tested(step, site, component, f"fault {occurrence}")
         if self.consequences.saves_fuses and (attempt := self.consequences.reclosing(step, site).before_fuse):
-            self.log += (self.env.now, attempt, component.number, Action.FUSE_SAVING_ATTEMPT)
+            self.log += (now, attempt, component.number, Action.FUSE_SAVING_ATTEMPT)
         incident.state = step.after
-        self.log += (self.env.now, step, component.number, _FAULT)
+        self.log += (now, step, component.number, _FAULT)
         return Trouble(component.number, circuit, step)
 
     def flash_over(self, component: Component, site: int, circuit: int, occurrence: int) -> Trouble | None:
@@ -96,9 +96,9 @@ class Grid:
         incident.state, trouble.outage = step.after, step.outage
         self.log += (now, step, trouble.component, _SWITCHING)
 
-    def clear(self, trouble: Trouble, action: int) -> None:
+    def clear(self, trouble: Trouble, action: int, now: float) -> None:
         incident = self.incidents.owner[trouble.circuit]
-        state, now = incident.state, self.env.now
+        state = incident.state
         step = state.cleared.get(trouble.outage) or self.consequences.clear(state, trouble.outage, now)
         incident.state, trouble.ended = step.after, True
         self.log += (now, step, trouble.component, action)

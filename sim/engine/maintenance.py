@@ -29,4 +29,4 @@ def maintenance(grid: Grid, component: Component, calls: Iterator[Arrival], fair
             yield grid.relief()
             start = env.now
         yield env.timeout(fair.hours_for(start, work_hours) if policy == "pauses" else work_hours)
-        grid.clear(trouble, Action.RETURN_TO_SERVICE)
+        grid.clear(trouble, Action.RETURN_TO_SERVICE, env.now)

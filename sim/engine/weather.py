@@ -26,11 +26,12 @@ class WorkClock:
         # Bisecting a memoryview is far quicker than a NumPy search for one value.
         self._starts, self._ends, self._stopped = starts.data, ends.data, stopped.data
         self._worked = (starts - stopped[:-1]).data
+        self.stops = len(starts) > 0
 
     def resume(self, now: float) -> float:
         """The first moment from now on at which the clock runs."""
         last = bisect_right(self._starts, now) - 1
-        return max(now, self._ends[last]) if last >= 0 else now
+        return end if last >= 0 and (end := self._ends[last]) > now else now
 
     def next_stop(self, now: float) -> float:
         following = bisect_right(self._starts, now)
@@ -38,7 +39,7 @@ class WorkClock:
 
     def hours_for(self, now: float, work_hours: float) -> float:
         """How long some work takes if it starts now."""
-        if not self._starts:
+        if not self.stops:
             return work_hours
         start = self.resume(now)
         stops = bisect_right(self._starts, start)
@@ -72,6 +73,7 @@ class Storms:
         halting = np.array([not kind.repairs for kind in climate.kinds], dtype=bool)[self.kinds]
         self.repair_clock = WorkClock(self.starts[halting], self.ends[halting])
         self.fair_clock = WorkClock(self.starts, self.ends)
+        self._travel_factors = np.array([kind.travel_factor for kind in climate.kinds], np.float64)[self.kinds].data
 
     def rages(self, now: float) -> bool:
         return self.fair_clock.resume(now) > now + 1e-7
@@ -82,20 +84,20 @@ class Storms:
         return np.where(hours < np.append(-np.inf, self.ends)[last], np.append(-1, self.kinds)[last] + 1, 0)
 
     def travel_factor(self, now: float) -> float:
-        return (
-            self._climate.kinds[self.kinds[bisect_right(self.starts.data, now) - 1]].travel_factor
-            if self.rages(now)
-            else 1.0
-        )
+        return self._slowed(now) if self.rages(now) else 1.0
+
+    def _slowed(self, now: float) -> float:
+        return self._travel_factors[bisect_right(self.starts.data, now) - 1]
 
     def trip(self, roads: Roads, start: Point, end: Point, kmh: float, now: float) -> tuple[float, float]:
         """The wait until a way is open, and the hours of the drive."""
-        if (hours := roads.hours(start, end, kmh, now, storm=self.rages(now))) < math.inf:
-            return 0.0, hours * self.travel_factor(now)
+        storm = self.rages(now)
+        if (hours := roads.hours(start, end, kmh, now, storm=storm)) < math.inf:
+            return 0.0, hours * self._slowed(now) if storm else hours
         fair = self.fair_clock.resume(now)
         hours = roads.hours(start, end, kmh, fair)
         # A vehicle turned back between junctions may snap to one from which no road leads on.
-        return fair - now if self.rages(now) else 0.0, hours if hours < math.inf else math.dist(start, end) / kmh
+        return fair - now if storm else 0.0, hours if hours < math.inf else math.dist(start, end) / kmh
 
     def failure_clock(self, adverse_fraction: float | None) -> tuple[Floats, Floats]:
         """Hours, and the exposure accumulated by then, of a component with this share of its failures in storms."""

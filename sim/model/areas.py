@@ -23,6 +23,8 @@ def heaviest_area(
     step = max(_FINEST_KW, capacity_kw / _MOST_STEPS)
     room = math.floor(capacity_kw / step + 1e-6)
     weights = {zone: weight for zone, kw in zone_kw.items() if (weight := math.ceil(kw / step - 1e-6)) <= room}
+    if not any(weights.values()):
+        return []
     upstream_first = sorted(weights, key=lambda zone: (network.depth.get(zone, 0), zone))
     order, ends = _preorder(network, weights, upstream_first if through is None else [through] * (through in weights))
     sizes, place = [weights[zone] for zone in order], {zone: number for number, zone in enumerate(order)}

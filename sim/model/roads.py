@@ -47,6 +47,7 @@ class Roads:
         self._traffic_of_hour: list[int] = hours.ravel().tolist()
         self.snap = lru_cache(maxsize=100_000)(self._snap)
         self._tree = lru_cache(maxsize=max(5_000_000 // (len(names) + 100), 8))(self._fastest)
+        self._timed = lru_cache(maxsize=100)(self._timed_graph)
 
     def hours(self, start: Point, end: Point, kmh: float, clock: float, *, storm: bool = False) -> float:
         """Infinite where no open road leads there."""
@@ -87,10 +88,11 @@ class Roads:
     def _fastest(self, start: int, kmh: float, traffic: int, storm: bool) -> Any:
         from scipy.sparse.csgraph import dijkstra
 
+        return dijkstra(self._timed(kmh, traffic, storm), indices=start, return_predecessors=True)
+
+    def _timed_graph(self, kmh: float, traffic: int, storm: bool) -> Any:
         hours = np.maximum(self._km, 1e-9) / np.minimum(self._kmh, kmh) * self._traffic[traffic]
-        return dijkstra(
-            self._graph(hours * self._in_storm if storm else hours), indices=start, return_predecessors=True
-        )
+        return self._graph(hours * self._in_storm if storm else hours)
 
     def _graph(self, hours: Any) -> Any:
         """A sparse matrix would add up parallel roads, so only the quickest of them is kept."""

@@ -29,14 +29,17 @@ class Cells:
                 (entity * years + year // batch_years)[self._complete], return_inverse=True
             )
             self._owner = batches // years
+        steps = np.diff(self._owner, prepend=-1)
+        self._firsts = np.flatnonzero(steps) if steps.min(initial=0) >= 0 else None
+        """Where each entity's cells begin, if they are in order. Summing runs is several times as fast."""
 
     def moments(self, values: Floats) -> Floats:
         if not values.any():
             return np.zeros((5, self._entities))
         batches = self._batched(values)
         squares = batches * batches
-        total = np.bincount(self._entity, values, self._entities).astype(np.float64)
-        return np.vstack((total, self._sums(batches, squares, squares * batches, 1.0 * (batches > 0))))
+        sums = self._sums(batches, squares, squares * batches, 1.0 * (batches > 0))
+        return np.vstack((sums[0] if self._batch is None else np.bincount(self._entity, values, self._entities), sums))
 
     def cross_moments(self, top: Floats, bottom: Floats) -> Floats:
         """The mixed sums that the interval of a ratio needs."""
@@ -49,7 +52,11 @@ class Cells:
         return np.bincount(self._batch, values[self._complete], len(self._owner)).astype(np.float64)
 
     def _sums(self, *rows: Floats) -> Floats:
-        return np.array([np.bincount(self._owner, row, self._entities) for row in rows], dtype=np.float64)
+        if self._firsts is None:
+            return np.array([np.bincount(self._owner, row, self._entities) for row in rows], dtype=np.float64)
+        sums = np.zeros((len(rows), self._entities))
+        sums[:, self._owner[self._firsts]] = [np.add.reduceat(row, self._firsts) for row in rows]
+        return sums
 
 
 def add_totals(totals: Totals, more: Totals) -> Totals:
@@ -61,9 +68,16 @@ def pack_arrays(arrays: dict[str, Floats]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for key, values in arrays.items():
-            with archive.open(f"{key}.npy", "w") as member:
+            name = f"{key}.npy"
+            with archive.open(name if _compresses(values) else zipfile.ZipInfo(name), "w") as member:
                 np.lib.format.write_array(member, values, allow_pickle=False)
     return buffer.getvalue()
+
+
+def _compresses(values: Floats) -> bool:
+    """Numbers that hardly repeat shrink by a seventh, which is not worth a twentieth of a run's time."""
+    sample = values.ravel()[:: values.size // 100 or 1].tolist()
+    return len(set(sample)) < 0.7 * len(sample)
 
 
 def unpack_arrays(data: bytes, keys: tuple[str, ...] | None = None) -> dict[str, Floats]:

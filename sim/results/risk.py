@@ -22,7 +22,7 @@ def major_event_threshold(logs: Floats) -> float | None:
 
 def major_events(found: Interruptions, shares: Floats, years: int, year_hours: int) -> tuple[dict[str, Floats], Floats]:
     """Each block sets its threshold from its own days, as a utility does from its past five years."""
-    days, day = np.unique((found.start // 24).astype(np.int64), return_inverse=True)
+    days, day = _distinct(found.start.astype(np.int64) // 24)
     saifi, saidi = np.bincount(day, shares[found.load]), np.bincount(day, shares[found.load] * found.hours)
     values = np.log(saidi[saidi > 0])
     logs = np.array(
@@ -36,6 +36,15 @@ def major_events(found: Interruptions, shares: Floats, years: int, year_hours: i
         "saidi_without_major_events": saidi * ~major,
     }
     return {key: np.bincount(year, daily, years).astype(np.float64) for key, daily in series.items()}, logs
+
+
+def _distinct(values: Ints) -> tuple[Ints, Ints]:
+    """As `np.unique` with its inverse, but with the sort that gains from runs that are in order."""
+    order = np.argsort(values, kind="stable")
+    first = np.diff(values[order], prepend=-1) > 0
+    place = np.empty_like(order)
+    place[order] = np.cumsum(first) - 1
+    return values[order[first]], place
 
 
 class Limits:
