@@ -10,6 +10,7 @@ from sim.results.moments import Totals, pack_arrays, unpack_arrays
 from sim.studies.plan import years_allowed
 from sim.studies.pool import Report, Workers, WorkersLost
 from sim.studies.simulate import Block, Progress, Simulation, new_simulation
+from sim.studies.usual import PRECISION, TOLERANCE
 from store.database import Database, Unavailable
 from store.jobs import Job, Withdrawn
 from store.owners import NOBODY
@@ -30,9 +31,9 @@ def start_new_run(
     system: System,
     origin: str,
     years: int | None = None,
-    tolerance: float = 0.05,
+    tolerance: float = TOLERANCE,
     seed: int = 1,
-    precision: float = 0.01,
+    precision: float = PRECISION,
 ) -> int:
     database.limits.check_years(years)
     before = years_allowed.set(database.limits.years)

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from sim.results.summary import Stop
 from sim.results.verdicts import Verdict
+from sim.studies.usual import PRECISION, TOLERANCE
 from store.owners import Status
 
 
@@ -16,8 +17,10 @@ class _Request(BaseModel):
 class NewRun(_Request):
     scenario: str = Field(description="An id from /api/scenarios. Never a path.", examples=["rbts-bus2"])
     years: int | None = Field(None, ge=1, description="Without it, the run goes on until it is precise.")
-    precision: float = Field(0.01, gt=0, lt=1, description="Without years, stop at this standard error over the mean.")
-    tolerance: float = Field(0.05, gt=0, lt=1, description="How far a formula may be off and still agree.")
+    precision: float = Field(
+        PRECISION, gt=0, lt=1, description="Without years, stop at this standard error over the mean."
+    )
+    tolerance: float = Field(TOLERANCE, gt=0, lt=1, description="How far a formula may be off and still agree.")
     seed: int = Field(1, ge=0, description="The same seed gives the same years.")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from gridclock._api import Location, Progress
 from sim.model.problems import InputError
+from sim.studies.usual import PRECISION
 
 Amounts = float | Sequence[float] | None
 
@@ -13,7 +14,7 @@ Amounts = float | Sequence[float] | None
 def compare(
     *cases: Location,
     years: int | None = None,
-    precision: float = 0.01,
+    precision: float = PRECISION,
     seed: int = 1,
     investment: Amounts = None,
     yearly_cost: Amounts = None,
@@ -22,6 +23,7 @@ def compare(
     report: Location | None = None,
     language: str = "en",
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
     """Simulates two or more scenarios on the same faults and storms, and gives each later one minus the first.
@@ -33,13 +35,13 @@ def compare(
     from sim.formats.output import replacing
     from sim.results.economics import Terms
     from sim.studies.compare import compare
-    from sim.studies.pool import check_workers
+    from sim.studies.pool import choose_workers
 
-    check_workers(workers)
+    chosen = choose_workers(workers, scheduler)
     paths = [own for case in cases for own in (case if isinstance(case, list | tuple) else [case])]
     systems, labels = [open_case(case) for case in paths], [Path(case).name for case in paths]
     terms = Terms(_listed(investment), _listed(yearly_cost), discount_rate, horizon_years)
-    options: dict[str, Any] = {"years": years, "precision": precision, "seed": seed, "workers": workers}
+    options: dict[str, Any] = {"years": years, "precision": precision, "seed": seed, "workers": chosen}
     if report is None:
         return {**compare(systems, labels, terms, **options, report=progress)["comparison"]}
 
@@ -47,7 +49,7 @@ def compare(
     from dashboard.report.subjects import of_comparison
 
     check_language(language)
-    with replacing(_report_path(report), never=Path(paths[0] if paths else "")) as file:
+    with replacing(_report_path(report), *map(Path, paths)) as file:
         compared = compare(systems, labels, terms, **options, report=progress)
         file.write(report_html(of_comparison(systems, labels, compared), language))
     return {**compared["comparison"]}
@@ -99,7 +101,7 @@ def report(
     numbers = [own for run in runs for own in (run if isinstance(run, list | tuple) else [run])]
     database, path = Database(db), _report_path(output)
     matter = of_runs(database, numbers, Terms(_listed(investment), _listed(yearly_cost), discount_rate, horizon_years))
-    with replacing(path, never=database.path) as file:
+    with replacing(path, database.path) as file:
         file.write(report_html(matter, language))
     paired = [own["paired"] for own in matter.comparison["details"]] if matter.comparison else []
     return {"output": str(output), "runs": numbers, "paired": paired, "warnings": matter.warnings}

@@ -28,6 +28,7 @@ def contingencies(
     reactive_limits: str | None = None,
     remedies: Sequence[str] = (),
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
     """Solves the power flow after each outage, and ranks the outages by severity and by hours a year.
@@ -37,8 +38,8 @@ def contingencies(
     """
     from sim.formats.cases import open_case
     from sim.studies.contingencies import contingencies
-    from sim.studies.pool import check_workers
+    from sim.studies.pool import choose_workers
 
-    check_workers(workers)
+    chosen = choose_workers(workers, scheduler)
     remedies = [remedies] if isinstance(remedies, str) else remedies
-    return contingencies(open_case(case), outages, limits, reactive_limits, remedies, workers, progress)
+    return contingencies(open_case(case), outages, limits, reactive_limits, remedies, chosen, progress)

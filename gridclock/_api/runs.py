@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from gridclock._api import Location, Progress
 from sim.model.problems import InputError
+from sim.studies.usual import PRECISION, TOLERANCE
 
 if TYPE_CHECKING:
     from sim.model.system import System
@@ -16,8 +17,8 @@ def simulate(
     case: Location,
     *,
     years: int | None = None,
-    precision: float = 0.01,
-    tolerance: float = 0.05,
+    precision: float = PRECISION,
+    tolerance: float = TOLERANCE,
     seed: int = 1,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -118,7 +119,7 @@ def export(
     result = {"run": run, "table": table, "columns": list(found.columns), "warnings": found.warnings}
     if output is None:
         return result | {"rows": [list(row) for row in found.rows]}
-    with replacing(Path(output), never=database.path) as file:
+    with replacing(Path(output), database.path) as file:
         return result | {"output": str(output), "count": write_csv(file, found.columns, found.rows)}
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from gridclock._api import Location, Progress
 from gridclock._api.runs import stored_run
+from sim.studies.usual import PRECISION, TOLERANCE
 
 
 def scenarios() -> dict[str, Any]:
@@ -20,22 +21,23 @@ def explain(
     *,
     index: str = "saidi",
     years: int | None = None,
-    precision: float = 0.01,
+    precision: float = PRECISION,
     seed: int = 1,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
     """Splits the gap between formula and simulation among the assumptions that the formula makes."""
     from sim.formats.cases import open_case
     from sim.studies.explain import check_index, explain
-    from sim.studies.pool import check_workers
+    from sim.studies.pool import choose_workers
     from sim.studies.simulate import new_simulation
 
-    check_workers(workers)
+    chosen = choose_workers(workers, scheduler)
     system = open_case(case)
     check_index(index, system)
-    plan = new_simulation(system, years, precision, 0.05, seed).plan
-    return {**explain(system, plan, workers, progress)[index], "warnings": system.warnings}
+    plan = new_simulation(system, years, precision, TOLERANCE, seed).plan
+    return {**explain(system, plan, chosen, progress)[index], "warnings": system.warnings}
 
 
 def fault_tree(
@@ -54,7 +56,7 @@ def fault_tree(
     tree = open_tree(case, load, top, mission_hours)
     solution, _ = solve_tree(tree)
     if output is not None:
-        with replacing(Path(output), never=Path(case)) as file:
+        with replacing(Path(output), Path(case)) as file:
             file.write(openpsa_text(tree))
     return {**solution}
 
@@ -90,10 +92,10 @@ def optimize(
     goal = Goal(switches, budget, max_saidi, from_ends_only, keep_existing, time_limit, seed)
     result, document = optimize(open_case(case), goal, curve=curve)
     if output is not None:
-        with replacing(Path(output), never=Path(case)) as file:
+        with replacing(Path(output), Path(case)) as file:
             file.write(scenario_text(document, Path(output).suffix))
     if check:
-        run = stored_run(validate(document), "", None, 0.01, 0.05, seed, None, db, progress)
+        run = stored_run(validate(document), "", None, PRECISION, TOLERANCE, seed, None, db, progress)
         result["check"] = {"run": run["run"], "system": {key: run["system"][key] for key in result["after"]}}
     return result
 
@@ -107,12 +109,13 @@ def sweep(
     years: int | None = None,
     seed: int = 1,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
     """The indices by formula, and with `years` by simulation, at each value of one field, or at each multiple of it."""
     from sim.formats.cases import open_case
-    from sim.studies.pool import check_workers
+    from sim.studies.pool import choose_workers
     from sim.studies.sweep import sweep
 
-    check_workers(workers)
-    return sweep(open_case(case), field, values, scale=scale, years=years, seed=seed, workers=workers, report=progress)
+    chosen = choose_workers(workers, scheduler)
+    return sweep(open_case(case), field, values, scale=scale, years=years, seed=seed, workers=chosen, report=progress)

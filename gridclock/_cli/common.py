@@ -34,10 +34,11 @@ Db = Annotated[
 ]
 Years = Annotated[int | None, Option(help="Years to simulate. Default: until the precision is reached.")]
 Precision = Annotated[float, Option(help="Without --years, stop at this standard error over the mean.")]
+Tolerance = Annotated[float, Option(help="How far a formula may be off and still agree.")]
 Seed = Annotated[int, Option(help="The same seed gives the same years.")]
 Workers = Annotated[int | None, Option(help="Processes to use. It never changes a result. Default: all cores.")]
 Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="A Dask scheduler that plays the years, as tcp://host:8786.")
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler that shares out the work, as tcp://host:8786.")
 ]
 before_command: dict[str, Any] = {}
 

@@ -7,7 +7,20 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option
 
 import gridclock
-from gridclock._cli.common import Case, Db, Json, Seed, Workers, Years, app, database, print_result, progress_bar
+from gridclock._cli.common import (
+    Case,
+    Db,
+    Json,
+    Scheduler,
+    Seed,
+    Workers,
+    Years,
+    app,
+    database,
+    print_result,
+    progress_bar,
+)
+from sim.studies.usual import PRECISION
 
 
 def _amount(text: str) -> float:
@@ -37,7 +50,7 @@ Language = Annotated[str, Option(help="Of the report: en or pt-BR.")]
 def compare(
     cases: Annotated[list[str], Argument(metavar="CASE CASE...", help="Today's scenario, then its variants.")],
     years: Years = None,
-    precision: Annotated[float, Option(help="Without --years, a smaller share runs longer.")] = 0.01,
+    precision: Annotated[float, Option(help="Without --years, a smaller share runs longer.")] = PRECISION,
     seed: Seed = 1,
     investment: Investment = None,
     yearly_cost: YearlyCost = None,
@@ -46,6 +59,7 @@ def compare(
     report: Annotated[Path | None, Option(metavar="FILE", help="Also write a report, as HTML.")] = None,
     language: Language = "en",
     workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
@@ -63,6 +77,7 @@ def compare(
             report=report,
             language=language,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     print_result(result, "comparing.print_comparison", as_json)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import gridclock
-from gridclock._cli.common import Case, Db, Json, Workers, app, print_result, progress_bar
+from gridclock._cli.common import Case, Db, Json, Scheduler, Workers, app, print_result, progress_bar
 
 ReactiveLimits = Annotated[
     str | None, Option(metavar="monitored|enforced", help="Default: as the scenario says, else monitored.")
@@ -42,6 +42,7 @@ def contingencies(
         Option(help="'capacitor NODE MVAR', 'set-point NODE PU' or 'line FROM TO R_PU X_PU'. It may be repeated."),
     ] = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
@@ -56,6 +57,7 @@ def contingencies(
             reactive_limits=reactive_limits,
             remedies=remedy or (),
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     print_result(result, "electrical.print_contingencies", as_json)

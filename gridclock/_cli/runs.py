@@ -16,6 +16,7 @@ from gridclock._cli.common import (
     Run,
     Scheduler,
     Seed,
+    Tolerance,
     Workers,
     Years,
     app,
@@ -25,6 +26,7 @@ from gridclock._cli.common import (
     progress_bar,
     warn,
 )
+from sim.studies.usual import PRECISION, TOLERANCE
 
 runs = typer.Typer(help="List, show, resume, extend, cancel or delete stored runs.", no_args_is_help=True)
 app.add_typer(runs, name="runs")
@@ -74,8 +76,8 @@ def serve(
 def simulate(
     case: Case,
     years: Years = None,
-    precision: Precision = 0.01,
-    tolerance: Annotated[float, Option(help="How far a formula may be off and still agree.")] = 0.05,
+    precision: Precision = PRECISION,
+    tolerance: Tolerance = TOLERANCE,
     seed: Seed = 1,
     workers: Workers = None,
     scheduler: Scheduler = None,

@@ -6,7 +6,21 @@ from typing import Annotated
 from typer import Option
 
 import gridclock
-from gridclock._cli.common import Case, Db, Json, Precision, Seed, Workers, Years, app, print_result, progress_bar
+from gridclock._cli.common import (
+    Case,
+    Db,
+    Json,
+    Precision,
+    Scheduler,
+    Seed,
+    Tolerance,
+    Workers,
+    Years,
+    app,
+    print_result,
+    progress_bar,
+)
+from sim.studies.usual import PRECISION, TOLERANCE
 
 
 @app.command()
@@ -20,8 +34,8 @@ def sags(
     ] = None,
     node: Annotated[list[str] | None, Option(help="Watch only this node. It may be repeated.")] = None,
     years: Years = None,
-    precision: Precision = 0.01,
-    tolerance: Annotated[float, Option(help="How far from the formula the simulation may be and still agree.")] = 0.05,
+    precision: Precision = PRECISION,
+    tolerance: Tolerance = TOLERANCE,
     seed: Seed = 1,
     fixed_faults: Annotated[
         bool, Option("--fixed-faults", help="The same number of faults every year. It understates the spread.")
@@ -31,6 +45,7 @@ def sags(
         Path | None, Option(metavar="FILE", help="A log of real faults: time, branch or node, position, type.")
     ] = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
@@ -49,6 +64,7 @@ def sags(
             measured=measured,
             faults=faults,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     print_result(result, "sags.print_sags", as_json)

@@ -11,6 +11,7 @@ from gridclock._cli.common import (
     Db,
     Json,
     Precision,
+    Scheduler,
     Seed,
     Workers,
     Years,
@@ -19,6 +20,7 @@ from gridclock._cli.common import (
     print_result,
     progress_bar,
 )
+from sim.studies.usual import PRECISION
 
 
 @app.command()
@@ -32,16 +34,24 @@ def explain(
     case: Case,
     index: Annotated[str, Option(help="saifi, saidi, caidi, asai, maifi, eens_mwh or a cost.")] = "saidi",
     years: Years = None,
-    precision: Precision = 0.01,
+    precision: Precision = PRECISION,
     seed: Seed = 1,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
     """Say which assumption makes the formula wrong, and by how much."""
     with progress_bar() as progress:
         result = gridclock.explain(
-            case, index=index, years=years, precision=precision, seed=seed, workers=workers, progress=progress
+            case,
+            index=index,
+            years=years,
+            precision=precision,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
         )
     print_result(result, "studies.print_explanation", as_json)
 
@@ -109,12 +119,21 @@ def sweep(
     years: Annotated[int | None, Option(help="Also simulate this many years at each value.")] = None,
     seed: Seed = 1,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
     """Show how the indices change with one number."""
     with progress_bar() as progress:
         result = gridclock.sweep(
-            case, field, values, scale=scale, years=years, seed=seed, workers=workers, progress=progress
+            case,
+            field,
+            values,
+            scale=scale,
+            years=years,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
         )
     print_result(result, "studies.print_sweep", as_json)

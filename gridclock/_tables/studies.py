@@ -72,9 +72,11 @@ def print_optimum(result: Result) -> None:
 
 
 def print_sweep(result: Result) -> None:
-    keys = shown_keys(("saifi", "saidi", "eens_mwh", "interruption_cost", "total_cost"), result)
-    columns = ("Factor" if result["scale"] else "Value", *(INDICES[key].name for key in keys))
     points = result["points"]
+    first = ("lole_hours", "lolf") if "lolf" in points[0]["analytical"] else ("saifi", "saidi")
+    keys = shown_keys((*first, "eens_mwh", "interruption_cost", "total_cost"), result)
+    names = (f"{INDICES[key].name} ({unit_of(key, result)})" for key in keys)
+    columns = ("Factor" if result["scale"] else "Value", *names)
     print_table(
         f"{result['field']}, by formula",
         columns,

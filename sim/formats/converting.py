@@ -95,6 +95,6 @@ def _write(files: Mapping[Path, bytes], sources: Collection[Path], folder: Path 
         raise InputError(f"{folder}: cannot be written: {error.strerror}.") from None
     with ExitStack() as drafts:
         for path, data in files.items():
-            file = drafts.enter_context(replacing(path, never=Path()))
+            file = drafts.enter_context(replacing(path))
             file.buffer.write(data)
             file.flush()

@@ -10,9 +10,9 @@ from sim.model.problems import InputError
 
 
 @contextmanager
-def replacing(path: Path, *, never: Path) -> Iterator[TextIO]:
-    """`never` is the file that the output is made from."""
-    if os.path.exists(path) and os.path.exists(never) and path.samefile(never):
+def replacing(path: Path, *sources: Path) -> Iterator[TextIO]:
+    """It refuses to write over one of the files that the output is made from."""
+    if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in sources):
         raise InputError(f"{path}: the output would overwrite its own source.")
     target = Path(os.path.realpath(path))
     # A device or a pipe is written to, never replaced.

@@ -42,6 +42,7 @@ from sim.results.tally import Tally
 from sim.studies.plan import Plan
 from sim.studies.pool import Report, Workers, map_in_order
 from sim.studies.simulate import Player, Simulation, engine_of, joined_years, new_simulation
+from sim.studies.usual import PRECISION, TOLERANCE
 
 MOST_VARIANTS = 12
 _LEAST_YEARS = 1000
@@ -63,7 +64,7 @@ class Compared(TypedDict):
 
 def shared_plan(systems: Sequence[System], years: int | None, precision: float, seed: int) -> Plan:
     """Streams are keyed by the block, so variants meet the same faults only in blocks of one length and one start."""
-    plans = [new_simulation(system, years, precision, 0.05, seed).plan for system in systems]
+    plans = [new_simulation(system, years, precision, TOLERANCE, seed).plan for system in systems]
     batch = math.lcm(*(plan.batch_years for plan in plans))
     block = batch * max(min(plan.block_years for plan in plans) // batch, 1)
     horizon = math.lcm(*(own.scenario.ageing.horizon_years for own in systems if own.scenario.ageing))
@@ -170,7 +171,7 @@ def compare(
     terms: Terms,
     *,
     years: int | None = None,
-    precision: float = 0.01,
+    precision: float = PRECISION,
     seed: int = 1,
     workers: Workers = None,
     report: Report | None = None,

@@ -22,7 +22,7 @@ from sim.results.intervals import FEWEST_SEEN, student
 from sim.results.moments import Totals, add_totals
 from sim.results.summary import Change, ExplainedStep, Explanation
 from sim.studies.plan import Plan
-from sim.studies.pool import Report, map_in_order
+from sim.studies.pool import Report, Workers, map_in_order
 from sim.studies.simulate import Player, Simulation
 
 EXPLAINED = ("saifi", "saidi", "caidi", "asai", "maifi", "eens_mwh", "interruption_cost", "total_cost")
@@ -115,7 +115,7 @@ class _AllVariants:
         return _Played(np.diff(firsts, append=years) * 1.0, np.array(sums), counts[-1].totals)
 
 
-def explain(system: System, plan: Plan, workers: int | None, report: Report | None = None) -> dict[str, Explanation]:
+def explain(system: System, plan: Plan, workers: Workers, report: Report | None = None) -> dict[str, Explanation]:
     """By index. With the same plan, the simulated values are those of `simulate`."""
     steps, real = variants(system), Simulation(system, plan)
     played = []

@@ -47,13 +47,9 @@ Report = Callable[[int, float], None]
 _work: Callable[[Any], Any]
 
 
-def check_workers(workers: int | None) -> None:
+def choose_workers(workers: int | None, scheduler: str | None) -> Workers:
     if workers is not None and not (isinstance(workers, int) and 1 <= workers <= _MOST_WORKERS):
         raise InputError(f"workers is {workers}, but must be a whole number from 1 to {_MOST_WORKERS}.")
-
-
-def choose_workers(workers: int | None, scheduler: str | None) -> Workers:
-    check_workers(workers)
     if scheduler is None:
         return workers
     if not (isinstance(scheduler, str) and _SCHEDULER.fullmatch(scheduler)):

@@ -25,6 +25,7 @@ from sim.studies.pool import Report, Workers
 from sim.studies.sag_assumptions import assumptions
 from sim.studies.sag_years import Counted, SagPlayer, play_years
 from sim.studies.simulate import engine_of
+from sim.studies.usual import PRECISION, TOLERANCE
 
 _YEARS_FOR_TAILS = 1000
 # Where a run that seeks a precision gives up.
@@ -39,8 +40,8 @@ class Years:
     """Which years to simulate."""
 
     years: int | None = None
-    precision: float = 0.01
-    tolerance: float = 0.05
+    precision: float = PRECISION
+    tolerance: float = TOLERANCE
     seed: int = 1
     fixed_faults: bool = False
 

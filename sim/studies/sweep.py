@@ -12,11 +12,13 @@ from sim.model.system import System
 from sim.model.tables import TABLES
 from sim.model.validation import validate
 from sim.results.indices import without_data
-from sim.studies.pool import Report
+from sim.studies.pool import Report, Workers
 from sim.studies.simulate import Simulation, new_simulation
+from sim.studies.usual import PRECISION, TOLERANCE
 
 COUNTED = ("crews", "mobile_generators")
 SWEPT = ("saifi", "saidi", "caidi", "maifi", "eens_mwh", "interruption_cost", "total_cost")
+SWEPT_WHERE_SHED = ("lole_hours", "lolf")
 _MOST_VALUES = 100
 
 
@@ -28,7 +30,7 @@ def sweep(
     scale: bool = False,
     years: int | None = None,
     seed: int = 1,
-    workers: int | None = None,
+    workers: Workers = None,
     report: Report | None = None,
 ) -> dict[str, Any]:
     """With `years`, every value is also simulated, in blocks of one length.
@@ -36,11 +38,15 @@ def sweep(
     All then meet the same faults, unless a failure rate or the weather is what varies.
     """
     variants = varied(system, field, values, scale=scale)
-    plans = [new_simulation(variant, years, 0.01, 0.05, seed).plan for variant in variants] if years is not None else []
-    points = []
+    plans = (
+        [new_simulation(variant, years, PRECISION, TOLERANCE, seed).plan for variant in variants]
+        if years is not None
+        else []
+    )
+    keys, points = SWEPT + SWEPT_WHERE_SHED * all(variant.sheds_load for variant in variants), []
     for number, (value, variant) in enumerate(zip(values, variants, strict=True)):
         formulas = by_formula(variant).system
-        point: dict[str, Any] = {"value": value, "analytical": {key: formulas[key] for key in SWEPT}}
+        point: dict[str, Any] = {"value": value, "analytical": {key: formulas[key] for key in keys}}
         if plans:
             plan = plans[number] if variant.scenario.ageing else min(plans, key=lambda plan: plan.block_years)
             batch = max(own.batch_years for own in plans) if not variant.scenario.ageing else plan.batch_years
@@ -55,7 +61,7 @@ def sweep(
                         (number + simulation.share_done()) / len(values),
                     )
             whole = simulation.estimator.whole(simulation.progress.totals, simulation.progress.years)
-            point["simulated"] = {key: whole[key] for key in SWEPT}
+            point["simulated"] = {key: whole[key] for key in keys}
         points.append(point)
     hidden = set.intersection(*(set(without_data(variant)) for variant in variants))
     warnings = list(dict.fromkeys(text for variant in variants for text in variant.warnings))

@@ -55,7 +55,13 @@ def flags(command, words="$ gridclock"):
 
 def routes():
     yield from (("GET", f"/{page}") for page in PAGES)
-    yield from ((verb.upper(), path) for path, verbs in description(False)["paths"].items() for verb in verbs)
+    api = description(False)
+    for path, verbs in api["paths"].items():
+        for verb, operation in verbs.items():
+            yield verb.upper(), path
+            yield from ((f"{path}?", own["name"]) for own in operation.get("parameters", ()) if own["in"] == "query")
+    for name, schema in api["components"]["schemas"].items():
+        yield from ((f"API {name}", key) for key in schema.get("properties", ()))
 
 
 def keys(value, path):
@@ -99,6 +105,7 @@ def results(folder):
     yield "analyze", gridclock.analyze("five-bus")
     yield "analyze", gridclock.analyze("single-bus", method="markov")
     yield "simulate", gridclock.simulate("five-bus", **few)
+    yield "sweep", gridclock.sweep("five-bus", "loads.peak_kw", [1], scale=True, **few)
 
 
 def test_the_surface_is_the_pinned_one(tmp_path):

@@ -30,6 +30,17 @@ def test_a_cluster_gives_the_local_result_whatever_dies(tmp_path, monkeypatch):
         printed = printed_by("simulate", "salvador", "--years", 10, "--scheduler", address)
         assert printed["loads"] == gridclock.simulate("salvador", years=10)["loads"]
 
+        for study, arguments, options in (
+            (gridclock.explain, ["meg-example-1"], {"years": 5}),
+            (gridclock.sweep, ["meg-example-1", "defaults.switching_hours", [1]], {"years": 5}),
+            (gridclock.compare, ["meg-example-1", "meg-example-1"], {"years": 5}),
+            (gridclock.sags, ["sag-study"], {"years": 2}),
+            (gridclock.contingencies, ["three-bus"], {}),
+        ):
+            seen = tasks_done(address)
+            assert study(*arguments, **options, scheduler=address) == study(*arguments, **options, workers=1)
+            assert tasks_done(address) > seen
+
         database, seen = Database(limits=Limits(workers=Cluster(address))), tasks_done(address)
         with serving(database):
             start_run(database, run := queue_short_blocks(3 * BLOCK))

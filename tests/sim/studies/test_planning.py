@@ -150,6 +150,12 @@ def test_sweeps_by_formula(field, values, scale, saidi):
     assert [point["analytical"]["saidi"] for point in points] == pytest.approx(saidi, abs=2e-5)
 
 
+def test_a_sweep_where_load_is_shed_gives_lole():
+    """The IEEE Reliability Test System's published 9.39418 hours."""
+    lighter, usual = gridclock.sweep("ieee-rts-79-generation", "loads.peak_kw", [0.9, 1], scale=True)["points"]
+    assert lighter["analytical"]["lole_hours"] < usual["analytical"]["lole_hours"] == pytest.approx(9.39418, rel=1e-5)
+
+
 def test_a_sweep_of_crews_by_simulation():
     """Two lines, of which each is down with odds x: with one crew the states weigh 1, 2x and 2x²."""
     x, points = 6 * 250 / 8760, sweep(validate(star(2, 6, 250)), "crews", [1, 2], years=3000, workers=1)["points"]
