@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import pickle
+import sys
 import threading
 import time
 import warnings
@@ -105,9 +106,9 @@ def play_task(name: str, expected: str, packed: bytes, task: bytes) -> bytes:
 
 @cache
 def fingerprint() -> str:
-    """Of all that decides what a seed plays. NumPy may change its random numbers in a feature release."""
+    """Of all that decides what a seed plays. Feature releases of Python and NumPy may round sums differently."""
     root, digest = Path(__file__).parents[1], hashlib.sha256()
     for path in sorted(root.rglob("*.py"), key=Path.as_posix):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    numpy_release = ".".join(np.__version__.split(".")[:2])
-    return f"gridclock build {digest.hexdigest()[:8]}, NumPy {numpy_release} and SimPy {simpy.__version__}"
+    python, numpy = (".".join(version.split(".")[:2]) for version in (sys.version, np.__version__))
+    return f"gridclock build {digest.hexdigest()[:8]}, Python {python}, NumPy {numpy} and SimPy {simpy.__version__}"
