@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 
-from dashboard import choosing_language
+from dashboard import choosing_language, grids
 from dashboard import widgets as w
 from dashboard.language import _
 from dashboard.library import Library
@@ -77,7 +77,7 @@ def create_app(library: Library) -> Dash:
     )
     app.layout = _frame
     choosing_language.register(app)
-    w.register(app)
+    grids.register(app)
     register_views(app, library)
     for _name, page in PAGES.values():
         page.register(app, library)

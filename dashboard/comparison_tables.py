@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from dashboard.editing.words import heading, word
+from dashboard.grids import Cell, estimate_cells, number_cell
 from dashboard.language import _
-from dashboard.widgets import Cell, estimate_cells, index_heading, number_cell
+from dashboard.widgets import index_heading
 from sim.model.settings import SETTINGS
 from sim.results import findings
 from sim.results.comparison import Comparison, Shift

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from dashboard.figures.clock import MONTHS
 from dashboard.figures.style import ANALYTICAL, INK, SIMULATED, axis_title, figure, literal
-from dashboard.figures.timeline import MONTHS
 from dashboard.language import _
 from sim.results import numbers
 from sim.results.verdicts import Estimate

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures.adequacy import carriers
 from dashboard.language import _
@@ -33,9 +34,9 @@ def whole(study: Study, summary: Summary | None) -> w.Part:
         [
             w.index_heading(key, ""),
             *(
-                w.estimate_cells(summary["system"][key], key)
+                grids.estimate_cells(summary["system"][key], key)
                 if summary
-                else [w.number_cell(study.analysis.system[key], key, 4)]
+                else [grids.number_cell(study.analysis.system[key], key, 4)]
             ),
             sentences.meaning(key, study.system.scenario, _),
         ]
@@ -43,7 +44,7 @@ def whole(study: Study, summary: Summary | None) -> w.Part:
     ]
     headings = [_("Index"), *([_("Simulated"), *_compared()] if summary else [_("Formula")]), _("Meaning")]
     widths = {0: 2.4, len(headings) - 1: 4.2} | ({2: 1.7} if summary else {})
-    return w.card(_("Total and partial loss together"), w.table("adequacy", headings, rows, widths=widths))
+    return w.card(_("Total and partial loss together"), grids.table("adequacy", headings, rows, widths=widths))
 
 
 def loads(study: Study, summary: Summary | None) -> w.Part:
@@ -51,20 +52,20 @@ def loads(study: Study, summary: Summary | None) -> w.Part:
         return w.card(_("Each load"), _estimates("adequacy-loads", _("Load"), summary["loads"]))
     keys, table = [key for key in ADEQUACY if key not in SCALED], study.analysis.loads
     rows = [
-        [load.id, *(w.number_cell(table[key][n], key) for key in keys)]
+        [load.id, *(grids.number_cell(table[key][n], key) for key in keys)]
         for n, load in enumerate(study.system.scenario.loads)
     ]
     headings = [_("Load"), *(w.index_heading(key, "") for key in keys)]
-    return w.card(_("Each load, by the formulas"), w.table("adequacy-loads", headings, rows))
+    return w.card(_("Each load, by the formulas"), grids.table("adequacy-loads", headings, rows))
 
 
 def _estimates(name: str, heading: str, table: Mapping[str, Any]) -> w.Part:
     keys = ("lole_hours", "eens_mwh")
     rows = [
-        [own, *(cell for key in keys for cell in w.estimate_cells(found[key], key))] for own, found in table.items()
+        [own, *(cell for key in keys for cell in grids.estimate_cells(found[key], key))] for own, found in table.items()
     ]
     headings = [heading, *(text for key in keys for text in (w.index_heading(key, ""), *_compared()))]
-    return w.table(name, headings, rows, widths={0: 1.4, 2: 1.5, 6: 1.5})
+    return grids.table(name, headings, rows, widths={0: 1.4, 2: 1.5, 6: 1.5})
 
 
 def binding(system: System, summary: Summary | None, report: Report) -> w.Part:
@@ -84,7 +85,7 @@ def binding(system: System, summary: Summary | None, report: Report) -> w.Part:
         for branch, found in own["overloads"].items():
             worst[branch] = max(worst.get(branch, (0.0, "")), (100 * found["flow_mw"] / found["rating_mw"], name))
     rows = [
-        [ends[branch], w.number_cell(loading), named(name)]
+        [ends[branch], grids.number_cell(loading), named(name)]
         for branch, (loading, name) in sorted(worst.items(), key=lambda item: -item[1][0])
     ]
     note = (
@@ -94,7 +95,7 @@ def binding(system: System, summary: Summary | None, report: Report) -> w.Part:
     )
     headings = [_("Branch"), _("Worst loading at peak, before redispatch (%)"), _("Contingency")]
     return w.card(
-        _("The lines that bind"), w.table("overloaded", headings, rows, height=300) if rows else None, w.note(note)
+        _("The lines that bind"), grids.table("overloaded", headings, rows, height=300) if rows else None, w.note(note)
     )
 
 
@@ -113,8 +114,8 @@ def contingencies(summary: Summary | None, report: Report) -> Iterator[w.Part]:
                 )
                 for branch, over in own["overloads"].items()
             ),
-            *(w.number_cell(own["shed_at_peak_mw"][rule]) for rule in ("least_shedding", "influence")),
-            *(w.number_cell(own[key], key) for key in (*_BY_ROW, "eens_without_transfers_mwh")),
+            *(grids.number_cell(own["shed_at_peak_mw"][rule]) for rule in ("least_shedding", "influence")),
+            *(grids.number_cell(own[key], key) for key in (*_BY_ROW, "eens_without_transfers_mwh")),
         ]
         for name, own in report["contingencies"].items()
     ]
@@ -129,7 +130,7 @@ def contingencies(summary: Summary | None, report: Report) -> Iterator[w.Part]:
     ]
     yield w.card(
         _("Each contingency, by the formulas"),
-        w.table("contingency-formulas", headings, rows, widths={0: 1.4, 1: 1.3, 2: 2.8, 3: 1.2, 7: 1.3, 8: 1.3}),
+        grids.table("contingency-formulas", headings, rows, widths={0: 1.4, 1: 1.3, 2: 2.8, 3: 1.2, 7: 1.3, 8: 1.3}),
         w.note(
             _("Overloads and shedding at peak are with every generator in service. Overloads are before redispatch.")
         ),
@@ -149,13 +150,18 @@ def generators(summary: Summary | None) -> Iterator[w.Part]:
 def ranking(report: Report) -> Iterator[w.Part]:
     if any(own["severity"] for own in report["ranking"]):
         words = {True: _("yes"), False: _("no"), None: _("not examined")}
-        rows: list[list[w.Cell]] = [
-            [(rank, formatted(rank)), own["branch"], w.number_cell(round(own["severity"], 6)), words[own["overloads"]]]
+        rows: list[list[grids.Cell]] = [
+            [
+                (rank, formatted(rank)),
+                own["branch"],
+                grids.number_cell(round(own["severity"], 6)),
+                words[own["overloads"]],
+            ]
             for rank, own in enumerate(report["ranking"], 1)
         ]
         headings = [_("Rank"), _("Branch lost"), _("Severity"), _("Overloads others")]
         yield w.card(
             _("Luz's ranking of contingencies"),
-            w.table("ranking", headings, rows, height=300),
+            grids.table("ranking", headings, rows, height=300),
             w.note(_("Severity is the first-order rise in the loading of the branches that are already well loaded.")),
         )

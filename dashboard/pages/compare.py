@@ -11,6 +11,7 @@ from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages import compared, reporting
 from dashboard.pages.view import View
+from dashboard.typed import typed_number
 from sim.model.problems import InputError
 from sim.results.economics import Terms
 from sim.studies.compare import MOST_VARIANTS, check_request, shared_plan
@@ -109,12 +110,12 @@ def _start(library: Library, form: Form) -> int:
     systems, names = [library.study(key).system for key in keys], library.names
 
     def whole(name: str) -> int | None:
-        value = w.typed_number(form.get(name), whole=True)
+        value = typed_number(form.get(name), whole=True)
         return None if value is None else int(value)
 
-    if (rate := w.typed_number(form.get("rate"))) is not None and rate >= 100:
+    if (rate := typed_number(form.get("rate"))) is not None and rate >= 100:
         raise InputError(_("The discount rate must be below 100%."))
-    investment, yearly = ([w.typed_number(form.get(f"{own}{n}")) for n in used] for own in ("investment", "yearly"))
+    investment, yearly = ([typed_number(form.get(f"{own}{n}")) for n in used] for own in ("investment", "yearly"))
     terms = Terms(investment, yearly, None if rate is None else rate / 100, whole("horizon"))
     years, seed = whole("years"), 1 if (typed := whole("seed")) is None else typed
     check_request(systems, terms)

@@ -5,6 +5,7 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from dashboard import comparison_tables as tables
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.comparisons import Finished, finished_comparison
 from dashboard.figures import comparison as figures
@@ -46,7 +47,7 @@ def render(view: View, number: int) -> list[w.Part]:
             w.card(_("What changed in the indices"), w.graph("relative", figures.relative_changes(comparison))),
             w.card(
                 _("What changed in the data"),
-                w.table("changes", *changes, widths={2: 3}, height=260)
+                grids.table("changes", *changes, widths={2: 3}, height=260)
                 if changes.rows
                 else w.note(_("Nothing: both scenarios have the same data.")),
                 *map(w.note, notes),
@@ -57,9 +58,9 @@ def render(view: View, number: int) -> list[w.Part]:
         _bad_year(found, place),
         w.card(
             _("Every index"),
-            w.table("differences", *tables.indices(comparison, place), widths={0: 2.4, 4: 1.6, 5: 1.4}),
+            grids.table("differences", *tables.indices(comparison, place), widths={0: 2.4, 4: 1.6, 5: 1.4}),
         ),
-        w.card(_("The risk of passing a limit"), w.table("limit-changes", *limits, widths={5: 1.3, 6: 1.5, 7: 1.4}))
+        w.card(_("The risk of passing a limit"), grids.table("limit-changes", *limits, widths={5: 1.3, 6: 1.5, 7: 1.4}))
         if limits.rows
         else None,
     ]
@@ -98,7 +99,7 @@ def _money(view: View, comparison: Comparison, place: int) -> w.Part:
         w.graph("present-value", figures.present_value(economics, comparison["currency"]), height=260)
         if economics["investment"] > 0
         else None,
-        w.table("money", *tables.money(comparison), widths={0: 2.2, 4: 1.5, 8: 1.7}),
+        grids.table("money", *tables.money(comparison), widths={0: 2.2, 4: 1.5, 8: 1.7}),
         w.note(findings.terms_of(economics, _)),
     )
 
@@ -153,7 +154,7 @@ def register(app: Dash, library: Library) -> None:
             html.P(findings.gains(contrast, key, customers, _), className="finding"),
             w.columns(
                 w.graph("gains-diagram", drawn, height=440, diagram=True),
-                w.table("load-changes", *tables.loads(comparison, place, key), widths={1: 1.2, 2: 1.5, 3: 1.5}),
+                grids.table("load-changes", *tables.loads(comparison, place, key), widths={1: 1.2, 2: 1.5, 3: 1.5}),
                 style="wide-left",
             ),
         ]

@@ -9,6 +9,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures.electrical import FlowDiagram
 from dashboard.language import _
@@ -16,7 +17,7 @@ from dashboard.library import Library, Study
 from dashboard.pages import flow_parts as parts
 from dashboard.pages import remedies
 from dashboard.pages.flow_parts import fixed_cell
-from dashboard.pages.view import View
+from dashboard.pages.view import View, study_of, subject_of
 from dashboard.schematic import Schematic
 from sim.electrical.limits import SEVERITIES
 from sim.model.electrical_fields import LOSABLE, Contingency
@@ -48,7 +49,7 @@ Asked = dict[str, Any]
 
 
 def render(view: View) -> w.Part:
-    study = parts.study_of(view.library, subject := parts.subject_of(view))
+    study = study_of(view.library, subject := subject_of(view))
     if lacking := parts.without_impedances(view, study, _PAGE):
         return lacking
     scenario = study.system.scenario
@@ -184,10 +185,10 @@ def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
     for row in rows:
         states = (row.get("before"), row) if remedied else (row,)
         severities = [fixed_cell(own["severity"][kind] if own else None, 1) for kind in SEVERITIES for own in states]
-        hours = w.number_cell(row["hours_per_year"]) if row["hours_per_year"] else (None, "")
+        hours = grids.number_cell(row["hours_per_year"]) if row["hours_per_year"] else (None, "")
         cells.append([f"{row['id']} {row['name'] or ''}".strip(), _outcome(row), *severities, *[hours] * timed])
     place = next((number for number, row in enumerate(rows) if row["id"] == wanted), 0)
-    table = w.table(
+    table = grids.table(
         "contingencies",
         headings + [_("Hours a year")] * timed,
         cells,
@@ -252,12 +253,12 @@ def register(app: Dash, library: Library) -> None:
         about,
     )
     def draw(row: int, listed: list[Row], asked: Asked) -> Any:
-        return (*_after(parts.study_of(library, asked), asked, listed[row]), listed[row]["id"]) if listed else no_update
+        return (*_after(study_of(library, asked), asked, listed[row]), listed[row]["id"]) if listed else no_update
 
     @app.callback(Input("start-contingencies", "n_clicks"), about, prevent_initial_call=True)
     def start(clicks: int | None, asked: Asked) -> None:
         if clicks:
-            study = parts.study_of(library, asked)
+            study = study_of(library, asked)
             number = start_study(database, study.system, {_PAGE: _options(study, asked)})
             w.go_to(_PAGE, **asked | {"study": number})
 
@@ -283,5 +284,5 @@ def register(app: Dash, library: Library) -> None:
     def try_remedy(clicks: list[int | None], _typed: list[str], asked: Asked) -> None:
         if any(clicks):
             tried = [*_remedies(asked), remedies.typed(ctx.triggered_id["remedy"], ctx.states_list[0])]
-            with_remedies(parts.study_of(library, asked).system, tried)
+            with_remedies(study_of(library, asked).system, tried)
             w.go_to(_PAGE, **asked | {"remedies": shlex.join(tried)})

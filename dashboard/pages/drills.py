@@ -13,6 +13,7 @@ from dashboard.library import Library, Study
 from dashboard.pages.timeline import panels
 from dashboard.pages.view import View
 from dashboard.replays import drilled, read_script, script_text
+from dashboard.typed import typed_number
 from sim.model.problems import InputError
 from sim.results import findings
 from sim.results.indices import N_
@@ -153,7 +154,7 @@ def _edited(study: Study, script: Script, action: str, typed: dict[str, Any]) ->
     if action == "example":
         return _example(study, script)
     if action == "date":
-        month, day = (int(w.typed_number(typed[name], whole=True) or 0) for name in ("month", "day"))
+        month, day = (int(typed_number(typed[name], whole=True) or 0) for name in ("month", "day"))
         return replace(script, month=month, day=day)
     changed: dict[str, Any]
     if action.startswith("remove"):
@@ -167,7 +168,7 @@ def _edited(study: Study, script: Script, action: str, typed: dict[str, Any]) ->
             time = clock_time(read_entry(f"@{typed[f'{part}-time'] or ''}").hour)
         except InputError:
             raise InputError(_("Write the time as 17:20. Write 26:00 for 02:00 on the next day.")) from None
-        hours = w.typed_number(typed[f"{part}-hours"])
+        hours = typed_number(typed[f"{part}-hours"])
         text = f"{typed[part] or ''}@{time}" + ("" if hours is None else f"+{hours:.10g}")
         changed = {action: (*getattr(script, action), text)}
     return replace(script, **changed)

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures.validation import waterfall
 from dashboard.language import _, told
@@ -46,7 +47,7 @@ def _body(state: Explaining | None, key: str) -> w.Part:
             className="offer",
         )
     found = state.result[key]
-    rows: list[list[w.Cell]] = []
+    rows: list[list[grids.Cell]] = []
     for step in found["steps"]:
         mean, low, high = signed(step["change"], key)
         rows.append(
@@ -62,7 +63,7 @@ def _body(state: Explaining | None, key: str) -> w.Part:
         w.columns(
             w.graph("waterfall", waterfall(found)),
             html.Div(
-                [w.table("explanation", headings, rows, widths={0: 1.5, 2: 1.4}), w.note(_(sentences.ORDER_CAVEAT))]
+                [grids.table("explanation", headings, rows, widths={0: 1.5, 2: 1.4}), w.note(_(sentences.ORDER_CAVEAT))]
             ),
             style="wide-left",
         ),

@@ -5,15 +5,15 @@ from typing import Any
 
 from dash import html
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.language import _, told
-from dashboard.library import Library, Study
+from dashboard.library import Study
 from dashboard.pages.view import View
 from sim.model.electrical_checks import has_impedances
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
 
-Subject = dict[str, Any]
 REACTIVE_LIMITS = {"monitored": N_("Monitored"), "enforced": N_("Enforced")}
 _KINDS = {
     "reactive": N_("Reactive power (Mvar)"),
@@ -21,14 +21,6 @@ _KINDS = {
     "flow": N_("Flow (MVA)"),
     "active": N_("Active power (MW)"),
 }
-
-
-def subject_of(view: View) -> Subject:
-    return {"case": view.case, "run": view.run.number if view.run and "run" in view.query else None}
-
-
-def study_of(library: Library, subject: Subject) -> Study:
-    return library.study_of_run(subject["run"]) if subject["run"] else library.study(subject["case"])
 
 
 def chosen(view: View, name: str, options: Mapping[str, str], default: str = "") -> str:
@@ -56,12 +48,12 @@ def without_impedances(view: View, study: Study, page: str) -> w.Part:
     ]
 
 
-def fixed_cell(value: float | None, places: int) -> w.Cell:
+def fixed_cell(value: float | None, places: int) -> grids.Cell:
     return (None, "") if value is None else (round(value, 9), fixed(value, places))
 
 
 def violations_table(violations: Sequence[Mapping[str, Any]]) -> w.Part:
-    def amount(kind: str, value: float) -> w.Cell:
+    def amount(kind: str, value: float) -> grids.Cell:
         return value, fixed(value, 4) if kind == "voltage" else figure(value, digits=4)
 
     rows = [
@@ -76,7 +68,7 @@ def violations_table(violations: Sequence[Mapping[str, Any]]) -> w.Part:
     ]
     headings = [_("Quantity"), _("Where"), _("Value"), _("Limit"), _("Beyond emergency")]
     return (
-        w.table("violations", headings, rows, widths={0: 1.8, 1: 0.8, 2: 0.9, 3: 0.9, 4: 1.2})
+        grids.table("violations", headings, rows, widths={0: 1.8, 1: 0.8, 2: 0.9, 3: 0.9, 4: 1.2})
         if rows
         else w.note(_("No limit is violated."))
     )
@@ -87,7 +79,7 @@ def mismatches_table(mismatches: Sequence[Mapping[str, Any]]) -> w.Part:
     return html.Div(
         [
             w.note(_("The balance is furthest off at these nodes. Their load may be more than the network can carry.")),
-            w.table("mismatches", [_("Node"), _("Lacking (MW)"), _("Lacking (Mvar)")], rows),
+            grids.table("mismatches", [_("Node"), _("Lacking (MW)"), _("Lacking (Mvar)")], rows),
         ]
     )
 

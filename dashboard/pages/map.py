@@ -5,8 +5,8 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from dashboard import widgets as w
+from dashboard.figures.clock import Clock
 from dashboard.figures.diagram import Diagram
-from dashboard.figures.timeline import Clock
 from dashboard.language import _
 from dashboard.library import Library, Study
 from dashboard.replays import Shown, replayed

@@ -4,12 +4,14 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures import planning as figures
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _
 from dashboard.library import Library, Study
-from dashboard.pages.view import View
+from dashboard.pages.view import View, study_of, subject_of
+from dashboard.typed import typed_number, typed_numbers
 from sim.formats.scenario_file import scenario_text
 from sim.model.system import System
 from sim.model.validation import validate
@@ -44,10 +46,8 @@ _KINDS = ("plan", "sweep")
 
 
 def render(view: View) -> w.Part:
-    about = {"case": view.case, "run": view.run.number if view.run and "run" in view.query else None} | {
-        kind: view.whole(kind) for kind in _KINDS
-    }
-    system = _system(view.library, about)
+    about = subject_of(view) | {kind: view.whole(kind) for kind in _KINDS}
+    system = study_of(view.library, about).system
     plan, sweep = (read_study(view.library.database, view.whole(kind)) for kind in _KINDS)
     asked, swept = plan.request.get("optimize", {}) if plan else {}, sweep.request.get("sweep", {}) if sweep else {}
     found = plan.result if plan and asked else None
@@ -98,10 +98,6 @@ def render(view: View) -> w.Part:
     ]
 
 
-def _system(library: Library, about: dict[str, Any]) -> System:
-    return (library.study_of_run(about["run"]) if about["run"] else library.study(about["case"])).system
-
-
 def _can_sweep(system: System, path: str) -> bool:
     table, _dot, field = path.partition(".")
     return table in ("crews", "defaults") or any(
@@ -147,12 +143,12 @@ def _plan(stored: StoredStudy) -> list[w.Part]:
     rows = [
         [
             w.index_heading(key, result["currency"]),
-            w.number_cell(old, key, 4),
-            w.number_cell(result["after"][key], key, 4),
+            grids.number_cell(old, key, 4),
+            grids.number_cell(result["after"][key], key, 4),
         ]
         for key, old in result["before"].items()
     ]
-    chosen: list[list[w.Cell]] = [[_("Switch"), own["branch"], own["at"]] for own in result["switches"]]
+    chosen: list[list[grids.Cell]] = [[_("Switch"), own["branch"], own["at"]] for own in result["switches"]]
     chosen += [
         [_("Generator"), own["id"], own["depot"] or _("the centre of its work")] for own in result["mobile_generators"]
     ]
@@ -168,12 +164,12 @@ def _plan(stored: StoredStudy) -> list[w.Part]:
             w.graph("cost-curve", figures.cost_curve(result)),
             html.Div(
                 [
-                    w.table("plan", [_("Index"), _("Today"), _("Chosen")], rows, widths={0: 2.2}),
+                    grids.table("plan", [_("Index"), _("Today"), _("Chosen")], rows, widths={0: 2.2}),
                     html.Div(actions, className="controls"),
                 ]
             ),
         ),
-        w.table("equipment", [_("Equipment"), _("Name or branch"), _("At")], chosen, height=250),
+        grids.table("equipment", [_("Equipment"), _("Name or branch"), _("At")], chosen, height=250),
     ]
 
 
@@ -190,9 +186,9 @@ def _sweep(result: dict[str, Any]) -> list[w.Part]:
                 cell
                 for key in keys
                 for cell in (
-                    w.estimate_cells(point["simulated"][key], key)[:3]
+                    grids.estimate_cells(point["simulated"][key], key)[:3]
                     if simulated
-                    else [w.number_cell(point["analytical"][key], key, 4)]
+                    else [grids.number_cell(point["analytical"][key], key, 4)]
                 )
             ),
         ]
@@ -216,22 +212,22 @@ def _sweep(result: dict[str, Any]) -> list[w.Part]:
     )
     return [
         w.columns(*(w.graph(f"sweep-{key}", figures.swept(result, key, title)) for key in keys)),
-        w.table("sweep", headings, rows),
+        grids.table("sweep", headings, rows),
         hint,
     ]
 
 
 def _request(kind: str, system: System, typed: dict[str, str | None], rules: list[str], path: str) -> dict[str, Any]:
     if kind == "plan":
-        limits = {name: w.typed_number(typed[name], whole=name == "switches") for name in _LIMITS}
+        limits = {name: typed_number(typed[name], whole=name == "switches") for name in _LIMITS}
         return {
             "optimize": {name: value for name, value in limits.items() if value is not None}
             | dict.fromkeys(rules, True)
         }
-    values, scale = w.typed_numbers(typed["values"]), _SWEEPS[path][1]
+    values, scale = typed_numbers(typed["values"]), _SWEEPS[path][1]
     varied(system, path, values, scale=scale)
     return {
-        "sweep": {"field": path, "values": values, "scale": scale, "years": w.typed_number(typed["years"], whole=True)}
+        "sweep": {"field": path, "values": values, "scale": scale, "years": typed_number(typed["years"], whole=True)}
     }
 
 
@@ -251,7 +247,7 @@ def register(app: Dash, library: Library) -> None:
         clicks: list[Any], ids: list[Any], texts: list[Any], rules: list[str], path: str, about: dict[str, Any]
     ) -> None:
         if any(clicks):
-            kind, system = ctx.triggered_id["start"], _system(library, about)
+            kind, system = ctx.triggered_id["start"], study_of(library, about).system
             typed = {own["plan-field"]: text for own, text in zip(ids, texts, strict=True)}
             w.go_to(
                 "planning", **about | {kind: start_study(database, system, _request(kind, system, typed, rules, path))}

@@ -4,13 +4,14 @@ from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, dcc
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures.electrical import FlowDiagram
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages import flow_parts as parts
 from dashboard.pages.flow_parts import fixed_cell
-from dashboard.pages.view import View
+from dashboard.pages.view import View, study_of, subject_of
 from sim.model.scenario import Scenario
 from sim.results.indices import N_
 from sim.results.numbers import figure
@@ -21,8 +22,8 @@ _METHODS = {"ac": N_("AC"), "dc": N_("DC"), "dc-losses": N_("DC with losses")}
 
 
 def render(view: View) -> w.Part:
-    subject = parts.subject_of(view)
-    study = parts.study_of(view.library, subject)
+    subject = subject_of(view)
+    study = study_of(view.library, subject)
     if lacking := parts.without_impedances(view, study, _PAGE):
         return lacking
     scenario, method = study.system.scenario, parts.chosen(view, "method", _METHODS)
@@ -82,20 +83,20 @@ def _tables(scenario: Scenario, result: dict[str, Any]) -> list[w.Part]:
     unit_headings = [_("Unit"), _("Active power (MW)"), _("Reactive power (Mvar)"), _("Reference")]
     return [
         w.columns(
-            w.card(_("Nodes"), w.table("voltages", [_("Node"), _("Voltage (pu)"), _("Angle (°)")], nodes)),
-            w.card(_("Sources and generators"), w.table("generation", unit_headings, units)),
+            w.card(_("Nodes"), grids.table("voltages", [_("Node"), _("Voltage (pu)"), _("Angle (°)")], nodes)),
+            w.card(_("Sources and generators"), grids.table("generation", unit_headings, units)),
         ),
-        w.card(_("Branches"), w.table("flows", headings, branches)),
+        w.card(_("Branches"), grids.table("flows", headings, branches)),
     ]
 
 
 def _iterations(steps: list[dict[str, Any]]) -> w.Part:
-    rows: list[list[w.Cell]] = [
-        [(n, str(n)), w.number_cell(own["p_mw"]), own["p_node"], w.number_cell(own["q_mvar"]), own["q_node"]]
+    rows: list[list[grids.Cell]] = [
+        [(n, str(n)), grids.number_cell(own["p_mw"]), own["p_node"], grids.number_cell(own["q_mvar"]), own["q_node"]]
         for n, own in enumerate(steps)
     ]
     headings = [_("Step"), _("Active power (MW)"), _("At node"), _("Reactive power (Mvar)"), _("At node")]
-    return w.card(_("Largest mismatch at each step of Newton's method"), w.table("iterations", headings, rows))
+    return w.card(_("Largest mismatch at each step of Newton's method"), grids.table("iterations", headings, rows))
 
 
 def register(app: Dash, library: Library) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures import risk as figures
 from dashboard.language import _
@@ -54,7 +55,7 @@ def render(view: View) -> w.Part:
             )
         )
     spread = [
-        [w.index_heading(key, currency), *(w.number_cell(value, key) for value in values.values())]
+        [w.index_heading(key, currency), *(grids.number_cell(value, key) for value in values.values())]
         for key, values in percentiles.items()
     ]
     longest = sorted(summary["loads"].items(), key=lambda item: -item[1]["longest_hours"]["mean"])
@@ -64,7 +65,7 @@ def render(view: View) -> w.Part:
             *(
                 cell
                 for key in ("longest_hours", "duration_hours", "frequency")
-                for cell in w.estimate_cells(own[key], key)[:2]
+                for cell in grids.estimate_cells(own[key], key)[:2]
             ),
         ]
         for name, own in longest
@@ -92,14 +93,16 @@ def render(view: View) -> w.Part:
         html.Div(tiles, className="tiles"),
         w.card(
             _("Percentiles of single years"),
-            w.table("percentiles", [_("Index"), *(f"{percent}%" for percent in PERCENTILES)], spread, widths={0: 2.6}),
+            grids.table(
+                "percentiles", [_("Index"), *(f"{percent}%" for percent in PERCENTILES)], spread, widths={0: 2.6}
+            ),
             w.note(
                 _("A major event day has a SAIDI above about {hours} hours.").format(hours=figure(threshold, digits=2))
             )
             if threshold
             else None,
         ),
-        w.card(_("Each load, the longest interruptions first"), w.table("longest", [_("Load"), *by_load], loads)),
+        w.card(_("Each load, the longest interruptions first"), grids.table("longest", [_("Load"), *by_load], loads)),
     ]
 
 
@@ -139,7 +142,11 @@ def _limits(scenario: Scenario, summary: Summary, case: str | None) -> w.Part:
         return w.needs_data(case, advice, "limits")
     keys, limits = ("probability", "customers_share", "payment"), summary["limits"]
     rows = [
-        [limit.id, _rule(limit), *(cell for key in keys for cell in w.estimate_cells(limits[limit.id][key], key)[:2])]
+        [
+            limit.id,
+            _rule(limit),
+            *(cell for key in keys for cell in grids.estimate_cells(limits[limit.id][key], key)[:2]),
+        ]
         for limit in scenario.limits
     ]
     headings = [
@@ -157,7 +164,7 @@ def _limits(scenario: Scenario, summary: Summary, case: str | None) -> w.Part:
         if any(limit.penalty or limit.payment_per_excess for limit in scenario.limits)
         else None,
         w.graph("limit-chances", figures.limit_chances(limits), height=min(70 + 30 * len(limits), 500)),
-        w.table("limits", headings, rows, widths={1: 3.4, 3: 1.2, 5: 1.2, 7: 1.4}),
+        grids.table("limits", headings, rows, widths={1: 3.4, 3: 1.2, 5: 1.2, 7: 1.4}),
         w.note(
             _(
                 "A limit on each customer counts as passed when any customer passes it."

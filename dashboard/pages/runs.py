@@ -4,10 +4,12 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.view import STATUSES, View, simulate_button
+from dashboard.typed import typed_number
 from sim.model.problems import InputError
 from sim.results.numbers import with_interval
 from store.running import start_run
@@ -95,7 +97,7 @@ def _table(runs: list[Run], most: int) -> w.Part:
         ]
         for run in reversed(runs)
     ]
-    downloads = w.downloads("runs", [*headings[:-1], *(w.index_heading(key, "") for key in more)], rows)
+    downloads = grids.downloads("runs", [*headings[:-1], *(w.index_heading(key, "") for key in more)], rows)
     older = w.note(dcc.Link(_("Show older runs"), w.href("runs", latest=4 * most))) if len(shown) < len(runs) else None
     return [html.Div(table, className="scrolls"), older, downloads]
 
@@ -195,7 +197,7 @@ def register(app: Dash, library: Library) -> None:
     )
     def extend(clicks: int | None, entered: int | None, typed: str | None, run: int) -> None:
         if clicks or entered:
-            if (years := w.typed_number(typed, whole=True)) is None or years < 1:
+            if (years := typed_number(typed, whole=True)) is None or years < 1:
                 raise InputError(_("Write the years to add as a whole number from 1 up."))
             queue_more_years(database, run, int(years))
             start_run(database, run)

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures import sags as figures
 from dashboard.figures.sag_area import AreaDiagram
@@ -20,7 +21,7 @@ Result = Mapping[str, Any]
 VOLTAGES = {"phase-to-neutral": N_("Phase to neutral"), "phase-to-phase": N_("Phase to phase")}
 _CURVE_NAMES = {"itic": "ITIC", "semi_f47": "SEMI F47"}
 _ANSWERS = {"yes": N_("yes"), "possible": N_("possibly"), "no": N_("no")}
-_BLANK: w.Cell = (None, "")
+_BLANK: grids.Cell = (None, "")
 
 
 def charts(study: Study, result: Result, name: str) -> list[w.Part]:
@@ -74,12 +75,12 @@ def _estimate_headings(result: Result) -> list[str]:
     )
 
 
-def _estimate(own: Any) -> list[w.Cell]:
-    return w.estimate_cells(own, "") if "mean" in own else [w.number_cell(own["analytical"], digits=4)]
+def _estimate(own: Any) -> list[grids.Cell]:
+    return grids.estimate_cells(own, "") if "mean" in own else [grids.number_cell(own["analytical"], digits=4)]
 
 
-def _amount(value: float | None) -> w.Cell:
-    return w.number_cell(value) if value else _BLANK if value is None else (0, "0")
+def _amount(value: float | None) -> grids.Cell:
+    return grids.number_cell(value) if value else _BLANK if value is None else (0, "0")
 
 
 def nodes_table(result: Result) -> w.Part:
@@ -95,7 +96,7 @@ def nodes_table(result: Result) -> w.Part:
     headings = [_("Node"), *_estimate_headings(result), *[_("Yearly standard deviation")] * ("years" in result)]
     return w.card(
         _("Sags a year at each node"),
-        w.table("sags", [*headings, *map(_, FAULT_WORDS.values())], rows, widths={2: 1.3}),
+        grids.table("sags", [*headings, *map(_, FAULT_WORDS.values())], rows, widths={2: 1.3}),
         w.note(_("The four types of fault are by the sliding fault.")),
     )
 
@@ -122,19 +123,21 @@ def node_tables(result: Result, name: str) -> w.Part:
     return w.columns(
         w.card(
             _("Sags a year at {node}, by the sliding fault").format(node=name),
-            w.table(
+            grids.table(
                 "sag-classes", [_("Voltage (pu)"), *spans], classes, widths={0: 1.25} | dict.fromkeys(range(1, 7), 0.8)
             ),
         ),
         w.card(
             _("Where they come from"),
-            w.table("sag-area", [_("Faults on"), _("Sags a year"), *map(_, FAULT_WORDS.values())], places, height=280),
+            grids.table(
+                "sag-area", [_("Faults on"), _("Sags a year"), *map(_, FAULT_WORDS.values())], places, height=280
+            ),
             w.note(_("For each type of fault, the share of the line in which it gives a sag.")),
         ),
     )
 
 
-def _reach(stretches: list[list[float]]) -> w.Cell:
+def _reach(stretches: list[list[float]]) -> grids.Cell:
     share = min(sum(end - start for start, end in stretches), 1)
     if stretches and not share:
         return None, _("yes")
@@ -159,7 +162,7 @@ def equipment_table(result: Result) -> w.Part:
     ]
     headings = [_("Equipment"), _("Node"), _("Curve"), *_estimate_headings(result)]
     headings += [text.format(currency=result["currency"]).removesuffix(" ()") for text in costs]
-    return w.card(_("Trips of equipment a year"), w.table("sag-equipment", headings, rows, widths={0: 1.5}))
+    return w.card(_("Trips of equipment a year"), grids.table("sag-equipment", headings, rows, widths={0: 1.5}))
 
 
 def measurements(result: Result) -> list[w.Part]:
@@ -194,7 +197,7 @@ def measurements(result: Result) -> list[w.Part]:
     finding = _("Atypical by either test: {count:,} of {total:,} measured years. About one in twenty is so by chance.")
     return [
         html.P(finding.format(count=count, total=len(judged)), className="finding small"),
-        w.table("sag-measurements", headings, rows),
+        grids.table("sag-measurements", headings, rows),
     ]
 
 
@@ -243,5 +246,5 @@ def logged_faults(log: Result, name: str) -> list[w.Part]:
     return [
         html.P(finding, className="finding small"),
         w.warnings(log["warnings"]),
-        w.table("sag-log", headings, rows, widths={0: 1.3, 3: 1.4, 8: 1.5}),
+        grids.table("sag-log", headings, rows, widths={0: 1.3, 3: 1.4, 8: 1.5}),
     ]

@@ -10,8 +10,8 @@ from dashboard import widgets as w
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import sag_cards as cards
-from dashboard.pages.flow_parts import study_of, subject_of
-from dashboard.pages.view import View
+from dashboard.pages.view import View, study_of, subject_of
+from dashboard.typed import typed_number
 from dashboard.uploading import upload
 from sim.electrical.faults.needs import MissingData
 from sim.electrical.faults.watch import with_settings
@@ -198,7 +198,7 @@ def register(app: Dash, library: Library) -> None:
     def begin(kind: str, more: dict[str, Any], asked: Asked, *typed: Any) -> None:
         system, (threshold, years, voltages, rules) = study_of(library, asked).system, typed
         options = {
-            "threshold": w.typed_number(threshold),
+            "threshold": typed_number(threshold),
             "voltages": voltages,
             "nodes": [asked["node"]] * ("alone" in rules),
         }
@@ -209,7 +209,7 @@ def register(app: Dash, library: Library) -> None:
             # Counts hold only for the threshold and the voltages that they were uploaded with.
             if all(before.get(key) == options[key] for key in ("threshold", "voltages")):
                 options["measured"] = before.get("measured", [])
-            options |= {"years": w.typed_number(years, whole=True), "fixed_faults": "fixed_faults" in rules}
+            options |= {"years": typed_number(years, whole=True), "fixed_faults": "fixed_faults" in rules}
         w.go_to("sags", **asked | {kind: start_study(database, system, {_STUDIES[kind]: options | more})})
 
     @app.callback(Input("start-sags", "n_clicks"), *form, prevent_initial_call=True)

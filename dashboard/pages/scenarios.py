@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _, told
@@ -57,7 +58,7 @@ def render(view: View) -> w.Part:
             load.id,
             system.feeders[feeder],
             (load.customers, formatted(load.customers)),
-            *(w.number_cell(analysis.loads[key][n]) for key in keys),
+            *(grids.number_cell(analysis.loads[key][n]) for key in keys),
         ]
         for n, (load, feeder) in enumerate(zip(scenario.loads, system.feeder_of_load, strict=True))
     ]
@@ -90,7 +91,7 @@ def render(view: View) -> w.Part:
         html.Div(tiles, className="tiles"),
         w.card(
             _("Each load, by the formulas"),
-            w.table(
+            grids.table(
                 "loads",
                 [_("Load"), _("Feeder"), _("Customers"), *(w.index_heading(key, currency) for key in keys)],
                 rows,

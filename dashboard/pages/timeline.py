@@ -5,9 +5,11 @@ from typing import Any
 
 from dash import Dash, Input, Output, Patch, State, ctx, dcc, html, no_update
 
+from dashboard import grids
 from dashboard import widgets as w
+from dashboard.figures.clock import Clock
 from dashboard.figures.diagram import Diagram
-from dashboard.figures.timeline import Clock, marker_line, timeline
+from dashboard.figures.timeline import marker_line, timeline
 from dashboard.language import _
 from dashboard.library import Library, Study
 from dashboard.pages import map as road_map
@@ -24,7 +26,7 @@ from sim.results.series import worst_outage
 from store.runs import Run
 
 _EVENT, _WINDOW = w.param("event", "timeline"), w.param("hours", "timeline")
-_LOG = w.grid_id("events")
+_LOG = grids.grid_id("events")
 
 
 def render(view: View) -> w.Part:
@@ -50,7 +52,7 @@ def panels(view: View, study: Study, history: History, shown: Shown, hours: str 
         html.Button(_("Whole year"), id="zoom-year"),
     ]
     steps = [html.Button(_("Previous"), id="previous-event"), html.Button(_("Next"), id="next-event")]
-    log = w.table(
+    log = grids.table(
         "events",
         [_("Time"), _("What happens"), _("Because of")],
         [],
@@ -174,10 +176,10 @@ def _log(system: System, history: History, window: tuple[float, float]) -> list[
     shown = [
         (number, event) for number, event in enumerate(history.events) if window[0] <= max(event.hours, 0) <= window[1]
     ]
-    rows: list[list[w.Cell]] = [
+    rows: list[list[grids.Cell]] = [
         [(event.hours, clock.words(event.hours)), _words(event), event.cause] for _number, event in shown
     ]
-    return w.grid_rows(rows, [number for number, _event in shown])
+    return grids.grid_rows(rows, [number for number, _event in shown])
 
 
 def _moment(study: Study, history: History, number: int | None) -> tuple[Any, str]:

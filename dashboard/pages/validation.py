@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures import validation as figures
 from dashboard.language import _, told
@@ -108,9 +109,9 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
     compared = [_("Simulated"), _("95% interval"), _("Formula"), _("Verdict")]
     rows = []
     for key in (key for key in summary["system"] if key not in hidden):
-        cells = w.estimate_cells(summary["system"][key], key)
+        cells = grids.estimate_cells(summary["system"][key], key)
         if markov:
-            cells.insert(3, w.number_cell(markov[key], key, 4) if key in markov else (None, ""))
+            cells.insert(3, grids.number_cell(markov[key], key, 4) if key in markov else (None, ""))
         rows.append([w.index_heading(key, summary["currency"]), *cells, sentences.meaning(key, scenario, _)])
     headings = [_("Index"), *compared[:3], *([_("Markov chain")] if markov else []), compared[3], _("Meaning")]
     notes = [w.note(" ".join([_("The formulas assume:"), *map(told, summary["assumptions"])]))]
@@ -121,7 +122,7 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
             words = sentences.verdict_in_words(summary["system"][key], needed, run.plan.tolerance, _)
             notes.append(w.note(f"{_(INDICES[key].name)}: {words}"))
     feeders = [
-        [name, *w.estimate_cells(own["saifi"], "saifi"), *w.estimate_cells(own["saidi"], "saidi")]
+        [name, *grids.estimate_cells(own["saifi"], "saifi"), *grids.estimate_cells(own["saidi"], "saidi")]
         for name, own in summary["feeders"].items()
     ]
     by_feeder = [
@@ -141,12 +142,12 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
         ),
         w.card(
             _("All indices"),
-            w.table(
+            grids.table(
                 "indices", headings, rows, widths={0: 2.4, 2: 1.7, len(headings) - 1: 3.6}, height=30 * len(rows) + 55
             ),
             *notes,
         ),
-        w.card(_("Each feeder"), w.table("feeders", by_feeder, feeders, widths={2: 1.4, 6: 1.4}))
+        w.card(_("Each feeder"), grids.table("feeders", by_feeder, feeders, widths={2: 1.4, 6: 1.4}))
         if len(feeders) > 1
         else None,
         w.card(_("Each load"), html.Div(id="load-table")),
@@ -205,8 +206,8 @@ def register(app: Dash, library: Library) -> None:
     def loads(key: str, run: int) -> tuple[Any, Any]:
         summary = _summary(library, run)
         headings = [_("Load"), w.index_heading(key, summary["currency"]), _("95% interval"), _("Formula"), _("Verdict")]
-        rows = [[name, *w.estimate_cells(own[key], key)] for name, own in summary["loads"].items()]
-        return figures.parity(summary["loads"], key, summary["tolerance"], summary["currency"]), w.table(
+        rows = [[name, *grids.estimate_cells(own[key], key)] for name, own in summary["loads"].items()]
+        return figures.parity(summary["loads"], key, summary["tolerance"], summary["currency"]), grids.table(
             "simulated-loads", headings, rows
         )
 

@@ -1,18 +1,21 @@
 """What a URL asks for, and the parts that every page about a run shares."""
 
 from dataclasses import dataclass
+from typing import Any
 from urllib.parse import parse_qsl
 
 from dash import Dash, Input, State, dcc, html, set_props
 
 from dashboard.language import _
-from dashboard.library import Library
+from dashboard.library import Library, Study
 from dashboard.widgets import Part, heading, href, note, render_again, waiting
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.indices import N_
 from store.runs import NoSuchRun, Run, read_run
 
+Subject = dict[str, Any]
+"""A scenario by its `case`, or the copy of it that a `run` keeps."""
 STATUSES = {
     "queued": N_("waiting"),
     "running": N_("running"),
@@ -85,6 +88,14 @@ def view_of(library: Library, search: str | None) -> View:
         return View(library, query, library.case_of(run), run)
     case = query.get("case", library.default)
     return View(library, query, case, library.latest_run(case))
+
+
+def subject_of(view: View) -> Subject:
+    return {"case": view.case, "run": view.run.number if view.run and "run" in view.query else None}
+
+
+def study_of(library: Library, subject: Subject) -> Study:
+    return library.study_of_run(int(subject["run"])) if subject.get("run") else library.study(subject["case"])
 
 
 def run_context(run: Run) -> str:

@@ -4,11 +4,12 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, set_props
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _, told
 from dashboard.library import Library, Study
-from dashboard.pages.view import View, only_cut_off
+from dashboard.pages.view import Subject, View, only_cut_off, study_of, subject_of
 from sim.analytic.decision_diagram import Diagram as DecisionDiagram
 from sim.analytic.protection_table import protection_table
 from sim.formats.openpsa import openpsa_text
@@ -32,12 +33,6 @@ _RESTORATIONS = {
     "automatic": N_("automatic reclosing"),
 }
 _OPERATORS = {"and": N_("all of"), "or": N_("any of")}
-Subject = dict[str, Any]
-"""The scenario, by `case` or by `run`, and the `load`."""
-
-
-def _study(library: Library, subject: Subject) -> Study:
-    return library.study(subject["case"]) if subject["case"] else library.study_of_run(subject["run"])
 
 
 def _points(study: Study, load: str | None) -> list[WeakPoint]:
@@ -45,19 +40,14 @@ def _points(study: Study, load: str | None) -> list[WeakPoint]:
 
 
 def render(view: View) -> w.Part:
-    from_run = view.run is not None and "run" in view.query
-    subject = {
-        "case": None if from_run else view.case,
-        "run": view.run.number if view.run and from_run else None,
-        "load": view.query.get("load"),
-    }
-    study, load = _study(view.library, subject), view.query.get("load")
+    subject = subject_of(view) | {"load": view.query.get("load")}
+    study, load = study_of(view.library, subject), view.query.get("load")
     scenario, points = study.system.scenario, _points(study, load)
     keys = ("frequency", "duration_hours", "eens_mwh") if load else ("saifi", "saidi", "eens_mwh")
     rows = [
         [
             sentences.cut_set_name(p, _),
-            *map(w.number_cell, (p["frequency"], p["duration_hours"], p["eens_mwh"])),
+            *map(grids.number_cell, (p["frequency"], p["duration_hours"], p["eens_mwh"])),
             _(_RESTORATIONS[p["restoration"]]),
         ]
         for p in points[:_MOST_LISTED]
@@ -72,7 +62,7 @@ def render(view: View) -> w.Part:
         w.columns(
             w.card(
                 _("Failures, the worst first"),
-                w.table("failures", headings, rows, widths={0: 2.2}, chosen=w.kept(_CUT, cut), height=420),
+                grids.table("failures", headings, rows, widths={0: 2.2}, chosen=w.kept(_CUT, cut), height=420),
                 w.note(
                     _("The worst {count} of {all} are listed.").format(
                         count=formatted(_MOST_LISTED), all=formatted(len(points))
@@ -109,7 +99,7 @@ def _sentence(points: list[WeakPoint], load: str | None) -> str:
 
 
 def _protection(study: Study) -> w.Part:
-    rows: list[list[w.Cell]] = [
+    rows: list[list[grids.Cell]] = [
         [
             row["component"],
             ", ".join(own["failed_devices"]),
@@ -121,7 +111,7 @@ def _protection(study: Study) -> w.Part:
         for own in (row["primary"], *row["backups"])
     ]
     headings = [_("Failure"), _("If this does not trip"), _("These trip"), _("Probability"), _("Load lost (kW)")]
-    return w.card(_("Primary and backup protection"), w.table("protection", headings, rows, widths={2: 2}))
+    return w.card(_("Primary and backup protection"), grids.table("protection", headings, rows, widths={2: 2}))
 
 
 def _branch(tree: FaultTree, diagram: DecisionDiagram, name: str, depth: int) -> w.Part:
@@ -149,7 +139,7 @@ def _tree(study: Study, load: str | None) -> w.Part:
         rare=formatted(solution["rare_event_probability"], ".3e"),
         count=formatted(solution["minimal_cut_sets"]),
     )
-    rows: list[list[w.Cell]] = [
+    rows: list[list[grids.Cell]] = [
         [
             name,
             (own["birnbaum"], formatted(own["birnbaum"], ".2e")),
@@ -157,7 +147,7 @@ def _tree(study: Study, load: str | None) -> w.Part:
         ]
         for name, own in solution["importance"].items()
     ]
-    importance = w.table("importance", [_("Event"), _("Birnbaum"), _("Fussell-Vesely")], rows, widths={0: 3})
+    importance = grids.table("importance", [_("Event"), _("Birnbaum"), _("Fussell-Vesely")], rows, widths={0: 3})
     key = _(
         "Birnbaum: how much the top gains per unit of the event's probability."
         " Fussell-Vesely: the share of the top that would go without the event."
@@ -199,12 +189,12 @@ def register(app: Dash, library: Library) -> None:
 
     @app.callback(Output("cut-set", "figure"), Input(_CUT, "value"), about)
     def light(cut: int, subject: Subject) -> Any:
-        return _lit(_study(library, subject), subject["load"], cut)
+        return _lit(study_of(library, subject), subject["load"], cut)
 
     @app.callback(Output("fault-tree", "children"), Input("tree-wanted", "data"), about)
     def draw(wanted: bool, subject: Subject) -> w.Part:
         if wanted:
-            return _tree(_study(library, subject), subject["load"])
+            return _tree(study_of(library, subject), subject["load"])
         solve = html.Button(_("Solve the fault tree"), id="solve-tree", className="primary")
         return html.Div([solve, w.note(_("For a network of this size, that takes a while."))], className="offer")
 
@@ -217,6 +207,6 @@ def register(app: Dash, library: Library) -> None:
     @app.callback(Output("tree-file", "data"), Input("save-tree", "n_clicks"), about, prevent_initial_call=True)
     def save(_clicks: int, subject: Subject) -> Any:
         return {
-            "content": openpsa_text(tree_of(_study(library, subject).system, subject["load"], _)),
+            "content": openpsa_text(tree_of(study_of(library, subject).system, subject["load"], _)),
             "filename": "fault-tree.xml",
         }

@@ -4,11 +4,12 @@ from dashboard import comparison_tables as tables
 from dashboard.comparison_tables import Table
 from dashboard.figures import comparison as changes
 from dashboard.figures.validation import waterfall, weakest
+from dashboard.grids import Cell, estimate_cells
 from dashboard.language import _, told
 from dashboard.report.parts import Part, Section, chart, listed, table, text
 from dashboard.report.subjects import Matter, Subject, differing
 from dashboard.schematic import schematic
-from dashboard.widgets import Cell, estimate_cells, index_heading
+from dashboard.widgets import index_heading
 from sim.results import findings, sentences
 from sim.results.comparison import Comparison
 from sim.results.contrasts import Outcome

@@ -6,6 +6,7 @@ from typing import Any
 import dash_ag_grid as dag
 from dash import html
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.downloads import decimal_sign, table_download
 from dashboard.editing.cells import shown
@@ -57,7 +58,8 @@ def render() -> w.Part:
                 "isRowSelectable": {"function": "params.data.key >= 0"},
             },
             "selectionColumnDef": {"pinned": "left", "width": 40},
-            "localeText": w.grid_words() | {"noRowsToShow": _("No rows yet. Add one, or paste from a spreadsheet.")},
+            "localeText": grids.grid_words()
+            | {"noRowsToShow": _("No rows yet. Add one, or paste from a spreadsheet.")},
         },
         style={"height": 380},
     )
@@ -67,7 +69,7 @@ def render() -> w.Part:
         html.Div(id="edit-table-tools", className="controls"),
     ]
     hint = _("Type in a cell, or paste cells from a spreadsheet with Ctrl+V. Grey values come from the row's type.")
-    saves = [button(text, "download_table", {"suffix": own}, className="quiet") for own, text in w.table_formats()]
+    saves = [button(text, "download_table", {"suffix": own}, className="quiet") for own, text in grids.table_formats()]
     main = [
         html.Header(tools),
         grid,

@@ -10,7 +10,7 @@ from dashboard.downloads import as_download
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages.records import estimates, logs, years
-from dashboard.pages.view import View
+from dashboard.pages.view import View, study_of
 from sim.formats.writing import scenario_bytes
 from sim.model.problems import InputError
 from sim.model.system import System
@@ -26,7 +26,7 @@ def render(view: View) -> w.Part:
     query = {key: view.query[key] for key in ("log", *logs.OPTIONS) if key in view.query}
     query |= {"case": view.case} if view.case else {}
     query |= {"run": str(run.number)} if run and "run" in view.query else {}
-    system = _system(library, query)
+    system = study_of(library, query).system
     name, frame = system.scenario.name, [dcc.Store("records-query", data=query), dcc.Download("records-download")]
     recorded: years.Years = {
         row.id: {"saifi": row.saifi, "saidi": row.saidi}
@@ -68,12 +68,6 @@ def render(view: View) -> w.Part:
     ]
 
 
-def _system(library: Library, query: Query) -> System:
-    """A run that the address names has its own copy of the scenario."""
-    study = library.study_of_run(int(query["run"])) if "run" in query else library.study(query["case"])
-    return study.system
-
-
 def _years_done(run: Run) -> str:
     return _("{years:,} years so far").format(years=run.years)
 
@@ -90,7 +84,7 @@ def _progress(run: Run) -> w.Part:
 
 def _saved_fit(library: Library, query: Query) -> tuple[str, System]:
     """As a new scenario, so that the one that it came from stays as it is."""
-    fitted = logs.estimated(library, _system(library, query), query).fitted
+    fitted = logs.estimated(library, study_of(library, query).system, query).fitted
     name = _("{name}, fitted to records").format(name=fitted.scenario.name)
     renamed = System(replace(fitted.scenario, name=name), {**fitted.document, "name": name})
     renamed.warnings = fitted.warnings
@@ -117,13 +111,13 @@ def register(app: Dash, library: Library) -> None:
     @on_click("example-log", asked)
     def example(clicks: int | None, query: Query) -> None:
         if clicks:
-            text = logs.example(_system(library, query))
+            text = logs.example(study_of(library, query).system)
             set_props("records-download", {"data": as_download("outages", "csv", text.encode())})
 
     @on_click("download-fitted", asked)
     def download(clicks: int | None, query: Query) -> None:
         if clicks:
-            fitted = logs.estimated(library, _system(library, query), query).fitted
+            fitted = logs.estimated(library, study_of(library, query).system, query).fitted
             data = as_download(fitted.scenario.name, "xlsx", scenario_bytes(fitted.document, ".xlsx"))
             set_props("records-download", {"data": data})
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures.records import against_scenario
 from dashboard.language import _, told
@@ -40,13 +41,13 @@ def card(result: Mapping[str, Any], controls: list[w.Part]) -> w.Part:
     beside = [_("95% interval"), _("Scenario")]
     rates = [[name, _whole(own["failures"]), *_among(own), *_cells(rate_of(own))] for name, own in types.items()]
     headings = [_("Type"), _("Failures"), _("Among"), _("Unit"), _("Failure rate"), *beside]
-    tables = [w.table("estimated-rates", headings, rates, widths={0: 1.5, 3: 1.3, 5: 1.5})]
+    tables = [grids.table("estimated-rates", headings, rates, widths={0: 1.5, 3: 1.3, 5: 1.5})]
     repairs = [[name, *_cells(own["repair_hours"]), *_shape(own)] for name, own in types.items() if own["repair_hours"]]
     if repairs:
         headings = [_("Type"), _("Mean repair (hours)"), *beside, _("Distribution"), _("Standard deviation (hours)")]
-        tables.append(w.table("estimated-repairs", headings, repairs, numbers=(1, 3, 5)))
+        tables.append(grids.table("estimated-repairs", headings, repairs, numbers=(1, 3, 5)))
     if shares := [[name, *_cells(own["adverse_fraction"])] for name, own in types.items() if own["adverse_fraction"]]:
-        tables.append(w.table("estimated-shares", [_("Type"), _("Share in adverse weather"), *beside], shares))
+        tables.append(grids.table("estimated-shares", [_("Type"), _("Share in adverse weather"), *beside], shares))
     return w.card(
         _("Failure data from the log"),
         html.P(sentence(result), className="finding"),
@@ -60,26 +61,26 @@ def card(result: Mapping[str, Any], controls: list[w.Part]) -> w.Part:
     )
 
 
-def _whole(count: int) -> w.Cell:
+def _whole(count: int) -> grids.Cell:
     return count, _("{count:,}").format(count=count)
 
 
-def _among(own: Mapping[str, Any]) -> list[w.Cell]:
+def _among(own: Mapping[str, Any]) -> list[grids.Cell]:
     if own["length_km"] is None:
         return [_whole(own["components"]), _("a year, each")]
     return [(own["length_km"], _("{length:,.1f} km").format(length=own["length_km"])), _("per km and year")]
 
 
-def _cells(found: Mapping[str, Any]) -> list[w.Cell]:
+def _cells(found: Mapping[str, Any]) -> list[grids.Cell]:
     mean, low, high, stated = texts(found)
     if stated and not found["low"] <= found["scenario"] <= found["high"]:
         stated = _("{value} (outside)").format(value=stated)
     return [(found["mean"], mean), w.interval_text(low, high), (found["scenario"], stated)]
 
 
-def _shape(own: Mapping[str, Any]) -> list[w.Cell]:
+def _shape(own: Mapping[str, Any]) -> list[grids.Cell]:
     name, spread = own["repair_distribution"], own["repair_sd_hours"]
     return [
         _(_DISTRIBUTIONS[name]) if name else _("too few to tell"),
-        w.number_cell(spread, digits=2) if spread else (None, ""),
+        grids.number_cell(spread, digits=2) if spread else (None, ""),
     ]

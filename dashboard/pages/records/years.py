@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from dash import dcc, html
 
+from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures.records import years_among_simulated
 from dashboard.language import _
@@ -83,9 +84,9 @@ def _range(found: Standing) -> str:
 
 
 def _table(years: Years, standings: Mapping[str, Standing], note: w.Part = None) -> w.Part:
-    def cells(year: str, key: str) -> list[w.Cell]:
+    def cells(year: str, key: str) -> list[grids.Cell]:
         value = years[year][key]
-        shown: list[w.Cell] = [(None, "") if value is None else w.number_cell(value)]
+        shown: list[grids.Cell] = [(None, "") if value is None else grids.number_cell(value)]
         if key in standings:
             rank = standings[key].ranks.get(year)
             shown.append((None, "") if rank is None else (100 * rank, _("{share:.0f}%").format(share=100 * rank)))
@@ -96,4 +97,4 @@ def _table(years: Years, standings: Mapping[str, Standing], note: w.Part = None)
     for key in KEYS:
         headings += [w.index_heading(key, ""), *[lower.format(index=_(INDICES[key].name))] * (key in standings)]
     rows = [[year, *(cell for key in KEYS for cell in cells(year, key))] for year in years]
-    return w.card(_("The recorded years"), w.table("recorded-years", headings, rows), note)
+    return w.card(_("The recorded years"), grids.table("recorded-years", headings, rows), note)
