@@ -157,20 +157,6 @@ def needs_data(case: str | None, advice: str, table: str, *, fields: Sequence[st
     )
 
 
-def progress(name: str, share: float, text: str) -> Part:
-    """Its button has the id `cancel-NAME`."""
-    bar = html.Progress(id=f"{name}-share", value=str(share), max="1", **labelled(_("Progress")))
-    return html.Div(
-        [bar, html.Span(text, id=f"{name}-done"), html.Button(_("Cancel"), id=f"cancel-{name}")], className="progress"
-    )
-
-
-def advance(name: str, share: float, text: str) -> None:
-    """Moves a progress bar in place, so that its button stays under the pointer."""
-    set_props(f"{name}-share", {"value": str(share)})
-    set_props(f"{name}-done", {"children": text})
-
-
 def verdict_text(verdict: Verdict | None) -> str:
     return f"{VERDICT_MARKS[verdict]} {_(VERDICT_WORDS[verdict])}" if verdict else ""
 

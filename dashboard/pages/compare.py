@@ -3,8 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
+from dash import ALL, Dash, Input, State, ctx, dcc, html
 
+from dashboard import following
 from dashboard import widgets as w
 from dashboard.comparisons import stored_comparison
 from dashboard.language import _
@@ -15,8 +16,7 @@ from dashboard.typed import typed_number
 from sim.model.problems import InputError
 from sim.results.economics import Terms
 from sim.studies.compare import MOST_VARIANTS, check_request, shared_plan
-from store.owners import ACTIVE
-from store.studies import StoredStudy, cancel_study, start_study
+from store.studies import start_study
 
 Form = dict[str, Any]
 """What each control holds, by its name in the URL."""
@@ -31,7 +31,7 @@ def render(view: View) -> w.Part:
         name = view.library.study(case).system.scenario.name
         return [
             w.heading(name, _("What would a change do, and is it worth its cost?")),
-            _status(stored, number),
+            following.study_status("comparison", number, stored),
             w.card(_("Compare on the same faults and storms"), *form),
         ]
     return [*compared.render(view, number), w.card(_("Compare again"), *form)]
@@ -87,20 +87,6 @@ def _control(name: str) -> dict[str, str]:
     return w.param(name, "compare")
 
 
-def _status(stored: StoredStudy | None, number: int | None) -> w.Part:
-    if stored is None:
-        return None
-    if stored.status not in ACTIVE:
-        return w.problem(stored.message or _("It was stopped before it finished."))
-    return html.Div(
-        [
-            dcc.Store("comparing", data=number),
-            dcc.Interval("comparison-tick", interval=700),
-            w.progress("comparison", stored.share_done, _("Simulating every variant")),
-        ]
-    )
-
-
 def _start(library: Library, form: Form) -> int:
     """Whatever can be refused is refused here, while the form still holds what was typed."""
     used = [suffix for suffix in _SUFFIXES if form.get(f"with{suffix}", "-") != "-"]
@@ -150,16 +136,4 @@ def register(app: Dash, library: Library) -> None:
         elif start:
             w.go_to("compare", **form, comparison=_start(library, form))
 
-    @app.callback(Input("comparison-tick", "n_intervals"), State("comparing", "data"), prevent_initial_call=True)
-    def follow(_ticks: int, number: int) -> None:
-        stored = stored_comparison(library, number)
-        if stored.status in ACTIVE:
-            w.advance("comparison", stored.share_done, _("Simulating every variant"))
-        else:
-            set_props("comparison-tick", {"disabled": True})
-            w.render_again()
-
-    @app.callback(Input("cancel-comparison", "n_clicks"), State("comparing", "data"), prevent_initial_call=True)
-    def cancel(clicks: int | None, number: int) -> None:
-        if clicks:
-            cancel_study(library.database, number)
+    following.follow_study(app, library.database, "comparison")

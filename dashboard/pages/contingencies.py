@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
-from dashboard import grids
+from dashboard import following, grids
 from dashboard import widgets as w
 from dashboard.figures.electrical import FlowDiagram
 from dashboard.language import _
@@ -29,7 +29,7 @@ from sim.results.numbers import figure, fixed
 from sim.studies.contingencies import Row, Screening, contingencies, rank_value
 from sim.studies.remedies import with_remedies
 from store.owners import ACTIVE
-from store.studies import cancel_study, read_study, start_study
+from store.studies import read_study, start_study
 
 _PAGE = "contingencies"
 _OUTAGES = {"single": N_("Single (N-1)"), "double": N_("Double (N-2)"), "listed": N_("The scenario's list")}
@@ -133,15 +133,13 @@ def _result(library: Library, study: Study, asked: Asked) -> tuple[dict[str, Any
         stored = None
     if stored and stored.status == "finished":
         return stored.result, None
+    status = following.study_status(_PAGE, asked["study"], stored)
     if stored and stored.status in ACTIVE:
-        return None, [
-            dcc.Interval("contingencies-tick", interval=700),
-            w.progress(_PAGE, stored.share_done, _("Working")),
-        ]
+        return None, status
     start = html.Button(
         _("Study about {count:,} outages").format(count=count), id="start-contingencies", className="primary"
     )
-    return None, [w.problem(stored.message) if stored and stored.message else None, html.Div(start, className="form")]
+    return None, [status, html.Div(start, className="form")]
 
 
 def _in_order(result: dict[str, Any], rank: str) -> list[Row]:
@@ -262,18 +260,7 @@ def register(app: Dash, library: Library) -> None:
             number = start_study(database, study.system, {_PAGE: _options(study, asked)})
             w.go_to(_PAGE, **asked | {"study": number})
 
-    @app.callback(Input("contingencies-tick", "n_intervals"), about, prevent_initial_call=True)
-    def follow(_ticks: int, asked: Asked) -> None:
-        if (stored := read_study(database, asked["study"])) and stored.status in ACTIVE:
-            w.advance(_PAGE, stored.share_done, _("Working"))
-        else:
-            set_props("contingencies-tick", {"disabled": True})
-            w.render_again()
-
-    @app.callback(Input(f"cancel-{_PAGE}", "n_clicks"), about, prevent_initial_call=True)
-    def cancel(clicks: int | None, asked: Asked) -> None:
-        if clicks:
-            cancel_study(database, asked["study"])
+    following.follow_study(app, database, _PAGE)
 
     @app.callback(
         Input({"remedy": ALL}, "n_clicks"),

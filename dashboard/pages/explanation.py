@@ -1,10 +1,8 @@
 """The part of the Validation page that says why formula and simulation differ."""
 
-from typing import Any
+from dash import Dash, Input, Output, State, dcc, html, set_props
 
-from dash import Dash, Input, Output, State, dcc, html, no_update
-
-from dashboard import grids
+from dashboard import following, grids
 from dashboard import widgets as w
 from dashboard.figures.validation import waterfall
 from dashboard.language import _, told
@@ -27,16 +25,16 @@ def render(view: View, keys: list[str], default: str) -> w.Part:
     )
 
 
-def _working(state: Explaining) -> str:
-    return _("Replaying the years under each assumption: {percent}%").format(percent=round(100 * state.share_done))
+def _progress(state: Explaining | None) -> following.Progress | None:
+    if state is None or state.status not in ACTIVE:
+        return None
+    words = _("Replaying the years under each assumption: {percent}%").format(percent=round(100 * state.share_done))
+    return state.share_done, following.in_words(state.status, words)
 
 
-def _body(state: Explaining | None, key: str) -> w.Part:
-    if state is not None and state.status in ACTIVE:
-        return [
-            dcc.Interval("explanation-tick", interval=700),
-            w.progress("explanation", state.share_done, _working(state)),
-        ]
+def _body(run: int, state: Explaining | None, key: str) -> w.Part:
+    if progress := _progress(state):
+        return following.bar("explanation", run, progress)
     if state is None or state.result is None:
         offer = _("This plays the same years again, putting back one thing at a time that the formulas leave out.")
         return html.Div(
@@ -72,29 +70,24 @@ def _body(state: Explaining | None, key: str) -> w.Part:
 
 def register(app: Dash, library: Library) -> None:
     database, number = library.database, State("validated", "data")
-    asked = Output("explanation-asked", "data", allow_duplicate=True)
 
     @app.callback(Output("explanation", "children"), Input(_INDEX, "value"), Input("explanation-asked", "data"), number)
     def show(key: str, _asked: str, run: int) -> w.Part:
-        return _body(read_explanation(database, run), key)
+        return _body(run, read_explanation(database, run), key)
 
-    @app.callback(asked, Input("explain", "n_clicks"), number, prevent_initial_call=True)
-    def start(clicks: int | None, run: int) -> Any:
-        if not clicks:
-            return no_update
-        start_explanation(database, run)
-        return "started"
+    def show_again() -> None:
+        set_props("explanation-asked", {"data": w.fresh_key()})
 
-    @app.callback(asked, Input("cancel-explanation", "n_clicks"), number, prevent_initial_call=True)
-    def cancel(clicks: int | None, run: int) -> Any:
-        if not clicks:
-            return no_update
-        cancel_explanation(database, run)
-        return "cancelled"
+    @app.callback(Input("explain", "n_clicks"), number, prevent_initial_call=True)
+    def start(clicks: int | None, run: int) -> None:
+        if clicks:
+            start_explanation(database, run)
+            show_again()
 
-    @app.callback(asked, Input("explanation-tick", "n_intervals"), number, prevent_initial_call=True)
-    def follow(_ticks: int, run: int) -> Any:
-        if (state := read_explanation(database, run)) is None or state.status not in ACTIVE:
-            return "ended"
-        w.advance("explanation", state.share_done, _working(state))
-        return no_update
+    following.follow(
+        app,
+        "explanation",
+        lambda run: _progress(read_explanation(database, run)),
+        lambda run: cancel_explanation(database, run),
+        ended=show_again,
+    )

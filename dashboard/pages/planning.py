@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
-from dashboard import grids
+from dashboard import following, grids
 from dashboard import widgets as w
 from dashboard.figures import planning as figures
 from dashboard.figures.diagram import Diagram
@@ -19,9 +19,8 @@ from sim.results import sentences
 from sim.results.indices import N_
 from sim.results.numbers import formatted
 from sim.studies.sweep import varied
-from store.owners import ACTIVE
 from store.running import start_new_run
-from store.studies import StoredStudy, cancel_study, read_study, start_study
+from store.studies import StoredStudy, read_study, start_study
 
 _SWEEPS = {
     "crews": (N_("Number of crews"), False),
@@ -72,10 +71,6 @@ def render(view: View) -> w.Part:
     ]
     return [
         dcc.Store("planned", data=about),
-        dcc.Interval(
-            "study-tick", interval=700, disabled=not any(own and own.status in ACTIVE for own in (plan, sweep))
-        ),
-        dcc.Store("studies-seen", data=[own and own.status in ACTIVE for own in (plan, sweep)]),
         w.heading(
             system.scenario.name,
             sentences.optimised(found, _) if found else _("Where should the switches and the generators go?"),
@@ -86,13 +81,13 @@ def render(view: View) -> w.Part:
                 [*fields, rules, html.Button(_("Optimise"), id={"start": "plan"}, className="primary")],
                 className="form",
             ),
-            _status("plan", plan),
+            following.study_status("plan", about["plan"], plan),
             *(_plan(plan) if plan and found else ()),
         ),
         w.card(
             _("What if one number changes?"),
             html.Div(sweep_form, className="form"),
-            _status("sweep", sweep),
+            following.study_status("sweep", about["sweep"], sweep),
             *(_sweep(sweep.result) if sweep and swept and sweep.result else ()),
         ),
     ]
@@ -108,14 +103,6 @@ def _can_sweep(system: System, path: str) -> bool:
 def _field(name: str, label: str, value: float | str | None) -> w.Part:
     text = formatted(value, ".12g") if isinstance(value, int | float) else value
     return html.Label([label, dcc.Input(id={"plan-field": name}, value=text, placeholder=_("none"))])
-
-
-def _status(kind: str, stored: StoredStudy | None) -> w.Part:
-    if stored is None or stored.status == "finished":
-        return None
-    if stored.status in ACTIVE:
-        return w.progress(kind, stored.share_done, _("Working"))
-    return w.problem(stored.message or _("It was stopped before it finished."))
 
 
 def _plan(stored: StoredStudy) -> list[w.Part]:
@@ -253,21 +240,8 @@ def register(app: Dash, library: Library) -> None:
                 "planning", **about | {kind: start_study(database, system, _request(kind, system, typed, rules, path))}
             )
 
-    @app.callback(Input("study-tick", "n_intervals"), planned, State("studies-seen", "data"), prevent_initial_call=True)
-    def follow(_ticks: int, about: dict[str, Any], active: list[bool | None]) -> None:
-        for kind in (kind for kind, was in zip(_KINDS, active, strict=True) if was):
-            if (stored := read_study(database, about[kind])) and stored.status in ACTIVE:
-                w.advance(kind, stored.share_done, _("Working"))
-            else:
-                set_props("study-tick", {"disabled": True})
-                w.render_again()
-
     for kind in _KINDS:
-
-        @app.callback(Input(f"cancel-{kind}", "n_clicks"), planned, prevent_initial_call=True)
-        def cancel(clicks: int | None, about: dict[str, Any], kind: str = kind) -> None:
-            if clicks:
-                cancel_study(database, about[kind])
+        following.follow_study(app, database, kind)
 
     def chosen(about: dict[str, Any]) -> Any:
         stored = read_study(database, about["plan"])

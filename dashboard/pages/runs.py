@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
-from dashboard import grids
+from dashboard import following, grids
 from dashboard import widgets as w
 from dashboard.language import _, told
 from dashboard.library import Library
@@ -18,6 +18,7 @@ from store.saved import numbers_of
 
 _INDICES = ("saifi", "saidi")
 _AT_FIRST = 50
+_PAUSE_MS = 1500
 _WHERE_LOAD_IS_SHED = ("lolf", "lole_hours")
 
 
@@ -35,7 +36,7 @@ def render(view: View) -> w.Part:
     return [
         w.heading(_("Runs"), _("Every run is kept, with its scenario, its seed and its history.")),
         _extension(chosen) if chosen else None,
-        dcc.Interval("runs-tick", interval=1500, disabled=not any(run.active for run in runs)),
+        dcc.Interval("runs-tick", interval=_PAUSE_MS, disabled=not any(run.active for run in runs)),
         dcc.Store("runs-seen", data=_progress(runs)),
         dcc.Store("runs-shown", data=most),
         html.Section(html.Div(_table(runs, most), id="run-list"), className="card"),
@@ -157,6 +158,7 @@ def register(app: Dash, library: Library) -> None:
         Input("runs-tick", "n_intervals"),
         State("runs-seen", "data"),
         State("runs-shown", "data"),
+        running=following.in_turn("runs", _PAUSE_MS),
         prevent_initial_call=True,
     )
     def follow(_ticks: int, seen: list[list[object]], most: int) -> tuple[Any, Any, bool]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from dash import Dash, Input, State, dcc, html, set_props
 
+from dashboard import following
 from dashboard import widgets as w
 from dashboard.language import _, told
 from dashboard.library import Library, Study
@@ -22,8 +23,7 @@ from sim.model.system import System
 from sim.results.indices import N_
 from sim.results.numbers import figure, with_interval
 from sim.studies.sags import SagStudy
-from store.owners import ACTIVE
-from store.studies import StoredStudy, cancel_study, read_study, start_study
+from store.studies import StoredStudy, read_study, start_study
 
 Asked = dict[str, Any]
 """What the URL asks for."""
@@ -54,18 +54,15 @@ def render(view: View) -> w.Part:
     node = asked["node"] = view.query["node"] if view.query.get("node") in nodes else _first(study.system, nodes)
     if result and node not in result["nodes"]:
         result = by_formula
-    active = [kind for kind, own in stored.items() if own and own.status in ACTIVE]
     return [
         dcc.Store("sags-asked", data=asked),
-        dcc.Store("sags-active", data=active),
-        dcc.Interval("sags-tick", interval=700, disabled=not active),
         w.heading(
             _context(study.system, result),
             _finding(result, node) if result else _("How often does the voltage sag?"),
             w.choice(_("Node"), "sags-node", dict(zip(nodes, nodes, strict=True)), node),
         ),
         _form(study.system, options),
-        _status("study", stored["study"]),
+        _status("study", asked, stored["study"]),
         *(_results(study, result, node) if result else ()),
         _upload_card(
             view.library,
@@ -87,7 +84,7 @@ def render(view: View) -> w.Part:
                 "To judge a complaint, upload a workbook or CSV file with the columns time, branch or node, position"
                 " (from 0 to 1, or blank if unknown) and type (lg, llg, ll or lll)."
             ),
-            [_status("log", stored["log"]), *(cards.logged_faults(logged, node) if logged else ())],
+            [_status("log", asked, stored["log"]), *(cards.logged_faults(logged, node) if logged else ())],
         ),
         w.card(_("Assumptions"), html.Ul([html.Li(told(text)) for text in result["assumptions"]], className="note"))
         if result
@@ -165,14 +162,10 @@ def _form(system: System, options: dict[str, Any]) -> w.Part:
     )
 
 
-def _status(kind: str, stored: StoredStudy | None) -> w.Part:
-    if stored is None:
-        return None
-    if stored.status == "finished":
+def _status(kind: str, asked: Asked, stored: StoredStudy | None) -> w.Part:
+    if stored and stored.status == "finished":
         return w.warnings(stored.request[_STUDIES[kind]].get("warnings", ()))
-    if stored.status in ACTIVE:
-        return w.progress(f"sags-{kind}", stored.share_done, _("Working"))
-    return w.problem(stored.message or _("It was stopped before it finished."))
+    return following.study_status(f"sags-{kind}", asked[kind], stored)
 
 
 def _results(study: Study, result: dict[str, Any], node: str) -> list[w.Part]:
@@ -230,21 +223,9 @@ def register(app: Dash, library: Library) -> None:
                     rows = reader(path, study_of(library, typed[0]).system.scenario, findings)
                 begin(kind, {key: rows, "warnings": list(map(str, findings.warnings))}, *typed)
 
-        @app.callback(Input(f"cancel-sags-{kind}", "n_clicks"), about, prevent_initial_call=True)
-        def cancel(clicks: int | None, asked: Asked, kind: str = kind) -> None:
-            if clicks:
-                cancel_study(database, asked[kind])
+        following.follow_study(app, database, f"sags-{kind}")
 
     @app.callback(Input("sags-node", "value"), about, prevent_initial_call=True)
     def choose(node: str, asked: Asked) -> None:
         if node != asked["node"]:
             w.go_to("sags", **asked | {"node": node})
-
-    @app.callback(Input("sags-tick", "n_intervals"), about, State("sags-active", "data"), prevent_initial_call=True)
-    def follow(_ticks: int, asked: Asked, active: list[str]) -> None:
-        for kind in active:
-            if (stored := read_study(database, asked[kind])) and stored.status in ACTIVE:
-                w.advance(f"sags-{kind}", stored.share_done, _("Working"))
-            else:
-                set_props("sags-tick", {"disabled": True})
-                w.render_again()

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
+from dash import Dash, Input, Output, State, dcc, html, no_update
 
-from dashboard import grids
+from dashboard import following, grids
 from dashboard import widgets as w
 from dashboard.figures import validation as figures
 from dashboard.language import _, told
@@ -16,12 +16,12 @@ from sim.results import sentences
 from sim.results.convergence import convergence
 from sim.results.estimates import Estimator
 from sim.results.indices import INDICES, without_data
-from sim.results.numbers import formatted, with_interval
+from sim.results.numbers import with_interval
 from sim.results.summary import Summary
 from sim.results.tally import BY_CAUSE
 from sim.studies.simulate import joined_years
 from store.running import start_run
-from store.runs import Run, cancel_run, queue_again, read_blocks, read_run, read_summary
+from store.runs import Run, queue_again, read_blocks, read_run, read_summary
 
 _INDEX, _LOAD_INDEX, _PART_INDEX = (w.param(name, "validation") for name in ("index", "loads", "components"))
 
@@ -37,10 +37,8 @@ def render(view: View) -> w.Part:
     index = w.index_choice(_INDEX, charted, view.query.get("index"), first.index)
     return [
         dcc.Store("validated", data=run.number),
-        dcc.Store("years-seen", data=run.years),
-        dcc.Interval("run-tick", interval=600, disabled=not run.active),
         w.heading(run_context(run), html.Span(_sentence(run, hidden), id="verdict"), _next_step(run)),
-        w.progress("run", run.share_done, _years_done(run)) if run.active else _how_it_ended(run, summary),
+        following.run_status("run", run) if run.active else _how_it_ended(run, summary),
         w.warnings(study.system.warnings),
         html.Div(_tiles(study, run, summary), id="index-tiles", className="tiles"),
         w.columns(
@@ -57,10 +55,6 @@ def _sentence(run: Run, hidden: list[str]) -> str:
     if not run.years:
         return _("This run stopped before its first years were done.")
     return sentences.overall_verdict(run.estimates, hidden, run.plan.tolerance, _)
-
-
-def _years_done(run: Run) -> str:
-    return _("{years} years so far").format(years=formatted(run.years))
 
 
 def _next_step(run: Run) -> w.Part:
@@ -182,25 +176,21 @@ def register(app: Dash, library: Library) -> None:
     database, number = library.database, State("validated", "data")
     explanation.register(app, library)
 
-    @app.callback(Input("run-tick", "n_intervals"), number, State("years-seen", "data"), prevent_initial_call=True)
-    def follow(_ticks: int, run_number: int, seen: int) -> None:
-        if not (run := read_run(database, run_number)).active:
-            set_props("run-tick", {"disabled": True})
-            w.render_again()
-        elif run.years != seen:
-            set_props("years-seen", {"data": run.years})
-            set_props("index-tiles", {"children": _tiles(library.study_of_run(run_number), run, None)})
-            w.advance("run", run.share_done, _years_done(run))
+    following.follow_run(app, database, "run")
 
     @app.callback(
         Output("convergence", "figure"),
         Output("deviations", "figure"),
+        Output("index-tiles", "children"),
         Input(_INDEX, "value"),
-        Input("years-seen", "data"),
+        Input("run-years", "data", allow_optional=True),
         number,
+        running=following.in_turn("run"),
     )
-    def charts(key: str, _years: int, run: int) -> tuple[Any, Any]:
-        return _charts(library, read_run(database, run), key)
+    def charts(key: str, _years: int | None, run_number: int) -> tuple[Any, Any, Any]:
+        run = read_run(database, run_number)
+        tiles = _tiles(library.study_of_run(run_number), run, None) if run.active else no_update
+        return *_charts(library, run, key), tiles
 
     @app.callback(Output("parity", "figure"), Output("load-table", "children"), Input(_LOAD_INDEX, "value"), number)
     def loads(key: str, run: int) -> tuple[Any, Any]:
@@ -215,11 +205,6 @@ def register(app: Dash, library: Library) -> None:
     def components(key: str, run: int) -> Any:
         summary = _summary(library, run)
         return figures.weakest(summary["components"], key, summary["currency"])
-
-    @app.callback(Input("cancel-run", "n_clicks"), number, prevent_initial_call=True)
-    def cancel(clicks: int | None, run: int) -> None:
-        if clicks and read_run(database, run).active:
-            cancel_run(database, run)
 
     @app.callback(Input("resume-run", "n_clicks"), number, prevent_initial_call=True)
     def resume(clicks: int | None, run: int) -> None:

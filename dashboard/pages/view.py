@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl
 
 from dash import Dash, Input, State, dcc, html, set_props
 
+from dashboard import following
 from dashboard.language import _
 from dashboard.library import Library, Study
 from dashboard.widgets import Part, heading, href, note, render_again, waiting
@@ -113,7 +114,7 @@ def needs_a_run(view: View) -> Part:
             heading(run_context(view.run), _("The first years are being simulated.")),
             waiting(_("This page appears as soon as they are done.")),
             dcc.Store("awaited-run", data=view.run.number),
-            dcc.Interval("awaited-tick", interval=1000),
+            following.ticker("awaited"),
         ]
     case = view.case or view.library.default
     name = view.library.study(case).system.scenario.name
@@ -125,7 +126,12 @@ def needs_a_run(view: View) -> Part:
 
 
 def register(app: Dash, library: Library) -> None:
-    @app.callback(Input("awaited-tick", "n_intervals"), State("awaited-run", "data"), prevent_initial_call=True)
+    @app.callback(
+        Input("awaited-tick", "n_intervals"),
+        State("awaited-run", "data"),
+        running=following.in_turn("awaited"),
+        prevent_initial_call=True,
+    )
     def follow(_ticks: int, number: int) -> None:
         if (run := read_run(library.database, number)).years or not run.active:
             set_props("awaited-tick", {"disabled": True})

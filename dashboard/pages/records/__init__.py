@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from dash import ALL, Dash, Input, State, dcc, html, set_props
 
+from dashboard import following
 from dashboard import widgets as w
 from dashboard.downloads import as_download
 from dashboard.language import _
@@ -15,7 +16,6 @@ from sim.formats.writing import scenario_bytes
 from sim.model.problems import InputError
 from sim.model.system import System
 from store.running import start_new_run
-from store.runs import Run, cancel_run, read_run
 from store.saved import save_scenario
 
 Query = dict[str, str]
@@ -61,25 +61,11 @@ def render(view: View) -> w.Part:
             logs.upload_button(library, primary=False),
             simulate,
         ),
-        _progress(run) if recorded and run and run.active else None,
+        following.run_status("records", run) if recorded and run and run.active else None,
         compared,
         logs.options(query, found) if found else None,
         estimates.card(found.result, controls) if found else None,
     ]
-
-
-def _years_done(run: Run) -> str:
-    return _("{years:,} years so far").format(years=run.years)
-
-
-def _progress(run: Run) -> w.Part:
-    return html.Div(
-        [
-            dcc.Store("records-run", data=run.number),
-            dcc.Interval("records-tick", interval=800),
-            w.progress("records", run.share_done, _years_done(run)),
-        ]
-    )
 
 
 def _saved_fit(library: Library, query: Query) -> tuple[str, System]:
@@ -134,15 +120,4 @@ def register(app: Dash, library: Library) -> None:
             run = start_new_run(database, library.study(query["case"]).system, library.origins[query["case"]])
             w.go_to("records", **{**query, "run": run})
 
-    @app.callback(Input("records-tick", "n_intervals"), State("records-run", "data"), prevent_initial_call=True)
-    def follow(_ticks: int, number: int) -> None:
-        if (run := read_run(database, number)).active:
-            w.advance("records", run.share_done, _years_done(run))
-        else:
-            set_props("records-tick", {"disabled": True})
-            w.render_again()
-
-    @on_click("cancel-records", State("records-run", "data"))
-    def cancel(clicks: int | None, number: int) -> None:
-        if clicks and read_run(database, number).active:
-            cancel_run(database, number)
+    following.follow_run(app, database, "records")
