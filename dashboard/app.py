@@ -60,6 +60,10 @@ QUESTIONS = {
     },
 }
 PAGES = {path: page for pages in QUESTIONS.values() for path, page in pages.items()}
+# Dash's polyfill swaps three of the browser's functions for far slower ones, which Plotly calls for every mark.
+_SCRIPTS = """<script>const builtIn = { parseFloat, parseInt, trim: String.prototype.trim };</script>
+{%scripts%}
+<script>({ parseFloat, parseInt, trim: String.prototype.trim } = builtIn);</script>"""
 
 
 def create_app(library: Library) -> Dash:
@@ -72,8 +76,10 @@ def create_app(library: Library) -> Dash:
         on_error=lambda error: w.alert(_explained(error)),
         add_log_handler=False,
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
-        "{%favicon%}", '<link rel="icon" href="/assets/icon.svg">'
+    app.index_string = (
+        app.index_string.replace("<html>", '<html lang="en">')
+        .replace("{%favicon%}", '<link rel="icon" href="/assets/icon.svg">')
+        .replace("{%scripts%}", _SCRIPTS)
     )
     app.layout = _frame
     choosing_language.register(app)
@@ -145,12 +151,14 @@ def _links(current: str, view: View | None) -> list[w.Part]:
 def _frame() -> w.Part:
     corner = html.Div([dcc.Link("gridclock", "/", className="brand"), choosing_language.switch()], className="corner")
     skip = html.Button(_("Skip to the page"), id="skip", className="skip")
+    lost = _("The server did not answer, so this page may be out of date. Check that gridclock is running, and reload.")
     return html.Div(
         [
             dcc.Location("url", refresh="callback-nav"),
             dcc.Store("render-again"),
             html.Header([skip, corner, html.Nav(id="pages", **w.labelled(_("Pages")))], className="top"),
             html.Div(id="problem", role="alert"),
+            html.Div(html.P(lost, className="problem"), id="unreachable", role="alert"),
             html.Main(w.waiting(_("Loading the page")), id="page", tabIndex=-1),
         ]
     )

@@ -36,6 +36,18 @@ new MutationObserver(() => {
   window.scrollTo(0, 0);
 }).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["aria-current", "aria-selected"] });
 
+// Where the server is gone, Dash says nothing, keeps the old figures under the new choice, and leaves a callback
+// `running` for good. So this warns until the page is loaded again, and answers for the server that nothing changes.
+{
+  const { fetch } = window;
+  window.fetch = (url, ...more) =>
+    fetch(url, ...more).catch((error) => {
+      if (!String(url).includes("_dash-update-component")) throw error;
+      document.getElementById("unreachable").classList.add("shown");
+      return new Response(null, { status: 204 });
+    });
+}
+
 // An upload control drops a file that is too large without a word.
 for (const kind of ["change", "drop"])
   document.addEventListener(

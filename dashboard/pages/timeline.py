@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Any
 
-from dash import Dash, Input, Output, Patch, State, ctx, dcc, html, no_update
+from dash import ClientsideFunction, Dash, Input, Output, Patch, State, ctx, dcc, html, no_update
 
 from dashboard import grids
 from dashboard import widgets as w
@@ -64,6 +64,7 @@ def panels(view: View, study: Study, history: History, shown: Shown, hours: str 
     return [
         dcc.Store("replayed", data=shown),
         w.kept(_WINDOW, hours),
+        dcc.Store("timeline-start", data=Clock(system.year_hours).axis(0)),
         dcc.Store("timeline-drawn", data=hours),
         w.columns(
             w.card(
@@ -255,14 +256,13 @@ def register(app: Dash, library: Library) -> None:
             return worst[0], "{:.3f}_{:.3f}".format(*_around(*worst[1:]))
         return no_update, None if to_year else no_update
 
-    @app.callback(window, Input("timeline", "relayoutData"), replayed, prevent_initial_call=True)
-    def zoom(layout: Any, shown: list[int]) -> Any:
-        if "xaxis.autorange" in (layout or {}):
-            return None
-        if not {"xaxis.range[0]", "xaxis.range[1]"} <= (layout or {}).keys():
-            return no_update
-        clock = Clock(load(*shown)[0].year_hours)
-        return "_".join(f"{clock.hours(layout[f'xaxis.range[{end}]']):.3f}" for end in (0, 1))
+    app.clientside_callback(
+        ClientsideFunction("gridclock", "zoomedHours"),
+        window,
+        Input("timeline", "relayoutData"),
+        State("timeline-start", "data"),
+        prevent_initial_call=True,
+    )
 
     @app.callback(Output(_LOG, "rowData"), Output("map-span", "data"), Input(_WINDOW, "value"), replayed)
     def list_events(text: str | None, shown: list[int]) -> tuple[Any, Any]:
