@@ -1,26 +1,35 @@
 """What the tests in a browser share."""
 
-import sys
 from contextlib import contextmanager
 
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
-from tests.serving import server
+from dashboard.access import Access
+from dashboard.library import Library
+from dashboard.server import application
+from store.database import Database
+from store.limits import Limits
+from store.queue import serving
 
 
-@contextmanager
-def served(page, *files):
-    """Any console error, and any request to another host, fails the test."""
-    problems = []
-    with server(sys.executable, "-m", "gridclock", "serve", *files) as found:
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("pageerror", lambda error: problems.append(str(error)))
-        page.on(
-            "request", lambda request: request.url.startswith((found, "data:", "blob:")) or problems.append(request.url)
-        )
-        yield found
-        assert not problems, problems
-        page.goto("about:blank")
+class Site:
+    """One address, at which each test gets an application of its own. Starting a process would take seconds."""
+
+    address = _application = None
+
+    def __call__(self, environ, start_response):
+        return self._application(environ, start_response)
+
+    @contextmanager
+    def serving(self, page, *files):
+        """A request to any other host fails the test."""
+        database, ours = Database(limits=Limits(workers=1)), (f"{self.address}/", "data:", "blob:")
+        self._application = application(Library(database, files), Access())
+        page.on("request", lambda request: request.url.startswith(ours) or page.problems.append(request.url))
+        with serving(database):
+            yield self.address
+            page.goto("about:blank")
 
 
 def press(page, name):
@@ -32,17 +41,24 @@ def follow(page, name):
 
 
 def settle(page):
-    """Waits until no callback is pending, and every chart and table that is in sight is drawn."""
-    page.wait_for_function(
-        """() => {
+    """Waits until Dash has no callback left in any of its queues, and every chart and table in sight is drawn."""
+    page.evaluate(
+        """async () => {
             const some = (selector, test) => [...document.querySelectorAll(selector)].some(test);
-            const busy = some('._dash-loading-callback, main.loading, .waiting', Boolean)
+            const busy = () => !document.querySelector('main h1')
+                || Object.values(dash_stores[0].getState().callbacks).some((queue) => queue.length)
+                || some('.waiting, .dash-graph--pending, [aria-busy=true]', (part) => part.offsetParent)
                 || some('.dash-graph', (graph) => graph.offsetParent && !graph.querySelector('.main-svg'))
                 || some('.table > [id*=grid]', (part) => !part.parentNode.querySelector('.ag-header-cell'));
-            window.calm = busy ? 0 : (window.calm || 0) + 1;
-            return window.calm > 2 && !(window.calm = 0);
-        }""",
-        polling=100,
+            const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+            // One step starts the next a frame later: React hands a figure to Plotly, and Plotly's size calls back.
+            const deadline = Date.now() + 90000;
+            for (let calm = 0; calm < 3; await frame()) {
+                if (Date.now() > deadline) throw new Error('The page stays busy.');
+                calm = busy() ? 0 : calm + 1;
+                if (!calm) await new Promise((done) => setTimeout(done, 100));
+            }
+        }"""
     )
 
 
@@ -51,7 +67,13 @@ def cell(page, row, column):
     return page.locator(f'#edit-grid .ag-row[row-id="{row}"] .ag-cell[col-id="{column}"]')
 
 
+def answered(page):
+    """The editor takes no typing and no paste while an answer may still move its rows."""
+    expect(page.locator("#edit-sheet")).to_have_attribute("aria-busy", "false")
+
+
 def type_in(page, target, text):
+    answered(page)
     target.dblclick()
     target.locator("input").fill(text)
     page.keyboard.press("Enter")
@@ -70,9 +92,15 @@ def click_branch(page, name):
         }""",
         arg=name,
     ).json_value()
-    page.mouse.move(*spot)
-    page.locator("#edit-diagram .hovertext").wait_for()
-    page.mouse.click(*spot, delay=50)
+    click_chart(page, *spot)
+
+
+def click_chart(page, x, y):
+    """Plotly takes a click for the point whose label it shows."""
+    page.mouse.move(x, y)
+    page.locator(".hovertext").wait_for()
+    page.mouse.down()
+    page.mouse.up()
 
 
 def serious_violations(page):

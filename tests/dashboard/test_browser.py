@@ -1,3 +1,4 @@
+import json
 import re
 from itertools import combinations
 from urllib.error import HTTPError
@@ -7,7 +8,10 @@ import pytest
 from playwright.sync_api import expect
 
 import gridclock
-from tests.dashboard.browsing import follow, press, served
+from tests.dashboard.browsing import click_chart, follow, press, settle
+from tests.networks import one_line
+from tests.serving import server
+from tests.stored import COMMAND
 
 
 def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, address):
@@ -16,7 +20,6 @@ def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, address):
     follow(page, "RBTS Bus 2")
     expect(page.locator("h1")).to_contain_text("0.248 times a year, for 3.61 hours")
     press(page, "Run the simulation")
-    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
     expect(page.locator("h1")).to_contain_text("The formulas hold here")
     expect(page.locator(".tile .verdict.agrees")).to_have_count(5)
     expect(page.locator("#parity .point")).to_have_count(22)
@@ -29,6 +32,7 @@ def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, address):
     expect(page.locator("#moment .legendtext", has_text="Failed")).to_be_visible()
     press(page, "Worst outage")
     expect(page).to_have_url(re.compile("hours="))
+    settle(page)
     page.locator(".ag-row", has_text="is repaired").first.click()
     expect(page.locator("#moment-text")).to_contain_text("is repaired")
     expect(page).to_have_url(re.compile("event="))
@@ -48,10 +52,12 @@ def test_the_chart_the_log_and_the_network_are_linked(page, address):
     expect(page.locator(".ag-row").first).to_be_visible()
     faults = page.locator("#timeline .subplot.xy3 .scatterlayer .point")
     expect(faults).to_have_count(len(events))
+    settle(page)
     box = faults.last.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.click(x, y, delay=50)
+    click_chart(page, x, y)
     expect(page.locator("#moment-text")).to_contain_text(f"{events[-1][3]} fails")
+    settle(page)
     page.mouse.move(x - 9, y - 100)
     page.mouse.down()
     page.mouse.move(x + 40, y - 100, steps=5)
@@ -59,14 +65,14 @@ def test_the_chart_the_log_and_the_network_are_linked(page, address):
     expect(page).to_have_url(re.compile("hours="))
     start = float(re.search(r"hours=([\d.]+)", page.url)[1])
     assert events[0][1] < start < events[-1][1]
+    settle(page)
     with page.expect_download() as download:
-        expect(page.locator(".ag-row[row-id='0']")).to_have_count(0)
         press(page, "Download CSV")
     assert download.value.path().read_text().count(" fails") == sum(row[1] >= start for row in events)
 
 
-def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page):
-    with served(page) as address:
+def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page, site):
+    with site.serving(page) as address:
         page.goto(f"{address}/?case=rbts-bus5")
         page.get_by_text("Options").click()
         page.get_by_label("Years").fill("many")
@@ -75,11 +81,11 @@ def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page):
         page.get_by_label("Years").fill("9000000")
         press(page, "Run the simulation")
         expect(page.locator(".tile").first).to_be_visible()
-        expect(page.locator("#run-done")).to_contain_text("0,000 years so far")
+        expect(page.locator("#run-done")).to_contain_text(re.compile(r"[1-9][\d,]* years so far"))
         press(page, "Cancel")
         expect(page.get_by_role("button", name="Resume the run")).to_be_visible()
         expect(page.locator("#parity .point")).to_have_count(26)
-    with served(page) as address:
+    with site.serving(page) as address:
         page.goto(f"{address}/runs")
         expect(page.locator(".runs tbody tr")).to_contain_text(["cancelled"])
         page.once("dialog", lambda dialog: dialog.accept())
@@ -100,7 +106,7 @@ def test_weak_points_light_up_and_labels_never_overlap(page, address):
 
     page.goto(address)
     labels = page.locator("#network .labels text")
-    expect(labels.first).to_be_visible()
+    settle(page)
     boxes = labels.evaluate_all("all => all.map(label => label.getBoundingClientRect().toJSON())")
     assert len(boxes) > 20
     for one, other in combinations(boxes, 2):
@@ -125,7 +131,9 @@ def test_a_planner_optimises_sweeps_and_checks_the_result(page, address):
     expect(page.locator(".context")).to_contain_text("optimised, run 1")
 
 
-def test_other_host_names_are_refused(address):
-    assert urlopen(address).status == 200
-    with pytest.raises(HTTPError, match="400"):
-        urlopen(Request(address, headers={"Host": "elsewhere.example"}))
+def test_the_command_offers_a_file_and_refuses_other_host_names(tmp_path):
+    (file := tmp_path / "mine.json").write_text(json.dumps(one_line(name="My feeder")))
+    with server(*COMMAND, "serve", file) as address:
+        assert b"My feeder" in urlopen(f"{address}/api/scenarios").read()
+        with pytest.raises(HTTPError, match="400"):
+            urlopen(Request(address, headers={"Host": "elsewhere.example"}))

@@ -1,28 +1,23 @@
 """An engineer picks an outage, sees its violations, and cures them."""
 
-import sys
-
 from playwright.sync_api import expect
 
-from tests.serving import server
 
+def test_an_outage_is_shown_and_remedied(page, address):
+    page.goto(f"{address}/contingencies?case=ieee-30&rank=reactive")
+    page.get_by_role("gridcell", name="2-5", exact=True).first.click()
+    detail = page.locator("#outage-detail")
+    expect(detail).to_contain_text("Without 2-5")
+    expect(detail).to_contain_text("76.2")  # Santos, Daher and Nazari (2013), figure 22.
+    expect(page.locator("#outage-diagram")).to_contain_text("Generator violation")
+    page.reload()
+    expect(detail).to_contain_text("Without 2-5")
 
-def test_an_outage_is_shown_and_remedied(page):
-    with server(sys.executable, "-m", "gridclock", "serve") as address:
-        page.goto(f"{address}/contingencies?case=ieee-30&rank=reactive")
-        page.get_by_role("gridcell", name="2-5", exact=True).first.click()
-        detail = page.locator("#outage-detail")
-        expect(detail).to_contain_text("Without 2-5")
-        expect(detail).to_contain_text("76.2")  # Santos, Daher and Nazari (2013), figure 22.
-        expect(page.locator("#outage-diagram")).to_contain_text("Generator violation")
-        page.reload()
-        expect(detail).to_contain_text("Without 2-5")
+    page.get_by_label("Node", exact=True).first.fill("5")
+    page.get_by_label("Size (Mvar)").fill("40,0")
+    page.get_by_role("button", name="Add a capacitor bank").click()
+    expect(page.locator("h1")).to_contain_text("With the remedies")
+    expect(page.get_by_role("listitem").filter(has_text="Mvar at node 5")).to_be_visible()
 
-        page.get_by_label("Node", exact=True).first.fill("5")
-        page.get_by_label("Size (Mvar)").fill("40,0")
-        page.get_by_role("button", name="Add a capacitor bank").click()
-        expect(page.locator("h1")).to_contain_text("With the remedies")
-        expect(page.get_by_role("listitem").filter(has_text="Mvar at node 5")).to_be_visible()
-
-        page.get_by_role("link", name="Power flow").click()
-        expect(page.locator("h1")).to_contain_text("17.6 MW")
+    page.get_by_role("link", name="Power flow").click()
+    expect(page.locator("h1")).to_contain_text("17.6 MW")

@@ -2,13 +2,13 @@ import json
 
 from playwright.sync_api import expect
 
-from tests.dashboard.browsing import press, served
+from tests.dashboard.browsing import press
 from tests.networks import two_feeders
 
 
-def test_a_drill_is_scripted_in_the_browser_and_survives_a_reload(page, tmp_path):
+def test_a_drill_is_scripted_in_the_browser_and_survives_a_reload(page, site, tmp_path):
     (file := tmp_path / "town.json").write_text(json.dumps(two_feeders(name="Town")))
-    with served(page, file) as address:
+    with site.serving(page, file) as address:
         page.goto(f"{address}/drills")
         page.get_by_label("Repair (h)").fill("2,5")
         press(page, "Add the fault")

@@ -6,11 +6,12 @@ from playwright.sync_api import expect
 from sim.model.validation import validate
 from store.database import Database
 from store.saved import list_saved, read_saved_system, save_scenario
-from tests.dashboard.browsing import cell, follow, press, settle, type_in
+from tests.dashboard.browsing import answered, cell, follow, press, settle, type_in
 from tests.networks import one_line
 
 
 def paste(page, text):
+    answered(page)
     page.evaluate("text => navigator.clipboard.writeText(text)", text)
     page.keyboard.press("Control+V")
 
@@ -25,6 +26,7 @@ def test_a_network_is_built_from_nothing_and_no_save_is_overwritten(page, addres
     sentence = page.locator("h1")
     page.goto(f"{address}/edit?new=1")
     expect(sentence).to_contain_text("Start with a source")
+    answered(page)
     press(page, "Add a row")
     expect(cell(page, 0, "node")).to_have_class(re.compile("mistaken"))
     type_in(page, cell(page, 0, "node"), "S")
@@ -34,6 +36,7 @@ def test_a_network_is_built_from_nothing_and_no_save_is_overwritten(page, addres
     expect(cell(page, 0, "failures_per_year")).to_have_text("0.5")
     open_table(page, "Loads")
     press(page, "Add a row")
+    settle(page)
     cell(page, 0, "id").click()
     paste(page, "=A\tA\t10\t100\nB\tB\t10\t100")
     expect(sentence).to_contain_text("for 6.00 hours")  # Both loads wait 4 h for each of 1.5 failures.
@@ -50,6 +53,7 @@ def test_a_network_is_built_from_nothing_and_no_save_is_overwritten(page, addres
     press(page, "Undo")
     expect(page.locator(".mistaken")).to_have_count(0)
 
+    settle(page)
     page.locator("#edit-branch").click()
     page.get_by_role("option", name="L2").click()
     press(page, "Add a fuse")

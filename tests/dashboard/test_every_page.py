@@ -1,4 +1,4 @@
-"""What must hold on all pages alike, in a real browser. `served` fails on any request to another host."""
+"""What must hold on all pages alike, in a real browser."""
 
 import json
 import re
@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import gridclock
 from dashboard.app import PAGES
-from tests.dashboard.browsing import press, serious_violations, served, settle
+from tests.dashboard.browsing import press, serious_violations, settle
 from tests.networks import two_feeders
 
 ODD = '<a href="/x">%{x}</a><img src=x onerror=alert(1)> **b** [c](/x) {name}'
@@ -26,12 +26,12 @@ def oddly_named():
     return re.sub(names, lambda name: json.dumps(f"={name[1]}{ODD}"), json.dumps(document))
 
 
-def test_every_page_is_accessible_fits_a_tablet_and_shows_names_as_text(page, tmp_path):
+def test_every_page_is_accessible_fits_a_tablet_and_shows_names_as_text(page, site, tmp_path):
     (file := tmp_path / "odd.json").write_text(oddly_named())
     gridclock.simulate(file, years=20, workers=1)
     page.set_viewport_size({"width": 820, "height": 1100})
     faults = {}
-    with served(page, file) as address:
+    with site.serving(page, file) as address:
         page.goto(f"{address}/runs")
         page.get_by_role("link", name="Sags").wait_for()
         page.keyboard.press("Tab")

@@ -12,7 +12,6 @@ from dashboard.app import show
 from dashboard.library import Library
 from dashboard.pages.records import logs
 from store.database import Database
-from tests.dashboard.browsing import served
 
 RECORDS = Path(__file__).parents[1] / "sim" / "studies" / "records"
 TOWN, LOG = RECORDS / "town.yaml", RECORDS / "outages.csv"
@@ -44,9 +43,9 @@ def test_a_doubtful_date_is_asked_about_under_the_users_file_name(library):
     assert "gridclock-" not in shown
 
 
-def test_from_a_log_to_a_fitted_scenario_in_the_browser(page):
+def test_from_a_log_to_a_fitted_scenario_in_the_browser(page, site):
     gridclock.simulate(TOWN, years=300, workers=1)
-    with served(page, str(TOWN)) as address:
+    with site.serving(page, str(TOWN)) as address:
         page.goto(f"{address}/records")
         page.locator("input[type=file]").set_input_files(LOG)
         expect(page.locator("h1")).to_contain_text("could have come from this scenario")

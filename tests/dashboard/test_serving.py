@@ -26,7 +26,7 @@ def ask(address, method, path, body=None, **headers):
         return connection.getresponse().status
 
 
-def test_the_queue_outlives_a_killed_server_and_a_browser_signs_in_to_extend_a_run(browser):
+def test_the_queue_outlives_a_killed_server_and_a_browser_signs_in_to_extend_a_run(profile):
     environment, database = os.environ | {"GRIDCLOCK_PASSWORD": "sesame"}, Database()
     first = psutil.Popen([*SERVE, "--port", "0"], stdout=subprocess.PIPE, text=True, env=environment)
     try:
@@ -44,13 +44,13 @@ def test_the_queue_outlives_a_killed_server_and_a_browser_signs_in_to_extend_a_r
     wait_for(lambda: all(map(gone, jobs)))
     assert read_run(database, 1).years >= done
 
-    signed_in = browser.new_context(http_credentials={"username": "ana", "password": "sesame"})
+    signed_in = profile.browser.new_context(http_credentials={"username": "ana", "password": "sesame"})
     with server(*SERVE, env=environment) as address, closing(signed_in):
         page = signed_in.new_page()
         page.set_default_timeout(90_000)
         page.goto(f"{address}/runs")
         page.get_by_role("button", name="Extend", exact=True).click()
-        expect(page.locator(".runs tr", has_text="interrupted")).to_contain_text("Resume", timeout=90_000)
+        expect(page.locator(".runs tr", has_text="interrupted")).to_contain_text("Resume")
         page.get_by_label("Years to add").fill("12")
         page.get_by_role("button", name="Add the years").click()
         page.wait_for_url("**/validation?run=2")
