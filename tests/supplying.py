@@ -20,6 +20,10 @@ def fails(per_year, hours):
     return {"failures_per_year": per_year, "repair_hours": hours}
 
 
+def out_share(per_year, hours):
+    return per_year * hours / (8760 + per_year * hours)
+
+
 def busbar(units, loads, **more):
     return {"nodes": [{"id": "A"}], "generators": units, "loads": loads, **more}
 

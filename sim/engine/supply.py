@@ -11,13 +11,12 @@ import numpy as np
 
 from sim.electrical.shedding.dispatch import Dispatcher
 from sim.electrical.shedding.flows import Layout
-from sim.electrical.shedding.shortcuts import surely_supplied
+from sim.electrical.shedding.shortcuts import MOST_CURVES_BOUNDED, surely_supplied
 from sim.engine.periods import Periods
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
 
 _CELLS_AT_ONCE = 200_000
-_MOST_CURVES_BOUNDED = 16
 
 
 @dataclass(frozen=True)
@@ -111,7 +110,7 @@ class Supply:
     def _sure(self, periods: Periods) -> Flags:
         dispatcher, claims = self.dispatcher, self.dispatcher.claims
         sure = np.zeros(len(periods.start), dtype=bool)
-        if len(claims.shapes) > _MOST_CURVES_BOUNDED:
+        if len(claims.shapes) > MOST_CURVES_BOUNDED:
             return sure
         bounds = np.column_stack((self.hour_of_year(periods.start), self.hour_of_year(np.ceil(periods.end) - 1) + 1))
 
@@ -122,18 +121,12 @@ class Supply:
             np.column_stack([extreme(which, shape) for shape in claims.shapes]) for which in (np.minimum, np.maximum)
         )
         calmest = {plant: extreme(np.minimum, profile) for plant, profile in self._profiles.items()}
-        by_curve, outlets = (
-            claims.shape == np.arange(len(claims.shapes))[:, None],
-            dispatcher.settings.rule == "least_shedding",
-        )
+        outlets = dispatcher.settings.rule == "least_shedding"
         for layout, rows in self._by_layout(periods, np.arange(len(sure))):
             available = self.capacity(periods, rows)
             for plant, least in calmest.items():
                 available[:, plant] *= least[rows]
-            loads, supply = (
-                claims.nodes.sums(by_curve * claims.connected_mw(layout)),
-                dispatcher.supply(layout, available),
-            )
+            loads, supply = claims.by_curve(layout), dispatcher.supply(layout, available)
             sure[rows] = surely_supplied(
                 dispatcher.flows(layout), dispatcher.schedule, loads, low[rows], high[rows], supply, outlets=outlets
             )

@@ -1,5 +1,6 @@
 """Adds up total and partial loss of supply, by contingency, by load and for the system (Luz, 1988, 4.4)."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -34,7 +35,7 @@ class Assessment:
         self._overloads = Overloads(system, self.dispatcher, self.model)
         self._cut_off = disconnections(system, self.model, events)
         self._risks: dict[Outages, Floats] = {}
-        self._untabled = False
+        self._untabled, self._peak_only = False, 0.0
         self.by_contingency: dict[Outages, Floats] = {}
         self._shed, self._clock = np.zeros((4, self.model.loads.stop)), np.zeros((2, CLOCK_CELLS))
 
@@ -91,18 +92,20 @@ class Assessment:
             assumptions,
             self._numbered(),
             self._by_clock(),
-            self._warnings(),
+            self._intact_warnings() + self._peak_warnings(),
         )
 
     def _risk(self, outages: Outages, order: int) -> Floats:
         """While just these are out. Loads that are cut off have none, since the classical formulas count them."""
         layout, model = self.selection.layout(outages), self.model
-        if self.selection.as_printed and not self._system.plant_outages:
-            risk = self._overloads.added(layout, order, tabled=False)
-        elif (table := self._generation.risk(layout)) is None:
-            risk, self._untabled = np.maximum(self._risks[()], self._overloads.added(layout, order, tabled=False)), True
-        else:
-            risk = np.maximum(table + self._overloads.added(layout, order, tabled=True), 0)
+        printed = self.selection.as_printed and not self._system.plant_outages
+        table = None if printed else self._generation.risk(layout)
+        risk, peak_only = self._overloads.added(layout, len(outages), order, table)
+        self._peak_only += peak_only * self.selection.probability(outages)
+        if table:
+            risk = np.maximum(table.risk + risk, 0)
+        elif not printed:
+            risk, self._untabled = np.maximum(self._risks[()], risk), True
         risk[PROBABILITY] = np.minimum(risk[PROBABILITY], 1)
         if layout.loads:
             risk[:, 1 + np.flatnonzero(np.isin(model.load_of_track, list(layout.loads)))] = 0
@@ -179,7 +182,15 @@ class Assessment:
         spread = np.array([np.bincount(cells) * self._total[HOURS, 0], np.bincount(cells, lost)]) / len(cells)
         return np.asarray(np.maximum(self._clock, 0) + spread)
 
-    def _warnings(self) -> list[str]:
+    def _peak_warnings(self) -> list[str]:
+        if not (hours := self._peak_only * self._system.year_hours):
+            return []
+        return [
+            f"To bound the work, the formulas solve states that last up to {math.ceil(hours):,} h a year at peak load"
+            " and mean wind only. What ratings shed in those can be several times too high, or be missed."
+        ]
+
+    def _intact_warnings(self) -> list[str]:
         dispatcher, intact = self.dispatcher, self.dispatcher.wiring.intact
         if self._system.scenario.batteries or any(plant.weather is not None for plant in self._system.plants):
             return []  # What these give at the peak is not known here.
@@ -195,13 +206,11 @@ class Assessment:
     def _assumptions(self) -> list[str]:
         system, scenario, settings = self._system, self._system.scenario, self._settings
         rated, held = np.isfinite(self.dispatcher.wiring.emergency).any(), settings.restoration == "after_repair"
-        claims = self.dispatcher.claims
-        unlike = len(claims.shapes) > 1 or len(set(claims.tier[claims.load >= 0].tolist())) > 1
-        varies = system.demand.varies or any(plant.weather is not None for plant in system.plants)
-        unlike = varies and (unlike or any(plant.weather is not None for plant in system.plants))
+        claims, hours, hourly = self.dispatcher.claims, self._overloads.hours, self._overloads.hourly
+        unlike = hours.vary and (hours.unlike or len(set(claims.tier[claims.load >= 0].tolist())) > 1)
         candidates = (
             (
-                rated and unlike,
+                rated and unlike and not hourly,
                 N_("With unlike priorities, curves or wind, a binding rating can overstate LOLE and EENS threefold."),
             ),
             (
@@ -216,8 +225,13 @@ class Assessment:
                 True,
                 N_("SAIFI and SAIDI count only loads that are cut off. Energy and cost also count load that is shed."),
             ),
+            (rated and hourly, N_("DC flows are solved for every hour of the year, with up to two outages.")),
             (
-                rated,
+                hours.sampled,
+                N_("In some states, a sample of the overloaded hours stands for them all, which can overstate LOLF."),
+            ),
+            (
+                rated and not hourly,
                 N_("DC flows are solved at peak load, for up to two outages. What a load keeps there is its limit."),
             ),
             (

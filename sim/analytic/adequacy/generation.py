@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,12 @@ class _Varying:
     profile: Floats | float
 
 
+class Tabled(NamedTuple):
+    risk: Floats
+    outlets: Flags
+    """The nodes whose export limits it respects. It drops those whose generators have too many states."""
+
+
 class Generation:
     def __init__(self, system: System, dispatcher: Dispatcher, model: LoadModel) -> None:
         self._system, self._dispatcher, self._model = system, dispatcher, model
@@ -50,23 +57,25 @@ class Generation:
                 for p, s in zip(system.plants, self._states, strict=True)
             ]
         )
-        self._islands: dict[_Island, tuple[Floats, Floats]] = {}
-        self._risks: dict[tuple[_Island, ...], Floats] = {}
+        self._islands: dict[_Island, tuple[Floats, Floats, list[int]]] = {}
+        self._risks: dict[tuple[_Island, ...], Tabled] = {}
         self._cells = 0
         self.rounded = self.averaged = False
         """Whether a table's capacities were rounded, and whether some wind or solar plants count at their mean."""
 
-    def risk(self, layout: Layout) -> Floats | None:
+    def risk(self, layout: Layout) -> Tabled | None:
         """None once the tables of other layouts have taken all the work allowed."""
         islands = tuple(self._at_risk(layout))
         if islands not in self._risks:
             if self._cells > _MOST_CELLS and not self._islands.keys() >= set(islands):
                 return None
             risk, hourly = self._model.no_risk(), np.zeros((3, self._system.year_hours))
+            outlets = np.ones(len(self._dispatcher.wiring.node), dtype=bool)
             for island in islands:
                 if island not in self._islands:
                     self._islands[island] = self._assess(island)
-                own_risk, own = self._islands[island]
+                own_risk, own, dropped = self._islands[island]
+                outlets[dropped] = False
                 risk += own_risk
                 # The system is short when any island is, and islands are independent.
                 hourly[FREQUENCY] = hourly[FREQUENCY] * (1 - own[PROBABILITY]) + own[FREQUENCY] * (
@@ -76,7 +85,7 @@ class Generation:
                 hourly[POWER] += own[POWER]
             if islands:
                 self._model.set_system(risk, hourly)
-            self._risks[islands] = risk
+            self._risks[islands] = Tabled(risk, outlets)
         return self._risks[islands]
 
     def _at_risk(self, layout: Layout) -> Iterator[_Island]:
@@ -94,8 +103,8 @@ class Generation:
                 tuple((node, float(flows.outlet[node])) for node in bottled),
             )
 
-    def _assess(self, island: _Island) -> tuple[Floats, Floats]:
-        """The risk of each track, and the island's own at each hour."""
+    def _assess(self, island: _Island) -> tuple[Floats, Floats, list[int]]:
+        """The risk of each track, the island's own at each hour, and the nodes whose export limits are dropped."""
         claims, hours = self._dispatcher.claims, self._system.year_hours
         varying, steady, outlets = self._divided(island)
         calendars = [
@@ -141,7 +150,7 @@ class Generation:
                 risk[:, columns] += found[:, None] * [np.ones(len(sizes)), np.ones(len(sizes)), sizes]
             self._cells += 50 * hours * (len(tracks) + 1)
         self._cells += 3 * table.cells
-        return risk, hourly
+        return risk, hourly, [node for node, _ in island.outlets if node not in outlets]
 
     def _divided(self, island: _Island) -> tuple[list[_Varying], list[int], dict[int, float]]:
         """What is taken state by state, the plants that go in the table, and the export limits that are kept."""

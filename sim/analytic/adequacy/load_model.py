@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.electrical.shedding.flows import TINY_MW
-from sim.model.arrays import Flags, Floats
+from sim.model.arrays import Flags, Floats, Ints
 from sim.model.plants import transfer_stages
 from sim.model.system import System
 from sim.results.shortfalls import CLOCK_CELLS, clock_cells
@@ -77,6 +77,22 @@ class LoadModel:
             self.set_system(risk, hourly)
         return risk
 
+    def lacking(self, shed_mw: Floats, rows: Ints, row_of_hour: Ints) -> Floats:
+        """The risk when the hours of these rows shed so much by load, and the other hours nothing."""
+        risk, tracks = self.no_risk(), np.flatnonzero(shed_mw.sum(axis=0)[self.load_of_track])
+        if not len(tracks):
+            return risk
+        place = np.full(len(row_of_hour), len(rows))
+        place[rows] = np.arange(len(rows))
+        place, shed_mw = place[row_of_hour], np.vstack((shed_mw, np.zeros(shed_mw.shape[1])))
+        left = shed_mw[:, self.load_of_track[tracks]].T - [[self.tracks[track].moved_mw] for track in tracks]
+        short, shares = left > TINY_MW, np.bincount(place, minlength=len(shed_mw)) / len(place)
+        rises = np.count_nonzero(_rises(short.take(place, axis=1)), axis=1) / len(place)
+        risk[:, 1 + tracks] = short @ shares, rises, (left * short) @ shares
+        any_short = np.asarray(short.any(axis=0))[place]
+        self.set_system(risk, np.array([any_short, _rises(any_short), shed_mw.sum(axis=1)[place]]))
+        return risk
+
     def power_after_transfers(self, load: int, risk: Floats, hours: float, *, as_printed: bool) -> float:
         """The mean MW that a load lacks during shortfalls of this mean length (eqs. 4.35 and 4.40).
 
@@ -94,4 +110,4 @@ class LoadModel:
 
 
 def _rises(short: Flags) -> Flags:
-    return short & ~np.roll(short, 1)
+    return short & ~np.roll(short, 1, axis=-1)

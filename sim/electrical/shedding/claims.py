@@ -68,6 +68,10 @@ class Claims:
     def by_load(self, values: Floats) -> Floats:
         return self._loads.sums(values)[..., 1:]
 
+    def by_curve(self, layout: Layout) -> Floats:
+        """The mean demand of each curve, by node."""
+        return self.nodes.sums((self.shape == np.arange(len(self.shapes))[:, None]) * self.connected_mw(layout))
+
     def connected_mw(self, layout: Layout) -> Floats:
         """The mean demand of each claim, or zero where it is cut off."""
         if not layout.nodes and not layout.loads:

@@ -10,7 +10,7 @@ from sim.electrical.shedding.flows import BASE_MVA, TINY_MW, Flows, Groups, Layo
 from sim.electrical.shedding.influence import Relief
 from sim.electrical.shedding.program import Program, Solution
 from sim.electrical.shedding.shortcuts import Balance, balance, follow
-from sim.model.arrays import Floats, Ints
+from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
 from sim.results.analysis import quotient
 
@@ -68,7 +68,7 @@ class Dispatcher:
         found = self.relaxed(layout, demand, supply, outlets=False)
         return np.asarray((found.generation - self.claims.nodes.sums(demand - found.shed))[0])
 
-    def relaxed(self, layout: Layout, demand: Floats, supply: Floats, *, outlets: bool) -> Balance:
+    def relaxed(self, layout: Layout, demand: Floats, supply: Floats, *, outlets: Flags | bool) -> Balance:
         return balance(self.flows(layout), self.claims, self.schedule, demand, supply, outlets=outlets)
 
     def dispatch(self, layout: Layout, demand: Floats, supply: Floats, rule: str = "") -> Dispatch:

@@ -9,6 +9,9 @@ from sim.electrical.shedding.flows import TINY_MW, Flows
 from sim.model.arrays import Flags, Floats
 from sim.results.analysis import quotient
 
+MOST_CURVES_BOUNDED = 16
+"""With more, `surely_supplied` costs more than it saves."""
+
 
 class Balance(NamedTuple):
     generation: Floats
@@ -28,14 +31,14 @@ def follow(flows: Flows, schedule: Floats, supply: Floats, needed: Floats) -> Fl
 
 
 def balance(
-    flows: Flows, claims: Claims, schedule: Floats, demand: Floats, supply: Floats, *, outlets: bool
+    flows: Flows, claims: Claims, schedule: Floats, demand: Floats, supply: Floats, *, outlets: Flags | bool
 ) -> Balance:
-    """The shedding if each island were one busbar or, with `outlets`, if only the nodes' exports were limited.
+    """The shedding if each island were one busbar or, with `outlets`, if only those nodes' exports were limited.
 
     Both relax the network's limits. So wherever the network can carry this dispatch, it is the linear program's.
     """
     local = claims.nodes.sums(demand)
-    most = local + flows.outlet if outlets else np.full(local.shape, np.inf)
+    most = local + np.where(outlets, flows.outlet, np.inf)
     usable, needed = np.minimum(supply, most), flows.islands.sums(local)
     lacking = needed - flows.islands.sums(usable)
     lacking[lacking <= TINY_MW] = 0

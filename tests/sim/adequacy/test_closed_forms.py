@@ -12,13 +12,9 @@ from sim.model.validation import validate
 from sim.studies.simulate import Player, new_simulation
 from tests.networks import branch, device
 from tests.playing import assert_near, formulas, markov, simulated
-from tests.supplying import busbar, demand, evening, fails, twin_lines, unit
+from tests.supplying import busbar, demand, evening, fails, out_share, twin_lines, unit
 
 KEYS = ("lole_hours", "lolf", "eens_mwh")
-
-
-def out_share(per_year, hours):
-    return per_year * hours / (8760 + per_year * hours)
 
 
 def mixed_plant():
