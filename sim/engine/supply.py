@@ -51,7 +51,6 @@ def joined(parts: list[Pieces]) -> Pieces:
 class Supply:
     def __init__(self, system: System, dispatcher: Dispatcher) -> None:
         self.dispatcher, self._year_hours = dispatcher, system.year_hours
-        self._profiles = {n: profile for n, plant in enumerate(system.plants) if (profile := plant.profile) is not None}
         # No plant is twice in one layer, so that a layer's outages apply all at once.
         layers: dict[int, list[tuple[int, int, float]]] = {}
         seen: dict[int, int] = {}
@@ -88,17 +87,18 @@ class Supply:
     ) -> Pieces:
         """`storage` is each battery's greatest charging, then each one's greatest output, by piece."""
         dispatcher, claims, hour = self.dispatcher, self.dispatcher.claims, self.hour_of_year(start)
-        available = self.capacity(periods, period)
-        for plant, profile in self._profiles.items():
-            available[:, plant] *= profile[hour]
+        available, running = dispatcher.at_hours(self.capacity(periods, period), hour)
         shed, binding = np.zeros((len(period), len(claims.node))), [np.zeros((0, 2), np.int64)]
         for layout, rows in self._by_layout(periods, period):
             demand = claims.connected_mw(layout) * claims.shapes[:, hour[rows]].T[:, claims.shape]
-            supply = dispatcher.supply(layout, available[rows])
+            supply = dispatcher.held_supply(layout, available[rows], running[rows])
             if storage is not None:
                 offered = np.zeros(demand.shape)
                 demand[:, : claims.discharging.stop] = storage[rows]
-                offered[:, claims.discharging] = storage[rows, claims.discharging]
+                if dispatcher.holders.matter:
+                    held = dispatcher.held(layout, running[rows])
+                    demand[:, claims.discharging] *= held[:, claims.node[claims.discharging]]
+                offered[:, claims.discharging] = demand[:, claims.discharging]
                 supply += claims.nodes.sums(offered)
             _, shed[rows], pairs = dispatcher.dispatch(layout, demand, supply)
             binding.append(np.column_stack((rows[pairs[:, 0]], pairs[:, 1])))
@@ -120,13 +120,13 @@ class Supply:
         low, high = (
             np.column_stack([extreme(which, shape) for shape in claims.shapes]) for which in (np.minimum, np.maximum)
         )
-        calmest = {plant: extreme(np.minimum, profile) for plant, profile in self._profiles.items()}
+        calmest = {plant: extreme(np.minimum, profile) for plant, profile in dispatcher.profiles.items()}
         outlets = dispatcher.settings.rule == "least_shedding"
         for layout, rows in self._by_layout(periods, np.arange(len(sure))):
             available = self.capacity(periods, rows)
             for plant, least in calmest.items():
                 available[:, plant] *= least[rows]
-            loads, supply = claims.by_curve(layout), dispatcher.supply(layout, available)
+            loads, supply = claims.by_curve(layout), dispatcher.held_supply(layout, available, available)
             sure[rows] = surely_supplied(
                 dispatcher.flows(layout), dispatcher.schedule, loads, low[rows], high[rows], supply, outlets=outlets
             )

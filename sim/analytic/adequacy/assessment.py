@@ -218,6 +218,10 @@ class Assessment:
                 N_("A tie and restarted generators share the load, though the simulation keeps them apart."),
             ),
             (
+                self.dispatcher.holders.followed and not scenario.sources,
+                N_("With no source, wind, solar and batteries supply even while every other generator is out."),
+            ),
+            (
                 system.plant_outages,
                 N_("Generators fail independently, at steady rates. Any number of them may be out."),
             ),

@@ -4,7 +4,7 @@ Of the network it knows only the islands, and that no node exports more than the
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from sim.model.system import System
 from sim.results.analysis import quotient
 
 _MOST_JOINT_STATES = 128
+_NEGLIGIBLE = 1e-15
 _MOST_CELLS = 400_000_000
 """Roughly the arithmetic that is spent on the tables of layouts other than the intact one."""
 
@@ -30,6 +31,8 @@ class _Island:
     claims: tuple[int, ...]
     outlets: tuple[tuple[int, float], ...]
     """The nodes that can have more to spare than they can export, each with that limit."""
+    holders: tuple[int, ...] = ()
+    """The plants of which one must run for the others to supply."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ class Generation:
             outlets = np.ones(len(self._dispatcher.wiring.node), dtype=bool)
             for island in islands:
                 if island not in self._islands:
-                    self._islands[island] = self._assess(island)
+                    self._islands[island] = self._with_stoppages(island)
                 own_risk, own, dropped = self._islands[island]
                 outlets[dropped] = False
                 risk += own_risk
@@ -94,17 +97,55 @@ class Generation:
         least, most = claims.nodes.sums(mean * np.array([claims.troughs, claims.peaks])[:, claims.shape])
         sure, whole = dispatcher.supply(layout, np.array([self._sure_mw, dispatcher.capacity_mw]))
         lacking = flows.islands.sums(most - np.minimum(sure, least + flows.outlet))
-        for island in np.flatnonzero(lacking > TINY_MW):
+        holders = self._holders(layout)
+        for island in sorted({*np.flatnonzero(lacking > TINY_MW).tolist(), *holders}):
             inside = flows.island == island
             bottled = np.flatnonzero(inside & (whole > least + flows.outlet)).tolist()
             yield _Island(
                 tuple(np.flatnonzero(inside[dispatcher.plant_node] * dispatcher.connected(layout)).tolist()),
                 tuple(np.flatnonzero(inside[claims.node] * mean).tolist()),
                 tuple((node, float(flows.outlet[node])) for node in bottled),
+                holders.get(island, ()),
             )
 
-    def _assess(self, island: _Island) -> tuple[Floats, Floats, list[int]]:
-        """The risk of each track, the island's own at each hour, and the nodes whose export limits are dropped."""
+    def _holders(self, layout: Layout) -> dict[int, tuple[int, ...]]:
+        """By island, its holders, where they may all stop while other plants could supply."""
+        dispatcher, found = self._dispatcher, {}
+        if dispatcher.holders.matter:
+            flows, connected = dispatcher.flows(layout), dispatcher.connected(layout)
+            needed, island = dispatcher.holders.needed(flows, connected), flows.island[dispatcher.plant_node]
+            for number in np.intersect1d(island[needed], island[(connected > 0) & ~needed]).tolist():
+                own = tuple(np.flatnonzero(needed & (island == number)).tolist())
+                if self._all_stopped(own)[0].max() > _NEGLIGIBLE:
+                    found[number] = own
+        return found
+
+    def _all_stopped(self, plants: tuple[int, ...]) -> tuple[Floats, Floats]:
+        """The chance and its net frequency, by hour if any of them has planned outages."""
+        probability, frequency = np.ones(1), np.zeros(1)
+        for plant in plants:
+            states, running = self._states[plant], self._dispatcher.calendars.get(plant, 1.0)
+            chance = 1 - running * (1 - states.probability[states.mw == 0].sum())
+            frequency = frequency * chance + probability * running * states.frequency[states.mw == 0].sum()
+            probability = probability * chance
+        return probability, frequency
+
+    def _with_stoppages(self, island: _Island) -> tuple[Floats, Floats, list[int]]:
+        """While every holder has stopped, the risk with no supply takes the place of that with the other plants."""
+        risk, hourly, dropped = self._assess(island, np.ones(1), np.zeros(1))
+        if island.holders:
+            others = tuple(plant for plant in island.plants if plant not in island.holders)
+            kept = tuple(outlet for outlet in island.outlets if outlet[0] not in dropped)
+            for sign, plants in ((1, ()), (-1, others)):
+                own = self._assess(replace(island, plants=plants, outlets=kept), *self._all_stopped(island.holders))
+                risk, hourly = risk + sign * own[0], hourly + sign * own[1]
+        return risk, hourly, dropped
+
+    def _assess(self, island: _Island, share: Floats, net_frequency: Floats) -> tuple[Floats, Floats, list[int]]:
+        """The risk of each track, the island's own at each hour, and the nodes whose export limits are dropped.
+
+        They count only during an independent state, which has this share of the time and this net frequency.
+        """
         claims, hours = self._dispatcher.claims, self._system.year_hours
         varying, steady, outlets = self._divided(island)
         calendars = [
@@ -126,7 +167,7 @@ class Generation:
         tracks, risk, hourly = self._alike(island, outlets), self._model.no_risk(), np.zeros((3, hours))
 
         for chosen in product(*(range(len(own.states.mw)) for own in varying)):
-            probability, frequency, offered = 1.0, 0.0, dict[int, Floats]()
+            probability, frequency, offered = share, net_frequency, dict[int, Floats]()
             for own, state in zip(varying, chosen, strict=True):
                 chance, node = own.states.probability[state], own.node if own.node in outlets else -1
                 probability, frequency = (
@@ -212,20 +253,16 @@ class _Margin:
 
     table: CapacityTable
     period: Ints
-    probability: float
-    frequency: float
+    probability: Floats
+    frequency: Floats
 
     def rows(self, needed: Floats, counts: Flags | bool = True) -> Floats:
         """A shortfall begins when a unit fails, or when the hour turns and the load has risen."""
         short, falling, lacking = (values * counts for values in self.table.below(needed, self.period))
-        rising = np.maximum(short - np.roll(short, 1), 0)
-        return np.array(
-            [
-                self.probability * short,
-                self.probability * (falling + rising) + self.frequency * short,
-                self.probability * lacking,
-            ]
-        )
+        chance = self.probability * short
+        rising = np.maximum(chance - np.roll(chance, 1), 0)
+        begins = self.probability * falling + rising + self.frequency * short
+        return np.array([chance, begins, self.probability * lacking])
 
     def of_load(self, demand: Floats, parts: list[tuple[Floats, Floats, float]], moved: float) -> Floats:
         """Each part is what is still needed when its tier's turn comes, that tier's size, and its share of the load."""
@@ -234,7 +271,7 @@ class _Margin:
             own = demand * part
             start = needed - size * np.minimum(quotient(spared, own), 1)
             lacking = self.table.below(start, self.period)[2] - self.table.below(needed - size, self.period)[2]
-            power += float((quotient(own, size) * lacking).mean())
+            power += float((self.probability * quotient(own, size) * lacking).mean())
             first, spared = np.where(own > spared, np.maximum(first, start), first), np.maximum(spared - own, 0)
         found = self.rows(np.maximum(first, -1), first > -np.inf).mean(axis=1)
-        return np.array([found[PROBABILITY], found[FREQUENCY], self.probability * power])
+        return np.array([found[PROBABILITY], found[FREQUENCY], power])

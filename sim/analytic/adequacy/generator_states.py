@@ -15,7 +15,7 @@ _SHARE, _FREQUENCY, _ODDS = range(3)
 """The parts of a chance. The frequency is net, per hour, as in the capacity table."""
 
 
-class Lost(NamedTuple):
+class _Lost(NamedTuple):
     """Capacity that an outage takes from a plant, before its curve and its calendar."""
 
     plant: int
@@ -25,9 +25,9 @@ class Lost(NamedTuple):
 class GeneratorStates(NamedTuple):
     """None out comes first."""
 
-    lost: list[tuple[Lost, ...]]
-    usual_mw: Floats
-    """What each loses by node, in average wind and sun."""
+    outages: list[int]
+    capacity_mw: Floats
+    """By plant. One stands for its kind, so it may lose more than it has. Its node does not."""
     weights: Floats
     """Found as those of contingencies."""
     frequencies: Floats
@@ -40,23 +40,25 @@ class Kinds:
 
     def __init__(self, system: System, dispatcher: Dispatcher) -> None:
         self._dispatcher, self._all_running = dispatcher, 1.0
-        firsts: dict[tuple[int, float, bytes], Lost] = {}
-        members: dict[Lost, list[tuple[int, Floats]]] = {}
+        firsts: dict[tuple[int, float, bool, bytes], _Lost] = {}
+        members: dict[_Lost, list[tuple[int, Floats]]] = {}
         for outage in system.plant_outages:
-            plant, profile = outage.plant, system.plants[outage.plant].profile
-            lost = Lost(plant, dispatcher.capacity_mw[plant] - outage.left_mw)
-            key = (dispatcher.plant_node[plant], lost.mw, b"" if profile is None else profile.tobytes())
+            plant, profile = outage.plant, np.asarray(dispatcher.profiles.get(outage.plant, ()))
+            lost = _Lost(plant, dispatcher.capacity_mw[plant] - outage.left_mw)
+            key = (dispatcher.plant_node[plant], lost.mw, dispatcher.holders.generators[plant], profile.tobytes())
             share, frequency = outage_share(system, outage)
             chance = np.array([share, frequency, share / (1 - share)])
             members.setdefault(firsts.setdefault(key, lost), []).append((plant, chance))
             self._all_running *= 1 - share
         totals = {kind: np.sum([chance for _, chance in own], axis=0) for kind, own in members.items()}
-        chosen = sorted(totals, key=lambda kind: -self._usual_mw((kind,)).sum() * totals[kind][_SHARE])[:_MOST_KINDS]
+        chosen = sorted(totals, key=lambda kind: -kind.mw * dispatcher.usual[kind.plant] * totals[kind][_SHARE])[
+            :_MOST_KINDS
+        ]
         self._members, self._totals = {kind: members[kind] for kind in chosen}, {kind: totals[kind] for kind in chosen}
 
     def states(self, order: int) -> GeneratorStates:
         """With up to `order` outages. Any other state counts as the sum of what these add."""
-        chances: dict[tuple[Lost, ...], Floats] = {(): np.ones(3) * (1, 0, 1)}
+        chances: dict[tuple[_Lost, ...], Floats] = {(): np.ones(3) * (1, 0, 1)}
         weighed = np.array([1, 1, 0])
         for kind, total in self._totals.items() if order > 0 else ():
             chances[kind,] = total.copy()
@@ -67,34 +69,29 @@ class Kinds:
                 chances[part] += sign * both * weighed
         chances = {state: chance for state, chance in chances.items() if len(state) < 2 or chance[_SHARE] > 1e-15}
         weights, frequencies, odds = np.array(list(chances.values())).T
-        usual_mw = np.array([self._usual_mw(state) for state in chances])
-        return GeneratorStates(list(chances), usual_mw, weights, frequencies, self._all_running * odds)
+        capacity_mw = np.tile(self._dispatcher.capacity_mw, (len(chances), 1))
+        for own, state in zip(capacity_mw, chances, strict=True):
+            for plant, mw in state:
+                own[plant] -= mw
+        return GeneratorStates(list(map(len, chances)), capacity_mw, weights, frequencies, self._all_running * odds)
 
-    def _pairs(self) -> list[tuple[tuple[Lost, Lost], tuple[Lost, ...], Floats]]:
+    def _pairs(self) -> list[tuple[tuple[_Lost, _Lost], tuple[_Lost, ...], Floats]]:
         """Two kinds, what is lost while both are out, and the chance. Of two in one plant, the worse counts."""
         apart = {
             (one, other): _both(self._totals[one], self._totals[other])
             for one, other in combinations_with_replacement(self._totals, 2)
         }
-        by_plant: dict[int, list[tuple[Lost, Floats]]] = {}
+        by_plant: dict[int, list[tuple[_Lost, Floats]]] = {}
         for kind, members in self._members.items():
             apart[kind, kind] = (apart[kind, kind] - sum(_both(chance, chance) for _, chance in members)) / 2
             for plant, chance in members:
                 by_plant.setdefault(plant, []).append((kind, chance))
-        pairs: list[tuple[tuple[Lost, Lost], tuple[Lost, ...], Floats]] = []
+        pairs: list[tuple[tuple[_Lost, _Lost], tuple[_Lost, ...], Floats]] = []
         for outages in by_plant.values():
             for (one, its), (other, others) in combinations(outages, 2):
                 apart[one, other] -= (both := _both(its, others))
                 pairs.append(((one, other), (one if one.mw > other.mw else other,), both))
         return pairs + [(kinds, kinds, both) for kinds, both in apart.items()]
-
-    def _usual_mw(self, state: tuple[Lost, ...]) -> Floats:
-        dispatcher, by_node = self._dispatcher, np.zeros(len(self._dispatcher.wiring.node))
-        for plant, mw in state:
-            by_node[dispatcher.plant_node[plant]] += (
-                mw * dispatcher.usual_mw[plant] / (dispatcher.capacity_mw[plant] or 1)
-            )
-        return by_node
 
 
 def _both(one: Floats, other: Floats) -> Floats:

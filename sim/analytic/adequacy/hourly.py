@@ -4,13 +4,11 @@ Hours with the same loads, wind and planned outages count as one. Similar hours 
 extremes. Of those left in doubt, a few are solved, and each settles the others in which the same limits bind.
 """
 
-from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from sim.analytic.adequacy.generation import Tabled
-from sim.analytic.adequacy.generator_states import Lost
 from sim.analytic.adequacy.load_model import LoadModel
 from sim.analytic.adequacy.regions import Region, Solved
 from sim.electrical.shedding.dispatch import Dispatcher
@@ -32,12 +30,13 @@ class Hours:
     def __init__(self, system: System, dispatcher: Dispatcher, model: LoadModel) -> None:
         self._dispatcher, self._model, claims = dispatcher, model, dispatcher.claims
         self._least = dispatcher.settings.rule == "least_shedding"
-        self._profiles = {n: profile for n, plant in enumerate(system.plants) if (profile := plant.profile) is not None}
         drawn = claims.shapes[np.unique(claims.shape[claims.mean_mw > 0])]
-        distinct = {own.tobytes(): own for own in (*drawn, *self._profiles.values())}
+        distinct = {
+            own.tobytes(): own for own in (*drawn, *dispatcher.profiles.values(), *dispatcher.calendars.values())
+        }
         self._series = np.array(list(distinct.values())).reshape(-1, system.year_hours)
         self.vary = bool(np.ptp(self._series, axis=1).any())
-        self.unlike = len(distinct) > 1 or bool(self._profiles)
+        self.unlike = len(distinct) > 1 or bool(dispatcher.profiles)
         """Whether an hour can be worse than the peak."""
         self.sampled = False
         """Whether, in some state, a sample of the hours in doubt stood for them all."""
@@ -49,23 +48,17 @@ class Hours:
         fits = len(self._distinct[0]) * self._width <= _MOST_AT_ONCE
         return fits and self._work < _MOST_WORK / (1 if outages < 2 else 2)
 
-    def added(self, layout: Layout, lost: Iterable[Lost], at_peak: Floats, table: Tabled | None) -> Floats | None:
+    def added(self, layout: Layout, capacity: Floats, at_peak: Floats, table: Tabled | None) -> Floats | None:
         """The risk with every rating, less that which the capacity table finds. None where they are the same.
 
         `at_peak` is each node's generation at peak load, which is likely to serve other hours too.
         """
         dispatcher, claims, (distinct, row_of_hour) = self._dispatcher, self._dispatcher.claims, self._distinct
-        capacity = dispatcher.capacity_mw.copy()
-        for plant, mw in lost:
-            capacity[plant] -= mw
         if not len(rows := self._unsure(layout, capacity, at_peak if self._least else dispatcher.schedule)):
             return None
         hours = distinct[rows]
         demand = claims.connected_mw(layout) * claims.shapes[:, hours].T[:, claims.shape]
-        available = np.tile(capacity, (len(hours), 1))
-        for plant, profile in self._profiles.items():
-            available[:, plant] *= profile[hours]
-        supply = _supply(dispatcher, layout, available)
+        supply = dispatcher.held_supply(layout, *dispatcher.at_hours(np.tile(capacity, (len(hours), 1)), hours)).clip(0)
         found = claims.by_load(self._shedding(layout, demand, supply, at_peak, table))
         if np.abs(found[0] - found[1]).max() <= TINY_MW:
             return None
@@ -81,7 +74,7 @@ class Hours:
     @cached_property
     def _boxes(self) -> tuple[Ints, Floats, Floats, Floats]:
         """Each distinct hour's box. By box, each curve's lowest and highest factor, and each plant's lowest."""
-        hours, shapes = self._distinct[0], self._dispatcher.claims.shapes
+        hours, shapes, profiles = self._distinct[0], self._dispatcher.claims.shapes, self._dispatcher.profiles
         values, boxes = self._series[:, hours], [np.arange(len(hours))]
         for _ in range(_HALVINGS):
             ordered = (own[np.argsort(values[np.ptp(values[:, own], axis=1).argmax(), own])] for own in boxes)
@@ -89,7 +82,7 @@ class Hours:
         box_of_row, calmest = np.zeros(len(hours), np.int64), np.ones((len(boxes), len(self._dispatcher.capacity_mw)))
         for box, own in enumerate(boxes):
             box_of_row[own] = box
-            calmest[box, list(self._profiles)] = [profile[hours[own]].min() for profile in self._profiles.values()]
+            calmest[box, list(profiles)] = [profile[hours[own]].min() for profile in profiles.values()]
         low, high = (np.array([end(shapes[:, hours[own]], axis=1) for own in boxes]) for end in (np.min, np.max))
         return box_of_row, low, high, calmest
 
@@ -100,7 +93,8 @@ class Hours:
             return np.arange(len(self._distinct[0]))
         box_of_row, low, high, calmest = self._boxes
         self._work += low.size * self._width
-        loads, supply = claims.by_curve(layout), _supply(dispatcher, layout, capacity * calmest)
+        least = capacity * calmest
+        loads, supply = claims.by_curve(layout), dispatcher.held_supply(layout, least, least).clip(0)
         sure = surely_supplied(dispatcher.flows(layout), schedule, loads, low, high, supply, outlets=self._least)
         return np.flatnonzero(~sure[box_of_row])
 
@@ -145,11 +139,6 @@ class Hours:
             shed[rows[inside]] = own
             rows, promising = rows[~inside], not shed[row].any()
         return rows
-
-
-def _supply(dispatcher: Dispatcher, layout: Layout, available_mw: Floats) -> Floats:
-    """One plant stands for its kind, so it may have lost more than it has. Its node has not."""
-    return np.maximum(dispatcher.supply(layout, available_mw), 0)
 
 
 def _strata(rows: Ints) -> tuple[Ints, Ints]:

@@ -44,7 +44,7 @@ class Overloads:
         if table and self._levels is None and not dispatcher.flows(layout).rated:
             return Added(risk)
         states, peak_only = self._states[order], 0.0
-        supply = np.maximum(dispatcher.supply(layout, dispatcher.usual_mw) - states.usual_mw, 0)
+        supply = dispatcher.held_supply(layout, states.capacity_mw * dispatcher.usual, states.capacity_mw).clip(0)
         demand = np.tile(dispatcher.peak_demand(layout), (len(supply), 1))
         generation, by_claim, _ = dispatcher.dispatch(layout, demand, supply)
         shed = dispatcher.claims.by_load(by_claim)
@@ -54,8 +54,8 @@ class Overloads:
         if table:
             known = dispatcher.claims.by_load(dispatcher.relaxed(layout, demand, supply, outlets=table.outlets).shed)
         for state in risky.tolist():
-            if self.hourly and hours.affordable(outages + len(states.lost[state])):
-                more = hours.added(layout, states.lost[state], generation[state], table)
+            if self.hourly and hours.affordable(outages + states.outages[state]):
+                more = hours.added(layout, states.capacity_mw[state], generation[state], table)
             else:
                 more = self._from_peak(shed[state], known[state])
                 peak_only += self.hourly * states.probabilities[state]

@@ -8,6 +8,7 @@ import numpy as np
 from sim.electrical.shedding.claims import Claims
 from sim.electrical.shedding.flows import BASE_MVA, TINY_MW, Flows, Groups, Layout, Wiring
 from sim.electrical.shedding.influence import Relief
+from sim.electrical.shedding.islands import Holders
 from sim.electrical.shedding.program import Program, Solution
 from sim.electrical.shedding.shortcuts import Balance, balance, follow
 from sim.model.arrays import Flags, Floats, Ints
@@ -35,12 +36,17 @@ class Dispatcher:
         self.flows = lru_cache(max(_NODES_REMEMBERED // size, 4))(lambda layout: Flows(self.wiring, layout))
         self.plant_node = np.array([self.wiring.node[plant.node] for plant in plants], dtype=np.int64)
         self._nodes = Groups(self.plant_node, size)
+        self.holders = Holders(system, self.wiring, self.plant_node)
+        self.profiles = {n: profile for n, plant in enumerate(plants) if (profile := plant.profile) is not None}
+        """By plant, the share of its capacity that wind, sun and planned outages leave at each hour."""
+        self.calendars = {n: plant.calendar for n, plant in enumerate(plants) if plant.calendar is not None}
         charging = sum(row.capacity_kw + (row.charge_kw or row.capacity_kw) for row in system.scenario.batteries)
         plenty = 10 * (self.peak_demand(self.wiring.intact).sum() + charging / 1000) + 1
         self.capacity_mw = np.array([plenty if p.capacity_mw == np.inf else p.capacity_mw for p in plants])
         """By plant. One without a limit has more than can ever be used."""
-        self.usual_mw = self.capacity_mw * [1 if plant.weather is None else plant.weather.mean() for plant in plants]
-        """The same, in average wind and sun."""
+        self.usual = np.array([1.0 if plant.weather is None else plant.weather.mean() for plant in plants])
+        """The share of that which average wind and sun allow."""
+        self.usual_mw = self.capacity_mw * self.usual
         self._least = self._nodes.sums(np.array([plant.min_mw for plant in plants]))
         self._solved: dict[tuple[Layout, bool, bytes], Solution] = {}
         self.schedule = self._schedule(system)
@@ -61,6 +67,22 @@ class Dispatcher:
     def supply(self, layout: Layout, available_mw: Floats) -> Floats:
         """From plants to nodes."""
         return self._nodes.sums(available_mw * self.connected(layout))
+
+    def held_supply(self, layout: Layout, available_mw: Floats, running_mw: Floats) -> Floats:
+        """As `supply`, but with none in an island whose last holder has stopped, which a lack of wind does not do."""
+        supply = self.supply(layout, available_mw)
+        return supply * self.held(layout, running_mw) if self.holders.matter else supply
+
+    def held(self, layout: Layout, running_mw: Floats) -> Flags:
+        return self.holders.held(self.flows(layout), self.connected(layout), running_mw)
+
+    def at_hours(self, capacity_mw: Floats, hours: Ints) -> tuple[Floats, Floats]:
+        """From what outages leave of each plant at these hours, what it can give, and what of it runs."""
+        available, running = capacity_mw.copy(), capacity_mw.copy() if self.calendars else capacity_mw
+        for own, factors in ((available, self.profiles), (running, self.calendars)):
+            for plant, hourly in factors.items():
+                own[:, plant] *= hourly[hours]
+        return available, running
 
     def scheduled(self, layout: Layout) -> Floats:
         """The injections at peak load before any redispatch."""

@@ -59,6 +59,37 @@ def test_the_capacity_table_equals_a_sum_over_every_state_and_hour():
             assert_near(own[key], value)
 
 
+@pytest.mark.parametrize("weeks", [0, 13])
+def test_an_islands_wind_stops_with_its_diesel(weeks):
+    """While the line is out, the diesel can carry the 5 MW load. So could the wind, for 21 hours of the day."""
+    planned = {"maintenance_start_week": 2, "maintenance_weeks": weeks} if weeks else {}
+    document = {
+        "sources": [{"id": "grid", "node": "S"}],
+        "branches": [branch("L", "S", "A", **fails(20, 10))],
+        "generators": [
+            unit("diesel", 5, **fails(30, 60), **planned),
+            unit("W", 8, kind="wind", curve="day", **fails(10, 100)),
+        ],
+        "loads": [demand("town", 5)],
+        "curves": evening(1, 0.25),
+    }
+    line, failed, running = out_share(20, 10), out_share(30, 60), 1 - weeks * 168 / 8760
+    stopped = 1 - running * (1 - failed)
+    episodes = 20 * (1 - line) * stopped + line * (1 - failed) * (30 * running + bool(weeks))
+    expected = [8760 * line * stopped, episodes, 5 * 8760 * line * stopped]
+    found = simulated(document, 150)
+    for key, value in zip(KEYS, expected, strict=True):
+        assert_near(found["system"][key], value)
+        assert found["system"][key]["analytical"] == pytest.approx(value, rel=1e-9)
+        assert found["loads"]["town"][key]["analytical"] == pytest.approx(value, rel=1e-9)
+
+
+def test_with_no_source_all_supply_counts_and_the_result_says_so():
+    found = formulas(busbar([unit("G", 5, **fails(30, 60)), unit("W", 2, kind="wind")], [demand("a", 5)]))
+    assert found["system"]["epns_mw"] == pytest.approx(3 * out_share(30, 60))
+    assert any("With no source" in text for text in found["assumptions"])
+
+
 def test_capacities_with_no_common_step_are_rounded_and_say_so():
     sizes = (100.000001, 70.00003, 33.3333)
     found = formulas(busbar([unit(f"G{mw}", mw, **fails(10, 100)) for mw in sizes], [demand("a", 150)]))

@@ -69,8 +69,3 @@ def test_a_load_that_the_tie_leaves_out_does_not_shed_the_one_it_takes():
     document = tied_feeder(4, unit("pv", 0.001, "B", kind="solar"))
     assert one_fault(document) == pytest.approx(3 * 1 + 3 * 10)
     assert formulas(document)["system"]["eens_mwh"] == pytest.approx(2 * 33)
-
-
-def test_wind_that_outlives_its_islands_diesel_is_pointed_out():
-    document = tied_feeder(40, unit("G", 6, "B", **fails(1, 10)), unit("W", 1, "B", kind="wind"))
-    assert any("'W' go on supplying an island" in text for text in formulas(document)["warnings"])

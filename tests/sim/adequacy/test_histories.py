@@ -150,6 +150,27 @@ def test_an_island_lives_on_its_own_generator_but_not_on_solar():
         assert totals(Scripted(document, ("L", 10, 4)), "saifi", "eens_mwh") == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("islanding", "unserved", "charge"),
+    [
+        (False, [(12, 5), (15, 0)], [[0, 20], [10, 20], [12, 18], [15, 18], [20, 13], [23.5, 20]]),
+        (True, [(12, 1), (15, 0)], [[0, 20], [10, 20], [12, 18], [15, 12], [20, 7], [26.5, 20]]),
+    ],
+)
+def test_wind_and_a_battery_stop_with_the_last_generator_that_holds_their_island(islanding, unserved, charge):
+    """The line is out from 10 to 20, and the diesel from 12 to 15. Its later failure, on the grid, stops nothing."""
+    document = {
+        "sources": [{"id": "grid", "node": "S"}],
+        "branches": [branch("L", "S", "A", rating_mva=5, **fails(1, 1))],
+        "generators": [unit("diesel", 2, **fails(1, 1)), unit("W", 2, kind="wind")],
+        "batteries": [{"id": "B", "node": "A", "capacity_mw": 2, "energy_mwh": 20, "islanding": islanding}],
+        "loads": [demand("town", 5)],
+    }
+    history = Scripted(document, ("L", 10, 10), ("diesel", 12, 3), ("diesel", 21, 9)).history
+    assert history.unserved == unserved
+    assert history.charge[:-1] == charge
+
+
 def test_load_that_a_tie_picks_up_is_shed_where_the_generator_cannot_carry_it():
     document = {
         "defaults": {"switching_hours": 1},
