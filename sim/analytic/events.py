@@ -9,6 +9,7 @@ import numpy as np
 from sim.analytic.wear_out import wear_outs_per_year
 from sim.model.arrays import Floats, Ints
 from sim.model.components import Component, Site
+from sim.model.network import Gate
 from sim.model.system import System
 
 Mode = Literal["permanent", "passive", "temporary", "maintenance"]
@@ -33,6 +34,8 @@ class FailureEvent:
     """Shared by the events that are one fault seen from different loads."""
     stranded: frozenset[int] = frozenset()
     """The sound zones that no switching restores. Given only where there are mobile generators."""
+    fed: frozenset[tuple[int, Gate]] = frozenset()
+    """Each back-fed zone with its tie. Given in an occasion's first event, where generators may restart."""
 
 
 @dataclass

@@ -30,6 +30,7 @@ class Way(NamedTuple):
     groups: list[tuple[float, Ints]]
     """The loads that it restores at each time, or at infinity."""
     stranded: frozenset[int]
+    fed: frozenset[tuple[int, Gate]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,8 @@ def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Level]) -
                     )
                     stranded = frozenset(part.zones[row] for row in rows) - outcome.site.core - part.network.spare
                     groups = [(hours, part.loads[times == hours]) for hours in np.unique(times[times >= 0]).tolist()]
-                    restorations.append(Way(probability / len(transfers), groups, stranded))
+                    fed = frozenset(transfer.fed().items() if transfer and part.system.restart_gates else ())
+                    restorations.append(Way(probability / len(transfers), groups, stranded, fed))
             lost = part.loads[part.by_load(dark.astype(np.float64)) > 0]
             yield Effect(outcome, outcome.tripped(part, dark), lost, _without_repeats(restorations))
 
@@ -90,7 +92,7 @@ def _without_repeats(ways: list[Way]) -> list[Way]:
         return ways
     distinct: dict[object, Way] = {}
     for way in ways:
-        key = (tuple((hours, loads.tobytes()) for hours, loads in way.groups), way.stranded)
+        key = (tuple((hours, loads.tobytes()) for hours, loads in way.groups), way.stranded, way.fed)
         distinct[key] = (
             way._replace(probability=way.probability + distinct[key].probability) if key in distinct else way
         )
@@ -136,7 +138,7 @@ def reclosing_hours(tripped: Sequence[Gate]) -> float | None:
 
 def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Effect, saving: Ints | None) -> None:
     per_year, repair = mode.per_year * effect.clearing.probability, mode.hours
-    for probability, groups, stranded in effect.restorations:
+    for probability, groups, stranded, fed in effect.restorations:
         occasion = object()
         for number, (hours, loads) in enumerate(groups):
             how: Restoration = "switching" if hours < repair else "repair"
@@ -146,6 +148,8 @@ def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Eff
             )
             if stranded and hours == math.inf:
                 found.events[-1] = replace(found.events[-1], stranded=stranded)
+            if fed and number == 0:
+                found.events[-1] = replace(found.events[-1], fed=fed)
             if number == 0 and len(effect.lost) == len(part.loads):
                 found.all_out.append(found.events[-1])
     if saving is not None and len(blinked := np.setdiff1d(saving, effect.lost)):

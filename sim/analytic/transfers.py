@@ -68,6 +68,10 @@ class Transfer:
                     own = sorted(zone for zone, its in self.limits_of.items() if its == limits)
                     self._hand_over(self._beside(own) if own else [start], limits, hours, cut_off, blocked)
 
+    def fed(self) -> dict[int, Gate]:
+        """Each back-fed zone's own tie."""
+        return {zone: limits[-1] for zone, limits in self.limits_of.items() if isinstance(limits[-1], Gate)}
+
     def _hand_over(
         self, starts: list[int], limits: tuple[Gate | int, ...], hours: float, cut_off: set[int], blocked: set[int]
     ) -> None:
@@ -78,8 +82,7 @@ class Transfer:
         tie, (_, hour, approval) = limits[-1], self._level
         restarts = self._part.system.restart_gates
         if approval and isinstance(tie, Gate) and tie not in restarts:
-            fed = {zone: its[-1] for zone, its in self.limits_of.items() if isinstance(its[-1], Gate)}
-            fed = {zone: own for zone, own in fed.items() if own not in restarts}
+            fed = {zone: own for zone, own in self.fed().items() if own not in restarts}
             blocks, _ = approval.approve(plan, tie, cut_off - self._network.spare, fed, hour)
         else:
             blocks = plan(set())

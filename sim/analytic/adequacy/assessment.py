@@ -97,22 +97,24 @@ class Assessment:
 
     def _risk(self, outages: Outages, order: int) -> Floats:
         """While just these are out. Loads that are cut off have none, since the classical formulas count them."""
-        layout, model = self.selection.layout(outages), self.model
+        model, total = self.model, self.model.no_risk()
         printed = self.selection.as_printed and not self._system.plant_outages
-        table = None if printed else self._generation.risk(layout)
-        risk, peak_only = self._overloads.added(layout, len(outages), order, table)
-        self._peak_only += peak_only * self.selection.probability(outages)
-        if table:
-            risk = np.maximum(table.risk + risk, 0)
-        elif not printed:
-            risk, self._untabled = np.maximum(self._risks[()], risk), True
-        risk[PROBABILITY] = np.minimum(risk[PROBABILITY], 1)
-        if layout.loads:
-            risk[:, 1 + np.flatnonzero(np.isin(model.load_of_track, list(layout.loads)))] = 0
-            risk[:POWER, 0] = risk[PROBABILITY, model.clock] = 0
+        for layout, share in self.selection.layouts(outages).items():
+            table = None if printed else self._generation.risk(layout)
+            risk, peak_only = self._overloads.added(layout, len(outages), order, table)
+            self._peak_only += share * peak_only * self.selection.probability(outages)
+            if table:
+                risk = np.maximum(table.risk + risk, 0)
+            elif not printed:
+                risk, self._untabled = np.maximum(self._risks[()], risk), True
+            risk[PROBABILITY] = np.minimum(risk[PROBABILITY], 1)
+            if layout.loads:
+                risk[:, 1 + np.flatnonzero(np.isin(model.load_of_track, list(layout.loads)))] = 0
+                risk[:POWER, 0] = risk[PROBABILITY, model.clock] = 0
+            total += share * risk
         if len(outages) < 2:
-            self._risks[outages] = risk
-        return risk
+            self._risks[outages] = total
+        return total
 
     def _yearly(self, outages: Outages, risk: Floats) -> tuple[Floats, Floats]:
         """The amounts if this contingency stood for the whole year, and its hours and MWh by month and hour.
@@ -214,8 +216,8 @@ class Assessment:
                 N_("With unlike priorities, curves or wind, a binding rating can overstate LOLE and EENS threefold."),
             ),
             (
-                system.restart_gates and system.network.limited,
-                N_("A tie and restarted generators share the load, though the simulation keeps them apart."),
+                system.restart_gates and system.network.limited and system.demand.varies,
+                N_("What a tie leaves to restarted generators is independent of the load during the repair."),
             ),
             (
                 self.dispatcher.holders.followed and not scenario.sources,

@@ -21,13 +21,15 @@ Outages = tuple[int, ...]
 _SINGLES_WORK = 3_000_000
 _DOUBLES_WORK = 100_000
 _MOST_DOUBLES = 3000
+_Fed = frozenset[tuple[int, Gate]]
 
 
 class Selection:
     def __init__(self, system: System, dispatcher: Dispatcher, events: Sequence[FailureEvent]) -> None:
         self._system, self._dispatcher, self._settings = system, dispatcher, system.scenario.adequacy
-        self._layouts: dict[Outages, Layout] = {}
+        self._layouts: dict[Outages, dict[Layout, float]] = {}
         self._stranded = _stranded(events) if system.network.limited else {}
+        self._divisions = _divisions(system, events)
         self._branch = {branch.id: number for number, branch in enumerate(system.scenario.branches)}
         self.as_printed = self._settings.load_levels is not None
         """Whether Luz's own approximations are kept."""
@@ -76,14 +78,24 @@ class Selection:
         return {int(flows.branches[n]): (float(carried[n]), float(flows.rating[n])) for n in over}
 
     def layout(self, outages: Outages) -> Layout:
+        """The likeliest."""
+        return next(iter(self.layouts(outages)))
+
+    def layouts(self, outages: Outages) -> dict[Layout, float]:
+        """Each with its share of the faults, the likeliest first. How much a limited tie takes depends on the load."""
         if outages not in self._layouts:
-            self._layouts[outages] = self._settled(outages)
+            shares: dict[Layout, float] = {}
+            for fed, share in self._divisions.get(outages, {frozenset(): 1.0}).items():
+                layout = self._settled(outages, dict(fed))
+                shares[layout] = shares.get(layout, 0) + share
+            self._layouts[outages] = dict(sorted(shares.items(), key=lambda item: -item[1]))
         return self._layouts[outages]
 
-    def _settled(self, outages: Outages) -> Layout:
+    def _settled(self, outages: Outages, fed: dict[int, Gate]) -> Layout:
+        """Unless `fed` says which zones each tie takes, each takes all that it reaches."""
         system, network = self._system, self._system.network
         seen = {zone for number in outages for zone in system.components[number].active.core}
-        isolated, fed, ties = frozenset(seen), dict[int, Gate](), set[Gate]()
+        isolated, ties = frozenset(seen), set(fed.values())
 
         def energise(zones: list[int]) -> list[int]:
             seen.update(zones)
@@ -95,8 +107,10 @@ class Selection:
             return zones
 
         live = energise([zone for zone in network.sources if zone not in seen])
+        searching = not fed and len(seen) < network.size - len(network.spare - seen)
+        seen.update(fed)
         # Generators restart only for what no tie reaches.
-        for barred in (system.restart_gates, ()) if len(seen) < network.size - len(network.spare - seen) else ():
+        for barred in (system.restart_gates, ()) if searching else ():
             for zone in live:
                 for tie, other in network.ties[zone]:
                     if other not in seen and tie.toward in (None, other) and tie not in barred:
@@ -160,6 +174,20 @@ class Selection:
             )
             pairs = [pair for pair in pairs if pair in listed]
         return list(dict.fromkeys((*self._double_circuits(singles), *pairs)))
+
+
+def _divisions(system: System, events: Sequence[FailureEvent]) -> dict[Outages, dict[_Fed, float]]:
+    """For the singles after which generators may restart: each way in which they and the ties divide the zones."""
+    rates: dict[Outages, dict[_Fed, float]] = {}
+    for event in events:
+        if event.fed and not event.stuck:
+            own = rates.setdefault(event.components, {})
+            own[event.fed] = own.get(event.fed, 0) + event.per_year
+    return {
+        outages: {fed: rate / sum(own.values()) for fed, rate in own.items()}
+        for outages, own in rates.items()
+        if any(tie in system.restart_gates for fed in own for _, tie in fed)
+    }
 
 
 def _stranded(events: Sequence[FailureEvent]) -> dict[int, set[int]]:

@@ -4,7 +4,7 @@ import pytest
 
 from tests.networks import branch, device
 from tests.playing import Scripted, formulas
-from tests.supplying import demand, fails, unit
+from tests.supplying import demand, evening, fails, out_share, unit
 
 
 def tied_feeder(tie_mva, *units):
@@ -43,7 +43,25 @@ def test_a_small_generator_does_not_keep_the_tie_from_closing():
 
 def test_it_restarts_for_what_the_tie_cannot_take():
     restart = 1 + 1 / 60
-    assert one_fault(tied_feeder(4, unit("G", 1, "B"))) == pytest.approx(3 * 1 + 3 * restart + 2 * (10 - restart))
+    document = tied_feeder(4, unit("G", 1, "B"))
+    assert one_fault(document) == pytest.approx(3 * 1 + 3 * restart + 2 * (10 - restart))
+    found = formulas(document)["loads"]
+    assert found["c"]["eens_mwh"] == pytest.approx(2 * 3)
+    assert found["b"]["total_loss_mwh"] == pytest.approx(2 * 3 * restart)
+    assert found["b"]["partial_loss_mwh"] == pytest.approx(8760 * out_share(2, 10) * 2 * (1 - restart / 10))
+
+
+def test_what_is_left_to_the_generator_depends_on_the_load_when_the_tie_closes():
+    """For 18 hours of the day each load draws 1.5 MW, and the tie takes both. For 6 it is 3 MW, and it takes one.
+
+    With both, it and the generator lack 1 MW at the peak. Alone, the generator lacks 0.5 MW or 2 MW.
+    """
+    document = tied_feeder(4, unit("G", 1, "B")) | {"curves": evening(1, 2, 16, 22)}
+    document["loads"] = [demand(name, 3, name.upper(), curve="day") for name in "bc"]
+    document["branches"][0] |= fails(0.1, 2000)
+    mw = 3 / 4 * (1 / 4 * 1) + 1 / 4 * (3 / 4 * 0.5 + 1 / 4 * 2)
+    # The hour before the tie closes is 0.05% of the repair.
+    assert formulas(document)["system"]["partial_loss_mwh"] == pytest.approx(8760 * out_share(0.1, 2000) * mw, 1e-3)
 
 
 def test_a_small_generator_does_not_keep_a_standby_source_from_starting():
