@@ -12,9 +12,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import highspy
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from sim.analytic.events import permanent_per_year
 from sim.model.arrays import Floats
@@ -26,6 +25,10 @@ Place = tuple[str, str]
 """A branch, and the node at whose end of it a device sits."""
 Element = tuple[str, str]
 _MOST_VARIABLES = 150_000
+_TRACE = 1e-6
+_INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
+"""Every variable is bounded, so the second can only mean the first."""
+_BOUNDED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit)
 
 
 @dataclass(frozen=True)
@@ -71,35 +74,45 @@ class PlacementModel:
         chosen, weights = len(self._candidates), np.array(self._weights).reshape(-1, 2).T
         is_switch = np.arange(weights.shape[1]) < chosen
         # Where switches are free, a trace of cost still keeps useless ones out.
-        objective = weights[1] if for_saidi else weights[0] + is_switch * (switch_cost or 1e-6)
+        objective = weights[1] if for_saidi else weights[0] + is_switch * (switch_cost or _TRACE)
         constant = float(self.constant[int(for_saidi)])
         if not chosen:
-            return (
-                Placement(frozenset(), constant)
-                if counts[0] <= 0 and self.constant[1] <= (most_saidi or np.inf)
-                else None
-            )
-        own, before, switch = np.array(self._links, dtype=np.int64).reshape(-1, 3).T
-        rows, chained = np.arange(len(own)), before >= 0
-        values = np.concatenate((np.ones(2 * len(own)), -np.ones(chained.sum())))
-        places = (np.concatenate((rows, rows, rows[chained])), np.concatenate((own, switch, before[chained])))
-        constraints = [LinearConstraint(1.0 * is_switch, *counts)]
-        if len(own):
-            constraints.append(
-                LinearConstraint(sparse.csr_array((values, places), (len(own), len(objective))), 1.0 * ~chained)
-            )
+            allowed = counts[0] <= 0 and (most_saidi is None or self.constant[1] <= most_saidi)
+            return Placement(frozenset(), constant) if allowed else None
+        solver = self._program(objective, counts)
+        solver.setOptionValue("time_limit", max(seconds, 0.05))
         if most_saidi is not None:
-            constraints.append(LinearConstraint(weights[1], ub=most_saidi - self.constant[1]))
-        options = {"mip_rel_gap": 0, "time_limit": max(seconds, 0.05)}
-        result = milp(objective, constraints=constraints, integrality=is_switch, bounds=Bounds(0, 1), options=options)
-        if result.status == 2:
+            columns = np.arange(len(objective), dtype=np.int32)
+            solver.addRow(-np.inf, most_saidi - self.constant[1], len(columns), columns, weights[1].copy())
+            # By default a design may pass the limit by 1e-6, and would then be refused.
+            solver.setOptionValue("mip_feasibility_tolerance", 1e-9)
+        solver.run()
+        if solver.getModelStatus() in _INFEASIBLE:
             return None
-        if result.x is None:
-            return Placement(frozenset(), constant)
-        found = frozenset(place for place, value in zip(self._candidates, result.x, strict=False) if value > 0.5)
-        return Placement(
-            found, constant + max(result.mip_dual_bound - (0 if switch_cost or for_saidi else 1e-6 * chosen), 0)
-        )
+        bound = solver.getInfo().mip_dual_bound if solver.getModelStatus() in _BOUNDED else 0.0
+        bound = constant + max(bound - (0 if switch_cost or for_saidi else _TRACE * chosen), 0)
+        if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return Placement(frozenset(), bound)
+        values = zip(self._candidates, solver.getSolution().col_value, strict=False)
+        return Placement(frozenset(place for place, value in values if value > 0.5), bound)
+
+    def _program(self, objective: Floats, counts: tuple[int, int]) -> highspy.Highs:
+        """Not SciPy's `milp`, which cannot set the tolerance, and whose HiGHS may print into a command's JSON."""
+        solver, size, chosen = highspy.Highs(), len(objective), len(self._candidates)
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("mip_rel_gap", 0.0)
+        columns = np.arange(size, dtype=np.int32)
+        solver.addVars(size, np.zeros(size), np.ones(size))
+        solver.changeColsCost(size, columns, objective.copy())
+        solver.changeColsIntegrality(chosen, columns[:chosen], np.ones(chosen, dtype=np.uint8))
+        solver.addRow(*counts, chosen, columns[:chosen], np.ones(chosen))
+        # Each row is: a variable, plus its switch, less the variable before it or 1, is at least 0.
+        links = np.array(self._links, dtype=np.int32).reshape(-1, 3)
+        present, signs = links >= 0, np.tile((1.0, -1.0, 1.0), (len(links), 1))
+        starts = (np.cumsum(present.sum(axis=1)) - present.sum(axis=1)).astype(np.int32)
+        lower, upper = 1.0 * ~present[:, 1], np.full(len(links), np.inf)
+        solver.addRows(len(links), lower, upper, int(present.sum()), starts, links[present], signs[present])
+        return solver
 
     def _grow_trees(self) -> None:
         """Nodes and branches alternate. Each subtree gets its weights, and the quickest tie in it."""

@@ -91,6 +91,17 @@ def test_a_model_too_large_to_be_whole_gives_a_true_gap(monkeypatch):
     assert result["total_cost"] * (1 - result["gap"]) <= 182_763.97 <= result["total_cost"] + 0.01
 
 
+def test_a_limit_just_below_the_optimums_saidi_is_met_at_the_least_cost(capfd):
+    """With HiGHS's usual tolerance, the optimum itself would pass for a design within the limit."""
+    document = priced(20)
+    designs = sorted(every_design(document), key=lambda own: own["total_cost"])
+    ceiling = designs[0]["saidi"] - 3e-8
+    result = optimize(validate(document), Goal(max_saidi=ceiling))[0]
+    assert result["total_cost"] == pytest.approx(next(own for own in designs if own["saidi"] < ceiling)["total_cost"])
+    assert result["proven_optimal"]
+    assert not capfd.readouterr().out
+
+
 def test_existing_switches_can_be_kept():
     existing = [
         {"branch": row["branch"], "at": row["at"]} for row in bundled("pea-51")["devices"] if row["id"].startswith("SW")
