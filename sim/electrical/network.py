@@ -81,7 +81,6 @@ class Units:
     angle: Floats
     q_min: Floats
     q_max: Floats
-    p_min: Floats
     capacity: Floats
     size: Floats
     """Its claim to become an island's reference. 0 for a unit that cannot."""
@@ -229,7 +228,6 @@ def _units(scenario: Scenario, number: dict[str, int]) -> Units:
         np.radians(column(rows, "angle_deg")),
         column(rows, "q_min_kvar", -np.inf) / BASE_KVA,
         column(rows, "q_max_kvar", np.inf) / BASE_KVA,
-        np.where(reference, -np.inf, column(rows, "min_kw") / BASE_KVA),
         capacity,
         steady * np.where(np.isfinite(capacity), capacity, np.maximum(output, 0)),
     )

@@ -1,10 +1,10 @@
 """Adds up total and partial loss of supply, by contingency, by load and for the system (Luz, 1988, 4.4)."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from sim.analytic.adequacy.caveats import assumptions, intact_warnings, peak_warnings
 from sim.analytic.adequacy.disconnection import ENERGY, ENERGY_UNAIDED, EPISODES, HOURS, disconnections
 from sim.analytic.adequacy.generation import Generation
 from sim.analytic.adequacy.load_model import POWER, PROBABILITY, LoadModel
@@ -13,10 +13,9 @@ from sim.analytic.adequacy.selection import Outages, Selection
 from sim.analytic.events import FailureEvent
 from sim.electrical.shedding.dispatch import Dispatcher
 from sim.model.arrays import Floats
-from sim.model.problems import some_of
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table, from_load_indices, quotient
-from sim.results.indices import N_, SCALED, scale_factors
+from sim.results.indices import SCALED, scale_factors
 from sim.results.shortfalls import CLOCK_CELLS, clock_cells, contingency_count, contingency_number
 
 _MIXED_WORK = 2000
@@ -82,17 +81,17 @@ class Assessment:
             level: {key: values for key, values in own.items() if key not in ("eens_mwh", "interruption_cost")}
             for level, own in classical.variances.items()
         }
-        assumptions = classical.assumptions * bool(system.components) + self._assumptions()
+        assumed = assumptions(system, self.dispatcher, self._generation, self._overloads, untabled=self._untabled)
         return Analysis(
             analysis.loads,
             analysis.feeders,
             whole,
             variances,
             classical.components,
-            assumptions,
+            classical.assumptions * bool(system.components) + assumed,
             self._numbered(),
             self._by_clock(),
-            self._intact_warnings() + self._peak_warnings(),
+            intact_warnings(system, self.dispatcher) + peak_warnings(self._peak_only * system.year_hours),
         )
 
     def _risk(self, outages: Outages, order: int) -> Floats:
@@ -183,79 +182,6 @@ class Assessment:
         lost = np.bincount(demand.curve, self._total[ENERGY, 1:], len(demand.shapes)) @ demand.shapes
         spread = np.array([np.bincount(cells) * self._total[HOURS, 0], np.bincount(cells, lost)]) / len(cells)
         return np.asarray(np.maximum(self._clock, 0) + spread)
-
-    def _peak_warnings(self) -> list[str]:
-        if not (hours := self._peak_only * self._system.year_hours):
-            return []
-        return [
-            f"To bound the work, the formulas solve states that last up to {math.ceil(hours):,} h a year at peak load"
-            " and mean wind only. What ratings shed in those can be several times too high, or be missed."
-        ]
-
-    def _intact_warnings(self) -> list[str]:
-        dispatcher, intact = self.dispatcher, self.dispatcher.wiring.intact
-        if self._system.scenario.batteries or any(plant.weather is not None for plant in self._system.plants):
-            return []  # What these give at the peak is not known here.
-        hour = int(np.argmax(self._system.demand.total_kw()))
-        demand = dispatcher.claims.connected_mw(intact) * dispatcher.claims.shapes[dispatcher.claims.shape, hour]
-        found = dispatcher.dispatch(intact, demand[None], dispatcher.supply(intact, dispatcher.capacity_mw)[None])
-        if not (mw := float(dispatcher.claims.by_load(found.shed).sum())):
-            return []
-        if names := [self._system.scenario.branches[branch].id for branch in found.binding[:, 1]]:
-            return [f"With everything in service, the ratings of {some_of(names)} shed {mw:,.3f} MW at peak load."]
-        return [f"With everything in service, the generators and sources lack {mw:,.3f} MW at peak load."]
-
-    def _assumptions(self) -> list[str]:
-        system, scenario, settings = self._system, self._system.scenario, self._settings
-        rated, held = np.isfinite(self.dispatcher.wiring.emergency).any(), settings.restoration == "after_repair"
-        claims, hours, hourly = self.dispatcher.claims, self._overloads.hours, self._overloads.hourly
-        unlike = hours.vary and (hours.unlike or len(set(claims.tier[claims.load >= 0].tolist())) > 1)
-        candidates = (
-            (
-                rated and unlike and not hourly,
-                N_("With unlike priorities, curves or wind, a binding rating can overstate LOLE and EENS threefold."),
-            ),
-            (
-                system.restart_gates and system.network.limited and system.demand.varies,
-                N_("What a tie leaves to restarted generators is independent of the load during the repair."),
-            ),
-            (
-                self.dispatcher.holders.followed and not scenario.sources,
-                N_("With no source, wind, solar and batteries supply even while every other generator is out."),
-            ),
-            (
-                system.plant_outages,
-                N_("Generators fail independently, at steady rates. Any number of them may be out."),
-            ),
-            (
-                True,
-                N_("SAIFI and SAIDI count only loads that are cut off. Energy and cost also count load that is shed."),
-            ),
-            (rated and hourly, N_("DC flows are solved for every hour of the year, with up to two outages.")),
-            (
-                hours.sampled,
-                N_("In some states, a sample of the overloaded hours stands for them all, which can overstate LOLF."),
-            ),
-            (
-                rated and not hourly,
-                N_("DC flows are solved at peak load, for up to two outages. What a load keeps there is its limit."),
-            ),
-            (
-                settings.load_levels,
-                N_("Each limit is rounded down to a level of the load, which overstates what is shed."),
-            ),
-            (
-                held and system.components,
-                N_("Load that stays off until a repair lacks its mean excess over its limit."),
-            ),
-            (held and system.plant_outages, N_("Load shed for want of generation alone comes back as demand falls.")),
-            (scenario.transfers, N_("The time that each stage of a transfer takes is exponential.")),
-            (scenario.batteries, N_("Batteries give nothing.")),
-            (self._generation.rounded, N_("The capacity table rounds capacities to 50,000 steps.")),
-            (self._generation.averaged, N_("Some wind and solar plants count at their mean availability.")),
-            (self._untabled, N_("Some contingencies share the capacity table of the intact network.")),
-        )
-        return [text for holds, text in candidates if holds]
 
 
 def indices(amounts: Floats, year_hours: int) -> Table:

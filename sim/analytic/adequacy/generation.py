@@ -13,11 +13,11 @@ import numpy as np
 
 from sim.analytic.adequacy.capacity_table import CapacityTable, States, certain, combined, plant_states
 from sim.analytic.adequacy.load_model import FREQUENCY, POWER, PROBABILITY, LoadModel
+from sim.analytic.adequacy.margin import Margin
 from sim.electrical.shedding.dispatch import Dispatcher
 from sim.electrical.shedding.flows import TINY_MW, Layout
-from sim.model.arrays import Flags, Floats, Ints
+from sim.model.arrays import Flags, Floats
 from sim.model.system import System
-from sim.results.analysis import quotient
 
 _MOST_JOINT_STATES = 128
 _NEGLIGIBLE = 1e-15
@@ -177,7 +177,7 @@ class Generation:
                 offered[node] = offered.get(node, np.zeros(hours)) + own.states.mw[state] * own.profile
             needed = sum(demand.values()) - sum(np.minimum(own, most.get(n, np.inf)) for n, own in offered.items())
             useful = {node: offered[node] < most[node] for node in outlets} | {-1: np.ones(hours, bool)}
-            margin = _Margin(table, period, probability, frequency)
+            margin = Margin(table, period, probability, frequency)
             hourly += margin.rows(needed + np.zeros(hours))
             tiers = {}
             for tier in sorted({tier for tier, _ in demand}):
@@ -245,33 +245,3 @@ class Generation:
                     column
                 )
         return alike
-
-
-@dataclass(frozen=True)
-class _Margin:
-    """The table, while the varying capacity is in a state of this probability and net frequency."""
-
-    table: CapacityTable
-    period: Ints
-    probability: Floats
-    frequency: Floats
-
-    def rows(self, needed: Floats, counts: Flags | bool = True) -> Floats:
-        """A shortfall begins when a unit fails, or when the hour turns and the load has risen."""
-        short, falling, lacking = (values * counts for values in self.table.below(needed, self.period))
-        chance = self.probability * short
-        rising = np.maximum(chance - np.roll(chance, 1), 0)
-        begins = self.probability * falling + rising + self.frequency * short
-        return np.array([chance, begins, self.probability * lacking])
-
-    def of_load(self, demand: Floats, parts: list[tuple[Floats, Floats, float]], moved: float) -> Floats:
-        """Each part is what is still needed when its tier's turn comes, that tier's size, and its share of the load."""
-        spared, first, power = np.full(len(demand), moved), np.full(len(demand), -np.inf), 0.0
-        for needed, size, part in parts:
-            own = demand * part
-            start = needed - size * np.minimum(quotient(spared, own), 1)
-            lacking = self.table.below(start, self.period)[2] - self.table.below(needed - size, self.period)[2]
-            power += float((self.probability * quotient(own, size) * lacking).mean())
-            first, spared = np.where(own > spared, np.maximum(first, start), first), np.maximum(spared - own, 0)
-        found = self.rows(np.maximum(first, -1), first > -np.inf).mean(axis=1)
-        return np.array([found[PROBABILITY], found[FREQUENCY], power])

@@ -11,8 +11,8 @@ from sim.model.arrays import Floats
 from sim.model.system import System
 
 _MOST_KINDS = 24
-_SHARE, _FREQUENCY, _ODDS = range(3)
-"""The parts of a chance. The frequency is net, per hour, as in the capacity table."""
+_SHARE, _FREQUENCY = range(2)
+"""A chance is a share of the time, its net frequency per hour as in the capacity table, and its odds."""
 
 
 class _Lost(NamedTuple):
@@ -58,7 +58,7 @@ class Kinds:
 
     def states(self, order: int) -> GeneratorStates:
         """With up to `order` outages. Any other state counts as the sum of what these add."""
-        chances: dict[tuple[_Lost, ...], Floats] = {(): np.ones(3) * (1, 0, 1)}
+        chances: dict[tuple[_Lost, ...], Floats] = {(): np.array([1.0, 0.0, 1.0])}
         weighed = np.array([1, 1, 0])
         for kind, total in self._totals.items() if order > 0 else ():
             chances[kind,] = total.copy()
