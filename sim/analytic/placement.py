@@ -52,6 +52,7 @@ class PlacementModel:
         self.complete = len(faults) == sum(bool(permanent_per_year(system, c)) for c in system.components)
         """Whether it holds every failure that a switch can affect."""
         self.complete &= not any(component.row.passive_fraction for component in faults)
+        self.timed_out = False
         self.constant = np.zeros(2)
         """Interruption cost and SAIDI, as are the rows of the weights."""
         self._weights: list[Floats] = [np.zeros(2)] * len(candidates)
@@ -87,6 +88,7 @@ class PlacementModel:
             # By default a design may pass the limit by 1e-6, and would then be refused.
             solver.setOptionValue("mip_feasibility_tolerance", 1e-9)
         solver.run()
+        self.timed_out |= solver.getModelStatus() == highspy.HighsModelStatus.kTimeLimit
         if solver.getModelStatus() in _INFEASIBLE:
             return None
         bound = solver.getInfo().mip_dual_bound if solver.getModelStatus() in _BOUNDED else 0.0

@@ -1,6 +1,6 @@
 """Checks the data of partial loss of supply."""
 
-from sim.model.bulk_supply import Islanding, branches_in_loops, keeps_island_live, sheds_load
+from sim.model.bulk_supply import Islanding, branches_in_loops, sheds_load
 from sim.model.components import fallible
 from sim.model.demand import curve_factors, year_hours_of
 from sim.model.plants import WEEK_HOURS, capacity_kw
@@ -56,15 +56,6 @@ def _check_islands(scenario: Scenario, findings: Findings) -> None:
         findings.warn(
             f"no tie or standby source closes onto an island that the generation at {some_of(nodes)} keeps live, even"
             " if it falls short. Set islanding to false to have it trip instead.",
-            "generators",
-        )
-    holding = [unit for unit in scenario.power_units if keeps_island_live(unit)]
-    following = [unit.id for unit in scenario.power_units if not keeps_island_live(unit)]
-    following += [battery.id for battery in scenario.batteries if not battery.islanding]
-    # With more units that can hold an island, all of them are seldom out at once.
-    if following and scenario.sources and 0 < len(holding) < 3 and all(unit.failures_per_year for unit in holding):
-        findings.warn(
-            f"{some_of(following)} go on supplying an island even while every generator that keeps it live has failed.",
             "generators",
         )
 

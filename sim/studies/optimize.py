@@ -49,7 +49,8 @@ def optimize(
     chosen, before = study.designs.system(best), by_formula(system).system
     fleet = failure_events(chosen).fleet
     places = sorted([*study.designs.kept_switches, *best.switches], key=lambda place: natural_order(" ".join(place)))
-    warnings = system.warnings + ["The time limit ended the search."] * (gap != 0 and time.monotonic() > study.deadline)
+    late = study.model.timed_out or time.monotonic() > study.deadline
+    warnings = system.warnings + ["The time limit ended the search."] * (gap != 0 and late)
     if unlike := study.designs.unlike_new:
         warnings.append(
             f"The switches {some_of(unlike)} have data of their own, such as a switching time, which the result drops:"
