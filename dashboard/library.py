@@ -1,9 +1,11 @@
 """What the pages draw on: the scenarios on offer, the stored runs, and what is worth keeping between requests."""
 
 import os
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from pathlib import Path
+from threading import Lock
+from typing import Generic, TypeVar
 
 from dashboard.language import _
 from dashboard.schematic import Schematic, schematic
@@ -20,6 +22,22 @@ from store.saved import list_saved, numbers_of, read_saved, read_saved_system
 
 FIRST_SCREEN = "storm-city"
 _MOST_STATES_WHILE_WAITING = 6000
+_MOST_COMPONENTS_FOR_MARKOV = 500  # Their pairs are far more states than that, and finding so can take minutes.
+Value = TypeVar("Value")
+
+
+class _Once(Generic[Value]):
+    """A `cached_property` with a lock for each study. In Python 3.11 all share one, and a slow one stalls all."""
+
+    def __init__(self, work: Callable[["Study"], Value]) -> None:
+        self._work, self._name = work, work.__name__
+
+    def __get__(self, study: "Study", _owner: type) -> Value:
+        with vars(study).setdefault(f"_{self._name}_lock", Lock()):
+            if self._name not in vars(study):
+                setattr(study, self._name, self._work(study))
+        found: Value = vars(study)[self._name]
+        return found
 
 
 class Study:
@@ -28,25 +46,27 @@ class Study:
     def __init__(self, system: System) -> None:
         self.system = system
 
-    @cached_property
+    @_Once
     def events(self) -> FailureEvents:
         return failure_events(self.system)
 
-    @cached_property
+    @_Once
     def analysis(self) -> Analysis:
         return analyse(self.system, self.events)
 
-    @cached_property
+    @_Once
     def markov(self) -> Analysis | None:
         """Only where the chain is small enough to solve while a page loads."""
         from sim.analytic.markov import solve_markov
 
+        if len(self.system.components) > _MOST_COMPONENTS_FOR_MARKOV:
+            return None
         try:
             return solve_markov(self.system, _MOST_STATES_WHILE_WAITING).analysis
         except InputError:
             return None
 
-    @cached_property
+    @_Once
     def schematic(self) -> Schematic:
         return schematic(self.system)
 

@@ -119,7 +119,10 @@ class Diagram(OneLine):
             )
         return self.at_moment(moment, [lines(roads, _("Road"), color="#F1E9DA", width=6)], above)
 
-    def at_moment(self, moment: Moment, below: Sequence[Any] = (), above: Sequence[Any] = ()) -> go.Figure:
+    def at_moment(
+        self, moment: Moment, below: Sequence[Any] = (), above: Sequence[Any] = (), *, about: str = ""
+    ) -> go.Figure:
+        """`about` names the outage that a large network opens at."""
         closed = {device.branch for device in self._scenario.devices if ("devices", device.id) in moment.closed_ties}
         traces = [
             *below,
@@ -132,6 +135,5 @@ class Diagram(OneLine):
             *self._outages(moment.failed, _("Failed"), FAULT, "x"),
             *above,
         ]
-        return self._figure(
-            traces, self._named([*moment.failed, *moment.in_maintenance, *moment.closed_ties, *sorted(moment.opened)])
-        )
+        out = sorted(moment.failed | moment.in_maintenance, key=lambda key: (key[1] != about, key))
+        return self._figure(traces, self._named([*out, *sorted(moment.closed_ties), *sorted(moment.opened)]))

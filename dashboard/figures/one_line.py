@@ -25,7 +25,8 @@ _SYMBOLS = {
 }
 # A browser is slow with more marks of one kind than this. The others appear as one zooms in, and all can be pointed at.
 MOST_MARKS_IN_SIGHT = 600
-_ROWS_IN_SIGHT = 50
+_MOST_ROWS_OR_COLUMNS = 150
+_ROWS_IN_SIGHT, _COLUMNS_IN_SIGHT = 50, 30
 _UNITS = ("sources", "generators", "batteries")
 _WIRE = "#566173"
 DEAD = "#C5CBD3"
@@ -36,7 +37,7 @@ class OneLine:
     """A subclass puts these parts together into figures."""
 
     def __init__(self, scenario: Scenario, schematic: Schematic, *, small: bool = False) -> None:
-        self._scenario, self._at = scenario, schematic
+        self._scenario, self._at, self._small = scenario, schematic, small
         count = len(scenario.nodes)
         self._size = (11 if count < 40 else 8.5 if count < 150 else 6.5 if count < 1000 else 4) * (0.7 if small else 1)
         self._ties = {device.branch for device in scenario.devices if device.normally_open}
@@ -158,20 +159,29 @@ class OneLine:
         fuses = [d.id for d in scenario.devices if d.kind == "fuse" and ("devices", d.id) not in leading]
         return [*labels, *at.middles.items(), *((name, at.devices[name]) for name in fuses)]
 
+    def _opening(self, focus: Point) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The axes of a tree. Very many rows or columns at once would be one blot, so it opens at what matters most."""
+        (x, y), points = focus, self._at.nodes.values()
+        rows, columns = (count * (0.4 if self._small else 1) for count in (_ROWS_IN_SIGHT, _COLUMNS_IN_SIGHT))
+        left, top = max(x - columns / 2, -1), min(y + rows / 2, 1)
+        return (
+            {"range": [left, left + columns]} if max(own[0] for own in points) > _MOST_ROWS_OR_COLUMNS else {},
+            {"range": [top - rows, top]} if min(own[1] for own in points) < -_MOST_ROWS_OR_COLUMNS else {},
+        )
+
     def _figure(self, traces: list[Any], labels: Sequence[Label], clearance: float = 0, **layout: Any) -> go.Figure:
         """The browser draws as many of the labels, in this order, as fit without overlapping at its zoom."""
         at, hidden = self._at, {"visible": False}
         placed = [[round(x, 5), round(y, 5), name] for name, (x, y) in labels]
-        upright: dict[str, Any] = {"scaleanchor": "x"} if at.to_scale else {}
-        if not at.to_scale and min(y for _x, y in at.nodes.values()) < -3 * _ROWS_IN_SIGHT:
-            # So many rows at once would be one blot. It opens at what matters most, or else at the top.
-            top = min(labels[0][1][1] + _ROWS_IN_SIGHT / 2, 1) if labels else 1
-            upright = {"range": [top - _ROWS_IN_SIGHT, top]}
+        across, upright = (
+            ({}, {"scaleanchor": "x"}) if at.to_scale else self._opening(labels[0][1] if labels else (0, 0))
+        )
+        if "range" in across | upright:
             hint = {"text": _("Drag to see more, or double-click for all."), "showarrow": False, "bgcolor": "white"}
             layout["annotations"] = [hint | {"xref": "paper", "yref": "paper", "x": 1, "y": 0}]
         return figure(
             traces,
-            xaxis=hidden,
+            xaxis=hidden | across,
             yaxis=hidden | upright,
             dragmode="pan",
             legend={"itemclick": False, "itemdoubleclick": False},
