@@ -139,7 +139,7 @@ def _result(library: Library, study: Study, asked: Asked) -> tuple[dict[str, Any
     start = html.Button(
         _("Study about {count:,} outages").format(count=count), id="start-contingencies", className="primary"
     )
-    return None, [status, html.Div(start, className="form")]
+    return None, html.Div([status, html.Div(start, className="form")])
 
 
 def _in_order(result: dict[str, Any], rank: str) -> list[Row]:
