@@ -122,7 +122,7 @@ def converging(
             "type": "log",
             "title": {"text": _("Years simulated")},
             "tickformat": ",",
-            "dtick": 1 if years[-1] > 30 * years[0] else None,
+            "dtick": 1 if years[-1] > 30 * years[0] else "D2" if years[-1] > 4 * years[0] else None,
         },
         yaxis={
             "title": {"text": axis_title(key, currency)},
@@ -134,6 +134,8 @@ def converging(
 
 def parity(loads: Mapping[str, Estimates], key: str, tolerance: float, currency: str) -> go.Figure:
     top = 1.08 * max(max(own[key]["high"], own[key]["analytical"] or 0) for own in loads.values()) or 1
+    # A few wide intervals must not press all loads against the axis.
+    right = min(top, 2 * max(own[key]["analytical"] or 0 for own in loads.values())) or top
     band = {"x": [0, top, top], "y": [0, top * (1 + tolerance), top * (1 - tolerance)], "fill": "toself"}
     traces = [
         go.Scatter(**band, fillcolor=ANALYTICAL_BAND, mode="none", hoverinfo="skip", showlegend=False),
@@ -163,17 +165,21 @@ def parity(loads: Mapping[str, Estimates], key: str, tolerance: float, currency:
     title = axis_title(key, currency)
     return figure(
         traces,
-        xaxis={"title": {"text": _("By formula: {index}").format(index=title)}, "range": [0, top]},
+        xaxis={"title": {"text": _("By formula: {index}").format(index=title)}, "range": [0, right]},
         yaxis={"title": {"text": _("Simulated")}, "range": [0, top]},
         legend={"traceorder": "normal"},
     )
 
 
+def weakest_names(components: Mapping[str, Estimates], key: str) -> list[str]:
+    def harm(name: str) -> float:
+        return max(components[name][key]["mean"], components[name][key]["analytical"] or 0)
+
+    return sorted(components, key=harm, reverse=True)[:_WEAKEST_SHOWN]
+
+
 def weakest(components: Mapping[str, Estimates], key: str, currency: str) -> go.Figure:
-    ranked = sorted(
-        components, key=lambda name: -max(components[name][key]["mean"], components[name][key]["analytical"] or 0)
-    )
-    names = ranked[:_WEAKEST_SHOWN]
+    names = weakest_names(components, key)
     rows, places = [components[name][key] for name in names], list(range(len(names)))
     hover = {"hovertext": [_hover(name, row, key) for name, row in zip(names, rows, strict=True)], "hoverinfo": "text"}
     marker = {"symbol": "line-ns-open", "size": 18, "color": ANALYTICAL, "line": {"width": 3}}

@@ -53,7 +53,7 @@ def render(view: View) -> w.Part:
     if not study.system.sheds_load:
         advice = _(
             "Add generators with their capacities and failure rates, or give the branches of a meshed network their"
-            " reactances and ratings. For a radial network with ratings, set adequacy.enabled to true."
+            " reactances and ratings. For a radial network with ratings, turn on Adequacy under Settings."
         )
         return [
             w.heading(context, _("In this scenario a load that stays connected is always supplied.")),
@@ -111,10 +111,11 @@ def _sentence(study: Study, summary: Summary | None) -> str:
         if summary
         else _("By the formulas, supply falls short for {hours} hours a year, and {energy} MWh are not supplied.")
     )
-    digits = 2 if summary else 3
-    return words.format(
-        hours=figure(values["lole_hours"], digits=digits), energy=figure(values["eens_mwh"], digits=digits)
+    hours, energy = (
+        with_interval(summary["system"][key], key)[0] if summary else figure(values[key], digits=3)
+        for key in ("lole_hours", "eens_mwh")
     )
+    return words.format(hours=hours, energy=energy)
 
 
 def _tile(study: Study, summary: Summary | None, key: str) -> w.Part:

@@ -18,6 +18,7 @@ from sim.model.validation import validate
 from sim.results import sentences
 from sim.results.indices import N_
 from sim.results.numbers import formatted
+from sim.studies.optimize import Goal
 from sim.studies.sweep import varied
 from store.running import start_new_run
 from store.studies import StoredStudy, read_study, start_study
@@ -50,8 +51,10 @@ def render(view: View) -> w.Part:
     plan, sweep = (read_study(view.library.database, view.whole(kind)) for kind in _KINDS)
     asked, swept = plan.request.get("optimize", {}) if plan else {}, sweep.request.get("sweep", {}) if sweep else {}
     found = plan.result if plan and asked else None
+    blanks = {"switches": _("the best number"), "time_limit": formatted(Goal.time_limit, "g")}
     fields = [
-        _field(name, _(label), asked.get(name, 30 if name == "time_limit" else None)) for name, label in _LIMITS.items()
+        _field(name, _(label), asked.get(name, 30 if name == "time_limit" else None), blanks.get(name, _("no limit")))
+        for name, label in _LIMITS.items()
     ]
     rules = dcc.Checklist(
         {name: _(label) for name, label in _RULES.items()},
@@ -66,7 +69,7 @@ def render(view: View) -> w.Part:
             _("Values, with spaces between"),
             " ".join(formatted(value, "g") for value in swept.get("values", (1, 2, 3))),
         ),
-        _field("years", _("Years to simulate"), swept.get("years")),
+        _field("years", _("Years to simulate"), swept.get("years"), _("formulas only")),
         html.Button(_("Sweep"), id={"start": "sweep"}, className="primary"),
     ]
     return [
@@ -100,9 +103,9 @@ def _can_sweep(system: System, path: str) -> bool:
     )
 
 
-def _field(name: str, label: str, value: float | str | None) -> w.Part:
+def _field(name: str, label: str, value: float | str | None, blank: str = "") -> w.Part:
     text = formatted(value, ".12g") if isinstance(value, int | float) else value
-    return html.Label([label, dcc.Input(id={"plan-field": name}, value=text, placeholder=_("none"))])
+    return html.Label([label, dcc.Input(id={"plan-field": name}, value=text, placeholder=blank)])
 
 
 def _plan(stored: StoredStudy) -> list[w.Part]:
@@ -198,9 +201,9 @@ def _sweep(result: dict[str, Any]) -> list[w.Part]:
         else w.note(_("The formulas know nothing of queues and storms. Give a number of years to see those too."))
     )
     return [
+        hint,
         w.columns(*(w.graph(f"sweep-{key}", figures.swept(result, key, title)) for key in keys)),
         grids.table("sweep", headings, rows),
-        hint,
     ]
 
 

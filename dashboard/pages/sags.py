@@ -8,6 +8,7 @@ from dash import Dash, Input, State, dcc, html, set_props
 
 from dashboard import following
 from dashboard import widgets as w
+from dashboard.editing.words import plain
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import sag_cards as cards
@@ -113,7 +114,7 @@ def _lacking(view: View, name: str, error: InputError) -> w.Part:
     return [
         w.heading(name, _("This scenario lacks data that short circuits need.")),
         *(
-            w.needs_data(view.case, told(own.message), own.table, fields=own.fields, example=example)
+            w.needs_data(view.case, plain(told(own.message), own.table), own.table, fields=own.fields, example=example)
             for own in error.lacks
         ),
     ]

@@ -148,6 +148,10 @@ def _window(text: str | None, system: System) -> tuple[float, float]:
     return (start, end) if -1e5 < start < end < 1e5 else (0, system.year_hours)
 
 
+def _window_text(window: tuple[float, float]) -> str:
+    return "{:.3f}_{:.3f}".format(*window)
+
+
 def _around(start: float, end: float) -> tuple[float, float]:
     margin = max((end - start) / 3, 1)
     return start - margin, end + margin
@@ -165,11 +169,23 @@ def _words(event: Event) -> str:
     )
 
 
-def _neighbour(history: History, number: int | None, direction: int) -> int | None:
-    """The first event of the next or the previous instant."""
-    firsts = [n for n, event in enumerate(history.events) if n == 0 or event.hours != history.events[n - 1].hours]
+def _stepped(
+    history: History, number: int | None, direction: int, window: tuple[float, float]
+) -> tuple[int | None, tuple[float, float]]:
+    """The first event of the next or the previous instant, and the window, moved if need be to show it.
+
+    After a zoom away from the event, the steps start from what is in sight.
+    """
+    hours = [event.hours for event in history.events]
+    firsts = [n for n, own in enumerate(hours) if n == 0 or own != hours[n - 1]]
+    if not firsts:
+        return None, window
+    in_sight = [n for n in firsts if window[0] <= max(hours[n], 0) <= window[1]]
     here = max((place for place, n in enumerate(firsts) if number is not None and n <= number), default=-1)
-    return firsts[min(max(here + direction, 0), len(firsts) - 1)] if firsts else None
+    if in_sight and (here < 0 or firsts[here] not in in_sight):
+        return in_sight[0 if direction > 0 else -1], window
+    found, half = firsts[min(max(here + direction, 0), len(firsts) - 1)], (window[1] - window[0]) / 2
+    return found, window if found in in_sight else (max(hours[found], 0) - half, max(hours[found], 0) + half)
 
 
 def _log(system: System, history: History, window: tuple[float, float]) -> list[dict[str, Any]]:
@@ -198,7 +214,7 @@ def _moment(study: Study, history: History, number: int | None) -> tuple[Any, st
         text = _("{when}: {what}. Not supplied: {power} MW.").format(
             when=when, what=_words(event), power=figure(short, digits=3)
         )
-    return Diagram(scenario, study.schematic, small=True).at_moment(moment), text
+    return Diagram(scenario, study.schematic, small=True).at_moment(moment, about=event.cause if event else ""), text
 
 
 def register(app: Dash, library: Library) -> None:
@@ -232,16 +248,21 @@ def register(app: Dash, library: Library) -> None:
 
     @app.callback(
         event,
+        window,
         Input("previous-event", "n_clicks"),
         Input("next-event", "n_clicks"),
         State(_EVENT, "value"),
+        State(_WINDOW, "value"),
         replayed,
         prevent_initial_call=True,
     )
-    def step(back: int | None, on: int | None, current: int | None, shown: list[int]) -> Any:
+    def step(back: int | None, on: int | None, current: int | None, text: str | None, shown: list[int]) -> Any:
         if not (back or on):
             return no_update
-        return _neighbour(load(*shown)[1], current, 1 if ctx.triggered_id == "next-event" else -1)
+        system, history = load(*shown)
+        span = _window(text, system)
+        number, moved = _stepped(history, current, 1 if ctx.triggered_id == "next-event" else -1, span)
+        return number, no_update if moved == span else _window_text(moved)
 
     @app.callback(
         event,
@@ -253,7 +274,7 @@ def register(app: Dash, library: Library) -> None:
     )
     def jump(to_worst: int | None, to_year: int | None, shown: list[int]) -> Any:
         if to_worst and ctx.triggered_id == "zoom-worst" and (worst := worst_outage(*load(*shown))):
-            return worst[0], "{:.3f}_{:.3f}".format(*_around(*worst[1:]))
+            return worst[0], _window_text(_around(*worst[1:]))
         return no_update, None if to_year else no_update
 
     app.clientside_callback(
@@ -281,7 +302,8 @@ def register(app: Dash, library: Library) -> None:
     def chart(text: str | None, number: int | None, drawn: str | None, shown: list[int]) -> tuple[Any, Any]:
         system, history = load(*shown)
         marked = None if number is None else history.events[number].hours
-        if text != drawn:  # Long series are thinned, so a zoom brings their detail back.
+        # Long series are thinned, so a zoom brings their detail back.
+        if text != drawn or ctx.triggered_id == _WINDOW:
             return timeline(system, history, _window(text, system), marked), text
         patch = Patch()
         patch["layout"]["shapes"] = [marker_line(Clock(system.year_hours), marked)]

@@ -130,6 +130,7 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
             w.card(
                 _("The weakest components"),
                 w.graph("weakest", height=340),
+                html.Div(id="weakest-note"),
                 only_cut_off(study.system, run=run.number),
                 controls=[by_part],
             ),
@@ -146,6 +147,16 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
         else None,
         w.card(_("Each load"), html.Div(id="load-table")),
     ]
+
+
+def _luck(summary: Summary, key: str, run: int) -> w.Part:
+    """Of many components that rarely fail, the ones that lead a short run are those that happened to."""
+    shown = [summary["components"][name][key] for name in figures.weakest_names(summary["components"], key)]
+    vague = sum(own["high"] - own["low"] > max(own["mean"], own["analytical"] or 0) > 0 for own in shown)
+    if 2 * vague <= len(shown):
+        return None
+    link = dcc.Link(_("Weak points ranks them by the formulas."), w.href("weak-points", run=run))
+    return w.note([_("These failed too seldom in this run to be ranked: the order is largely chance."), " ", link])
 
 
 def _summary(library: Library, run: int) -> Summary:
@@ -201,10 +212,10 @@ def register(app: Dash, library: Library) -> None:
             "simulated-loads", headings, rows
         )
 
-    @app.callback(Output("weakest", "figure"), Input(_PART_INDEX, "value"), number)
+    @app.callback(Output("weakest", "figure"), Output("weakest-note", "children"), Input(_PART_INDEX, "value"), number)
     def components(key: str, run: int) -> Any:
         summary = _summary(library, run)
-        return figures.weakest(summary["components"], key, summary["currency"])
+        return figures.weakest(summary["components"], key, summary["currency"]), _luck(summary, key, run)
 
     @app.callback(Input("resume-run", "n_clicks"), number, prevent_initial_call=True)
     def resume(clicks: int | None, run: int) -> None:

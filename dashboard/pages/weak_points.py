@@ -61,7 +61,7 @@ def render(view: View) -> w.Part:
         only_cut_off(study.system, case=subject["case"], run=subject["run"]),
         w.columns(
             w.card(
-                _("Failures, the worst first"),
+                _("Failures by the formulas, the worst first"),
                 grids.table("failures", headings, rows, widths={0: 2.2}, chosen=w.kept(_CUT, cut), height=420),
                 w.note(
                     _("The worst {count} of {all} are listed.").format(
@@ -71,7 +71,11 @@ def render(view: View) -> w.Part:
                 if len(points) > _MOST_LISTED
                 else None,
             ),
-            w.card(_("The chosen failure"), w.graph("cut-set", height=445, diagram=True)),
+            w.card(
+                _("The chosen failure"),
+                html.P(id="cut-name", className="finding small"),
+                w.graph("cut-set", height=426, diagram=True),
+            ),
         ),
         w.card(
             _("Fault tree"),
@@ -154,6 +158,9 @@ def _tree(study: Study, load: str | None) -> w.Part:
     )
     return [
         html.P(finding, className="finding"),
+        w.note(_("That is all loads at once. For the tree of one load, choose it at the top of the page."))
+        if load is None and len(study.system.scenario.loads) > 1
+        else None,
         w.columns(
             html.Div(_branch(tree, diagram, tree.top, 0), className="tree"),
             html.Div([importance, w.note(key)]),
@@ -163,10 +170,10 @@ def _tree(study: Study, load: str | None) -> w.Part:
     ]
 
 
-def _lit(study: Study, load: str | None, cut: int) -> Any:
+def _lit(study: Study, load: str | None, cut: int) -> tuple[Any, str]:
     system, diagram = study.system, Diagram(study.system.scenario, study.schematic)
     if not (chosen := _points(study, load)[cut : cut + 1]):
-        return diagram.lit(set(), set(), set())
+        return diagram.lit(set(), set(), set()), ""
     components = [component for component in system.components if component.name in chosen[0]["components"]]
     numbers, stuck = {component.number for component in components}, chosen[0]["failed_devices"]
     same = (
@@ -176,7 +183,7 @@ def _lit(study: Study, load: str | None, cut: int) -> Any:
     )
     out = {system.scenario.loads[number].id for event in same for number in event.loads.tolist()}
     failed = with_members(system.scenario, {(component.table, component.row.id) for component in components})
-    return diagram.lit(failed, {("devices", name) for name in stuck}, out)
+    return diagram.lit(failed, {("devices", name) for name in stuck}, out), sentences.cut_set_name(chosen[0], _)
 
 
 def register(app: Dash, library: Library) -> None:
@@ -187,7 +194,7 @@ def register(app: Dash, library: Library) -> None:
         if (load or None) != subject["load"]:
             w.go_to("weak-points", **subject | {"load": load or None})
 
-    @app.callback(Output("cut-set", "figure"), Input(_CUT, "value"), about)
+    @app.callback(Output("cut-set", "figure"), Output("cut-name", "children"), Input(_CUT, "value"), about)
     def light(cut: int, subject: Subject) -> Any:
         return _lit(study_of(library, subject), subject["load"], cut)
 

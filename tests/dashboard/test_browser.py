@@ -1,5 +1,6 @@
 import json
 import re
+import time
 from itertools import combinations
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
@@ -8,10 +9,15 @@ import pytest
 from playwright.sync_api import expect
 
 import gridclock
+from dashboard import following
+from sim.formats.cases import open_case
+from store.database import Database
+from store.limits import Limits
+from store.studies import read_study, start_study
 from tests.dashboard.browsing import click_chart, follow, press, settle
 from tests.networks import one_line
 from tests.serving import server
-from tests.stored import COMMAND
+from tests.stored import COMMAND, ENDLESS
 
 
 def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, address):
@@ -100,6 +106,16 @@ def test_weak_points_light_up_and_labels_never_overlap(page, address):
     expect(page).to_have_url(re.compile(r"cut=[1-9]"))
     expect(page.locator(".ag-row[aria-selected=true]").first).to_contain_text("T-1")
     expect(page.locator("#cut-set .legendtext", has_text="Supplied")).to_be_visible()
+    page.locator(".choosing .ag-header-cell").first.click()
+    expect(page.locator(".choosing .ag-header-cell").first).to_have_attribute("aria-sort", "ascending")
+    names = [page.locator(f".choosing .ag-row[row-index='{row}'] .ag-cell").first for row in (0, 1)]
+    settle(page)
+    names[0].click()
+    expect(page.locator("#cut-name")).to_have_text(names[0].inner_text())
+    page.keyboard.press("ArrowDown")
+    expect(names[1]).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.locator("#cut-name")).to_have_text(names[1].inner_text())
     gate = page.locator(".tree details details").first
     gate.locator("summary").click()
     expect(gate.locator(".basic-event").last).to_contain_text("does not trip")
@@ -114,6 +130,44 @@ def test_weak_points_light_up_and_labels_never_overlap(page, address):
             min(one["right"], other["right"]) <= max(one["left"], other["left"])
             or min(one["bottom"], other["bottom"]) <= max(one["top"], other["top"]) + 1
         )
+    page.evaluate("{ const save = Plotly.downloadImage; Plotly.downloadImage = (a, b) => save(window.saved = a, b) } 0")
+    page.locator("#network").hover()
+    with page.expect_download() as download:
+        page.locator("#network .modebar-btn").last.click()
+    assert download.value.path().read_bytes().startswith(b"\x89PNG")
+    assert page.evaluate("saved.data.at(-1).text") == labels.all_text_contents()
+
+
+def test_a_page_says_so_when_the_server_is_gone(page, address):
+    page.goto(f"{address}/runs")
+    settle(page)
+    expect(page.locator("#unreachable p")).to_be_hidden()
+    page.context.set_offline(True)
+    try:
+        follow(page, "Risk")
+        expect(page.locator("#unreachable p")).to_contain_text("may be out of date")
+        expect(page.locator("#unreachable p")).to_be_visible()
+    finally:
+        page.context.set_offline(False)
+    page.problems[:] = [text for text in page.problems if "ERR_INTERNET_DISCONNECTED" not in text]
+
+
+def test_a_study_is_cancelled_and_a_slow_server_is_asked_once_at_a_time(page, address, monkeypatch):
+    asked = []
+
+    def slowly(database, number):
+        if (stored := read_study(database, number)).status == "cancelled":
+            asked.append(number)
+            time.sleep(2.5)  # More than three ticks.
+        return stored
+
+    monkeypatch.setattr(following, "read_study", slowly)
+    sweep = {"field": "crews", "values": [1, 2], "scale": False, "years": ENDLESS}
+    number = start_study(Database(limits=Limits(workers=1)), open_case("ring-bus"), {"sweep": sweep})
+    page.goto(f"{address}/planning?case=ring-bus&sweep={number}")
+    press(page, "Cancel")
+    expect(page.locator("main .problem")).to_contain_text("stopped before it finished")
+    assert asked == [number]
 
 
 def test_a_planner_optimises_sweeps_and_checks_the_result(page, address):

@@ -8,12 +8,16 @@ from dash import html
 from dash.development.base_component import Component
 
 import gridclock
+from benchmarks.networks import one_feeder
 from dashboard import language
 from dashboard.app import PAGES, show
 from dashboard.figures.diagram import Diagram
-from dashboard.library import Library
-from dashboard.pages.timeline import EVENT_WORDS
+from dashboard.library import Library, Study
+from dashboard.pages.timeline import EVENT_WORDS, _stepped
+from dashboard.pages.validation import _luck
 from scenarios import bundled
+from sim.analytic import markov
+from sim.model.validation import validate
 from sim.results.history import EVENT_KINDS
 from store.database import Database
 
@@ -37,7 +41,10 @@ def texts(part):
         for child in part:
             yield from texts(child)
     elif isinstance(part, Component):
-        yield from texts(getattr(part, "children", None))
+        children = getattr(part, "children", None)
+        # Dash shows a blank page for a list in a list.
+        assert not (isinstance(children, list) and any(own and isinstance(own, list) for own in children))
+        yield from texts(children)
         yield from (column["headerName"] for column in getattr(part, "columnDefs", ()))
         yield from (trace.name for trace in getattr(getattr(part, "figure", None), "data", ()) if trace.name)
 
@@ -77,6 +84,7 @@ def test_every_bundled_scenario_is_drawn_whole(shared_library, case):
         ("risk", "?run=x", "no such run"),
         ("", "?case=../pyproject.toml", "no scenario of that name"),
         ("weak-points", "?case=rbts-bus2&load=nobody", "no load 'nobody'"),
+        ("contingencies", "?case=ieee-30&outages=double", "Study about"),
         ("nowhere", "", "no page at this address"),
     ],
 )
@@ -88,6 +96,38 @@ def test_validation_shows_the_markov_chain_where_there_is_one(library):
     gridclock.simulate("two-lines-weather", years=10)
     gridclock.simulate("storm-city", years=10)
     assert ["Markov chain" in page_text(library, "validation", f"?run={run}") for run in (1, 2)] == [True, False]
+
+
+def test_a_ranking_from_too_few_years_is_called_chance():
+    short, long = (gridclock.simulate("rbts-bus2", years=years, workers=1) for years in (20, 20_000))
+    assert "largely chance" in " ".join(texts(_luck(short, "saidi", 1)))
+    assert _luck(long, "saidi", 2) is None
+
+
+def test_a_large_feeder_tries_no_markov_chain_and_opens_at_a_readable_part(monkeypatch):
+    monkeypatch.setattr(markov, "solve_markov", lambda *given: pytest.fail("It would take minutes to give up."))
+    study = Study(validate(one_feeder(1000)))
+    assert study.markov is None
+    layout = Diagram(study.system.scenario, study.schematic).lit({("branches", "L900")}, set(), set()).layout
+    for (low, high), place in zip(
+        (layout.xaxis.range, layout.yaxis.range), study.schematic.middles["L900"], strict=True
+    ):
+        assert low < place < high <= low + 50.001
+
+
+@pytest.mark.parametrize(
+    ("event", "direction", "window", "expected"),
+    [
+        (0, 1, (0, 100), (2, (0, 100))),
+        (3, -1, (0, 100), (2, (0, 100))),
+        (0, 1, (25, 45), (3, (25, 45))),
+        (0, -1, (25, 45), (4, (25, 45))),
+        (4, 1, (25, 45), (5, (80, 100))),
+    ],
+)
+def test_the_timeline_steps_through_what_is_in_sight(event, direction, window, expected):
+    history = SimpleNamespace(events=[SimpleNamespace(hours=hours) for hours in (10, 10, 20, 30, 40, 90)])
+    assert _stepped(history, event, direction, window) == expected
 
 
 def test_every_kind_of_event_has_words():

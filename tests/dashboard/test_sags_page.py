@@ -46,7 +46,7 @@ def test_a_log_is_judged_for_the_chosen_node():
 
 def test_a_scenario_without_impedances_is_told_what_to_add():
     page = str(show(Library(Database()), "sags", "?case=rbts-bus2")[0])
-    assert "need r_pu and x_pu of the branches" in page
+    assert "need “Resistance (pu)” and “Reactance (pu)” of the branches" in page
     assert "table=sources" in page
 
 

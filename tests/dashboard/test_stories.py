@@ -44,7 +44,7 @@ def test_an_operator_adds_a_recloser_compares_and_downloads_the_report(page, add
 
 
 def test_an_engineer_finds_why_the_formula_is_off_and_sees_the_risk(page, address):
-    gridclock.simulate("storm-city", years=300, workers=1)
+    gridclock.simulate("storm-city", years=100, workers=1)
     page.goto(f"{address}/validation?run=1")
     expect(page.locator("h1")).to_contain_text("The formulas do not hold here")
     press(page, "Explain the gap")
