@@ -104,7 +104,14 @@ def click_chart(page, x, y):
 
 
 def serious_violations(page):
-    """Of the accessibility rules of axe-core."""
-    found = Axe().run(page).response["violations"]
-    serious = [own for own in found if own["impact"] in ("serious", "critical")]
-    return [f"{own['id']}: {node['html'][:200]}" for own in serious for node in own["nodes"][:3]]
+    """Of the accessibility rules of axe-core. Its lesser rules are not even run."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    return page.evaluate(
+        """async () => {
+            const rules = axe._audit.rules.filter((rule) => ['minor', 'moderate'].includes(rule.impact));
+            const off = Object.fromEntries(rules.map((rule) => [rule.id, { enabled: false }]));
+            const { violations } = await axe.run({ resultTypes: ['violations'], rules: off });
+            return violations.flatMap(({ id, nodes }) => nodes.slice(0, 3).map((own) => `${id}: ${own.html}`));
+        }"""
+    )

@@ -59,7 +59,9 @@ def site():
     server = create_server(site, host="127.0.0.1", port=0, threads=8)
     site.address = f"http://127.0.0.1:{server.effective_port}"
     threading.Thread(target=server.run, daemon=True).start()
-    return site
+    yield site
+    # A thread that has used SuperLU and is still there when Python exits spoils the exit status.
+    server.task_dispatcher.shutdown()
 
 
 @pytest.fixture

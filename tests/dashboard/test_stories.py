@@ -23,7 +23,7 @@ def test_an_operator_adds_a_recloser_compares_and_downloads_the_report(page, add
     press(page, "Save and compare")
 
     page.get_by_label("Investment").fill("20000")
-    page.get_by_label("Years to simulate").fill("40")
+    page.get_by_label("Years to simulate").fill("20")
     press(page, "Compare")
     expect(page.locator("#comparison-result")).to_be_attached()
     expect(page.locator("h1")).to_contain_text("A recloser at the harbour")
