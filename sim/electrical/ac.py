@@ -15,6 +15,7 @@ _MOST_ROUNDS = 60
 _MOST_RELEASES = 3
 _MARGIN_PU = 1e-7
 _STATED_ROUNDING = 0.002
+_USUAL_STRAIN_PU = 0.25
 
 
 @dataclass(frozen=True)
@@ -85,27 +86,52 @@ def _guesses(equations: Equations, limited: Ints | None) -> list[Ints]:
 
 
 def _first_solution(equations: Equations, near: Phasors | None, at_limit: Ints) -> Attempt:
+    """The equations have several solutions, and stored voltages may lead to one that no network runs at.
+
+    So a strained solution from those stands only if no other start gives a less strained one.
+    """
     attempts = []
-    for voltage in _starts(equations.network, near):
+    for voltage, trusted in _starts(equations.network, near):
         start = replace(equations.start(voltage), magnitude=np.abs(voltage[equations.nodes]))
         held = equations.held & (at_limit == 0)
         attempts.append(newton(equations, _pinned(equations, start, at_limit), held, reuse=near is not None))
-        if attempts[-1].converged:
+        if attempts[-1].converged and (trusted or _strain(equations, attempts[-1].point) < _USUAL_STRAIN_PU):
             break
-    return min(attempts, key=lambda own: (not own.converged, float(np.linalg.norm(own.mismatch))))
+    if len(solved := [own for own in attempts if own.converged]) > 1:
+        return min(solved, key=lambda own: round(_strain(equations, own.point), 6))
+    return solved[0] if solved else min(attempts, key=lambda own: float(np.linalg.norm(own.mismatch)))
 
 
-def _starts(network: ElectricalNetwork, near: Phasors | None) -> Iterator[Phasors]:
-    """The nearest known state first, then a flat one, then the angles of the DC flow."""
+def _strain(equations: Equations, point: Point) -> float:
+    """The largest fall of a voltage below 1 pu, or half the largest voltage across a branch's impedance."""
+    branches, voltage = equations.network.branches, equations.voltages(point)
+    across = np.abs(voltage[branches.start] / branches.ratio - voltage[branches.end])[branches.through]
+    return float(max(1 - point.magnitude.min(initial=1), across.max(initial=0) / 2))
+
+
+def _starts(network: ElectricalNetwork, near: Phasors | None) -> Iterator[tuple[Phasors, bool]]:
+    """The nearest known state first, then a flat one, then the angles of the DC flow; and whether each is trusted."""
+    references = np.flatnonzero(network.running & network.units.reference)
+    level = not network.units.angle[references].any() and not np.angle(network.branches.ratio).any()
     if near is not None:
-        yield np.where(near == 0, 1, near)
-    stored = ~np.isnan(network.stored)
-    if near is None and stored[network.live].all():
-        yield network.stored_or_flat
-    references = network.units.angle[network.running & network.units.reference]
-    if near is None and not references.any() and not np.angle(network.branches.ratio).any():
-        yield np.ones(network.size, dtype=complex)
-    yield np.exp(1j * dc_flow(network).angle)
+        yield _turned(network, np.where(near == 0, 1, near), references), True
+    elif not np.isnan(network.stored[network.live]).any():
+        stored = network.stored_or_flat
+        # Angles that were never solved know nothing of phase shifts, or of the references' angles.
+        if level or np.delete(np.angle(stored), network.units.node[references]).any():
+            yield _turned(network, stored, references), False
+        else:
+            yield np.abs(stored) * np.exp(1j * dc_flow(network).angle), False
+    if near is None and level:
+        yield np.ones(network.size, dtype=complex), True
+    yield np.exp(1j * dc_flow(network).angle), True
+
+
+def _turned(network: ElectricalNetwork, voltage: Phasors, references: Ints) -> Phasors:
+    """Each island as a whole, to the angle of its first reference."""
+    node, turn = network.units.node[references[::-1]], np.zeros(network.size)
+    turn[network.island[node]] = network.units.angle[references[::-1]] - np.angle(voltage[node])
+    return np.asarray(voltage * np.exp(1j * turn[network.island]))
 
 
 def passed_limits(equations: Equations, point: Point, at_limit: Ints) -> Ints:

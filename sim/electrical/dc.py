@@ -7,6 +7,7 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from sim.electrical.network import IDEAL_PU, ElectricalNetwork
+from sim.electrical.shifts import unwound
 from sim.model.arrays import Floats
 
 _MOST_ROUNDS = 100
@@ -37,6 +38,8 @@ def dc_flow(network: ElectricalNetwork, *, losses: bool = False) -> DcFlow:
     at = units.node[references]
     angle, free = np.zeros(size), network.live.copy()
     angle[at[::-1]], free[at] = units.angle[references][::-1], False
+    ends = np.column_stack((branches.start, branches.end))
+    shift[used] = unwound(ends[used], shift[used], dict(zip(at.tolist(), angle[at].tolist(), strict=True)))
     output = network.running * units.output.real
     drawn = network.demand - network.injections + network.shunts
     on_branches = np.bincount(places[1], (branches.end_shunts.real * branches.closed).ravel(), size)

@@ -15,6 +15,7 @@ from sim.electrical.network import ElectricalNetwork, summed
 from sim.model.arrays import Flags, Floats, Ints, Phasors
 
 TOLERANCE_PU = 1e-9
+_BOUNDLESS_PU = 1e5
 
 
 @dataclass
@@ -72,7 +73,8 @@ class Equations:
     def _share_voltage_control(self) -> None:
         """Units that hold one voltage sit at the same point of their ranges, so they reach their limits together.
 
-        Where some of them have no limit, those share the work equally, and the others keep their stated output.
+        Where some of them have no limit, those share the work equally, and the others keep their stated output. At one
+        node, that holds until a unit with only one limit reaches it.
         """
         network, units, size = self.network, self.network.units, self.size
         self.holding: Ints = np.flatnonzero(network.running & ~np.isnan(units.set_point))
@@ -97,6 +99,13 @@ class Equations:
         bystander = np.where(unlimited, 0, np.clip(units.output.imag[self.holding], low, high))
         self._offset = np.where(any_unlimited, bystander, least - self._share * np.bincount(group, least, size)[group])
         self.stated_reactive = np.bincount(group, np.where(weight > 0, units.output.imag[self.holding], 0), size)
+        self._uneven: list[Ints] = []
+        """The groups at one node with a unit that has only one limit, as places in `holding`."""
+        for own in np.unique(group[np.isfinite(low) != np.isfinite(high)]).tolist():
+            members = np.flatnonzero(group == own)
+            if len(members) > 1 and not np.ptp(at[members]):
+                self._uneven.append(members)
+                self.q_min[own], self.q_max[own] = ((end - self._offset)[members].sum() for end in (low, high))
         self._at = at
         self._sharing = csr_array((self._share, (at, group)), shape=(size, size))
 
@@ -157,7 +166,26 @@ class Equations:
         units = self.network.units
         output = np.broadcast_to(self._unit_output, (*point.angle.shape[:-1], len(units.node))).copy()
         output[..., self.holding] += 1j * self._share * point.reactive[..., self._group]
+        for members in self._uneven:
+            own, total = self.holding[members], point.reactive[..., self._group[members[0]]]
+            output.imag[..., own] = _divided(total, units.q_min[own], units.q_max[own], self._offset[members])
         references = np.flatnonzero(self.network.running & units.reference)
         at = self.row[units.node[references]]
         output[..., references] += point.supplied[..., at] / np.bincount(at)[at]
         return output
+
+
+def _divided(total: Floats, low: Floats, high: Floats, stated: Floats) -> Floats:
+    """Units that lack a limit give equal parts of `total`, each as far as it can.
+
+    The others then leave their `stated` output, in proportion to their room. What no limit allows falls on the first.
+    """
+    free = ~np.isfinite(high - low)
+    levels = np.unique(np.clip([low[free], high[free]], -_BOUNDLESS_PU, _BOUNDLESS_PU))
+    level = np.interp(total, np.clip(levels[:, None], low[free], high[free]).sum(axis=1), levels)
+    given = np.where(free, np.clip(np.asarray(level)[..., None], low, high), stated)
+    rest = total[..., None] - (given - stated).sum(axis=-1, keepdims=True)
+    room = np.where(free, 0, np.where(rest > 0, high, low) - stated)
+    whole = np.abs(room.sum(axis=-1, keepdims=True))
+    taken = room * np.minimum(np.abs(rest) / np.maximum(whole, TOLERANCE_PU), 1)
+    return np.asarray(given + taken + free * (rest - taken.sum(axis=-1, keepdims=True)) / free.sum())

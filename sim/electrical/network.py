@@ -13,6 +13,7 @@ from sim.model.arrays import Flags, Floats, Ints, Phasors
 from sim.model.demand import curve_factors
 from sim.model.scenario import Scenario
 from sim.model.system import System
+from sim.model.windings import clock
 
 BASE_MVA = 100.0
 BASE_KVA = 1000 * BASE_MVA
@@ -133,7 +134,10 @@ class ElectricalNetwork:
         return summed(self.load_node, self.loads, self.size)
 
     def with_references(self, islands: Iterable[int]) -> "ElectricalNetwork":
-        """In each of these islands, the largest generator that can becomes the reference."""
+        """In each of these islands, the largest generator that can becomes the reference.
+
+        Its node keeps the set point that it has from any unit there, and else the stored voltage.
+        """
         units = self.units
         reference, set_point = units.reference.copy(), units.set_point.copy()
         held, angle = units.held_node.copy(), units.angle.copy()
@@ -142,8 +146,8 @@ class ElectricalNetwork:
             if size.any():
                 unit = int(size.argmax())
                 node, stored = units.node[unit], self.stored_or_flat[units.node[unit]]
-                if np.isnan(set_point[unit]) or held[unit] != node:
-                    set_point[unit] = abs(stored)
+                own = units.set_point[units.on & (units.node == node) & (units.held_node == node)]
+                set_point[unit] = next(iter(own[~np.isnan(own)]), abs(stored))
                 reference[unit], held[unit], angle[unit] = True, node, np.angle(stored)
         return replace(
             self, units=replace(units, reference=reference, set_point=set_point, held_node=held, angle=angle)
@@ -156,6 +160,11 @@ def summed(index: Ints, values: Phasors, size: int) -> Phasors:
 
 def node_numbers(scenario: Scenario) -> dict[str, int]:
     return {node.id: number for number, node in enumerate(scenario.nodes)}
+
+
+def unstated_clocks(scenario: Scenario) -> list[int]:
+    """By branch. The power flow knows a vector group's shift only where shift_deg states it."""
+    return [clock(row) if row.connection and not row.shift_deg else 0 for row in scenario.branches]
 
 
 def column(rows: Sequence[Any], field: str, blank: float = 0.0) -> Floats:

@@ -47,12 +47,14 @@ def after(network: ElectricalNetwork, loss: Loss) -> ElectricalNetwork:
         on &= ~np.isin(units.node, loss.nodes)
     left = replace(network, branches=replace(branches, closed=closed), units=replace(units, on=on), loads=loads)
     orphans = []
-    load = np.bincount(left.island, left.demand.real, network.size)
+    load = np.bincount(left.island, left.demand.real, network.size).round(9)
+    load[left.island[list(loss.nodes)]] = -1
     for island in np.unique(network.island[network.live & ~left.live]).tolist():
         parts = np.unique(left.island[network.island == island])
-        main = parts[load[parts].argmax()]
-        if not left.live[left.island == main].any():
-            orphans.append(int(main))
+        largest = parts[load[parts] == load[parts].max()]
+        if not left.live[np.isin(left.island, largest)].any():
+            own = np.isin(left.island[units.node], largest) * on * units.size
+            orphans += [int(left.island[units.node[own.argmax()]])] if own.any() else []
     return left.with_references(orphans) if orphans else left
 
 

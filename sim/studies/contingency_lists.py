@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import combinations
 
+from sim.analytic.wear_out import wear_outs_per_year
 from sim.electrical.network import ElectricalNetwork
 from sim.model.components import yearly_rates
 from sim.model.electrical_fields import LOSABLE, Contingency
@@ -73,7 +74,7 @@ class Likelihood:
     """Components fail independently, and repairs start at once. A common-mode group adds to the loss of its members."""
 
     def __init__(self, system: System) -> None:
-        scenario, self._year = system.scenario, system.year_hours
+        scenario, self._year, self._ageing = system.scenario, system.year_hours, system.scenario.ageing
         tables = {"branches": scenario.branches, "generators": scenario.sources + scenario.generators}
         rows = [((table, row.id), row) for table, own in (tables | {"nodes": scenario.nodes}).items() for row in own]
         self._each = {item: found for item, row in rows if (found := self._down(row))}
@@ -86,7 +87,7 @@ class Likelihood:
 
     def _down(self, row: Failing) -> tuple[float, float] | None:
         """The share of time that it is down, and its repairs per hour."""
-        rate, hours = yearly_rates(row)[0], row.repair_hours
+        rate, hours = yearly_rates(row)[0] + wear_outs_per_year(row, self._ageing), row.repair_hours
         return (rate * hours / (self._year + rate * hours), 1 / hours) if rate and hours else None
 
     def __call__(self, contingency: Contingency) -> tuple[float | None, float | None]:

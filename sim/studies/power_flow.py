@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from sim.electrical.ac import AcFlow, ac_flow
+from sim.electrical.ac import AcFlow, ac_flow, recovered
 from sim.electrical.dc import dc_flow
 from sim.electrical.limits import Limits, Readings, readings
-from sim.electrical.network import BASE_MVA, ElectricalNetwork, electrical_network
+from sim.electrical.network import BASE_MVA, ElectricalNetwork, electrical_network, node_numbers, unstated_clocks
 from sim.model.arrays import Floats, Phasors
 from sim.model.electrical_checks import has_impedances
 from sim.model.problems import InputError, some_of, suggestion
 from sim.model.system import System
+from sim.model.windings import node_clocks
 
 METHODS = ("ac", "dc", "dc-losses")
 REACTIVE_LIMITS = ("monitored", "enforced")
@@ -39,7 +40,7 @@ def base_flow(
     check_choice("reactive-limits", asked, REACTIVE_LIMITS)
     flow = ac_flow(network, enforce=asked == "enforced")
     if flow.converged or asked == "monitored" or not (unlimited := ac_flow(network)).converged:
-        return flow, asked == "enforced", []
+        return flow, asked == "enforced", _stuck_warning(system, flow)
     if reactive_limits:
         return flow, True, ["No solution keeps within the reactive limits. There is one if they are only monitored."]
     warning = (
@@ -47,6 +48,14 @@ def base_flow(
         " They are only monitored here, and the violations show which units fall short."
     )
     return unlimited, False, [warning]
+
+
+def _stuck_warning(system: System, flow: AcFlow) -> list[str]:
+    """Behind a negative reactance, more reactive power lowers the voltage, and a unit swings to and from its limit."""
+    stuck = flow.equations.nodes[recovered(flow.equations, flow.point, flow.at_limit) > 0] if flow.converged else ()
+    if not (names := some_of([system.scenario.nodes[node].id for node in stuck])):
+        return []
+    return [f"The units that hold {names} do not settle, so they stay at a reactive limit although past the set point."]
 
 
 def solvable_network(system: System) -> ElectricalNetwork:
@@ -182,11 +191,41 @@ def network_warnings(system: System, network: ElectricalNetwork) -> list[str]:
         warnings.append(f"{some_of(ideal)} have no impedance, so they count as ideal connections.")
     if dark := [load.id for load, on in zip(scenario.loads, network.live[network.load_node], strict=True) if not on]:
         warnings.append(f"No source or conventional generator sets the voltage for {some_of(dark)}, so they are dead.")
+    live = dict(zip(node_numbers(scenario), network.live.tolist(), strict=True))
+    infeeds: tuple[Any, ...] = (*scenario.generators, *scenario.injections)
+    if cut := [row.id for row in infeeds if not live[row.node]]:
+        warnings.append(f"{some_of(cut)} are in a part without a reference, so their power is left out.")
+    if local := _not_remote(system, network):
+        warnings.append(f"{some_of(local)} cannot hold their controlled_node, so they hold their own node instead.")
+    try:
+        node_clocks(scenario, unstated_clocks(scenario))
+    except InputError:
+        warnings.append(
+            f"The phase shifts of the connections of {some_of(_unshifted(system))} are left out, but do not cancel"
+            " around a loop. The flows there are wrong until shift_deg states them."
+        )
     if idle := [g.id for g in scenario.generators if g.kind != "compensator" and g.output_kw is g.capacity_kw is None]:
         warnings.append(f"{some_of(idle)} have neither output_kw nor capacity_kw, so they give no active power.")
     if scenario.batteries:
         warnings.append("Batteries are idle in the power flow.")
     return warnings
+
+
+def _not_remote(system: System, network: ElectricalNetwork) -> list[str]:
+    """The generators that name a node in another island, or stand at a reference."""
+    scenario, units, number = system.scenario, network.units, node_numbers(system.scenario)
+    references = set(units.node[network.running & units.reference].tolist())
+    places = ((row.id, number[row.node], number[row.controlled_node or row.node]) for row in scenario.generators)
+    return [
+        name
+        for name, own, far in places
+        if own != far and network.live[own] and (own in references or network.island[own] != network.island[far])
+    ]
+
+
+def _unshifted(system: System) -> list[str]:
+    scenario = system.scenario
+    return [row.id for row, hours in zip(scenario.branches, unstated_clocks(scenario), strict=True) if hours]
 
 
 def assumptions(system: System, network: ElectricalNetwork, limits: Limits, method: str = "ac") -> list[str]:
@@ -195,9 +234,16 @@ def assumptions(system: System, network: ElectricalNetwork, limits: Limits, meth
         row.id for row, is_one in zip(scenario.generators, network.units.reference[first:], strict=True) if is_one
     ]
     active_only = [load.id for load in scenario.loads if load.reactive_kvar is None and load.power_factor is None]
+    resistive = [row.id for row in scenario.branches if abs(row.r_pu or 0) > abs(row.x_pu or 0)]
+    unshifted = _unshifted(system)
     said = (
         (True, "Every load is at its peak, and draws the same power at any voltage."),
         (method != "ac", "Voltages are 1 pu, and reactive power is left out."),
+        (
+            method != "ac" and resistive,
+            f"Resistance is taken as small beside reactance, which is far from true of {some_of(resistive)}.",
+        ),
+        (unshifted, f"Angles leave out the phase shift of {some_of(unshifted)}, which have no shift_deg."),
         (method == "ac" and active_only, f"{some_of(active_only)} draw no reactive power, since none is given."),
         (chosen, f"With no source in their island, these generators are references: {some_of(chosen)}."),
         (method == "ac" and not limits.stated("voltage"), "No voltage limits are given, so none can be violated."),

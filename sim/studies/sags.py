@@ -11,6 +11,7 @@ import numpy as np
 from sim.analytic.sliding import Sliding, slide
 from sim.electrical.faults.sites import Sites
 from sim.electrical.faults.solver import Solver
+from sim.electrical.faults.switching import NORMAL
 from sim.electrical.faults.watch import Watch, curve_of, with_settings
 from sim.model.arrays import Floats
 from sim.model.problems import InputError, some_of
@@ -225,6 +226,13 @@ class SagStudy:
         sliding, components = self.sliding, self.system.components
         if not sliding.faults:
             yield "Nothing that is live has short circuits, so there are no sags."
+        normal, nodes = self._solver.networks(NORMAL), self.watch.nodes
+        watched = dict(zip(nodes, self.watch.meters.node.tolist(), strict=False))
+        if dead := [name for name, node in watched.items() if not normal.live[node]]:
+            yield f"Nothing with x_pu feeds {some_of(dead)} in normal operation, so the sliding fault finds no sag."
+        below = normal.live & (np.abs(normal.prefault) < self.watch.threshold)
+        if low := [name for name, node in watched.items() if below[node]]:
+            yield f"{some_of(low)} are below the threshold before any fault, so every fault counts as a sag there."
         if sliding.missed.any():
             names = some_of(list(dict.fromkeys(components[n].name for n in self.sites.component[sliding.missed > 0])))
             faults, seconds = sliding.missed.sum(), self.system.scenario.sags.backup_seconds

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from sim.electrical.ac import ac_flow
-from sim.electrical.network import ElectricalNetwork, column, electrical_network, node_numbers, summed
+from sim.electrical.network import ElectricalNetwork, column, electrical_network, node_numbers, summed, unstated_clocks
 from sim.model.arrays import Flags, Floats, Ints, Phasors
 from sim.model.problems import InputError
 from sim.model.system import System
@@ -55,18 +55,17 @@ class Elements:
             self.unit_current: Phasors = self.unit_admittance[1] * no_load[self.unit_node]
             """Of its Norton equivalent."""
         else:
-            ratio = self._load(electrical_network(system), clocks)
+            ratio = self._load(electrical_network(system))
         self.blocks = self._blocks(ratio, clocks, paths)
         """By sequence, the end that a current enters, the end whose voltage drives it, and branch."""
 
-    def _load(self, network: ElectricalNetwork, clocks: Ints) -> Phasors:
+    def _load(self, network: ElectricalNetwork) -> Phasors:
         """Takes over the power flow's state, and gives the branches' ratios."""
         scenario = self.scenario
         flow = ac_flow(network, enforce=scenario.power_flow.reactive_limits == "enforced")
         if not flow.converged:
             raise InputError("The power flow does not converge, so it gives no voltages. Set sags.prefault to flat.")
-        # The power flow knows a vector group's shift only where shift_deg states it.
-        unstated = clocks * (column(scenario.branches, "shift_deg") == 0)
+        unstated = np.array(unstated_clocks(scenario), dtype=np.int64)
         voltage = np.where(network.live, flow.voltage, 1) * np.exp(
             -1j * _HOUR * node_clocks(scenario, unstated.tolist())
         )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sim.electrical.shifts import unwound
 from sim.model.adequacy_checks import lacking_reactance
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.network import Gate, label_parts
@@ -162,7 +163,7 @@ class Flows:
         """What phase shifters drive round loops. If that alone overloads a branch, they are set to neutral."""
         if not self._shift.any():
             return np.zeros(len(self.branches))
-        driven = BASE_MVA * self.susceptance * self._shift
+        driven = BASE_MVA * self.susceptance * unwound(self.ends, self._shift, {})
         flows = self.caused_by(np.bincount(self.ends.ravel(), np.outer(driven, (1, -1)).ravel(), len(self.live)) * 1.0)
         return (flows - driven) * bool((np.abs(flows - driven) <= self.rating).all())
 

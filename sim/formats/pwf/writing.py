@@ -20,7 +20,7 @@ from sim.formats.pwf.sections import plain
 from sim.formats.pwf.write_equipment import write_contingencies, write_loads, write_shunts
 from sim.formats.pwf.write_generation import set_points, write_units
 from sim.formats.pwf.write_network import write_buses, write_circuits
-from sim.model.demand import Demand
+from sim.model.demand import Demand, curve_factors
 from sim.model.parsing import parse
 from sim.model.problems import Findings, InputError, some_of
 from sim.model.scenario import Scenario, natural_order
@@ -130,7 +130,8 @@ def _islands(live: Scenario) -> dict[str, str]:
 def _at_peak(scenario: Scenario, findings: Findings) -> Scenario:
     """The state that the power flow solves: loads at their peak, and an output for every generator."""
     live = in_service(scenario)
-    peaks = dict(zip((load.id for load in live.loads), Demand(live).peak_kw.tolist(), strict=True))
+    demand = Demand(live)
+    peaks = dict(zip((load.id for load in live.loads), demand.peak_kw.tolist(), strict=True))
     loads = []
     for load in scenario.loads:
         kw = peaks.get(load.id, load.peak_kw or load.average_kw or 0.0)
@@ -141,6 +142,12 @@ def _at_peak(scenario: Scenario, findings: Findings) -> Scenario:
         findings.warn(f"{some_of(raised)} are written at their peak.", "loads")
     sharing = {unit.id: unit for unit in live.power_units if unit.output_kw is None and unit.capacity_kw}
     island = _islands(live) if sharing else {}
+    curves, total = {curve.id: curve for curve in live.curves}, demand.total_kw()
+    available = {name: unit.capacity_kw or 0.0 for name, unit in sharing.items()}
+    for name, unit in sharing.items():
+        if unit.curve:
+            shares = curve_factors(curves[unit.curve], demand.year_hours)
+            available[name] *= float(shares[total >= total.max() * (1 - 1e-9)].min())
     lacking: dict[str, float] = defaultdict(float)
     capacity: dict[str, float] = defaultdict(float)
     if sharing:
@@ -152,9 +159,9 @@ def _at_peak(scenario: Scenario, findings: Findings) -> Scenario:
         for injection in live.injections:
             lacking[island[injection.node]] -= injection.output_kw
         for unit in sharing.values():
-            capacity[island[unit.node]] += unit.capacity_kw or 0.0
+            capacity[island[unit.node]] += available[unit.id]
     outputs = {
-        name: (unit.capacity_kw or 0.0) * min(max(lacking[island[unit.node]] / capacity[island[unit.node]], 0), 1)
+        name: available[name] * min(max(lacking[island[unit.node]] / (capacity[island[unit.node]] or 1), 0), 1)
         for name, unit in sharing.items()
     }
     generators = (
@@ -164,15 +171,25 @@ def _at_peak(scenario: Scenario, findings: Findings) -> Scenario:
 
 
 def _with_references(scenario: Scenario, findings: Findings) -> Scenario:
-    """A case needs a reference bus. Without a source, the largest generator of each island becomes one."""
+    """A case needs a reference bus. Without a source, it has the power flow's: one in each island that has load."""
     live = in_service(scenario)
     if any(not source.standby for source in live.sources):
         return scenario
     island = _islands(live)
-    units = sorted(live.power_units, key=lambda g: (g.kind != "conventional", -(g.capacity_kw or g.output_kw or 0)))
+    loaded = {island[load.node] for load in live.loads}
+    units = [unit for unit in live.power_units if island[unit.node] in loaded] or list(live.power_units)
+    units.sort(key=lambda g: (g.kind != "conventional", g.islanding is False, -(g.capacity_kw or g.output_kw or 0)))
     chosen = {unit.id: unit for unit in {island[unit.node]: unit for unit in reversed(units)}.values()}
     findings.warn(f"{some_of(list(chosen))} are written as references, since a case needs one.", "generators")
+    voltage = {node.id: node.v_pu for node in live.nodes}
+    voltage |= {g.node: g.v_pu for g in reversed(live.generators) if g.v_pu and g.controlled_node in (None, g.node)}
+    angle = {node.id: node.angle_deg for node in live.nodes if node.v_pu}
     shared = ("id", "node", "capacity_kw", "q_min_kvar", "q_max_kvar")
-    sources = [Source(**{own: getattr(g, own) for own in shared}, v_pu=g.v_pu or 1.0) for g in chosen.values()]
+    sources = [
+        Source(
+            **{own: getattr(g, own) for own in shared}, v_pu=voltage[g.node] or 1.0, angle_deg=angle.get(g.node) or 0.0
+        )
+        for g in chosen.values()
+    ]
     generators = tuple(unit for unit in scenario.generators if unit.id not in chosen)
     return replace(scenario, sources=(*scenario.sources, *sources), generators=generators)
