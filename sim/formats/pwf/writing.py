@@ -40,7 +40,8 @@ def pwf_text(document: Mapping[str, Any], findings: Findings) -> str:
     deck, now, then = draft.deck, written_values(scenario), written_values(before)
     if now != then or scenario.power_flow != before.power_flow:
         if case:
-            _keep_what_stands(draft, case, {place for place, values in then.items() if now.get(place) == values})
+            same = {place for place, values in then.items() if now.get(place) == values}
+            _keep_what_stands(draft, case, same - _on_moved_branches(scenario, before))
         write_buses(draft, set_points(scenario))
         write_circuits(draft)
         units, earlier = _units_by_node(scenario, now), _units_by_node(before, then)
@@ -78,6 +79,14 @@ def _origin(scenario: Scenario, findings: Findings) -> tuple[Case | None, Scenar
         except InputError:
             findings.warn("its text is no longer a whole case, so its control data are left out.", "anarede")
     return None, Scenario("")
+
+
+def _on_moved_branches(scenario: Scenario, before: Scenario) -> set[tuple[str, str]]:
+    """Records name a circuit by its ends, so these rows need new ones although they have not changed."""
+    ends = {row.id: (row.from_node, row.to_node) for row in before.branches}
+    moved = {row.id for row in scenario.branches if ends.get(row.id) != (row.from_node, row.to_node)}
+    shunts = {("shunts", row.id) for row in scenario.shunts if row.branch in moved}
+    return shunts | {("contingencies", row.id) for row in scenario.contingencies if moved.intersection(row.branches)}
 
 
 def _keep_what_stands(draft: Draft, case: Case, same: set[tuple[str, str]]) -> None:

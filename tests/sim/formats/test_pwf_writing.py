@@ -169,3 +169,13 @@ def test_a_damaged_copy_of_the_file_s_text_is_set_aside():
     text, warnings = written(document)
     assert "no longer a whole case" in warnings
     assert voltages(opened(text)) == pytest.approx(voltages(opened(VALLEY)), abs=1e-9)
+
+
+def test_a_line_that_is_turned_round_keeps_its_shunts():
+    document = copy.deepcopy(opened(VALLEY).document)
+    hosts = {row.get("branch") for row in document["shunts"]}
+    turned = [row for row in document["branches"] if row["id"] in hosts]
+    for row in turned:
+        row["from"], row["to"] = row["to"], row["from"]
+    assert turned
+    assert voltages(opened(written(document)[0])) == pytest.approx(voltages(opened(VALLEY)), abs=1e-8)
