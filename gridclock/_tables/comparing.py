@@ -39,7 +39,7 @@ def _print_variant(result: Result, place: int) -> None:
     ]
     columns = ["Index", "Unit", "First", "Variant", "Difference", "95% interval", "Verdict"]
     print_table("What changed in the indices", columns, indices, left=(0, 1, 6))
-    by_load = "lole_hours" if "lole_hours" in changes else "duration_hours"
+    by_load = findings.load_key(result)
     for title, level, key in (("Loads", "loads", by_load), ("Limits", "limits", "probability")):
         shifts = [(name, own[key]) for name, own in contrast[level].items() if own[key]["mean"]]
         shifts.sort(key=lambda pair: -abs(pair[1]["mean"]))

@@ -280,7 +280,10 @@ def _pair_warnings(first: Outcome, other: Outcome, contrast: Contrast, terms: Te
     if bool(old.scenario.crews) != bool(new.scenario.crews):
         found.append(f"With '{name}', only one scenario lists crews. In the other, every repair starts at once.")
     if old.sheds_load != new.sheds_load:
-        found.append(f"With '{name}', only one scenario has the limits that make it shed load. The other never does.")
+        found.append(
+            f"With '{name}', only one scenario can shed load. SAIFI, SAIDI and limits count only the loads that are cut"
+            " off, and miss what it sheds. Judge by energy and cost."
+        )
     economics = contrast["economics"]
     if economics is None and any((*terms.investment, *terms.yearly_cost, new.scenario.costs.investment)):
         found.append(f"The costs of '{name}' are not appraised, since that needs a damage cost in both scenarios.")

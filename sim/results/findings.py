@@ -31,6 +31,8 @@ _PLAIN = {
     ("minutes", "higher"): N_(
         "With {name}, the average customer is without supply {amount} minutes more a year ({range})."
     ),
+    ("eens_mwh", "lower"): N_("With {name}, {amount} MWh less go unsupplied a year ({range})."),
+    ("eens_mwh", "higher"): N_("With {name}, {amount} MWh more go unsupplied a year ({range})."),
     ("saifi", "lower"): N_("With {name}, the average customer has {amount} fewer interruptions a year ({range})."),
     ("saifi", "higher"): N_("With {name}, the average customer has {amount} more interruptions a year ({range})."),
 }
@@ -76,10 +78,19 @@ def amounts(change: Change, key: str, _: Translate, *, sign: bool = False) -> tu
     return mean, _("{low} to {high}").format(low=low, high=high)
 
 
-def lead_keys(comparison: Comparison) -> tuple[str, str]:
-    """How long and how often: of load shedding where that is studied, else of the customers' interruptions."""
-    shedding = all("lole_hours" in own for own in comparison["differences"])
-    return ("lole_hours", "lolf") if shedding else ("saidi", "saifi")
+def lead_keys(comparison: Comparison) -> tuple[str, ...]:
+    """How long and how often: of load shedding where that is studied, else of the customers' interruptions.
+
+    Where only some variants shed, only energy counts all that each loses. SAIDI falls to nothing beside a generator
+    that is far too small.
+    """
+    shedding = ["lole_hours" in own["system"] for own in comparison["variants"]]
+    return ("lole_hours", "lolf") if all(shedding) else ("eens_mwh",) if any(shedding) else ("saidi", "saifi")
+
+
+def load_key(comparison: Comparison) -> str:
+    """By which a load gains or loses."""
+    return "duration_hours" if (key := lead_keys(comparison)[0]) == "saidi" else key
 
 
 def featured(comparison: Comparison) -> int:
@@ -118,10 +129,9 @@ def index_finding(comparison: Comparison, place: int, key: str, _: Translate, *,
 
 def headline(comparison: Comparison, place: int, _: Translate) -> str:
     """Of how long, unless only how often is clear."""
-    hours, count = lead_keys(comparison)
-    verdicts = comparison["details"][place - 1]["verdicts"]
-    clear = [key for key in (hours, count) if verdicts[key] in ("lower", "higher")]
-    return index_finding(comparison, place, [*clear, hours][0], _)
+    keys, verdicts = lead_keys(comparison), comparison["details"][place - 1]["verdicts"]
+    clear = [key for key in keys if verdicts[key] in ("lower", "higher")]
+    return index_finding(comparison, place, [*clear, *keys][0], _)
 
 
 def money(amount: str, currency: str, _: Translate) -> str:
@@ -304,7 +314,7 @@ def drill_finding(result: Mapping[str, Any], _: Translate) -> str:
 def bad_year_finding(comparison: Comparison, place: int, _: Translate) -> str:
     if (bad := comparison["bad_year"]) is None:
         return ""
-    key = "eens_mwh" if all("lole_hours" in own for own in bad["system"]) else "saidi"
+    key = "eens_mwh" if any("lole_hours" in own for own in bad["system"]) else "saidi"
     words = (
         _("In year {year}, the worst of {years}, {before} MWh were not supplied. With {name}, it was {after}.")
         if key == "eens_mwh"

@@ -155,8 +155,8 @@ class _Variants:
 
 
 def by_energy(systems: Sequence[System]) -> bool:
-    """Where all can shed load, a year is as bad as its energy not supplied, and otherwise as its SAIDI."""
-    return all(system.sheds_load for system in systems)
+    """Where any can shed load, a year is as bad as its energy not supplied, and otherwise as its SAIDI."""
+    return any(system.sheds_load for system in systems)
 
 
 def check_request(systems: Sequence[System], terms: Terms) -> None:
