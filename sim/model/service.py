@@ -4,12 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from sim.model.electrical_fields import LOSABLE
+from sim.model.problems import Findings, some_of
 from sim.model.scenario import Scenario
 
 _AT_NODES = ("sources", "loads", "generators", "shunts", "injections", "batteries", "equipment")
 
 
-def in_service(scenario: Scenario) -> Scenario:
+def in_service(scenario: Scenario, findings: Findings | None = None) -> Scenario:
     """A node takes its branches and all that is connected to it along, and a branch its devices and shunts.
 
     A contingency no longer names what is out anyway, and a generator holds no voltage at a node that is out.
@@ -35,6 +36,11 @@ def in_service(scenario: Scenario) -> Scenario:
         row.model_copy(update={table: tuple(n for n in getattr(row, table) if n not in gone[table]) for table in gone})
         for row in scenario.contingencies
     )
+    if findings and (idle := [unit.id for unit in left.generators if unit.controlled_node in nodes]):
+        findings.warn(
+            f"{some_of(idle)} hold no voltage, since their controlled_node is out of service. Their output is fixed.",
+            "generators",
+        )
     local = {"controlled_node": None, "v_pu": None}
     generators = tuple(g.model_copy(update=local) if g.controlled_node in nodes else g for g in left.generators)
     transfers = tuple(row for row in scenario.transfers if row.load not in gone["loads"])

@@ -28,7 +28,7 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
         findings.error("this is not a scenario. It needs the tables sources, branches and loads.")
         raise refusal(findings.errors)
     scenario, broken = parse(document, name, findings)
-    scenario = in_service(scenario)
+    scenario = in_service(scenario, findings)
     check_references(scenario, broken, findings)
     electrical = list(findings.warnings)
     check_consistency(

@@ -110,6 +110,7 @@ def test_what_the_power_flow_cannot_do_as_asked_is_named():
     document["generators"].append(unit("H", "X", output_mw=5))
     document["branches"].append(branch("XY", "X", "Y", x_pu=0.1))
     assert said(solve(document), "'G' cannot hold their controlled_node")
+    assert said(solve(document | {"nodes": [{"id": "X", "in_service": False}]}), "'G' hold no voltage")
     assert said(solve(document), "'H' are in a part without a reference")
     assert said(solve(document, "dc"), "far from true of 'AB'")
     swinging = two_buses(0, line={"x_pu": -0.1}, generators=[unit("G", v_pu=1.02, q_min_mvar=-5, q_max_mvar=5)])
