@@ -22,7 +22,6 @@ from store.saved import list_saved, numbers_of, read_saved, read_saved_system
 
 FIRST_SCREEN = "storm-city"
 _MOST_STATES_WHILE_WAITING = 6000
-_MOST_COMPONENTS_FOR_MARKOV = 500  # Their pairs are far more states than that, and finding so can take minutes.
 Value = TypeVar("Value")
 
 
@@ -59,8 +58,6 @@ class Study:
         """Only where the chain is small enough to solve while a page loads."""
         from sim.analytic.markov import solve_markov
 
-        if len(self.system.components) > _MOST_COMPONENTS_FOR_MARKOV:
-            return None
         try:
             return solve_markov(self.system, _MOST_STATES_WHILE_WAITING).analysis
         except InputError:

@@ -34,7 +34,9 @@ def solve_markov(system: System, most_states: int = MOST_STATES) -> MarkovSoluti
     modes = len(builder.modes)
     chain = builder.build(modes + 1, most_states) if 2**modes <= most_states else None
     most_outages = 1
-    while chain is None or (chain.cut_off and _next_size(chain, modes) <= most_states):
+    failing = {mode.component for mode in builder.modes if mode.mode not in ("temporary", "maintenance")}
+    pairs_fit = len(failing) * (len(failing) - 1) / 2 <= most_states  # Finding out by building can take minutes.
+    while pairs_fit if chain is None else chain.cut_off and _next_size(chain, modes) <= most_states:
         if (larger := builder.build(most_outages + 1, most_states)) is None:
             break
         chain, most_outages = larger, most_outages + 1
