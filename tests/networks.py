@@ -12,6 +12,10 @@ def bundled(case):
     return copy.deepcopy(dict(open_case(case).document))
 
 
+DIESEL = {"id": "G", "node": "A", "capacity_kw": 50}
+"""Far too small for the load at its node."""
+
+
 def branch(name, start, end, **fields):
     return {"id": name, "from": start, "to": end, **fields}
 

@@ -27,6 +27,7 @@ from sim.model.system import System
 from sim.results import findings
 from sim.results.comparison import Appraisal, Comparison, Contrast
 from sim.results.economics import annuity
+from sim.results.findings import only_some_shed
 from sim.results.history import History
 from sim.results.indices import INDICES
 from sim.studies.compare import by_energy
@@ -62,7 +63,8 @@ def _colour(place: int) -> str:
 def relative_changes(comparison: Comparison) -> go.Figure:
     """Each difference as a share of the first's value, so that all fit one axis."""
     details, traces = comparison["details"], []
-    keys = [k for k in _SHOWN if k not in comparison["without_data"] and any(own["before"].get(k) for own in details)]
+    hidden = [*comparison["without_data"], *("saidi", "saifi") * only_some_shed(comparison)]
+    keys = [k for k in _SHOWN if k not in hidden and any(own["before"].get(k) for own in details)]
     for place, contrast in enumerate(details, 1):
         own = [key for key in keys if contrast["before"].get(key)]
         changes = [comparison["differences"][place - 1][key] for key in own]
@@ -159,16 +161,17 @@ def worst_days(systems: Sequence[System], histories: Sequence[History]) -> tuple
 
 def _harm(system: System, history: History, energy: bool) -> tuple[Floats, Floats, Floats]:
     """The start, the length and the part of SAIDI of each interruption that counts in the year, or the MWh lost."""
-    if energy:
+    if system.sheds_load:
         hours, mw = np.array(history.unserved).reshape(-1, 2).T
         lengths = np.diff(hours, append=system.year_hours)
         return hours[mw > 0], lengths[mw > 0], (lengths * mw)[mw > 0]
-    customers = {load.id: load.customers for load in system.scenario.loads}
+    numbers = {load.id: number for number, load in enumerate(system.scenario.loads)}
     rows = [row for row in history.interruptions if row.start_hours >= 0 and not row.momentary]
-    starts, lengths, counts = (
-        np.array([(r.start_hours, r.duration_hours, customers[r.load]) for r in rows]).reshape(-1, 3).T
-    )
-    return starts, lengths, lengths * counts / max(sum(customers.values()), 1)
+    starts, lengths = np.array([(row.start_hours, row.duration_hours) for row in rows]).reshape(-1, 2).T
+    loads, demand = np.array([numbers[row.load] for row in rows], dtype=np.int64), system.demand
+    if energy:
+        return starts, lengths, demand.energy_kwh(loads, starts, lengths) / 1000
+    return starts, lengths, lengths * demand.customers[loads] / max(demand.customers.sum(), 1)
 
 
 class GainsDiagram(OneLine):

@@ -69,7 +69,7 @@ def render(view: View, number: int) -> list[w.Part]:
 def _tiles(found: Finished, place: int) -> list[w.Part]:
     comparison = found.compared["comparison"]
     contrast, tiles = comparison["details"][place - 1], []
-    for key in (*findings.lead_keys(comparison), "eens_mwh", "interruption_cost"):
+    for key in dict.fromkeys((*findings.lead_keys(comparison), "eens_mwh", "interruption_cost")):
         if key in contrast["verdicts"] and key not in comparison["without_data"]:
             mean, span = findings.amounts(comparison["differences"][place - 1][key], key, _, sign=True)
             before, after = (figure(own[key], key, 3) for own in (contrast["before"], contrast["after"]))
@@ -108,7 +108,7 @@ def _gains(view: View, comparison: Comparison, place: int) -> w.Part:
     if not (shifts := comparison["details"][place - 1]["loads"]):
         return w.card(_("Who gains and who loses"), w.note(_("The two scenarios have no load in common.")))
     keys = [key for key in _BY_LOAD if key in next(iter(shifts.values())) and key not in comparison["without_data"]]
-    default = "lole_hours" if "lole_hours" in keys else "duration_hours"
+    default = findings.load_key(comparison)
     return w.card(
         _("Who gains and who loses"),
         html.Div(w.waiting(_("Drawing the network")), id="gains"),

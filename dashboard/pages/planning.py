@@ -165,9 +165,10 @@ def _plan(stored: StoredStudy) -> list[w.Part]:
 
 def _sweep(result: dict[str, Any]) -> list[w.Part]:
     title = _(_SWEEPS[result["field"]][0])
-    keys = [
-        key for key in ("saidi", "total_cost", "interruption_cost", "eens_mwh") if key not in result["without_data"]
-    ][:2]
+    hours = "lole_hours" if "lole_hours" in result["points"][0]["analytical"] else "saidi"
+    keys = [key for key in (hours, "total_cost", "interruption_cost", "eens_mwh") if key not in result["without_data"]][
+        :2
+    ]
     simulated = "simulated" in result["points"][0]
     rows = [
         [

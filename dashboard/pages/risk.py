@@ -122,9 +122,8 @@ def _sentence(summary: Summary) -> str:
 def _ageing(summary: Summary) -> w.Part:
     if not (horizon := summary["horizon"]):
         return None
-    charts = (
-        w.graph(f"ageing-{key}", figures.ageing(horizon[key], key, summary["currency"])) for key in ("saifi", "saidi")
-    )
+    keys = [key for key in ("saifi", "saidi", "lolf", "lole_hours") if key in horizon]
+    charts = (w.graph(f"ageing-{key}", figures.ageing(horizon[key], key, summary["currency"])) for key in keys)
     return w.card(_("As the network ages"), w.columns(*charts))
 
 

@@ -120,7 +120,7 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
     place, currency = findings.featured(comparison), comparison["currency"]
     contrast, keys = comparison["details"][place - 1], findings.lead_keys(comparison)
     economics, shown = contrast["economics"], []
-    for key in keys if economics else (*keys, "eens_mwh"):
+    for key in keys if economics else dict.fromkeys((*keys, "eens_mwh")):
         mean, span = findings.amounts(comparison["differences"][place - 1][key], key, _, sign=True)
         before, after = (figure(own[key], key, 3) for own in (contrast["before"], contrast["after"]))
         remark = _("From {before} to {after}").format(before=before, after=after)
@@ -144,6 +144,8 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
                 _("What the investment is worth as the years go by."),
             )
     said = [findings.index_finding(comparison, place, key, _, named=key == keys[0]) for key in keys]
+    if findings.only_some_shed(comparison):
+        said.append(_("Only some of the scenarios can shed load. SAIFI, SAIDI and limits miss what they shed."))
     return [
         text(*said, kind="finding"),
         tiles(shown),

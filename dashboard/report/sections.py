@@ -71,7 +71,7 @@ def _variant(matter: Matter, comparison: Comparison, place: int) -> list[Part]:
     ]
     if not contrast["loads"]:
         return parts
-    key = "lole_hours" if "lole_hours" in next(iter(contrast["loads"].values())) else "duration_hours"
+    key = findings.load_key(comparison)
     gains = findings.gains(contrast, key, {load.id: load.customers for load in scenario.loads}, _)
     parts.append(text(_("Who gains and who loses"), kind="heading"))
     if len(scenario.nodes) <= _MOST_NODES_DRAWN:

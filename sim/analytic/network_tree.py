@@ -33,7 +33,9 @@ def network_tree(system: System, load: int | None, _: Translate) -> FaultTree:
     calm = System(replace(scenario, weather=None, storms=(), crews=(), mobile_generators=()))
     order = 3 if len(calm.components) <= _MOST_COMPONENTS_FOR_THIRD_ORDER else 2
     found, parts = failure_events(calm, order), parts_of(calm)
-    top = _("Every load is out") if load is None else _("Load {name} is out").format(name=scenario.loads[load].id)
+    top = (
+        _("All loads are out at once") if load is None else _("Load {name} is out").format(name=scenario.loads[load].id)
+    )
     builder = _Builder(calm, FaultTree(top), _)
     if scenario.weather or scenario.crews:
         builder.tree.notes.append(N_("The tree takes failures as independent: it leaves out weather and crews."))

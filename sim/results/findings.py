@@ -84,8 +84,13 @@ def lead_keys(comparison: Comparison) -> tuple[str, ...]:
     Where only some variants shed, only energy counts all that each loses. SAIDI falls to nothing beside a generator
     that is far too small.
     """
-    shedding = ["lole_hours" in own["system"] for own in comparison["variants"]]
-    return ("lole_hours", "lolf") if all(shedding) else ("eens_mwh",) if any(shedding) else ("saidi", "saifi")
+    if only_some_shed(comparison):
+        return ("eens_mwh",)
+    return ("lole_hours", "lolf") if "lole_hours" in comparison["variants"][0]["system"] else ("saidi", "saifi")
+
+
+def only_some_shed(comparison: Comparison) -> bool:
+    return len({"lole_hours" in own["system"] for own in comparison["variants"]}) > 1
 
 
 def load_key(comparison: Comparison) -> str:

@@ -1,5 +1,6 @@
 """Pages as trees of components, without a browser."""
 
+import json
 import re
 from types import SimpleNamespace
 
@@ -20,6 +21,7 @@ from sim.analytic import markov
 from sim.model.validation import validate
 from sim.results.history import EVENT_KINDS
 from store.database import Database
+from tests.networks import DIESEL, parallel
 
 # Each of these has the same tables filled in as another bundled scenario, so its pages run the same code.
 ALIKE = {
@@ -98,6 +100,15 @@ def test_validation_shows_the_markov_chain_where_there_is_one(library):
     assert ["Markov chain" in page_text(library, "validation", f"?run={run}") for run in (1, 2)] == [True, False]
 
 
+def test_an_ageing_network_that_sheds_shows_its_shortfalls_by_age(library, tmp_path):
+    worn = {"weibull_shape": 3, "weibull_scale_years": 20}
+    (tmp_path / "old.json").write_text(
+        json.dumps(parallel(line=worn, ageing={"horizon_years": 2}, generators=[DIESEL]))
+    )
+    gridclock.simulate(tmp_path / "old.json", years=4, workers=1)
+    assert "As the network ages" in page_text(library, "risk", "?run=1")
+
+
 def test_a_ranking_from_too_few_years_is_called_chance():
     short, long = (gridclock.simulate("rbts-bus2", years=years, workers=1) for years in (20, 20_000))
     assert "largely chance" in " ".join(texts(_luck(short, "saidi", 1)))
@@ -105,7 +116,7 @@ def test_a_ranking_from_too_few_years_is_called_chance():
 
 
 def test_a_large_feeder_tries_no_markov_chain_and_opens_at_a_readable_part(monkeypatch):
-    monkeypatch.setattr(markov, "solve_markov", lambda *given: pytest.fail("It would take minutes to give up."))
+    monkeypatch.setattr(markov.ChainBuilder, "build", lambda *given: pytest.fail("It would take minutes to give up."))
     study = Study(validate(one_feeder(1000)))
     assert study.markov is None
     layout = Diagram(study.system.scenario, study.schematic).lit({("branches", "L900")}, set(), set()).layout

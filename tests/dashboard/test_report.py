@@ -7,10 +7,14 @@ import pytest
 from defusedxml.ElementTree import fromstring
 
 import gridclock
+from dashboard.figures.comparison import hours_adding_up, relative_changes
 from dashboard.figures.style import figure
 from dashboard.report.drawing import svg
 from sim.model.problems import InputError
-from tests.networks import changed, device, two_feeders
+from sim.model.validation import validate
+from sim.results.economics import Terms
+from sim.studies.compare import bad_years, compare
+from tests.networks import DIESEL, changed, device, parallel, two_feeders
 
 HOSTILE = "<img src=//x.test/a onerror=alert(1)> **bold** {{7*7}} {name} &amp;"
 
@@ -106,6 +110,24 @@ def test_noise_and_short_runs_are_not_sold_as_findings(run, report):
     assert "It is not clear whether Town (#2) saves money" in text
     assert "It is worth" not in text
     assert "these figures are rough" in report(3)[1].text
+
+
+def test_a_small_generator_is_not_sold_as_the_end_of_interruptions(tmp_path):
+    documents = [parallel(1, 2, 5, name="Today"), parallel(1, 2, 5, name="Diesel", generators=[DIESEL])]
+    files = [tmp_path / "today.json", tmp_path / "diesel.json"]
+    for file, document in zip(files, documents, strict=True):
+        file.write_text(json.dumps(document))
+    gridclock.compare(*files, years=100, workers=1, report=tmp_path / "report.html")
+    page = Report(tmp_path / "report.html")
+    assert "MWh less go unsupplied" in page.text
+    assert "the average customer is without supply" not in page.text
+
+    systems = list(map(validate, documents))
+    compared = compare(systems, ["a", "b"], Terms(), years=20, workers=1)
+    assert relative_changes(compared["comparison"]).data[0].x == pytest.approx([-5], abs=0.05)
+    drawn = hours_adding_up(systems, bad_years(compared), ["a", "b"])
+    lost = [own["eens_mwh"] for own in compared["comparison"]["bad_year"]["system"]]
+    assert [trace.y[-1] for trace in drawn.data] == pytest.approx(lost, rel=1e-4)
 
 
 def test_names_stay_text_and_nothing_is_loaded(tmp_path):

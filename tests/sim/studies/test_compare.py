@@ -16,7 +16,7 @@ from sim.results.changes import data_changes
 from sim.results.economics import Terms
 from sim.results.pairing import Sample, differences, paired_totals
 from sim.studies.compare import bad_years, compare, shared_plan
-from tests.networks import YEAR, bundled, changed, device, one_line, parallel, star, two_feeders
+from tests.networks import DIESEL, YEAR, bundled, changed, device, one_line, parallel, star, two_feeders
 from tests.playing import assert_near, simulated
 
 ZERO = {"mean": 0, "low": 0, "high": 0}
@@ -124,7 +124,7 @@ def test_variants_whose_own_blocks_differ_still_meet_the_same_faults():
 def test_a_generator_that_is_too_small_is_judged_by_energy():
     """It keeps the town connected, so SAIDI vanishes. It saves its own 50 kW for the 10 hours a year without a line."""
     today = parallel(1, 2, 5)
-    result = result_of(today, today | {"generators": [{"id": "G", "node": "A", "capacity_kw": 50}]}, years=500)
+    result = result_of(today, today | {"generators": [DIESEL]}, years=500)
     assert_near(result["differences"][0]["eens_mwh"], -0.5)
     assert "MWh less go unsupplied" in findings.headline(result, 1, str)
     assert "MWh were not supplied" in findings.bad_year_finding(result, 1, str)
