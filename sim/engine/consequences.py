@@ -13,6 +13,7 @@ NO_GATES: Gates = frozenset()
 # States with more outages than this hardly ever recur.
 _MOST_OUTAGES_REMEMBERED = 2
 _MOST_ZONES_REMEMBERED = 1_500_000
+_REMEMBERED_PER_ZONE = 150  # Twice what the single faults of ordinary feeders need, so that large networks fit too.
 _MOST_RECENT = 200
 _ZONES_PER_STEP = 40  # What a step weighs besides its zones.
 
@@ -27,6 +28,7 @@ class Consequences:
         self._states: dict[object, State] = {}
         self._recent: dict[object, Step] = {}
         self._weight = 0
+        self._most_weight = max(_MOST_ZONES_REMEMBERED, _REMEMBERED_PER_ZONE * len(system.network.closed))
         self.saves_fuses = any(gate.saves_fuses for gate in system.network.gates)
         self.normal = self.known(State((), frozenset(), {}, {}))
 
@@ -96,7 +98,7 @@ class Consequences:
         if (twin := self._states.get(key)) is not None:
             return twin
         self._weight += _ZONES_PER_STEP + 2 * len(state.dark) + 3 * len(state.fed)
-        if self._weight > _MOST_ZONES_REMEMBERED:
+        if self._weight > self._most_weight:
             self._forget()
         self._states[key] = state
         state.remembered = True

@@ -102,6 +102,7 @@ def test_neither_remembered_steps_nor_local_incidents_change_a_result(seed, loop
     usual = engine.play(seed, 0, 3, 3, 1).ledger.interruptions
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(consequences, "_MOST_ZONES_REMEMBERED", 200)
+        patch.setattr(consequences, "_REMEMBERED_PER_ZONE", 0)
         patch.setattr(plain, "circuits", type(system.circuits)(plain.network, plain.components, undivided=True))
         whole = Engine(plain).play(seed, 0, 3, 3, 1).ledger.interruptions
     for column in ("load", "start", "hours", "cause"):
