@@ -102,7 +102,7 @@ def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page, site):
 def test_weak_points_light_up_and_labels_never_overlap(page, address):
     page.goto(f"{address}/weak-points?case=substation-d")
     expect(page.locator("#cut-set .legendtext").first).to_be_visible()
-    page.locator(".ag-row", has_text="T-1").first.click()
+    page.locator(".choosing .ag-row", has_text="T-1").first.click()
     expect(page).to_have_url(re.compile(r"cut=[1-9]"))
     expect(page.locator(".ag-row[aria-selected=true]").first).to_contain_text("T-1")
     expect(page.locator("#cut-set .legendtext", has_text="Supplied")).to_be_visible()
