@@ -154,6 +154,28 @@ def test_a_full_disk_gives_a_clear_error_and_leaves_the_file_whole():
     assert_whole_and_resumable(run)
 
 
+@only_on("sqlite")
+def test_a_disk_that_fails_halfway_through_a_write_stops_readers_too_and_loses_nothing():
+    """A reader must first undo the half that was written, and that is a write."""
+    run, database, before = queue_short_blocks(4 * BLOCK), Database(), resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def write_half():
+        with database.writing() as connection:
+            connection.exec_driver_sql("PRAGMA cache_size = 1")  # Pages reach the file before the commit.
+            connection.execute(sa.update(tables.runs).values(years=1, message="half" * 50_000))
+            resource.setrlimit(resource.RLIMIT_FSIZE, (0, before[1]))
+
+    try:
+        with pytest.raises(gridclock.InputError, match="disk is full or failing"):
+            gridclock.runs("resume", run, workers=1, progress=after_two_blocks(write_half))
+        with pytest.raises(gridclock.InputError, match="disk is full or failing"):
+            gridclock.runs()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert execute("PRAGMA integrity_check") == [("ok",)]
+    assert_whole_and_resumable(run)
+
+
 @only_on("postgresql")
 def test_a_full_disk_under_postgresql_gives_a_clear_error_and_loses_no_block(postgres):
     run = queue_short_blocks(4 * BLOCK)

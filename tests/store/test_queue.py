@@ -59,8 +59,10 @@ def test_a_server_tells_of_a_full_disk_and_leaves_its_runs_to_resume_when_it_sto
         wait_for(lambda: read_run(database, run).years)
         [process] = set(job_processes()) - set(others)
         try:
-            for own in (psutil.Process(), process):
-                own.rlimit(psutil.RLIMIT_FSIZE, (0, before[1]))
+            # Between two commits. One cut short could not be undone under this limit, and would stop readers too.
+            with database.writing():
+                for own in (psutil.Process(), process):
+                    own.rlimit(psutil.RLIMIT_FSIZE, (0, before[1]))
             wait_for(lambda: "disk is full" in caplog.text)
             wait_for(lambda: not read_run(database, run).active)
         finally:
