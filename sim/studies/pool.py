@@ -1,21 +1,20 @@
 """Runs numbered blocks, here, in worker processes or on a cluster, and hands their results back in order."""
 
 import gc
-import os
 import re
-import signal
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from itertools import chain, islice
 from typing import Any, TypeVar
 
 from sim.model.problems import InputError
+from sim.studies.workers import WorkerDied, worker_pool
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -44,7 +43,6 @@ usual_workers: ContextVar[Workers] = ContextVar("usual_workers", default=None)
 """What stands for None. A server sets it for the work that it takes on."""
 Report = Callable[[int, float], None]
 """Is told the years done, and their share of the whole."""
-_work: Callable[[Any], Any]
 
 
 def choose_workers(workers: int | None, scheduler: str | None) -> Workers:
@@ -86,9 +84,9 @@ def map_in_order(
 def _map_here(
     work: Callable[[Task], Result], tasks: Iterable[Task], workers: int | None
 ) -> Generator[Result, None, None]:
-    from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
+    from loky import cpu_count
 
-    here = collector_paused()(work)
+    here = partial(_do, work)
     remaining, started = iter(tasks), time.monotonic()
     count = workers or cpu_count()
     if workers is None or count == 1:
@@ -100,49 +98,21 @@ def _map_here(
     if len(first) < 2:
         yield from map(here, first)
         return
-    # Unlike the standard pool, loky does not run the user's script again in each worker.
-    pool = ProcessPoolExecutor(
-        len(first), initializer=_start_worker, initargs=(work, os.getpid()), env={"OPENBLAS_NUM_THREADS": "1"}
-    )
     try:
-        under_way: deque[Any] = deque()
-        for task in chain(first, remaining):
-            under_way.append(pool.submit(_do, task))
-            if len(under_way) > len(first) + 1:
+        with worker_pool(here, len(first)) as submit:
+            under_way: deque[Any] = deque()
+            for task in chain(first, remaining):
+                under_way.append(submit(task))
+                if len(under_way) > len(first) + 1:
+                    yield under_way.popleft().result()
+            while under_way:
                 yield under_way.popleft().result()
-        while under_way:
-            yield under_way.popleft().result()
-    except BrokenProcessPool:
+    except WorkerDied:
         raise WorkersLost(
             "A worker process died, perhaps for lack of memory. The years finished so far are kept."
         ) from None
-    finally:
-        pool.shutdown(wait=True, kill_workers=True)
-
-
-def _start_worker(work: Callable[[Any], Any], parent: int) -> None:
-    global _work
-    _work = work
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C stops.
-    die_with(parent)
-
-
-def die_with(parent: int) -> None:
-    """Ends this process when that one is gone, however it went."""
-    threading.Thread(target=_outlast_briefly, args=(parent,), daemon=True).start()
-
-
-def _outlast_briefly(parent: int) -> None:
-    import psutil
-
-    try:
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    finally:
-        os._exit(1)
 
 
 @collector_paused()
-def _do(task: Any) -> Any:
-    return _work(task)
+def _do(work: Callable[[Task], Result], task: Task) -> Result:
+    return work(task)

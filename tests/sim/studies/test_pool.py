@@ -1,0 +1,84 @@
+"""Worker processes give their results in order, and the death of one is told whenever it comes."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import closing
+from functools import partial
+from itertools import count
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import psutil
+import pytest
+
+from sim.model.problems import InputError
+from sim.studies.pool import WorkersLost, map_in_order
+
+MORE_THAN_A_PIPE_HOLDS = 5_000_000
+
+
+class Fatal:
+    """Ends the process that unpickles it."""
+
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def die_while_answering(_task):
+    def send_a_part(connection, message):
+        if len(message) > 1000:
+            os.write(connection.fileno(), message[:1000])
+            os._exit(1)
+        os.write(connection.fileno(), message)
+
+    Connection._send = send_a_part
+    return bytes(MORE_THAN_A_PIPE_HOLDS)
+
+
+def lose_a_worker(moment):
+    large = bytes(MORE_THAN_A_PIPE_HOLDS)
+    work, tasks = {
+        "starting": (partial(print, Fatal(), large), range(9)),
+        "taking a task": (len, [(Fatal(), large)] * 9),
+        "working": (os._exit, [1] * 9),
+        "answering": (die_while_answering, range(9)),
+    }[moment]
+    with pytest.raises(WorkersLost, match="A worker process died"):
+        list(map_in_order(work, tasks, 2))
+
+
+@pytest.mark.parametrize("moment", ["starting", "taking a task", "working", "answering"])
+def test_the_death_of_a_worker_is_told_at_any_moment(moment):
+    """In a process of its own, since the fault to fear is an endless wait."""
+    script = f"from tests.sim.studies.test_pool import lose_a_worker; lose_a_worker({moment!r})"
+    done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[3], timeout=60)
+    assert done.returncode == 0
+
+
+def square_the_first_slowly(number):
+    time.sleep(0.5 if number == 0 else 0)
+    return number**2, os.getpid()
+
+
+def test_results_come_in_order_and_closing_ends_the_workers():
+    with closing(map_in_order(square_the_first_slowly, count(), 2)) as results:
+        squares, workers = zip(*(next(results) for _ in range(6)), strict=True)
+    assert squares == (0, 1, 4, 9, 16, 25)
+    assert len(set(workers) - {os.getpid()}) == 2
+    assert not any(map(psutil.pid_exists, workers))
+
+
+def refuse_two(number):
+    if number == 2:
+        raise InputError("Not two.")
+    return number
+
+
+def test_an_error_in_a_worker_comes_in_its_turn_and_tells_where_it_arose():
+    results = map_in_order(refuse_two, range(9), 2)
+    assert [next(results), next(results)] == [0, 1]
+    with pytest.raises(InputError, match=r"^Not two\.$") as raised:
+        next(results)
+    assert "in refuse_two" in str(raised.value.__cause__)
