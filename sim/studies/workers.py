@@ -70,7 +70,7 @@ class _Worker:
             raise WorkerDied from None
         value, trace = pickle.loads(answer)
         if trace:
-            raise value from RuntimeError(f"In a worker process:\n{trace}")
+            raise value from RuntimeError(trace)  # Pickling drops a traceback.
         return value
 
     def kill(self) -> None:
