@@ -7,6 +7,7 @@ both ends of theirs, and wait for ever on a worker that dies halfway through a m
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -57,7 +58,7 @@ class _Worker:
         self.pipe, far_end = context.Pipe()
         self._unsent = [packed_work]
         self._process = context.Process(target=_serve, args=(far_end, os.getpid()), env=_ENVIRONMENT, daemon=True)
-        with far_end:
+        with far_end, _deaf_from_birth():
             self._process.start()
 
     def ask(self, task: Any) -> Any:
@@ -80,6 +81,23 @@ class _Worker:
             with suppress(psutil.NoSuchProcess):
                 psutil.Process(self._process.pid).kill()
         self._process.join()
+
+
+@contextmanager
+def _deaf_from_birth() -> Iterator[None]:
+    """A terminal sends Ctrl-C to the workers too. One that is still starting inherits it blocked, and stays quiet."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing.resource_tracker import ensure_running
+
+    ensure_running()  # Starting this helper unblocks the signal, so it must not be left to loky.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve(pipe: Connection, parent: int) -> None:

@@ -1,6 +1,7 @@
 """Worker processes give their results in order, and the death of one is told whenever it comes."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -15,6 +16,7 @@ import pytest
 
 from sim.model.problems import InputError
 from sim.studies.pool import WorkersLost, map_in_order
+from sim.studies.workers import worker_pool
 
 MORE_THAN_A_PIPE_HOLDS = 5_000_000
 
@@ -49,12 +51,28 @@ def lose_a_worker(moment):
         list(map_in_order(work, tasks, 2))
 
 
+def run_apart(call):
+    """In a process of its own, since one fault to fear is an endless wait."""
+    script = f"from tests.sim.studies import test_pool; test_pool.{call}"
+    return subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[3], timeout=60).returncode
+
+
 @pytest.mark.parametrize("moment", ["starting", "taking a task", "working", "answering"])
 def test_the_death_of_a_worker_is_told_at_any_moment(moment):
-    """In a process of its own, since the fault to fear is an endless wait."""
-    script = f"from tests.sim.studies.test_pool import lose_a_worker; lose_a_worker({moment!r})"
-    done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[3], timeout=60)
-    assert done.returncode == 0
+    assert run_apart(f"lose_a_worker({moment!r})") == 0
+
+
+def press_ctrl_c_at_new_workers():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job inherits it ignored.
+    with worker_pool(abs, 2) as submit:
+        for child in psutil.Process().children():
+            child.send_signal(signal.SIGINT)
+        assert [answer.result() for answer in [submit(-1), submit(-2)]] == [1, 2]
+    assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
+
+
+def test_a_worker_that_is_still_starting_leaves_ctrl_c_to_its_parent():
+    assert run_apart("press_ctrl_c_at_new_workers()") == 0
 
 
 def square_the_first_slowly(number):
