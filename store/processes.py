@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -78,10 +79,11 @@ def _watch(process: "subprocess.Popen[bytes]", job: Job, ticket: Ticket, stop: t
             if not job.goes_on():
                 _ends_within(process, _LOOK_SECONDS)
                 break
-    process.terminate()
-    if not _ends_within(process, GRACE_SECONDS):
-        process.kill()
-        process.wait()
+    if process.returncode == -signal.SIGTERM:
+        stop.wait(GRACE_SECONDS)  # A service manager may be ending the server too. The next job must then stay queued.
+    # The database undoes half a commit. An exception raised on an arbitrary line would be no cleaner, and can be lost.
+    process.kill()
+    process.wait()
 
 
 def _give_way_if_long(pid: int) -> bool:

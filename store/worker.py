@@ -1,7 +1,6 @@
 """The background process that carries out one job for a server. `store.processes` starts it."""
 
 import json
-import signal
 import sys
 from contextlib import suppress
 from typing import Any
@@ -20,7 +19,6 @@ from store.studies import execute_study
 
 def main(order: dict[str, Any]) -> None:
     die_with(order["parent"])
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     years_allowed.set(order["years"])
     usual_workers.set(choose_workers(order["workers"], order["scheduler"]))
     database, number, owner = Database(), order["number"], order["owner"]
@@ -40,5 +38,3 @@ if __name__ == "__main__":
         sys.exit(EXIT_STATUSES[type(error)])
     except InputError as error:  # For the server's log, since the job may have had no database to record it in.
         sys.exit(f"Error: {error}")
-    finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)

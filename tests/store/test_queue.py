@@ -5,7 +5,7 @@ import pytest
 
 import gridclock
 from sim.formats.cases import open_case
-from store import queue
+from store import processes, queue
 from store.database import Database
 from store.explanations import start_explanation
 from store.limits import Limits, QueueFull
@@ -13,7 +13,7 @@ from store.running import start_new_run, start_run
 from store.runs import cancel_run, list_runs, queue_again, queue_more_years, read_run
 from store.studies import read_study, start_study
 from tests.postgres import PASSWORD
-from tests.stored import ENDLESS, gone, only_on, queue_short_blocks, wait_for
+from tests.stored import ENDLESS, assert_as_undisturbed, gone, only_on, queue_short_blocks, shorten, wait_for
 
 SWEEP = {"sweep": {"field": "defaults.switching_hours", "values": [1, 2], "years": 5}}
 
@@ -74,6 +74,25 @@ def test_a_server_tells_of_a_full_disk_and_leaves_its_runs_to_resume_when_it_sto
         [process] = wait_for(lambda: set(job_processes()) - set(others))
     wait_for(lambda: gone(process))
     assert [(own.status, own.message) for own in list_runs(database)] == [("interrupted", ""), ("queued", "")]
+
+
+@only_on("sqlite")
+def test_a_service_manager_that_ends_a_job_just_before_its_server_leaves_the_next_job_queued(monkeypatch):
+    monkeypatch.setattr(processes, "GRACE_SECONDS", 120)  # However slow this machine is.
+    database, others = Database(limits=Limits(jobs=1, workers=2)), job_processes()
+    with queue.serving(database):
+        start_run(database, run := queue_short_blocks(ENDLESS))
+        start_run(database, queue_short_blocks(10))
+        wait_for(lambda: read_run(database, run).years)
+        [process] = set(job_processes()) - set(others)
+        workers = process.children()
+        process.terminate()
+        wait_for(lambda: not process.is_running() and all(map(gone, workers)))
+    wait_for(lambda: not read_run(database, run).active)
+    assert [(own.status, own.message) for own in list_runs(database)] == [("interrupted", ""), ("queued", "")]
+    shorten(run)
+    gridclock.runs("resume", run, workers=1)
+    assert_as_undisturbed(run)
 
 
 def test_every_way_into_the_queue_is_capped():
