@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from sim.studies.pool import WorkersLost
 from store.database import Database, Unavailable
+from store.interrupts import ctrl_c_heeded, stop_if_asked
 from store.owners import Ticket
 
 
@@ -47,10 +48,8 @@ class Job:
             self.record(connection, share_done=share)
 
     def record(self, connection: sa.Connection, **values: Any) -> None:
-        if not connection.execute(sa.update(self.table).where(self._is_ours()).values(**values)).rowcount:
-            raise Withdrawn
-        if self._ticket:
-            self._ticket.renew()
+        stop_if_asked()
+        self._update(connection, **values)
 
     def goes_on(self) -> bool:
         with self.database.reading() as connection:
@@ -59,7 +58,8 @@ class Job:
     @contextmanager
     def _ending_recorded(self) -> Iterator[None]:
         try:
-            yield
+            with ctrl_c_heeded():
+                yield
         except Withdrawn:
             raise
         except BaseException as error:
@@ -67,8 +67,14 @@ class Job:
             status = "interrupted" if stopped or isinstance(error, Unavailable | WorkersLost) else "failed"
             # Where even this cannot be written, the closed ticket tells that the job was interrupted.
             with suppress(Withdrawn, Unavailable), self.database.writing(wait_seconds=2) as connection:
-                self.record(connection, status=status, message="" if stopped else str(error) or repr(error))
+                self._update(connection, status=status, message="" if stopped else str(error) or repr(error))
             raise
+
+    def _update(self, connection: sa.Connection, **values: Any) -> None:
+        if not connection.execute(sa.update(self.table).where(self._is_ours()).values(**values)).rowcount:
+            raise Withdrawn
+        if self._ticket:
+            self._ticket.renew()
 
     def _is_ours(self) -> sa.ColumnElement[bool]:
         columns = self.table.c

@@ -6,6 +6,7 @@ from importlib import import_module
 
 import gridclock
 from gridclock._cli.common import app
+from store.interrupts import ctrl_c_ends_program
 
 # Importing a module adds its commands, so this is their order in `--help`.
 for _module in ("runs", "analysis", "studies", "comparing", "electrical", "sags", "converting", "records"):
@@ -16,7 +17,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
     try:
-        app(prog_name="gridclock")
+        with ctrl_c_ends_program():
+            app(prog_name="gridclock")
     except gridclock.InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

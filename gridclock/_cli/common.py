@@ -11,6 +11,7 @@ import typer
 from typer import Argument, Option
 
 from gridclock._api import Progress
+from store.interrupts import ctrl_c_postponed, stop_if_asked
 
 app = typer.Typer(
     help="Simulates the reliability of power networks, and checks the textbook formulas against the result.",
@@ -71,6 +72,7 @@ def warn(warnings: list[str]) -> None:
 
 def print_result(result: dict[str, Any], printer: str, as_json: bool) -> None:
     """`printer` names a function of a module in `_tables`, which is imported only when tables are wanted."""
+    stop_if_asked()
     warn(result.get("warnings", []))
     if as_json or before_command["as_json"]:
         print(json.dumps(result, allow_nan=False))
@@ -95,8 +97,10 @@ def progress_bar(counting: str = "years") -> Iterator[Progress]:
     task = bar.add_task("", total=1)
 
     def report(years: int, share: float) -> None:
-        bar.update(task, description=f"{years:,} {counting}", completed=share)
-        bar.start()
+        stop_if_asked()
+        with ctrl_c_postponed():  # A bar that is half started cannot be stopped, and leaves the cursor hidden.
+            bar.update(task, description=f"{years:,} {counting}", completed=share)
+            bar.start()
 
     notes: list[str] = []
     try:
@@ -106,6 +110,7 @@ def progress_bar(counting: str = "years") -> Iterator[Progress]:
         raise
     finally:
         if bar.live.is_started:
-            bar.stop()
+            with ctrl_c_postponed():
+                bar.stop()
         for note in notes:
             print(note, file=sys.stderr)

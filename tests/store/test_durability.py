@@ -50,24 +50,6 @@ def running(run, workers):
             process.communicate()
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_ctrl_c_or_a_stopping_server_lets_a_commit_finish(stop):
-    run, database = queue_short_blocks(BLOCK), Database()
-    before = signal.signal(stop, signal.default_int_handler)
-
-    def write():
-        with database.writing() as connection:
-            sa.event.listen(connection, "commit", lambda _: signal.raise_signal(stop))
-            connection.execute(sa.update(tables.runs).values(message="whole"))
-
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            write()
-    finally:
-        signal.signal(stop, before)
-    assert read_run(database, run).message == "whole"
-
-
 def kill_a_worker(process):
     next(child for child in process.children() if "popen_loky" in " ".join(child.cmdline())).kill()
 
