@@ -1,5 +1,7 @@
 """Jobs wait in the database, and start in turn."""
 
+from contextlib import suppress
+
 import psutil
 import pytest
 
@@ -19,7 +21,11 @@ SWEEP = {"sweep": {"field": "defaults.switching_hours", "values": [1, 2], "years
 
 
 def job_processes():
-    return [child for child in psutil.Process().children() if not gone(child) and "store.worker" in child.cmdline()]
+    found = []
+    for child in psutil.Process().children():
+        with suppress(psutil.NoSuchProcess):  # It can end at any moment.
+            found += [child] if "store.worker" in child.cmdline() else []
+    return found
 
 
 @only_on("postgresql")
