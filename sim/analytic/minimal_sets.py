@@ -4,11 +4,14 @@ In a tree with negations, a cut set is a least set of events that causes the top
 """
 
 import heapq
-import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import count
 
 from sim.analytic.decision_diagram import FALSE, MOST_NODES, TRUE, Diagram, Node, too_large
+
+_Steps = Generator[tuple[int, int], int, int]
+"""Yields each pair of families whose difference it needs, is sent that, and returns its own."""
+_UNKNOWN = -1
 
 
 class MinimalSets:
@@ -19,8 +22,6 @@ class MinimalSets:
         self._nodes: list[Node] = diagram.nodes[:2]
         self._unique: dict[Node, int] = {}
         self._differences: dict[tuple[int, int], int] = {}
-        # The recursion is as deep as there are events, and uses no C stack.
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), 4 * len(diagram.events) + 1000))
         minimal = [FALSE, TRUE]
         for event, high, low in diagram.nodes[2 : diagram.root + 1]:
             minimal.append(self._node(event, self._without(minimal[high], minimal[low]), minimal[low]))
@@ -61,22 +62,40 @@ class MinimalSets:
         return number
 
     def _without(self, family: int, others: int) -> int:
-        """The sets of one family that contain no set of the other."""
-        if others == FALSE:
-            return family
-        if family in (FALSE, others) or others == TRUE:
-            return FALSE
-        if (known := self._differences.get((family, others))) is not None:
-            return known
+        """The sets of one family that contain no set of the other.
+
+        It goes as deep as there are events, so it keeps its own stack. Python's limit on recursion is the whole
+        process's, and protects the readers of files.
+        """
+        stack: list[_Steps] = []
+        while True:
+            if others == FALSE:
+                result = family
+            elif family in (FALSE, others) or others == TRUE:
+                result = FALSE
+            elif (result := self._differences.get((family, others), _UNKNOWN)) == _UNKNOWN:
+                stack.append(steps := self._steps(family, others))
+                family, others = next(steps)
+                continue
+            while stack:
+                try:
+                    family, others = stack[-1].send(result)
+                    break
+                except StopIteration as done:
+                    result = done.value
+                    stack.pop()
+            else:
+                return result
+
+    def _steps(self, family: int, others: int) -> _Steps:
         (event, high, low), (other_event, other_high, other_low) = self._nodes[family], self._nodes[others]
         if event > other_event:
-            result = self._without(family, other_low)
+            result = yield family, other_low
         elif event < other_event:
-            result = self._node(event, self._without(high, others), self._without(low, others))
+            result = self._node(event, (yield high, others), (yield low, others))
         else:
-            result = self._node(
-                event, self._without(self._without(high, other_high), other_low), self._without(low, other_low)
-            )
+            high = yield high, other_high
+            result = self._node(event, (yield high, other_low), (yield low, other_low))
         self._differences[family, others] = result
         if len(self._differences) > 4 * MOST_NODES:
             raise too_large()

@@ -1,4 +1,5 @@
 import math
+import sys
 
 import pytest
 
@@ -74,6 +75,17 @@ def test_a_chain_of_thousands_of_gates(solve):
     events = "".join(f'<define-basic-event name="e{n}"><float value="1e-4"/></define-basic-event>' for n in range(3000))
     result = solve(text(gates, more=events))
     assert (result["probability"], result["minimal_cut_sets"]) == (pytest.approx(1 - 0.9 * 0.9999**3000), 3001)
+
+
+def test_a_deep_diagram_leaves_the_limit_on_recursion_that_protects_the_readers(solve):
+    """The cut sets are the last event alone, and `a` with each of the others."""
+    limit = sys.getrecursionlimit()
+    *others, last = (f'<basic-event name="e{n}"/>' for n in range(3000))
+    events = "".join(f'<define-basic-event name="e{n}"><float value="1e-4"/></define-basic-event>' for n in range(3000))
+    gates = gate("top", '<or><gate name="both"/><gate name="last"/></or>') + gate("last", last)
+    result = solve(text(gates + gate("both", f"<and>{A}<or>{''.join(others)}</or></and>"), more=events))
+    assert result["probability"] == pytest.approx(1 - 0.9999 * (1 - 0.1 * (1 - 0.9999**2999)))
+    assert (result["minimal_cut_sets"], sys.getrecursionlimit()) == (3000, limit)
 
 
 @pytest.mark.parametrize(
