@@ -11,7 +11,6 @@ from sim.analytic.decision_diagram import FALSE, MOST_NODES, TRUE, Diagram, Node
 
 _Steps = Generator[tuple[int, int], int, int]
 """Yields each pair of families whose difference it needs, is sent that, and returns its own."""
-_UNKNOWN = -1
 
 
 class MinimalSets:
@@ -67,25 +66,26 @@ class MinimalSets:
         It goes as deep as there are events, so it keeps its own stack. Python's limit on recursion is the whole
         process's, and protects the readers of files.
         """
-        stack: list[_Steps] = []
-        while True:
-            if others == FALSE:
-                result = family
-            elif family in (FALSE, others) or others == TRUE:
-                result = FALSE
-            elif (result := self._differences.get((family, others), _UNKNOWN)) == _UNKNOWN:
-                stack.append(steps := self._steps(family, others))
-                family, others = next(steps)
-                continue
-            while stack:
-                try:
-                    family, others = stack[-1].send(result)
-                    break
-                except StopIteration as done:
-                    result = done.value
-                    stack.pop()
+        if (result := self._known(family, others)) is not None:
+            return result
+        stack = [self._steps(family, others)]
+        while stack:
+            try:
+                pair = next(stack[-1]) if result is None else stack[-1].send(result)
+            except StopIteration as done:
+                result = done.value
+                stack.pop()
             else:
-                return result
+                if (result := self._known(*pair)) is None:
+                    stack.append(self._steps(*pair))
+        return self._differences[family, others]
+
+    def _known(self, family: int, others: int) -> int | None:
+        if others == FALSE:
+            return family
+        if family in (FALSE, others) or others == TRUE:
+            return FALSE
+        return self._differences.get((family, others))
 
     def _steps(self, family: int, others: int) -> _Steps:
         (event, high, low), (other_event, other_high, other_low) = self._nodes[family], self._nodes[others]
