@@ -11,10 +11,10 @@ import pytest
 import sqlalchemy as sa
 
 import gridclock
-from gridclock._cli import main
 from store import running, tables
 from store.database import Database
 from store.runs import read_run
+from tests.commands import command
 from tests.stored import BLOCK, assert_as_undisturbed, only_on, queue_short_blocks
 
 pytestmark = only_on("sqlite")
@@ -88,8 +88,8 @@ main()
 def test_ctrl_c_within_zipfile_leaves_only_the_hint():
     """The half-open archive raises a ValueError when it is closed."""
     run = queue_short_blocks(BLOCK)
-    command = [sys.executable, "-c", PRESS_WHILE_PACKING, "runs", "resume", str(run), "--workers", "1"]
-    done = subprocess.run(command, capture_output=True, text=True)
+    words = [sys.executable, "-c", PRESS_WHILE_PACKING, "runs", "resume", str(run), "--workers", "1"]
+    done = subprocess.run(words, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (130, "Run 1 was interrupted. `gridclock runs resume 1` finishes it.\n")
     assert read_run(Database(), run).status == "interrupted"
 
@@ -102,13 +102,11 @@ def test_without_ctrl_c_an_error_is_still_a_failure():
 
 
 @pytest.mark.parametrize("action", [press, press_in_a_finalizer, press_and_fail, press_and_blame_the_input])
-def test_a_command_ends_with_130_and_prints_neither_result_nor_error(action, monkeypatch, capsys):
+def test_a_command_ends_with_130_and_prints_neither_result_nor_error(action, monkeypatch):
     monkeypatch.setattr(gridclock, "analyze", first(action, gridclock.analyze))
     monkeypatch.setattr(sys, "unraisablehook", sys.__unraisablehook__)  # It prints, as outside the tests.
-    monkeypatch.setattr(sys, "argv", ["gridclock", "analyze", "ring-bus"])
-    with pytest.raises(SystemExit) as ended:
-        main()
-    assert (ended.value.code, *capsys.readouterr()) == (130, "", "")
+    done = command("analyze", "ring-bus", code=130)
+    assert (done.stdout, done.stderr) == ("", "")
 
 
 @pytest.mark.parametrize(("presses", "message"), [(1, "whole"), (2, "")])

@@ -24,7 +24,8 @@ def job_processes():
     found = []
     for child in psutil.Process().children():
         with suppress(psutil.NoSuchProcess):  # It can end at any moment.
-            found += [child] if "store.worker" in child.cmdline() else []
+            if "store.worker" in child.cmdline():
+                found.append(child)
     return found
 
 

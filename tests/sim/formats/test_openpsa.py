@@ -68,12 +68,16 @@ def test_encodings(solve, encoding):
     assert solve(text(gate("subestação", A)), encoding)["top"] == "subestação"
 
 
+MANY_EVENTS = "".join(
+    f'<define-basic-event name="e{n}"><float value="1e-4"/></define-basic-event>' for n in range(3000)
+)
+
+
 def test_a_chain_of_thousands_of_gates(solve):
     gates = "".join(
         gate(f"g{n}", f'<or><basic-event name="e{n}"/><gate name="g{n + 1}"/></or>') for n in range(3000)
     ) + gate("g3000", A)
-    events = "".join(f'<define-basic-event name="e{n}"><float value="1e-4"/></define-basic-event>' for n in range(3000))
-    result = solve(text(gates, more=events))
+    result = solve(text(gates, more=MANY_EVENTS))
     assert (result["probability"], result["minimal_cut_sets"]) == (pytest.approx(1 - 0.9 * 0.9999**3000), 3001)
 
 
@@ -81,9 +85,8 @@ def test_a_deep_diagram_leaves_the_limit_on_recursion_that_protects_the_readers(
     """The cut sets are the last event alone, and `a` with each of the others."""
     limit = sys.getrecursionlimit()
     *others, last = (f'<basic-event name="e{n}"/>' for n in range(3000))
-    events = "".join(f'<define-basic-event name="e{n}"><float value="1e-4"/></define-basic-event>' for n in range(3000))
     gates = gate("top", '<or><gate name="both"/><gate name="last"/></or>') + gate("last", last)
-    result = solve(text(gates + gate("both", f"<and>{A}<or>{''.join(others)}</or></and>"), more=events))
+    result = solve(text(gates + gate("both", f"<and>{A}<or>{''.join(others)}</or></and>"), more=MANY_EVENTS))
     assert result["probability"] == pytest.approx(1 - 0.9999 * (1 - 0.1 * (1 - 0.9999**2999)))
     assert (result["minimal_cut_sets"], sys.getrecursionlimit()) == (3000, limit)
 
