@@ -16,6 +16,7 @@ from sim.engine.faults import failures, temporary_faults
 from sim.engine.fleet import Fleet
 from sim.engine.grid import Action, Grid
 from sim.engine.incidents import Incidents, circuit_reach
+from sim.engine.islands import Islands
 from sim.engine.maintenance import maintenance
 from sim.engine.network_log import NetworkLog
 from sim.engine.plants import Plants
@@ -51,6 +52,7 @@ class Engine:
         """`parking` places the mobile generators that have no depot."""
         depots = {row.id: system.positions.get(row.depot or "") for row in system.scenario.mobile_generators}
         self._parking = parking or depots
+        self._islands = Islands(system) if self._parking else None
         self.system = system
         self.consequences = Consequences(system)
         self._reach = circuit_reach(system)
@@ -80,7 +82,7 @@ class Engine:
         env, streams = simpy.Environment(start), Streams(seed, block)
         storms = self._storms(streams, start, end)
         parts = (env, self.consequences, Incidents(self.consequences, self._reach), streams)
-        grid = Fleet(*parts, storms, self._parking) if self._parking else Grid(*parts)
+        grid = Fleet(*parts, storms, self._parking, self._islands) if self._islands else Grid(*parts)
         crews = Crews(grid, storms, self._places) if self.system.scenario.crews else None
         plants = Plants(env, self.system.plant_outages)
         for component, arrivals in self._arrivals.permanent(streams, storms):

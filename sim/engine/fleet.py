@@ -10,10 +10,10 @@ from sim.engine.consequences import Consequences
 from sim.engine.generators import Call, Generator, Order
 from sim.engine.grid import Action, Grid, Trouble
 from sim.engine.incidents import Incidents
+from sim.engine.islands import Islands
 from sim.engine.states import State, Step
 from sim.engine.streams import Streams
 from sim.engine.weather import Storms
-from sim.model.areas import heaviest_area
 from sim.model.components import Component
 from sim.model.geography import Point
 from sim.results.ledger import Duty, loads_back, pack_changes
@@ -33,9 +33,11 @@ class Fleet(Grid):
         streams: Streams,
         storms: Storms,
         parking: Mapping[str, Point | None],
+        islands: Islands,
     ) -> None:
         super().__init__(env, consequences, incidents, streams)
         self.system, self.streams, self.storms = consequences.system, streams, storms
+        self._islands = islands
         self.duties: list[Duty] = []
         self.call_outs: list[float] = []
         self.connections: list[tuple[float, float]] = []
@@ -58,7 +60,7 @@ class Fleet(Grid):
                 later = state.switched.get(outage) or self.consequences.switch(state, outage, now + outage.stages[0])
                 state, outage = later.after, later.outage
             call = Call(trouble, now, zones & state.dark)
-            if any(0 < kw <= self._largest_kw for kw in self._kw(self._waiting(call.zones, set())).values()):
+            if self._islands.any_fits(self._waiting(call.zones, set()), now, self._largest_kw):
                 self._calls.append(call)
                 self.dispatch()
         return trouble
@@ -90,12 +92,11 @@ class Fleet(Grid):
         while self._calls:
             units = [u for u in self._units if u.available or (self._by_load and u.order and not u.island)]
             offers: list[tuple[object, int, Generator, Order]] = []
-            taken = {unit: self._taken(unit) for unit in units}
             for age, call in enumerate(self._calls):
                 for unit in units:
                     if unit.order and unit.order.call is call:
                         continue
-                    order = self._offer(unit, call, taken[unit])
+                    order = self._offer(unit, call)
                     if order and (unit.order is None or order.kw > _WORTH_REDIRECTING * unit.order.kw):
                         rank = (
                             unit.order is not None,
@@ -120,7 +121,7 @@ class Fleet(Grid):
             unit.island[0] if unit.island else next(zone for zone in order.area if zone in self.system.connection_nodes)
         )
         zones = self._waiting(unit.island or order.call.zones, self._taken(unit))
-        return heaviest_area(self.system.network, self._kw(zones), unit.row.capacity_kw, connection)
+        return self._islands.heaviest(zones, self.env.now, unit.row.capacity_kw, connection)[0]
 
     def switch_over(self, unit: Generator, island: list[int], order: Order) -> None:
         was, now = set(self.loads_in(unit.island)), set(self.loads_in(island))
@@ -153,16 +154,12 @@ class Fleet(Grid):
             changes = pack_changes(back=set(loads_back(step.changes)) - returned) if returned else step.changes
             self.log[-3] = replace(step, changes=changes + pack_changes(lost=dropped))
 
-    def _offer(self, unit: Generator, call: Call, taken: set[int]) -> Order | None:
-        if not call.zones or unit.number in call.failed:
+    def _offer(self, unit: Generator, call: Call) -> Order | None:
+        if unit.number in call.failed or not (waiting := self._waiting(call.zones, self._taken(unit))):
             return None
-        if not (waiting := self._waiting(call.zones, taken)):
-            return None
-        kw = self._kw(waiting)
-        if not (area := heaviest_area(self.system.network, kw, unit.row.capacity_kw)):
-            return None
+        area, kw = self._islands.heaviest(waiting, self.env.now, unit.row.capacity_kw)
         nodes = self.system.connection_nodes
-        return Order(call, area, next(nodes[zone] for zone in area if zone in nodes), sum(kw[zone] for zone in area))
+        return Order(call, area, next(nodes[zone] for zone in area if zone in nodes), kw) if area else None
 
     def _taken(self, besides: Generator) -> set[int]:
         return {
@@ -174,24 +171,11 @@ class Fleet(Grid):
 
     def _waiting(self, zones: Iterable[int], taken: set[int]) -> list[int]:
         """The zones that are dark and sound. Connecting a generator includes opening the switches around them."""
-        if not (free := [zone for zone in zones if zone not in taken]):
-            return []
-        of_zone, waiting = self.system.circuits.of_zone, set[int]()
-        for state in map(self._state, {of_zone[zone]: zone for zone in free}.values()):
-            waiting |= state.dark.difference(*(outage.core for outage in state.outages))
-        return [zone for zone in free if zone in waiting]
+        return [zone for zone in zones if zone not in taken and zone in self._state(zone).sound_dark()]
 
     def _state(self, zone: int) -> State:
         incident = self.incidents.owner.get(self.system.circuits.of_zone[zone])
         return incident.state if incident else self.consequences.normal
-
-    def _kw(self, zones: Iterable[int]) -> dict[int, float]:
-        factors = self.system.demand.factors_at(self.env.now + 1e-6).tolist()
-        zone_kw, found = self.system.zone_kw, dict.fromkeys(zones, 0.0)
-        for zone in found:
-            for curve, kw in zone_kw[zone]:
-                found[zone] += kw * factors[curve]
-        return found
 
     def _away(self, unit: Generator, order: Order) -> float:
         positions, row = self.system.positions, unit.row

@@ -36,7 +36,7 @@ class Outage(NamedTuple):
 
 
 class State:
-    __slots__ = ("cleared", "dark", "fed", "outages", "remembered", "switched", "ties", "trips")
+    __slots__ = ("_sound_dark", "cleared", "dark", "fed", "outages", "remembered", "switched", "ties", "trips")
 
     def __init__(
         self, outages: tuple[Outage, ...], dark: Zones, fed: Mapping[int, Gate], ties: Mapping[Gate, tuple[int, int]]
@@ -52,9 +52,16 @@ class State:
         self.trips: dict[object, Step] = {}
         self.switched: dict[Outage, Step] = {}
         self.cleared: dict[Outage, Step] = {}
+        self._sound_dark: Zones | None = None
 
     def live(self, network: Network, zone: int) -> bool:
         return zone in self.fed or not (zone in self.dark or zone in network.spare)
+
+    def sound_dark(self) -> Zones:
+        """The dark zones that hold no outage themselves."""
+        if self._sound_dark is None:
+            self._sound_dark = self.dark.difference(*(outage.core for outage in self.outages))
+        return self._sound_dark
 
 
 @dataclass(eq=False, slots=True)

@@ -1,6 +1,7 @@
 """Fastest routes over the roads or, without roads, along the straight line."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -57,7 +58,7 @@ class Roads:
         if first == last:
             return math.dist(start, end) / kmh
         driving = self._tree(first, kmh, self._traffic_of_hour[int(clock // 1) % 24], storm)[0][last]
-        return float(driving) + (to_road + from_road) / kmh
+        return driving + (to_road + from_road) / kmh
 
     def route(self, start: Point, end: Point, kmh: float, clock: float, *, storm: bool = False) -> Route:
         total = self.hours(start, end, kmh, clock, storm=storm)
@@ -66,11 +67,11 @@ class Roads:
         hours, before = self._tree(first[0], kmh, self._traffic_of_hour[int(clock // 1) % 24], storm)
         passed = [last]
         while passed[-1] != first[0]:
-            passed.append(int(before[passed[-1]]))
+            passed.append(before[passed[-1]])
         passed.reverse()
         return Route(
             [start, *(self.places[place] for place in passed), end],
-            [0.0, *(first[1] / kmh + float(hours[place]) for place in passed), total],
+            [0.0, *(first[1] / kmh + hours[place] for place in passed), total],
         )
 
     def round_trips(self, start: Point) -> set[int]:
@@ -85,10 +86,11 @@ class Roads:
         distances = np.hypot(*(self._xy - point).T)
         return int(distances.argmin()), float(distances.min())
 
-    def _fastest(self, start: int, kmh: float, traffic: int, storm: bool) -> Any:
+    def _fastest(self, start: int, kmh: float, traffic: int, storm: bool) -> tuple[Sequence[float], Sequence[int]]:
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(self._timed(kmh, traffic, storm), indices=start, return_predecessors=True)
+        hours, before = dijkstra(self._timed(kmh, traffic, storm), indices=start, return_predecessors=True)
+        return hours.data, before.data  # A memoryview gives one value far more quickly than an array.
 
     def _timed_graph(self, kmh: float, traffic: int, storm: bool) -> Any:
         hours = np.maximum(self._km, 1e-9) / np.minimum(self._kmh, kmh) * self._traffic[traffic]

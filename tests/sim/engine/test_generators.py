@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim.analytic.formulas import failure_events
+from sim.engine.islands import Islands
 from sim.engine.narration import Narrator
 from sim.model.validation import validate
 from sim.results.history import History
@@ -103,6 +104,19 @@ def test_it_drops_a_load_that_outgrows_it():
     )
     assert Scripted(document, ("a", 2, 14)).outages == {"A": [(2, 1.5), (12, 4)]}
     assert Scripted(document, ("a", 13, 5)).outages == {"A": [(13, 5)]}
+
+
+def test_the_same_fault_is_judged_by_the_load_of_its_own_hour():
+    """A draws 500 kW before noon and 1,500 kW after. The other curve is alike at 2:00 and 14:00, and unlike at 3:00."""
+    curves = [{"id": "other", "hourly": [1, 1, 1, 2] * 6}, {"id": "day", "hourly": [1] * 12 + [3] * 12}]
+    document = changed(spurs({"capacity_kw": 1000}, curves=curves), "loads", "A", curve="day")
+    faults = [("a", hour, 4) for hour in (2, 14, 26, 51, 63)]
+    assert Scripted(document, *faults).outages == {"A": [(2, 1.5), (14, 4), (26, 1.5), (51, 1.5), (63, 4)]}
+    islands = Islands(system := validate(document))
+    zone = system.network.load_zone[0]
+    found = [islands.heaviest([zone], hour, 1000) for hour in (2, 14, 8760 + 2, -1, 12 - 1e-9)]
+    assert found == [([zone], 500), ([], 0), ([zone], 500), ([], 0), ([], 0)]
+    assert islands.heaviest([zone], 14, 1500) == ([zone], 1500)
 
 
 def test_a_fault_in_its_island_drops_it():
