@@ -182,10 +182,15 @@ def _types(document: Mapping[str, Any], findings: Findings) -> dict[str, dict[st
     return types
 
 
-def _cell_errors(model: type[Row], name: str, value: Any) -> list[ErrorDetails]:
+@cache
+def _cell_type(model: type[Row], name: str) -> TypeAdapter[Any]:
     field = next(field for key, field in model.model_fields.items() if (field.alias or key) == name)
+    return TypeAdapter(field.rebuild_annotation(), config={"coerce_numbers_to_str": True})
+
+
+def _cell_errors(model: type[Row], name: str, value: Any) -> list[ErrorDetails]:
     try:
-        TypeAdapter(field.rebuild_annotation(), config={"coerce_numbers_to_str": True}).validate_python(value)
+        _cell_type(model, name).validate_python(value)
     except ValidationError as error:
         return error.errors()
     return []
