@@ -19,6 +19,12 @@ def simulated(document, years=None, seed=1, workers=1, precision=0.01):
     return simulation.summary(lambda key: joined_years(blocks, key))
 
 
+def estimated(*arguments):
+    """As `simulated`, for long runs that are read for their statistics. Telling the histories takes half the time."""
+    with mock.patch.object(Narrator, "to_store", return_value=()):
+        return simulated(*arguments)
+
+
 def formulas(document, order=None, **options):
     return analyze(validate(document), "formulas", order, **{"events": False, "protection": False} | options)
 

@@ -25,7 +25,7 @@ from tests.networks import (
     star,
     two_feeders,
 )
-from tests.playing import assert_near, formulas, markov, simulated
+from tests.playing import assert_near, estimated, formulas, markov
 
 
 def unavailability(rate, hours):
@@ -35,7 +35,7 @@ def unavailability(rate, hours):
 @pytest.mark.parametrize("distribution", ["exponential", "fixed", "lognormal", "weibull", "gamma"])
 def test_one_line(distribution):
     spread = {"repair_sd_hours": 600} if distribution not in ("exponential", "fixed") else {}
-    result = simulated(one_line(4, 400, {"repair_distribution": distribution, **spread}), 10_000)["system"]
+    result = estimated(one_line(4, 400, {"repair_distribution": distribution, **spread}), 10_000)["system"]
     down = unavailability(4, 400)
     assert_near(result["saifi"], 4 * (1 - down), sharp=0.01)
     assert_near(result["saidi"], YEAR * down, sharp=0.01)
@@ -70,7 +70,7 @@ def test_streams_are_uniform_and_unrelated():
 
 
 def test_two_lines_in_parallel():
-    result, down = simulated(parallel(2, 4, 300), 10_000)["system"], unavailability(4, 300)
+    result, down = estimated(parallel(2, 4, 300), 10_000)["system"], unavailability(4, 300)
     assert_near(result["saidi"], YEAR * down**2, sharp=0.02)
     assert_near(result["saifi"], YEAR * down**2 * 2 / 300, sharp=0.02)
     assert_near(result["p_total_loss"], down**2, sharp=0.02)
@@ -79,7 +79,7 @@ def test_two_lines_in_parallel():
 
 def test_lines_in_series_fail_while_dead_and_interrupt_once():
     lines = [branch(f"L{n}", f"N{n}", f"N{n + 1}", failures_per_year=3, repair_hours=500) for n in range(3)]
-    result = simulated(scenario(lines, [device("CB", "breaker", "L0", "N0")], [load("N3")], ["N0"]), 10_000)["system"]
+    result = estimated(scenario(lines, [device("CB", "breaker", "L0", "N0")], [load("N3")], ["N0"]), 10_000)["system"]
     up = (1 - unavailability(3, 500)) ** 3
     assert_near(result["saidi"], YEAR * (1 - up), sharp=0.01)
     assert_near(result["saifi"], 9 * up, sharp=0.01)
@@ -89,7 +89,7 @@ def test_a_bridge_of_five_lines():
     down = unavailability(3, 400)
     exact = 2 * down**2 + 2 * down**3 - 5 * down**4 + 2 * down**5
     assert markov(bridge(3, 400))["system"]["saidi"] == pytest.approx(YEAR * exact, rel=1e-9)
-    assert_near(simulated(bridge(3, 400), 5000)["system"]["saidi"], YEAR * exact, sharp=0.03)
+    assert_near(estimated(bridge(3, 400), 5000)["system"]["saidi"], YEAR * exact, sharp=0.03)
 
 
 def test_a_load_is_back_at_the_earlier_of_switching_and_repair():
@@ -97,7 +97,7 @@ def test_a_load_is_back_at_the_earlier_of_switching_and_repair():
     for name in ("a1", "a3", "f", "b1"):
         changed(document, "branches", name, failures_per_year=0)
     assert_near(
-        simulated(document, 30_000)["loads"]["A1"]["mean_duration_hours"], 4 * (1 - math.exp(-3 / 4)), sharp=0.005
+        estimated(document, 30_000)["loads"]["A1"]["mean_duration_hours"], 4 * (1 - math.exp(-3 / 4)), sharp=0.005
     )
 
 
@@ -111,7 +111,7 @@ def test_the_first_year_of_a_block_is_like_any_other():
 
 
 def test_very_long_repairs_get_a_long_warm_up():
-    assert_near(simulated(one_line(1, 3 * YEAR), 20_000)["system"]["saidi"], 0.75 * YEAR, sharp=0.02)
+    assert_near(estimated(one_line(1, 3 * YEAR), 20_000)["system"]["saidi"], 0.75 * YEAR, sharp=0.02)
 
 
 @pytest.mark.parametrize("crews", [1, 2, 3])
@@ -130,7 +130,7 @@ def test_identical_lines_that_share_crews_are_a_finite_source_queue(crews):
         "crew_utilisation": calls * hours / YEAR / crews,
     }
     document = star(lines, rate, hours, crews)
-    result, chain = simulated(document, 3000)["system"], markov(document)["system"]
+    result, chain = estimated(document, 3000)["system"], markov(document)["system"]
     for key, value in exact.items():
         assert_near(result[key], value)
         assert chain[key] == pytest.approx(value, rel=1e-8)
@@ -142,7 +142,7 @@ def test_repairs_that_stop_in_storms_take_longer_by_the_storms_they_meet():
     document = one_line(
         1, 10, {"adverse_fraction": 0.4}, weather={"normal_hours": 50, "adverse_hours": 5, "repair_in_adverse": False}
     )
-    assert_near(simulated(document, 20_000)["system"]["caidi"], 10 * (1 + 5 / 50) + 0.4 * 5, sharp=0.01)
+    assert_near(estimated(document, 20_000)["system"]["caidi"], 10 * (1 + 5 / 50) + 0.4 * 5, sharp=0.01)
 
 
 def test_seasonal_and_major_storms_keep_the_yearly_rate_and_the_adverse_share():
@@ -176,14 +176,14 @@ def test_seasonal_and_major_storms_keep_the_yearly_rate_and_the_adverse_share():
     ids=["flat curve", "idle weather", "plenty of crews"],
 )
 def test_a_feature_that_changes_nothing_leaves_the_indices(addition):
-    plain, extended = (simulated(bundled("rbts-bus2") | more, 2000)["system"] for more in ({}, addition))
+    plain, extended = (estimated(bundled("rbts-bus2") | more, 2000)["system"] for more in ({}, addition))
     for key in ("saifi", "saidi", "eens_mwh"):
         assert extended[key]["mean"] == pytest.approx(plain[key]["mean"], rel=1e-6)
 
 
 def test_storms_whose_share_of_faults_is_their_share_of_time_change_nothing():
     document = parallel(2, 4, 300, {"adverse_fraction": 0.2}, weather={"normal_hours": 400, "adverse_hours": 100})
-    assert_near(simulated(document, 10_000)["system"]["saidi"], YEAR * unavailability(4, 300) ** 2, sharp=0.02)
+    assert_near(estimated(document, 10_000)["system"]["saidi"], YEAR * unavailability(4, 300) ** 2, sharp=0.02)
 
 
 def test_stuck_breakers_and_passive_failures_act_at_their_rates():
@@ -191,7 +191,7 @@ def test_stuck_breakers_and_passive_failures_act_at_their_rates():
     changed(document, "devices", "CB1", stuck_probability=0.25, miscoordination_probability=0.2)
     exact = 5 * 0.8 * (1 - 0.75 * 0.8)
     assert formulas(document)["loads"]["N2"]["frequency"] == pytest.approx(exact)
-    assert_near(simulated(document, 4000)["loads"]["N2"]["frequency"], exact, sharp=0.02)
+    assert_near(estimated(document, 4000)["loads"]["N2"]["frequency"], exact, sharp=0.02)
 
 
 class TestAgeing:
@@ -200,7 +200,7 @@ class TestAgeing:
         return one_line(0, 0.01, fields, ageing={"horizon_years": horizon})
 
     def check(self, document, exact):
-        estimate = simulated(document, 60_000)["system"]["saifi"]
+        estimate = estimated(document, 60_000)["system"]["saifi"]
         assert_near(estimate, exact, sharp=0.02)
         assert estimate["analytical"] == pytest.approx(exact, rel=1e-3)
 
@@ -215,10 +215,10 @@ class TestAgeing:
         self.check(self.line(3, 2, 0, "as_new", 30), (30 / mean + (variance - mean**2) / (2 * mean**2)) / 30)
 
     def test_each_year_of_the_horizon_has_its_own_rate(self):
-        years = simulated(self.line(3, 20, 25, "as_old", 10), 60_000)["horizon"]["saifi"]
+        years = estimated(self.line(3, 20, 25, "as_old", 10), 60_000)["horizon"]["saifi"]
         assert len(years) == 10
         for age, estimate in enumerate(years, 25):
             assert_near(estimate, ((age + 1) / 20) ** 3 - (age / 20) ** 3)
 
     def test_years_are_whole_horizons(self):
-        assert simulated(self.line(3, 20, 25, "as_old", 30), 100)["years"] == 120
+        assert estimated(self.line(3, 20, 25, "as_old", 30), 100)["years"] == 120

@@ -8,14 +8,14 @@ import pytest
 from sim.results.intervals import Intervals
 from sim.results.verdicts import judge
 from tests.networks import YEAR, bundled, changed, one_line, parallel, star
-from tests.playing import simulated
+from tests.playing import estimated
 
 
 @pytest.mark.parametrize(("rate", "hours", "years"), [(2, 5, 200), (0.15, 200, 300), (3, 4000, 400)])
 def test_about_95_percent_of_intervals_hold_the_exact_value(rate, hours, years):
     """Each line of a star is an independent case: common short faults, rare long ones, and repairs that span years."""
     cases, down = 600, rate * hours / (YEAR + rate * hours)
-    loads = simulated(star(cases, rate, hours), years)["loads"].values()
+    loads = estimated(star(cases, rate, hours), years)["loads"].values()
     for key, exact in (
         ("frequency", rate * (1 - down)),
         ("duration_hours", YEAR * down),
@@ -27,7 +27,7 @@ def test_about_95_percent_of_intervals_hold_the_exact_value(rate, hours, years):
 
 def test_system_intervals_hold_over_independent_seeds():
     down = 2 * 300 / (YEAR + 2 * 300)
-    estimates = [simulated(parallel(2, 2, 300), 200, seed)["system"]["saidi"] for seed in range(150)]
+    estimates = [estimated(parallel(2, 2, 300), 200, seed)["system"]["saidi"] for seed in range(150)]
     held = np.mean([own["low"] <= YEAR * down**2 <= own["high"] for own in estimates])
     assert held == pytest.approx(0.95, abs=3.5 * math.sqrt(0.95 * 0.05 / 150))
 
@@ -52,13 +52,13 @@ def test_verdicts(low, high, trusted, verdict):
 
 def test_a_run_that_has_not_met_its_rare_long_outage_does_not_blame_the_formula():
     document = one_line(5, 1, nodes=[{"id": "A", "failures_per_year": 0.001, "repair_hours": 2000}])
-    estimates = [simulated(document, 300, seed)["system"] for seed in range(20)]
+    estimates = [estimated(document, 300, seed)["system"] for seed in range(20)]
     assert sum(own["saidi"]["high"] < 0.95 * 7 for own in estimates) > 5
     assert {own[key]["verdict"] for own in estimates for key in ("saidi", "caidi")} == {"undecided"}
 
 
 def test_nothing_seen_is_an_upper_bound_and_says_how_long_to_run():
-    result = simulated(parallel(2, 0.05, 5), 1000)
+    result = estimated(parallel(2, 0.05, 5), 1000)
     saifi = result["system"]["saifi"]
     assert (saifi["mean"], saifi["low"], saifi["verdict"]) == (0, 0, "undecided")
     assert math.exp(-saifi["high"] * 1000) == pytest.approx(0.025, rel=1e-3)
@@ -69,11 +69,11 @@ def test_nothing_seen_is_an_upper_bound_and_says_how_long_to_run():
 
 @pytest.mark.parametrize("years", [1, 2, 5])
 def test_a_very_short_run_decides_nothing(years):
-    for estimate in (own for key, own in simulated(bundled("pea-51"), years)["system"].items() if key != "maifi"):
+    for estimate in (own for key, own in estimated(bundled("pea-51"), years)["system"].items() if key != "maifi"):
         assert estimate["verdict"] in ("undecided", None)
         assert estimate["low"] <= estimate["mean"] <= estimate["high"] > estimate["low"]
 
 
 def test_an_availability_is_judged_by_what_it_falls_short_by():
-    result = simulated(changed(star(4, 6, 250, crews=1), "loads", "N1", customers=2), 500)["system"]
+    result = estimated(changed(star(4, 6, 250, crews=1), "loads", "N1", customers=2), 500)["system"]
     assert result["asai"]["verdict"] == result["saidi"]["verdict"] == "differs"
