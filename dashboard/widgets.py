@@ -49,8 +49,11 @@ def param(name: str, page: str) -> dict[str, str]:
     return {"param": name, "page": page}
 
 
-def choice(label: str, control: Any, options: Mapping[Any, str], value: Any, *, searchable: bool = False) -> Part:
-    listed = [{"label": text, "value": key} for key, text in options.items()]
+def choice(
+    label: str, control: Any, options: Mapping[Any, str] | list[dict[str, Any]], value: Any, *, searchable: bool = False
+) -> Part:
+    """`options` are texts by value, or a list in the dropdown's own form."""
+    listed: Any = options if isinstance(options, list) else [{"label": t, "value": key} for key, t in options.items()]
     words: Any = {"search": _("Search"), "clear_search": _("Clear the search"), "no_options_found": _("Nothing found")}
     dropdown = dcc.Dropdown(
         listed,

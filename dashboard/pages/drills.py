@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from dashboard import widgets as w
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _
 from dashboard.library import Library, Study
+from dashboard.long_lists import MOST_LISTED, offered
 from dashboard.pages.timeline import panels
 from dashboard.pages.view import View
 from dashboard.replays import drilled, read_script, script_text
@@ -36,7 +38,7 @@ def render(view: View) -> w.Part:
     case = view.case or view.library.default
     study, script = view.library.study(case), read_script(view.query.get("script"))
     scenario, text = study.system.scenario, script_text(script)
-    check_script(study.system, script)
+    _check(study, script)
     form = [dcc.Store("drill", data=[case, text]), w.card(_("The script"), *_form(study, script))]
     if not script.faults and not script.temporary:
         example = html.Button(_("Start from an example"), id={"drill-do": "example"}, className="primary")
@@ -71,13 +73,30 @@ def render(view: View) -> w.Part:
     ]
 
 
+def _check(study: Study, script: Script) -> None:
+    if script.faults or script.temporary:
+        drilled(study, script_text(script))
+    else:
+        check_script(study.system, script)
+
+
+@lru_cache(maxsize=4)
+def _names(study: Study) -> dict[str, list[str]]:
+    """What each of the long lists holds."""
+    rows = may_fail(study.system)
+    failing = sorted(rows, key=lambda name: rows[name][0] != "branches")
+    return {"fault": failing, "stuck": list(may_stick(study.system.scenario))}
+
+
 def _form(study: Study, script: Script) -> list[w.Part]:
-    scenario = study.system.scenario
-    failing = sorted(may_fail(study.system).items(), key=lambda item: item[1][0] != "branches")
+    scenario, names = study.system.scenario, _names(study)
     storms = {"": _("A storm")} | {storm.id: storm.id for storm in scenario.storms}
 
     def entry(name: str, label: str, value: str | None = None, blank: str = "") -> w.Part:
         return html.Label([label, dcc.Input(id=_field(name), value=value, placeholder=blank)])
+
+    def among(name: str, label: str) -> w.Part:
+        return w.choice(label, _field(name), offered(names[name], names[name][0]), names[name][0], searchable=True)
 
     def row(*parts: w.Part) -> w.Part:
         return html.Div(list(parts), className="form drill")
@@ -100,11 +119,10 @@ def _form(study: Study, script: Script) -> list[w.Part]:
         for kind in _KINDS
         for number, text in enumerate(getattr(script, kind))
     ]
-    sticking = {name: name for name in may_stick(scenario)}
     return [
         html.Ul(lines, className="script") if lines else w.note(_("Add at least one fault. The day plays at once.")),
         row(
-            w.choice(_("Fault on"), _field("fault"), {name: name for name, _row in failing}, failing[0][0]),
+            among("fault", _("Fault on")),
             entry("fault-time", _("At"), "17:20"),
             entry("fault-hours", _("Repair (h)"), blank=_("its mean")),
             button("faults", _("Add the fault")),
@@ -117,8 +135,8 @@ def _form(study: Study, script: Script) -> list[w.Part]:
             button("storms", _("Add the storm")),
         ),
         row(
-            w.choice(_("Stuck"), _field("stuck"), sticking, next(iter(sticking))) if sticking else None,
-            button("stuck", _("Add the failure to act")) if sticking else None,
+            among("stuck", _("Stuck")) if names["stuck"] else None,
+            button("stuck", _("Add the failure to act")) if names["stuck"] else None,
             entry("day", _("Day"), str(script.day)),
             entry("month", _("Month (1 to 12)"), str(script.month)),
             button("date", _("Set the date")),
@@ -190,18 +208,24 @@ def register(app: Dash, library: Library) -> None:
         study, typed = library.study(shown[0]), {own["drill-field"]: v for own, v in zip(ids, values, strict=True)}
         script = _edited(study, read_script(shown[1]), ctx.triggered_id["drill-do"], typed)
         # A line that cannot be played is refused here, so that the script stays as it was.
-        check_script(study.system, script)
-        if script.faults or script.temporary:
-            drilled(study, script_text(script))
+        _check(study, script)
         w.go_to("drills", case=shown[0], script=script_text(script))
 
-    @app.callback(
-        Output(_field("fault"), "value"),
-        Input("drill-network", "clickData"),
-        State("drill", "data"),
-        prevent_initial_call=True,
-    )
-    def choose(click: Any, shown: list[str]) -> Any:
+    for kind in ("fault", "stuck"):
+
+        @app.callback(
+            Output(_field(kind), "options"),
+            Input(_field(kind), "search_value"),
+            Input(_field(kind), "value"),
+            State("drill", "data"),
+            prevent_initial_call=True,
+        )
+        def search(text: str | None, chosen: str | None, shown: list[str], kind: str = kind) -> Any:
+            names = _names(library.study(shown[0]))[kind]
+            return offered(names, chosen, text) if len(names) > MOST_LISTED else no_update
+
+    @app.callback(Input("drill-network", "clickData"), State("drill", "data"), prevent_initial_call=True)
+    def choose(click: Any, shown: list[str]) -> None:
         study, point = library.study(shown[0]), (click["points"][0]["x"], click["points"][0]["y"])
         places = {"branches": study.schematic.middles, "devices": study.schematic.devices}
         near = {
@@ -209,4 +233,5 @@ def register(app: Dash, library: Library) -> None:
             for name, (table, row) in may_fail(study.system).items()
             if row.id in places.get(table, ())
         }
-        return min(near, key=near.__getitem__, default=no_update)
+        if nearest := min(near, key=near.__getitem__, default=None):
+            set_props(_field("fault"), {"options": offered(_names(study)["fault"], nearest), "value": nearest})

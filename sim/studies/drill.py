@@ -105,7 +105,7 @@ def _prepared(system: System, script: Script) -> tuple[System, list[ScriptedFaul
     entries += [(read_entry(text), False) for text in script.temporary]
     named = [_row_named(system, rows, entry.name) for entry, _ in entries]
     staged = System(_staged(system.scenario, {(table, row.id) for table, row in named}, script))
-    components = {(component.table, component.row.id): component for component in staged.causes}
+    components = {(component.table, component.row.id): component for component in staged.causes} if named else {}
     faults = [
         ScriptedFault(components[table, row.id], midnight + entry.hour, _work_hours(entry, row, permanent=permanent))
         for (entry, permanent), (table, row) in zip(entries, named, strict=True)
@@ -163,9 +163,10 @@ def _while_scripted(history: History) -> History:
 
 def _row_named(system: System, rows: Mapping[str, tuple[str, Failing]], name: str) -> tuple[str, Failing]:
     """The name that the Timeline gives a component is known too."""
-    known = {component.name: (component.table, component.row) for component in system.components} | dict(rows)
-    if name in known:
-        return known[name]
+    if name in rows:
+        return rows[name]
+    if component := next((own for own in system.components if own.name == name), None):
+        return component.table, component.row
     if alike := [f"'{own}'" for own, (_, row) in rows.items() if row.id == name]:
         raise InputError(f"Several things are called '{name}'. Write one of {', '.join(alike)}.")
     if not name:
@@ -195,7 +196,7 @@ def _staged(scenario: Scenario, failing: set[tuple[str, str]], script: Script) -
     chances = (*{field for _, field in sticking.values()}, "miscoordination_probability")
 
     def staged(table: str, row: Any) -> Any:
-        update: dict[str, float] = {field: 0.0 for field in chances if getattr(row, field, 0)}
+        update: dict[str, float] = {field: 0.0 for field in chances if vars(row).get(field)}
         if row.id in script.stuck and sticking[row.id][0] == table:
             update[sticking[row.id][1]] = 1.0
         if (table, row.id) in failing and not yearly_rates(row)[0]:

@@ -1,8 +1,14 @@
 import json
+import re
 
 from playwright.sync_api import expect
 
-from tests.dashboard.browsing import press
+from dashboard import long_lists
+from dashboard.long_lists import offered
+from dashboard.pages import drills
+from dashboard.schematic import schematic
+from sim.model.validation import validate
+from tests.dashboard.browsing import click_chart, press, settle
 from tests.networks import two_feeders
 
 
@@ -23,3 +29,40 @@ def test_a_drill_is_scripted_in_the_browser_and_survives_a_reload(page, site, tm
         expect(page.locator("#moment-text")).to_contain_text("15 Jan 17:20: a1 fails. Customers without supply: 4.")
         press(page, "Remove: 17:20: a1 fails, and takes 2.5 h to repair")
         expect(page.locator("h1")).to_contain_text("Script a day")
+
+
+def test_a_long_list_keeps_the_chosen_name_and_the_one_typed_in_full_and_counts_the_rest():
+    names = [*(f"L1-{number}" for number in range(1500)), "L1", "Rua Açaí 7"]
+    *listed, line = offered(names, "L1-1400", "L1")
+    assert [own["value"] for own in listed] == [*names[:1000], "L1-1400", "L1"]
+    assert (line["label"], line["disabled"]) == ("Search to find 499 more", True)
+    assert [own["value"] for own in offered(names, "L1", "7 AÇA")] == ["L1", "Rua Açaí 7"]
+
+
+def test_the_end_of_a_long_list_is_reached_by_searching_and_by_clicking(page, site, tmp_path, monkeypatch):
+    monkeypatch.setattr(long_lists, "MOST_LISTED", 2)
+    monkeypatch.setattr(drills, "MOST_LISTED", 2)
+    (file := tmp_path / "town.json").write_text(json.dumps(two_feeders(name="Town")))
+    with site.serving(page, file) as address:
+        page.goto(f"{address}/drills")
+        settle(page)
+        graph = page.locator("#drill-network .js-plotly-plot")
+        graph.scroll_into_view_if_needed()
+        spot = graph.evaluate(
+            """(plot, [x, y]) => {
+                const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+                return [box.x + xaxis._offset + xaxis.l2p(x), box.y + yaxis._offset + yaxis.l2p(y)];
+            }""",
+            schematic(validate(two_feeders())).middles["a3"],
+        )
+        click_chart(page, *spot)
+        control = page.get_by_role("group", name="Fault on").get_by_role("button")
+        expect(control).to_have_text("a3")
+        settle(page)
+        control.click()
+        expect(page.get_by_text(re.compile(r"Search to find \d+ more"))).to_be_visible()
+        page.get_by_placeholder("Search").fill("b1")
+        page.get_by_role("option", name="b1", exact=True).click()
+        settle(page)
+        press(page, "Add the fault")
+        expect(page.locator(".script")).to_contain_text("17:20: b1 fails")
