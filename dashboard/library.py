@@ -12,9 +12,11 @@ from dashboard.schematic import Schematic, schematic
 from sim.analytic.formulas import FailureEvents, analyse, failure_events
 from sim.formats.cases import Case, changed_at, list_bundled, open_case, origin_of
 from sim.model.problems import InputError
+from sim.model.rows import Failing
 from sim.model.system import System
 from sim.results.analysis import Analysis
 from sim.results.history import History
+from sim.studies.drill import may_fail
 from store.database import Database
 from store.histories import read_history
 from store.runs import Run, list_runs, read_run, read_system
@@ -66,6 +68,10 @@ class Study:
     @_Once
     def schematic(self) -> Schematic:
         return schematic(self.system)
+
+    @_Once
+    def failing(self) -> dict[str, tuple[str, Failing]]:
+        return may_fail(self.system)
 
 
 class Library:

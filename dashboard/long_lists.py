@@ -16,7 +16,7 @@ def offered(names: Sequence[str], chosen: str | None, search: str | None = None)
     """
     words = (search or "").casefold().split()
     found = [name for name in names if name == chosen or all(word in name.casefold() for word in words)]
-    # No longer search could bring up a name that is typed in full.
+    # A name typed in full is always listed, since typing more could not single it out.
     listed = [name for place, name in enumerate(found) if place < MOST_LISTED or name in (chosen, search)]
     options: list[dict[str, Any]] = [{"label": name, "value": name} for name in listed]
     if others := len(found) - len(listed):

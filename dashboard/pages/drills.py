@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
@@ -20,7 +19,7 @@ from sim.model.problems import InputError
 from sim.results import findings
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
-from sim.studies.drill import ASSUMPTIONS, check_script, may_fail, may_stick
+from sim.studies.drill import ASSUMPTIONS, check_script, may_stick
 from sim.studies.drill_script import Script, clock_time, read_entry
 
 _KINDS = ("storms", "faults", "temporary", "stuck")
@@ -80,11 +79,9 @@ def _check(study: Study, script: Script) -> None:
         check_script(study.system, script)
 
 
-@lru_cache(maxsize=4)
 def _names(study: Study) -> dict[str, list[str]]:
     """What each of the long lists holds."""
-    rows = may_fail(study.system)
-    failing = sorted(rows, key=lambda name: rows[name][0] != "branches")
+    failing = sorted(study.failing, key=lambda name: study.failing[name][0] != "branches")
     return {"fault": failing, "stuck": list(may_stick(study.system.scenario))}
 
 
@@ -160,7 +157,7 @@ def _line(kind: str, text: str) -> str:
 def _example(study: Study, script: Script) -> Script:
     """The three components that add most to SAIDI fail, in a storm where the scenario has weather."""
     system, harm = study.system, study.analysis.components.get("saidi", ())
-    names = {(table, row.id): name for name, (table, row) in may_fail(system).items()}
+    names = {(table, row.id): name for name, (table, row) in study.failing.items()}
     repaired = [own for own in system.causes if own.repair_hours and (own.table, own.row.id) in names]
     repaired.sort(key=lambda own: -harm[own.number] if own.number < len(harm) else 0)
     chosen = [f"{names[own.table, own.row.id]}@{time}" for own, time in zip(repaired, _EXAMPLE_TIMES, strict=False)]
@@ -230,7 +227,7 @@ def register(app: Dash, library: Library) -> None:
         places = {"branches": study.schematic.middles, "devices": study.schematic.devices}
         near = {
             name: math.dist(point, places[table][row.id])
-            for name, (table, row) in may_fail(study.system).items()
+            for name, (table, row) in study.failing.items()
             if row.id in places.get(table, ())
         }
         if nearest := min(near, key=near.__getitem__, default=None):
