@@ -81,17 +81,28 @@ def type_in(page, target, text):
 
 def click_branch(page, name):
     """With the mouse, on the editor's diagram."""
-    spot = page.wait_for_function(
+    point = page.wait_for_function(
         """(name) => {
             const plot = document.querySelector('#edit-diagram .js-plotly-plot');
             const trace = plot?._fullData?.find((own) => own.customdata);
             if (!trace) return null;
-            const n = trace.customdata.indexOf(name) + 1, box = plot.getBoundingClientRect();
-            const { xaxis, yaxis } = plot._fullLayout;
-            return [box.x + xaxis._offset + xaxis.l2p(trace.x[n]), box.y + yaxis._offset + yaxis.l2p(trace.y[n])];
+            const n = trace.customdata.indexOf(name) + 1;
+            return [trace.x[n], trace.y[n]];
         }""",
         arg=name,
     ).json_value()
+    click_point(page, "edit-diagram", point)
+
+
+def click_point(page, graph, point):
+    """At these coordinates of a chart's own axes."""
+    spot = page.locator(f"#{graph} .js-plotly-plot").evaluate(
+        """(plot, [x, y]) => {
+            const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+            return [box.x + xaxis._offset + xaxis.l2p(x), box.y + yaxis._offset + yaxis.l2p(y)];
+        }""",
+        point,
+    )
     click_chart(page, *spot)
 
 

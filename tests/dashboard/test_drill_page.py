@@ -8,7 +8,7 @@ from dashboard.long_lists import offered
 from dashboard.pages import drills
 from dashboard.schematic import schematic
 from sim.model.validation import validate
-from tests.dashboard.browsing import click_chart, press, settle
+from tests.dashboard.browsing import click_point, press, settle
 from tests.networks import two_feeders
 
 
@@ -46,16 +46,8 @@ def test_the_end_of_a_long_list_is_reached_by_searching_and_by_clicking(page, si
     with site.serving(page, file) as address:
         page.goto(f"{address}/drills")
         settle(page)
-        graph = page.locator("#drill-network .js-plotly-plot")
-        graph.scroll_into_view_if_needed()
-        spot = graph.evaluate(
-            """(plot, [x, y]) => {
-                const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
-                return [box.x + xaxis._offset + xaxis.l2p(x), box.y + yaxis._offset + yaxis.l2p(y)];
-            }""",
-            schematic(validate(two_feeders())).middles["a3"],
-        )
-        click_chart(page, *spot)
+        page.locator("#drill-network .js-plotly-plot").scroll_into_view_if_needed()
+        click_point(page, "drill-network", schematic(validate(two_feeders())).middles["a3"])
         control = page.get_by_role("group", name="Fault on").get_by_role("button")
         expect(control).to_have_text("a3")
         settle(page)
