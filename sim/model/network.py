@@ -159,7 +159,7 @@ class Network:
                 trip_failure=math.prod(failures) if guards else 0.0,
                 fuse=guard.kind == "fuse",
                 recloses=guard.recloses,
-                saves_fuses=guard.fuse_saving,
+                saves_fuses=bool(guard.fuse_saving),
                 reclosing_hours=scenario.switching_hours(guard)
                 if guard.reclosing_hours is None
                 else guard.reclosing_hours,

@@ -67,6 +67,7 @@ class Branch(SagBranch, ElectricalBranch, Switchable, Failing):
     length_km: Annotated[float, Field(ge=0, le=1e4)] | None = about("Needed by the rates per km.")
     failures_per_km_year: Rate = about("Adds to `failures_per_year`.", 0.0)
     temporary_per_km_year: Rate = about("Adds to `temporary_per_year`.", 0.0)
+    fuse_saving: bool = about("If false, its faults are too weak for a fuse-saving trip, as at low voltage.", True)
 
 
 class Device(Failing):
@@ -82,7 +83,9 @@ class Device(Failing):
     )
     automatic_reclosing: bool | None = about("If blank, true for a recloser only.")
     reclosing_hours: Hours | None = about("Time to reclose by hand or replace a fuse. If blank, its switching time.")
-    fuse_saving: bool = about("It trips and recloses before the fuses behind it blow.", False)
+    fuse_saving: bool | None = about(
+        "True on a recloser: it trips and recloses before the fuses behind it blow. False on a fuse: it blows first."
+    )
     capacity_kw: Amount | None = about("The most that a tie picks up.")
     toward: Name | None = about("A one-way tie feeds only toward this end of its branch.")
     close_failure_probability: Share = about("Chance that a tie does not close.", 0.0)
