@@ -79,8 +79,8 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_text(path: Path, findings: Findings | None = None) -> str:
-    """UTF-8, UTF-16 or Windows-1252, with any line ending."""
+def read_text(path: Path, findings: Findings | None = None, *, blank_nuls: bool = False) -> str:
+    """UTF-8, UTF-16 or Windows-1252, with any line ending. A NUL marks a binary file, unless `blank_nuls` is set."""
     data = read_bytes(path)
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings:
@@ -91,6 +91,7 @@ def read_text(path: Path, findings: Findings | None = None) -> str:
             text = data.decode(encoding) if encoding != "cp1252" else codecs.charmap_decode(data, "strict", _WINDOWS)[0]
         except UnicodeDecodeError:
             continue
+        text = text.replace("\0", " ") if blank_nuls else text
         if "\0" not in text:
             if encoding == "cp1252" and findings:
                 findings.warn("it is not UTF-8, so it was read as Windows-1252. Check its accented names.")

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from sim.formats.limits import most_rows, too_many_rows
-from sim.formats.opendss import vocabulary
+from sim.formats.opendss import bdgd, vocabulary
 from sim.formats.opendss.branches import Branches
 from sim.formats.opendss.coordinates import node_rows
 from sim.formats.opendss.devices import Devices
@@ -12,6 +12,7 @@ from sim.formats.opendss.files import Files, master_script
 from sim.formats.opendss.loads import Loads
 from sim.formats.opendss.script import Script
 from sim.formats.opendss.topology import Topology
+from sim.formats.opendss.transformers import Transformers
 from sim.model.problems import Findings, Problem, some_of
 from sim.model.scenario import FORMAT
 from sim.model.settings import Defaults
@@ -19,6 +20,7 @@ from sim.model.settings import Defaults
 __all__ = ["master_script", "read_opendss"]
 
 _HEADINGS = ("Check", "Read", "Assumed", "Left out")
+_FEC_MINUTES = 3
 
 
 def read_opendss(path: Path, findings: Findings, within: Path | None = None) -> Any:
@@ -35,6 +37,13 @@ def read_opendss(path: Path, findings: Findings, within: Path | None = None) -> 
     summary = Findings(findings.file)
     summary.errors = findings.errors
     tables = _tables(script, summary)
+    defaults = {"switching_hours": Defaults().switching_hours}
+    if _is_brazilian(script, tables["nodes"]):
+        defaults["sustained_minutes"] = _FEC_MINUTES
+        summary.warn(
+            "Assumed: the feeder is Brazilian, so an interruption counts from 3 minutes on, as in FEC and DEC. "
+            "Set defaults.sustained_minutes."
+        )
     _tell_omissions(script, summary)
     for table, rows in tables.items():
         if len(rows) > most_rows(table):
@@ -46,9 +55,15 @@ def read_opendss(path: Path, findings: Findings, within: Path | None = None) -> 
         "format": FORMAT,
         "name": script.circuit.name,
         "description": "\n".join([f"Imported from the OpenDSS script {path.name}, with this summary:", *notes]),
-        "defaults": {"switching_hours": Defaults().switching_hours},
+        "defaults": defaults,
         **{table: rows for table, rows in tables.items() if rows},
     }
+
+
+def _is_brazilian(script: Script, nodes: list[dict[str, Any]]) -> bool:
+    placed = [node for node in nodes if "lon" in node][:100]
+    inside = sum(bdgd.in_brazil(node["lon"], node["lat"]) for node in placed)
+    return 2 * inside > len(placed) or bool(script.hidden_switches) or bdgd.is_converted(script.circuit)
 
 
 def _tables(script: Script, summary: Findings) -> dict[str, list[dict[str, Any]]]:
@@ -57,13 +72,14 @@ def _tables(script: Script, summary: Findings) -> dict[str, list[dict[str, Any]]
     first = len(summary.warnings)
     loads = Loads(circuit, {bus.lower(): bus for bus in topology.feeding}, script.files, summary)
     if not loads.rows and not summary.errors:
-        if not topology.sources or not any(load.enabled for load in circuit.all("load")):
+        if not topology.sources or not any(load.in_service for load in circuit.all("load")):
             summary.error("the circuit needs a source and a load that are enabled.")
         else:
             buses = some_of(list(topology.sources.values()))
             summary.error(f"no load is joined to the source, which is at bus {buses}. Check the names of the buses.")
-    devices = Devices(circuit, topology, summary)
-    branches = Branches(circuit, topology, devices, summary)
+    steps = Transformers(circuit, topology)
+    devices = Devices(circuit, topology, steps, summary)
+    branches = Branches(circuit, topology, steps, devices, summary)
     buses_used = dict.fromkeys(end for link in topology.links for end in link.ends)
     if not circuit.coordinates:
         for name, folder, latitude_first in script.hidden_coordinates:
@@ -109,6 +125,16 @@ def _tell_omissions(script: Script, summary: Findings) -> None:
         warn(f"Left out: commands that run a program or write a file: {some_of(list(script.outputs), 10)}.")
     if script.unfollowed:
         warn(f"Left out: what {some_of(list(script.unfollowed), 10)} would change in the circuit.")
+    if controls := list(script.opened_controls):
+        warn(
+            f"Check: Open and Close move nothing where they name a control, as in OpenDSS: {some_of(controls)}. "
+            "Name its line instead, or set its state."
+        )
+    if copies := list(script.continued_copies):
+        warn(
+            f"Check: a line that continues a load made with 'like' changes that load, though OpenDSS may change the "
+            f"one that it copies: {some_of(copies)}."
+        )
     if circuit.unknown_properties:
         warn(f"Left out: unknown properties: {some_of(list(circuit.unknown_properties))}.")
     if script.missing_coordinates:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from sim.formats.opendss.elements import Element
+from sim.formats.opendss.elements import Circuit, Element
 
 _UNIT = re.compile(r"unid\s*=\s*([0-9]+)(.*)", re.IGNORECASE)
 _BY_CODE = {"22": "fuse", "32": "recloser", "35": "sectionaliser"}
@@ -17,8 +17,31 @@ _BY_WORD = (
 _SWITCH_NAME = re.compile(r"c[mb]t_", re.IGNORECASE)
 _OPEN_SWITCH = re.compile(r"""\s*new\s+"?line\.c[mb]t_""", re.IGNORECASE)
 _HALF = re.compile(r"(.+)(-|_m)1")
-_CONSUMER = re.compile(r"(bt|mt|pip)[0-9_]", re.IGNORECASE)
-_LIGHT = re.compile(r"pip|bt_ip", re.IGNORECASE)
+_CONSUMER = re.compile(r"(bt|mt|p?ip)[0-9_]", re.IGNORECASE)
+_LIGHT = re.compile(r"pip|bt_?p?ip|ip[0-9_-]", re.IGNORECASE)
+_SEGMENT = re.compile(r"(smt|sbt|rbt|cmt|cbt|ssdmt|ssdbt|ramlig|unsemt|unsebt)[0-9_]", re.IGNORECASE)
+_BRAZIL = (
+    (-53.4, -33.8), (-57.6, -30.2), (-53.7, -26.9), (-54.6, -25.6), (-54.3, -24.0), (-55.7, -22.5), (-58.0, -22.1),
+    (-57.7, -18.9), (-58.4, -16.3), (-60.2, -16.2), (-60.5, -13.7), (-65.3, -11.5), (-65.4, -9.7), (-70.5, -11.0),
+    (-74.0, -7.5), (-69.9, -4.3), (-69.8, 1.7), (-65.5, 0.8), (-64.5, 4.0), (-60.1, 5.2), (-59.5, 1.5), (-52.9, 2.2),
+    (-51.6, 4.4), (-31.0, -3.0), (-39.0, -23.5), (-52.0, -34.0),
+)  # fmt: skip
+"""A rough outline, in longitude and latitude."""
+
+
+def is_converted(circuit: Circuit) -> bool:
+    """Whether the circuit shows any of the converters' conventions."""
+    lines = circuit.all("line")
+    return any(device_kind(line.comment) or _SEGMENT.match(line.name) for line in lines) or bool(
+        second_halves(circuit.all("load"))
+    )
+
+
+def in_brazil(lon: float, lat: float) -> bool:
+    """A ray to the east from a point inside crosses the outline an odd number of times."""
+    edges = zip(_BRAZIL, (*_BRAZIL[1:], _BRAZIL[0]), strict=True)
+    crossed = (lon < x + (lat - y) * (u - x) / (v - y) for (x, y), (u, v) in edges if (y > lat) != (v > lat))
+    return sum(crossed) % 2 == 1
 
 
 def device_kind(comment: str) -> str | None:

@@ -1,15 +1,14 @@
 """Branches with their lengths and failure data. Those that fail alike share a type, where a user can set other data."""
 
 from collections import Counter
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from sim.formats.opendss.devices import Devices
 from sim.formats.opendss.elements import TRANSFORMERS, Circuit, Element
-from sim.formats.opendss.syntax import number
 from sim.formats.opendss.topology import Link, Topology, is_switch
+from sim.formats.opendss.transformers import Transformers
 from sim.formats.opendss.vocabulary import KM_PER_UNIT
-from sim.model.problems import Findings, InputError, some_of
+from sim.model.problems import Findings, some_of
 
 Row = dict[str, Any]
 _FAILURE_DATA = ("faultrate", "pctperm", "repair")
@@ -20,7 +19,6 @@ _DEFAULTS = {
     **dict.fromkeys(TRANSFORMERS, (0.007, 0.0, 36.0)),
 }
 """OpenDSS's own, but for a transformer's repair time, which it leaves at zero."""
-_LOW_KV = 1.0
 _IMPLAUSIBLE_PER_KM = 5.0
 
 
@@ -35,12 +33,17 @@ class _Failures(NamedTuple):
 
 
 class Branches:
-    def __init__(self, circuit: Circuit, topology: Topology, devices: Devices, findings: Findings) -> None:
+    def __init__(
+        self, circuit: Circuit, topology: Topology, transformers: Transformers, devices: Devices, findings: Findings
+    ) -> None:
         self._circuit, self._topology, self._findings = circuit, topology, findings
-        self._low = _low_voltage_buses(circuit, topology)
+        self._transformers, self._low = transformers, transformers.low_voltage
         self._unmeasured: list[str] = []
         reclosed = devices.reclosed()
         self.rows = [self._row(link) for link in topology.links]
+        for link, row in zip(topology.links, self.rows, strict=True):
+            if link in transformers.behind:
+                row["fuse_saving"] = False
         groups: dict[_Failures, list[tuple[Link, Row]]] = {}
         outside = []
         for link, row in zip(topology.links, self.rows, strict=True):
@@ -52,16 +55,18 @@ class Branches:
         seen = Counter[str]()
         for data, members in sorted(groups.items(), key=lambda group: -len(group[1])):
             seen[data.label] += 1
-            self._add_type(
-                data.label + (f"-{seen[data.label]}" if seen[data.label] > 1 else ""), data, members, reclosed
-            )
+            name = data.label + (f"-{seen[data.label]}" if seen[data.label] > 1 else "")
+            cleared = [(link, row) for link, row in members if data.temporary and link in reclosed]
+            if others := [(link, row) for link, row in members if not data.temporary or link not in reclosed]:
+                self._add_type(name, data._replace(temporary=0), others)
+            if cleared:
+                self._add_type(f"{name}-reclosed" if others else name, data, cleared)
         self._tell_rates(groups, reclosed)
         self._tell_network(devices, groups, outside)
 
     def _km_per_unit(self, line: Element) -> float | None:
-        """A line without units has those of its code. A switch has a nominal length."""
-        code = None if is_switch(line) else self._circuit.get("linecode", line.words.get("linecode", ""))
-        return KM_PER_UNIT.get(line.words.get("units") or (code.words.get("units", "") if code else ""))
+        """A switch has a nominal length."""
+        return KM_PER_UNIT.get(line.words.get("units", "")) if is_switch(line) else self._circuit.km_per_unit(line)
 
     def _row(self, link: Link) -> Row:
         element = link.element
@@ -108,20 +113,24 @@ class Branches:
         row |= {"failures_per_year": _tidy(permanent), "temporary_per_year": _tidy(temporary)}
         return _Failures(label, "each", bool(permanent), bool(temporary), repair)
 
-    def _add_type(self, name: str, data: _Failures, members: list[tuple[Link, Row]], reclosed: set[Link]) -> None:
+    def _add_type(self, name: str, data: _Failures, members: list[tuple[Link, Row]]) -> None:
+        """A value in a row would hide the type's, so a row keeps only what sets it apart from the others."""
         shared: Row = {"id": name}
-        temporary = f"temporary_per_{data.per}"
+        rows = [row for _, row in members]
         if data.per != "each":
             shared[f"failures_per_{data.per}"] = data.permanent
-            if data.temporary and any(link in reclosed for link, _ in members):
-                shared[temporary] = data.temporary
-        self.types.append(shared | {"repair_hours": data.repair_hours})
-        for link, row in members:
+            if data.temporary:
+                shared[f"temporary_per_{data.per}"] = data.temporary
+        for row in rows:
             row["type"] = name
-            if link not in reclosed:
+            if not data.temporary:
                 row.pop("temporary_per_year", None)
-                if temporary in shared:
-                    row[temporary] = 0
+        for field in ("failures_per_year", "temporary_per_year", "fuse_saving"):
+            if field in rows[0] and all(row.get(field) == rows[0][field] for row in rows):
+                shared[field] = rows[0][field]
+                for row in rows:
+                    del row[field]
+        self.types.append(shared | {"repair_hours": data.repair_hours})
 
     def _tell_rates(self, groups: dict[_Failures, list[tuple[Link, Row]]], reclosed: set[Link]) -> None:
         warn = self._findings.warn
@@ -157,6 +166,13 @@ class Branches:
             warn(
                 f"Left out: the failure data of line codes, which OpenDSS does not pass on to lines: {some_of(codes)}."
             )
+        if apart := [row["id"] for row in self.types if row["id"].endswith("-reclosed")]:
+            warn(f"Assumed: lines whose temporary faults reclosing clears have a type of their own: {some_of(apart)}.")
+        if in_rows := sum("failures_per_year" in row for row in self.rows):
+            warn(
+                f"Check: {in_rows:,} lines whose lengths have no unit hold their rates in their own rows. "
+                "Clear those cells before you give their type a rate."
+            )
         if lost := sum(
             link not in reclosed for data, members in groups.items() if data.temporary for link, _ in members
         ):
@@ -177,8 +193,12 @@ class Branches:
         if outside:
             warn(f"Assumed: nothing fails between the source and the energy meters, as in OpenDSS: {some_of(outside)}.")
         low = any(data.permanent and data.label.startswith("low-voltage") for data in groups)
-        steps = [link for bus, link in feeding.items() if link and bus in self._low and link.upstream not in self._low]
-        bare = [link for link in steps if not devices.guards(link)]
+        if behind := len(self._transformers.behind):
+            warn(
+                f"Assumed: a fault behind a distribution transformer is too weak for a fuse-saving trip "
+                f"({behind:,} branches). They, or their types, have fuse_saving false."
+            )
+        bare = [link for link in self._transformers.distribution if not devices.guards(link)]
         bare = [link for link in bare if not (before := feeding[link.upstream]) or not devices.guards(before)]
         if low and bare:
             warn(
@@ -195,19 +215,3 @@ def _data(element: Element) -> tuple[float, float, float]:
 
 def _tidy(value: float, digits: int = 12) -> float:
     return float(f"{value:.{digits}g}")
-
-
-def _low_voltage_buses(circuit: Circuit, topology: Topology) -> set[str]:
-    sources = (source for source in circuit.all("vsource") if source.enabled)
-    low = {topology.sources[source.name] for source in sources if source.numbers.get("basekv", 115) <= _LOW_KV}
-    for bus, link in topology.feeding.items():
-        if link is None:
-            continue
-        is_low, element = link.upstream in low, link.element
-        if element.kind in TRANSFORMERS:
-            winding = next((t for t in element.terminals if element.bus(t).lower() == bus.lower()), 0)
-            with suppress(InputError):  # The voltage only names the type.
-                is_low = number(element.kvs.get(winding, ""), "kv") <= _LOW_KV
-        if is_low:
-            low.add(bus)
-    return low

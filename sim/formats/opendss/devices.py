@@ -1,20 +1,30 @@
 """Protection and switches, and what they mean for temporary faults."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from sim.formats.opendss import bdgd
 from sim.formats.opendss.elements import Circuit, Element
 from sim.formats.opendss.topology import Link, Topology, is_switch
+from sim.formats.opendss.transformers import Transformers
 from sim.model.problems import Findings, some_of
 
 Row = dict[str, Any]
 _KINDS = {"relay": "breaker", "swtcontrol": "switch"}
 
 
+class _Clearing(NamedTuple):
+    """What meets a fault at some place."""
+
+    recloses: bool = False
+    """The nearest protection does."""
+    saves_fuses: bool = False
+    """A fast trip comes before every fuse on the way."""
+
+
 class Devices:
-    def __init__(self, circuit: Circuit, topology: Topology, findings: Findings) -> None:
-        self._topology, self._findings = topology, findings
+    def __init__(self, circuit: Circuit, topology: Topology, transformers: Transformers, findings: Findings) -> None:
+        self._topology, self._transformers, self._findings = topology, transformers, findings
         self._at: dict[tuple[Link, str], list[Row]] = {}
         self._ids: set[str] = set()
         self._add_controls()
@@ -32,6 +42,8 @@ class Devices:
             name = next((name for name in names if name.lower() not in self._ids), names[-1])
             self._ids.add(name.lower())
             tie = {"normally_open": True} if end in link.open_at and not here else {}
+            if kind == "fuse" and (link in self._transformers.behind or (link, end) in self._transformers.fuse_places):
+                fields["fuse_saving"] = False
             here.append({"id": name, "kind": kind, "branch": link.id, "at": end, **tie, **fields})
 
     def _add_controls(self) -> None:
@@ -95,27 +107,29 @@ class Devices:
         if added:
             self._findings.warn(f"Assumed: a feeder has a breaker at its energy meter, on {some_of(added)}.")
         outside = {bus.lower() for bus in topology.feeding if bus not in inside}
-        if any(load.enabled and load.bus(1).lower() in outside for load in circuit.all("load")):
+        if any(load.in_service and load.bus(1).lower() in outside for load in circuit.all("load")):
             return None
         return {link for link in topology.links if link in meters or link.upstream in inside or not link.upstream}
 
     def reclosed(self) -> set[Link]:
         """The links whose temporary faults end by automatic reclosing, with no fuse blown."""
-        states: dict[str, tuple[bool, bool]] = {}
+        states: dict[str, _Clearing] = {}
 
-        def past(state: tuple[bool, bool], link: Link, end: str) -> tuple[bool, bool]:
-            """Whether a fault beyond is reclosed, and whether one beyond a further fuse would be."""
+        def past(state: _Clearing, link: Link, end: str) -> _Clearing:
             guards = [row for row in self._at.get((link, end), ()) if row["kind"] != "switch"]
             if reclosing := [row for row in guards if row.get("automatic_reclosing", row["kind"] == "recloser")]:
-                return True, bool(reclosing[0].get("fuse_saving"))
-            if any(row["kind"] != "fuse" for row in guards):
-                return False, False
-            return (state[1], state[1]) if guards else state
+                return _Clearing(recloses=True, saves_fuses=bool(reclosing[0].get("fuse_saving")))
+            if any(row["kind"] != "fuse" or row.get("fuse_saving") is False for row in guards):
+                return _Clearing()
+            return state._replace(recloses=False) if guards else state
+
+        def is_reclosed(link: Link) -> bool:
+            state = past(states[link.upstream], link, link.upstream)
+            return state.recloses or (state.saves_fuses and link not in self._transformers.behind)
 
         for bus, link in self._topology.feeding.items():
-            states[bus] = past(past(states[link.upstream], link, link.upstream), link, bus) if link else (False, False)
-        live = (link for link in self._topology.links if link.upstream)
-        return {link for link in live if past(states[link.upstream], link, link.upstream)[0]}
+            states[bus] = past(past(states[link.upstream], link, link.upstream), link, bus) if link else _Clearing()
+        return {link for link in self._topology.links if link.upstream and is_reclosed(link)}
 
     def guards(self, link: Link) -> bool:
         return any(row["kind"] != "switch" for end in link.ends for row in self._at.get((link, end), ()))
@@ -131,6 +145,11 @@ class Devices:
             warn("Assumed: the model has no protection, so every fault trips the source and interrupts every customer.")
         if savers := [row["id"] for row in self.rows if row.get("fuse_saving")]:
             warn(f"Assumed: {some_of(savers)} trip and reclose before the fuses behind them blow.")
+        if first := [row["id"] for row in self.rows if row["kind"] == "fuse" and "fuse_saving" in row]:
+            warn(
+                f"Assumed: a transformer's own fuse, and a fuse behind a distribution transformer, blows before any "
+                f"fuse-saving trip ({len(first):,}): {some_of(first)}. They have fuse_saving false."
+            )
         ties = [link for link in self._topology.links if link.open_at]
         if nowhere := [link.id for link in ties if not all(end in live for end in link.ends)]:
             warn(

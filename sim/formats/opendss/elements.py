@@ -1,9 +1,11 @@
 """The objects that a script defines, and what setting a property does to them."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sim.formats.opendss import vocabulary
+from sim.formats.opendss import load_size, vocabulary
+from sim.formats.opendss.load_size import LoadSize
 from sim.formats.opendss.syntax import Word, items, number, yes
 from sim.model.problems import InputError, Problem, suggestion
 
@@ -13,7 +15,6 @@ CONTROLS = ("fuse", "recloser", "relay", "swtcontrol")
 _MOST_WINDINGS = 20
 _NOT_COPIED = ("bus1", "bus2", "switch")
 _LATEST_OF = {
-    **dict.fromkeys(("kw", "kva", "xfkva", "kwh"), "size"),
     **dict.fromkeys(("interval", "sinterval", "minterval"), "step"),
     **dict.fromkeys(("mult", "pmult", "csvfile", "pqcsvfile", "sngfile", "dblfile"), "points"),
 }
@@ -37,6 +38,23 @@ class Element:
     kvs: dict[int, str] = field(default_factory=dict)
     opened: dict[int, set[int]] = field(default_factory=dict)
     """The open conductors of each terminal."""
+    operated_at: dict[tuple[int, int], int] = field(default_factory=dict)
+    """By terminal and conductor, the number of the last command that opened or closed it."""
+    last_terminal: int = 1
+    """The one that an Open or Close without a terminal means."""
+    stated_at: int = 0
+    """For a control, the number of the last command that set its state."""
+    size: LoadSize | None = None
+    """For a load."""
+
+    def __post_init__(self) -> None:
+        if self.kind == "load":
+            self.size = LoadSize()
+
+    @property
+    def in_service(self) -> bool:
+        """For a source or a load."""
+        return self.enabled and not any(map(self.is_open, self.opened))
 
     @property
     def title(self) -> str:
@@ -50,7 +68,7 @@ class Element:
 
     @property
     def terminals(self) -> range:
-        return range(1, int(self.numbers.get("windings", 2)) + 1)
+        return range(1, int(self.numbers.get("windings", 1 if self.kind == "load" else 2)) + 1)
 
     def bus(self, terminal: int) -> str:
         return self.buses.get(terminal, "").partition(".")[0].strip()
@@ -70,17 +88,25 @@ class Element:
             return False
         return not any(self.conductors(terminal) <= {"0", "4"} for terminal in (1, 2))
 
-    def operate(self, terminal: int, conductor: int, *, opens: bool) -> None:
-        """Conductor 0 means them all."""
+    def operate(self, terminal: int, conductor: int, command: int, *, opens: bool) -> None:
+        """Conductor 0 means them all. Of the commands that move a conductor, that with the highest number holds."""
         if terminal not in self.terminals:
             raise InputError(f"{self.title} has no terminal {terminal}.")
-        moved = {conductor} if conductor else set(range(1, self.phases + 1))
-        before = self.opened.get(terminal, set())
-        self.opened[terminal] = before | moved if opens else before - moved
+        opened = self.opened.setdefault(terminal, set())
+        for moved in [conductor] if conductor else range(1, self.phases + 1):
+            if command >= self.operated_at.get((terminal, moved), 0):
+                self.operated_at[terminal, moved] = command
+                (opened.add if opens else opened.discard)(moved)
 
     def is_open(self, terminal: int) -> bool:
         """Three open conductors of four leave only the neutral."""
-        return len(self.opened.get(terminal, ())) >= min(self.phases, 3)
+        return self.opened.get(terminal, set()) >= set(range(1, min(self.phases, 3) + 1))
+
+    @property
+    def states(self) -> list[bool]:
+        """For a control, whether it is open: once for all phases, or once for each. Empty if that is not stated."""
+        words = re.findall(r"[a-z]+", (self.words.get("state") or self.words.get("normal", "")).lower())
+        return [word[0] in "ot" for word in words]
 
     def problem(self, message: str) -> Problem:
         return Problem(message, self.file, self.line)
@@ -96,6 +122,8 @@ class Circuit:
         self.coordinates: dict[str, tuple[float, float]] = {}
         self.on_globe = False
         self.unknown_properties: dict[str, None] = {}
+        self.command = 0
+        """The number of the command being followed."""
 
     def all(self, *kinds: str) -> list[Element]:
         return [element for kind in kinds for element in self.elements.get(kind, {}).values()]
@@ -110,6 +138,11 @@ class Circuit:
             raise InputError(f"{kind.capitalize()}.{name[:60]} is not defined.{hint}")
         return element
 
+    def km_per_unit(self, line: Element) -> float | None:
+        """A line without units has those of its code."""
+        code = self.get("linecode", line.words.get("linecode", ""))
+        return vocabulary.KM_PER_UNIT.get(line.words.get("units") or (code.words.get("units", "") if code else ""))
+
     def edit(self, element: Element, words: list[Word]) -> None:
         """A value without a name goes to the property after the last one set."""
         if (names := vocabulary.PROPERTIES.get(element.kind)) is None:
@@ -118,27 +151,37 @@ class Circuit:
         for word, value in words:
             found = vocabulary.position(element.kind, word) if word else place + 1
             if found is None:
-                self._unknown(element, word)
+                if not (added := vocabulary.added_property(element.kind, word)):
+                    self._unknown(element, word)
+                elif value:
+                    self._set(element, added, value)
             elif found >= len(names):
                 raise InputError(f"{element.title} has no property left for the value '{value[:40]}'.")
             else:
                 place = found
                 if value:
                     self._set(element, names[place], value)
+        if element.size:
+            element.size.finish_command()
 
     def _unknown(self, element: Element, word: str) -> None:
         """Versions of OpenDSS differ in their properties, so only a near miss of one that matters is refused."""
         label = f"{element.kind}.{word[:40]}"
         if label not in self.unknown_properties:
-            hint = suggestion(word[:40], vocabulary.PROPERTIES[element.kind])
-            if hint and hint.split("'")[1] in vocabulary.MATTERING:
+            hint = suggestion(word[:40], vocabulary.all_names(element.kind))
+            if hint and vocabulary.all_names(element.kind)[hint.split("'")[1]] in vocabulary.MATTERING:
                 raise InputError(f"{element.title} has no property '{word[:40]}'.{hint}")
             self.unknown_properties[label] = None
 
     def _set(self, element: Element, name: str, value: str) -> None:
         if name in _LATEST_OF:
             element.words[_LATEST_OF[name]] = name
-        if name in vocabulary.NUMBERS:
+        if element.size and name in load_size.PROPERTIES:
+            element.numbers[name] = _checked(name, value)
+            element.size.set(name, element.numbers[name])
+        elif element.kind in CONTROLS and name in ("action", "state", "normal", "reset"):
+            self._set_state(element, name, value)
+        elif name in vocabulary.NUMBERS:
             element.numbers[name] = _checked(name, value)
             if name == "monitoredterm":
                 element.numbers["switchedterm"] = element.numbers[name]
@@ -152,6 +195,7 @@ class Circuit:
             element.enabled = yes(value, name)
         elif name == "like":
             _copy(self.need(element.kind, value), element)
+            element.stated_at = self.command
         elif name == "xfmrcode":
             code = self.need(name, value)
             element.kvs = dict(code.kvs)
@@ -168,15 +212,31 @@ class Circuit:
                 element.numbers["length"], element.words["units"] = 0.001, ""
         elif name == "monitoredobj":
             element.words["switchedobj"] = value
-        elif name == "kvar":
-            element.words["size"] = "kw"
-        elif name == "action" and element.kind in CONTROLS:
-            element.words["state"] = value
         elif name == "action" and element.kind == "loadshape":
             if value[0].lower() == "n":
                 element.words["normalized"] = "yes"
         else:
             element.words[name] = value
+
+    def _set_state(self, control: Element, name: str, value: str) -> None:
+        """A switch control moves to a normal state that it is given. Other controls only start from theirs."""
+        words = control.words
+        if name == "reset":
+            if value[0].lower() not in "yt":  # A number is the reset time of a relay or a recloser.
+                return
+            words["lock"], name, value = "no", "state", words.get("normal", "closed")
+        if words.get("lock", "no")[0].lower() in "yt":
+            return
+        if not (states := re.findall(r"\w+", value.lower())) or any(state[0] not in "otc" for state in states):
+            raise InputError(f"{name} is '{value[:40]}', but must be open or closed.")
+        if name == "normal":
+            words["normal"] = value
+            if control.kind != "swtcontrol" and "state" in words:
+                return
+        if name != "normal" or control.kind == "swtcontrol":
+            words["state"] = value
+            words.setdefault("normal", value)
+        control.stated_at = self.command
 
     def _take_linecode(self, line: Element, name: str) -> None:
         """Impedances are not read, so a missing code costs only its unit of length."""
@@ -204,5 +264,7 @@ def _copy(model: Element, element: Element) -> None:
     element.words = {name: value for name, value in model.words.items() if name not in _NOT_COPIED} | kept
     element.numbers = {name: value for name, value in model.numbers.items() if name != "wdg"}
     element.kvs = dict(model.kvs)
+    if element.size and model.size:
+        element.size = element.size.like(model.size)
     if element.kind == "loadshape":
         element.folder = model.folder

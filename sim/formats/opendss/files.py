@@ -54,7 +54,7 @@ class Files:
     def text(self, path: Path) -> str:
         self._count(path)
         try:
-            text = read_text(path, noted := Findings(""))
+            text = read_text(path, noted := Findings(""), blank_nuls=True)
         except InputError as error:
             raise InputError(str(error).replace(str(path), self.label(path))) from None
         if noted.warnings:
@@ -118,7 +118,7 @@ _CIRCUIT = re.compile(r"""^[ \t]*new[ \t]+(?:object[ \t]*=[ \t]*)?["']?circuit\.
 
 def master_script(paths: Sequence[Path]) -> Path:
     """Among the files of a model, the script that builds a circuit and that no other script calls."""
-    texts = {path: read_text(path) for path in sorted(paths) if path.suffix.lower() == ".dss"}
+    texts = {path: read_text(path, blank_nuls=True) for path in sorted(paths) if path.suffix.lower() == ".dss"}
     calls = {path: _called(text) - {path.stem.casefold()} for path, text in texts.items()}
     building = {path for path, text in texts.items() if _CIRCUIT.search(text)}
     while True:

@@ -24,11 +24,11 @@ class Loads:
         """Each shape's curve, its mean, and whether it is in kW."""
         self._negative: list[str] = []
         self._values = 0
-        enabled = [load for load in circuit.all("load") if load.enabled]
+        enabled = [load for load in circuit.all("load") if load.in_service]
         live = [load for load in enabled if load.bus(1).lower() in supplied]
         halves = bdgd.second_halves(live)
         seconds = {other for _, other in halves.values()}
-        converted = bool(halves) or any(bdgd.device_kind(line.comment) for line in circuit.all("line"))
+        converted = bdgd.is_converted(circuit)
         self.rows: list[Row] = []
         for load in live:
             if load in seconds:
@@ -56,7 +56,7 @@ class Loads:
         names = [load.words[key] for key in order if load.words.get(key, "none").lower() != "none"]
         curve, mean, actual = self._shape(names[0], load) if names and status != "f" else ({}, 1.0, False)
         factor = 1.0 if status in "fe" else self._circuit.options.get("loadmult", 1.0)
-        kw = mean * factor * (1.0 if actual else _rated_kw(load))
+        kw = mean * factor * (1.0 if actual else load.size.kw if load.size else 0.0)
         if kw < 0:
             self._negative.append(load.title)
         return max(kw, 0.0), curve.get("id", "")
@@ -113,16 +113,3 @@ class Loads:
             warn(f"Assumed: the script's last LoadMult, {factor:g}, holds all year.")
         if self._negative:
             warn(f"Left out: the negative demand of {some_of(self._negative)}, which counts as zero.")
-
-
-def _rated_kw(load: Element) -> float:
-    """By whichever of kW, kVA, transformer size and billed energy was given last, with OpenDSS's defaults."""
-    given = load.numbers.get
-    match load.words.get("size"):
-        case "kva":
-            return given("kva", 0) * abs(given("pf", 0.88))
-        case "xfkva":
-            return given("xfkva", 0) * given("allocationfactor", 0.5) * abs(given("pf", 0.88))
-        case "kwh":
-            return given("kwh", 0) / (24 * (given("kwhdays") or 30)) * given("cfactor", 4)
-    return given("kw", 10)

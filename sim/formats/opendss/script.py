@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sim.formats.opendss import bdgd, vocabulary
 from sim.formats.opendss.coordinates import read_coordinates
-from sim.formats.opendss.elements import Circuit, Element
+from sim.formats.opendss.elements import CONTROLS, Circuit, Element
 from sim.formats.opendss.files import Files, TooMuch
 from sim.formats.opendss.syntax import Word, name_pattern, number, split, yes
 from sim.model.problems import Findings, InputError, Problem, suggestion
@@ -32,6 +32,10 @@ class Script:
         """The commands that would have run a program or written a file."""
         self.unfollowed: dict[str, None] = {}
         self.redefined: list[str] = []
+        self.opened_controls: dict[str, None] = {}
+        """The fuses, relays and the like that an Open or Close names instead of the element that they switch."""
+        self.continued_copies: dict[str, None] = {}
+        """The loads that are continued on the line after their `like`."""
         self.missing_coordinates: list[str] = []
         self.hidden_coordinates: list[tuple[str, Path, bool]] = []
         """The name, folder and order of each file of coordinates whose command is commented out."""
@@ -41,6 +45,7 @@ class Script:
         self._variables: dict[str, str] = {}
         self._active: Element | None = None
         self._kind = ""
+        self._copy: Element | None = None
         self._duplicates = False
         self._steps = 0
         self._file, self._line = findings.file, 0
@@ -61,6 +66,7 @@ class Script:
             self._file, self._line = label, line
             try:
                 self._step(1)
+                self.circuit.command = self._steps
                 self._do(command)
             except TooMuch as error:
                 if len(self._open) == 1:
@@ -115,11 +121,14 @@ class Script:
                 self._active = None
                 self._active = self._new(first, comment)
                 self.circuit.edit(self._active, words[1:])
+                self._copy = self._active if any(name == "like" for name, _ in words) else None
             case "edit" | "select":
-                self._active = None
+                self._active = self._copy = None
                 self._active = self._find(first)
                 self.circuit.edit(self._active, words[1:] if command == "edit" else [])
             case "more" | "m" | "~":
+                if self._copy and self._copy is self._active and self._copy.kind == "load":
+                    self.continued_copies[self._copy.title] = None
                 self._edit_active(words, comment)
             case "batchedit":
                 self._batch(first, words[1:])
@@ -130,9 +139,7 @@ class Script:
                 for element in chosen:
                     element.enabled = command == "enable"
             case "open" | "close":
-                terminal, conductor, *_ = (*(int(number(value, command)) for _, value in words[1:3]), 0, 0)
-                self._active = self._find(first)
-                self._active.operate(terminal or 1, conductor, opens=command == "open")
+                self._operate(command, words)
             case "redirect" | "compile":
                 folder, path = self._folder, self.files.find(first, self._folder, ".dss")
                 self.run(path, self.files.label(path))
@@ -157,6 +164,16 @@ class Script:
                 self.outputs[command] = None
             case _ if command in _UNFOLLOWED:
                 self.unfollowed[command] = None
+
+    def _operate(self, command: str, words: list[Word]) -> None:
+        """As in OpenDSS, the terminal comes first and the conductor second, whatever they are called."""
+        terminal, conductor, *_ = (*(int(number(value or "0", command)) for _, value in words[1:3]), 0, 0)
+        self._active = element = self._find(words[0][1] if words else "")
+        terminal = terminal or element.last_terminal
+        element.operate(terminal, conductor, self.circuit.command, opens=command == "open")
+        element.last_terminal = terminal
+        if element.kind in CONTROLS:
+            self.opened_controls[element.title] = None
 
     def _substituted(self, value: str) -> str:
         if not value.startswith("@"):

@@ -48,7 +48,8 @@ class Topology:
         """The link and the bus at each terminal of each element."""
         self.controls = self._controls()
         """Each fuse, recloser, relay and switch control, with the element and the terminal that it operates."""
-        self.sources = {s.name: self._bus(s.bus(1) or "sourcebus") for s in circuit.all("vsource") if s.enabled}
+        self._follow_states()
+        self.sources = {s.name: self._bus(s.bus(1) or "sourcebus") for s in circuit.all("vsource") if s.in_service}
         self._add_elements()
         self._add_hidden(hidden_switches)
         self._open_dead_ends()
@@ -86,16 +87,26 @@ class Topology:
                     self._findings.errors.append(control.problem(f"{element.title} has no terminal {terminal}."))
                     continue
                 controls.append((control, element, terminal))
-                states = re.findall(r"[a-z]+", (control.words.get("state") or control.words.get("normal", "")).lower())
-                if states and all(state[0] in "ot" for state in states):
-                    element.operate(terminal, 0, opens=True)
         return controls
+
+    def _follow_states(self) -> None:
+        """A control moves its element when its state is set, and a later Open or Close moves it again."""
+        for control in self._circuit.all(*CONTROLS):
+            kind, _, name = control.words.get("switchedobj", "").partition(".")
+            element, terminal = self._circuit.get(kind.lower(), name), int(control.numbers.get("switchedterm", 1))
+            if element and terminal in element.terminals and (control.enabled or control.kind == "swtcontrol"):
+                states = control.states
+                for conductor, opens in enumerate(states, 1) if len(set(states)) > 1 else [(0, s) for s in states[:1]]:
+                    element.operate(terminal, conductor, control.stated_at, opens=opens)
 
     def _add_elements(self) -> None:
         operated = {element for _, element, _ in self.controls}
         parallel: dict[tuple[object, ...], Link] = {}
         disabled = [e.title for e in self._circuit.all("load", "vsource", *CONTROLS) if not e.enabled]
-        looped, partly = [], []
+        at_one_bus = [element for element in self._circuit.all("load", "vsource") if element.enabled]
+        opened = [element.title for element in at_one_bus if not element.in_service]
+        partly = [element.title for element in at_one_bus if element.in_service and any(element.opened.values())]
+        looped = []
         for element in self._circuit.all(*SERIES):
             if not element.carries_load:
                 continue
@@ -116,6 +127,8 @@ class Topology:
             warn(f"Assumed: an element with only some phases open is closed: {some_of(partly)}.")
         if disabled:
             warn(f"Left out: disabled elements ({len(disabled):,}): {some_of(disabled)}.")
+        if opened:
+            warn(f"Left out: sources and loads that are opened ({len(opened):,}): {some_of(opened)}.")
         if looped:
             warn(f"Left out: elements with both ends on one bus ({len(looped):,}): {some_of(looped)}.")
 
@@ -186,9 +199,10 @@ class Topology:
 
     def _open_marked(self) -> None:
         """A device that is marked as open stays closed where loads have no other supply, as OpenDSS would solve it."""
-        marked = dict.fromkeys(link for link in self.links if not link.open_at and bdgd.marked_open(link.element))
+        untouched = (link for link in self.links if not link.open_at and not link.element.operated_at)
+        marked = dict.fromkeys(link for link in untouched if bdgd.marked_open(link.element))
         self._trace(marked)
-        needed = {self._spellings.get(load.bus(1).lower()) for load in self._circuit.all("load") if load.enabled}
+        needed = {self._spellings.get(load.bus(1).lower()) for load in self._circuit.all("load") if load.in_service}
         carrying = set()
         for bus, link in reversed(self.feeding.items()):
             if link and bus in needed:

@@ -87,6 +87,31 @@ PROPERTIES = {
 }
 """The classes that are read."""
 
+
+def _pairs(text: str) -> dict[str, str]:
+    return {word.partition("=")[0]: word.rpartition("=")[2] for word in text.split()}
+
+
+_SINGLE_PHASE = "singlephtrip singlephlockout lock ratedcurrent interruptingrating"
+_ADDED = {
+    "line": _pairs("epsrmedium heightoffset heightunit conductors"),
+    "fuse": _pairs("curvemultiplier interruptingrating"),
+    "swtcontrol": _pairs("ratedcurrent"),
+    "recloser": _pairs(
+        f"""phfastcurve=phasefast phslowcurve=phasedelayed gndfastcurve=groundfast gndslowcurve=grounddelayed
+        phfastpickup=phasetrip gndfastpickup=groundtrip phinst=phaseinst gndinst=groundinst resettime=reset
+        mechanicaldelay=delay tdgndfast=tdgrfast tdphslow=tdphdelayed tdgndslow=tdgrdelayed phslowpickup gndslowpickup
+        eventlog debugtrace {_SINGLE_PHASE}"""
+    ),
+    "relay": _pairs(
+        f"""phcurve=phasecurve oc_gndcurve=groundcurve phpickup=phasetrip oc_gndpickup=groundtrip tdph=tdphase
+        oc_tdgnd=tdground phinst=phaseinst oc_gndinst=groundinst resettime=reset definitetimedelay=delay
+        voltage_ovcurve=overvoltcurve voltage_uvcurve=undervoltcurve generic_variable=variable
+        generic_overtrip=overtrip generic_undertrip=undertrip mechanicaldelay=breakertime {_SINGLE_PHASE}"""
+    ),
+}
+"""The names that OpenDSS has gained since, each with the older name that it replaces, or else with itself."""
+
 GENERATION = _words("generator pvsystem storage isource windgen indmach012 vccs generic5")
 JOINING = _words("upfc vsconverter gicline gictransformer")
 """They join buses, but are not read."""
@@ -128,4 +153,19 @@ def position(kind: str, word: str) -> int | None:
     names = PROPERTIES[kind] if kind else COMMANDS
     if word in names:
         return names.index(word)
-    return next((place for place, name in enumerate(names) if name.startswith(word)), None)
+    found = next((place for place, name in enumerate(names) if name.startswith(word)), None)
+    if found is not None and word not in _ADDED.get(kind, ()):
+        return found
+    older = added_property(kind, word)
+    return names.index(older) if older in names else None
+
+
+def added_property(kind: str, word: str) -> str | None:
+    """What one of the newer names, or its abbreviation, stands for."""
+    added = _ADDED.get(kind, {})
+    return added.get(word) or next((meant for name, meant in added.items() if name.startswith(word)), None)
+
+
+def all_names(kind: str) -> dict[str, str]:
+    """Each name of a class's properties, with the one that it stands for."""
+    return {name: name for name in PROPERTIES[kind]} | _ADDED.get(kind, {})
