@@ -2,19 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from sim.formats.openpsa_expressions import BadElement, Expressions, body
+from sim.formats.openpsa_expressions import Expressions
+from sim.formats.openpsa_names import BadElement, Definition, Names, body, misplaced
 from sim.formats.xml_file import Element, read_xml
 from sim.model.fault_tree import FaultTree, TreeGate
 from sim.model.problems import InputError, Problem, refusal, some_of, suggestion
 
-_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
-_EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 _REFERENCES = ("event", "gate", "basic-event", "house-event")
 _NEGATED = {"nand": "and", "nor": "or", "iff": "xor"}
 
@@ -29,31 +27,25 @@ def read_openpsa(path: Path, top: str | None, mission_hours: float) -> FaultTree
 class _Reader:
     def __init__(self, file: str, root: Element, mission_hours: float) -> None:
         self._file, self._mission_hours = file, mission_hours
-        self._problems: list[Problem] = []
-        self._events: dict[str, Element] = {}
-        self._parameters: dict[str, Element] = {}
+        self._names = Names(root)
+        self._events = self._names.events
+        self._problems = [Problem(str(error), file, error.line) for error in (*misplaced(root), *self._names.errors)]
         self._tree = FaultTree("")
-        for element in self._definitions(root):
-            known = self._parameters if element.tag == "define-parameter" else self._events
-            if not (name := element.attributes.get("name")):
-                self._problem(f"<{element.tag}> has no name.", element.line)
-            elif known.setdefault(name, element) is not element:
-                self._problem(f"'{name}' is defined twice; it first stands on line {known[name].line}.", element.line)
 
     def tree(self, top: str | None) -> FaultTree:
-        tree, expressions = self._tree, Expressions(self._parameters, self._mission_hours)
-        for name, element in self._events.items():
+        tree, expressions = self._tree, Expressions(self._names, self._mission_hours)
+        for name, definition in self._events.items():
             try:
-                self._define(name, element, expressions)
+                self._define(definition, expressions)
             except BadElement as error:
                 self._problem(str(error), error.line)
             except RecursionError:
-                self._problem(f"the parameters of '{name}' are nested too deeply.", element.line)
+                self._problem(f"the parameters of '{name}' are nested too deeply.", definition.element.line)
         try:
             TopologicalSorter({name: gate.inputs for name, gate in tree.gates.items()}).prepare()
         except CycleError as error:
             cycle = [name for name in reversed(error.args[1]) if name in self._events]
-            self._problem(f"the gates form a cycle: {' → '.join(cycle)}.", self._events[cycle[0]].line)
+            self._problem(f"the gates form a cycle: {' → '.join(cycle)}.", self._events[cycle[0]].element.line)
         if self._problems:
             raise refusal(list(dict.fromkeys(self._problems)))
         tree.top = self._top(top)
@@ -61,44 +53,37 @@ class _Reader:
             tree.notes.append(f"The mission time is {self._mission_hours:g} hours.")
         if expressions.used_means:
             tree.notes.append("Uncertain parameters are taken at their means.")
+        if annotations := self._names.annotations:
+            tree.notes.append(f"The file's own attributes change no probability: {some_of(list(annotations))}.")
         return tree
 
-    def _definitions(self, container: Element) -> Iterator[Element]:
-        for element in container.children:
-            if element.tag in _CONTAINERS:
-                yield from self._definitions(element)
-            elif element.tag in (*_EVENTS, "define-parameter"):
-                yield element
-            elif element.tag not in ("label", "attributes"):
-                self._problem(
-                    f"<{element.tag}> is not supported, and leaving it out could change the result.", element.line
-                )
-
-    def _define(self, name: str, element: Element, expressions: Expressions) -> None:
-        tree = self._tree
+    def _define(self, definition: Definition, expressions: Expressions) -> None:
+        tree, name, element = self._tree, definition.name, definition.element
         if label := next((" ".join(child.text.split()) for child in element.children if child.tag == "label"), ""):
             tree.labels[name] = label
         if element.tag == "define-gate":
-            tree.gates[name] = self._gate(name, body(element))
+            tree.gates[name] = self._gate(name, body(element), definition)
         elif element.tag == "define-house-event":
-            values = [child for child in element.children if child.tag == "constant"]
-            tree.gates[name] = self._gate(name, values[0]) if values else TreeGate("or", ())
-        elif not 0 <= (probability := expressions.value(body(element))) <= 1:
+            value = body(element, optional=True)
+            if value is not element and value.tag != "constant":
+                raise BadElement(value, f"house event '{name}' must hold a <constant>, not <{value.tag}>.")
+            tree.gates[name] = TreeGate("or", ()) if value is element else self._gate(name, value, definition)
+        elif not 0 <= (probability := expressions.value(body(element), definition)) <= 1:
             raise BadElement(element, f"the probability of '{name}' is {probability:g}, but must be from 0 to 1.")
         else:
             tree.probabilities[name] = probability
 
-    def _gate(self, name: str, formula: Element) -> TreeGate:
+    def _gate(self, name: str, formula: Element, within: Definition) -> TreeGate:
         tag: Any = formula.tag
         if tag in _REFERENCES:
-            return TreeGate("or", (self._input(name, formula),))
+            return TreeGate("or", (self._input(name, formula, within),))
         if tag == "constant":
             if (value := formula.attributes.get("value")) not in ("true", "false"):
                 raise BadElement(formula, f"a constant is true or false, not '{value}'.")
             return TreeGate("and" if value == "true" else "or", ())
         if tag not in ("and", "or", "atleast", "not", "xor", "imply", *_NEGATED):
             raise BadElement(formula, f"<{tag}> in gate '{name}' is not a supported formula.")
-        inputs = tuple(self._input(f"{name} / {n}", child) for n, child in enumerate(formula.children, 1))
+        inputs = tuple(self._input(f"{name} / {n}", child, within) for n, child in enumerate(formula.children, 1))
         if not inputs or len(inputs) != {"not": 1, "imply": 2, "iff": 2}.get(tag, len(inputs)):
             raise BadElement(formula, f"<{tag}> in gate '{name}' cannot have {len(inputs)} inputs.")
         if tag == "atleast":
@@ -114,24 +99,23 @@ class _Reader:
             return TreeGate("or", (self._inner(f"{name} / not", TreeGate("not", inputs[:1])), inputs[1]))
         return TreeGate(tag, inputs)
 
-    def _input(self, name: str, formula: Element) -> str:
+    def _input(self, name: str, formula: Element, within: Definition) -> str:
         if formula.tag not in _REFERENCES:
-            return self._inner(name, self._gate(name, formula))
-        wanted = formula.attributes.get("name", "")
-        # A reference may name the event by the path of its containers.
-        found = wanted if wanted in self._events else wanted.rpartition(".")[2]
-        if found not in self._events:
-            hint = suggestion(wanted, self._events) if len(self._problems) < 100 else ""
-            self._problem(f"{formula.tag.replace('-', ' ')} '{wanted}' is not defined.{hint}", formula.line)
-        return found
+            return self._inner(name, self._gate(name, formula, within))
+        try:
+            return self._names.meant_by(formula, within).name
+        except BadElement as error:
+            self._problem(str(error), error.line)
+            return ""
 
     def _inner(self, name: str, gate: TreeGate) -> str:
         self._tree.gates[name] = gate
         return name
 
     def _top(self, chosen: str | None) -> str:
-        gates = [name for name, element in self._events.items() if element.tag == "define-gate"]
+        gates = [name for name, event in self._events.items() if event.kind == "gate"]
         if chosen is not None:
+            chosen = next((name for name in gates if ".".join(self._events[name].path) == chosen), chosen)
             if chosen not in gates:
                 raise InputError(f"{self._file}: there is no gate '{chosen}'.{suggestion(chosen, gates)}")
             return chosen

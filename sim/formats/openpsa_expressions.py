@@ -1,18 +1,14 @@
 """The numbers of an Open-PSA file: constants, parameters, arithmetic and failure models."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import reduce
 from operator import sub, truediv
 
+from sim.formats.openpsa_names import BadElement, Definition, Names, body
+from sim.formats.periodic_test import periodic_test
 from sim.formats.xml_file import Element
 from sim.model.problems import suggestion
-
-
-class BadElement(Exception):
-    def __init__(self, element: Element, message: str) -> None:
-        super().__init__(message)
-        self.line = element.line
 
 
 def _repairable(on_demand: float, rate: float, repair: float, hours: float) -> float:
@@ -37,6 +33,7 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "sqrt": math.sqrt,
     "exponential": lambda rate, hours: -math.expm1(-rate * hours),
     "GLM": _repairable,
+    "periodic-test": periodic_test,
     "Weibull": lambda scale, shape, shift, hours: -math.expm1(-math.pow(max(hours - shift, 0) / scale, shape)),
 }
 _MEANS: dict[str, Callable[..., float]] = {
@@ -48,39 +45,26 @@ _MEANS: dict[str, Callable[..., float]] = {
 }
 
 
-def body(definition: Element) -> Element:
-    """What a definition holds besides its label and attributes."""
-    found = [child for child in definition.children if child.tag not in ("label", "attributes")]
-    if len(found) != 1:
-        name = definition.attributes.get("name")
-        raise BadElement(definition, f"'{name}' must hold one formula or value, but has {len(found)}.")
-    return found[0]
-
-
 class Expressions:
-    def __init__(self, parameters: Mapping[str, Element], mission_hours: float) -> None:
-        self._parameters, self._mission_hours = parameters, mission_hours
+    def __init__(self, names: Names, mission_hours: float) -> None:
+        self._names, self._mission_hours = names, mission_hours
         self._known: dict[str, float | None] = {}
         self.used_mission_time = self.used_means = False
 
-    def value(self, element: Element) -> float:
+    def value(self, element: Element, within: Definition) -> float:
         tag = element.tag
         if tag in ("float", "int", "bool", "constant"):
-            text = element.attributes.get("value", "")
-            try:
-                return float({"true": "1", "false": "0"}.get(text, text))
-            except ValueError:
-                raise BadElement(element, f"'{text}' is not a number.") from None
+            return _constant(element)
         if tag == "system-mission-time":
             _check_unit(element)
             self.used_mission_time = True
             return self._mission_hours
         if tag == "parameter":
-            return self._parameter(element)
+            return self._parameter(element, within)
         if (function := _FUNCTIONS.get(tag) or _MEANS.get(tag)) is None:
             raise BadElement(element, f"<{tag}> is not a supported expression.{suggestion(tag, _FUNCTIONS | _MEANS)}")
         self.used_means |= tag in _MEANS
-        arguments = [self.value(child) for child in element.children]
+        arguments = [self.value(child, within) for child in element.children]
         try:
             return function(*arguments)
         except TypeError:
@@ -88,15 +72,17 @@ class Expressions:
         except (ArithmeticError, ValueError):
             raise BadElement(element, f"<{tag}> has no value for {', '.join(f'{a:g}' for a in arguments)}.") from None
 
-    def _parameter(self, reference: Element) -> float:
-        name = reference.attributes.get("name", "")
-        if name not in self._parameters:
-            raise BadElement(reference, f"parameter '{name}' is not defined.{suggestion(name, self._parameters)}")
+    def _parameter(self, reference: Element, within: Definition) -> float:
+        parameter = self._names.meant_by(reference, within)
+        name, unit = parameter.name, parameter.element.attributes.get("unit")
+        _check_unit(reference)
+        if unit and reference.attributes.get("unit", unit) != unit:
+            raise BadElement(reference, f"parameter '{name}' is defined in '{unit}', but used here in another unit.")
         if name not in self._known:
             self._known[name] = None
             try:
-                _check_unit(self._parameters[name])
-                self._known[name] = self.value(body(self._parameters[name]))
+                _check_unit(parameter.element)
+                self._known[name] = self.value(body(parameter.element), parameter)
             except BadElement:
                 del self._known[name]
                 raise
@@ -105,6 +91,21 @@ class Expressions:
         return value
 
 
+def _constant(element: Element) -> float:
+    text = element.attributes.get("value", "")
+    if element.tag in ("bool", "constant"):
+        if text not in ("true", "false", "1", "0"):
+            raise BadElement(element, f"a constant is true or false, not '{text}'.")
+        return float(text in ("true", "1"))
+    try:
+        value = float(text)
+    except ValueError:
+        raise BadElement(element, f"'{text}' is not a number.") from None
+    if element.tag == "int" and not value.is_integer():
+        raise BadElement(element, f"'{text}' is not a whole number.")
+    return value
+
+
 def _check_unit(element: Element) -> None:
-    if (unit := element.attributes.get("unit")) in ("years", "years-1", "fit"):
+    if (unit := element.attributes.get("unit", "float")) not in ("bool", "int", "float", "hours", "hours-1", "demands"):
         raise BadElement(element, f"the unit '{unit}' is not converted. Give times in hours and rates per hour.")

@@ -1,5 +1,6 @@
 import math
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -40,7 +41,7 @@ def solve(tmp_path):
         (f"<nor>{A}{B}</nor>", 0.72),
         (f"<iff>{A}{B}</iff>", 0.74),
         (f"<imply>{A}{B}</imply>", 0.92),
-        ('<event name="t.a"/>', 0.1),
+        ('<event name="a" type="basic-event"/>', 0.1),
         (f'<and>{A}<house-event name="on"/></and>', 0.1),
     ],
 )
@@ -130,3 +131,80 @@ def test_a_deep_diagram_leaves_the_limit_on_recursion_that_protects_the_readers(
 def test_errors_name_their_cause(solve, content, message):
     with pytest.raises(gridclock.InputError, match=message):
         solve(content)
+
+
+FAULTS = Path(__file__).with_name("faults")
+
+
+def component(name, inside, role="private"):
+    return f'<define-component name="{name}" role="{role}">{inside}</define-component>'
+
+
+def event(name, probability):
+    return f'<define-basic-event name="{name}"><float value="{probability}"/></define-basic-event>'
+
+
+def test_private_events_of_one_name_are_apart():
+    result = gridclock.fault_tree(FAULTS / "s107.xml")
+    assert result["probability"] == pytest.approx((1 - 0.9 * 0.8) ** 2)
+    assert set(result["importance"]) == {f"ft.{part}.{name}" for part in "AB" for name in ("line", "breaker")}
+    assert gridclock.fault_tree(FAULTS / "s107.xml", top="ft.B.lost")["probability"] == pytest.approx(0.28)
+    with pytest.raises(gridclock.InputError, match=r"line 4: gate 'B\.lost' is not defined"):
+        gridclock.fault_tree(FAULTS / "bad_path.xml")
+
+
+def test_a_private_name_goes_before_a_public_one_in_its_own_container(solve):
+    parameter = '<define-parameter name="p"><float value="{}"/></define-parameter>'
+    local = '<define-basic-event name="a"><parameter name="p"/></define-basic-event>' + parameter.format(0.5)
+    gates = gate("top", f'<and>{A}<gate name="t.C.g"/></and>') + component("C", gate("g", A) + local)
+    assert solve(text(gates, more=parameter.format(0.9)))["probability"] == pytest.approx(0.1 * 0.5)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (text(gate("top", '<event name="t.a"/>')), "'t.a' is not defined"),
+        (text(gate("top", '<event name="c"/>') + component("C", event("c", 0.1))), "'c' is not defined"),
+        (text(component("C", event("a", 0.5) + component("D", gate("top", A)))), "could be 't.C.a' or the public"),
+        (text(gate("top", A) + component("C", event("a", 0.5), "public")), "defined twice"),
+        (text(gate("top", A) + component("C", "", "secret")), "role is 'secret'"),
+        (text(gate("top", '<gate name="a"/>')), "used as <gate>"),
+        (text(gate("top", '<event name="a" type="house-event"/>')), "used as <house-event>"),
+        (text(gate("top", f'<or min="2">{A}{B}</or>')), "<or> has no attribute 'min'"),
+        (text(gate("top", '<basic-event name="a" negated="true"/>')), "no attribute 'negated'"),
+        (text(gate("top", f'<basic-event name="a">{B}</basic-event>')), "cannot hold"),
+        (text(gate("top", A), '<float value="0.1" unit="years-1"/>'), "no attribute 'unit'"),
+        (text(gate("top", A), '<int value="0.5"/>'), "not a whole number"),
+        (text(gate("top", A), '<system-mission-time unit="days"/>'), "unit 'days'"),
+        (text(gate("top", A), more='<define-house-event name="h"><bool value="true"/></define-house-event>'), "<bool>"),
+        (text(gate("top", A), '<periodic-test><int value="1"/></periodic-test>'), "cannot take 1 arguments"),
+    ],
+    ids=lambda value: value[-25:],
+)
+def test_nothing_is_guessed_or_passed_over(solve, content, message):
+    with pytest.raises(gridclock.InputError, match=message):
+        solve(content)
+
+
+def test_a_periodic_test_renews_the_component():
+    """The last test before hour 8,760 is at 360 + 11 × 720 = 8,280."""
+    assert gridclock.fault_tree(FAULTS / "periodic.xml")["probability"] == pytest.approx(1 - math.exp(-1e-4 * 480))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "probability"),
+    [
+        ("7e-4 4e-4 4020 4740 8760", 0.817508),
+        ("7e-4 4e-4 120 4740 8760", 0.645377),
+        ("7e-4 6e-4 4e-4 120 4740 0.01 20 1 0.9 0.01 8760", 0.668316),
+        ("7e-4 6e-4 4e-4 120 4740 0.01 20 0 0.9 0.01 4750", 1),
+        ("7e-4 6e-4 4e-4 120 4740 0.01 20 0 0.9 0.01 4870", 0.996715),
+        ("7e-4 6e-4 4e-4 120 4740 0.01 20 0 0.9 0.01 8710", 0.997478),
+        ("7e-4 7e-4 7e-4 120 4740 0.01 20 1 0.9 0.01 8760", 0.543401),
+    ],
+)
+def test_periodic_tests_with_repairs_give_the_values_of_scram(solve, arguments, probability):
+    """From the tests of Olzhas Rakhimov's SCRAM, with their tolerance."""
+    values = "".join(f'<float value="{value}"/>' for value in arguments.split())
+    found = solve(text(gate("top", A), f"<periodic-test>{values}</periodic-test>"))["probability"]
+    assert found == pytest.approx(probability, abs=1e-5)
