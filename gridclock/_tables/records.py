@@ -20,7 +20,8 @@ def print_estimates(result: Result) -> None:
         for name, own in types.items()
     ]
     estimate = ["Estimate", "95% interval", "Scenario"]
-    print_table("Failure rates", ["Type", "Failures", "Among", "Unit", *estimate], rates, left=(0, 3))
+    if rates:
+        print_table("Failure rates", ["Type", "Failures", "Among", "Unit", *estimate], rates, left=(0, 3))
     repairs = [
         [
             name,

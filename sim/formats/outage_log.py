@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from sim.formats.sheets.cells import Exact, fold
-from sim.formats.sheets.dates import in_zone, read_moments, time_of_day
+from sim.formats.sheets.dates import in_zone, read_moments, repeated, spell, time_of_day
 from sim.formats.sheets.decimals import Doubt
 from sim.formats.sheets.table import Table, read_table, truth
 from sim.model.problems import Findings, InputError, refusal, some_of
@@ -149,6 +149,9 @@ def read_log(
         zone=time_zone,
         advice="Say which comes first (--day-first or --month-first), or write the dates as 2024-02-01.",
     )
+    if time_zone:
+        moments = {"start": starts, "arrival": arrivals, "restored": restorations, "end": ends}
+        _settle_repeated_hour(table, moments, time_zone)
     if table.positions.get("end") == table.positions["start"]:
         ends = _past_midnight(table, starts, ends, time_zone)
     hours = _amounts(table, "duration_hours", "duration_minutes")
@@ -233,6 +236,26 @@ def _holds_times(table: Table, column: str) -> bool:
         return bool([time_of_day(cell) for cell in cells])
     except Doubt:
         return False
+
+
+def _settle_repeated_hour(table: Table, moments: dict[str, list[datetime | None]], zone: str) -> None:
+    """A time that the clocks show twice is the first, unless that would put it before what it must follow."""
+    follows = {"start": (), "arrival": ("start",), "restored": ("start",), "end": ("start", "arrival")}
+    for row in range(len(table)):
+        doubtful, settled = "", False
+        for column, values in moments.items():
+            if not (moment := values[row]) or not (second := repeated(moment, zone)):
+                continue
+            if any(spelled and spelled.tzinfo for spelled in spell(table.cell(row, column))):
+                continue
+            before = max(filter(None, (moments[other][row] for other in follows[column])), default=moment)
+            if moment < before <= second:
+                values[row], settled = second, True
+            else:
+                doubtful = doubtful or column
+        if doubtful and not settled:
+            message = "the clocks showed this time twice, and the first was taken. Add its offset from UTC if not."
+            table.warn(message, row, doubtful)
 
 
 def _past_midnight(

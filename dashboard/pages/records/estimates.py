@@ -24,6 +24,8 @@ _DISTRIBUTIONS = {
 def sentence(result: Mapping[str, Any]) -> str:
     rates = [rate_of(own) for own in result["types"].values()]
     outside = sum(not rate["low"] <= rate["scenario"] <= rate["high"] for rate in rates)
+    if not rates:
+        return _("The log gives no failure rate, so the scenario keeps its own. Its recorded years can be saved.")
     if not outside:
         return _("Every failure rate of the scenario lies within the interval that the log gives.")
     words = _("Failure rates of the scenario that lie outside the interval that the log gives: {outside:,} of {all:,}.")
@@ -41,22 +43,23 @@ def card(result: Mapping[str, Any], controls: list[w.Part]) -> w.Part:
     beside = [_("95% interval"), _("Scenario")]
     rates = [[name, _whole(own["failures"]), *_among(own), *_cells(rate_of(own))] for name, own in types.items()]
     headings = [_("Type"), _("Failures"), _("Among"), _("Unit"), _("Failure rate"), *beside]
-    tables = [grids.table("estimated-rates", headings, rates, widths={0: 1.5, 3: 1.3, 5: 1.5})]
+    tables = [grids.table("estimated-rates", headings, rates, widths={0: 1.5, 3: 1.3, 5: 1.5})] if rates else []
     repairs = [[name, *_cells(own["repair_hours"]), *_shape(own)] for name, own in types.items() if own["repair_hours"]]
     if repairs:
         headings = [_("Type"), _("Mean repair (hours)"), *beside, _("Distribution"), _("Standard deviation (hours)")]
         tables.append(grids.table("estimated-repairs", headings, repairs, numbers=(1, 3, 5)))
     if shares := [[name, *_cells(own["adverse_fraction"])] for name, own in types.items() if own["adverse_fraction"]]:
         tables.append(grids.table("estimated-shares", [_("Type"), _("Share in adverse weather"), *beside], shares))
+    by_construction = _(
+        "A scenario fitted to these records agrees with them by construction. Other years are the real test."
+    )
     return w.card(
         _("Failure data from the log"),
         html.P(sentence(result), className="finding"),
         w.columns(*charts),
         *tables,
         *(w.note(told(note)) for note in result["assumptions"]),
-        w.note(
-            _("A scenario fitted to these records agrees with them by construction. Other years are the real test.")
-        ),
+        *([w.note(by_construction)] if rates else []),
         controls=controls,
     )
 

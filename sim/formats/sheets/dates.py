@@ -97,6 +97,12 @@ def in_zone(moment: datetime, zone: str) -> datetime:
     return _fixed(moment, _zone(zone))
 
 
+def repeated(moment: datetime, zone: str) -> datetime | None:
+    """The second time that the clocks show this, where they are put back over it."""
+    first, second = (moment.replace(tzinfo=_zone(zone), fold=fold).utcoffset() or timedelta() for fold in (0, 1))
+    return moment.replace(tzinfo=timezone(second)) if second < first else None
+
+
 def spell_column(table: Table, column: str, time_column: str | None = None) -> list[Spelled | None]:
     days = table.read(column, spell)
     if time_column is None or time_column not in table:

@@ -11,9 +11,11 @@ from sim.model.validation import validate
 from sim.results.fitting import Interval
 from sim.studies.records.fits import Fit
 from sim.studies.records.groups import Group, Groups
-from sim.studies.records.outages import Outage, lasting, recorded_years, unplanned_outages
+from sim.studies.records.opened_devices import without_opened_devices
+from sim.studies.records.outages import Outage, lasting, unplanned_outages
 from sim.studies.records.period import observed_period
 from sim.studies.records.rewriting import can_write, fitted_document
+from sim.studies.records.years import recorded_years
 
 _FEW_FAILURES = 10
 _DAYS_OF_ALL_SEASONS = 360
@@ -54,6 +56,7 @@ def estimate(system: System, path: Path, reading: Reading, label: str = "") -> t
     from_arrival = bool(scenario.crews) and any(failure.work_hours for failure in failures)
     fits = [Fit(group, own, period, system, from_arrival) for group, own in by_group.items()]
     fits = [fit for fit in fits if fit.outages or fit.stated_rate]
+    fits = without_opened_devices(fits, log, findings)
     if full := [fit.group.name for fit in fits if fit.exposure <= 0]:
         raise InputError(f"{path}: the outages of {some_of(full)} fill the whole period. Check their ends.")
     _tell_doubts(fits, findings)
@@ -61,9 +64,13 @@ def estimate(system: System, path: Path, reading: Reading, label: str = "") -> t
         findings.warn("the log covers less than a year, so its rates are those of a season.")
     served = float(system.demand.customers.sum())
     years = recorded_years(outages, period, served, scenario.defaults.sustained_minutes, log, findings)
+    if not years and not any(fit.outages for fit in fits):
+        reasons = "".join(f"\n- {warning.message}" for warning in findings.warnings)
+        raise InputError(f"{path}: gives neither a failure rate nor a recorded year.{reasons}")
     document = fitted_document(system, fits, years)
-    note = f"Failure data were estimated from {len(failures):,} failures recorded from {since} to {until}."
-    document["description"] = f"{scenario.description}\n{note}".strip()
+    if used := sum(len(fit.outages) for fit in fits):
+        note = f"Failure data were estimated from {used:,} failures recorded from {since} to {until}."
+        document["description"] = f"{scenario.description}\n{note}".strip()
     result = {
         "name": scenario.name,
         "period": {"start": since, "end": until, "years": period.hours / system.year_hours},
@@ -114,7 +121,7 @@ def _tell_doubts(fits: list[Fit], findings: Findings) -> None:
             f"the times of {some_of(names)} include waiting and travel, which the scenario's crews would add once "
             "more, so its repair times are kept. Add the columns arrival and weather to the log, or remove the crews."
         )
-    if fits[0].system.scenario.weather is None and any(fit.adverse for fit in fits):
+    if any(fit.adverse and fit.system.scenario.weather is None for fit in fits):
         warn("the adverse shares have no effect until the scenario has weather.normal_hours and weather.adverse_hours.")
 
 

@@ -1,12 +1,11 @@
-"""From the rows of a log to its failures, and to the indices of its years."""
+"""From the rows of a log to its failures."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import accumulate
 
 from sim.formats.outage_log import Entry, Log
-from sim.model.problems import Findings, some_of
+from sim.model.problems import Findings
 from sim.studies.records.groups import Target
 from sim.studies.records.period import Period, hours_between
 
@@ -36,11 +35,6 @@ class Outage:
     @property
     def adverse(self) -> bool | None:
         return next((entry.adverse for entry in self.entries if entry.adverse is not None), None)
-
-
-def _hours_out(entry: Entry) -> float | None:
-    end = entry.restored or entry.end
-    return None if end is None else hours_between(entry.start, end)
 
 
 def unplanned_outages(
@@ -96,7 +90,9 @@ def lasting(outages: Iterable[Outage], sustained_minutes: float, log: Log, findi
     kept, brief = [], []
     for outage in outages:
         hours = outage.hours
-        if all(entry.temporary for entry in outage.entries) or (hours is not None and _brief(hours, sustained_minutes)):
+        if all(entry.temporary for entry in outage.entries) or (
+            hours is not None and is_brief(hours, sustained_minutes)
+        ):
             brief.append(outage.entries[0])
         else:
             kept.append(outage)
@@ -107,54 +103,5 @@ def lasting(outages: Iterable[Outage], sustained_minutes: float, log: Log, findi
     return kept
 
 
-def _brief(hours: float, sustained_minutes: float) -> bool:
+def is_brief(hours: float, sustained_minutes: float) -> bool:
     return hours == 0 or hours * 60 < sustained_minutes - 1e-9
-
-
-def recorded_years(
-    outages: Sequence[Outage], period: Period, served: float, sustained_minutes: float, log: Log, findings: Findings
-) -> dict[str, dict[str, float]]:
-    """SAIFI and SAIDI of each whole calendar year. An outage belongs to the year in which it starts."""
-    entries = [entry for outage in outages for entry in outage.entries]
-    if all(entry.customers is None for entry in entries):
-        findings.warn("the log gives no customers, so it has no SAIFI or SAIDI to set against the simulation.")
-        return {}
-    years = {str(year): {"saifi": 0.0, "saidi": 0.0} for year in period.whole_years}
-    partial: dict[str, None] = {}
-    for outage in outages:
-        if (year := years.get(str(outage.start.year))) is None:
-            partial[str(outage.start.year)] = None
-            continue
-        steps = [(entry, _hours_out(entry)) for entry in outage.entries]
-        if all(hours is not None and _brief(hours, sustained_minutes) for _, hours in steps):
-            continue
-        year["saifi"] += _most_at_once(outage.entries) / served
-        for entry, hours in steps:
-            given = entry.customer_hours
-            year["saidi"] += ((entry.customers or 0) * (hours or 0) if given is None else given) / served
-    warn = findings.warn
-    if partial:
-        warn(f"the log covers only part of {some_of(list(partial))}, which has no recorded SAIFI or SAIDI.")
-    if blank := [entry for entry in entries if entry.customers is None]:
-        warn(f"rows without customers add nothing to SAIFI and SAIDI ({len(blank):,}; lines {log.lines(blank)}).")
-    if over := [entry for entry in entries if (entry.customers or 0) > served]:
-        warn(
-            f"rows have more customers than the scenario's {served:,.0f}, by which SAIFI and SAIDI are divided "
-            f"({len(over):,}; lines {log.lines(over)})."
-        )
-    staged = len(entries) > len(outages) or any(e.restored or e.customer_hours is not None for e in entries)
-    if years and not staged:
-        warn(
-            "the recorded SAIDI takes every customer of a row as out until its end. If switching brought some back "
-            "sooner, it is too high: add a column customer_hours, or a row for each step."
-        )
-    return {year: {key: float(f"{value:.6g}") for key, value in own.items()} for year, own in years.items()}
-
-
-def _most_at_once(entries: Sequence[Entry]) -> float:
-    """Steps that start together are of different customers. One that starts as another ends is of the same."""
-    if len(entries) == 1:
-        return entries[0].customers or 0
-    changes = [(entry.start, entry.customers or 0) for entry in entries]
-    changes += [(end, -(entry.customers or 0)) for entry in entries if (end := entry.restored or entry.end)]
-    return max(accumulate(change for _, change in sorted(changes)))
