@@ -3,10 +3,13 @@
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any
 
-from openpyxl import Workbook
+from openpyxl import LXML, Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
@@ -17,12 +20,37 @@ from sim.model.problems import InputError
 LONGEST_CELL = 32_767
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_WRITE_ERRORS: tuple[type[Exception], ...] = (OSError,)
+if LXML:  # openpyxl writes through lxml where that is installed.
+    _WRITE_ERRORS += (import_module("lxml.etree").LxmlError,)
 
 
 def table_xlsx(columns: Sequence[str], rows: Iterable[Sequence[object]], title: str = "table") -> bytes:
+    with new_workbook() as book:
+        fill(new_sheet(book, title, columns), columns, rows)
+        return workbook_bytes(book)
+
+
+@contextmanager
+def new_workbook() -> Iterator[Workbook]:
+    """openpyxl keeps each sheet in a temporary file, so a full disk shows before the workbook has a place."""
     book = Workbook(write_only=True)
-    fill(new_sheet(book, title, columns), columns, rows)
-    return workbook_bytes(book)
+    try:
+        yield book
+    except _WRITE_ERRORS as error:
+        for sheet in book.worksheets:
+            _abandon(sheet)
+        cause, folder = getattr(error, "strerror", None) or error, tempfile.tempdir or "TMPDIR"
+        raise InputError(f"The workbook cannot be written in the temporary folder {folder}: {cause}.") from None
+
+
+def _abandon(sheet: Any) -> None:
+    """Streams that are left open would fail once more when they are collected, and print a traceback."""
+    writer = sheet._writer
+    for close in (sheet._rows and sheet._rows.close, writer and writer.close, writer and writer.cleanup):
+        with suppress(*_WRITE_ERRORS, ValueError):
+            if close:
+                close()
 
 
 def new_sheet(book: Workbook, title: str, columns: Sequence[str]) -> Any:
@@ -50,8 +78,10 @@ def fill(
             if number > _MOST_ROWS:
                 raise InputError(f"'{sheet.title}' has more rows than a workbook holds. Write it as CSV.")
             sheet.append([_cell(sheet, value) for value in row])
-    finally:
+    except InputError:
         sheet.close()
+        raise
+    sheet.close()
 
 
 def workbook_bytes(book: Workbook) -> bytes:

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from openpyxl import Workbook
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from sim.formats.columns import Column, table_columns, table_names
 from sim.formats.sheets.cells import letter
 from sim.formats.sheets.guide import explanation, template_tables
 from sim.formats.sheets.layout import Grid, lay_out
-from sim.formats.xlsx_table import fill, new_sheet, workbook_bytes
+from sim.formats.xlsx_table import fill, new_sheet, new_workbook, workbook_bytes
 
 _WIDTHS = {"settings": (36, 30, 110), "guide": (20, 32, 10, 36, 14, 100, 40)}
 
@@ -24,17 +23,17 @@ def template_workbook() -> bytes:
 
 
 def _workbook(tables: Mapping[str, Grid]) -> bytes:
-    book = Workbook(write_only=True)
-    for table, (names, rows) in tables.items():
-        sheet = new_sheet(book, table, names)
-        columns = table_columns(table) if table in table_names() else {}
-        for position, width in enumerate(_WIDTHS.get(table, ())):
-            sheet.column_dimensions[letter(position)].width = width
-        for position, name in enumerate(names):
-            if name in columns:
-                _prepare(sheet, letter(position), columns[name])
-        fill(sheet, names, rows, {name: explanation(column) for name, column in columns.items()})
-    return workbook_bytes(book)
+    with new_workbook() as book:
+        for table, (names, rows) in tables.items():
+            sheet = new_sheet(book, table, names)
+            columns = table_columns(table) if table in table_names() else {}
+            for position, width in enumerate(_WIDTHS.get(table, ())):
+                sheet.column_dimensions[letter(position)].width = width
+            for position, name in enumerate(names):
+                if name in columns:
+                    _prepare(sheet, letter(position), columns[name])
+            fill(sheet, names, rows, {name: explanation(column) for name, column in columns.items()})
+        return workbook_bytes(book)
 
 
 def _prepare(sheet: Any, at: str, column: Column) -> None:
