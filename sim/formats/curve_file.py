@@ -9,9 +9,10 @@ from functools import cached_property
 from pathlib import Path
 
 from sim.formats import limits
-from sim.formats.curve_times import LENGTHS, Irregular, hourly_values
+from sim.formats.curve_times import LENGTHS, Incomplete, Irregular, hourly_values
 from sim.formats.sheets import xlsx_file
-from sim.formats.sheets.cells import Exact, Line, Sheet, fold, is_total, letter, trimmed
+from sim.formats.sheets.blank_rows import check_blank_rows
+from sim.formats.sheets.cells import Exact, Line, Sheet, Unusable, fold, is_total, letter, trimmed
 from sim.formats.sheets.dates import Spelled, spell, time_of_day
 from sim.formats.sheets.decimals import Doubt
 from sim.formats.text import read_text
@@ -22,14 +23,33 @@ _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u202f](?=\d{3}(\D|$))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _DATE_HEADING = re.compile("dat[ae]|dia|day|time|instante|hor[aá]|epoch|unix")
-_HOUR_HEADINGS = ("hour", "hora", "h", "hr", "time", "horario", "he", "hourending")
+_HOUR_HEADINGS = (
+    "hour",
+    "hora",
+    "h",
+    "hr",
+    "time",
+    "horario",
+    "he",
+    "hourending",
+    "hours",
+    "horas",
+    "hourofyear",
+    "horadoano",
+)
+_COUNTER_HEADINGS = ("n", "no", "index", "indice", "row", "linha", "day", "dia", "month", "mes", "year", "ano")
+_NO_VALUE = re.compile(r"#[A-Z/0]+[!?]?|(?i:nan|n/a|null)")
+_COMMENT = re.compile("sep=|#(?![A-Z/0]+[!?]?$)")
 _A_MONDAY = datetime(1900, 1, 1)
 
 
 def open_curves(path: Path) -> "CurveFile":
     if path.suffix.lower() not in xlsx_file.SUFFIXES + xlsx_file.OTHER_SUFFIXES:
-        lines, delimiter = _lines(path)
-        return CurveFile(Sheet(path.stem, str(path), lines, delimiter))
+        text = read_text(path)
+        lines, delimiter = _lines(path, text)
+        rows = enumerate(text.removesuffix("\n").split("\n"), 1)
+        blank = [line for line, row in rows if not row.strip(' \t;,"')]
+        return CurveFile(Sheet(path.stem, str(path), lines, delimiter), blank)
     sheets = [sheet for sheet in xlsx_file.read_xlsx(path) if any(_is_data(cells) for _, cells in sheet.rows)]
     if len(sheets) != 1:
         raise InputError(f"{path}: must have one sheet with numbers, but has {len(sheets)}.")
@@ -39,8 +59,9 @@ def open_curves(path: Path) -> "CurveFile":
 class CurveFile:
     """A file that may hold several curves, beside a column of dates, one of times, or both."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self._place = sheet, sheet.place
+    def __init__(self, sheet: Sheet, blank_lines: list[int] | None = None) -> None:
+        """Without `blank_lines`, they are those that the sheet's rows skip."""
+        self._sheet, self._place, self._blank_lines = sheet, sheet.place, blank_lines
         if sheet.rows and is_total(sheet.rows[-1][1]):
             sheet.rows.pop()
         first = next((n for n, (_, cells) in enumerate(sheet.rows) if _is_data(cells)), None)
@@ -49,6 +70,8 @@ class CurveFile:
         for n, (_, cells) in enumerate(sheet.rows[first : first + 4], first):
             if sum(map(bool, cells)) > 1 and not re.search(r"[\d#]", "".join(cells)) and n + 1 < len(sheet.rows):
                 first = n + 1  # The numbers above this header belong to a title.
+        while first and _lost_its_value(sheet.rows[first - 1][1], sheet.rows[first][1]):
+            first -= 1
         self._first = first
         self._moments: dict[tuple[int, int | None, int | None], list[Spelled]] = {}
 
@@ -71,6 +94,9 @@ class CurveFile:
         given = [(line, cell) for line, cell in own if cell or (date is None and time is None)]
         numbers = _numbers(self._place, letter(position), given, self._sheet.separator)
         if date is None and time is None:
+            lines_used = [line for line, _ in own]
+            header_line = lines[top][0] if first else 0
+            check_blank_rows(self._place, position, header_line, lines_used, self._blank_lines, warn)
             return self._by_count(numbers, warn)
         try:
             if (key := (top, date, time)) not in self._moments:
@@ -80,7 +106,7 @@ class CurveFile:
         except Irregular as error:
             line = data[error.reading][0]
             cause = f"{self._place}, line {line}, cell {letter((time or 0) if date is None else date)}{line}: {error}"
-            if len(own) != len(numbers) or len(numbers) not in LENGTHS:
+            if len(own) != len(numbers) or len(numbers) not in LENGTHS or _would_shift(error, len(numbers)):
                 raise InputError(cause) from None
             warn(f"{cause} The values were taken as hours in the order of their rows.")
             return numbers
@@ -104,11 +130,23 @@ class CurveFile:
             found = some_of([name for name in header if name]) or "no header row"
             raise InputError(f"{self._place}: has no column '{column}'; it has {found}.{suggestion(column, header)}")
         clock = self._clock_columns(header, None)
-        if len(others := [position for position in self._filled if position not in clock]) != 1:
+        others = [position for position in self._filled if position not in clock]
+        if len(others) > 1:
+            others = [
+                n
+                for n in others
+                if fold(_at(header, n)) not in _COUNTER_HEADINGS + _HOUR_HEADINGS and self._holds_numbers(n)
+            ]
+        if len(others) != 1:
             raise InputError(
                 f"{self._place}: has several columns. Give it a header row, and name one in the curve's column."
             )
         return others[0]
+
+    def _holds_numbers(self, position: int) -> bool:
+        """Unlike a column of remarks, in which a number is the exception."""
+        cells = [cell for _, row in self._sheet.rows[self._first :] if (cell := _at(row, position))]
+        return 2 * sum(_is_data([cell]) or bool(_NO_VALUE.fullmatch(cell)) for cell in cells) >= len(cells)
 
     def _clock_columns(self, header: list[str], values: int | None) -> tuple[int | None, int | None]:
         """A column of plain numbers counts only where its heading says so."""
@@ -122,9 +160,17 @@ class CurveFile:
                     date = position
                     continue
             with suppress(Doubt):
-                if time is None and (worded or (date is not None and heading in _HOUR_HEADINGS)):
+                counts_hours = heading in _HOUR_HEADINGS and all(map(_is_count, cells))
+                if time is None and date is None and counts_hours:
+                    time = None if self._numbers_the_rows(position) else position
+                elif time is None and (worded or (date is not None and heading in _HOUR_HEADINGS)):
                     time = position if [time_of_day(cell) for cell in cells] else None
         return date, time
+
+    def _numbers_the_rows(self, position: int) -> bool:
+        """From 0 or from 1, so that it says no more than their order does."""
+        cells = [_at(row, position) for _, row in self._sheet.rows[self._first :]]
+        return any(cells == [str(start + n) for n in range(len(cells))] for start in (0, 1))
 
     def _by_count(self, numbers: list[float], warn: Callable[[str], None]) -> list[float]:
         each = next((n for n in (2, 4, 6, 12) if len(numbers) / n in YEAR_LENGTHS), None)
@@ -136,6 +182,10 @@ class CurveFile:
 
 def _spelled(data: list[Line], date: int | None, time: int | None) -> list[Spelled]:
     """Times without dates run on from a Monday."""
+    if date is None and time is not None:
+        counts = [_at(cells, time) for _, cells in data]
+        if all(map(_is_count, counts)) and max(map(int, counts)) > 24:  # The hours of a week or a year.
+            return [Spelled(*[_A_MONDAY + timedelta(hours=int(count))] * 2) for count in counts]
     moments: list[Spelled] = []
     day, before = Spelled(_A_MONDAY, _A_MONDAY), None
     for reading, (_, cells) in enumerate(data):
@@ -152,6 +202,27 @@ def _spelled(data: list[Line], date: int | None, time: int | None) -> list[Spell
     return moments
 
 
+def _is_count(cell: str) -> bool:
+    return bool(re.fullmatch("[0-9]{1,4}", cell))
+
+
+def _would_shift(error: Irregular, count: int) -> bool:
+    """A year that lacks a day or two has the length of a shorter year."""
+    return isinstance(error, Incomplete) and count in YEAR_LENGTHS
+
+
+def _lost_its_value(cells: list[str], below: list[str]) -> bool:
+    """Whether a row above the first number is a reading too: it has an error for a value, or a time as that row has."""
+    if any(isinstance(cell, Unusable) or _NO_VALUE.fullmatch(cell) for cell in cells):
+        return True
+    for pair in zip(cells, below, strict=False):
+        for read in (spell, time_of_day):
+            with suppress(Doubt):
+                if not _is_data(list(pair)) and [read(cell) for cell in pair]:
+                    return True
+    return False
+
+
 def _at(cells: list[str], position: int) -> str:
     return cells[position] if position < len(cells) else ""
 
@@ -164,15 +235,12 @@ def _is_data(cells: list[str]) -> bool:
     return any(_NUMBER.fullmatch(cell.rstrip("% ")) for cell in cells)
 
 
-def _lines(path: Path) -> tuple[list[Line], str]:
-    text = read_text(path)
+def _lines(path: Path, text: str) -> tuple[list[Line], str]:
     if text.count("\n") > 2 * limits.MOST_ROWS:
         raise limits.too_many_rows(path)
     if max(map(text.count, "\t;|,")) > limits.MOST_VALUES:
         raise limits.too_many_values(path)
-    rows = [
-        (line, row) for line, row in enumerate(text.split("\n"), 1) if not re.match("sep=|#(?![A-Z/0]+[!?]?$)", row)
-    ]
+    rows = [(line, row) for line, row in enumerate(text.split("\n"), 1) if not _COMMENT.match(row)]
     rows = [(line, row) for line, row in rows if row.strip(' \t;,"')]
     sample = [row for _, row in rows if re.search(r"(^|[\t;|,]) *\"?[-.,]?\d", row)][-20:]
     delimiter = next((mark for mark in "\t;|" if sample and all(mark in row for row in sample)), ",")

@@ -22,6 +22,10 @@ class Irregular(ValueError):
         self.reading = reading
 
 
+class Incomplete(Irregular):
+    """Hours are missing, so that taking the rows in their order would shift all that follow."""
+
+
 def hourly_values(spelled: Sequence[Spelled], values: Sequence[float | None]) -> tuple[list[float], list[str]]:
     """The mean of each hour from midnight, from Monday or from the first of January, and what was assumed."""
     moments = _in_likelier_order(spelled)
@@ -91,7 +95,7 @@ def _means(
         if len(empty) > min(_MOST_FILLED_HOURS, hours // 24) or (np.diff(empty) == 1).any():
             first = empty[np.argmax(np.diff(empty, append=0) == 1)]
             after = int(np.abs(minutes - first * 60).argmin())
-            raise Irregular(f"{len(empty):,} hours have no reading, among them {when(first)}.", after)
+            raise Incomplete(f"{len(empty):,} hours have no reading, among them {when(first)}.", after)
         hourly[empty] = np.interp(empty, np.flatnonzero(counts), hourly[counts > 0])
         notes.append(
             f"hours without a reading, as when daylight saving starts, took the mean of their neighbours: "

@@ -8,8 +8,9 @@ from functools import cache, lru_cache
 from itertools import islice, product
 
 from sim.formats.columns import Column, setting_columns, table_columns, table_names
-from sim.formats.sheets import english, portuguese
+from sim.formats.sheets import editor_portuguese, english, portuguese
 from sim.formats.sheets.cells import fold
+from sim.model.parsing import in_mega
 from sim.model.settings import SETTINGS
 
 _LINKS = {"per", "in", "of"}
@@ -24,6 +25,10 @@ _MISTAKEN = {"avg": "average", "len": "length", "lambda": "failures", "share": "
 _MISTAKEN |= dict.fromkeys(("λ", "f", "fail", "failure", "faults"), "failures") | {"yr": "year", "permanentes": "de"}
 _MISTAKEN |= {"permanent": "per"}
 _MISTAKEN |= dict.fromkeys(("closed", "fechada", "fechado"), "open")
+_FAILURE_DATA = re.compile(
+    "fail|fault|outage|repair|mtt[rf]|mtbf|lambda|λ|unavailab|falha|faltas?$|defeito|repar[oa]|conserto|indisponib"
+    "|interrup|temporar|transitori|tm[pe]?[rf]$"
+)
 _MISTAKEN_TABLES = {"lines": "branches", "buses": "nodes", "switches": "devices"}
 
 
@@ -35,6 +40,21 @@ def _split(name: str) -> list[str]:
 def _by_fold(names: Mapping[str, str], known: Collection[str]) -> dict[str, str]:
     others = {fold(other): name for name in known for other in names.get(name, name).split(",")}
     return others | {fold(name): name for name in known}
+
+
+def _shown(known: Collection[str], table: str = "") -> dict[str, str]:
+    """By the words that the editor shows in either language. Its `Name` is an id only where no other column is."""
+    found = {}
+    for name in (name for name in known if name != "id"):
+        for shown in (english.in_english(name, table), *editor_portuguese.SHOWN.get(name, name).split("|")):
+            found[fold(shown)] = name
+            if (mega := in_mega(name)) and mega in known:
+                found[fold(english.in_mega_units(shown))] = mega
+    return found
+
+
+def suggests_failure_data(heading: str) -> bool:
+    return any(map(_FAILURE_DATA.match, _split(heading)))
 
 
 @cache
@@ -59,16 +79,17 @@ def _translations(words: list[str]) -> Iterator[frozenset[str]]:
 class Headings:
     """The names of one table's fields, or of one group of settings."""
 
-    def __init__(self, fields: Collection[str]) -> None:
+    def __init__(self, fields: Collection[str], table: str) -> None:
         self._whole = _by_fold(english.FIELDS, fields) | _by_fold(portuguese.FIELDS, fields)
         self._by_words = {frozenset(name.split("_")) - _LINKS: name for name in fields}
         self._whole |= {"no": "node", "barra": "node"} if "node" in fields else {}
+        self._shown = _shown(fields, table)
         self.field = lru_cache(maxsize=4096)(self._field)
 
     def _field(self, heading: str) -> str | None:
         if _ROW_NUMBER.fullmatch(heading):
             return None
-        return self._whole.get(fold(heading)) or self._translated(_split(heading))
+        return self._whole.get(fold(heading)) or self._shown.get(fold(heading)) or self._translated(_split(heading))
 
     def _translated(self, words: list[str]) -> str | None:
         found = [self._by_words[chosen] for chosen in _translations(words) if chosen in self._by_words]
@@ -97,12 +118,12 @@ class Headings:
 
 @cache
 def headings_of(table: str) -> Headings:
-    return Headings(table_columns(table))
+    return Headings(table_columns(table), table)
 
 
 @cache
 def _tables() -> dict[str, str]:
-    return _by_fold(portuguese.TABLES, ["settings", "series", "guide", *table_names()])
+    return _shown(table_names()) | _by_fold(portuguese.TABLES, ["settings", "series", "guide", *table_names()])
 
 
 def table_named(name: str) -> str | None:
@@ -122,23 +143,26 @@ def misspelt_table(name: str, present: Collection[str]) -> str | None:
 @cache
 def _setting_headings(group: str) -> Headings:
     keys = (key.rpartition(".") for key in setting_columns())
-    return Headings([name for own, _, name in keys if own == group])
+    return Headings([name for own, _, name in keys if own == group], "" if group else "settings")
 
 
 def setting_named(key: str) -> str | None:
     if exact := next((known for known in setting_columns() if fold(known) == fold(key)), None):
         return exact
-    first, dot, rest = key.partition(".")
-    if not dot:
-        return _setting_headings("").field(key)
-    group = _by_fold(portuguese.GROUPS, SETTINGS).get(fold(first))
-    name = _setting_headings(group).field(rest) if group else None
-    return f"{group}.{name}" if name else None
+    first, rest, *_ = (*re.split("[.:·›>]", key, maxsplit=1), "")
+    if group := (_shown(SETTINGS) | _by_fold(portuguese.GROUPS, SETTINGS)).get(fold(first)):
+        name = _setting_headings(group).field(rest) if rest else None
+        return f"{group}.{name}" if name else None
+    if name := _setting_headings("").field(key):
+        return name
+    # The editor shows a setting's heading without its group.
+    found = [f"{group}.{name}" for group in SETTINGS if (name := _setting_headings(group).field(key))]
+    return found[0] if len(found) == 1 and "_" not in key else None
 
 
 @cache
 def _choices(column: Column) -> dict[str, str]:
-    return _by_fold(portuguese.VALUES, column.choices)
+    return _shown(column.choices) | _by_fold(portuguese.VALUES, column.choices)
 
 
 def choice_named(cell: str, column: Column) -> str | None:

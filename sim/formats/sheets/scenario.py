@@ -9,6 +9,7 @@ from typing import Any
 from sim.formats import limits
 from sim.formats.columns import Column, setting_columns, table_columns, table_names
 from sim.formats.curve_file import CurveFile
+from sim.formats.sheets.blank_rows import check_blank_rows
 from sim.formats.sheets.cells import Sheet, fold, letter
 from sim.formats.sheets.csv_file import read_csv
 from sim.formats.sheets.decimals import Decimals, Doubt
@@ -19,7 +20,7 @@ from sim.formats.sheets.scenario_tables import Opener, ScenarioTables, column_fi
 from sim.formats.sheets.table import Table
 from sim.formats.sheets.values import holds_shares, items_of, value_of
 from sim.formats.sheets.xlsx_file import SUFFIXES, read_xlsx
-from sim.model.problems import Findings, InputError, Placed, some_of
+from sim.model.problems import Findings, InputError, Placed, Problem, some_of
 
 
 def read_workbook(path: Path, findings: Findings, curves: dict[str, CurveFile]) -> Placed:
@@ -155,6 +156,12 @@ class _Reader:
         last = max((row for row, item in enumerate(cells) if item), default=-1)
         if "" in cells[:last]:
             table.error("the value is missing.", cells.index(""), heading)
+        elif column.name == "hourly" and last >= 0:
+            lines = [line for line, _ in table.rows[: last + 1]]
+            warnings: list[str] = []
+            place, position = table.sheet.place, table.positions[heading]
+            check_blank_rows(place, position, table.header_line, lines, None, warnings.append)
+            self._findings.warnings += map(Problem, warnings)
         own = table.decimals(cells if column.numeric else ())
         values = table.read(heading, partial(value_of, column=column.single, decimals=own))
         table.tell_assumed(heading, own)

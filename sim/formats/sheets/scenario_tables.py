@@ -8,7 +8,14 @@ from pathlib import Path
 from sim.formats import limits
 from sim.formats.columns import table_columns
 from sim.formats.sheets.cells import Sheet, fold
-from sim.formats.sheets.headings import choice_named, headings_of, misspelt_table, setting_named, table_named
+from sim.formats.sheets.headings import (
+    choice_named,
+    headings_of,
+    misspelt_table,
+    setting_named,
+    suggests_failure_data,
+    table_named,
+)
 from sim.formats.sheets.layout import SERIES
 from sim.formats.sheets.table import Table, find_header, is_truth
 from sim.formats.sheets.values import is_unit
@@ -19,6 +26,8 @@ _SETTINGS = dict.fromkeys(("key", "setting", "chave", "parametro", "configuracao
 _SETTINGS |= {"value": "value", "valor": "value", "meaning": "meaning", "significado": "meaning"}
 _OPEN = {"open", "opened", "no", "normallyopen", "na", "aberta", "aberto", "normalmenteaberta", "normalmenteaberto"}
 _CLOSED = {"closed", "nc", "normallyclosed", "nf", "fechada", "fechado", "normalmentefechada", "normalmentefechado"}
+_AMOUNT = re.compile(r"[-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+|:[0-9]{2}(?::[0-9]{2})?)? ?[^\d\s]{0,10}")
+_RATES = ("failures_per_year", "failures_per_km_year", "temporary_per_year", "temporary_per_km_year", "weibull_shape")
 Opener = Callable[[str], Sheet]
 """Reads a sheet, once it is known which table it holds."""
 
@@ -87,6 +96,8 @@ class ScenarioTables:
             self._trim(name, table)
         if name == "devices" and "normally_open" not in table and "normally_open" not in self.tables.get("types", ()):
             self._check_states(table)
+        if name != "settings" and "repair_hours" in table_columns(name):
+            self._check_failure_data(name, table)
         if own := list(table.others.values()):
             message = f"these columns are not fields of {name}, and were not read: {some_of(own, 20)}."
             self._findings.warnings.append(sheet.problem(message, line))
@@ -122,6 +133,27 @@ class ScenarioTables:
                 message = f"'{heading}' seems to say which devices are open. Give that as normally_open, true or false."
                 self._findings.errors.append(table.sheet.problem(message, table.header_line, position))
 
+    def _check_failure_data(self, name: str, table: Table) -> None:
+        """If a column of rates or repair times went unread, every index would be too good."""
+        lacks_rate = name == "types" and "repair_hours" in table and not any(rate in table for rate in _RATES)
+        for position, heading in table.others.items():
+            cells = [cell for _, row in table.rows for cell in row[position : position + 1] if fold(cell)]
+            amounts = 2 * sum(bool(_AMOUNT.fullmatch(cell[:60])) for cell in cells) >= max(len(cells), 1)
+            if amounts and (suggests_failure_data(heading) or (lacks_rate and not all(map(str.isdigit, cells)))):
+                message = (
+                    f"'{heading}' may hold failure data, but is no field of {name}. Name it as the template does, "
+                    "such as failures_per_km_year or repair_hours. To leave it unread, start its heading with #."
+                )
+                problem = table.sheet.problem(message, table.header_line, position)
+                if not heading.startswith("#") and not any(
+                    self._is_at(error, problem) for error in self._findings.errors
+                ):
+                    self._findings.errors.append(problem)
+
+    @staticmethod
+    def _is_at(one: Problem, other: Problem) -> bool:
+        return (one.file, one.cell) == (other.file, other.cell)
+
     def _has_base(self) -> bool:
         """A row may then amend one of the base by its id alone."""
         if (settings := self.tables.get("settings")) is None:
@@ -148,8 +180,12 @@ class ScenarioTables:
             position = header.index(heading)
             cells = {cell for _, row in sheet.rows[top + 1 :] for cell in row[position : position + 1] if cell}
             types = set(self.tables["types"].cells("id")) if "types" in self.tables else set()
-            if "kind" in columns and "kind" not in fields.values() and not cells & types:
+            if "kind" in columns and "tipodeequipamento" in map(fold, header):  # As the editor calls the two.
+                fields[heading] = "kind"
+            elif "kind" in columns and "kind" not in fields.values() and not cells & types:
                 fields[heading] = "kind" if any(choice_named(cell, columns["kind"]) for cell in cells) else "type"
+        if "id" not in fields.values() and (named := [h for h in header if fold(h) in ("nome", "name")]):
+            fields[named[0]] = "id"
         if name == "types" and "type" not in self.tables.get("nodes", ()):
             # Only a node has a name, so here it is the user's own label for the type.
             fields = {heading: field for heading, field in fields.items() if field != "name"}
@@ -160,11 +196,15 @@ class ScenarioTables:
                 continue
             if fold(heading) == "tipo" and "kind" in columns and "kind" not in fields.values():
                 fields[heading] = "kind"
-            elif not headings.field(heading) and (near := headings.misspelt(heading, set(fields.values()))):
+            elif (
+                heading[0] != "#"
+                and not headings.field(heading)
+                and (near := headings.misspelt(heading, set(fields.values())))
+            ):
                 message = f"unknown field '{heading}'. Did you mean '{near}'? A column of your own needs another name."
                 self._findings.errors.append(sheet.problem(message, line, position))
                 fields[heading] = near if near not in fields.values() else heading  # So it is reported only once.
-        stand_ins = [h for h in header if fold(h) in ("nome", "name") or table_named(f"{h}s") == name]
+        stand_ins = [h for h in header if table_named(f"{h}s") == name]
         if stand_ins and "id" not in fields.values():
             fields[stand_ins[0]] = "id"
         return fields

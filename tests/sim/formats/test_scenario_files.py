@@ -164,7 +164,7 @@ def test_curve_files_as_people_save_them(write, content, column, encoding):
         ("h,kW\n1,5\n2,n/a\n", "kW", "line 3: 'n/a' is not a number"),
         ("h;kW\n1;0,5\n2;0.25\n", "kW", "line 3: '0.25' does not fit"),
         ("h,kW\n1,0,5\n2,0,25\n", "kW", "line 2: has more cells"),
-        ("h,kW\n1,5\n", None, "several columns"),
+        ("kvar,kW\n1,5\n", None, "several columns"),
         ("h,kW\n1,5\n", "kWh", "no column 'kWh'.*Did you mean 'kW'"),
     ],
 )

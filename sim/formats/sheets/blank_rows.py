@@ -1,0 +1,50 @@
+"""Blank rows among hourly values that have no times, where dropping one would shift all that follow."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from sim.formats.curve_times import LENGTHS
+from sim.formats.sheets.cells import letter
+from sim.model.calendar import YEAR_LENGTHS
+from sim.model.problems import InputError
+
+_COMPLETE = {*LENGTHS, *(hours * each for hours in YEAR_LENGTHS for each in (2, 4, 6, 12))}
+_DAY = 24
+
+
+def check_blank_rows(
+    place: str,
+    position: int,
+    header_line: int,
+    lines: Sequence[int],
+    blank_lines: Sequence[int] | None,
+    warn: Callable[[str], None],
+) -> None:
+    """`lines` hold the values. Without `blank_lines`, every line that they skip is blank.
+
+    Blank rows pass for spacing only where the values are complete without them, and would not be with them.
+    """
+    if blank_lines is None:
+        gaps = [range(a + 1, b) for a, b in pairwise((header_line, *lines)) if b > a + 1]
+    else:
+        gaps = []
+        for line in (line for line in blank_lines if line > header_line):
+            gaps.append(range(gaps.pop().start if gaps and gaps[-1].stop == line else line, line + 1))
+    inside = [gap for gap in gaps if lines[0] < gap.start < lines[-1]]
+    above = [gap for gap in gaps if gap.start < lines[0]]
+    for missing in (inside, above + inside, gaps):
+        fills_a_period = len(lines) + sum(map(len, missing)) in _COMPLETE
+        spoils = missing is inside and (len(lines) not in _COMPLETE or any(len(gap) >= _DAY for gap in inside))
+        if missing and (fills_a_period or spoils):
+            raise InputError(
+                f"{place}: values are missing in {_cells(missing, position)}. Fill them in, since every later hour "
+                "would otherwise move."
+            )
+    if inside and len(inside) < len(lines) - 1:
+        warn(f"{place}: the values are complete, so blank cells were passed over: {_cells(inside, position)}.")
+
+
+def _cells(gaps: Sequence[range], position: int) -> str:
+    column = letter(position)
+    spans = (f"{column}{gap[0]}" + f":{column}{gap[-1]}" * (len(gap) > 1) for gap in gaps[:5])
+    return ", ".join(spans) + ", ..." * (len(gaps) > 5)
