@@ -7,20 +7,10 @@ on shift. Storms bunch the failures, so the real wait is usually longer.
 import numpy as np
 
 from sim.analytic.events import permanent_per_year
-from sim.model.components import Component
 from sim.model.system import System
+from sim.model.workload import trip_hours
 
-
-def trip_hours(system: System, component: Component) -> float:
-    """The quickest trip from any depot, at noon in normal weather."""
-    trips = []
-    for crew in system.scenario.crews:
-        depot = system.positions.get(crew.depot or "")
-        trips.append(
-            crew.travel_hours
-            + (system.roads.hours(depot, system.position(component), crew.speed_kmh or 1, 12) if depot else 0)
-        )
-    return min(trips, default=0.0)
+__all__ = ["crew_indices", "trip_hours"]
 
 
 def crew_indices(system: System) -> dict[str, float]:

@@ -19,6 +19,7 @@ from sim.model.service import in_service
 from sim.model.system import System
 from sim.model.tables import Node
 from sim.model.vehicles import check_vehicles
+from sim.model.workload import check_workload
 
 
 def validate(document: object, findings: Findings | None = None, name: str = "Scenario") -> System:
@@ -46,6 +47,7 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
     findings.raise_errors()
     _check_derived(system, findings)
     findings.raise_errors()
+    check_workload(system, findings)
     system.warnings = [str(warning) for warning in findings.warnings]
     return system
 

@@ -8,6 +8,7 @@ from sim.engine.block import Engine
 from sim.model.components import Component
 from sim.model.problems import InputError
 from sim.model.system import System
+from sim.model.workload import wear_out_rate
 
 MOST_YEARS = 100_000_000
 years_allowed: ContextVar[int] = ContextVar("years_allowed", default=MOST_YEARS)
@@ -25,6 +26,10 @@ _BLOCK_SHORTFALLS = 2_000_000
 _BLOCK_SHEDDING_YEARS = 100
 _CAP_SHEDDING_YEARS = 200_000
 _MOST_WARM_UP_OUTAGES = 5_000_000
+# Blocks are sized as if a component wore out once in its scale. An old one can do so far more often.
+_MOST_BLOCK_WEAR_OUTS = 2_000_000
+_MOST_BLOCK_WEAR_OUT_INTERRUPTIONS = 30_000_000
+_MOST_WEAR_OUTS_PER_YEAR = 365
 
 
 @dataclass(frozen=True)
@@ -58,8 +63,10 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
     interruptions = sum(rate * engine.loads_lost(number) for number, rate in enumerate(rates)) or 1e-9
     storms = sum(kind.onsets_per_hour for kind in system.climate.kinds) * system.year_hours or 1e-9
     room = min(_BLOCK_OUTAGES / outages, _BLOCK_INTERRUPTIONS / interruptions, _BLOCK_STORMS / storms, 10_000)
-    most_years = min(_CAP_YEARS, int(_CAP_OUTAGES / outages))
+    worn, worn_interruptions = _further_wear_outs(engine)
+    most_years = min(_CAP_YEARS, int(_CAP_OUTAGES / (outages + worn)))
     rows = (outages - plant_outages) * _EVENTS_PER_OUTAGE + 2 * plant_outages + interruptions + 2 * storms
+    rows += worn * _EVENTS_PER_OUTAGE + worn_interruptions
     if engine.shedding:
         # Shortfalls are kept hour by hour, and each costs far more than an outage.
         out = sum(_outages_per_year(cause) * cause.repair_hours for cause in system.causes)
@@ -79,7 +86,7 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
     block_years = batch_years * max(10 ** math.floor(math.log10(room)) // batch_years, 1)
     cap = max(most_years // block_years, 1) * block_years
     cap = min(cap, max(years_allowed.get() // horizon, 1) * horizon)
-    return Plan(
+    plan = Plan(
         seed,
         precision,
         tolerance,
@@ -90,6 +97,40 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
         margin_years=margin_years,
         history_years=max(min(_HISTORY_YEARS, int(_HISTORY_ROWS / rows)), 1),
     )
+    check_wear_outs(engine, plan)
+    return plan
+
+
+def check_wear_outs(engine: Engine, plan: Plan) -> None:
+    """Refuses, before anything is drawn, a block whose wear-outs would not fit in memory."""
+    system = engine.system
+    if system.scenario.ageing is None or not system.causes:
+        return
+    # A block draws all its years and both margins, in whole horizons, however few of them are played.
+    horizon = system.scenario.ageing.horizon_years
+    years = plan.block_years + 2 * math.ceil(plan.margin_years / horizon) * horizon
+    worn, interruptions = _further_wear_outs(engine)
+    worst = max(system.causes, key=lambda component: wear_out_rate(system, component))
+    rate = wear_out_rate(system, worst)
+    if (
+        rate > _MOST_WEAR_OUTS_PER_YEAR
+        or worn * years > _MOST_BLOCK_WEAR_OUTS
+        or interruptions * min(plan.block_years, plan.years) > _MOST_BLOCK_WEAR_OUT_INTERRUPTIONS
+    ):
+        raise InputError(
+            f"This scenario wears out too often to simulate: '{worst.name}' alone does so about {rate:,.1f} times a"
+            " year. Check its weibull_scale_years, weibull_shape, age_years and after_wear_out."
+        )
+
+
+def _further_wear_outs(engine: Engine) -> tuple[float, float]:
+    """The wear-outs a year beyond the one in each scale that blocks are sized for, and their interruptions."""
+    system, worn, interruptions = engine.system, 0.0, 0.0
+    for number, component in enumerate(system.causes):
+        if (scale := component.row.weibull_scale_years) and (more := wear_out_rate(system, component) - 1 / scale) > 0:
+            worn += more
+            interruptions += more * engine.loads_lost(number) if number < len(system.components) else 0
+    return worn, interruptions
 
 
 def _check_options(years: int | None, precision: float, tolerance: float, seed: int) -> None:
