@@ -88,7 +88,9 @@ def money(comparison: Comparison) -> Table:
             years, span = findings.payback(found, _)
             rows.append(
                 [
-                    variant["name"],
+                    _("{name} (a cost is missing)").format(name=variant["name"])
+                    if found.get("missing_costs")
+                    else variant["name"],
                     *((amount, fixed(amount, 0)) for amount in (found["investment"], found["yearly_cost"])),
                     *_cells(found["saving_per_year"], ""),
                     (found["payback_years"]["mean"] if found["payback_years"] else None, years),
@@ -99,6 +101,15 @@ def money(comparison: Comparison) -> Table:
     interval = _("95% interval")
     costs = [_("Variant"), _("Investment"), _("Added yearly cost"), _("Yearly saving"), interval]
     return Table([*costs, _("Payback (years)"), interval, _("Net present value"), interval], rows)
+
+
+def steps(comparison: Comparison) -> Table:
+    rows: list[list[Cell]] = [
+        [name, cheaper, (step["extra_cost"], fixed(step["extra_cost"], 0)), *_shift_cells(step["gain"], "")]
+        for name, cheaper, step in findings.step_rows(comparison)
+    ]
+    costs = [_("Variant"), _("Next cheaper"), _("Extra cost, at present value")]
+    return Table([*costs, _("Gain in net present value"), _("95% interval"), _("Verdict")], rows)
 
 
 def _cells(change: Change, key: str, *, sign: bool = False) -> list[Cell]:

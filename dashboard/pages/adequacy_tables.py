@@ -9,7 +9,7 @@ from dashboard.figures.adequacy import carriers
 from dashboard.language import _
 from dashboard.library import Study
 from sim.model.system import System
-from sim.results import sentences
+from sim.results import sentences, ties
 from sim.results.indices import ADEQUACY, N_, SCALED
 from sim.results.numbers import figure, formatted
 from sim.results.shortfalls import INTACT, OTHERS
@@ -80,13 +80,17 @@ def binding(system: System, summary: Summary | None, report: Report) -> w.Part:
         return w.card(
             _("The lines that bind"), w.graph("binding", carriers(hours, {}, "binding_hours"), height=330), note
         )
-    worst: dict[str, tuple[float, str]] = {}
+    loadings: dict[str, list[tuple[float, str]]] = {}
     for name, own in report["contingencies"].items():
         for branch, found in own["overloads"].items():
-            worst[branch] = max(worst.get(branch, (0.0, "")), (100 * found["flow_mw"] / found["rating_mw"], name))
+            loadings.setdefault(branch, []).append((100 * found["flow_mw"] / found["rating_mw"], name))
+    worst = {
+        branch: ties.leaders(sorted(found, key=lambda pair: -pair[0]), lambda pair: pair[0])
+        for branch, found in loadings.items()
+    }
     rows = [
-        [ends[branch], grids.number_cell(loading), named(name)]
-        for branch, (loading, name) in sorted(worst.items(), key=lambda item: -item[1][0])
+        [ends[branch], grids.number_cell(equals[0][0]), ties.some_names([named(name) for _load, name in equals], _)]
+        for branch, equals in sorted(worst.items(), key=lambda item: -item[1][0][0])
     ]
     note = (
         _("No rating caused any shedding in these years.")

@@ -100,6 +100,7 @@ def _money(view: View, comparison: Comparison, place: int) -> w.Part:
         if economics["investment"] > 0
         else None,
         grids.table("money", *tables.money(comparison), widths={0: 2.2, 4: 1.5, 8: 1.7}),
+        grids.table("steps", *steps, widths={0: 1.6, 1: 1.6}) if (steps := tables.steps(comparison)).rows else None,
         w.note(findings.terms_of(economics, _)),
     )
 

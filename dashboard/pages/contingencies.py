@@ -26,7 +26,8 @@ from sim.model.problems import InputError
 from sim.model.scenario import Scenario
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
-from sim.studies.contingencies import Row, Screening, contingencies, rank_value
+from sim.studies import contingency_words as words
+from sim.studies.contingencies import Row, Screening, contingencies
 from sim.studies.remedies import with_remedies
 from store.owners import ACTIVE
 from store.studies import read_study, start_study
@@ -35,7 +36,7 @@ _PAGE = "contingencies"
 _OUTAGES = {"single": N_("Single (N-1)"), "double": N_("Double (N-2)"), "listed": N_("The scenario's list")}
 _LIMITS = {"normal": N_("Normal"), "emergency": N_("Emergency")}
 _RANKS = {
-    "all": N_("All severities"),
+    "all": N_("Lost load first"),
     "reactive": N_("Reactive severity"),
     "voltage": N_("Voltage severity"),
     "flow": N_("Flow severity"),
@@ -142,35 +143,19 @@ def _result(library: Library, study: Study, asked: Asked) -> tuple[dict[str, Any
     return None, html.Div([status, html.Div(start, className="form")])
 
 
-def _in_order(result: dict[str, Any], rank: str) -> list[Row]:
-    rows: list[Row] = result["contingencies"]
-    return rows if rank == "all" else sorted(rows, key=lambda row: -rank_value(row, rank))
-
-
 def _finding(result: dict[str, Any], rank: str) -> str:
-    rows = _in_order(result, rank)
+    if remedied := words.with_and_without(result, _):
+        return f"{words.broken_base(result, _)} {remedied}".strip()
+    rows = result["contingencies"]
     counts = {"harmful": sum(row["harmful"] for row in rows), "count": len(rows)}
-    if before := [row["before"]["harmful"] for row in rows if row.get("before")]:
-        sentence = _("With the remedies, {harmful:,} of {count:,} outages do harm. Without them, {before:,} do.")
-        return sentence.format(before=sum(before), **counts)
     if not counts["harmful"]:
         return _("None of the {count:,} outages cuts off load or worsens a violation.").format(**counts)
-    sentence = _(
-        "{harmful:,} of {count:,} outages cut off load, worsen a violation or have no solution. The worst is {worst}."
-    )
-    return sentence.format(worst=next(row["id"] for row in rows if row["harmful"]), **counts)
-
-
-def _outcome(row: Row) -> str:
-    if not row["converged"]:
-        return _("no solution")
-    if row["load_lost_mw"]:
-        return _("{mw} MW cut off").format(mw=figure(row["load_lost_mw"], digits=3))
-    return _("islanding") if row["islanded"] else _("violations") if row["harmful"] else _("no harm")
+    sentence = _("{harmful:,} of {count:,} outages cut off load, worsen a violation or have no solution.")
+    return f"{sentence.format(**counts)} {words.worst(result, rank, _)}".strip()
 
 
 def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
-    rows = _in_order(result, rank)[:_MOST_ROWS]
+    rows = words.in_order(result, rank)[:_MOST_ROWS]
     timed, remedied = any(row["hours_per_year"] for row in rows), bool(result["remedies"])
     headings = [_("Outage"), _("Result")]
     for now, before in (
@@ -184,7 +169,7 @@ def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
         states = (row.get("before"), row) if remedied else (row,)
         severities = [fixed_cell(own["severity"][kind] if own else None, 1) for kind in SEVERITIES for own in states]
         hours = grids.number_cell(row["hours_per_year"]) if row["hours_per_year"] else (None, "")
-        cells.append([f"{row['id']} {row['name'] or ''}".strip(), _outcome(row), *severities, *[hours] * timed])
+        cells.append([f"{row['id']} {row['name'] or ''}".strip(), words.outcome(row, _), *severities, *[hours] * timed])
     place = next((number for number, row in enumerate(rows) if row["id"] == wanted), 0)
     table = grids.table(
         "contingencies",
@@ -224,12 +209,17 @@ def _after(study: Study, asked: Asked, listed: Row) -> tuple[Any, w.Part]:
     state, sources = screening.state(contingency), {source.id for source in study.system.scenario.sources}
     out = [("branches", name) for name in contingency.branches] + [("nodes", name) for name in contingency.nodes]
     out += [("sources" if name in sources else "generators", name) for name in contingency.generators]
-    table = (
-        parts.violations_table(state["violations"])
-        if state["converged"]
-        else parts.mismatches_table(state["mismatches"])
-    )
-    return diagram.solved(state, out), [html.H3(_("Without {outage}").format(outage=contingency.id)), table]
+    said: list[w.Part] = [html.H3(_("Without {outage}").format(outage=contingency.id))]
+    if lost := screening([contingency])[0]["load_lost_mw"]:
+        cut_off = _("It cuts off {mw} MW of load.").format(mw=figure(lost, digits=3))
+        said.append(html.P(cut_off, className="finding small"))
+    if not state["converged"]:
+        said.append(parts.mismatches_table(state["mismatches"]))
+    elif lost and not state["violations"]:
+        said.append(w.note(_("The rest of the network stays within its limits.")))
+    else:
+        said.append(parts.violations_table(state["violations"]))
+    return diagram.solved(state, out), said
 
 
 def register(app: Dash, library: Library) -> None:

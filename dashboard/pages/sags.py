@@ -135,7 +135,7 @@ def _context(system: System, result: dict[str, Any] | None) -> str:
 def _finding(result: dict[str, Any], node: str) -> str:
     estimate, about = result["nodes"][node]["sags_per_year"], {"node": node, "threshold": result["threshold"]}
     formula = figure(estimate["analytical"], digits=3)
-    if "mean" in estimate:
+    if estimate.get("verdict"):
         return _(_FINDINGS[estimate["verdict"]]).format(mean=with_interval(estimate)[0], formula=formula, **about)
     sentence = _("By the sliding fault, {node} sags below {threshold:g} pu {formula} times a year.")
     return sentence.format(formula=formula, **about)

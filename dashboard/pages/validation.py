@@ -12,7 +12,7 @@ from dashboard.library import Library, Study
 from dashboard.pages import explanation
 from dashboard.pages.reporting import report_button
 from dashboard.pages.view import STATUSES, View, leading, needs_a_run, only_cut_off, run_context
-from sim.results import sentences
+from sim.results import sentences, verdict_words
 from sim.results.convergence import convergence
 from sim.results.estimates import Estimator
 from sim.results.indices import INDICES, without_data
@@ -54,7 +54,7 @@ def _sentence(run: Run, hidden: list[str]) -> str:
         return _("Simulating. The estimates settle as the years accumulate.")
     if not run.years:
         return _("This run stopped before its first years were done.")
-    return sentences.overall_verdict(run.estimates, hidden, run.plan.tolerance, _)
+    return verdict_words.of_run(run.estimates, hidden, run.plan.tolerance, _)
 
 
 def _next_step(run: Run) -> w.Part:
@@ -80,14 +80,13 @@ def _tiles(study: Study, run: Run, summary: Summary | None) -> list[w.Part]:
     ):
         estimate = run.estimates[key]
         mean, low, high, formula = with_interval(estimate, key)
-        needed = summary["years_needed"].get(key) if summary else None
-        words = sentences.verdict_in_words(estimate, needed, run.plan.tolerance, _, share=key == "asai")
+        settling = summary.get("years_to_settle", {}).get(key) if summary else None
+        words = verdict_words.of_index(estimate, settling, run.plan.tolerance, _, share=key == "asai")
+        mark = html.Span(w.verdict_text(estimate["verdict"]), className=f"verdict {estimate['verdict']}")
         details = (
             html.P(w.interval_text(low, high), className="simulated"),
             html.P(_("Formula: {value}").format(value=formula), className="analytical"),
-            html.P(
-                [html.Span(w.verdict_text(estimate["verdict"]), className=f"verdict {estimate['verdict']}"), " ", words]
-            ),
+            html.P([mark, " ", words] if estimate["verdict"] else words),
         )
         tiles.append(w.tile(key, mean, scenario.costs.currency, sentences.meaning(key, scenario, _), *details))
     return tiles
@@ -111,9 +110,9 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
     notes = [w.note(" ".join([_("The formulas assume:"), *map(told, summary["assumptions"])]))]
     if study.markov and study.markov.assumptions:
         notes.append(w.note(" ".join([_("In the Markov chain:"), *map(told, study.markov.assumptions)])))
-    for key, needed in summary["years_needed"].items():
+    for key, settling in summary.get("years_to_settle", {}).items():
         if key not in first.tiles and key not in hidden:
-            words = sentences.verdict_in_words(summary["system"][key], needed, run.plan.tolerance, _)
+            words = verdict_words.of_index(summary["system"][key], settling, run.plan.tolerance, _)
             notes.append(w.note(f"{_(INDICES[key].name)}: {words}"))
     feeders = [
         [name, *grids.estimate_cells(own["saifi"], "saifi"), *grids.estimate_cells(own["saidi"], "saidi")]

@@ -1,5 +1,6 @@
 """Which failures do the most harm?"""
 
+from collections.abc import Mapping
 from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, set_props
@@ -14,8 +15,8 @@ from sim.analytic.decision_diagram import Diagram as DecisionDiagram
 from sim.analytic.protection_table import protection_table
 from sim.formats.openpsa import openpsa_text
 from sim.model.fault_tree import FaultTree
-from sim.results import sentences
-from sim.results.indices import N_
+from sim.results import sentences, ties
+from sim.results.indices import N_, has_momentary
 from sim.results.moment import with_members
 from sim.results.numbers import figure, formatted
 from sim.studies.fault_trees import solve_tree, tree_of
@@ -43,16 +44,24 @@ def render(view: View) -> w.Part:
     subject = subject_of(view) | {"load": view.query.get("load")}
     study, load = study_of(view.library, subject), view.query.get("load")
     scenario, points = study.system.scenario, _points(study, load)
-    keys = ("frequency", "duration_hours", "eens_mwh") if load else ("saifi", "saidi", "eens_mwh")
+    columns = {
+        "sustained_frequency": "frequency" if load else "saifi",
+        "momentary_frequency": "momentary_frequency" if load else "maifi",
+        "duration_hours": "duration_hours" if load else "saidi",
+        "eens_mwh": "eens_mwh",
+    }
+    if not has_momentary(study.system):
+        del columns["momentary_frequency"]
+    listed: list[Mapping[str, Any]] = list(points[:_MOST_LISTED])
     rows = [
         [
             sentences.cut_set_name(p, _),
-            *map(grids.number_cell, (p["frequency"], p["duration_hours"], p["eens_mwh"])),
+            *(grids.number_cell(p[column]) for column in columns),
             _(_RESTORATIONS[p["restoration"]]),
         ]
-        for p in points[:_MOST_LISTED]
+        for p in listed
     ]
-    headings = [_("Failure"), *(w.index_heading(key, "") for key in keys), _("Restored by")]
+    headings = [_("Failure"), *(w.index_heading(key, "") for key in columns.values()), _("Restored by")]
     cut = min(view.whole("cut") or 0, max(len(rows) - 1, 0))
     loads = {"": _("All loads")} | {row.id: row.id for row in scenario.loads}
     return [
@@ -62,7 +71,14 @@ def render(view: View) -> w.Part:
         w.columns(
             w.card(
                 _("Failures by the formulas, the worst first"),
-                grids.table("failures", headings, rows, widths={0: 2.2}, chosen=w.kept(_CUT, cut), height=420),
+                grids.table(
+                    "failures",
+                    headings,
+                    rows,
+                    widths={0: 2, len(headings) - 1: 1.5},
+                    chosen=w.kept(_CUT, cut),
+                    height=420,
+                ),
                 w.note(
                     _("The worst {count} of {all} are listed.").format(
                         count=formatted(_MOST_LISTED), all=formatted(len(points))
@@ -76,6 +92,7 @@ def render(view: View) -> w.Part:
                 html.P(id="cut-name", className="finding small"),
                 w.graph("cut-set", height=426, diagram=True),
             ),
+            style="wide-left" if "momentary_frequency" in columns else "",
         ),
         w.card(
             _("Fault tree"),
@@ -90,13 +107,20 @@ def render(view: View) -> w.Part:
 def _sentence(points: list[WeakPoint], load: str | None) -> str:
     if not (total := sum(point["duration_hours"] for point in points)):
         return _("No single failure, and no pair of them, causes a lasting interruption.")
-    words = (
-        _("The worst failure is {name}: it causes {share}% of the hours that {load} is without supply.")
-        if load
-        else _("The worst failure is {name}: it causes {share}% of SAIDI.")
-    )
+    worst = ties.leaders(points, lambda point: point["duration_hours"])
+    if len(worst) > 1:
+        words = (
+            _("{count} failures tie for the worst, each with {share}% of the hours that {load} is out: {name}.")
+            if load
+            else _("{count} failures tie for the worst, each with {share}% of SAIDI: {name}.")
+        )
+    elif load:
+        words = _("The worst failure is {name}: it causes {share}% of the hours that {load} is without supply.")
+    else:
+        words = _("The worst failure is {name}: it causes {share}% of SAIDI.")
     return words.format(
-        name=sentences.cut_set_name(points[0], _),
+        count=formatted(len(worst)),
+        name=ties.some_names([sentences.cut_set_name(point, _) for point in worst], _),
         share=figure(100 * points[0]["duration_hours"] / total, digits=2),
         load=load,
     )

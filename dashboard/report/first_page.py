@@ -5,7 +5,7 @@ from dashboard.figures.risk import distribution
 from dashboard.language import _
 from dashboard.report.parts import Part, Tile, chart, text, tiles
 from dashboard.report.subjects import Matter
-from sim.results import findings, sentences
+from sim.results import findings, sentences, verdict_words
 from sim.results.comparison import Comparison
 from sim.results.contrasts import Outcome
 from sim.results.indices import INDICES
@@ -75,7 +75,7 @@ def _of_run(matter: Matter) -> list[Part]:
         text(_("The risk of passing a limit"), kind="topic"),
         text(*_risks(outcome)),
         chart(drawn, _("Years differ: how many had how many hours without supply."), 280),
-        text(sentences.overall_verdict(whole, summary["without_data"], summary["tolerance"], _), kind="note"),
+        text(verdict_words.of_run(whole, summary["without_data"], summary["tolerance"], _), kind="note"),
     ]
 
 
@@ -130,6 +130,7 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
     cost = findings.money_findings(comparison, place, _)
     if economics:
         doubt = findings.direction("too_few", _) if contrast["verdicts"]["interruption_cost"] == "too_few" else ""
+        doubt = doubt or (_("A cost is missing.") if economics.get("missing_costs") else "")
         mean, span = findings.amounts(economics["saving_per_year"], "", _)
         per_year = sentences.unit("total_cost", currency, _)
         shown.append(Tile(_("Yearly saving"), mean, per_year, span, doubt or _("After the added yearly costs.")))

@@ -10,7 +10,7 @@ from dashboard.report.parts import Part, Section, chart, listed, table, text
 from dashboard.report.subjects import Matter, Subject, differing
 from dashboard.schematic import schematic
 from dashboard.widgets import index_heading
-from sim.results import findings, sentences
+from sim.results import findings, sentences, verdict_words
 from sim.results.comparison import Comparison
 from sim.results.contrasts import Outcome
 from sim.results.indices import INDICES, headline
@@ -40,7 +40,8 @@ def _comparison(matter: Matter, comparison: Comparison) -> list[Part]:
     parts, money = [], tables.money(comparison)
     if appraised := [own["economics"] for own in comparison["details"] if own["economics"]]:
         currency = comparison["currency"] and _("Amounts are in {currency}.").format(currency=comparison["currency"])
-        parts += [table(money), text(currency, findings.terms_of(appraised[0], _), kind="note")]
+        parts += [table(own) for own in (money, tables.steps(comparison)) if own.rows]
+        parts += [text(currency, findings.terms_of(appraised[0], _), kind="note")]
     if len(matter.subjects) > 2:
         height = min(150 + 60 * len(matter.subjects), 560)
         parts.append(
@@ -140,7 +141,7 @@ def _validation(subject: Subject, *, named: bool, brief: bool) -> list[Part]:
     headings = [_("Index"), _("Simulated"), _("95% interval"), _("Formula"), _("Verdict")]
     return [
         *([text(subject.outcome.name, kind="heading")] if named else []),
-        text(sentences.overall_verdict(whole, hidden, summary["tolerance"], _), kind="lead"),
+        text(verdict_words.of_run(whole, hidden, summary["tolerance"], _), kind="lead"),
         table(Table(headings, rows)),
         *_gap(subject),
     ]

@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -82,6 +82,8 @@ def of_runs(database: Database, numbers: Sequence[int], terms: Terms) -> Matter:
         case = re.split(r"[/\\]", run.origin)[-1]
         options = ["--years", outcome.summary["years"], "--seed", run.plan.seed, "--tolerance", run.plan.tolerance]
         commands.append(_command("simulate", "CASE" if not case or case.startswith("saved-") else case, *options))
+    if comparison:
+        commands.append(_command("report", *numbers, "--output", "report.html", *_options(asdict(terms))))
     keys = [key for key in ("saidi", "lole_hours") if key in outcomes[0].summary["system"] and not comparison]
     return Matter(subjects, comparison, commands, {key: joined_years(packed[0], key) for key in keys}, [])
 
@@ -104,7 +106,7 @@ def of_comparison(systems: Sequence[System], cases: Sequence[str] | None, compar
     return Matter(
         subjects,
         comparison,
-        [_command("compare", *words, *_options(comparison, compared["terms"]))],
+        [_command("compare", *words, *_options(compared["terms"]))],
         {},
         bad_years(compared),
     )
@@ -134,15 +136,18 @@ def _explained(outcome: Outcome, plan: Plan) -> dict[str, Explanation] | None:
     return explain(system, replace(plan, years=years, until_precise=False), 1)
 
 
-def _options(comparison: Comparison, terms: dict[str, Any]) -> list[str]:
-    """Those of the costs that were given beside the scenarios."""
-    appraised = [own["economics"] for own in comparison["details"] if own["economics"]]
+def _options(terms: dict[str, Any]) -> list[str]:
+    """Those of the costs that were given beside the scenarios. A blank among them stays blank, which is not zero."""
     given = [(name, terms[name]) for name in ("discount_rate", "horizon_years") if terms[name] is not None]
-    if any(own is not None for own in terms["investment"]) and len(appraised) == len(comparison["details"]):
-        given += [("investment", own["investment"]) for own in appraised]
-    if None not in terms["yearly_cost"]:
-        given += [("yearly_cost", own) for own in terms["yearly_cost"]]
-    return [word for name, value in given for word in (f"--{name.replace('_', '-')}", f"{value:.12g}")]
+    for name in ("investment", "yearly_cost"):
+        if any(amount is not None for amount in terms[name]):
+            given += [(name, amount) for amount in terms[name]]
+    return [word for name, value in given for word in (f"--{name.replace('_', '-')}", _typed(value))]
+
+
+def _typed(value: float | None) -> str:
+    """Three decimals get a fourth, since the command line refuses what may be a mark for thousands."""
+    return "default" if value is None else re.sub(r"(?<=\.\d{3})$", "0", f"{value:.15g}")
 
 
 def _command(*words: object) -> str:

@@ -8,7 +8,7 @@ from gridclock._api import Location, Progress
 from sim.model.problems import InputError
 from sim.studies.usual import PRECISION
 
-Amounts = float | Sequence[float] | None
+Amounts = float | Sequence[float | None] | None
 
 
 def compare(
@@ -29,7 +29,8 @@ def compare(
     """Simulates two or more scenarios on the same faults and storms, and gives each later one minus the first.
 
     `investment` and `yearly_cost` have one amount for each later scenario. They and the terms of discounting stand in
-    for the scenarios' `costs`. `report` is an HTML file to write, in `language`.
+    for the scenarios' `costs`, which an amount of None leaves in force. `report`
+    is an HTML file to write, in `language`.
     """
     from sim.formats.cases import open_case
     from sim.formats.output import replacing
@@ -107,7 +108,7 @@ def report(
     return {"output": str(output), "runs": numbers, "paired": paired, "warnings": matter.warnings}
 
 
-def _listed(amounts: Amounts) -> list[float]:
+def _listed(amounts: Amounts) -> list[float | None]:
     return [] if amounts is None else list(amounts) if isinstance(amounts, Sequence) else [amounts]
 
 

@@ -23,7 +23,9 @@ from gridclock._cli.common import (
 from sim.studies.usual import PRECISION
 
 
-def _amount(text: str) -> float:
+def _amount(text: str) -> float | None:
+    if text == "default":
+        return None
     if re.fullmatch(r"-?[1-9]\d{0,2}([.,]\d{3})+", text):
         raise BadParameter(f"the mark in '{text}' may be decimal or for thousands. Leave out marks for thousands.")
     return float(text)
@@ -34,7 +36,7 @@ Investment = Annotated[
     Option(
         metavar="AMOUNT",
         parser=_amount,
-        help="Paid once. Give it once for each variant after the first. Default: from its costs.",
+        help="Paid once. Give it once for each variant after the first; 'default' takes it from its costs.",
     ),
 ]
 YearlyCost = Annotated[

@@ -4,7 +4,7 @@ from gridclock._tables import Result, print_notes, print_table, say, shown_keys,
 from sim.results import findings
 from sim.results.event_words import EVENT_WORDS
 from sim.results.indices import INDICES
-from sim.results.numbers import figure
+from sim.results.numbers import figure, fixed
 
 _MOST_LOADS = 10
 
@@ -15,6 +15,13 @@ def print_comparison(result: Result) -> None:
         say("That is the cap on years: the precision was not reached.")
     for place in range(1, len(result["variants"])):
         _print_variant(result, place)
+    if steps := findings.step_rows(result):
+        rows = (
+            [name, cheaper, fixed(step["extra_cost"], 0), *findings.amounts(step["gain"], "", str, sign=True)]
+            for name, cheaper, step in steps
+        )
+        columns = ["Variant", "Next cheaper", "Extra cost", "Gain", "95% interval"]
+        print_table("Each step up in cost, at present value", columns, rows, left=(0, 1))
     if ranking := findings.ranking_finding(result, str):
         say("", ranking, style="bold")
 

@@ -2,6 +2,7 @@
 
 from gridclock._tables import Result, print_notes, print_table, say
 from sim.results.numbers import figure, fixed
+from sim.studies import contingency_words as words
 
 _UNITS = {"reactive": "Mvar", "voltage": "pu", "flow": "MVA", "active": "MW"}
 _MOST_RANKED = 15
@@ -101,10 +102,9 @@ def _print_ranking(result: Result, kind: str) -> None:
 
 def print_contingencies(result: Result) -> None:
     rows = result["contingencies"]
-    for kind in ("reactive", "voltage", "flow"):
-        _print_ranking(result, kind)
-    if short := [(row["id"], worst) for row in rows if (worst := _worst(row, "active"))]:
-        print_table("A reference passes its capacity", ("Outage", "Violation"), short, (0, 1), _MOST_RANKED)
+    if broken := words.broken_base(result, str):
+        say(broken, style="bold")
+        _print_violations("Violations with no outage", result["base"]["violations"])
     if split := sorted((row for row in rows if row["islanded"] or row["dead_nodes"]), key=lambda r: -r["load_lost_mw"]):
         cells = (
             (
@@ -117,7 +117,11 @@ def print_contingencies(result: Result) -> None:
             for row in split
         )
         columns = ("Outage", "Dead nodes", "Load lost (MW)", "Generation lost (MW)", "New reference")
-        print_table("Islanding", columns, cells, most=_MOST_RANKED)
+        print_table("Lost load and islanding", columns, cells, most=_MOST_RANKED)
+    for kind in ("reactive", "voltage", "flow"):
+        _print_ranking(result, kind)
+    if short := [(row["id"], worst) for row in rows if (worst := _worst(row, "active"))]:
+        print_table("A reference passes its capacity", ("Outage", "Violation"), short, (0, 1), _MOST_RANKED)
     if failed := [
         (row["id"], ", ".join(own["node"] for own in row["mismatches"])) for row in rows if not row["converged"]
     ]:
@@ -133,6 +137,5 @@ def print_contingencies(result: Result) -> None:
     print_notes(result, "It assumes:")
     harmful = sum(row["harmful"] for row in rows)
     summary = f"{result['name']}: {harmful:,} of {len(rows):,} outages do harm, by the {result['limits']} limits."
-    if before := [row["before"]["harmful"] for row in rows if row.get("before")]:
-        summary += f" Before the remedies, {sum(before):,} of {len(before):,} did."
-    say("", summary, style="bold")
+    said = (broken, words.with_and_without(result, str) or summary, words.worst(result, "all", str))
+    say("", *filter(None, said), style="bold")

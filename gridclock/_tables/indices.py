@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from gridclock._tables import MOST_ROWS, Result, estimate_texts, print_notes, print_table, say, shown_keys, unit_of
 from gridclock._tables.adequacy import print_contingencies, print_simulated
-from sim.results import sentences
+from sim.results import sentences, ties, verdict_words
 from sim.results.indices import INDICES
 from sim.results.numbers import figure
 
@@ -41,20 +41,26 @@ def print_analysis(result: Result) -> None:
     elif components := result.get("components"):
         worst = dict(sorted(components.items(), key=lambda item: -item[1]["saidi"]))
         _values("What each component adds", "Component", worst, ("saifi", "saidi", "eens_mwh"), 10)
+        if len(equals := ties.leaders(list(worst), lambda name: worst[name]["saidi"])) > 1:
+            say(f"{len(equals):,} components tie for the most SAIDI: {ties.some_names(equals, str)}.")
+    counts = {"sustained_frequency": "Per year"}
+    if "maifi" not in result["without_data"]:
+        counts["momentary_frequency"] = "Momentary"
     for load, events in result.get("events", {}).items():
         rows_of_load = (
             (
                 sentences.cut_set_name(e, str),
-                figure(e["frequency"], digits=3),
+                *(figure(e[key], digits=3) for key in counts),
                 figure(e["mean_duration_hours"], digits=3),
                 figure(e["duration_hours"], digits=3),
                 e["restoration"],
             )
             for e in events
         )
-        print_table(
-            f"Failure events of {load}", ("Event", "Per year", "h each", "h/year", "Restored by"), rows_of_load, (0, 4)
-        )
+        columns = ("Event", *counts.values(), "h each", "h/year", "Restored by")
+        print_table(f"Failure events of {load}", columns, rows_of_load, (0, len(columns) - 1))
+        if len(equals := ties.leaders(events, lambda event: event["duration_hours"])) > 1:
+            say(f"The first {len(equals):,} tie for the most hours.")
     for name, own in result.get("mobile_generators", {}).items():
         parked = " parks at {:.4f}, {:.4f} km and".format(*own["parking_km"]) if own["parking_km"] else ""
         calls = (
@@ -138,12 +144,11 @@ def print_run(result: Result) -> None:
             limits,
         )
     say("", sentences.why_it_stopped(result, str))
-    if needed := result["years_needed"]:
-        say(
-            "Years that should settle the undecided: "
-            + ", ".join(f"{INDICES[k].name} {needed[k]:,}" for k in shown_keys(needed, result))
-            + "."
-        )
-    say(sentences.overall_verdict(system, result["without_data"], result["tolerance"], str), style="bold")
+    undecided: dict[str, list[str]] = {}
+    for key in shown_keys(settling := result.get("years_to_settle", {}), result):
+        words = verdict_words.what_settles(settling[key], result["tolerance"], str)
+        undecided.setdefault(words, []).append(INDICES[key].name)
+    say(*(f"{', '.join(names)}: {words}" for words, names in undecided.items()))
+    say(verdict_words.of_run(system, result["without_data"], result["tolerance"], str), style="bold")
     if any(system[key]["verdict"] == "differs" for key in ("saifi", "saidi", "eens_mwh")):
         say("`gridclock explain` says why.")

@@ -37,7 +37,8 @@ class Outcome(NamedTuple):
 def after(network: ElectricalNetwork, loss: Loss) -> ElectricalNetwork:
     """A part that is split off with no reference is dead.
 
-    But where the part with most of an island's load is left with none, its largest generator takes over.
+    But where the part with most of an island's load is left with none, its largest generator takes over: of equally
+    large ones, that which was giving most.
     """
     branches, units = network.branches, network.units
     closed, on, loads = branches.closed.copy(), units.on.copy(), network.loads.copy()
@@ -46,16 +47,31 @@ def after(network: ElectricalNetwork, loss: Loss) -> ElectricalNetwork:
         closed &= ~np.isin(branches.start, loss.nodes) & ~np.isin(branches.end, loss.nodes)
         on &= ~np.isin(units.node, loss.nodes)
     left = replace(network, branches=replace(branches, closed=closed), units=replace(units, on=on), loads=loads)
-    orphans = []
+    heirs = np.zeros(len(on), dtype=bool)
     load = np.bincount(left.island, left.demand.real, network.size).round(9)
     load[left.island[list(loss.nodes)]] = -1
     for island in np.unique(network.island[network.live & ~left.live]).tolist():
         parts = np.unique(left.island[network.island == island])
         largest = parts[load[parts] == load[parts].max()]
         if not left.live[np.isin(left.island, largest)].any():
-            own = np.isin(left.island[units.node], largest) * on * units.size
-            orphans += [int(left.island[units.node[own.argmax()]])] if own.any() else []
-    return left.with_references(orphans) if orphans else left
+            size = np.isin(left.island[units.node], largest) * on * units.size
+            if size.any():
+                heirs[np.lexsort((-units.output.real, -size))[0]] = True
+    if not heirs.any():
+        return left
+    chosen = replace(left, units=replace(left.units, size=units.size * heirs))
+    return chosen.with_references(left.island[units.node[heirs]].tolist())
+
+
+def has_equal_heir(network: ElectricalNetwork, left: ElectricalNetwork) -> bool:
+    """Whether a generator at another node had the same claim as one that became a reference after an outage."""
+    units = network.units
+    for heir in np.flatnonzero(left.units.reference > units.reference).tolist():
+        alike = (units.size == units.size[heir]) & (units.output.real == units.output.real[heir])
+        near = network.island[units.node] == network.island[units.node[heir]]
+        if (alike & near & left.units.on & (units.node != units.node[heir])).any():
+            return True
+    return False
 
 
 class Outages:

@@ -1,6 +1,6 @@
 """The result of a comparison, in the shape of the command's JSON."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from sim.results.changes import DataChange
 from sim.results.estimates import Estimates
@@ -8,6 +8,7 @@ from sim.results.summary import Change, Stop
 
 Direction = Literal["lower", "higher", "same", "noise", "too_few"]
 """`same` is certain from the data. `noise` has zero in its interval. `too_few` has too few differing years to tell."""
+MissingCost = Literal["crews", "mobile_generators", "change"]
 
 
 class Shift(Change):
@@ -25,6 +26,17 @@ class Payback(TypedDict):
     high: float | None
 
 
+class Step(TypedDict):
+    """What a variant gains over a cheaper one."""
+
+    over: int
+    """The cheaper one's place in `variants`."""
+    extra_cost: float
+    """The further investment, plus the present value of the further yearly cost."""
+    gain: Shift
+    """In net present value."""
+
+
 class Appraisal(TypedDict):
     investment: float
     yearly_cost: float
@@ -37,6 +49,12 @@ class Appraisal(TypedDict):
     """None without an investment."""
     net_present_value: Change
     verdict: Literal["pays", "does_not_pay", "undecided"]
+    """Against the first scenario. Comparisons that the first release stored lack the keys that follow."""
+    missing_costs: NotRequired[list[MissingCost]]
+    """What it changes without giving a cost. Such a variant is not ranked, and has no steps."""
+    over_next_cheaper: NotRequired[Step | None]
+    over_best_cheaper: NotRequired[Step | None]
+    """Over the cheaper one of the highest net present value. A step is worth taking only if it gains on that."""
 
 
 class Contrast(TypedDict):
@@ -64,7 +82,7 @@ class Variant(TypedDict):
 
 
 class Ranking(TypedDict):
-    """The two later variants with the highest net present values, by their places in `variants`."""
+    """Of the later variants whose costs are known, the two worth most, by their places in `variants`."""
 
     best: int
     second: int

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -11,14 +12,16 @@ from sim.model.arrays import Floats
 from sim.model.problems import some_of
 from sim.model.system import System
 from sim.results.analysis import Analysis, quotient
+from sim.results.ceilings import ceiling
 from sim.results.changes import DataChange, data_changes, prices_only
 from sim.results.comparison import Comparison, Contrast, Ranking, Shift, Shifts, Variant, ends, linear, shift
-from sim.results.economics import Terms, annuity, appraise, discounting
+from sim.results.economics import Terms, appraise, discounting
 from sim.results.estimates import Estimates
 from sim.results.indices import INDICES, MONEY, RATIOS, SCALED, in_order, scale_factors
 from sim.results.intervals import FEWEST_SEEN, Z
 from sim.results.moments import Totals
 from sim.results.pairing import Differences, Sample, denominator, differences, paired_totals
+from sim.results.ranking import rank
 from sim.results.summary import Summary
 from sim.results.verdicts import UNSEEN_SPREAD, Estimate
 
@@ -162,7 +165,7 @@ def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | W
         own = {key: first.summary["system"][key]["mean"] for key in whole}
         before = own | {key: value for key, value in ((pairs and pairs.before) or {}).items() if key in own}
         priced = "interruption_cost" in whole and first.system.demand.priced
-        found.append({key: ends(change) for key, change in whole.items()})
+        found.append(whole)
         details.append(
             Contrast(
                 paired=pairs is not None,
@@ -186,9 +189,9 @@ def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | W
         stopped_by=first.summary["stopped_by"],
         currency=next((own.costs.currency for own in scenarios if own.costs.currency), ""),
         variants=[Variant(name=o.name, system=o.summary["system"], limits=o.summary["limits"]) for o in outcomes],
-        differences=found,
+        differences=[{key: ends(change) for key, change in whole.items()} for whole in found],
         details=details,
-        ranking=_ranking(outcomes, details, pair),
+        ranking=_ranking(outcomes, details, found, pair),
         bad_year=None,
         without_data=in_order(hidden),
         warnings=list(dict.fromkeys(warnings)),
@@ -210,6 +213,7 @@ def _shifts(
             continue
         paired = pairs.of(level, key) if pairs else None
         certain = pairs is not None and prices_only(changes, INDICES[key].unit == MONEY or first.system.sheds_load)
+        rises, falls = (_ceilings(outcome.system, level, key) for outcome in (other, first))
         for place, name in enumerate(names):
             if certain and (paired is None or not paired.differing[place]):
                 found[name][key] = Shift(mean=0.0, low=0.0, high=0.0, verdict="same")
@@ -219,7 +223,16 @@ def _shifts(
             else:
                 seen = max(_seen(old[name], first), _seen(new[name], other)) if paired is None else 0
                 found[name][key] = _separate(old[name][key], new[name][key], trusted=seen >= FEWEST_SEEN)
+            change = found[name][key]
+            for end in ("mean", "low", "high"):
+                change[end] = min(max(change[end], -falls[name]), rises[name]) + 0.0
     return found
+
+
+def _ceilings(system: System, level: str, key: str) -> dict[str, float]:
+    """No index rises by more than the most that it can be, or falls by more than the most that it could have been."""
+    names = names_of(system, level)
+    return dict(zip(names, np.broadcast_to(ceiling(system, level, key), len(names)).tolist(), strict=True))
 
 
 def _seen(estimates: Estimates, outcome: Outcome) -> float:
@@ -250,21 +263,21 @@ def _unlike(first: Outcome, other: Outcome) -> set[str]:
 
 
 def _ranking(
-    outcomes: Sequence[Outcome], details: Sequence[Contrast], pair: Callable[[int, int], Pairs | WhyNot]
+    outcomes: Sequence[Outcome],
+    details: Sequence[Contrast],
+    against_first: Sequence[Shifts],
+    pair: Callable[[int, int], Pairs | WhyNot],
 ) -> Ranking | None:
-    appraised = {number: own["economics"] for number, own in enumerate(details, 1) if own["economics"]}
-    if len(appraised) < max(len(details), 2):
-        return None
-    best, second = sorted(appraised, key=lambda number: -appraised[number]["net_present_value"]["mean"])[:2]
-    paired, old, new = pair(second, best), outcomes[second], outcomes[best]
-    changes = data_changes(old.system.scenario, new.system.scenario)
-    whole = _shifts(old, new, "system", None if isinstance(paired, str) else paired, changes)[""]
-    if "interruption_cost" not in whole:
-        return None
-    won, lost = appraised[best], appraised[second]
-    saving = linear(whole["interruption_cost"], lost["yearly_cost"] - won["yearly_cost"], -1)
-    lead = linear(saving, lost["investment"] - won["investment"], annuity(won["discount_rate"], won["horizon_years"]))
-    return Ranking(best=best, second=second, lead=lead)
+    @cache
+    def damage(old: int, new: int) -> Shift | None:
+        if old == 0:
+            return against_first[new - 1].get("interruption_cost")
+        paired = pair(old, new)
+        changes = data_changes(outcomes[old].system.scenario, outcomes[new].system.scenario)
+        whole = _shifts(outcomes[old], outcomes[new], "system", None if isinstance(paired, str) else paired, changes)
+        return whole[""].get("interruption_cost")
+
+    return rank({place: found for place, own in enumerate(details, 1) if (found := own["economics"])}, damage)
 
 
 def _pair_warnings(first: Outcome, other: Outcome, contrast: Contrast, terms: Terms) -> list[str]:

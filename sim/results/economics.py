@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from sim.model.problems import InputError
 from sim.model.scenario import Scenario
-from sim.results.comparison import Appraisal, Payback, Shift, ends, linear
+from sim.results.changes import data_changes, prices_only
+from sim.results.comparison import Appraisal, MissingCost, Payback, Shift, ends, linear
 
 DISCOUNT_RATE = 0.08
 HORIZON_YEARS = 20
@@ -80,7 +81,44 @@ def appraise(scenarios: Sequence[Scenario], number: int, damage: Shift, terms: T
         else "does_not_pay"
         if value["verdict"] == "lower"
         else "undecided",
+        missing_costs=_missing_costs(first, other, number, terms, priced=bool(investment or yearly_cost)),
+        over_next_cheaper=None,
+        over_best_cheaper=None,
     )
+
+
+def present_cost(appraisal: Appraisal) -> float:
+    factor = annuity(appraisal["discount_rate"], appraisal["horizon_years"])
+    return appraisal["investment"] + factor * appraisal["yearly_cost"]
+
+
+def _missing_costs(first: Scenario, other: Scenario, number: int, terms: Terms, *, priced: bool) -> list[MissingCost]:
+    """A cost that is stated as zero is not missing. An investment pays for no crew, whose cost comes every year."""
+    investment, yearly = (given[number - 1] if given else None for given in (terms.investment, terms.yearly_cost))
+
+    def stated(field: str) -> bool:
+        newly = field in other.costs.model_fields_set - first.costs.model_fields_set
+        return newly or getattr(other.costs, field) != getattr(first.costs, field)
+
+    if yearly is not None or stated("other_per_year"):
+        return []
+    missing: list[MissingCost] = []
+    crews_priced = "crew_per_year" in other.costs.model_fields_set
+    if len(other.crews) != len(first.crews) and not crews_priced:
+        missing.append("crews")
+    kept = {row.id for row in first.mobile_generators}
+    free = any(row.id not in kept and "cost_per_year" not in row.model_fields_set for row in other.mobile_generators)
+    if free and not (investment or stated("investment")):
+        missing.append("mobile_generators")
+    declared_free = (
+        investment is not None
+        or stated("investment")
+        or (crews_priced and len(other.crews) != len(first.crews))
+        or any(row.id not in kept for row in other.mobile_generators)
+    )
+    if not (missing or priced or declared_free or prices_only(data_changes(first, other), damage_counts=False)):
+        missing.append("change")
+    return missing
 
 
 def _running_cost(scenario: Scenario) -> float:

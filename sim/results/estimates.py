@@ -9,6 +9,7 @@ import numpy as np
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table, quotient
+from sim.results.ceilings import ceiling
 from sim.results.indices import (
     GROUP_SUMS,
     INDICES,
@@ -20,14 +21,13 @@ from sim.results.indices import (
     in_order,
     scale_factors,
 )
-from sim.results.intervals import Intervals, mean_intervals, ratio_intervals
-from sim.results.moments import Cells, Totals
+from sim.results.intervals import FEWEST_SEEN, Intervals, mean_intervals, ratio_intervals
+from sim.results.moments import SEEN, Cells, Totals
 from sim.results.risk import GROUP_LIMITS
 from sim.results.shortfalls import contingency_members, contingency_name
-from sim.results.verdicts import UNSEEN_SPREAD, Estimate, judge, mapped, years_to_decide
+from sim.results.verdicts import UNSEEN_SPREAD, Estimate, Settling, judge, mapped, nothing_to_judge, what_would_settle
 
 Estimates = dict[str, Estimate]
-_SHARES = ("cemi_n", "celid", "p_any_failed", "p_total_loss", "probability", "customers_share")
 _SAME_VERDICT = {"asai": "saidi", "p_all_in_service": "p_any_failed"}
 
 
@@ -85,7 +85,8 @@ class Estimator:
         horizon, year = np.divmod(np.arange(len(yearly)), length)
         count, batch = len(yearly) // length, self.batch_years // length
         moments = Cells(year, horizon, length, count, batch).moments(yearly)
-        return judge(mean_intervals(moments, count, batch, self._size("system", key)), None, self.tolerance)
+        found = mean_intervals(moments, count, batch, self._size("system", key))
+        return judge(found.capped(ceiling(self.system, "system", key)), None, self.tolerance)
 
     def relative_error(self, totals: Totals, years: int) -> float:
         """The largest standard error of a headline index over its mean. Infinite while one cannot be trusted."""
@@ -100,29 +101,33 @@ class Estimator:
                 worst = max(worst, float(found.error[0] / found.mean[0]), float(implied / UNSEEN_SPREAD))
         return worst
 
-    def years_needed(self, totals: Totals, years: int) -> dict[str, int]:
-        """For each undecided system index, about how many years in all would settle it."""
-        needed = {}
-        for key, estimate in self._estimates("system", totals, years)[0].items():
-            variance = self.analysis.variances["system"].get(key)
-            if estimate["verdict"] == "undecided" and (
-                count := years_to_decide(
-                    estimate, years, self.tolerance, None if variance is None else float(variance[0])
-                )
-            ):
-                needed[key] = count
-        if "caidi" in needed and "saidi" in needed:
-            needed["caidi"] = needed["saidi"]
-        needed |= {key: needed[same] for key, same in _SAME_VERDICT.items() if same in needed}
-        needed |= {key: needed[of] for key, of in SCALED.items() if of in needed and self.system.sheds_load}
-        return {key: needed[key] for key in in_order(needed)}
+    def years_to_settle(self, totals: Totals, years: int, most: int) -> dict[str, Settling]:
+        """For each undecided system index. `most` is the most years that a run can have."""
+        estimates, found = self._estimates("system", totals, years)[0], {}
+        for key, estimate in estimates.items():
+            if estimate["verdict"] != "undecided":
+                continue
+            counted = RATIOS[key][0] if key in RATIOS else (SCALED | {"total_cost": "interruption_cost"}).get(key, key)
+            seen, variance = float(totals[f"system/{counted}"][SEEN, 0]), self.analysis.variances["system"].get(key)
+            enough = max(years * FEWEST_SEEN / seen if seen else 0, FEWEST_SEEN * self.batch_years)
+            implied = None if variance is None else float(variance[0])
+            if settling := what_would_settle(estimate, years, self.tolerance, implied, enough, most):
+                found[key] = settling
+        # These rest on another index, whose spread the failure data give.
+        for key, of in ({"total_cost": "interruption_cost"} | {key: top for key, (top, _) in RATIOS.items()}).items():
+            if key in found and of in found and "near_edge" not in (found[key]["reason"], found[of]["reason"]):
+                found[key] = found[of]
+        same = _SAME_VERDICT | (SCALED if self.system.sheds_load else {})
+        found |= {key: found[of] for key, of in same.items() if of in found}
+        return {key: found[key] for key in in_order(found)}
 
     def intervals(self, level: str, key: str, totals: Totals, years: int | Floats) -> Intervals:
         if key in RATIOS:
             top, bottom = (totals[f"{level}/{part}"] for part in RATIOS[key])
-            return ratio_intervals(top, bottom, totals[f"{level}/{key}"], years, self.batch_years, self._longest_hours)
+            size = 0.0 if key == "crew_wait_hours" and self._none_can_wait else self._longest_hours
+            return ratio_intervals(top, bottom, totals[f"{level}/{key}"], years, self.batch_years, size)
         found = mean_intervals(totals[f"{level}/{key}"], years, self.batch_years, self._size(level, key))
-        return found.capped(1) if key in _SHARES else found
+        return found.capped(ceiling(self.system, level, key))
 
     def _estimates(self, level: str, totals: Totals, years: int) -> list[Estimates]:
         columns: dict[str, list[Estimate]] = {}
@@ -130,12 +135,16 @@ class Estimator:
             found, variance = self.intervals(level, key, totals, years), self.analysis.variances.get(level, {}).get(key)
             expected_error = None if variance is None else np.sqrt(variance / years)
             columns[key] = judge(found, self._analytical[level].get(key), self.tolerance, expected_error)
+            for estimate in filter(nothing_to_judge, columns[key]):
+                estimate["verdict"] = None
             if level == "system" and key == "interruption_cost":
                 cost = self.system.scenario.equipment_cost
                 total = replace(found, mean=found.mean + cost, low=found.low + cost, high=found.high + cost)
                 columns["total_cost"] = judge(
                     total, self._analytical[level]["total_cost"], self.tolerance, expected_error
                 )
+                if columns[key][0]["verdict"] is None:
+                    columns["total_cost"][0]["verdict"] = None
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         if "lole_hours" in columns:
             for key, factors in scale_factors(self.system, level).items():
@@ -178,6 +187,11 @@ class Estimator:
             return 0.0
         by_hand = max(gate.reclosing_hours for gate in self.system.network.gates)
         return max(max(c.repair_hours, by_hand * bool(c.temporary_per_year)) for c in self.system.causes)
+
+    @cached_property
+    def _none_can_wait(self) -> bool:
+        """Whether every component could have a crew of its own at any hour."""
+        return sum(crew.shift_hours == 24 for crew in self.system.scenario.crews) >= len(self.system.components)
 
     @cached_property
     def _load_sizes(self) -> Table:

@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from sim.results.changes import DataChange
-from sim.results.comparison import Appraisal, Comparison, Contrast, Direction, Shift, linear
+from sim.results.comparison import Appraisal, Comparison, Contrast, Direction, Shift, Step, linear
+from sim.results.economics import present_cost
 from sim.results.indices import INDICES, N_
 from sim.results.numbers import figure, fixed, signed, with_interval
 from sim.results.sentences import Translate, unit
 from sim.results.summary import Change
+from sim.results.ties import equal, some_names
 from sim.results.verdicts import Estimate
 
 _DIRECTIONS: dict[Direction, tuple[str, str]] = {
@@ -53,6 +55,11 @@ _FOLLOWING = {
     "too_few": N_("Too few years differ to say whether {index} changes."),
     ("saifi", "lower"): N_("Interruptions per customer fall by {amount} a year ({range})."),
     ("saifi", "higher"): N_("Interruptions per customer rise by {amount} a year ({range})."),
+}
+_MISSING = {
+    "crews": N_("No yearly cost was given for its crews, so whether it is worth it cannot be said."),
+    "mobile_generators": N_("No cost was given for its new generator, so whether it is worth it cannot be said."),
+    "change": N_("No cost was given for the change itself, so none is counted."),
 }
 _NOT_PAIRED = {
     "seed": N_("{name} is not paired with the first: it ran with another seed, so it met other faults."),
@@ -103,7 +110,13 @@ def featured(comparison: Comparison) -> int:
     if ranking := comparison["ranking"]:
         return ranking["best"]
     hours = [own[lead_keys(comparison)[0]]["mean"] for own in comparison["differences"]]
-    return 1 + hours.index(min(hours))
+    return min(_ranked(comparison) or range(1, len(hours) + 1), key=lambda place: hours[place - 1])
+
+
+def _ranked(comparison: Comparison) -> dict[int, Appraisal]:
+    """By their places, the variants whose savings and costs are both known."""
+    appraisals = enumerate((own["economics"] for own in comparison["details"]), 1)
+    return {place: found for place, found in appraisals if found and not found.get("missing_costs")}
 
 
 def shift_of(comparison: Comparison, place: int, key: str) -> Shift:
@@ -164,8 +177,11 @@ def money_findings(comparison: Comparison, place: int, _: Translate) -> list[str
         texts = [_("{name} saves nothing.").format(name=name)]
     else:
         texts = [_("It is not clear whether {name} saves money: {range} a year.").format(**priced(saving))]
-    if not found["investment"] and not found["yearly_cost"] and comparison["details"][place - 1]["changes"]:
-        texts.append(_("No cost was given for the change itself, so none is counted."))
+    if missing := found.get("missing_costs"):
+        return [*texts, *(_(_MISSING[what]) for what in missing)]
+    if "missing_costs" not in found and not found["investment"] and not found["yearly_cost"]:
+        texts += [_(_MISSING["change"])] * bool(comparison["details"][place - 1]["changes"])
+    best = found.get("over_best_cheaper")
     if found["investment"] and not few:
         words = {
             "pays": _("It is worth its investment of {investment}: the net present value is {amount} ({range})."),
@@ -176,6 +192,10 @@ def money_findings(comparison: Comparison, place: int, _: Translate) -> list[str
                 "Whether it is worth its investment of {investment} is open: the net present value is {range}."
             ),
         }[found["verdict"]]
+        if found["verdict"] == "pays" and best and best["over"] and best["gain"]["verdict"] != "higher":
+            words = _(
+                "Against the first alone, its investment of {investment} has a net present value of {amount} ({range})."
+            )
         if found["investment"] < 0:
             words = _("It needs {investment} less investment, and its net present value is {amount} ({range}).")
         investment = money(fixed(abs(found["investment"]), 0), comparison["currency"], _)
@@ -185,7 +205,33 @@ def money_findings(comparison: Comparison, place: int, _: Translate) -> list[str
             texts.append(
                 _("Without discounting, it pays back in {years} years ({range}).").format(years=years, range=span)
             )
-    return texts
+    steps = {step["over"]: step for step in (found.get("over_next_cheaper"), best) if step and step["over"]}
+    return texts + [_step_finding(comparison, step, _) for step in steps.values()]
+
+
+def _step_finding(comparison: Comparison, step: Step, _: Translate) -> str:
+    gain = step["gain"]
+    words = {
+        "higher": _("Over the cheaper {other}, it gains {amount} in net present value ({range})."),
+        "lower": _(
+            "The step up from the cheaper {other} is not worth it: it loses {amount} in net present value ({range})."
+        ),
+    }.get(gain["verdict"], _("Whether the step up from the cheaper {other} is worth it is open: it gains {range}."))
+    mean, span = amounts(linear(gain, 0, -1) if gain["verdict"] == "lower" else gain, "", _)
+    other = comparison["variants"][step["over"]]["name"]
+    return words.format(other=other, amount=money(mean, comparison["currency"], _), range=span)
+
+
+def step_rows(comparison: Comparison) -> list[tuple[str, str, Step]]:
+    """Each variant's name and that of the next cheaper one, with the step between them, the cheapest first.
+
+    It is empty where every step starts from the first scenario, and so repeats a net present value.
+    """
+    names = [own["name"] for own in comparison["variants"]]
+    ranked = sorted(_ranked(comparison).items(), key=lambda item: present_cost(item[1]))
+    steps = [(place, step) for place, found in ranked if (step := found.get("over_next_cheaper"))]
+    rows = [(names[place], names[step["over"]], step) for place, step in steps]
+    return rows if any(step["over"] for _place, step in steps) else []
 
 
 def payback(found: Appraisal, _: Translate) -> tuple[str, str]:
@@ -208,10 +254,23 @@ def terms_of(found: Appraisal, _: Translate) -> str:
 
 
 def ranking_finding(comparison: Comparison, _: Translate) -> str:
+    ranked, later = _ranked(comparison), list(enumerate(comparison["variants"]))[1:]
+    said = [_best_buy(comparison, ranked, _)]
+    appraised = any(own["economics"] for own in comparison["details"])
+    if appraised and len(later) > 1 and (left_out := [own["name"] for place, own in later if place not in ranked]):
+        said.append(_("Not ranked, because a cost is missing: {names}.").format(names=some_names(left_out, _)))
+    return " ".join(filter(None, said))
+
+
+def _best_buy(comparison: Comparison, ranked: Mapping[int, Appraisal], _: Translate) -> str:
     if (ranking := comparison["ranking"]) is None:
         return ""
-    if all(own["economics"] and own["economics"]["verdict"] == "does_not_pay" for own in comparison["details"]):
-        return _("None of the variants is worth its costs.")
+    if all(found["verdict"] == "does_not_pay" for found in ranked.values()):
+        return _("None of the ranked variants is worth its costs.")
+    values = {place: found["net_present_value"]["mean"] for place, found in ranked.items()}
+    tied = [comparison["variants"][at]["name"] for at, value in values.items() if equal(value, values[ranking["best"]])]
+    if len(tied) > 1:
+        return _("These tie for the highest net present value: {names}.").format(names=some_names(tied, _))
     mean, span = amounts(ranking["lead"], "", _)
     words = (
         _("{best} has the highest net present value of the variants: {amount} above that of {second} ({range}).")
@@ -268,9 +327,7 @@ def change_texts(
         change["before"],
         change["after"],
     )
-    rows = ", ".join(ids[:4])
-    if len(ids) > 4:
-        rows = _("{names} and {count} more").format(names=rows, count=fixed(len(ids) - 4, 0))
+    rows = some_names(ids, _)
     if field is None:
         given = "; ".join(
             f"{heading(table, name)}: {value(own, name)}" for name, own in (after or before or {}).items()

@@ -30,8 +30,11 @@ class Intervals:
     """The standard error of the mean."""
     trusted: Flags
 
-    def capped(self, most: float) -> "Intervals":
-        return replace(self, mean=np.minimum(self.mean, most), high=np.minimum(self.high, most))
+    def capped(self, most: float | Floats) -> "Intervals":
+        """A few years can hold more than the long run can, since an interruption counts in the year of its start."""
+        mean = np.minimum(self.mean, most)
+        low = np.where(mean < self.mean, self.low * quotient(mean, self.mean), self.low)
+        return replace(self, mean=mean, low=low, high=np.minimum(self.high, most))
 
 
 def student(batches: int | Floats) -> Floats:
@@ -71,7 +74,13 @@ def ratio_intervals(
     few = student(seen) / student(batches)
     low = np.where(seen < 2, 0, ratio - below * few)
     high = np.where(seen < 2, UNSEEN * np.maximum(ratio, size), ratio + above * few)
-    return Intervals(ratio, np.maximum(low, 0), high, error, seen >= FEWEST_SEEN)
+    # Many jobs may have had few waits, or none. The numerator's own interval then says what may have been missed.
+    rare = (top[SEEN] < np.minimum(seen, FEWEST_SEEN)) & (seen >= 2)
+    if rare.any():
+        alone = mean_intervals(top, years, batch_years, size)
+        low = np.where(rare, np.minimum(low, quotient(alone.low, bottom[TOTAL] / years)), low)
+        high = np.where(rare, np.maximum(high, quotient(alone.high, bottom[TOTAL] / years)), high)
+    return Intervals(ratio, np.maximum(low, 0), high, error, (seen >= FEWEST_SEEN) & ~rare)
 
 
 def hall_reach(

@@ -3,7 +3,7 @@
 from typing import Literal, NotRequired, TypedDict
 
 from sim.results.estimates import Estimates
-from sim.results.verdicts import Estimate
+from sim.results.verdicts import Estimate, Settling
 
 Stop = Literal["years", "precision", "cap"]
 PERCENTILES = (5, 25, 50, 75, 90, 95, 99)
@@ -27,6 +27,9 @@ class Summary(TypedDict):
     """Where components age: by index, its estimate in each year of the horizon."""
     major_event_threshold_hours: float | None
     years_needed: dict[str, int]
+    """The `most_years` of `years_to_settle`, where there are any."""
+    years_to_settle: NotRequired[dict[str, Settling]]
+    """For each undecided system index. Runs that the first release stored lack it."""
     worst_years: list[int]
     currency: str
     without_data: list[str]

@@ -6,7 +6,7 @@ from typing import Literal, TypedDict
 import numpy as np
 
 from sim.model.arrays import Floats
-from sim.results.intervals import FEWEST_SEEN, Intervals, Z
+from sim.results.intervals import FEWEST_SEEN, UNSEEN, Intervals, Z
 
 Verdict = Literal["agrees", "differs", "undecided"]
 VERDICTS: tuple[Verdict, ...] = ("agrees", "differs", "undecided")
@@ -20,6 +20,19 @@ class Estimate(TypedDict):
     high: float
     analytical: float | None
     verdict: Verdict | None
+
+
+class Settling(TypedDict):
+    """What would settle an undecided verdict. The years are in all, and are given only for `more_years`."""
+
+    reason: Literal["more_years", "near_edge", "out_of_reach"]
+    fewest_years: int | None
+    most_years: int | None
+
+
+def nothing_to_judge(estimate: Estimate) -> bool:
+    """Whether both methods give zero because nothing in the data can cause anything else. That is no agreement."""
+    return estimate["analytical"] == 0 and estimate["high"] == 0
 
 
 def judge(
@@ -67,17 +80,33 @@ def mapped(estimate: Estimate, offset: float, factor: float) -> Estimate:
     )
 
 
-def years_to_decide(estimate: Estimate, years: int, tolerance: float, yearly_variance: float | None) -> int | None:
-    """Roughly how many years would settle a verdict. None where the formula gives zero and nothing was seen."""
-    mean, analytical = estimate["mean"], estimate["analytical"] or 0.0
-    if not analytical:
-        return _rounded_up(years * FEWEST_SEEN) if mean else None
-    seen = ((estimate["high"] - estimate["low"]) / 2 / Z) ** 2 * years
-    variance = yearly_variance or seen
-    # The room between the mean and the edge of the band, once the mean is known well enough to tell.
-    gap = abs(mean / analytical - 1) if seen < years * (mean / 10) ** 2 else 0.0
-    room = max(abs(gap - tolerance), tolerance / 4) * analytical / 2
-    return _rounded_up(max(variance * (Z / room) ** 2, 2 * years, FEWEST_SEEN))
+def what_would_settle(
+    estimate: Estimate, years: int, tolerance: float, yearly_variance: float | None, enough_years: float, most: int
+) -> Settling | None:
+    """`enough_years` would bring enough events to trust an interval. None where nothing is expected or was seen.
+
+    An undecided interval mostly holds an edge of the band, and a gap that lies on the edge is never settled. So the
+    years are those that a right formula needs, which do not swing with the gap seen so far: from those at which an
+    interval first fits into the band, to those at which it takes half the band and nearly always lies inside.
+    """
+    mean, low, high, analytical = estimate["mean"], estimate["low"], estimate["high"], estimate["analytical"] or 0.0
+    if not analytical and not mean:
+        return None
+    outside = high < analytical * (1 - tolerance) or low > analytical * (1 + tolerance) or not analytical
+    if outside and enough_years > years:
+        fewest, likely = enough_years, 2 * enough_years
+    elif not outside and enough_years <= years and not low <= analytical <= high:
+        return Settling(reason="near_edge", fewest_years=None, most_years=None)
+    else:
+        # Where none was seen, the upper end tells the size of one event, and the formula how often it comes.
+        seen = ((high - low) / 2 / Z) ** 2 * years if mean else analytical * high * years / UNSEEN
+        fewest = max((yearly_variance or seen) * (Z / (tolerance * (analytical or mean))) ** 2, FEWEST_SEEN)
+        fewest, likely = max(fewest, enough_years), max(4 * fewest, 2 * enough_years)
+    if (likely := max(likely, 2 * years)) > most:
+        return Settling(reason="out_of_reach", fewest_years=None, most_years=None)
+    return Settling(
+        reason="more_years", fewest_years=_rounded_up(max(fewest, years + 1)), most_years=_rounded_up(likely)
+    )
 
 
 def _rounded_up(value: float) -> int:

@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sim.electrical.limits import SEVERITIES, Limits, Readings, readings
+from sim.electrical.limits import SEVERITIES, Kind, Limits, Readings, readings
 from sim.electrical.network import BASE_MVA, electrical_network, node_numbers
-from sim.electrical.outages import Loss, Outages, Outcome, after
+from sim.electrical.outages import Loss, Outages, Outcome, after, has_equal_heir
+from sim.model.arrays import Flags
 from sim.model.electrical_fields import LOSABLE, Contingency
 from sim.model.problems import InputError, some_of
 from sim.model.system import System
+from sim.results.ties import places
 from sim.studies.contingency_lists import OUTAGES, Likelihood, items_of, list_contingencies
 from sim.studies.pool import Report, Workers, map_in_order
 from sim.studies.power_flow import (
@@ -28,7 +30,7 @@ from sim.studies.power_flow import (
 from sim.studies.remedies import with_remedies
 
 LIMITS = ("normal", "emergency")
-RANKINGS = (*SEVERITIES, "hours")
+RANKINGS = (*SEVERITIES, "hours", "load_lost")
 MOST_VIOLATIONS = 20
 """Of each kind, that a contingency lists."""
 _VALUES_AT_ONCE = 250_000
@@ -37,10 +39,23 @@ _BEFORE = ("converged", "severity", "violation_count", "load_lost_mw", "harmful"
 Row = dict[str, Any]
 
 
+class Tolerated(NamedTuple):
+    """What is violated with no outage, and so is not blamed on one."""
+
+    passed: dict[Kind, Flags]
+    severity: dict[Kind, float]
+
+
+class NoBaseCase(InputError):
+    """The power flow has no solution even without an outage."""
+
+
 class Screening:
     """Judges contingencies against one base case. Each worker solves that case for itself."""
 
-    def __init__(self, system: System, reactive_limits: str | None, emergency: bool) -> None:
+    def __init__(
+        self, system: System, reactive_limits: str | None, emergency: bool, tolerated: Tolerated | None = None
+    ) -> None:
         self.system, self._emergency = system, emergency
         scenario = system.scenario
         self.network = solvable_network(system)
@@ -49,7 +64,7 @@ class Screening:
         self.reactive_limits = REACTIVE_LIMITS[enforce]
         if not self.flow.converged:
             worst = some_of([row["node"] for row in mismatches(system, self.flow)], 3)
-            raise InputError(
+            raise NoBaseCase(
                 f"The base case has no solution, so no outage can be judged. It is furthest off at {worst}."
             )
         self._outages = Outages(self.flow, enforce=enforce)
@@ -59,12 +74,25 @@ class Screening:
             for number, row in enumerate(rows):
                 self._numbers.setdefault((table, row.id), []).append(number)
         self._read = readings(self.network, self.flow.voltage, self.flow.output)
-        self._severity = self.limits.severities(self._read, emergency=emergency)
+        bands = self.limits.emergency if emergency else self.limits.normal
+        self.tolerated = tolerated or Tolerated(
+            {kind: band.excess(getattr(self._read, kind)) > 0 for kind, band in bands.items()},
+            {kind: float(value) for kind, value in self.limits.severities(self._read, emergency=emergency).items()},
+        )
         self._output = self.flow.output.real
         self.base = self._judged([Outcome(self.network, self._read)])[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Screening, (self.system, self.reactive_limits, self._emergency)
+        return Screening, (self.system, self.reactive_limits, self._emergency, self.tolerated)
+
+    def tolerate_no_more_than(self, plain: Tolerated) -> None:
+        """A violation that a remedy brings into the base case must excuse no outage. New lines come last."""
+        passed, severity = self.tolerated
+        self.tolerated = Tolerated(
+            {k: now & np.pad(plain.passed[k], (0, len(now) - len(plain.passed[k]))) for k, now in passed.items()},
+            {kind: min(now, plain.severity[kind]) for kind, now in severity.items()},
+        )
+        self.base = self._judged([Outcome(self.network, self._read)])[0]
 
     def __call__(self, contingencies: Sequence[Contingency]) -> list[Row]:
         together = self._outages.solve([self._loss(row) for row in contingencies if not row.shunts])
@@ -97,9 +125,9 @@ class Screening:
         for kind, band in (limits.emergency if emergency else limits.normal).items():
             passed = band.excess(getattr(read, kind)) > 0
             count += passed.sum(axis=1)
-            worse |= (passed & (band.excess(getattr(self._read, kind)) == 0)).any(axis=1)
+            worse |= (passed & ~self.tolerated.passed[kind]).any(axis=1)
         for kind, values in severities.items():
-            worse |= values > self._severity[kind] + _NOTICEABLE
+            worse |= values > self.tolerated.severity[kind] + _NOTICEABLE
         verdicts = zip(
             zip(*(values.tolist() for values in severities.values()), strict=True),
             count.tolist(),
@@ -135,6 +163,7 @@ class Screening:
             "load_lost_mw": float(left.loads.real[dead[left.load_node]].sum() * BASE_MVA),
             "generation_lost_mw": float(self._output[serving[0] & ~serving[1]].sum() * BASE_MVA),
             "new_references": [units[n].id for n in np.flatnonzero(left.units.reference > base.units.reference)],
+            "reference_tied": has_equal_heir(base, left),
         }
 
 
@@ -152,15 +181,16 @@ def contingencies(
         check_choice("outages", outages, OUTAGES)
     check_choice("limits", limits, LIMITS)
     emergency = limits == "emergency"
-    screening = Screening(with_remedies(system, remedies) if remedies else system, reactive_limits, emergency)
+    if remedies:
+        screening, plain = _remedied(system, remedies, reactive_limits, emergency)
+    else:
+        screening, plain = Screening(system, reactive_limits, emergency), None
     listed = list_contingencies(screening.system.scenario, screening.network, outages)
     warnings, base = screening.warnings + network_warnings(screening.system, screening.network), dict(screening.base)
-    rows = _screened(screening, listed, workers, report, (0, 0.5 if remedies else 1))
+    rows = _screened(screening, listed, workers, report, (0, 0.5 if plain else 1))
     if remedies:
         before: dict[str, Row] = {}
-        try:
-            plain = Screening(system, screening.reactive_limits, emergency)
-        except InputError:
+        if plain is None:
             warnings.append(
                 "Without the remedies the base case has no solution, so there is nothing to set beside them."
             )
@@ -171,9 +201,20 @@ def contingencies(
         for row in (*rows, base):
             own = before.get(row.get("id", ""))
             row["before"] = own and {key: own[key] for key in _BEFORE}
+    if breaks_base_case(base):
+        worst = some_of(list(dict.fromkeys(violation["id"] for violation in base["violations"])))
+        warnings.insert(0, f"The remedies break the base case: with no outage, limits are violated at {worst}.")
+    del base["reference_tied"]
+    if tied := [row["id"] for row in rows if row.pop("reference_tied")]:
+        warnings.append(
+            f"After {some_of(tied)}, equal generators tie for becoming the reference. The first by id is taken,"
+            " and another would give other flows."
+        )
     if empty := [row.id for row in listed if not items_of(row)]:
         warnings.append(f"The contingencies {some_of(empty)} take out nothing that is in service.")
-    rows.sort(key=lambda row: (row["converged"], -sum(filter(None, row["severity"].values())), -row["load_lost_mw"]))
+    rows.sort(key=overall_values, reverse=True)
+    for row, place in zip(rows, places(list(map(overall_values, rows))), strict=True):
+        row["rank"] = place
     notes = ["The references make up for lost generation. No tie closes, and no control or operator acts."]
     if any(row["hours_per_year"] for row in rows):
         notes.append("Hours a year count forced outages but no maintenance, as if the load were always at its peak.")
@@ -188,6 +229,29 @@ def contingencies(
         "assumptions": assumptions(screening.system, screening.network, screening.limits) + notes,
         "warnings": warnings,
     }
+
+
+def _remedied(
+    system: System, remedies: Sequence[str], reactive_limits: str | None, emergency: bool
+) -> tuple[Screening, Screening | None]:
+    """With the remedies, and without them where that has a solution."""
+
+    def without(limits: str | None) -> Screening | None:
+        try:
+            return Screening(system, limits, emergency)
+        except InputError:
+            return None
+
+    try:
+        screening = Screening(with_remedies(system, remedies), reactive_limits, emergency)
+    except NoBaseCase:
+        if without(reactive_limits) is None:
+            raise
+        message = "The base case has no solution with the remedies, though it has one without. They break it."
+        raise InputError(message) from None
+    if plain := without(screening.reactive_limits):
+        screening.tolerate_no_more_than(plain.tolerated)
+    return screening, plain
 
 
 def _screened(
@@ -210,7 +274,25 @@ def _screened(
 
 def rank_value(row: Row, key: str) -> float:
     """By hours, only the contingencies that do harm count."""
+    if key == "load_lost":
+        return float(row["load_lost_mw"])
     return float((row["harmful"] and row["hours_per_year"] if key == "hours" else row["severity"][key]) or 0)
+
+
+def overall_values(row: Row) -> tuple[float, float, float]:
+    """What ranks an outage by default: the load that it cuts off, then having no solution, then its severities."""
+    return round(row["load_lost_mw"], 9), not row["converged"], sum(filter(None, row["severity"].values()))
+
+
+def outside_limits(row: Row) -> bool:
+    """Whether a state breaks a limit, has lost load or has no solution, whatever the base case is like."""
+    return bool(not row["converged"] or row["violation_count"] or row["load_lost_mw"])
+
+
+def breaks_base_case(base: Row) -> bool:
+    """Whether the remedies add or worsen a violation with no outage."""
+    before = base.get("before")
+    return bool(before and (base["harmful"] or base["violation_count"] > before["violation_count"]))
 
 
 def _ranked(rows: list[Row], key: str) -> list[str]:

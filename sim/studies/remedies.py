@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from sim.model.electrical_fields import Shunt
-from sim.model.problems import InputError, suggestion
+from sim.model.problems import InputError, some_of, suggestion
 from sim.model.scenario import Scenario
 from sim.model.system import System
 from sim.model.tables import Branch
@@ -54,9 +54,12 @@ def _applied(scenario: Scenario, words: list[str]) -> Scenario:
 def _with_set_point(scenario: Scenario, node: str, v_pu: float) -> Scenario:
     units = scenario.sources + scenario.generators
     holds = {id(row): getattr(row, "controlled_node", None) or row.node for row in units if row.v_pu is not None}
-    held = next((holds[id(row)] for row in units if id(row) in holds and node in (row.node, holds[id(row)])), None)
-    if held is None:
+    remote = sorted({holds[id(row)] for row in units if id(row) in holds and row.node == node})
+    if node not in holds.values() and not remote:
         raise InputError(f"no source or generator holds the voltage of node '{node}'.")
+    if node not in holds.values() and len(remote) > 1:
+        raise InputError(f"the units at '{node}' hold the voltages of {some_of(remote)}. Name one of those nodes.")
+    held = node if node in holds.values() else remote[0]
 
     def changed(rows: tuple[Any, ...]) -> tuple[Any, ...]:
         return tuple(

@@ -1,5 +1,6 @@
 """What are the indices by simulation, and do the formulas agree?"""
 
+import logging
 from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from sim.engine.narration import Narrator
 from sim.model.arrays import Floats
 from sim.model.geography import Point
 from sim.model.system import System
+from sim.model.workload import crews_overloaded
 from sim.results.estimates import Estimator
 from sim.results.indices import headline, without_data
 from sim.results.moments import Totals, add_totals, pack_arrays, unpack_arrays
@@ -22,7 +24,7 @@ from sim.results.risk import major_event_threshold
 from sim.results.shortfalls import by_month_and_hour
 from sim.results.summary import PERCENTILES, Stop, Summary
 from sim.results.tally import Tally
-from sim.studies.plan import Plan, make_plan
+from sim.studies.plan import MOST_YEARS, Plan, check_wear_outs, make_plan
 from sim.studies.pool import Workers, map_in_order
 
 WORST_YEARS = 10
@@ -87,6 +89,7 @@ class Player:
     def __init__(self, system: System, plan: Plan, engine: Engine | None = None) -> None:
         self.system, self.plan = system, plan
         self.engine, self.tally = engine or engine_of(system), Tally(system, plan.batch_years)
+        check_wear_outs(self.engine, plan)  # A stored plan, or one that variants share, has not been through it.
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Player, (self.system, self.plan)
@@ -158,6 +161,7 @@ class Simulation:
         scenario, hidden = self.system.scenario, without_data(self.system)
         ageing = headline(estimator.analysis.system) if scenario.ageing else ()
         distributed = [key for key in DISTRIBUTED if key not in hidden and f"system/{key}" in totals]
+        settling = estimator.years_to_settle(totals, years, MOST_YEARS)
         summary = Summary(
             name=self.system.scenario.name,
             years=years,
@@ -173,7 +177,8 @@ class Simulation:
             percentiles={key: _percentiles(yearly(key)) for key in distributed},
             horizon={key: estimator.through_horizon(key, yearly(key)) for key in ageing if key not in hidden},
             major_event_threshold_hours=major_event_threshold(totals["daily_saidi_logs"]),
-            years_needed=estimator.years_needed(totals, years),
+            years_needed={key: most for key, found in settling.items() if (most := found["most_years"])},
+            years_to_settle=settling,
             worst_years=[year for _, year in self.progress.worst],
             currency=self.system.scenario.costs.currency,
             without_data=hidden,
@@ -200,7 +205,11 @@ class Simulation:
 
 def new_simulation(system: System, years: int | None, precision: float, tolerance: float, seed: int) -> Simulation:
     engine = engine_of(system)
-    return Simulation(system, make_plan(engine, years, precision, tolerance, seed), engine=engine)
+    plan = make_plan(engine, years, precision, tolerance, seed)
+    if crews_overloaded(system):  # The result's warnings say more, but only once the wait is over.
+        notice = f"Before the run: the crews of {system.scenario.name!r} can never catch up with their repairs."
+        logging.getLogger("gridclock").warning(notice)
+    return Simulation(system, plan, engine=engine)
 
 
 def joined_years(blocks: list[bytes], key: str) -> Floats:

@@ -19,6 +19,9 @@ class WeakPoint(TypedDict):
     failed_devices: list[str]
     restoration: str
     frequency: float
+    """How often it interrupts, for however long: the sum of the next two."""
+    sustained_frequency: float
+    momentary_frequency: float
     mean_duration_hours: float
     duration_hours: float
     eens_mwh: float
@@ -34,44 +37,49 @@ def load_number(system: System, load: str) -> int:
 def weak_points(system: System, events: Sequence[FailureEvent], load: int | None) -> list[WeakPoint]:
     """The failure events of one load, the worst first.
 
-    Without a load they are the system's cut sets: `frequency` and `duration_hours` are then their parts of SAIFI and
-    SAIDI, and the restoration is that of the last load.
+    Without a load they are the system's cut sets: `sustained_frequency`, `momentary_frequency` and `duration_hours`
+    are then their parts of SAIFI, MAIFI and SAIDI, and the restoration is that of the last load.
     """
     if load is not None:
         events = [event for event in events if load in event.loads]
     sums = EventSums(system, events)
     if load is None:
-        counts = sums.sizes("saifi") + sums.sizes("maifi") * (sums.sizes("saifi") == 0)
-        amounts = np.array([counts, sums.sizes("saidi"), sums.sizes("eens_mwh")]) * sums.per_year
+        amounts = np.array([sums.sizes(key) for key in ("saifi", "maifi", "saidi", "eens_mwh")]) * sums.per_year
     else:
         hours = np.array([event.hours for event in events]) * ~sums.momentary
-        amounts = np.array([np.ones(len(events)), hours, hours * system.demand.average_kw[load] / 1000]) * sums.per_year
+        energies = hours * system.demand.average_kw[load] / 1000
+        amounts = np.array([~sums.momentary, sums.momentary, hours, energies]) * sums.per_year
 
     # Stuck protection matters to a load only if it changes what that load sees.
     plain = {_key(event, load) for event in events if not event.stuck}
     points: dict[object, WeakPoint] = {}
-    for event, momentary, (frequency, duration, energy) in zip(events, sums.momentary, amounts.T.tolist(), strict=True):
+    for event, momentary, added in zip(events, sums.momentary, amounts.T.tolist(), strict=True):
+        sustained, brief, duration, energy = added
         key = _key(event, load)
         stuck = () if load is not None and key in plain else event.stuck
         members = key[0]
         point = points.setdefault(
-            (key, stuck, bool(momentary)),
+            (key, stuck, load is not None and bool(momentary)),
             WeakPoint(
                 components=[system.components[number].name for number, _ in members],
                 modes=[mode for _, mode in members],
                 failed_devices=list(stuck),
                 restoration=event.restoration,
                 frequency=0.0,
+                sustained_frequency=0.0,
+                momentary_frequency=0.0,
                 mean_duration_hours=0.0,
                 duration_hours=0.0,
                 eens_mwh=0.0,
             ),
         )
         point["restoration"] = max(point["restoration"], event.restoration, key=_QUICKEST_FIRST.index)
-        point["frequency"] += frequency
+        point["frequency"] += sustained + brief
+        point["sustained_frequency"] += sustained
+        point["momentary_frequency"] += brief
         point["duration_hours"] += duration
         point["eens_mwh"] += energy
-        point["mean_duration_hours"] = point["duration_hours"] / (point["frequency"] or 1)
+        point["mean_duration_hours"] = point["duration_hours"] / (point["sustained_frequency"] or 1)
     return sorted(
         points.values(), key=lambda point: (-point["duration_hours"], -point["eens_mwh"], -point["frequency"])
     )

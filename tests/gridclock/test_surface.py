@@ -35,6 +35,7 @@ BY_ID |= {
     "contingencies",
     "overloads",
     "influence",
+    "years_to_settle",
 }
 
 

@@ -63,8 +63,10 @@ def test_nothing_seen_is_an_upper_bound_and_says_how_long_to_run():
     assert (saifi["mean"], saifi["low"], saifi["verdict"]) == (0, 0, "undecided")
     assert math.exp(-saifi["high"] * 1000) == pytest.approx(0.025, rel=1e-3)
     assert result["system"]["saidi"]["high"] > 0
-    # Within 5% of the formula takes at least (1.96 / 0.05)² interruptions.
-    assert result["years_needed"]["saifi"] * saifi["analytical"] > 1536
+    # Within 5% of the formula takes at least (1.96 / 0.05)² interruptions, which no run of 100 million years has.
+    assert 1536 / saifi["analytical"] > 1e8
+    assert result["years_to_settle"]["saifi"]["reason"] == "out_of_reach"
+    assert "saifi" not in result["years_needed"]
 
 
 @pytest.mark.parametrize("years", [1, 2, 5])
