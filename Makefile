@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks
+.PHONY: run test test-long lint benchmarks
 
 run: .venv/run-ready
 	$(BIN)/gridclock serve $(ARGS)
@@ -10,6 +10,10 @@ run: .venv/run-ready
 test: lint
 	$(BIN)/python -m compileall -q gridclock dashboard store sim scenarios
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+
+# Runs of tens of thousands of years against published results.
+test-long: .venv/test-ready
+	$(BIN)/pytest tests/long_runs.py $(ARGS)
 
 lint: .venv/test-ready
 	$(BIN)/ruff check .

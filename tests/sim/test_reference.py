@@ -5,10 +5,19 @@ from pathlib import Path
 import pytest
 import yaml
 
-from tests.networks import bundled, changed
+from tests.networks import bundled, changed, device
 from tests.playing import assert_near, formulas, markov, simulated
 
 REFERENCES = yaml.safe_load((Path(__file__).parents[1] / "reference.yaml").read_text())
+PAGE = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8").splitlines()
+
+
+def place_switches(document, sections):
+    """In place of the closed switches, one at the `from` or `to` end of each numbered section."""
+    branches = {row["id"]: row for row in document["branches"]}
+    document["devices"] = [row for row in document["devices"] if row["kind"] != "switch" or row.get("normally_open")]
+    for end, numbers in sections.items():
+        document["devices"] += [device(f"{end} {n}", "switch", f"S{n}", branches[f"S{n}"][end]) for n in numbers]
 
 
 def check(found, expected):
@@ -28,8 +37,18 @@ def test_reference_result(reference):
                 changed(document, table, name, **fields)
         else:
             document[table] = change and document[table] | change
+    if "switches" in reference:
+        place_switches(document, reference["switches"])
+    document |= reference.get("add", {})
     result = (markov if reference.get("method") == "markov" else formulas)(document)
-    check(result["system"], reference["system"])
+    check(result["system"], reference.get("system", {}))
+    for key, figures in reference.get("not_reproduced", {}).items():
+        check(result["system"], {key: figures["ours"]})
+        shown = [f"{float(text):,.{len(text.partition('.')[2])}f}" for text in (figures["printed"], figures["ours"])]
+        if key == "p_total_loss":
+            shown = [f"{100 * float(text):.3g}%" for text in (figures["printed"], figures["ours"])]
+        assert shown[0] != shown[1]
+        assert any(all(text in line for text in shown) for line in PAGE), f"The validation page must show {shown}."
     for name, expected in reference.get("loads", {}).items():
         check(result["loads"][name], expected)
 
@@ -56,7 +75,8 @@ def test_simulation_with_fixed_repairs_agrees(case):
     result = simulated(document)
     assert result["stopped_by"] == "precision"
     for key in ("saifi", "saidi", "caidi", "asai", "eens_mwh", "interruption_cost", "total_cost"):
-        assert result["system"][key]["verdict"] == "agrees", key
+        unpriced = case.startswith("rbts") and "cost" in key
+        assert result["system"][key]["verdict"] == (None if unpriced else "agrees"), key
 
 
 def test_exponential_repairs_put_pea_51_about_5_percent_below_its_formula():

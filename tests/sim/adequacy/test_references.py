@@ -7,7 +7,7 @@ from sim.model.validation import validate
 from sim.results.tally import Tally
 from sim.studies.simulate import engine_of
 from tests.networks import bundled
-from tests.playing import assert_near, formulas, simulated
+from tests.playing import assert_near, estimated, formulas, simulated
 
 
 @pytest.fixture(scope="module")
@@ -100,19 +100,31 @@ def test_composite_formulas_agree_with_the_sampled_values():
     assert rbts["loads"]["LP6"]["total_loss_mwh"] == pytest.approx(10 * 20 * 0.6144, rel=0.002)
 
 
-@pytest.mark.parametrize(
-    ("case", "years", "expected"),
-    [
-        ("ieee-rts-79-generation", 500, {"lole_hours": 9.39418, "eens_mwh": 1176.3, "lolf": 2.0197}),
-        ("rbts-6bus", 400, {"eens_mwh": 133}),
-        ("ieee-rts-79", 200, {"lole_hours": 10.5, "eens_mwh": 1303}),
-    ],
-)
-def test_simulation_comes_near_the_references(case, years, expected):
-    found = simulated(bundled(case), years)
-    for key, value in expected.items():
-        assert_near(found["system"][key], value, sharp=0.25)
+def test_simulated_generation_comes_near_the_exact_convolution():
+    """With 30% more load, shortfalls are common enough for a short run to be sharp. `make test-long` has the rest."""
+    document = bundled("ieee-rts-79-generation")
+    hourly_mw = 1.3 * validate(document).demand.total_kw() / 1000
+    for row in document["loads"]:
+        row["peak_mw"] = 1.3 * float(row["peak_mw"])
+    # The test system's table of units: their MW, their number and their forced outage rate.
+    units = [(12, 5, 0.02), (20, 4, 0.1), (50, 6, 0.01), (76, 4, 0.02), (100, 3, 0.04), (155, 4, 0.04)]
+    units += [(197, 3, 0.05), (350, 1, 0.08), (400, 2, 0.12)]
+    chance = np.ones(1)
+    for mw, count, out in units:
+        for _ in range(count):
+            chance = np.convolve(chance, [out, *[0] * (mw - 1), 1 - out])
+    short = np.ceil(hourly_mw - 1e-6).astype(int).clip(max=len(chance)) - 1
+    below, supplied = np.cumsum(chance)[short], np.cumsum(chance * np.arange(len(chance)))[short]
+    found = estimated(document, 600)["system"]
+    assert_near(found["lole_hours"], below.sum(), sharp=0.015)
+    assert_near(found["eens_mwh"], (hourly_mw * below - supplied).sum(), sharp=0.02)
+
+
+@pytest.mark.parametrize(("case", "years"), [("ieee-rts-79-generation", 100), ("rbts-6bus", 100), ("ieee-rts-79", 200)])
+def test_the_parts_of_a_simulation_add_up_to_its_energy(case, years):
+    found = estimated(bundled(case), years)
     energy = found["system"]["eens_mwh"]["mean"]
+    assert energy > 0
     for level in ("loads", "contingencies"):
         assert sum(own["eens_mwh"]["mean"] for own in found[level].values()) == pytest.approx(energy, rel=0.02)
     assert np.sum(found["by_month_and_hour"]["eens_mwh"]) == pytest.approx(energy)
