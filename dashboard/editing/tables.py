@@ -11,7 +11,7 @@ from dashboard.editing.cells import sign_used_in, typed
 from dashboard.editing.columns import Cells, blank, column_named, rows_of, text_of
 from dashboard.editing.draft import Draft
 from dashboard.editing.words import heading, word
-from dashboard.language import _
+from dashboard.language import LANGUAGES, _, current_language, speaking
 from sim.formats.columns import Column, table_columns
 from sim.formats.csv_table import as_meant
 from sim.model.problems import InputError
@@ -104,10 +104,13 @@ def paste(draft: Draft, table: str, text: str, rows: Sequence[str], columns: Seq
 
 
 def _headings(table: str, line: list[str]) -> list[Column] | None:
-    """The columns that a line names, by heading or as in a file. None where it is a line of data."""
+    """The columns that a line names, by heading in any language or as in a file. None where it is a line of data."""
     cells = [cell.strip() for cell in line]
     raw = {name: name for name in table_columns(table)}
-    worded = {heading(table, name).casefold(): name for name in raw}
+    worded: dict[str, str] = {}
+    for language in (*LANGUAGES, current_language()):
+        with speaking(language):
+            worded |= {heading(table, name).casefold(): name for name in raw}
     known = worded | raw if "id" in map(str.casefold, cells) else raw | worded  # "Name" is the heading of `id`.
     while cells and not cells[-1]:
         cells.pop()

@@ -38,8 +38,8 @@ _HOUR_HEADINGS = (
     "horadoano",
 )
 _COUNTER_HEADINGS = ("n", "no", "index", "indice", "row", "linha", "day", "dia", "month", "mes", "year", "ano")
-_NO_VALUE = re.compile(r"#[A-Z/0]+[!?]?|(?i:nan|n/a|null)")
-_COMMENT = re.compile("sep=|#(?![A-Z/0]+[!?]?$)")
+_NO_VALUE = re.compile(r"#N/[AD]|#[A-Z/0]+[!?]|(?i:nan|n/a|null)")
+_COMMENT = re.compile(r"sep=|#(?![A-Z/0]+[!?]?$|(N/[AD]|[A-Z/0]+[!?])[,;|\t])")
 _A_MONDAY = datetime(1900, 1, 1)
 
 
@@ -120,7 +120,9 @@ class CurveFile:
 
     def _position(self, header: list[str], column: str | None, curve: str) -> int:
         if column is None and len(self._filled) == 1:
-            return self._filled[0]
+            if fold(_at(header, only := self._filled[0])) in _HOUR_HEADINGS and self._numbers_the_rows(only):
+                raise InputError(f"{self._place}: holds the hours, but no values beside them.")
+            return only
         for same in (_loosely, fold):
             if len(named := [n for n, name in enumerate(header) if name and same(name) == same(column or curve)]) > 1:
                 raise InputError(f"{self._place}: several columns are named '{column or curve}'.")
@@ -137,6 +139,8 @@ class CurveFile:
                 for n in others
                 if fold(_at(header, n)) not in _COUNTER_HEADINGS + _HOUR_HEADINGS and self._holds_numbers(n)
             ]
+        if len(others) > 1 and len(self) - self._first in LENGTHS:
+            others = [position for position in others if not self._numbers_the_rows(position)]
         if len(others) != 1:
             raise InputError(
                 f"{self._place}: has several columns. Give it a header row, and name one in the curve's column."

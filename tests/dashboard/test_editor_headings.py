@@ -9,6 +9,7 @@ import pytest
 
 import gridclock
 from dashboard.editing.columns import ALL_TABLES, in_kilo, model_columns
+from dashboard.editing.tables import _headings
 from dashboard.editing.words import heading, word
 from dashboard.language import LANGUAGES, speaking
 from sim.formats.columns import table_columns, table_names
@@ -38,6 +39,11 @@ def test_tables_under_the_editors_headings(language, table, mega):
     found = ScenarioTables("book", [(sheet.name, sheet.place, lambda _: sheet)], findings := Findings("book"))
     assert [*map(str, findings.errors + findings.warnings)] == []
     assert found.tables[table].positions == {name: position for position, name in enumerate(names)}
+
+
+@pytest.mark.parametrize("line", [["Nome", "Falhas por km e ano"], ["Name", "Failures per km and year"]])
+def test_pasted_headings_of_either_language(language, line):
+    assert [column.name for column in _headings("branches", line)] == ["id", "failures_per_km_year"]
 
 
 def test_settings_and_choices(language):

@@ -43,7 +43,7 @@ class Element:
     last_terminal: int = 1
     """The one that an Open or Close without a terminal means."""
     stated_at: int = 0
-    """For a control, the number of the last command that set its state."""
+    """For a control, the number of the last command that imposed its state."""
     size: LoadSize | None = None
     """For a load."""
 
@@ -163,6 +163,8 @@ class Circuit:
                     self._set(element, names[place], value)
         if element.size:
             element.size.finish_command()
+        elif element.kind in ("fuse", "recloser", "relay"):
+            element.stated_at = self.command  # OpenDSS puts the element into their state after every edit.
 
     def _unknown(self, element: Element, word: str) -> None:
         """Versions of OpenDSS differ in their properties, so only a near miss of one that matters is refused."""

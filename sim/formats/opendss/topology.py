@@ -95,7 +95,8 @@ class Topology:
             kind, _, name = control.words.get("switchedobj", "").partition(".")
             element, terminal = self._circuit.get(kind.lower(), name), int(control.numbers.get("switchedterm", 1))
             if element and terminal in element.terminals and (control.enabled or control.kind == "swtcontrol"):
-                states = control.states
+                closes_again = control.kind != "swtcontrol" and element.opened.get(terminal)
+                states = control.states or ([False] if closes_again else [])
                 for conductor, opens in enumerate(states, 1) if len(set(states)) > 1 else [(0, s) for s in states[:1]]:
                     element.operate(terminal, conductor, control.stated_at, opens=opens)
 

@@ -8,10 +8,12 @@ from sim.formats.sheets.cells import Exact
 _SPACED = re.compile(r"[+-]?[0-9]{1,3}([ \u202f\u2009'’][0-9]{3})+([.,][0-9]*)?")
 _WITH = {
     decimal: re.compile(
-        rf"[+-]?(([0-9]+|[1-9][0-9]{{0,2}}(\{other}[0-9]{{3}})+)(\{decimal}[0-9]*)?|\{decimal}[0-9]+)([eE][+-]?[0-9]+)?"
+        rf"[+-]?(([0-9]+(\{decimal}[0-9]*)?|\{decimal}[0-9]+)([eE][+-]?[0-9]+)?"
+        rf"|[1-9][0-9]{{0,2}}(\{other}[0-9]{{3}})+(\{decimal}[0-9]*)?)"
     )
     for decimal, other in (".,", ",.")
 }
+"""A number with an exponent has no marks for thousands."""
 _CURRENCY = re.compile(r"^(R\$|US\$|[$€£]) *| *€$")
 
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import accumulate
 
 from sim.formats.outage_log import Entry, Log
-from sim.model.problems import Findings, some_of
+from sim.model.problems import Findings, Problem, some_of
 from sim.studies.records.outages import Outage, is_brief
 from sim.studies.records.period import Period, hours_between
 
@@ -26,13 +26,16 @@ def recorded_years(
         warn("the log gives no customers, so it has no SAIFI or SAIDI to set against the simulation.")
         return {}
     years = _indices(outages, period, served, sustained_minutes)
+    differences = []
     for year, by_three_minutes in _indices(outages, period, served, _FEC_MINUTES).items():
         saifi, fec = years[year]["saifi"], by_three_minutes["saifi"]
         if abs(saifi - fec) > _NOTICEABLE * fec:
-            warn(
+            message = (
                 f"the recorded SAIFI of {year} is {saifi:.3g}, but Brazil's FEC, which counts interruptions from 3 "
                 f"minutes on, is {fec:.3g}. For FEC and DEC, set defaults.sustained_minutes to 3."
             )
+            differences.append(Problem(message, findings.file))
+    findings.warnings[:0] = differences  # The Records page folds away all but the first warnings.
     if partial := [year for year in dict.fromkeys(str(outage.start.year) for outage in outages) if year not in years]:
         warn(f"the log covers only part of {some_of(partial)}, which has no recorded SAIFI or SAIDI.")
     if long := [e for e in entries if e.temporary and not _is_momentary(e, e.start, sustained_minutes)]:

@@ -38,6 +38,7 @@ def test_hours_and_remarks_stand_beside_the_values(curve, name):
     ("header", "row", "count"),
     [
         ("hora;kw", lambda n: f"{n + 1};{n + 7}", 24),
+        ("hour,kw\n(h),(kW)", lambda n: f"{n},{n + 7}", 24),
         ("hour,kw", lambda n: f"{n},{n + 7}", 168),
         ("hour,kw", lambda n: f"{n + 1},{n + 7}", 8760),
         ("day,hour,kw,note", lambda n: f"{n // 24 + 1},{n % 24},{n + 7},{'ok' if n else 5}", 168),
@@ -45,6 +46,11 @@ def test_hours_and_remarks_stand_beside_the_values(curve, name):
 )
 def test_hours_that_are_counted(curve, header, row, count):
     assert curve([header, *map(row, range(count))]) == list(range(7, count + 7))
+
+
+def test_hours_are_never_taken_for_the_values(curve):
+    with pytest.raises(InputError, match="no values beside them"):
+        curve(["hour,kw", *(f"{n}," for n in range(24))])
 
 
 def test_counted_hours_are_put_in_order(curve):

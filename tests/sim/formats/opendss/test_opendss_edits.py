@@ -86,7 +86,7 @@ def test_the_last_command_decides_what_is_open_as_in_opendss(feeder, tmp_path, s
         forms = [f"{verb} {name} {terminal}", f"{verb} object={name} term={terminal} cond=0"]
         forms += ["\n".join(f"{verb} {name} {terminal} {phase}" for phase in rng.sample((1, 2, 3), rng.randint(2, 3)))]
         forms += [f"{rng.choice(['enable', 'disable'])} {name}", f"{name}.enabled={rng.choice('yn')}"]
-        lines.append(rng.choice([*forms, f"edit {control}.k state={verb}"]))
+        lines.append(rng.choice([*forms, f"edit {control}.k state={verb}", f"edit {control}.k delay=1"]))
     scenario = feeder("\n".join(lines)).scenario
     dss = in_opendss(tmp_path)
 
@@ -111,6 +111,7 @@ def test_the_last_command_decides_what_is_open_as_in_opendss(feeder, tmp_path, s
         ("new swtcontrol.k line.t lock=yes state=open", True),
         ("new swtcontrol.k line.t normal=closed state=open reset=yes", True),
         ("new swtcontrol.k load.far state=open", False),
+        ("open line.t 1\nnew fuse.k line.t", True),
         ("disable line.*\nenable line.first", False),
     ],
 )

@@ -48,7 +48,7 @@ def test_each_step_counts_by_its_own_length(estimate, rows, saifi, saidi):
 @pytest.mark.parametrize(("minutes", "saifi"), [(0, 2), (3, 1)])
 def test_a_saifi_that_is_not_fec_is_pointed_out(estimate, minutes, saifi):
     result = estimate([row("10:00", "12:00"), row("15:00", "15:01")], minutes)
-    warned = any("is 2, but Brazil's FEC" in warning for warning in result["warnings"])
+    warned = "is 2, but Brazil's FEC" in result["warnings"][0]
     assert (result["recorded_years"]["2023"]["saifi"], warned) == (saifi, not minutes)
 
 
@@ -62,6 +62,10 @@ def test_an_outage_across_the_repeated_hour(estimate):
     assert any("showed this time twice" in warning for warning in doubtful["warnings"])
     with pytest.raises(gridclock.InputError, match="before the start"):
         estimate([row("01:40-04:00", "01:10-04:00", day="11-05")], time_zone="America/New_York")
+
+
+def test_customers_with_an_exponent_have_no_thousands(estimate):
+    assert estimate([row("10:00", "12:00", "1.000e+03")])["recorded_years"]["2023"]["saifi"] == 1
 
 
 RATED = NET.replace("at: S}", "at: S, failures_per_year: 0.01, repair_hours: 2}")
