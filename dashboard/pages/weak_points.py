@@ -92,7 +92,7 @@ def render(view: View) -> w.Part:
                 html.P(id="cut-name", className="finding small"),
                 w.graph("cut-set", height=426, diagram=True),
             ),
-            style="wide-left" if "momentary_frequency" in columns else "",
+            style="wide-left" if "momentary_frequency" in columns else "even",
         ),
         w.card(
             _("Fault tree"),
