@@ -15,7 +15,7 @@ from store.interrupts import ctrl_c_postponed
 from store.limits import Limits
 from store.urls import resolve, shown
 
-REVISIONS = ("gridclock_1", "gridclock_2", "gridclock_3", "gridclock_4")
+REVISIONS = ("gridclock_1", "gridclock_2", "gridclock_3", "gridclock_4", "gridclock_5")
 """Every format so far, today's last."""
 LOCK_SECONDS = 30.0
 # SQLite's names for errors, and PostgreSQL's codes.

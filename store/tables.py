@@ -70,6 +70,7 @@ runs = Table(
     Column("summary", JSON(none_as_null=True)),
     Column("turn", Integer),  # Its place in the queue, among the jobs of all tables.
     Column("whole_totals", LargeBinary),  # Without the last block, where that is cut short.
+    Column("made_by", _Text),
     Index("runs_by_status", "status"),
     # A deleted run's number is never given to another.
     sqlite_autoincrement=True,
@@ -107,7 +108,14 @@ studies = Table(
     Column("scenario", JSON, nullable=False),
     Column("request", JSON, nullable=False),
     *_job_columns(),
+    Column("study", _Text, nullable=False, server_default=""),  # Such as analyze.
+    Column("name", _Text, nullable=False, server_default=""),  # Of its scenario.
+    Column("origin", _Text, nullable=False, server_default=""),  # As a run's. Blank where it is not known.
+    Column("created", DateTime),  # In UTC. Format 4 did not keep it.
+    Column("made_by", _Text),
+    Column("warnings", JSON(none_as_null=True)),  # For each of its scenarios, those given when it was read.
     Index("studies_by_status", "status"),
+    sqlite_autoincrement=True,
 )
 
 explanations = Table(
@@ -135,6 +143,7 @@ versions = Table(
     Column("created", DateTime, nullable=False),  # In UTC.
     Column("document", JSON, nullable=False),
     Column("warnings", JSON, nullable=False),
+    Column("made_by", _Text),
 )
 drafts = Table(
     "drafts",
@@ -144,4 +153,5 @@ drafts = Table(
     Column("saved", Boolean, nullable=False),
     Column("created", DateTime, nullable=False),
     Column("data", LargeBinary, nullable=False),
+    Column("made_by", _Text),
 )
