@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sim.analytic.chain_network import ChainNetwork, Down, Trip
+from sim.analytic.chain_network import ChainNetwork, Down
 from sim.analytic.events import FailureMode, failure_modes
 from sim.analytic.queueing import trip_hours
 from sim.analytic.single_faults import reclosing_hours
@@ -46,7 +46,6 @@ class ChainBuilder:
         self._job_hours = [
             mode.hours + (trip_hours(system, mode.component) if _is_repair(mode) else 0) for mode in self.modes
         ]
-        self._saves_fuses = any(gate.saves_fuses for gate in system.network.gates)
         weather, kinds = system.scenario.weather, system.climate.kinds
         self._repairs = [True, *(kind.repairs for kind in kinds)]
         self._maintains = [True, *(weather is None or weather.maintenance_in_adverse != "pauses" for _ in kinds)]
@@ -116,10 +115,8 @@ class ChainBuilder:
                 if mode.site.core <= before.through.keys() and not newly_out(by_itself):
                     yield Onset(mode, 1.0, self._ordered((*downs, down)), NOBODY)
                 continue
-            saving = self._fuse_saving(downs, number, mode)
-            blinked = newly_out(saving.down) if saving else NOBODY
-            for probability, down, tripped in self._network.trips(downs, number, mode.site):
-                lost = newly_out(down)
+            for probability, down, tripped, saving in self._network.trips(downs, number, mode.site):
+                lost, blinked = newly_out(down), newly_out(saving) if saving else NOBODY
                 if mode.mode != "temporary":
                     yield Onset(mode, probability, self._ordered((*downs, self._settled(down))), lost, blinked - lost)
                 elif saving or (hours := reclosing_hours(tripped)) is None:
@@ -127,14 +124,6 @@ class ChainBuilder:
                 else:
                     waiting = down._replace(stages=(), reclosing_hours=hours)
                     yield Onset(mode, probability, self._ordered((*downs, waiting)) if hours else downs, lost)
-
-    def _fuse_saving(self, downs: Downs, number: int, mode: FailureMode) -> Trip | None:
-        if not self._saves_fuses or not any(
-            g.fuse for t in self._network.trips(downs, number, mode.site) for g in t.tripped
-        ):
-            return None
-        trip = next(self._network.trips(downs, number, mode.site, fuses=False))
-        return trip if all(gate.saves_fuses for gate in trip.tripped) else None
 
     def _progress(self, downs: Downs) -> Iterator[tuple[Downs, list[float]]]:
         """The switching and the repairs that can end next, each with its rate in every weather."""

@@ -39,14 +39,15 @@ class Trip(NamedTuple):
     probability: float
     down: Down
     tripped: list[Gate]
+    fast_trip: Down | None
+    """What reclosers take out for a moment, where they open before the fuses blow."""
 
 
 class ChainNetwork:
     def __init__(self, system: System) -> None:
         self._network = network = system.network
-        self._ties = sorted(
-            (gate for gate in network.gates if gate.tie), key=lambda tie: (tie.closing_hours, tie.number)
-        )
+        self._ties = sorted((gate for gate in network.gates if gate.tie), key=network.precedence.of_gate.__getitem__)
+        self._saves_fuses = any(gate.saves_fuses for gate in network.gates)
         self._needs = system.needs or [frozenset([zone]) for zone in network.load_zone]
         self._needed = frozenset().union(*self._needs)
         self._supply = lru_cache(maxsize=5000)(self._work_out)
@@ -57,36 +58,46 @@ class ChainNetwork:
         held = {tie for d in downs for tie in d.held_ties if tie.closing_hours > d.elapsed or tie in d.refused}
         return self._supply(removed, barred, tuple(tie for tie in self._ties if tie not in held))
 
-    def trips(self, downs: tuple[Down, ...], mode: int, site: Site, *, fuses: bool = True) -> Iterator[Trip]:
+    def trips(self, downs: tuple[Down, ...], mode: int, site: Site) -> Iterator[Trip]:
         """Every way in which the protection and the ties may answer a fault, with its probability."""
         network, before = self._network, self.supply(downs).through
         closed = tuple(tie for tie in self._ties if tie in before.values())
         removed = frozenset().union(*(down.struck for down in downs))
         barred = frozenset().union(*(down.region for down in downs))
+
+        def answer(stuck: frozenset[Gate], *, fuses: bool) -> tuple[frozenset[int], set[int], list[Gate]]:
+            """The zones struck, the zones cut off, and the devices that open."""
+            struck, guards = self._reach(site, before, closed, stuck, fuses)
+            after = self._supply(removed | struck, barred, closed).through
+            return struck, before.keys() - after.keys(), [gate for gate, beyond in guards if beyond in after]
+
         pending = [(frozenset[Gate](), frozenset[Gate](), 1.0)]
         while pending:
             stuck, sound, probability = pending.pop()
-            struck, guards = self._reach(site, before, closed, stuck, fuses)
-            after = self._supply(removed | struck, barred, closed).through
-            tripped = [gate for gate, beyond in guards if beyond in after]
-            for gate in tripped if fuses and probability > _RAREST_DIVIDED else ():
+            struck, lost, tripped = answer(stuck, fuses=True)
+            fast_trip, asked = None, tripped
+            if self._saves_fuses and not site.weak and any(gate.fuse for gate in tripped):
+                inside, blinked, reclosers = answer(stuck, fuses=False)
+                if all(gate.saves_fuses for gate in reclosers):
+                    fast_trip, asked = Down(mode, inside, frozenset(blinked)), reclosers + tripped
+            for gate in asked if probability > _RAREST_DIVIDED else ():
                 if gate.trip_failure and gate not in sound:
                     pending.append((stuck | {gate}, sound, probability * gate.trip_failure))
                     sound, probability = sound | {gate}, probability * (1 - gate.trip_failure)
-            cut = struck.union(before.keys() - after.keys())
+            cut = struck.union(lost)
             held = self._ties_at(cut)
             region = cut if held and not site.open_circuit else struck
-            inside = {g.hours for zone in region for g, z in network.closed[zone] + network.ties[zone] if z in region}
-            stages = {tie.closing_hours for tie in held} | (inside - {math.inf} if region != site.core else set())
+            opening = {g.hours for zone in region for g, z in network.closed[zone] + network.ties[zone] if z in region}
+            stages = {tie.closing_hours for tie in held} | (opening - {math.inf} if region != site.core else set())
             outcomes = [(frozenset[Gate](), probability)]
-            for tie in sorted((tie for tie in held if tie.close_failure), key=lambda tie: tie.number):
+            for tie in (tie for tie in self._ties if tie in held and tie.close_failure):
                 outcomes = [(refused, p * (1 - tie.close_failure)) for refused, p in outcomes] + [
                     (refused | {tie}, p * tie.close_failure) for refused, p in outcomes
                 ]
             for refused, chance in outcomes:
                 if chance:
                     down = Down(mode, struck, region - struck, tuple(sorted(stages)), -1.0, held, refused)
-                    yield Trip(chance, down if stages else Down(mode, struck), tripped)
+                    yield Trip(chance, down if stages else Down(mode, struck), tripped, fast_trip)
 
     def switched(self, down: Down, site: Site) -> Down:
         elapsed, region = down.stages[0], list(site.core)
@@ -107,7 +118,7 @@ class ChainNetwork:
         for zone in zones if site.trips else ():
             for gate, other in self._network.closed[zone] + self._network.ties[zone]:
                 if zone in live and other in live and (gate in closed if gate.tie else live[zone] is live[other]):
-                    if gate.protection and gate not in stuck and (fuses or not gate.fuse):
+                    if gate.protection and gate not in stuck and (fuses or not gate.fuse or gate.blows_first):
                         guards.append((gate, other))
                     elif other not in zones:
                         zones.append(other)

@@ -22,6 +22,8 @@ class Clearing:
     guards: tuple[tuple[Gate, int], ...]
     """That protection, each gate with the zone beyond it."""
     stuck: tuple[Gate, ...] = ()
+    fast_trip: frozenset[int] | None = None
+    """Where reclosers open before the fuses blow, the zones inside those reclosers."""
 
     def tripped(self, part: Part, dark: Flags) -> list[Gate]:
         """The guards on a side that feeds the fault."""
@@ -35,7 +37,7 @@ def clearing(
     seen = set(struck)
     for zone in struck if site.trips else ():
         for gate, other in part.network.closed[zone]:
-            if gate.protection and gate not in stuck and (fuses or not gate.fuse):
+            if gate.protection and gate not in stuck and (fuses or not gate.fuse or gate.blows_first):
                 guards.append((gate, other))
             elif other not in seen:
                 seen.add(other)
@@ -49,19 +51,45 @@ def clearings(part: Part, site: Site, most_stuck: float = math.inf) -> Iterator[
     while pending:
         stuck, sound, probability = pending.pop()
         outcome = clearing(part, site, stuck)
+        fast = _fast_trip(part, outcome)
         if probability >= _RAREST_DIVIDED and len(stuck) < most_stuck:
-            for gate, beyond in outcome.guards:
-                if gate.trip_failure and gate not in sound and part.dependent.get(beyond) is not gate:
+            for gate in (*(_unsure(part, fast) if fast else ()), *_unsure(part, outcome)):
+                if gate not in sound:
                     pending.append(((*stuck, gate), sound, probability * gate.trip_failure))
                     sound, probability = sound | {gate}, probability * (1 - gate.trip_failure)
         if probability:
-            yield Clearing(site, probability, outcome.struck, outcome.guards, stuck)
+            yield Clearing(site, probability, outcome.struck, outcome.guards, stuck, fast.struck if fast else None)
+
+
+def _unsure(part: Part, outcome: Clearing) -> list[Gate]:
+    """The guards that are asked to trip, and may fail."""
+    if not any(gate.trip_failure for gate, _ in outcome.guards):
+        return []
+    gates = [gate for gate in _feeding(part, outcome) if gate.trip_failure]
+    return sorted(gates, key=part.network.precedence.of_gate.__getitem__) if len(gates) > 1 else gates
+
+
+def _fast_trip(part: Part, outcome: Clearing) -> Clearing | None:
+    """The clearing that goes before this one's fuses, if fuse-saving reclosers guard every side that feeds it."""
+    if not part.saves_fuses or outcome.site.weak or not any(gate.fuse for gate in _feeding(part, outcome)):
+        return None
+    fast = clearing(part, outcome.site, outcome.stuck, fuses=False)
+    return fast if all(gate.saves_fuses for gate in _feeding(part, fast)) else None
+
+
+def _feeding(part: Part, outcome: Clearing) -> list[Gate]:
+    """As `Clearing.tripped`. A fault in one place of a radial part needs no search for it."""
+    if part.meshed or len(outcome.site.struck) > 1 or not part.network.spare.isdisjoint(outcome.site.struck):
+        return outcome.tripped(part, part.dark([Case(outcome.struck)])[0])
+    depth = part.network.depth
+    return [gate for gate, beyond in outcome.guards if depth[beyond] == min(depth[end] for end in gate.ends)]
 
 
 def tie_failures(part: Part) -> list[tuple[frozenset[Gate], float]]:
     """Each set of ties that may fail to close, with its probability."""
     outcomes = [(frozenset[Gate](), 1.0)]
-    for tie in part.ties:
+    unsure = [tie for tie in part.ties if tie.close_failure]
+    for tie in sorted(unsure, key=part.network.precedence.of_gate.__getitem__) if len(unsure) > 1 else unsure:
         divided = []
         for refused, probability in outcomes:
             chance = tie.close_failure if probability >= _RAREST_DIVIDED else 0.0

@@ -12,6 +12,7 @@ from sim.model.areas import heaviest_area
 from sim.model.geography import Point, midpoint
 from sim.model.system import System
 from sim.model.tables import MobileGenerator
+from sim.model.vehicles import generator_precedence
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def _plan(system: System, stranded: frozenset[int]) -> Iterator[CallOut]:
     """The generator that can supply the most goes first, then the one whose depot is nearest. Each takes one area."""
     network, nodes = system.network, system.connection_nodes
     kw = {zone: sum(amount for _, amount in system.zone_kw[zone]) for zone in stranded}
-    free = list(system.scenario.mobile_generators)
+    free = sorted(system.scenario.mobile_generators, key=lambda row: generator_precedence(row, system.positions))
     while free:
         offers: list[tuple[float, float, int, MobileGenerator, str, list[int]]] = []
         for row in free:

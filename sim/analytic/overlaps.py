@@ -12,7 +12,7 @@ import numpy as np
 from sim.analytic.clearing import Clearing, clearings, stages
 from sim.analytic.events import FailureEvent, FailureMode, PartEvents, Restoration
 from sim.analytic.overlap_rates import after_failure, during_maintenance, overlap_hours
-from sim.analytic.single_faults import fuse_savings, reclosing_hours
+from sim.analytic.single_faults import reclosing_hours
 from sim.analytic.supply import Case, Part, bits, masks_of
 from sim.model.arrays import Flags, Ints
 from sim.model.components import Site
@@ -46,7 +46,6 @@ class Overlaps:
             if mode.mode != "maintenance":
                 sudden.setdefault(mode.site, []).append(mode)
         outcomes = [outcome for site in sudden for outcome in clearings(part, site, most_stuck=1)]
-        savings = fuse_savings(part, list(sudden))
         cases = [Case(outcome.struck) for outcome in outcomes]
         at_trip = part.dark(cases)
         cases += [Case(outcome.site.core) for outcome in outcomes]
@@ -54,7 +53,7 @@ class Overlaps:
         self._by_site: dict[Site, list[_Second]] = {}
         for outcome, dark in zip(outcomes, at_trip, strict=True):
             plan = stages(part, outcome, dark)
-            by_hand = None if outcome.site in savings else reclosing_hours(outcome.tripped(part, dark))
+            by_hand = None if outcome.fast_trip else reclosing_hours(outcome.tripped(part, dark))
             own = slice(len(cases), len(cases) + len(plan))
             isolation = next((h for h, case in plan if set(plan[-1][1].removed).issuperset(case.removed)), math.inf)
             self._seconds.append(_Second(outcome, sudden[outcome.site], by_hand, [h for h, _ in plan], own, isolation))

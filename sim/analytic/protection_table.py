@@ -35,7 +35,7 @@ def protection_table(system: System) -> list[ProtectionRow]:
             lost_kw=float(system.demand.average_kw[effect.lost].sum()),
         )
 
-    rows, levels = [], load_levels(system)[:1]
+    rows, levels = [], load_levels(system)[:1] if system.network.limited else []
     for part in parts_of(system):
         modes = [mode for c in part.components for mode in failure_modes(system, c) if mode.mode == "permanent"]
         outcomes = []
@@ -48,7 +48,7 @@ def protection_table(system: System) -> list[ProtectionRow]:
         for mode in modes:
             odds = mode.per_year * mode.hours / system.year_hours
             primary, *backups = (response(effect, odds / (1 + odds)) for effect in by_site[mode.site])
-            # A device on a side that feeds nothing is never asked to trip.
+            # A stuck recloser that would only have saved a fuse changes nothing that this table shows.
             asked = [backup for backup in backups if backup["failed_devices"][0] in primary["devices"]]
             primary["probability"] += sum(backup["probability"] for backup in backups if backup not in asked)
             asked.sort(key=lambda backup: natural_order(backup["failed_devices"][0]))

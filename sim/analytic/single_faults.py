@@ -6,12 +6,13 @@ It assumes that no other fault is present, and that every repair starts at once 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from sim.analytic.clearing import Clearing, clearing, clearings, stages, tie_failures
+from sim.analytic.clearing import Clearing, clearings, stages, tie_failures
 from sim.analytic.events import FailureEvent, FailureMode, PartEvents, Restoration
 from sim.analytic.supply import Case, Part
 from sim.analytic.transfers import Level, Transfer
@@ -57,21 +58,32 @@ def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Level]) -
             restorations = []
             for plan, (_, probability) in zip(ways, refusals, strict=True):
                 staged = [(hours, case, next(later)) for hours, case in plan]
-                transfers: Sequence[Transfer | None] = (
-                    [Transfer(part, level) for level in levels] if limited else [None]
-                )
-                for transfer in transfers:
-                    by_zone = _restoration_times(part, dark, staged, transfer)
+                for share, by_zone, fed in _restorations(part, dark, staged, levels if limited else ()):
                     times = part.by_load(by_zone)
                     rows = (
                         np.flatnonzero(by_zone == math.inf).tolist() if part.system.scenario.mobile_generators else []
                     )
                     stranded = frozenset(part.zones[row] for row in rows) - outcome.site.core - part.network.spare
                     groups = [(hours, part.loads[times == hours]) for hours in np.unique(times[times >= 0]).tolist()]
-                    fed = frozenset(transfer.fed().items() if transfer and part.system.restart_gates else ())
-                    restorations.append(Way(probability / len(transfers), groups, stranded, fed))
+                    restorations.append(Way(probability * share, groups, stranded, fed))
             lost = part.loads[part.by_load(dark.astype(np.float64)) > 0]
             yield Effect(outcome, outcome.tripped(part, dark), lost, _without_repeats(restorations))
+
+
+def _restorations(
+    part: Part, dark: Flags, staged: list[tuple[float, Case, Flags]], levels: Sequence[Level]
+) -> Iterator[tuple[float, Floats, frozenset[tuple[int, Gate]]]]:
+    """For each level of load that matters: its share, when each zone is back, and what each tie feeds in the end."""
+    if not levels:
+        yield 1.0, _restoration_times(part, dark, staged, None), frozenset()
+    for number, level in enumerate(levels):
+        transfer = Transfer(part.network, level)
+        times = _restoration_times(part, dark, staged, transfer)
+        fed = frozenset(transfer.feeding.zones.items() if part.system.restart_gates else ())
+        if number == 0 and not transfer.depends_on_level:
+            yield 1.0, times, fed
+            return
+        yield 1 / len(levels), times, fed
 
 
 def _restoration_times(
@@ -81,8 +93,8 @@ def _restoration_times(
     for hours, case, still_dark in staged:
         back = ~still_dark
         if transfer:
-            transfer.stage(hours, case, {part.zones[row] for row in np.flatnonzero(still_dark).tolist()})
-            back[[part.row[zone] for zone in transfer.limits_of]] = True
+            transfer.stage(hours, case, frozenset([part.zones[row] for row in np.flatnonzero(still_dark).tolist()]))
+            back[[part.row[zone] for zone in transfer.feeding.zones]] = True
         times[back & (times == math.inf)] = hours
     return times
 
@@ -104,31 +116,20 @@ def single_faults(part: Part, modes: Sequence[FailureMode], levels: Sequence[Lev
     for mode in modes:
         if mode.mode != "maintenance":  # Planned work that would interrupt load is not done (Luz, eq. 3.1).
             by_site.setdefault(mode.site, []).append(mode)
-    savings = fuse_savings(part, list(by_site))
+
+    @cache
+    def blinked(struck: frozenset[int]) -> Ints:
+        return part.loads[part.by_load(part.dark([Case(struck)])[0].astype(np.float64)) > 0]
+
     found = PartEvents()
     for effect in effects(part, (outcome for site in by_site for outcome in clearings(part, site)), levels):
-        saving = savings.get(effect.clearing.site)
+        saving = None if effect.clearing.fast_trip is None else blinked(effect.clearing.fast_trip)
         for mode in by_site[effect.clearing.site]:
             if mode.mode == "temporary":
                 _add_temporary(found, part, mode, effect, saving)
             else:
                 _add_permanent(found, part, mode, effect, saving)
     return found
-
-
-def fuse_savings(part: Part, sites: list[Site]) -> dict[Site, Ints]:
-    """For each site behind a fuse that a recloser tries to save, the loads which that recloser blinks."""
-    if not any(gate.saves_fuses for zone in part.zones for gate, _ in part.network.closed[zone]):
-        return {}
-    usual = [clearing(part, site) for site in sites]
-    past_fuses = [clearing(part, site, fuses=False) for site in sites]
-    dark = part.dark([Case(outcome.struck) for outcome in usual + past_fuses])
-    return {
-        first.site: part.loads[part.by_load(far.astype(np.float64)) > 0]
-        for first, second, near, far in zip(usual, past_fuses, dark, dark[len(sites) :], strict=False)
-        if any(gate.fuse for gate in first.tripped(part, near))
-        and all(g.saves_fuses for g in second.tripped(part, far))
-    }
 
 
 def reclosing_hours(tripped: Sequence[Gate]) -> float | None:

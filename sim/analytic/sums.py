@@ -12,6 +12,9 @@ from sim.results.analysis import Analysis, Table, from_load_indices, quotient
 from sim.results.indices import GROUP_SUMS, group_weights
 from sim.results.ledger import HOUR_DIGITS
 
+FEC_MINUTES = 3
+_NOTICEABLE = 0.005
+
 
 @dataclass(frozen=True)
 class _Term:
@@ -92,6 +95,7 @@ def sum_events(system: System, events: Sequence[FailureEvent]) -> Analysis:
     # The components of a cut set share its contribution equally, so that the contributions add up to the index.
     orders = np.array([len(event.components) for event in events], dtype=np.int64)
     members = np.array([number for event in events for number in event.components], dtype=np.int64)
+    analysis.warnings = _fec_warnings(system, events, sums)
     analysis.variances = {"loads": load_variances, "feeders": {}, "system": {}}
     for key, of in GROUP_SUMS.items():
         sizes = sums.sizes(key)
@@ -106,3 +110,19 @@ def sum_events(system: System, events: Sequence[FailureEvent]) -> Analysis:
             np.float64
         )
     return analysis
+
+
+def _fec_warnings(system: System, events: Sequence[FailureEvent], sums: EventSums) -> list[str]:
+    """SAIFI is shown to Brazilians as FEC, which it is only where the same interruptions count."""
+    minutes = system.scenario.defaults.sustained_minutes
+    if minutes == FEC_MINUTES:
+        return []
+    in_fec = [e.restoration != "automatic" and round(e.hours * 60, HOUR_DIGITS - 2) >= FEC_MINUTES for e in events]
+    sustained = sums.sizes("saifi") * sums.per_year
+    saifi, fec = float(sustained.sum()), float((sustained + sums.sizes("maifi") * sums.per_year)[in_fec].sum())
+    if abs(saifi - fec) <= _NOTICEABLE * saifi:
+        return []
+    return [
+        f"SAIFI is {saifi:.3g} by formula, counting interruptions from {minutes:g} minutes. Brazil's FEC starts at"
+        f" 3 minutes, and is {fec:.3g}. Set defaults.sustained_minutes to 3 to get FEC and DEC."
+    ]

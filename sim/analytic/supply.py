@@ -64,6 +64,7 @@ class Part:
         self.ties = sorted({tie for zone in self.zones for tie, _ in network.ties[zone]}, key=lambda tie: tie.number)
         gates = (gate for zone in self.zones for gate, _ in network.closed[zone] + network.ties[zone])
         self.opening_hours = {gate.hours for gate in gates if gate.table == "devices"} - {math.inf}
+        self.saves_fuses = any(gate.saves_fuses for zone in self.zones for gate, _ in network.closed[zone])
         self.loads: Ints = np.array(sorted(load for zone in zones for load in network.loads[zone]), dtype=np.int64)
         needs = [system.needs[load] if system.needs else [network.load_zone[load]] for load in self.loads.tolist()]
         self.needs = [[self.row[zone] for zone in needed] for needed in needs]
@@ -78,11 +79,8 @@ class Part:
                 if gate.toward in (None, zone) or not gate.tie:
                     way_in = (self.row[zone], gate if gate.tie else None)
                     (self._onward[self.row[other]] if other in self.row else self._inlets).append(way_in)
-        self.dependent = self._peel()
-        """The zones of radial branches, each with the one gate that can supply it."""
-        self.meshed = any(
-            z not in self.dependent and z not in network.sources and z not in network.spare for z in self.zones
-        )
+        radial = self._peel()
+        self.meshed = any(z not in radial and z not in network.sources and z not in network.spare for z in self.zones)
 
     def supplied(self, masks: Masks, also_removed: Collection[int] = ()) -> list[int]:
         """For each zone, the cases in which it reaches a source."""
@@ -124,15 +122,16 @@ class Part:
         """The largest value among the zones that each load needs."""
         return np.maximum.reduceat(by_zone[self._need_rows], self._need_starts)
 
-    def _peel(self) -> dict[int, Gate]:
-        network, dependent = self.network, dict[int, Gate]()
+    def _peel(self) -> set[int]:
+        """The zones of radial branches, which only one gate can supply."""
+        network, dependent = self.network, set[int]()
         degree = {zone: len(network.closed[zone]) for zone in self.zones if zone not in network.sources}
         leaves = [zone for zone, count in degree.items() if count == 1]
         while leaves:
             zone = leaves.pop()
-            for gate, other in network.closed[zone]:
+            for _, other in network.closed[zone]:
                 if other not in dependent:
-                    dependent[zone] = gate
+                    dependent.add(zone)
                     if other in degree:
                         degree[other] -= 1
                         if degree[other] == 1:
@@ -140,10 +139,11 @@ class Part:
         return dependent
 
 
-def parts_of(system: System) -> list[Part]:
-    """Every circuit that has loads."""
+def parts_of(system: System, *, with_loads: bool = True) -> list[Part]:
+    """Every circuit that has loads or, without `with_loads`, every one in which something fails."""
     components: dict[int, list[Component]] = {}
     for component in system.components:
         components.setdefault(system.circuit_of(component), []).append(component)
     loaded = sorted({system.circuits.of_zone[zone] for zone in system.network.load_zone})
-    return [Part(system, system.circuits.zones[circuit], components.get(circuit, [])) for circuit in loaded]
+    circuits = loaded if with_loads else components
+    return [Part(system, system.circuits.zones[circuit], components.get(circuit, [])) for circuit in circuits]

@@ -1,7 +1,6 @@
 """Whether a back-feed keeps within the voltage and flow limits."""
 
-from bisect import bisect_left
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
@@ -18,8 +17,6 @@ from sim.model.system import System
 _LOAD_STEPS = 50
 _MOST_REMEMBERED = 100_000
 _NORMAL, _DEAD = -1, -2
-Groups = list[list[int]]
-"""Zones in the order in which a tie would take them. Those of one group cannot be parted."""
 Feeding = frozenset[tuple[int, int]]
 """The zones that are not supplied as usual, each with the number of its tie, or `_DEAD`."""
 Level = tuple[int, ...]
@@ -67,32 +64,14 @@ class Approval:
                 " Check the impedances, which are in pu on 100 MVA."
             )
 
-    def approve(
-        self, plan: Callable[[set[int]], Groups], tie: Gate, dark: Collection[int], fed: Mapping[int, Gate], hour: float
-    ) -> tuple[Groups, bool]:
-        """What a tie may take besides `fed`, and whether that depended on the hour.
-
-        `plan` gives what it would take without certain zones. The first group that breaks a limit joins those, until
-        all that is left fits. What fits at the peak is taken to fit at any hour.
-        """
-        before = dict.fromkeys(dark, _DEAD) | {zone: gate.number for zone, gate in fed.items()}
-        refused: set[int] = set()
-        groups, level, known = plan(refused), self._peak, 0
-
-        def breaks(count: int) -> bool:
-            taken = {zone: tie.number for group in groups[:count] for zone in group}
-            return not self._fits(frozenset((before | taken).items()), level)
-
-        if not groups or not breaks(len(groups)):
-            return groups, False
-        factors = self._system.demand.factors_at(hour)
-        level = tuple(np.ceil(factors / self._peaks * _LOAD_STEPS - 1e-9).astype(int).tolist())
-        while known < len(groups) and breaks(len(groups)):
-            if not breaks(known + 1):
-                known = bisect_left(range(len(groups) + 1), True, known + 2, len(groups), key=breaks) - 1
-            refused.update(groups[known])
-            groups = plan(refused)
-        return groups, True
+    def fits(self, cut_off: Collection[int], fed: Mapping[int, Gate], hour: float | None) -> bool:
+        """`cut_off` are the zones without their normal supply. With no hour, every curve is at its peak."""
+        feeding = dict.fromkeys(cut_off, _DEAD) | {zone: tie.number for zone, tie in fed.items()}
+        level = self._peak
+        if hour is not None:
+            factors = self._system.demand.factors_at(hour)
+            level = tuple(np.ceil(factors / self._peaks * _LOAD_STEPS - 1e-9).astype(int).tolist())
+        return self._fits(frozenset(feeding.items()), level)
 
     def _solve(self, feeding: Feeding, level: Level) -> bool:
         if (read := self._read(feeding, level)) is None:

@@ -98,8 +98,12 @@ class Engine:
             else:
                 env.process(maintenance(grid, component, arrivals, storms.fair_clock))
         env.run(until=years * year_hours)
+        years_played = years
+        if self.shedding and self.shedding.separation.possible and any(s.outages for s in grid.incidents.states()):
+            years_played += 1  # An island's loads may be interrupted, and only the shedding tells until when.
+            env.run(until=years_played * year_hours)
         self._run_out(grid)
-        return self._played(grid, storms, crews.jobs if crews else [], plants, years)
+        return self._played(grid, storms, crews.jobs if crews else [], plants, years, years_played)
 
     def _loads_out(self, grid: Grid) -> set[int]:
         out = {load for state in grid.incidents.states() for load in self.consequences.loads_out(state.dark)}
@@ -118,7 +122,9 @@ class Engine:
             for step in grid.log[seen + 1 :: 4]:
                 pending.difference_update(loads_back(step.changes))
 
-    def _played(self, grid: Grid, storms: Storms, jobs: list[Job], plants: Plants, years: int) -> Played:
+    def _played(
+        self, grid: Grid, storms: Storms, jobs: list[Job], plants: Plants, years: int, years_played: int
+    ) -> Played:
         steps = grid.log[1::4]
         hours = np.fromiter(grid.log[0::4], np.float64, len(steps))
         components, actions = (np.fromiter(grid.log[column::4], np.int64, len(steps)) for column in (2, 3))
@@ -132,7 +138,9 @@ class Engine:
             FleetLog(grid.duties, grid.call_outs, grid.connections, grid.missed) if isinstance(grid, Fleet) else None
         )
         log, plant_changes = NetworkLog(hours, steps, components, actions), plants.changes()
-        shortfalls = self.shedding.shortfalls(log, plant_changes, interruptions, years) if self.shedding else None
+        shortfalls = None
+        if self.shedding:
+            shortfalls, interruptions = self.shedding.shortfalls(log, plant_changes, interruptions, years, years_played)
         ledger = Ledger(
             years,
             interruptions,

@@ -59,7 +59,8 @@ class Consequences:
         if step.reclosing is None:
             state, tripped = step.before, step.outage.tripped
             if saving := self._fuse_saving(step, site):
-                step.reclosing = Reclosing(self._blink(saving, state), self._blink(saving, step.after))
+                unsure = frozenset(gate for gate in saving.outage.tripped if gate.trip_failure)
+                step.reclosing = Reclosing(self._blink(saving, state), self._blink(saving, step.after), unsure)
             else:
                 step.reclosing = Reclosing(self._blink(step, state) if all(g.recloses for g in tripped) else None, None)
         return step.reclosing
@@ -116,11 +117,11 @@ class Consequences:
 
     def _fuse_saving(self, step: Step, site: int) -> Step | None:
         """The trip of the reclosers that act before this step's fuses, if there are such."""
-        if not self.saves_fuses or not any(gate.fuse for gate in step.outage.tripped):
+        if not self.saves_fuses or self._sites[site].weak or not any(gate.fuse for gate in step.outage.tripped):
             return None
         # Unless a tie is closed, the fault is fed as it is normally, and that step is remembered.
         for state in (step.before,) if step.before.ties or self.system.meshed else (self.normal, step.before):
-            saving = self.trip(state, site, past_fuses=True)
+            saving = self.trip(state, site, step.stuck, past_fuses=True)
             if not all(gate.saves_fuses for gate in saving.outage.tripped):
                 return None
         return saving

@@ -1,6 +1,7 @@
 """Repair crews: a SimPy resource whose units have shifts and places."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from simpy.resources.base import BaseResource, Get, Put
@@ -10,6 +11,7 @@ from sim.engine.weather import Storms
 from sim.model.components import Component
 from sim.model.geography import Point
 from sim.model.tables import Crew
+from sim.model.vehicles import crew_precedence
 from sim.results.ledger import Job
 
 _NOWHERE = (math.nan, math.nan)
@@ -18,9 +20,10 @@ _NOWHERE = (math.nan, math.nan)
 class Team:
     """One crew, and where it is."""
 
-    def __init__(self, number: int, row: Crew, depot: Point | None) -> None:
-        self.number, self.row, self.depot = number, row, depot
-        self.place = depot
+    def __init__(self, number: int, row: Crew, positions: Mapping[str, Point]) -> None:
+        self.number, self.row = number, row
+        self.place = self.depot = positions.get(row.depot or "")
+        self.precedence = (crew_precedence(row, positions), number)
         self.free_since = -math.inf
 
     def hours_to_shift(self, now: float) -> float:
@@ -45,9 +48,7 @@ class Crews(BaseResource[Put["Crews"], Call]):
         system = grid.consequences.system
         super().__init__(grid.env, len(system.scenario.crews))
         self._grid, self._storms, self._places = grid, storms, places
-        self._free = [
-            Team(n, row, system.positions.get(row.depot or "")) for n, row in enumerate(system.scenario.crews)
-        ]
+        self._free = [Team(n, row, system.positions) for n, row in enumerate(system.scenario.crews)]
         self._by_customers = system.scenario.defaults.dispatch == "most_customers"
         self._customers = system.demand.customers.tolist()
         self._wake_up = math.inf
@@ -84,7 +85,9 @@ class Crews(BaseResource[Put["Crews"], Call]):
             by_rule = self._by_customers and len(self.get_queue) > 1
             call = max(self.get_queue, key=self._customers_out) if by_rule else self.get_queue[0]
             team = (
-                ready[0] if len(ready) == 1 else min(ready, key=lambda t: (self._travel_hours(t, call.place), t.number))
+                ready[0]
+                if len(ready) == 1
+                else min(ready, key=lambda t: (self._travel_hours(t, call.place), t.precedence))
             )
             self.get_queue.remove(call)
             self._free.remove(team)

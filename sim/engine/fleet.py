@@ -16,6 +16,7 @@ from sim.engine.streams import Streams
 from sim.engine.weather import Storms
 from sim.model.components import Component
 from sim.model.geography import Point
+from sim.model.vehicles import generator_precedence
 from sim.results.ledger import Duty, loads_back, pack_changes
 
 # A generator on its way is sent elsewhere only for this many times the load, so that it does not dither.
@@ -46,8 +47,10 @@ class Fleet(Grid):
         self._calls: list[Call] = []
         self._largest_kw = max(row.capacity_kw for row in self.system.scenario.mobile_generators)
         self._by_load = self.system.scenario.defaults.generator_dispatch == "most_load"
+        rows = enumerate(self.system.scenario.mobile_generators)
         self._units = [
-            Generator(self, n, row, parking[row.id]) for n, row in enumerate(self.system.scenario.mobile_generators)
+            Generator(self, number, row, parking[row.id])
+            for number, row in sorted(rows, key=lambda pair: generator_precedence(pair[1], self.system.positions))
         ]
 
     def fail(self, component: Component, site: int, circuit: int, occurrence: int, now: float) -> Trouble:

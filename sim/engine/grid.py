@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from enum import IntEnum
+from operator import attrgetter
 from typing import Any
 
 import simpy
@@ -29,6 +30,7 @@ class Action(IntEnum):
 
 # Looking up a member of an enum costs as much as a tenth of a timeout.
 _FAULT, _SWITCHING = int(Action.FAULT), int(Action.SWITCHING)
+_TRIP_FAILURE, _CLOSE_FAILURE = attrgetter("trip_failure"), attrgetter("close_failure")
 
 
 class Trouble:
@@ -60,9 +62,10 @@ class Grid:
         incident = self.incidents.around(circuit)
         state = incident.state
         step = state.trips.get(site) or self.consequences.trip(state, site)
-        if step.doubts:
-            step = self._tested(step, site, component, f"fault {occurrence}")
-        if self.consequences.saves_fuses and (attempt := self.consequences.reclosing(step, site).before_fuse):
+        saves_fuses = self.consequences.saves_fuses
+        if step.doubts or (saves_fuses and self.consequences.reclosing(step, site).unsure):
+            step = self._tested(step, site, component, f"fault {occurrence}", temporary=False)
+        if saves_fuses and (attempt := self.consequences.reclosing(step, site).before_fuse):
             self.log += (now, attempt, component.number, Action.FUSE_SAVING_ATTEMPT)
         incident.state = step.after
         self.log += (now, step, component.number, _FAULT)
@@ -72,8 +75,8 @@ class Grid:
         """A temporary fault. It leaves trouble behind only where someone has to reclose by hand."""
         incident = self.incidents.around(circuit)
         step = incident.state.trips.get(site) or self.consequences.trip(incident.state, site)
-        if step.doubts and not self.consequences.reclosing(step, site).before_fuse:
-            step = self._tested(step, site, component, f"temporary fault {occurrence}")
+        if step.doubts or self.consequences.reclosing(step, site).unsure:
+            step = self._tested(step, site, component, f"temporary fault {occurrence}", temporary=True)
         if not step.outage.tripped:
             return None  # The component is dead.
         if blink := self.consequences.reclosing(step, site).temporary:
@@ -119,18 +122,24 @@ class Grid:
         self.log += (self.env.now, step, component.number, action)
         return Trouble(component.number, circuit, step)
 
-    def _tested(self, step: Step, site: int, component: Component, occasion: str) -> Step:
+    def _tested(self, step: Step, site: int, component: Component, occasion: str, *, temporary: bool) -> Step:
         """Draws which devices fail when asked, outward from the fault. Asking one again gives the same answer."""
 
         def failing(gates: frozenset[Gate], demand: str, chance: Callable[[Gate], float]) -> frozenset[Gate]:
             return frozenset(
                 gate
-                for gate in gates.intersection(step.doubts)
+                for gate in filter(chance, gates)
                 if self._streams.chance(component.table, component.row.id, occasion, demand, gate.name) < chance(gate)
             )
 
-        while stuck := failing(step.outage.tripped, "trip", lambda gate: gate.trip_failure):
+        while True:
+            reclosing = self.consequences.reclosing(step, site)
+            stuck = failing(reclosing.unsure, "trip", _TRIP_FAILURE)
+            if not stuck and temporary and reclosing.before_fuse:
+                return step  # The fault is gone before any fuse is asked.
+            if not (stuck := stuck or failing(step.outage.tripped, "trip", _TRIP_FAILURE)):
+                break
             step = self.consequences.trip(step.before, site, step.stuck | stuck)
-        if refused := failing(step.outage.awaited, "close", lambda gate: gate.close_failure):
+        if refused := failing(step.outage.awaited, "close", _CLOSE_FAILURE):
             step = self.consequences.trip(step.before, site, step.stuck, refused)
         return step

@@ -123,7 +123,8 @@ class Narrator:
         def each(kind: str, gates: Iterable[Gate]) -> Iterator[Line]:
             return ((kind, gate.protection or gate.name, gate.table, 0) for gate in sorted(gates, key=_BY_NUMBER))
 
-        yield from each("failed_to_trip", step.stuck)
+        if action != Action.FUSE_SAVING_ATTEMPT:  # The fault that follows it names them.
+            yield from each("failed_to_trip", step.stuck)
         if action in (Action.AUTOMATIC_RECLOSING, Action.FUSE_SAVING_ATTEMPT):
             yield from each("reclose", step.outage.tripped)
         was_open, was_closed = self._positions(step.before)

@@ -61,7 +61,10 @@ class Periods:
         numbers: dict[Layout, int] = {}
         states = np.array([(numbers.setdefault(own, len(numbers)), number) for own, number in layouts.after(log)])
         self.layouts = list(numbers)
-        self.layout, self.contingency = states[np.cumsum(order < len(log.hours))[kept]].T
+        steps_done = np.cumsum(order < len(log.hours))[kept]
+        self.layout, self.contingency = states[steps_done].T
+        self.last_component: Ints = np.append(0, log.components)[steps_done]
+        """Whose outage made the latest change to the network before each."""
 
         # One bit for each of the plants' outages, flipped at each of its changes.
         self._outages = len(plant_changes)

@@ -73,7 +73,7 @@ class Protection:
         stack = list(struck) if site.trips else []
         while stack:
             for gate, other in self._joined(state, stack.pop()):
-                if gate.protection and gate not in stuck and not (past_fuses and gate.fuse):
+                if gate.protection and gate not in stuck and not (past_fuses and gate.fuse and not gate.blows_first):
                     boundary.append((gate, other))
                 elif other not in struck:
                     struck.add(other)

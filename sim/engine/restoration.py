@@ -1,10 +1,14 @@
 """Isolation after the switching time, and the return to normal after the repair."""
 
-from sim.engine.backfeed import Backfeed
+import math
+
+from sim.engine.backfeed import feed_all, open_idle_ties
 from sim.engine.protection import Protection
 from sim.engine.states import Outage, State, Zones
-from sim.model.electrical_checks import limits_backfeed
+from sim.model.network import Gate
 from sim.model.system import System
+from sim.restoration.area import Feeding
+from sim.restoration.restorer import Restorer, Situation
 
 
 class Restoration:
@@ -14,11 +18,7 @@ class Restoration:
         self._system = system
         self._network = system.network
         self._protection = protection
-        self._approval = None
-        if limits_backfeed(system.scenario):
-            from sim.electrical.approval import Approval  # SciPy's solvers are slow to load.
-
-            self._approval = Approval(system)
+        self._restorer = Restorer(system) if system.network.limited else None
         self._load_zones = frozenset(self._network.load_zone).union(*system.needs or ())
 
     def isolated(self, outage: Outage) -> Outage:
@@ -55,15 +55,23 @@ class Restoration:
         dark = state.dark - normal
         fed = {zone: tie for zone, tie in state.fed.items() if zone not in normal}
         ties = {tie: ends for tie, ends in state.ties.items() if ends[1] not in normal}
-        near = self._protection.ties_near(dark - blocked).union(ties)
+        # A tie beside what is back-fed already may take that over, and so make room for more.
+        waiting = dark - blocked
+        near = self._protection.ties_near(waiting.union(fed) if self._restorer and waiting else waiting).union(ties)
         if not near:
             return State(outages, dark, fed, ties), False
-        backfeed = Backfeed(self._system, outages, blocked, set(dark), fed, ties, hour, self._approval)
-        backfeed.pick_up(near)
-        backfeed.open_idle_ties(self._load_zones)
-        return State(
-            outages, frozenset(backfeed.dark), fed, ties
-        ), backfeed.read_the_load and self._system.demand.varies
+        feeding, depends_on_hour = Feeding(fed, ties), False
+        cut_off, ready = dark.union(fed) - self._network.spare, {}
+        for tie in near:
+            elapsed = _elapsed(outages, tie)
+            if tie in ties or (elapsed >= tie.closing_hours and not any(tie in o.refused for o in outages)):
+                ready[tie] = elapsed
+        if self._restorer:
+            feeding, depends_on_hour = self._restorer.restore(Situation(cut_off, blocked, ready, hour), feeding)
+        else:
+            feed_all(self._system, feeding, dark, blocked, ready)
+        open_idle_ties(feeding, self._load_zones)
+        return State(outages, cut_off.difference(feeding.zones), *feeding), depends_on_hour
 
     def _normal_supply(self, state: State, freed: Zones, struck: Zones) -> set[int]:
         """The zones that get their usual supply back."""
@@ -81,3 +89,8 @@ class Restoration:
                     normal.add(other)
                     stack.append(other)
         return normal
+
+
+def _elapsed(outages: tuple[Outage, ...], tie: Gate) -> float:
+    """How far switching has come for the latest outage that concerns this tie."""
+    return min((outage.elapsed for outage in outages if tie in outage.awaited), default=math.inf)

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from sim.electrical.shedding.dispatch import Dispatcher
+from sim.electrical.shedding.separation import Separation
 from sim.engine.batteries import Batteries
 from sim.engine.consequences import Consequences
+from sim.engine.islanded import with_islanded
 from sim.engine.network_log import NetworkLog
 from sim.engine.periods import Layouts, Periods
 from sim.engine.supply import Pieces, Supply
@@ -24,6 +26,7 @@ class Shedding:
         self._system = system = consequences.system
         dispatcher = Dispatcher(system)
         self._layouts, self._supply = Layouts(consequences, dispatcher), Supply(system, dispatcher)
+        self.separation = Separation(system, dispatcher.wiring)
         self._batteries = Batteries(system, self._supply) if system.scenario.batteries else None
         self._held = system.scenario.adequacy.restoration == "after_repair"
         self._stages = transfer_stages(system.scenario)
@@ -37,11 +40,14 @@ class Shedding:
         )
 
     def shortfalls(
-        self, log: NetworkLog, plant_changes: Sequence[Floats], cut_off: Interruptions, years: int
-    ) -> Shortfalls:
+        self, log: NetworkLog, plant_changes: Sequence[Floats], cut_off: Interruptions, years: int, years_played: int
+    ) -> tuple[Shortfalls, Interruptions]:
+        """Those of the first `years`, and `cut_off` with the loads that an island could not carry."""
         year_hours, claims = self._system.year_hours, self._supply.dispatcher.claims
         lead = year_hours if self._batteries or self._held or self._stages else 1
-        periods = Periods(self._layouts, log, plant_changes, np.append(-lead, np.arange(years + 1.0) * year_hours))
+        periods = Periods(
+            self._layouts, log, plant_changes, np.append(-lead, np.arange(years_played + 1.0) * year_hours)
+        )
         short = self._supply.short(periods)
         charge: Floats = np.zeros((0, 1))
         if self._batteries:
@@ -55,6 +61,9 @@ class Shedding:
         piece, load = np.nonzero(by_load)
         shed = Losses(load, short.start[piece], short.end[piece], by_load[piece, load], load < 0)
         losses = self._transferred(Losses.joined(shed, self._disconnected(periods, cut_off)))
+        losses, binding = losses.where(losses.start < years * year_hours), binding[binding[:, 1] < years * year_hours]
+        if self.separation.possible:
+            cut_off = with_islanded(self._system, self.separation, periods, shed, cut_off)
 
         period = periods.at(losses.start)
         partial, place = np.unique(period[~losses.total], return_inverse=True)
@@ -62,7 +71,7 @@ class Shedding:
         row, plant = np.nonzero(reduced)
         energy = np.bincount(place, losses.mwh[~losses.total], len(partial))
         blamed = np.column_stack((plant, periods.start[partial[row]], energy[row]))
-        return Shortfalls(losses, periods.contingency[period], binding, blamed, charge, plant_changes)
+        return Shortfalls(losses, periods.contingency[period], binding, blamed, charge, plant_changes), cut_off
 
     def _kept_off(self, periods: Periods, short: Pieces) -> Pieces:
         """While something is out of service, the largest share shed so far stays off until the next repair."""

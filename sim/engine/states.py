@@ -88,6 +88,8 @@ class Reclosing(NamedTuple):
     """All that a temporary fault does, or None where someone has to reclose by hand."""
     before_fuse: Step | None
     """The recloser's vain attempt to save the fuse from a permanent fault."""
+    unsure: Gates = frozenset()
+    """The fuse-saving reclosers that may fail to open, and then save nothing."""
 
 
 def merged(states: Iterable[State]) -> State:

@@ -25,7 +25,7 @@ def heaviest_area(
     weights = {zone: weight for zone, kw in zone_kw.items() if (weight := math.ceil(kw / step - 1e-6)) <= room}
     if not any(weights.values()):
         return []
-    upstream_first = sorted(weights, key=lambda zone: (network.depth.get(zone, 0), zone))
+    upstream_first = sorted(weights, key=network.precedence.of_zone.__getitem__)
     order, ends = _preorder(network, weights, upstream_first if through is None else [through] * (through in weights))
     sizes, place = [weights[zone] for zone in order], {zone: number for number, zone in enumerate(order)}
 
@@ -76,8 +76,7 @@ def _preorder(network: Network, zones: Mapping[int, int], roots: list[int]) -> t
             stack.append(~len(order))
             order.append(zone)
             ends.append(0)
-            for _, other in reversed(network.closed[zone]):
-                if other in zones and other not in seen:
-                    seen.add(other)
-                    stack.append(other)
+            onward = {other for _, other in network.closed[zone] if other in zones and other not in seen}
+            seen.update(onward)
+            stack += sorted(onward, key=network.precedence.of_zone.__getitem__, reverse=True)
     return order, ends

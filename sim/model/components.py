@@ -25,6 +25,8 @@ class Site:
     """Whether fault current flows, so that protection must clear it."""
     open_circuit: bool = False
     """Whether it parts the network by itself, so that nothing has to be opened."""
+    weak: bool = False
+    """Whether its current is too small for the fast trip that saves fuses."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -100,4 +102,5 @@ def _sites(members: list[tuple[str, Failing]], network: Network) -> tuple[Site, 
     passive = Site(own, own, trips=False, open_circuit=all(table in ("devices", "sources") for table, _ in members))
     if all(table == "sources" for table, _ in members):
         return passive, passive
-    return Site(struck, core, trips=True), passive
+    weak = all(isinstance(row, Branch) and not row.fuse_saving for _, row in members)
+    return Site(struck, core, trips=True, weak=weak), passive

@@ -75,12 +75,27 @@ def _check_failures(scenario: Scenario, table: str, row: Failing, findings: Find
 
 
 def _check_devices(scenario: Scenario, findings: Findings, unused: _Unused) -> None:
+    saves_fuses = any(device.fuse_saving and device.recloses for device in scenario.devices)
+    toward: dict[tuple[str, str], str] = {}
     for device in scenario.devices:
         for field in ("capacity_kw", "toward", "close_failure_probability"):
             if not device.normally_open and getattr(device, field) != type(device).model_fields[field].default:
                 findings.error(f"{field} applies only to a normally open device.", "devices", device.id, field)
-        if device.fuse_saving and not device.recloses:
+        if device.fuse_saving and not device.recloses and device.kind != "fuse":
             findings.error("fuse_saving needs automatic reclosing.", "devices", device.id, "fuse_saving")
+        unused.note(
+            device.fuse_saving and device.kind == "fuse" and not saves_fuses,
+            "fuse_saving has no effect on a fuse unless a recloser has it too",
+            "devices",
+            device.id,
+        )
+        if device.toward and toward.setdefault((device.branch, device.at), device.toward) != device.toward:
+            findings.warn(
+                "another tie in the same place feeds only the other way, so neither closes.",
+                "devices",
+                device.id,
+                "toward",
+            )
         if device.recloses and device.kind in ("fuse", "switch"):
             findings.error(f"a {device.kind} cannot reclose by itself.", "devices", device.id, "automatic_reclosing")
         doubtful = device.kind == "switch" and (device.stuck_probability or device.miscoordination_probability)

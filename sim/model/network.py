@@ -4,10 +4,14 @@ import math
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from sim.model.electrical_checks import limits_backfeed
+from sim.model.precedence import Precedence
 from sim.model.scenario import Scenario
 from sim.model.tables import Device, Source
+
+_NO_ZONE = -1
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -27,6 +31,8 @@ class Gate:
     fuse: bool = False
     recloses: bool = False
     saves_fuses: bool = False
+    blows_first: bool = False
+    """Whether it is a fuse that no recloser saves."""
     reclosing_hours: float = 0.0
     tie: bool = False
     closing_hours: float = 0.0
@@ -44,6 +50,7 @@ class Network:
     """A source has a zone of its own, and so has a device that can be out of service."""
 
     def __init__(self, scenario: Scenario, out_of_service: set[str]) -> None:
+        self._scenario = scenario
         places: dict[tuple[str, str], list[Device]] = {}
         for device in scenario.devices:
             places.setdefault((device.branch, device.at), []).append(device)
@@ -102,6 +109,10 @@ class Network:
         )
         """Whether any back-feed has a capacity."""
 
+    @cached_property
+    def precedence(self) -> Precedence:
+        return Precedence(self._scenario, self)
+
     def _new_zone(self) -> int:
         self.size += 1
         return self.size - 1
@@ -144,10 +155,17 @@ class Network:
         if node == beyond:
             return  # A path without devices bypasses it.
         graded = scenario.defaults.selectivity == "time_graded"
-        guards = sorted((d for d in devices if d.kind != "switch"), key=lambda d: (not d.recloses, d.kind == "fuse"))
+
+        def reclosing_hours(device: Device) -> float:
+            return scenario.switching_hours(device) if device.reclosing_hours is None else device.reclosing_hours
+
+        guards = sorted(
+            (device for device in devices if device.kind != "switch"),
+            key=lambda d: (not d.recloses, d.kind == "fuse", not d.fuse_saving, reclosing_hours(d)),
+        )
         guard = guards[0] if guards else quickest
         ties = [device for device in devices if device.normally_open]
-        one_way = next((tie.toward for tie in ties if tie.toward), None)
+        fed_ends = {node if tie.toward == tie.at else beyond for tie in ties if tie.toward}
         failures = (1 - (1 - d.stuck_probability) * (1 - graded * d.miscoordination_probability) for d in guards)
         self.gates.append(
             Gate(
@@ -159,15 +177,14 @@ class Network:
                 trip_failure=math.prod(failures) if guards else 0.0,
                 fuse=guard.kind == "fuse",
                 recloses=guard.recloses,
-                saves_fuses=bool(guard.fuse_saving),
-                reclosing_hours=scenario.switching_hours(guard)
-                if guard.reclosing_hours is None
-                else guard.reclosing_hours,
+                saves_fuses=guard.recloses and bool(guard.fuse_saving),
+                blows_first=guard.kind == "fuse" and any(device.fuse_saving is False for device in guards),
+                reclosing_hours=reclosing_hours(guard),
                 tie=bool(ties),
                 closing_hours=max(map(scenario.switching_hours, ties), default=0.0),
                 close_failure=1 - math.prod(1 - tie.close_failure_probability for tie in ties),
                 capacity_kw=min((tie.capacity_kw for tie in ties if tie.capacity_kw is not None), default=math.inf),
-                toward=None if one_way is None else node if one_way == guard.at else beyond,
+                toward=_NO_ZONE if len(fed_ends) > 1 else next(iter(fed_ends), None),
             )
         )
         if own_zone:

@@ -124,7 +124,7 @@ class System:
 
     @cached_property
     def _feeders(self) -> tuple[list[str], Ints]:
-        by_load = load_feeders(self.scenario)
+        by_load = load_feeders(self.scenario, self.network if self.meshed else None)
         numbers = {name: number for number, name in enumerate(sorted(set(by_load), key=natural_order))}
         return list(numbers), np.array([numbers[name] for name in by_load])
 

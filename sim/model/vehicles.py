@@ -1,9 +1,13 @@
-"""Checks that crews and mobile generators can get everywhere that they may be sent."""
+"""Crews and mobile generators: whether they can get everywhere that they may be sent, and which of two equals goes."""
 
-from sim.model.geography import nodes_of
+import math
+from collections.abc import Mapping
+
+from sim.model.geography import Point, nodes_of
 from sim.model.problems import Findings, some_of
 from sim.model.scenario import natural_order
 from sim.model.system import System
+from sim.model.tables import Crew, MobileGenerator
 
 
 def check_vehicles(system: System, findings: Findings) -> None:
@@ -48,3 +52,28 @@ def _check_reach(system: System, table: str, start: str, places: list[str], find
         joined = roads.round_trips(positions[start])
         if cut_off := [name for name in places if roads.snap(positions[name])[0] not in joined]:
             findings.error(f"{some_of(cut_off)} are unreachable: no road leads there from '{start}' and back.", table)
+
+
+def crew_precedence(crew: Crew, positions: Mapping[str, Point]) -> tuple[object, ...]:
+    """Of crews that would arrive at the same time, the one with the shortest shift goes, then the slowest."""
+    return (
+        crew.shift_hours,
+        crew.speed_kmh or 0,
+        crew.shift_start_hour,
+        crew.travel_hours,
+        positions.get(crew.depot or "", ()),
+    )
+
+
+def generator_precedence(row: MobileGenerator, positions: Mapping[str, Point]) -> tuple[object, ...]:
+    """Of generators that would supply as much from as near, the quickest goes, then the surest, then the smallest."""
+    return (
+        row.preparation_hours + row.setup_hours,
+        -(row.speed_kmh or math.inf),
+        row.start_failure_probability,
+        row.capacity_kw,
+        -(row.fuel_hours or math.inf),
+        row.refuel_hours,
+        row.setup_hours,
+        positions.get(row.depot or "", ()),
+    )

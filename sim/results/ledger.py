@@ -71,10 +71,13 @@ class Interruptions:
     hours: Floats
     cause: Ints
     momentary: Flags
+    supplied_kwh: Floats | None = None
+    """What an island that could not carry the load still gave it."""
 
     def where(self, rows: Flags | Ints) -> "Interruptions":
+        supplied = None if self.supplied_kwh is None else self.supplied_kwh[rows]
         return Interruptions(
-            self.load[rows], self.start[rows], self.hours[rows], self.cause[rows], self.momentary[rows]
+            self.load[rows], self.start[rows], self.hours[rows], self.cause[rows], self.momentary[rows], supplied
         )
 
 

@@ -9,6 +9,7 @@ import zipfile
 import numpy as np
 
 from sim.model.arrays import Floats, Ints
+from sim.model.problems import InputError
 
 Totals = dict[str, Floats]
 """By `level/index`: the rows below, with a column for each load, feeder, limit or component."""
@@ -80,6 +81,14 @@ def _compresses(values: Floats) -> bool:
     return len(set(sample)) < 0.7 * len(sample)
 
 
+class DamagedArrays(InputError):
+    def __init__(self) -> None:
+        super().__init__("The stored years of this run are damaged and cannot be read. Restore a backup, or delete it.")
+
+
 def unpack_arrays(data: bytes, keys: tuple[str, ...] | None = None) -> dict[str, Floats]:
-    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
-        return {key: archive[key] for key in archive.files if keys is None or key in keys}
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+            return {key: archive[key] for key in archive.files if keys is None or key in keys}
+    except Exception:  # Damaged bytes raise errors of a dozen kinds in the libraries that read them.
+        raise DamagedArrays from None

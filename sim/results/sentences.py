@@ -66,9 +66,7 @@ def _error(analytical: float, simulated: float, _: Translate) -> str:
     return words.format(percent=_percent(analytical / simulated - 1))
 
 
-def verdict_in_words(
-    estimate: Estimate, years_needed: int | None, tolerance: float, _: Translate, *, share: bool = False
-) -> str:
+def verdict_in_words(estimate: Estimate, tolerance: float, _: Translate, *, share: bool = False) -> str:
     """With `share`, the estimate is an availability, and what is compared is its shortfall from 1."""
     analytical, mean = estimate["analytical"], estimate["mean"]
     if analytical is None:
@@ -79,9 +77,7 @@ def verdict_in_words(
         return _("The formula's time out of service is {error}.").format(error=_error(1 - analytical, 1 - mean, _))
     if estimate["verdict"] == "differs":
         return _("The formula is {error}.").format(error=_error(analytical, mean, _))
-    more = _("About {years} years should settle it.").format(years=formatted(years_needed)) if years_needed else ""
-    cause = _("Too close or too early to tell.") if mean else _("None was seen, so only the upper bound is known.")
-    return f"{cause} {more}".strip()
+    return _("Too close or too early to tell.") if mean else _("None was seen, so only the upper bound is known.")
 
 
 def overall_verdict(system: Estimates, hidden: Container[str], tolerance: float, _: Translate) -> str:

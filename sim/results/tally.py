@@ -90,6 +90,8 @@ class Tally:
         """A momentary interruption counts in MAIFI and in nothing else."""
         demand, hours = self._system.demand, found.hours * ~found.momentary
         energy_kwh = demand.energy_kwh(found.load, found.start, hours)
+        if found.supplied_kwh is not None:
+            energy_kwh = np.maximum(energy_kwh - found.supplied_kwh, 0)
         return {
             "frequency": 1.0 * ~found.momentary,
             "momentary_frequency": blinks,

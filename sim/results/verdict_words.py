@@ -24,7 +24,7 @@ def of_index(
         return _("Nothing in the data can cause this, so there is nothing to check.")
     if settling and settling["reason"] == "near_edge":
         return what_settles(settling, tolerance, _)
-    said = sentences.verdict_in_words(estimate, None, tolerance, _, share=share)
+    said = sentences.verdict_in_words(estimate, tolerance, _, share=share)
     return f"{said} {what_settles(settling, tolerance, _)}" if settling else said
 
 

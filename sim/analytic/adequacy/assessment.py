@@ -7,11 +7,14 @@ import numpy as np
 from sim.analytic.adequacy.caveats import assumptions, intact_warnings, peak_warnings
 from sim.analytic.adequacy.disconnection import ENERGY, ENERGY_UNAIDED, EPISODES, HOURS, disconnections
 from sim.analytic.adequacy.generation import Generation
+from sim.analytic.adequacy.islanded import IslandedLoads
 from sim.analytic.adequacy.load_model import POWER, PROBABILITY, LoadModel
 from sim.analytic.adequacy.overloads import Overloads
 from sim.analytic.adequacy.selection import Outages, Selection
 from sim.analytic.events import FailureEvent
 from sim.electrical.shedding.dispatch import Dispatcher
+from sim.electrical.shedding.flows import Layout
+from sim.electrical.shedding.separation import Separation
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table, from_load_indices, quotient
@@ -48,6 +51,12 @@ class Assessment:
             examined += self.selection.probability(outages) * np.array(
                 [self._overloads.examined(order) if rated else 1, 1]
             )
+        self._islanded = IslandedLoads(
+            system,
+            self.selection,
+            Separation(system, self.dispatcher.wiring),
+            lambda layout: self._risk_of(layout, 1, 0)[0][:, 1 : self.model.loads.stop],
+        )
         self.left_out, self._network_left_out = np.maximum(1 - examined, 0).round(15).tolist()
         """The probability of the states whose flows were not solved."""
         self._shed = np.maximum(self._shed, 0)
@@ -72,11 +81,14 @@ class Assessment:
         table = indices(self._shed + self._total, system.year_hours)
         table |= {"total_loss_mwh": self._total[ENERGY], "partial_loss_mwh": self._shed[ENERGY]}
         loads = classical.loads | {key: values[1:] for key, values in table.items()} | {"interruption_cost": cost}
+        loads |= {key: loads[key] + more for key, more in self._islanded.loads.items()}
         analysis = from_load_indices(system, loads)
         whole = classical.system | analysis.system | {key: float(values[0]) for key, values in table.items()}
         for key, of in SCALED.items():
             whole[key] = whole[of] * float(scale_factors(system, "system")[key][0])
             analysis.loads[key] = loads[of] * scale_factors(system, "loads")[key]
+        if "p_total_loss" in whole:
+            whole["p_total_loss"] = min(whole["p_total_loss"] + self._islanded.all_out_hours / system.year_hours, 1)
         variances = {
             level: {key: values for key, values in own.items() if key not in ("eens_mwh", "interruption_cost")}
             for level, own in classical.variances.items()
@@ -87,26 +99,21 @@ class Assessment:
             analysis.feeders,
             whole,
             variances,
-            classical.components,
+            {key: values + self._islanded.components[key] for key, values in classical.components.items()},
             classical.assumptions * bool(system.components) + assumed,
             self._numbered(),
             self._by_clock(),
-            intact_warnings(system, self.dispatcher) + peak_warnings(self._peak_only * system.year_hours),
+            classical.warnings
+            + intact_warnings(system, self.dispatcher)
+            + peak_warnings(self._peak_only * system.year_hours),
         )
 
     def _risk(self, outages: Outages, order: int) -> Floats:
         """While just these are out. Loads that are cut off have none, since the classical formulas count them."""
         model, total = self.model, self.model.no_risk()
-        printed = self.selection.as_printed and not self._system.plant_outages
         for layout, share in self.selection.layouts(outages).items():
-            table = None if printed else self._generation.risk(layout)
-            risk, peak_only = self._overloads.added(layout, len(outages), order, table)
+            risk, peak_only = self._risk_of(layout, len(outages), order)
             self._peak_only += share * peak_only * self.selection.probability(outages)
-            if table:
-                risk = np.maximum(table.risk + risk, 0)
-            elif not printed:
-                risk, self._untabled = np.maximum(self._risks[()], risk), True
-            risk[PROBABILITY] = np.minimum(risk[PROBABILITY], 1)
             if layout.loads:
                 risk[:, 1 + np.flatnonzero(np.isin(model.load_of_track, list(layout.loads)))] = 0
                 risk[:POWER, 0] = risk[PROBABILITY, model.clock] = 0
@@ -114,6 +121,18 @@ class Assessment:
         if len(outages) < 2:
             self._risks[outages] = total
         return total
+
+    def _risk_of(self, layout: Layout, outages: int, order: int) -> tuple[Floats, float]:
+        """With the share of its states that were solved at peak load only."""
+        printed = self.selection.as_printed and not self._system.plant_outages
+        table = None if printed else self._generation.risk(layout)
+        risk, peak_only = self._overloads.added(layout, outages, order, table)
+        if table:
+            risk = np.maximum(table.risk + risk, 0)
+        elif not printed:
+            risk, self._untabled = np.maximum(self._risks[()], risk), True
+        risk[PROBABILITY] = np.minimum(risk[PROBABILITY], 1)
+        return risk, peak_only
 
     def _yearly(self, outages: Outages, risk: Floats) -> tuple[Floats, Floats]:
         """The amounts if this contingency stood for the whole year, and its hours and MWh by month and hour.

@@ -62,7 +62,7 @@ def assumptions(
         ),
         (
             True,
-            N_("SAIFI and SAIDI count only loads that are cut off. Energy and cost also count load that is shed."),
+            N_("SAIFI and SAIDI count only loads cut off from the network. Energy and cost count all shedding."),
         ),
         (rated and hourly, N_("DC flows are solved for every hour of the year, with up to two outages.")),
         (

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from heapq import nlargest
 from itertools import combinations
 
@@ -28,6 +29,13 @@ class Selection:
     def __init__(self, system: System, dispatcher: Dispatcher, events: Sequence[FailureEvent]) -> None:
         self._system, self._dispatcher, self._settings = system, dispatcher, system.scenario.adequacy
         self._layouts: dict[Outages, dict[Layout, float]] = {}
+        # Generators restart only for what no tie reaches.
+        self._ties = sorted(
+            (gate for gate in system.network.gates if gate.tie),
+            key=lambda tie: (tie in system.restart_gates, system.network.precedence.of_gate[tie]),
+        )
+        self.switched = cache(self._switched)
+        """The layout without some zones, once the given ties have closed."""
         self._stranded = _stranded(events) if system.network.limited else {}
         self._divisions = _divisions(system, events)
         self._branch = {branch.id: number for number, branch in enumerate(system.scenario.branches)}
@@ -92,10 +100,19 @@ class Selection:
         return self._layouts[outages]
 
     def _settled(self, outages: Outages, fed: dict[int, Gate]) -> Layout:
-        """Unless `fed` says which zones each tie takes, each takes all that it reaches."""
+        isolated = frozenset(zone for number in outages for zone in self._system.components[number].active.core)
+        stranded = [load for number in outages for load in self._stranded.get(number, ())]
+        return self._layout_without(isolated, self._ties, fed, stranded)
+
+    def _switched(self, isolated: frozenset[int], ready: frozenset[Gate]) -> Layout:
+        return self._layout_without(isolated, [tie for tie in self._ties if tie in ready], {}, [])
+
+    def _layout_without(
+        self, isolated: frozenset[int], ready: Sequence[Gate], fed: dict[int, Gate], stranded: list[int]
+    ) -> Layout:
+        """Unless `fed` says which zones each tie takes, each that is ready takes all that it reaches."""
         system, network = self._system, self._system.network
-        seen = {zone for number in outages for zone in system.components[number].active.core}
-        isolated, ties = frozenset(seen), set(fed.values())
+        seen, ties = set(isolated), set(fed.values())
 
         def energise(zones: list[int]) -> list[int]:
             seen.update(zones)
@@ -106,25 +123,19 @@ class Selection:
                         zones.append(other)
             return zones
 
-        live = energise([zone for zone in network.sources if zone not in seen])
+        energise([zone for zone in network.sources if zone not in seen])
         searching = not fed and len(seen) < network.size - len(network.spare - seen)
         seen.update(fed)
-        # Generators restart only for what no tie reaches.
-        for barred in (system.restart_gates, ()) if searching else ():
-            for zone in live:
-                for tie, other in network.ties[zone]:
-                    if other not in seen and tie.toward in (None, other) and tie not in barred:
-                        reached = energise([other])
-                        fed.update(dict.fromkeys(reached, tie))
-                        ties.add(tie)
-                        live += reached
+        ways = [(tie, *pair) for tie in ready for pair in tie.directions()] if searching else []
+        while way := next((w for w in ways if w[1] in seen and w[1] not in isolated and w[2] not in seen), None):
+            fed.update(dict.fromkeys(energise([way[2]]), way[0]))
+            ties.add(way[0])
         dark = (isolated | (network.depth.keys() - seen)) - network.spare
         if system.needs is None:
             loads = [load for zone in dark for load in network.loads[zone]]
         else:
             loads = [load for load, zones in enumerate(system.needs) if not dark.isdisjoint(zones)]
-        loads += [load for number in outages for load in self._stranded.get(number, ())]
-        return self._dispatcher.wiring.layout(dark, fed, ties, loads)
+        return self._dispatcher.wiring.layout(dark, fed, ties, loads + stranded)
 
     def _severities(self, outages: Outages) -> Floats:
         """By component. Those that are not one branch come first, since the ranking cannot judge them."""

@@ -137,9 +137,9 @@ def test_derating_failure_and_maintenance_overlap_and_the_worst_counts():
 
 def test_an_island_lives_on_its_own_generator_but_not_on_solar():
     for fields, expected in (
-        ({}, [0, 12]),
+        ({}, [1, 12]),
         ({"kind": "solar"}, [1, 20]),
-        ({"kind": "solar", "islanding": True}, [0, 12]),
+        ({"kind": "solar", "islanding": True}, [1, 12]),
     ):
         document = {
             "sources": [{"id": "grid", "node": "S"}],

@@ -1,0 +1,88 @@
+"""A load that is cut off from the network, and that its island cannot carry, is interrupted."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+from tests.networks import branch, changed, device, load, scenario
+from tests.playing import Scripted, assert_near, formulas, simulated
+
+TINY = Path(__file__).parents[2] / "faults" / "tiny-battery.yaml"
+
+
+def town(**battery):
+    """100 customers and 100 kW behind one line, which fails once a year for 5 hours."""
+    return changed(yaml.safe_load(TINY.read_text()), "batteries", "B", **battery)
+
+
+def test_a_tiny_battery_changes_neither_saidi_nor_the_payments():
+    without = town() | {"batteries": []}
+    before, after = simulated(without, 10), simulated(town(), 10)  # One block, and so the same faults.
+    for key in ("saifi", "saidi", "longest_hours"):
+        assert after["system"][key]["mean"] == pytest.approx(before["system"][key]["mean"]) != 0
+    assert after["limits"]["dic"]["payment"]["mean"] == pytest.approx(before["limits"]["dic"]["payment"]["mean"]) != 0
+    assert [after["system"][key]["analytical"] for key in ("saifi", "saidi")] == pytest.approx([1, 5])
+    assert after["components"]["L1"]["eens_mwh"]["mean"] == pytest.approx(after["system"]["eens_mwh"]["mean"])
+
+
+@pytest.mark.parametrize(("kwh", "outages"), [(200, {"A": [(102, 3)]}), (500, {})])
+def test_it_starts_when_the_battery_is_empty(kwh, outages):
+    year = Scripted(town(capacity_kw=100, energy_kwh=kwh), ("L1", 100, 5))
+    assert year.outages == outages
+    assert {row.cause for row in year.history.interruptions} <= {"L1"}
+
+
+def test_it_belongs_wholly_to_the_year_in_which_it_starts():
+    year = Scripted(town(), ("L1", 8758, 5))
+    assert (year.counted.yearly["saidi"].tolist(), year.counted.yearly["lole_hours"].tolist()) == ([5], [2])
+
+
+def test_only_the_loads_that_the_island_sheds():
+    document = town() | {"batteries": [], "generators": [{"id": "G", "node": "A", "capacity_kw": 50}]}
+    document["loads"].append(load("A", id="clinic", average_kw=50, priority=2))
+    assert Scripted(document, ("L1", 100, 5)).outages == {"A": [(100, 5)]}
+    assert {name: row["duration_hours"] for name, row in formulas(document)["loads"].items()} == pytest.approx(
+        {"A": 5, "clinic": 0}
+    )
+
+
+def test_shedding_within_the_network_stays_out_of_saidi():
+    document = changed(town(), "sources", "grid", capacity_kw=60)
+    year = Scripted(document)
+    assert (year.counted.yearly["saidi"].tolist(), year.counted.yearly["lole_hours"].tolist()) == ([0], [8760])
+
+
+def feeder(**more):
+    """A fault on the spur trips the feeder until its switch opens, and a temporary one until it is reclosed."""
+    fails = {"failures_per_year": 1, "repair_hours": 6, "temporary_per_year": 2, "repair_distribution": "fixed"}
+    return scenario(
+        [branch("main", "S", "M", **fails), branch("spur", "M", "X", **fails), branch("drop", "M", "A")],
+        [
+            device("CB", "breaker", "main", "S", reclosing_hours=0.5),
+            device("SW", "switch", "spur", "M"),
+            device("own", "breaker", "drop", "A", reclosing_hours=0.5),
+        ],
+        [load("A")],
+        **more,
+    )
+
+
+def test_the_time_before_switching_and_reclosing_counts_too():
+    """Six interruptions a year: 6 hours, 1 hour, and four times half an hour."""
+    result = simulated(feeder(generators=[{"id": "G", "node": "A", "capacity_kw": 1}]), 600)["system"]
+    for key, expected in (("saifi", 6), ("saidi", 9)):
+        assert result[key]["analytical"] == pytest.approx(expected)
+        assert_near(result[key], expected)
+
+
+def test_an_island_that_is_short_only_by_day():
+    curves = [{"id": "day", "hourly": [1] * 12 + [3] * 12}]  # 500 kW by night, and 1,500 by day.
+    document = changed(
+        feeder(generators=[{"id": "G", "node": "A", "capacity_kw": 600}], curves=curves), "loads", "A", curve="day"
+    )
+    result = simulated(document, 600)["system"]
+    # Half of the outages start by day, and daybreak falls into 9 hours of them in every 24.
+    for key, expected in (("saifi", 3 + 9 / 24), ("saidi", 4.5)):
+        assert result[key]["analytical"] == pytest.approx(expected)
+        assert_near(result[key], expected)
