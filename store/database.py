@@ -4,6 +4,7 @@ import os
 import weakref
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from json import JSONDecodeError
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -11,6 +12,7 @@ from sqlalchemy.exc import DBAPIError
 
 from sim.model.problems import InputError
 from store import postgresql, sqlite
+from store.damage import Damaged
 from store.interrupts import ctrl_c_postponed
 from store.limits import Limits
 from store.urls import resolve, shown
@@ -87,6 +89,8 @@ class Database:
     def _explained(self) -> Iterator[None]:
         try:
             yield
+        except (JSONDecodeError, UnicodeDecodeError):
+            raise Damaged(self.name) from None
         except DBAPIError as error:
             code = str(getattr(error.orig, "sqlite_errorname", None) or getattr(error.orig, "sqlstate", ""))
             if code.startswith(_LOCKED):

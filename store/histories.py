@@ -1,6 +1,5 @@
 """A run's years, event by event: read where they were stored, and otherwise replayed from their seed."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,11 +9,11 @@ from sim.engine.narration import Narrator
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.history import History
-from sim.results.moments import unpack_arrays
 from sim.studies.simulate import Player
 from store.database import Database
-from store.runs import Run, read_run
-from store.tables import blocks, histories
+from store.runs import Run, decoding_run, read_run
+from store.same_years import check_years
+from store.tables import histories
 
 _YEARS_AT_ONCE = 50
 
@@ -34,7 +33,7 @@ def read_history(database: Database, run: Run, system: System, year: int) -> His
             sa.select(histories.c.data).where(histories.c.run == run.number, histories.c.year == year)
         )
     if data is not None:
-        return History.unpack(year, data)
+        return _unpacked(database, run.number, year, data)
     block, within = divmod(year - 1, run.plan.block_years)
     return next(_replay(database, run, Player(system, run.plan), block, range(within, within + 1)))
 
@@ -51,7 +50,7 @@ def read_stored(database: Database, run: int, years: list[int]) -> Iterator[Hist
             ).all()
         if len(rows) < len(wanted):
             read_run(database, run)  # A run that goes on drops years that are outdone, but a deleted one is an error.
-        yield from (History.unpack(row.year, row.data) for row in rows)
+        yield from (_unpacked(database, run, row.year, row.data) for row in rows)
 
 
 def all_histories(database: Database, run: Run, system: System) -> Iterator[History]:
@@ -61,21 +60,14 @@ def all_histories(database: Database, run: Run, system: System) -> Iterator[Hist
         yield from _replay(database, run, player, block, range(done.years_in(block)))
 
 
+def _unpacked(database: Database, run: int, year: int, data: bytes) -> History:
+    with decoding_run(database, run):
+        return History.unpack(year, data)
+
+
 def _replay(database: Database, run: Run, player: Player, block: int, years: range) -> Iterator[History]:
-    """It checks the replay against the stored indices, since another version's engine may play another year."""
+    """It checks the replay against the stored indices, since another revision of the engine may play another year."""
     played = player.play(block, years.stop)
-    with database.reading() as connection:
-        packed = connection.scalar(
-            sa.select(blocks.c.yearly).where(blocks.c.run == run.number, blocks.c.number == block)
-        )
-    stored = unpack_arrays(packed, ("saidi", "eens_mwh")) if packed else {}
     replayed = player.tally.count(played.ledger).yearly
-    if not stored or not all(
-        math.isclose(stored[key][year], replayed[key][year], rel_tol=1e-6, abs_tol=1e-5)
-        for key in stored
-        for year in years
-    ):
-        raise InputError(
-            f"Run {run.number} was made by gridclock {run.version}. This version can show only its stored years."
-        )
+    check_years(database, run, player.system, block, replayed, slice(years.start, years.stop))
     return Narrator(player.system, played).histories(years, block * run.plan.block_years + 1)

@@ -4,6 +4,7 @@ from contextlib import closing
 
 import sqlalchemy as sa
 
+from sim.engine.revisions import ENGINE_REVISION
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.moments import Totals, pack_arrays, unpack_arrays
@@ -15,8 +16,9 @@ from store.database import Database, Unavailable
 from store.jobs import Job, Withdrawn
 from store.owners import NOBODY
 from store.queue import start_waiting
-from store.runs import create_run, read_simulation, summarise
-from store.tables import blocks, histories, runs
+from store.runs import Run, create_run, decoding_run, finished_again, read_run, read_simulation, stored_plan, summarise
+from store.same_years import OtherYears, check_first_years, check_years
+from store.tables import blocks, explanations, histories, runs
 
 
 def start_run(database: Database, run: int) -> None:
@@ -73,26 +75,49 @@ def execute_run(
     """Raises `Withdrawn` if the run is cancelled or deleted meanwhile."""
     job = Job(database, runs, run, owner)
     with job.claimed():
+        found = read_run(database, run)
         simulation = simulation or read_simulation(database, run)
-        stored_years, stored_keys = simulation.progress.years, simulation.progress.totals.keys()
-        if stored_years % simulation.plan.block_years and not simulation.stopped_by():
-            simulation.progress = _before_last_block(job, simulation)
-        before = simulation.progress.totals
-        with closing(simulation.blocks(workers)) as played:
-            for block in played:
-                if stored_keys and block.totals.keys() != stored_keys:
-                    raise InputError(f"Run {run} was begun by a version that counts other indices. Start a new run.")
-                share = simulation.share_done()
-                if simulation.progress.years > stored_years:
-                    _commit(job, simulation, block, before, share)
-                else:
-                    job.report(simulation.progress.years, share)
-                before = simulation.progress.totals
-                if report:
-                    report(simulation.progress.years, share)
+        try:
+            _play_on(job, found, simulation, workers, report)
+        except OtherYears as error:
+            if found.extending:
+                with database.writing() as connection:
+                    job.record(connection, message=str(error), **finished_again(found))
+            raise
         summary = summarise(database, run, simulation)
         with database.writing() as connection:
-            job.record(connection, status="finished", share_done=1.0, summary=summary)
+            plan = stored_plan(simulation.plan, ENGINE_REVISION)
+            job.record(connection, status="finished", share_done=1.0, summary=summary, plan=plan)
+            connection.execute(sa.delete(explanations).where(explanations.c.id == run))  # It was of fewer years.
+
+
+def _play_on(job: Job, stored: Run, simulation: Simulation, workers: Workers, report: Report | None) -> None:
+    """An older engine's run is first played again from its start, to see that every year is still the same.
+
+    So is one that lacks an index of today's, which is counted on the way.
+    """
+    if stored.years:
+        counted_today = check_first_years(job.database, stored, simulation.system).totals.keys()
+        if stored.engine_revision != ENGINE_REVISION or not counted_today <= simulation.progress.totals.keys():
+            simulation.progress = Progress()
+        elif stored.years % simulation.plan.block_years and not simulation.stopped_by():
+            simulation.progress = _before_last_block(job, simulation)
+    before = simulation.progress.totals
+    with closing(simulation.blocks(workers)) as played:
+        for block in played:
+            if block.number * simulation.plan.block_years < stored.years:
+                check_years(job.database, stored, simulation.system, block.number, unpack_arrays(block.yearly))
+            share = simulation.share_done()
+            if simulation.progress.years >= stored.years:
+                _commit(job, stored, simulation, block, before, share)
+            else:
+                with job.database.writing() as connection:
+                    job.record(connection, share_done=share)
+                    replayed = (blocks.c.run == job.number) & (blocks.c.number == block.number)
+                    connection.execute(sa.update(blocks).where(replayed).values(yearly=block.yearly))
+            before = simulation.progress.totals
+            if report:
+                report(simulation.progress.years, share)
 
 
 def _before_last_block(job: Job, simulation: Simulation) -> Progress:
@@ -104,10 +129,11 @@ def _before_last_block(job: Job, simulation: Simulation) -> Progress:
     whole = simulation.progress.blocks - 1
     years = whole * simulation.plan.block_years
     worst = [(saidi, year) for saidi, year in simulation.progress.worst if year <= years]
-    return Progress(whole, years, unpack_arrays(packed), worst)
+    with decoding_run(job.database, job.number):
+        return Progress(whole, years, unpack_arrays(packed), worst)
 
 
-def _commit(job: Job, simulation: Simulation, block: Block, before: Totals, share: float) -> None:
+def _commit(job: Job, stored: Run, simulation: Simulation, block: Block, before: Totals, share: float) -> None:
     progress, plan, run = simulation.progress, simulation.plan, job.number
     worst = [year for _, year in progress.worst]
     kept = [
@@ -117,6 +143,8 @@ def _commit(job: Job, simulation: Simulation, block: Block, before: Totals, shar
     ]
     state = {
         "years": progress.years,
+        "plan": stored_plan(plan, ENGINE_REVISION, extending=stored.extending),
+        "summary": None,
         "share_done": share,
         "totals": pack_arrays(progress.totals),
         "whole_totals": pack_arrays(before) if block.years < plan.block_years else None,

@@ -1,13 +1,15 @@
 """Creates, reads and ends runs."""
 
-import math
-from dataclasses import asdict, dataclass
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import Any
+from typing import Any, get_args
 
 import sqlalchemy as sa
 
+from sim.engine.revisions import ENGINE_REVISION, corrections_since
+from sim.model.arrays import Floats
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
@@ -16,10 +18,11 @@ from sim.results.moments import unpack_arrays
 from sim.results.summary import Summary
 from sim.studies.plan import Plan
 from sim.studies.simulate import Progress, Simulation, joined_years
+from store.damage import Damaged, decoding, expect
 from store.database import Database
 from store.owners import ACTIVE, Status, owner_name, true_status
 from store.queue import next_turn
-from store.tables import blocks, explanations, is_id, run_scenarios, runs
+from store.tables import blocks, is_id, run_scenarios, runs
 
 _HEAVY = ("totals", "whole_totals", "summary")
 _LIGHT = [column for column in runs.c if column.name not in _HEAVY]
@@ -48,6 +51,9 @@ class Run:
     share_done: float
     worst_years: list[int]
     estimates: Estimates
+    engine_revision: int
+    extending: bool
+    """Whether it had finished, and is getting more years."""
 
     @property
     def active(self) -> bool:
@@ -56,7 +62,8 @@ class Run:
     def listing(self) -> dict[str, Any]:
         """In the shape of the command's JSON."""
         brief = {"run": self.number, "name": self.name, "status": self.status, "years": self.years}
-        return brief | {"seed": self.plan.seed, "created": self.created.isoformat(), "version": self.version}
+        made = {"created": self.created.isoformat(), "version": self.version, "engine_revision": self.engine_revision}
+        return brief | {"seed": self.plan.seed} | made
 
 
 def create_run(database: Database, system: System, origin: str, plan: Plan) -> int:
@@ -65,7 +72,7 @@ def create_run(database: Database, system: System, origin: str, plan: Plan) -> i
         name=system.scenario.name,
         origin=origin,
         version=version("gridclock"),
-        plan=asdict(plan),
+        plan=stored_plan(plan, ENGINE_REVISION),
         created=datetime.now(UTC).replace(tzinfo=None, microsecond=0),
         years=0,
         share_done=0.0,
@@ -73,28 +80,51 @@ def create_run(database: Database, system: System, origin: str, plan: Plan) -> i
         estimates={},
     )
     with database.writing() as connection:
-        row = row.values(_our_turn(database, connection))
+        row = row.values(our_turn(database, connection))
         run = int(connection.execute(row.returning(runs.c.id)).scalar_one())
         connection.execute(sa.insert(run_scenarios).values(run=run, scenario=system.document, warnings=system.warnings))
     return run
 
 
+def stored_plan(plan: Plan, engine_revision: int, *, extending: bool = False) -> dict[str, Any]:
+    """The JSON of a run's `plan` column. The first release, whose engine is revision 1, wrote only the plan itself."""
+    return asdict(plan) | {"engine_revision": engine_revision, "extending": extending}
+
+
 def list_runs(database: Database) -> list[Run]:
     with database.reading() as connection:
-        return [_run(connection, row) for row in connection.execute(sa.select(*_LIGHT).order_by(runs.c.id)).all()]
+        try:
+            with decoding(database.name):
+                return [
+                    _run(connection, row) for row in connection.execute(sa.select(*_LIGHT).order_by(runs.c.id)).all()
+                ]
+        except Damaged:  # One by one, so that the message names it.
+            numbers = connection.scalars(sa.select(runs.c.id).order_by(runs.c.id)).all()
+            return [run_in(database, connection, number) for number in numbers]
 
 
 def read_run(database: Database, run: int) -> Run:
     with database.reading() as connection:
+        return run_in(database, connection, run)
+
+
+def run_in(database: Database, connection: sa.Connection, run: int) -> Run:
+    with decoding_run(database, run):
         return _run(connection, _row(connection, run, *_LIGHT))
+
+
+def decoding_run(database: Database, run: int) -> AbstractContextManager[None]:
+    return decoding(database.name, f"Run {run}")
 
 
 def read_system(database: Database, run: int) -> System:
     """The scenario as it was run, whatever has become of its file."""
-    with database.reading() as connection:
+    with decoding_run(database, run), database.reading() as connection:
         own = sa.select(run_scenarios).where(run_scenarios.c.run == run)
         if not is_id(run) or (row := connection.execute(own).first()) is None:
             raise NoSuchRun(run)
+        expect(row.warnings, list)
+        expect(row.scenario["name"], str)
     system = validate(row.scenario)
     system.warnings = row.warnings
     return system
@@ -102,11 +132,10 @@ def read_system(database: Database, run: int) -> System:
 
 def read_simulation(database: Database, run: int, system: System | None = None) -> Simulation:
     """Ready to go on from its last block."""
-    with database.reading() as connection:
+    with decoding_run(database, run), database.reading() as connection:
         row = _row(connection, run, runs.c.plan, runs.c.years, runs.c.totals, runs.c.worst)
-    plan = Plan(**row.plan)
-    done = -(-row.years // plan.block_years)
-    progress = Progress(done, row.years, unpack_arrays(row.totals) if row.totals else {}, list(map(tuple, row.worst)))
+        plan, totals = _plan(row.plan), unpack_arrays(row.totals) if row.years else {}
+        progress = Progress(-(-row.years // plan.block_years), row.years, totals, list(map(tuple, row.worst)))
     return Simulation(system or read_system(database, run), plan, progress)
 
 
@@ -114,6 +143,15 @@ def read_blocks(database: Database, run: int) -> list[bytes]:
     """Each block's yearly indices, packed."""
     with database.reading() as connection:
         return list(connection.scalars(sa.select(blocks.c.yearly).where(blocks.c.run == run).order_by(blocks.c.number)))
+
+
+def read_block(database: Database, run: int, number: int) -> dict[str, Floats]:
+    """Its yearly indices."""
+    with database.reading() as connection:
+        _row(connection, run, runs.c.id)
+        packed = connection.scalar(sa.select(blocks.c.yearly).where(blocks.c.run == run, blocks.c.number == number))
+    with decoding_run(database, run):
+        return unpack_arrays(packed)
 
 
 def summarise(database: Database, run: int, simulation: Simulation) -> Summary:
@@ -124,10 +162,30 @@ def summarise(database: Database, run: int, simulation: Simulation) -> Summary:
 
 def read_summary(database: Database, run: int) -> Summary | None:
     """Of the years done so far. None before the first block."""
-    with database.reading() as connection:
-        row = _row(connection, run, runs.c.summary, runs.c.years)
-    stored: Summary | None = row.summary
-    return stored if stored or not row.years else summarise(database, run, read_simulation(database, run))
+    with decoding_run(database, run), database.reading() as connection:
+        row = _row(connection, run, runs.c.summary, runs.c.years, runs.c.plan)
+        revision = row.plan.get("engine_revision", 1)
+        if row.summary is not None:
+            _check_summary(row.summary)
+    if not row.years:
+        return None
+    summary: Summary = row.summary or summarise(database, run, read_simulation(database, run))
+    if revision < ENGINE_REVISION:
+        corrections = corrections_since(revision, read_system(database, run))
+        if subjects := "; ".join(correction.subject for correction in corrections if correction.misled):
+            outdated = (
+                f"These results may be wrong: since this run, gridclock has corrected {subjects}. Start a new run."
+            )
+            summary["warnings"] = [outdated, *summary["warnings"]]
+    return summary
+
+
+def _check_summary(summary: Any) -> None:
+    for key in Summary.__required_keys__:
+        summary[key]
+    for estimates in (summary["system"], *summary["loads"].values(), *summary["feeders"].values()):
+        for estimate in estimates.values():
+            expect(estimate["mean"] + estimate["low"] + estimate["high"], (int, float))
 
 
 def describe_run(database: Database, run: int) -> dict[str, Any]:
@@ -135,45 +193,31 @@ def describe_run(database: Database, run: int) -> dict[str, Any]:
 
 
 def queue_again(database: Database, run: int) -> bool:
-    """Makes a stopped run ready to go on. False where it is finished. One that only waits keeps its turn."""
-    with database.writing() as connection:
-        found = _run(connection, _row(connection, run, *_LIGHT))
-        if found.status == "running":
-            raise WrongStatus(f"Run {run} is still running. Cancel it first to take it over.")
-        if found.status == "finished":
-            return False
-        _check_version(found)
-        database.limits.check_years(found.plan.years)
-        values = {"owner": owner_name()} if found.status == "queued" else _our_turn(database, connection)
-        connection.execute(sa.update(runs).where(runs.c.id == run).values(**values, version=version("gridclock")))
-    return True
+    from store import continuing
+
+    return continuing.queue_again(database, run)
 
 
 def queue_more_years(database: Database, run: int, years: int | None) -> None:
-    """Makes a finished run ready to go on, to the result of one that asked for all its years from the start."""
-    if not isinstance(years, int) or years < 1:
-        raise InputError(f"years is {years}, but must be the whole number of years to add, from 1 up.")
-    ageing = read_system(database, run).scenario.ageing
-    horizon = ageing.horizon_years if ageing else 1
-    with database.writing() as connection:
-        found = _run(connection, _row(connection, run, *_LIGHT))
-        if found.status != "finished":
-            raise WrongStatus(f"Run {run} is not finished, so it cannot be extended yet.")
-        _check_version(found)
-        database.limits.check_years(found.years + years)
-        total = found.years + math.ceil(years / horizon) * horizon
-        plan = asdict(found.plan) | {"years": total, "until_precise": False}
-        values = {"plan": plan, "summary": None, "share_done": found.years / total} | _our_turn(database, connection)
-        connection.execute(sa.update(runs).where(runs.c.id == run).values(values))
-        connection.execute(sa.delete(explanations).where(explanations.c.id == run))  # It was of the years so far.
+    from store import continuing
+
+    continuing.queue_more_years(database, run, years)
 
 
 def cancel_run(database: Database, run: int) -> None:
-    """Its worker notices after the block in hand. The years done so far stay."""
+    """Its worker notices after the block in hand. The years done so far stay, and an extension ends as finished."""
     with database.writing() as connection:
-        if _row(connection, run, runs.c.status).status == "finished":
+        found = run_in(database, connection, run)
+        if found.status == "finished":
             raise WrongStatus(f"Run {run} has already finished.")
-        connection.execute(sa.update(runs).where(runs.c.id == run).values(status="cancelled"))
+        values = finished_again(found) if found.extending else {"status": "cancelled"}
+        connection.execute(sa.update(runs).where(runs.c.id == run).values(values))
+
+
+def finished_again(run: Run) -> dict[str, Any]:
+    """The columns of a run whose extension ends early."""
+    plan = replace(run.plan, years=run.years)
+    return {"status": "finished", "share_done": 1.0, "plan": stored_plan(plan, run.engine_revision)}
 
 
 def delete_run(database: Database, run: int) -> None:
@@ -182,15 +226,8 @@ def delete_run(database: Database, run: int) -> None:
         connection.execute(sa.delete(runs).where(runs.c.id == run))
 
 
-def _our_turn(database: Database, connection: sa.Connection) -> dict[str, Any]:
+def our_turn(database: Database, connection: sa.Connection) -> dict[str, Any]:
     return next_turn(database, connection) | {"owner": owner_name()}
-
-
-def _check_version(run: Run) -> None:
-    if run.years and run.version != version("gridclock"):
-        raise WrongStatus(
-            f"Run {run.number} was begun by gridclock {run.version}, whose years may differ. Start a new run."
-        )
 
 
 def _row(connection: sa.Connection, run: int, *columns: sa.Column[Any]) -> Any:
@@ -199,13 +236,26 @@ def _row(connection: sa.Connection, run: int, *columns: sa.Column[Any]) -> Any:
     return row
 
 
+def _plan(stored: dict[str, Any]) -> Plan:
+    plan = Plan(**{key: value for key, value in stored.items() if key not in ("engine_revision", "extending")})
+    for value in asdict(plan).values():
+        expect(value, (int, float))
+    if min(plan.years, plan.block_years, plan.batch_years) < 1:
+        raise ValueError
+    return plan
+
+
 def _run(connection: sa.Connection, row: Any) -> Run:
+    for value, kind in ((row.name, str), (row.years, int), (row.share_done, (int, float)), (row.estimates, dict)):
+        expect(value, kind)
+    if row.status not in get_args(Status):
+        raise ValueError
     return Run(
         row.id,
         row.name,
         row.origin,
         row.version,
-        Plan(**row.plan),
+        _plan(row.plan),
         row.created.replace(tzinfo=UTC),
         true_status(connection, runs, row),
         row.message,
@@ -213,4 +263,6 @@ def _run(connection: sa.Connection, row: Any) -> Run:
         row.share_done,
         [year for _, year in row.worst],
         row.estimates,
+        row.plan.get("engine_revision", 1),
+        row.plan.get("extending", False),
     )

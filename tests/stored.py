@@ -3,7 +3,7 @@
 import json
 import sys
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cache
 from tempfile import TemporaryDirectory
 
@@ -18,7 +18,7 @@ from sim.formats.cases import open_case
 from sim.studies.simulate import new_simulation
 from store import tables
 from store.database import Database
-from store.runs import create_run, read_run
+from store.runs import create_run, read_run, stored_plan
 
 COMMAND = [sys.executable, "-m", "gridclock"]
 BLOCK = 100
@@ -70,7 +70,7 @@ def shorten(run):
     """A run that is to be stopped is endless, so that it cannot finish first. This gives it an end, a little way on."""
     database = Database()
     stopped = read_run(database, run)
-    plan = asdict(stopped.plan) | {"years": stopped.years + 2 * BLOCK + 50}
+    plan = stored_plan(replace(stopped.plan, years=stopped.years + 2 * BLOCK + 50), stopped.engine_revision)
     with database.writing() as connection:
         connection.execute(sa.update(tables.runs).where(tables.runs.c.id == run).values(plan=plan))
 

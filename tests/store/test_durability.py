@@ -297,7 +297,4 @@ def test_what_cannot_be_extended_is_refused():
     for years, message in ((None, "years to add"), (0, "years to add"), (10**8, "at most 100,000,000")):
         with pytest.raises(gridclock.InputError, match=message):
             gridclock.runs("extend", run, years=years)
-    execute("UPDATE runs SET version = '0.0.1'")
-    with pytest.raises(gridclock.InputError, match=r"begun by gridclock 0\.0\.1"):
-        gridclock.runs("extend", run, years=5)
     assert read_run(Database(), run).status == "finished"

@@ -1,0 +1,35 @@
+"""Stored values that are not what was written, as after a fault of the disk or an edit by hand."""
+
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sim.model.problems import InputError
+from sim.results.moments import DamagedArrays
+
+# What decompressing, parsing and unpacking raise for bytes or shapes that they do not expect.
+_UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, zlib.error)
+
+
+class Damaged(InputError):
+    def __init__(self, database: str, subject: str = "") -> None:
+        where = f"{subject} in the database {database}" if subject else f"A value in the database {database}"
+        super().__init__(f"{where} is damaged and cannot be read. Nothing was changed. Restore a backup, or delete it.")
+
+
+@contextmanager
+def decoding(database: str, subject: str = "") -> Iterator[None]:
+    """Around code that only turns stored values into objects, so that any such error means damage."""
+    try:
+        yield
+    except (Damaged, DamagedArrays):
+        raise Damaged(database, subject) from None
+    except InputError:
+        raise
+    except _UNREADABLE:
+        raise Damaged(database, subject) from None
+
+
+def expect(value: object, kind: type | tuple[type, ...]) -> None:
+    if not isinstance(value, kind):
+        raise TypeError
