@@ -20,7 +20,7 @@ class Finished:
 
 def stored_comparison(library: Library, number: int | None) -> StoredStudy:
     stored = read_study(library.database, number) if isinstance(number, int) and number < 2**31 else None
-    if stored is None or "compare" not in stored.request:
+    if stored is None or stored.study != "compare":
         raise InputError(_("There is no such comparison."))
     return stored
 
@@ -30,6 +30,5 @@ def finished_comparison(library: Library, number: int) -> Finished:
     stored = stored_comparison(library, number)
     if stored.result is None:
         raise InputError(_("This comparison is not finished."))
-    options = stored.request["compare"]
-    studies = [Study(validate(document)) for document in (stored.scenario, *options["variants"])]
+    studies = [Study(validate(document)) for document in stored.scenarios]
     return Finished(studies, stored.result)

@@ -1,7 +1,7 @@
 """How a page follows work in the background: a progress bar, its Cancel button, and the page again at the end."""
 
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
 from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, set_props
@@ -10,8 +10,8 @@ from dashboard import widgets as w
 from dashboard.language import _
 from store.database import Database
 from store.owners import ACTIVE
-from store.runs import Run, cancel_run, read_run
-from store.studies import StoredStudy, cancel_study, read_study
+from store.runs import Run, WrongStatus, cancel_run, read_run
+from store.studies import NoSuchStudy, StoredStudy, cancel_study, read_study
 
 Progress = tuple[float, str]
 """The share that is done, and the same in words."""
@@ -91,7 +91,11 @@ def study_status(name: str, number: int | None, stored: StoredStudy | None) -> w
 
 
 def follow_study(app: Dash, database: Database, name: str) -> None:
-    follow(app, name, lambda number: _of_study(read_study(database, number)), partial(cancel_study, database))
+    def cancel(number: int) -> None:
+        with suppress(NoSuchStudy, WrongStatus):  # It has ended since the bar was drawn.
+            cancel_study(database, number)
+
+    follow(app, name, lambda number: _of_study(read_study(database, number)), cancel)
 
 
 def _of_run(run: Run) -> Progress:

@@ -1,11 +1,13 @@
 """What the pages draw on: the scenarios on offer, the stored runs, and what is worth keeping between requests."""
 
+import hashlib
+import json
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 from threading import Lock
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from dashboard.language import _
 from dashboard.schematic import Schematic, schematic
@@ -16,6 +18,7 @@ from sim.model.rows import Failing
 from sim.model.system import System
 from sim.results.analysis import Analysis
 from sim.results.history import History
+from sim.studies.declaring import Subject
 from sim.studies.drill import may_fail
 from store.database import Database
 from store.histories import read_history
@@ -77,7 +80,7 @@ class Study:
 class Library:
     """A URL names a scenario by its key here, never by a path."""
 
-    def __init__(self, database: Database, files: Sequence[Case] = ()) -> None:
+    def __init__(self, database: Database, files: Sequence[Case | Mapping[str, Any]] = ()) -> None:
         self.database = database
         self._names: dict[str, str] = {}
         self._origins: dict[str, str] = {}
@@ -86,9 +89,17 @@ class Library:
         self._stored = lru_cache(maxsize=16)(lambda run: Study(read_system(database, run)))
         self._histories = lru_cache(maxsize=8)(self._read_history)
         bundled = {entry["id"]: entry["name"] for entry in list_bundled()}
-        for number, file in enumerate((file for file in files if file not in bundled), 1):
-            key = f"file-{number}-{Path(file).stem}"
-            self._origins[key] = origin_of(file)
+        self._in_memory: dict[str, Study] = {}
+        for number, file in enumerate((file for file in files if not (isinstance(file, str) and file in bundled)), 1):
+            if isinstance(file, Mapping):
+                given: Any = file
+                key, system = f"given-{number}", open_case(given)
+                # By its content, so that no later server shows its runs as those of another.
+                digest = hashlib.sha256(json.dumps(system.document, default=str).encode()).hexdigest()
+                self._in_memory[key], self._origins[key] = Study(system), f"dictionary-{digest[:16]}"
+            else:
+                key = f"file-{number}-{Path(file).stem}"
+                self._origins[key] = origin_of(file)
             self._names[key] = self.study(key).system.scenario.name
         self.default = next(iter(self._names), next((str(file) for file in files), FIRST_SCREEN))
         self._names |= bundled
@@ -118,10 +129,21 @@ class Library:
         """A file is read again once it has changed."""
         if numbers_of(case):
             return self._saved(read_saved(self.database, case).key)
+        if case in self._in_memory:
+            return self._in_memory[case]
         if case not in self._origins:
             raise InputError(_("There is no scenario of that name."))
         origin = self._origins[case]
         return self._opened(origin, changed_at(origin) if os.path.isabs(origin) else 0)
+
+    def subject(self, *cases: str) -> Subject:
+        """For a study of these scenarios. Those that share a name are told apart by their versions, or their places."""
+        systems, names = [self.study(case).system for case in cases], self.names
+        labels = [
+            names.get(case, "").removeprefix(system.scenario.name).strip(", ") or str(place)
+            for place, (case, system) in enumerate(zip(cases, systems, strict=True), 1)
+        ]
+        return Subject(systems, self.origins[cases[0]], labels)
 
     def study_of_run(self, run: int) -> Study:
         return self._stored(run)

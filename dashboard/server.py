@@ -5,8 +5,9 @@ import signal
 import socket
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from waitress.server import create_server
@@ -33,7 +34,7 @@ def application(library: Library, access: Access) -> WSGIApplication:
     return guarded(either, access, library.database.limits.upload_bytes)
 
 
-def serve(database: Database, files: Sequence[Case], access: Access, port: int) -> None:
+def serve(database: Database, files: Sequence[Case | Mapping[str, Any]], access: Access, port: int) -> None:
     app = application(Library(database, files), access)
     # After each query, a thread waits this long for one that is drawing a chart. Python's default is 5 ms.
     sys.setswitchinterval(0.001)

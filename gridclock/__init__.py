@@ -3,34 +3,34 @@
 Each command is one function here, and returns what the command prints with `--json`. Bad input raises `InputError`.
 """
 
-from gridclock._api.analysis import analyze
-from gridclock._api.comparing import compare, drill, report
+# Editors and type checkers read __init__.pyi, which `python -m tests.gridclock.stub` writes from this module.
+# ruff: noqa: E402
+
+from gridclock._shadowing import check_imports
+
+check_imports()
+
 from gridclock._api.converting import convert
-from gridclock._api.electrical import contingencies, powerflow
-from gridclock._api.records import estimate
-from gridclock._api.runs import export, runs, serve, simulate
-from gridclock._api.sags import sags
-from gridclock._api.studies import explain, fault_tree, optimize, scenarios, sweep
+from gridclock._api.data import figures, load, scenarios, tables
+from gridclock._api.declared import FUNCTIONS as _STUDY_FUNCTIONS
+from gridclock._api.reports import report
+from gridclock._api.runs import export, runs, serve
+from gridclock._api.studies import studies
 from sim.model.problems import InputError
 
+del check_imports
+globals().update(_STUDY_FUNCTIONS)
 __all__ = [
     "InputError",
-    "analyze",
-    "compare",
-    "contingencies",
     "convert",
-    "drill",
-    "estimate",
-    "explain",
     "export",
-    "fault_tree",
-    "optimize",
-    "powerflow",
+    "figures",
+    "load",
     "report",
     "runs",
-    "sags",
     "scenarios",
     "serve",
-    "simulate",
-    "sweep",
+    "studies",
+    "tables",
 ]
+__all__ += _STUDY_FUNCTIONS

@@ -9,12 +9,14 @@ from pydantic.json_schema import models_json_schema
 
 from dashboard.api import shapes
 from dashboard.api.operations import OPERATIONS, Json, Operation, get_table, submit_scenario
+from dashboard.api.studies import describe_studies
 from store.exports import TABLES
 
 PATH = "/api/openapi.json"
 _SCHEMAS = "#/components/schemas/{model}"
 _IN_PATH: dict[str, Json] = {
     "run": {"type": "integer", "minimum": 1},
+    "study": {"type": "integer", "minimum": 1},
     "scenario": {"type": "string"},
     "table": {"type": "string", "enum": list(TABLES)},
 }
@@ -29,6 +31,7 @@ def description(guarded: bool) -> Json:
     used = {shapes.Error} | {model for own in OPERATIONS for model in (own.gives, own.body) if model}
     ordered = sorted(used, key=lambda model: model.__name__)
     _, schemas = models_json_schema([(model, "validation") for model in ordered], ref_template=_SCHEMAS)
+    describe_studies(schemas["$defs"])
     itself = {"200": {"description": "OpenAPI 3.1.", "content": {"application/json": {"schema": {"type": "object"}}}}}
     paths: dict[str, Json] = {
         PATH: {"get": {"operationId": "describe", "summary": "Fetch this description.", "responses": itself}}

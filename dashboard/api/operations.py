@@ -12,7 +12,7 @@ import flask
 from pydantic import BaseModel
 from werkzeug.exceptions import NotFound, UnsupportedMediaType
 
-from dashboard.api import shapes
+from dashboard.api import shapes, studies
 from dashboard.library import Library
 from sim.formats.csv_table import write_csv
 from sim.formats.plain import plain_document
@@ -178,4 +178,9 @@ OPERATIONS = (
     Operation("POST", "/api/runs/{run}/extend", extend, shapes.Progress, 202, shapes.MoreYears),
     Operation("GET", "/api/runs/{run}/results", results, shapes.Results),
     Operation("GET", "/api/runs/{run}/tables/{table}", get_table, shapes.Table, query=shapes.TableQuery),
+    Operation("GET", "/api/studies", studies.list_studies, shapes.Studies),
+    Operation("POST", "/api/studies", studies.start_study, shapes.Study, 202, shapes.NewStudy),
+    Operation("GET", "/api/studies/{study}", studies.follow_study, shapes.Study),
+    Operation("DELETE", "/api/studies/{study}", studies.delete_study, shapes.Studies),
+    Operation("POST", "/api/studies/{study}/cancel", studies.cancel_study, shapes.Study),
 )

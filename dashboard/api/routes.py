@@ -19,8 +19,17 @@ from store.database import Unavailable
 from store.limits import QueueFull
 from store.runs import NoSuchRun, WrongStatus
 from store.saved import NoSuchScenario, Overtaken
+from store.studies import NoSuchStudy
 
-_STATUSES = {NoSuchRun: 404, NoSuchScenario: 404, WrongStatus: 409, Overtaken: 409, QueueFull: 429, Unavailable: 503}
+_STATUSES = {
+    NoSuchRun: 404,
+    NoSuchStudy: 404,
+    NoSuchScenario: 404,
+    WrongStatus: 409,
+    Overtaken: 409,
+    QueueFull: 429,
+    Unavailable: 503,
+}
 
 
 def api_application(library: Library, guarded: bool) -> flask.Flask:
@@ -28,7 +37,12 @@ def api_application(library: Library, guarded: bool) -> flask.Flask:
     app = flask.Flask(__name__, static_folder=None)
     app.add_url_rule(PATH, "describe", lambda: _json(description(guarded)))
     for operation in OPERATIONS:
-        rule = operation.path.replace("{run}", "{int:run}").replace("{", "<").replace("}", ">")
+        rule = (
+            operation.path.replace("{run}", "{int:run}")
+            .replace("{study}", "{int:study}")
+            .replace("{", "<")
+            .replace("}", ">")
+        )
         view = partial(_answer, operation, library)
         app.add_url_rule(rule, operation.answer.__name__, view, methods=[operation.method])
     app.register_error_handler(Exception, _failure)

@@ -93,6 +93,7 @@ class Run(BaseModel):
     seed: int
     created: str = Field(json_schema_extra={"format": "date-time"})
     version: str
+    engine_revision: int = Field(description="A seed plays the same years in runs of the same revision.")
 
 
 class Runs(BaseModel):
@@ -120,3 +121,32 @@ class Table(BaseModel):
     columns: list[str]
     warnings: list[str]
     rows: list[list[Any]]
+
+
+class NewStudy(BaseModel):
+    """Its other keys are checked by the study's own request."""
+
+    model_config = ConfigDict(extra="allow", strict=True)
+    study: str
+    scenario: str
+
+
+class ListedStudy(BaseModel):
+    id: int
+    study: str = Field(description="Its kind, such as analyze.")
+    name: str = Field(description="Of its scenario.")
+    scenario: str | None = Field(description="The id of its scenario, where this server offers it.")
+    created: str | None = Field(json_schema_extra={"format": "date-time"})
+    made_by: str | None
+    status: Status
+    share_done: float = Field(description="From 0 to 1.")
+    message: str = Field(description="Why it failed or was interrupted, where that is known.")
+
+
+class Studies(BaseModel):
+    studies: list[ListedStudy]
+
+
+class Study(ListedStudy):
+    options: dict[str, Any]
+    result: dict[str, Any] | None = Field(description="What its command prints with --json. Null until it is finished.")

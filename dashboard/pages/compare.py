@@ -1,6 +1,5 @@
 """Is the change worth making? The form that starts a comparison."""
 
-from dataclasses import asdict
 from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, dcc, html
@@ -14,8 +13,8 @@ from dashboard.pages import compared, reporting
 from dashboard.pages.view import View
 from dashboard.typed import typed_number
 from sim.model.problems import InputError
-from sim.results.economics import Terms
-from sim.studies.compare import MOST_VARIANTS, check_request, shared_plan
+from sim.studies.compare import MOST_VARIANTS
+from sim.studies.requests.compare import Compare
 from store.studies import start_study
 
 Form = dict[str, Any]
@@ -93,7 +92,7 @@ def _start(library: Library, form: Form) -> int:
     if not used:
         raise InputError(_("Choose a variant to compare with the first scenario."))
     keys = [form["case"], *(form[f"with{suffix}"] for suffix in used)]
-    systems, names = [library.study(key).system for key in keys], library.names
+    subject = library.subject(*keys)
 
     def whole(name: str) -> int | None:
         value = typed_number(form.get(name), whole=True)
@@ -102,17 +101,15 @@ def _start(library: Library, form: Form) -> int:
     if (rate := typed_number(form.get("rate"))) is not None and rate >= 100:
         raise InputError(_("The discount rate must be below 100%."))
     investment, yearly = ([typed_number(form.get(f"{own}{n}")) for n in used] for own in ("investment", "yearly"))
-    terms = Terms(investment, yearly, None if rate is None else rate / 100, whole("horizon"))
-    years, seed = whole("years"), 1 if (typed := whole("seed")) is None else typed
-    check_request(systems, terms)
-    shared_plan(systems, years, 0.01, seed)
-    own_names = [system.scenario.name for system in systems]
-    labels = [
-        names.get(key, own).removeprefix(own).strip(", ") or str(place)
-        for place, (key, own) in enumerate(zip(keys, own_names, strict=True), 1)
-    ]
-    options = {"variants": [own.document for own in systems[1:]], "labels": labels, "terms": asdict(terms)}
-    return start_study(library.database, systems[0], {"compare": options | {"years": years, "seed": seed}})
+    request = Compare(
+        years=whole("years"),
+        seed=1 if (typed := whole("seed")) is None else typed,
+        investment=investment,
+        yearly_cost=yearly,
+        discount_rate=None if rate is None else rate / 100,
+        horizon_years=whole("horizon"),
+    )
+    return start_study(library.database, request, subject)
 
 
 def register(app: Dash, library: Library) -> None:

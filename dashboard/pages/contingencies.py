@@ -17,7 +17,7 @@ from dashboard.library import Library, Study
 from dashboard.pages import flow_parts as parts
 from dashboard.pages import remedies
 from dashboard.pages.flow_parts import fixed_cell
-from dashboard.pages.view import View, study_of, subject_of
+from dashboard.pages.view import View, queue_study, study_of, subject_of
 from dashboard.schematic import Schematic
 from sim.electrical.limits import SEVERITIES
 from sim.model.electrical_fields import LOSABLE, Contingency
@@ -29,8 +29,9 @@ from sim.results.numbers import figure, fixed
 from sim.studies import contingency_words as words
 from sim.studies.contingencies import Row, Screening, contingencies
 from sim.studies.remedies import with_remedies
+from sim.studies.requests.contingencies import Contingencies
 from store.owners import ACTIVE
-from store.studies import read_study, start_study
+from store.studies import read_study
 
 _PAGE = "contingencies"
 _OUTAGES = {"single": N_("Single (N-1)"), "double": N_("Double (N-2)"), "listed": N_("The scenario's list")}
@@ -92,7 +93,7 @@ def _remedies(asked: Asked) -> list[str]:
 
 
 def _options(study: Study, asked: Asked) -> dict[str, Any]:
-    chosen = {"outages": asked["outages"], "limits": asked["limits"], "remedies": _remedies(asked)}
+    chosen = {"outages": asked["outages"], "limits": asked["limits"], "remedies": list(_remedies(asked))}
     return chosen | {"reactive_limits": parts.overriding(study, asked["reactive"])}
 
 
@@ -130,7 +131,7 @@ def _result(library: Library, study: Study, asked: Asked) -> tuple[dict[str, Any
         except InputError as error:
             return None, w.problem(str(error))
     stored = read_study(library.database, asked["study"])
-    if stored and (stored.request != {_PAGE: options} or stored.scenario != study.system.document):
+    if stored and ((stored.study, stored.options, stored.scenario) != (_PAGE, options, study.system.document)):
         stored = None
     if stored and stored.status == "finished":
         return stored.result, None
@@ -247,7 +248,7 @@ def register(app: Dash, library: Library) -> None:
     def start(clicks: int | None, asked: Asked) -> None:
         if clicks:
             study = study_of(library, asked)
-            number = start_study(database, study.system, {_PAGE: _options(study, asked)})
+            number = queue_study(library, asked, Contingencies(**_options(study, asked)))
             w.go_to(_PAGE, **asked | {"study": number})
 
     following.follow_study(app, database, _PAGE)

@@ -10,7 +10,7 @@ from dashboard.figures import planning as figures
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _
 from dashboard.library import Library, Study
-from dashboard.pages.view import View, study_of, subject_of
+from dashboard.pages.view import View, queue_study, study_of, subject_of
 from dashboard.typed import typed_number, typed_numbers
 from sim.formats.scenario_file import scenario_text
 from sim.model.system import System
@@ -18,10 +18,12 @@ from sim.model.validation import validate
 from sim.results import sentences
 from sim.results.indices import N_
 from sim.results.numbers import formatted
+from sim.studies.declaring import Request
 from sim.studies.optimize import Goal
-from sim.studies.sweep import varied
+from sim.studies.requests.optimize import Optimize
+from sim.studies.requests.sweep import Sweep
 from store.running import start_new_run
-from store.studies import StoredStudy, read_study, start_study
+from store.studies import NoSuchStudy, StoredStudy, read_study
 
 _SWEEPS = {
     "crews": (N_("Number of crews"), False),
@@ -49,7 +51,8 @@ def render(view: View) -> w.Part:
     about = subject_of(view) | {kind: view.whole(kind) for kind in _KINDS}
     system = study_of(view.library, about).system
     plan, sweep = (read_study(view.library.database, view.whole(kind)) for kind in _KINDS)
-    asked, swept = plan.request.get("optimize", {}) if plan else {}, sweep.request.get("sweep", {}) if sweep else {}
+    asked = plan.options if plan and plan.study == "optimize" else {}
+    swept = sweep.options if sweep and sweep.study == "sweep" else {}
     found = plan.result if plan and asked else None
     blanks = {"switches": _("the best number"), "time_limit": formatted(Goal.time_limit, "g")}
     fields = [
@@ -151,7 +154,7 @@ def _plan(stored: StoredStudy) -> list[w.Part]:
         w.warnings(result["warnings"]),
         w.columns(*diagrams),
         w.columns(
-            w.graph("cost-curve", figures.cost_curve(result)),
+            w.graph("cost-curve", figures.cost_curve(result)) if "curve" in result else None,
             html.Div(
                 [
                     grids.table("plan", [_("Index"), _("Today"), _("Chosen")], rows, widths={0: 2.2}),
@@ -208,18 +211,14 @@ def _sweep(result: dict[str, Any]) -> list[w.Part]:
     ]
 
 
-def _request(kind: str, system: System, typed: dict[str, str | None], rules: list[str], path: str) -> dict[str, Any]:
+def _request(kind: str, typed: dict[str, str | None], rules: list[str], path: str) -> Request:
     if kind == "plan":
         limits = {name: typed_number(typed[name], whole=name == "switches") for name in _LIMITS}
-        return {
-            "optimize": {name: value for name, value in limits.items() if value is not None}
-            | dict.fromkeys(rules, True)
-        }
-    values, scale = typed_numbers(typed["values"]), _SWEEPS[path][1]
-    varied(system, path, values, scale=scale)
-    return {
-        "sweep": {"field": path, "values": values, "scale": scale, "years": typed_number(typed["years"], whole=True)}
-    }
+        options: dict[str, Any] = {name: value for name, value in limits.items() if value is not None}
+        options |= {rule: rule in rules for rule in _RULES}
+        return Optimize(**options, curve=True)
+    years: Any = typed_number(typed["years"], whole=True)
+    return Sweep(field=path, values=typed_numbers(typed["values"]), scale=_SWEEPS[path][1], years=years)
 
 
 def register(app: Dash, library: Library) -> None:
@@ -238,18 +237,16 @@ def register(app: Dash, library: Library) -> None:
         clicks: list[Any], ids: list[Any], texts: list[Any], rules: list[str], path: str, about: dict[str, Any]
     ) -> None:
         if any(clicks):
-            kind, system = ctx.triggered_id["start"], study_of(library, about).system
+            kind = ctx.triggered_id["start"]
             typed = {own["plan-field"]: text for own, text in zip(ids, texts, strict=True)}
-            w.go_to(
-                "planning", **about | {kind: start_study(database, system, _request(kind, system, typed, rules, path))}
-            )
+            w.go_to("planning", **about | {kind: queue_study(library, about, _request(kind, typed, rules, path))})
 
     for kind in _KINDS:
         following.follow_study(app, database, kind)
 
     def chosen(about: dict[str, Any]) -> Any:
-        stored = read_study(database, about["plan"])
-        assert stored is not None  # Its buttons exist only beside its result.
+        if (stored := read_study(database, about["plan"])) is None:
+            raise NoSuchStudy(about["plan"])
         return stored.result["scenario"]
 
     @app.callback(Input("check-plan", "n_clicks"), planned, prevent_initial_call=True)

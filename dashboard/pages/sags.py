@@ -12,24 +12,25 @@ from dashboard.editing.words import plain
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import sag_cards as cards
-from dashboard.pages.view import View, study_of, subject_of
+from dashboard.pages.view import View, queue_study, study_of, subject_of
 from dashboard.typed import typed_number
 from dashboard.uploading import upload
 from sim.electrical.faults.needs import MissingData
-from sim.electrical.faults.watch import with_settings
 from sim.formats.sag_files import read_fault_log, read_measurements
 from sim.formats.uploads import uploaded_file
 from sim.model.problems import Findings, InputError
 from sim.model.system import System
 from sim.results.indices import N_
 from sim.results.numbers import figure, with_interval
+from sim.studies.declaring import Request
+from sim.studies.requests.sags import SagLog, Sags
 from sim.studies.sags import SagStudy
-from store.studies import StoredStudy, read_study, start_study
+from store.studies import StoredStudy, read_study
 
 Asked = dict[str, Any]
 """What the URL asks for."""
-_STUDIES = {"study": "sags", "log": "sag_log"}
-"""By its name in the URL, the module that does each."""
+_STUDIES: dict[str, type[Request]] = {"study": Sags, "log": SagLog}
+"""By their names in the URL."""
 _RULES = {"fixed_faults": N_("The same number of faults every year"), "alone": N_("Only this node")}
 _MOST_WORK_WHILE_WAITING = 10_000  # Faulted places times monitored nodes, at a step of 1%.
 _FINDINGS = {
@@ -50,7 +51,7 @@ def render(view: View) -> w.Part:
         nodes, by_formula = _at_once(study)
     except InputError as error:
         return _lacking(view, study.system.scenario.name, error)
-    result, options = played or by_formula, stored["study"].request["sags"] if stored["study"] else {}
+    result, options = played or by_formula, stored["study"].options if stored["study"] else {}
     nodes = list(dict.fromkeys((*nodes, *(result["nodes"] if result else ()))))
     node = asked["node"] = view.query["node"] if view.query.get("node") in nodes else _first(study.system, nodes)
     if result and node not in result["nodes"]:
@@ -96,7 +97,7 @@ def render(view: View) -> w.Part:
 def _stored(library: Library, system: System, asked: Asked, kind: str) -> StoredStudy | None:
     """Only one of this scenario, as it is now."""
     stored = read_study(library.database, asked[kind])
-    return stored if stored and _STUDIES[kind] in stored.request and stored.scenario == system.document else None
+    return stored if stored and stored.study == _STUDIES[kind].name and stored.scenario == system.document else None
 
 
 @lru_cache(maxsize=4)
@@ -165,7 +166,7 @@ def _form(system: System, options: dict[str, Any]) -> w.Part:
 
 def _status(kind: str, asked: Asked, stored: StoredStudy | None) -> w.Part:
     if stored and stored.status == "finished":
-        return w.warnings(stored.request[_STUDIES[kind]].get("warnings", ()))
+        return w.warnings(stored.options["warnings"])
     return following.study_status(f"sags-{kind}", asked[kind], stored)
 
 
@@ -196,15 +197,14 @@ def register(app: Dash, library: Library) -> None:
             "voltages": voltages,
             "nodes": [asked["node"]] * ("alone" in rules),
         }
-        with_settings(system, options["threshold"], voltages)
         if kind == "study":
             earlier = _stored(library, system, asked, kind)
-            before = earlier.request["sags"] if earlier else {}
+            before = earlier.options if earlier else {}
             # Counts hold only for the threshold and the voltages that they were uploaded with.
             if all(before.get(key) == options[key] for key in ("threshold", "voltages")):
-                options["measured"] = before.get("measured", [])
+                options["measured_rows"] = before.get("measured_rows", [])
             options |= {"years": typed_number(years, whole=True), "fixed_faults": "fixed_faults" in rules}
-        w.go_to("sags", **asked | {kind: start_study(database, system, {_STUDIES[kind]: options | more})})
+        w.go_to("sags", **asked | {kind: queue_study(library, asked, _STUDIES[kind](**options | more))})
 
     @app.callback(Input("start-sags", "n_clicks"), *form, prevent_initial_call=True)
     def simulate(clicks: int | None, *typed: Any) -> None:
@@ -222,7 +222,8 @@ def register(app: Dash, library: Library) -> None:
                 set_props(f"sags-{key}-file", {"contents": None})
                 with uploaded_file(name, base64.b64decode(contents.partition(",")[2]), findings) as path:
                     rows = reader(path, study_of(library, typed[0]).system.scenario, findings)
-                begin(kind, {key: rows, "warnings": list(map(str, findings.warnings))}, *typed)
+                field = "measured_rows" if key == "measured" else key
+                begin(kind, {field: rows, "warnings": list(map(str, findings.warnings))}, *typed)
 
         following.follow_study(app, database, f"sags-{kind}")
 

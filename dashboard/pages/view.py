@@ -13,7 +13,10 @@ from dashboard.widgets import Part, heading, href, note, render_again, waiting
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.indices import N_
+from sim.studies import declaring
+from sim.studies.declaring import Request
 from store.runs import NoSuchRun, Run, read_run
+from store.studies import start_study
 
 Subject = dict[str, Any]
 """A scenario by its `case`, or the copy of it that a `run` keeps."""
@@ -101,6 +104,14 @@ def study_of(library: Library, subject: Subject) -> Study:
 
 def run_context(run: Run) -> str:
     return _("{name}, run {run}").format(name=run.name, run=run.number)
+
+
+def queue_study(library: Library, about: dict[str, Any], request: Request) -> int:
+    """Of the scenario that `subject_of` named."""
+    if not about.get("run"):
+        return start_study(library.database, request, library.subject(about["case"]))
+    origin = read_run(library.database, int(about["run"])).origin
+    return start_study(library.database, request, declaring.Subject([study_of(library, about).system], origin))
 
 
 def simulate_button(case: str, text: str = "") -> Part:

@@ -2,62 +2,11 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from gridclock._api import Location, Progress
+from gridclock._api import Case, Location, Progress
+from gridclock._shadowing import require
 from sim.model.problems import InputError
-from sim.studies.usual import PRECISION, TOLERANCE
-
-if TYPE_CHECKING:
-    from sim.model.system import System
-    from sim.studies.pool import Workers
-
-
-def simulate(
-    case: Location,
-    *,
-    years: int | None = None,
-    precision: float = PRECISION,
-    tolerance: float = TOLERANCE,
-    seed: int = 1,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    db: Location | None = None,
-    progress: Progress | None = None,
-) -> dict[str, Any]:
-    """Simulates a scenario, stores the run, and sets each estimate beside its formula.
-
-    Without `years` it runs until the standard error of each headline index is at most `precision` of its mean.
-    `progress` is called after each block with the years done and their share of the run. `scheduler` is the address
-    of a Dask cluster that plays the blocks.
-    """
-    from sim.formats.cases import open_case, origin_of
-    from sim.studies.pool import choose_workers
-
-    system, chosen = open_case(case), choose_workers(workers, scheduler)
-    return stored_run(system, origin_of(case), years, precision, tolerance, seed, chosen, db, progress)
-
-
-def stored_run(
-    system: "System",
-    origin: str,
-    years: int | None,
-    precision: float,
-    tolerance: float,
-    seed: int,
-    workers: "Workers",
-    db: Location | None,
-    progress: Progress | None,
-) -> dict[str, Any]:
-    from sim.studies.simulate import new_simulation
-    from store.database import Database
-    from store.running import run_to_end
-    from store.runs import create_run
-
-    simulation, database = new_simulation(system, years, precision, tolerance, seed), Database(db)
-    run = create_run(database, system, origin, simulation.plan)
-    run_to_end(database, run, workers, simulation, progress)
-    return runs("show", run, db=db)
 
 
 def runs(
@@ -124,7 +73,7 @@ def export(
 
 
 def serve(
-    *cases: Location,
+    *cases: Case,
     host: str = "127.0.0.1",
     port: int = 8050,
     db: Location | None = None,
@@ -140,10 +89,11 @@ def serve(
 ) -> None:
     """Serves the dashboard and the HTTP API until it is interrupted.
 
-    `cases` are scenario files to offer beside the bundled ones. Beyond loopback it needs a `password` or a `token`,
+    `cases` are scenarios to offer beside the bundled ones. Beyond loopback it needs a `password` or a `token`,
     which default to GRIDCLOCK_PASSWORD and GRIDCLOCK_TOKEN. `allow_hosts` are the names by which it is reached.
     `jobs` runs and studies go on at once, and `max_queued` more may wait.
     """
+    require("dashboard")
     from dashboard.access import access_for
     from dashboard.server import serve
     from sim.studies.pool import choose_workers

@@ -1,121 +1,29 @@
-"""Studies of a scenario's formulas and design."""
+"""Stored studies."""
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from gridclock._api import Location, Progress
-from gridclock._api.runs import stored_run
-from sim.studies.usual import PRECISION, TOLERANCE
+from gridclock._api import Location
+from sim.model.problems import InputError
 
 
-def scenarios() -> dict[str, Any]:
-    """Lists the bundled scenarios."""
-    from sim.formats.cases import list_bundled
-
-    return {"scenarios": list_bundled()}
-
-
-def explain(
-    case: Location,
+def studies(
+    action: Literal["list", "show", "cancel", "delete"] = "list",
+    study: int | None = None,
     *,
-    index: str = "saidi",
-    years: int | None = None,
-    precision: float = PRECISION,
-    seed: int = 1,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> dict[str, Any]:
-    """Splits the gap between formula and simulation among the assumptions that the formula makes."""
-    from sim.formats.cases import open_case
-    from sim.studies.explain import check_index, explain
-    from sim.studies.pool import choose_workers
-    from sim.studies.simulate import new_simulation
-
-    chosen = choose_workers(workers, scheduler)
-    system = open_case(case)
-    check_index(index, system)
-    plan = new_simulation(system, years, precision, TOLERANCE, seed).plan
-    return {**explain(system, plan, chosen, progress)[index], "warnings": system.warnings}
-
-
-def fault_tree(
-    case: Location,
-    *,
-    load: str | None = None,
-    top: str | None = None,
-    mission_hours: float | None = None,
-    output: Location | None = None,
-) -> dict[str, Any]:
-    """Solves an Open-PSA file, or a scenario's tree for the loss of one `load` or of all. `output` writes the tree."""
-    from sim.formats.openpsa import openpsa_text
-    from sim.formats.output import replacing
-    from sim.studies.fault_trees import open_tree, solve_tree
-
-    tree = open_tree(case, load, top, mission_hours)
-    solution, _ = solve_tree(tree)
-    if output is not None:
-        with replacing(Path(output), Path(case)) as file:
-            file.write(openpsa_text(tree))
-    return {**solution}
-
-
-def optimize(
-    case: Location,
-    *,
-    switches: int | None = None,
-    budget: float | None = None,
-    max_saidi: float | None = None,
-    from_ends_only: bool = False,
-    keep_existing: bool = False,
-    time_limit: float = 60,
-    seed: int = 1,
-    curve: bool = False,
-    check: bool = False,
-    output: Location | None = None,
     db: Location | None = None,
-    progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """Places the closed switches, and chooses among the mobile generators and their depots, for the lowest total cost.
+    """Lists the stored studies, or shows, cancels or deletes the one with this number.
 
-    `curve` adds cost against SAIDI, `check` a stored simulation of the result, and `output` writes it as a scenario.
+    `show` gives its `status`, its `options` and, once it is finished, its `result`. The others give the list.
     """
-    from sim.formats.cases import open_case
-    from sim.formats.output import replacing
-    from sim.formats.scenario_file import check_suffix, scenario_text
-    from sim.model.validation import validate
-    from sim.studies.optimize import Goal, optimize
+    from store.database import Database
+    from store.studies import cancel_study, delete_study, describe_study, list_studies
 
-    if output is not None:
-        check_suffix(Path(output))
-    goal = Goal(switches, budget, max_saidi, from_ends_only, keep_existing, time_limit, seed)
-    result, document = optimize(open_case(case), goal, curve=curve)
-    if output is not None:
-        with replacing(Path(output), Path(case)) as file:
-            file.write(scenario_text(document, Path(output).suffix))
-    if check:
-        run = stored_run(validate(document), "", None, PRECISION, TOLERANCE, seed, None, db, progress)
-        result["check"] = {"run": run["run"], "system": {key: run["system"][key] for key in result["after"]}}
-    return result
-
-
-def sweep(
-    case: Location,
-    field: str,
-    values: Sequence[float],
-    *,
-    scale: bool = False,
-    years: int | None = None,
-    seed: int = 1,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> dict[str, Any]:
-    """The indices by formula, and with `years` by simulation, at each value of one field, or at each multiple of it."""
-    from sim.formats.cases import open_case
-    from sim.studies.pool import choose_workers
-    from sim.studies.sweep import sweep
-
-    chosen = choose_workers(workers, scheduler)
-    return sweep(open_case(case), field, values, scale=scale, years=years, seed=seed, workers=chosen, report=progress)
+    if action not in ("list", "show", "cancel", "delete") or (study is None) != (action == "list"):
+        raise InputError("The action must be list, or else show, cancel or delete with a study's number.")
+    database = Database(db)
+    if study is not None:
+        if action == "show":
+            return describe_study(database, study)
+        (cancel_study if action == "cancel" else delete_study)(database, study)
+    return {"studies": [stored.listing() for stored in list_studies(database)]}

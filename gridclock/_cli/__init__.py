@@ -14,7 +14,7 @@ from store.interrupts import ctrl_c_ends_program
 _WRITE_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 # Importing a module adds its commands, so this is their order in `--help`.
-for _module in ("runs", "analysis", "studies", "comparing", "electrical", "sags", "converting", "records"):
+for _module in ("runs", "declared", "studies", "reports", "converting"):
     import_module(f"gridclock._cli.{_module}")
 
 

@@ -1,14 +1,15 @@
 """The application, and the options and output that its commands share."""
 
+import inspect
 import json
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from gridclock._api import Progress
 from store.interrupts import ctrl_c_postponed, stop_if_asked
@@ -22,8 +23,6 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Case = Annotated[str, Argument(metavar="CASE", help="A bundled scenario's name, or a scenario file.")]
-Run = Annotated[int, Argument(metavar="RUN", help="A run's number.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 Db = Annotated[
     str | None,
@@ -33,15 +32,10 @@ Db = Annotated[
         " Default: GRIDCLOCK_DB, else your data folder.",
     ),
 ]
-Years = Annotated[int | None, Option(help="Years to simulate. Default: until the precision is reached.")]
-Precision = Annotated[float, Option(help="Without --years, stop at this standard error over the mean.")]
-Tolerance = Annotated[float, Option(help="How far a formula may be off and still agree.")]
-Seed = Annotated[int, Option(help="The same seed gives the same years.")]
-Workers = Annotated[int | None, Option(help="Processes to use. It never changes a result. Default: all cores.")]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="A Dask scheduler that shares out the work, as tcp://host:8786.")
-]
+COMMON_OPTIONS: dict[str, tuple[Any, Any]] = {"as_json": (Json, False), "db": (Db, None)}
+"""Every command takes these, before or after its name. Each has its annotation and its default."""
 before_command: dict[str, Any] = {}
+Handler = TypeVar("Handler", bound=Callable[..., Any])
 
 
 def _version(asked: bool) -> None:
@@ -61,8 +55,35 @@ def _common(
     before_command.update(db=db, as_json=as_json)
 
 
-def database(given: str | None) -> str | None:
-    return given or before_command["db"]
+def command(
+    printer: str | None, *, group: typer.Typer = app, name: str | None = None, counts: str = "years"
+) -> Callable[[Handler], Handler]:
+    """Adds a command with the common options, and prints the result that it returns, if any, with `printer`.
+
+    The function is passed those of the common options that it names, and a progress bar if it names `progress`.
+    """
+
+    def add(handler: Handler) -> Handler:
+        wanted = inspect.signature(handler).parameters
+
+        def run(**given: Any) -> None:
+            common = {option: given.pop(option) or before_command[option] for option in COMMON_OPTIONS}
+            given |= {option: value for option, value in common.items() if option in wanted}
+            with progress_bar(counts) if "progress" in wanted else nullcontext() as progress:
+                result = handler(**given, **({"progress": progress} if progress else {}))
+            if printer and result is not None:
+                print_result(result, printer, common["as_json"])
+
+        by_name = inspect.Parameter.KEYWORD_ONLY
+        parameters = [p.replace(kind=by_name) for p in wanted.values() if p.name not in (*COMMON_OPTIONS, "progress")]
+        for option, (annotation, default) in COMMON_OPTIONS.items():
+            parameters.append(inspect.Parameter(option, by_name, default=default, annotation=annotation))
+        vars(run)["__signature__"] = inspect.Signature(parameters)
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        group.command(name or handler.__name__, help=inspect.getdoc(handler))(run)
+        return handler
+
+    return add
 
 
 def warn(warnings: list[str]) -> None:
@@ -74,6 +95,8 @@ def print_result(result: dict[str, Any], printer: str, as_json: bool) -> None:
     """`printer` names a function of a module in `_tables`, which is imported only when tables are wanted."""
     stop_if_asked()
     warn(result.get("warnings", []))
+    if "study_id" in result:
+        print(f"Stored as study {result['study_id']}.", file=sys.stderr)
     if as_json or before_command["as_json"]:
         print(json.dumps(result, allow_nan=False))
     else:

@@ -2,37 +2,24 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 import gridclock
-from gridclock._cli.common import (
-    Case,
-    Db,
-    Json,
-    Precision,
-    Run,
-    Scheduler,
-    Seed,
-    Tolerance,
-    Workers,
-    Years,
-    app,
-    before_command,
-    database,
-    print_result,
-    progress_bar,
-    warn,
-)
-from sim.studies.usual import PRECISION, TOLERANCE
+from gridclock._api import Progress
+from gridclock._api.declared import SCHEDULER, WORKERS
+from gridclock._cli.common import app, command, warn
 
+Run = Annotated[int, Argument(metavar="RUN", help="A run's number.")]
+Workers = Annotated[int | None, Option(help=WORKERS.option.help)]
+Scheduler = Annotated[str | None, Option(metavar=SCHEDULER.option.metavar, help=SCHEDULER.option.help)]
 runs = typer.Typer(help="List, show, resume, extend, cancel or delete stored runs.", no_args_is_help=True)
 app.add_typer(runs, name="runs")
 
 
-@app.command()
+@command(None)
 def serve(
     cases: Annotated[list[str] | None, Argument(metavar="[FILE]...", help="Your own scenario files.")] = None,
     host: Annotated[
@@ -52,14 +39,14 @@ def serve(
     max_years: Annotated[int, Option(help="The most years of a run or a study.")] = 10_000_000,
     max_queued: Annotated[int, Option(help="The most runs and studies that may wait.")] = 20,
     max_upload_mb: Annotated[int, Option(help="The largest upload, in megabytes.")] = 50,
-    db: Db = None,
+    db: str | None = None,
 ) -> None:
     """Serve the dashboard and the HTTP API."""
     gridclock.serve(
         *cases or (),
         host=host,
         port=port,
-        db=database(db),
+        db=db,
         password=password,
         token=token,
         allow_hosts=allow_host or (),
@@ -72,35 +59,7 @@ def serve(
     )
 
 
-@app.command()
-def simulate(
-    case: Case,
-    years: Years = None,
-    precision: Precision = PRECISION,
-    tolerance: Tolerance = TOLERANCE,
-    seed: Seed = 1,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    as_json: Json = False,
-    db: Db = None,
-) -> None:
-    """Simulate a scenario, store the run, and judge the formulas."""
-    with progress_bar() as progress:
-        result = gridclock.simulate(
-            case,
-            years=years,
-            precision=precision,
-            tolerance=tolerance,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            db=database(db),
-            progress=progress,
-        )
-    print_result(result, "indices.print_run", as_json)
-
-
-@app.command()
+@command("runs.print_export")
 def export(
     run: Run,
     table: Annotated[
@@ -109,73 +68,63 @@ def export(
     output: Annotated[Path | None, Option(metavar="FILE", help="Default: standard output.")] = None,
     year: Annotated[int | None, Option(help="Only this year's history, replayed if it was not stored.")] = None,
     all_years: Annotated[bool, Option("--all-years", help="Every year's history, not only the stored ones.")] = False,
-    as_json: Json = False,
-    db: Db = None,
-) -> None:
+    as_json: bool = False,
+    db: str | None = None,
+) -> dict[str, Any] | None:
     """Write a run's table as CSV."""
-    if output or as_json or before_command["as_json"]:
-        print_result(
-            gridclock.export(run, table, output=output, year=year, all_years=all_years, db=database(db)),
-            "runs.print_export",
-            as_json,
-        )
-        return
+    if output or as_json:
+        return gridclock.export(run, table, output=output, year=year, all_years=all_years, db=db)
     # Streamed, since a history may not fit in memory.
     from sim.formats.csv_table import write_csv
     from store.database import Database
     from store.exports import export_table
 
-    found = export_table(Database(database(db)), run, table, year, all_years=all_years)
+    found = export_table(Database(db), run, table, year, all_years=all_years)
     warn(found.warnings)
     write_csv(sys.stdout, found.columns, found.rows)
+    return None
 
 
-@runs.command("list")
-def list_runs(as_json: Json = False, db: Db = None) -> None:
+@command("runs.print_runs", group=runs, name="list")
+def list_runs(db: str | None) -> dict[str, Any]:
     """List the runs, with the years done so far."""
-    print_result(gridclock.runs(db=database(db)), "runs.print_runs", as_json)
+    return gridclock.runs(db=db)
 
 
-@runs.command()
-def show(run: Run, as_json: Json = False, db: Db = None) -> None:
+@command("indices.print_run", group=runs)
+def show(run: Run, db: str | None) -> dict[str, Any]:
     """Show a run's results."""
-    print_result(gridclock.runs("show", run, db=database(db)), "indices.print_run", as_json)
+    return gridclock.runs("show", run, db=db)
 
 
-@runs.command()
+@command("indices.print_run", group=runs)
 def resume(
-    run: Run, workers: Workers = None, scheduler: Scheduler = None, as_json: Json = False, db: Db = None
-) -> None:
+    run: Run, db: str | None, progress: Progress, workers: Workers = None, scheduler: Scheduler = None
+) -> dict[str, Any]:
     """Finish an interrupted, cancelled or waiting run."""
-    with progress_bar() as progress:
-        result = gridclock.runs("resume", run, workers=workers, scheduler=scheduler, db=database(db), progress=progress)
-    print_result(result, "indices.print_run", as_json)
+    return gridclock.runs("resume", run, workers=workers, scheduler=scheduler, db=db, progress=progress)
 
 
-@runs.command()
+@command("indices.print_run", group=runs)
 def extend(
     run: Run,
     years: Annotated[int, Option(help="Years to add.")],
+    db: str | None,
+    progress: Progress,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    as_json: Json = False,
-    db: Db = None,
-) -> None:
+) -> dict[str, Any]:
     """Add years to a finished run."""
-    with progress_bar() as progress:
-        result = gridclock.runs(
-            "extend", run, years=years, workers=workers, scheduler=scheduler, db=database(db), progress=progress
-        )
-    print_result(result, "indices.print_run", as_json)
+    return gridclock.runs("extend", run, years=years, workers=workers, scheduler=scheduler, db=db, progress=progress)
 
 
-@runs.command()
-def cancel(run: Run, as_json: Json = False, db: Db = None) -> None:
+@command("runs.print_runs", group=runs)
+def cancel(run: Run, db: str | None) -> dict[str, Any]:
     """Stop a run. The years done so far are kept."""
-    print_result(gridclock.runs("cancel", run, db=database(db)), "runs.print_runs", as_json)
+    return gridclock.runs("cancel", run, db=db)
 
 
-@runs.command()
-def delete(run: Run, as_json: Json = False, db: Db = None) -> None:
+@command("runs.print_runs", group=runs)
+def delete(run: Run, db: str | None) -> dict[str, Any]:
     """Delete a run and its history."""
-    print_result(gridclock.runs("delete", run, db=database(db)), "runs.print_runs", as_json)
+    return gridclock.runs("delete", run, db=db)

@@ -6,26 +6,18 @@ from typing import Any
 from sim.analytic.formulas import analyse, assess, failure_events
 from sim.analytic.mobile import Fleet, connection_hours
 from sim.analytic.protection_table import protection_table
-from sim.model.problems import InputError, some_of, suggestion
+from sim.model.problems import some_of
 from sim.model.scenario import natural_order
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table
 from sim.results.indices import in_order, without_data
 from sim.studies.weak_points import weak_points_by_load
 
-METHODS = ("formulas", "markov")
-
 
 def analyze(system: System, method: str, order: int | None, *, events: bool, protection: bool) -> dict[str, Any]:
     """In the shape of the command's JSON."""
-    if method not in METHODS:
-        raise InputError(f"method is '{method}', but must be formulas or markov.{suggestion(method, METHODS)}")
-    if order not in (None, 1, 2, 3):
-        raise InputError(f"order is {order}, but must be 1, 2 or 3.")
     more: dict[str, Any]
     if method == "markov":
-        if order is not None or events:
-            raise InputError("Cut sets and their order belong to the formulas, not to the Markov chain.")
         from sim.analytic.markov import solve_markov
 
         solution = solve_markov(system)

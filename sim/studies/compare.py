@@ -16,7 +16,6 @@ from sim.engine.narration import Narrator
 from sim.model.arrays import Floats, Ints
 from sim.model.problems import InputError
 from sim.model.system import System
-from sim.model.validation import validate
 from sim.results.changes import data_changes, prices_only
 from sim.results.comparison import BadYear, Comparison
 from sim.results.contrasts import (
@@ -248,10 +247,3 @@ def _precise(first: Simulation, other: Simulation, pairs: Pairs, played_alike: b
 def bad_years(compared: Compared) -> list[History]:
     bad = compared["comparison"]["bad_year"]
     return [History.unpack(bad["year"], b64decode(own)) for own in compared["histories"]] if bad else []
-
-
-def on_request(system: System, options: dict[str, Any], report: Report) -> Compared:
-    """`variants` holds the later scenarios' data, so that the comparison keeps what it ran."""
-    systems = [system, *map(validate, options["variants"])]
-    asked = {name: options[name] for name in ("years", "seed")}
-    return compare(systems, options["labels"], Terms(**options["terms"]), **asked, report=report)

@@ -297,7 +297,3 @@ def breaks_base_case(base: Row) -> bool:
 
 def _ranked(rows: list[Row], key: str) -> list[str]:
     return [row["id"] for row in sorted(rows, key=lambda row: -rank_value(row, key)) if rank_value(row, key)]
-
-
-def on_request(system: System, options: dict[str, Any], report: Report) -> dict[str, Any]:
-    return contingencies(system, **options, report=report)

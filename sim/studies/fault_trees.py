@@ -1,18 +1,12 @@
 """How likely is a fault tree's top event, and what makes it so?"""
 
-import math
 from itertools import islice
-from pathlib import Path
 from typing import TypedDict
 
 from sim.analytic.decision_diagram import Diagram
 from sim.analytic.minimal_sets import MinimalSets
 from sim.analytic.network_tree import network_tree
-from sim.formats.cases import Case, open_case
-from sim.formats.openpsa import read_openpsa
-from sim.model.calendar import YEAR_HOURS
 from sim.model.fault_tree import FaultTree
-from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.sentences import Translate
 from sim.studies.weak_points import load_number
@@ -39,21 +33,6 @@ class TreeSolution(TypedDict):
     most_likely: list[CutSet]
     importance: dict[str, Importance]
     assumptions: list[str]
-
-
-def open_tree(case: Case, load: str | None, top: str | None, mission_hours: float | None) -> FaultTree:
-    if Path(case).suffix.lower() not in (".xml", ".opsa"):
-        if top is not None or mission_hours is not None:
-            raise InputError("A top gate and a mission time belong to an Open-PSA file, not to a scenario.")
-        system = open_case(case)
-        tree = tree_of(system, load)
-        tree.notes += system.warnings
-        return tree
-    if load is not None:
-        raise InputError("A load belongs to a scenario. Choose an Open-PSA file's gate with --top.")
-    if mission_hours is not None and not 0 <= mission_hours < math.inf:
-        raise InputError(f"mission_hours is {mission_hours}, but must be a time from 0 up.")
-    return read_openpsa(Path(case), top, YEAR_HOURS if mission_hours is None else mission_hours)
 
 
 def tree_of(system: System, load: str | None, translate: Translate = str) -> FaultTree:

@@ -34,7 +34,7 @@ def optimize(
     system: System, goal: Goal, *, curve: bool = False, report: Report | None = None
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The result in the shape of the command's JSON, and the optimised scenario's data."""
-    _check(system, goal)
+    check_placeable(system)
     study = _Study(system, goal, report)
     start, bound = study.exact()
     best, has_generators = start, bool(system.scenario.mobile_generators)
@@ -75,15 +75,12 @@ def optimize(
     return result | ({"curve": study.curve(best)} if curve else {}), study.designs.document(best)
 
 
-def _check(system: System, goal: Goal) -> None:
+def check_placeable(system: System) -> None:
     if system.sheds_load:
         raise InputError(
             "Switch placement counts only loads that are cut off, and this scenario also sheds load."
             " Set adequacy.enabled to false to place switches."
         )
-    for name in ("switches", "budget", "max_saidi", "time_limit", "seed"):
-        if (value := getattr(goal, name)) is not None and not 0 <= value < math.inf:
-            raise InputError(f"{name} is {value}, but must be a number from 0 up.")
     if system.meshed or system.needs is not None:
         raise InputError("Switches are placed only on radially operated networks, without essential loads or shedding.")
     if not system.demand.priced:
@@ -174,8 +171,3 @@ class _Study:
     def _solve(self, counts: tuple[int, int], most_saidi: float | None, *, for_saidi: bool = False) -> Placement | None:
         seconds = (self.deadline - time.monotonic()) * (0.5 if self._has_generators else 0.8)
         return self.model.solve(self._switch_cost, counts, most_saidi, seconds, for_saidi=for_saidi)
-
-
-def on_request(system: System, options: dict[str, Any], report: Report) -> dict[str, Any]:
-    result, document = optimize(system, Goal(**options), curve=True, report=report)
-    return result | {"scenario": document}

@@ -11,7 +11,7 @@ from sim.electrical.faults.relays import Opening
 from sim.electrical.faults.solution import Faults, Meters, Solution
 from sim.electrical.faults.solver import Solver
 from sim.electrical.faults.switching import Switching
-from sim.electrical.faults.watch import Watch, with_settings
+from sim.electrical.faults.watch import Watch
 from sim.electrical.network import BASE_MVA, node_numbers
 from sim.model.problems import InputError
 from sim.model.sag_fields import FAULT_TYPES
@@ -50,12 +50,6 @@ def judge_log(system: System, watch: Watch, log: Sequence[LoggedFault], report: 
         "equipment": equipment,
         "warnings": warnings,
     }
-
-
-def on_request(system: System, options: dict[str, Any], report: Report) -> dict[str, Any]:
-    system = with_settings(system, options.get("threshold"), options.get("voltages"))
-    log = [LoggedFault(*row) for row in options["faults"]]
-    return judge_log(system, Watch(system.scenario, options.get("nodes", ())), log, report)
 
 
 class _Judge:

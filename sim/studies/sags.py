@@ -12,7 +12,7 @@ from sim.analytic.sliding import Sliding, slide
 from sim.electrical.faults.sites import Sites
 from sim.electrical.faults.solver import Solver
 from sim.electrical.faults.switching import NORMAL
-from sim.electrical.faults.watch import Watch, curve_of, with_settings
+from sim.electrical.faults.watch import Watch, curve_of
 from sim.model.arrays import Floats
 from sim.model.problems import InputError, some_of
 from sim.model.sag_fields import FAULT_TYPES
@@ -20,7 +20,7 @@ from sim.model.sag_records import Measurement
 from sim.model.system import System
 from sim.results.sag_classes import DURATIONS, Classes, cube_margins
 from sim.results.sag_years import FEWEST_YEARS, judge_year, spread, usual_range
-from sim.results.verdicts import Estimate, judge, mapped
+from sim.results.verdicts import Estimate, judge, mapped, nothing_to_judge
 from sim.studies.plan import make_plan
 from sim.studies.pool import Report, Workers
 from sim.studies.sag_assumptions import assumptions
@@ -107,6 +107,8 @@ class SagStudy:
             judge(player.intervals(counted, name, values), values, plan.tolerance)
             for name, values in (("nodes", analytical.ravel()), ("trips", sliding.trips))
         )
+        for estimate in filter(nothing_to_judge, (*nodes, *trips)):
+            estimate["verdict"] = None
         result = self._result(nodes, trips, counted, options.fixed_faults)
         if self.measured and counted.years < FEWEST_YEARS:
             result["warnings"].append(f"Judging by the simulated distribution takes at least {FEWEST_YEARS} years.")
@@ -246,10 +248,3 @@ class SagStudy:
 
 def _times(estimate: Estimate, factor: float) -> Any:
     return mapped(estimate, 0, factor) if "mean" in estimate else {"analytical": (estimate["analytical"] or 0) * factor}
-
-
-def on_request(system: System, options: dict[str, Any], report: Report) -> dict[str, Any]:
-    system = with_settings(system, options.get("threshold"), options.get("voltages"))
-    measured = [Measurement(*row) for row in options.get("measured", ())]
-    years = Years(options.get("years"), seed=options.get("seed", 1), fixed_faults=bool(options.get("fixed_faults")))
-    return SagStudy(system, options.get("nodes", ()), measured, charts=True).simulated(years, None, report)

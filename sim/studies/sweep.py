@@ -125,7 +125,3 @@ def _set_field(system: System, document: dict[str, Any], path: str, value: float
             raise InputError(f"'{path}' is not a number, so it cannot be scaled.") from None
         row.pop(field.removesuffix("_kw") + "_mw", None)
         row[field] = new
-
-
-def on_request(system: System, options: dict[str, Any], report: Report) -> dict[str, Any]:
-    return sweep(system, **options, report=report)

@@ -142,6 +142,7 @@ def test_the_description_holds_every_route_and_no_dangling_reference(client):
     described = response.json
     assert sorted(f"{method.upper()} {path}" for path, own in described["paths"].items() for method in own) == [
         "DELETE /api/runs/{run}",
+        "DELETE /api/studies/{study}",
         "GET /api/health",
         "GET /api/openapi.json",
         "GET /api/runs",
@@ -150,12 +151,17 @@ def test_the_description_holds_every_route_and_no_dangling_reference(client):
         "GET /api/runs/{run}/tables/{table}",
         "GET /api/scenarios",
         "GET /api/scenarios/{scenario}",
+        "GET /api/studies",
+        "GET /api/studies/{study}",
         "POST /api/runs",
         "POST /api/runs/{run}/cancel",
         "POST /api/runs/{run}/extend",
         "POST /api/runs/{run}/resume",
         "POST /api/scenarios",
+        "POST /api/studies",
+        "POST /api/studies/{study}/cancel",
     ]
     named = set(re.findall(r'"\$ref": "#/components/schemas/(\w+)"', response.text))
     assert named == set(described["components"]["schemas"])
-    assert response.text.count("$ref") == response.text.count("#/components/schemas/")
+    by_name = described["components"]["schemas"]["NewStudy"]["discriminator"]["mapping"]
+    assert response.text.count("$ref") + len(by_name) == response.text.count("#/components/schemas/")

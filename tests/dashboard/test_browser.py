@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 import gridclock
 from dashboard import following
 from sim.formats.cases import open_case
+from sim.studies.declaring import Subject
+from sim.studies.requests.sweep import Sweep
 from store.database import Database
 from store.limits import Limits
 from store.studies import read_study, start_study
@@ -163,7 +165,7 @@ def test_a_study_is_cancelled_and_a_slow_server_is_asked_once_at_a_time(page, ad
 
     monkeypatch.setattr(following, "read_study", slowly)
     sweep = {"field": "crews", "values": [1, 2], "scale": False, "years": ENDLESS}
-    number = start_study(Database(limits=Limits(workers=1)), open_case("ring-bus"), {"sweep": sweep})
+    number = start_study(Database(limits=Limits(workers=1)), Sweep(**sweep), Subject([open_case("ring-bus")]))
     page.goto(f"{address}/planning?case=ring-bus&sweep={number}")
     press(page, "Cancel")
     expect(page.locator("main .problem")).to_contain_text("stopped before it finished")

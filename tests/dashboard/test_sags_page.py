@@ -6,8 +6,10 @@ from dashboard.app import show
 from dashboard.figures.timeline import timeline
 from dashboard.library import Library
 from dashboard.pages.sag_cards import logged_faults
+from sim.electrical.faults.watch import Watch
+from sim.model.sag_records import LoggedFault
 from sim.model.validation import validate
-from sim.studies.sag_log import on_request
+from sim.studies.sag_log import judge_log
 from store.database import Database
 from tests.dashboard.browsing import press
 from tests.playing import Scripted
@@ -39,7 +41,9 @@ def test_sags_are_simulated_and_set_against_records(page, address):
 
 def test_a_log_is_judged_for_the_chosen_node():
     log = [["3 May", "L", None, 0.1, "lll"], ["4 May", "L", None, 0.9, "lg"], ["5 May", "L", None, None, "ll"]]
-    finding, _warnings, table = logged_faults(on_request(validate(radial()), {"faults": log}, None), "S")
+    system = validate(radial())
+    judged = judge_log(system, Watch(system.scenario, ()), [LoggedFault(*row) for row in log])
+    finding, _warnings, table = logged_faults(judged, "S")
     assert finding.children == "Of 3 logged faults, 1 should have taken S below 0.9 pu, and 1 more may have."
     assert [row["c4"] for row in table.children[0].rowData] == ["yes", "no", "possibly"]
 

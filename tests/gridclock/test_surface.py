@@ -89,6 +89,8 @@ def results(folder):
         "analyze": gridclock.analyze("meg-example-1", events=True, protection=True),
         "simulate": run,
         "runs": gridclock.runs(),
+        "studies": gridclock.analyze("ring-bus", store=True)
+        and gridclock.studies("show", 1) | {"options": {}, "result": None},
         "export": gridclock.export(run["run"], "years"),
         "explain": gridclock.explain("meg-example-1", **few),
         "fault_tree": gridclock.fault_tree("single-bus"),
@@ -103,7 +105,8 @@ def results(folder):
         "convert": gridclock.convert("three-bus", folder / "three.json"),
         "estimate": gridclock.estimate("meg-example-1", log, start=2020, end=2020),
     }.items()
-    yield "analyze", gridclock.analyze("five-bus")
+    yield "studies", gridclock.studies()
+    yield "analyze", gridclock.analyze("five-bus", store=True)
     yield "analyze", gridclock.analyze("single-bus", method="markov")
     yield "simulate", gridclock.simulate("five-bus", **few)
     yield "sweep", gridclock.sweep("five-bus", "loads.peak_kw", [1], scale=True, **few)

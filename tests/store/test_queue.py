@@ -1,12 +1,15 @@
 """Jobs wait in the database, and start in turn."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import psutil
 import pytest
 
 import gridclock
 from sim.formats.cases import open_case
+from sim.studies.declaring import Subject
+from sim.studies.requests.sweep import Sweep
 from store import processes, queue
 from store.database import Database
 from store.explanations import start_explanation
@@ -17,7 +20,7 @@ from store.studies import read_study, start_study
 from tests.postgres import PASSWORD
 from tests.stored import ENDLESS, assert_as_undisturbed, gone, only_on, queue_short_blocks, shorten, wait_for
 
-SWEEP = {"sweep": {"field": "defaults.switching_hours", "values": [1, 2], "years": 5}}
+SWEEP = Sweep(field="defaults.switching_hours", values=[1, 2], years=5)
 
 
 def job_processes():
@@ -34,7 +37,7 @@ def test_jobs_start_in_turn_as_others_die_or_finish():
     database, others = Database(limits=Limits(jobs=1, workers=1)), job_processes()
     with queue.serving(database):
         start_run(database, first := queue_short_blocks(ENDLESS))
-        study = start_study(database, open_case("rbts-bus2"), SWEEP)
+        study = start_study(database, SWEEP, Subject([open_case("rbts-bus2")]))
         start_run(database, last := queue_short_blocks(ENDLESS))
 
         def statuses():
@@ -108,18 +111,18 @@ def test_every_way_into_the_queue_is_capped():
     cancel_run(database, stopped)
     for too_long in (
         lambda: start_new_run(database, system, "", 501),
-        lambda: start_study(database, system, {"sweep": SWEEP["sweep"] | {"years": 501}}),
+        lambda: start_study(database, replace(SWEEP, years=501), Subject([system])),
         lambda: queue_more_years(database, finished, 496),
     ):
         with pytest.raises(gridclock.InputError, match="501 years, but at most 500"):
             too_long()
     until_precise = start_new_run(database, system, "")
     assert read_run(database, until_precise).plan.years == 500
-    start_study(database, system, SWEEP)
+    start_study(database, SWEEP, Subject([system]))
     before = gridclock.runs()
     for one_more in (
         lambda: start_new_run(database, system, "", 5),
-        lambda: start_study(database, system, SWEEP),
+        lambda: start_study(database, SWEEP, Subject([system])),
         lambda: start_explanation(database, finished),
         lambda: queue_again(database, stopped),
         lambda: queue_more_years(database, finished, 5),

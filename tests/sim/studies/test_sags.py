@@ -155,6 +155,13 @@ def test_the_simulation_agrees_with_the_sliding_fault_at_every_node_of_the_bundl
     json.dumps(result, allow_nan=False)
 
 
+def test_without_failure_data_there_is_no_verdict():
+    document = radial()
+    document["branches"] = [{k: v for k, v in row.items() if "failures" not in k} for row in document["branches"]]
+    node = SagStudy(validate(document)).simulated(Years(20), 1)["nodes"]["S"]
+    assert [estimate["verdict"] for estimate in (node["sags_per_year"], *node["by_type"].values())] == [None] * 5
+
+
 def test_a_worker_counts_the_same_block():
     system = validate(radial(fields={"failures_per_year": 1000}))
     plan = make_plan(engine_of(system), 2, 0.01, 0.05, 1)
@@ -166,7 +173,7 @@ def test_an_ungrounded_network_sags_to_neutral_and_not_between_phases():
     document = changed(radial("lg", supply=(0.1j,)), "sources", "grid S", grounded=False)
     assert analytical(document) == pytest.approx(10)
     between = played(document | {"sags": {"voltages": "phase-to-phase"}}, 50)["nodes"]["S"]["sags_per_year"]
-    assert between == {"mean": 0, "low": 0, "high": 0, "analytical": 0, "verdict": "agrees"}
+    assert between == {"mean": 0, "low": 0, "high": 0, "analytical": 0, "verdict": None}
 
 
 def test_missing_zero_sequence_data_are_named_where_a_fault_needs_them():
