@@ -44,7 +44,14 @@ class Reference:
         guards = {name for name, row in self.devices.items() if row["kind"] != "switch"}
         while True:  # A device shows that it is stuck only when it is asked to trip.
             struck, tripped, live = self._trip(branch["id"], guards)
-            reclosers, blinked = self._fast_trip(branch, guards, tripped)
+            breaking = {name for name in guards if self.devices[name]["kind"] != "sectionaliser"}
+            _, reclosers, spared = self._trip(branch["id"], breaking)
+            counting = any(row["kind"] == "sectionaliser" for row in tripped)
+            if counting and all(row["kind"] == "recloser" for row in reclosers):
+                blinked = dict.fromkeys(self._loads_outside(spared), 0)
+            else:
+                struck, tripped, live = self._trip(branch["id"], breaking)
+                reclosers, blinked = self._fast_trip(branch, breaking, tripped)
             stuck = [{row.get("id") for row in asked}.intersection(failing) for asked in (reclosers, tripped)]
             if temporary and reclosers and not stuck[0]:
                 return blinked

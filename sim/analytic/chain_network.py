@@ -76,7 +76,13 @@ class ChainNetwork:
             stuck, sound, probability = pending.pop()
             struck, lost, tripped = answer(stuck, fuses=True)
             fast_trip, asked = None, tripped
-            if self._saves_fuses and not site.weak and any(gate.fuse for gate in tripped):
+            if any(gate.sectionaliser for gate in tripped):
+                inside, blinked, reclosers = answer(stuck | network.sectionalisers, fuses=True)
+                if all(gate.recloses for gate in reclosers):
+                    fast_trip, asked = Down(mode, inside, frozenset(blinked)), reclosers + tripped
+                else:
+                    struck, lost, tripped, asked = inside, blinked, reclosers, reclosers
+            if not fast_trip and self._saves_fuses and not site.weak and any(gate.fuse for gate in tripped):
                 inside, blinked, reclosers = answer(stuck, fuses=False)
                 if all(gate.saves_fuses for gate in reclosers):
                     fast_trip, asked = Down(mode, inside, frozenset(blinked)), reclosers + tripped

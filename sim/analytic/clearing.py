@@ -50,8 +50,7 @@ def clearings(part: Part, site: Site, most_stuck: float = math.inf) -> Iterator[
     pending: list[tuple[tuple[Gate, ...], frozenset[Gate], float]] = [((), frozenset(), 1.0)]
     while pending:
         stuck, sound, probability = pending.pop()
-        outcome = clearing(part, site, stuck)
-        fast = _fast_trip(part, outcome)
+        outcome, fast = _with_reclosing(part, site, stuck)
         if probability >= _RAREST_DIVIDED and len(stuck) < most_stuck:
             for gate in (*(_unsure(part, fast) if fast else ()), *_unsure(part, outcome)):
                 if gate not in sound:
@@ -67,6 +66,17 @@ def _unsure(part: Part, outcome: Clearing) -> list[Gate]:
         return []
     gates = [gate for gate in _feeding(part, outcome) if gate.trip_failure]
     return sorted(gates, key=part.network.precedence.of_gate.__getitem__) if len(gates) > 1 else gates
+
+
+def _with_reclosing(part: Part, site: Site, stuck: tuple[Gate, ...]) -> tuple[Clearing, Clearing | None]:
+    """What opens for good, and what trips and recloses before that. A sectionaliser needs the second to open."""
+    outcome = clearing(part, site, stuck)
+    if any(gate.sectionaliser for gate, _ in outcome.guards) and any(g.sectionaliser for g in _feeding(part, outcome)):
+        beyond = clearing(part, site, (*stuck, *part.network.sectionalisers))
+        if all(gate.recloses for gate in _feeding(part, beyond)):
+            return outcome, beyond
+        outcome = beyond
+    return outcome, _fast_trip(part, outcome)
 
 
 def _fast_trip(part: Part, outcome: Clearing) -> Clearing | None:

@@ -70,7 +70,9 @@ def failure_modes(system: System, component: Component) -> Iterator[FailureMode]
     permanent = permanent_per_year(system, component)
     by_weather = component.failures_per_year * factors + (permanent - component.failures_per_year) / system.year_hours
     passive = row.passive_fraction if component.active != component.passive else 0.0
-    if permanent and passive < 1:
+    if permanent and not passive:
+        yield FailureMode(component, "permanent", component.active, permanent, by_weather)
+    elif permanent and passive < 1:
         yield FailureMode(
             component, "permanent", component.active, permanent * (1 - passive), by_weather * (1 - passive)
         )

@@ -13,6 +13,7 @@ from sim.analytic.sums import sum_events
 from sim.analytic.supply import parts_of
 from sim.analytic.transfers import load_levels
 from sim.analytic.triples import triples
+from sim.model.allocation import collector_paused
 from sim.model.scenario import Scenario
 from sim.model.system import System
 from sim.results.analysis import Analysis
@@ -41,7 +42,8 @@ def failure_events(system: System, order: int = 2) -> FailureEvents:
     events: list[FailureEvent] = []
     all_out = []
     for part in parts_of(system):
-        modes = [mode for component in part.components for mode in failure_modes(system, component)]
+        with collector_paused():
+            modes = [mode for component in part.components for mode in failure_modes(system, component)]
         found = [single_faults(part, modes, levels)]
         small = system.has_substation_indices and len(part.zones) <= _MOST_RADIAL_ZONES_OVERLAPPED
         if order >= 2 and (part.meshed or small):

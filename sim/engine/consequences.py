@@ -29,7 +29,9 @@ class Consequences:
         self._recent: dict[object, Step] = {}
         self._weight = 0
         self._most_weight = max(_MOST_ZONES_REMEMBERED, _REMEMBERED_PER_ZONE * len(system.network.closed))
-        self.saves_fuses = any(gate.saves_fuses for gate in system.network.gates)
+        self._sectionalisers = system.network.sectionalisers
+        self.saves_fuses = any(gate.saves_fuses or gate.sectionaliser for gate in system.network.gates)
+        """Whether a recloser may trip before another device opens."""
         self.normal = self.known(State((), frozenset(), {}, {}))
 
     def site_number(self, site: Site) -> int:
@@ -44,7 +46,12 @@ class Consequences:
     ) -> Step:
         key = (site, stuck, refused, past_fuses) if stuck or refused or past_fuses else site
         if (step := state.trips.get(key)) is None:
-            after = self.known(self._protection.trip(state, self._sites[site], stuck, refused, past_fuses=past_fuses))
+            after = self._protection.trip(state, self._sites[site], stuck, refused, past_fuses=past_fuses)
+            if not self._sectionalisers.isdisjoint(after.outages[-1].tripped):
+                beyond = self._protection.trip(state, self._sites[site], stuck | self._sectionalisers, refused)
+                if not all(gate.recloses for gate in beyond.outages[-1].tripped):
+                    after = beyond  # Without a dead time, a sectionaliser stays closed.
+            after = self.known(after)
             outage = after.outages[-1]
             step = Step(state, after, outage, self._changes(state, after), stuck)
             step.doubts = (
@@ -116,7 +123,9 @@ class Consequences:
         self._weight = 0
 
     def _fuse_saving(self, step: Step, site: int) -> Step | None:
-        """The trip of the reclosers that act before this step's fuses, if there are such."""
+        """The trip of the reclosers that act before this step's fuses or sectionalisers, if there are such."""
+        if not self._sectionalisers.isdisjoint(step.outage.tripped):
+            return self.trip(step.before, site, step.stuck | self._sectionalisers)
         if not self.saves_fuses or self._sites[site].weak or not any(gate.fuse for gate in step.outage.tripped):
             return None
         # Unless a tie is closed, the fault is fed as it is normally, and that step is remembered.
@@ -129,7 +138,7 @@ class Consequences:
     def _blink(self, trip: Step, anyway: State) -> Step:
         """A trip undone at once. The loads that are out anyway do not count as blinked."""
         changes = pack_changes(blinked=self.loads_out(trip.after.dark) - self.loads_out(anyway.dark))
-        return Step(trip.before, trip.before, trip.outage, changes, trip.stuck)
+        return Step(trip.before, trip.before, trip.outage, changes, trip.stuck - self._sectionalisers)
 
     def _restore(self, state: State, old: Outage, new: Outage | None, hour: float, memory: dict[Outage, Step]) -> Step:
         after, depends_on_hour = self._restoration.replace(state, old, new, hour)

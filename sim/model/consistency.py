@@ -76,6 +76,7 @@ def _check_failures(scenario: Scenario, table: str, row: Failing, findings: Find
 
 def _check_devices(scenario: Scenario, findings: Findings, unused: _Unused) -> None:
     saves_fuses = any(device.fuse_saving and device.recloses for device in scenario.devices)
+    recloses = any(device.recloses for device in scenario.devices)
     toward: dict[tuple[str, str], str] = {}
     for device in scenario.devices:
         for field in ("capacity_kw", "toward", "close_failure_probability"):
@@ -96,8 +97,14 @@ def _check_devices(scenario: Scenario, findings: Findings, unused: _Unused) -> N
                 device.id,
                 "toward",
             )
-        if device.recloses and device.kind in ("fuse", "switch"):
+        if device.recloses and device.kind in ("fuse", "switch", "sectionaliser"):
             findings.error(f"a {device.kind} cannot reclose by itself.", "devices", device.id, "automatic_reclosing")
+        unused.note(
+            device.kind == "sectionaliser" and not recloses,
+            "nothing recloses, so a sectionaliser is only a switch",
+            "devices",
+            device.id,
+        )
         doubtful = device.kind == "switch" and (device.stuck_probability or device.miscoordination_probability)
         unused.note(
             doubtful, "a switch never trips, so its chance of failing to trip has no effect", "devices", device.id

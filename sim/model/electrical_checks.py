@@ -13,6 +13,8 @@ def has_impedances(scenario: Scenario) -> bool:
 
 def limits_backfeed(scenario: Scenario) -> bool:
     """Whether a power flow has to approve the closing of a tie or the start of a standby source."""
+    if not scenario.power_flow.check_backfeed:
+        return False
     if not any(d.normally_open for d in scenario.devices) and not any(s.standby for s in scenario.sources):
         return False
     rated = any(branch.rating_kva or branch.emergency_rating_kva for branch in scenario.branches)

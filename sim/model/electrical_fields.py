@@ -37,6 +37,7 @@ class PowerFlow(VoltageLimits):
     reactive_limits: Annotated[Literal["monitored", "enforced"], Word] = about(
         "If enforced, a generator at a reactive limit lets its voltage go.", "monitored"
     )
+    check_backfeed: bool = about("If false, ratings and voltage limits hold back no tie.", True)
 
 
 class ElectricalNode(VoltageLimits):

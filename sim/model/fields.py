@@ -35,6 +35,7 @@ Hours = Annotated[float, Field(ge=0, le=1e6)]
 PositiveHours = Annotated[float, Field(gt=0, le=1e6)]
 Rate = Annotated[float, Field(ge=0, le=1e5)]
 Amounts = Annotated[tuple[Amount, ...], BeforeValidator(_numbers)]
+Numbers = Annotated[tuple[Number, ...], BeforeValidator(_numbers)]
 Traffic = Annotated[tuple[Positive, ...], BeforeValidator(_numbers)]
 Distribution = Annotated[Literal["exponential", "fixed", "lognormal", "weibull", "gamma"], Word]
 

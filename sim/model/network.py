@@ -29,6 +29,9 @@ class Gate:
     """The device that trips here, if any."""
     trip_failure: float = 0.0
     fuse: bool = False
+    """Whether it is a fuse or a sectionaliser, which a fuse-saving trip goes before."""
+    sectionaliser: bool = False
+    """It breaks no fault current. It opens only while devices that reclose have cut every supply to the fault."""
     recloses: bool = False
     saves_fuses: bool = False
     blows_first: bool = False
@@ -88,6 +91,7 @@ class Network:
                     queue.append(other)
         for edges in self.closed:
             edges.sort(key=lambda edge: self.depth.get(edge[1], 0))
+        self.sectionalisers = frozenset(gate for gate in self.gates if gate.sectionaliser)
         self.spare = frozenset(range(self.size)).difference(self.depth)
         """Zones that are dead in normal operation, such as a line open at both ends."""
         self.load_zone = [self.zone["nodes", load.node] for load in scenario.loads]
@@ -161,7 +165,13 @@ class Network:
 
         guards = sorted(
             (device for device in devices if device.kind != "switch"),
-            key=lambda d: (not d.recloses, d.kind == "fuse", not d.fuse_saving, reclosing_hours(d)),
+            key=lambda d: (
+                not d.recloses,
+                d.kind == "sectionaliser",
+                d.kind == "fuse",
+                not d.fuse_saving,
+                reclosing_hours(d),
+            ),
         )
         guard = guards[0] if guards else quickest
         ties = [device for device in devices if device.normally_open]
@@ -175,7 +185,8 @@ class Network:
                 hours=hours,
                 protection=guard.id if guards else "",
                 trip_failure=math.prod(failures) if guards else 0.0,
-                fuse=guard.kind == "fuse",
+                fuse=guard.kind in ("fuse", "sectionaliser"),
+                sectionaliser=guard.kind == "sectionaliser",
                 recloses=guard.recloses,
                 saves_fuses=guard.recloses and bool(guard.fuse_saving),
                 blows_first=guard.kind == "fuse" and any(device.fuse_saving is False for device in guards),

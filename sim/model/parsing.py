@@ -87,7 +87,7 @@ def _check_top_level(document: Mapping[str, Any], findings: Findings) -> None:
 
 
 def _blank(value: object) -> bool:
-    return value is None or (isinstance(value, str) and not value.strip())
+    return not value.strip() if isinstance(value, str) else value is None
 
 
 def _raw_rows(document: Mapping[str, Any], table: str, findings: Findings) -> list[tuple[str, Mapping[str, Any]]]:
@@ -103,8 +103,8 @@ def _raw_rows(document: Mapping[str, Any], table: str, findings: Findings) -> li
             findings.error(f"row {position} must hold fields, such as {{id: A}}.", table)
             continue
         label = f"#{position}" if _blank(raw.get("id")) else str(raw["id"]).strip()
-        findings.place(table, label, raw)
         if label in rows:
+            findings.place(table, label, raw)
             first = getattr(rows[label], "line", None)
             findings.error(
                 f"the id is repeated{f'; it first stands on line {first}' if first else ''}.", table, label, "id"

@@ -16,6 +16,8 @@ from sim.model.fields import (
     required,
 )
 
+Spread = Annotated[float, Field(ge=0, le=10)]
+
 
 class Row(Record):
     id: Name = required("Unique in its table, and read as text.")
@@ -29,6 +31,8 @@ class Failing(Row):
     repair_hours: PositiveHours | None = about("Mean repair time.")
     repair_distribution: Distribution | None = about("If blank, the one under `defaults`.")
     repair_sd_hours: PositiveHours | None = about("Standard deviation, for lognormal, weibull and gamma.")
+    rate_cv: Spread | None = about("How uncertain its mean failure rate is: the standard deviation over the mean.")
+    repair_cv: Spread | None = about("How uncertain its mean repair time is, likewise.")
     adverse_fraction: Share | None = about(
         "Share of its failures that happen in storms. If blank, weather has no effect."
     )

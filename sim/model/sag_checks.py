@@ -1,14 +1,17 @@
 """Checks the data of voltage sags. What only a study of sags needs is asked for by that study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import pairwise
+from typing import TypeVar
 
+from sim.model.fields import Record
 from sim.model.problems import Findings
-from sim.model.sag_fields import Equipment, FaultData, Relay, vector_group
+from sim.model.sag_fields import Equipment, FaultData, Relay, SagBranch, SagNode, vector_group
 from sim.model.scenario import Scenario
 from sim.model.tables import Branch
 
+R = TypeVar("R", bound=Record)
 Complain = Callable[[str, str], None]
 """Takes a message and the field that it is about."""
 _RELAY_NEEDS = {
@@ -30,11 +33,11 @@ def check_sags(scenario: Scenario, findings: Findings) -> None:
         findings.error(message, table, row, field)
 
     _check_faults(scenario.sags, partial(complain, "sags", ""))
-    for node in scenario.nodes:
+    for node in _with_sag_data(scenario.nodes, SagNode):
         _check_faults(node, partial(complain, "nodes", node.id))
         if any(count % 1 for count in node.measured_sags or ()):
             complain("nodes", node.id, "measured_sags must be whole numbers, one for each year.", "measured_sags")
-    for branch in scenario.branches:
+    for branch in _with_sag_data(scenario.branches, SagBranch):
         _check_faults(branch, partial(complain, "branches", branch.id))
         _check_windings(branch, partial(complain, "branches", branch.id))
     for table, units in (("sources", scenario.sources), ("generators", scenario.generators)):
@@ -53,6 +56,11 @@ def check_sags(scenario: Scenario, findings: Findings) -> None:
             hint = findings.suggest(row.node, nodes)
             complain("equipment", row.id, f"node '{row.node}' is not in any branch or in nodes.{hint}", "node")
         _check_curve(row, partial(complain, "equipment", row.id))
+
+
+def _with_sag_data(rows: Iterable[R], fields: type[Record]) -> list[R]:
+    names = frozenset(fields.model_fields)
+    return [row for row in rows if not names.isdisjoint(row.model_fields_set)]
 
 
 def _check_faults(row: FaultData, complain: Complain) -> None:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from sim.model.adequacy_fields import Adequacy, Battery, Transfer
 from sim.model.anarede_fields import AnaredeText
 from sim.model.electrical_fields import Contingency, Injection, PowerFlow, Shunt
-from sim.model.record_fields import RecordedYear
+from sim.model.record_fields import Doubt, RecordedLoad, RecordedYear
 from sim.model.rows import Failing
 from sim.model.sag_fields import Equipment, Relay, Sags
 from sim.model.settings import Ageing, Costs, Defaults, Risk, RoadMap, Weather
@@ -35,6 +36,7 @@ _DIGITS = re.compile("[0-9]+")
 FAILING_TABLES = ("branches", "nodes", "devices", "sources", "common_modes")
 
 
+@lru_cache(maxsize=2**16)
 def natural_order(name: str) -> tuple[str, str]:
     """A sort key that puts LP2 before LP10."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(12), name), name
@@ -79,6 +81,8 @@ class Scenario:
     relays: tuple[Relay, ...] = ()
     equipment: tuple[Equipment, ...] = ()
     recorded_years: tuple[RecordedYear, ...] = ()
+    recorded_loads: tuple[RecordedLoad, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     anarede: tuple[AnaredeText, ...] = ()
 
     def failing_rows(self) -> Iterator[tuple[str, Failing]]:

@@ -19,7 +19,8 @@ def in_service(scenario: Scenario, findings: Findings | None = None) -> Scenario
     branches = {b.id for b in scenario.branches if not b.in_service or b.from_node in nodes or b.to_node in nodes}
 
     def stays(row: Any) -> bool:
-        return getattr(row, "in_service", True) and row.node not in nodes and getattr(row, "branch", "") not in branches
+        cells = vars(row)  # Pydantic is slow to say that a row lacks a field.
+        return cells.get("in_service", True) and row.node not in nodes and cells.get("branch") not in branches
 
     tables: dict[str, Any] = {table: tuple(filter(stays, getattr(scenario, table))) for table in _AT_NODES}
     devices = {device.id for device in scenario.devices if device.branch in branches}

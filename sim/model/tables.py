@@ -23,6 +23,7 @@ from sim.model.fields import (
     Name,
     Names,
     Number,
+    Numbers,
     Positive,
     PositiveHours,
     Rate,
@@ -32,7 +33,7 @@ from sim.model.fields import (
     about,
     required,
 )
-from sim.model.record_fields import RecordedYear
+from sim.model.record_fields import Doubt, RecordedLoad, RecordedYear
 from sim.model.rows import Failing, Row, Switchable
 from sim.model.sag_fields import Equipment, Relay, SagBranch, SagGenerator, SagNode, SagSource
 
@@ -68,14 +69,19 @@ class Branch(SagBranch, ElectricalBranch, Switchable, Failing):
     failures_per_km_year: Rate = about("Adds to `failures_per_year`.", 0.0)
     temporary_per_km_year: Rate = about("Adds to `temporary_per_year`.", 0.0)
     fuse_saving: bool = about("If false, its faults are too weak for a fuse-saving trip, as at low voltage.", True)
+    route: Numbers | None = about("Its course on the map, from `from` to `to`: east, then north, for each point.")
+    segments: Names = about("The ids, in an imported file, of the segments that were merged into it.", ())
 
 
 class Device(Failing):
-    kind: Annotated[Literal["breaker", "recloser", "fuse", "switch"], Word] = required("All but a switch clear faults.")
+    kind: Annotated[Literal["breaker", "recloser", "fuse", "switch", "sectionaliser"], Word] = required(
+        "The first three clear faults. A sectionaliser opens while the recloser before it is open."
+    )
     branch: Name = required("The branch it sits on.")
     at: Name = required("The node at whose end of the branch it sits.")
     normally_open: bool = about("A tie, closed only to restore load.", False)
     switching_hours: Hours | None = about("If blank, the one under `defaults`. Short for a remote-controlled device.")
+    remote: bool = about("It is operated from the control room, in its `switching_hours`.", False)
     stuck_probability: Share = about("Chance that it does not open for a fault.", 0.0)
     miscoordination_probability: Share = about("Chance that, under time grading, its backup trips in its place.", 0.0)
     disconnectors: bool = about(
@@ -114,6 +120,9 @@ class Load(AdequacyLoad, ElectricalLoad, Switchable, Row):
     damage_per_kwh: Amount | None = about("If blank, the sector's damage, then the one under `defaults`.")
     curve: Name | None = about("A row of `curves`. If blank, the sector's, or a flat load.")
     feeder: Name | None = about("If blank, the branch of the nearest breaker toward the source.")
+    group: Name | None = about("A label: the regulator's group of customers (conjunto).")
+    classes: Names = about("Labels: the classes of its customers, such as residential.", ())
+    customers_by_class: Amounts = about("How many of its customers are in each of those classes.", ())
     essential: bool = about("While it is out, every load counts as out.", False)
 
 
@@ -220,5 +229,7 @@ TABLES: dict[str, type[Row]] = {
     "relays": Relay,
     "equipment": Equipment,
     "recorded_years": RecordedYear,
+    "recorded_loads": RecordedLoad,
+    "doubts": Doubt,
     "anarede": AnaredeText,
 }

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from sim.model.adequacy_checks import check_adequacy
+from sim.model.allocation import collector_paused
 from sim.model.consistency import check_consistency
 from sim.model.electrical_checks import check_electrical
 from sim.model.parsing import parse
 from sim.model.problems import Findings, refusal, some_of
+from sim.model.record_checks import check_records, with_record_ids
 from sim.model.references import check_references
 from sim.model.sag_checks import check_sags
 from sim.model.scenario import Scenario, natural_order
@@ -22,12 +24,14 @@ from sim.model.vehicles import check_vehicles
 from sim.model.workload import check_workload
 
 
+@collector_paused()
 def validate(document: object, findings: Findings | None = None, name: str = "Scenario") -> System:
     """Raises an `InputError` that lists every problem. `name` serves where the scenario gives none."""
     findings = findings or Findings("")
     if not isinstance(document, Mapping) or not document:
         findings.error("this is not a scenario. It needs the tables sources, branches and loads.")
         raise refusal(findings.errors)
+    document = with_record_ids(document)
     scenario, broken = parse(document, name, findings)
     scenario = in_service(scenario, findings)
     check_references(scenario, broken, findings)
@@ -52,10 +56,16 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
     return system
 
 
+@lru_cache(maxsize=2**13)
+def _implied_node(name: str) -> Node:
+    """Rows never change, so the variants of a scenario can share these."""
+    return Node(id=name)
+
+
 def _with_implied_nodes(scenario: Scenario) -> Scenario:
     names = {end for branch in scenario.branches for end in (branch.from_node, branch.to_node)}
     names |= {source.node for source in scenario.sources} | {unit.node for unit in scenario.generators}
-    nodes = [*scenario.nodes, *(Node(id=name) for name in names - {node.id for node in scenario.nodes})]
+    nodes = [*scenario.nodes, *map(_implied_node, names - {node.id for node in scenario.nodes})]
     return replace(scenario, nodes=tuple(sorted(nodes, key=lambda node: natural_order(node.id))))
 
 
@@ -69,6 +79,7 @@ def _check_derived(system: System, findings: Findings) -> None:
         elif not demand.customers[system.loads_under(limit)].any():
             findings.error("no customer has this feeder, sector and load.", "limits", limit.id)
     check_vehicles(system, findings)
+    check_records(system, findings)
     for shape, curve in zip(demand.shapes[1:], scenario.curves, strict=True):
         if not shape.any():
             findings.error("its factors multiply to zero at every hour.", "curves", curve.id)
