@@ -122,9 +122,32 @@ def _starts(network: ElectricalNetwork, near: Phasors | None) -> Iterator[tuple[
             yield _turned(network, stored, references), False
         else:
             yield np.abs(stored) * np.exp(1j * dc_flow(network).angle), False
+    branches = network.branches
+    if near is None and ((np.abs(branches.ratio - 1) > 1e3 * np.abs(branches.impedance)) & branches.through).any():
+        yield _unloaded(network), True  # A flat start would drive a vast current through such a branch.
     if near is None and level:
         yield np.ones(network.size, dtype=complex), True
     yield np.exp(1j * dc_flow(network).angle), True
+
+
+def _unloaded(network: ElectricalNetwork) -> Phasors:
+    """The references' voltages, carried outward through each ratio, as by a regulator without impedance."""
+    branches, units = network.branches, network.units
+    onward: list[list[tuple[int, complex]]] = [[] for _ in range(network.size)]
+    for start, end, ratio in zip(
+        *(of[branches.through].tolist() for of in (branches.start, branches.end, branches.ratio)), strict=True
+    ):
+        onward[start].append((end, 1 / ratio))
+        onward[end].append((start, ratio))
+    held = network.running & units.reference
+    voltages = dict(zip(units.node[held].tolist(), (units.set_point * np.exp(1j * units.angle))[held], strict=True))
+    queue = list(voltages)
+    for node in queue:
+        for other, factor in onward[node]:
+            if other not in voltages:
+                voltages[other] = voltages[node] * factor
+                queue.append(other)
+    return np.array([voltages.get(node, 1) for node in range(network.size)], dtype=complex)
 
 
 def _turned(network: ElectricalNetwork, voltage: Phasors, references: Ints) -> Phasors:

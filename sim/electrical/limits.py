@@ -10,7 +10,7 @@ from sim.model.scenario import Scenario
 
 Kind = Literal["reactive", "voltage", "flow", "active"]
 SEVERITIES: tuple[Kind, ...] = ("reactive", "voltage", "flow")
-_ROUNDING_PU = 1e-6
+ROUNDING_PU = 1e-6
 
 
 class Violation(TypedDict):
@@ -51,7 +51,7 @@ class Band(NamedTuple):
     def excess(self, values: Floats) -> Floats:
         with np.errstate(invalid="ignore"):
             beyond = np.fmax(self.low - values, values - self.high)
-        return np.where(beyond > _ROUNDING_PU, beyond, 0.0)
+        return np.where(beyond > ROUNDING_PU, beyond, 0.0)
 
 
 class Limits:

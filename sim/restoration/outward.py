@@ -12,8 +12,13 @@ Approve = Callable[[Plan], bool]
 """Whether a plan keeps within the limits of voltage and flow."""
 
 
-def extended(area: Area, loading: Loading, plan: Plan, first_way: int, approve: Approve | None) -> Plan:
-    """The plan with all that can be added to it. The ties that it closes go first, then `first_way`."""
+def extended(
+    area: Area, loading: Loading, plan: Plan, first_way: int, approve: Approve | None, most_refusals: float = math.inf
+) -> Plan:
+    """The plan with all that can be added to it. The ties that it closes go first, then `first_way`.
+
+    A tie takes no more once the power flow has refused it `most_refusals` sections.
+    """
     growth = Growth(area, loading, plan)
     ways = sorted(range(len(area.ways)), key=lambda way: (plan[area.ways[way].start] != way, way != first_way))
     passed_over: list[set[int]] = [set() for _ in ways]
@@ -21,7 +26,11 @@ def extended(area: Area, loading: Loading, plan: Plan, first_way: int, approve: 
     while before != growth.plan:  # One tie may feed another.
         before = growth.plan.copy()
         for way in ways:
-            while (taken := _take_outward(area, growth, way, passed_over[way])) and approve:
+            while (
+                len(passed_over[way]) < most_refusals
+                and (taken := _take_outward(area, growth, way, passed_over[way]))
+                and approve
+            ):
                 if (count := _longest_approved(growth.plan, taken, approve)) == len(taken):
                     break
                 passed_over[way].add(taken[count])

@@ -1,10 +1,13 @@
 """Divides what is dark into areas, and restores each as well as its limits allow."""
 
 import math
+from array import array
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from sim.model.electrical_checks import limits_backfeed
 from sim.model.network import Gate, label_parts
@@ -15,6 +18,7 @@ from sim.restoration.outward import complete_plans
 from sim.restoration.search import MOST_SECTIONS_SEARCHED, best_plan
 
 _MOST_ZONES_REMEMBERED = 500_000
+_LOAD_BANDS = 6
 Direction = tuple[Gate, tuple[int, int]]
 
 
@@ -48,6 +52,8 @@ class _Known:
     demand: AreaDemand
     complete: list[Plan]
     plans: dict[object, Plan | None] = field(default_factory=dict)
+    approved: dict[object, dict[bytes, Plan]] = field(default_factory=dict)
+    """The plans that a power flow has checked, by the state of the rest of the network and then by the load."""
 
 
 class Restorer:
@@ -64,10 +70,14 @@ class Restorer:
             from sim.electrical.approval import Approval  # SciPy's solvers are slow to load.
 
             self._approval = Approval(system)
+        self._large = self._approval is not None and self._approval.by_feeder
+        self._band_hours = _band_hours(system) if self._large else []
 
     def restore(self, situation: Situation, feeding: Feeding) -> Restored:
         """No load that is back is dropped, though another tie may take it over."""
         restarts, depends_on_hour = self._system.restart_gates, False
+        if self._large:
+            situation = situation._replace(hour=self._band_hours[int(situation.hour // 1) % len(self._band_hours)])
         # Generators restart only for what ties leave dark. They have no capacity here, and no power flow approves them.
         for restarting in (False, True) if not restarts.isdisjoint(situation.ready) else (False,):
             for known in self._areas(situation, feeding, restarting):
@@ -175,8 +185,16 @@ class Restorer:
         factors = self._system.demand.factors_at(situation.hour).tolist()
         spare_kw = self._spare_kw(area, situation, feeding, factors)
         if approval:  # Its answer depends on the rest of the network too.
-            loading = known.demand.at(factors, spare_kw)
-            return best_plan(area, known.complete, loading, partial(approve, situation.hour)), True
+            whole = (situation.cut_off, frozenset(feeding.zones.items()))
+            if (plans := known.approved.get(whole)) is None:
+                plans = known.approved[whole] = {}
+                self._remember(len(situation.cut_off) // 4 + len(feeding.zones))
+            if (plan := plans.get(load := array("d", [*factors, *spare_kw]).tobytes())) is None:
+                loading = known.demand.at(factors, spare_kw)
+                check = partial(approve, situation.hour)
+                plan = plans[load] = best_plan(area, known.complete, loading, check, brief=self._large)
+                self._remember((len(plan) + len(factors)) // 8 + 2)
+            return plan, True
         level = (*(factors[curve] for curve in known.demand.curves), *spare_kw)
         if (plan := known.plans.get(level)) is None:
             plan = known.plans[level] = best_plan(area, known.complete, known.demand.at(factors, spare_kw), None)
@@ -211,6 +229,18 @@ class Restorer:
         self._remembered += zones
         if self._remembered > _MOST_ZONES_REMEMBERED:
             self._known, self._remembered = {}, 0
+
+
+def _band_hours(system: System) -> list[int]:
+    """For each hour, the busiest hour of its band of the load duration curve, for which its plan is made.
+
+    A plan for a real feeder takes many power flows, too many to make one for every hour.
+    """
+    total = system.demand.total_kw().round(4)
+    ranked = np.argsort(total, kind="stable")
+    tops = ranked[np.arange(1, _LOAD_BANDS + 1) * len(ranked) // _LOAD_BANDS - 1]
+    hours: list[int] = tops[np.searchsorted(total[tops], total)].tolist()
+    return hours
 
 
 def _first_tie(tie: Gate, feeding: Feeding) -> Gate:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
 from sim.restoration.area import DARK, OUTSIDE, Area, Plan
 from sim.restoration.full_search import best_of_all
@@ -13,14 +14,20 @@ MOST_SECTIONS_SEARCHED = 12
 """Up to so many sections with load, the search is exact."""
 # Beyond that, a tree keeps this many choices for each section: fewer as it grows, so that the work stays in bounds.
 _FEWEST_CHOICES, _MOST_CHOICES, _CHOICES_IN_ALL = 24, 128, 6400
+_BRIEF_STARTS, _BRIEF_REFUSALS = 2, 4
 
 
 def is_small(area: Area) -> bool:
     return sum(area.wanted) <= MOST_SECTIONS_SEARCHED
 
 
-def best_plan(area: Area, complete: list[Plan], loading: Loading, approve: Approve | None) -> Plan:
-    """`complete` are the plans that would be best if nothing were limited."""
+def best_plan(
+    area: Area, complete: list[Plan], loading: Loading, approve: Approve | None, *, brief: bool = False
+) -> Plan:
+    """`complete` are the plans that would be best if nothing were limited.
+
+    `brief` spares power flows in a large area: fewer ties go first, and each stops after a few refusals.
+    """
 
     def allowed(plan: Plan) -> bool:
         if plan == area.present:
@@ -51,7 +58,12 @@ def best_plan(area: Area, complete: list[Plan], loading: Loading, approve: Appro
             if capacities_bind and len(rooms) > 1 and (alone := on_tree({way: room})):
                 yield alone.plan, DARK
 
-    plans = [extended(area, loading, start, way, approve) for start, way in starts() if way != DARK or allowed(start)]
+    brief = brief and not is_small(area)
+    tried = islice(starts(), _BRIEF_STARTS + 1 if brief else None)
+    refusals = _BRIEF_REFUSALS if brief else len(area.sections)
+    plans = [
+        extended(area, loading, start, way, approve, refusals) for start, way in tried if way != DARK or allowed(start)
+    ]
     best = max((plan for plan in plans if not area.drops_load(plan)), key=partial(loading.score, area))
     return area.without_idle_ties(best_of_all(area, loading, approve, best)) if is_small(area) else best
 
