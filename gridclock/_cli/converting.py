@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 import gridclock
 from gridclock._cli.common import Db, Json, app, print_result
@@ -14,10 +14,33 @@ def convert(
         str, Argument(metavar="SOURCE", help="A bundled scenario's name, a file or a folder, or the word 'template'.")
     ],
     target: Annotated[
-        str, Argument(metavar="TARGET", help="A .yaml, .json, .xlsx, .zip or .pwf file, or a folder for CSV files.")
-    ],
+        str | None,
+        Argument(
+            metavar="TARGET",
+            help="A .yaml, .json, .xlsx, .zip or .pwf file, or a folder for CSV files. "
+            "Without it, a BDGD's parts are listed.",
+        ),
+    ] = None,
+    feeder: Annotated[list[str] | None, Option(help="Only this feeder of a BDGD. May be repeated.")] = None,
+    substation: Annotated[list[str] | None, Option(help="Only this substation's feeders. May be repeated.")] = None,
+    group: Annotated[list[str] | None, Option(help="Only the feeders of this group of customers (conjunto).")] = None,
+    transformer_fuses: Annotated[
+        bool, Option("--transformer-fuses", help="OpenDSS: give each distribution transformer a fuse.")
+    ] = False,
+    transformer_loads: Annotated[
+        bool, Option("--transformer-loads", help="OpenDSS: make one load of those behind each such transformer.")
+    ] = False,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
     """Write a scenario in another format. `convert template my.xlsx` gives a workbook to fill in."""
-    print_result(gridclock.convert(source, target), "converting.print_conversion", as_json)
+    result = gridclock.convert(
+        source,
+        target,
+        feeder=feeder or (),
+        substation=substation or (),
+        group=group or (),
+        transformer_fuses=transformer_fuses,
+        transformer_loads=transformer_loads,
+    )
+    print_result(result, "converting.print_parts" if target is None else "converting.print_conversion", as_json)

@@ -1,6 +1,7 @@
-"""Opens a scenario by its bundled name or its path."""
+"""Opens a scenario by its bundled name or its path, or from a dictionary."""
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -9,14 +10,19 @@ from typing import Any
 from scenarios import bundled
 from sim.formats.archive import unzipped
 from sim.formats.base_case import on_its_base
+from sim.formats.bdgd import Parts, is_geodatabase, read_bdgd, read_parts
 from sim.formats.curve_file import CurveFile, open_curves
 from sim.formats.curve_times import LEAP_DAY
 from sim.formats.folders import could_matter, files_in, scenario_in
 from sim.formats.geojson import read_roads
 from sim.formats.json_file import read_json
 from sim.formats.limits import DEEPEST, MOST_VALUES, most_rows, too_many_rows, too_many_values
+from sim.formats.mappings import read_mapping
 from sim.formats.matpower import read_matpower
 from sim.formats.opendss import read_opendss
+from sim.formats.options import NO_OPTIONS, ImportOptions
+from sim.formats.pandapower import Frames, is_network, is_network_text, read_pandapower
+from sim.formats.plain import plain_document
 from sim.formats.pwf import read_pwf
 from sim.formats.sheets import xlsx_file
 from sim.formats.sheets.cells import fold
@@ -30,17 +36,46 @@ from sim.model.system import System
 from sim.model.validation import validate
 
 Case = str | os.PathLike[str]
+CaseOrData = Case | Mapping[str, Any]
+"""A bundled scenario's name, a path, a dictionary in the file format, or a pandapower network."""
+IN_MEMORY = "(dictionary)"
+"""The origin of a scenario that came from no file."""
 _READERS = {".yaml": read_yaml, ".yml": read_yaml, ".json": read_json, ".pwf": read_pwf, ".m": read_matpower}
 
 
-def open_case(case: Case) -> System:
-    path = _locate(case)
+def open_case(case: CaseOrData, options: ImportOptions = NO_OPTIONS) -> System:
+    if isinstance(case, Mapping):
+        options.refuse(IN_MEMORY)
+        findings = Findings("")
+        if is_network(case):
+            return validate(read_pandapower(Frames(case, findings), findings), findings, name="pandapower")
+        return validate(_completed(read_mapping(case), Path(), {}, findings, ()), findings)
+    path = locate(case)
     findings = Findings(str(case))
     name = Path(os.path.abspath(path)).name if path.is_dir() else path.stem
-    return validate(read_document(path, findings), findings, name=name)
+    return validate(read_document(path, findings, options=options), findings, name=name)
 
 
-def read_document(path: Path, findings: Findings, callers: tuple[str, ...] = ()) -> Any:
+def case_dictionary(case: CaseOrData) -> dict[str, Any]:
+    """A valid scenario as plain data in the file format. It names no other file, and shares nothing with its source."""
+    return plain_document(open_case(case).document)
+
+
+def parts_in(path: Path) -> Parts | None:
+    """What can be chosen from a BDGD, or from a folder that holds one. None for anything else."""
+    check_within(path)
+    if (
+        os.path.isdir(path)
+        and not is_geodatabase(path)
+        and isinstance(found := scenario_in(path, files_in(path)), Path)
+    ):
+        path = found
+    return read_parts(path) if is_geodatabase(path) else None
+
+
+def read_document(
+    path: Path, findings: Findings, callers: tuple[str, ...] = (), options: ImportOptions = NO_OPTIONS
+) -> Any:
     """The data of a file or a folder, with those of the files that it names, before any validation.
 
     `callers` are the files that led here, each by naming the next.
@@ -52,19 +87,26 @@ def read_document(path: Path, findings: Findings, callers: tuple[str, ...] = ())
         raise InputError(f"{path}: files include each other more than {DEEPEST} levels deep.")
     callers, suffix = (*callers, real), path.suffix.lower()
     curves: dict[str, CurveFile] = {}
+    if is_geodatabase(path):
+        return read_bdgd(path, findings, options)
     if os.path.isdir(path):
-        return _read_folder(path, findings, callers)
+        return _read_folder(path, findings, callers, options)
+    if suffix != ".zip":
+        options.refuse(path, opendss=suffix == ".dss")
     if suffix == ".zip":
         if sum(caller.lower().endswith(".zip") for caller in callers) > 2:
             raise InputError(f"{path}: zips are nested more than 2 deep.")
         with unpacked(unzipped(read_bytes(path), str(path)), findings, str(path)) as folder:
-            return forget_folder(read_document(folder, findings, callers), folder, str(path))
+            return forget_folder(read_document(folder, findings, callers, options), folder, str(path))
     if suffix == ".dss":
-        return read_opendss(path, findings, confinement())
+        return read_opendss(path, findings, confinement(), options)
     if suffix in xlsx_file.SUFFIXES + xlsx_file.OTHER_SUFFIXES:
         document: Any = read_workbook(path, findings, curves)
     elif suffix in _READERS:
-        document = _READERS[suffix](read_text(path, findings), findings)
+        text = read_text(path, findings)
+        if suffix == ".json" and is_network_text(text):
+            return read_pandapower(Frames.of_text(text, findings), findings)
+        document = _READERS[suffix](text, findings)
     elif suffix == ".csv":
         raise InputError(f"{path}: a CSV file holds one table. Give the folder with all of them, or a zip of it.")
     else:
@@ -74,14 +116,15 @@ def read_document(path: Path, findings: Findings, callers: tuple[str, ...] = ())
     return _completed(document, path.parent, curves, findings, callers)
 
 
-def _read_folder(folder: Path, findings: Findings, callers: tuple[str, ...]) -> Any:
+def _read_folder(folder: Path, findings: Findings, callers: tuple[str, ...], options: ImportOptions) -> Any:
     files = files_in(folder)
     chosen = scenario_in(folder, files)
     with noting_files() as read:
         if isinstance(chosen, Path):
             findings.file = str(chosen)
-            document = read_document(chosen, findings, callers)
+            document = read_document(chosen, findings, callers, options)
         else:
+            options.refuse(folder)
             document = read_table_files(folder, chosen, findings)
             document = _completed(document, chosen[0].parent, {}, findings, callers)
     if isinstance(chosen, list) or chosen.suffix.lower() != ".dss":
@@ -133,8 +176,10 @@ def _beside(folder: Path, name: str) -> Path:
     return path
 
 
-def origin_of(case: Case) -> str:
+def origin_of(case: CaseOrData) -> str:
     """A name for a scenario that does not depend on the working folder."""
+    if isinstance(case, Mapping):
+        return IN_MEMORY
     return case if isinstance(case, str) and case in bundled() else os.path.abspath(case)
 
 
@@ -153,7 +198,9 @@ def list_bundled() -> list[dict[str, str]]:
     return listed
 
 
-def _locate(case: Case) -> Path:
+def locate(case: object) -> Path:
+    if not isinstance(case, str | os.PathLike):
+        raise InputError(f"a scenario is a name, a path or a dictionary, but this is of type {type(case).__name__}.")
     known = bundled()
     if isinstance(case, str) and case in known:
         return known[case]

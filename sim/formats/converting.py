@@ -6,8 +6,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from sim.formats.cases import Case, open_case
+from sim.formats.cases import Case, CaseOrData, locate, open_case, parts_in
 from sim.formats.columns import table_names
+from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.formats.output import replacing
 from sim.formats.sheets import csv_file, xlsx_file
 from sim.formats.sheets.guide import EXAMPLE
@@ -19,15 +20,16 @@ from sim.model.problems import Findings, InputError, some_of
 TEMPLATE = "template"
 
 
-def convert(source: Case, target: Case) -> dict[str, Any]:
+def convert(source: CaseOrData, target: Case, options: ImportOptions = NO_OPTIONS) -> dict[str, Any]:
     """Only a valid scenario is written, and it stands alone: the files that it named are taken in."""
     suffix, findings = format_of(target), Findings(str(target))
     system = None
-    if source == TEMPLATE and not os.path.exists(TEMPLATE):
+    if isinstance(source, str) and source == TEMPLATE and not os.path.exists(TEMPLATE):
+        options.refuse(TEMPLATE)
         _write_template(Path(target), suffix)
     else:
         with noting_files() as read:
-            system = open_case(source)
+            system = open_case(source, options)
         write_scenario(system.document, target, read, findings)
     document = system.document if system else EXAMPLE
     return {
@@ -37,6 +39,14 @@ def convert(source: Case, target: Case) -> dict[str, Any]:
         "tables": {table: len(document[table]) for table in table_names() if document.get(table)},
         "warnings": [*(system.warnings if system else ()), *map(str, findings.warnings)],
     }
+
+
+def choices(source: CaseOrData, options: ImportOptions = NO_OPTIONS) -> dict[str, Any]:
+    """The feeders, substations and groups of a BDGD."""
+    known = isinstance(source, Mapping) or source == TEMPLATE or options != NO_OPTIONS
+    if known or (parts := parts_in(locate(source))) is None:
+        raise InputError("give a target to write. Without one, only the parts of a whole BDGD are listed.")
+    return {**parts, "warnings": []}
 
 
 def format_of(target: Case) -> str:

@@ -52,6 +52,7 @@ def scenario_in(folder: Path, files: list[Path]) -> Path | list[Path]:
     texts = {path: read_text(path) for path in own if path.suffix.lower() in _DOCUMENTS and len(own) + len(sets) > 1}
     own = [p for p in own if not any(_names_as_base(text, p) for other, text in texts.items() if other != p)] or own
     cases = [path for path in files if path.suffix.lower() in _CASES]
+    cases += dict.fromkeys(path.parent for path in files if path.suffix == ".gdbtable")
     if not (candidates := own + sets) and scripts:
         from sim.formats.opendss import master_script
 

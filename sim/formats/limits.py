@@ -6,6 +6,11 @@ LARGEST_BYTES = 100_000_000
 """Of one file, and of the files of one folder, zip or upload together."""
 LARGEST_WORKBOOK_BYTES = 400_000_000
 """Of a workbook's XML, unpacked."""
+LARGEST_GEODATABASE_BYTES = 100_000_000_000
+"""Of a BDGD, unpacked. Only the chosen part of it is loaded."""
+MOST_SEGMENTS = 150_000
+MOST_CUSTOMERS = 1_000_000
+"""Of a BDGD, or of the chosen part."""
 MOST_FILES = 10_000
 MOST_BRANCHES = 200_000
 MOST_ROWS = 1_000_000

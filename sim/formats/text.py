@@ -11,7 +11,16 @@ from typing import Any
 from sim.formats.limits import LARGEST_BYTES, too_large
 from sim.model.problems import Findings, InputError
 
-__all__ = ["LARGEST_BYTES", "check_within", "confined", "confinement", "noting_files", "read_bytes", "read_text"]
+__all__ = [
+    "LARGEST_BYTES",
+    "check_within",
+    "confined",
+    "confinement",
+    "note_file",
+    "noting_files",
+    "read_bytes",
+    "read_text",
+]
 
 _WITHIN: ContextVar[Path | None] = ContextVar("within", default=None)
 _SEEN: ContextVar[set[Path] | None] = ContextVar("seen", default=None)
@@ -63,10 +72,15 @@ def check_within(path: Path) -> None:
         raise InputError(f"{path}: lies outside the files that were given together, so it is not read.")
 
 
-def read_bytes(path: Path) -> bytes:
+def note_file(path: Path) -> None:
+    """For a file that is about to be read, also by a library."""
     check_within(path)
     if (seen := _SEEN.get()) is not None:
         seen.add(Path(os.path.realpath(path)))
+
+
+def read_bytes(path: Path) -> bytes:
+    note_file(path)
     try:
         if path.stat().st_size > LARGEST_BYTES:
             raise too_large(path)

@@ -7,20 +7,31 @@ from pathlib import Path
 from typing import Any
 
 from sim.formats.archive import unzipped
-from sim.formats.cases import read_document
+from sim.formats.bdgd import Parts
+from sim.formats.cases import parts_in, read_document
+from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.formats.unpacking import forget_folder, unpacked
 from sim.model.problems import Findings, InputError
 
 
-def read_upload(files: Mapping[str, bytes], findings: Findings) -> Any:
+def read_upload(files: Mapping[str, bytes], findings: Findings, options: ImportOptions = NO_OPTIONS) -> Any:
     """The data of the scenario in one file, several files or a zip, before any validation."""
     if not files:
         raise InputError("no file was sent.")
     if len(files) == 1:
         findings.file = next(iter(files))
     with unpacked(files, findings) as folder:
-        path = folder / next(iter(files)).replace("\\", "/") if len(files) == 1 else folder
-        return forget_folder(read_document(path, findings), folder, "")
+        return forget_folder(read_document(_start(files, folder), findings, options=options), folder, "")
+
+
+def upload_parts(files: Mapping[str, bytes]) -> Parts | None:
+    """What can be chosen from an uploaded BDGD. None for any other upload."""
+    with unpacked(files, Findings("")) as folder:
+        return parts_in(_start(files, folder))
+
+
+def _start(files: Mapping[str, bytes], folder: Path) -> Path:
+    return folder / next(iter(files)).replace("\\", "/") if len(files) == 1 else folder
 
 
 @contextmanager

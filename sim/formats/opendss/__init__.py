@@ -6,13 +6,15 @@ from typing import Any
 from sim.formats.limits import most_rows, too_many_rows
 from sim.formats.opendss import bdgd, vocabulary
 from sim.formats.opendss.branches import Branches
-from sim.formats.opendss.coordinates import node_rows
+from sim.formats.opendss.coordinates import node_rows, with_missing_positions
 from sim.formats.opendss.devices import Devices
+from sim.formats.opendss.electrical import Electrical
 from sim.formats.opendss.files import Files, master_script
 from sim.formats.opendss.loads import Loads
 from sim.formats.opendss.script import Script
 from sim.formats.opendss.topology import Topology
 from sim.formats.opendss.transformers import Transformers
+from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.model.problems import Findings, Problem, some_of
 from sim.model.scenario import FORMAT
 from sim.model.settings import Defaults
@@ -23,7 +25,9 @@ _HEADINGS = ("Check", "Read", "Assumed", "Left out")
 _FEC_MINUTES = 3
 
 
-def read_opendss(path: Path, findings: Findings, within: Path | None = None) -> Any:
+def read_opendss(
+    path: Path, findings: Findings, within: Path | None = None, options: ImportOptions = NO_OPTIONS
+) -> Any:
     """With `within`, no file outside that folder is read.
 
     What was read, assumed and left out goes into the warnings, and into the description so that a copy keeps it.
@@ -36,7 +40,7 @@ def read_opendss(path: Path, findings: Findings, within: Path | None = None) -> 
         findings.raise_errors()
     summary = Findings(findings.file)
     summary.errors = findings.errors
-    tables = _tables(script, summary)
+    tables = _tables(script, summary, options)
     defaults = {"switching_hours": Defaults().switching_hours}
     if _is_brazilian(script, tables["nodes"]):
         defaults["sustained_minutes"] = _FEC_MINUTES
@@ -56,6 +60,9 @@ def read_opendss(path: Path, findings: Findings, within: Path | None = None) -> 
         "name": script.circuit.name,
         "description": "\n".join([f"Imported from the OpenDSS script {path.name}, with this summary:", *notes]),
         "defaults": defaults,
+        # So that the indices stay those of OpenDSS's own reliability calculation, which knows no limits.
+        "power_flow": {"check_backfeed": False},
+        "adequacy": {"enabled": False},
         **{table: rows for table, rows in tables.items() if rows},
     }
 
@@ -66,7 +73,7 @@ def _is_brazilian(script: Script, nodes: list[dict[str, Any]]) -> bool:
     return 2 * inside > len(placed) or bool(script.hidden_switches) or bdgd.is_converted(script.circuit)
 
 
-def _tables(script: Script, summary: Findings) -> dict[str, list[dict[str, Any]]]:
+def _tables(script: Script, summary: Findings, options: ImportOptions) -> dict[str, list[dict[str, Any]]]:
     circuit = script.circuit
     topology = Topology(circuit, script.hidden_switches, summary)
     first = len(summary.warnings)
@@ -78,8 +85,16 @@ def _tables(script: Script, summary: Findings) -> dict[str, list[dict[str, Any]]
             buses = some_of(list(topology.sources.values()))
             summary.error(f"no load is joined to the source, which is at bus {buses}. Check the names of the buses.")
     steps = Transformers(circuit, topology)
-    devices = Devices(circuit, topology, steps, summary)
+    devices = Devices(circuit, topology, steps, summary, add_fuses=options.transformer_fuses)
+    if options.transformer_loads:
+        loads.gather(steps.supplier)
     branches = Branches(circuit, topology, steps, devices, summary)
+    electrical = Electrical(circuit, topology, summary)
+    for link, row in zip(topology.links, branches.rows, strict=True):
+        row |= electrical.branch(link, row["from"], row["to"])
+    sources = [{"id": name, "node": bus, **electrical.source(name)} for name, bus in topology.sources.items()]
+    shunts = electrical.capacitors()
+    electrical.tell()
     buses_used = dict.fromkeys(end for link in topology.links for end in link.ends)
     if not circuit.coordinates:
         for name, folder, latitude_first in script.hidden_coordinates:
@@ -91,7 +106,12 @@ def _tables(script: Script, summary: Findings) -> dict[str, list[dict[str, Any]]
                 break
     spans = [(row["from"], row["to"], row["length_km"]) for row in branches.rows if row.get("length_km")]
     nodes = node_rows(circuit.coordinates, circuit.on_globe, buses_used, spans, summary)
-    nodes += [{"id": bus} for bus in dict.fromkeys(topology.sources.values()) if bus not in buses_used]
+    nodes = with_missing_positions(nodes, [(r["from"], r["to"], r.get("length_km", 0)) for r in branches.rows], summary)
+    placed = {row["id"]: row for row in nodes}
+    nodes = [
+        placed.get(bus, {"id": bus}) | ({"kv": float(f"{electrical.kv[bus]:.6g}")} if bus in electrical.kv else {})
+        for bus in buses_used | dict.fromkeys(topology.sources.values())
+    ]
     transformers = sum(row.get("kind") == "transformer" for row in branches.rows)
     summary.warn(
         f"Read: {len(buses_used):,} buses and {len(branches.rows):,} branches, with "
@@ -102,21 +122,19 @@ def _tables(script: Script, summary: Findings) -> dict[str, list[dict[str, Any]]
         summary.warn(f"Assumed: switching takes {Defaults().switching_hours:g} hour. Set defaults.switching_hours.")
     return {
         "types": branches.types,
-        "sources": [{"id": name, "node": bus} for name, bus in topology.sources.items()],
+        "sources": sources,
         "branches": branches.rows,
         "devices": devices.rows,
         "loads": loads.rows,
         "curves": loads.curves,
         "nodes": nodes,
+        "shunts": shunts,
     }
 
 
 def _tell_omissions(script: Script, summary: Findings) -> None:
     circuit, warn = script.circuit, summary.warn
-    warn(
-        "Left out: phases, neutrals, impedances, ratings, shunts and voltage control. "
-        "So no voltage or current limits a back-feed, and there is no power flow or sag study."
-    )
+    warn("Left out: unbalance, neutrals, zero-sequence data, shunt reactors, no-load losses and voltage control.")
     if units := [unit.title for unit in circuit.all(*vocabulary.GENERATION) if unit.enabled]:
         warn(f"Left out: generation and storage, which supply nobody in an outage ({len(units):,}): {some_of(units)}.")
     if joining := [element.title for element in circuit.all(*vocabulary.JOINING)]:

@@ -1,5 +1,6 @@
 """Positions of buses. OpenDSS gives them no unit, so it is worked out from the lengths of the lines."""
 
+import heapq
 import math
 import re
 from collections.abc import Collection, Iterable
@@ -67,6 +68,37 @@ def node_rows(
             f"Read: coordinates for {placed:,} of {total:,} buses. Nothing tells their unit, so it is metres."
         )
     return [{"id": node, "x_km": round(x * scale, 6), "y_km": round(y * scale, 6)} for node, (x, y) in points.items()]
+
+
+def with_missing_positions(
+    rows: list[dict[str, Any]], spans: Iterable[tuple[str, str, float]], findings: Findings
+) -> list[dict[str, Any]]:
+    """A bus between placed ones lies on the straight way, by lengths of line. One beyond takes the nearest's."""
+    if not rows:
+        return rows
+    east, north = ("lon", "lat") if "lon" in rows[0] else ("x_km", "y_km")
+    points = {row["id"]: complex(row[east], row[north]) for row in rows}
+    beside: dict[str, list[tuple[str, float]]] = {}
+    for one, other, km in spans:
+        beside.setdefault(one, []).append((other, km))
+        beside.setdefault(other, []).append((one, km))
+    nearest: dict[str, dict[str, float]] = {}
+    queue = [(km, other, bus) for bus in points for other, km in beside.get(bus, ()) if other not in points]
+    heapq.heapify(queue)
+    while queue:
+        km, bus, anchor = heapq.heappop(queue)
+        if len(found := nearest.setdefault(bus, {})) < 2 and anchor not in found:
+            found[anchor] = max(km, 1e-9)
+            for other, more in beside[bus]:
+                if other not in points:
+                    heapq.heappush(queue, (km + more, other, anchor))
+    added = []
+    for bus, anchors in nearest.items():
+        point = sum(points[name] / km for name, km in anchors.items()) / sum(1 / km for km in anchors.values())
+        added.append({"id": bus, east: round(point.real, 6), north: round(point.imag, 6)})
+    if added:
+        findings.warn(f"Assumed: a bus without coordinates lies between or beside its neighbours ({len(added):,}).")
+    return rows + added
 
 
 def _without_placeholders(points: dict[str, Point]) -> dict[str, Point]:

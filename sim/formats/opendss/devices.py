@@ -23,12 +23,16 @@ class _Clearing(NamedTuple):
 
 
 class Devices:
-    def __init__(self, circuit: Circuit, topology: Topology, transformers: Transformers, findings: Findings) -> None:
+    def __init__(
+        self, circuit: Circuit, topology: Topology, transformers: Transformers, findings: Findings, *, add_fuses: bool
+    ) -> None:
         self._topology, self._transformers, self._findings = topology, transformers, findings
         self._at: dict[tuple[Link, str], list[Row]] = {}
         self._ids: set[str] = set()
         self._add_controls()
         self._add_switches()
+        if add_fuses:
+            self._add_transformer_fuses()
         self.metered = self._add_meters(circuit)
         """The links in the zone of an energy meter, or None where a load lies outside every zone."""
         self.rows = [row for rows in self._at.values() for row in rows]
@@ -85,6 +89,20 @@ class Devices:
         if automatic:
             names = some_of([link.id for link, _ in automatic])
             self._findings.warn(f"Assumed: a sectionaliser is a switch that opens in one minute: {names}.")
+
+    def _add_transformer_fuses(self) -> None:
+        places = self._transformers.fuse_places
+        fused = {
+            link.other(link.upstream)
+            for link, end in places
+            if link.element.kind == "line" and any(row["kind"] == "fuse" for row in self._at.get((link, end), ()))
+        }
+        bare = [
+            link for link in self._transformers.distribution if not self.guards(link) and link.upstream not in fused
+        ]
+        for link in bare:
+            self._add(link.id, "fuse", link, link.upstream)
+        self._findings.warn(f"Assumed: each distribution transformer has a fuse, so {len(bare):,} were added.")
 
     def _add_meters(self, circuit: Circuit) -> set[Link] | None:
         """The first meter on the way from a source marks the head of a feeder, which has a breaker."""

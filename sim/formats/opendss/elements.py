@@ -1,6 +1,7 @@
 """The objects that a script defines, and what setting a property does to them."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,6 +15,9 @@ SERIES = ("line", *TRANSFORMERS, "reactor", "capacitor")
 CONTROLS = ("fuse", "recloser", "relay", "swtcontrol")
 _MOST_WINDINGS = 20
 _NOT_COPIED = ("bus1", "bus2", "switch")
+_BY_WINDING = ("kva", "tap", "%r", "conn")
+_REACTANCES = {"x12": "xhl", "x13": "xht", "x23": "xlt", "xhx": "xhl", "xxt": "xlt"}
+_IMPEDANCES = {"r1": "rmatrix", "x1": "xmatrix", "c1": "cmatrix"}
 _LATEST_OF = {
     **dict.fromkeys(("interval", "sinterval", "minterval"), "step"),
     **dict.fromkeys(("mult", "pmult", "csvfile", "pqcsvfile", "sngfile", "dblfile"), "points"),
@@ -178,6 +182,10 @@ class Circuit:
     def _set(self, element: Element, name: str, value: str) -> None:
         if name in _LATEST_OF:
             element.words[_LATEST_OF[name]] = name
+        if element.kind in (*TRANSFORMERS, "xfmrcode"):
+            _set_windings(element, name, value)
+        elif name in _IMPEDANCES:
+            element.words.pop(_IMPEDANCES[name], None)
         if element.size and name in load_size.PROPERTIES:
             element.numbers[name] = _checked(name, value)
             element.size.set(name, element.numbers[name])
@@ -201,6 +209,7 @@ class Circuit:
         elif name == "xfmrcode":
             code = self.need(name, value)
             element.kvs = dict(code.kvs)
+            element.words |= code.words
             element.numbers |= {key: code.numbers[key] for key in ("phases", "windings") if key in code.numbers}
         elif name == "linecode":
             self._take_linecode(element, value)
@@ -212,6 +221,9 @@ class Circuit:
             element.words[name] = "yes" if yes(value, name) else "no"
             if element.words[name] == "yes":
                 element.numbers["length"], element.words["units"] = 0.001, ""
+                for matrix in _IMPEDANCES.values():
+                    element.words.pop(matrix, None)
+                element.words |= {"r1": "1", "x1": "1", "c1": "1.1"}
         elif name == "monitoredobj":
             element.words["switchedobj"] = value
         elif name == "action" and element.kind == "loadshape":
@@ -241,10 +253,25 @@ class Circuit:
         control.stated_at = self.command
 
     def _take_linecode(self, line: Element, name: str) -> None:
-        """Impedances are not read, so a missing code costs only its unit of length."""
+        """It replaces what the line has stated so far. A missing code costs only its impedance and its unit."""
+        for word in (*_IMPEDANCES, *_IMPEDANCES.values(), "normamps", "emergamps"):
+            line.words.pop(word, None)
         line.words["linecode"] = name
         if code := self.get("linecode", name):
             line.numbers["phases"] = code.numbers.get("nphases", 3)
+
+
+def _set_windings(unit: Element, name: str, value: str) -> None:
+    """Keeps each winding's data under a word such as `kva:2`."""
+    if name in _BY_WINDING:
+        unit.words[f"{name}:{int(unit.numbers.get('wdg', 1))}"] = value
+    elif name.removesuffix("s") in _BY_WINDING:
+        unit.words |= {f"{name[:-1]}:{winding}": item for winding, item in enumerate(items(value), 1)}
+    elif name == "%loadloss":
+        with suppress(InputError):
+            unit.words |= dict.fromkeys(("%r:1", "%r:2"), str(number(value, name) / 2))
+    elif name in _REACTANCES:
+        unit.words[_REACTANCES[name]] = value
 
 
 def _checked(name: str, text: str) -> float:

@@ -55,6 +55,12 @@ class LoadSize:
         elif self.basis == "kvar" and (kva := math.hypot(self.kw, self.kvar)):
             self.pf = self.kw / kva
 
+    @property
+    def kvar_per_kw(self) -> float:
+        if self.basis == "kvar":
+            return self.kvar / self.kw if self.kw else 0.0
+        return math.sqrt(1 - self.pf**2) / self.pf if 0 < abs(self.pf) < 1 else 0.0
+
     def like(self, model: "LoadSize") -> "LoadSize":
         """Billed energy is not copied, though the kW that it gave are."""
         return replace(model, kwh=self.kwh, kwhdays=self.kwhdays, cfactor=self.cfactor)

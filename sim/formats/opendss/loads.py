@@ -1,5 +1,6 @@
 """Loads, their customers and their curves."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from sim.formats.opendss import bdgd
 from sim.formats.opendss.elements import Circuit, Element
 from sim.formats.opendss.files import Files, TooMuch
 from sim.formats.opendss.shapes import DEFAULT_SHAPE, hourly_values
+from sim.formats.opendss.topology import Link
 from sim.model.problems import Findings, InputError, some_of
 
 Row = dict[str, Any]
@@ -38,6 +40,7 @@ class Loads:
             row: Row = {"id": load.name if circuit.get("load", name) else name, "node": supplied[load.bus(1).lower()]}
             row["customers"] = int(load.numbers.get("numcust", 1))
             row["average_kw"] = float(f"{kw + (self._demand(other)[0] if other else 0):.12g}")
+            row |= self._reactive(load, row["average_kw"], curve)
             if curve:
                 row["curve"] = curve
             if converted and bdgd.is_street_light(load):
@@ -48,6 +51,43 @@ class Loads:
         self._tell(live, len(halves))
         if dead := [load.name for load in enabled if load.bus(1).lower() not in supplied]:
             findings.warn(f"Left out: loads that no source reaches ({len(dead):,}): {some_of(dead)}.")
+
+    def _reactive(self, load: Element, mean_kw: float, curve: str) -> Row:
+        """A power factor follows the load when that is changed. Only a leading or very poor one is given in kvar."""
+        ratio = load.size.kvar_per_kw if load.size else 0.0
+        if 0 < ratio < 9:
+            return {"power_factor": float(f"{1 / math.hypot(1, ratio):.9g}")}
+        if not ratio or not abs(ratio) < 1e6:
+            return {}
+        shape, mean, _ = self._shapes.get(curve.lower(), ({}, 1.0, False))
+        return {"reactive_kvar": float(f"{ratio * mean_kw * max(shape.get('hourly', [1])) / mean:.9g}")}
+
+    def gather(self, supplier: Mapping[str, Link]) -> None:
+        """Makes one load of those behind each distribution transformer, with the curve of most of their energy."""
+        groups: dict[Link, list[Row]] = {}
+        for row in self.rows:
+            if row["node"] in supplier:
+                groups.setdefault(supplier[row["node"]], []).append(row)
+        self.rows = [row for row in self.rows if row["node"] not in supplier]
+        taken = {row["id"] for row in self.rows}
+        for link, rows in groups.items():
+            kw, by_curve = sum(row["average_kw"] for row in rows), dict[str, float]()
+            for row in rows:
+                by_curve[row.get("curve", "")] = by_curve.get(row.get("curve", ""), 0) + row["average_kw"]
+            kvar = sum(row["average_kw"] * math.tan(math.acos(row.get("power_factor", 1))) for row in rows)
+            load: Row = {"id": f"{link.id}.load" if link.id in taken else link.id, "node": link.other(link.upstream)}
+            load |= {"customers": sum(row["customers"] for row in rows), "average_kw": float(f"{kw:.12g}")}
+            if kvar:
+                load["power_factor"] = float(f"{kw / math.hypot(kw, kvar):.9g}")
+            if curve := max(by_curve, key=by_curve.__getitem__):
+                load["curve"] = curve
+            self.rows.append(load)
+        used = {row.get("curve") for row in self.rows}
+        self.curves = [curve for curve in self.curves if curve["id"] in used]
+        self._findings.warn(
+            f"Assumed: the loads behind a distribution transformer are one, with the curve that most of their energy "
+            f"has ({len(groups):,} transformers)."
+        )
 
     def _demand(self, load: Element) -> tuple[float, str]:
         """The mean kW, and the id of the curve."""

@@ -250,6 +250,8 @@ class Script:
         for name, value in words:
             if len(name) >= 6 and "loadmult".startswith(name):
                 self.circuit.options["loadmult"] = number(value, "loadmult")
+            elif name.startswith("defaultb"):
+                self.circuit.options["defaultbasefrequency"] = number(value, name)
             elif name.startswith(("alloc", "cfac")):
                 factor, loads = "cfactor" if name[0] == "c" else "allocationfactor", self.circuit.all("load")
                 self._step(len(loads))

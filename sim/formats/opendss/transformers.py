@@ -19,13 +19,15 @@ class Transformers:
         self.low_voltage = _low_voltage_buses(circuit, topology)
         self.distribution: list[Link] = []
         """The links that step down to low voltage."""
-        buses: set[str] = set()
+        self.supplier: dict[str, Link] = {}
+        """For each bus behind a distribution transformer, that transformer."""
+        buses = self.supplier
         for bus, link in topology.feeding.items():
             if link and bus in self.low_voltage and link.upstream not in self.low_voltage:
                 self.distribution.append(link)
-                buses.add(bus)
+                buses[bus] = link
             elif link and link.upstream in buses:
-                buses.add(bus)
+                buses[bus] = buses[link.upstream]
         self.behind = {link for link in topology.links if link.upstream in buses}
         """The links beyond a distribution transformer."""
         self.fuse_places = self._fuse_places()

@@ -212,7 +212,7 @@ def test_the_conventions_of_bdgd(feeder):
 )
 def test_coordinates_in_any_unit_put_the_ends_of_a_kilometre_that_far_apart(feeder, command, text):
     positions = feeder(f"new line.x a b\n{command}", xy_csv=text).positions
-    assert list(positions) == ["a", "s"]
+    assert positions["b"] == positions["a"]  # It has no coordinates, and lies beyond a.
     assert np.hypot(*np.subtract(positions["a"], positions["s"])) == pytest.approx(1, rel=1e-3)
 
 

@@ -1,0 +1,106 @@
+"""BDGD, the geodatabase in which each Brazilian distributor files its network and its customers' records."""
+
+from pathlib import Path
+from typing import Any
+
+from sim.formats import typical
+from sim.formats.bdgd.connecting import Connections
+from sim.formats.bdgd.customers import Customers, weekly_curves
+from sim.formats.bdgd.equipment import Equipment
+from sim.formats.bdgd.geodatabase import is_geodatabase, opened
+from sim.formats.bdgd.parts import Parts, chosen_feeders, parts_of, read_feeders
+from sim.formats.bdgd.summary import Summary
+from sim.formats.bdgd.tables import Tables, capacitor_rows
+from sim.formats.limits import most_rows, too_many_rows
+from sim.formats.options import NO_OPTIONS, ImportOptions
+from sim.model.problems import Findings, Problem
+from sim.model.scenario import FORMAT
+
+__all__ = ["Parts", "is_geodatabase", "read_bdgd", "read_parts"]
+
+_FEC_MINUTES = 3
+
+
+def read_parts(path: Path) -> Parts:
+    with opened(path) as database:
+        return parts_of(database)
+
+
+def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTIONS) -> Any:
+    """What was read, assumed and left out goes into the warnings, and into the description so that a copy keeps it."""
+    summary = Summary(findings.file)
+    with opened(path) as database:
+        feeders = read_feeders(database)
+        chosen = sorted(chosen_feeders(database, options)) if options.part else None
+        summary.warn(f"Read: {len(chosen or feeders):,} of the file's {len(feeders):,} feeders.")
+        equipment = Equipment(database, chosen, summary)
+        customers = Customers(database, chosen, equipment, summary)
+        graph, sites = equipment.graph, customers.sites
+        connections = Connections(database, graph, feeders, set(chosen or feeders), sites, summary)
+        shunts = capacitor_rows(database, chosen, connections.feeding, summary)
+        graph.simplify({*connections.sources, *(site.node for site in sites), *(row["node"] for row in shunts)})
+        built = Tables(graph, connections, sites, weekly_curves(database), summary)
+        records = customers.recorded(database)
+    _state_assumptions(built, summary)
+    sources, nodes = list(connections.sources.values()), list(built.nodes.values())
+    rows = (*sources, *nodes, *built.branches, *built.devices, *built.loads)
+    notes = summary.notes()
+    tables = {
+        "types": [typical.type_row(name) for name in sorted({row["type"] for row in rows if "type" in row})],
+        "sources": sources,
+        "branches": built.branches,
+        "devices": built.devices,
+        "loads": built.loads,
+        "curves": built.curves,
+        "nodes": nodes,
+        "shunts": shunts,
+        **records,
+        "doubts": summary.doubts,
+    }
+    for table, members in tables.items():
+        if len(members) > most_rows(table):
+            raise too_many_rows(findings.file, table)
+    findings.warnings += map(Problem, notes)
+    name = path.absolute().name.removesuffix(".zip").removesuffix(".gdb")
+    return {
+        "format": FORMAT,
+        "name": f"{name} ({', '.join(options.part)})" if options.part else name,
+        "description": "\n".join([f"Imported from the BDGD {path.name}, with this summary:", *notes]),
+        "defaults": {"switching_hours": typical.SWITCHING_HOURS, "sustained_minutes": _FEC_MINUTES},
+        "power_flow": {"v_min_pu": typical.LOWEST_PU, "emergency_v_min_pu": typical.LOWEST_EMERGENCY_PU},
+        "adequacy": {"enabled": False},  # Else a rated line in a closed loop would make it a bulk network.
+        **{table: members for table, members in tables.items() if members},
+    }
+
+
+def _state_assumptions(built: Tables, summary: Summary) -> None:
+    warn = summary.warn
+    warn(
+        "Check: a BDGD holds no failure data. All rates and repair times are assumed, from the Roy Billinton Test "
+        "System (Allan and others, 1991), with no temporary faults. The indices describe those values until you set "
+        "your own in the table of types, or fit them to the records."
+    )
+    lines = sum("segments" in row for row in built.branches)
+    warn(f"Read: runs of like segments were merged into {lines:,} branches, which list their ids.")
+    warn(
+        "Assumed: switching takes 1 hour by hand, and 6 minutes by remote control. Breakers reclose, and reclosers "
+        "trip before the fuses of the lines blow. An interruption counts from 3 minutes on, as in FEC and DEC."
+    )
+    warn(
+        "Assumed: each transformer has a fuse that blows before any fuse-saving trip, and a fault on its low-voltage "
+        "lines interrupts all its customers. Each substation, and the supply above it, can fail."
+    )
+    warn(
+        "Assumed: a back-feed must keep within the lines' ratings and above 0.9 pu, in a balanced power flow with a "
+        "power factor of 0.92. Capacitors are always on, and regulators stay at their taps for the peak."
+    )
+    if built.curves:
+        warn(f"Assumed: a load follows the curve that most of its energy has ({len(built.curves):,} curves).")
+    if flat := sum("curve" not in load for load in built.loads):
+        warn(
+            f"Assumed: a load without a curve draws its mean all year ({flat:,} loads), which "
+            f"flatters back-feed at the peak."
+        )
+    warn(
+        "Left out: generation, unmetered street lights, service drops, and the high-voltage network with its customers."
+    )

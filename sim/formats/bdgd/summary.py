@@ -1,0 +1,30 @@
+"""What an import read, assumed and left out, and where its data are in doubt."""
+
+from typing import Any
+
+from sim.model.geography import Point
+from sim.model.problems import Findings, some_of
+
+_HEADINGS = ("Check", "Read", "Assumed", "Left out")
+
+
+class Summary(Findings):
+    def __init__(self, file: str) -> None:
+        super().__init__(file)
+        self.doubts: list[dict[str, Any]] = []
+
+    def doubt(self, description: str, component: str, point: Point | None) -> None:
+        row = {"id": f"D{len(self.doubts) + 1}", "description": description, "component": component}
+        self.doubts.append(row | position(point))
+
+    def notes(self) -> list[str]:
+        places: dict[str, list[str]] = {}
+        for row in self.doubts:
+            places.setdefault(row["description"], []).append(row["component"])
+        for description, names in places.items():
+            self.warn(f"Check: {description} The table of doubts has the places ({len(names):,}): {some_of(names, 3)}.")
+        return sorted((note.message for note in self.warnings), key=lambda note: _HEADINGS.index(note.split(":")[0]))
+
+
+def position(point: Point | None) -> dict[str, float]:
+    return {"lon": round(point[0], 6), "lat": round(point[1], 6)} if point else {}
