@@ -92,8 +92,7 @@ class Library:
         self._in_memory: dict[str, Study] = {}
         for number, file in enumerate((file for file in files if not (isinstance(file, str) and file in bundled)), 1):
             if isinstance(file, Mapping):
-                given: Any = file
-                key, system = f"given-{number}", open_case(given)
+                key, system = f"given-{number}", open_case(file)
                 # By its content, so that no later server shows its runs as those of another.
                 digest = hashlib.sha256(json.dumps(system.document, default=str).encode()).hexdigest()
                 self._in_memory[key], self._origins[key] = Study(system), f"dictionary-{digest[:16]}"

@@ -24,11 +24,9 @@ def load(case: Case) -> dict[str, Any]:
 
     It holds the data of every file that the scenario names, and is a new copy each time.
     """
-    from sim.formats.cases import open_case
-    from sim.formats.plain import plain_document
+    from sim.formats.cases import case_dictionary
 
-    given: Any = case
-    return plain_document(open_case(given).document)
+    return case_dictionary(case)
 
 
 def tables(result: Mapping[str, Any]) -> "dict[str, DataFrame]":
@@ -53,9 +51,8 @@ def figures(result: Mapping[str, Any], *, case: Case | None = None, language: st
     from sim.formats.cases import open_case
 
     check_language(language)
-    given: Any = case
     with speaking(language):
-        return figures_of(_result_in(result), None if case is None else open_case(given))
+        return figures_of(_result_in(result), None if case is None else open_case(case))
 
 
 def _result_in(given: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -80,7 +80,7 @@ def test_a_job_gives_what_the_function_gives_for_a_dictionary(study, case, optio
     monkeypatch.chdir(tmp_path)
     (tmp_path / "log.csv").write_text(LOG)
     named = {name: "log.csv" if name == "log" else value for name, value in options.items() if name != "variants"}
-    cases = [case, *options.get("variants", ())]
+    cases = [gridclock.load(name) for name in (case, *options.get("variants", ()))]
     result = getattr(gridclock, study)(*cases, **named)
     of_run = {"run": 0, "created": ""}
     assert json.loads(json.dumps(result)) | of_run == finished["result"] | of_run
