@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gridclock._api import Location
+from gridclock._api import Case, Location
 
 
 def convert(
-    source: Location,
+    source: Case,
     target: Location | None = None,
     *,
     feeder: str | Sequence[str] = (),

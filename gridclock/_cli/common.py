@@ -56,7 +56,11 @@ def _common(
 
 
 def command(
-    printer: str | None, *, group: typer.Typer = app, name: str | None = None, counts: str = "years"
+    printer: str | Callable[[dict[str, Any]], str] | None,
+    *,
+    group: typer.Typer = app,
+    name: str | None = None,
+    counts: str = "years",
 ) -> Callable[[Handler], Handler]:
     """Adds a command with the common options, and prints the result that it returns, if any, with `printer`.
 
@@ -72,7 +76,7 @@ def command(
             with progress_bar(counts) if "progress" in wanted else nullcontext() as progress:
                 result = handler(**given, **({"progress": progress} if progress else {}))
             if printer and result is not None:
-                print_result(result, printer, common["as_json"])
+                print_result(result, printer(result) if callable(printer) else printer, common["as_json"])
 
         by_name = inspect.Parameter.KEYWORD_ONLY
         parameters = [p.replace(kind=by_name) for p in wanted.values() if p.name not in (*COMMON_OPTIONS, "progress")]
@@ -97,7 +101,7 @@ def print_result(result: dict[str, Any], printer: str, as_json: bool) -> None:
     warn(result.get("warnings", []))
     if "study_id" in result:
         print(f"Stored as study {result['study_id']}.", file=sys.stderr)
-    if as_json or before_command["as_json"]:
+    if as_json:
         print(json.dumps(result, allow_nan=False))
     else:
         module, function = printer.split(".")

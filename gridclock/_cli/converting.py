@@ -1,14 +1,14 @@
 """Commands: scenario files in other formats."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import gridclock
-from gridclock._cli.common import Db, Json, app, print_result
+from gridclock._cli.common import command
 
 
-@app.command()
+@command(lambda result: "converting.print_conversion" if "output" in result else "converting.print_parts")
 def convert(
     source: Annotated[
         str, Argument(metavar="SOURCE", help="A bundled scenario's name, a file or a folder, or the word 'template'.")
@@ -30,11 +30,9 @@ def convert(
     transformer_loads: Annotated[
         bool, Option("--transformer-loads", help="OpenDSS: make one load of those behind each such transformer.")
     ] = False,
-    as_json: Json = False,
-    db: Db = None,
-) -> None:
+) -> dict[str, Any]:
     """Write a scenario in another format. `convert template my.xlsx` gives a workbook to fill in."""
-    result = gridclock.convert(
+    return gridclock.convert(
         source,
         target,
         feeder=feeder or (),
@@ -43,4 +41,3 @@ def convert(
         transformer_fuses=transformer_fuses,
         transformer_loads=transformer_loads,
     )
-    print_result(result, "converting.print_parts" if target is None else "converting.print_conversion", as_json)
