@@ -90,9 +90,24 @@ def _fast_trip(part: Part, outcome: Clearing) -> Clearing | None:
 def _feeding(part: Part, outcome: Clearing) -> list[Gate]:
     """As `Clearing.tripped`. A fault in one place of a radial part needs no search for it."""
     if part.meshed or len(outcome.site.struck) > 1 or not part.network.spare.isdisjoint(outcome.site.struck):
-        return outcome.tripped(part, part.dark([Case(outcome.struck)])[0])
+        cut_off = set(outcome.struck)
+        return [gate for gate, beyond in outcome.guards if _reaches_supply(part, beyond, cut_off)]
     depth = part.network.depth
     return [gate for gate, beyond in outcome.guards if depth[beyond] == min(depth[end] for end in gate.ends)]
+
+
+def _reaches_supply(part: Part, start: int, cut_off: set[int]) -> bool:
+    """Toward the sources first, so that a supplied zone costs only its path. If it is not, `cut_off` grows."""
+    seen, stack = {start}, [] if start in cut_off else [start]
+    while stack:
+        if (zone := stack.pop()) not in part.row or zone in part.network.sources:
+            return True
+        for _, other in reversed(part.network.closed[zone]):
+            if other not in seen and other not in cut_off:
+                seen.add(other)
+                stack.append(other)
+    cut_off |= seen
+    return False
 
 
 def tie_failures(part: Part) -> list[tuple[frozenset[Gate], float]]:

@@ -62,11 +62,25 @@ class Overlaps:
         self._tripped, self._isolated = slice(0, len(outcomes)), slice(len(outcomes), 2 * len(outcomes))
         self._masks = masks_of([*cases, Case(())])
         self._alone = self._lost(())
+        self._weakening: dict[frozenset[int], bool] = {}
 
     def events(self) -> PartEvents:
         found = PartEvents()
         alone_tripped, alone_isolated = self._alone[:, self._tripped], self._alone[:, self._isolated]
+        counts, loads = alone_tripped.sum(axis=0), len(self._part.loads)
+        most_short_of_all = counts[counts < loads].max(initial=0)
+        lost_alone = dict(
+            zip((second.clearing.site for second in self._seconds), alone_isolated.sum(axis=0), strict=True)
+        )
         for site, modes in self._lasting.items():
+            before_isolation = [
+                second
+                for second in self._by_site.get(site, ())
+                if second.clearing.struck != site.core and self._weakens_others(second.clearing.struck)
+            ]
+            spares_some = lost_alone.get(site, loads) + most_short_of_all < loads
+            if self._is_radial(site.core) and spares_some and not before_isolation:
+                continue  # No other load's supply passes through it, and no second fault can take all the rest.
             lost = self._lost(site.core)
             by_first = lost[:, -1:]
             if by_first.any():
@@ -77,11 +91,24 @@ class Overlaps:
             lasting = sudden | (together & lost[:, self._isolated] & ~alone_isolated)
             self._add(found, _First(modes), lost, sudden, lasting, all_out=not by_first.all())
 
-            for outcome in (own for own in self._by_site.get(site, ()) if own.clearing.struck != site.core):
+            for outcome in before_isolation:
                 early = self._lost(outcome.clearing.struck)
                 sudden = early[:, self._tripped] & ~early[:, -1:] & ~alone_tripped & ~lost[:, self._tripped]
                 self._add(found, _First(modes, outcome), early, sudden, sudden, all_out=False)
         return found
+
+    def _is_radial(self, zones: frozenset[int]) -> bool:
+        return self._system.needs is None and zones <= self._part.radial
+
+    def _weakens_others(self, struck: frozenset[int]) -> bool:
+        """Whether a second fault then interrupts a load that neither would alone. Many faults strike the same zones."""
+        if struck not in self._weakening:
+            self._weakening[struck] = False
+            if not self._is_radial(struck):
+                lost = self._lost(struck)
+                together = lost[:, self._tripped] & ~lost[:, -1:] & ~self._alone[:, self._tripped]
+                self._weakening[struck] = bool(together.any())
+        return self._weakening[struck]
 
     def _lost(self, also_removed: Sequence[int] | frozenset[int]) -> Flags:
         """Loads by cases. The last case is the first outage alone."""

@@ -79,8 +79,10 @@ class Part:
                 if gate.toward in (None, zone) or not gate.tie:
                     way_in = (self.row[zone], gate if gate.tie else None)
                     (self._onward[self.row[other]] if other in self.row else self._inlets).append(way_in)
-        radial = self._peel()
-        self.meshed = any(z not in radial and z not in network.sources and z not in network.spare for z in self.zones)
+        self.radial = self._peel()
+        self.meshed = any(
+            z not in self.radial and z not in network.sources and z not in network.spare for z in self.zones
+        )
 
     def supplied(self, masks: Masks, also_removed: Collection[int] = ()) -> list[int]:
         """For each zone, the cases in which it reaches a source."""
