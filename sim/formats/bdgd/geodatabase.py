@@ -89,6 +89,9 @@ class Geodatabase:
         self._address, self.file = address, file
         with self._reading("GDB_SystemCatalog"):
             self._layers = {str(name).upper(): str(name) for name, _ in pyogrio.list_layers(address)}
+            # GDAL lists no layer whose file is missing. The catalogue still names it, so that reading it fails.
+            (names,) = pyogrio.raw.read(address, layer="GDB_SystemCatalog", columns=["Name"])[3]
+            self._layers |= {str(name).upper(): str(name) for name in names}
 
     def name_of(self, layer: str) -> str | None:
         return self._layers.get(layer.upper()) or self._layers.get(_OLDER_NAMES.get(layer.upper(), ""))
@@ -111,8 +114,8 @@ class Geodatabase:
             return Layer({}, 0)
         with self._reading(name):
             about = pyogrio.read_info(self._address, layer=name)
-            if about["driver"] != "OpenFileGDB":
-                raise ValueError(about["driver"])
+            if about["driver"] != "OpenFileGDB" or not len(about["fields"]):
+                raise EOFError
             if not about["features"]:
                 return Layer({}, 0)
             present = {str(field).upper(): str(field) for field in about["fields"]}

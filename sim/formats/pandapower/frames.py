@@ -45,7 +45,7 @@ class Element:
         return 1.0
 
     def positive(self, column: str, blank: float | None = None) -> float:
-        if (value := self.number(column, blank)) <= 0:
+        if (value := self.number(column, blank)) < 1e-30:
             self.error(f"{column} must be above zero.", column)
             return 1.0
         return value

@@ -136,6 +136,10 @@ def test_damaged_incomplete_and_oversized_files_are_refused(utility, tmp_path, m
     refused(copy, "is damaged")
     with pytest.raises(InputError, match="is damaged"):
         open_case(copy, ImportOptions(["F2"]))
+    for harm in (Path.unlink, lambda path: path.write_bytes(path.read_bytes()[:50])):
+        shutil.copytree(utility, copy, dirs_exist_ok=True)
+        harm(next(path for path in copy.glob("*.gdbtable") if b"M1" in path.read_bytes()[-900:] and path > table))
+        refused(copy, "UCMT_tab cannot be read")
     found = layers()
     found["SSDMT"] = [{key: value for key, value in row.items() if key != "PAC_2"} for row in found["SSDMT"]]
     refused(written(tmp_path, found), "SSDMT lacks the columns 'PAC_2'")
