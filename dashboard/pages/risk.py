@@ -12,10 +12,9 @@ from dashboard.library import Library
 from dashboard.pages.reporting import report_button
 from dashboard.pages.view import View, leading, needs_a_run, run_context
 from sim.model.scenario import Scenario
-from sim.model.tables import Limit
 from sim.results import sentences
-from sim.results.indices import INDICES, N_
-from sim.results.numbers import figure, formatted, with_interval
+from sim.results.limit_words import limit_rule
+from sim.results.numbers import figure, with_interval
 from sim.results.summary import PERCENTILES, Summary
 from sim.studies.simulate import joined_years
 from store.runs import read_blocks, read_run, read_summary
@@ -33,7 +32,6 @@ _TILES = (
     "generator_energy_mwh",
     "generator_missed_calls",
 )
-_PERIODS = {"year": N_("in a year"), "quarter": N_("in a quarter"), "month": N_("in a month")}
 _YEARS_FOR_ONE_IN_TWENTY = 100
 
 
@@ -127,14 +125,6 @@ def _ageing(summary: Summary) -> w.Part:
     return w.card(_("As the network ages"), w.columns(*charts))
 
 
-def _rule(limit: Limit) -> str:
-    scope = ", ".join(filter(None, (limit.feeder, limit.sector, limit.load)))
-    rule = _("{index} above {limit} {period}").format(
-        index=_(INDICES[limit.index].name), limit=formatted(limit.limit, "g"), period=_(_PERIODS[limit.period])
-    )
-    return f"{rule} ({scope})" if scope else rule
-
-
 def _limits(scenario: Scenario, summary: Summary, case: str | None) -> w.Part:
     if not scenario.limits:
         advice = _("This scenario has no limits. Add a table of them to see how often each is passed, and the cost.")
@@ -143,7 +133,7 @@ def _limits(scenario: Scenario, summary: Summary, case: str | None) -> w.Part:
     rows = [
         [
             limit.id,
-            _rule(limit),
+            limit_rule(limit, _),
             *(cell for key in keys for cell in grids.estimate_cells(limits[limit.id][key], key)[:2]),
         ]
         for limit in scenario.limits
