@@ -90,4 +90,7 @@ def shown_columns(document: Document, table: str, asked: list[str], *, every: bo
     in_mega = {in_kilo(name) for name in names if name not in known}
     rest = [*_USUAL.get(table, ()), *asked, *(known if every or len(known) <= _FEW_ENOUGH_TO_SHOW else ())]
     names += [name for name in rest if name in known and name not in in_mega]
-    return [column_named(table, name) for name in dict.fromkeys(names)]
+    # The order owes nothing to what is filled in, so that no column moves while a row is typed.
+    order = [name for name, column in known.items() if column.required]
+    order += ["type", *_USUAL.get(table, ()), *known, *sorted(map(in_kilo, names))]
+    return [column_named(table, name) for name in sorted(set(names), key=lambda n: (order.index(in_kilo(n)), n))]

@@ -10,7 +10,7 @@ from sim.model.feeders import supply_order
 from sim.model.problems import InputError
 from sim.model.scenario import Scenario
 
-_PREFIXES = {"fuse": "F", "switch": "SW", "recloser": "R", "breaker": "CB"}
+_PREFIXES = {"fuse": "F", "switch": "SW", "recloser": "R", "breaker": "CB", "sectionaliser": "SE"}
 
 
 def ends_of(scenario: Scenario, branch: str) -> tuple[str, str]:

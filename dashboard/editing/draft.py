@@ -32,6 +32,8 @@ class Draft:
     """Errors in reading an upload. Its data may hold stand-ins for them, so they bar saving until dealt with."""
     notes: list[str] = field(default_factory=list)
     """Warnings from reading an upload."""
+    set_aside: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    """The crews and generators that a lower count took away, by table. A higher count brings them back."""
     file: dict[str, str] | None = None
     """The name and text of an upload that could not be read into tables."""
 

@@ -7,11 +7,12 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from dashboard.editing.cells import sign_used_in, typed
+from dashboard.editing.cells import shown, sign_used_in, typed
 from dashboard.editing.columns import Cells, blank, column_named, rows_of, text_of
 from dashboard.editing.draft import Draft
 from dashboard.editing.words import heading, word
 from dashboard.language import LANGUAGES, _, current_language, speaking
+from dashboard.typed import ungrouped
 from sim.formats.columns import Column, table_columns
 from sim.formats.csv_table import as_meant
 from sim.model.problems import InputError
@@ -50,6 +51,21 @@ def set_cells(draft: Draft, table: str, changes: Sequence[Change]) -> Draft:
         touched.add((table, text_of(rows[position], "id") or f"#{position + 1}", name))
         rows[position] = _with(rows[position], name, value)
     return _dealt_with(draft.holding(**{table: rows}), touched)
+
+
+def type_in(draft: Draft, table: str, row: str, name: str, column: str, text: str) -> Draft:
+    """One cell. `name` is its row's, as the typist saw it: an undo that was still under way may have moved the row."""
+    if table != "settings" and name.strip():
+        names = [shown(cells.get("id"), column_named(table, "id"), ".") for cells in rows_of(draft.document, table)]
+        if name.strip() not in names:
+            words = _("The row {name} is no longer there, so '{text}' was not entered.")
+            raise InputError(words.format(name=name, text=text))
+        if names[int(row) : int(row) + 1] != [name.strip()]:
+            row = str(names.index(name.strip()))
+    kind = column_named(table, row if table == "settings" else column)
+    if kind.numeric and not kind.many:
+        text = ungrouped(text)
+    return set_cells(draft, table, [(row, column, text)])
 
 
 def _set_setting(draft: Draft, name: str, value: Any) -> Draft:

@@ -26,17 +26,20 @@ _FIRST_GENERATOR = {"capacity_kw": "500", "setup_hours": "1"}
 
 
 def set_count(draft: Draft, table: str, wanted: int) -> Draft:
-    """The last rows go first. New ones are copies of the first, with its depot, shift and cost."""
+    """The last rows go first, and come back first. New ones are copies of the first, with its depot, shift and cost."""
     if not 0 <= wanted <= _MOST_COUNTED:
         raise InputError(_("Give a number from 0 to {most}.").format(most=_MOST_COUNTED))
-    rows = editable_rows(draft, table)[:wanted]
+    present = editable_rows(draft, table)
+    names = {text_of(row, "id") for row in present}
+    every = [*present, *(row for row in draft.set_aside.get(table, ()) if text_of(row, "id") not in names)]
+    rows, set_aside = every[:wanted], draft.set_aside | {table: every[wanted:]}
     model = rows[0] if rows else {} if table == "crews" else _FIRST_GENERATOR
     taken = {text_of(row, "id") for row in rows}
     while len(rows) < wanted:
         pattern = _("Crew {number}") if table == "crews" else _("Generator {number}")
         taken.add(name := free_name(pattern.format(number=str(len(rows) + 1)), taken))
         rows.append({"id": name} | {field: value for field, value in model.items() if field != "id"})
-    return draft.holding(**{table: rows})
+    return draft if rows == present else replace(draft.holding(**{table: rows}), set_aside=set_aside)
 
 
 def set_level(draft: Draft, system: System, name: str, level: float) -> Draft:

@@ -160,7 +160,7 @@ def register(app: Dash, library: Library) -> None:
         except InputError as error:
             w.alert(str(error))
             actions.refresh_fields(draft := drafts.open(place.case, place.draft), draft, asked["action"])
-            return {"ticket": asked["ticket"], "refused": True}
+            return {"ticket": asked["ticket"], "refused": told(str(error))}
 
     @app.callback(
         Output("edit-sentence", "children"),

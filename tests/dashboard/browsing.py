@@ -68,14 +68,14 @@ def cell(page, row, column):
 
 
 def answered(page):
-    """The editor takes no typing and no paste while an answer may still move its rows."""
+    """The editor takes no paste while an answer may still move its rows."""
     expect(page.locator("#edit-sheet")).to_have_attribute("aria-busy", "false")
 
 
 def type_in(page, target, text):
     answered(page)
     target.dblclick()
-    target.locator("input").fill(text)
+    page.locator("#cell-field input").fill(text)
     page.keyboard.press("Enter")
 
 

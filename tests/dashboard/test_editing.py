@@ -125,7 +125,7 @@ def test_a_table_pasted_back_as_it_is_shown_changes_nothing(city, table):
 
 def test_a_load_in_megawatts_is_shown_and_scaled_as_such():
     draft = Draft(one_line() | {"loads": [{"id": "A", "node": "A", "average_mw": 2}]})
-    assert [own.name for own in shown_columns(draft.document, "loads", [])] == ["id", "node", "average_mw", "customers"]
+    assert [own.name for own in shown_columns(draft.document, "loads", [])] == ["id", "node", "customers", "average_mw"]
     assert heading("loads", "average_mw") == "Mean load (MW)"
     assert indices(at_level(draft, "load", 1.25))["eens_mwh"] == pytest.approx(2.5 * 2 * 100)
 

@@ -37,7 +37,6 @@ def test_a_network_is_built_from_nothing_and_no_save_is_overwritten(page, addres
     open_table(page, "Loads")
     press(page, "Add a row")
     settle(page)
-    cell(page, 0, "id").click()
     paste(page, "=A\tA\t10\t100\nB\tB\t10\t100")
     expect(sentence).to_contain_text("for 6.00 hours")  # Both loads wait 4 h for each of 1.5 failures.
 

@@ -55,10 +55,9 @@ def act(drafts: Drafts, place: Place, action: Action) -> dict[str, Any]:
                 after = replace(after, draft=drafts.add(replace(edited, parent=place.draft or "")))
             if do == "add_row":
                 focus = [str(len(rows_of(before.document, place.table))), "id"]
-            elif do == "cells" and after.table == place.table:
+            elif do == "typed" and not action["text"].strip():
                 # A column stays in sight when its last value is cleared.
-                cleared = [name for _row, name, text in action["changes"] if not text]
-                after = replace(after, fields=list(dict.fromkeys((*place.fields, *cleared))))
+                after = replace(after, fields=list(dict.fromkeys((*place.fields, action["column"]))))
     after = replace(after, draft=after.draft or None)
     draft = drafts.open(after.case, after.draft)
     _refresh(after, draft)
@@ -97,6 +96,8 @@ def _edited(drafts: Drafts, place: Place, draft: Draft, action: Action) -> Draft
     match action["do"]:
         case "cells":
             return tables.set_cells(draft, action.get("table") or place.table, action["changes"])
+        case "typed":
+            return tables.type_in(draft, *(action[key] for key in ("table", "row", "name", "column", "text")))
         case "name":
             return tables.set_cells(draft, "settings", [("name", "value", action["text"])])
         case "paste":

@@ -12,6 +12,7 @@ from dashboard.editing.draft import Draft
 from dashboard.editing.what_ifs import COUNTED
 from dashboard.language import _
 from dashboard.pages.editor.place import button, typed_in
+from dashboard.typed import ungrouped
 from sim.model.problems import InputError
 from sim.results.indices import N_
 
@@ -44,7 +45,7 @@ def wanted(draft: Draft, name: str, text: str | None, step: int) -> float:
     if text is None:
         return _amount(draft, name) + step * (1 if name in COUNTED else _STEP_PERCENT)
     try:
-        amount = float(number_typed(text.strip().removesuffix("%").strip().replace("−", "-")))
+        amount = float(number_typed(ungrouped(text.strip().removesuffix("%").replace("−", "-"))))
     except ValueError:
         amount = math.nan
     if name in COUNTED and not amount.is_integer():

@@ -45,9 +45,6 @@ def render() -> w.Part:
         dashGridOptions={
             "rowHeight": 30,
             "animateRows": False,
-            "readOnlyEdit": True,
-            "stopEditingWhenCellsLoseFocus": True,
-            "enterNavigatesVerticallyAfterEdit": True,
             "suppressContentVisibilityAuto": True,
             "suppressMovableColumns": True,
             "tooltipShowDelay": 400,
