@@ -8,6 +8,7 @@ from babel.dates import format_date
 
 from dashboard.language import LANGUAGES, _, current_language, speaking
 from dashboard.report.first_page import first_page
+from dashboard.report.purchases import named_by_purchase
 from dashboard.report.sections import later_sections
 from dashboard.report.subjects import Matter
 from sim.model.problems import InputError
@@ -30,6 +31,7 @@ def report_html(matter: Matter, language: str | None = None) -> str:
     language = language or current_language()
     today = format_date(date.today(), "long", language.replace("-", "_"))
     with speaking(language):
+        matter = named_by_purchase(matter)
         title = matter.subjects[0].outcome.name
         if matter.comparison:
             variant = matter.subjects[findings.featured(matter.comparison)].outcome.name

@@ -3,19 +3,26 @@
 from dashboard.figures import comparison as changes
 from dashboard.figures.risk import distribution
 from dashboard.language import _
+from dashboard.report.abbreviations import abbreviations
 from dashboard.report.parts import Part, Tile, chart, text, tiles
+from dashboard.report.purchases import what_changes
 from dashboard.report.subjects import Matter
 from sim.results import findings, sentences, verdict_words
 from sim.results.comparison import Comparison
 from sim.results.contrasts import Outcome
-from sim.results.indices import INDICES
+from sim.results.indices import INDICES, N_
 from sim.results.intervals import FEWEST_SEEN
+from sim.results.limit_words import limit_rule
 from sim.results.numbers import figure, fixed
 from sim.results.risk import GROUP_LIMITS
 from sim.results.verdicts import Estimate
 
 _YEARS_FOR_ONE_IN_TWENTY = 100
 _MOST_LIMITS = 4
+_WHOSE_MONEY = N_(
+    "The saving is the customers' money: the damage from interruptions that they are spared."
+    " It is no income for the utility, which bears the costs. Penalties that the utility avoids are not in it."
+)
 
 
 def first_page(matter: Matter) -> list[Part]:
@@ -27,7 +34,7 @@ def first_page(matter: Matter) -> list[Part]:
         notes.append(_("A limit on each customer counts as passed when any customer passes it."))
     if matter.warnings:
         notes.append(_("The data gave warnings, which the last section lists."))
-    return [*parts, text(*notes, kind="note")]
+    return [*parts, abbreviations(parts), text(*notes, kind="note")]
 
 
 def _estimate(estimate: Estimate, key: str) -> dict[str, str]:
@@ -102,13 +109,19 @@ def _likeliest(outcome: Outcome) -> list[str]:
     return sorted(limits, key=lambda name: -limits[name]["probability"]["mean"])
 
 
+def _limit(outcome: Outcome, name: str) -> str:
+    return f"{name} ({limit_rule(next(row for row in outcome.system.scenario.limits if row.id == name), _)})"
+
+
 def _risks(outcome: Outcome) -> list[str]:
     limits, said = outcome.summary["limits"], []
     if not limits:
         return [_("The scenario states no limits, so this risk is not known.")]
     for name in _likeliest(outcome)[:_MOST_LIMITS]:
         chance = _estimate(limits[name]["probability"], "probability")
-        said.append(_("Limit {name} is passed in {amount}% of years ({range}).").format(name=name, **chance))
+        said.append(
+            _("Limit {name} is passed in {amount}% of years ({range}).").format(name=_limit(outcome, name), **chance)
+        )
     return said + _others(len(limits) - len(said))
 
 
@@ -133,7 +146,15 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
         doubt = doubt or (_("A cost is missing.") if economics.get("missing_costs") else "")
         mean, span = findings.amounts(economics["saving_per_year"], "", _)
         per_year = sentences.unit("total_cost", currency, _)
-        shown.append(Tile(_("Yearly saving"), mean, per_year, span, doubt or _("After the added yearly costs.")))
+        shown.append(
+            Tile(
+                _("Yearly saving"),
+                mean,
+                per_year,
+                span,
+                doubt or _("The customers' gain, less the added yearly costs."),
+            )
+        )
         mean, span = findings.amounts(economics["net_present_value"], "", _)
         terms = _("Over {years} years, at {rate}% a year.").format(
             years=economics["horizon_years"], rate=findings.plain_number(100 * economics["discount_rate"])
@@ -149,12 +170,13 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
         said.append(_("Only some of the scenarios can shed load. SAIFI, SAIDI and limits miss what they shed."))
     return [
         text(*said, kind="finding"),
+        text(*what_changes(matter, place)),
         tiles(shown),
         text(_("The cost"), kind="topic"),
-        text(*cost, findings.ranking_finding(comparison, _)),
+        text(*cost, findings.ranking_finding(comparison, _), _(_WHOSE_MONEY) if economics else ""),
         text(_("The risk of passing a limit"), kind="topic"),
         text(*_changed_risks(matter, comparison, place)),
-        chart(drawn, caption, 280),
+        chart(drawn, caption, 230),
         text(findings.method(comparison, place, _), kind="note"),
     ]
 
@@ -173,5 +195,5 @@ def _changed_risks(matter: Matter, comparison: Comparison, place: int) -> list[s
             shifts[name]["probability"]["verdict"],
             _("Limit {name} is passed in {amount}% of years ({range}), with no clear change."),
         )
-        said.append(words.format(name=name, before=before["amount"], **after))
+        said.append(words.format(name=_limit(other, name), before=before["amount"], **after))
     return said + _others(len(shifts) - len(said))

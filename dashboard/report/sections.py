@@ -14,6 +14,7 @@ from sim.results import findings, sentences, verdict_words
 from sim.results.comparison import Comparison
 from sim.results.contrasts import Outcome
 from sim.results.indices import INDICES, headline
+from sim.results.limit_words import limit_rule
 from sim.results.numbers import figure, fixed, signed
 
 _MOST_LOADS = 8
@@ -86,9 +87,10 @@ def _variant(matter: Matter, comparison: Comparison, place: int) -> list[Part]:
 
 
 def _limits(outcome: Outcome) -> list[Part]:
+    rules = {limit.id: limit_rule(limit, _) for limit in outcome.system.scenario.limits}
     keys, currency = ("probability", "customers_share", "payment"), outcome.summary["currency"]
     rows = [
-        [name, *(cell for key in keys for cell in estimate_cells(own[key], key)[:2])]
+        [f"{name}: {rules[name]}", *(cell for key in keys for cell in estimate_cells(own[key], key)[:2])]
         for name, own in outcome.summary["limits"].items()
     ]
     headings = [_("Limit"), *(own for key in keys for own in (index_heading(key, currency), _("95% interval")))]

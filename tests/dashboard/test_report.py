@@ -9,7 +9,9 @@ from defusedxml.ElementTree import fromstring
 import gridclock
 from dashboard.figures.comparison import hours_adding_up, relative_changes
 from dashboard.figures.style import figure
+from dashboard.report.document import report_html
 from dashboard.report.drawing import svg
+from dashboard.report.subjects import of_comparison
 from sim.model.problems import InputError
 from sim.model.validation import validate
 from sim.results.economics import Terms
@@ -70,7 +72,7 @@ def test_one_run_gives_the_finding_the_risk_the_explained_gap_and_the_seed(run, 
     said = re.search(r"for ([\d.]+) hours in all \(([\d.]+) to ([\d.]+)\)", page.text)
     saidi = slow_crew["system"]["saidi"]
     assert list(map(float, said.groups())) == pytest.approx([saidi[end] for end in ("mean", "low", "high")], abs=0.051)
-    chance = re.search(r"Limit DEC is passed in ([\d.]+)%", page.text)[1]
+    chance = re.search(r"Limit DEC \(SAIDI above 8 h in a year\) is passed in ([\d.]+)%", page.text)[1]
     assert float(chance) == pytest.approx(100 * slow_crew["limits"]["DEC"]["probability"]["mean"], abs=0.51)
     assert "waiting for a crew accounts for" in page.text
     assert "gridclock simulate case.json --years 300 --seed 7" in page.text
@@ -170,3 +172,18 @@ def test_a_drawing_puts_marks_where_its_own_ticks_say():
     assert {float(own.split(",")[0]) for own in bar.get("points").split()} == {ticks["10"], ticks["40"]}
     with pytest.raises(ValueError, match="cannot draw"):
         svg(figure([go.Heatmap(x=[1], z=[[1]])]), "A chart", 200)
+
+
+def test_the_first_page_says_what_is_bought_whose_money_it_saves_and_what_its_terms_mean():
+    systems = [validate(town()), validate(with_recloser() | {"name": "Town, edited 3"})]
+    matter = of_comparison(systems, None, compare(systems, ["a", "b"], Terms(), years=50, workers=1))
+    page = report_html(matter).partition("</section>")[0]
+    for words in (
+        "<h1>Recloser R on a3 against Town</h1>",
+        "It buys: Recloser R on a3. The scenario is “Town, edited 3”.",
+        "The saving is the customers&#39; money",
+        "DEC (SAIDI above 8 h in a year)",
+        "SAIDI, DEC: hours without supply, for the average customer.",
+    ):
+        assert words in page
+    assert "LOLE" not in page
