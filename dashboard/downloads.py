@@ -10,15 +10,24 @@ from typing import Any
 from sim.formats.csv_table import write_csv
 from sim.results.numbers import with_local_marks
 
+_LONGEST_STEM = 80
+
 
 def decimal_sign() -> str:
     """The reader's."""
     return with_local_marks(".")
 
 
+def file_name(about: str, table: str) -> str:
+    """Of a long `about` the middle is left out, since its end names the run and the year."""
+    about = re.sub(r"\W+", "-", about).strip("-")
+    room = max(_LONGEST_STEM - len(table) - 1, 30)
+    return f"{about if len(about) <= room else f'{about[: room - 25]}-{about[-24:]}'}-{table}"
+
+
 def as_download(name: str, suffix: str, content: bytes) -> dict[str, Any]:
     """What a `dcc.Download` takes. The name may be a user's text."""
-    stem = re.sub(r"\W+", "-", name).strip("-")[:80] or "gridclock"
+    stem = re.sub(r"\W+", "-", name).strip("-")[:_LONGEST_STEM] or "gridclock"
     return {"content": base64.b64encode(content).decode(), "base64": True, "filename": f"{stem}.{suffix}"}
 
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_ag_grid as dag
-from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
 
-from dashboard.downloads import table_download
+from dashboard.downloads import file_name, table_download
 from dashboard.language import _
+from dashboard.table_export import exported
 from dashboard.widgets import Part, interval_text, verdict_text
 from sim.results.numbers import figure, scale, with_interval
 from sim.results.verdicts import Estimate
@@ -57,8 +58,12 @@ def table(
     numbers: Sequence[int] | None = None,
     chosen: Part = None,
     height: int = 400,
+    fixed: bool = False,
 ) -> Part:
-    """A sortable table with buttons that download it. A click on a row gives its number to `chosen`, a `kept`."""
+    """A sortable table with buttons that download it. A click on a row gives its number to `chosen`, a `kept`.
+
+    A table of few rows is only as high as they are, unless it is `fixed` because its rows change.
+    """
     if numbers is None:
         numbers = [column for column, cell in enumerate(rows[0] if rows else ()) if not isinstance(cell, str)]
     definitions = []
@@ -79,7 +84,7 @@ def table(
                 "tooltipField": None,
             }
         definitions.append(definition)
-    short = len(rows) <= _MOST_ROWS_WITHOUT_SCROLLING and chosen is None
+    short = len(rows) <= _MOST_ROWS_WITHOUT_SCROLLING and chosen is None and not fixed
     options: dict[str, Any] = {
         "rowHeight": 30,
         "animateRows": False,
@@ -123,38 +128,42 @@ def _download_buttons(source: str, name: str) -> list[Part]:
         html.Button(text, id={"save": source, "table": name, "suffix": suffix}, className="quiet")
         for suffix, text in table_formats()
     ]
-    return [*buttons, dcc.Download(id={"download": source, "table": name})]
+    return [*buttons, dcc.Store({"asked": source, "table": name}), dcc.Download(id={"download": source, "table": name})]
 
 
 def downloads(name: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> Part:
     """The buttons alone, for a table that is drawn in another way. A cell is a `Cell` or a plain value."""
-    values = [[cell[0] if isinstance(cell, tuple) else cell for cell in row] for row in rows]
+    values = [[cell if isinstance(cell, tuple) else (cell, None) for cell in row] for row in rows]
     data = dcc.Store({"part": "rows", "table": name}, data=[list(headings), *values])
     return html.Div([data, *_download_buttons("rows", name)], className="table")
 
 
 def register(app: Dash) -> None:
-    def saved(clicks: list[int | None], headings: list[str], rows: list[list[Any]]) -> Any:
-        if not any(clicks):
-            return no_update
-        return table_download(ctx.triggered_id["table"], ctx.triggered_id["suffix"], headings, rows)
+    for source in ("grid", "rows"):
+        app.clientside_callback(
+            ClientsideFunction("downloads", "request"),
+            Output({"asked": source, "table": MATCH}, "data"),
+            Input({"save": source, "table": MATCH, "suffix": ALL}, "n_clicks"),
+            prevent_initial_call=True,
+        )
 
-    @app.callback(
+    def saved(request: dict[str, Any] | None) -> Any:
+        if not request:
+            return no_update
+        name = file_name(request["about"], request["table"])
+        return table_download(name, request["suffix"], *exported(request["headings"], request["rows"]))
+
+    app.callback(
         Output({"download": "grid", "table": MATCH}, "data"),
-        Input({"save": "grid", "table": MATCH, "suffix": ALL}, "n_clicks"),
-        State({"part": "grid", "table": MATCH}, "columnDefs"),
-        State({"part": "grid", "table": MATCH}, "rowData"),
+        Input({"asked": "grid", "table": MATCH}, "data"),
         prevent_initial_call=True,
-    )
-    def download_grid(clicks: list[int | None], columns: list[Any], rows: list[Any]) -> Any:
-        headings = [column["headerName"] for column in columns]
-        return saved(clicks, headings, [[row.get(column["field"]) for column in columns] for row in rows])
+    )(saved)
 
     @app.callback(
         Output({"download": "rows", "table": MATCH}, "data"),
-        Input({"save": "rows", "table": MATCH, "suffix": ALL}, "n_clicks"),
+        Input({"asked": "rows", "table": MATCH}, "data"),
         State({"part": "rows", "table": MATCH}, "data"),
         prevent_initial_call=True,
     )
-    def download_rows(clicks: list[int | None], lines: list[list[Any]]) -> Any:
-        return saved(clicks, lines[0], lines[1:])
+    def download_rows(request: dict[str, Any] | None, lines: list[list[Any]]) -> Any:
+        return saved(request and request | {"headings": lines[0], "rows": lines[1:]})

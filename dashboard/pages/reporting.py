@@ -6,6 +6,7 @@ from dash import MATCH, Dash, Input, Output, State, dcc, html, no_update
 
 from dashboard import widgets as w
 from dashboard.comparisons import finished_comparison
+from dashboard.downloads import as_download, file_name
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.report.document import report_html
@@ -46,4 +47,5 @@ def register(app: Dash, library: Library) -> None:
         else:
             found = finished_comparison(library, int(numbers[0]))
             matter = of_comparison([study.system for study in found.studies], None, found.compared)
-        return {"content": report_html(matter), "filename": f"gridclock-{pressed['subject']}.html", "type": "text/html"}
+        name = file_name(matter.subjects[0].outcome.system.scenario.name, pressed["subject"])
+        return as_download(name, "html", report_html(matter).encode())
