@@ -2,14 +2,17 @@
 
 import copy
 import json
-from dataclasses import asdict
+import re
+from dataclasses import asdict, dataclass
 from functools import lru_cache
 from typing import Any
 
 from dashboard.language import _
 from dashboard.library import Library, Study
 from sim.model.problems import InputError
+from sim.results.episodes import Episode, episodes
 from sim.results.history import History
+from sim.results.waits import Waits
 from sim.studies.drill import Drill, drill
 from sim.studies.drill_script import Script
 from store.runs import read_run
@@ -18,11 +21,39 @@ Shown = list[Any]
 """A run's number and a year, or a scenario's key and a script as text."""
 
 
-def replayed(library: Library, shown: Shown) -> tuple[Study, History]:
+@dataclass(frozen=True)
+class Replay:
+    study: Study
+    history: History
+    waits: Waits
+    episodes: list[Episode]
+
+
+def replayed(library: Library, shown: Shown) -> Replay:
     if isinstance(shown[0], str):
-        study, played = drilled(library.study(shown[0]), shown[1])
-        return study, played.history
-    return library.study_of_run(shown[0]), library.history(read_run(library.database, shown[0]), shown[1])
+        return _of_drill(drill_study(library, shown[0]), shown[1])
+    read_run(library.database, shown[0])  # It may have been deleted.
+    return _of_year(library, library.study_of_run(shown[0]), shown[0], shown[1])
+
+
+def drill_study(library: Library, key: str) -> Study:
+    """`key` is a scenario's, or `run:7` for the copy that a run keeps."""
+    return library.study_of_run(int(key[4:])) if re.fullmatch(r"run:\d{1,12}", key) else library.study(key)
+
+
+def _replay(study: Study, history: History) -> Replay:
+    return Replay(study, history, Waits(study.system.scenario, history), episodes(study.system, history))
+
+
+@lru_cache(maxsize=8)
+def _of_year(library: Library, study: Study, run: int, year: int) -> Replay:
+    return _replay(study, library.history(read_run(library.database, run), year))
+
+
+@lru_cache(maxsize=8)
+def _of_drill(study: Study, script: str) -> Replay:
+    staged, played = drilled(study, script)
+    return _replay(staged, played.history)
 
 
 @lru_cache(maxsize=8)

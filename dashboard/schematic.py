@@ -2,10 +2,12 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 
+from dashboard.globe import Globe, globe_of
 from dashboard.mesh_layout import mesh_positions
 from sim.model.geography import Point, midpoint
 from sim.model.scenario import Scenario
@@ -13,6 +15,7 @@ from sim.model.system import System
 from sim.model.tables import Branch
 
 _ENOUGH_FOR_A_MAP = 20  # Real feeders often place only their medium-voltage nodes.
+_FEW_LOADS = 3
 _FARTHEST_DEVICE = 0.3  # Along its branch, so that devices at the two ends stay apart.
 
 
@@ -25,12 +28,15 @@ class Schematic:
     devices: dict[str, Point]
     bars: dict[str, tuple[Point, Point]]
     to_scale: bool
+    feeders: dict[str, Point] = field(default_factory=dict)
+    """Where each one's name is written."""
+    globe: Globe | None = None
 
 
 def schematic(system: System) -> Schematic:
     scenario = system.scenario
     placed = {node.id: system.positions[node.id] for node in scenario.nodes if node.id in system.positions}
-    placed = placed or mesh_positions(scenario)
+    surveyed, placed = set(placed), placed or mesh_positions(scenario)
     spots = len(set(placed.values()))
     to_scale = 2 * spots > len(scenario.nodes) > 1 or spots >= _ENOUGH_FOR_A_MAP
     nodes, tree = (_completed(scenario, placed), set[str]()) if to_scale else _tidy_tree(scenario)
@@ -39,6 +45,10 @@ def schematic(system: System) -> Schematic:
     busbars = {node.id for node in scenario.nodes if node.busbar or node.failures_per_year}
 
     paths = _paths(scenario, nodes, tree, busbars, unit, to_scale)
+    globe = globe_of(system) if to_scale else None
+    for branch in scenario.branches:
+        if to_scale and branch.route and {branch.from_node, branch.to_node} <= surveyed:
+            paths[branch.id] = _along_route(branch.route, nodes[branch.from_node], nodes[branch.to_node], globe)
     bars = _bars(scenario, nodes, paths, busbars, unit, to_scale)
     starts = {branch.id: branch.from_node for branch in scenario.branches}
     devices, seen = {}, dict[tuple[str, str], int]()
@@ -51,7 +61,32 @@ def schematic(system: System) -> Schematic:
         name: along(_level_part(path) if name in tree and len(path) == 3 else path, 0.55)
         for name, path in paths.items()
     }
-    return Schematic(nodes, paths, middles, devices, bars, to_scale)
+    return Schematic(nodes, paths, middles, devices, bars, to_scale, _feeders(system, nodes, middles, to_scale), globe)
+
+
+def _along_route(route: Sequence[float], start: Point, end: Point, globe: Globe | None) -> list[Point]:
+    """It is joined to both nodes, and turned round if it was surveyed from the other end."""
+    points = [globe.place(*pair) if globe else pair for pair in zip(route[::2], route[1::2], strict=True)]
+    if math.dist(start, points[-1]) + math.dist(end, points[0]) < math.dist(start, points[0]) + math.dist(
+        end, points[-1]
+    ):
+        points.reverse()
+    return [start, *(point for point in points if point not in (start, end)), end]
+
+
+def _feeders(system: System, nodes: dict[str, Point], middles: dict[str, Point], to_scale: bool) -> dict[str, Point]:
+    """On a map, where their first branches crowd together, feeders have their names amid their loads."""
+    points: dict[str, list[Point]] = {}
+    for load, feeder in zip(system.scenario.loads, system.feeder_of_load.tolist(), strict=True):
+        points.setdefault(system.feeders[feeder], []).append(nodes[load.node])
+    sources = {row.id for row in system.scenario.sources} | {row.id for row in system.scenario.power_units}
+    return {
+        name: middles[name]
+        if name in middles and (len(places) <= _FEW_LOADS or not to_scale)
+        else min(places, key=partial(math.dist, midpoint(places)))
+        for name, places in points.items()
+        if name not in sources and (system.scenario.sources or name not in middles)
+    }
 
 
 def _paths(

@@ -1,7 +1,8 @@
-// Labels a one-line diagram: as many of layout.meta.labels, in order, as fit without overlapping at the present zoom.
+// Labels a one-line diagram. The whole network shows layout.meta.marked and .landmarks. Zoomed in, it also shows as
+// many of .labels, in order, as fit without overlapping.
 // They are no trace of the figure. As one, they would move the axes that they are placed by, and cost a second drawing.
 (() => {
-  const LETTER = 6.4, LINE = 12, CELL = 4, MOST = 400, FONT = { size: 10, color: "#566173" };
+  const LINE = 12, CELL = 4, PIXELS_A_LABEL = 6000, FONT = { size: 10, color: "#566173" };
   const SIDES = [[1, 0], [0, -1], [0, 1], [-1, 0], [0.9, -0.7], [-0.9, -0.7], [0.9, 0.7], [-0.9, 0.7]];
 
   function cellsOf(x, y, width, height) {
@@ -9,6 +10,14 @@
     for (let i = Math.floor((x - width / 2) / CELL); i <= (x + width / 2) / CELL; i++)
       for (let j = Math.floor((y - height / 2) / CELL); j <= (y + height / 2) / CELL; j++) cells.push(i * 10000 + j);
     return cells;
+  }
+
+  const ruler = document.createElement("canvas").getContext("2d");
+
+  function labelsOf(plot) {
+    const { labels } = plot.layout.meta;
+    if (plot.parsedLabels?.text !== labels) plot.parsedLabels = { text: labels, rows: JSON.parse(labels) };
+    return plot.parsedLabels.rows;
   }
 
   // Each with its middle, in pixels.
@@ -37,20 +46,29 @@
             if (inside(atX, atY)) taken.add(cellsOf(atX, atY, 0, 0)[0]);
           }
         }
-    const shown = [];
-    for (const [atX, atY, text] of JSON.parse(meta.labels)) {
-      const x = xaxis.l2p(atX), y = yaxis.l2p(atY), width = text.length * LETTER;
-      if (!inside(x, y) || shown.length >= MOST) continue;
-      for (const [across, down] of SIDES) {
-        const midX = x + across * (width / 2 + meta.clearance + 5), midY = y + down * (LINE / 2 + meta.clearance + 3);
-        const cells = cellsOf(midX, midY, width, LINE - 5);
-        if (!inside(midX - width / 2, midY - LINE / 2) || !inside(midX + width / 2, midY + LINE / 2)) continue;
-        if (cells.some((cell) => taken.has(cell))) continue;
-        cellsOf(midX, midY, width + 8, LINE + 2).forEach((cell) => taken.add(cell));
-        shown.push({ x: midX, y: midY, text });
-        break;
-      }
+    const shown = [], written = new Set(), named = new Set();
+    function place([atX, atY, text], bold, overLines) {
+      const x = xaxis.l2p(atX), y = yaxis.l2p(atY), key = `${atX} ${atY} ${text}`;
+      if (!inside(x, y) || named.has(key)) return;
+      ruler.font = `${bold ? "bold " : ""}${FONT.size}px ${plot._fullLayout.font.family}`;
+      const { width } = ruler.measureText(text);
+      for (const avoided of overLines ? [taken, written] : [taken])
+        for (const [across, down] of SIDES) {
+          const midX = x + across * (width / 2 + meta.clearance + 5), midY = y + down * (LINE / 2 + meta.clearance + 3);
+          if (!inside(midX - width / 2, midY - LINE / 2) || !inside(midX + width / 2, midY + LINE / 2)) continue;
+          if (cellsOf(midX, midY, width, LINE - 5).some((cell) => avoided.has(cell))) continue;
+          for (const cell of cellsOf(midX, midY, width + 8, LINE + 6)) written.add(cell), taken.add(cell);
+          named.add(key);
+          return shown.push({ x: midX, y: midY, text, bold });
+        }
     }
+    if (plot.found) place(plot.found, true, true);
+    for (const label of meta.landmarks) place(label, true, true);
+    const room = (xaxis._length * yaxis._length) / PIXELS_A_LABEL;
+    for (const label of meta.marked) if (shown.length < meta.landmarks.length + room) place(label, false, true);
+    const whole = [xaxis, yaxis].every(({ range }, n) => Math.abs(range[1] - range[0]) >= 0.9 * meta.extent[n]);
+    const most = shown.length + room;
+    for (const label of whole ? [] : labelsOf(plot)) if (shown.length < most) place(label, false, false);
     return shown;
   }
 
@@ -62,10 +80,15 @@
 
   function draw(plot) {
     plot.querySelector("g.labels")?.remove();
-    if (!plot.layout?.meta?.labels) return;
+    if (!plot.layout?.meta?.labels || !plot._fullLayout?.xaxis?.l2p) return;
     const look = { fill: FONT.color, "font-size": FONT.size, "text-anchor": "middle", "dominant-baseline": "central" };
     const layer = element("g", { class: "labels", "font-family": plot._fullLayout.font.family, ...look });
-    for (const { x, y, text } of placed(plot)) layer.appendChild(element("text", { x, y })).textContent = text;
+    for (const { x, y, text, bold } of placed(plot))
+      layer.appendChild(element("text", { x, y, class: bold ? "landmark" : "" })).textContent = text;
+    if (plot.found) {
+      const { xaxis, yaxis } = plot._fullLayout;
+      layer.append(element("circle", { class: "found", cx: xaxis.l2p(plot.found[0]), cy: yaxis.l2p(plot.found[1]), r: 11 }));
+    }
     plot.querySelector(".scatterlayer")?.parentNode.append(layer); // Plotly moves this group during a drag.
   }
 
@@ -73,8 +96,10 @@
     for (const plot of document.querySelectorAll(".diagram .js-plotly-plot"))
       if (plot.on && !plot.labelled) {
         plot.labelled = true;
-        plot.on("plotly_afterplot", () => draw(plot));
-        draw(plot);
+        const drawn = () => (draw(plot), plot.dispatchEvent(new CustomEvent("diagram-drawn", { bubbles: true })));
+        plot.on("plotly_afterplot", drawn);
+        plot.addEventListener("diagram-found", () => draw(plot));
+        drawn();
       }
   }).observe(document.documentElement, { childList: true, subtree: true });
 

@@ -32,19 +32,17 @@ class Clock:
     """Hours of the year as dates of a real year that starts on a Monday, which is what a date axis needs."""
 
     def __init__(self, year_hours: int) -> None:
+        self._year_hours = year_hours
         self._start = datetime(2024 if year_hours > YEAR_HOURS else 2001, 1, 1)
         self._start_ms = (self._start - datetime(1970, 1, 1)) / timedelta(milliseconds=1)
 
     def axis(self, hours: float | Sequence[float] | Floats) -> Any:
         return (self._start_ms + np.asarray(hours, dtype=np.float64) * HOUR_MS).round().tolist()
 
-    def hours(self, position: str | float) -> float:
-        if not isinstance(position, str):
-            return (position - self._start_ms) / HOUR_MS
-        return float((np.datetime64(position.replace(" ", "T")) - np.datetime64(self._start)) / np.timedelta64(1, "h"))
-
     def words(self, hours: float) -> str:
         if hours < 0:
             return _("the year before")
+        if hours > self._year_hours + 1e-4:
+            return _("the year after")
         moment = self._start + timedelta(hours=hours, seconds=0.1)  # Stored hours are rounded.
         return f"{moment.day} {_(MONTHS[moment.month - 1])} {moment:%H:%M}"

@@ -212,4 +212,4 @@ class GainsDiagram(OneLine):
             if name in drawn.get(change["table"], ()) and len(change["ids"]) <= 20
         }
         traces = [*self._wires(), *self._equipment(legend=False), *marks, *self._rings(_("Changed"), changed, SWITCHED)]
-        return self._figure(traces, self._named(sorted(changed)))
+        return self._figure(traces, self._named(), marked=self._marked(sorted(changed)))

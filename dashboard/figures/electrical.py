@@ -55,8 +55,8 @@ class FlowDiagram(OneLine):
         ]
         named = [("branches", own["id"]) for own in passed if own["kind"] == "flow"]
         nodes = [("nodes", node.id) for node in scenario.nodes[:_MOST_NODES_NUMBERED]]
-        keys = dict.fromkeys((*sorted(lost), *sorted(at_nodes | at_units | lacking), *named, *nodes))
-        return self._figure(traces, [(key[1], self._place(key)) for key in keys], self._size / 2 + 6)
+        marked = self._marked((*sorted(lost), *sorted(at_nodes | at_units | lacking), *named))
+        return self._figure(traces, self._marked(nodes), self._size / 2 + 6, marked)
 
     def _loaded(self, branches: Mapping[str, Any]) -> list[Any]:
         paths: list[list[Any]] = [[] for _step in _LOADINGS]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from dashboard.figures.streets import street_tiles
 from dashboard.figures.style import INK, MUTED, figure, literal
 from dashboard.language import _
 from dashboard.schematic import Schematic
@@ -21,6 +22,7 @@ _SYMBOLS = {
     "breaker": ("square", N_("Breaker")),
     "recloser": ("hexagram", N_("Recloser")),
     "fuse": ("diamond-tall", N_("Fuse")),
+    "sectionaliser": ("hourglass", N_("Sectionaliser")),
     "switch": ("bowtie", N_("Switch")),
 }
 # A browser is slow with more marks of one kind than this. The others appear as one zooms in, and all can be pointed at.
@@ -28,7 +30,7 @@ MOST_MARKS_IN_SIGHT = 600
 _MOST_ROWS_OR_COLUMNS = 150
 _ROWS_IN_SIGHT, _COLUMNS_IN_SIGHT = 50, 30
 _UNITS = ("sources", "generators", "batteries")
-_WIRE = "#566173"
+WIRE = "#566173"
 DEAD = "#C5CBD3"
 Label = tuple[str, Point]
 
@@ -55,7 +57,7 @@ class OneLine:
         return [
             lines(groups["tie"], "", color=MUTED, width=1.2, dash="dot"),
             lines(groups["dead"], _("Dead"), color=DEAD, width=1.6),
-            lines(groups["live"], _("Live") if live else "", color=_WIRE, width=1.6),
+            lines(groups["live"], _("Live") if live else "", color=WIRE, width=1.6),
             lines(groups["dead bar"], "", color=DEAD, width=6),
             lines(groups["bar"], "", color=INK, width=6),
         ]
@@ -99,7 +101,7 @@ class OneLine:
             marker = {
                 "color": INK if dark else "#FFE9A8",
                 "size": self._size + 2 * dark,
-                "line": {"color": _WIRE, "width": 0.8},
+                "line": {"color": WIRE, "width": 0.8},
             }
             traces.append(self._marks(name, [self._at.nodes[load.node] for load in loads], texts, **marker))
         return traces
@@ -140,12 +142,10 @@ class OneLine:
             hoverinfo="text",
         )
 
-    def _named(self, first: Sequence[Key] = (), *, loads: bool = True) -> list[Label]:
+    def _named(self, *, loads: bool = True) -> list[Label]:
         """Everything that has a name, the most important first."""
         scenario, at = self._scenario, self._at
-        keys = [key for key in first if key[0] != "common_modes"]
-        keys += [("sources", source.id) for source in scenario.sources]
-        leading = set(keys)
+        keys = list(self._nodes_of_units)
         keys += [("nodes", name) for name in at.bars]
         keys += [("devices", d.id) for d in scenario.devices if d.kind != "fuse"]
         labels = [
@@ -156,7 +156,7 @@ class OneLine:
             labels += [
                 (own.id, at.nodes[own.node]) for own in scenario.loads if own.id != own.node or own.id not in at.bars
             ]
-        fuses = [d.id for d in scenario.devices if d.kind == "fuse" and ("devices", d.id) not in leading]
+        fuses = [d.id for d in scenario.devices if d.kind == "fuse"]
         return [*labels, *at.middles.items(), *((name, at.devices[name]) for name in fuses)]
 
     def _opening(self, focus: Point) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -169,13 +169,54 @@ class OneLine:
             {"range": [top - rows, top]} if min(own[1] for own in points) < -_MOST_ROWS_OR_COLUMNS else {},
         )
 
-    def _figure(self, traces: list[Any], labels: Sequence[Label], clearance: float = 0, **layout: Any) -> go.Figure:
-        """The browser draws as many of the labels, in this order, as fit without overlapping at its zoom."""
+    def _marked(self, keys: Iterable[Key]) -> list[Label]:
+        return [(key[1], self._place(key)) for key in dict.fromkeys(keys) if key[0] != "common_modes"]
+
+    def _searchable(self) -> dict[str, list[Label]]:
+        """By the name of their kind. A segment that an importer merged is found at its branch."""
+        scenario, at = self._scenario, self._at
+        return {
+            _("Load"): [(load.id, at.nodes[load.node]) for load in scenario.loads],
+            _("Device"): list(at.devices.items()),
+            _("Node"): list(at.nodes.items()),
+            _("Branch"): list(at.middles.items()),
+            _("Feeder"): list(at.feeders.items()),
+            _("Source"): [(name, at.nodes[node]) for (_table, name), node in self._nodes_of_units.items()],
+            _("Segment"): [(name, at.middles[b.id]) for b in scenario.branches for name in b.segments if name != b.id],
+        }
+
+    def _figure(
+        self,
+        traces: list[Any],
+        labels: Sequence[Label],
+        clearance: float = 0,
+        marked: Sequence[Label] = (),
+        **layout: Any,
+    ) -> go.Figure:
+        """The whole network shows the names of its sources and feeders, and of what is `marked`.
+
+        Once zoomed in, the browser adds as many of the `labels`, in this order, as fit without overlapping.
+        """
         at, hidden = self._at, {"visible": False}
-        placed = [[round(x, 5), round(y, 5), name] for name, (x, y) in labels]
-        across, upright = (
-            ({}, {"scaleanchor": "x"}) if at.to_scale else self._opening(labels[0][1] if labels else (0, 0))
-        )
+        plants = {row.node: row.id for row in reversed(self._scenario.generators)}
+        supplies = [(row.node, row.id) for row in self._scenario.sources] or list(plants.items())
+        landmarks = [*((name, at.nodes[node]) for node, name in supplies), *at.feeders.items()]
+        xs, ys = zip(*at.nodes.values(), strict=True)
+        # The long lists are texts, which Plotly passes on without copying them value by value.
+        meta = {
+            "marked": label_rows(marked),
+            "landmarks": label_rows(landmarks),
+            "labels": json.dumps(label_rows(labels), separators=(",", ":")),
+            "places": json.dumps(
+                {kind: label_rows(found) for kind, found in self._searchable().items()}, separators=(",", ":")
+            ),
+            "extent": [max(xs) - min(xs), max(ys) - min(ys)],
+            "clearance": clearance or self._size / 2,
+            "words": {"search": _("Find a node, device or load"), "none": _("Nothing found")},
+            "streets": street_tiles(at.globe),
+        }
+        focus = next((point for _name, point in (*marked, *labels)), (0.0, 0.0))
+        across, upright = ({}, {"scaleanchor": "x"}) if at.to_scale else self._opening(focus)
         if "range" in across | upright:
             hint = {"text": _("Drag to see more, or double-click for all."), "showarrow": False, "bgcolor": "white"}
             layout["annotations"] = [hint | {"xref": "paper", "yref": "paper", "x": 1, "y": 0}]
@@ -184,11 +225,15 @@ class OneLine:
             xaxis=hidden | across,
             yaxis=hidden | upright,
             dragmode="pan",
+            margin={"b": 28},  # For the search field.
             legend={"itemclick": False, "itemdoubleclick": False},
-            # As one text, which Plotly passes on without copying it value by value.
-            meta={"labels": json.dumps(placed), "clearance": clearance or self._size / 2},
+            meta=meta,
             **{"uirevision": self._scenario.name} | layout,
         )
+
+
+def label_rows(labels: Iterable[Label]) -> list[list[Any]]:
+    return [[round(x, 4), round(y, 4), name] for name, (x, y) in labels]
 
 
 def about_load(load: Load) -> str:

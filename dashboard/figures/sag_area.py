@@ -58,7 +58,7 @@ class AreaDiagram(OneLine):
             self._marks(literal(node), [at.nodes[node]], [literal(node)], symbol="star", color=SIMULATED, size=20),
         ]
         named = dict.fromkeys((node, *ids[:_MOST_NODES_LABELLED]))
-        return self._figure(traces, [(name, at.nodes[name]) for name in named], clearance=9)
+        return self._figure(traces, [(name, at.nodes[name]) for name in named], 9, [(node, at.nodes[node])])
 
 
 def _part(path: list[Point], start: float, end: float) -> list[Point]:

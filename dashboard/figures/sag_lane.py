@@ -5,6 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from dashboard.figures.event_lanes import Lane
 from dashboard.figures.style import SIMULATED, literal
 from dashboard.language import _
 from sim.results.history import History
@@ -20,20 +21,14 @@ FAULT_WORDS = {
 _MOST_NODES_SHOWN = 6
 
 
-def sag_row() -> tuple[float, dict[str, Any]]:
-    """Its height and its axis."""
-    return 1.9, {"title": {"text": _("Sags (pu)")}, "range": [-0.08, 1.02], "tickvals": [0, 0.5, 1]}
-
-
-def sag_marks(history: History, dates: Callable[[Sequence[float]], Any], axis: str) -> Any:
+def sag_lane(history: History, dates: Callable[[Sequence[float]], Any]) -> Lane:
     """Each sag hangs from 1 pu down to its deepest node. A click on it shows its fault."""
     faults = {(e.cause, e.hours): n for n, e in enumerate(history.events) if e.kind in ("fault", "temporary_fault")}
     deepest = [min(sag.voltages.values()) for sag in history.sags]
     stems = {"type": "data", "array": [1 - pu for pu in deepest], "arrayminus": [0] * len(deepest), "symmetric": False}
-    return go.Scatter(
+    marks = go.Scatter(
         x=dates([sag.hours for sag in history.sags]),
         y=deepest,
-        yaxis=axis,
         mode="markers",
         name=_("Sag"),
         marker={"symbol": "triangle-down", "size": 7, "color": SIMULATED},
@@ -42,6 +37,7 @@ def sag_marks(history: History, dates: Callable[[Sequence[float]], Any], axis: s
         hoverinfo="text",
         customdata=[faults.get((sag.cause, sag.hours)) for sag in history.sags],
     )
+    return Lane(_("Sags (pu)"), 56, {"range": [-0.08, 1.02], "tickvals": [0, 0.5, 1]}, [marks])
 
 
 def _about(sag: Sag) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from dashboard.figures.event_lanes import Lane
 from dashboard.figures.style import FAULT, INK, MARKOV, PLANNED, STORM, SWITCHED, literal
 from dashboard.language import _
 from sim.model.system import System
@@ -14,7 +15,6 @@ from sim.results.series import capacity_series
 
 Axis = Callable[[Any], Any]
 """From hours of the year to the chart's positions."""
-Lane = tuple[float, dict[str, Any]]
 _BATTERY_COLOURS = (SWITCHED, STORM, PLANNED, INK)
 
 
@@ -26,32 +26,30 @@ def capacity_line(system: System, history: History, axis: Axis) -> list[Any]:
     return [go.Scatter(x=axis(found[0]), y=found[1].round(4), mode="lines", name=_("Available capacity"), line=line)]
 
 
-def shortfall_lane(system: System, history: History, axis: Axis, place: str) -> tuple[Lane, list[Any]]:
+def shortfall_lane(system: System, history: History, axis: Axis) -> Lane:
     hours, mw = np.array([(0, 0), *history.unserved, (system.year_hours, 0)]).T
     trace = go.Scatter(
         x=axis(hours),
         y=mw,
-        yaxis=place,
         mode="lines",
         name=_("Shortfall"),
-        showlegend=False,
         fill="tozeroy",
         line={"shape": "hv", "color": FAULT, "width": 1.2},
     )
-    return (2.0, {"title": {"text": _("Shortfall (MW)")}, "rangemode": "nonnegative"}), [trace]
+    return Lane(_("Shortfall (MW)"), 60, {"nticks": 4}, [trace])
 
 
-def battery_lane(system: System, history: History, axis: Axis, place: str) -> tuple[Lane, list[Any]]:
+def battery_lane(system: System, history: History, axis: Axis) -> Lane:
     hours, *levels = np.array(history.charge).T
     traces = [
         go.Scatter(
             x=axis(hours),
             y=level,
-            yaxis=place,
             mode="lines",
             name=literal(battery.id),
             line={"color": _BATTERY_COLOURS[number % len(_BATTERY_COLOURS)], "width": 1.2},
         )
         for number, (battery, level) in enumerate(zip(system.scenario.batteries, levels, strict=True))
     ]
-    return (1.8, {"title": {"text": _("Charge (MWh)")}, "rangemode": "tozero"}), traces
+    key = [(trace.line.color, battery.id) for trace, battery in zip(traces, system.scenario.batteries, strict=True)]
+    return Lane(_("Charge (MWh)"), 50, {"nticks": 3}, traces, key[: len(_BATTERY_COLOURS)])

@@ -4,16 +4,17 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update, set_props
 
 from dashboard import widgets as w
+from dashboard.figures.clock import MONTHS
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _
 from dashboard.library import Library, Study
 from dashboard.long_lists import MOST_LISTED, offered
-from dashboard.pages.timeline import panels
+from dashboard.pages.replay_panels import panels
 from dashboard.pages.view import View
-from dashboard.replays import drilled, read_script, script_text
+from dashboard.replays import drill_study, drilled, read_script, script_text
 from dashboard.typed import typed_number
 from sim.model.problems import InputError
 from sim.results import findings
@@ -34,11 +35,11 @@ _EXAMPLE_TIMES = ("17:10", "17:25", "17:50")
 
 
 def render(view: View) -> w.Part:
-    case = view.case or view.library.default
-    study, script = view.library.study(case), read_script(view.query.get("script"))
+    case = f"run:{view.run.number}" if view.run and "run" in view.query else view.case or view.library.default
+    study, script = drill_study(view.library, case), read_script(view.query.get("script"))
     scenario, text = study.system.scenario, script_text(script)
     _check(study, script)
-    form = [dcc.Store("drill", data=[case, text]), w.card(_("The script"), *_form(study, script))]
+    form = [dcc.Store("drill", data=[case, text]), w.card(_("The script"), *_form(study, script, case))]
     if not script.faults and not script.temporary:
         example = html.Button(_("Start from an example"), id={"drill-do": "example"}, className="primary")
         drawn = Diagram(scenario, study.schematic).lit(set(), set(), set())
@@ -53,7 +54,7 @@ def render(view: View) -> w.Part:
                 w.note(_("Click a branch or a device to choose what fails.")),
             ),
         ]
-    staged, played = drilled(study, text)
+    played = drilled(study, text)[1]
     result, (start, end) = played.result(), played.span
     margin = max((end - start) / 12, 0.25)
     totals = _("At the worst moment, {out} customers are out. The energy not supplied is {energy} MWh.").format(
@@ -63,11 +64,11 @@ def render(view: View) -> w.Part:
         cost = findings.money(figure(result["system"]["interruption_cost"], digits=3), result["currency"], _)
         totals += " " + _("It costs the customers {amount}.").format(amount=cost)
     return [
-        w.heading(scenario.name, findings.drill_finding(result, _)),
+        w.heading(f"{scenario.name}, {_date(script)}", findings.drill_finding(result, _)),
         html.P(totals, className="finding small", id="drill-result"),
         w.warnings(result["warnings"]),
         *form,
-        *panels(view, staged, played.history, [case, text], f"{start - margin:.3f}_{end + margin:.3f}"),
+        *panels(view, [case, text], (start - margin, end + margin)),
         w.note(" ".join(map(_, ASSUMPTIONS))),
     ]
 
@@ -85,12 +86,18 @@ def _names(study: Study) -> dict[str, list[str]]:
     return {"fault": failing, "stuck": list(may_stick(study.system.scenario))}
 
 
-def _form(study: Study, script: Script) -> list[w.Part]:
+def _date(script: Script) -> str:
+    return f"{script.day} {_(MONTHS[script.month - 1])}"
+
+
+def _form(study: Study, script: Script, case: str) -> list[w.Part]:
     scenario, names = study.system.scenario, _names(study)
     storms = {"": _("A storm")} | {storm.id: storm.id for storm in scenario.storms}
 
     def entry(name: str, label: str, value: str | None = None, blank: str = "") -> w.Part:
-        return html.Label([label, dcc.Input(id=_field(name), value=value, placeholder=blank)])
+        # The page is built anew after each action. The date is in the script, and the rest of the typing is kept so.
+        kept: dict[str, Any] = {} if name in ("day", "month") else {"persistence": case, "persistence_type": "memory"}
+        return html.Label([label, dcc.Input(id=_field(name), value=value, placeholder=blank, **kept)])
 
     def among(name: str, label: str) -> w.Part:
         return w.choice(label, _field(name), offered(names[name], names[name][0]), names[name][0], searchable=True)
@@ -107,14 +114,14 @@ def _form(study: Study, script: Script) -> list[w.Part]:
                 line := _line(kind, text),
                 html.Button(
                     "✕",
-                    id={"drill-do": f"remove {kind} {number}"},
+                    id={"drill-do": f"remove {kind} {text}"},
                     className="quiet",
                     **w.labelled(_("Remove: {line}").format(line=line)),
                 ),
             ]
         )
         for kind in _KINDS
-        for number, text in enumerate(getattr(script, kind))
+        for text in dict.fromkeys(getattr(script, kind))
     ]
     return [
         html.Ul(lines, className="script") if lines else w.note(_("Add at least one fault. The day plays at once.")),
@@ -134,9 +141,19 @@ def _form(study: Study, script: Script) -> list[w.Part]:
         row(
             among("stuck", _("Stuck")) if names["stuck"] else None,
             button("stuck", _("Add the failure to act")) if names["stuck"] else None,
+        ),
+        row(
             entry("day", _("Day"), str(script.day)),
             entry("month", _("Month (1 to 12)"), str(script.month)),
             button("date", _("Set the date")),
+        ),
+        dcc.Store("drill-date", data=[script.day, script.month]),
+        html.P(
+            _("The script is still for {date}. Press Enter to set the new date.").format(date=_date(script)),
+            id="drill-other-date",
+            className="warnings",
+            role="status",
+            hidden=True,
         ),
     ]
 
@@ -169,12 +186,11 @@ def _edited(study: Study, script: Script, action: str, typed: dict[str, Any]) ->
     if action == "example":
         return _example(study, script)
     if action == "date":
-        month, day = (int(typed_number(typed[name], whole=True) or 0) for name in ("month", "day"))
-        return replace(script, month=month, day=day)
+        return script
     changed: dict[str, Any]
     if action.startswith("remove"):
-        _verb, kind, number = action.split()
-        changed = {kind: tuple(own for place, own in enumerate(getattr(script, kind)) if place != int(number))}
+        _verb, kind, removed = action.split(" ", 2)
+        changed = {kind: tuple(text for text in getattr(script, kind) if text != removed)}
     elif action == "stuck":
         changed = {action: tuple(dict.fromkeys((*script.stuck, typed["stuck"])))}
     else:
@@ -184,8 +200,10 @@ def _edited(study: Study, script: Script, action: str, typed: dict[str, Any]) ->
         except InputError:
             raise InputError(_("Write the time as 17:20. Write 26:00 for 02:00 on the next day.")) from None
         hours = typed_number(typed[f"{part}-hours"])
-        text = f"{typed[part] or ''}@{time}" + ("" if hours is None else f"+{hours:.10g}")
-        changed = {action: (*getattr(script, action), text)}
+        text = f"{typed[part] or ''}@{time}" + ("" if hours is None or action == "temporary" else f"+{hours:.10g}")
+        # A line for the same thing at the same time replaces the earlier one, so a second click adds nothing.
+        lines = {read_entry(line)[:2]: line for line in (*getattr(script, action), text)}
+        changed = {action: tuple(lines.values())}
     return replace(script, **changed)
 
 
@@ -194,19 +212,43 @@ def register(app: Dash, library: Library) -> None:
 
     @app.callback(
         Input({"drill-do": ALL}, "n_clicks"),
+        State({"drill-do": ALL}, "id"),
         State(fields, "id"),
         State(fields, "value"),
         State("drill", "data", allow_optional=True),
         prevent_initial_call=True,
     )
-    def edit(clicks: list[Any], ids: list[Any], values: list[Any], shown: list[str]) -> None:
-        if not any(clicks):
+    def edit(clicks: list[Any], buttons: list[Any], ids: list[Any], values: list[Any], shown: list[str]) -> None:
+        """It carries out every button that was pressed, since Dash drops the answer to a click that another follows."""
+        if not (pressed := [button for button, count in zip(buttons, clicks, strict=True) if count]):
             return
-        study, typed = library.study(shown[0]), {own["drill-field"]: v for own, v in zip(ids, values, strict=True)}
-        script = _edited(study, read_script(shown[1]), ctx.triggered_id["drill-do"], typed)
-        # A line that cannot be played is refused here, so that the script stays as it was.
-        _check(study, script)
-        w.go_to("drills", case=shown[0], script=script_text(script))
+        study, before = drill_study(library, shown[0]), read_script(shown[1])
+        typed = {field["drill-field"]: value for field, value in zip(ids, values, strict=True)}
+        script = before
+        try:
+            month, day = (int(typed_number(typed[name], whole=True) or 0) for name in ("month", "day"))
+            script = replace(script, month=month, day=day)
+            for button in pressed:
+                script = _edited(study, script, button["drill-do"], typed)
+            # A line that cannot be played is refused here, so that the script stays as it was.
+            _check(study, script)
+        except InputError as error:
+            script = before
+            w.alert(str(error))
+        if script == before:
+            for button in pressed:
+                set_props(button, {"n_clicks": 0})
+        else:
+            subject = {"run": shown[0][4:]} if shown[0].startswith("run:") else {"case": shown[0]}
+            w.go_to("drills", **subject, script=script_text(script))
+
+    app.clientside_callback(
+        ClientsideFunction("drills", "sameDate"),
+        Output("drill-other-date", "hidden"),
+        Input(_field("day"), "value"),
+        Input(_field("month"), "value"),
+        State("drill-date", "data"),
+    )
 
     for kind in ("fault", "stuck"):
 
@@ -218,12 +260,12 @@ def register(app: Dash, library: Library) -> None:
             prevent_initial_call=True,
         )
         def search(text: str | None, chosen: str | None, shown: list[str], kind: str = kind) -> Any:
-            names = _names(library.study(shown[0]))[kind]
+            names = _names(drill_study(library, shown[0]))[kind]
             return offered(names, chosen, text) if len(names) > MOST_LISTED else no_update
 
     @app.callback(Input("drill-network", "clickData"), State("drill", "data"), prevent_initial_call=True)
     def choose(click: Any, shown: list[str]) -> None:
-        study, point = library.study(shown[0]), (click["points"][0]["x"], click["points"][0]["y"])
+        study, point = drill_study(library, shown[0]), (click["points"][0]["x"], click["points"][0]["y"])
         places = {"branches": study.schematic.middles, "devices": study.schematic.devices}
         near = {
             name: math.dist(point, places[table][row.id])

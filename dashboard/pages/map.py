@@ -1,77 +1,93 @@
-"""The part of the Timeline on which crews and generators move along the roads."""
+"""The Timeline at its cursor: the map, and who is without supply."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
+from dash import Patch
 
-from dashboard import widgets as w
+from dashboard import grids
+from dashboard.episode_words import wait_words
 from dashboard.figures.clock import Clock
-from dashboard.figures.diagram import Diagram
+from dashboard.figures.moment_map import MomentMap
+from dashboard.figures.one_line import label_rows
 from dashboard.language import _
-from dashboard.library import Library, Study
-from dashboard.replays import Shown, replayed
-from sim.results.moment import moment_at
-from sim.results.vehicles import vehicles_at
+from dashboard.replays import Replay
+from sim.results.event_words import EVENT_WORDS
+from sim.results.history import Event
+from sim.results.moment import Moment, moment_at
+from sim.results.numbers import figure, formatted
+from sim.results.vehicles import Vehicle, vehicles_at
 
-_STEPS = 400
+
+class AtCursor(NamedTuple):
+    moment: Moment
+    traces: list[Any]
+    sentence: str
+    dark_rows: list[list[grids.Cell]]
 
 
-def render(study: Study) -> w.Part:
-    scenario = study.system.scenario
-    if not study.schematic.to_scale or not (scenario.mobile_generators or any(crew.depot for crew in scenario.crews)):
-        return None
-    slider = dcc.Slider(0, _STEPS, 1, value=0, id="map-step", marks=None, allow_direct_input=False)
-    return w.card(
-        _("On the map"),
-        html.Div(
-            [
-                html.Button(_("Play or pause"), id="map-play", className="primary"),
-                html.Div(slider, role="group", **w.labelled(_("Time"))),
-                html.Span(id="map-time"),
-            ],
-            className="player",
-        ),
-        w.graph("map", height=520, diagram=True),
-        w.note(_("The slider spans the chart's zoom or, for the whole year, the worst outage.")),
-        dcc.Interval("map-tick", interval=250, disabled=True),
-        dcc.Store("map-drawn"),
+def event_words(event: Event) -> str:
+    return _(EVENT_WORDS[event.kind]).format(
+        subject=event.subject or _("A storm"), customers=formatted(event.customers)
     )
 
 
-def register(app: Dash, library: Library) -> None:
-    @app.callback(
-        Output("map", "figure"),
-        Output("map-time", "children"),
-        Output("map-drawn", "data"),
-        Input("map-step", "value"),
-        Input("map-span", "data"),
-        State("replayed", "data"),
-    )
-    def draw(step: int, span: list[float], shown: Shown) -> tuple[Any, str, int]:
-        study, history = replayed(library, shown)
-        system, hours = study.system, span[0] + (span[1] - span[0]) * step / _STEPS
-        parking = study.events.fleet.parking if study.events.fleet else {}
-        drawn = Diagram(system.scenario, study.schematic).on_map(
-            moment_at(system.scenario, history, hours),
-            system.roads.segments,
-            vehicles_at(system, history, hours, parking),
-        )
-        return drawn, Clock(system.year_hours).words(hours), step
+def dark_headings() -> list[str]:
+    return [_("Load"), _("Waiting for"), _("Since"), _("Back at"), _("Customers")]
 
-    playing = Output("map-tick", "disabled")
-    app.clientside_callback(
-        ClientsideFunction("gridclock", "toggle"),
-        playing,
-        Input("map-play", "n_clicks"),
-        State("map-tick", "disabled"),
-        prevent_initial_call=True,
-    )
-    app.clientside_callback(
-        ClientsideFunction("gridclock", "nextFrame"),
-        Output("map-step", "value"),
-        Input("map-tick", "n_intervals"),
-        State("map-step", "value"),
-        State("map-drawn", "data"),
-        State("map-step", "max"),
-        prevent_initial_call=True,
-    )
+
+def at_cursor(replay: Replay, hours: float) -> AtCursor:
+    system, history = replay.study.system, replay.history
+    scenario, clock = system.scenario, Clock(system.year_hours)
+    moment, customers = moment_at(scenario, history, hours), {load.id: load.customers for load in scenario.loads}
+    dark = sorted(replay.waits.at(hours), key=lambda row: (-customers[row.load], row.load))
+    rows: list[list[grids.Cell]] = [
+        [
+            row.load,
+            wait_words(row.wait),
+            (row.since, clock.words(row.since)),
+            (row.until, clock.words(row.until)),
+            (customers[row.load], formatted(customers[row.load])),
+        ]
+        for row in dark
+    ]
+    now = next((event for event in history.events if event.hours == hours), None)
+    said = f"{clock.words(hours)}: {event_words(now)}." if now else f"{clock.words(hours)}."
+    if system.sheds_load:
+        short = next((mw for start, mw in reversed(history.unserved) if start <= hours + 1e-5), 0.0)
+        state = _("Not supplied: {power} MW.").format(power=figure(short, digits=3))
+    else:
+        state = _("Customers without supply: {out}.").format(out=formatted(sum(customers[row.load] for row in dark)))
+    shed = [row.load for row in dark] if system.sheds_load else None
+    traces = _map(replay).changing(moment, _vehicles(replay, hours), shed)
+    return AtCursor(moment, traces, f"{said} {state}", rows)
+
+
+def whole_map(replay: Replay, state: AtCursor) -> Any:
+    system = replay.study.system
+    roads = system.roads.segments if system.scenario.roads and _is_a_map(replay) else ()
+    return _map(replay).whole(state.moment, roads, state.traces)
+
+
+def map_changes(replay: Replay, state: AtCursor, traces: int) -> Patch:
+    """For a map of so many traces. The network itself, which may be large, is not sent again."""
+    patch = Patch()
+    for number, trace in enumerate(state.traces, traces - len(state.traces)):
+        patch["data"][number] = trace.to_plotly_json()
+    patch["layout"]["meta"]["marked"] = label_rows(_map(replay).outages(state.moment))
+    return patch
+
+
+def _map(replay: Replay) -> MomentMap:
+    return MomentMap(replay.study.system.scenario, replay.study.schematic)
+
+
+def _is_a_map(replay: Replay) -> bool:
+    return replay.study.schematic.to_scale and bool(replay.study.system.positions)
+
+
+def _vehicles(replay: Replay, hours: float) -> list[Vehicle]:
+    study, scenario = replay.study, replay.study.system.scenario
+    if not _is_a_map(replay):
+        return []
+    fleet = study.events.fleet if scenario.mobile_generators else None
+    return vehicles_at(study.system, replay.history, hours, fleet.parking if fleet else {})

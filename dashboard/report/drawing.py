@@ -5,7 +5,6 @@ report's figures use: lines, bands, markers, texts, bars and error bars, on one 
 """
 
 import html
-import json
 import math
 import re
 from collections.abc import Iterator
@@ -22,7 +21,7 @@ from dashboard.report.axes import Axis, axis_of
 _WIDTH = 700
 _FONT, _LETTER, _LINE = 11, 6.4, 14
 _LONGEST_TICK = 30
-_MOST_LABELS = 12
+_MOST_LABELS = 24
 _DASHES = {"dash": "6 4", "dot": "2 3"}
 _OUTLINES = {
     "square": ((-1, -1), (1, -1), (1, 1), (-1, 1)),
@@ -31,6 +30,7 @@ _OUTLINES = {
     "triangle-up": ((0, -1), (1.15, 0.7), (-1.15, 0.7)),
     "triangle-down": ((0, 1), (1.15, -0.7), (-1.15, -0.7)),
     "bowtie": ((-1, -1), (1, 1), (1, -1), (-1, 1)),
+    "hourglass": ((-1, -1), (1, -1), (-1, 1), (1, 1)),
     "hexagram": tuple(
         (r * math.sin(n * math.pi / 6), r * math.cos(n * math.pi / 6)) for n, r in enumerate((1.2, 0.7) * 6)
     ),
@@ -68,7 +68,8 @@ def svg(figure: go.Figure, title: str, height: int) -> str:
         else:
             previous = _scatter(root, trace, x, y, previous)
         _error_bars(root, trace, x, y)
-    _labels(root, json.loads((figure.layout.meta or {}).get("labels", "[]")), x, y)
+    meta = figure.layout.meta or {}
+    _labels(root, [*meta.get("marked", ()), *meta.get("landmarks", ())], x, y)
     return tostring(root, encoding="unicode")
 
 

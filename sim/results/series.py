@@ -117,38 +117,3 @@ def spans(history: History, year_hours: int) -> list[Span]:
     for event in in_force.events.values():
         close(begun[event], year_hours)
     return sorted(found, key=lambda span: span.start)
-
-
-def worst_outage(system: System, history: History) -> tuple[int, float, float] | None:
-    """The event that cost the most customer-hours, and the hours from its start until its last load was back.
-
-    Where load can be shed, it is the shortfall with the most energy.
-    """
-    if history.unserved:
-        return _worst_shortfall(history)
-    customers = dict(zip((load.id for load in system.scenario.loads), system.demand.customers.tolist(), strict=True))
-    harm: dict[tuple[str, float], tuple[float, float]] = {}
-    for row in history.interruptions:
-        if row.start_hours >= 0:
-            total, longest = harm.get((row.cause, row.start_hours), (0.0, 0.0))
-            harm[row.cause, row.start_hours] = (
-                total + row.duration_hours * customers[row.load],
-                max(longest, row.duration_hours),
-            )
-    if not harm:
-        return None
-    cause, start = max(harm, key=lambda key: harm[key])
-    number = next(
-        (n for n, event in enumerate(history.events) if event.cause == cause and event.hours >= start - 2e-6), 0
-    )
-    return number, start, start + harm[cause, start][1]
-
-
-def _worst_shortfall(history: History) -> tuple[int, float, float]:
-    hours, mw = np.array(history.unserved).T
-    episode = np.cumsum(np.append(0, mw[:-1] == 0))
-    own = hours[episode == np.argmax(np.bincount(episode, mw * np.diff(hours, append=hours[-1])))]
-    began = (
-        n for n, e in enumerate(history.events) if e.kind in ("shedding", "interruption") and e.hours <= own[0] + 1e-4
-    )
-    return max(began, default=0), float(own[0]), float(own[-1])

@@ -37,13 +37,15 @@ def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, address):
     year = gridclock.runs("show", 1)["worst_years"][0]
     expect(page.locator("h1")).to_contain_text(f"In year {year:,}, the worst of")
     expect(page.locator("#moment-text")).to_contain_text(re.compile(r"T-LP\d+ fails. Customers without supply: [1-9]"))
-    expect(page.locator("#moment .legendtext", has_text="Failed")).to_be_visible()
-    press(page, "Worst outage")
+    expect(page.locator("#map .legendtext", has_text="Failed")).to_be_visible()
+    press(page, "This event")
     expect(page).to_have_url(re.compile("hours="))
     settle(page)
-    page.locator(".ag-row", has_text="is repaired").first.click()
+    press(page, "Next")
+    expect(page.locator("#moment-text")).not_to_contain_text("fails")
+    page.locator(".table:has(#log-row) .ag-row", has_text="is repaired").first.click()
     expect(page.locator("#moment-text")).to_contain_text("is repaired")
-    expect(page).to_have_url(re.compile("event="))
+    expect(page).to_have_url(re.compile("at="))
     shown = page.locator("#moment-text").inner_text()
     page.reload()
     expect(page.locator("#moment-text")).to_have_text(shown)
@@ -57,26 +59,27 @@ def test_the_chart_the_log_and_the_network_are_linked(page, address):
     gridclock.simulate("pea-51", years=5)
     events = [row for row in gridclock.export(1, "events", year=1)["rows"] if row[2] == "fault"]
     page.goto(f"{address}/timeline?run=1&year=1")
-    expect(page.locator(".ag-row").first).to_be_visible()
-    faults = page.locator("#timeline .subplot.xy3 .scatterlayer .point")
+    settle(page)
+    press(page, "Whole year")
+    faults = page.locator("#timeline .subplot.xy3 .barlayer .trace").last.locator(".point")
     expect(faults).to_have_count(len(events))
     settle(page)
     box = faults.last.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     click_chart(page, x, y)
-    expect(page.locator("#moment-text")).to_contain_text(f"{events[-1][3]} fails")
+    expect(page.locator("#map .labels text", has_text=events[-1][3])).to_be_visible()
     settle(page)
-    page.mouse.move(x - 9, y - 100)
+    page.mouse.move(x - 19, y)
     page.mouse.down()
-    page.mouse.move(x + 40, y - 100, steps=5)
+    page.mouse.move(x + 40, y, steps=5)
     page.mouse.up()
-    expect(page).to_have_url(re.compile("hours="))
+    expect(page).to_have_url(re.compile("hours=[1-9]"))
     start = float(re.search(r"hours=([\d.]+)", page.url)[1])
     assert events[0][1] < start < events[-1][1]
     settle(page)
     with page.expect_download() as download:
-        press(page, "Download CSV")
-    assert download.value.path().read_text().count(" fails") == sum(row[1] >= start for row in events)
+        page.locator(".table:has(#log-row)").get_by_text("Download CSV").click()
+    assert download.value.path().read_text().count(" fails") == len(events)
 
 
 def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page, site):
@@ -125,8 +128,11 @@ def test_weak_points_light_up_and_labels_never_overlap(page, address):
     page.goto(address)
     labels = page.locator("#network .labels text")
     settle(page)
+    page.locator("#network").hover()
+    page.locator('#network .modebar-btn[data-val="in"]').click()
+    expect(labels.nth(12)).to_be_attached()
     boxes = labels.evaluate_all("all => all.map(label => label.getBoundingClientRect().toJSON())")
-    assert len(boxes) > 20
+    assert len(boxes) > 12
     for one, other in combinations(boxes, 2):
         assert (
             min(one["right"], other["right"]) <= max(one["left"], other["left"])

@@ -14,11 +14,11 @@ from dashboard import language
 from dashboard.app import PAGES, show
 from dashboard.figures.diagram import Diagram
 from dashboard.library import Library, Study
-from dashboard.pages.timeline import EVENT_WORDS, _stepped
 from dashboard.pages.validation import _luck
 from scenarios import bundled
 from sim.analytic import markov
 from sim.model.validation import validate
+from sim.results.event_words import EVENT_WORDS
 from sim.results.history import EVENT_KINDS
 from store.database import Database
 from tests.networks import DIESEL, parallel
@@ -124,21 +124,6 @@ def test_a_large_feeder_tries_no_markov_chain_and_opens_at_a_readable_part(monke
         (layout.xaxis.range, layout.yaxis.range), study.schematic.middles["L900"], strict=True
     ):
         assert low < place < high <= low + 50.001
-
-
-@pytest.mark.parametrize(
-    ("event", "direction", "window", "expected"),
-    [
-        (0, 1, (0, 100), (2, (0, 100))),
-        (3, -1, (0, 100), (2, (0, 100))),
-        (0, 1, (25, 45), (3, (25, 45))),
-        (0, -1, (25, 45), (4, (25, 45))),
-        (4, 1, (25, 45), (5, (80, 100))),
-    ],
-)
-def test_the_timeline_steps_through_what_is_in_sight(event, direction, window, expected):
-    history = SimpleNamespace(events=[SimpleNamespace(hours=hours) for hours in (10, 10, 20, 30, 40, 90)])
-    assert _stepped(history, event, direction, window) == expected
 
 
 def test_every_kind_of_event_has_words():

@@ -53,13 +53,8 @@ def test_an_engineer_finds_why_the_formula_is_off_and_sees_the_risk(page, addres
     )
     expect(page.locator("#waterfall .barlayer .point")).to_have_count(8)
     follow(page, "Timeline")
-    for text in ("Storm", "Demand", "On site", "West day", "Queue", "Generator West"):
+    for text in ("Gale", "Demand", "on site", "West day", "waiting for a crew", "Generator West"):
         expect(page.locator("#timeline text", has_text=text).first).to_be_visible()
-    expect(page.locator("#map .legendtext", has_text="Road")).to_be_attached()
-    start = page.locator("#map-time").inner_text()
-    press(page, "Play or pause")
-    expect(page.locator("#map-time")).not_to_have_text(start)
-    press(page, "Play or pause")
     follow(page, "Risk")
     expect(page.locator("#distribution .legendtext", has_text="Limit DEC")).to_be_visible()
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from sim.model.validation import validate
+from sim.results.episodes import episodes
 from sim.results.history import History
-from sim.results.series import capacity_series, supply_series, worst_outage
+from sim.results.series import capacity_series, supply_series
 from tests.networks import branch, device
 from tests.playing import Script, Scripted
 from tests.supplying import busbar, demand, evening, fails, twin_lines, unit
@@ -51,7 +52,8 @@ def test_a_battery_discharges_runs_out_and_recharges():
     ]
     supply = supply_series(played.system, history)
     assert supply.served_kw[supply.hours == 20] == pytest.approx(10_000)
-    assert worst_outage(played.system, history)[1:] == (18, 22.5)
+    worst = episodes(played.system, history)[0]
+    assert (worst.start, worst.end) == (18, 22.5)
 
 
 def test_a_battery_charges_only_through_what_the_lines_can_spare():

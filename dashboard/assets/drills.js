@@ -1,0 +1,9 @@
+// Enter in a field of a drill's form presses the first button of its row.
+document.addEventListener("keydown", ({ key, target }) => {
+  if (key !== "Enter" || !target.matches(".form.drill > label input")) return;
+  setTimeout(() => target.closest(".form").querySelector(":scope > button").click());
+});
+
+window.dash_clientside = Object.assign(window.dash_clientside || {}, {
+  drills: { sameDate: (day, month, played) => Number(day) === played[0] && Number(month) === played[1] },
+});
