@@ -29,6 +29,7 @@ from dashboard.pages import (
 )
 from dashboard.pages.view import View, view_of
 from dashboard.pages.view import register as register_views
+from dashboard.people.corner import account_links, expired_notice
 from sim.model.problems import InputError
 from sim.results.indices import N_
 
@@ -156,7 +157,10 @@ def _frame() -> w.Part:
         [
             dcc.Location("url", refresh="callback-nav"),
             dcc.Store("render-again"),
-            html.Header([skip, corner, html.Nav(id="pages", **w.labelled(_("Pages")))], className="top"),
+            html.Header(
+                [skip, corner, html.Nav(id="pages", **w.labelled(_("Pages"))), account_links()], className="top"
+            ),
+            expired_notice(),
             html.Div(id="problem", role="alert"),
             html.Div(html.P(lost, className="problem"), id="unreachable", role="alert"),
             html.Main(w.waiting(_("Loading the page")), id="page", tabIndex=-1),

@@ -22,6 +22,7 @@ from sim.studies.declaring import Subject
 from sim.studies.drill import may_fail
 from store.database import Database
 from store.histories import read_history
+from store.people.person import current_person
 from store.runs import Run, list_runs, read_run, read_system
 from store.saved import list_saved, numbers_of, read_saved, read_saved_system
 
@@ -151,9 +152,15 @@ class Library:
         return next((case for case, origin in self.origins.items() if origin == run.origin), None)
 
     def latest_run(self, case: str | None) -> Run | None:
-        usable = [run for run in list_runs(self.database) if run.active or run.years]
-        origin = self.origins.get(case or "")
-        return next((run for run in reversed(usable) if case is None or run.origin == origin), None)
+        """This person's latest. Without one, the colleagues' longest, so that a short trial hides none."""
+        origin, person = self.origins.get(case or ""), current_person()
+        usable = [
+            run
+            for run in list_runs(self.database)
+            if (run.active or run.years) and (case is None or run.origin == origin)
+        ]
+        theirs = next((run for run in reversed(usable) if person.made(run.made_by)), None)
+        return theirs or max(reversed(usable), key=lambda run: run.years, default=None)
 
     def history(self, run: Run, year: int) -> History:
         return self._histories(run.number, year)

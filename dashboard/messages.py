@@ -1,11 +1,11 @@
-"""Translates finished English messages, by finding the patterns that they were made from.
+"""Translates finished English messages, as old databases hold them, by finding the patterns that they were made from.
 
 A pattern has fields in braces, such as `{0} has {1:n} values`, where `:n` marks a number. What fills a field is
 translated in turn, unless it stands in quotes, as all of a user's text does.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from string import Formatter
 from typing import NamedTuple
@@ -19,6 +19,7 @@ _MOST_DEPTH = 30
 _MOST_CUTS = 6
 # Where a message is put together: between sentences, after its place, and in a list.
 _JOINTS = tuple(map(re.compile, (r"(?<=[.?]) (?=\S)", ": ", "; ", ", ")))
+_IN_SHEET = re.compile(r"([^:]*, sheet '[^']*'), (line \d[^:]*)")
 _QUOTED = re.compile(r"(?<!\w)'[^']*'(?!\w)")
 
 
@@ -72,6 +73,8 @@ class Messages:
 
     def _known(self, text: str, depth: int) -> str | None:
         """By the pattern that has most of its words, either from its start or behind its place."""
+        if in_sheet := _IN_SHEET.fullmatch(text):
+            return ", ".join(self._line(part, depth + 1) for part in in_sheet.groups())
         starts = (0, *(cut.end() for cut in _cuts(_JOINTS[1], text)[:_MOST_CUTS]))
         matches = [(match, start) for start in starts if (match := self._match(text[start:], depth + start))]
         if not matches:
@@ -119,3 +122,9 @@ def _cuts(joint: re.Pattern[str], text: str) -> list[re.Match[str]]:
 def _masked(text: str) -> str:
     """Without what stands in quotes, and as long."""
     return _QUOTED.sub(lambda quoted: "'" * len(quoted[0]), text)
+
+
+def outside_quotes(text: str, reword: Callable[[str], str]) -> str:
+    """What stands in quotes is the user's, and stays."""
+    pieces = re.split(f"({_QUOTED.pattern})", text)
+    return "".join(piece if number % 2 else reword(piece) for number, piece in enumerate(pieces))

@@ -12,26 +12,33 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from waitress.server import create_server
 
-from dashboard.access import Access, guarded, is_for_api, largest_request
+from dashboard.access import Access, is_for_api, largest_request
 from dashboard.api.routes import api_application
 from dashboard.app import create_app
+from dashboard.language import _
 from dashboard.library import Library
+from dashboard.people.guard import Guard
 from sim.formats.cases import Case
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from store.database import Database
+from store.people.accounts import has_accounts
 from store.queue import serving
 
 _THREADS = 16
 
 
 def application(library: Library, access: Access) -> WSGIApplication:
-    pages, api = create_app(library).server, api_application(library, bool(access.secrets))
+    pages, api = (
+        create_app(library).server,
+        api_application(library, bool(access.secrets) or has_accounts(library.database)),
+    )
 
     def either(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         chosen: WSGIApplication = api if is_for_api(environ) else pages
         return chosen(environ, start_response)
 
-    return guarded(either, access, library.database.limits.upload_bytes)
+    return Guard(either, access, library.database)
 
 
 def serve(database: Database, files: Sequence[Case | Mapping[str, Any]], access: Access, port: int) -> None:
@@ -53,16 +60,20 @@ def serve(database: Database, files: Sequence[Case | Mapping[str, Any]], access:
     except (OSError, ValueError) as error:
         cause = str(getattr(error, "strerror", error)).rstrip(".")
         raise InputError(
-            f"Cannot listen on port {port} of {access.address}: {cause}. Choose another with --port or --host."
+            Message(
+                "Cannot listen on port {0} of {1}: {2}. Choose another with --port or --host.",
+                port,
+                access.address,
+                cause,
+            )
         ) from None
     if not access.local:
-        print("Warning: without a TLS proxy, the password crosses the network unencrypted.", file=sys.stderr)
+        print(_("Warning: without a TLS proxy, passwords cross the network unencrypted."), file=sys.stderr)
     address = socket.gethostname() if access.address in ("0.0.0.0", "::") else access.address
     shown = f"[{address}]" if ":" in address else address
     with _terminated_as_by_ctrl_c(), serving(database):
-        print(
-            f"gridclock is at http://{shown}:{getattr(server, 'effective_port', port)}/ (Ctrl-C stops it)", flush=True
-        )
+        url = f"http://{shown}:{getattr(server, 'effective_port', port)}/"
+        print(_("gridclock is at {url} (Ctrl-C stops it)").format(url=url), flush=True)
         server.run()
 
 

@@ -16,6 +16,7 @@ from gridclock._api.declared import FUNCTIONS as _STUDY_FUNCTIONS
 from gridclock._api.reports import report
 from gridclock._api.runs import export, runs, serve
 from gridclock._api.studies import studies
+from gridclock._api.users import users
 from sim.model.problems import InputError
 
 del check_imports
@@ -32,5 +33,6 @@ __all__ = [
     "serve",
     "studies",
     "tables",
+    "users",
 ]
 __all__ += _STUDY_FUNCTIONS

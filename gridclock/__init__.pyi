@@ -9,6 +9,7 @@ from gridclock._api.data import figures, load, scenarios, tables
 from gridclock._api.reports import report
 from gridclock._api.runs import export, runs, serve
 from gridclock._api.studies import studies
+from gridclock._api.users import users
 from sim.model.problems import InputError
 from sim.studies.result_types import (
     AnalyzeResult,
@@ -49,6 +50,7 @@ __all__ = [
     "studies",
     "sweep",
     "tables",
+    "users",
 ]
 
 def analyze(

@@ -6,6 +6,7 @@ from importlib.metadata import version
 
 import sqlalchemy as sa
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from store.database import Database
 from store.owners import owner_name
@@ -22,7 +23,7 @@ def queue_again(database: Database, run: int) -> bool:
     with database.writing() as connection:
         found = run_in(database, connection, run)
         if found.status == "running":
-            raise WrongStatus(f"Run {run} is still running. Cancel it first to take it over.")
+            raise WrongStatus(Message("Run {0} is still running. Cancel it first to take it over.", run))
         if found.status == "finished":
             return False
         database.limits.check_years(found.plan.years)
@@ -35,7 +36,7 @@ def queue_again(database: Database, run: int) -> bool:
 def queue_more_years(database: Database, run: int, years: int | None) -> None:
     """The result is that of a run which asked for all its years from the start."""
     if not isinstance(years, int) or years < 1:
-        raise InputError(f"years is {years}, but must be the whole number of years to add, from 1 up.")
+        raise InputError(Message("years is {0}, but must be the whole number of years to add, from 1 up.", years))
     system = read_system(database, run)
     check_first_years(database, _extensible(database, read_run(database, run), years), system)
     horizon = system.scenario.ageing.horizon_years if system.scenario.ageing else 1
@@ -49,6 +50,6 @@ def queue_more_years(database: Database, run: int, years: int | None) -> None:
 
 def _extensible(database: Database, run: Run, years: int) -> Run:
     if run.status != "finished":
-        raise WrongStatus(f"Run {run.number} is not finished, so it cannot be extended yet.")
+        raise WrongStatus(Message("Run {0} is not finished, so it cannot be extended yet.", run.number))
     database.limits.check_years(run.years + years)
     return run

@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.results.moments import DamagedArrays
 
@@ -13,8 +14,10 @@ _UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, zlib.error)
 
 class Damaged(InputError):
     def __init__(self, database: str, subject: str = "") -> None:
-        where = f"{subject} in the database {database}" if subject else f"A value in the database {database}"
-        super().__init__(f"{where} is damaged and cannot be read. Nothing was changed. Restore a backup, or delete it.")
+        where = f"{subject} in the database {database}" if subject else Message("A value in the database {0}", database)
+        super().__init__(
+            Message("{0} is damaged and cannot be read. Nothing was changed. Restore a backup, or delete it.", where)
+        )
 
 
 @contextmanager

@@ -10,14 +10,16 @@ from pathlib import Path
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from store import postgresql, sqlite
 from store.damage import Damaged
 from store.interrupts import ctrl_c_postponed
 from store.limits import Limits
+from store.people.person import check_may_write
 from store.urls import resolve, shown
 
-REVISIONS = ("gridclock_1", "gridclock_2", "gridclock_3", "gridclock_4", "gridclock_5")
+REVISIONS = ("gridclock_1", "gridclock_2", "gridclock_3", "gridclock_4", "gridclock_5", "gridclock_6")
 """Every format so far, today's last."""
 LOCK_SECONDS = 30.0
 # SQLite's names for errors, and PostgreSQL's codes.
@@ -32,16 +34,22 @@ class Unavailable(InputError):
 class Locked(Unavailable):
     def __init__(self, name: str) -> None:
         super().__init__(
-            f"The database {name} is locked by another program. Nothing stored was lost. Try again when that program"
-            " has finished."
+            Message(
+                "The database {0} is locked by another program. Nothing stored was lost. Try again when that"
+                " program has finished.",
+                name,
+            )
         )
 
 
 class DiskFull(Unavailable):
     def __init__(self, name: str) -> None:
         super().__init__(
-            f"The database {name} cannot be written: its disk is full or failing. Nothing stored was lost. Free some"
-            " space, and try again."
+            Message(
+                "The database {0} cannot be written: its disk is full or failing. Nothing stored was lost. Free"
+                " some space, and try again.",
+                name,
+            )
         )
 
 
@@ -66,7 +74,8 @@ class Database:
         return self._transaction(False, LOCK_SECONDS)
 
     def writing(self, wait_seconds: float | None = None) -> AbstractContextManager[sa.Connection]:
-        """Writers take turns, so what one reads stays true until it commits."""
+        """Writers take turns, so what one reads stays true until it commits. A viewer is never one."""
+        check_may_write()
         return self._transaction(True, LOCK_SECONDS if wait_seconds is None else wait_seconds)
 
     def own_connection(self) -> sa.Connection:
@@ -98,7 +107,7 @@ class Database:
             if code in _FULL:
                 raise DiskFull(self.name) from None
             cause = str(error.orig).strip().partition("\n")[0].rstrip(".")
-            raise Unavailable(f"The database {self.name} cannot be used: {cause}.") from None
+            raise Unavailable(Message("The database {0} cannot be used: {1}.", self.name, cause)) from None
 
     def _revision(self, connection: sa.Connection) -> str | None:
         tables = sa.inspect(connection).get_table_names()
@@ -111,9 +120,9 @@ class Database:
             return str(found)
         if str(found).startswith("gridclock_") or (found and {"runs", "blocks", "histories"} <= set(tables)):
             raise InputError(
-                f"The database {self.name} was made by a newer version of gridclock. It was left as it is."
+                Message("The database {0} was made by a newer version of gridclock. It was left as it is.", self.name)
             )
-        raise InputError(f"The database {self.name} was made by another program. It was left as it is.")
+        raise InputError(Message("The database {0} was made by another program. It was left as it is.", self.name))
 
     def _migrate(self) -> None:
         """In one transaction, so that a second process waits for it and a failure leaves nothing half done."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import sqlalchemy as sa
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.results.summary import Explanation
 from sim.studies.explain import explain
@@ -36,7 +37,7 @@ def start_explanation(database: Database, run: int) -> None:
     database.limits.check_years(read_run(database, run).years)
     with database.writing() as connection:
         if connection.scalar(sa.select(runs.c.status).where(runs.c.id == run)) != "finished":
-            raise InputError(f"Run {run} is not finished.")
+            raise InputError(Message("Run {0} is not finished.", run))
         row = connection.execute(sa.select(explanations).where(explanations.c.id == run)).first()
         if row is not None and true_status(connection, explanations, row) in (*ACTIVE, "finished"):
             return

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from sim.model.messages import Message, Term
 from sim.model.problems import InputError, suggestion
 from sim.model.system import System
 from sim.results.history import History, Shortfall
@@ -39,10 +40,14 @@ def export_table(
     database: Database, number: int, table: str, year: int | None = None, *, all_years: bool = False
 ) -> Export:
     if table not in TABLES:
-        raise InputError(f"The table is '{table}', but must be one of {', '.join(TABLES)}.{suggestion(table, TABLES)}")
+        raise InputError(
+            Message(
+                "The table is '{0}', but must be one of {1}.{2}", table, ", ".join(TABLES), suggestion(table, TABLES)
+            )
+        )
     run, system = read_run(database, number), read_system(database, number)
     if not run.years:
-        raise InputError(f"Run {number} has no years yet.")
+        raise InputError(Message("Run {0} has no years yet.", number))
     if year is not None and (all_years or table in ("years", "loads")):
         raise InputError("A single year can be chosen only for the tables of a history, and not with all years.")
     if table == "years":
@@ -75,9 +80,12 @@ def _histories(
     years = stored_years(database, run.number)
     if all_years and len(years) < run.years:
         return [], all_histories(database, run, system)
-    note = (
-        f"These are the first {run.plan.history_years:,} of {run.years:,} years, and the worst ones, so they do not"
-        " average to the run's indices. --all-years replays the rest."
+    note = Message(
+        "These are the first {0:,} of {1:,} years, and the worst ones, so they do not average to the"
+        " run's indices. {2} replays the rest.",
+        run.plan.history_years,
+        run.years,
+        Term("option", "all_years"),
     )
     return [note] * (len(years) < run.years), read_stored(database, run.number, years)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import sqlalchemy as sa
 
 from sim.engine.narration import Narrator
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.history import History
@@ -27,7 +28,9 @@ def stored_years(database: Database, run: int) -> list[int]:
 
 def read_history(database: Database, run: Run, system: System, year: int) -> History:
     if not 1 <= year <= run.years:
-        raise InputError(f"Run {run.number} has no year {year}. It has {run.years:,} years, numbered from 1.")
+        raise InputError(
+            Message("Run {0} has no year {1}. It has {2:,} years, numbered from 1.", run.number, year, run.years)
+        )
     with database.reading() as connection:
         data = connection.scalar(
             sa.select(histories.c.data).where(histories.c.run == run.number, histories.c.year == year)

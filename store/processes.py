@@ -12,6 +12,7 @@ from typing import Any
 
 import psutil
 
+from sim.model.messages import Message
 from sim.studies.pool import Cluster
 from store.database import DiskFull, Locked, Unavailable
 from store.jobs import Job
@@ -30,7 +31,7 @@ def carry_out_apart(job: Job, ticket: Ticket, stop: threading.Event) -> str:
     try:
         process = _launch(job)
     except OSError as error:
-        return _logged(job, f"Its process could not be started: {error.strerror}.")
+        return _logged(job, Message("Its process could not be started: {0}.", error.strerror))
     _watch(process, job, ticket, stop)
     for kind, status in EXIT_STATUSES.items():
         if process.returncode == status:

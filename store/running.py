@@ -5,6 +5,7 @@ from contextlib import closing
 import sqlalchemy as sa
 
 from sim.engine.revisions import ENGINE_REVISION
+from sim.model.messages import Message, Term
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.moments import Totals, pack_arrays, unpack_arrays
@@ -52,13 +53,17 @@ def run_to_end(
     database: Database, run: int, workers: Workers, simulation: Simulation | None, report: Report | None
 ) -> None:
     """In this process, for a caller that waits for the result."""
-    hint = f"Run {run} was interrupted. `gridclock runs resume {run}` finishes it."
+    by_place = (
+        Term("outside_pages", Message("`gridclock runs resume {0}` finishes it.", run)),
+        Term("on_pages", "It can be resumed on the Runs page."),
+    )
+    hint = Message("Run {0} was interrupted. {1}{2}", run, *by_place)
     try:
         execute_run(database, run, workers, simulation, report)
     except Withdrawn:
-        raise InputError(f"Run {run} was cancelled or deleted while it ran.") from None
+        raise InputError(Message("Run {0} was cancelled or deleted while it ran.", run)) from None
     except (Unavailable, WorkersLost) as error:
-        raise InputError(f"{error} {hint}") from None
+        raise InputError(Message("{0} {1}", error, hint)) from None
     except KeyboardInterrupt as stop:
         stop.add_note(hint)
         raise

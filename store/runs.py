@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from sim.engine.revisions import ENGINE_REVISION, corrections_since
 from sim.model.arrays import Floats
+from sim.model.messages import Message, Term
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
@@ -21,16 +22,18 @@ from sim.studies.simulate import Progress, Simulation, joined_years
 from store.damage import Damaged, decoding, expect
 from store.database import Database
 from store.owners import ACTIVE, Status, owner_name, true_status
+from store.people.person import check_may_delete
 from store.queue import next_turn
 from store.tables import blocks, is_id, run_scenarios, runs
 
+_LIST_THEM = Message(" {0}", "`gridclock runs list` shows those there are.")
 _HEAVY = ("totals", "whole_totals", "summary")
 _LIGHT = [column for column in runs.c if column.name not in _HEAVY]
 
 
 class NoSuchRun(InputError):
     def __init__(self, run: object) -> None:
-        super().__init__(f"There is no run {run}. `gridclock runs list` shows those there are.")
+        super().__init__(Message("There is no run {0}.{1}", run, Term("outside_pages", _LIST_THEM)))
 
 
 class WrongStatus(InputError):
@@ -54,6 +57,7 @@ class Run:
     engine_revision: int
     extending: bool
     """Whether it had finished, and is getting more years."""
+    made_by: str | None
 
     @property
     def active(self) -> bool:
@@ -63,7 +67,7 @@ class Run:
         """In the shape of the command's JSON."""
         brief = {"run": self.number, "name": self.name, "status": self.status, "years": self.years}
         made = {"created": self.created.isoformat(), "version": self.version, "engine_revision": self.engine_revision}
-        return brief | {"seed": self.plan.seed} | made
+        return brief | {"seed": self.plan.seed} | made | {"made_by": self.made_by}
 
 
 def create_run(database: Database, system: System, origin: str, plan: Plan) -> int:
@@ -173,8 +177,8 @@ def read_summary(database: Database, run: int) -> Summary | None:
     if revision < ENGINE_REVISION:
         corrections = corrections_since(revision, read_system(database, run))
         if subjects := "; ".join(correction.subject for correction in corrections if correction.misled):
-            outdated = (
-                f"These results may be wrong: since this run, gridclock has corrected {subjects}. Start a new run."
+            outdated = Message(
+                "These results may be wrong: since this run, gridclock has corrected {0}. Start a new run.", subjects
             )
             summary["warnings"] = [outdated, *summary["warnings"]]
     return summary
@@ -192,24 +196,14 @@ def describe_run(database: Database, run: int) -> dict[str, Any]:
     return read_run(database, run).listing() | {**(read_summary(database, run) or {"system": {}, "loads": {}})}
 
 
-def queue_again(database: Database, run: int) -> bool:
-    from store import continuing
-
-    return continuing.queue_again(database, run)
-
-
-def queue_more_years(database: Database, run: int, years: int | None) -> None:
-    from store import continuing
-
-    continuing.queue_more_years(database, run, years)
-
-
 def cancel_run(database: Database, run: int) -> None:
     """Its worker notices after the block in hand. The years done so far stay, and an extension ends as finished."""
     with database.writing() as connection:
         found = run_in(database, connection, run)
         if found.status == "finished":
-            raise WrongStatus(f"Run {run} has already finished.")
+            raise WrongStatus(Message("Run {0} has already finished.", run))
+        if not found.extending:  # Any editor may extend a run, and ending that loses nothing.
+            check_may_delete(found.made_by)
         values = finished_again(found) if found.extending else {"status": "cancelled"}
         connection.execute(sa.update(runs).where(runs.c.id == run).values(values))
 
@@ -222,7 +216,7 @@ def finished_again(run: Run) -> dict[str, Any]:
 
 def delete_run(database: Database, run: int) -> None:
     with database.writing() as connection:
-        _row(connection, run, runs.c.id)
+        check_may_delete(_row(connection, run, runs.c.made_by).made_by)
         connection.execute(sa.delete(runs).where(runs.c.id == run))
 
 
@@ -265,4 +259,5 @@ def _run(connection: sa.Connection, row: Any) -> Run:
         row.estimates,
         row.plan.get("engine_revision", 1),
         row.plan.get("extending", False),
+        row.made_by,
     )

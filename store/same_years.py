@@ -4,6 +4,7 @@ import numpy as np
 
 from sim.engine.revisions import ENGINE_REVISION, corrections_since
 from sim.model.arrays import Floats
+from sim.model.messages import Message
 from sim.model.system import System
 from sim.results.tally import Counted
 from sim.studies.simulate import Player
@@ -18,11 +19,17 @@ _SAMPLE_YEARS = 20
 class OtherYears(WrongStatus):
     def __init__(self, run: Run, system: System) -> None:
         subjects = "; ".join(correction.subject for correction in corrections_since(run.engine_revision, system))
-        cause = f"It has corrected {subjects}." if subjects else "Its random numbers or its rules differ."
+        cause = Message("It has corrected {0}.", subjects) if subjects else "Its random numbers or its rules differ."
         super().__init__(
-            f"Run {run.number} was made by gridclock {run.version} with engine revision {run.engine_revision}, and"
-            f" this engine plays other years. {cause} The run keeps its results and only its stored years can be"
-            " shown. Start a new run of its scenario."
+            Message(
+                "Run {0} was made by gridclock {1} with engine revision {2}, and this engine plays other years."
+                " {3} The run keeps its results and only its stored years can be shown. Start a new run of its"
+                " scenario.",
+                run.number,
+                run.version,
+                run.engine_revision,
+                cause,
+            )
         )
 
 

@@ -7,10 +7,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
 from store.database import Database
+from store.people.person import check_may_delete, current_person
 from store.tables import scenarios, versions
 
 _KEY = re.compile(r"saved-([1-9][0-9]{0,8})-v([1-9][0-9]{0,8})")
@@ -19,7 +21,7 @@ _LIGHT = [column for column in versions.c if column.name not in ("document", "wa
 
 class NoSuchScenario(InputError):
     def __init__(self, key: str) -> None:
-        super().__init__(f"There is no saved scenario '{key}'. It may have been deleted.")
+        super().__init__(Message("There is no saved scenario '{0}'. It may have been deleted.", key))
 
 
 class Overtaken(InputError):
@@ -34,6 +36,7 @@ class Saved:
     based_on: str
     created: datetime
     latest: int
+    made_by: str | None
 
     @property
     def key(self) -> str:
@@ -61,7 +64,9 @@ def save_scenario(database: Database, system: System, based_on: str = "", *, as_
             # One statement both checks and claims, so that of two saves at once only one finds its version.
             claim = sa.update(scenarios).where(scenarios.c.id == scenario, scenarios.c.latest == edited[1])
             if not connection.execute(claim.values(latest=version)).rowcount:
-                raise Overtaken(f"'{name}' was saved or deleted elsewhere after version {edited[1]} was opened.")
+                raise Overtaken(
+                    Message("'{0}' was saved or deleted elsewhere after version {1} was opened.", name, edited[1])
+                )
         connection.execute(
             sa.insert(versions).values(
                 scenario=scenario,
@@ -73,7 +78,7 @@ def save_scenario(database: Database, system: System, based_on: str = "", *, as_
                 warnings=system.warnings,
             )
         )
-    return Saved(scenario, version, name, based_on, created, version)
+    return Saved(scenario, version, name, based_on, created, version, current_person().key)
 
 
 def list_saved(database: Database) -> list[Saved]:
@@ -98,6 +103,8 @@ def read_saved_system(database: Database, key: str) -> System:
 def delete_saved(database: Database, scenario: int) -> None:
     """With all its versions. Its runs stay, since each holds its own copy."""
     with database.writing() as connection:
+        for made_by in set(connection.scalars(sa.select(versions.c.made_by).where(versions.c.scenario == scenario))):
+            check_may_delete(made_by)
         connection.execute(sa.delete(scenarios).where(scenarios.c.id == scenario))
 
 
@@ -112,4 +119,6 @@ def _row(database: Database, key: str, *columns: sa.ColumnElement[Any]) -> Any:
 
 
 def _saved(row: Any) -> Saved:
-    return Saved(row.scenario, row.version, row.name, row.based_on, row.created.replace(tzinfo=UTC), row.latest)
+    return Saved(
+        row.scenario, row.version, row.name, row.based_on, row.created.replace(tzinfo=UTC), row.latest, row.made_by
+    )

@@ -5,6 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 _OLDEST = (3, 35, 5)
@@ -15,8 +16,11 @@ def engine_for(url: sa.URL) -> sa.Engine:
     """No connection stays open, so the file can be copied, moved or deleted whenever nothing is being written."""
     if sqlite3.sqlite_version_info < _OLDEST:
         raise InputError(
-            f"This Python has SQLite {sqlite3.sqlite_version}, but gridclock needs 3.35.5 or later. Use a Python with"
-            " a newer one, or PostgreSQL."
+            Message(
+                "This Python has SQLite {0}, but gridclock needs 3.35.5 or later. Use a Python with a newer one,"
+                " or PostgreSQL.",
+                sqlite3.sqlite_version,
+            )
         )
     engine = sa.create_engine(url, poolclass=sa.NullPool, hide_parameters=True)
     sa.event.listen(engine, "connect", _prepare)

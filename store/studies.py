@@ -7,6 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
@@ -17,6 +18,7 @@ from sim.studies.simulate import new_simulation
 from store.database import Database
 from store.jobs import Job, Withdrawn
 from store.owners import ACTIVE, Status, owner_name, true_status
+from store.people.person import check_may_delete
 from store.queue import next_turn, start_waiting
 from store.running import run_to_end
 from store.runs import WrongStatus, create_run, describe_run
@@ -29,7 +31,7 @@ _OF_SUBJECT = ("variants", "labels")
 
 class NoSuchStudy(InputError):
     def __init__(self, study: object) -> None:
-        super().__init__(f"There is no study {study}. It may have been deleted.")
+        super().__init__(Message("There is no study {0}. It may have been deleted.", study))
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,9 @@ class StoredStudy(ListedStudy):
         return self.listing() | {"options": options, "result": result}
 
 
-def start_study(database: Database, request: Request, subject: Subject, made_by: str | None = None) -> int:
+def start_study(database: Database, request: Request, subject: Subject) -> int:
     """Leaves it to the first server with room for it."""
-    number = _create(database, request, subject, made_by=made_by)
+    number = _create(database, request, subject)
     start_waiting(database)
     return number
 
@@ -112,7 +114,7 @@ def study_to_end(database: Database, request: Request, subject: Subject, means: 
             result = request.run(subject, replace(means, progress=progress, stored=True))
             _finish(job, result)
     except Withdrawn:
-        raise InputError(f"Study {number} was cancelled or deleted while it ran.") from None
+        raise InputError(Message("Study {0} was cancelled or deleted while it ran.", number)) from None
     return number, result
 
 
@@ -184,7 +186,7 @@ def cancel_study(database: Database, number: int) -> None:
     with database.writing() as connection:
         status = _status(connection, number)
         if status == "finished":
-            raise WrongStatus(f"Study {number} has already finished.")
+            raise WrongStatus(Message("Study {0} has already finished.", number))
         if status in ACTIVE:  # One that failed keeps its cause.
             connection.execute(sa.update(studies).where(studies.c.id == number).values(status="cancelled"))
 
@@ -224,14 +226,16 @@ def _finish(job: Job, result: Result) -> None:
 
 def _declared(study: str) -> type[Request]:
     if study not in STUDIES:
-        raise InputError(f"This version of gridclock has no study called '{study}'.")
+        raise InputError(Message("This version of gridclock has no study called '{0}'.", study))
     return STUDIES[study]
 
 
 def _status(connection: sa.Connection, number: int) -> Status:
+    """Of a study that is to be cancelled or deleted."""
     query = sa.select(*_LIGHT).where(studies.c.id == number)
     if not is_id(number) or (row := connection.execute(query).first()) is None:
         raise NoSuchStudy(number)
+    check_may_delete(row.made_by)
     return true_status(connection, studies, row)
 
 

@@ -8,6 +8,7 @@ import platformdirs
 import sqlalchemy as sa
 from sqlalchemy.exc import ArgumentError
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 # A mistyped URL, or libpq's `host=... password=...`, must not become the name of a file.
@@ -36,7 +37,7 @@ def resolve(given: str | os.PathLike[str] | None) -> sa.URL:
             raise unreadable
         return url.set(drivername="postgresql+psycopg")
     if url.drivername not in ("sqlite", "sqlite+pysqlite"):
-        raise InputError(f"Runs are kept in PostgreSQL or SQLite only, not in '{url.drivername}'.")
+        raise InputError(Message("Runs are kept in PostgreSQL or SQLite only, not in '{0}'.", url.drivername))
     return _with_its_folder(url)
 
 
@@ -47,7 +48,7 @@ def _with_its_folder(url: sa.URL) -> sa.URL:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"The folder of the database {path} cannot be made: {error.strerror}.") from None
+        raise InputError(Message("The folder of the database {0} cannot be made: {1}.", path, error.strerror)) from None
     return url.set(database=str(path))
 
 

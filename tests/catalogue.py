@@ -7,28 +7,45 @@ from pathlib import Path
 
 from babel.messages.catalog import Catalog
 from babel.messages.pofile import write_po
+from typer.main import get_command
 
 from dashboard.editing.words import model_texts
-from dashboard.language import CATALOGUE, translations
+from dashboard.language import CATALOGUE, catalogue_key, translations
+from gridclock._cli import app
+from gridclock._cli.language import REPEATED, documented, paragraphs
 from sim.formats.cases import list_bundled
+from sim.formats.sheets.english import in_english
+from sim.studies.requests import STUDIES
 
 ROOT = Path(__file__).parents[1]
 # Their words are for programs, for whoever starts the server, or those that a file's own cells may hold.
-ENGLISH_ONLY = ("dashboard/api/", "dashboard/server.py", "store/migrations/", "store/postgresql.py", "store/urls.py")
+ENGLISH_ONLY = (
+    "dashboard/api/",
+    "gridclock/_shadowing.py",
+    "store/migrations/",
+    "store/postgresql.py",
+    "store/urls.py",
+)
 PROSE = re.compile(r"[A-Za-z] [a-z]{2}|[a-z]{2} [A-Z]|[a-z]{3} '?{\d|{\d[^}]*}'? [a-z]{2}")
 NOT_PROSE = re.compile(r"^(SELECT|PRAGMA|SET|BEGIN|LOCK|<|\(|@)|\\[bsdw]|\(\?|^\W*$|^[^.:']*,[^.:']*,[^.:']*,[^.:']*$")
-# What the code puts together from smaller pieces.
+# What releases before templates put together from smaller pieces.
 JOINED = (
     "{0} (column {1})",
     "{0} '{1}' is not in any branch or in nodes.{2}",
-    "{0} or {1}",
     "{0} and {1}",
     "{0} ({1}).",
     "{0} is '{1}', but must be {2}.",
-    "above {0:n}",
-    "below {0:n}",
-    "at least {0:n}",
-    "at most {0:n}",
+)
+# Typer's own.
+USAGE_ERRORS = (
+    "Missing argument '{0}'.",
+    "Missing option '{0}'.",
+    "No such option: {0}",
+    "No such command '{0}'.",
+    "Invalid value for '{0}': {1}",
+    "'{0}' is not a valid int.",
+    "'{0}' is not a valid float.",
+    "Option '{0}' requires an argument.",
 )
 CODE = ("className", "style", "mode", "kind", "font", "family")
 
@@ -61,6 +78,10 @@ def _texts(tree, messages):
             if name in ("_", "N_") and isinstance(node.args[0], ast.Constant):
                 skipped.add(node.args[0])
                 yield node.args[0].value
+            elif name == "Message" and isinstance(node.args[0], ast.Constant):
+                skipped.add(node.args[0])
+                if re.search("[A-Za-z]{2}", re.sub("{.*?}", "", node.args[0].value)):
+                    yield catalogue_key(node.args[0].value)
             elif name.startswith(("re.", "logging.")) or name in ("cast", "ast.parse"):
                 skipped.add(node.args[0])
         if node not in skipped and (messages or node in raised):
@@ -74,13 +95,21 @@ def _texts(tree, messages):
 def source_texts():
     """By text, the first file that has it."""
     found = {}
-    for path in sorted(path for package in ("dashboard", "sim", "store") for path in (ROOT / package).rglob("*.py")):
+    for path in sorted(
+        path for package in ("dashboard", "gridclock", "sim", "store") for path in (ROOT / package).rglob("*.py")
+    ):
         name = path.relative_to(ROOT).as_posix()
-        if not name.startswith(ENGLISH_ONLY) and not name.endswith(("portuguese.py", "english.py", "vocabulary.py")):
-            for text in _texts(ast.parse(path.read_text(encoding="utf-8")), not name.startswith("dashboard/")):
+        if not name.startswith(ENGLISH_ONLY) and not name.endswith(
+            ("portuguese.py", "english.py", "vocabulary.py", "plurals.py")
+        ):
+            for text in _texts(ast.parse(path.read_text(encoding="utf-8")), name.startswith(("sim/", "store/"))):
                 found.setdefault(text, name)
     descriptions = [case["description"] for case in list_bundled()]
-    for origin, texts in (("sim/model", model_texts()), ("scenarios", descriptions)):
+    helps = [text.removesuffix(REPEATED) for part in documented(get_command(app)) for text in paragraphs(part.help)]
+    counted = [study.counts for study in STUDIES.values() if study.counts]
+    options = [in_english(p.name) for study in STUDIES.values() for p in study.parameters()]
+    of_terminal = [*options, *helps, REPEATED.strip(), *counted, *USAGE_ERRORS]
+    for origin, texts in (("sim/model", model_texts()), ("scenarios", descriptions), ("gridclock", of_terminal)):
         for text in texts:
             found.setdefault(text, origin)
     return {

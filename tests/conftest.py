@@ -10,4 +10,5 @@ def database_url(tmp_path, monkeypatch):
     """No test touches the user's own runs."""
     url = f"sqlite:///{tmp_path / 'runs.db'}"
     monkeypatch.setenv("GRIDCLOCK_DB", url)
+    monkeypatch.setenv("LANGUAGE", "en")
     return url

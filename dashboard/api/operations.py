@@ -19,10 +19,11 @@ from sim.formats.plain import plain_document
 from sim.formats.uploads import read_upload
 from sim.model.problems import Findings, InputError
 from sim.model.validation import validate
+from store.continuing import queue_again, queue_more_years
 from store.exports import Export, export_table
 from store.queue import count_active
 from store.running import start_new_run, start_run
-from store.runs import cancel_run, delete_run, describe_run, list_runs, queue_again, queue_more_years, read_run
+from store.runs import cancel_run, delete_run, describe_run, list_runs, read_run
 from store.saved import read_saved, save_scenario
 
 Json = dict[str, Any]

@@ -17,11 +17,13 @@ from dashboard.library import Library
 from sim.model.problems import InputError, suggestion
 from store.database import Unavailable
 from store.limits import QueueFull
+from store.people.person import Forbidden
 from store.runs import NoSuchRun, WrongStatus
 from store.saved import NoSuchScenario, Overtaken
 from store.studies import NoSuchStudy
 
 _STATUSES = {
+    Forbidden: 403,
     NoSuchRun: 404,
     NoSuchStudy: 404,
     NoSuchScenario: 404,

@@ -86,6 +86,7 @@ class Estimate(BaseModel):
 
 
 class Run(BaseModel):
+    made_by: str | None
     run: int
     name: str
     status: Status

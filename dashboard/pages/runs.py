@@ -12,8 +12,9 @@ from dashboard.pages.view import STATUSES, View, simulate_button
 from dashboard.typed import typed_number
 from sim.model.problems import InputError
 from sim.results.numbers import with_interval
+from store.continuing import queue_again, queue_more_years
 from store.running import start_run
-from store.runs import Run, cancel_run, delete_run, list_runs, queue_again, queue_more_years
+from store.runs import Run, cancel_run, delete_run, list_runs
 from store.saved import numbers_of
 
 _INDICES = ("saifi", "saidi")

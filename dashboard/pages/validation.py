@@ -20,8 +20,9 @@ from sim.results.numbers import with_interval
 from sim.results.summary import Summary
 from sim.results.tally import BY_CAUSE
 from sim.studies.simulate import joined_years
+from store.continuing import queue_again
 from store.running import start_run
-from store.runs import Run, queue_again, read_blocks, read_run, read_summary
+from store.runs import Run, read_blocks, read_run, read_summary
 
 _INDEX, _LOAD_INDEX, _PART_INDEX = (w.param(name, "validation") for name in ("index", "loads", "components"))
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from gridclock._api import Case
 from gridclock._shadowing import require
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 if TYPE_CHECKING:
@@ -58,9 +59,11 @@ def figures(result: Mapping[str, Any], *, case: Case | None = None, language: st
 def _result_in(given: Mapping[str, Any]) -> Mapping[str, Any]:
     """A stored study stands for its result."""
     if not isinstance(given, Mapping):
-        raise InputError(f"A result is what a function of gridclock returns, but this is a {type(given).__name__}.")
+        raise InputError(
+            Message("A result is what a function of gridclock returns, but this is a {0}.", type(given).__name__)
+        )
     if not {"study", "status", "result"} <= given.keys():
         return given
     if given["result"] is None:
-        raise InputError(f"Study {given.get('id')} has no result: it is {given['status']}.")
+        raise InputError(Message("Study {0} has no result: it is {1}.", given.get("id"), given["status"]))
     return dict(given["result"])

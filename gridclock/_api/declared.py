@@ -10,6 +10,7 @@ from typing import Any
 
 from gridclock._api import Case, Location, Progress
 from gridclock._shadowing import require
+from sim.model.messages import Message
 from sim.studies.declaring import Means, Option, Parameter, Request, SentFile, Subject
 from sim.studies.declaring.options import alternatives
 from sim.studies.requests import PUBLIC_STUDIES
@@ -49,7 +50,9 @@ def _function(study: type[Request]) -> Callable[..., dict[str, Any]]:
     function.__module__ = "gridclock"
     function.__annotations__ = {argument.name: argument.annotation for argument in arguments}
     vars(function)["__signature__"] = signature
-    helps = {case.name: f"{study.case.help} A dictionary may stand in."} | {p.name: p.option.help for p in parameters}
+    helps = {case.name: Message("{0} A dictionary may stand in.", study.case.help)} | {
+        p.name: p.option.help for p in parameters
+    }
     lines = (
         textwrap.fill(f"{name}: {text}", 110, initial_indent=" " * 4, subsequent_indent=" " * 8)
         for name, text in helps.items()

@@ -24,9 +24,10 @@ def runs(
     `extend` adds `years` to a finished run. It, `show` and `resume` answer as `simulate` does.
     """
     from sim.studies.pool import choose_workers
+    from store.continuing import queue_again, queue_more_years
     from store.database import Database
     from store.running import run_to_end
-    from store.runs import cancel_run, delete_run, describe_run, list_runs, queue_again, queue_more_years
+    from store.runs import cancel_run, delete_run, describe_run, list_runs
 
     if action not in ("list", "show", "resume", "extend", "cancel", "delete") or (run is None) != (action == "list"):
         raise InputError("The action must be list, or else show, resume, extend, cancel or delete with a run's number.")
@@ -89,9 +90,9 @@ def serve(
 ) -> None:
     """Serves the dashboard and the HTTP API until it is interrupted.
 
-    `cases` are scenarios to offer beside the bundled ones. Beyond loopback it needs a `password` or a `token`,
-    which default to GRIDCLOCK_PASSWORD and GRIDCLOCK_TOKEN. `allow_hosts` are the names by which it is reached.
-    `jobs` runs and studies go on at once, and `max_queued` more may wait.
+    `cases` are scenarios to offer beside the bundled ones. Beyond loopback it needs accounts, or a `password` or a
+    `token`, which default to GRIDCLOCK_PASSWORD and GRIDCLOCK_TOKEN. `allow_hosts` are the names by which it is
+    reached. `jobs` runs and studies go on at once, and `max_queued` more may wait.
     """
     require("dashboard")
     from dashboard.access import access_for
@@ -99,7 +100,8 @@ def serve(
     from sim.studies.pool import choose_workers
     from store.database import Database
     from store.limits import server_limits
+    from store.people.accounts import has_accounts
 
-    access = access_for(host, allow_hosts, password, token)
     limits = server_limits(jobs, choose_workers(workers, scheduler), max_queued, max_years, max_upload_mb)
-    serve(Database(db, limits), cases, access, port)
+    database = Database(db, limits)
+    serve(database, cases, access_for(host, allow_hosts, password, token, accounts=has_accounts(database)), port)

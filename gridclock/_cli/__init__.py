@@ -7,18 +7,46 @@ import sys
 from importlib import import_module
 from typing import NoReturn, TextIO
 
+import typer
+
 import gridclock
+from dashboard.language import _, current_language, speaking, told
 from gridclock._cli.common import app
+from gridclock._cli.language import chosen_language, translate_help
+from sim.model.messages import Message
 from store.interrupts import ctrl_c_ends_program
 
 _WRITE_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 # Importing a module adds its commands, so this is their order in `--help`.
-for _module in ("runs", "declared", "studies", "reports", "converting"):
+for _module in ("runs", "declared", "studies", "reports", "converting", "users"):
     import_module(f"gridclock._cli.{_module}")
 
 
 def main() -> None:
+    with speaking(chosen_language(sys.argv[1:]), "terminal"):
+        _main()
+
+
+def _run() -> None:
+    if current_language() == "en":
+        app(prog_name="gridclock")
+        return
+    command = typer.main.get_command(app)
+    translate_help(command)
+    try:
+        sys.exit(command(prog_name="gridclock", standalone_mode=False) or 0)
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # Typer keeps the class of its usage errors to itself.
+            raise
+        words = error.format_message()
+        if words.startswith("Usage:") or not words:
+            print(words, file=sys.stderr)
+            sys.exit(2)
+        raise gridclock.InputError(words) from None
+
+
+def _main() -> None:
     if isinstance(raw := getattr(sys.stdout, "buffer", None), io.FileIO):
         # Unbuffered output would take a write that a full disk cuts short for a whole one.
         sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), encoding="utf-8", line_buffering=True)
@@ -27,7 +55,7 @@ def main() -> None:
     try:
         with ctrl_c_ends_program():
             try:
-                app(prog_name="gridclock")
+                _run()
             finally:
                 sys.stdout.flush()  # At exit, a failure could no longer be reported.
     except gridclock.InputError as error:
@@ -39,12 +67,12 @@ def main() -> None:
         if error.errno not in _WRITE_FAILURES:
             raise
         _discard(sys.stdout)
-        _fail(f"{error.filename or 'the output'} cannot be written: {error.strerror}.")
+        _fail(Message("{0} cannot be written: {1}.", error.filename or _("the output"), error.strerror))
 
 
 def _fail(message: str) -> NoReturn:
     try:
-        print(f"Error: {message}", file=sys.stderr, flush=True)
+        print(_("Error: {message}").format(message=told(message)), file=sys.stderr, flush=True)
     except OSError:
         _discard(sys.stderr)
     sys.exit(2)

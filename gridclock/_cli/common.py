@@ -11,7 +11,9 @@ from typing import Annotated, Any, TypeVar
 import typer
 from typer import Option
 
+from dashboard.language import _, told
 from gridclock._api import Progress
+from gridclock._cli.language import known_language
 from store.interrupts import ctrl_c_postponed, stop_if_asked
 
 app = typer.Typer(
@@ -32,7 +34,21 @@ Db = Annotated[
         " Default: GRIDCLOCK_DB, else your data folder.",
     ),
 ]
-COMMON_OPTIONS: dict[str, tuple[Any, Any]] = {"as_json": (Json, False), "db": (Db, None)}
+Language = Annotated[
+    str | None,
+    Option(
+        metavar="en|pt-BR",
+        parser=known_language,
+        help="Of what is printed, and of a report. Default: your system's, and English for a report.",
+    ),
+]
+AllRows = Annotated[bool, Option("--all-rows", help="Print every table and every row, and not only the ten worst.")]
+COMMON_OPTIONS: dict[str, tuple[Any, Any]] = {
+    "as_json": (Json, False),
+    "all_rows": (AllRows, False),
+    "language": (Language, None),
+    "db": (Db, None),
+}
 """Every command takes these, before or after its name. Each has its annotation and its default."""
 before_command: dict[str, Any] = {}
 Handler = TypeVar("Handler", bound=Callable[..., Any])
@@ -50,9 +66,11 @@ def _version(asked: bool) -> None:
 def _common(
     db: Db = None,
     as_json: Json = False,
+    all_rows: AllRows = False,
+    language: Language = None,
     version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
 ) -> None:
-    before_command.update(db=db, as_json=as_json)
+    before_command.update(db=db, as_json=as_json, all_rows=all_rows, language=language)
 
 
 def command(
@@ -76,7 +94,9 @@ def command(
             with progress_bar(counts) if "progress" in wanted else nullcontext() as progress:
                 result = handler(**given, **({"progress": progress} if progress else {}))
             if printer and result is not None:
-                print_result(result, printer(result) if callable(printer) else printer, common["as_json"])
+                print_result(
+                    result, printer(result) if callable(printer) else printer, common["as_json"], common["all_rows"]
+                )
 
         by_name = inspect.Parameter.KEYWORD_ONLY
         parameters = [p.replace(kind=by_name) for p in wanted.values() if p.name not in (*COMMON_OPTIONS, "progress")]
@@ -92,18 +112,19 @@ def command(
 
 def warn(warnings: list[str]) -> None:
     for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+        print(_("Warning: {message}").format(message=told(warning)), file=sys.stderr)
 
 
-def print_result(result: dict[str, Any], printer: str, as_json: bool) -> None:
+def print_result(result: dict[str, Any], printer: str, as_json: bool, every_row: bool) -> None:
     """`printer` names a function of a module in `_tables`, which is imported only when tables are wanted."""
     stop_if_asked()
     warn(result.get("warnings", []))
     if "study_id" in result:
-        print(f"Stored as study {result['study_id']}.", file=sys.stderr)
+        print(_("Stored as study {study}.").format(study=result["study_id"]), file=sys.stderr)
     if as_json:
         print(json.dumps(result, allow_nan=False))
     else:
+        import_module("gridclock._tables").all_rows.set(every_row)
         module, function = printer.split(".")
         getattr(import_module(f"gridclock._tables.{module}"), function)(result)
 
@@ -126,7 +147,7 @@ def progress_bar(counting: str = "years") -> Iterator[Progress]:
     def report(years: int, share: float) -> None:
         stop_if_asked()
         with ctrl_c_postponed():  # A bar that is half started cannot be stopped, and leaves the cursor hidden.
-            bar.update(task, description=f"{years:,} {counting}", completed=share)
+            bar.update(task, description=_("{count:,} " + _(counting)).format(count=years), completed=share)
             bar.start()
 
     notes: list[str] = []
@@ -140,4 +161,4 @@ def progress_bar(counting: str = "years") -> Iterator[Progress]:
             with ctrl_c_postponed():
                 bar.stop()
         for note in notes:
-            print(note, file=sys.stderr)
+            print(told(note), file=sys.stderr)

@@ -10,6 +10,8 @@ import typer
 import gridclock
 from gridclock._api.declared import typed_parameters
 from gridclock._cli.common import command
+from gridclock._cli.language import REPEATED
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.studies.declaring import Option, Parameter, Request
 from sim.studies.declaring.options import alternatives
@@ -32,7 +34,7 @@ def typed_option(parameter: Parameter) -> Any:
     if option.positional:
         return Annotated[kind, typer.Argument(metavar=option.metavar, help=option.help)]
     metavar = "|".join(map(str, parameter.choices)) or ("AMOUNT" if option.money else "FILE" * parameter.is_path)
-    repeated = " It may be repeated." * (parameter.item is not None and not parameter.choices)
+    repeated = REPEATED * (parameter.item is not None and not parameter.choices)
     declared = typer.Option(
         option.flag or _flag(parameter),
         metavar=option.metavar or metavar or None,
@@ -51,7 +53,7 @@ def _amount(text: str) -> float | None:
         return None
     if re.fullmatch(r"-?[1-9]\d{0,2}([.,]\d{3})+", text):
         raise typer.BadParameter(
-            f"the mark in '{text}' may be decimal or for thousands. Leave out marks for thousands."
+            Message("the mark in '{0}' may be decimal or for thousands. Leave out marks for thousands.", text)
         )
     return float(text)
 
@@ -66,7 +68,7 @@ def _add(study: type[Request]) -> None:
         for parameter, second in paired:
             if listed := given.pop(parameter.name + _ONE_BY_ONE, None):
                 if parameter.name in given:
-                    raise InputError(f"Give either {_flag(parameter)} or {second.flag}, not both.")
+                    raise InputError(Message("Give either {0} or {1}, not both.", _flag(parameter), second.flag))
                 given[parameter.name] = listed
         cases = given.pop(case) if study.case.several else [given.pop(case)]
         return getattr(gridclock, study.name)(*cases, **given)

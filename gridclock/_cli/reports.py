@@ -14,11 +14,10 @@ if TYPE_CHECKING:
     from typing import Any as DiscountRate
     from typing import Any as HorizonYears
     from typing import Any as Investment
-    from typing import Any as Language
     from typing import Any as YearlyCost
 else:
     _OF_COMPARE = {parameter.name: typed_option(parameter) for parameter in Compare.parameters()}
-    Investment, YearlyCost, Language = (_OF_COMPARE[name] for name in ("investment", "yearly_cost", "language"))
+    Investment, YearlyCost = _OF_COMPARE["investment"], _OF_COMPARE["yearly_cost"]
     DiscountRate, HorizonYears = _OF_COMPARE["discount_rate"], _OF_COMPARE["horizon_years"]
 
 
@@ -26,7 +25,7 @@ else:
 def report(
     runs: Annotated[list[int], Argument(metavar="RUN...", help="A run's number. Later ones are compared with it.")],
     output: Annotated[Path, Option(metavar="FILE", help="The HTML file to write.")],
-    language: Language = "en",
+    language: str | None = None,
     investment: Investment = None,
     yearly_cost: YearlyCost = None,
     discount_rate: DiscountRate = None,
@@ -37,7 +36,7 @@ def report(
     return gridclock.report(
         *runs,
         output=output,
-        language=language,
+        language=language or "en",
         investment=investment,
         yearly_cost=yearly_cost,
         discount_rate=discount_rate,

@@ -1,6 +1,7 @@
-"""Results as tables for the terminal."""
+"""Results for the terminal: the finding in a sentence, and then tables."""
 
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 from rich import box
@@ -8,11 +9,23 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from dashboard.language import _, told
 from sim.results import sentences
+from sim.results.indices import INDICES, N_
 from sim.results.numbers import with_interval
 
 Result = Any
-MOST_ROWS = 60
+all_rows = ContextVar("all_rows", default=False)
+"""Whether the reader asked for every row."""
+MOST_ROWS = 10
+STATUSES = {
+    "queued": N_("queued"),
+    "running": N_("running"),
+    "finished": N_("finished"),
+    "cancelled": N_("cancelled"),
+    "interrupted": N_("interrupted"),
+    "failed": N_("failed"),
+}
 
 
 def say(*lines: str, style: str = "") -> None:
@@ -32,22 +45,28 @@ def print_table(
     left: Sequence[int] = (0,),
     most: int | None = MOST_ROWS,
 ) -> None:
+    """A table that may be cut at `most` rows should have its worst ones first."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for number, column in enumerate(columns):
         table.add_column(Text(printable(column)), justify="left" if number in left else "right", overflow="fold")
     listed = list(rows)
-    for row in listed[:most]:
+    shown = listed if all_rows.get() else listed[:most]
+    for row in shown:
         table.add_row(*(Text(printable(cell)) for cell in row))
     say("", title, style="bold")
     console = Console(highlight=False)
     console.width = console.width if console.is_terminal else 160
     console.print(table)
-    if most and len(listed) > most:
-        say(f"... and {len(listed) - most:,} more, which --json gives.")
+    if len(listed) > len(shown):
+        say(_("... and {count:,} more, which --all-rows shows.").format(count=len(listed) - len(shown)))
 
 
 def unit_of(key: str, result: Result) -> str:
-    return sentences.unit(key, result.get("currency", ""), str)
+    return sentences.unit(key, result.get("currency", ""), _)
+
+
+def name_and_unit(key: str, result: Result) -> str:
+    return f"{_(INDICES[key].name)} ({unit_of(key, result)})"
 
 
 def shown_keys(keys: Iterable[str], result: Result) -> list[str]:
@@ -56,10 +75,15 @@ def shown_keys(keys: Iterable[str], result: Result) -> list[str]:
 
 def print_notes(result: Result, heading: str) -> None:
     if result["assumptions"]:
-        say("", heading, *(f"- {text}" for text in result["assumptions"]))
+        say("", heading, *(f"- {told(text)}" for text in result["assumptions"]))
+
+
+def span(low: object, high: object) -> str:
+    return _("{low} to {high}").format(low=low, high=high)
 
 
 def estimate_texts(estimate: Result, key: str) -> tuple[str, str, str, str]:
     mean, low, high, analytical = with_interval(estimate, key)
     verdict = estimate["verdict"]
-    return mean, f"{low} to {high}", analytical, f"{sentences.VERDICT_MARKS[verdict]} {verdict}" if verdict else ""
+    words = f"{sentences.VERDICT_MARKS[verdict]} {_(sentences.VERDICT_WORDS[verdict])}" if verdict else ""
+    return mean, span(low, high), analytical, words

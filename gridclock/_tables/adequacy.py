@@ -1,48 +1,57 @@
 """Partial loss of supply, by formula and from a run."""
 
-from gridclock._tables import Result, estimate_texts, print_table, say
-from sim.results.numbers import figure
+from dashboard.language import _, told
+from gridclock._tables import MOST_ROWS, Result, estimate_texts, print_table, say
+from sim.results.indices import N_
+from sim.results.numbers import figure, formatted
 
-_MOST_CONTINGENCIES = 15
-_COLUMNS = {"lolf": "Per year", "lold_hours": "h each", "lole_hours": "h/year", "eens_mwh": "MWh/year"}
+_COLUMNS = {"lolf": N_("Per year"), "lold_hours": N_("h each"), "lole_hours": N_("h/year"), "eens_mwh": N_("MWh/year")}
 
 
 def print_contingencies(result: Result) -> None:
     found = result["contingencies"]
     if not result["contingencies_examined"] and not any(own["overloads"] for own in found.values()):
         return
-    columns = dict(_COLUMNS)
+    columns = {key: _(heading) for key, heading in _COLUMNS.items()}
     if any(own["eens_without_transfers_mwh"] > own["eens_mwh"] for own in found.values()):
-        columns["eens_without_transfers_mwh"] = "Without transfers"
-    rows = ((name, *(figure(own[key], digits=4) for key in columns)) for name, own in found.items())
-    print_table("Contingencies", ("Out of service", *columns.values()), rows, most=_MOST_CONTINGENCIES)
+        columns["eens_without_transfers_mwh"] = _("Without transfers")
+    rows = ((told(name), *(figure(own[key], digits=4) for key in columns)) for name, own in found.items())
+    print_table(_("Contingencies"), (_("Out of service"), *columns.values()), rows)
     overloads = [
         (
             name,
-            ", ".join(f"{b}: {over['flow_mw']:,.1f} of {over['rating_mw']:,g}" for b, over in own["overloads"].items()),
-            *(f"{mw:,.2f}" for mw in own["shed_at_peak_mw"].values()),
+            ", ".join(
+                _("{branch}: {flow_mw:,.1f} of {rating_mw:,g}").format(
+                    branch=b, flow_mw=over["flow_mw"], rating_mw=over["rating_mw"]
+                )
+                for b, over in own["overloads"].items()
+            ),
+            *(formatted(mw, ",.2f") for mw in own["shed_at_peak_mw"].values()),
         )
         for name, own in found.items()
         if own["overloads"]
     ]
     if overloads:
-        headings = ("Out of service", "Overloads before redispatch", "Least shedding", "By Luz's rule")
-        print_table("At peak load (MW)", headings, overloads, (0, 1), _MOST_CONTINGENCIES)
+        headings = (_("Out of service"), _("Overloads before redispatch"), _("Least shedding"), _("By Luz's rule"))
+        print_table(_("At peak load (MW)"), headings, overloads, (0, 1))
     if ranked := [own["branch"] for own in result["ranking"] if own["severity"] > 1e-9]:
-        say("", f"Luz's ranking of branch outages starts: {', '.join(ranked[:_MOST_CONTINGENCIES])}.")
+        say(
+            "",
+            _("Luz's ranking of branch outages starts: {names}.").format(names=", ".join(ranked[:MOST_ROWS])),
+        )
     say(
-        f"{result['contingencies_examined']:,} contingencies were examined. The states whose flows were not solved"
-        f" have a probability of {result['probability_left_out']:.2g}."
+        _(
+            "{count:,} contingencies were examined. The states whose flows were not solved"
+            " have a probability of {probability:.2g}."
+        ).format(count=result["contingencies_examined"], probability=result["probability_left_out"])
     )
 
 
 def print_simulated(result: Result) -> None:
     if len(found := result["contingencies"]) > 1:
-        rows = ((name, *estimate_texts(own["eens_mwh"], "eens_mwh")) for name, own in found.items())
-        headings = ("Out of service", "MWh/year", "95% interval", "Formula", "Verdict")
-        print_table("Contingencies", headings, rows, (0, 4), _MOST_CONTINGENCIES)
+        rows = ((told(name), *estimate_texts(own["eens_mwh"], "eens_mwh")) for name, own in found.items())
+        headings = (_("Out of service"), _("MWh/year"), _("95% interval"), _("Formula"), _("Verdict"))
+        print_table(_("Contingencies"), headings, rows, (0, 4))
     if result["branches"]:
         hours = ((name, *estimate_texts(own["binding_hours"], "")[:2]) for name, own in result["branches"].items())
-        print_table(
-            "Ratings that cause shedding", ("Branch", "h/year", "95% interval"), hours, most=_MOST_CONTINGENCIES
-        )
+        print_table(_("Ratings that cause shedding"), (_("Branch"), _("h/year"), _("95% interval")), hours)

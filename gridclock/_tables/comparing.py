@@ -1,95 +1,111 @@
 """Comparisons, drills and reports in the terminal."""
 
-from gridclock._tables import Result, print_notes, print_table, say, shown_keys, unit_of
+from dashboard.language import _
+from gridclock._tables import (
+    Result,
+    name_and_unit,
+    print_notes,
+    print_table,
+    say,
+    shown_keys,
+    unit_of,
+)
 from sim.results import findings
 from sim.results.event_words import EVENT_WORDS
 from sim.results.indices import INDICES
-from sim.results.numbers import figure, fixed
-
-_MOST_LOADS = 10
+from sim.results.numbers import figure, fixed, formatted
 
 
 def print_comparison(result: Result) -> None:
-    say(f"{result['name']}: {result['years']:,} years, seed {result['seed']}", style="bold")
+    say(*(findings.headline(result, place, _) for place in range(1, len(result["variants"]))), style="bold")
+    if ranking := findings.ranking_finding(result, _):
+        say(ranking, style="bold")
+    say(
+        _("{name}: {years:,} years, seed {seed}").format(
+            name=result["name"], years=result["years"], seed=result["seed"]
+        )
+    )
     if result["stopped_by"] == "cap":
-        say("That is the cap on years: the precision was not reached.")
+        say(_("That is the cap on years: the precision was not reached."))
     for place in range(1, len(result["variants"])):
         _print_variant(result, place)
     if steps := findings.step_rows(result):
         rows = (
-            [name, cheaper, fixed(step["extra_cost"], 0), *findings.amounts(step["gain"], "", str, sign=True)]
+            [name, cheaper, fixed(step["extra_cost"], 0), *findings.amounts(step["gain"], "", _, sign=True)]
             for name, cheaper, step in steps
         )
-        columns = ["Variant", "Next cheaper", "Extra cost", "Gain", "95% interval"]
-        print_table("Each step up in cost, at present value", columns, rows, left=(0, 1))
-    if ranking := findings.ranking_finding(result, str):
-        say("", ranking, style="bold")
+        columns = [_("Variant"), _("Next cheaper"), _("Extra cost"), _("Gain"), _("95% interval")]
+        print_table(_("Each step up in cost, at present value"), columns, rows, left=(0, 1))
 
 
 def _print_variant(result: Result, place: int) -> None:
     contrast, changes = result["details"][place - 1], result["differences"][place - 1]
-    say("", findings.headline(result, place, str), style="bold")
+    if len(result["variants"]) > 2:
+        say("", result["variants"][place]["name"], style="bold")
     if contrast["changes"]:
-        rows = (findings.change_texts(own, str, str, lambda _table, field: field) for own in contrast["changes"])
-        print_table("What changed in the data", ["Where", "Rows", "What"], rows, left=(0, 1, 2))
+        rows = (findings.change_texts(own, _, str, lambda _table, field: field) for own in contrast["changes"])
+        print_table(_("What changed in the data"), [_("Where"), _("Rows"), _("What")], rows, left=(0, 1, 2))
     else:
-        say("Its data are the same as the first's.")
+        say(_("Its data are the same as the first's."))
     indices = [
         [
-            INDICES[key].name,
+            _(INDICES[key].name),
             unit_of(key, result),
             *(figure(contrast[side][key], key, 4) for side in ("before", "after")),
-            *findings.amounts(changes[key], key, str, sign=True),
-            findings.direction(contrast["verdicts"][key], str),
+            *findings.amounts(changes[key], key, _, sign=True),
+            findings.direction(contrast["verdicts"][key], _),
         ]
         for key in shown_keys(changes, result)
     ]
-    columns = ["Index", "Unit", "First", "Variant", "Difference", "95% interval", "Verdict"]
-    print_table("What changed in the indices", columns, indices, left=(0, 1, 6))
+    columns = [_("Index"), _("Unit"), _("First"), _("Variant"), _("Difference"), _("95% interval"), _("Verdict")]
+    print_table(_("What changed in the indices"), columns, indices, left=(0, 1, 6), most=None)
     by_load = findings.load_key(result)
-    for title, level, key in (("Loads", "loads", by_load), ("Limits", "limits", "probability")):
+    levels = (
+        (_("Loads, the largest change first"), _("Load"), "loads", by_load),
+        (_("Limits, the largest change first"), _("Limit"), "limits", "probability"),
+    )
+    for title, heading, level, key in levels:
         shifts = [(name, own[key]) for name, own in contrast[level].items() if own[key]["mean"]]
         shifts.sort(key=lambda pair: -abs(pair[1]["mean"]))
         if shifts:
             print_table(
-                f"{title}, the largest change first",
-                [title[:-1], f"{INDICES[key].name} ({unit_of(key, result)})", "95% interval", "Verdict"],
+                title,
+                [heading, name_and_unit(key, result), _("95% interval"), _("Verdict")],
                 (
-                    [name, *findings.amounts(own, key, str, sign=True), findings.direction(own["verdict"], str)]
+                    [name, *findings.amounts(own, key, _, sign=True), findings.direction(own["verdict"], _)]
                     for name, own in shifts
                 ),
                 left=(0, 3),
-                most=_MOST_LOADS,
             )
-    say(
-        "", *filter(None, [findings.bad_year_finding(result, place, str)]), *findings.money_findings(result, place, str)
-    )
+    say("", *filter(None, [findings.bad_year_finding(result, place, _)]), *findings.money_findings(result, place, _))
     if (economics := contrast["economics"]) and economics["investment"]:
-        say(findings.terms_of(economics, str))
+        say(findings.terms_of(economics, _))
 
 
 def print_drill(result: Result) -> None:
-    say(result["name"], findings.drill_finding(result, str), style="bold")
+    say(findings.drill_finding(result, _), style="bold")
+    say(result["name"])
     rows = (
         [
-            findings.day_time(event["hours"], str),
-            EVENT_WORDS[event["kind"]].format(
-                subject=event["subject"] or "A storm", customers=f"{event['customers']:,}"
+            findings.day_time(event["hours"], _),
+            _(EVENT_WORDS[event["kind"]]).format(
+                subject=event["subject"] or _("A storm"), customers=formatted(event["customers"], ",")
             ),
             event["cause"],
         ]
         for event in result["events"]
     )
-    print_table("What happens", ["Time", "What", "Because of"], rows, left=(0, 1, 2), most=None)
+    print_table(_("What happens"), [_("Time"), _("What"), _("Because of")], rows, left=(0, 1, 2), most=None)
     added = (
-        [INDICES[key].name, figure(result["system"][key], key, 3), unit_of(key, result)]
+        [_(INDICES[key].name), figure(result["system"][key], key, 3), unit_of(key, result)]
         for key in shown_keys(result["system"], result)
     )
-    print_table("What it adds to its year", ["Index", "Amount", "Unit"], added, left=(0, 2))
-    print_notes(result, "A drill assumes:")
+    print_table(_("What it adds to its year"), [_("Index"), _("Amount"), _("Unit")], added, left=(0, 2), most=None)
+    print_notes(result, _("A drill assumes:"))
 
 
 def print_report(result: Result) -> None:
-    say(f"Wrote {result['output']}. For a PDF, open it in a browser and print it.")
+    say(_("Wrote {output}. For a PDF, open it in a browser and print it.").format(output=result["output"]))
     for run, paired in zip(result["runs"][1:], result["paired"], strict=True):
-        say(f"Run {run} is {'paired' if paired else 'not paired'} with run {result['runs'][0]}.")
+        words = _("Run {run} is paired with run {first}.") if paired else _("Run {run} is not paired with run {first}.")
+        say(words.format(run=run, first=result["runs"][0]))

@@ -1,154 +1,219 @@
 """The indices, by formula and from a run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from gridclock._tables import MOST_ROWS, Result, estimate_texts, print_notes, print_table, say, shown_keys, unit_of
+from dashboard.language import _
+from gridclock._tables import (
+    STATUSES,
+    Result,
+    all_rows,
+    estimate_texts,
+    name_and_unit,
+    print_notes,
+    print_table,
+    say,
+    shown_keys,
+    unit_of,
+)
 from gridclock._tables.adequacy import print_contingencies, print_simulated
 from sim.results import sentences, ties, verdict_words
-from sim.results.indices import INDICES
-from sim.results.numbers import figure
+from sim.results.indices import INDICES, N_
+from sim.results.numbers import figure, formatted
 
-_SHORT = {"frequency": "Per year", "duration_hours": "h/year", "eens_mwh": "MWh/year", "mean_duration_hours": "h each"}
-_SHORT |= {"lolf": "Per year", "lole_hours": "h/year", "lold_hours": "h each"}
+_SHORT = {
+    **dict.fromkeys(("frequency", "lolf"), N_("Per year")),
+    **dict.fromkeys(("duration_hours", "lole_hours"), N_("h/year")),
+    **dict.fromkeys(("mean_duration_hours", "lold_hours"), N_("h each")),
+    "eens_mwh": N_("MWh/year"),
+}
+_RESTORED_BY = {
+    "repair": N_("repair"),
+    "generator": N_("generator"),
+    "switching": N_("switching"),
+    "reclosing": N_("reclosing"),
+    "automatic": N_("automatic"),
+    "island": N_("return of the network"),
+}
 
 
-def _values(
-    title: str, heading: str, table: Mapping[str, Mapping[str, float]], keys: Sequence[str], most: int = MOST_ROWS
-) -> None:
-    rows = ((name, *(figure(values[key], key) for key in keys)) for name, values in table.items())
-    print_table(title, (heading, *(_SHORT.get(key, INDICES[key].name) for key in keys)), rows, most=most)
+def _short(key: str) -> str:
+    return _(_SHORT.get(key, INDICES[key].name))
+
+
+def _worst_first(table: Mapping[str, Result], harm: Callable[[Result], float]) -> dict[str, Result]:
+    return dict(sorted(table.items(), key=lambda item: -harm(item[1])))
+
+
+def _finding(system: Result, text_of: Callable[[str], str]) -> str:
+    if "lole_hours" in system:
+        words = _("Supply falls short {count} times a year, for {hours} hours in all.")
+        return words.format(count=text_of("lolf"), hours=text_of("lole_hours"))
+    words = _("The average customer loses supply {count} times a year, for {hours} hours in all.")
+    return words.format(count=text_of("saifi"), hours=text_of("saidi"))
+
+
+def _print_values(title: str, heading: str, table: Mapping[str, Result], keys: Sequence[str]) -> None:
+    """The worst first, by the second of the keys."""
+    ranked = _worst_first(table, lambda values: values[keys[1]])
+    rows = ((name, *(figure(values[key], key) for key in keys)) for name, values in ranked.items())
+    print_table(title, (heading, *map(_short, keys)), rows)
 
 
 def print_analysis(result: Result) -> None:
-    method = "formulas" if result["method"] == "formulas" else f"a Markov chain of {result['states']:,} states"
-    rows = (
-        (INDICES[k].name, figure(result["system"][k], k, 6), unit_of(k, result))
-        for k in shown_keys(result["system"], result)
+    system, sheds = result["system"], "lole_hours" in result["system"]
+    say(_finding(system, lambda key: figure(system[key], key, 3)), style="bold")
+    title = (
+        _("{name}, by formulas")
+        if result["method"] == "formulas"
+        else _("{name}, by a Markov chain of {count:,} states")
     )
-    print_table(f"{result['name']}, by {method}", ("Index", "Value", "Unit"), rows, (0, 2))
+    rows = ((_(INDICES[k].name), figure(system[k], k, 6), unit_of(k, result)) for k in shown_keys(system, result))
+    print_table(
+        title.format(name=result["name"], count=result.get("states")),
+        (_("Index"), _("Value"), _("Unit")),
+        rows,
+        (0, 2),
+        None,
+    )
     if result.get("most_outages"):
-        left_out = f"{result['probability_left_out']:.1e}"
-        say(f"It holds up to {result['most_outages']} outages at a time, and leaves out a chance of {left_out}.")
-    sheds = "lole_hours" in result["system"]
-    if len(result["feeders"]) > 1 and not sheds:
-        _values(
-            "Feeders", "Feeder", result["feeders"], shown_keys(("saifi", "saidi", "caidi", "maifi", "eens_mwh"), result)
-        )
+        words = _("It holds up to {count} outages at a time, and leaves out a chance of {chance:.1e}.")
+        say(words.format(count=result["most_outages"], chance=result["probability_left_out"]))
     times = ("lolf", "lole_hours", "lold_hours") if sheds else ("frequency", "duration_hours", "mean_duration_hours")
-    _values("Loads", "Load", result["loads"], (*times, "eens_mwh"))
+    _print_values(_("Loads, the worst first"), _("Load"), result["loads"], (*times, "eens_mwh"))
+    if all_rows.get() and len(result["feeders"]) > 1 and not sheds:
+        keys = ("saifi", "saidi", *shown_keys(("caidi", "maifi", "eens_mwh"), result))
+        _print_values(_("Feeders, the worst first"), _("Feeder"), result["feeders"], keys)
     if sheds:
         print_contingencies(result)
-    elif components := result.get("components"):
-        worst = dict(sorted(components.items(), key=lambda item: -item[1]["saidi"]))
-        _values("What each component adds", "Component", worst, ("saifi", "saidi", "eens_mwh"), 10)
-        if len(equals := ties.leaders(list(worst), lambda name: worst[name]["saidi"])) > 1:
-            say(f"{len(equals):,} components tie for the most SAIDI: {ties.some_names(equals, str)}.")
-    counts = {"sustained_frequency": "Per year"}
-    if "maifi" not in result["without_data"]:
-        counts["momentary_frequency"] = "Momentary"
+    elif components := _worst_first(result.get("components", {}), lambda values: values["saidi"]):
+        _print_values(_("What each component adds"), _("Component"), components, ("saifi", "saidi", "eens_mwh"))
+        if len(equals := ties.leaders(list(components), lambda name: components[name]["saidi"])) > 1:
+            words = _("{count:,} components tie for the most SAIDI: {names}.")
+            say(words.format(count=len(equals), names=ties.some_names(equals, _)))
     for load, events in result.get("events", {}).items():
-        rows_of_load = (
-            (
-                sentences.cut_set_name(e, str),
-                *(figure(e[key], digits=3) for key in counts),
-                figure(e["mean_duration_hours"], digits=3),
-                figure(e["duration_hours"], digits=3),
-                e["restoration"],
-            )
-            for e in events
-        )
-        columns = ("Event", *counts.values(), "h each", "h/year", "Restored by")
-        print_table(f"Failure events of {load}", columns, rows_of_load, (0, len(columns) - 1))
-        if len(equals := ties.leaders(events, lambda event: event["duration_hours"])) > 1:
-            say(f"The first {len(equals):,} tie for the most hours.")
-    for name, own in result.get("mobile_generators", {}).items():
-        parked = " parks at {:.4f}, {:.4f} km and".format(*own["parking_km"]) if own["parking_km"] else ""
-        calls = (
-            (fault, c["node"], f"{c['kw']:,.0f}", f"{c['hours']:.2f}", ", ".join(c["loads"]))
-            for fault, c in own["call_outs"].items()
-        )
-        print_table(f"{name}{parked} supplies", ("Fault", "At node", "kW", "After (h)", "Loads"), calls, (0, 1, 4))
+        _print_events(load, events, momentary="maifi" not in result["without_data"])
+    for name, generator in result.get("mobile_generators", {}).items():
+        _print_call_outs(name, generator)
     if "protection" in result:
-        responses = (
-            (
-                "" if r["failed_devices"] else row["component"],
-                ", ".join(r["failed_devices"]),
-                ", ".join(r["devices"]) or "-",
-                f"{r['probability']:.2e}",
-                f"{r['lost_kw']:,.0f}",
-            )
-            for row in result["protection"]
-            for r in (row["primary"], *row["backups"])
+        _print_protection(result["protection"])
+    print_notes(result, _("This assumes:"))
+
+
+def _print_events(load: str, events: list[Result], *, momentary: bool) -> None:
+    counts = {"sustained_frequency": _("Per year")} | ({"momentary_frequency": _("Momentary")} if momentary else {})
+    rows = (
+        (
+            sentences.cut_set_name(event, _),
+            *(figure(event[key], digits=3) for key in (*counts, "mean_duration_hours", "duration_hours")),
+            _(_RESTORED_BY[event["restoration"]]),
         )
-        print_table(
-            "Protection",
-            ("Failure", "If this fails", "These trip", "Probability", "kW lost"),
-            responses,
-            (0, 1, 2),
-            None,
+        for event in events
+    )
+    columns = (_("Event"), *counts.values(), _("h each"), _("h/year"), _("Restored by"))
+    print_table(_("Failure events of {load}").format(load=load), columns, rows, (0, len(columns) - 1))
+    if len(equals := ties.leaders(events, lambda event: event["duration_hours"])) > 1:
+        say(_("The first {count:,} tie for the most hours.").format(count=len(equals)))
+
+
+def _print_call_outs(name: str, generator: Result) -> None:
+    title = _("{name} supplies").format(name=name)
+    if generator["parking_km"]:
+        x, y = generator["parking_km"]
+        title = _("{name} parks at {x:.4f}, {y:.4f} km and supplies").format(name=name, x=x, y=y)
+    rows = (
+        (fault, call["node"], formatted(call["kw"], ",.0f"), formatted(call["hours"], ".2f"), ", ".join(call["loads"]))
+        for fault, call in generator["call_outs"].items()
+    )
+    print_table(title, (_("Fault"), _("At node"), "kW", _("After (h)"), _("Loads")), rows, (0, 1, 4))
+
+
+def _print_protection(failures: list[Result]) -> None:
+    rows = (
+        (
+            "" if response["failed_devices"] else failure["component"],
+            ", ".join(response["failed_devices"]),
+            ", ".join(response["devices"]) or "-",
+            formatted(response["probability"], ".2e"),
+            formatted(response["lost_kw"], ",.0f"),
         )
-    print_notes(result, "This assumes:")
+        for failure in failures
+        for response in (failure["primary"], *failure["backups"])
+    )
+    columns = (_("Failure"), _("If this fails"), _("These trip"), _("Probability"), _("kW lost"))
+    print_table(_("Protection"), columns, rows, (0, 1, 2), None)
 
 
 def print_run(result: Result) -> None:
+    status = _(STATUSES[result["status"]])
     if not result["years"]:
-        say(f"Run {result['run']} ({result['name']}) is {result['status']}, and has no years yet.")
+        words = _("Run {run} ({name}) is {status}, and has no years yet.")
+        say(words.format(run=result["run"], name=result["name"], status=status))
         return
-    system = result["system"]
-    rows = (
-        (f"{INDICES[key].name} ({unit_of(key, result)})", *estimate_texts(system[key], key))
-        for key in shown_keys(system, result)
+    system, sheds = result["system"], "lole_hours" in result["system"]
+    say(_finding(system, lambda key: estimate_texts(system[key], key)[0]), style="bold")
+    say(verdict_words.of_run(system, result["without_data"], result["tolerance"], _), style="bold")
+    if any(system[key]["verdict"] == "differs" for key in ("saifi", "saidi", "eens_mwh")):
+        say(_("`gridclock explain` says why."))
+    title = _("Run {run}: {name}").format(run=result["run"], name=result["name"])
+    print_table(
+        title if result["status"] == "finished" else f"{title} ({status})",
+        (_("Index"), _("Simulated"), _("95% interval"), _("Formula"), _("Verdict")),
+        ((name_and_unit(key, result), *estimate_texts(system[key], key)) for key in shown_keys(system, result)),
+        (0, 4),
+        None,
     )
-    title = f"Run {result['run']}: {result['name']}" + (
-        "" if result["status"] == "finished" else f" ({result['status']})"
-    )
-    print_table(title, ("Index", "Simulated", "95% interval", "Formula", "Verdict"), rows, (0, 4))
-    sheds = "lole_hours" in system
-    levels = [("feeders", "Feeder", ("saifi", "saidi")), ("loads", "Load", ("frequency", "duration_hours"))]
-    for level, heading, keys in [("loads", "Load", ("lole_hours", "eens_mwh"))] if sheds else levels:
-        if len(result[level]) > 1:
-            cells = (
-                (name, *(cell for key in keys for n, cell in enumerate(estimate_texts(own[key], key)) if n != 1))
-                for name, own in result[level].items()
-            )
-            columns = (
-                heading,
-                *(c for key in keys for c in (_SHORT.get(key, INDICES[key].name), "Formula", "Verdict")),
-            )
-            print_table(f"{heading}s", columns, cells, (0, 3, 6))
+    keys = ("lole_hours", "eens_mwh") if sheds else ("frequency", "duration_hours")
+    _print_estimates(_("Loads, the worst first"), _("Load"), result["loads"], keys)
     if sheds:
         print_simulated(result)
-    spread = (
-        (INDICES[key].name, *(figure(value, key, 3) for value in values.values()))
-        for key, values in result["percentiles"].items()
-    )
-    print_table("Percentiles of single years", ("Index", *(f"{p}%" for p in result["percentiles"]["saidi"])), spread)
-    if horizon := result["horizon"]:
-        years = (
-            (str(year), *(estimate_texts(own, "")[0] for own in row))
-            for year, row in enumerate(zip(*horizon.values(), strict=True), 1)
-        )
-        print_table("As the network ages", ("Year", *(INDICES[key].name for key in horizon)), years)
-    if result["limits"]:
-        limits = (
-            (
-                name,
-                *estimate_texts(own["probability"], "probability")[:2],
-                *estimate_texts(own["payment"], "payment")[:2],
-            )
-            for name, own in result["limits"].items()
-        )
-        print_table(
-            "Limits",
-            ("Limit", "Years passed (%)", "95% interval", f"Payment ({unit_of('payment', result)})", "95% interval"),
-            limits,
-        )
-    say("", sentences.why_it_stopped(result, str))
+    _print_limits(result)
+    if all_rows.get():
+        if not sheds:
+            _print_estimates(_("Feeders, the worst first"), _("Feeder"), result["feeders"], ("saifi", "saidi"))
+        _print_single_years(result)
+    say("", sentences.why_it_stopped(result, _))
     undecided: dict[str, list[str]] = {}
     for key in shown_keys(settling := result.get("years_to_settle", {}), result):
-        words = verdict_words.what_settles(settling[key], result["tolerance"], str)
-        undecided.setdefault(words, []).append(INDICES[key].name)
+        words = verdict_words.what_settles(settling[key], result["tolerance"], _)
+        undecided.setdefault(words, []).append(_(INDICES[key].name))
     say(*(f"{', '.join(names)}: {words}" for words, names in undecided.items()))
-    say(verdict_words.of_run(system, result["without_data"], result["tolerance"], str), style="bold")
-    if any(system[key]["verdict"] == "differs" for key in ("saifi", "saidi", "eens_mwh")):
-        say("`gridclock explain` says why.")
+    if not all_rows.get():
+        say(_("--all-rows adds the feeders, and how single years spread."))
+
+
+def _print_estimates(title: str, heading: str, table: Mapping[str, Result], keys: Sequence[str]) -> None:
+    if len(table) > 1:
+        rows = (
+            (name, *(cell for key in keys for n, cell in enumerate(estimate_texts(estimates[key], key)) if n != 1))
+            for name, estimates in _worst_first(table, lambda estimates: estimates[keys[1]]["mean"]).items()
+        )
+        columns = (heading, *(column for key in keys for column in (_short(key), _("Formula"), _("Verdict"))))
+        print_table(title, columns, rows, (0, 3, 6))
+
+
+def _print_limits(result: Result) -> None:
+    if limits := _worst_first(result["limits"], lambda limit: limit["probability"]["mean"]):
+        rows = (
+            (name, *(cell for key in ("probability", "payment") for cell in estimate_texts(limit[key], key)[:2]))
+            for name, limit in limits.items()
+        )
+        payment = _("Payment ({unit})").format(unit=unit_of("payment", result))
+        print_table(
+            _("Limits"), (_("Limit"), _("Years passed (%)"), _("95% interval"), payment, _("95% interval")), rows
+        )
+
+
+def _print_single_years(result: Result) -> None:
+    spread = (
+        (_(INDICES[key].name), *(figure(value, key, 3) for value in values.values()))
+        for key, values in result["percentiles"].items()
+    )
+    print_table(
+        _("Percentiles of single years"), (_("Index"), *(f"{p}%" for p in result["percentiles"]["saidi"])), spread
+    )
+    if horizon := result["horizon"]:
+        years = (
+            (str(year), *(estimate_texts(estimate, "")[0] for estimate in row))
+            for year, row in enumerate(zip(*horizon.values(), strict=True), 1)
+        )
+        print_table(_("As the network ages"), (_("Year"), *(_(INDICES[key].name) for key in horizon)), years)

@@ -2,45 +2,76 @@
 
 from collections.abc import Callable, Sequence
 
-from gridclock._tables import Result, estimate_texts, print_notes, print_table, say
-from sim.results.numbers import figure
+from dashboard.language import _
+from gridclock._tables import (
+    Result,
+    estimate_texts,
+    print_notes,
+    print_table,
+    say,
+    span,
+)
+from sim.results.indices import N_
+from sim.results.numbers import figure, formatted
 from sim.results.sag_classes import depth_by_duration
 
-_ESTIMATE = ("Simulated", "95% interval", "Sliding fault", "Verdict")
-_TYPES = ("Line to ground", "Double line to ground", "Line to line", "Three-phase")
-_STOPS = {"precision": ", until precise", "cap": ", the cap, before reaching the precision", "years": ""}
+_ESTIMATE = (N_("Simulated"), N_("95% interval"), N_("Sliding fault"), N_("Verdict"))
+_TYPES = (N_("Line to ground"), N_("Double line to ground"), N_("Line to line"), N_("Three-phase"))
+_STOPS = {"precision": N_(", until precise"), "cap": N_(", the cap, before reaching the precision"), "years": ""}
+_VOLTAGES = {"phase_to_neutral": N_("phase to neutral"), "phase_to_phase": N_("phase to phase")}
+_ANSWERS = {"yes": N_("yes"), "possible": N_("possibly"), "no": N_("no")}
 _MOST_PLACES = 4
 _MOST_NODES_IN_FULL = 3
 
 
 def print_sags(result: Result) -> None:
-    nodes = result["nodes"]
+    nodes = dict(sorted(result["nodes"].items(), key=lambda item: -item[1]["sags_per_year"]["mean"]))
+    worst, first = next(iter(nodes.items()))
+    finding = _("Node {node} sags most often: {count} times a year below {threshold:g} pu.")
+    count = estimate_texts(first["sags_per_year"], "")[0]
+    say(finding.format(node=worst, count=count, threshold=result["threshold"]), style="bold")
     say(
-        f"{result['name']}: {figure(result['faults_per_year'], digits=4)} faults a year."
-        f" Simulated {result['years']:,} years with seed {result['seed']}{_STOPS[result['stopped_by']]}."
+        _("{name}: {faults_per_year} faults a year. Simulated {years:,} years with seed {seed}{stopped_by}.").format(
+            name=result["name"],
+            faults_per_year=figure(result["faults_per_year"], digits=4),
+            years=result["years"],
+            seed=result["seed"],
+            stopped_by=_(_STOPS[result["stopped_by"]]),
+        )
     )
     print_table(
-        f"Sags a year below {result['threshold']:g} pu, {result['voltages']}",
-        ("Node", *_ESTIMATE, "Yearly deviation", "A usual year"),
+        _("Sags a year below {threshold:g} pu, {voltages}").format(
+            threshold=result["threshold"], voltages=_(_VOLTAGES[result["voltages"]])
+        ),
+        (_("Node"), *map(_, _ESTIMATE), _("Yearly deviation"), _("A usual year")),
         (
             (name, *estimate_texts(own["sags_per_year"], ""), _number(own["yearly"]["sd"]), _usual(own["yearly"]))
             for name, own in nodes.items()
         ),
         (0, 4),
     )
-    first = next(iter(nodes.values()))
-    levels = [f"< {own['threshold']:g}" for own in first["by_threshold"]]
+    levels = [f"< {formatted(own['threshold'], 'g')}" for own in first["by_threshold"]]
     limits = [own["up_to_seconds"] for own in first["by_duration"][:-1]]
-    spans = [*(f"{low:g} to {high:g}" for low, high in zip([0, *limits], limits, strict=False)), f"over {limits[-1]:g}"]
-    _by_formula("by type of fault", _TYPES, nodes, lambda own: list(own["by_type"].values()))
-    _by_formula("below each voltage (pu)", levels, nodes, lambda own: [c["sags_per_year"] for c in own["by_threshold"]])
-    _by_formula("by duration (s)", spans, nodes, lambda own: [c["sags_per_year"] for c in own["by_duration"]])
+    spans = [
+        *(_("{low:g} to {high:g}").format(low=low, high=high) for low, high in zip([0, *limits], limits, strict=False)),
+        _("over {value:g}").format(value=limits[-1]),
+    ]
+    _by_formula(_("by type of fault"), [*map(_, _TYPES)], nodes, lambda own: list(own["by_type"].values()))
+    _by_formula(
+        _("below each voltage (pu)"), levels, nodes, lambda own: [c["sags_per_year"] for c in own["by_threshold"]]
+    )
+    _by_formula(_("by duration (s)"), spans, nodes, lambda own: [c["sags_per_year"] for c in own["by_duration"]])
     for name, own in nodes.items() if len(nodes) <= _MOST_NODES_IN_FULL else ():
-        rows = ((f"{low:g} to {high:g}", *map(_number, row)) for (low, high), row in depth_by_duration(own).items())
-        print_table(f"Sags a year at {name} by depth and duration (s)", ("Voltage (pu)", *spans), rows)
+        rows = (
+            (_("{low:g} to {high:g}").format(low=low, high=high), *map(_number, row))
+            for (low, high), row in depth_by_duration(own).items()
+        )
+        print_table(
+            _("Sags a year at {name} by depth and duration (s)").format(name=name), (_("Voltage (pu)"), *spans), rows
+        )
     print_table(
-        "Area of vulnerability",
-        ("Node", "Branches and nodes", "Those that give most sags a year"),
+        _("Area of vulnerability"),
+        (_("Node"), _("Branches and nodes"), _("Those that give most sags a year")),
         ((name, *_area(own["vulnerability"])) for name, own in nodes.items() if own["vulnerability"]),
         (0, 2),
     )
@@ -50,7 +81,7 @@ def print_sags(result: Result) -> None:
         _print_measurements(result)
     if result["log"]:
         _print_log(result["log"])
-    print_notes(result, "Assumptions:")
+    print_notes(result, _("Assumptions:"))
 
 
 def _number(value: float | None) -> str:
@@ -58,12 +89,12 @@ def _number(value: float | None) -> str:
 
 
 def _usual(yearly: Result) -> str:
-    return "{} to {}".format(*yearly["usual"]) if yearly["usual"] else ""
+    return span(*yearly["usual"]) if yearly["usual"] else ""
 
 
 def _by_formula(title: str, columns: Sequence[str], nodes: Result, estimates: Callable[[Result], list[Result]]) -> None:
     rows = ((name, *(_number(cell["analytical"]) for cell in estimates(own))) for name, own in nodes.items())
-    print_table(f"Sags a year {title}, by the sliding fault", ("Node", *columns), rows)
+    print_table(_("Sags a year {title}, by the sliding fault").format(title=title), (_("Node"), *columns), rows)
 
 
 def _area(places: Result) -> tuple[str, str]:
@@ -77,18 +108,26 @@ def _print_equipment(result: Result) -> None:
         (
             name,
             own["node"],
-            (own["curve"] or "").upper().replace("_", " ") or "its own",
+            (own["curve"] or "").upper().replace("_", " ") or _("its own"),
             *estimate_texts(own["trips_per_year"], ""),
             *(estimate_texts(own["cost_per_year"], "")[::2] if own["cost_per_year"] else ("", "")),
         )
         for name, own in result["equipment"].items()
     )
-    costs = (f"{result['currency'] or 'Cost'} a year, {method}" for method in ("simulated", "sliding"))
-    print_table("Trips of equipment a year", ("Equipment", "Node", "Curve", *_ESTIMATE, *costs), rows, (0, 1, 2, 6))
+    currency = result["currency"] or _("Cost")
+    costs = (
+        text.format(currency=currency) for text in (_("{currency} a year, simulated"), _("{currency} a year, sliding"))
+    )
+    print_table(
+        _("Trips of equipment a year"),
+        (_("Equipment"), _("Node"), _("Curve"), *map(_, _ESTIMATE), *costs),
+        rows,
+        (0, 1, 2, 6),
+    )
 
 
 def _print_measurements(result: Result) -> None:
-    words = {True: "ATYPICAL", False: "usual", None: ""}
+    words = {True: _("ATYPICAL"), False: _("usual"), None: ""}
     rows = (
         (
             own["node"],
@@ -96,15 +135,25 @@ def _print_measurements(result: Result) -> None:
             str(own["sags"]),
             ""
             if own["sd"] is None
-            else f"{max(own['mean'] - 2 * own['sd'], 0):.1f} to {own['mean'] + 2 * own['sd']:.1f}",
+            else _("{low:.1f} to {high:.1f}").format(
+                low=max(own["mean"] - 2 * own["sd"], 0), high=own["mean"] + 2 * own["sd"]
+            ),
             words[own["outside_two_sd"]],
-            f"{min(own['share_as_low'], own['share_as_high']):.1%}",
+            formatted(min(own["share_as_low"], own["share_as_high"]), ".1%"),
             words[own["outside_distribution"]],
         )
         for own in result["measurements"]
     )
-    columns = ("Node", "Year", "Sags", "Mean ± 2 deviations", "By those", "Years as extreme", "By the distribution")
-    print_table("Measured years", columns, rows, (0, 1, 4, 6), most=None)
+    columns = (
+        _("Node"),
+        _("Year"),
+        _("Sags"),
+        _("Mean ± 2 deviations"),
+        _("By those"),
+        _("Years as extreme"),
+        _("By the distribution"),
+    )
+    print_table(_("Measured years"), columns, rows, (0, 1, 4, 6), most=None)
 
 
 def _print_log(log: Result) -> None:
@@ -114,34 +163,44 @@ def _print_log(log: Result) -> None:
             _place(fault),
             fault["type"],
             name,
-            own["sag"],
-            " to ".join(
-                dict.fromkeys(f"{own[end]:.2f}" for end in ("lowest_pu", "at_most_pu") if own[end] is not None)
+            _(_ANSWERS[own["sag"]]),
+            span("", "").join(
+                dict.fromkeys(formatted(own[end], ".2f") for end in ("lowest_pu", "at_most_pu") if own[end] is not None)
             ),
-            f"{own['seconds']:.2f}",
-            "yes" * own["interrupted"],
+            formatted(own["seconds"], ".2f"),
+            _("yes") * own["interrupted"],
         )
         for number, fault in enumerate(log["faults"], 1)
         for name, own in fault["nodes"].items()
         if own["sag"] != "no" or own["interrupted"]
     )
-    columns = ("Fault", "At", "Type", "Node", "Sag", "Lowest (pu)", "Seconds", "Then interrupted")
-    print_table("Sags that the logged faults should have given", columns, rows, (0, 1, 2, 3, 4, 7), most=500)
+    columns = (_("Fault"), "At", _("Type"), _("Node"), _("Sag"), _("Lowest (pu)"), _("Seconds"), _("Then interrupted"))
+    print_table(_("Sags that the logged faults should have given"), columns, rows, (0, 1, 2, 3, 4, 7), most=500)
     counts = ((name, str(own["sags"]), str(own["possible_sags"])) for name, own in log["nodes"].items())
-    print_table(f"Of {len(log['faults']):,} logged faults", ("Node", "Sags", "Possible, by position"), counts)
+    print_table(
+        _("Of {count:,} logged faults").format(count=len(log["faults"])),
+        (_("Node"), _("Sags"), _("Possible, by position")),
+        counts,
+    )
     trips = [
-        (fault["time"] or f"#{number}", name, answer)
+        (fault["time"] or f"#{number}", name, _(_ANSWERS[answer]))
         for number, fault in enumerate(log["faults"], 1)
         for name, answer in fault["trips"].items()
         if answer != "no"
     ]
     if trips:
         print_table(
-            "Equipment that they should have tripped", ("Fault", "Equipment", "Trip"), trips, (0, 1, 2), most=500
+            _("Equipment that they should have tripped"),
+            (_("Fault"), _("Equipment"), _("Trip")),
+            trips,
+            (0, 1, 2),
+            most=500,
         )
 
 
 def _place(fault: Result) -> str:
     if fault["branch"] is None:
-        return f"node {fault['node']}"
-    return f"{fault['branch']}, " + ("anywhere" if fault["position"] is None else f"{fault['position']:.0%}")
+        return _("node {node}").format(node=fault["node"])
+    return f"{fault['branch']}, " + (
+        _("anywhere") if fault["position"] is None else formatted(fault["position"], ".0%")
+    )

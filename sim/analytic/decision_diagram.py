@@ -7,6 +7,7 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from sim.model.fault_tree import FaultTree, TreeGate
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 MOST_NODES = 3_000_000
@@ -16,7 +17,9 @@ Node = tuple[int, int, int]
 
 
 def too_large() -> InputError:
-    return InputError(f"This fault tree is too large to solve exactly: its diagram needs over {MOST_NODES:,} nodes.")
+    return InputError(
+        Message("This fault tree is too large to solve exactly: its diagram needs over {0:,} nodes.", MOST_NODES)
+    )
 
 
 class Diagram:

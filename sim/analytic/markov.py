@@ -8,6 +8,7 @@ from scipy.sparse.linalg import splu
 
 from sim.analytic.chain import Chain, ChainBuilder
 from sim.model.arrays import Floats
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.analysis import Analysis, from_load_indices, quotient
@@ -42,8 +43,12 @@ def solve_markov(system: System, most_states: int = MOST_STATES) -> MarkovSoluti
         chain, most_outages = larger, most_outages + 1
     if chain is None:
         raise InputError(
-            f"This scenario is too large for a Markov chain: its {modes:,} failure modes, taken two at a time, already"
-            f" make more than {most_states:,} states. Use the formulas or the simulation."
+            Message(
+                "This scenario is too large for a Markov chain: its {0:,} failure modes, taken two at a time,"
+                " already make more than {1:,} states. Use the formulas or the simulation.",
+                modes,
+                most_states,
+            )
         )
     probability, leaving = _stationary(chain)
     # The flow into the states beyond, times a stay that ends with the new outage or with one of the others.
@@ -52,8 +57,13 @@ def solve_markov(system: System, most_states: int = MOST_STATES) -> MarkovSoluti
     )
     if left_out > _MOST_LEFT_OUT:
         raise InputError(
-            f"This scenario is too large for a Markov chain: {most_states:,} states hold {most_outages} outages at a"
-            f" time, and leave out about {left_out:.0%} of the probability. Use the simulation."
+            Message(
+                "This scenario is too large for a Markov chain: {0:,} states hold {1} outages at a time, and"
+                " leave out about {2:.0%} of the probability. Use the simulation.",
+                most_states,
+                most_outages,
+                left_out,
+            )
         )
     analysis = _indices(system, builder, chain, probability)
     analysis.assumptions = _assumptions(system, chain)
@@ -84,7 +94,9 @@ def _refuse_what_has_no_chain(system: System) -> None:
         (avoided, "maintenance that foresees storms"),
     )
     if found := [name for present, name in candidates if present]:
-        raise InputError(f"A Markov chain cannot hold this scenario's {', '.join(found)}. Use the simulation.")
+        raise InputError(
+            Message("A Markov chain cannot hold this scenario's {0}. Use the simulation.", ", ".join(found))
+        )
 
 
 def _stationary(chain: Chain) -> tuple[Floats, Floats]:

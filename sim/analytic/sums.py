@@ -7,6 +7,7 @@ import numpy as np
 
 from sim.analytic.events import FailureEvent
 from sim.model.arrays import Flags, Floats, Ints
+from sim.model.messages import Message
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table, from_load_indices, quotient
 from sim.results.indices import GROUP_SUMS, group_weights
@@ -123,6 +124,11 @@ def _fec_warnings(system: System, events: Sequence[FailureEvent], sums: EventSum
     if abs(saifi - fec) <= _NOTICEABLE * saifi:
         return []
     return [
-        f"SAIFI is {saifi:.3g} by formula, counting interruptions from {minutes:g} minutes. Brazil's FEC starts at"
-        f" 3 minutes, and is {fec:.3g}. Set defaults.sustained_minutes to 3 to get FEC and DEC."
+        Message(
+            "SAIFI is {0:.3g} by formula, counting interruptions from {1:g} minutes. Brazil's FEC starts at"
+            " 3 minutes, and is {2:.3g}. Set defaults.sustained_minutes to 3 to get FEC and DEC.",
+            saifi,
+            minutes,
+            fec,
+        )
     ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from sim.analytic.events import FailureEvent, FailureMode, PartEvents
 from sim.analytic.supply import Masks, Part, bits
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 _MOST_PLACES = 1000
@@ -20,7 +21,9 @@ def triples(part: Part, modes: Sequence[FailureMode]) -> PartEvents:
             by_core.setdefault(mode.site.core, []).append(mode)
     cores, count = list(by_core), len(by_core)
     if count > _MOST_PLACES:
-        raise InputError(f"Third order is limited to meshes with {_MOST_PLACES} zones that fail; this one has {count}.")
+        raise InputError(
+            Message("Third order is limited to meshes with {0} zones that fail; this one has {1}.", _MOST_PLACES, count)
+        )
     pairs = _all_pairs(cores)
     with_ties = pairs._replace(ties=dict.fromkeys(part.ties, (1 << pairs.cases) - 1))
     transfer_hours = max([*part.opening_hours, *(tie.closing_hours for tie in part.ties)], default=math.inf)

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 from sim.formats.limits import LARGEST_BYTES, MOST_FILES
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
@@ -22,24 +23,30 @@ _HARMLESS_BYTES = 20_000_000
 def opened_zip(data: bytes, file: str, largest_bytes: int) -> Iterator[zipfile.ZipFile]:
     """The stated sizes can be trusted, since `zipfile` inflates no member past its own."""
     if data.count(b"PK\x01\x02") > MOST_FILES:
-        raise InputError(f"{file}: holds more than the limit of {MOST_FILES:,} files.")
+        raise InputError(Message("{0}: holds more than the limit of {1:,} files.", file, MOST_FILES))
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
             size = sum(member.file_size for member in members)
             if size > largest_bytes:
-                raise InputError(f"{file}: unpacks to more than the limit of {largest_bytes // 10**6} MB.")
+                raise InputError(
+                    Message("{0}: unpacks to more than the limit of {1} MB.", file, largest_bytes // 10**6)
+                )
             if size > max(_HARMLESS_BYTES, _TIGHTEST_PACKING * len(data)):
-                raise InputError(f"{file}: unpacks to more than the limit of {_TIGHTEST_PACKING} times its size.")
+                raise InputError(
+                    Message("{0}: unpacks to more than the limit of {1} times its size.", file, _TIGHTEST_PACKING)
+                )
             if any(member.flag_bits & _ENCRYPTED for member in members):
-                raise InputError(f"{file}: is protected by a password. Save it without one.")
+                raise InputError(Message("{0}: is protected by a password. Save it without one.", file))
             if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-                raise InputError(f"{file}: uses an unusual compression. Zip it again with the ordinary one, deflate.")
+                raise InputError(
+                    Message("{0}: uses an unusual compression. Zip it again with the ordinary one, deflate.", file)
+                )
             yield archive
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(f"{file}: is damaged, or is not what its extension says: {error}.") from None
+        raise InputError(Message("{0}: is damaged, or is not what its extension says: {1}.", file, error)) from None
 
 
 def unzipped(data: bytes, file: str) -> dict[str, bytes]:
@@ -51,7 +58,7 @@ def unzipped(data: bytes, file: str) -> dict[str, bytes]:
             if name.endswith(("/", "\\")) or is_litter(name := inner_name(name, file)):
                 continue
             if name in files:
-                raise InputError(f"{file}: holds '{name}' twice.")
+                raise InputError(Message("{0}: holds '{1}' twice.", file, name))
             with archive.open(member) as packed:
                 files[name] = packed.read(member.file_size + 1)
     return files
@@ -61,9 +68,9 @@ def inner_name(name: str, file: str) -> str:
     """A relative path that stays inside its folder."""
     path = PurePosixPath(name.replace("\\", "/"))
     if path.is_absolute() or ".." in path.parts or re.match("[A-Za-z]:", name):
-        raise InputError(f"{file}: the name '{name}' leads outside the files that were given together.")
+        raise InputError(Message("{0}: the name '{1}' leads outside the files that were given together.", file, name))
     if not path.parts or re.search(r"[\x00-\x1f\ud800-\udfff]", name) or len(path.parts) > 50:
-        raise InputError(f"{file}: {name[:80]!r} cannot be a file's name.")
+        raise InputError(Message("{0}: {1} cannot be a file's name.", file, repr(name[:80])))
     return str(path)
 
 

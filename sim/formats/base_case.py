@@ -8,6 +8,7 @@ from typing import Any
 
 from sim.formats.failure_rules import RULES, apply_rules
 from sim.formats.plain_rows import copied, filled, label, rows_of
+from sim.model.messages import Message
 from sim.model.parsing import in_mega
 from sim.model.problems import Findings, Placed
 from sim.model.settings import SETTINGS
@@ -25,7 +26,7 @@ def on_its_base(document: Any, read: Callable[[str], Any], findings: Findings) -
     elif name is not None and str(name).strip():
         base = read(str(name).strip())
         if not isinstance(base, dict) or not base:
-            findings.error(f"its base '{name}' is not a scenario.", field="base")
+            findings.error(Message("its base '{0}' is not a scenario.", name), field="base")
     findings.raise_errors()
 
     merged = copied(document)
@@ -71,7 +72,9 @@ def _amended_rows(table: str, rows: list[Any], changes: list[Any], findings: Fin
         rows.append(change)
         if name and name not in known and needed and not _needed_spellings(needed) & filled(change).keys():
             findings.place(table, name, change)
-            findings.error(f"the base has no row with this id.{_nearest(name, known, findings)}", table, name, "id")
+            findings.error(
+                Message("the base has no row with this id.{0}", _nearest(name, known, findings)), table, name, "id"
+            )
     return rows
 
 

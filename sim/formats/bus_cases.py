@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import Any
 
+from sim.model.messages import Message
 from sim.model.problems import Findings, Placed, Problem, some_of
 
 BASE_MVA = 100.0
@@ -85,7 +86,11 @@ class Tables:
             names = [node["id"] for node in dead]
             mw = sum(load["average_mw"] for load in self._live("loads", set(names)))
             self.warn(
-                f"nothing supplies the buses {some_of(names)}, so they are out of service, with {mw:,.6g} MW of load.",
+                Message(
+                    "nothing supplies the buses {0}, so they are out of service, with {1:,.6g} MW of load.",
+                    some_of(names),
+                    mw,
+                ),
                 dead[0].line,
             )
             for node in dead:
@@ -93,6 +98,9 @@ class Tables:
         if alone := [node for node in nodes if island[node["id"]] in unheld]:
             names = [node["id"] for node in alone]
             self.warn(
-                f"no reference bus reaches {some_of(names)}, so the largest generator of each island serves as one.",
+                Message(
+                    "no reference bus reaches {0}, so the largest generator of each island serves as one.",
+                    some_of(names),
+                ),
                 alone[0].line,
             )

@@ -31,6 +31,7 @@ from sim.formats.text import check_within, confined, confinement, noting_files, 
 from sim.formats.unpacking import forget_folder, unpacked
 from sim.formats.yaml_file import read_yaml
 from sim.model.calendar import YEAR_HOURS, YEAR_LENGTHS
+from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError, Placed, some_of, suggestion
 from sim.model.system import System
 from sim.model.validation import validate
@@ -82,9 +83,9 @@ def read_document(
     """
     check_within(path)
     if (real := os.path.realpath(path)) in callers:
-        raise InputError(f"{path}: includes itself, directly or through another file.")
+        raise InputError(Message("{0}: includes itself, directly or through another file.", path))
     if len(callers) >= DEEPEST:
-        raise InputError(f"{path}: files include each other more than {DEEPEST} levels deep.")
+        raise InputError(Message("{0}: files include each other more than {1} levels deep.", path, DEEPEST))
     callers, suffix = (*callers, real), path.suffix.lower()
     curves: dict[str, CurveFile] = {}
     if is_geodatabase(path):
@@ -95,7 +96,7 @@ def read_document(
         options.refuse(path, opendss=suffix == ".dss")
     if suffix == ".zip":
         if sum(caller.lower().endswith(".zip") for caller in callers) > 2:
-            raise InputError(f"{path}: zips are nested more than 2 deep.")
+            raise InputError(Message("{0}: zips are nested more than 2 deep.", path))
         with unpacked(unzipped(read_bytes(path), str(path)), findings, str(path)) as folder:
             return forget_folder(read_document(folder, findings, callers, options), folder, str(path))
     if suffix == ".dss":
@@ -108,10 +109,16 @@ def read_document(
             return read_pandapower(Frames.of_text(text, findings), findings)
         document = _READERS[suffix](text, findings)
     elif suffix == ".csv":
-        raise InputError(f"{path}: a CSV file holds one table. Give the folder with all of them, or a zip of it.")
+        raise InputError(
+            Message("{0}: a CSV file holds one table. Give the folder with all of them, or a zip of it.", path)
+        )
     else:
         raise InputError(
-            f"{path}: a scenario must be a .yaml, .json, .xlsx, .dss, .pwf or .m file, a folder of CSV files, or a zip."
+            Message(
+                "{0}: a scenario must be a .yaml, .json, .xlsx, .dss, .pwf or .m file, a folder of CSV files, or"
+                " a zip.",
+                path,
+            )
         )
     return _completed(document, path.parent, curves, findings, callers)
 
@@ -130,7 +137,9 @@ def _read_folder(folder: Path, findings: Findings, callers: tuple[str, ...], opt
     if isinstance(chosen, list) or chosen.suffix.lower() != ".dss":
         unread = [path for path in files if could_matter(path) and Path(os.path.realpath(path)) not in read]
         if names := [str(path.relative_to(folder)) for path in unread]:
-            findings.warn(f"these files are no part of the scenario, and were not read: {some_of(names, 20)}.")
+            findings.warn(
+                Message("these files are no part of the scenario, and were not read: {0}.", some_of(names, 20))
+            )
     return document
 
 
@@ -153,7 +162,9 @@ def _read_base(folder: Path, findings: Findings, callers: tuple[str, ...], name:
         with confined(bundled()[name].parent):
             document = read_document(bundled()[name], own, callers)
     elif not os.path.exists(path):
-        raise InputError(f"{findings.file}: its base '{name}' is neither a file beside it nor a bundled scenario.")
+        raise InputError(
+            Message("{0}: its base '{1}' is neither a file beside it nor a bundled scenario.", findings.file, name)
+        )
     else:
         own.file = str(path)
         document = read_document(path, own, callers)
@@ -200,13 +211,17 @@ def list_bundled() -> list[dict[str, str]]:
 
 def locate(case: object) -> Path:
     if not isinstance(case, str | os.PathLike):
-        raise InputError(f"a scenario is a name, a path or a dictionary, but this is of type {type(case).__name__}.")
+        raise InputError(
+            Message("a scenario is a name, a path or a dictionary, but this is of type {0}.", type(case).__name__)
+        )
     known = bundled()
     if isinstance(case, str) and case in known:
         return known[case]
     if not os.path.exists(case):
-        hint = suggestion(str(case), known) or " `gridclock scenarios` lists the bundled ones."
-        raise InputError(f"'{case}' is neither a bundled scenario nor a file.{hint}")
+        hint = suggestion(str(case), known) or Term(
+            "outside_pages", Message(" {0}", "`gridclock scenarios` lists the bundled ones.")
+        )
+        raise InputError(Message("'{0}' is neither a bundled scenario nor a file.{1}", case, hint))
     return Path(case)
 
 
@@ -221,7 +236,10 @@ def _read_road_file(document: Any, folder: Path, findings: Findings) -> None:
         if isinstance(own := document.get(table) or [], list):
             document[table] = own + rows
     if skipped:
-        findings.warn(f"{skipped:,} features of {path.name} are not roads for vehicles, and were left out.", "road_map")
+        findings.warn(
+            Message("{0:,} features of {1} are not roads for vehicles, and were left out.", skipped, path.name),
+            "road_map",
+        )
 
 
 def _read_curve_files(document: Any, folder: Path, opened: dict[str, CurveFile], findings: Findings) -> None:
@@ -246,7 +264,9 @@ def _read_curve_files(document: Any, folder: Path, opened: dict[str, CurveFile],
             warn = partial(findings.warn, table="curves", row=name, field="file")
             curve["hourly"] = opened[key].values(str(column) if column else None, name, warn)
             if len(curve["hourly"]) > YEAR_LENGTHS[-1]:
-                raise InputError(f"{file}: has {len(curve['hourly']):,} values and no dates. A year has 8,760 hours.")
+                raise InputError(
+                    Message("{0}: has {1:,} values and no dates. A year has 8,760 hours.", file, len(curve["hourly"]))
+                )
         except InputError as error:
             findings.error(str(error), "curves", name, "file")
             curve["hourly"] = [1] * 24  # Stands in while the other problems are gathered.

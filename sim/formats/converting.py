@@ -15,6 +15,7 @@ from sim.formats.sheets.guide import EXAMPLE
 from sim.formats.sheets.headings import table_named
 from sim.formats.text import noting_files
 from sim.formats.writing import check_format, csv_files, scenario_bytes, template_bytes, template_files
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
 
 TEMPLATE = "template"
@@ -71,7 +72,7 @@ def write_scenario(document: Mapping[str, Any], target: Case, sources: Collectio
 def _write_template(path: Path, suffix: str) -> None:
     files = {path: template_bytes(suffix)} if suffix else {path / n: data for n, data in template_files().items()}
     if existing := next((file for file in files if os.path.isfile(file)), None):
-        raise InputError(f"{existing}: exists already, and the template would overwrite what was filled in.")
+        raise InputError(Message("{0}: exists already, and the template would overwrite what was filled in.", existing))
     _write(files, (), None if suffix else path)
 
 
@@ -80,12 +81,15 @@ def _check_folder(folder: Path, files: Collection[Path]) -> None:
     try:
         present = list(folder.iterdir()) if os.path.exists(folder) else []
     except OSError as error:
-        raise InputError(f"{folder}: cannot be written as a folder: {error.strerror}.") from None
+        raise InputError(Message("{0}: cannot be written as a folder: {1}.", folder, error.strerror)) from None
     tables = [path for path in present if path.suffix.lower() in csv_file.SUFFIXES + xlsx_file.SUFFIXES]
     if left := sorted(p.name for p in tables if table_named(p.stem) not in (None, "guide") and p not in files):
         raise InputError(
-            f"{folder}: holds {some_of(left)}, which would be read as part of this scenario. "
-            "Remove them, or choose another folder."
+            Message(
+                "{0}: holds {1}, which would be read as part of this scenario. Remove them, or choose another folder.",
+                folder,
+                some_of(left),
+            )
         )
 
 
@@ -95,14 +99,14 @@ def _write(files: Mapping[Path, bytes], sources: Collection[Path], folder: Path 
         _check_folder(folder, files)
     for path in files:
         if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in sources):
-            raise InputError(f"{path}: the output would overwrite its own source.")
+            raise InputError(Message("{0}: the output would overwrite its own source.", path))
         if os.path.isdir(path):
-            raise InputError(f"{path}: cannot be written: it is a folder.")
+            raise InputError(Message("{0}: cannot be written: it is a folder.", path))
     try:
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}.") from None
+        raise InputError(Message("{0}: cannot be written: {1}.", folder, error.strerror)) from None
     with ExitStack() as drafts:
         for path, data in files.items():
             file = drafts.enter_context(replacing(path))

@@ -17,6 +17,7 @@ from sim.formats.sheets.dates import Spelled, spell, time_of_day
 from sim.formats.sheets.decimals import Doubt
 from sim.formats.text import read_text
 from sim.model.calendar import YEAR_LENGTHS
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of, suggestion
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
@@ -52,7 +53,7 @@ def open_curves(path: Path) -> "CurveFile":
         return CurveFile(Sheet(path.stem, str(path), lines, delimiter), blank)
     sheets = [sheet for sheet in xlsx_file.read_xlsx(path) if any(_is_data(cells) for _, cells in sheet.rows)]
     if len(sheets) != 1:
-        raise InputError(f"{path}: must have one sheet with numbers, but has {len(sheets)}.")
+        raise InputError(Message("{0}: must have one sheet with numbers, but has {1}.", path, len(sheets)))
     return CurveFile(sheets[0])
 
 
@@ -66,7 +67,7 @@ class CurveFile:
             sheet.rows.pop()
         first = next((n for n, (_, cells) in enumerate(sheet.rows) if _is_data(cells)), None)
         if first is None:
-            raise InputError(f"{self._place}: holds no numbers.")
+            raise InputError(Message("{0}: holds no numbers.", self._place))
         for n, (_, cells) in enumerate(sheet.rows[first : first + 4], first):
             if sum(map(bool, cells)) > 1 and not re.search(r"[\d#]", "".join(cells)) and n + 1 < len(sheet.rows):
                 first = n + 1  # The numbers above this header belong to a title.
@@ -88,7 +89,7 @@ class CurveFile:
         position = self._position(header, column, curve)
         for line, cells in data:
             if header and self._sheet.separator and any(cells[len(header) :]):
-                raise InputError(f"{self._place}, line {line}: has more cells than the header.")
+                raise InputError(Message("{0}, line {1}: has more cells than the header.", self._place, line))
         date, time = self._clock_columns(header, position)
         own = [(line, _at(cells, position)) for line, cells in data]
         given = [(line, cell) for line, cell in own if cell or (date is None and time is None)]
@@ -108,10 +109,10 @@ class CurveFile:
             cause = f"{self._place}, line {line}, cell {letter((time or 0) if date is None else date)}{line}: {error}"
             if len(own) != len(numbers) or len(numbers) not in LENGTHS or _would_shift(error, len(numbers)):
                 raise InputError(cause) from None
-            warn(f"{cause} The values were taken as hours in the order of their rows.")
+            warn(Message("{0} The values were taken as hours in the order of their rows.", cause))
             return numbers
         for note in notes:
-            warn(f"{self._place}: {note}")
+            warn(Message("{0}: {1}", self._place, note))
         return hourly
 
     @cached_property
@@ -121,16 +122,20 @@ class CurveFile:
     def _position(self, header: list[str], column: str | None, curve: str) -> int:
         if column is None and len(self._filled) == 1:
             if fold(_at(header, only := self._filled[0])) in _HOUR_HEADINGS and self._numbers_the_rows(only):
-                raise InputError(f"{self._place}: holds the hours, but no values beside them.")
+                raise InputError(Message("{0}: holds the hours, but no values beside them.", self._place))
             return only
         for same in (_loosely, fold):
             if len(named := [n for n, name in enumerate(header) if name and same(name) == same(column or curve)]) > 1:
-                raise InputError(f"{self._place}: several columns are named '{column or curve}'.")
+                raise InputError(Message("{0}: several columns are named '{1}'.", self._place, column or curve))
             if named:
                 return named[0]
         if column is not None:
             found = some_of([name for name in header if name]) or "no header row"
-            raise InputError(f"{self._place}: has no column '{column}'; it has {found}.{suggestion(column, header)}")
+            raise InputError(
+                Message(
+                    "{0}: has no column '{1}'; it has {2}.{3}", self._place, column, found, suggestion(column, header)
+                )
+            )
         clock = self._clock_columns(header, None)
         others = [position for position in self._filled if position not in clock]
         if len(others) > 1:
@@ -143,7 +148,9 @@ class CurveFile:
             others = [position for position in others if not self._numbers_the_rows(position)]
         if len(others) != 1:
             raise InputError(
-                f"{self._place}: has several columns. Give it a header row, and name one in the curve's column."
+                Message(
+                    "{0}: has several columns. Give it a header row, and name one in the curve's column.", self._place
+                )
             )
         return others[0]
 
@@ -180,7 +187,14 @@ class CurveFile:
         each = next((n for n in (2, 4, 6, 12) if len(numbers) / n in YEAR_LENGTHS), None)
         if each is None:
             return numbers
-        warn(f"{self._place}: its {len(numbers):,} values were taken as a year in steps of {60 // each} minutes.")
+        warn(
+            Message(
+                "{0}: its {1:,} values were taken as a year in steps of {2} minutes.",
+                self._place,
+                len(numbers),
+                60 // each,
+            )
+        )
         return [sum(numbers[start : start + each]) / each for start in range(0, len(numbers), each)]
 
 
@@ -252,12 +266,14 @@ def _lines(path: Path, text: str) -> tuple[list[Line], str]:
         titles = [row for _, row in rows[:10] if not re.match(r" *\d", row)]
         if not titles or "," not in titles[-1]:
             if not titles and all("," in row for row in sample):
-                raise InputError(f"{path}: '{sample[0]}' may be one number or two columns. Add a header row.")
+                raise InputError(
+                    Message("{0}: '{1}' may be one number or two columns. Add a header row.", path, sample[0])
+                )
             delimiter = "\t"  # One column, whose commas are decimal.
     try:
         cells = [(line, next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))) for line, row in rows]
     except csv.Error as error:
-        raise InputError(f"{path}: is not valid CSV: {error}.") from None
+        raise InputError(Message("{0}: is not valid CSV: {1}.", path, error)) from None
     return [(line, [_SPACED_THOUSANDS.sub("", trimmed(cell)) for cell in row]) for line, row in cells], delimiter
 
 
@@ -269,7 +285,13 @@ def _numbers(path: str, column: str, cells: list[tuple[int, str]], delimiter: st
         cells = [(line, cell.rstrip("% ")) for line, cell in cells]  # Only a curve's shape counts.
     for line, cell in cells:
         if not _NUMBER.fullmatch(cell):
-            raise InputError(f"{place(line)}: {f'{cell[:40]!r} is not a number' if cell else 'the value is missing'}.")
+            raise InputError(
+                Message(
+                    "{0}: {1}.",
+                    place(line),
+                    Message("{0} is not a number", repr(cell[:40])) if cell else "the value is missing",
+                )
+            )
     decimal = _decimal_mark(place, [(line, cell) for line, cell in cells if not isinstance(cell, Exact)], delimiter)
     grouping = "," if decimal == "." else "."
     values = []
@@ -283,7 +305,9 @@ def _numbers(path: str, column: str, cells: list[tuple[int, str]], delimiter: st
             or decimal in fraction
             or (grouping in whole and not _GROUPED[grouping].fullmatch(whole))
         ):
-            raise InputError(f"{place(line)}: '{cell}' does not fit the decimal '{decimal}' of the other values.")
+            raise InputError(
+                Message("{0}: '{1}' does not fit the decimal '{2}' of the other values.", place(line), cell, decimal)
+            )
         values.append(float(cell.replace(grouping, "").replace(decimal, ".")))
     return values
 
@@ -298,4 +322,6 @@ def _decimal_mark(place: Callable[[int], str], cells: list[tuple[int, str]], del
     if not marked or (delimiter == "," and "," not in marked[0][1]):
         return "."
     line, cell = marked[0]
-    raise InputError(f"{place(line)}: the mark in '{cell}' may be decimal or for thousands. Write more or no decimals.")
+    raise InputError(
+        Message("{0}: the mark in '{1}' may be decimal or for thousands. Write more or no decimals.", place(line), cell)
+    )

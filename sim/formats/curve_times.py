@@ -9,6 +9,7 @@ import numpy as np
 
 from sim.formats.sheets.dates import Spelled
 from sim.model.calendar import YEAR_HOURS, YEAR_LENGTHS
+from sim.model.messages import Message
 
 LENGTHS = (24, 168, *YEAR_LENGTHS)
 LEAP_DAY = slice(59 * 24, 60 * 24)
@@ -46,7 +47,7 @@ def hourly_values(spelled: Sequence[Spelled], values: Sequence[float | None]) ->
     if (span - step) / 60 in LENGTHS and span / 60 not in LENGTHS:
         span -= step  # The last reading opens the next period.
     if span / 60 not in LENGTHS:
-        message = f"the readings cover {span / 60:,g} hours, but a curve covers a day, a week or a year."
+        message = Message("the readings cover {0:,g} hours, but a curve covers a day, a week or a year.", span / 60)
         raise Irregular(message, int(minutes.argmax()))
     notes: list[str] = []
     hourly = _means(minutes, values, step, span // 60, start, notes)
@@ -82,7 +83,7 @@ def _means(
     if len(again := np.setdiff1d(np.arange(len(minutes)), firsts)):
         if len(again) * step > 60:
             raise Irregular("this time is given twice.", int(again[0]))
-        notes.append(f"the hour at {when(minutes[again[0]] // 60)} is given twice, and its mean was taken.")
+        notes.append(Message("the hour at {0} is given twice, and its mean was taken.", when(minutes[again[0]] // 60)))
     readings = np.array(values, dtype=float)
     kept = ~np.isnan(readings) & (minutes < hours * 60)
     each = max(step // 60, 1)
@@ -95,14 +96,18 @@ def _means(
         if len(empty) > min(_MOST_FILLED_HOURS, hours // 24) or (np.diff(empty) == 1).any():
             first = empty[np.argmax(np.diff(empty, append=0) == 1)]
             after = int(np.abs(minutes - first * 60).argmin())
-            raise Incomplete(f"{len(empty):,} hours have no reading, among them {when(first)}.", after)
+            raise Incomplete(Message("{0:,} hours have no reading, among them {1}.", len(empty), when(first)), after)
         hourly[empty] = np.interp(empty, np.flatnonzero(counts), hourly[counts > 0])
         notes.append(
-            f"hours without a reading, as when daylight saving starts, took the mean of their neighbours: "
-            f"{len(empty)}, the first at {when(empty[0])}."
+            Message(
+                "hours without a reading, as when daylight saving starts, took the mean of their neighbours:"
+                " {0}, the first at {1}.",
+                len(empty),
+                when(empty[0]),
+            )
         )
     if short := int(((counts > 0) & (counts < 60 // step)).sum()):
-        notes.append(f"hours that lack some of their readings took the mean of the rest: {short:,}.")
+        notes.append(Message("hours that lack some of their readings took the mean of the rest: {0:,}.", short))
     return hourly
 
 
@@ -116,5 +121,7 @@ def _from_the_start(hourly: np.ndarray, start: datetime, notes: list[str]) -> li
         if start.timetuple()[1:3] == (1, 1):
             shift = start.hour
         else:
-            notes.append(f"the readings start on {start:%Y-%m-%d}, and were put in the order of a year from January.")
+            notes.append(
+                Message("the readings start on {0:%Y-%m-%d}, and were put in the order of a year from January.", start)
+            )
     return [float(value) for value in np.roll(hourly, shift)]

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from sim.formats.plain_rows import copied, filled, label, rows_of
+from sim.model.messages import Message
 from sim.model.parsing import parse_rows
 from sim.model.problems import Findings, some_of
 from sim.model.rule_fields import SELECTORS, FailureRule
@@ -62,7 +63,7 @@ def apply_rules(own: Mapping[str, Any], merged: dict[str, Any], findings: Findin
             gaps[found[0].id, ""].append(name)
     _report(rules, used, gaps, findings)
     if endless := [label(row) for row in rows_of(merged, "sources") if not _has_capacity(row, types)]:
-        findings.warn(f"{some_of(endless)} have no capacity_kw, so they can supply any load.", "sources")
+        findings.warn(Message("{0} have no capacity_kw, so they can supply any load.", some_of(endless)), "sources")
 
 
 def _report(
@@ -71,12 +72,18 @@ def _report(
     expected = {rule.kind for rule in rules} | {"line", "cable", "transformer", "generator"}
     for (rule, other), names in gaps.items():
         if rule and other:
-            findings.error(f"it suits {some_of(names)} as well as '{other}' does. Narrow one of them.", RULES, rule)
+            findings.error(
+                Message("it suits {0} as well as '{1}' does. Narrow one of them.", some_of(names), other), RULES, rule
+            )
         elif rule:
-            message = f"a rate per km needs length_km, which {some_of(names)} lack. Give it, or use a rate per year."
+            message = Message(
+                "a rate per km needs length_km, which {0} lack. Give it, or use a rate per year.", some_of(names)
+            )
             findings.error(message, RULES, rule)
         elif other in expected:
-            findings.warn(f"no rule of the kind '{other}' suits {some_of(names)}, so they never fail.", RULES)
+            findings.warn(
+                Message("no rule of the kind '{0}' suits {1}, so they never fail.", other, some_of(names)), RULES
+            )
     for unused in (rule.id for rule in rules if rule.id not in used):
         findings.warn("it applies to no component. Check its kind, voltage and area.", RULES, unused)
 
@@ -88,7 +95,10 @@ def _rules(own: Mapping[str, Any], types: Mapping[str, dict[str, Any]], findings
         cells = types.get(rule.type or "", {}) | rule.model_dump(exclude_unset=True, exclude=set(SELECTORS))
         if rule.type and rule.type not in types:
             findings.error(
-                f"type '{rule.type}' is not in types.{findings.suggest(rule.type, types)}", RULES, name, "type"
+                Message("type '{0}' is not in types.{1}", rule.type, findings.suggest(rule.type, types)),
+                RULES,
+                name,
+                "type",
             )
         elif rule.kv and (rule.min_kv or rule.max_kv):
             findings.error("give either kv, or min_kv and max_kv.", RULES, name, "kv")

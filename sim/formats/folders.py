@@ -10,6 +10,7 @@ from sim.formats.limits import MOST_FILES
 from sim.formats.sheets import csv_file, xlsx_file
 from sim.formats.sheets.headings import table_named
 from sim.formats.text import check_within, read_text
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 
 _DOCUMENTS = (".yaml", ".yml", ".json")
@@ -25,13 +26,13 @@ def files_in(folder: Path) -> list[Path]:
 
     def refuse(error: OSError) -> None:
         if error.filename == str(folder):
-            raise InputError(f"{folder}: cannot be read: {error.strerror}.")
+            raise InputError(Message("{0}: cannot be read: {1}.", folder, error.strerror))
 
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if not is_litter(name)]
         files += [Path(parent, name) for name in names if not is_litter(name) and os.path.isfile(Path(parent, name))]
         if (seen := seen + len(names) + len(folders)) > MOST_FILES:
-            raise InputError(f"{folder}: holds more than the limit of {MOST_FILES:,} files.")
+            raise InputError(Message("{0}: holds more than the limit of {1:,} files.", folder, MOST_FILES))
     return sorted(files, key=lambda path: (len(path.parts), path))
 
 
@@ -61,13 +62,17 @@ def scenario_in(folder: Path, files: list[Path]) -> Path | list[Path]:
     candidates = candidates or [parent for parent, names in named.items() if names] or singles
     if not candidates:
         found = some_of([str(path.relative_to(folder)) for path in files]) or "nothing"
-        raise InputError(f"{folder}: holds no scenario, such as sources.csv, branches.csv and loads.csv, but {found}.")
+        raise InputError(
+            Message("{0}: holds no scenario, such as sources.csv, branches.csv and loads.csv, but {1}.", folder, found)
+        )
     depths = {path: len(path.parts) + (path in tables) for path in candidates}
     least = min(depths.values())
     nearest = [path for path in candidates if depths[path] == least]
     if len(nearest) > 1:
         names = [str((tables[path][0] if path in tables else path).relative_to(folder)) for path in nearest]
-        raise InputError(f"{folder}: holds several scenarios, in {some_of(names)}. Give one of them alone.")
+        raise InputError(
+            Message("{0}: holds several scenarios, in {1}. Give one of them alone.", folder, some_of(names))
+        )
     return tables.get(nearest[0], nearest[0])
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from sim.formats import limits
 from sim.formats.text import read_text
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 Rows = list[dict[str, Any]]
@@ -31,11 +32,11 @@ def read_roads(path: Path) -> tuple[Rows, Rows, int]:
     try:
         document = json.loads(text)
     except RecursionError:
-        raise InputError(f"{path}: the data is nested too deeply.") from None
+        raise InputError(Message("{0}: the data is nested too deeply.", path)) from None
     except ValueError as error:
-        raise InputError(f"{path}: this is not valid JSON: {error}.") from None
+        raise InputError(Message("{0}: this is not valid JSON: {1}.", path, error)) from None
     if not isinstance(document, dict) or not isinstance(features := document.get("features"), list):
-        raise InputError(f"{path}: this is not a GeoJSON FeatureCollection.")
+        raise InputError(Message("{0}: this is not a GeoJSON FeatureCollection.", path))
     junctions: dict[tuple[float, float], str] = {}
     roads: Rows = []
     skipped = 0
@@ -61,11 +62,11 @@ def read_roads(path: Path) -> tuple[Rows, Rows, int]:
                             {"id": f"feature {number}, road {len(roads) + 1}", "from": start, "to": end, **fields}
                         )
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
-            raise InputError(f"{path}, feature {number}: cannot be read as a road: {error}.") from None
+            raise InputError(Message("{0}, feature {1}: cannot be read as a road: {2}.", path, number, error)) from None
         if len(roads) > limits.MOST_ROWS:
             raise limits.too_many_rows(path)
     if not roads:
-        raise InputError(f"{path}: holds no lines that a vehicle can use.")
+        raise InputError(Message("{0}: holds no lines that a vehicle can use.", path))
     return [{"id": name, "lon": lon, "lat": lat} for (lon, lat), name in junctions.items()], roads, skipped
 
 

@@ -10,12 +10,13 @@ from typing import Any
 
 from sim.formats import limits
 from sim.formats.limits import DEEPEST
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, Placed, Problem, refusal
 
 
 def read_json(text: str, findings: Findings) -> Any:
     if not text.strip():
-        raise InputError(f"{findings.file}: is empty.")
+        raise InputError(Message("{0}: is empty.", findings.file))
     limits.check_values(text, findings.file)
     _check_rows(text, findings.file)
     line_ends = [found.start() for found in re.finditer("\n", text)]
@@ -33,7 +34,7 @@ def read_json(text: str, findings: Findings) -> Any:
         mapping = Placed(bisect_left(line_ends, start[1] - 1) + 1)
         for (key, value), line in zip(pairs, value_lines, strict=True):
             if key in mapping:
-                findings.errors.append(Problem(f"'{key}' is given twice.", findings.file, line))
+                findings.errors.append(Problem(Message("'{0}' is given twice.", key), findings.file, line))
             # As text, `true` is refused where a number belongs; as a boolean it would pass for 1.
             mapping[key], mapping.lines[key] = str(value).lower() if isinstance(value, bool) else value, line
         return mapping, end
@@ -42,7 +43,7 @@ def read_json(text: str, findings: Findings) -> Any:
         def within_depth(start: tuple[str, int], *more: Any) -> Any:
             nonlocal depth
             if (depth := depth + 1) > DEEPEST:
-                raise json.JSONDecodeError(f"nested more than {DEEPEST} levels deep", text, start[1])
+                raise json.JSONDecodeError(Message("nested more than {0} levels deep", DEEPEST), text, start[1])
             found = parse(start, *more)
             depth -= 1
             return found
@@ -57,7 +58,9 @@ def read_json(text: str, findings: Findings) -> Any:
         document = decoder.decode(text)
         json.dumps(document, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
-        problem = Problem(f"this is not valid JSON: {error.msg} (column {error.colno}).", findings.file, error.lineno)
+        problem = Problem(
+            Message("this is not valid JSON: {0} (column {1}).", error.msg, error.colno), findings.file, error.lineno
+        )
     except UnicodeEncodeError:
         problem = Problem("a \\u escape is half of a surrogate pair.", findings.file)
     else:

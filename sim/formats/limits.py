@@ -1,5 +1,6 @@
 """How much a reader takes on. Each limit lies well above real use, and below what would exhaust a server."""
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 LARGEST_BYTES = 100_000_000
@@ -26,13 +27,13 @@ def most_rows(table: str) -> int:
 
 
 def too_large(file: object, limit: int = LARGEST_BYTES) -> InputError:
-    return InputError(f"{file}: is larger than the limit of {limit // 10**6} MB.")
+    return InputError(Message("{0}: is larger than the limit of {1} MB.", file, limit // 10**6))
 
 
 def too_many_rows(file: object, table: str = "") -> InputError:
     if table == "branches":
-        return InputError(f"{file}: has more than the limit of {MOST_BRANCHES:,} branches.")
-    return InputError(f"{file}: has a table with more than the limit of {MOST_ROWS:,} rows.")
+        return InputError(Message("{0}: has more than the limit of {1:,} branches.", file, MOST_BRANCHES))
+    return InputError(Message("{0}: has a table with more than the limit of {1:,} rows.", file, MOST_ROWS))
 
 
 def check_values(text: str, file: object) -> None:
@@ -42,4 +43,4 @@ def check_values(text: str, file: object) -> None:
 
 
 def too_many_values(file: object) -> InputError:
-    return InputError(f"{file}: holds more than the limit of {MOST_VALUES:,} values.")
+    return InputError(Message("{0}: holds more than the limit of {1:,} values.", file, MOST_VALUES))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sim.formats.limits import DEEPEST
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 _BLANKS = ("NAType", "NaTType")
@@ -29,7 +30,7 @@ def _plain(value: Any, depth: int) -> Any:
     if isinstance(value, bool | np.bool_):
         return str(value).lower()  # As text it is refused where a number belongs. As a boolean it would pass for 1.
     if depth > DEEPEST:
-        raise InputError(f"the dictionary is nested more than {DEEPEST} levels deep, or holds itself.")
+        raise InputError(Message("the dictionary is nested more than {0} levels deep, or holds itself.", DEEPEST))
     if kind is dict or isinstance(value, Mapping):
         return {str(key): _plain(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
@@ -51,7 +52,7 @@ def _rows(frame: Any) -> list[dict[str, Any]]:
     """The index holds the ids, unless a column does, or it only counts the rows."""
     names = list(frame.columns)
     if repeated := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"a DataFrame has the column '{repeated[0]}' twice.")
+        raise InputError(Message("a DataFrame has the column '{0}' twice.", repeated[0]))
     rows: list[dict[str, Any]] = frame.to_dict("records")
     if "id" in names or (frame.index.name is None and frame.index.dtype.kind in "iu"):
         return rows

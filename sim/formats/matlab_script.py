@@ -7,6 +7,7 @@ import numpy as np
 
 from sim.formats.matlab_statements import CONTINUED, Statement, UnreadableError, statements
 from sim.formats.matlab_values import NAME, Expression, Matrix, Value, scalar
+from sim.model.messages import Message
 
 # Each function's results in their order. A name stands for its place in the list, unless it gives another number.
 _COLUMNS = {
@@ -81,7 +82,9 @@ class Script:
         elif not (text in ("end", "endif", "endfunction") or _HARMLESS.fullmatch(text)):
             shown = " ".join(text.split())[:40]
             raise UnreadableError(
-                f"'{shown}' would have to be run. Save the case with MATPOWER's savecase, and read that file."
+                Message(
+                    "'{0}' would have to be run. Save the case with MATPOWER's savecase, and read that file.", shown
+                )
             )
 
     def _choose(self, statement: Statement, steps: Iterator[Statement]) -> None:
@@ -118,11 +121,13 @@ class Script:
         if isinstance(whole, UnreadableError):
             return whole
         if not isinstance(whole, Matrix) or not isinstance(part, Matrix):
-            raise UnreadableError(f"only numbers can be put into a part of '{name}', and only once it has a value.")
+            raise UnreadableError(
+                Message("only numbers can be put into a part of '{0}', and only once it has a value.", name)
+            )
         rows, columns = index.places(whole.cells.shape)
         shape, given = (len(rows), len(columns)), part.cells
         if given.size != 1 and given.shape != shape and not (1 in shape and given.shape == shape[::-1]):
-            raise UnreadableError(f"the values do not fit the part of '{name}' that is named.")
+            raise UnreadableError(Message("the values do not fit the part of '{0}' that is named.", name))
         cells = whole.cells.copy()
         cells[np.ix_(rows, columns)] = given if given.size == 1 else given.reshape(shape)
         return Matrix(cells, whole.lines)

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sim.model.messages import Message
+
 CONTINUED = "\f"
 """Stands for a line break that `...` has made a space."""
 _SPECIAL = re.compile(r"""[\[\](){}'"%#;,\n]|\.\.\.""")
@@ -54,9 +56,11 @@ def statements(text: str) -> Iterator[Statement]:
             if sign in _CLOSING:
                 opened.append(start)
             elif sign != "'" and (not opened or _CLOSING[text[opened.pop()]] != sign):
-                raise UnreadableError(f"'{sign}' closes no bracket of its kind.", _line(text, start))
+                raise UnreadableError(Message("'{0}' closes no bracket of its kind.", sign), _line(text, start))
     if opened:
-        raise UnreadableError(f"'{text[opened[0]]}' is never closed. Was the file cut short?", _line(text, opened[0]))
+        raise UnreadableError(
+            Message("'{0}' is never closed. Was the file cut short?", text[opened[0]]), _line(text, opened[0])
+        )
     if rest := "".join(parts).strip():
         yield Statement(line, rest)
 

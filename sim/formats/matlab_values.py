@@ -9,6 +9,7 @@ import numpy as np
 
 from sim.formats.matlab_statements import CONTINUED, TEXT, UnreadableError
 from sim.model.arrays import Floats, Ints
+from sim.model.messages import Message
 
 _MOST_CELLS = 10_000_000
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.(?![*/^'])[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?(?![\w]|\.[0-9.])")
@@ -41,7 +42,7 @@ def scalar(number: float) -> Matrix:
 
 def _check_size(cells: float) -> None:
     if not cells <= _MOST_CELLS:
-        raise UnreadableError(f"a matrix would have more than {_MOST_CELLS:,} cells.")
+        raise UnreadableError(Message("a matrix would have more than {0:,} cells.", _MOST_CELLS))
 
 
 class Expression:
@@ -76,7 +77,7 @@ class Expression:
         shown = " ".join(self._text[self._at : self._at + 20].split("\n")[0].split())
         if not shown:
             return UnreadableError("a value is missing at the end of the line.", self._here())
-        return UnreadableError(f"'{shown}' is not a number or plain arithmetic.", self._here())
+        return UnreadableError(Message("'{0}' is not a number or plain arithmetic.", shown), self._here())
 
     def _skip(self) -> None:
         self._at = _SPACE.match(self._text, self._at).end()  # type: ignore[union-attr]
@@ -153,7 +154,9 @@ class Expression:
         alone = (left.size == 1, right.size == 1)
         by_cell = {"*": any(alone), "/": alone[1], "^": all(alone)}.get(sign, any(alone) or left.shape == right.shape)
         if not by_cell:
-            raise UnreadableError(f"'{sign}' is worked out only with a single number, or cell by cell.", self._here())
+            raise UnreadableError(
+                Message("'{0}' is worked out only with a single number, or cell by cell.", sign), self._here()
+            )
         with np.errstate(all="ignore"):
             return Matrix(_OPERATORS[sign[-1]](left, right))
 
@@ -185,7 +188,9 @@ class Expression:
             if name in _CONSTANTS:
                 return scalar(_CONSTANTS[name])
             if name not in _FUNCTIONS or not self._sees("("):
-                raise UnreadableError(f"'{name}' is not a number or a known value, and nothing is run.", self._here())
+                raise UnreadableError(
+                    Message("'{0}' is not a number or a known value, and nothing is run.", name), self._here()
+                )
             argument = self._numbers(self._range(spaced=False))
             self._expect(")")
             with np.errstate(all="ignore"):
@@ -204,7 +209,9 @@ class Expression:
             wanted = np.arange(size) + 1.0 if self._sees(":") else self._numbers(self._range(spaced=False)).ravel()
             self._last.pop()
             if not ((wanted >= 1) & (wanted <= size) & (wanted == np.round(wanted))).all() or not self._sees(closing):
-                message = f"an index must be a row and a column within the matrix, which is {shape[0]} by {shape[1]}."
+                message = Message(
+                    "an index must be a row and a column within the matrix, which is {0} by {1}.", shape[0], shape[1]
+                )
                 raise UnreadableError(message, self._here())
             found.append(wanted.astype(np.int64) - 1)
         _check_size(len(found[0]) * len(found[1]))
@@ -218,7 +225,7 @@ class Expression:
                 continue
             line, block = self._here(), self._plain_row() or self._row()
             if rows and block and len(block[0]) != len(rows[0]):
-                message = f"this row has {len(block[0])} values, but the first has {len(rows[0])}."
+                message = Message("this row has {0} values, but the first has {1}.", len(block[0]), len(rows[0]))
                 raise UnreadableError(message, line)
             rows += block
             lines += [line] * len(block)

@@ -8,6 +8,7 @@ from sim.formats.bus_cases import BASE_MVA, Tables, numbered
 from sim.formats.matlab_script import Script
 from sim.formats.matlab_statements import UnreadableError
 from sim.formats.matlab_values import Matrix, Value
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 
 _COLUMNS = {
@@ -63,18 +64,24 @@ class _Case:
         self._buses: dict[str, _Row] = {}
         for row in self._rows["bus"]:
             if (first := self._buses.setdefault(row.bus("BUS_I"), row)) is not row:
-                tables.error(f"bus {row.bus('BUS_I')} already stands on line {first.line}.", row.line, "bus")
+                tables.error(
+                    Message("bus {0} already stands on line {1}.", row.bus("BUS_I"), first.line), row.line, "bus"
+                )
             if row.cells["BUS_TYPE"] not in (_PQ, _PV, _REFERENCE, _ISOLATED):
-                tables.error(f"BUS_TYPE is {row.cells['BUS_TYPE']:g}, but must be 1, 2, 3 or 4.", row.line, "bus")
+                tables.error(
+                    Message("BUS_TYPE is {0:g}, but must be 1, 2, 3 or 4.", row.cells["BUS_TYPE"]), row.line, "bus"
+                )
         for name, rows in self._rows.items():
             for row in rows:
                 for column in _BUS_NUMBERS[1:]:
                     if column in row.cells and row.bus(column) not in self._buses:
-                        tables.error(f"{column} is {row.bus(column)}, which is not a bus.", row.line, name)
+                        tables.error(
+                            Message("{0} is {1}, which is not a bus.", column, row.bus(column)), row.line, name
+                        )
         fields = [name.removeprefix(self._prefix) for name in script.variables if name.startswith(self._prefix)]
         if self._prefix and (unread := [name for name in fields if name not in (*_COLUMNS, *_HARMLESS)]):
             line = script.lines.get(self._prefix + unread[0])
-            tables.warn(f"the fields {some_of(unread)} are not read, so they change no result.", line)
+            tables.warn(Message("the fields {0} are not read, so they change no result.", some_of(unread)), line)
 
     def _value(self, name: str) -> Value:
         variables = self.script.variables
@@ -82,7 +89,9 @@ class _Case:
             if isinstance(value, UnreadableError):
                 raise value
         if value is None:
-            raise UnreadableError(f"this is not a whole MATPOWER case, since it never sets {self._prefix}{name}.")
+            raise UnreadableError(
+                Message("this is not a whole MATPOWER case, since it never sets {0}{1}.", self._prefix, name)
+            )
         return value
 
     def _table(self, name: str) -> list[_Row]:
@@ -90,7 +99,7 @@ class _Case:
             return []
         value, columns, line = self._value(name), _COLUMNS[name].split(), self.script.lines.get(self._prefix + name, 0)
         if not isinstance(value, Matrix) or (value.cells.size and value.cells.shape[1] < len(columns)):
-            raise UnreadableError(f"{name} must be a matrix of at least {len(columns)} columns.", line)
+            raise UnreadableError(Message("{0} must be a matrix of at least {1} columns.", name, len(columns)), line)
         lines = value.lines or [line] * len(value.cells)
         cells = value.cells[:, : len(columns)].tolist()
         rows = [_Row(at, dict(zip(columns, own, strict=True))) for at, own in zip(lines, cells, strict=True)]
@@ -101,7 +110,7 @@ class _Case:
                 else:
                     sound = math.isfinite(cell) or column in _UNUSED or (column in _MAY_BE_ENDLESS and math.isinf(cell))
                 if not sound:
-                    self.tables.error(f"{column} cannot be {cell:g}.", row.line, name)
+                    self.tables.error(Message("{0} cannot be {1:g}.", column, cell), row.line, name)
         return rows
 
     def add_buses(self) -> None:
@@ -175,13 +184,15 @@ class _Case:
             )
         if overruled:
             names = some_of([name for name, _ in overruled])
-            self.tables.warn(f"a later generator at the same bus overrules the VG of {names}.", overruled[0][1], "gen")
+            self.tables.warn(
+                Message("a later generator at the same bus overrules the VG of {0}.", names), overruled[0][1], "gen"
+            )
 
     def _references(self, types: dict[str, float], running: set[str]) -> set[str]:
         stated = [node for node, kind in types.items() if kind == _REFERENCE]
         references = [node for node in stated if node in running]
         if idle := [node for node in stated if node not in running]:
-            message = f"no generator runs at the reference buses {some_of(idle)}, so they are load buses."
+            message = Message("no generator runs at the reference buses {0}, so they are load buses.", some_of(idle))
             self.tables.warn(message, self._buses[idle[0]].line, "bus")
         if references:
             return set(references)
@@ -190,7 +201,7 @@ class _Case:
             line = self.script.lines.get(f"{self._prefix}bus")
             self.tables.error("no generator runs at a bus of type 2 or 3, so the case has no reference.", line, "bus")
             return set()
-        message = f"the case has no reference, so its first PV bus, {first}, is one."
+        message = Message("the case has no reference, so its first PV bus, {0}, is one.", first)
         self.tables.warn(message, self._buses[first].line, "bus")
         return {first}
 

@@ -11,6 +11,7 @@ from sim.formats.openpsa_expressions import Expressions
 from sim.formats.openpsa_names import BadElement, Definition, Names, body, misplaced
 from sim.formats.xml_file import Element, read_xml
 from sim.model.fault_tree import FaultTree, TreeGate
+from sim.model.messages import Message, Term
 from sim.model.problems import InputError, Problem, refusal, some_of, suggestion
 
 _REFERENCES = ("event", "gate", "basic-event", "house-event")
@@ -20,7 +21,9 @@ _NEGATED = {"nand": "and", "nor": "or", "iff": "xor"}
 def read_openpsa(path: Path, top: str | None, mission_hours: float) -> FaultTree:
     root = read_xml(path)
     if root.tag != "opsa-mef":
-        raise InputError(f"{path}: this is not an Open-PSA file. It starts with <{root.tag}>, not <opsa-mef>.")
+        raise InputError(
+            Message("{0}: this is not an Open-PSA file. It starts with <{1}>, not <opsa-mef>.", path, root.tag)
+        )
     return _Reader(str(path), root, mission_hours).tree(top)
 
 
@@ -40,21 +43,25 @@ class _Reader:
             except BadElement as error:
                 self._problem(str(error), error.line)
             except RecursionError:
-                self._problem(f"the parameters of '{name}' are nested too deeply.", definition.element.line)
+                self._problem(Message("the parameters of '{0}' are nested too deeply.", name), definition.element.line)
         try:
             TopologicalSorter({name: gate.inputs for name, gate in tree.gates.items()}).prepare()
         except CycleError as error:
             cycle = [name for name in reversed(error.args[1]) if name in self._events]
-            self._problem(f"the gates form a cycle: {' → '.join(cycle)}.", self._events[cycle[0]].element.line)
+            self._problem(
+                Message("the gates form a cycle: {0}.", " → ".join(cycle)), self._events[cycle[0]].element.line
+            )
         if self._problems:
             raise refusal(list(dict.fromkeys(self._problems)))
         tree.top = self._top(top)
         if expressions.used_mission_time:
-            tree.notes.append(f"The mission time is {self._mission_hours:g} hours.")
+            tree.notes.append(Message("The mission time is {0:g} hours.", self._mission_hours))
         if expressions.used_means:
             tree.notes.append("Uncertain parameters are taken at their means.")
         if annotations := self._names.annotations:
-            tree.notes.append(f"The file's own attributes change no probability: {some_of(list(annotations))}.")
+            tree.notes.append(
+                Message("The file's own attributes change no probability: {0}.", some_of(list(annotations)))
+            )
         return tree
 
     def _define(self, definition: Definition, expressions: Expressions) -> None:
@@ -66,10 +73,14 @@ class _Reader:
         elif element.tag == "define-house-event":
             value = body(element, optional=True)
             if value is not element and value.tag != "constant":
-                raise BadElement(value, f"house event '{name}' must hold a <constant>, not <{value.tag}>.")
+                raise BadElement(
+                    value, Message("house event '{0}' must hold a <constant>, not <{1}>.", name, value.tag)
+                )
             tree.gates[name] = TreeGate("or", ()) if value is element else self._gate(name, value, definition)
         elif not 0 <= (probability := expressions.value(body(element), definition)) <= 1:
-            raise BadElement(element, f"the probability of '{name}' is {probability:g}, but must be from 0 to 1.")
+            raise BadElement(
+                element, Message("the probability of '{0}' is {1:g}, but must be from 0 to 1.", name, probability)
+            )
         else:
             tree.probabilities[name] = probability
 
@@ -79,7 +90,7 @@ class _Reader:
             return TreeGate("or", (self._input(name, formula, within),))
         if tag == "constant":
             if (value := formula.attributes.get("value")) not in ("true", "false"):
-                raise BadElement(formula, f"a constant is true or false, not '{value}'.")
+                raise BadElement(formula, Message("a constant is true or false, not '{0}'.", value))
             return TreeGate("and" if value == "true" else "or", ())
         if tag not in ("and", "or", "atleast", "not", "xor", "imply", *_NEGATED):
             raise BadElement(formula, f"<{tag}> in gate '{name}' is not a supported formula.")
@@ -90,7 +101,8 @@ class _Reader:
             least = formula.attributes.get("min", "")
             if not re.fullmatch("[0-9]{1,9}", least) or int(least) > len(inputs):
                 raise BadElement(
-                    formula, f"min in gate '{name}' is '{least}', but must be a count up to {len(inputs)}."
+                    formula,
+                    Message("min in gate '{0}' is '{1}', but must be a count up to {2}.", name, least, len(inputs)),
                 )
             return TreeGate("atleast", inputs, int(least))
         if tag in _NEGATED:
@@ -117,17 +129,19 @@ class _Reader:
         if chosen is not None:
             chosen = next((name for name in gates if ".".join(self._events[name].path) == chosen), chosen)
             if chosen not in gates:
-                raise InputError(f"{self._file}: there is no gate '{chosen}'.{suggestion(chosen, gates)}")
+                raise InputError(
+                    Message("{0}: there is no gate '{1}'.{2}", self._file, chosen, suggestion(chosen, gates))
+                )
             return chosen
         used = {name for gate in self._tree.gates.values() for name in gate.inputs}
         tops = [name for name in gates if name not in used]
         if len(tops) != 1:
             cause = (
-                f"there are several top gates, {some_of(tops)}. Choose one with --top."
+                Message("there are several top gates, {0}. Choose one with {1}.", some_of(tops), Term("option", "top"))
                 if tops
                 else "it defines no gate."
             )
-            raise InputError(f"{self._file}: {cause}")
+            raise InputError(Message("{0}: {1}", self._file, cause))
         return tops[0]
 
     def _problem(self, message: str, line: int) -> None:

@@ -8,6 +8,7 @@ from operator import sub, truediv
 from sim.formats.openpsa_names import BadElement, Definition, Names, body
 from sim.formats.periodic_test import periodic_test
 from sim.formats.xml_file import Element
+from sim.model.messages import Message
 from sim.model.problems import suggestion
 
 
@@ -77,7 +78,9 @@ class Expressions:
         name, unit = parameter.name, parameter.element.attributes.get("unit")
         _check_unit(reference)
         if unit and reference.attributes.get("unit", unit) != unit:
-            raise BadElement(reference, f"parameter '{name}' is defined in '{unit}', but used here in another unit.")
+            raise BadElement(
+                reference, Message("parameter '{0}' is defined in '{1}', but used here in another unit.", name, unit)
+            )
         if name not in self._known:
             self._known[name] = None
             try:
@@ -87,7 +90,7 @@ class Expressions:
                 del self._known[name]
                 raise
         if (value := self._known[name]) is None:
-            raise BadElement(reference, f"parameter '{name}' is in a cycle: it depends on itself.")
+            raise BadElement(reference, Message("parameter '{0}' is in a cycle: it depends on itself.", name))
         return value
 
 
@@ -95,17 +98,19 @@ def _constant(element: Element) -> float:
     text = element.attributes.get("value", "")
     if element.tag in ("bool", "constant"):
         if text not in ("true", "false", "1", "0"):
-            raise BadElement(element, f"a constant is true or false, not '{text}'.")
+            raise BadElement(element, Message("a constant is true or false, not '{0}'.", text))
         return float(text in ("true", "1"))
     try:
         value = float(text)
     except ValueError:
-        raise BadElement(element, f"'{text}' is not a number.") from None
+        raise BadElement(element, Message("'{0}' is not a number.", text)) from None
     if element.tag == "int" and not value.is_integer():
-        raise BadElement(element, f"'{text}' is not a whole number.")
+        raise BadElement(element, Message("'{0}' is not a whole number.", text))
     return value
 
 
 def _check_unit(element: Element) -> None:
     if (unit := element.attributes.get("unit", "float")) not in ("bool", "int", "float", "hours", "hours-1", "demands"):
-        raise BadElement(element, f"the unit '{unit}' is not converted. Give times in hours and rates per hour.")
+        raise BadElement(
+            element, Message("the unit '{0}' is not converted. Give times in hours and rates per hour.", unit)
+        )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sim.formats.xml_file import Element
+from sim.model.messages import Message
 from sim.model.problems import suggestion
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
@@ -58,7 +59,7 @@ def body(definition: Element, *, optional: bool = False) -> Element:
     found = [child for child in definition.children if child.tag not in _NOTES]
     if len(found) > 1 or not (found or optional):
         name = definition.attributes.get("name")
-        raise BadElement(definition, f"'{name}' must hold one formula or value, but has {len(found)}.")
+        raise BadElement(definition, Message("'{0}' must hold one formula or value, but has {1}.", name, len(found)))
     return found[0] if found else definition
 
 
@@ -69,9 +70,11 @@ def misplaced(element: Element) -> Iterator[BadElement]:
         return
     for name in element.attributes:
         if name not in allowed and not name.startswith(("xmlns", "xsi:", "xml:")):
-            yield BadElement(element, f"the element <{tag}> has no attribute '{name}'.{suggestion(name, allowed)}")
+            yield BadElement(
+                element, Message("the element <{0}> has no attribute '{1}'.{2}", tag, name, suggestion(name, allowed))
+            )
     if tag in _LEAVES and element.children:
-        yield BadElement(element, f"the element <{tag}> cannot hold <{element.children[0].tag}>.")
+        yield BadElement(element, Message("the element <{0}> cannot hold <{1}>.", tag, element.children[0].tag))
     for child in element.children:
         yield from misplaced(child)
 
@@ -106,12 +109,16 @@ class Names:
             self._misses += 1
             known = (d.name if d.public else path for (kind, path), d in self._by_path.items() if kind == is_parameter)
             hint = suggestion(wanted, known) if self._misses < _MOST_SUGGESTIONS else ""
-            raise BadElement(reference, f"{called} '{wanted}' is not defined.{hint}")
+            raise BadElement(reference, Message("{0} '{1}' is not defined.{2}", called, wanted, hint))
         if public and found is not public and found.path[:-1] != scope:
             one, other = ".".join(found.path), ".".join(public.path)
-            raise BadElement(reference, f"'{wanted}' could be '{one}' or the public '{other}'. Rename one of them.")
+            raise BadElement(
+                reference, Message("'{0}' could be '{1}' or the public '{2}'. Rename one of them.", wanted, one, other)
+            )
         if (kind := reference.attributes.get("type", reference.tag)) not in ("event", found.kind):
-            raise BadElement(reference, f"'{wanted}' is used as <{kind}>, but is defined by <{found.element.tag}>.")
+            raise BadElement(
+                reference, Message("'{0}' is used as <{1}>, but is defined by <{2}>.", wanted, kind, found.element.tag)
+            )
         return found
 
     def _gather(self, container: Element, scope: Path, *, public: bool) -> None:
@@ -120,7 +127,7 @@ class Names:
             name, role = element.attributes.get("name"), element.attributes.get("role")
             self._note_annotations(element, *element.children)
             if role not in (None, "public", "private"):
-                self.errors.append(BadElement(element, f"role is '{role}', but must be public or private."))
+                self.errors.append(BadElement(element, Message("role is '{0}', but must be public or private.", role)))
             is_public = public if role is None else role == "public"
             if element.tag == "model-data":
                 self._gather(element, scope, public=public)
@@ -150,5 +157,5 @@ class Names:
             self._public[by_name] = definition
 
     def _defined_twice(self, definition: Definition, first: Definition) -> None:
-        message = f"'{definition.name}' is defined twice; it first stands on line {first.element.line}."
+        message = Message("'{0}' is defined twice; it first stands on line {1}.", definition.name, first.element.line)
         self.errors.append(BadElement(definition.element, message))

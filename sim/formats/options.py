@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 
@@ -27,14 +28,16 @@ class ImportOptions:
         if self.part:
             raise has_no_parts(file)
         if not opendss and (self.transformer_fuses or self.transformer_loads):
-            raise InputError(f"{file}: is no OpenDSS script, so the options for transformers do not apply to it.")
+            raise InputError(
+                Message("{0}: is no OpenDSS script, so the options for transformers do not apply to it.", file)
+            )
 
 
 NO_OPTIONS = ImportOptions()
 
 
 def has_no_parts(file: object) -> InputError:
-    return InputError(f"{file}: is no BDGD, so no feeder, substation or group can be chosen from it.")
+    return InputError(Message("{0}: is no BDGD, so no feeder, substation or group can be chosen from it.", file))
 
 
 def words(given: object) -> tuple[str, ...]:

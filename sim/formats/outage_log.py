@@ -10,6 +10,7 @@ from sim.formats.sheets.cells import Exact, fold
 from sim.formats.sheets.dates import in_zone, read_moments, repeated, spell, time_of_day
 from sim.formats.sheets.decimals import Doubt
 from sim.formats.sheets.table import Table, read_table, truth
+from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError, refusal, some_of
 
 
@@ -147,7 +148,10 @@ def read_log(
         times={"start": "start_time", "end": "end_time"},
         day_first=day_first,
         zone=time_zone,
-        advice="Say which comes first (--day-first or --month-first), or write the dates as 2024-02-01.",
+        advice=Message(
+            "Say which comes first{0}, or write the dates as 2024-02-01.",
+            Term("outside_pages", Message(" ({0} or {1})", Term("option", "day_first"), Term("option", "month_first"))),
+        ),
     )
     if time_zone:
         moments = {"start": starts, "arrival": arrivals, "restored": restorations, "end": ends}
@@ -182,12 +186,14 @@ def read_log(
         entries.append(entry)
     findings.raise_errors()
     if not entries:
-        raise InputError(f"{path}: has no outages below its header.")
+        raise InputError(Message("{0}: has no outages below its header.", path))
     timeless = all(not (m.hour or m.minute or m.second) for e in entries for m in (e.start, e.end or e.start))
     if timeless and any(e.start == e.end for e in entries) and not any(hours):
-        raise InputError(f"{path}: its dates have no time of day. Add the times, or a column duration_hours.")
+        raise InputError(
+            Message("{0}: its dates have no time of day. Add the times, or a column duration_hours.", path)
+        )
     if table.others:
-        findings.warn(f"these columns were not read: {some_of(list(table.others.values()), 12)}.")
+        findings.warn(Message("these columns were not read: {0}.", some_of(list(table.others.values()), 12)))
     return Log(entries, table)
 
 
@@ -223,7 +229,7 @@ def _settle_columns(table: Table) -> None:
     found = some_of([heading for heading in table.header if heading], 12)
     needs = (("component", "type"), ("start",), ("end", "duration_hours", "duration_minutes"))
     if missing := [" or ".join(f"'{name}'" for name in any_of) for any_of in needs if not at.keys() & set(any_of)]:
-        problems = (f"there is no column {names}; it has {found}." for names in missing)
+        problems = (Message("there is no column {0}; it has {1}.", names, found) for names in missing)
         raise refusal([table.sheet.problem(problem, table.header_line) for problem in problems])
     if "end" not in at:
         at.pop("end_time", None)
@@ -308,7 +314,7 @@ def _flags(table: Table, column: str, words: dict[str, bool], true: str, false: 
         try:
             return words[fold(cell)] if fold(cell) in words else truth(cell)
         except Doubt:
-            raise Doubt(f"{column} is '{cell[:40]}', but must be '{true}' or '{false}'.") from None
+            raise Doubt(Message("{0} is '{1}', but must be '{2}' or '{3}'.", column, cell[:40], true, false)) from None
 
     return table.read(column, flag)
 
@@ -316,14 +322,14 @@ def _flags(table: Table, column: str, words: dict[str, bool], true: str, false: 
 def _check(entry: Entry, hours: float | None, table: Table) -> None:
     for column in ("end", "arrival", "restored"):
         if (moment := getattr(entry, column)) and moment < entry.start:
-            table.error(f"{column} is {moment:%Y-%m-%d %H:%M}, before the start.", entry.row, column)
+            table.error(Message("{0} is {1:%Y-%m-%d %H:%M}, before the start.", column, moment), entry.row, column)
     if entry.arrival and entry.end and entry.start <= entry.end < entry.arrival:
         table.error("the crew arrives after the end.", entry.row, "arrival")
     if entry.end and entry.end - entry.start > _LIKELY_A_SLIP:
-        table.warn(f"this outage lasts {(entry.end - entry.start).days} days. Check its dates.", entry.row)
+        table.warn(Message("this outage lasts {0} days. Check its dates.", (entry.end - entry.start).days), entry.row)
     if hours is not None and not 0 <= hours <= _LONGEST_HOURS:
         column = "duration_hours" if "duration_hours" in table else "duration_minutes"
-        table.error(f"the duration must be from 0 to {_LONGEST_HOURS:,.0f} hours.", entry.row, column)
+        table.error(Message("the duration must be from 0 to {0:,.0f} hours.", _LONGEST_HOURS), entry.row, column)
     if entry.customers is not None and not (0 <= entry.customers <= 1e9 and entry.customers.is_integer()):
         table.error("customers must be a whole number from 0 to a billion.", entry.row, "customers")
     if entry.customer_hours is not None and not 0 <= entry.customer_hours <= 1e15:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 
@@ -13,7 +14,7 @@ from sim.model.problems import InputError
 def replacing(path: Path, *sources: Path) -> Iterator[TextIO]:
     """It refuses to write over one of the files that the output is made from."""
     if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in sources):
-        raise InputError(f"{path}: the output would overwrite its own source.")
+        raise InputError(Message("{0}: the output would overwrite its own source.", path))
     target = Path(os.path.realpath(path))
     # A device or a pipe is written to, never replaced.
     draft = (
@@ -27,7 +28,7 @@ def replacing(path: Path, *sources: Path) -> Iterator[TextIO]:
         if draft != path:
             draft.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from None
+        raise InputError(Message("{0}: cannot be written: {1}.", path, error.strerror or error)) from None
     finally:
         if draft != path and os.path.exists(draft):
             draft.unlink()

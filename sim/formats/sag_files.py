@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sim.formats.sheets.cells import fold
 from sim.formats.sheets.decimals import Doubt
 from sim.formats.sheets.table import Table, number, read_table
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.model.sag_records import LoggedFault, Measurement
 from sim.model.scenario import Scenario
@@ -74,9 +75,9 @@ def read_measurements(path: Path, scenario: Scenario, findings: Findings) -> lis
             if column == "sags" and not (year and table.cells("sags")[row]):
                 table.error("a row needs both year and sags.", row, "sags" if year else "year")
             elif sags is not None and (sags % 1 or sags > _MOST_SAGS):
-                table.error(f"{sags:g} is not a count of sags.", row, column)
+                table.error(Message("{0:g} is not a count of sags.", sags), row, column)
             elif sags is not None and (node, year) in found:
-                table.error(f"year {year} of node '{node}' is repeated.", row, column)
+                table.error(Message("year {0} of node '{1}' is repeated.", year, node), row, column)
             elif sags is not None:
                 found[node, year] = Measurement(node, year, int(sags), mean, sd)
     if not found and not findings.errors:
@@ -88,7 +89,7 @@ def read_measurements(path: Path, scenario: Scenario, findings: Findings) -> lis
 def read_fault_log(path: Path, scenario: Scenario, findings: Findings) -> list[LoggedFault]:
     table = read_table(path, _LOGGED, findings, ("type",))
     if not 0 < len(table) <= _MOST_FAULTS:
-        findings.error(f"has {len(table):,} faults, but must have from 1 to {_MOST_FAULTS:,}.")
+        findings.error(Message("has {0:,} faults, but must have from 1 to {1:,}.", len(table), _MOST_FAULTS))
         findings.raise_errors()
     branches = {branch.id: branch for branch in scenario.branches}
     places, kinds = _places(table, branches, {node.id for node in scenario.nodes}), table.read("type", _fault_type)
@@ -97,7 +98,7 @@ def read_fault_log(path: Path, scenario: Scenario, findings: Findings) -> list[L
     for row, (time, typed, listed) in enumerate(zip(*map(table.cells, ("time", "type", "out")), strict=True)):
         out = [name.strip() for name in listed.split(";") if name.strip()]
         for name in (name for name in out if name not in branches):
-            table.error(f"out '{name}' is not a branch.{findings.suggest(name, branches)}", row, "out")
+            table.error(Message("out '{0}' is not a branch.{1}", name, findings.suggest(name, branches)), row, "out")
         if places[row].branch in out:
             table.error("the faulted branch cannot be out of service.", row, "out")
         if not typed:
@@ -121,9 +122,15 @@ def _places(table: Table, branches: dict[str, Branch], nodes: Collection[str]) -
         elif sum((bool(node), position is not None, km is not None)) > 1:
             table.error("give only one of node, position and distance_km.", row, "position")
         elif branch and km is not None and not km <= (branch.length_km or -1):
-            table.error(f"distance_km is {km:g}, but branch '{name}' has no length_km that long.", row, "distance_km")
+            table.error(
+                Message("distance_km is {0:g}, but branch '{1}' has no length_km that long.", km, name),
+                row,
+                "distance_km",
+            )
         elif position is not None and not 0 <= position <= 1:
-            table.error(f"position is {position:g}, but must be from 0 to 1, or written as 40%.", row, "position")
+            table.error(
+                Message("position is {0:g}, but must be from 0 to 1, or written as 40%.", position), row, "position"
+            )
         elif branch:
             position = position if km is None else km / (branch.length_km or 1)
             if is_transformer(branch) and position not in (None, 0, 1):
@@ -134,7 +141,7 @@ def _places(table: Table, branches: dict[str, Branch], nodes: Collection[str]) -
 
 def _fault_type(cell: str) -> str:
     if (kind := _TYPES.get(fold(cell))) is None:
-        raise Doubt(f"type is '{cell[:40]}', but must be lg, llg, ll or lll.")
+        raise Doubt(Message("type is '{0}', but must be lg, llg, ll or lll.", cell[:40]))
     return kind
 
 
@@ -142,7 +149,11 @@ def _names(table: Table, column: str, known: Collection[str]) -> list[str]:
     names = table.texts(column)
     for row, name in enumerate(names):
         if name and name not in known:
-            table.error(f"{column} '{name}' is not in the scenario.{table.findings.suggest(name, known)}", row, column)
+            table.error(
+                Message("{0} '{1}' is not in the scenario.{2}", column, name, table.findings.suggest(name, known)),
+                row,
+                column,
+            )
     return names
 
 
@@ -150,12 +161,12 @@ def _amounts(table: Table, column: str, *, whole: bool = False) -> list[float | 
     values = table.numbers(column, whole=whole)
     for row, value in enumerate(values):
         if value is not None and not 0 <= value <= 1e12:
-            table.error(f"{value:g} is negative or too large.", row, column)
+            table.error(Message("{0:g} is negative or too large.", value), row, column)
             values[row] = None
     return values
 
 
 def _finish(table: Table) -> None:
     if table.others:
-        table.findings.warn(f"the columns {some_of(list(table.others.values()))} are not used.")
+        table.findings.warn(Message("the columns {0} are not used.", some_of(list(table.others.values()))))
     table.findings.raise_errors()

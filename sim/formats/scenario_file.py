@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from sim.formats.plain import plain_document
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 _Base: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -36,7 +37,7 @@ _Dumper.add_representer(dict, _fields)
 
 def check_suffix(path: Path) -> None:
     if not re.fullmatch(r"\.(ya?ml|json)", path.suffix.lower()):
-        raise InputError(f"{path}: a scenario is written as .yaml or .json.")
+        raise InputError(Message("{0}: a scenario is written as .yaml or .json.", path))
 
 
 def scenario_text(document: Mapping[str, Any], suffix: str) -> str:

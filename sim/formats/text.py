@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sim.formats.limits import LARGEST_BYTES, too_large
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError
 
 __all__ = [
@@ -69,7 +70,7 @@ def check_within(path: Path) -> None:
     if (folder := _WITHIN.get()) and not all(
         Path(resolve(path)).is_relative_to(folder) for resolve in (os.path.abspath, os.path.realpath)
     ):
-        raise InputError(f"{path}: lies outside the files that were given together, so it is not read.")
+        raise InputError(Message("{0}: lies outside the files that were given together, so it is not read.", path))
 
 
 def note_file(path: Path) -> None:
@@ -87,7 +88,7 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(LARGEST_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from None
+        raise InputError(Message("{0}: cannot be read: {1}.", path, error.strerror or error)) from None
     if len(data) > LARGEST_BYTES:
         raise too_large(path)
     return data
@@ -112,5 +113,7 @@ def read_text(path: Path, findings: Findings | None = None, *, blank_nuls: bool 
             return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
     if encodings == ["utf-8-sig"] and b"\0" not in data:
         line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
-        raise InputError(f"{path}, line {line}: a letter is not in UTF-8, as the rest of the file is. Type it again.")
-    raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252.")
+        raise InputError(
+            Message("{0}, line {1}: a letter is not in UTF-8, as the rest of the file is. Type it again.", path, line)
+        )
+    raise InputError(Message("{0}: is not text in UTF-8, UTF-16 or Windows-1252.", path))

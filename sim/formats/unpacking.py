@@ -11,6 +11,7 @@ from typing import Any
 from sim.formats.archive import inner_name
 from sim.formats.limits import LARGEST_BYTES, MOST_FILES, too_large
 from sim.formats.text import confined
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, Placed, Problem
 
 
@@ -19,7 +20,7 @@ def unpacked(files: Mapping[str, bytes], findings: Findings, shown_as: str = "")
     """Messages call the folder `shown_as`."""
     whole = shown_as or findings.file or "the upload"
     if len(files) > MOST_FILES:
-        raise InputError(f"{whole}: holds more than the limit of {MOST_FILES:,} files.")
+        raise InputError(Message("{0}: holds more than the limit of {1:,} files.", whole, MOST_FILES))
     if sum(map(len, files.values())) > LARGEST_BYTES:
         raise too_large(whole)
     with TemporaryDirectory(prefix="gridclock-") as temporary:
@@ -38,7 +39,9 @@ def unpacked(files: Mapping[str, bytes], findings: Findings, shown_as: str = "")
                 with path.open("xb") as file:
                     file.write(data)
             except OSError as error:
-                raise InputError(f"{whole}: '{name[:80]}' cannot be unpacked: {error.strerror}.") from None
+                raise InputError(
+                    Message("{0}: '{1}' cannot be unpacked: {2}.", whole, name[:80], error.strerror)
+                ) from None
         try:
             with confined(folder):
                 yield folder

@@ -11,6 +11,7 @@ from sim.formats.bdgd import Parts
 from sim.formats.cases import parts_in, read_document
 from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.formats.unpacking import forget_folder, unpacked
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError
 
 
@@ -39,6 +40,6 @@ def uploaded_file(name: str, data: bytes, findings: Findings) -> Iterator[Path]:
     """A path for a reader of one file, such as a log. Messages show the user's name for it."""
     files = unzipped(data, name) if name.lower().endswith(".zip") else {os.path.basename(name): data}
     if len(files) != 1:
-        raise InputError(f"{name}: must hold one file, but holds {len(files)}.")
+        raise InputError(Message("{0}: must hold one file, but holds {1}.", name, len(files)))
     with unpacked(files, findings) as folder:
         yield next(path for path in folder.rglob("*") if path.is_file())

@@ -10,6 +10,7 @@ from sim.formats.pwf import pwf_text
 from sim.formats.scenario_file import scenario_text
 from sim.formats.sheets.guide import EXAMPLE, template_tables
 from sim.formats.sheets.layout import Grid, lay_out
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError
 
 SUFFIXES = (".yaml", ".yml", ".json", ".xlsx", ".zip", ".pwf")
@@ -18,8 +19,11 @@ SUFFIXES = (".yaml", ".yml", ".json", ".xlsx", ".zip", ".pwf")
 def check_format(suffix: str, file: str) -> None:
     if suffix.lower() not in SUFFIXES:
         raise InputError(
-            f"{file}: a scenario is written as .yaml, .json, .xlsx, .zip or .pwf, "
-            "or without an extension as a folder of CSV files."
+            Message(
+                "{0}: a scenario is written as .yaml, .json, .xlsx, .zip or .pwf, or without an extension as a"
+                " folder of CSV files.",
+                file,
+            )
         )
 
 

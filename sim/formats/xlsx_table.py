@@ -15,6 +15,7 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 LONGEST_CELL = 32_767
@@ -41,7 +42,9 @@ def new_workbook() -> Iterator[Workbook]:
         for sheet in book.worksheets:
             _abandon(sheet)
         cause, folder = getattr(error, "strerror", None) or error, tempfile.tempdir or "TMPDIR"
-        raise InputError(f"The workbook cannot be written in the temporary folder {folder}: {cause}.") from None
+        raise InputError(
+            Message("The workbook cannot be written in the temporary folder {0}: {1}.", folder, cause)
+        ) from None
 
 
 def _abandon(sheet: Any) -> None:
@@ -55,7 +58,7 @@ def _abandon(sheet: Any) -> None:
 
 def new_sheet(book: Workbook, title: str, columns: Sequence[str]) -> Any:
     if len(columns) > _MOST_COLUMNS:
-        raise InputError(f"'{title}' has more columns than a workbook holds.")
+        raise InputError(Message("'{0}' has more columns than a workbook holds.", title))
     sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", title)[:31].strip() or "table")
     sheet.freeze_panes = "A2"
     for position, column in enumerate(columns, 1):
@@ -76,7 +79,7 @@ def fill(
         sheet.append(header)
         for number, row in enumerate(rows, 2):
             if number > _MOST_ROWS:
-                raise InputError(f"'{sheet.title}' has more rows than a workbook holds. Write it as CSV.")
+                raise InputError(Message("'{0}' has more rows than a workbook holds. Write it as CSV.", sheet.title))
             sheet.append([_cell(sheet, value) for value in row])
     except InputError:
         sheet.close()
@@ -102,7 +105,9 @@ def _cell(sheet: Any, value: object) -> Any:
         return cell
     text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value))
     if len(text) > LONGEST_CELL:
-        raise InputError(f"'{text[:40]}' is longer than the {LONGEST_CELL:,} characters that a workbook's cell holds.")
+        raise InputError(
+            Message("'{0}' is longer than the {1:,} characters that a workbook's cell holds.", text[:40], LONGEST_CELL)
+        )
     cell.value = text
     cell.data_type = "s"
     if not text[0].isalpha():

@@ -11,6 +11,7 @@ from defusedxml.sax import parseString
 
 from sim.formats.limits import DEEPEST_XML, MOST_ELEMENTS
 from sim.formats.text import read_bytes, read_text
+from sim.model.messages import Message
 from sim.model.problems import InputError, Problem
 
 _LONGEST_LABEL = 10_000
@@ -41,7 +42,9 @@ class _Builder(ContentHandler):
 
     def startElement(self, name: str, attrs: Any) -> None:
         if len(self.open) > DEEPEST_XML:
-            raise InputError(str(Problem(f"elements are nested more than {DEEPEST_XML} deep.", self._file, self.line)))
+            raise InputError(
+                str(Problem(Message("elements are nested more than {0} deep.", DEEPEST_XML), self._file, self.line))
+            )
         element = Element(name, {key: value.strip() for key, value in attrs.items()}, self.line)
         self.open[-1].children.append(element)
         self.open.append(element)
@@ -57,20 +60,20 @@ class _Builder(ContentHandler):
 def read_xml(path: Path) -> Element:
     builder, data = _Builder(str(path)), read_bytes(path)
     if data.count(b"<") - data.count(b"</") > MOST_ELEMENTS:
-        raise InputError(f"{path}: holds more than the limit of {MOST_ELEMENTS:,} elements.")
+        raise InputError(Message("{0}: holds more than the limit of {1:,} elements.", path, MOST_ELEMENTS))
     if not re.match(rb"<\?xml[^>]*encoding *= *[\"'](?!utf)", data, re.IGNORECASE):
         # An editor that saves the file in another encoding leaves its declaration as it was.
         data = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", read_text(path)).encode()
     try:
         parseString(data, builder)
     except SAXParseException as error:
-        problem = Problem(f"this is not valid XML: {error.getMessage()}.", str(path), error.getLineNumber())
+        problem = Problem(Message("this is not valid XML: {0}.", error.getMessage()), str(path), error.getLineNumber())
     except DefusedXmlException:
         problem = Problem("XML entities and references to other files are not allowed.", str(path), builder.line)
     except InputError:
         raise
     except (LookupError, ValueError) as error:
-        problem = Problem(f"its declared encoding cannot be read: {error}.", str(path), 1)
+        problem = Problem(Message("its declared encoding cannot be read: {0}.", error), str(path), 1)
     else:
         return builder.open[0].children[0]
     raise InputError(str(problem))

@@ -11,6 +11,7 @@ import yaml
 
 from sim.formats import limits
 from sim.formats.limits import DEEPEST
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, Placed, Problem
 
 _MOST_FROM_ALIASES = 2_000_000
@@ -27,9 +28,9 @@ def read_yaml(text: str, findings: Findings) -> Any:
         return _Reader(text, findings).document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        cause = f"this is not valid YAML: {error.problem}"
+        cause = Message("this is not valid YAML: {0}", error.problem)
         if error.context and error.context_mark:
-            cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
+            cause += Message(" ({0} that starts on line {1})", error.context, error.context_mark.line + 1)
         if re.search(r"(?m)^ *\t", text):
             cause += ". Indent with spaces, not tabs"
         raise InputError(str(Problem(f"{cause}.", findings.file, mark.line + 1 if mark else None))) from None
@@ -69,7 +70,7 @@ class _Reader:
 
     def _value(self, event: Any, depth: int, table: str = "") -> Any:
         if depth > DEEPEST:
-            raise self._stop(f"the data is nested more than {DEEPEST} levels deep.", event)
+            raise self._stop(Message("the data is nested more than {0} levels deep.", DEEPEST), event)
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event)
         before = self._values
@@ -92,12 +93,12 @@ class _Reader:
 
     def _alias(self, event: Any) -> Any:
         if event.anchor not in self._anchors:
-            raise self._stop(f"the alias *{event.anchor} has no finished anchor before it.", event)
+            raise self._stop(Message("the alias *{0} has no finished anchor before it.", event.anchor), event)
         value, size = self._anchors[event.anchor]
         self._values += size
         self._from_aliases += size
         if self._from_aliases > _MOST_FROM_ALIASES:
-            raise self._stop(f"aliases expand to more than {_MOST_FROM_ALIASES:,} values.", event)
+            raise self._stop(Message("aliases expand to more than {0:,} values.", _MOST_FROM_ALIASES), event)
         return value
 
     def _mapping(self, start: Any, depth: int) -> Placed:
@@ -111,7 +112,7 @@ class _Reader:
             if key == "<<":
                 merged += value if isinstance(value, list) else [value]
             elif key in mapping:
-                message = f"'{key}' is given twice; it first stands on line {mapping.lines[key]}."
+                message = Message("'{0}' is given twice; it first stands on line {1}.", key, mapping.lines[key])
                 self._findings.errors.append(Problem(message, self._findings.file, line))
             else:
                 mapping[key], mapping.lines[key] = value, line

@@ -3,6 +3,7 @@
 from sim.model.bulk_supply import Islanding, branches_in_loops, sheds_load
 from sim.model.components import fallible
 from sim.model.demand import curve_factors, year_hours_of
+from sim.model.messages import Message
 from sim.model.plants import WEEK_HOURS, capacity_kw
 from sim.model.problems import Findings, some_of
 from sim.model.scenario import Scenario
@@ -29,18 +30,23 @@ def check_adequacy(scenario: Scenario, findings: Findings) -> None:
     flat = [row for row in scenario.loads if not row.curve and row.sector not in curved]
     if peaked := [row.id for row in flat if (row.peak_kw or 0) > (row.average_kw or 0)]:
         findings.warn(
-            f"{some_of(peaked)} have no curve, so shedding sees their average_kw and never their peak_kw.", "loads"
+            Message("{0} have no curve, so shedding sees their average_kw and never their peak_kw.", some_of(peaked)),
+            "loads",
         )
     if fixed := [unit.id for unit in units if unit.capacity_kw is None and capacity_kw(unit)]:
         findings.warn(
-            f"{some_of(fixed)} have no capacity_kw, so they cannot rise above their output_kw to avoid shedding load.",
+            Message(
+                "{0} have no capacity_kw, so they cannot rise above their output_kw to avoid shedding load.",
+                some_of(fixed),
+            ),
             "generators",
         )
     if empty := [unit.id for unit in units if unit.capacity_kw is None and unit.output_kw is None]:
-        findings.warn(f"{some_of(empty)} have no capacity_kw, so they supply nothing.", "generators")
+        findings.warn(Message("{0} have no capacity_kw, so they supply nothing.", some_of(empty)), "generators")
     if steady := [unit.id for unit in units if unit.kind != "conventional" and not unit.curve]:
         findings.warn(
-            f"{some_of(steady)} have no curve, so wind or sun allow their whole capacity at every hour.", "generators"
+            Message("{0} have no curve, so wind or sun allow their whole capacity at every hour.", some_of(steady)),
+            "generators",
         )
 
 
@@ -48,14 +54,20 @@ def _check_islands(scenario: Scenario, findings: Findings) -> None:
     islanding = Islanding(scenario)
     if nodes := sorted(islanding.restarting):
         findings.warn(
-            f"the generation at {some_of(nodes)} is too small to stand in for a tie or a standby source. It trips with"
-            " its network, and restarts a minute after the slowest of those, for whatever they leave dark.",
+            Message(
+                "the generation at {0} is too small to stand in for a tie or a standby source. It trips with its"
+                " network, and restarts a minute after the slowest of those, for whatever they leave dark.",
+                some_of(nodes),
+            ),
             "generators",
         )
     if nodes := sorted(islanding.before_ties):
         findings.warn(
-            f"no tie or standby source closes onto an island that the generation at {some_of(nodes)} keeps live, even"
-            " if it falls short. Set islanding to false to have it trip instead.",
+            Message(
+                "no tie or standby source closes onto an island that the generation at {0} keeps live, even if"
+                " it falls short. Set islanding to false to have it trip instead.",
+                some_of(nodes),
+            ),
             "generators",
         )
 
@@ -78,7 +90,10 @@ def _note_unused(scenario: Scenario, findings: Findings) -> None:
     for table, names in unused.items():
         if names:
             findings.warn(
-                f"no load is shed unless adequacy.enabled is true, so {some_of(names)} count in no adequacy index.",
+                Message(
+                    "no load is shed unless adequacy.enabled is true, so {0} count in no adequacy index.",
+                    some_of(names),
+                ),
                 table,
             )
 
@@ -90,7 +105,7 @@ def _check_generator(scenario: Scenario, unit: Generator, findings: Findings) ->
     year_hours = year_hours_of(scenario)
     for fields in (_DERATING, _CALENDAR):
         if len({len(getattr(unit, field) or ()) for field in fields}) > 1:
-            refuse(f"{', '.join(fields)} go together, with as many values each.", fields[0])
+            refuse(Message("{0} go together, with as many values each.", ", ".join(fields)), fields[0])
     if any(kw >= capacity_kw(unit) for kw in unit.derated_kw or ()):
         refuse("derated_kw is the capacity that is left, and must be below capacity_kw.", "derated_kw")
     if len(set(unit.derated_kw or ())) < len(unit.derated_kw or ()):
@@ -100,7 +115,10 @@ def _check_generator(scenario: Scenario, unit: Generator, findings: Findings) ->
     if not all(0 < hours <= 1e6 for hours in unit.derated_hours or ()):
         refuse("derated_hours must be above 0 and at most 1,000,000.", "derated_hours")
     if not all(0 <= (week - 1) * WEEK_HOURS < year_hours for week in unit.maintenance_start_week or ()):
-        refuse(f"maintenance_start_week must be from 1 to {-(-year_hours // WEEK_HOURS)}.", "maintenance_start_week")
+        refuse(
+            Message("maintenance_start_week must be from 1 to {0}.", -(-year_hours // WEEK_HOURS)),
+            "maintenance_start_week",
+        )
     if not all(0 < weeks <= 52 for weeks in unit.maintenance_weeks or ()):
         refuse("maintenance_weeks must be above 0 and at most 52.", "maintenance_weeks")
     if unit.maintenance_per_year * (unit.maintenance_hours or 0) >= year_hours:
@@ -109,4 +127,9 @@ def _check_generator(scenario: Scenario, unit: Generator, findings: Findings) ->
         refuse("a generator has no temporary faults. Put them on its node or a branch.", "temporary_per_year")
     for curve in scenario.curves:
         if curve.id == unit.curve and (most := curve_factors(curve, year_hours).max()) > 1 + 1e-9:
-            refuse(f"curve '{curve.id}' reaches {most:g}, but must hold shares of the capacity, from 0 to 1.", "curve")
+            refuse(
+                Message(
+                    "curve '{0}' reaches {1:g}, but must hold shares of the capacity, from 0 to 1.", curve.id, most
+                ),
+                "curve",
+            )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from sim.model.calendar import YEAR_LENGTHS
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.model.rows import Failing
 from sim.model.scenario import Scenario
@@ -38,13 +39,13 @@ def check_consistency(scenario: Scenario, findings: Findings, *, weather_given: 
     _check_weather(scenario, findings, weather_given)
     _check_places(scenario, findings)
     for (table, message), rows in unused.rows.items():
-        findings.warn(f"{message} ({some_of(rows)}).", table)
+        findings.warn(Message("{0} ({1}).", message, some_of(rows)), table)
 
 
 def _check_failures(scenario: Scenario, table: str, row: Failing, findings: Findings, unused: _Unused) -> None:
     def need(condition: object, field: str, because: str) -> None:
         if condition and getattr(row, field) is None:
-            findings.error(f"{field} is missing, and {because} needs it.", table, row.id)
+            findings.error(Message("{0} is missing, and {1} needs it.", field, because), table, row.id)
 
     fails = bool(row.failures_per_year or row.weibull_shape)
     if isinstance(row, Branch):
@@ -52,7 +53,9 @@ def _check_failures(scenario: Scenario, table: str, row: Failing, findings: Find
         fails |= bool(row.failures_per_km_year)
         shares = [share for share in (row.share_lg, row.share_llg, row.share_ll, row.share_lll) if share is not None]
         if shares and abs(sum(shares) - 1) > 1e-6:
-            findings.error(f"the shares of the fault types add up to {sum(shares):g}, not to 1.", table, row.id)
+            findings.error(
+                Message("the shares of the fault types add up to {0:g}, not to 1.", sum(shares)), table, row.id
+            )
     distribution = scenario.repair_distribution(row)
     need(fails, "repair_hours", "a failure rate")
     need(fails and distribution in _WITH_SPREAD, "repair_sd_hours", f"a {distribution} repair time")
@@ -65,7 +68,7 @@ def _check_failures(scenario: Scenario, table: str, row: Failing, findings: Find
     else:
         unused.note(
             fails and row.repair_sd_hours,
-            f"repair_sd_hours has no effect on {distribution} repair times",
+            Message("repair_sd_hours has no effect on {0} repair times", distribution),
             table,
             row.id,
         )
@@ -81,7 +84,9 @@ def _check_devices(scenario: Scenario, findings: Findings, unused: _Unused) -> N
     for device in scenario.devices:
         for field in ("capacity_kw", "toward", "close_failure_probability"):
             if not device.normally_open and getattr(device, field) != type(device).model_fields[field].default:
-                findings.error(f"{field} applies only to a normally open device.", "devices", device.id, field)
+                findings.error(
+                    Message("{0} applies only to a normally open device.", field), "devices", device.id, field
+                )
         if device.fuse_saving and not device.recloses and device.kind != "fuse":
             findings.error("fuse_saving needs automatic reclosing.", "devices", device.id, "fuse_saving")
         unused.note(
@@ -98,7 +103,9 @@ def _check_devices(scenario: Scenario, findings: Findings, unused: _Unused) -> N
                 "toward",
             )
         if device.recloses and device.kind in ("fuse", "switch", "sectionaliser"):
-            findings.error(f"a {device.kind} cannot reclose by itself.", "devices", device.id, "automatic_reclosing")
+            findings.error(
+                Message("a {0} cannot reclose by itself.", device.kind), "devices", device.id, "automatic_reclosing"
+            )
         unused.note(
             device.kind == "sectionaliser" and not recloses,
             "nothing recloses, so a sectionaliser is only a switch",
@@ -116,7 +123,9 @@ def _check_devices(scenario: Scenario, findings: Findings, unused: _Unused) -> N
         hours = f"{scenario.defaults.switching_hours:g}"
         for device in scenario.devices:
             operated = (device.kind == "switch" or device.normally_open) and device.switching_hours is None
-            unused.note(operated, f"no switching_hours is given, so {hours} hour is assumed", "devices", device.id)
+            unused.note(
+                operated, Message("no switching_hours is given, so {0} hour is assumed", hours), "devices", device.id
+            )
 
 
 def _check_loads(scenario: Scenario, findings: Findings, unused: _Unused) -> None:
@@ -161,16 +170,23 @@ def _check_curves(scenario: Scenario, findings: Findings) -> None:
         for field, values in given.items():
             if len(values) not in lengths[field]:
                 allowed = " or ".join(map(str, lengths[field]))
-                findings.error(f"{field} has {len(values)} values, but needs {allowed}.", "curves", curve.id, field)
+                findings.error(
+                    Message("{0} has {1} values, but needs {2}.", field, len(values), allowed),
+                    "curves",
+                    curve.id,
+                    field,
+                )
             elif not any(values):
-                findings.error(f"{field} is all zeros.", "curves", curve.id, field)
+                findings.error(Message("{0} is all zeros.", field), "curves", curve.id, field)
         if hours := curve_year_hours(curve):
             if curve.weekly and hours != 52 * 168:
-                findings.error(f"weekly factors do not fit a year of {hours} hours.", "curves", curve.id, "weekly")
+                findings.error(
+                    Message("weekly factors do not fit a year of {0} hours.", hours), "curves", curve.id, "weekly"
+                )
             years.setdefault(hours, curve.id)
     if len(years) > 1:
-        found = ", ".join(f"'{name}' has {hours} hours" for hours, name in years.items())
-        findings.error(f"all curves must have the same length of year, but {found}.", "curves")
+        found = ", ".join(Message("'{0}' has {1} hours", name, hours) for hours, name in years.items())
+        findings.error(Message("all curves must have the same length of year, but {0}.", found), "curves")
 
 
 def _check_weather(scenario: Scenario, findings: Findings, weather_given: bool) -> None:
@@ -199,7 +215,7 @@ def _check_places(scenario: Scenario, findings: Findings) -> None:
                 kinds.add(pair)
                 if not all(given):
                     findings.error(
-                        f"{pair[0]} and {pair[1]} go together.",
+                        Message("{0} and {1} go together.", pair[0], pair[1]),
                         "nodes" if isinstance(node, Node) else "junctions",
                         node.id,
                     )
@@ -214,7 +230,7 @@ def _check_places(scenario: Scenario, findings: Findings) -> None:
     ]
     for table, row, factors in traffic:
         if factors is not None and len(factors) != 24:
-            findings.error(f"traffic has {len(factors)} values, but needs 24.", table, row, "traffic")
+            findings.error(Message("traffic has {0} values, but needs 24.", len(factors)), table, row, "traffic")
     if scenario.road_map.file:
         findings.error("a file must lie beside a scenario file.", "road_map", "", "file")
     for generator in scenario.mobile_generators:

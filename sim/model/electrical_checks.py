@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from sim.model.electrical_fields import LOSABLE, VoltageLimits
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.model.scenario import Scenario
 
@@ -35,20 +36,25 @@ def check_electrical(scenario: Scenario, findings: Findings) -> None:
     for table, name, row, own in (("power_flow", "", scenario.power_flow, pairs["nodes"]), *rows):
         for least, most in own:
             if None not in (ends := (getattr(row, least), getattr(row, most))) and ends[0] > ends[1]:
-                findings.error(f"{least} is above {most}.", table, name, least)
+                findings.error(Message("{0} is above {1}.", least, most), table, name, least)
     for load in scenario.loads:
         if load.reactive_kvar is not None and load.power_factor is not None:
             findings.error("give either reactive_kvar or power_factor, not both.", "loads", load.id, "power_factor")
     if lower := [
         b.id for b in scenario.branches if b.emergency_rating_kva and b.emergency_rating_kva < (b.rating_kva or 0)
     ]:
-        findings.warn(f"the emergency rating of {some_of(lower)} is below the normal one.", "branches")
+        findings.warn(Message("the emergency rating of {0} is below the normal one.", some_of(lower)), "branches")
 
 
 def _check_references(scenario: Scenario, findings: Findings) -> None:
     def refer(table: str, row: str, field: str, name: str | None, known: Collection[str], where: str) -> None:
         if name is not None and name not in known:
-            findings.error(f"{field} '{name}' is not in {where}.{findings.suggest(name, known)}", table, row, field)
+            findings.error(
+                Message("{0} '{1}' is not in {2}.{3}", field, name, where, findings.suggest(name, known)),
+                table,
+                row,
+                field,
+            )
 
     nodes, branches = {node.id for node in scenario.nodes}, {branch.id: branch for branch in scenario.branches}
     for table in ("shunts", "injections"):
@@ -59,7 +65,9 @@ def _check_references(scenario: Scenario, findings: Findings) -> None:
     for shunt in scenario.shunts:
         refer("shunts", shunt.id, "branch", shunt.branch, branches, "branches")
         if (host := branches.get(shunt.branch or "")) and shunt.node not in (host.from_node, host.to_node):
-            findings.error(f"node '{shunt.node}' is not an end of branch '{host.id}'.", "shunts", shunt.id, "node")
+            findings.error(
+                Message("node '{0}' is not an end of branch '{1}'.", shunt.node, host.id), "shunts", shunt.id, "node"
+            )
     known = {table: {row.id for row in getattr(scenario, table)} for table in LOSABLE} if scenario.contingencies else {}
     for contingency in scenario.contingencies:
         known["generators"] |= {source.id for source in scenario.sources}
@@ -81,11 +89,14 @@ def _check_voltage_control(scenario: Scenario, findings: Findings) -> None:
             if row.controlled_node:
                 findings.error("controlled_node needs the voltage v_pu.", "generators", row.id, "controlled_node")
         elif holds.setdefault(row.node, held) != held:
-            message = f"another unit at its node holds the voltage of '{holds[row.node]}'. They must hold the same one."
+            message = Message(
+                "another unit at its node holds the voltage of '{0}'. They must hold the same one.", holds[row.node]
+            )
             findings.error(message, "generators", row.id, "controlled_node")
         elif abs(set_points.setdefault(held, row.v_pu) - row.v_pu) > 1e-9:
             overruled.append(row.id)
     if overruled:
         findings.warn(
-            f"another unit holds the same node, so the v_pu of {some_of(overruled)} has no effect.", "generators"
+            Message("another unit holds the same node, so the v_pu of {0} has no effect.", some_of(overruled)),
+            "generators",
         )

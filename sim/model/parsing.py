@@ -1,7 +1,7 @@
 """Turns a file's plain data into typed rows, field by field."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, TypeVar
 
@@ -9,7 +9,8 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from sim.model.fields import Record
-from sim.model.problems import Findings, suggestion
+from sim.model.messages import Message
+from sim.model.problems import Findings, one_of, suggestion
 from sim.model.rows import Row
 from sim.model.scenario import FORMAT, Scenario, natural_order
 from sim.model.settings import SETTINGS
@@ -22,6 +23,12 @@ _OF_FILES = ("base", "failure_rules")
 _MEGA = re.compile(r"(.*_)m(w|wh|va|var)")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.000")
 _TYPED = [model for model in TABLES.values() if "type" in model.model_fields]
+_BOUNDS: dict[str, Callable[[float], str]] = {
+    "ge": lambda bound: Message("at least {0:,.12g}", bound),
+    "gt": lambda bound: Message("above {0:,.12g}", bound),
+    "le": lambda bound: Message("at most {0:,.12g}", bound),
+    "lt": lambda bound: Message("below {0:,.12g}", bound),
+}
 _EXPECTED = {
     "float": "a number",
     "finite": "a finite number",
@@ -41,7 +48,7 @@ def parse(
     parts: dict[str, Any] = {"name": name}
     for key in ("name", "description"):
         if isinstance(document.get(key), list | dict):
-            findings.error(f"{key} must be text.", field=key)
+            findings.error(Message("{0} must be text.", key), field=key)
         elif not _blank(document.get(key)):
             parts[key] = str(document[key]).strip()
     for key, model in SETTINGS.items():
@@ -80,10 +87,10 @@ def _check_top_level(document: Mapping[str, Any], findings: Findings) -> None:
             findings.error("base and failure_rules work only in a scenario file.", field=key)
         elif key not in _TOP_LEVEL:
             hint = findings.suggest(key, _TOP_LEVEL + _OF_FILES)
-            findings.error(f"unknown table or setting '{key}'.{hint}", field=key)
+            findings.error(Message("unknown table or setting '{0}'.{1}", key, hint), field=key)
     version = document.get("format")
     if not _blank(version) and str(version).strip() not in (str(FORMAT), f"{FORMAT}.0"):
-        findings.error(f"format is '{version}', but this version reads format {FORMAT}.", field="format")
+        findings.error(Message("format is '{0}', but this version reads format {1}.", version, FORMAT), field="format")
 
 
 def _blank(value: object) -> bool:
@@ -100,14 +107,17 @@ def _raw_rows(document: Mapping[str, Any], table: str, findings: Findings) -> li
     rows: dict[str, Mapping[str, Any]] = {}
     for position, raw in enumerate(raw_rows, 1):
         if not isinstance(raw, Mapping):
-            findings.error(f"row {position} must hold fields, such as {{id: A}}.", table)
+            findings.error(Message("row {0} must hold fields, such as {{id: A}}.", position), table)
             continue
         label = f"#{position}" if _blank(raw.get("id")) else str(raw["id"]).strip()
         if label in rows:
             findings.place(table, label, raw)
             first = getattr(rows[label], "line", None)
             findings.error(
-                f"the id is repeated{f'; it first stands on line {first}' if first else ''}.", table, label, "id"
+                Message("the id is repeated{0}.", Message("; it first stands on line {0}", first) if first else ""),
+                table,
+                label,
+                "id",
             )
         else:
             rows[label] = raw
@@ -138,16 +148,19 @@ def _cells(
         name = key if key in known or not (mega := _MEGA.fullmatch(key)) else f"{mega[1]}k{mega[2]}"
         if name not in known:
             comma = key.isdigit() and _blank(value)
-            hint = " Write decimals with a point, not a comma." if comma else findings.suggest(key, known)
-            findings.error(f"unknown field '{key}'.{hint}", table, row, key)
+            hint = " Write decimals with a point, not a comma." if comma else findings.suggest(key, known, "field")
+            findings.error(Message("unknown field '{0}'.{1}", key, hint), table, row, key)
         elif _blank(value):
             continue
         elif name in cells:
-            findings.error(f"{name} is given both in kW and in MW.", table, row, key)
+            findings.error(Message("{0} is given both in kW and in MW.", name), table, row, key)
         else:
             if name == "customers" and isinstance(value, str) and _THOUSANDS.fullmatch(value):
                 findings.warn(
-                    f"customers '{value}' is read as {value[:-4]}. Write thousands without a mark.", table, row, key
+                    Message("customers '{0}' is read as {1}. Write thousands without a mark.", value, value[:-4]),
+                    table,
+                    row,
+                    key,
                 )
             cells[name] = value if name == key else _scaled(value, 0.001 if "_per_k" in name else 1000)
     return cells
@@ -209,11 +222,13 @@ def _lent(
         return {}
     name = str(cells["type"]).strip()
     if name not in types:
-        findings.error(f"type '{name}' is not in types.{findings.suggest(name, types)}", table, row, "type")
+        findings.error(
+            Message("type '{0}' is not in types.{1}", name, findings.suggest(name, types)), table, row, "type"
+        )
     if (inherited := types.get(name)) is None:
         return None
     if foreign := sorted(inherited.keys() - field_names(model)):
-        message = f"type '{name}' sets {', '.join(foreign)}, which {table} do not have."
+        message = Message("type '{0}' sets {1}, which {2} do not have.", name, ", ".join(foreign), table)
         findings.error_once(message, "types", name, foreign[0])
         return None
     return inherited
@@ -239,13 +254,13 @@ def _record(
 def _describe(error: ErrorDetails, name: str) -> str:
     kind, limits, value = error["type"], error.get("ctx", {}), error["input"]
     if kind == "missing":
-        return f"{name} is missing."
-    start = f"{name} is '{str(value)[:40]}', but must be"
-    for key, words in (("ge", "at least"), ("gt", "above"), ("le", "at most"), ("lt", "below")):
-        if key in limits:
-            return f"{start} {words} {limits[key]:,.12g}."
-    if kind == "literal_error":
+        return Message("{0} is missing.", name)
+    wanted, hint = _EXPECTED.get(kind.split("_")[0], "something else"), ""
+    if bounds := [words(limits[key]) for key, words in _BOUNDS.items() if key in limits]:
+        wanted = bounds[0]
+    elif kind == "literal_error":
         choices = str(limits["expected"]).split("'")[1::2]
-        return f"{start} {limits['expected']}.{suggestion(str(value), choices)}"
-    comma = " Write decimals with a point, not a comma." if kind == "float_parsing" and "," in str(value) else ""
-    return f"{start} {_EXPECTED.get(kind.split('_')[0], 'something else')}.{comma}"
+        wanted, hint = one_of(choices), suggestion(str(value), choices, "choice")
+    elif kind == "float_parsing" and "," in str(value):
+        hint = " Write decimals with a point, not a comma."
+    return Message("{0} is '{1}', but must be {2}.{3}", name, str(value)[:40], wanted, hint)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
+from sim.model.messages import Kind, Message, Term, joined
+
 _MOST_LISTED = 100
 _MOST_COMPARED = 300_000
 _CONTROLS = dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), "\ufffd")
@@ -29,34 +31,62 @@ class Problem:
     cell: str = ""
     """As a spreadsheet names it, such as C5."""
 
-    def __str__(self) -> str:
-        place = [self.file, f"line {self.line}" if self.line else "", self.cell and f"cell {self.cell}"]
-        place += [self.table, self.row and f"row '{self.row}'"]
-        where = ", ".join(part for part in place if part)
-        # A name in a file must not be able to steer the terminal.
-        return (f"{where}: {self.message}" if where else self.message).translate(_CONTROLS)
+    def __str__(self) -> Message:
+        return self.listed_with(())
+
+    def listed_with(self, repeats: Sequence["Problem"]) -> Message:
+        """`repeats` are the same mistake in other rows."""
+        file = self.file if isinstance(self.file, Message) else Term("verbatim", _printable(self.file))
+        place: list[object] = [file] * bool(self.file)
+        place += [Message("line {0}", self.line)] if self.line else []
+        place += [Message("cell {0}", self.cell)] * bool(self.cell) + [Term("table", self.table)] * bool(self.table)
+        place += [Message("row '{0}'", _printable(self.row))] * bool(self.row)
+        text = _printable(self.message)
+        if repeats:
+            rows = [_printable(problem.row) for problem in repeats]
+            text = Message("{0} The same goes for {1}.", text, some_of(rows, _MOST_LISTED))
+        template, values = ("{0}: {1}", (joined(", ", place), text)) if place else ("{0}", (text,))
+        return Message(template, *values, table=self.table, in_sheet=bool(self.cell) or isinstance(self.file, Message))
+
+
+def _printable(text: str) -> str:
+    """A name in a file must not be able to steer the terminal."""
+    clean = text.translate(_CONTROLS)
+    return text if clean == text else clean
 
 
 def refusal(problems: Sequence[Problem]) -> InputError:
-    ordered = sorted(problems, key=lambda problem: (problem.file, problem.line or 0))
-    lines = [f"{len(problems)} problems:", *(f"- {problem}" for problem in ordered[:_MOST_LISTED])]
-    if len(problems) > _MOST_LISTED:
-        lines.append(f"- and {len(problems) - _MOST_LISTED} more")
-    error = InputError(str(problems[0]) if len(problems) == 1 else "\n".join(lines))
+    """One mistake is listed once, with all the rows that it spoils."""
+    ordered = sorted(dict.fromkeys(problems), key=lambda problem: (problem.file, problem.line or 0))
+    mistakes: dict[object, list[Problem]] = {}
+    for problem in ordered:
+        alike = (problem.file, problem.table, problem.field, problem.message) if problem.row else problem
+        mistakes.setdefault(alike, []).append(problem)
+    lines = [first.listed_with(repeats) for first, *repeats in list(mistakes.values())[:_MOST_LISTED]]
+    if len(mistakes) > _MOST_LISTED:
+        lines.append(Message("and {0:,} more", len(mistakes) - _MOST_LISTED))
+    heading = Message("{0:,} problems:", len(mistakes))
+    error = InputError(lines[0] if len(lines) == 1 else joined("\n- ", (heading, *lines)))
     error.problems = tuple(ordered)
     return error
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or nothing."""
+def suggestion(word: str, known: Iterable[str], kind: Kind = "verbatim") -> str:
+    """A sentence that offers the nearest known word, or nothing. `kind` says if those are names of our own."""
     by_fold = {name.casefold().translate(_LOOK_ALIKES): name for name in sorted(known)}
     near = get_close_matches(word[:200].casefold().translate(_LOOK_ALIKES), by_fold, n=1, cutoff=0.65)
-    return f" Did you mean '{by_fold[near[0]]}'?" if near else ""
+    return " " + Message("Did you mean '{0}'?", Term(kind, by_fold[near[0]])) if near else ""
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:
-    shown = ", ".join(f"'{name}'" for name in names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+    shown = joined(", ", (Message("'{0}'", name) for name in names[:most]))
+    return shown if len(names) <= most else Message("{0} and {1:,} more", shown, len(names) - most)
+
+
+def one_of(choices: Sequence[str]) -> str:
+    """Our own names for the values that a field may have."""
+    *others, last = (Message("'{0}'", Term("choice", choice)) for choice in choices)
+    return Message("{0} or {1}", joined(", ", others), last) if others else last
 
 
 class Placed(dict[str, Any]):
@@ -108,12 +138,12 @@ class Findings:
     def warn(self, message: str, table: str = "", row: str = "", field: str = "") -> None:
         self.warnings.append(self._problem(message, table, row, field))
 
-    def suggest(self, word: str, known: Iterable[str]) -> str:
+    def suggest(self, word: str, known: Iterable[str], kind: Kind = "verbatim") -> str:
         """As `suggestion`, but it stops searching once there are more errors than are listed, or it has taken long."""
         if len(self.errors) >= _MOST_LISTED or self._compared > _MOST_COMPARED:
             return ""
         self._compared += len(names := list(known))
-        return suggestion(word, names)
+        return suggestion(word, names, kind)
 
     def raise_errors(self) -> None:
         if self.errors:

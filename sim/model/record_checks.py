@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from copy import copy
 from typing import Any
 
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.model.system import System
 
@@ -44,11 +45,15 @@ def check_records(system: System, findings: Findings) -> None:
     if uneven := [
         load.id for load in scenario.loads if load.classes and sum(load.customers_by_class) != load.customers
     ]:
-        findings.warn(f"customers_by_class does not add up to customers, which counts: {some_of(uneven)}.", "loads")
+        findings.warn(
+            Message("customers_by_class does not add up to customers, which counts: {0}.", some_of(uneven)), "loads"
+        )
     for record in scenario.recorded_loads:
         for field in ("monthly_frequency", "monthly_duration_hours"):
             if (months := getattr(record, field)) is not None and len(months) != 12:
-                findings.error(f"{field} has {len(months)} values, but needs 12.", "recorded_loads", record.id, field)
+                findings.error(
+                    Message("{0} has {1} values, but needs 12.", field, len(months)), "recorded_loads", record.id, field
+                )
     keys: dict[str, dict[str, tuple[str | None, str]]] = {
         "recorded_years": {row.id: (row.feeder, row.period) for row in scenario.recorded_years},
         "recorded_loads": {row.id: (row.load, str(row.year)) for row in scenario.recorded_loads},
@@ -61,6 +66,8 @@ def check_records(system: System, findings: Findings) -> None:
                 findings.error("another row holds the same year's record.", table, name, "year")
     loads = {load.id for load in scenario.loads}
     if unknown := [row.load for row in scenario.recorded_loads if row.load not in loads]:
-        findings.warn(f"{some_of(unknown)} are no loads in service, so their records are not used.", "recorded_loads")
+        findings.warn(
+            Message("{0} are no loads in service, so their records are not used.", some_of(unknown)), "recorded_loads"
+        )
     if unknown := [row.feeder for row in scenario.recorded_years if row.feeder and row.feeder not in system.feeders]:
-        findings.warn(f"{some_of(unknown)} are no feeders, so their records are not used.", "recorded_years")
+        findings.warn(Message("{0} are no feeders, so their records are not used.", some_of(unknown)), "recorded_years")

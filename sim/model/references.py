@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.model.scenario import Scenario
 
@@ -22,7 +23,12 @@ def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> 
     def refer(table: str, row: str, field: str, names: Iterable[str | None], known: Collection[str], what: str) -> None:
         for name in names:
             if name is not None and name not in known:
-                findings.error(f"{field} '{name}' is not {what}.{findings.suggest(name, known)}", table, row, field)
+                findings.error(
+                    Message("{0} '{1}' is not {2}.{3}", field, name, what, findings.suggest(name, known)),
+                    table,
+                    row,
+                    field,
+                )
 
     branches = {branch.id: branch for branch in scenario.branches}
     ends = {end for branch in scenario.branches for end in (branch.from_node, branch.to_node)}
@@ -40,13 +46,13 @@ def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> 
             refer(table, row.id, "node", [row.node], nodes, "in any branch or in nodes")
     for branch in scenario.branches:
         if branch.from_node == branch.to_node:
-            findings.error(f"both ends are '{branch.to_node}'.", "branches", branch.id, "to")
+            findings.error(Message("both ends are '{0}'.", branch.to_node), "branches", branch.id, "to")
     for device in scenario.devices:
         refer("devices", device.id, "branch", [device.branch], branch_ids, "in branches")
         if host := branches.get(device.branch):
             both = (host.from_node, host.to_node)
             for field in ("at", "toward"):
-                what = f"an end of branch '{host.id}', which joins '{both[0]}' and '{both[1]}'"
+                what = Message("an end of branch '{0}', which joins '{1}' and '{2}'", host.id, both[0], both[1])
                 refer("devices", device.id, field, [getattr(device, field)], both, what)
     for table in ("loads", "sectors", "generators"):
         for row in getattr(scenario, table):
@@ -75,10 +81,10 @@ def check_references(scenario: Scenario, broken: Broken, findings: Findings) -> 
     for table, row_id, field, names in members:
         refer(table, row_id, field, names, everything, "a branch, node, device or source")
         if not names:
-            findings.error(f"{field} is empty.", table, row_id, field)
+            findings.error(Message("{0} is empty.", field), table, row_id, field)
         for name in names:
             if sum(name in known for known in equipment) > 1:
-                findings.error(f"'{name}' is an id in several tables. Rename one.", table, row_id, field)
+                findings.error(Message("'{0}' is an id in several tables. Rename one.", name), table, row_id, field)
     for scheme in scenario.shedding:
         refer("shedding", scheme.id, "loads", scheme.loads, loads, "in loads")
     _check_supply(scenario, broken, nodes, findings)
@@ -105,11 +111,11 @@ def _check_supply(scenario: Scenario, broken: Broken, nodes: Collection[str], fi
     for load in scenario.loads:
         if load.node in nodes and load.node not in supplied:
             how = " while the normally open paths are open" if load.node in joined else ""
-            findings.error(f"no source can reach node '{load.node}'{how}.", "loads", load.id, "node")
+            findings.error(Message("no source can reach node '{0}'{1}.", load.node, how), "loads", load.id, "node")
     if loose := [branch.id for branch in scenario.branches if branch.from_node not in joined]:
-        findings.warn(f"no source can reach {some_of(loose)}. Check the names of their ends.", "branches")
+        findings.warn(Message("no source can reach {0}. Check the names of their ends.", some_of(loose)), "branches")
     if idle := [node.id for node in scenario.nodes if node.id not in joined and node.failures_per_year]:
-        findings.warn(f"no source can reach {some_of(idle)}, so their failures interrupt nobody.", "nodes")
+        findings.warn(Message("no source can reach {0}, so their failures interrupt nobody.", some_of(idle)), "nodes")
 
 
 def _check_dead_ends(scenario: Scenario, nodes: Collection[str], findings: Findings) -> None:
@@ -132,11 +138,13 @@ def _check_dead_ends(scenario: Scenario, nodes: Collection[str], findings: Findi
             idle.append(f"{branch.id} → {end}")
     if slips:
         findings.warn(
-            f"branches end at nodes that only look like others, and lead nowhere: {some_of(slips)}.", "branches"
+            Message("branches end at nodes that only look like others, and lead nowhere: {0}.", some_of(slips)),
+            "branches",
         )
     if idle:
         findings.warn(
-            f"nothing is connected at the far end of these ties: {some_of(idle)}. Check its name.", "branches"
+            Message("nothing is connected at the far end of these ties: {0}. Check its name.", some_of(idle)),
+            "branches",
         )
 
 

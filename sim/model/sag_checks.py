@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from sim.model.fields import Record
+from sim.model.messages import Message
 from sim.model.problems import Findings
 from sim.model.sag_fields import Equipment, FaultData, Relay, SagBranch, SagNode, vector_group
 from sim.model.scenario import Scenario
@@ -48,13 +49,20 @@ def check_sags(scenario: Scenario, findings: Findings) -> None:
     for relay in scenario.relays:
         if relay.device not in guards:
             hint = findings.suggest(relay.device, guards)
-            complain("relays", relay.id, f"device '{relay.device}' is not a breaker, recloser or fuse.{hint}", "device")
+            complain(
+                "relays",
+                relay.id,
+                Message("device '{0}' is not a breaker, recloser or fuse.{1}", relay.device, hint),
+                "device",
+            )
         _check_relay(relay, partial(complain, "relays", relay.id))
     nodes = {node.id for node in scenario.nodes}
     for row in scenario.equipment:
         if row.node not in nodes:
             hint = findings.suggest(row.node, nodes)
-            complain("equipment", row.id, f"node '{row.node}' is not in any branch or in nodes.{hint}", "node")
+            complain(
+                "equipment", row.id, Message("node '{0}' is not in any branch or in nodes.{1}", row.node, hint), "node"
+            )
         _check_curve(row, partial(complain, "equipment", row.id))
 
 
@@ -66,47 +74,55 @@ def _with_sag_data(rows: Iterable[R], fields: type[Record]) -> list[R]:
 def _check_faults(row: FaultData, complain: Complain) -> None:
     # A branch's sum is checked with its failure data.
     if (shares := row.type_shares) and not isinstance(row, Branch) and abs(sum(shares) - 1) > 1e-6:
-        complain(f"the shares of the fault types add up to {sum(shares):g}, not to 1.", "share_lg")
+        complain(Message("the shares of the fault types add up to {0:g}, not to 1.", sum(shares)), "share_lg")
     lengths = {len(values) for values in (row.fault_ohms, row.fault_x_ohms, row.fault_shares) if values is not None}
     if len(lengths) > 1 or 0 in lengths:
         complain("fault_ohms, fault_x_ohms and fault_shares must have as many values, and at least one.", "fault_ohms")
     elif row.fault_shares and not (row.fault_ohms or row.fault_x_ohms):
         complain("fault_shares needs fault_ohms.", "fault_shares")
     elif row.fault_shares and abs(sum(row.fault_shares) - 1) > 1e-6:
-        complain(f"fault_shares add up to {sum(row.fault_shares):g}, not to 1.", "fault_shares")
+        complain(Message("fault_shares add up to {0:g}, not to 1.", sum(row.fault_shares)), "fault_shares")
 
 
 def _check_windings(branch: Branch, complain: Complain) -> None:
     group = vector_group(branch.connection) if branch.connection else None
     if branch.connection and group is None:
         complain(
-            f"connection is '{branch.connection}', but must be a vector group such as Dyn1 or YNyn0.", "connection"
+            Message("connection is '{0}', but must be a vector group such as Dyn1 or YNyn0.", branch.connection),
+            "connection",
         )
         return
     for end, winding in zip(("from", "to"), group.windings if group else ("", ""), strict=True):
         if not winding.endswith("n") and any(getattr(branch, f"{end}_neutral_{part}_pu") for part in "rx"):
-            complain(f"a neutral impedance at the {end} end needs a connection that grounds it.", "connection")
+            complain(
+                Message("a neutral impedance at the {0} end needs a connection that grounds it.", end), "connection"
+            )
     if group is None:
         return
     if branch.kind != "transformer":
         complain("only a branch whose kind is transformer has a connection.", "connection")
     elif group.clock is None and group.odd and round(branch.shift_deg / 30) % 2 == 0:
-        complain(f"connection '{branch.connection}' needs its clock number, as in Dyn1 or Dyn11.", "connection")
+        complain(
+            Message("connection '{0}' needs its clock number, as in Dyn1 or Dyn11.", branch.connection), "connection"
+        )
     elif group.clock is not None and group.clock % 2 != group.odd:
-        complain(f"the windings of '{branch.connection}' cannot give that clock number.", "connection")
+        complain(Message("the windings of '{0}' cannot give that clock number.", branch.connection), "connection")
     elif group.clock is not None and branch.shift_deg and abs((branch.shift_deg / 30 - group.clock + 6) % 12 - 6) >= 2:
         complain(
-            f"shift_deg is {branch.shift_deg:g}, but '{branch.connection}' lags by {30 * group.clock}.", "shift_deg"
+            Message(
+                "shift_deg is {0:g}, but '{1}' lags by {2}.", branch.shift_deg, branch.connection, 30 * group.clock
+            ),
+            "shift_deg",
         )
 
 
 def _check_relay(relay: Relay, complain: Complain) -> None:
     for field in _RELAY_NEEDS[relay.kind]:
         if not getattr(relay, field):
-            complain(f"{field} is missing, and a relay of the kind {relay.kind} needs it.", field)
+            complain(Message("{0} is missing, and a relay of the kind {1} needs it.", field, relay.kind), field)
     for field in _RELAY_IGNORES[relay.kind]:
         if getattr(relay, field) != Relay.model_fields[field].default:
-            complain(f"{field} does not apply to a relay of the kind {relay.kind}.", field)
+            complain(Message("{0} does not apply to a relay of the kind {1}.", field, relay.kind), field)
     if relay.kind == "definite_time" and relay.measures == "ground" and not relay.pickup_amps:
         complain("pickup_amps is missing, and a ground relay needs it.", "pickup_amps")
     if relay.zone_reach and relay.zone_seconds and len(relay.zone_reach) != len(relay.zone_seconds):

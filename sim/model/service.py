@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from sim.model.electrical_fields import LOSABLE
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.model.scenario import Scenario
 
@@ -39,7 +40,10 @@ def in_service(scenario: Scenario, findings: Findings | None = None) -> Scenario
     )
     if findings and (idle := [unit.id for unit in left.generators if unit.controlled_node in nodes]):
         findings.warn(
-            f"{some_of(idle)} hold no voltage, since their controlled_node is out of service. Their output is fixed.",
+            Message(
+                "{0} hold no voltage, since their controlled_node is out of service. Their output is fixed.",
+                some_of(idle),
+            ),
             "generators",
         )
     local = {"controlled_node": None, "v_pu": None}

@@ -11,6 +11,7 @@ from sim.model.adequacy_checks import check_adequacy
 from sim.model.allocation import collector_paused
 from sim.model.consistency import check_consistency
 from sim.model.electrical_checks import check_electrical
+from sim.model.messages import Message
 from sim.model.parsing import parse
 from sim.model.problems import Findings, refusal, some_of
 from sim.model.record_checks import check_records, with_record_ids
@@ -74,7 +75,7 @@ def _check_derived(system: System, findings: Findings) -> None:
     scenario, demand, network = system.scenario, system.demand, system.network
     for limit in scenario.limits:
         if limit.feeder is not None and limit.feeder not in system.feeders:
-            message = f"feeder '{limit.feeder}' is not one of {some_of(system.feeders)}."
+            message = Message("feeder '{0}' is not one of {1}.", limit.feeder, some_of(system.feeders))
             findings.error(message + findings.suggest(limit.feeder, system.feeders), "limits", limit.id, "feeder")
         elif not demand.customers[system.loads_under(limit)].any():
             findings.error("no customer has this feeder, sector and load.", "limits", limit.id)
@@ -87,15 +88,19 @@ def _check_derived(system: System, findings: Findings) -> None:
     if not system.causes and not system.sheds_load:
         findings.warn("nothing has a failure rate, so every index is zero.")
     if demand.priced and demand.unpriced:
-        findings.warn(f"{some_of(demand.unpriced)} have no damage cost, so their interruptions cost nothing.", "loads")
+        findings.warn(
+            Message("{0} have no damage cost, so their interruptions cost nothing.", some_of(demand.unpriced)), "loads"
+        )
     used = {load.curve for load in scenario.loads} | {sector.curve for sector in scenario.sectors}
     used |= {unit.curve for unit in scenario.generators}
     if idle := [curve.id for curve in scenario.curves if curve.id not in used]:
-        findings.warn(f"no load or sector uses {some_of(idle)}.", "curves")
+        findings.warn(Message("no load or sector uses {0}.", some_of(idle)), "curves")
     if scenario.ageing and not any(component.row.weibull_shape for component in system.causes):
         findings.warn("no component has a weibull_shape, so nothing ages.", "ageing")
     if bypassed := [name for name, (one, other) in network.sides.items() if one == other]:
-        findings.warn(f"a path without devices bypasses {some_of(bypassed)}, so they isolate nothing.", "devices")
+        findings.warn(
+            Message("a path without devices bypasses {0}, so they isolate nothing.", some_of(bypassed)), "devices"
+        )
     if not system.sheds_load:
         _check_capacities(system, findings)
     _check_maintenance(system, findings)
@@ -119,7 +124,9 @@ def _check_maintenance(system: System, findings: Findings) -> None:
 
     if never := [c.name for c in system.components if c.row.maintenance_per_year and interrupts(c.passive.core)]:
         findings.warn(
-            f"maintenance of {some_of(never)} would interrupt load, so it is never done and counts in no index."
+            Message(
+                "maintenance of {0} would interrupt load, so it is never done and counts in no index.", some_of(never)
+            )
         )
 
 
@@ -133,7 +140,10 @@ def _check_capacities(system: System, findings: Findings) -> None:
         peak = system.demand.total_kw(np.flatnonzero(island_of_load == network.island[zone])).max()
         if len(partners) > 1 or peak > source.capacity_kw:
             findings.warn(
-                f"capacity_kw limits only back-feed. Its own load, up to {peak:,.0f} kW, is never shed for overload.",
+                Message(
+                    "capacity_kw limits only back-feed. Its own load, up to {0:,.0f} kW, is never shed for overload.",
+                    peak,
+                ),
                 "sources",
                 source.id,
             )

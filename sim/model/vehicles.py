@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from sim.model.geography import Point, nodes_of
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.model.scenario import natural_order
 from sim.model.system import System
@@ -14,7 +15,7 @@ def check_vehicles(system: System, findings: Findings) -> None:
     scenario, positions = system.scenario, system.positions
     ends = {end for road in scenario.roads for end in (road.from_place, road.to_place)}
     if unplaced := sorted(ends - positions.keys(), key=natural_order):
-        findings.error(f"roads need the positions of {some_of(unplaced)}.", "roads")
+        findings.error(Message("roads need the positions of {0}.", some_of(unplaced)), "roads")
         return
     if scenario.mobile_generators and system.needs is not None:
         findings.error("they cannot be combined with essential loads or shedding schemes.", "mobile_generators")
@@ -29,7 +30,9 @@ def check_vehicles(system: System, findings: Findings) -> None:
         )
         depots = {row.depot for row in rows if row.depot}
         if unplaced := sorted((visited | depots) - positions.keys(), key=natural_order):
-            findings.error(f"{what} that drive need the positions of {some_of(unplaced)} in nodes.", table)
+            findings.error(
+                Message("{0} that drive need the positions of {1} in nodes.", what, some_of(unplaced)), table
+            )
         elif scenario.roads and (places := sorted(visited, key=natural_order)):
             for start in sorted(depots) or places[:1]:
                 _check_reach(system, table, start, places, findings)
@@ -41,17 +44,27 @@ def _check_reach(system: System, table: str, start: str, places: list[str], find
     roads, positions, most = system.roads, system.positions, system.scenario.road_map.snap_km
     if (km := roads.snap(positions[start])[1]) > most:
         findings.error(
-            f"'{start}' is off the roads: {km:.1f} km from the nearest junction, and road_map.snap_km is {most:g}.",
+            Message(
+                "'{0}' is off the roads: {1:.1f} km from the nearest junction, and road_map.snap_km is {2:g}.",
+                start,
+                km,
+                most,
+            ),
             table,
         )
     elif far := [name for name in places if roads.snap(positions[name])[1] > most]:
         findings.error(
-            f"{some_of(far)} lie more than road_map.snap_km, {most:g} km, from any junction of the roads.", table
+            Message(
+                "{0} lie more than road_map.snap_km, {1:g} km, from any junction of the roads.", some_of(far), most
+            ),
+            table,
         )
     else:
         joined = roads.round_trips(positions[start])
         if cut_off := [name for name in places if roads.snap(positions[name])[0] not in joined]:
-            findings.error(f"{some_of(cut_off)} are unreachable: no road leads there from '{start}' and back.", table)
+            findings.error(
+                Message("{0} are unreachable: no road leads there from '{1}' and back.", some_of(cut_off), start), table
+            )
 
 
 def crew_precedence(crew: Crew, positions: Mapping[str, Point]) -> tuple[object, ...]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sim.model.arrays import Ints
+from sim.model.messages import Message
 from sim.model.network import label_parts
 from sim.model.problems import InputError, some_of
 from sim.model.sag_fields import vector_group
@@ -62,8 +63,12 @@ def node_clocks(scenario: Scenario, clocks: Sequence[int]) -> Ints:
                 elif found[other] != (found[node] + lag) % 12:
                     shifting = some_of([row.id for row, own in zip(scenario.branches, clocks, strict=True) if own])
                     raise InputError(
-                        f"The phase shifts around the loop through branch '{name}' do not cancel."
-                        f" Check the connection of the transformers {shifting}."
+                        Message(
+                            "The phase shifts around the loop through branch '{0}' do not cancel. Check the"
+                            " connection of the transformers {1}.",
+                            name,
+                            shifting,
+                        )
                     )
     return np.array([found[node] for node in number.values()], dtype=np.int64)
 

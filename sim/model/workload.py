@@ -3,6 +3,7 @@
 import math
 
 from sim.model.components import Component
+from sim.model.messages import Message
 from sim.model.problems import Findings
 from sim.model.system import System
 
@@ -58,16 +59,23 @@ def check_workload(system: System, findings: Findings) -> None:
     work, most = crew_hours(system)
     if work >= most:
         findings.warn(
-            f"the crews can never catch up: failures bring {work:,.0f} hours of work a year, and they can do"
-            f" {most:,.0f}. Repairs will queue, and the formulas, which assume no wait, do not apply."
-            " Check the rates, the repair times and the crews.",
+            Message(
+                "the crews can never catch up: failures bring {0:,.0f} hours of work a year, and they can do"
+                " {1:,.0f}. Repairs will queue, and the formulas, which assume no wait, do not apply. Check the"
+                " rates, the repair times and the crews.",
+                work,
+                most,
+            ),
             "crews",
         )
     for component in system.causes:
         if (rate := wear_out_rate(system, component)) > _SUSPECT_WEAR_OUTS_PER_YEAR:
             findings.warn(
-                f"it wears out about {rate:,.0f} times a year."
-                " Check its weibull_scale_years, weibull_shape, age_years and after_wear_out.",
+                Message(
+                    "it wears out about {0:,.0f} times a year. Check its weibull_scale_years, weibull_shape,"
+                    " age_years and after_wear_out.",
+                    rate,
+                ),
                 component.table,
                 component.row.id,
             )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.scenario import Scenario
 from sim.results.changes import data_changes, prices_only
@@ -27,15 +28,19 @@ class Terms:
     def check(self, later: int) -> None:
         for name, amounts in (("investment", self.investment), ("yearly_cost", self.yearly_cost)):
             if not isinstance(amounts, list | tuple) or len(amounts) not in (0, later):
-                raise InputError(f"{name} needs one amount for each scenario after the first, so {later} here.")
+                raise InputError(
+                    Message("{0} needs one amount for each scenario after the first, so {1} here.", name, later)
+                )
             for amount in amounts:
                 if amount is not None and not (isinstance(amount, int | float) and abs(amount) <= _LARGEST):
-                    raise InputError(f"{name} is {amount}, but must be an amount of money.")
+                    raise InputError(Message("{0} is {1}, but must be an amount of money.", name, amount))
         rate, years = self.discount_rate, self.horizon_years
         if rate is not None and not (isinstance(rate, int | float) and 0 <= rate < 1):
-            raise InputError(f"discount_rate is {rate}, but must be a share from 0 to below 1, such as 0.08 for 8%.")
+            raise InputError(
+                Message("discount_rate is {0}, but must be a share from 0 to below 1, such as 0.08 for 8%.", rate)
+            )
         if years is not None and not (isinstance(years, int) and 1 <= years <= 200):
-            raise InputError(f"horizon_years is {years}, but must be a whole number from 1 to 200.")
+            raise InputError(Message("horizon_years is {0}, but must be a whole number from 1 to 200.", years))
 
 
 def discounting(scenarios: Sequence[Scenario], terms: Terms) -> tuple[float, int, list[str]]:

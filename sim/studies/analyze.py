@@ -6,6 +6,7 @@ from typing import Any
 from sim.analytic.formulas import analyse, assess, failure_events
 from sim.analytic.mobile import Fleet, connection_hours
 from sim.analytic.protection_table import protection_table
+from sim.model.messages import Message
 from sim.model.problems import some_of
 from sim.model.scenario import natural_order
 from sim.model.system import System
@@ -92,6 +93,9 @@ def _zero_warnings(system: System, analysis: Analysis) -> list[str]:
         )
     if safe and system.meshed:
         warnings.append(
-            f"The failures counted here never interrupt {some_of(safe)}. More may: the indices are small, not zero."
+            Message(
+                "The failures counted here never interrupt {0}. More may: the indices are small, not zero.",
+                some_of(safe),
+            )
         )
     return warnings

@@ -20,6 +20,7 @@ from uuid import uuid4
 import numpy as np
 import simpy
 
+from sim.model.messages import Message
 from sim.studies.pool import Cluster, Result, Task, WorkersLost, collector_paused
 
 CONNECT_SECONDS = 10.0
@@ -39,19 +40,21 @@ def map_on_cluster(
     try:
         client = Client(cluster.address, timeout=CONNECT_SECONDS, set_as_default=False, name="gridclock")
     except (OSError, ValueError, RuntimeError, TypeError) as error:
-        raise WorkersLost(f"The Dask scheduler at {cluster.address} cannot be reached ({error}).") from None
+        raise WorkersLost(
+            Message("The Dask scheduler at {0} cannot be reached ({1}).", cluster.address, error)
+        ) from None
     try:
         yield from _in_order(client, work, tasks, cluster)
     except KilledWorker:
         raise WorkersLost("One block ended several of the cluster's workers, perhaps for lack of memory.") from None
     except ImportError as error:
-        raise WorkersLost(f"A worker of the cluster lacks gridclock or what it needs ({error}).") from None
+        raise WorkersLost(Message("A worker of the cluster lacks gridclock or what it needs ({0}).", error)) from None
     except (OSError, CancelledError):
-        raise WorkersLost(f"The Dask scheduler at {cluster.address} was lost.") from None
+        raise WorkersLost(Message("The Dask scheduler at {0} was lost.", cluster.address)) from None
     except Exception:
         if client.status == "running":
             raise
-        raise WorkersLost(f"The Dask scheduler at {cluster.address} was lost.") from None
+        raise WorkersLost(Message("The Dask scheduler at {0} was lost.", cluster.address)) from None
     finally:
         client.close()
 
@@ -76,7 +79,7 @@ def _in_order(
             threads, looked = sum(client.nthreads().values()), now
             had_workers = now if threads else had_workers
             if now - had_workers > WITHOUT_WORKERS_SECONDS:
-                raise WorkersLost(f"The Dask scheduler at {cluster.address} has no workers.")
+                raise WorkersLost(Message("The Dask scheduler at {0} has no workers.", cluster.address))
         for number, task in islice(numbered, max((cluster.most_blocks or 2 * threads or 1) - len(under_way), 0)):
             arguments = (name, fingerprint(), packed, pickle.dumps(task))
             under_way.append(client.submit(play, *arguments, key=f"{name}-{number}", priority=-number))
@@ -96,8 +99,12 @@ def play_task(name: str, expected: str, packed: bytes, task: bytes) -> bytes:
     """On a worker. Each thread keeps an engine of its own from block to block."""
     if fingerprint() != expected:
         raise WorkersLost(
-            f"A worker of the cluster has {fingerprint()}, but this machine has {expected}. Their years could differ."
-            " Install the same versions everywhere."
+            Message(
+                "A worker of the cluster has {0}, but this machine has {1}. Their years could differ. Install"
+                " the same versions everywhere.",
+                fingerprint(),
+                expected,
+            )
         )
     if getattr(_of_thread, "name", None) != name:
         _of_thread.work, _of_thread.name = pickle.loads(zlib.decompress(packed)), name
@@ -111,4 +118,10 @@ def fingerprint() -> str:
     for path in sorted(root.rglob("*.py"), key=Path.as_posix):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     python, numpy = (".".join(version.split(".")[:2]) for version in (sys.version, np.__version__))
-    return f"gridclock build {digest.hexdigest()[:8]}, Python {python}, NumPy {numpy} and SimPy {simpy.__version__}"
+    return Message(
+        "gridclock build {0}, Python {1}, NumPy {2} and SimPy {3}",
+        digest.hexdigest()[:8],
+        python,
+        numpy,
+        simpy.__version__,
+    )

@@ -14,6 +14,7 @@ import numpy as np
 from sim.engine.coupling import CoupledArrivals
 from sim.engine.narration import Narrator
 from sim.model.arrays import Floats, Ints
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.changes import data_changes, prices_only
@@ -160,7 +161,9 @@ def by_energy(systems: Sequence[System]) -> bool:
 
 def check_request(systems: Sequence[System], terms: Terms) -> None:
     if not 2 <= len(systems) <= MOST_VARIANTS:
-        raise InputError(f"A comparison takes from 2 to {MOST_VARIANTS} scenarios, but got {len(systems)}.")
+        raise InputError(
+            Message("A comparison takes from 2 to {0} scenarios, but got {1}.", MOST_VARIANTS, len(systems))
+        )
     terms.check(len(systems) - 1)
 
 

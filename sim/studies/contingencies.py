@@ -12,6 +12,7 @@ from sim.electrical.network import BASE_MVA, electrical_network, node_numbers
 from sim.electrical.outages import Loss, Outages, Outcome, after, has_equal_heir
 from sim.model.arrays import Flags
 from sim.model.electrical_fields import LOSABLE, Contingency
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 from sim.model.system import System
 from sim.results.ties import places
@@ -65,7 +66,7 @@ class Screening:
         if not self.flow.converged:
             worst = some_of([row["node"] for row in mismatches(system, self.flow)], 3)
             raise NoBaseCase(
-                f"The base case has no solution, so no outage can be judged. It is furthest off at {worst}."
+                Message("The base case has no solution, so no outage can be judged. It is furthest off at {0}.", worst)
             )
         self._outages = Outages(self.flow, enforce=enforce)
         self._numbers: dict[tuple[str, str], list[int]] = {("nodes", k): [n] for k, n in node_numbers(scenario).items()}
@@ -203,15 +204,20 @@ def contingencies(
             row["before"] = own and {key: own[key] for key in _BEFORE}
     if breaks_base_case(base):
         worst = some_of(list(dict.fromkeys(violation["id"] for violation in base["violations"])))
-        warnings.insert(0, f"The remedies break the base case: with no outage, limits are violated at {worst}.")
+        warnings.insert(
+            0, Message("The remedies break the base case: with no outage, limits are violated at {0}.", worst)
+        )
     del base["reference_tied"]
     if tied := [row["id"] for row in rows if row.pop("reference_tied")]:
         warnings.append(
-            f"After {some_of(tied)}, equal generators tie for becoming the reference. The first by id is taken,"
-            " and another would give other flows."
+            Message(
+                "After {0}, equal generators tie for becoming the reference. The first by id is taken, and"
+                " another would give other flows.",
+                some_of(tied),
+            )
         )
     if empty := [row.id for row in listed if not items_of(row)]:
-        warnings.append(f"The contingencies {some_of(empty)} take out nothing that is in service.")
+        warnings.append(Message("The contingencies {0} take out nothing that is in service.", some_of(empty)))
     rows.sort(key=overall_values, reverse=True)
     for row, place in zip(rows, places(list(map(overall_values, rows))), strict=True):
         row["rank"] = place

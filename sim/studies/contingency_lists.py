@@ -8,6 +8,7 @@ from sim.analytic.wear_out import wear_outs_per_year
 from sim.electrical.network import ElectricalNetwork
 from sim.model.components import yearly_rates
 from sim.model.electrical_fields import LOSABLE, Contingency
+from sim.model.messages import Message
 from sim.model.problems import InputError, suggestion
 from sim.model.rows import Failing
 from sim.model.scenario import Scenario
@@ -46,12 +47,14 @@ def list_contingencies(
     listed = {row.id: row for row in scenario.contingencies}
     if outages == "listed":
         if not listed:
-            raise InputError(f"{scenario.name} lists no contingencies of its own.")
+            raise InputError(Message("{0} lists no contingencies of its own.", scenario.name))
         return list(listed.values())
     if outages == "double":
         if (count := math.comb(len(items), 2)) > _MOST_CONTINGENCIES:
             raise InputError(
-                f"There are {count:,} double outages, and the limit is {_MOST_CONTINGENCIES:,}. List some."
+                Message(
+                    "There are {0:,} double outages, and the limit is {1:,}. List some.", count, _MOST_CONTINGENCIES
+                )
             )
         return [made_of(pair) for pair in combinations(items, 2)]
     by_name = {name: item for item, name in names.items()}
@@ -65,7 +68,9 @@ def list_contingencies(
         unknown = [part for part in parts if part not in by_name]
         if unknown and text.strip() not in listed:
             hint = suggestion(unknown[0], [*by_name, *listed])
-            raise InputError(f"'{unknown[0]}' is no branch, generator or source in operation, nor a contingency.{hint}")
+            raise InputError(
+                Message("'{0}' is no branch, generator or source in operation, nor a contingency.{1}", unknown[0], hint)
+            )
         chosen.append(listed[text.strip()] if unknown else made_of([by_name[part] for part in parts]))
     return list({row.id: row for row in chosen}.values())
 

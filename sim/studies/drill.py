@@ -10,6 +10,7 @@ from sim.engine.block import Engine, Played
 from sim.engine.narration import Narrator
 from sim.engine.script import ScriptedArrivals, ScriptedFault, ScriptedStorm
 from sim.model.components import SINGULAR, yearly_rates
+from sim.model.messages import Message
 from sim.model.problems import InputError, suggestion
 from sim.model.rows import Failing
 from sim.model.scenario import FAILING_TABLES, Scenario
@@ -131,7 +132,9 @@ def drill(system: System, script: Script) -> Drill:
     struck = Counter((e.cause, round(e.hours, 4)) for e in history.events if e.kind in ("fault", "temporary_fault"))
     for name, hour in Counter((fault.component.name, round(fault.hour, 4)) for fault in faults) - struck:
         time = clock_time(hour - midnight)
-        warnings.append(f"The fault of '{name}' at {time} changes nothing, since it is already out by then.")
+        warnings.append(
+            Message("The fault of '{0}' at {1} changes nothing, since it is already out by then.", name, time)
+        )
     if staged.sheds_load:  # It may also fall short on days that the script does not touch.
         anyway = _played(system, staged, [], [])[1]
         indices = {key: round(value - anyway[key], 9) for key, value in indices.items()}
@@ -168,19 +171,21 @@ def _row_named(system: System, rows: Mapping[str, tuple[str, Failing]], name: st
     if component := next((own for own in system.components if own.name == name), None):
         return component.table, component.row
     if alike := [f"'{own}'" for own, (_, row) in rows.items() if row.id == name]:
-        raise InputError(f"Several things are called '{name}'. Write one of {', '.join(alike)}.")
+        raise InputError(Message("Several things are called '{0}'. Write one of {1}.", name, ", ".join(alike)))
     if not name:
         raise InputError("A fault needs the id of what fails before its time, as in L1@17:20.")
-    raise InputError(f"There is nothing called '{name}' that can fail.{suggestion(name, rows)}")
+    raise InputError(Message("There is nothing called '{0}' that can fail.{1}", name, suggestion(name, rows)))
 
 
 def _work_hours(entry: Entry, row: Failing, *, permanent: bool) -> float | None:
     if not permanent and isinstance(row, Generator):
-        raise InputError(f"'{entry.name}' is a generator, which has no temporary faults.")
+        raise InputError(Message("'{0}' is a generator, which has no temporary faults.", entry.name))
     if not permanent and entry.hours:
-        raise InputError(f"The temporary fault of '{entry.name}' needs no repair, so it takes no length.")
+        raise InputError(Message("The temporary fault of '{0}' needs no repair, so it takes no length.", entry.name))
     if permanent and not (entry.hours or row.repair_hours):
-        raise InputError(f"'{entry.name}' has no repair time in the scenario, so its fault needs a length in hours.")
+        raise InputError(
+            Message("'{0}' has no repair time in the scenario, so its fault needs a length in hours.", entry.name)
+        )
     return entry.hours or row.repair_hours if permanent else None
 
 
@@ -190,8 +195,12 @@ def _staged(scenario: Scenario, failing: set[tuple[str, str]], script: Script) -
     for name in script.stuck:
         if name not in sticking:
             raise InputError(
-                f"'{name}' is no breaker, recloser, fuse, tie, standby source or mobile generator,"
-                f" so it cannot be stuck.{suggestion(name, sticking)}"
+                Message(
+                    "'{0}' is no breaker, recloser, fuse, tie, standby source or mobile generator, so it cannot be"
+                    " stuck.{1}",
+                    name,
+                    suggestion(name, sticking),
+                )
             )
     chances = (*{field for _, field in sticking.values()}, "miscoordination_probability")
 
@@ -216,12 +225,12 @@ def _storms(system: System, script: Script, midnight: float) -> list[ScriptedSto
     storms = []
     for name, hour, hours in map(read_entry, script.storms):
         if name not in means:
-            raise InputError(f"There is no kind of storm '{name}'.{suggestion(name, means)}")
+            raise InputError(Message("There is no kind of storm '{0}'.{1}", name, suggestion(name, means)))
         if (length := hours or means[name]) is None:
             raise InputError("This scenario has no weather settings, so a storm needs a length in hours.")
         storms.append(ScriptedStorm(name, midnight + hour, length))
     for storm, following in pairwise(sorted(storms, key=lambda storm: storm.hour)):
         if following.hour < storm.hour + storm.hours:
             time = clock_time(following.hour - midnight)
-            raise InputError(f"The storm at {time} starts before the one before it has ended.")
+            raise InputError(Message("The storm at {0} starts before the one before it has ended.", time))
     return storms

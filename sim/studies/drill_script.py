@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.model.calendar import month_edges
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 _TIME = re.compile(r"(\d{1,3})(?:[:h](\d\d)?)?", re.ASCII)
@@ -38,16 +39,18 @@ class Script:
     def check(self) -> None:
         entries = (*self.faults, *self.temporary, *self.storms, *self.stuck)
         if not all(isinstance(entry, str) for entry in entries) or len(entries) > _MOST_ENTRIES:
-            raise InputError(f"A drill takes up to {_MOST_ENTRIES} entries, each a text such as L1@17:20.")
+            raise InputError(Message("A drill takes up to {0} entries, each a text such as L1@17:20.", _MOST_ENTRIES))
 
     def midnight(self, year_hours: int) -> float:
         """The hour of the year at which the day starts."""
         edges = month_edges(year_hours)
         if not (isinstance(self.month, int) and 1 <= self.month <= 12):
-            raise InputError(f"month is {self.month}, but must be a whole number from 1 to 12.")
+            raise InputError(Message("month is {0}, but must be a whole number from 1 to 12.", self.month))
         days = int(np.diff(edges)[self.month - 1]) // 24
         if not (isinstance(self.day, int) and 1 <= self.day <= days):
-            raise InputError(f"day is {self.day}, but must be a whole number from 1 to {days} in that month.")
+            raise InputError(
+                Message("day is {0}, but must be a whole number from 1 to {1} in that month.", self.day, days)
+            )
         return float(edges[self.month - 1]) + 24 * (self.day - 1)
 
 
@@ -56,10 +59,12 @@ def read_entry(text: str) -> Entry:
     time, plus, length = (part.strip() for part in rest.partition("+"))
     found = _TIME.fullmatch(time)
     if found is None or int(found[2] or 0) > 59 or int(found[1]) >= _LATEST_HOUR:
-        raise InputError(f"'{text}' needs a time of day, as in L1@17:20. Write 26:00 for 02:00 on the next day.")
+        raise InputError(
+            Message("'{0}' needs a time of day, as in L1@17:20. Write 26:00 for 02:00 on the next day.", text)
+        )
     hours = float(length.replace(",", ".")) if _LENGTH.fullmatch(length) else None
     if plus and not (hours and hours <= 8760):
-        raise InputError(f"'{text}' needs a length in hours, above 0 and up to a year, as in L1@17:20+2.5.")
+        raise InputError(Message("'{0}' needs a length in hours, above 0 and up to a year, as in L1@17:20+2.5.", text))
     return Entry(name.strip(), int(found[1]) + int(found[2] or 0) / 60, hours)
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from sim.analytic.formulas import by_formula
 from sim.model.adequacy_fields import Adequacy
 from sim.model.arrays import Floats
+from sim.model.messages import Message
 from sim.model.problems import InputError, suggestion
 from sim.model.scenario import FAILING_TABLES, Scenario
 from sim.model.system import System
@@ -34,9 +35,11 @@ _GROUPS_PER_BLOCK = 100
 
 def check_index(index: str, system: System) -> None:
     if index not in (known := EXPLAINED + _SHEDDING * system.sheds_load):
-        raise InputError(f"index is '{index}', but must be one of {', '.join(known)}.{suggestion(index, known)}")
+        raise InputError(
+            Message("index is '{0}', but must be one of {1}.{2}", index, ", ".join(known), suggestion(index, known))
+        )
     if index in without_data(system) and not (index == "total_cost" and system.demand.priced):
-        raise InputError(f"This scenario has no data for {index}, so there is nothing to explain.")
+        raise InputError(Message("This scenario has no data for {0}, so there is nothing to explain.", index))
 
 
 def variants(system: System) -> list[tuple[str, System]]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from sim.analytic.formulas import analyse, by_formula, failure_events
 from sim.analytic.placement import Placement, PlacementModel
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 from sim.model.scenario import natural_order
 from sim.model.system import System
@@ -44,7 +45,9 @@ def optimize(
         gap = gap and study.gap(best, bound)
     if study.score(best)[0]:
         raise InputError(
-            f"No design found meets the limits. The nearest has a SAIDI of {study.indices(best)['saidi']:.4g} h."
+            Message(
+                "No design found meets the limits. The nearest has a SAIDI of {0:.4g} h.", study.indices(best)["saidi"]
+            )
         )
     chosen, before = study.designs.system(best), by_formula(system).system
     fleet = failure_events(chosen).fleet
@@ -53,8 +56,11 @@ def optimize(
     warnings = system.warnings + ["The time limit ended the search."] * (gap != 0 and late)
     if unlike := study.designs.unlike_new:
         warnings.append(
-            f"The switches {some_of(unlike)} have data of their own, such as a switching time, which the result drops:"
-            " all its switches have the defaults. Keep the existing switches to hold them as they are."
+            Message(
+                "The switches {0} have data of their own, such as a switching time, which the result drops: all"
+                " its switches have the defaults. Keep the existing switches to hold them as they are.",
+                some_of(unlike),
+            )
         )
     result = {
         "name": system.scenario.name,
@@ -87,7 +93,9 @@ def check_placeable(system: System) -> None:
         raise InputError("There is no cost to lower. Give damage_per_kwh, and costs.switch_per_year.")
     driving = any(row.speed_kmh for row in system.scenario.mobile_generators)
     if driving and (unplaced := [node.id for node in system.scenario.nodes if node.id not in system.positions]):
-        raise InputError(f"A generator may be sent to any node, so {some_of(unplaced)} need positions in nodes.")
+        raise InputError(
+            Message("A generator may be sent to any node, so {0} need positions in nodes.", some_of(unplaced))
+        )
 
 
 class _Study:
@@ -114,8 +122,11 @@ class _Study:
             assert found is not None
             if not self._has_generators and self.model.complete:
                 raise InputError(
-                    f"A SAIDI of {goal.max_saidi:g} h cannot be reached:"
-                    f" within the other limits it is at least {found.bound:.4f} h."
+                    Message(
+                        "A SAIDI of {0:g} h cannot be reached: within the other limits it is at least {1:.4f} h.",
+                        goal.max_saidi,
+                        found.bound,
+                    )
                 )
         return Design(found.places), found.bound + self._kept * self._switch_cost
 
@@ -156,7 +167,12 @@ class _Study:
         goal, room = self.goal, len(self.designs.candidates)
         if goal.switches is not None and not 0 <= goal.switches - self._kept <= room:
             raise InputError(
-                f"{goal.switches} switches cannot be placed: the network takes {self._kept} to {self._kept + room}."
+                Message(
+                    "{0} switches cannot be placed: the network takes {1} to {2}.",
+                    goal.switches,
+                    self._kept,
+                    self._kept + room,
+                )
             )
         least, most = (0, room) if goal.switches is None else (goal.switches - self._kept,) * 2
         if goal.budget is not None and self._switch_cost:
@@ -164,7 +180,11 @@ class _Study:
         if most < least:
             needed = (least + self._kept) * self._switch_cost
             raise InputError(
-                f"The budget cannot be met: the {least + self._kept} switches required cost {needed:,.0f} a year."
+                Message(
+                    "The budget cannot be met: the {0} switches required cost {1:,.0f} a year.",
+                    least + self._kept,
+                    needed,
+                )
             )
         return least, most
 

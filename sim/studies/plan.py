@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from sim.engine.block import Engine
 from sim.model.components import Component
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.workload import wear_out_rate
@@ -78,8 +79,13 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
     margin_years, batch_years = _memory(system)
     if margin_years * (outages + storms / 10) > _MOST_WARM_UP_OUTAGES:
         raise InputError(
-            f"With {outages:,.0f} outages a year, and repairs or queues that take {margin_years:,} years to settle,"
-            " this scenario is too heavy to simulate. Check the units of its rates and repair times, and its crews."
+            Message(
+                "With {0:,.0f} outages a year, and repairs or queues that take {1:,} years to settle, this"
+                " scenario is too heavy to simulate. Check the units of its rates and repair times, and its"
+                " crews.",
+                outages,
+                margin_years,
+            )
         )
     horizon = system.scenario.ageing.horizon_years if system.scenario.ageing else 1
     batch_years = math.ceil(batch_years / horizon) * horizon
@@ -118,8 +124,12 @@ def check_wear_outs(engine: Engine, plan: Plan) -> None:
         or interruptions * min(plan.block_years, plan.years) > _MOST_BLOCK_WEAR_OUT_INTERRUPTIONS
     ):
         raise InputError(
-            f"This scenario wears out too often to simulate: '{worst.name}' alone does so about {rate:,.1f} times a"
-            " year. Check its weibull_scale_years, weibull_shape, age_years and after_wear_out."
+            Message(
+                "This scenario wears out too often to simulate: '{0}' alone does so about {1:,.1f} times a year."
+                " Check its weibull_scale_years, weibull_shape, age_years and after_wear_out.",
+                worst.name,
+                rate,
+            )
         )
 
 
@@ -136,12 +146,14 @@ def _further_wear_outs(engine: Engine) -> tuple[float, float]:
 def _check_options(years: int | None, precision: float, tolerance: float, seed: int) -> None:
     most = years_allowed.get()
     if years is not None and not (isinstance(years, int) and 1 <= years <= most):
-        raise InputError(f"years is {years}, but must be a whole number from 1 to {most:,}.")
+        raise InputError(Message("years is {0}, but must be a whole number from 1 to {1:,}.", years, most))
     for name, value in (("precision", precision), ("tolerance", tolerance)):
         if not (isinstance(value, int | float) and 0 < value < 1):
-            raise InputError(f"{name} is {value}, but must be a share between 0 and 1, such as 0.05 for 5%.")
+            raise InputError(
+                Message("{0} is {1}, but must be a share between 0 and 1, such as 0.05 for 5%.", name, value)
+            )
     if not (isinstance(seed, int) and seed >= 0):
-        raise InputError(f"seed is {seed}, but must be a whole number from 0 up.")
+        raise InputError(Message("seed is {0}, but must be a whole number from 0 up.", seed))
 
 
 def _outages_per_year(component: Component) -> float:

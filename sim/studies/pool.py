@@ -13,6 +13,7 @@ from importlib.util import find_spec
 from itertools import chain, islice
 from typing import Any, TypeVar
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.studies.workers import WorkerDied, worker_pool
 
@@ -47,11 +48,13 @@ Report = Callable[[int, float], None]
 
 def choose_workers(workers: int | None, scheduler: str | None) -> Workers:
     if workers is not None and not (isinstance(workers, int) and 1 <= workers <= _MOST_WORKERS):
-        raise InputError(f"workers is {workers}, but must be a whole number from 1 to {_MOST_WORKERS}.")
+        raise InputError(Message("workers is {0}, but must be a whole number from 1 to {1}.", workers, _MOST_WORKERS))
     if scheduler is None:
         return workers
     if not (isinstance(scheduler, str) and _SCHEDULER.fullmatch(scheduler)):
-        raise InputError(f"scheduler is '{scheduler}', but must be a Dask scheduler's address, as in tcp://host:8786.")
+        raise InputError(
+            Message("scheduler is '{0}', but must be a Dask scheduler's address, as in tcp://host:8786.", scheduler)
+        )
     if find_spec("distributed") is None:
         raise InputError("A cluster needs the package Dask. Install it with: pip install 'dask[distributed]'")
     return Cluster(scheduler, workers)

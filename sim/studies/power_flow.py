@@ -10,6 +10,7 @@ from sim.electrical.limits import Limits, Readings, readings
 from sim.electrical.network import BASE_MVA, ElectricalNetwork, electrical_network, node_numbers, unstated_clocks
 from sim.model.arrays import Floats, Phasors
 from sim.model.electrical_checks import has_impedances
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of, suggestion
 from sim.model.system import System
 from sim.model.windings import node_clocks
@@ -24,7 +25,13 @@ _FAR_DEGREES = 10
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(
-            f"{name} is '{value}', but must be one of {', '.join(choices)}.{suggestion(str(value), choices)}"
+            Message(
+                "{0} is '{1}', but must be one of {2}.{3}",
+                name,
+                value,
+                ", ".join(choices),
+                suggestion(str(value), choices),
+            )
         )
 
 
@@ -55,12 +62,19 @@ def _stuck_warning(system: System, flow: AcFlow) -> list[str]:
     stuck = flow.equations.nodes[recovered(flow.equations, flow.point, flow.at_limit) > 0] if flow.converged else ()
     if not (names := some_of([system.scenario.nodes[node].id for node in stuck])):
         return []
-    return [f"The units that hold {names} do not settle, so they stay at a reactive limit although past the set point."]
+    return [
+        Message(
+            "The units that hold {0} do not settle, so they stay at a reactive limit although past the set point.",
+            names,
+        )
+    ]
 
 
 def solvable_network(system: System) -> ElectricalNetwork:
     if system.scenario.branches and not has_impedances(system.scenario):
-        raise InputError(f"{system.scenario.name} has no impedances. A power flow needs r_pu and x_pu on its branches.")
+        raise InputError(
+            Message("{0} has no impedances. A power flow needs r_pu and x_pu on its branches.", system.scenario.name)
+        )
     return electrical_network(system)
 
 
@@ -172,7 +186,11 @@ def _iterations(system: System, flow: AcFlow) -> list[dict[str, Any]]:
 def _collapse_warning(system: System, magnitude: Floats) -> list[str]:
     if not (low := [system.scenario.nodes[n].id for n in np.flatnonzero(magnitude < _COLLAPSED_PU).tolist()]):
         return []
-    return [f"The voltage at {some_of(low)} is below 0.6 pu. The equations hold, but no network runs in such a state."]
+    return [
+        Message(
+            "The voltage at {0} is below 0.6 pu. The equations hold, but no network runs in such a state.", some_of(low)
+        )
+    ]
 
 
 def _departure_warning(system: System, network: ElectricalNetwork, voltage: Phasors) -> list[str]:
@@ -182,30 +200,45 @@ def _departure_warning(system: System, network: ElectricalNetwork, voltage: Phas
     if np.count_nonzero(np.angle(network.stored[known])) <= known.sum() / 2 or apart.max() <= _FAR_DEGREES:
         return []
     node = system.scenario.nodes[int(apart.argmax())].id
-    return [f"The solution is up to {apart.max():.0f}° from the stored angles, at '{node}'. They are of another state."]
+    return [
+        Message(
+            "The solution is up to {0:.0f}° from the stored angles, at '{1}'. They are of another state.",
+            apart.max(),
+            node,
+        )
+    ]
 
 
 def network_warnings(system: System, network: ElectricalNetwork) -> list[str]:
     scenario, warnings = system.scenario, list(system.electrical_warnings)
     if ideal := [branch.id for branch in scenario.branches if branch.r_pu is None and branch.x_pu is None]:
-        warnings.append(f"{some_of(ideal)} have no impedance, so they count as ideal connections.")
+        warnings.append(Message("{0} have no impedance, so they count as ideal connections.", some_of(ideal)))
     if dark := [load.id for load, on in zip(scenario.loads, network.live[network.load_node], strict=True) if not on]:
-        warnings.append(f"No source or conventional generator sets the voltage for {some_of(dark)}, so they are dead.")
+        warnings.append(
+            Message("No source or conventional generator sets the voltage for {0}, so they are dead.", some_of(dark))
+        )
     live = dict(zip(node_numbers(scenario), network.live.tolist(), strict=True))
     infeeds: tuple[Any, ...] = (*scenario.generators, *scenario.injections)
     if cut := [row.id for row in infeeds if not live[row.node]]:
-        warnings.append(f"{some_of(cut)} are in a part without a reference, so their power is left out.")
+        warnings.append(Message("{0} are in a part without a reference, so their power is left out.", some_of(cut)))
     if local := _not_remote(system, network):
-        warnings.append(f"{some_of(local)} cannot hold their controlled_node, so they hold their own node instead.")
+        warnings.append(
+            Message("{0} cannot hold their controlled_node, so they hold their own node instead.", some_of(local))
+        )
     try:
         node_clocks(scenario, unstated_clocks(scenario))
     except InputError:
         warnings.append(
-            f"The phase shifts of the connections of {some_of(_unshifted(system))} are left out, but do not cancel"
-            " around a loop. The flows there are wrong until shift_deg states them."
+            Message(
+                "The phase shifts of the connections of {0} are left out, but do not cancel around a loop. The"
+                " flows there are wrong until shift_deg states them.",
+                some_of(_unshifted(system)),
+            )
         )
     if idle := [g.id for g in scenario.generators if g.kind != "compensator" and g.output_kw is g.capacity_kw is None]:
-        warnings.append(f"{some_of(idle)} have neither output_kw nor capacity_kw, so they give no active power.")
+        warnings.append(
+            Message("{0} have neither output_kw nor capacity_kw, so they give no active power.", some_of(idle))
+        )
     if scenario.batteries:
         warnings.append("Batteries are idle in the power flow.")
     return warnings
@@ -241,11 +274,16 @@ def assumptions(system: System, network: ElectricalNetwork, limits: Limits, meth
         (method != "ac", "Voltages are 1 pu, and reactive power is left out."),
         (
             method != "ac" and resistive,
-            f"Resistance is taken as small beside reactance, which is far from true of {some_of(resistive)}.",
+            Message(
+                "Resistance is taken as small beside reactance, which is far from true of {0}.", some_of(resistive)
+            ),
         ),
-        (unshifted, f"Angles leave out the phase shift of {some_of(unshifted)}, which have no shift_deg."),
-        (method == "ac" and active_only, f"{some_of(active_only)} draw no reactive power, since none is given."),
-        (chosen, f"With no source in their island, these generators are references: {some_of(chosen)}."),
+        (unshifted, Message("Angles leave out the phase shift of {0}, which have no shift_deg.", some_of(unshifted))),
+        (
+            method == "ac" and active_only,
+            Message("{0} draw no reactive power, since none is given.", some_of(active_only)),
+        ),
+        (chosen, Message("With no source in their island, these generators are references: {0}.", some_of(chosen))),
         (method == "ac" and not limits.stated("voltage"), "No voltage limits are given, so none can be violated."),
         (not limits.stated("flow"), "No ratings are given, so no branch can be overloaded."),
     )

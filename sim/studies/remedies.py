@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from sim.model.electrical_fields import Shunt
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of, suggestion
 from sim.model.scenario import Scenario
 from sim.model.system import System
@@ -22,9 +23,9 @@ def with_remedies(system: System, remedies: Sequence[str]) -> System:
         try:
             scenario = _applied(scenario, shlex.split(remedy))
         except ValidationError as error:
-            raise InputError(f"Remedy '{remedy}': a number is out of range.") from error
+            raise InputError(Message("Remedy '{0}': a number is out of range.", remedy)) from error
         except ValueError as error:
-            raise InputError(f"Remedy '{remedy}': {error}") from None
+            raise InputError(Message("Remedy '{0}': {1}", remedy, error)) from None
     remedied = System(scenario)
     remedied.electrical_warnings = system.electrical_warnings
     return remedied
@@ -33,12 +34,12 @@ def with_remedies(system: System, remedies: Sequence[str]) -> System:
 def _applied(scenario: Scenario, words: list[str]) -> Scenario:
     kind = words[0].lower() if words else ""
     if kind not in FORMS or len(words) != len(FORMS[kind].split()):
-        raise InputError(f"write it as {FORMS.get(kind) or ', or '.join(FORMS.values())}.")
+        raise InputError(Message("write it as {0}.", FORMS.get(kind) or ", or ".join(FORMS.values())))
     count, known = 1 + (kind == "line"), [node.id for node in scenario.nodes]
     nodes, numbers = words[1 : 1 + count], [_number(word) for word in words[1 + count :]]
     for node in nodes:
         if node not in known:
-            raise InputError(f"there is no node '{node}'.{suggestion(node, known)}")
+            raise InputError(Message("there is no node '{0}'.{1}", node, suggestion(node, known)))
     if kind == "capacitor":
         bank = Shunt(id=_unused(f"new {nodes[0]}", scenario.shunts), node=nodes[0], reactive_kvar=1000 * numbers[0])
         return replace(scenario, shunts=(*scenario.shunts, bank))
@@ -56,9 +57,11 @@ def _with_set_point(scenario: Scenario, node: str, v_pu: float) -> Scenario:
     holds = {id(row): getattr(row, "controlled_node", None) or row.node for row in units if row.v_pu is not None}
     remote = sorted({holds[id(row)] for row in units if id(row) in holds and row.node == node})
     if node not in holds.values() and not remote:
-        raise InputError(f"no source or generator holds the voltage of node '{node}'.")
+        raise InputError(Message("no source or generator holds the voltage of node '{0}'.", node))
     if node not in holds.values() and len(remote) > 1:
-        raise InputError(f"the units at '{node}' hold the voltages of {some_of(remote)}. Name one of those nodes.")
+        raise InputError(
+            Message("the units at '{0}' hold the voltages of {1}. Name one of those nodes.", node, some_of(remote))
+        )
     held = node if node in holds.values() else remote[0]
 
     def changed(rows: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -76,7 +79,7 @@ def _number(word: str) -> float:
     try:
         return float(word)
     except ValueError:
-        raise InputError(f"'{word}' is not a number. Write decimals with a point.") from None
+        raise InputError(Message("'{0}' is not a number. Write decimals with a point.", word)) from None
 
 
 def _unused(name: str, rows: Sequence[Any]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from sim.electrical.faults.sites import Sites
+from sim.model.messages import Message
 from sim.model.system import System
 
 
@@ -12,11 +13,15 @@ def assumptions(system: System, sites: Sites, fixed: bool) -> Iterator[str]:
         yield "Before a fault every node is at 1 pu. Loads, shunts, line charging and taps are left out."
     else:
         yield "Before a fault the voltages are those of the power flow at peak load. Loads are constant impedances."
-    yield f"The fault slides in steps of {100 * settings.step:g}% of each line, and is as likely at any point of it."
+    yield Message(
+        "The fault slides in steps of {0:g}% of each line, and is as likely at any point of it.", 100 * settings.step
+    )
     if not sites.ohms.any():
         yield "Faults have no impedance, which gives the deepest sags."
     if not scenario.relays:
-        yield f"There are no relays, so a fault lasts {settings.clearing_seconds:g} s, or its component's own time."
+        yield Message(
+            "There are no relays, so a fault lasts {0:g} s, or its component's own time.", settings.clearing_seconds
+        )
     if not any(gate.protection and gate.table == "devices" for gate in system.network.gates):
         yield "There are no breakers or fuses, so in the simulation each fault trips the sources until it is repaired."
     yield "A node that a fault goes on to interrupt counts its sag too."

@@ -13,6 +13,7 @@ from sim.electrical.faults.solver import Solver
 from sim.electrical.faults.switching import Switching
 from sim.electrical.faults.watch import Watch
 from sim.electrical.network import BASE_MVA, node_numbers
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.sag_fields import FAULT_TYPES
 from sim.model.sag_records import LoggedFault
@@ -26,7 +27,9 @@ _MOST_READINGS = 500_000
 
 def judge_log(system: System, watch: Watch, log: Sequence[LoggedFault], report: Report | None = None) -> dict[str, Any]:
     if len(log) * len(watch.nodes) > _MOST_READINGS:
-        raise InputError(f"{len(log):,} faults at {len(watch.nodes):,} nodes are too many to list. Choose some nodes.")
+        raise InputError(
+            Message("{0:,} faults at {1:,} nodes are too many to list. Choose some nodes.", len(log), len(watch.nodes))
+        )
     judge, faults = _Judge(system, watch, log), []
     for number, fault in enumerate(log, 1):
         faults.append(judge(fault))
@@ -41,7 +44,9 @@ def judge_log(system: System, watch: Watch, log: Sequence[LoggedFault], report: 
     }
     warnings = judge.solver.warnings.copy()
     if dead := ", ".join(str(number) for number, fault in enumerate(faults, 1) if not fault["live"]):
-        warnings.append(f"The logged faults number {dead} are on parts that no source feeds, so they give no sag.")
+        warnings.append(
+            Message("The logged faults number {0} are on parts that no source feeds, so they give no sag.", dead)
+        )
     equipment = {row.id: row.node for row in watch.equipment}
     return {
         "threshold": watch.threshold,

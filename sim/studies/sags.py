@@ -14,6 +14,7 @@ from sim.electrical.faults.solver import Solver
 from sim.electrical.faults.switching import NORMAL
 from sim.electrical.faults.watch import Watch, curve_of
 from sim.model.arrays import Floats
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 from sim.model.sag_fields import FAULT_TYPES
 from sim.model.sag_records import Measurement
@@ -111,7 +112,9 @@ class SagStudy:
             estimate["verdict"] = None
         result = self._result(nodes, trips, counted, options.fixed_faults)
         if self.measured and counted.years < FEWEST_YEARS:
-            result["warnings"].append(f"Judging by the simulated distribution takes at least {FEWEST_YEARS} years.")
+            result["warnings"].append(
+                Message("Judging by the simulated distribution takes at least {0} years.", FEWEST_YEARS)
+            )
         years_with = {name: own["yearly"]["years_with"] for name, own in result["nodes"].items()}
         return result | {
             "years": counted.years,
@@ -231,19 +234,30 @@ class SagStudy:
         normal, nodes = self._solver.networks(NORMAL), self.watch.nodes
         watched = dict(zip(nodes, self.watch.meters.node.tolist(), strict=False))
         if dead := [name for name, node in watched.items() if not normal.live[node]]:
-            yield f"Nothing with x_pu feeds {some_of(dead)} in normal operation, so the sliding fault finds no sag."
+            yield Message(
+                "Nothing with x_pu feeds {0} in normal operation, so the sliding fault finds no sag.", some_of(dead)
+            )
         below = normal.live & (np.abs(normal.prefault) < self.watch.threshold)
         if low := [name for name, node in watched.items() if below[node]]:
-            yield f"{some_of(low)} are below the threshold before any fault, so every fault counts as a sag there."
+            yield Message(
+                "{0} are below the threshold before any fault, so every fault counts as a sag there.", some_of(low)
+            )
         if sliding.missed.any():
             names = some_of(list(dict.fromkeys(components[n].name for n in self.sites.component[sliding.missed > 0])))
             faults, seconds = sliding.missed.sum(), self.system.scenario.sags.backup_seconds
             yield (
-                f"For {faults:.3g} faults a year on {names}, no relay acts at some device that has to open."
-                f" They are taken to last {seconds:g} s."
+                Message(
+                    "For {0:.3g} faults a year on {1}, no relay acts at some device that has to open. They are taken"
+                    " to last {2:g} s.",
+                    faults,
+                    names,
+                    seconds,
+                )
             )
         if (mapped := len(sliding.by_site)) < len(self.watch.nodes):
-            yield f"The area of vulnerability is given for the first {mapped} nodes only. Choose nodes to see others."
+            yield Message(
+                "The area of vulnerability is given for the first {0} nodes only. Choose nodes to see others.", mapped
+            )
 
 
 def _times(estimate: Estimate, factor: float) -> Any:

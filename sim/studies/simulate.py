@@ -15,6 +15,7 @@ from sim.engine.block import Engine, Played
 from sim.engine.narration import Narrator
 from sim.model.arrays import Floats
 from sim.model.geography import Point
+from sim.model.messages import Message
 from sim.model.system import System
 from sim.model.workload import crews_overloaded
 from sim.results.estimates import Estimator
@@ -207,7 +208,9 @@ def new_simulation(system: System, years: int | None, precision: float, toleranc
     engine = engine_of(system)
     plan = make_plan(engine, years, precision, tolerance, seed)
     if crews_overloaded(system):  # The result's warnings say more, but only once the wait is over.
-        notice = f"Before the run: the crews of {system.scenario.name!r} can never catch up with their repairs."
+        notice = Message(
+            "Before the run: the crews of {0} can never catch up with their repairs.", repr(system.scenario.name)
+        )
         logging.getLogger("gridclock").warning(notice)
     return Simulation(system, plan, engine=engine)
 

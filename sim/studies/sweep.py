@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from sim.analytic.formulas import by_formula
+from sim.model.messages import Message
 from sim.model.problems import InputError, suggestion
 from sim.model.settings import SETTINGS
 from sim.model.system import System
@@ -71,7 +72,7 @@ def sweep(
 
 def varied(system: System, field: str, values: Sequence[float], *, scale: bool) -> list[System]:
     if not 0 < len(values) <= _MOST_VALUES:
-        raise InputError(f"A sweep takes from 1 to {_MOST_VALUES} values.")
+        raise InputError(Message("A sweep takes from 1 to {0} values.", _MOST_VALUES))
     variants = []
     for value in values:
         document = copy.deepcopy(dict(system.document))
@@ -82,7 +83,7 @@ def varied(system: System, field: str, values: Sequence[float], *, scale: bool) 
         try:
             variants.append(validate(document))
         except InputError as error:
-            raise InputError(f"With {field} at {value:g}: {error}") from None
+            raise InputError(Message("With {0} at {1:g}: {2}", field, value, error)) from None
     return variants
 
 
@@ -91,7 +92,7 @@ def _set_count(document: dict[str, Any], table: str, value: float, scale: bool) 
     rows = document.get(table) or ([{"id": "crew"}] if table == "crews" else [])
     if scale or not float(value).is_integer() or not 0 <= value <= 1000 or not rows:
         raise InputError(
-            f"The number of {table} is swept in whole numbers up to 1000, from at least one in the scenario."
+            Message("The number of {0} is swept in whole numbers up to 1000, from at least one in the scenario.", table)
         )
     if table == "crews" and not value:
         raise InputError("With no crews every repair would start at once. Sweep from 1.")
@@ -107,7 +108,11 @@ def _set_field(system: System, document: dict[str, Any], path: str, value: float
     name, _, field = rest.rpartition(".")
     if table not in (known := (*SETTINGS, *TABLES, "types")) or not field:
         raise InputError(
-            f"'{path}' is not a field such as defaults.switching_hours or loads.average_kw.{suggestion(table, known)}"
+            Message(
+                "'{0}' is not a field such as defaults.switching_hours or loads.average_kw.{1}",
+                path,
+                suggestion(table, known),
+            )
         )
     if table in SETTINGS:
         targets = [(document.setdefault(table, {}), getattr(getattr(system.scenario, table), field, None))]
@@ -117,11 +122,13 @@ def _set_field(system: System, document: dict[str, Any], path: str, value: float
         targets = [(row, getattr(typed.get(own), field, row.get(field))) for own, row in rows if name in ("", own)]
     targets = [(row, old) for row, old in targets if old or not scale]
     if not targets:
-        raise InputError(f"'{path}' matches no {'value above zero' if scale else 'row'} in this scenario.")
+        raise InputError(
+            Message("'{0}' matches no {1} in this scenario.", path, "value above zero" if scale else "row")
+        )
     for row, old in targets:
         try:
             new = float(old or 0) * value if scale else value
         except (TypeError, ValueError):
-            raise InputError(f"'{path}' is not a number, so it cannot be scaled.") from None
+            raise InputError(Message("'{0}' is not a number, so it cannot be scaled.", path)) from None
         row.pop(field.removesuffix("_kw") + "_mw", None)
         row[field] = new

@@ -7,6 +7,7 @@ import numpy as np
 
 from sim.analytic.events import FailureEvent
 from sim.analytic.sums import EventSums
+from sim.model.messages import Message
 from sim.model.problems import InputError, suggestion
 from sim.model.system import System
 
@@ -30,7 +31,7 @@ class WeakPoint(TypedDict):
 def load_number(system: System, load: str) -> int:
     names = [row.id for row in system.scenario.loads]
     if load not in names:
-        raise InputError(f"There is no load '{load}'.{suggestion(load, names)}")
+        raise InputError(Message("There is no load '{0}'.{1}", load, suggestion(load, names)))
     return names.index(load)
 
 

@@ -75,24 +75,34 @@ def test_the_secret_guards_every_route(monkeypatch):
             ["localhost:8050", "127.0.0.1", "[::1]:1"],
             ["other.invalid", "192.0.2.1", "localhost.invalid", "["],
         ),
-        (Access("0.0.0.0", ("grid.invalid",)), ["192.0.2.1:8050", "GRID.invalid:443"], ["a.grid.invalid"]),
+        (
+            access_for("0.0.0.0", ("grid.invalid",), None, "t"),
+            ["192.0.2.1:8050", "GRID.invalid:443"],
+            ["a.grid.invalid"],
+        ),
     ],
 )
 def test_only_its_own_names_are_answered(access, welcome, refused):
     client = client_of(access)
     for host in welcome + refused:
-        status = client.get("/api/health", environ_overrides={"HTTP_HOST": host}).status_code
+        status = client.get(
+            "/api/health", environ_overrides={"HTTP_HOST": host}, headers={"Authorization": "Bearer t"}
+        ).status_code
         assert status == (200 if host in welcome else 400), host
 
 
 def test_pages_of_other_sites_are_refused():
-    client, run = client_of(Access(allowed=("grid.invalid",)), jobs=0), {"scenario": "ring-bus", "years": 1}
+    client, run = (
+        client_of(access_for("127.0.0.1", ("grid.invalid",), None, "t"), jobs=0),
+        {"scenario": "ring-bus", "years": 1},
+    )
+    token = {"Authorization": "Bearer t"}
     for origin in ("http://other.invalid", "http://localhost:9", "https://grid.invalid:9", "null", ""):
         for path in ("/api/runs", "/_dash-update-component"):
-            assert client.post(path, json=run, headers={"Origin": origin}).status_code == 403, origin
+            assert client.post(path, json=run, headers={"Origin": origin} | token).status_code == 403, origin
     assert gridclock.runs() == {"runs": []}
     for origin in ("http://localhost", "https://grid.invalid"):
-        assert client.post("/api/runs", json=run, headers={"Origin": origin}).status_code == 202
+        assert client.post("/api/runs", json=run, headers={"Origin": origin} | token).status_code == 202
 
 
 def test_the_dashboards_button_and_uploads_are_capped_too():

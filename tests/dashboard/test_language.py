@@ -1,18 +1,24 @@
 """The dashboard and the report in Brazilian Portuguese."""
 
 import ast
+import json
 import re
 from string import Formatter
 
 import pytest
+import yaml
 from werkzeug.test import EnvironBuilder
 
+import gridclock
 from dashboard.choosing_language import language_of
 from dashboard.language import _, speaking, told, translations
+from sim.model.messages import Message, Term
+from sim.model.plurals import SINGULARS
 from sim.model.problems import InputError
 from sim.model.validation import validate
 from sim.results.numbers import figure, formatted
 from tests.catalogue import ROOT, source_texts
+from tests.commands import command
 from tests.networks import one_line
 
 
@@ -57,14 +63,14 @@ def test_a_message_is_translated_part_by_part_and_users_text_is_kept():
     document["loads"].append({"id": "a number", "node": "2.500", "average_kw": 1})
     with pytest.raises(InputError) as refused:
         validate(document)
-    with speaking("pt-BR"):
+    with speaking("pt-BR", "terminal"):
         assert told(str(refused.value)).splitlines() == [
             "4 problemas:",
             "- branches, item 'L': failures_per_year é '200000.0', mas deve ser no máximo 100.000.",
             "- loads, item 'A': campo desconhecido 'custmers'. Você quis dizer 'customers'?",
             "- loads, item 'A': average_kw é '1,5', mas deve ser um número."
             " Escreva os decimais com ponto, não com vírgula.",
-            "- loads, item 'a number': o nó '2.500' não está em nenhum ramo nem entre os nós.",
+            "- loads, item 'a number': node '2.500' não é extremidade de um ramo nem um dos nós.",
         ]
         assert told("Nothing that the catalogue knows, and more.") == "Nothing that the catalogue knows, and more."
 
@@ -74,7 +80,7 @@ def test_every_message_is_recognised_behind_a_place():
         return re.sub(r"{(\d)(:n)?}", r"7\1", pattern).replace("{{", "{").replace("}}", "}")
 
     messages = [text for text in translations() if re.fullmatch(r"(?!\{0}[:,]).*{\d.*\.", text)]
-    with speaking("pt-BR"):
+    with speaking("pt-BR", "terminal"):
         ours = {text: told(f"a.yaml, line 3: {filled(text)}") for text in messages}
     assert len(messages) > 300
     assert [own for text, own in ours.items() if own != f"a.yaml, linha 3: {filled(translations()[text])}"] == []
@@ -93,3 +99,108 @@ def test_every_message_is_recognised_behind_a_place():
 )
 def test_the_choice_goes_before_the_browser(headers, language):
     assert language_of(EnvironBuilder(headers=headers).get_request()) == language
+
+
+@pytest.mark.parametrize(
+    ("workbook", "expected"),
+    [
+        ("a", ["aba 'Trechos', linha 3, célula F3, Ramos, item 'T2': 'quatro' não é um número."]),
+        (
+            "b",
+            ["célula B3, Dispositivos, item 'F4': “Tipo” é 'fusivl', mas deve ser 'Disjuntor', 'Religador', 'Fusível'"],
+        ),
+        ("c", ["campo desconhecido 'Comprimeto (km)'. Você quis dizer 'Comprimento (km)'?"]),
+    ],
+)
+def test_a_workbooks_mistakes_are_told_in_its_own_words(workbook, expected):
+    path = ROOT / "tests" / "faults" / f"alimentador-{workbook}.xlsx"
+    with pytest.raises(InputError) as refused:
+        gridclock.analyze(path)
+    with speaking("pt-BR"):
+        on_page = told(str(refused.value))
+    for text in (on_page, command("analyze", path, "--language", "pt-BR", code=2).stderr):
+        assert [words for words in expected if words not in text] == []
+        assert not re.search(r"\b(line|cell|row|branch(es)?|devices|loads|customers|node|kind|length_km)\b", text)
+
+
+def test_an_option_is_a_flag_in_the_terminal_and_a_label_on_a_page():
+    message = Message("to leave out the rows that are not in the scenario, use {0}.", Term("option", "skip_unknown"))
+    assert message.endswith("use skip_unknown.")
+    assert told(message).endswith("use “Skip unknown”.")
+    with speaking("en", "terminal"):
+        assert told(message).endswith("use --skip-unknown.")
+    with pytest.raises(InputError) as refused:
+        gridclock.runs("show", 7)
+    assert told(str(refused.value)) == "There is no run 7."
+    assert "`gridclock runs list`" in command("runs", "show", 7, code=2).stderr
+
+
+def test_a_stored_warning_keeps_its_template_and_an_old_one_still_shows():
+    document = one_line() | {"curves": [{"id": "length_km", "hourly": [1] * 24}]}
+    [warning] = gridclock.simulate(document, years=1)["warnings"]
+    assert isinstance(warning, Message)
+    assert yaml.safe_load(yaml.safe_dump(warning)) == json.loads(json.dumps(warning)) == warning
+    with speaking("pt-BR"):
+        for stored in (warning, json.loads(json.dumps(warning))):
+            assert "nenhuma carga ou classe usa 'length_km'" in told(stored)
+
+
+def test_one_mistake_is_listed_once():
+    document = one_line()
+    document["loads"] = [{"id": f"load {n}", "node": "Z", "average_kw": 1} for n in range(3)]
+    with pytest.raises(InputError) as refused:
+        validate(document)
+    assert str(refused.value).endswith("or in nodes. The same goes for 'load 1', 'load 2'.")
+    assert ("\n" in str(refused.value), len(refused.value.problems)) == (False, 3)
+
+
+def test_a_count_of_one_is_singular():
+    assert Message("{0:,} simulated years are too few.", 1) == "1 simulated year is too few."
+    assert [_("{years:,} years so far").format(years=count) for count in (1, 2)] == ["1 year so far", "2 years so far"]
+    assert _("{node} sags below").format(node="1") == "1 sags below"
+    with speaking("pt-BR"):
+        assert _("{years:,} years so far").format(years=1) == "1 ano até agora"
+    counted = {
+        found[1]
+        for pair in translations().items()
+        for text in pair
+        for found in re.finditer(r"{(?:\w+:[n,]|count|years)} ([^\W\d]{3,}s)\b", text)
+    }
+    assert (
+        counted
+        - SINGULARS.keys()
+        - {"does", "less", "mais", "dos", "das", "nos", "nas", "aos", "menos", "has", "was"}
+        - {"primeiros", "piores", "deles"}
+        == set()
+    )
+
+
+def test_the_terminal_speaks_the_systems_language_and_json_stays(monkeypatch):
+    english = command("analyze", "rbts-bus2", "--json").stdout
+    monkeypatch.setenv("LANGUAGE", "pt_BR.UTF-8")
+    assert command("analyze", "rbts-bus2", "--json").stdout == english
+    assert command("analyze", "rbts-bus2").stdout.startswith("O consumidor médio fica sem energia 0,248 vezes por ano")
+    assert command("--language", "en", "analyze", "rbts-bus2").stdout.startswith("The average customer")
+    assert "Calcula os índices" in command("analyze", "--help").stdout
+    assert command("analyze", code=2).stderr == "Erro: Falta o argumento 'CASE'.\n"
+    assert "--years é 0" in command("simulate", "rbts-bus2", "--years", 0, code=2).stderr
+
+
+def test_the_terminal_gives_the_ten_worst_loads_unless_asked_for_all():
+    hours = {name: row["duration_hours"] for name, row in gridclock.analyze("rbts-bus2")["loads"].items()}
+    for flags, count in (((), 10), (("--all-rows",), 22)):
+        shown = re.findall(r"^(LP\d+) ", command("analyze", "rbts-bus2", *flags).stdout, re.MULTILINE)
+        assert [hours[name] for name in shown] == sorted(hours.values(), reverse=True)[:count]
+
+
+def test_no_error_is_put_together_before_it_is_shown():
+    """An f-string would reach a Portuguese reader only if some pattern happened to match it."""
+    found = [
+        f"{path.name}:{node.lineno}"
+        for package in ("sim", "store")
+        for path in (ROOT / package).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call) and re.search(r"(InputError|findings.(error|warn))$", ast.unparse(node.func))
+        if node.args and isinstance(node.args[0], ast.JoinedStr)
+    ]
+    assert found == []

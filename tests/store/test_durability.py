@@ -12,9 +12,10 @@ import sqlalchemy as sa
 import gridclock
 from store import database as database_module
 from store import owners, tables
+from store.continuing import queue_again, queue_more_years
 from store.database import Database
 from store.jobs import Job, Withdrawn
-from store.runs import cancel_run, queue_again, queue_more_years, read_run
+from store.runs import cancel_run, read_run
 from tests.stored import (
     BLOCK,
     COMMAND,
@@ -270,7 +271,7 @@ def test_a_cancelled_extension_keeps_every_year():
     queue_more_years(Database(), run, 500)
     gridclock.runs("cancel", run)
     shown, *tables_after = everything_of(run)
-    assert (shown["years"], shown["stopped_by"], tables_after) == (BLOCK + 70, None, tables_before)
+    assert (shown["years"], shown["stopped_by"], tables_after) == (BLOCK + 70, "years", tables_before)
     assert gridclock.export(run, "interruptions", all_years=True) == replayed
 
 

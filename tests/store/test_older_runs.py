@@ -10,8 +10,9 @@ import gridclock
 from sim.engine import streams
 from sim.results.moments import pack_arrays, unpack_arrays
 from store import tables
+from store.continuing import queue_more_years
 from store.database import Database
-from store.runs import cancel_run, queue_more_years, read_run
+from store.runs import cancel_run, read_run
 from tests.commands import command
 from tests.stored import BLOCK, assert_as_undisturbed, everything_of, execute, only_on, queue_short_blocks
 

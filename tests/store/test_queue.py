@@ -11,11 +11,12 @@ from sim.formats.cases import open_case
 from sim.studies.declaring import Subject
 from sim.studies.requests.sweep import Sweep
 from store import processes, queue
+from store.continuing import queue_again, queue_more_years
 from store.database import Database
 from store.explanations import start_explanation
 from store.limits import Limits, QueueFull
 from store.running import start_new_run, start_run
-from store.runs import cancel_run, list_runs, queue_again, queue_more_years, read_run
+from store.runs import cancel_run, list_runs, read_run
 from store.studies import read_study, start_study
 from tests.postgres import PASSWORD
 from tests.stored import ENDLESS, assert_as_undisturbed, gone, only_on, queue_short_blocks, shorten, wait_for

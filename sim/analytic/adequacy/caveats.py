@@ -7,6 +7,7 @@ import numpy as np
 from sim.analytic.adequacy.generation import Generation
 from sim.analytic.adequacy.overloads import Overloads
 from sim.electrical.shedding.dispatch import Dispatcher
+from sim.model.messages import Message
 from sim.model.problems import some_of
 from sim.model.system import System
 from sim.results.indices import N_
@@ -17,8 +18,11 @@ def peak_warnings(hours: float) -> list[str]:
     if not hours:
         return []
     return [
-        f"To bound the work, the formulas solve states that last up to {math.ceil(hours):,} h a year at peak load"
-        " and mean wind only. What ratings shed in those can be several times too high, or be missed."
+        Message(
+            "To bound the work, the formulas solve states that last up to {0:,} h a year at peak load and"
+            " mean wind only. What ratings shed in those can be several times too high, or be missed.",
+            math.ceil(hours),
+        )
     ]
 
 
@@ -32,8 +36,10 @@ def intact_warnings(system: System, dispatcher: Dispatcher) -> list[str]:
     if not (mw := float(dispatcher.claims.by_load(found.shed).sum())):
         return []
     if names := [system.scenario.branches[branch].id for branch in found.binding[:, 1]]:
-        return [f"With everything in service, the ratings of {some_of(names)} shed {mw:,.3f} MW at peak load."]
-    return [f"With everything in service, the generators and sources lack {mw:,.3f} MW at peak load."]
+        return [
+            Message("With everything in service, the ratings of {0} shed {1:,.3f} MW at peak load.", some_of(names), mw)
+        ]
+    return [Message("With everything in service, the generators and sources lack {0:,.3f} MW at peak load.", mw)]
 
 
 def assumptions(

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from sim.model.messages import Message
 from sim.model.network import label_parts
 from sim.model.problems import InputError, some_of
 from sim.model.scenario import Scenario
@@ -55,16 +56,16 @@ def check_data(scenario: Scenario, demands: Demands) -> list[str]:
     }
     if lacks := list(_lacks(scenario, demands, zero)):
         raise MissingData(lacks)
-    warnings = []
+    warnings: list[str] = []
     if names := some_of([row.id for row in scenario.generators if row.x_pu is None]):
-        warnings.append(f"The generators {names} have no x_pu, so they feed no fault current.")
+        warnings.append(Message("The generators {0} have no x_pu, so they feed no fault current.", names))
     plain = [row.id for row in scenario.branches if is_transformer(row) and not row.connection and not clock(row) % 2]
     if demands.unbalanced and (names := some_of(plain)):
         warnings.append(
-            f"The transformers {names} have no connection, so they are taken as grounded wye on both sides."
+            Message("The transformers {0} have no connection, so they are taken as grounded wye on both sides.", names)
         )
     if names := some_of([row.id for rows in zero.values() for row in rows if row.r_pu and row.r0_pu is None]):
-        warnings.append(f"{names} have r_pu but no r0_pu, so their zero-sequence resistance is taken as 0.")
+        warnings.append(Message("{0} have r_pu but no r0_pu, so their zero-sequence resistance is taken as 0.", names))
     return warnings
 
 
@@ -73,31 +74,39 @@ def _lacks(scenario: Scenario, demands: Demands, zero: dict[str, Sequence[Any]])
         return some_of([row.id for row in rows if getattr(row, field) is None], _MOST_NAMED)
 
     if names := blank(scenario.branches, "x_pu"):
-        yield Lack(f"Short circuits need r_pu and x_pu of the branches {names}.", "branches", ("r_pu", "x_pu"))
+        yield Lack(
+            Message("Short circuits need r_pu and x_pu of the branches {0}.", names), "branches", ("r_pu", "x_pu")
+        )
     if names := blank(scenario.sources, "x_pu"):
-        message = f"Short circuits need r_pu and x_pu of the sources {names}. An infinite bus has 0."
+        message = Message("Short circuits need r_pu and x_pu of the sources {0}. An infinite bus has 0.", names)
         yield Lack(message, "sources", ("r_pu", "x_pu"))
     if not scenario.sources and all(row.x_pu is None for row in scenario.generators):
         names = blank(scenario.generators, "x_pu")
-        yield Lack(f"Short circuits need r_pu and x_pu of the generators {names}.", "generators", ("r_pu", "x_pu"))
+        yield Lack(
+            Message("Short circuits need r_pu and x_pu of the generators {0}.", names), "generators", ("r_pu", "x_pu")
+        )
     if names := blank(zero["branches"], "x0_pu"):
-        message = f"Faults to ground need the zero-sequence r0_pu and x0_pu of the branches {names}."
+        message = Message("Faults to ground need the zero-sequence r0_pu and x0_pu of the branches {0}.", names)
         yield Lack(message, "branches", ("r0_pu", "x0_pu"))
     if names := blank(zero["sources"], "x0_pu"):
-        message = f"Faults to ground need the zero-sequence r0_pu and x0_pu of the sources {names}, or grounded: false."
+        message = Message(
+            "Faults to ground need the zero-sequence r0_pu and x0_pu of the sources {0}, or grounded: false.", names
+        )
         yield Lack(message, "sources", ("r0_pu", "x0_pu", "grounded"))
     if names := blank(zero["generators"], "x0_pu"):
-        message = (
-            f"Faults to ground need the zero-sequence r0_pu and x0_pu of the generators {names}, or grounded: false."
+        message = Message(
+            "Faults to ground need the zero-sequence r0_pu and x0_pu of the generators {0}, or grounded: false.", names
         )
         yield Lack(message, "generators", ("r0_pu", "x0_pu", "grounded"))
     if names := blank([row for row in zero["branches"] if clock(row) % 2], "connection"):
-        message = f"Faults to ground need the connection of the transformers {names}, such as Dyn1."
+        message = Message("Faults to ground need the connection of the transformers {0}, such as Dyn1.", names)
         yield Lack(message, "branches", ("connection",))
     known, at = node_kv(scenario), {device.id: device.at for device in scenario.devices}
     scaled = {*demands.in_ohms, *(at[relay.device] for relay in scenario.relays if relay.pickup_amps)}
     if names := some_of([node.id for node in scenario.nodes if node.id in scaled and node.id not in known]):
-        yield Lack(f"Fault impedances in ohms and relay currents need kv of the nodes {names}.", "nodes", ("kv",))
+        yield Lack(
+            Message("Fault impedances in ohms and relay currents need kv of the nodes {0}.", names), "nodes", ("kv",)
+        )
 
 
 def _zero_sequence_reach(scenario: Scenario, faulted: Collection[str]) -> set[str]:

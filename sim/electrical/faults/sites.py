@@ -11,6 +11,7 @@ from sim.electrical.faults.solution import LL, LLG, Faults
 from sim.electrical.network import BASE_MVA, node_numbers
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.components import Component, equipment_by_id
+from sim.model.messages import Message
 from sim.model.problems import some_of
 from sim.model.rows import Failing
 from sim.model.sag_fields import FaultData, Sags
@@ -72,7 +73,9 @@ class Sites:
         untyped = (system.components[row.component].name for row, own in zip(rows, shares, strict=True) if not own)
         self.warnings = []
         if names := some_of(list(dict.fromkeys(untyped))):
-            self.warnings.append(f"{names} have no shares of fault types, so their faults are taken as three-phase.")
+            self.warnings.append(
+                Message("{0} have no shares of fault types, so their faults are taken as three-phase.", names)
+            )
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -9,6 +9,7 @@ import numpy as np
 from sim.electrical.faults.solution import Meters
 from sim.electrical.network import node_numbers
 from sim.model.arrays import Flags, Floats
+from sim.model.messages import Message
 from sim.model.problems import InputError, suggestion
 from sim.model.sag_fields import Equipment
 from sim.model.scenario import Scenario
@@ -47,7 +48,7 @@ class Watch:
         number, settings = node_numbers(scenario), scenario.sags
         for name in nodes:
             if name not in number:
-                raise InputError(f"The node '{name}' is not in the scenario.{suggestion(name, number)}")
+                raise InputError(Message("The node '{0}' is not in the scenario.{1}", name, suggestion(name, number)))
         self.nodes = list(dict.fromkeys(nodes or (*monitored_nodes(scenario), *also)))
         self.threshold = settings.threshold_pu
         self.equipment = [row for row in scenario.equipment if not nodes or row.node in nodes]
@@ -75,12 +76,14 @@ def with_settings(system: System, threshold: float | None, voltages: str | None)
     changes: dict[str, object] = {}
     if threshold is not None:
         if not (isinstance(threshold, int | float) and 0.01 <= threshold <= 0.99):
-            raise InputError(f"threshold is {threshold}, but must be in pu from 0.01 to 0.99, such as 0.9 for 90%.")
+            raise InputError(
+                Message("threshold is {0}, but must be in pu from 0.01 to 0.99, such as 0.9 for 90%.", threshold)
+            )
         changes["threshold_pu"] = float(threshold)
     if voltages is not None:
         changes["voltages"] = re.sub(r"[\s-]+", "_", str(voltages).strip().lower())
         if changes["voltages"] not in ("phase_to_neutral", "phase_to_phase"):
-            raise InputError(f"voltages is '{voltages}', but must be phase-to-neutral or phase-to-phase.")
+            raise InputError(Message("voltages is '{0}', but must be phase-to-neutral or phase-to-phase.", voltages))
     scenario = system.scenario
     if all(getattr(scenario.sags, name) == value for name, value in changes.items()):
         return system

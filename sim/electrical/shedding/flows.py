@@ -9,6 +9,7 @@ import numpy as np
 from sim.electrical.shifts import unwound
 from sim.model.adequacy_checks import lacking_reactance
 from sim.model.arrays import Flags, Floats, Ints
+from sim.model.messages import Message
 from sim.model.network import Gate, label_parts
 from sim.model.problems import InputError, some_of
 from sim.model.system import System
@@ -53,8 +54,11 @@ class Wiring:
         scenario, network, branches = system.scenario, system.network, system.scenario.branches
         if lacking := lacking_reactance(scenario):
             raise InputError(
-                f"The flows on rated branches in a loop depend on the reactances, but {some_of(lacking)} have no x_pu."
-                " Add it, or set adequacy.enabled to false to count only loads that are cut off."
+                Message(
+                    "The flows on rated branches in a loop depend on the reactances, but {0} have no x_pu. Add it,"
+                    " or set adequacy.enabled to false to count only loads that are cut off.",
+                    some_of(lacking),
+                )
             )
         self._network, self._settings = network, scenario.adequacy
         self.node = {node.id: number for number, node in enumerate(scenario.nodes)}

@@ -13,6 +13,7 @@ from sim.formats.bdgd.summary import Summary
 from sim.formats.bdgd.tables import Tables, capacitor_rows
 from sim.formats.limits import most_rows, too_many_rows
 from sim.formats.options import NO_OPTIONS, ImportOptions
+from sim.model.messages import Message
 from sim.model.problems import Findings, Problem
 from sim.model.scenario import FORMAT
 
@@ -32,7 +33,7 @@ def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTION
     with opened(path) as database:
         feeders = read_feeders(database)
         chosen = sorted(chosen_feeders(database, options)) if options.part else None
-        summary.warn(f"Read: {len(chosen or feeders):,} of the file's {len(feeders):,} feeders.")
+        summary.warn(Message("Read: {0:,} of the file's {1:,} feeders.", len(chosen or feeders), len(feeders)))
         equipment = Equipment(database, chosen, summary)
         customers = Customers(database, chosen, equipment, summary)
         graph, sites = equipment.graph, customers.sites
@@ -65,7 +66,7 @@ def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTION
     return {
         "format": FORMAT,
         "name": f"{name} ({', '.join(options.part)})" if options.part else name,
-        "description": "\n".join([f"Imported from the BDGD {path.name}, with this summary:", *notes]),
+        "description": "\n".join([Message("Imported from the BDGD {0}, with this summary:", path.name), *notes]),
         "defaults": {"switching_hours": typical.SWITCHING_HOURS, "sustained_minutes": _FEC_MINUTES},
         "power_flow": {"v_min_pu": typical.LOWEST_PU, "emergency_v_min_pu": typical.LOWEST_EMERGENCY_PU},
         "adequacy": {"enabled": False},  # Else a rated line in a closed loop would make it a bulk network.
@@ -81,7 +82,7 @@ def _state_assumptions(built: Tables, summary: Summary) -> None:
         "your own in the table of types, or fit them to the records."
     )
     lines = sum("segments" in row for row in built.branches)
-    warn(f"Read: runs of like segments were merged into {lines:,} branches, which list their ids.")
+    warn(Message("Read: runs of like segments were merged into {0:,} branches, which list their ids.", lines))
     warn(
         "Assumed: switching takes 1 hour by hand, and 6 minutes by remote control. Breakers reclose, and reclosers "
         "trip before the fuses of the lines blow. An interruption counts from 3 minutes on, as in FEC and DEC."
@@ -95,11 +96,16 @@ def _state_assumptions(built: Tables, summary: Summary) -> None:
         "power factor of 0.92. Capacitors are always on, and regulators stay at their taps for the peak."
     )
     if built.curves:
-        warn(f"Assumed: a load follows the curve that most of its energy has ({len(built.curves):,} curves).")
+        warn(
+            Message("Assumed: a load follows the curve that most of its energy has ({0:,} curves).", len(built.curves))
+        )
     if flat := sum("curve" not in load for load in built.loads):
         warn(
-            f"Assumed: a load without a curve draws its mean all year ({flat:,} loads), which "
-            f"flatters back-feed at the peak."
+            Message(
+                "Assumed: a load without a curve draws its mean all year ({0:,} loads), which flatters back-feed"
+                " at the peak.",
+                flat,
+            )
         )
     warn(
         "Left out: generation, unmetered street lights, service drops, and the high-voltage network with its customers."

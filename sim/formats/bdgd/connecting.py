@@ -13,6 +13,7 @@ from sim.formats.bdgd.graph import METRES_PER_DEGREE, Graph, Link, metres
 from sim.formats.bdgd.parts import Feeder
 from sim.formats.bdgd.summary import Summary
 from sim.model.geography import Point
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 
 _TOUCHING_METRES = 2.5
@@ -58,7 +59,9 @@ class Connections:
         self.kv = {name: codes.KV.get(row.voltage_code, _ORDINARY_KV) for name, row in feeders.items()}
         self._heads: dict[str, str] = {}
         if unknown := [name for name in feeders if name in chosen and feeders[name].voltage_code not in codes.KV]:
-            summary.warn(f"Assumed: a feeder whose voltage has an unknown code runs at 13.8 kV: {some_of(unknown)}.")
+            summary.warn(
+                Message("Assumed: a feeder whose voltage has an unknown code runs at 13.8 kV: {0}.", some_of(unknown))
+            )
         self._add_heads([row for name, row in feeders.items() if name in chosen])
         self._join_loose_parts(sites)
         self.feeding = graph.reach(self.sources)
@@ -80,10 +83,12 @@ class Connections:
         for link in graph.links:
             links_of.setdefault(link.feeder, []).append(link)
         if empty := [feeder.id for feeder in feeders if feeder.id not in links_of]:
-            self._summary.warn(f"Left out: feeders without lines ({len(empty):,}): {some_of(empty)}.")
+            self._summary.warn(Message("Left out: feeders without lines ({0:,}): {1}.", len(empty), some_of(empty)))
         heads = {feeder: self._head(feeder, links_of[feeder.id]) for feeder in feeders if feeder.id in links_of}
         if not heads:
-            raise InputError(f"{self._database.file}: has no medium-voltage segments in the feeders that were read.")
+            raise InputError(
+                Message("{0}: has no medium-voltage segments in the feeders that were read.", self._database.file)
+            )
         for feeder, head in heads.items():
             bus = f"substation-{feeder.substation}-{self.kv[feeder.id]:g}kV"
             alike = [
@@ -117,7 +122,7 @@ class Connections:
             self._heads[feeder.id] = head
         if added:
             self._summary.warn(
-                f"Assumed: a feeder has a breaker at its head, where the file lists none: {some_of(added)}."
+                Message("Assumed: a feeder has a breaker at its head, where the file lists none: {0}.", some_of(added))
             )
 
     def _head(self, feeder: Feeder, links: list[Link]) -> str:
@@ -227,8 +232,12 @@ class Connections:
             else:
                 unmatched.append((tie, far, graph.place_of(tie)))
         self._summary.warn(
-            f"Assumed: an open device with a free end is a tie to the line that ends at its position ({found:,}, of "
-            f"which {across:,} reach another feeder)."
+            Message(
+                "Assumed: an open device with a free end is a tie to the line that ends at its position ({0:,},"
+                " of which {1:,} reach another feeder).",
+                found,
+                across,
+            )
         )
         outside, borrowed = self._other_feeders([point for *_, point in unmatched if point], chosen), []
         for tie, far, point in unmatched:
@@ -249,8 +258,11 @@ class Connections:
                     graph.remove(tie)
         if borrowed:
             self._summary.warn(
-                f"Assumed: a feeder that was not chosen is a standby source at each tie to it, at 1 pu and with no "
-                f"limit of its own: {some_of(list(dict.fromkeys(borrowed)))}. Give those sources a capacity_kw."
+                Message(
+                    "Assumed: a feeder that was not chosen is a standby source at each tie to it, at 1 pu and with"
+                    " no limit of its own: {0}. Give those sources a capacity_kw.",
+                    some_of(list(dict.fromkeys(borrowed))),
+                )
             )
 
     def _feeder_at(self, node: str) -> str:
@@ -295,4 +307,4 @@ class Connections:
                     km += link.km
                     graph.remove(link)
         if km:
-            self._summary.warn(f"Left out: {km:,.2f} km of line that no source reaches.")
+            self._summary.warn(Message("Left out: {0:,.2f} km of line that no source reaches.", km))

@@ -16,6 +16,7 @@ from sim.formats.bdgd.summary import Summary
 from sim.formats.limits import MOST_CUSTOMERS, MOST_SEGMENTS
 from sim.model.arrays import Floats
 from sim.model.geography import Point
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 
 _MONTHS = {name: [f"{name}_{month:02}" for month in range(1, 13)] for name in ("ENE", "FIC", "DIC")}
@@ -76,8 +77,11 @@ class Customers:
         states = layer.texts("SIT_ATIV")
         if strays := [n for n, state in zip(names, states, strict=True) if n not in transformers and is_active(state)]:
             summary.warn(
-                f"Check: {len(strays):,} customers were left out, since their transformers are not among those read: "
-                f"{some_of(list(dict.fromkeys(strays)))}."
+                Message(
+                    "Check: {0:,} customers were left out, since their transformers are not among those read: {1}.",
+                    len(strays),
+                    some_of(list(dict.fromkeys(strays))),
+                )
             )
         self.sites = [site for site in transformers.values() if site.customers]
         low_voltage, served = sum(site.customers for site in self.sites), len(self.sites)
@@ -99,19 +103,27 @@ class Customers:
         self._gather(layer, own_sites)
         self.sites += filter(None, own_sites)
         if not self.sites:
-            raise InputError(f"{database.file}: has no active customers in the feeders that were read.")
+            raise InputError(Message("{0}: has no active customers in the feeders that were read.", database.file))
         if not database.name_of("UCMT_tab"):
             summary.warn("Check: the file has no layer of medium-voltage customers, so their load is missing.")
         summary.warn(
-            f"Read: {low_voltage:,} low-voltage customers on {served:,} transformers, and {len(self.sites) - served:,} "
-            f"medium-voltage customers, with a mean demand of {sum(s.kwh for s in self.sites) / 8760:,.0f} kW."
+            Message(
+                "Read: {0:,} low-voltage customers on {1:,} transformers, and {2:,} medium-voltage customers,"
+                " with a mean demand of {3:,.0f} kW.",
+                low_voltage,
+                served,
+                len(self.sites) - served,
+                sum(s.kwh for s in self.sites) / 8760,
+            )
         )
         summary.warn(
-            f"Left out: disconnected customers, and {len(transformers) - served:,} transformers "
-            f"without low-voltage customers."
+            Message(
+                "Left out: disconnected customers, and {0:,} transformers without low-voltage customers.",
+                len(transformers) - served,
+            )
         )
         if self._negative:
-            summary.warn(f"Assumed: negative energy or records count as zero ({self._negative:,} values).")
+            summary.warn(Message("Assumed: negative energy or records count as zero ({0:,} values).", self._negative))
 
     def _gather(self, layer: Layer, sites: list[Site | None]) -> None:
         def months(name: str) -> Floats:
@@ -162,8 +174,12 @@ class Customers:
             loads.append(row)
         whole = means(self.sites, "saifi", "saidi")
         warn(
-            f"Read: the records of {year}, with a mean FIC of {whole['saifi']:.3f} and a mean DIC "
-            f"of {whole['saidi']:.3f} hours."
+            Message(
+                "Read: the records of {0}, with a mean FIC of {1:.3f} and a mean DIC of {2:.3f} hours.",
+                year,
+                whole["saifi"],
+                whole["saidi"],
+            )
         )
         feeders = [
             {"id": f"{year} {name}", "year": year, "feeder": name, **means(sites, "saifi", "saidi")}
@@ -177,10 +193,14 @@ def _year(database: Geodatabase, summary: Summary) -> int | None:
     for dates in database.read("BASE", (), ("DAT_INC", "DAT_FNL")).rows("DAT_INC", "DAT_FNL"):
         if years := re.findall(r"(?:19|20)\d\d", " ".join(dates)):
             if years[0] != years[-1]:
-                summary.warn(f"Check: the file covers {dates[0]} to {dates[1]}. Its records were taken as one year's.")
+                summary.warn(
+                    Message(
+                        "Check: the file covers {0} to {1}. Its records were taken as one year's.", dates[0], dates[1]
+                    )
+                )
             return int(years[-1])
     if named := re.search(r"_(20\d\d)-\d\d-\d\d_[^/\\]*$", database.file):
-        summary.warn(f"Assumed: the records are of {named[1]}, the year in the file's name.")
+        summary.warn(Message("Assumed: the records are of {0}, the year in the file's name.", named[1]))
         return int(named[1])
     return None
 

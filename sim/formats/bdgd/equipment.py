@@ -10,6 +10,7 @@ from sim.formats.bdgd.graph import Conductor, Graph, Ids, Link, metres
 from sim.formats.bdgd.summary import Summary
 from sim.formats.limits import MOST_SEGMENTS
 from sim.formats.typical import in_area
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 
 _ENDS = ("COD_ID", "PAC_1", "PAC_2", "CTMT")
@@ -30,7 +31,9 @@ class Equipment:
         details = ("TIP_CND", "FAS_CON", "ARE_LOC", "TIP_INST", "SIT_ATIV", "PN_CON_1", "PN_CON_2")
         segments = database.read("SSDMT", (*_ENDS, "COMP"), details, feeders=feeders, shapes=True, most=MOST_SEGMENTS)
         if not segments.size:
-            raise InputError(f"{database.file}: has no medium-voltage segments in the feeders that were read.")
+            raise InputError(
+                Message("{0}: has no medium-voltage segments in the feeders that were read.", database.file)
+            )
         self._add_segments(segments, database.read("SEGCON", ("COD_ID",), ("R1", "X1", "CNOM", "CMAX", "GEOM_CAB")))
         details_of_devices = ("TLCD", "CAP_ELO", "SIT_ATIV")
         self._add_devices(
@@ -79,16 +82,22 @@ class Equipment:
             self.at_pole.update(zip(poles, link.ends, strict=True))
             km, count = km + link.km, count + 1
         warn = self._summary.warn
-        warn(f"Read: {count:,} medium-voltage segments, with {km:,.2f} km of line.")
+        warn(Message("Read: {0:,} medium-voltage segments, with {1:,.2f} km of line.", count, km))
         if unknown:
             warn(
-                f"Left out: the impedance or rating of segments whose conductor gives none "
-                f"({len(unknown):,}): {some_of(unknown)}."
+                Message(
+                    "Left out: the impedance or rating of segments whose conductor gives none ({0:,}): {1}.",
+                    len(unknown),
+                    some_of(unknown),
+                )
             )
         if measured:
             warn(
-                f"Assumed: a segment that states no length is as long as its route "
-                f"({len(measured):,}): {some_of(measured)}."
+                Message(
+                    "Assumed: a segment that states no length is as long as its route ({0:,}): {1}.",
+                    len(measured),
+                    some_of(measured),
+                )
             )
 
     def _add_devices(self, layer: Layer) -> None:
@@ -127,13 +136,29 @@ class Equipment:
             self._add(Link(f"device-{name}", [one, other], feeder, route[:1], devices=[device]))
         warn = self._summary.warn
         warn(
-            f"Read: breakers {count['breaker']:,}, reclosers {count['recloser']:,}, sectionalisers "
-            f"{count['sectionaliser']:,}, fuses {count['fuse']:,}, closed switches {count['switch']:,}, open devices "
-            f"{count['tie']:,}. Of them all, {count['remote']:,} have remote control."
+            Message(
+                "Read: breakers {0:,}, reclosers {1:,}, sectionalisers {2:,}, fuses {3:,}, closed switches"
+                " {4:,}, open devices {5:,}. Of them all, {6:,} have remote control.",
+                count["breaker"],
+                count["recloser"],
+                count["sectionaliser"],
+                count["fuse"],
+                count["switch"],
+                count["tie"],
+                count["remote"],
+            )
         )
         if unknown:
-            warn(f"Assumed: a device of an unknown code is a switch: {some_of(list(unknown), 10)}.")
+            warn(Message("Assumed: a device of an unknown code is a switch: {0}.", some_of(list(unknown), 10)))
         if solid:
-            warn(f"Assumed: a fuse holder with a solid link is a switch ({len(solid):,}): {some_of(solid)}.")
+            warn(
+                Message(
+                    "Assumed: a fuse holder with a solid link is a switch ({0:,}): {1}.", len(solid), some_of(solid)
+                )
+            )
         if repeating:
-            warn(f"Assumed: a repeating fuse is an ordinary fuse ({len(repeating):,}): {some_of(repeating)}.")
+            warn(
+                Message(
+                    "Assumed: a repeating fuse is an ordinary fuse ({0:,}): {1}.", len(repeating), some_of(repeating)
+                )
+            )

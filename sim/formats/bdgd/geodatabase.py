@@ -19,6 +19,7 @@ from sim.formats.limits import LARGEST_GEODATABASE_BYTES, MOST_FILES, too_large
 from sim.formats.text import check_within, note_file
 from sim.model.arrays import Floats
 from sim.model.geography import Point
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 
 _TABLE = ".gdbtable"
@@ -124,7 +125,11 @@ class Geodatabase:
                 key: field for key in wanted if (field := present.get(key) or present.get(_OLDER_NAMES.get(key, "")))
             }
             if missing := [key for key in wanted if key not in fields and key not in optional]:
-                raise InputError(f"{self.file}: is incomplete: its layer {name} lacks the columns {some_of(missing)}.")
+                raise InputError(
+                    Message(
+                        "{0}: is incomplete: its layer {1} lacks the columns {2}.", self.file, name, some_of(missing)
+                    )
+                )
             where = None
             if feeders is not None:
                 is_text = about["dtypes"][list(about["fields"]).index(fields["CTMT"])] == "object"
@@ -143,8 +148,13 @@ class Geodatabase:
             )
             if most is not None and len(numbers) > most:
                 raise InputError(
-                    f"{self.file}: is too large to study at once: {name} has more than {most:,} rows. "
-                    "Choose a feeder, a substation or a group, and convert that part."
+                    Message(
+                        "{0}: is too large to study at once: {1} has more than {2:,} rows. Choose a feeder, a"
+                        " substation or a group, and convert that part.",
+                        self.file,
+                        name,
+                        most,
+                    )
                 )
             if where is None and box is None and len(numbers) != about["features"]:
                 raise EOFError
@@ -160,7 +170,9 @@ class Geodatabase:
         except InputError:
             raise
         except _DAMAGE:
-            raise InputError(f"{self.file}: is damaged: its table {layer} cannot be read. Download it again.") from None
+            raise InputError(
+                Message("{0}: is damaged: its table {1} cannot be read. Download it again.", self.file, layer)
+            ) from None
 
 
 @contextmanager
@@ -174,7 +186,9 @@ def opened(path: Path) -> Iterator[Geodatabase]:
         except InputError:
             raise
         except _DAMAGE:
-            raise InputError(f"{path}: is damaged, or was not downloaded whole. Download it again.") from None
+            raise InputError(
+                Message("{0}: is damaged, or was not downloaded whole. Download it again.", path)
+            ) from None
         yield Geodatabase(address, str(path))
 
 
@@ -185,7 +199,7 @@ def _folder_address(path: Path, spare: Path) -> str:
     if path.suffix == ".gdb" and "!" not in os.path.abspath(path):  # pyogrio takes that sign for a path into a zip.
         return os.path.abspath(path)
     if sum(file.stat().st_size for file in files) > _LARGEST_CHECKED_BYTES:
-        raise InputError(f"{path}: the geodatabase must be in a folder whose name ends in .gdb.")
+        raise InputError(Message("{0}: the geodatabase must be in a folder whose name ends in .gdb.", path))
     spare.mkdir()
     for file in files:
         shutil.copyfile(file, spare / file.name)
@@ -197,19 +211,21 @@ def _zip_address(path: Path, spare: Path) -> str:
         members = [member for member in archive.infolist() if not member.is_dir() and not is_litter(member.filename)]
         size = sum(member.file_size for member in members)
         if len(members) > MOST_FILES:
-            raise InputError(f"{path}: holds more than the limit of {MOST_FILES:,} files.")
+            raise InputError(Message("{0}: holds more than the limit of {1:,} files.", path, MOST_FILES))
         if size > LARGEST_GEODATABASE_BYTES:
             raise too_large(path, LARGEST_GEODATABASE_BYTES)
         if size > max(20_000_000, 200 * path.stat().st_size):
-            raise InputError(f"{path}: unpacks to more than the limit of {200} times its size.")
+            raise InputError(Message("{0}: unpacks to more than the limit of {1} times its size.", path, 200))
         if any(member.flag_bits & 1 for member in members):
-            raise InputError(f"{path}: is protected by a password. Save it without one.")
+            raise InputError(Message("{0}: is protected by a password. Save it without one.", path))
         names = {member: PurePosixPath(member.filename.replace("\\", "/")) for member in members}
         folders = sorted({str(name.parent) for name in names.values() if name.suffix == _TABLE})
         if not folders:
-            raise InputError(f"{path}: holds no geodatabase.")
+            raise InputError(Message("{0}: holds no geodatabase.", path))
         if len(folders) > 1:
-            raise InputError(f"{path}: holds several scenarios, in {some_of(folders)}. Give one of them alone.")
+            raise InputError(
+                Message("{0}: holds several scenarios, in {1}. Give one of them alone.", path, some_of(folders))
+            )
         small, folder = size <= _LARGEST_CHECKED_BYTES, folders[0]
         if small and archive.testzip():
             raise zipfile.BadZipFile
@@ -219,7 +235,7 @@ def _zip_address(path: Path, spare: Path) -> str:
         if folder.endswith(".gdb") and plain:
             return f"/vsizip/{{{os.path.abspath(path)}}}/{folder}"
         if not small:
-            raise InputError(f"{path}: the geodatabase must be in a folder whose name ends in .gdb.")
+            raise InputError(Message("{0}: the geodatabase must be in a folder whose name ends in .gdb.", path))
         spare.mkdir()
         for member, name in names.items():
             if str(name.parent) == folder:

@@ -5,6 +5,7 @@ from typing import NamedTuple, TypedDict
 
 from sim.formats.bdgd.geodatabase import Geodatabase
 from sim.formats.options import ImportOptions
+from sim.model.messages import Message
 from sim.model.problems import InputError, some_of, suggestion
 from sim.model.scenario import natural_order
 
@@ -35,10 +36,12 @@ class Parts(TypedDict):
 
 def read_feeders(database: Geodatabase) -> dict[str, Feeder]:
     if missing := [layer for layer in _NEEDED if not database.name_of(layer)]:
-        raise InputError(f"{database.file}: is no BDGD, or is incomplete: it lacks the layers {some_of(missing)}.")
+        raise InputError(
+            Message("{0}: is no BDGD, or is incomplete: it lacks the layers {1}.", database.file, some_of(missing))
+        )
     layer = database.read("CTMT", ("COD_ID", "PAC_INI"), ("NOME", "SUB", "TEN_NOM", "TEN_OPE"))
     if not layer.size:
-        raise InputError(f"{database.file}: is incomplete: its layer {'CTMT'} is empty.")
+        raise InputError(Message("{0}: is incomplete: its layer {1} is empty.", database.file, "CTMT"))
     rows = zip(
         layer.rows("COD_ID", "NOME", "SUB", "PAC_INI", "TEN_NOM"), layer.numbers("TEN_OPE").tolist(), strict=True
     )
@@ -88,7 +91,7 @@ def chosen_feeders(database: Geodatabase, choice: ImportOptions) -> set[str]:
         if wanted:
             chosen &= {feeder for word in wanted for feeder in _named(word.strip(), rows, layer, database.file)}
     if not chosen:
-        raise InputError(f"{database.file}: no feeder belongs to all that was chosen.")
+        raise InputError(Message("{0}: no feeder belongs to all that was chosen.", database.file))
     return chosen
 
 
@@ -96,9 +99,13 @@ def _named(word: str, rows: list[Choosable], layer: str, file: str) -> list[str]
     found = [row for row in rows if row["id"] == word]
     found = found or [row for row in rows if word and word.casefold() in (row["id"].casefold(), row["name"].casefold())]
     if len(found) > 1:
-        raise InputError(f"{file}: '{word}' is the name of {some_of([row['id'] for row in found])}. Give the id.")
+        raise InputError(
+            Message("{0}: '{1}' is the name of {2}. Give the id.", file, word, some_of([row["id"] for row in found]))
+        )
     if not found:
         ids = [row["id"] for row in rows]
         hint = suggestion(word, [*ids, *(row["name"] for row in rows)])
-        raise InputError(f"{file}: '{word}' is not in the layer {layer}, which has {some_of(ids, 20)}.{hint}")
+        raise InputError(
+            Message("{0}: '{1}' is not in the layer {2}, which has {3}.{4}", file, word, layer, some_of(ids, 20), hint)
+        )
     return found[0]["feeders"]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sim.model.geography import Point
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 
 _HEADINGS = ("Check", "Read", "Assumed", "Left out")
@@ -22,7 +23,14 @@ class Summary(Findings):
         for row in self.doubts:
             places.setdefault(row["description"], []).append(row["component"])
         for description, names in places.items():
-            self.warn(f"Check: {description} The table of doubts has the places ({len(names):,}): {some_of(names, 3)}.")
+            self.warn(
+                Message(
+                    "Check: {0} The table of doubts has the places ({1:,}): {2}.",
+                    description,
+                    len(names),
+                    some_of(names, 3),
+                )
+            )
         return sorted((note.message for note in self.warnings), key=lambda note: _HEADINGS.index(note.split(":")[0]))
 
 

@@ -13,6 +13,7 @@ from sim.formats.bdgd.equipment import is_active
 from sim.formats.bdgd.geodatabase import Geodatabase
 from sim.formats.bdgd.graph import Graph, Ids, Link
 from sim.formats.bdgd.summary import Summary, position
+from sim.model.messages import Message
 from sim.model.problems import some_of
 
 Row = dict[str, Any]
@@ -35,7 +36,7 @@ def capacitor_rows(
         elif is_active(state):
             lost.append(name)
     if lost:
-        summary.warn(f"Left out: capacitors and reactors of unknown kind, size or place: {some_of(lost)}.")
+        summary.warn(Message("Left out: capacitors and reactors of unknown kind, size or place: {0}.", some_of(lost)))
     return rows
 
 

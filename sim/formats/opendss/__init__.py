@@ -15,6 +15,7 @@ from sim.formats.opendss.script import Script
 from sim.formats.opendss.topology import Topology
 from sim.formats.opendss.transformers import Transformers
 from sim.formats.options import NO_OPTIONS, ImportOptions
+from sim.model.messages import Message
 from sim.model.problems import Findings, Problem, some_of
 from sim.model.scenario import FORMAT
 from sim.model.settings import Defaults
@@ -58,7 +59,9 @@ def read_opendss(
     return {
         "format": FORMAT,
         "name": script.circuit.name,
-        "description": "\n".join([f"Imported from the OpenDSS script {path.name}, with this summary:", *notes]),
+        "description": "\n".join(
+            [Message("Imported from the OpenDSS script {0}, with this summary:", path.name), *notes]
+        ),
         "defaults": defaults,
         # So that the indices stay those of OpenDSS's own reliability calculation, which knows no limits.
         "power_flow": {"check_backfeed": False},
@@ -83,7 +86,9 @@ def _tables(script: Script, summary: Findings, options: ImportOptions) -> dict[s
             summary.error("the circuit needs a source and a load that are enabled.")
         else:
             buses = some_of(list(topology.sources.values()))
-            summary.error(f"no load is joined to the source, which is at bus {buses}. Check the names of the buses.")
+            summary.error(
+                Message("no load is joined to the source, which is at bus {0}. Check the names of the buses.", buses)
+            )
     steps = Transformers(circuit, topology)
     devices = Devices(circuit, topology, steps, summary, add_fuses=options.transformer_fuses)
     if options.transformer_loads:
@@ -102,7 +107,9 @@ def _tables(script: Script, summary: Findings, options: ImportOptions) -> dict[s
             script.coordinates(name, folder, latitude_first)
             script.missing_coordinates = missing
             if circuit.coordinates:
-                summary.warn(f"Assumed: '{name}' holds the coordinates, though its command is commented out.")
+                summary.warn(
+                    Message("Assumed: '{0}' holds the coordinates, though its command is commented out.", name)
+                )
                 break
     spans = [(row["from"], row["to"], row["length_km"]) for row in branches.rows if row.get("length_km")]
     nodes = node_rows(circuit.coordinates, circuit.on_globe, buses_used, spans, summary)
@@ -114,12 +121,19 @@ def _tables(script: Script, summary: Findings, options: ImportOptions) -> dict[s
     ]
     transformers = sum(row.get("kind") == "transformer" for row in branches.rows)
     summary.warn(
-        f"Read: {len(buses_used):,} buses and {len(branches.rows):,} branches, with "
-        f"{sum(km for _, _, km in spans):,.1f} km of line and {transformers:,} transformers."
+        Message(
+            "Read: {0:,} buses and {1:,} branches, with {2:,.1f} km of line and {3:,} transformers.",
+            len(buses_used),
+            len(branches.rows),
+            sum((km for _, _, km in spans)),
+            transformers,
+        )
     )
     summary.warnings.insert(first, summary.warnings.pop())
     if devices.rows:
-        summary.warn(f"Assumed: switching takes {Defaults().switching_hours:g} hour. Set defaults.switching_hours.")
+        summary.warn(
+            Message("Assumed: switching takes {0:g} hour. Set defaults.switching_hours.", Defaults().switching_hours)
+        )
     return {
         "types": branches.types,
         "sources": sources,
@@ -136,30 +150,47 @@ def _tell_omissions(script: Script, summary: Findings) -> None:
     circuit, warn = script.circuit, summary.warn
     warn("Left out: unbalance, neutrals, zero-sequence data, shunt reactors, no-load losses and voltage control.")
     if units := [unit.title for unit in circuit.all(*vocabulary.GENERATION) if unit.enabled]:
-        warn(f"Left out: generation and storage, which supply nobody in an outage ({len(units):,}): {some_of(units)}.")
+        warn(
+            Message(
+                "Left out: generation and storage, which supply nobody in an outage ({0:,}): {1}.",
+                len(units),
+                some_of(units),
+            )
+        )
     if joining := [element.title for element in circuit.all(*vocabulary.JOINING)]:
-        warn(f"Left out: {some_of(joining)}, so the buses at their ends are not joined.")
+        warn(Message("Left out: {0}, so the buses at their ends are not joined.", some_of(joining)))
     if script.outputs:
-        warn(f"Left out: commands that run a program or write a file: {some_of(list(script.outputs), 10)}.")
+        warn(Message("Left out: commands that run a program or write a file: {0}.", some_of(list(script.outputs), 10)))
     if script.unfollowed:
-        warn(f"Left out: what {some_of(list(script.unfollowed), 10)} would change in the circuit.")
+        warn(Message("Left out: what {0} would change in the circuit.", some_of(list(script.unfollowed), 10)))
     if controls := list(script.opened_controls):
         warn(
-            f"Check: Open and Close move nothing where they name a control, as in OpenDSS: {some_of(controls)}. "
-            "Name its line instead, or set its state."
+            Message(
+                "Check: Open and Close move nothing where they name a control, as in OpenDSS: {0}. Name its line"
+                " instead, or set its state.",
+                some_of(controls),
+            )
         )
     if copies := list(script.continued_copies):
         warn(
-            f"Check: a line that continues a load made with 'like' changes that load, though OpenDSS may change the "
-            f"one that it copies: {some_of(copies)}."
+            Message(
+                "Check: a line that continues a load made with 'like' changes that load, though OpenDSS may"
+                " change the one that it copies: {0}.",
+                some_of(copies),
+            )
         )
     if circuit.unknown_properties:
-        warn(f"Left out: unknown properties: {some_of(list(circuit.unknown_properties))}.")
+        warn(Message("Left out: unknown properties: {0}.", some_of(list(circuit.unknown_properties))))
     if script.missing_coordinates:
-        warn(f"Left out: the coordinates in {some_of(script.missing_coordinates)}, which was not found.")
+        warn(Message("Left out: the coordinates in {0}, which was not found.", some_of(script.missing_coordinates)))
     if script.redefined:
-        warn(f"Assumed: an element that is defined twice is one, with the later values: {some_of(script.redefined)}.")
+        warn(
+            Message(
+                "Assumed: an element that is defined twice is one, with the later values: {0}.",
+                some_of(script.redefined),
+            )
+        )
     if script.files.legacy:
-        warn(f"Assumed: files that are not UTF-8 are Windows-1252: {some_of(list(script.files.legacy))}.")
+        warn(Message("Assumed: files that are not UTF-8 are Windows-1252: {0}.", some_of(list(script.files.legacy))))
     if script.files.moved:
-        warn(f"Assumed: {some_of(script.files.moved)} means the file of that name beside the script.")
+        warn(Message("Assumed: {0} means the file of that name beside the script.", some_of(script.files.moved)))

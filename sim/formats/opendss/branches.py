@@ -8,6 +8,7 @@ from sim.formats.opendss.elements import TRANSFORMERS, Circuit, Element
 from sim.formats.opendss.topology import Link, Topology, is_switch
 from sim.formats.opendss.transformers import Transformers
 from sim.formats.opendss.vocabulary import KM_PER_UNIT
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 
 Row = dict[str, Any]
@@ -145,40 +146,78 @@ class Branches:
             )
         elif any(blank):
             warn(
-                f"Assumed: OpenDSS's defaults where a line states none: faultrate 0.1 per unit of length ({blank[0]:,} "
-                f"lines), pctperm 20 ({blank[1]:,} lines) and repair 3 hours ({blank[2]:,} lines). "
-                "Set your own in the table of types, or estimate them from outage records."
+                Message(
+                    "Assumed: OpenDSS's defaults where a line states none: faultrate 0.1 per unit of length ({0:,}"
+                    " lines), pctperm 20 ({1:,} lines) and repair 3 hours ({2:,} lines). Set your own in the table"
+                    " of types, or estimate them from outage records.",
+                    blank[0],
+                    blank[1],
+                    blank[2],
+                )
             )
         high = [data for data in groups if data.per == "km_year" and data.permanent > _IMPLAUSIBLE_PER_KM]
         if names := [link.id for data in high for link, _ in groups[data]]:
             worst = max(data.permanent for data in high)
             warn(
-                f"Check: {len(names):,} lines fail up to {worst:,.0f} times per km and year, far more than real ones: "
-                f"{some_of(names)}. OpenDSS takes faultrate per unit of the line's own length, even a foot or a metre."
+                Message(
+                    "Check: {0:,} lines fail up to {1:,.0f} times per km and year, far more than real ones: {2}."
+                    " OpenDSS takes faultrate per unit of the line's own length, even a foot or a metre.",
+                    len(names),
+                    worst,
+                    some_of(names),
+                )
             )
         if whole := sum(len(m) for data, m in groups.items() if data.label == "transformer" and not data.permanent):
-            warn(f"Assumed: transformers never fail unless they state pctperm, as in OpenDSS ({whole:,} of them).")
+            warn(
+                Message(
+                    "Assumed: transformers never fail unless they state pctperm, as in OpenDSS ({0:,} of them).", whole
+                )
+            )
         if unknown := [e.title for e in failing if not e.numbers.get("repair", e.kind not in TRANSFORMERS)]:
-            warn(f"Assumed: a repair takes 3 hours, or a transformer's 36, where none is given: {some_of(unknown)}.")
+            warn(
+                Message(
+                    "Assumed: a repair takes 3 hours, or a transformer's 36, where none is given: {0}.",
+                    some_of(unknown),
+                )
+            )
         if series := [e.title for e in failing if e.kind in ("reactor", "capacitor") and "faultrate" not in e.numbers]:
-            warn(f"Assumed: series reactors and capacitors fail 0.0005 times a year, as in OpenDSS: {some_of(series)}.")
+            warn(
+                Message(
+                    "Assumed: series reactors and capacitors fail 0.0005 times a year, as in OpenDSS: {0}.",
+                    some_of(series),
+                )
+            )
         if codes := [code.name for code in self._circuit.all("linecode") if code.numbers.keys() & _FAILURE_DATA]:
             warn(
-                f"Left out: the failure data of line codes, which OpenDSS does not pass on to lines: {some_of(codes)}."
+                Message(
+                    "Left out: the failure data of line codes, which OpenDSS does not pass on to lines: {0}.",
+                    some_of(codes),
+                )
             )
         if apart := [row["id"] for row in self.types if row["id"].endswith("-reclosed")]:
-            warn(f"Assumed: lines whose temporary faults reclosing clears have a type of their own: {some_of(apart)}.")
+            warn(
+                Message(
+                    "Assumed: lines whose temporary faults reclosing clears have a type of their own: {0}.",
+                    some_of(apart),
+                )
+            )
         if in_rows := sum("failures_per_year" in row for row in self.rows):
             warn(
-                f"Check: {in_rows:,} lines whose lengths have no unit hold their rates in their own rows. "
-                "Clear those cells before you give their type a rate."
+                Message(
+                    "Check: {0:,} lines whose lengths have no unit hold their rates in their own rows. Clear those"
+                    " cells before you give their type a rate.",
+                    in_rows,
+                )
             )
         if lost := sum(
             link not in reclosed for data, members in groups.items() if data.temporary for link, _ in members
         ):
             warn(
-                f"Left out: the temporary faults of {lost:,} lines, where no reclosing would clear them. "
-                "OpenDSS counts no interruption for them either."
+                Message(
+                    "Left out: the temporary faults of {0:,} lines, where no reclosing would clear them. OpenDSS"
+                    " counts no interruption for them either.",
+                    lost,
+                )
             )
 
     def _tell_network(
@@ -187,23 +226,38 @@ class Branches:
         warn, feeding = self._findings.warn, self._topology.feeding
         if self._unmeasured:
             warn(
-                f"Left out: lengths that have no unit ({len(self._unmeasured):,}): {some_of(self._unmeasured)}. "
-                "The failure rates of those lines still follow them."
+                Message(
+                    "Left out: lengths that have no unit ({0:,}): {1}. The failure rates of those lines still follow"
+                    " them.",
+                    len(self._unmeasured),
+                    some_of(self._unmeasured),
+                )
             )
         if outside:
-            warn(f"Assumed: nothing fails between the source and the energy meters, as in OpenDSS: {some_of(outside)}.")
+            warn(
+                Message(
+                    "Assumed: nothing fails between the source and the energy meters, as in OpenDSS: {0}.",
+                    some_of(outside),
+                )
+            )
         low = any(data.permanent and data.label.startswith("low-voltage") for data in groups)
         if behind := len(self._transformers.behind):
             warn(
-                f"Assumed: a fault behind a distribution transformer is too weak for a fuse-saving trip "
-                f"({behind:,} branches). They, or their types, have fuse_saving false."
+                Message(
+                    "Assumed: a fault behind a distribution transformer is too weak for a fuse-saving trip ({0:,}"
+                    " branches). They, or their types, have fuse_saving false.",
+                    behind,
+                )
             )
         bare = [link for link in self._transformers.distribution if not devices.guards(link)]
         bare = [link for link in bare if not (before := feeding[link.upstream]) or not devices.guards(before)]
         if low and bare:
             warn(
-                f"Assumed: {len(bare):,} distribution transformers have no fuse, as the model shows none, "
-                "so a low-voltage fault opens the protection of the medium-voltage line."
+                Message(
+                    "Assumed: {0:,} distribution transformers have no fuse, as the model shows none, so a"
+                    " low-voltage fault opens the protection of the medium-voltage line.",
+                    len(bare),
+                )
             )
 
 

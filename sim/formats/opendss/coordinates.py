@@ -9,6 +9,7 @@ from typing import Any
 
 from sim.formats.opendss.vocabulary import KM_PER_UNIT
 from sim.model.geography import Point
+from sim.model.messages import Message
 from sim.model.problems import Findings
 
 _KM_PER_DEGREE = 111.195
@@ -53,19 +54,30 @@ def node_rows(
     like_degrees = _KM_PER_DEGREE / 4 < scale < _KM_PER_DEGREE * 4 if scale else width < 1 < abs(xs[0])
     placed, total = len(points), len(nodes)
     if in_range and (on_globe or (like_degrees and width < _WIDEST_DEGREES)):
-        findings.warn(f"Read: longitude and latitude for {placed:,} of {total:,} buses.")
+        findings.warn(Message("Read: longitude and latitude for {0:,} of {1:,} buses.", placed, total))
         return [{"id": node, "lon": x, "lat": y} for node, (x, y) in points.items()]
     units = [unit for unit in ("m", "ft", "km", "mi", "kft") if 1 / _SLACK < scale / KM_PER_UNIT[unit] < _SLACK]
     if units:
         unit = min(units, key=lambda unit: abs(math.log(scale / KM_PER_UNIT[unit])))
         scale = KM_PER_UNIT[unit]
-        findings.warn(f"Read: coordinates for {placed:,} of {total:,} buses, in {unit} to judge by the lines' lengths.")
+        findings.warn(
+            Message(
+                "Read: coordinates for {0:,} of {1:,} buses, in {2} to judge by the lines' lengths.",
+                placed,
+                total,
+                unit,
+            )
+        )
     elif 1e-9 < scale < 1e3:
-        findings.warn(f"Read: coordinates for {placed:,} of {total:,} buses, scaled to fit the lines' lengths.")
+        findings.warn(
+            Message("Read: coordinates for {0:,} of {1:,} buses, scaled to fit the lines' lengths.", placed, total)
+        )
     else:
         scale = KM_PER_UNIT["m"]
         findings.warn(
-            f"Read: coordinates for {placed:,} of {total:,} buses. Nothing tells their unit, so it is metres."
+            Message(
+                "Read: coordinates for {0:,} of {1:,} buses. Nothing tells their unit, so it is metres.", placed, total
+            )
         )
     return [{"id": node, "x_km": round(x * scale, 6), "y_km": round(y * scale, 6)} for node, (x, y) in points.items()]
 
@@ -97,7 +109,9 @@ def with_missing_positions(
         point = sum(points[name] / km for name, km in anchors.items()) / sum(1 / km for km in anchors.values())
         added.append({"id": bus, east: round(point.real, 6), north: round(point.imag, 6)})
     if added:
-        findings.warn(f"Assumed: a bus without coordinates lies between or beside its neighbours ({len(added):,}).")
+        findings.warn(
+            Message("Assumed: a bus without coordinates lies between or beside its neighbours ({0:,}).", len(added))
+        )
     return rows + added
 
 

@@ -7,6 +7,7 @@ from sim.formats.opendss import bdgd
 from sim.formats.opendss.elements import Circuit, Element
 from sim.formats.opendss.topology import Link, Topology, is_switch
 from sim.formats.opendss.transformers import Transformers
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 
 Row = dict[str, Any]
@@ -63,11 +64,16 @@ class Devices:
                 far.append(control.title)
         if far:
             self._findings.warn(
-                f"Assumed: a device at the far terminal of its element does not clear that element's own faults, "
-                f"though OpenDSS's RelCalc lets it: {some_of(far)}."
+                Message(
+                    "Assumed: a device at the far terminal of its element does not clear that element's own faults,"
+                    " though OpenDSS's RelCalc lets it: {0}.",
+                    some_of(far),
+                )
             )
         if idle:
-            self._findings.warn(f"Left out: devices on elements that are no branch of the network: {some_of(idle)}.")
+            self._findings.warn(
+                Message("Left out: devices on elements that are no branch of the network: {0}.", some_of(idle))
+            )
 
     def _add_switches(self) -> None:
         automatic = []
@@ -88,7 +94,7 @@ class Devices:
             self._add(link.id, "switch", link, end, switching_hours=1 / 60)
         if automatic:
             names = some_of([link.id for link, _ in automatic])
-            self._findings.warn(f"Assumed: a sectionaliser is a switch that opens in one minute: {names}.")
+            self._findings.warn(Message("Assumed: a sectionaliser is a switch that opens in one minute: {0}.", names))
 
     def _add_transformer_fuses(self) -> None:
         places = self._transformers.fuse_places
@@ -102,7 +108,9 @@ class Devices:
         ]
         for link in bare:
             self._add(link.id, "fuse", link, link.upstream)
-        self._findings.warn(f"Assumed: each distribution transformer has a fuse, so {len(bare):,} were added.")
+        self._findings.warn(
+            Message("Assumed: each distribution transformer has a fuse, so {0:,} were added.", len(bare))
+        )
 
     def _add_meters(self, circuit: Circuit) -> set[Link] | None:
         """The first meter on the way from a source marks the head of a feeder, which has a breaker."""
@@ -123,7 +131,7 @@ class Devices:
                 self._add(meter.name, "breaker", link, link.upstream)
                 added.append(link.id)
         if added:
-            self._findings.warn(f"Assumed: a feeder has a breaker at its energy meter, on {some_of(added)}.")
+            self._findings.warn(Message("Assumed: a feeder has a breaker at its energy meter, on {0}.", some_of(added)))
         outside = {bus.lower() for bus in topology.feeding if bus not in inside}
         if any(load.in_service and load.bus(1).lower() in outside for load in circuit.all("load")):
             return None
@@ -156,29 +164,46 @@ class Devices:
         warn, live = self._findings.warn, self._topology.feeding
         count = Counter("tie" if "normally_open" in row else row["kind"] for row in self.rows)
         warn(
-            f"Read: breakers {count['breaker']:,}, reclosers {count['recloser']:,}, fuses {count['fuse']:,}, "
-            f"closed switches {count['switch']:,}, open switches {count['tie']:,}."
+            Message(
+                "Read: breakers {0:,}, reclosers {1:,}, fuses {2:,}, closed switches {3:,}, open switches {4:,}.",
+                count["breaker"],
+                count["recloser"],
+                count["fuse"],
+                count["switch"],
+                count["tie"],
+            )
         )
         if not count["breaker"] + count["recloser"] + count["fuse"]:
             warn("Assumed: the model has no protection, so every fault trips the source and interrupts every customer.")
         if savers := [row["id"] for row in self.rows if row.get("fuse_saving")]:
-            warn(f"Assumed: {some_of(savers)} trip and reclose before the fuses behind them blow.")
+            warn(Message("Assumed: {0} trip and reclose before the fuses behind them blow.", some_of(savers)))
         if first := [row["id"] for row in self.rows if row["kind"] == "fuse" and "fuse_saving" in row]:
             warn(
-                f"Assumed: a transformer's own fuse, and a fuse behind a distribution transformer, blows before any "
-                f"fuse-saving trip ({len(first):,}): {some_of(first)}. They have fuse_saving false."
+                Message(
+                    "Assumed: a transformer's own fuse, and a fuse behind a distribution transformer, blows before"
+                    " any fuse-saving trip ({0:,}): {1}. They have fuse_saving false.",
+                    len(first),
+                    some_of(first),
+                )
             )
         ties = [link for link in self._topology.links if link.open_at]
         if nowhere := [link.id for link in ties if not all(end in live for end in link.ends)]:
             warn(
-                f"Assumed: open switches that lead to no live bus restore nobody ({len(nowhere):,}): "
-                f"{some_of(nowhere)}. Where one leads to another feeder, add a source at its far end."
+                Message(
+                    "Assumed: open switches that lead to no live bus restore nobody ({0:,}): {1}. Where one leads to"
+                    " another feeder, add a source at its far end.",
+                    len(nowhere),
+                    some_of(nowhere),
+                )
             )
         thin = [link for link in ties if sum(element.phases for element in link.elements) < 3]
         if names := [link.id for link in thin if all(end in live for end in link.ends)]:
             warn(
-                f"Assumed: ties of fewer than three phases can restore any load: {some_of(names)}. "
-                "Give them a capacity_kw if they cannot."
+                Message(
+                    "Assumed: ties of fewer than three phases can restore any load: {0}. Give them a capacity_kw if"
+                    " they cannot.",
+                    some_of(names),
+                )
             )
 
 

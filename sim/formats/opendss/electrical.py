@@ -7,6 +7,7 @@ from sim.formats.opendss.elements import TRANSFORMERS, Circuit, Element
 from sim.formats.opendss.syntax import items, number
 from sim.formats.opendss.topology import Link, Topology
 from sim.formats.opendss.vocabulary import KM_PER_UNIT
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
 
 Row = dict[str, Any]
@@ -159,8 +160,12 @@ class Electrical:
         )
         if self.unread:
             self._findings.warn(
-                f"Left out: electrical data that are given by a geometry, or cannot be read ({len(self.unread):,}): "
-                f"{some_of(list(self.unread))}. The power flow takes those branches as ideal."
+                Message(
+                    "Left out: electrical data that are given by a geometry, or cannot be read ({0:,}): {1}. The"
+                    " power flow takes those branches as ideal.",
+                    len(self.unread),
+                    some_of(list(self.unread)),
+                )
             )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from sim.formats.opendss import load_size, vocabulary
 from sim.formats.opendss.load_size import LoadSize
 from sim.formats.opendss.syntax import Word, items, number, yes
+from sim.model.messages import Message
 from sim.model.problems import InputError, Problem, suggestion
 
 TRANSFORMERS = ("transformer", "autotrans")
@@ -95,7 +96,7 @@ class Element:
     def operate(self, terminal: int, conductor: int, command: int, *, opens: bool) -> None:
         """Conductor 0 means them all. Of the commands that move a conductor, that with the highest number holds."""
         if terminal not in self.terminals:
-            raise InputError(f"{self.title} has no terminal {terminal}.")
+            raise InputError(Message("{0} has no terminal {1}.", self.title, terminal))
         opened = self.opened.setdefault(terminal, set())
         for moved in [conductor] if conductor else range(1, self.phases + 1):
             if command >= self.operated_at.get((terminal, moved), 0):
@@ -139,7 +140,7 @@ class Circuit:
         if (element := self.get(kind, name)) is None:
             known = self.elements.get(kind, {})
             hint = suggestion(name[:60], (other.name for other in known.values())) if len(known) < 500 else ""
-            raise InputError(f"{kind.capitalize()}.{name[:60]} is not defined.{hint}")
+            raise InputError(Message("{0}.{1} is not defined.{2}", kind.capitalize(), name[:60], hint))
         return element
 
     def km_per_unit(self, line: Element) -> float | None:
@@ -160,7 +161,7 @@ class Circuit:
                 elif value:
                     self._set(element, added, value)
             elif found >= len(names):
-                raise InputError(f"{element.title} has no property left for the value '{value[:40]}'.")
+                raise InputError(Message("{0} has no property left for the value '{1}'.", element.title, value[:40]))
             else:
                 place = found
                 if value:
@@ -176,7 +177,7 @@ class Circuit:
         if label not in self.unknown_properties:
             hint = suggestion(word[:40], vocabulary.all_names(element.kind))
             if hint and vocabulary.all_names(element.kind)[hint.split("'")[1]] in vocabulary.MATTERING:
-                raise InputError(f"{element.title} has no property '{word[:40]}'.{hint}")
+                raise InputError(Message("{0} has no property '{1}'.{2}", element.title, word[:40], hint))
             self.unknown_properties[label] = None
 
     def _set(self, element: Element, name: str, value: str) -> None:
@@ -215,7 +216,9 @@ class Circuit:
             self._take_linecode(element, value)
         elif name == "units":
             if (unit := vocabulary.length_unit(value)) is None:
-                raise InputError(f"units is '{value[:40]}', but must be mi, kft, km, m, ft, in, cm, mm or none.")
+                raise InputError(
+                    Message("units is '{0}', but must be mi, kft, km, m, ft, in, cm, mm or none.", value[:40])
+                )
             element.words[name] = unit
         elif name == "switch":
             element.words[name] = "yes" if yes(value, name) else "no"
@@ -242,7 +245,7 @@ class Circuit:
         if words.get("lock", "no")[0].lower() in "yt":
             return
         if not (states := re.findall(r"\w+", value.lower())) or any(state[0] not in "otc" for state in states):
-            raise InputError(f"{name} is '{value[:40]}', but must be open or closed.")
+            raise InputError(Message("{0} is '{1}', but must be open or closed.", name, value[:40]))
         if name == "normal":
             words["normal"] = value
             if control.kind != "swtcontrol" and "state" in words:
@@ -277,13 +280,13 @@ def _set_windings(unit: Element, name: str, value: str) -> None:
 def _checked(name: str, text: str) -> float:
     value = number(text, name)
     if value < 0 and name in vocabulary.AMOUNTS:
-        raise InputError(f"{name} is '{text[:40]}', but cannot be negative.")
+        raise InputError(Message("{0} is '{1}', but cannot be negative.", name, text[:40]))
     if name in vocabulary.WHOLE and value != round(value):
-        raise InputError(f"{name} is '{text[:40]}', but must be a whole number.")
+        raise InputError(Message("{0} is '{1}', but must be a whole number.", name, text[:40]))
     if name in ("phases", "nphases", "windings", "wdg") and not 1 <= value <= _MOST_WINDINGS:
-        raise InputError(f"{name} is '{text[:40]}', but must be from 1 to {_MOST_WINDINGS}.")
+        raise InputError(Message("{0} is '{1}', but must be from 1 to {2}.", name, text[:40], _MOST_WINDINGS))
     if name == "pctperm" and value > 100:
-        raise InputError(f"pctperm is '{text[:40]}', but must be at most 100.")
+        raise InputError(Message("pctperm is '{0}', but must be at most 100.", text[:40]))
     return value
 
 

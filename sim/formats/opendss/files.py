@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sim.formats.opendss.syntax import split
 from sim.formats.text import LARGEST_BYTES, read_bytes, read_text
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
 
 _MOST_READS = 50_000
@@ -42,10 +43,14 @@ class Files:
                         self.moved.append(name)
                     return found
         if not self._inside(Path(os.path.normpath(folder / plain))):
-            raise InputError(f"'{name[:200]}' lies outside the upload. Put every file of the model in one zip file.")
+            raise InputError(
+                Message("'{0}' lies outside the upload. Put every file of the model in one zip file.", name[:200])
+            )
         if self.within:
-            raise InputError(f"'{name[:200]}' is not in the upload. Put every file of the model in one zip file.")
-        raise InputError(f"the file '{name[:200]}' is not there.")
+            raise InputError(
+                Message("'{0}' is not in the upload. Put every file of the model in one zip file.", name[:200])
+            )
+        raise InputError(Message("the file '{0}' is not there.", name[:200]))
 
     def folder(self, name: str, start: Path) -> Path | None:
         found = self._existing(start / name.replace("\\", "/"))
@@ -70,11 +75,15 @@ class Files:
 
     def _count(self, path: Path) -> None:
         if not self._inside(Path(os.path.realpath(path))):
-            raise InputError(f"'{path.name}' lies outside the upload. Put every file of the model in one zip file.")
+            raise InputError(
+                Message("'{0}' lies outside the upload. Put every file of the model in one zip file.", path.name)
+            )
         self._reads += 1
         self._bytes += os.path.getsize(path) if os.path.isfile(path) else 0
         if self._bytes > LARGEST_BYTES or self._reads > _MOST_READS:
-            raise TooMuch(f"the scripts read more than the limit of {LARGEST_BYTES // 10**6} MB or 50,000 files.")
+            raise TooMuch(
+                Message("the scripts read more than the limit of {0} MB or 50,000 files.", LARGEST_BYTES // 10**6)
+            )
 
     def _inside(self, path: Path) -> bool:
         return self.within is None or path.is_relative_to(self.within)
@@ -88,7 +97,9 @@ class Files:
             if not os.path.lexists(path / part):
                 alike = self._listing(path).get(part.casefold(), [])
                 if len(alike) > 1:
-                    raise InputError(f"'{part}' could be any of {some_of(alike)}. Write it as the file is named.")
+                    raise InputError(
+                        Message("'{0}' could be any of {1}. Write it as the file is named.", part, some_of(alike))
+                    )
                 if not alike:
                     return None
                 part = alike[0]
@@ -132,7 +143,9 @@ def master_script(paths: Sequence[Path]) -> Path:
         raise InputError("none of the OpenDSS scripts has a 'New Circuit' command. Add the master script.")
     if len(masters) > 1:
         names_given = some_of([path.name for path in masters])
-        raise InputError(f"several OpenDSS scripts could be the master: {names_given}. Give one, or remove the others.")
+        raise InputError(
+            Message("several OpenDSS scripts could be the master: {0}. Give one, or remove the others.", names_given)
+        )
     return masters[0]
 
 

@@ -12,6 +12,7 @@ from sim.formats.opendss.elements import Circuit, Element
 from sim.formats.opendss.files import Files, TooMuch
 from sim.formats.opendss.shapes import DEFAULT_SHAPE, hourly_values
 from sim.formats.opendss.topology import Link
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
 
 Row = dict[str, Any]
@@ -50,7 +51,7 @@ class Loads:
         self.curves = [curve for curve, _, _ in self._shapes.values() if curve and curve["id"] in used]
         self._tell(live, len(halves))
         if dead := [load.name for load in enabled if load.bus(1).lower() not in supplied]:
-            findings.warn(f"Left out: loads that no source reaches ({len(dead):,}): {some_of(dead)}.")
+            findings.warn(Message("Left out: loads that no source reaches ({0:,}): {1}.", len(dead), some_of(dead)))
 
     def _reactive(self, load: Element, mean_kw: float, curve: str) -> Row:
         """A power factor follows the load when that is changed. Only a leading or very poor one is given in kvar."""
@@ -85,8 +86,11 @@ class Loads:
         used = {row.get("curve") for row in self.rows}
         self.curves = [curve for curve in self.curves if curve["id"] in used]
         self._findings.warn(
-            f"Assumed: the loads behind a distribution transformer are one, with the curve that most of their energy "
-            f"has ({len(groups):,} transformers)."
+            Message(
+                "Assumed: the loads behind a distribution transformer are one, with the curve that most of their"
+                " energy has ({0:,} transformers).",
+                len(groups),
+            )
         )
 
     def _demand(self, load: Element) -> tuple[float, str]:
@@ -110,7 +114,7 @@ class Loads:
                 self._circuit.edit(shape, [("mult", DEFAULT_SHAPE)])
             if shape is None:
                 self._findings.errors.append(
-                    load.problem(f"{load.title} has the shape '{name}', which is not defined.")
+                    load.problem(Message("{0} has the shape '{1}', which is not defined.", load.title, name))
                 )
                 return self._shapes[name.lower()]
             try:
@@ -118,7 +122,7 @@ class Loads:
             except TooMuch as error:
                 raise InputError(str(shape.problem(str(error)))) from None
             except InputError as error:
-                self._findings.errors.append(shape.problem(f"{shape.title}: {error}"))
+                self._findings.errors.append(shape.problem(Message("{0}: {1}", shape.title, error)))
                 return self._shapes[name.lower()]
             self._values += len(values)
             if self._values > MOST_VALUES:
@@ -135,21 +139,34 @@ class Loads:
         warn, rows = self._findings.warn, self.rows
         customers, kw = sum(row["customers"] for row in rows), sum(row["average_kw"] for row in rows)
         warn(
-            f"Read: {len(rows):,} loads with {customers:,} customers and a mean demand of {kw:,.0f} kW, "
-            f"and {len(self.curves):,} load shapes."
+            Message(
+                "Read: {0:,} loads with {1:,} customers and a mean demand of {2:,.0f} kW, and {3:,} load shapes.",
+                len(rows),
+                customers,
+                kw,
+                len(self.curves),
+            )
         )
         if pairs:
-            warn(f"Assumed: a pair of loads such as NAME-1 and NAME-2 is one consumer, as in BDGD ({pairs:,} pairs).")
+            warn(
+                Message(
+                    "Assumed: a pair of loads such as NAME-1 and NAME-2 is one consumer, as in BDGD ({0:,} pairs).",
+                    pairs,
+                )
+            )
         if lights := sum("sector" in row for row in rows):
-            warn(f"Assumed: street lights draw power but are not customers ({lights:,} loads).")
+            warn(Message("Assumed: street lights draw power but are not customers ({0:,} loads).", lights))
         if not any("numcust" in load.numbers for load in live):
             warn("Assumed: no load states numcust, so each consumer is one customer.")
         if flat := sum("curve" not in row for row in rows):
             warn(
-                f"Assumed: a load without a shape draws its kW all year ({flat:,} loads). "
-                "If that is its peak, the energy not supplied is too high."
+                Message(
+                    "Assumed: a load without a shape draws its kW all year ({0:,} loads). If that is its peak, the"
+                    " energy not supplied is too high.",
+                    flat,
+                )
             )
         if (factor := self._circuit.options.get("loadmult", 1.0)) != 1:
-            warn(f"Assumed: the script's last LoadMult, {factor:g}, holds all year.")
+            warn(Message("Assumed: the script's last LoadMult, {0:g}, holds all year.", factor))
         if self._negative:
-            warn(f"Left out: the negative demand of {some_of(self._negative)}, which counts as zero.")
+            warn(Message("Left out: the negative demand of {0}, which counts as zero.", some_of(self._negative)))

@@ -11,6 +11,7 @@ from sim.formats.opendss.coordinates import read_coordinates
 from sim.formats.opendss.elements import CONTROLS, Circuit, Element
 from sim.formats.opendss.files import Files, TooMuch
 from sim.formats.opendss.syntax import Word, name_pattern, number, split, yes
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, Problem, suggestion
 
 _DEEPEST = 50
@@ -54,10 +55,10 @@ class Script:
         real = Path(os.path.realpath(path))
         if real in self._open:
             raise InputError(
-                f"'{self.files.label(path)}' is already being read, so the scripts call each other for ever."
+                Message("'{0}' is already being read, so the scripts call each other for ever.", self.files.label(path))
             )
         if len(self._open) >= _DEEPEST:
-            raise TooMuch(f"the scripts call each other more than {_DEEPEST} levels deep.")
+            raise TooMuch(Message("the scripts call each other more than {0} levels deep.", _DEEPEST))
         text = self.files.text(path)
         self._open.append(real)
         self.scripts.add(real)
@@ -94,7 +95,7 @@ class Script:
     def _step(self, count: int) -> None:
         self._steps += count
         if self._steps > _MOST_STEPS:
-            raise TooMuch(f"the scripts make more than the limit of {_MOST_STEPS:,} commands and edits.")
+            raise TooMuch(Message("the scripts make more than the limit of {0:,} commands and edits.", _MOST_STEPS))
 
     def _do(self, text: str) -> None:
         words, comment = split(f"~ {text[1:]}" if text[0] == "~" else text)
@@ -111,7 +112,7 @@ class Script:
         verb = words[0][1].lower()
         if not verb or (place := vocabulary.position("", verb)) is None:
             hint = suggestion(verb[:40], vocabulary.COMMANDS)
-            raise InputError(f"'{words[0][1][:40]}' is not an OpenDSS command.{hint}")
+            raise InputError(Message("'{0}' is not an OpenDSS command.{1}", words[0][1][:40], hint))
         self._command(vocabulary.COMMANDS[place], words[1:], comment)
 
     def _command(self, command: str, words: list[Word], comment: str) -> None:
@@ -180,7 +181,7 @@ class Script:
             return value
         name, dot, rest = value.partition(".")
         if len(known := self._variables.get(name.lower(), name)) > 100_000:
-            raise TooMuch(f"the variable {name[:40]} is longer than the limit of 100,000 characters.")
+            raise TooMuch(Message("the variable {0} is longer than the limit of 100,000 characters.", name[:40]))
         return known + dot + rest
 
     def _named(self, title: str) -> tuple[str, str]:
@@ -188,9 +189,11 @@ class Script:
         kind, dot, name = title.partition(".")
         kind, name = (kind.lower(), name) if dot else (self._kind, title)
         if not kind or not name.strip() or len(name) > _LONGEST_NAME:
-            raise InputError(f"'{title[:40]}' does not name an element, as Line.L1 does.")
+            raise InputError(Message("'{0}' does not name an element, as Line.L1 does.", title[:40]))
         if kind not in vocabulary.CLASSES:
-            raise InputError(f"'{kind[:40]}' is not an OpenDSS class.{suggestion(kind[:40], vocabulary.CLASSES)}")
+            raise InputError(
+                Message("'{0}' is not an OpenDSS class.{1}", kind[:40], suggestion(kind[:40], vocabulary.CLASSES))
+            )
         self._kind = "vsource" if kind == "circuit" else kind
         return kind, name.strip()
 
@@ -209,7 +212,9 @@ class Script:
         kind, name = self._named(title)
         if kind == "circuit":
             if self.circuit.name:
-                raise InputError(f"a second circuit, '{name}', starts here. Put Clear before it, or import each alone.")
+                raise InputError(
+                    Message("a second circuit, '{0}', starts here. Put Clear before it, or import each alone.", name)
+                )
             self.circuit.name, kind, name = name, "vsource", "source"
         known = self.circuit.elements.setdefault(kind, {})
         if name.lower() in known and self._duplicates:
@@ -241,7 +246,7 @@ class Script:
         self._step(sum(1 + len(words) // 4 + len(element.name) ** (repeats + 1) // 20_000 for element in elements))
         chosen = [element for element in elements if pattern.search(element.name)]
         if not chosen and kind in vocabulary.PROPERTIES:
-            message = f"BatchEdit finds no element for '{title[:60]}', so it changes nothing."
+            message = Message("BatchEdit finds no element for '{0}', so it changes nothing.", title[:60])
             self.findings.warnings.append(Problem(message, self._file, self._line))
         for element in chosen:
             self.circuit.edit(element, words)
@@ -299,4 +304,4 @@ def _refuse_decimal_comma(text: str) -> None:
     """OpenDSS would read `length=1,5` as a length of 1 and five phases."""
     for name, value in _DECIMAL_COMMA.findall(text):
         if name.lower() in vocabulary.NUMBERS - vocabulary.WHOLE or name.lower() == "loadmult":
-            raise InputError(f"{name} is '{value[:40]}'. Write decimals with a point, not a comma.")
+            raise InputError(Message("{0} is '{1}'. Write decimals with a point, not a comma.", name, value[:40]))

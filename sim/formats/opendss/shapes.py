@@ -9,6 +9,7 @@ from sim.formats.opendss.files import Files
 from sim.formats.opendss.syntax import items, number, split, yes
 from sim.model.arrays import Floats
 from sim.model.calendar import YEAR_HOURS
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 DEFAULT_SHAPE = (
@@ -70,7 +71,7 @@ def _points(shape: Element, files: Files, *, timed: bool) -> tuple[Floats, Float
     if not len(values):
         raise InputError("it has no values.")
     if way in ("mult", "pmult") and "=" not in shape.words[way] and len(values) < shape.numbers.get("npts", 0):
-        raise InputError(f"npts is {shape.numbers['npts']:.0f}, but it has {len(values)} values.")
+        raise InputError(Message("npts is {0:.0f}, but it has {1} values.", shape.numbers["npts"], len(values)))
     return hours, values
 
 

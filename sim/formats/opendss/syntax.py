@@ -5,6 +5,7 @@ import operator
 import re
 from collections.abc import Callable
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 Word = tuple[str, str]
@@ -66,9 +67,9 @@ def number(text: str, name: str) -> float:
     try:
         value = float(text) if _NUMBER.fullmatch(text) else _calculate(text)
     except (ArithmeticError, ValueError, IndexError):
-        raise InputError(f"{name} is '{text[:40]}', but must be a number.") from None
+        raise InputError(Message("{0} is '{1}', but must be a number.", name, text[:40])) from None
     if not abs(value) <= _LARGEST:
-        raise InputError(f"{name} is '{text[:40]}', which is too large.")
+        raise InputError(Message("{0} is '{1}', which is too large.", name, text[:40]))
     return value
 
 
@@ -93,7 +94,7 @@ def _calculate(expression: str) -> float:
 def yes(text: str, name: str) -> bool:
     """OpenDSS looks at the first letter only, and takes any other word for no. That would hide a `sim` or a `1`."""
     if text[:1].lower() not in ("y", "t", "n", "f", "0"):
-        raise InputError(f"{name} is '{text[:40]}', but must be yes or no.")
+        raise InputError(Message("{0} is '{1}', but must be yes or no.", name, text[:40]))
     return text[0].lower() in "yt"
 
 
@@ -104,8 +105,10 @@ def name_pattern(text: str) -> re.Pattern[str]:
     parts = [bare] if "(" in bare else bare.split("|")
     repeats = max(len(re.findall(r"[*+?]|\{[0-9]*,", part)) for part in parts)
     if len(core) > 1000 or repeats > 3 or bare.count("(") > 4 or re.search(r"\)[*+{]", bare):
-        raise InputError(f"the pattern '{text[:40]}' has too many repeats. Use several simpler BatchEdit commands.")
+        raise InputError(
+            Message("the pattern '{0}' has too many repeats. Use several simpler BatchEdit commands.", text[:40])
+        )
     try:
         return re.compile(core.replace("[[", r"[\["), re.IGNORECASE)
     except (re.error, OverflowError):
-        raise InputError(f"'{text[:40]}' is not a regular expression.") from None
+        raise InputError(Message("'{0}' is not a regular expression.", text[:40])) from None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from sim.formats.opendss import bdgd
 from sim.formats.opendss.elements import CONTROLS, SERIES, TRANSFORMERS, Circuit, Element
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
 
 _OPEN_POINT = re.compile(r"(.+?)[_-]?open|open[_-]?(.+)")
@@ -60,8 +61,12 @@ class Topology:
         tree = set(self.feeding.values())
         if loops := [link.id for link in self.links if link.upstream and not link.open_at and link not in tree]:
             findings.warn(
-                f"Check: these branches close a loop or join two sources, and either side is taken as able to carry "
-                f"all the load ({len(loops):,}): {some_of(loops)}. If they are ties, open them."
+                Message(
+                    "Check: these branches close a loop or join two sources, and either side is taken as able to"
+                    " carry all the load ({0:,}): {1}. If they are ties, open them.",
+                    len(loops),
+                    some_of(loops),
+                )
             )
 
     def _bus(self, name: str) -> str:
@@ -72,10 +77,10 @@ class Topology:
         kind, _, name = title.partition(".")
         try:
             if not name:
-                raise InputError(f"'{title[:40]}' does not name an element, as Line.L1 does.")
+                raise InputError(Message("'{0}' does not name an element, as Line.L1 does.", title[:40]))
             return self._circuit.need(kind.lower(), name)
         except InputError as error:
-            self._findings.errors.append(owner.problem(f"{owner.title}: {error}"))
+            self._findings.errors.append(owner.problem(Message("{0}: {1}", owner.title, error)))
             return None
 
     def _controls(self) -> list[tuple[Element, Element, int]]:
@@ -84,7 +89,9 @@ class Topology:
             if control.enabled and (element := self.element_named(control, control.words.get("switchedobj", ""))):
                 terminal = int(control.numbers.get("switchedterm", 1))
                 if terminal not in element.terminals:
-                    self._findings.errors.append(control.problem(f"{element.title} has no terminal {terminal}."))
+                    self._findings.errors.append(
+                        control.problem(Message("{0} has no terminal {1}.", element.title, terminal))
+                    )
                     continue
                 controls.append((control, element, terminal))
         return controls
@@ -114,7 +121,9 @@ class Topology:
             if not element.enabled and not is_switch(element) and element not in operated:
                 disabled.append(element.title)
             elif missing := [terminal for terminal in element.terminals if not element.bus(terminal)]:
-                self._findings.errors.append(element.problem(f"{element.title} has no bus at terminal {missing[0]}."))
+                self._findings.errors.append(
+                    element.problem(Message("{0} has no bus at terminal {1}.", element.title, missing[0]))
+                )
             elif len(buses := dict.fromkeys(self._bus(element.bus(t)) for t in element.terminals)) == 1:
                 looped.append(element.title)
             else:
@@ -123,15 +132,19 @@ class Topology:
                     partly.append(element.title)
         warn = self._findings.warn
         if banks := [link.id for link in self.links if len(link.elements) > 1]:
-            warn(f"Assumed: single-phase elements in parallel are one branch, whose rates add: {some_of(banks)}.")
+            warn(
+                Message(
+                    "Assumed: single-phase elements in parallel are one branch, whose rates add: {0}.", some_of(banks)
+                )
+            )
         if partly:
-            warn(f"Assumed: an element with only some phases open is closed: {some_of(partly)}.")
+            warn(Message("Assumed: an element with only some phases open is closed: {0}.", some_of(partly)))
         if disabled:
-            warn(f"Left out: disabled elements ({len(disabled):,}): {some_of(disabled)}.")
+            warn(Message("Left out: disabled elements ({0:,}): {1}.", len(disabled), some_of(disabled)))
         if opened:
-            warn(f"Left out: sources and loads that are opened ({len(opened):,}): {some_of(opened)}.")
+            warn(Message("Left out: sources and loads that are opened ({0:,}): {1}.", len(opened), some_of(opened)))
         if looped:
-            warn(f"Left out: elements with both ends on one bus ({len(looped):,}): {some_of(looped)}.")
+            warn(Message("Left out: elements with both ends on one bus ({0:,}): {1}.", len(looped), some_of(looped)))
 
     def _add(self, element: Element, buses: list[str], parallel: dict[tuple[object, ...], Link]) -> None:
         at = {terminal: self._bus(element.bus(terminal)) for terminal in element.terminals}
@@ -169,7 +182,9 @@ class Topology:
             if one and other and one != other and switch.name.lower() not in self._ids:
                 added.append(self._link(switch, (one, other), {one}).id)
         if added:
-            self._findings.warn(f"Assumed: switches that are commented out are open, as in BDGD: {some_of(added)}.")
+            self._findings.warn(
+                Message("Assumed: switches that are commented out are open, as in BDGD: {0}.", some_of(added))
+            )
 
     def _open_dead_ends(self) -> None:
         """A switch to a bus of its own is open. One to `300_OPEN` is a tie to bus `300`."""
@@ -196,7 +211,9 @@ class Topology:
                 if uses[end] == 1 and plain and is_switch(link.element) and not link.open_at:
                     link.open_at = {end}
         if joined:
-            self._findings.warn(f"Assumed: a line to a bus named as an open point is an open tie: {some_of(joined)}.")
+            self._findings.warn(
+                Message("Assumed: a line to a bus named as an open point is an open tie: {0}.", some_of(joined))
+            )
 
     def _open_marked(self) -> None:
         """A device that is marked as open stays closed where loads have no other supply, as OpenDSS would solve it."""
@@ -215,7 +232,9 @@ class Topology:
         if marked:
             self._trace({})
         if kept := [link.id for link in marked if link in carrying]:
-            self._findings.warn(f"Assumed: devices with switch=F are closed where loads hang on them: {some_of(kept)}.")
+            self._findings.warn(
+                Message("Assumed: devices with switch=F are closed where loads hang on them: {0}.", some_of(kept))
+            )
 
     def _trace(self, last_resort: dict[Link, None]) -> None:
         around = self._around()
@@ -256,7 +275,9 @@ class Topology:
                     reached.add(other)
                     stack.append(other)
         if loose := [link.id for link in self.links if link.ends[0] not in reached]:
-            self._findings.warn(f"Left out: branches that no source reaches ({len(loose):,}): {some_of(loose)}.")
+            self._findings.warn(
+                Message("Left out: branches that no source reaches ({0:,}): {1}.", len(loose), some_of(loose))
+            )
         self.links = [link for link in self.links if link.ends[0] in reached]
         self.terminals = {key: place for key, place in self.terminals.items() if place[1] in reached}
 

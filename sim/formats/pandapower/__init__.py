@@ -10,6 +10,7 @@ from sim.formats.pandapower.frames import Element, Frames, is_network, is_networ
 from sim.formats.pandapower.units import Units
 from sim.formats.typical import SWITCHING_HOURS, type_row
 from sim.model.geography import Point
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.model.scenario import FORMAT
 
@@ -39,10 +40,14 @@ def read_pandapower(frames: Frames, findings: Findings) -> Any:
     )
     if branches.inexact:
         findings.warn(
-            f"Left out: dependence on voltage, on direction or on a table of taps: {some_of(branches.inexact)}."
+            Message(
+                "Left out: dependence on voltage, on direction or on a table of taps: {0}.", some_of(branches.inexact)
+            )
         )
     if unread := [table for table in _NOT_READ if frames.rows(table)]:
-        findings.warn(f"Left out: the tables {some_of(unread, 10)}, so the power flow may differ from pandapower's.")
+        findings.warn(
+            Message("Left out: the tables {0}, so the power flow may differ from pandapower's.", some_of(unread, 10))
+        )
     types = sorted({row["type"] for row in branches.rows if "type" in row})
     return {
         "format": FORMAT,
@@ -119,5 +124,7 @@ def _switch_off_unsupplied(tables: dict[str, list[Row]], findings: Findings) -> 
         row["in_service"] = False
     if dead:
         findings.warn(
-            f"Left out: loads that no source reaches ({len(dead):,}): {some_of([row['id'] for row in dead])}."
+            Message(
+                "Left out: loads that no source reaches ({0:,}): {1}.", len(dead), some_of([row["id"] for row in dead])
+            )
         )

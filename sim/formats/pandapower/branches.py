@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sim.formats.pandapower.frames import Element, Frames
+from sim.model.messages import Message
 
 Row = dict[str, Any]
 BASE_MVA = 100
@@ -55,7 +56,7 @@ class Branches:
 
     def bus(self, element: Element, column: str = "bus") -> str:
         if (name := element.text(column)) not in self._kv:
-            element.error(f"{column} '{name}' is not in {'bus'}.", column)
+            element.error(Message("{0} '{1}' is not in {2}.", column, name, "bus"), column)
             self._kv[name] = 1.0
         return name
 
@@ -159,7 +160,7 @@ class Branches:
             math.radians(unit.number(f"{changer}_step_degree", 0)),
         )
         if abs(share) >= 1:
-            unit.error(f"{changer}_pos is too far from neutral.", f"{changer}_pos")
+            unit.error(Message("{0}_pos is too far from neutral.", changer), f"{changer}_pos")
             return 1
         if kind == "Ideal":
             return cmath.rect(1, steps * angle if angle else 2 * math.asin(share / 2))
@@ -190,13 +191,13 @@ class Branches:
         if (host, bus) in self._places:
             self.devices.append(device | {"branch": self._places[host, bus]})
         else:
-            switch.error(f"'{host}' has no end at bus '{bus}'.", "element")
+            switch.error(Message("'{0}' has no end at bus '{1}'.", host, bus), "element")
 
 
 def _short_circuit(unit: Element, whole: str, resistive: str) -> complex:
     z, r = unit.number(whole) / 100, unit.number(resistive, 0) / 100
     if abs(r) > abs(z):
-        unit.error(f"{resistive} is above {whole}.", resistive)
+        unit.error(Message("{0} is above {1}.", resistive, whole), resistive)
     return complex(r, math.copysign(math.sqrt(max(z * z - r * r, 0)), z))
 
 

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sim.formats.mappings import read_mapping
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError
 
 _MARK = re.compile(r'"_class"\s*:\s*"pandapowerNet"')
@@ -41,12 +42,14 @@ class Element:
             return float(value)
         if blank is not None and (value is None or isinstance(value, float)):
             return blank
-        self.error(f"{column} is missing." if value is None else f"{column} must be a number.", column)
+        self.error(
+            Message("{0} is missing.", column) if value is None else Message("{0} must be a number.", column), column
+        )
         return 1.0
 
     def positive(self, column: str, blank: float | None = None) -> float:
         if (value := self.number(column, blank)) < 1e-30:
-            self.error(f"{column} must be above zero.", column)
+            self.error(Message("{0} must be above zero.", column), column)
             return 1.0
         return value
 
@@ -66,7 +69,9 @@ class Frames:
             network = json.loads(text)["_object"]
             return cls(dict(json.loads(network) if isinstance(network, str) else network), findings)
         except (ValueError, KeyError, TypeError, RecursionError):
-            raise InputError(f"{findings.file}: is not a whole pandapower network, as to_json writes it.") from None
+            raise InputError(
+                Message("{0}: is not a whole pandapower network, as to_json writes it.", findings.file)
+            ) from None
 
     def rows(self, table: str) -> list[Element]:
         if (frame := self._network.get(table)) is None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from sim.formats.bus_cases import Tables, numbered
 from sim.formats.pwf.columns import Record
 from sim.formats.pwf.deck import Deck, circuit_key
+from sim.model.messages import Message
 from sim.model.problems import Placed, some_of
 
 
@@ -39,7 +40,7 @@ class Case:
                 loose.append(record)
         if loose:
             names = some_of([branch_id(record) if record["to"] else str(record["bus"]) for record in loose])
-            message = f"the case has no bus or circuit {names}, so those records are left out."
+            message = Message("the case has no bus or circuit {0}, so those records are left out.", names)
             self.tables.warn(message, loose[0].line, section)
 
     def circuit_of(self, record: Record) -> Record | None:

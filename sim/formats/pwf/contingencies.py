@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from sim.formats.pwf.case import Case, branch_id
 from sim.formats.pwf.columns import Record
+from sim.model.messages import Message
 from sim.model.problems import some_of
 
 _AT_A_BUS = {"GERA": "generators", "CARG": "loads", "SHUN": "shunts"}
@@ -35,12 +36,17 @@ def add_contingencies(case: Case) -> None:
             case.note(record, "contingencies", row)
             if kinds - {"CIRC", "BARR"}:
                 widened.append(record)
-    case.warn(loose, f"the contingencies {_numbers(loose)} name what the case does not have, so they are left out.")
-    case.warn(partial, f"the contingencies {_numbers(partial)} are not plain outages, so they are left out.")
+    case.warn(
+        loose, Message("the contingencies {0} name what the case does not have, so they are left out.", _numbers(loose))
+    )
+    case.warn(partial, Message("the contingencies {0} are not plain outages, so they are left out.", _numbers(partial)))
     case.warn(
         widened,
-        f"in the contingencies {_numbers(widened)}, CIRD and CIRP open the whole circuit, "
-        "and GERA, CARG and SHUN remove all of their kind at the bus.",
+        Message(
+            "in the contingencies {0}, CIRD and CIRP open the whole circuit, and GERA, CARG and SHUN remove"
+            " all of their kind at the bus.",
+            _numbers(widened),
+        ),
     )
 
 

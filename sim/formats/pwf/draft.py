@@ -8,6 +8,7 @@ from sim.formats.pwf.columns import LAYOUTS, Record, new_record
 from sim.formats.pwf.deck import Deck, Key, key_of
 from sim.formats.pwf.network import LIMITS
 from sim.formats.pwf.sections import plain
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
 from sim.model.scenario import Scenario
 from sim.model.settings import SETTINGS
@@ -76,7 +77,9 @@ class Draft:
         for group in (wanted, *range(1, MOST_GROUPS + 1)):
             if 0 < group <= MOST_GROUPS and (bus, group) not in self.deck.records[section]:
                 return group
-        raise InputError(f"Bus {bus} needs more than {MOST_GROUPS} records of {section}, which a case cannot hold.")
+        raise InputError(
+            Message("Bus {0} needs more than {1} records of {2}, which a case cannot hold.", bus, MOST_GROUPS, section)
+        )
 
     def put(self, record: Record, name: str, value: float | None, place: tuple[str, str, str]) -> None:
         """`place` is the table, the id and the field that the value comes from."""
@@ -108,23 +111,29 @@ class Draft:
         for (table, field), rows in self._rounded.items():
             worst = max(rows.values(), key=lambda pair: abs(pair[1] / pair[0] - 1))
             warn(
-                f"{field} of {some_of(list(rows))} is rounded to fit its columns. "
-                f"In the file's units, the worst is {worst[0]:.7g}, written as {worst[1]:.7g}.",
+                Message(
+                    "{0} of {1} is rounded to fit its columns. In the file's units, the worst is {2:.7g}, written as"
+                    " {3:.7g}.",
+                    field,
+                    some_of(list(rows)),
+                    worst[0],
+                    worst[1],
+                ),
                 table,
             )
         for table, pairs in self._renamed.items():
             names = some_of([f"{old} → {new}" for old, new in pairs])
-            warn(f"a case names everything by bus numbers, so these ids change: {names}.", table)
+            warn(Message("a case names everything by bus numbers, so these ids change: {0}.", names), table)
         for (what, table), names_lost in self._lost.items():
             names, field = some_of(names_lost), what.removeprefix("field ")
             if what == "name":
-                warn(f"the names of {names} are cut short, or lose letters that a case cannot hold.", table)
+                warn(Message("the names of {0} are cut short, or lose letters that a case cannot hold.", names), table)
             elif what:
-                warn(f"a case cannot hold the {field} of {names}.", table)
+                warn(Message("a case cannot hold the {0} of {1}.", field, names), table)
             else:
-                warn(f"a case cannot hold {names}, so they are left out.", table)
+                warn(Message("a case cannot hold {0}, so they are left out.", names), table)
         if rest := ", ".join(_unwritten(given)):
-            warn(f"an ANAREDE case has no place for these data, which are left out: {rest}.")
+            warn(Message("an ANAREDE case has no place for these data, which are left out: {0}.", rest))
 
 
 def _unwritten(scenario: Scenario) -> list[str]:

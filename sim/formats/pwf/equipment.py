@@ -4,6 +4,7 @@ from typing import Any
 
 from sim.formats.pwf.case import Case, branch_id, buses_of
 from sim.formats.pwf.columns import Record
+from sim.model.messages import Message
 
 _SHARES = ("p_current", "p_impedance", "q_current", "q_impedance")
 
@@ -36,7 +37,9 @@ def add_banks(case: Case) -> None:
         circuit = case.circuit_of(bank) if bank["to"] else None
         bus, branch = (bank["end"] or bank["bus"], branch_id(circuit)) if circuit else (bank["bus"], None)
         if bus not in (bank["bus"], bank["to"]):
-            case.tables.error(f"the bank sits at bus {bus}, which is no end of circuit {branch}.", bank.line, "DBSH")
+            case.tables.error(
+                Message("the bank sits at bus {0}, which is no end of circuit {1}.", bus, branch), bank.line, "DBSH"
+            )
         live, dead = (sum(g.operating * g.real("q") for g in bank.parts if g.on() == on) for on in (True, False))
         initial = bank.real("initial")
         if bank.parts and bank["initial"] is not None and abs(initial - live) > 0.002 * abs(live) + 0.051:
@@ -52,9 +55,14 @@ def add_banks(case: Case) -> None:
             name = f"BANK{branch}@{bus}" if branch else f"BANK{bus}"
             fields = {"node": str(bus), "branch": branch, "reactive_mvar": live or dead}
             case.note(bank, "shunts", case.tables.add("shunts", bank.line, name, on=bool(live), **fields))
-    case.warn(switched, f"the switched banks at {buses_of(switched)} stay at their stored steps.")
-    case.warn(stated, f"at {buses_of(stated)} the initial Mvar is used, though the units in operation give another.")
-    case.warn(summed, f"at {buses_of(summed)} the units in operation are used, though the initial Mvar is another.")
+    case.warn(switched, Message("the switched banks at {0} stay at their stored steps.", buses_of(switched)))
+    case.warn(
+        stated,
+        Message("at {0} the initial Mvar is used, though the units in operation give another.", buses_of(stated)),
+    )
+    case.warn(
+        summed, Message("at {0} the units in operation are used, though the initial Mvar is another.", buses_of(summed))
+    )
 
 
 def add_individual_loads(case: Case) -> None:
@@ -73,7 +81,9 @@ def add_individual_loads(case: Case) -> None:
             varying.append(record)
         row = case.tables.add_load(record.line, name, node, mw, mvar, on=on)
         case.note(record, "injections" if mw < 0 else "loads", row)
-    case.warn(varying, f"the loads at {buses_of(varying)} vary with voltage, but are taken as constant power.")
+    case.warn(
+        varying, Message("the loads at {0} vary with voltage, but are taken as constant power.", buses_of(varying))
+    )
 
 
 def add_equivalents(case: Case) -> None:
@@ -86,4 +96,6 @@ def add_equivalents(case: Case) -> None:
         if record["shunt"]:
             row = case.tables.add("shunts", record.line, f"EQ{node}", node=node, reactive_mvar=record["shunt"])
             case.note(record, "shunts", row)
-    case.warn(records, f"the equivalents at {buses_of(records)} are fixed injections, positive into the network.")
+    case.warn(
+        records, Message("the equivalents at {0} are fixed injections, positive into the network.", buses_of(records))
+    )

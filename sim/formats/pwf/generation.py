@@ -7,6 +7,7 @@ from sim.formats.bus_cases import numbered
 from sim.formats.pwf.case import Case, buses_of
 from sim.formats.pwf.columns import Record
 from sim.formats.pwf.network import UNLIMITED
+from sim.model.messages import Message
 
 NO_CAPACITY = 99999
 REFERENCE, HOLDING = "2", ("1", "2")
@@ -47,11 +48,16 @@ def add_generators(case: Case) -> None:
                 uneven.append(bus)
         if bus["type"] in HOLDING or own or capacity or any(bus[name] for name in ("p", "q", "q_min", "q_max")):
             _add_units(case, bus, units, limits)
-    case.warn(split, f"the units of DGEI stand in for the generation that DBAR gives at {buses_of(split)}.")
-    case.warn(whole, f"DGEI sets no output of its own at {buses_of(whole)}, so each of those buses is one generator.")
-    case.warn(uneven, f"the output of DGEI's units differs from DBAR's at {buses_of(uneven)}. DGEI's is used.")
+    case.warn(split, Message("the units of DGEI stand in for the generation that DBAR gives at {0}.", buses_of(split)))
+    case.warn(
+        whole,
+        Message("DGEI sets no output of its own at {0}, so each of those buses is one generator.", buses_of(whole)),
+    )
+    case.warn(
+        uneven, Message("the output of DGEI's units differs from DBAR's at {0}. DGEI's is used.", buses_of(uneven))
+    )
     stepped = [group for group in split if group["transformer"]]
-    case.warn(stepped, f"the units' own transformers at {buses_of(stepped)} are left out.")
+    case.warn(stepped, Message("the units' own transformers at {0} are left out.", buses_of(stepped)))
     if not any(bus["type"] == REFERENCE and bus.on() for bus in deck["DBAR"]):
         case.tables.error("no bus in service is a reference, with type 2 in column 8.", deck["DBAR"][0].line, "DBAR")
 
@@ -71,9 +77,14 @@ def _settle_control(case: Case) -> None:
                 case.holds[number] = wanted
             if bus["type"] != REFERENCE and bus["q_min"] is None and bus["q_max"] is None:
                 rigid.append(bus)
-    case.warn(idle, f"the option CREM is off, so {buses_of(idle)} hold their own voltage and not the bus they name.")
-    case.warn(lost, f"{buses_of(lost)} cannot hold the voltage of the bus they name, so they hold their own.")
-    case.warn(rigid, f"the reactive limits of {buses_of(rigid)} are blank, which means 0 Mvar.")
+    case.warn(
+        idle,
+        Message("the option CREM is off, so {0} hold their own voltage and not the bus they name.", buses_of(idle)),
+    )
+    case.warn(
+        lost, Message("{0} cannot hold the voltage of the bus they name, so they hold their own.", buses_of(lost))
+    )
+    case.warn(rigid, Message("the reactive limits of {0} are blank, which means 0 Mvar.", buses_of(rigid)))
 
 
 def _add_units(case: Case, bus: Record, units: list[_Unit], limits: Record | None) -> None:
@@ -147,7 +158,14 @@ def add_compensators(case: Case) -> None:
             output_mvar=record.real("q") * units or None,
         )
         case.note(record, "generators", row)
-    case.warn(records, f"the static compensators at {buses_of(records)} hold the stored voltage, without their slope.")
-    case.warn(fixed, f"those at {buses_of(fixed)} cannot hold the bus they name, so they keep their stored output.")
+    case.warn(
+        records,
+        Message("the static compensators at {0} hold the stored voltage, without their slope.", buses_of(records)),
+    )
+    case.warn(
+        fixed, Message("those at {0} cannot hold the bus they name, so they keep their stored output.", buses_of(fixed))
+    )
     several = [record for record in records if (record["units"] or 1) > 1]
-    case.warn(several, f"the Mvar of the compensators at {buses_of(several)} are taken as those of each unit.")
+    case.warn(
+        several, Message("the Mvar of the compensators at {0} are taken as those of each unit.", buses_of(several))
+    )

@@ -8,6 +8,7 @@ import numpy as np
 from sim.formats.pwf.case import Case, branch_id
 from sim.formats.pwf.columns import Record
 from sim.formats.pwf.deck import Deck
+from sim.model.messages import Message
 from sim.model.problems import some_of
 
 _SECTIONS = ("DELO", "DCBA", "DCLI", "DCNV", "DCCV")
@@ -48,19 +49,28 @@ def add_links(case: Case) -> None:
             case.note(records[0], "injections", row)
     case.warn(
         [record for _, record in fixed],
-        f"the HVDC links {some_of([name for name, _ in fixed])} (DELO, DCBA, DCLI, DCNV, DCCV) are pairs of fixed "
-        "injections, which do not answer to voltage or to contingencies.",
+        Message(
+            "the HVDC links {0} (DELO, DCBA, DCLI, DCNV, DCCV) are pairs of fixed injections, which do not"
+            " answer to voltage or to contingencies.",
+            some_of([name for name, _ in fixed]),
+        ),
     )
     beside = [line for line in case.deck["DLIN"] if line.on() and frozenset((line["bus"], line["to"])) in pairs]
     case.warn(
         beside,
-        f"the circuits {some_of([branch_id(line) for line in beside])} join the ends of an HVDC link, and both are "
-        "in service. If they stand in for the link, switch one or the other off.",
+        Message(
+            "the circuits {0} join the ends of an HVDC link, and both are in service. If they stand in for"
+            " the link, switch one or the other off.",
+            some_of([branch_id(line) for line in beside]),
+        ),
     )
     case.warn(
         [record for _, record in unknown],
-        f"the HVDC links {some_of([name for name, _ in unknown])} (DELO, DCBA, DCLI, DCNV, DCCV) are left out. "
-        "Each needs one rectifier, one inverter, a line between them, a voltage and an order that it can carry.",
+        Message(
+            "the HVDC links {0} (DELO, DCBA, DCLI, DCNV, DCCV) are left out. Each needs one rectifier, one"
+            " inverter, a line between them, a voltage and an order that it can carry.",
+            some_of([name for name, _ in unknown]),
+        ),
     )
 
 

@@ -4,6 +4,7 @@ from sim.formats.bus_cases import BASE_MVA
 from sim.formats.pwf.case import Case, branch_id, buses_of
 from sim.formats.pwf.columns import Record
 from sim.formats.pwf.deck import CIRCUITS
+from sim.model.messages import Message
 from sim.model.problems import some_of
 
 UNLIMITED = 9999
@@ -34,7 +35,9 @@ def add_buses(case: Case) -> dict[str, float]:
         voltage = bus["voltage"]
         if voltage is not None and not 0.3 <= voltage <= 2:
             if voltage and bus.on():
-                message = f"the voltage '{bus.cell('voltage').strip()}' reads as {voltage:g} pu. Write 1 pu as 1000."
+                message = Message(
+                    "the voltage '{0}' reads as {1:g} pu. Write 1 pu as 1000.", bus.cell("voltage").strip(), voltage
+                )
                 tables.error(message, bus.line, "DBAR")
             voltage = None
         node = str(bus["bus"])
@@ -59,8 +62,10 @@ def add_buses(case: Case) -> dict[str, float]:
         tables.add_load(bus.line, f"L{node}", node, bus.real("load_p"), bus.real("load_q"))
         if bus["shunt"]:
             tables.add("shunts", bus.line, f"SH{node}", node=node, reactive_mvar=bus["shunt"])
-    case.warn(ungrouped, f"DGLT gives no voltage limits for {buses_of(ungrouped)}, so 0.9 to 1.1 pu is assumed.")
-    case.warn(marked, f"990 to 999 kV is a placeholder, so {len(marked):,} buses have no nominal voltage.")
+    case.warn(
+        ungrouped, Message("DGLT gives no voltage limits for {0}, so 0.9 to 1.1 pu is assumed.", buses_of(ungrouped))
+    )
+    case.warn(marked, Message("990 to 999 kV is a placeholder, so {0:,} buses have no nominal voltage.", len(marked)))
     return UNGROUPED if ungrouped else {}
 
 
@@ -70,13 +75,17 @@ def add_circuits(case: Case) -> None:
         name, ends = branch_id(circuit), (circuit["bus"], circuit["to"])
         missing = [end for end in ends if not deck.bus(end)]
         if circuit.section == "DCSC" and missing:
-            case.warn([circuit], f"the case has no bus {missing[0]}, so the series capacitor is left out.")
+            case.warn([circuit], Message("the case has no bus {0}, so the series capacitor is left out.", missing[0]))
             continue
         if missing:
-            tables.error(f"circuit {name} ends at bus {missing[0]}, which is not in DBAR.", circuit.line, "DLIN")
+            tables.error(
+                Message("circuit {0} ends at bus {1}, which is not in DBAR.", name, missing[0]), circuit.line, "DLIN"
+            )
         if circuit["x"] is None:
             columns = "27-32" if circuit.section == "DLIN" else "38-43"
-            tables.error(f"circuit {name} has no reactance in columns {columns}.", circuit.line, circuit.section)
+            tables.error(
+                Message("circuit {0} has no reactance in columns {1}.", name, columns), circuit.line, circuit.section
+            )
         opened = [end for end, state in zip(ends, ("from_state", "to_state"), strict=True) if not circuit.on(state)]
         on, per_unit = circuit.on() and len(opened) < 2, BASE_MVA / deck.base_mva / 100
         transformer = bool(circuit["tap"] or circuit["shift"])
@@ -102,4 +111,6 @@ def add_circuits(case: Case) -> None:
             at = str(opened[0])
             tables.add("devices", circuit.line, f"{name}@{at}", kind="switch", branch=name, at=at, normally_open=True)
     names = some_of([branch_id(circuit) for circuit in half_open])
-    case.warn(half_open, f"{names} are open at one end, so they carry no power but still charge from the other.")
+    case.warn(
+        half_open, Message("{0} are open at one end, so they carry no power but still charge from the other.", names)
+    )

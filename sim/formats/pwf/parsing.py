@@ -8,6 +8,7 @@ from sim.formats.bus_cases import Tables
 from sim.formats.pwf.columns import LAYOUTS, OLD_PLACES, PARTS, Column, Layout, Record, value_of
 from sim.formats.pwf.deck import CIRCUITS, Deck, Passage, key_of
 from sim.formats.pwf.sections import Section, plain, split_sections
+from sim.model.messages import Message
 from sim.model.problems import some_of
 
 _OLD_LAYOUTS = {
@@ -94,17 +95,23 @@ class _Parser:
             warn("ULOG and ARQV name other files, which are not opened. Only this file is read.", borrowing[0].line)
         if others := [c for c in commands if c not in borrowing and (c.lines or c.code not in ("EXLF", "CASO"))]:
             names = some_of(list(dict.fromkeys(command.code for command in others)))
-            warn(f"the commands {names} are not run, and the lines under them are not read.", others[0].line)
+            warn(Message("the commands {0} are not run, and the lines under them are not read.", names), others[0].line)
         if lines := self._implied:
             warn(
-                f"numbers without a point ({len(lines):,} in all) take their column's implied decimals, "
-                "so an R% of 150 is 1.50. Write the point to be sure.",
+                Message(
+                    "numbers without a point ({0:,} in all) take their column's implied decimals, so an R% of 150 is"
+                    " 1.50. Write the point to be sure.",
+                    len(lines),
+                ),
                 lines[0],
             )
         if lines := self._unaligned:
             warn(
-                f"numbers without a point ({len(lines):,} in all) stop short of their last column, "
-                "and are read as if they reached it. Write the point to be sure.",
+                Message(
+                    "numbers without a point ({0:,} in all) stop short of their last column, and are read as if they"
+                    " reached it. Write the point to be sure.",
+                    len(lines),
+                ),
                 lines[0],
             )
 
@@ -133,7 +140,7 @@ class _Parser:
                 if name == "BASE":
                     base = value_of(cell or "100", _CONSTANT)
                     if base is None or len(cell) > _CONSTANT.width or not 1e-6 <= base <= 1e6:
-                        self.tables.error(f"BASE is '{cell}', but must be a power in MVA.", number, "DCTE")
+                        self.tables.error(Message("BASE is '{0}', but must be a power in MVA.", cell), number, "DCTE")
                     self.deck.base_mva = base or 100.0
                 if cell:
                     self.deck.constants[name] = cell[: _CONSTANT.width]
@@ -160,7 +167,7 @@ class _Parser:
                 return
             if part := self._record(end, LAYOUTS[end], number, text, code):
                 yield part
-        self.tables.error(f"the record is not closed by {end}.", start, code)
+        self.tables.error(Message("the record is not closed by {0}.", end), start, code)
 
     def _record(self, code: str, layout: Layout, number: int, text: str, within: str = "") -> Record | None:
         def refuse(message: str) -> Record | None:
@@ -186,10 +193,10 @@ class _Parser:
                     self._implied.append(number)
         for name in _REQUIRED.get(code, [name for name in ("number", "bus") if name in layout and not within]):
             if (record[name] or 0) <= 0 and (name != "bus" or code != "DCNV" or record["operation"] in (None, "A")):
-                return refuse(f"columns {layout[name].first}-{layout[name].last} need a number above 0.")
+                return refuse(Message("columns {0}-{1} need a number above 0.", layout[name].first, layout[name].last))
         for name in ("units", "operating", "circuit"):
             if (record[name] or 0) < 0:
-                return refuse(f"columns {layout[name].first}-{layout[name].last} cannot be negative.")
+                return refuse(Message("columns {0}-{1} cannot be negative.", layout[name].first, layout[name].last))
         if layout is not LAYOUTS[code]:
             record.text = ""
             for name, column in layout.items():
@@ -221,7 +228,7 @@ class _Parser:
             earlier.put("initial", None)
             self._change_groups(earlier, record.parts)
         else:
-            message = f"it adds again what line {earlier.line} added. To change that, use the operation M."
+            message = Message("it adds again what line {0} added. To change that, use the operation M.", earlier.line)
             self.tables.error(message, record.line, code)
 
     def _change(self, earlier: Record, change: Record) -> None:
@@ -230,7 +237,9 @@ class _Parser:
         if change["to"] and change["bus"] != earlier["bus"]:
             turned = {one: other for pair in _ENDS for one, other in (pair, pair[::-1])}
             if change["tap"] is not None or change["shift"] is not None:
-                message = f"it changes a tap, but names the buses in the opposite order to line {earlier.line}."
+                message = Message(
+                    "it changes a tap, but names the buses in the opposite order to line {0}.", earlier.line
+                )
                 self.tables.error(message, change.line, change.section)
         for name in change.values.keys() - {"to", "circuit"} - ({"bus"} if change["to"] else set()):
             earlier.put_cell(turned.get(name, name), change.cell(name).ljust(LAYOUTS[change.section][name].width))
@@ -279,9 +288,23 @@ def _operation(record: Record) -> str:
 def _unreadable(cell: str, column: Column) -> str:
     if column.kind == "flag":
         choices = ", ".join(column.choices)
-        return f"column {column.last} holds '{cell}', but must be blank or one of {choices}. Is the line out of place?"
+        return Message(
+            "column {0} holds '{1}', but must be blank or one of {2}. Is the line out of place?",
+            column.last,
+            cell,
+            choices,
+        )
     if "," in cell:
-        return f"columns {column.first}-{column.last} hold '{cell}'. Write decimals with a point, not a comma."
+        return Message(
+            "columns {0}-{1} hold '{2}'. Write decimals with a point, not a comma.", column.first, column.last, cell
+        )
     if column.kind == "whole":
-        return f"columns {column.first}-{column.last} hold '{cell}', but need a whole number. Is the line out of place?"
-    return f"columns {column.first}-{column.last} hold '{cell}', but need a number. Is the line out of place?"
+        return Message(
+            "columns {0}-{1} hold '{2}', but need a whole number. Is the line out of place?",
+            column.first,
+            column.last,
+            cell,
+        )
+    return Message(
+        "columns {0}-{1} hold '{2}', but need a number. Is the line out of place?", column.first, column.last, cell
+    )

@@ -10,6 +10,7 @@ from sim.formats.pwf.columns import Record
 from sim.formats.pwf.contingencies import add_contingencies
 from sim.formats.pwf.hvdc import add_links
 from sim.formats.pwf.parsing import parse_deck
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 
 _CELL_CHARACTERS = 8000
@@ -69,14 +70,19 @@ def _name_what_is_not_modelled(case: Case) -> None:
 
     if deck.options.get("CTAP"):
         taps = [line for line in deck["DLIN"] if line.on() and line.real("tap_min") < line.real("tap_max")]
-        case.warn(taps, f"the option CTAP is not applied, so the taps of {circuits(taps)} stay as stored.")
+        case.warn(taps, Message("the option CTAP is not applied, so the taps of {0} stay as stored.", circuits(taps)))
     controls = deck["DCTR"]
-    case.warn(controls, f"the taps and phase shifts of {circuits(controls)} stay as stored, without their control.")
+    case.warn(
+        controls, Message("the taps and phase shifts of {0} stay as stored, without their control.", circuits(controls))
+    )
     steered = [record for record in deck["DCSC"] if record["mode"] in ("P", "I")]
-    case.warn(steered, f"the series capacitors {circuits(steered)} keep their stored reactance, without their control.")
+    case.warn(
+        steered,
+        Message("the series capacitors {0} keep their stored reactance, without their control.", circuits(steered)),
+    )
     if deck.options.get("VLIM"):
         bounded = [bus for bus in deck["DBAR"] if bus["type"] == "3"]
-        case.warn(bounded, f"the option VLIM is not applied, so {buses_of(bounded)} are plain load buses.")
+        case.warn(bounded, Message("the option VLIM is not applied, so {0} are plain load buses.", buses_of(bounded)))
     if deck.options.get("CINT"):
         case.tables.warn("the option CINT is not applied, so the interchanges of DARE are not held.", section="DOPC")
     if deck.options.get("BPSI"):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sim.formats.bus_cases import Tables
 from sim.formats.pwf.columns import LAYOUTS, PARTS
+from sim.model.messages import Message
 from sim.model.problems import some_of
 
 _CODE = re.compile(r"([A-Z]{4}|FIM)((?:\s+[A-Z0-9]{1,4}\b)*)\s*(\(.*)?", re.IGNORECASE)
@@ -56,7 +57,9 @@ def split_sections(text: str, tables: Tables) -> list[Section]:
                 inside.lines.append((number, line))
         elif header:
             if inside:
-                tables.error(f"the section is not closed by 99999 before line {number}.", inside.line, inside.code)
+                tables.error(
+                    Message("the section is not closed by 99999 before line {0}.", number), inside.line, inside.code
+                )
             if code == "FIM":
                 if any(rest and not rest.startswith("(") for rest in lines[number:]):
                     tables.warn("what follows FIM is not read.", number)
@@ -75,7 +78,7 @@ def split_sections(text: str, tables: Tables) -> list[Section]:
             tables.warn("the file does not end with FIM. Check that it was not cut short.")
     if strays:
         shown = some_of([lines[strays[0] - 1].strip()[:30]])
-        tables.error(f"{shown} is in no section. A code such as DBAR must open one.", strays[0])
+        tables.error(Message("{0} is in no section. A code such as DBAR must open one.", shown), strays[0])
     return sections
 
 

@@ -13,6 +13,7 @@ from sim.formats.pwf.deck import CIRCUITS, circuit_key, key_of
 from sim.formats.pwf.draft import MOST_GROUPS, Draft
 from sim.formats.pwf.network import LIMITS, NO_LIMITS, UNGROUPED, UNLIMITED, nominal_kv, voltage_limits
 from sim.model.electrical_fields import PowerFlow
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.tables import Branch, Node
 
@@ -29,7 +30,7 @@ def _numbers(names: Iterable[str], last: int, used: Iterable[int], what: str) ->
     free = (number for number in count(1) if number not in taken)
     numbers = {name: kept.get(name) or next(free) for name in given}
     if max(numbers.values(), default=0) > last:
-        raise InputError(f"An ANAREDE case holds at most {last:,} values of {what}.")
+        raise InputError(Message("An ANAREDE case holds at most {0:,} values of {1}.", last, what))
     return numbers
 
 
@@ -54,7 +55,9 @@ class _Groups:
             return
         if wanted not in self._name:
             if (name := next(self._free, None)) is None:
-                raise InputError(f"An ANAREDE case holds at most {len(_GROUPS):,} groups in {self._section}.")
+                raise InputError(
+                    Message("An ANAREDE case holds at most {0:,} groups in {1}.", len(_GROUPS), self._section)
+                )
             self._name[wanted], self._meaning[name] = name, wanted
             group = self._draft.record(self._section, group=name)
             for field, value in cells.items():
@@ -140,7 +143,11 @@ def _circuit_numbers(draft: Draft) -> dict[str, int]:
             ends = (draft.number[branch.from_node], draft.number[branch.to_node])
             key = next(key for number in count(1) if (key := circuit_key(*ends, number)) not in taken)
             if key[2] > MOST_GROUPS:
-                raise InputError(f"More than {MOST_GROUPS} branches join '{branch.from_node}' and '{branch.to_node}'.")
+                raise InputError(
+                    Message(
+                        "More than {0} branches join '{1}' and '{2}'.", MOST_GROUPS, branch.from_node, branch.to_node
+                    )
+                )
             taken.add(key)
             numbers[branch.id] = key[2]
     return numbers

@@ -21,6 +21,7 @@ from sim.formats.pwf.write_equipment import write_contingencies, write_loads, wr
 from sim.formats.pwf.write_generation import set_points, write_units
 from sim.formats.pwf.write_network import write_buses, write_circuits
 from sim.model.demand import Demand, curve_factors
+from sim.model.messages import Message
 from sim.model.parsing import parse
 from sim.model.problems import Findings, InputError, some_of
 from sim.model.scenario import Scenario, natural_order
@@ -56,7 +57,7 @@ def pwf_text(document: Mapping[str, Any], findings: Findings) -> str:
     name = str(document.get("name") or "").strip()
     deck.title = " ".join(plain(name).split("\n")).expandtabs(1)[:80].strip()
     if deck.title != name:
-        findings.warn(f"the name is written as '{deck.title}'.")
+        findings.warn(Message("the name is written as '{0}'.", deck.title))
     if scenario.branches and not any(branch.r_pu or branch.x_pu for branch in scenario.branches):
         findings.warn("no branch has an impedance, so every circuit is written with a reactance of 0.", "branches")
     draft.report(given)
@@ -108,7 +109,9 @@ def _keep_what_stands(draft: Draft, case: Case, same: set[tuple[str, str]]) -> N
             draft.done.update(made)
             continue
         names = some_of([name for _, name in made])
-        draft.findings.warn(f"{names} have changed, so their HVDC link is written as fixed injections.", "injections")
+        draft.findings.warn(
+            Message("{0} have changed, so their HVDC link is written as fixed injections.", names), "injections"
+        )
         for record in records:
             del deck.records[record.section][key_of(record)]
 
@@ -148,7 +151,7 @@ def _at_peak(scenario: Scenario, findings: Findings) -> Scenario:
         same = (kw, kvar) == (load.average_kw, load.reactive_kvar)
         loads.append(load if same else load.model_copy(update={"average_kw": kw, "reactive_kvar": kvar}))
     if raised := [new.id for old, new in zip(scenario.loads, loads, strict=True) if old.average_kw != new.average_kw]:
-        findings.warn(f"{some_of(raised)} are written at their peak.", "loads")
+        findings.warn(Message("{0} are written at their peak.", some_of(raised)), "loads")
     sharing = {unit.id: unit for unit in live.power_units if unit.output_kw is None and unit.capacity_kw}
     island = _islands(live) if sharing else {}
     curves, total = {curve.id: curve for curve in live.curves}, demand.total_kw()
@@ -160,7 +163,7 @@ def _at_peak(scenario: Scenario, findings: Findings) -> Scenario:
     lacking: dict[str, float] = defaultdict(float)
     capacity: dict[str, float] = defaultdict(float)
     if sharing:
-        findings.warn(f"{some_of(list(sharing))} are written with their share of the load.", "generators")
+        findings.warn(Message("{0} are written with their share of the load.", some_of(list(sharing))), "generators")
         for load in live.loads:
             lacking[island[load.node]] += peaks[load.id]
         for unit in live.generators:
@@ -189,7 +192,9 @@ def _with_references(scenario: Scenario, findings: Findings) -> Scenario:
     units = [unit for unit in live.power_units if island[unit.node] in loaded] or list(live.power_units)
     units.sort(key=lambda g: (g.kind != "conventional", g.islanding is False, -(g.capacity_kw or g.output_kw or 0)))
     chosen = {unit.id: unit for unit in {island[unit.node]: unit for unit in reversed(units)}.values()}
-    findings.warn(f"{some_of(list(chosen))} are written as references, since a case needs one.", "generators")
+    findings.warn(
+        Message("{0} are written as references, since a case needs one.", some_of(list(chosen))), "generators"
+    )
     voltage = {node.id: node.v_pu for node in live.nodes}
     voltage |= {g.node: g.v_pu for g in reversed(live.generators) if g.v_pu and g.controlled_node in (None, g.node)}
     angle = {node.id: node.angle_deg for node in live.nodes if node.v_pu}

@@ -6,6 +6,7 @@ from itertools import pairwise
 from sim.formats.curve_times import LENGTHS
 from sim.formats.sheets.cells import letter
 from sim.model.calendar import YEAR_LENGTHS
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 _COMPLETE = {*LENGTHS, *(hours * each for hours in YEAR_LENGTHS for each in (2, 4, 6, 12))}
@@ -37,11 +38,18 @@ def check_blank_rows(
         spoils = missing is inside and (len(lines) not in _COMPLETE or any(len(gap) >= _DAY for gap in inside))
         if missing and (fills_a_period or spoils):
             raise InputError(
-                f"{place}: values are missing in {_cells(missing, position)}. Fill them in, since every later hour "
-                "would otherwise move."
+                Message(
+                    "{0}: values are missing in {1}. Fill them in, since every later hour would otherwise move.",
+                    place,
+                    _cells(missing, position),
+                )
             )
     if inside and len(inside) < len(lines) - 1:
-        warn(f"{place}: the values are complete, so blank cells were passed over: {_cells(inside, position)}.")
+        warn(
+            Message(
+                "{0}: the values are complete, so blank cells were passed over: {1}.", place, _cells(inside, position)
+            )
+        )
 
 
 def _cells(gaps: Sequence[range], position: int) -> str:

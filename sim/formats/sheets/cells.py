@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from sim.model.messages import Message
 from sim.model.problems import Problem
 
 
@@ -40,8 +41,10 @@ class Unusable(str):
     @property
     def cause(self) -> str:
         if self.startswith("="):
-            return f"the formula '{self[:40]}' has no saved value. Open the workbook in a spreadsheet and save it."
-        return f"the cell holds the error '{self}'."
+            return Message(
+                "the formula '{0}' has no saved value. Open the workbook in a spreadsheet and save it.", self[:40]
+            )
+        return Message("the cell holds the error '{0}'.", self)
 
 
 Line = tuple[int, list[str]]
@@ -59,7 +62,9 @@ class Sheet:
     """Empty in a workbook."""
 
     def problem(self, message: str, line: int, position: int | None = None) -> Problem:
-        return Problem(message, self.place, line, cell="" if position is None else f"{letter(position)}{line}")
+        return Problem(
+            message, self.place, line, cell="" if position is None else Message("{0}{1}", letter(position), line)
+        )
 
 
 def letter(position: int) -> str:

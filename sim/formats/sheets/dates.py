@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from sim.formats.sheets.cells import Timed
 from sim.formats.sheets.decimals import Doubt
 from sim.formats.sheets.table import Table
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 _MONTH_NAMES = (
@@ -71,14 +72,20 @@ def read_moments(
         if cells and proof is None:
             row, column, _ = cells[0]
             text = table.cell(row, column)
-            table.error(f"'{text}' is ambiguous: the day or the month may come first. {advice}", row, column)
+            table.error(
+                Message("'{0}' is ambiguous: the day or the month may come first. {1}", text, advice), row, column
+            )
     for row, column, found in cells:
         if found[not day_first] is None:
             text = table.cell(row, column)
             if day_first:
-                table.error(f"'{text}' is no date with the day first, as the other dates have it.", row, column)
+                table.error(
+                    Message("'{0}' is no date with the day first, as the other dates have it.", text), row, column
+                )
             else:
-                table.error(f"'{text}' is no date with the month first, as the other dates have it.", row, column)
+                table.error(
+                    Message("'{0}' is no date with the month first, as the other dates have it.", text), row, column
+                )
     moments = [[found and found[not day_first] for found in values] for values in spelled]
     if zone is not None:
         local = _zone(zone)
@@ -126,7 +133,7 @@ def spell(cell: str) -> Spelled:
     except (ValueError, OverflowError):
         found = None
     if found is None or not any(found):
-        raise Doubt(f"'{cell[:40]}' is not a date, such as 2024-02-01 14:30.")
+        raise Doubt(Message("'{0}' is not a date, such as 2024-02-01 14:30.", cell[:40]))
     return found
 
 
@@ -141,7 +148,7 @@ def time_of_day(cell: str) -> timedelta:
             return _clock(found)
     except ValueError:
         pass
-    raise Doubt(f"'{cell[:40]}' is not a time of day, such as 14:30.")
+    raise Doubt(Message("'{0}' is not a time of day, such as 14:30.", cell[:40]))
 
 
 def _spell(cell: str) -> Spelled | None:
@@ -224,7 +231,7 @@ def _zone(name: str) -> tzinfo:
     try:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise InputError(f"'{name}' is not a time zone, such as America/Sao_Paulo.") from None
+        raise InputError(Message("'{0}' is not a time zone, such as America/Sao_Paulo.", name)) from None
 
 
 def _fixed(moment: datetime, zone: tzinfo) -> datetime:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from sim.formats.sheets.cells import Exact
+from sim.model.messages import Message
 
 _SPACED = re.compile(r"[+-]?[0-9]{1,3}([ \u202f\u2009'’][0-9]{3})+([.,][0-9]*)?")
 _WITH = {
@@ -56,7 +57,7 @@ class Decimals:
 
     def read(self, cell: str, whole: bool = False) -> str:
         if not (found := readings(cell)):
-            raise Doubt(f"'{cell[:40]}' is not a number.")
+            raise Doubt(Message("'{0}' is not a number.", cell[:40]))
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         mark, sure = self._mark(bare(cell), whole)
@@ -79,5 +80,10 @@ class Decimals:
                 return own, own == "."
         thousands = text.replace(own, "")
         raise Doubt(
-            f"the mark in '{text}' may be decimal or for thousands, so it is ambiguous. Write {thousands} or {text}0."
+            Message(
+                "the mark in '{0}' may be decimal or for thousands, so it is ambiguous. Write {1} or {2}0.",
+                text,
+                thousands,
+                text,
+            )
         )

@@ -5,6 +5,7 @@ from typing import Any
 from sim.formats.columns import Column, setting_columns, table_columns, table_names
 from sim.formats.sheets import portuguese
 from sim.formats.sheets.layout import Grid, lay_out
+from sim.model.messages import Message
 
 EXAMPLE: dict[str, Any] = {
     "format": 1,
@@ -60,7 +61,7 @@ def template_tables() -> dict[str, Grid]:
 
 
 def explanation(column: Column) -> str:
-    blank = "Required." if column.required else f"If blank, {text}." if (text := _default(column)) else ""
+    blank = "Required." if column.required else Message("If blank, {0}.", text) if (text := _default(column)) else ""
     return f"{_meaning(column)} Holds {_holds(column)}. {blank}".strip()
 
 

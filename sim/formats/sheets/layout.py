@@ -8,6 +8,7 @@ from typing import Any
 
 from sim.formats.plain import plain_document
 from sim.formats.sheets.cells import fold, trimmed
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 SERIES = "series"
@@ -43,7 +44,7 @@ def lay_out(document: Mapping[str, Any]) -> dict[str, Grid]:
         elif not isinstance(value, list):
             settings.append([key, value])
         elif not re.fullmatch(r"\w+", key) or not all(isinstance(row, dict) for row in value):
-            raise InputError(f"'{key}' is not a table.")
+            raise InputError(Message("'{0}' is not a table.", key))
         elif value:
             names = list(dict.fromkeys(["id", *(name for row in value for name in row)]))
             tables[key] = names, [[cell(row.get(name), key, row.get("id"), name) for name in names] for row in value]

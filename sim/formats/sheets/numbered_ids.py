@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from sim.formats.sheets.table import Table
+from sim.model.messages import Message
 
 _WITH_DECIMALS = re.compile(r"([0-9]+)[.,]0+")
 _NAMED_BY = {
@@ -42,7 +43,9 @@ def drop_added_decimals(tables: Mapping[str, Table]) -> None:
             if len(set(map(without_decimals, names))) < len(names):
                 continue
             row, name = next((row, name) for row, name in enumerate(table.cells(field)) if name)
-            message = f"'{name}' is read as '{without_decimals(name)}', as elsewhere, and so is the rest of its column."
+            message = Message(
+                "'{0}' is read as '{1}', as elsewhere, and so is the rest of its column.", name, without_decimals(name)
+            )
             table.warn(message, row, field)
             position = table.positions[field]
             for _, cells in table.rows:

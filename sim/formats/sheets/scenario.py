@@ -20,6 +20,7 @@ from sim.formats.sheets.scenario_tables import Opener, ScenarioTables, column_fi
 from sim.formats.sheets.table import Table
 from sim.formats.sheets.values import holds_shares, items_of, value_of
 from sim.formats.sheets.xlsx_file import SUFFIXES, read_xlsx
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, Placed, Problem, some_of
 
 
@@ -33,7 +34,9 @@ def read_workbook(path: Path, findings: Findings, curves: dict[str, CurveFile]) 
     found = ScenarioTables(str(path), offered, findings)
     curves |= {name: CurveFile(by_place[place]) for name, place in found.curve_sheets.items()}
     if found.unread:
-        findings.warn(f"these sheets are not tables of a scenario, and were not read: {some_of(found.unread, 20)}.")
+        findings.warn(
+            Message("these sheets are not tables of a scenario, and were not read: {0}.", some_of(found.unread, 20))
+        )
     return _Reader(found, findings).document()
 
 
@@ -48,7 +51,7 @@ def _open(path: Path, findings: Findings, table: str) -> Sheet:
     if path.suffix.lower() in SUFFIXES:
         sheets = [sheet for sheet in read_xlsx(path, lambda name: limits.most_rows(table)) if sheet.rows]
         if len(sheets) > 1:
-            raise InputError(f"{path}: a workbook that stands for one table must have one sheet.")
+            raise InputError(Message("{0}: a workbook that stands for one table must have one sheet.", path))
         return sheets[0] if sheets else Sheet(path.stem, str(path), [])
     own = Findings(str(path))
     sheet = read_csv(path, lambda heading: column_finder(table)(heading) is not None, own)
@@ -113,10 +116,12 @@ class _Reader:
         if "%" not in (heading := table.header[position := table.positions[column.name]]):
             return column
         if holds_shares(column):
-            message = f"'{heading}' is in per cent, so 5 is read as 0.05."
+            message = Message("'{0}' is in per cent, so 5 is read as 0.05.", heading)
             self._findings.warnings.append(table.sheet.problem(message, table.header_line, position))
             return replace(column, in_percent=True)
-        message = f"'{heading}' is in per cent, which {column.name} cannot be. A column of your own needs another name."
+        message = Message(
+            "'{0}' is in per cent, which {1} cannot be. A column of your own needs another name.", heading, column.name
+        )
         self._findings.errors.append(table.sheet.problem(message, table.header_line, position))
         return column
 
@@ -125,18 +130,22 @@ class _Reader:
         where = dict.fromkeys((key.rpartition(".")[2] for key in columns), letter(table.positions.get("value", 1)))
         document.columns = where
         if len(table) > 1000:
-            raise InputError(f"{table.sheet.place}: has more rows than there are settings.")
+            raise InputError(Message("{0}: has more rows than there are settings.", table.sheet.place))
         for row, (key, cell) in enumerate(zip(table.cells("key"), table.cells("value"), strict=True)):
             if not cell:
                 continue
             if (known := setting_named(key)) is None:
-                hint = self._findings.suggest(key, columns) or _in_group(key, columns)
-                table.error(f"unknown setting '{key}'.{hint}" if key else "this value has no key.", row, "key")
+                hint = self._findings.suggest(key, columns, "field") or _in_group(key, columns)
+                table.error(
+                    Message("unknown setting '{0}'.{1}", key, hint) if key else "this value has no key.", row, "key"
+                )
                 continue
             (group, _, name), line = known.rpartition("."), table.rows[row][0]
             holder = document.setdefault(group, Placed(line, document.file, where)) if group else document
             if name in holder.lines:
-                table.error(f"'{key}' is given twice; it first stands on line {holder.lines[name]}.", row, "key")
+                table.error(
+                    Message("'{0}' is given twice; it first stands on line {1}.", key, holder.lines[name]), row, "key"
+                )
                 continue
             holder.lines[name] = line
             try:
@@ -151,7 +160,7 @@ class _Reader:
             return value_of(cell, column, decimals)
         named = cell.partition(":")[2].strip()
         if (table := self._series.get(heading := fold(named))) is None:
-            raise Doubt(f"the table {SERIES} has no column '{named}'.")
+            raise Doubt(Message("the table {0} has no column '{1}'.", SERIES, named))
         cells = table.cells(heading)
         last = max((row for row, item in enumerate(cells) if item), default=-1)
         if "" in cells[:last]:
@@ -170,4 +179,4 @@ class _Reader:
 
 def _in_group(key: str, columns: Mapping[str, Column]) -> str:
     full = next((known for known, column in columns.items() if fold(column.name) == fold(key)), None)
-    return f" Did you mean '{full}'?" if full else ""
+    return Message(" Did you mean '{0}'?", full) if full else ""

@@ -19,6 +19,7 @@ from sim.formats.sheets.headings import (
 from sim.formats.sheets.layout import SERIES
 from sim.formats.sheets.table import Table, find_header, is_truth
 from sim.formats.sheets.values import is_unit
+from sim.model.messages import Message, Term
 from sim.model.parsing import in_mega
 from sim.model.problems import Findings, InputError, Problem, some_of
 
@@ -56,21 +57,27 @@ class ScenarioTables:
                 self.curve_sheets |= dict.fromkeys(used, place)
             elif table is None:
                 if near := misspelt_table(name, [entry[0] for entry in named if entry[0]]):
-                    findings.errors.append(Problem(f"unknown table '{name}'. Did you mean '{near}'?", place))
+                    findings.errors.append(
+                        Problem(Message("unknown table '{0}'. Did you mean '{1}'?", name, near), place)
+                    )
                 else:
                     self.unread.append(name)
             elif places.setdefault(table, place) != place:
-                findings.errors.append(Problem(f"the table {table} is also given by {places[table]}.", place))
+                findings.errors.append(
+                    Problem(Message("the table {0} is also given by {1}.", table, places[table]), place)
+                )
             elif table == "guide":
                 continue
             elif not (sheet := opener(table)).rows:
-                findings.warnings.append(Problem(f"it is empty, so the scenario has no {table}.", place))
+                findings.warnings.append(Problem(Message("it is empty, so the scenario has no {0}.", table), place))
             else:
                 self._add(table, sheet)
                 files = set(self.tables["curves"].cells("file")) - {""} if "curves" in self.tables else files
         if not self.tables and not findings.errors:
             found = some_of([name for name, _, _ in offered], 10) or "nothing"
-            raise InputError(f"{file}: has none of a scenario's tables, such as sources or loads. It holds {found}.")
+            raise InputError(
+                Message("{0}: has none of a scenario's tables, such as sources or loads. It holds {1}.", file, found)
+            )
 
     def _add(self, name: str, sheet: Sheet) -> None:
         if name == SERIES:
@@ -86,7 +93,7 @@ class ScenarioTables:
             return self._add_bare_settings(sheet)
         if not count:
             expected = some_of([field for field, column in table_columns(name).items() if column.required])
-            message = f"no row names the columns of {name}, such as {expected}."
+            message: str = Message("no row names the columns of {0}, such as {1}.", name, expected)
             return self._findings.errors.append(sheet.problem(message, line))
         if len(sheet.rows) - top - 1 > limits.most_rows(name):
             raise limits.too_many_rows(sheet.place, name)
@@ -99,7 +106,7 @@ class ScenarioTables:
         if name != "settings" and "repair_hours" in table_columns(name):
             self._check_failure_data(name, table)
         if own := list(table.others.values()):
-            message = f"these columns are not fields of {name}, and were not read: {some_of(own, 20)}."
+            message = Message("these columns are not fields of {0}, and were not read: {1}.", name, some_of(own, 20))
             self._findings.warnings.append(sheet.problem(message, line))
         unnamed = [position for position, heading in enumerate(header) if not heading]
         for number, cells in table.rows:
@@ -121,7 +128,7 @@ class ScenarioTables:
         lent = "type" in table or self._has_base()
         for field in required if table.rows else ():
             if field not in table and in_mega(field) not in table.positions and (field == "id" or not lent):
-                problem = table.sheet.problem(f"the column '{field}' is missing.", table.header_line)
+                problem = table.sheet.problem(Message("the column '{0}' is missing.", field), table.header_line)
                 self._findings.missing_column(replace(problem, table=name, field=field))
 
     def _check_states(self, table: Table) -> None:
@@ -130,7 +137,9 @@ class ScenarioTables:
             words = {fold(cell) for _, cells in table.rows for cell in cells[position : position + 1]} - {""}
             by_cells = words <= _OPEN | _CLOSED and words & _OPEN and words not in ({"no"}, {"na"})
             if by_cells or (fold(heading) in _OPEN | _CLOSED and words and all(map(is_truth, words))):
-                message = f"'{heading}' seems to say which devices are open. Give that as normally_open, true or false."
+                message = Message(
+                    "'{0}' seems to say which devices are open. Give that as normally_open, true or false.", heading
+                )
                 self._findings.errors.append(table.sheet.problem(message, table.header_line, position))
 
     def _check_failure_data(self, name: str, table: Table) -> None:
@@ -140,9 +149,11 @@ class ScenarioTables:
             cells = [cell for _, row in table.rows for cell in row[position : position + 1] if fold(cell)]
             amounts = 2 * sum(bool(_AMOUNT.fullmatch(cell[:60])) for cell in cells) >= max(len(cells), 1)
             if amounts and (suggests_failure_data(heading) or (lacks_rate and not all(map(str.isdigit, cells)))):
-                message = (
-                    f"'{heading}' may hold failure data, but is no field of {name}. Name it as the template does, "
-                    "such as failures_per_km_year or repair_hours. To leave it unread, start its heading with #."
+                message = Message(
+                    "'{0}' may hold failure data, but is no field of {1}. Name it as the template does, such as"
+                    " failures_per_km_year or repair_hours. To leave it unread, start its heading with #.",
+                    heading,
+                    name,
                 )
                 problem = table.sheet.problem(message, table.header_line, position)
                 if not heading.startswith("#") and not any(
@@ -201,7 +212,11 @@ class ScenarioTables:
                 and not headings.field(heading)
                 and (near := headings.misspelt(heading, set(fields.values())))
             ):
-                message = f"unknown field '{heading}'. Did you mean '{near}'? A column of your own needs another name."
+                message = Message(
+                    "unknown field '{0}'. Did you mean '{1}'? A column of your own needs another name.",
+                    heading,
+                    Term("field", near),
+                )
                 self._findings.errors.append(sheet.problem(message, line, position))
                 fields[heading] = near if near not in fields.values() else heading  # So it is reported only once.
         stand_ins = [h for h in header if table_named(f"{h}s") == name]

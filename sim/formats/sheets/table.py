@@ -11,6 +11,7 @@ from sim.formats.sheets import xlsx_file
 from sim.formats.sheets.cells import Dated, Sheet, Unusable, fold, is_total, letter
 from sim.formats.sheets.csv_file import TITLE_ROWS, read_csv
 from sim.formats.sheets.decimals import Decimals, Doubt, proven_marks
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, refusal, some_of, suggestion
 
 _TRUTH = dict.fromkeys(("true", "t", "yes", "y", "on", "1", "x", "verdadeiro", "v", "sim", "s"), True)
@@ -37,16 +38,16 @@ def read_table(
     else:
         sheets = [read_csv(path, lambda heading: column_of(heading) is not None, findings)]
     if not sheets or not sheets[0].rows:
-        raise InputError(f"{path}: is empty.")
+        raise InputError(Message("{0}: is empty.", path))
     sheet = max(sheets, key=lambda sheet: find_header(sheet, column_of)[1])
     if unread := [other.name for other in sheets if other is not sheet]:
-        findings.warn(f"only the sheet '{sheet.name}' was read, and not {some_of(unread)}.")
+        findings.warn(Message("only the sheet '{0}' was read, and not {1}.", sheet.name, some_of(unread)))
     table = Table(sheet, column_of, findings)
     for column in required:
         if column not in table:
             found = some_of([heading for heading in table.header if heading], 12)
             hint = suggestion(column, table.others.values())
-            message = f"there is no column '{column}'; it has {found}.{hint}"
+            message = Message("there is no column '{0}'; it has {1}.{2}", column, found, hint)
             raise refusal([sheet.problem(message, table.header_line)])
     table.drop_totals(required)
     return table
@@ -65,7 +66,7 @@ def is_truth(word: str) -> bool:
 def truth(cell: str) -> bool:
     word = cell if cell[0] in "+-" or "." in cell or "," in cell else fold(cell)
     if (found := _TRUTH.get(re.sub(r"(?<=^[01])[.,]0+$", "", word))) is None:
-        raise Doubt(f"'{cell[:40]}' is neither true nor false.")
+        raise Doubt(Message("'{0}' is neither true nor false.", cell[:40]))
     return found
 
 
@@ -74,7 +75,11 @@ def number(cell: str, decimals: Decimals, *, whole: bool = False, share: bool = 
     if hours and (clock := _CLOCK.fullmatch(cell)):
         return repr((int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600)
     if isinstance(cell, Dated):
-        raise Doubt(f"the spreadsheet holds the date {cell} where a number belongs. Format the cell and type it again.")
+        raise Doubt(
+            Message(
+                "the spreadsheet holds the date {0} where a number belongs. Format the cell and type it again.", cell
+            )
+        )
     if share and cell.endswith("%"):
         return from_percent(decimals.read(cell[:-1].rstrip()))
     return decimals.read(cell, whole)
@@ -103,7 +108,7 @@ class Table:
             if (column := column_of(heading)) is None:
                 self.others[position] = heading
             elif (first := self.positions.setdefault(column, position)) != position:
-                message = f"the columns {letter(first)} and {letter(position)} both give {column}."
+                message = Message("the columns {0} and {1} both give {2}.", letter(first), letter(position), column)
                 findings.errors.append(sheet.problem(message, self.header_line, position))
         self._check_titles(top, column_of)
         self.rows = [row for row in sheet.rows[top + 1 :] if not self._is_aside(row[1])]
@@ -180,7 +185,9 @@ class Table:
         if decimals.assumed:
             text, value = decimals.assumed
             row = next(row for row, cell in enumerate(self.cells(column)) if text in cell)
-            message = f"'{text}' is ambiguous, and was read as {float(value):g}. Check it and the like in its column."
+            message = Message(
+                "'{0}' is ambiguous, and was read as {1:g}. Check it and the like in its column.", text, float(value)
+            )
             self.warn(message, row, column)
 
     def _is_aside(self, cells: list[str]) -> bool:
@@ -197,7 +204,9 @@ class Table:
             named = [at for at, cell in enumerate(cells) if cell and column_of(cell)]
             filled = [below[at] for at in named if at < len(below) and below[at] and not column_of(below[at])]
             if 2 * len(named) > max(len(self.positions), 2) and len(filled) >= max(len(named) - 1, 2):
-                message = f"this header and the one on line {self.header_line} differ. Put all the rows under one."
+                message = Message(
+                    "this header and the one on line {0} differ. Put all the rows under one.", self.header_line
+                )
                 return self.findings.errors.append(self.sheet.problem(message, line))
 
     def _check_widths(self) -> None:

@@ -21,6 +21,7 @@ from sim.formats.archive import opened_zip
 from sim.formats.sheets.cells import Dated, Exact, Line, Percentage, Sheet, Timed, Unusable, trimmed
 from sim.formats.sheets.csv_file import TITLE_ROWS
 from sim.formats.text import read_bytes
+from sim.model.messages import Message
 from sim.model.problems import InputError
 
 SUFFIXES = (".xlsx", ".xlsm", ".xltx")
@@ -46,14 +47,16 @@ def read_xlsx(path: Path, most_rows: Callable[[str], int] = lambda sheet: limits
 def _opened(path: Path) -> Iterator["_Workbook"]:
     data = read_bytes(path)
     if not data:
-        raise InputError(f"{path}: is empty.")
+        raise InputError(Message("{0}: is empty.", path))
     if path.suffix.lower() in OTHER_SUFFIXES or data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: this kind of workbook cannot be read. Save it as .xlsx, without a password.")
+        raise InputError(
+            Message("{0}: this kind of workbook cannot be read. Save it as .xlsx, without a password.", path)
+        )
     with opened_zip(data, str(path), limits.LARGEST_WORKBOOK_BYTES) as archive:
         try:
             yield _Workbook(archive, str(path))
         except (expat.ExpatError, LookupError) as error:
-            raise InputError(f"{path}: is damaged, or is not what its extension says: {error}.") from None
+            raise InputError(Message("{0}: is damaged, or is not what its extension says: {1}.", path, error)) from None
 
 
 class _Workbook:
@@ -84,7 +87,7 @@ class _Workbook:
         for found in (found for tag, found in contents if tag == "sheet"):
             kind, part = related.pop(next((value for key, value in found.items() if key.endswith(":id")), ""))
             if kind == "worksheet":
-                place = f"{self.file}, sheet '{found['name']}'"
+                place = Message("{0}, sheet '{1}'", self.file, found["name"])
                 cells = _Cells(self, place, most_rows(found["name"]))
                 cells.check_rows(self._fewest_rows(part))
                 self._parse(part, cells)
@@ -132,7 +135,7 @@ class _Workbook:
 
     def _parse(self, part: str, cells: "_Cells | None", start: Any = None) -> None:
         def refuse(*_: object) -> None:
-            raise InputError(f"{self.file}: XML entities and references to other files are not allowed.")
+            raise InputError(Message("{0}: XML entities and references to other files are not allowed.", self.file))
 
         parser = expat.ParserCreate()
         parser.buffer_text = True
@@ -163,7 +166,7 @@ class _Cells:
     def start(self, tag: str, attributes: Attributes) -> None:
         self._depth += 1
         if self._depth > limits.DEEPEST_XML:
-            raise InputError(f"{self._place}: elements are nested more than {limits.DEEPEST_XML} deep.")
+            raise InputError(Message("{0}: elements are nested more than {1} deep.", self._place, limits.DEEPEST_XML))
         if ":" in tag:
             tag = tag.rpartition(":")[2]
         if tag == "c" or tag == "si":
@@ -259,7 +262,7 @@ def _key(part: str) -> str:
 @cache
 def _position(letters: str) -> int:
     if not re.fullmatch("[A-Z]{1,3}", letters):
-        raise ValueError(f"'{letters[:20]}' is not a column")
+        raise ValueError(Message("'{0}' is not a column", letters[:20]))
     return sum((ord(sign) - 64) * 26**power for power, sign in enumerate(reversed(letters))) - 1
 
 

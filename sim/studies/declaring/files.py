@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
+from sim.model.messages import Message
 from sim.model.problems import Findings, InputError
 
 Location = str | PathLike[str]
@@ -27,7 +28,9 @@ class SentFile:
                     return cls(name, base64.b64decode("".join(encoded.split()), validate=True))
         except ValueError:
             pass
-        raise InputError(f"{option} must be the file itself: an object with its name, and its text or base64.")
+        raise InputError(
+            Message("{0} must be the file itself: an object with its name, and its text or base64.", option)
+        )
 
     def to_json(self) -> dict[str, str]:
         return {"name": self.name, "base64": base64.b64encode(self.data).decode()}

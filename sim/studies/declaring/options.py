@@ -9,6 +9,7 @@ from os import PathLike
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
+from sim.model.messages import Message, Term
 from sim.model.problems import InputError, suggestion
 from sim.studies.declaring.files import SentFile
 
@@ -98,33 +99,37 @@ class Parameter:
         return value
 
     def _refusal(self, value: Any) -> InputError:
-        name, kinds, least = self.name, alternatives(self.kind), self.option.least
-        shown = (f"'{value}'" if isinstance(value, str) else str(value))[:200]
+        name, kinds, least = Term("option", self.name), alternatives(self.kind), self.option.least
+        shown = Term("verbatim", (f"'{value}'" if isinstance(value, str) else str(value))[:200])
         if self.choices:
             *first, last = words = [str(word) for word in self.choices]
             hint = suggestion(value, words) if isinstance(value, str) else ""
-            return InputError(f"{name} is {shown}, but must be {', '.join(first)} or {last}.{hint}")
+            return InputError(
+                Message("{0} is {1}, but must be {2} or {3}.{4}", name, shown, ", ".join(first), last, hint)
+            )
         if self.option.share:
-            return InputError(f"{name} is {shown}, but must be a share between 0 and 1, such as 0.05 for 5%.")
+            return InputError(
+                Message("{0} is {1}, but must be a share between 0 and 1, such as 0.05 for 5%.", name, shown)
+            )
         if self.option.money:
-            return InputError(f"{name} is {shown}, but must be an amount of money.")
+            return InputError(Message("{0} is {1}, but must be an amount of money.", name, shown))
         if self.is_path:
-            return InputError(f"{name} is {shown}, but must be the path of a file.")
+            return InputError(Message("{0} is {1}, but must be the path of a file.", name, shown))
         if self.item is float:
-            return InputError(f"{name} is {shown}, but must be a list of numbers.")
+            return InputError(Message("{0} is {1}, but must be a list of numbers.", name, shown))
         if self.item is not None:
-            return InputError(f"{name} is {shown}, but must be a list of texts.")
+            return InputError(Message("{0} is {1}, but must be a list of texts.", name, shown))
         if bool in kinds:
-            return InputError(f"{name} is {shown}, but must be true or false.")
+            return InputError(Message("{0} is {1}, but must be true or false.", name, shown))
         if str in kinds:
-            return InputError(f"{name} is {shown}, but must be a text.")
+            return InputError(Message("{0} is {1}, but must be a text.", name, shown))
         if int in kinds and least is not None:
-            return InputError(f"{name} is {shown}, but must be a whole number from {least} up.")
+            return InputError(Message("{0} is {1}, but must be a whole number from {2} up.", name, shown, least))
         if int in kinds:
-            return InputError(f"{name} is {shown}, but must be a whole number.")
+            return InputError(Message("{0} is {1}, but must be a whole number.", name, shown))
         if least is not None:
-            return InputError(f"{name} is {shown}, but must be a number from {least} up.")
-        return InputError(f"{name} is {shown}, but must be a number.")
+            return InputError(Message("{0} is {1}, but must be a number from {2} up.", name, shown, least))
+        return InputError(Message("{0} is {1}, but must be a number.", name, shown))
 
 
 def _fitted(value: Any, kind: Any) -> Any:

@@ -8,6 +8,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar, NotRequired, Self, TypedDict, dataclass_transform, get_args
 
+from sim.model.messages import Message
 from sim.model.problems import InputError, Problem, refusal, suggestion
 from sim.studies.declaring.files import SentFile
 from sim.studies.declaring.options import Parameter
@@ -146,11 +147,13 @@ class Request:
                 sent = known[name].takes_sent_file and value is not None
                 given[name] = SentFile.from_json(value, name) if sent else value
             elif name not in local:
-                raise InputError(f"'{name[:80]}' is not an option of {cls.name}.{suggestion(name, known)}")
+                raise InputError(
+                    Message("'{0}' is not an option of {1}.{2}", name[:80], cls.name, suggestion(name, known))
+                )
             elif not stored:
-                raise InputError(f"{name} belongs to files of the server, so it cannot be given over HTTP.")
+                raise InputError(Message("{0} belongs to files of the server, so it cannot be given over HTTP.", name))
         if missing := [name for name, parameter in known.items() if parameter.required and name not in given]:
-            raise InputError(f"{cls.name} needs a value for {', '.join(missing)}.")
+            raise InputError(Message("{0} needs a value for {1}.", cls.name, ", ".join(missing)))
         return cls(**given)
 
     def to_json(self) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sim.formats.outage_log import read_log
+from sim.model.messages import Message, joined
 from sim.model.problems import Findings, InputError, some_of
 from sim.model.system import System
 from sim.model.validation import validate
@@ -47,8 +48,12 @@ def estimate(system: System, path: Path, reading: Reading, label: str = "") -> t
     failures = lasting(outages, scenario.defaults.sustained_minutes, log, findings)
     since, until = period.days
     if not failures:
-        reasons = "".join(f"\n- {warning.message}" for warning in findings.warnings)
-        raise InputError(f"{path}: has no failure of this scenario's components from {since} to {until}.{reasons}")
+        reasons = joined("\n- ", ("", *(warning.message for warning in findings.warnings)))
+        raise InputError(
+            Message(
+                "{0}: has no failure of this scenario's components from {1} to {2}.{3}", path, since, until, reasons
+            )
+        )
 
     by_group: dict[Group, list[Outage]] = {group: [] for group in groups.by_name.values()}
     for failure in failures:
@@ -58,18 +63,20 @@ def estimate(system: System, path: Path, reading: Reading, label: str = "") -> t
     fits = [fit for fit in fits if fit.outages or fit.stated_rate]
     fits = without_opened_devices(fits, log, findings)
     if full := [fit.group.name for fit in fits if fit.exposure <= 0]:
-        raise InputError(f"{path}: the outages of {some_of(full)} fill the whole period. Check their ends.")
+        raise InputError(
+            Message("{0}: the outages of {1} fill the whole period. Check their ends.", path, some_of(full))
+        )
     _tell_doubts(fits, findings)
     if period.hours < 24 * _DAYS_OF_ALL_SEASONS:
         findings.warn("the log covers less than a year, so its rates are those of a season.")
     served = float(system.demand.customers.sum())
     years = recorded_years(outages, period, served, scenario.defaults.sustained_minutes, log, findings)
     if not years and not any(fit.outages for fit in fits):
-        reasons = "".join(f"\n- {warning.message}" for warning in findings.warnings)
-        raise InputError(f"{path}: gives neither a failure rate nor a recorded year.{reasons}")
+        reasons = joined("\n- ", ("", *(warning.message for warning in findings.warnings)))
+        raise InputError(Message("{0}: gives neither a failure rate nor a recorded year.{1}", path, reasons))
     document = fitted_document(system, fits, years)
     if used := sum(len(fit.outages) for fit in fits):
-        note = f"Failure data were estimated from {used:,} failures recorded from {since} to {until}."
+        note = Message("Failure data were estimated from {0:,} failures recorded from {1} to {2}.", used, since, until)
         document["description"] = f"{scenario.description}\n{note}".strip()
     result = {
         "name": scenario.name,
@@ -104,22 +111,37 @@ def _reported(fit: Fit) -> dict[str, Any]:
 def _tell_doubts(fits: list[Fit], findings: Findings) -> None:
     warn = findings.warn
     if names := [fit.group.name for fit in fits if not fit.outages]:
-        warn(f"no failure is recorded for {some_of(names)}, so the scenario's data are kept.")
+        warn(Message("no failure is recorded for {0}, so the scenario's data are kept.", some_of(names)))
     if names := [fit.group.name for fit in fits if 0 < len(fit.outages) < _FEW_FAILURES]:
-        warn(f"fewer than ten failures are recorded for {some_of(names)}, so those estimates are rough.")
+        warn(Message("fewer than ten failures are recorded for {0}, so those estimates are rough.", some_of(names)))
     if names := [fit.group.name for fit in fits if fit.outages and not can_write(fit)]:
-        warn(f"neither the log nor the scenario has a repair time for {some_of(names)}, so no rate is written.")
+        warn(
+            Message(
+                "neither the log nor the scenario has a repair time for {0}, so no rate is written.", some_of(names)
+            )
+        )
     for fit in (fit for fit in fits if len(fit.repair_times) >= 2 * _FEW_FAILURES):
         if (longest := fit.repair_times.max()) > _ODD_REPAIR_SHARE * fit.repair_times.sum():
             warn(
-                f"one outage of {longest:,.0f} hours is most of the repair time of '{fit.group.name}'. Check its dates."
+                Message(
+                    "one outage of {0:,.0f} hours is most of the repair time of '{1}'. Check its dates.",
+                    longest,
+                    fit.group.name,
+                )
             )
     if names := [fit.group.name for fit in fits if fit.outages and any(r.weibull_shape for r in fit.rows.values())]:
-        warn(f"the rates of {some_of(names)} include wear-out failures, which their weibull_shape adds once more.")
+        warn(
+            Message(
+                "the rates of {0} include wear-out failures, which their weibull_shape adds once more.", some_of(names)
+            )
+        )
     if names := [fit.group.name for fit in fits if fit.outages and fit.holds_delays]:
         warn(
-            f"the times of {some_of(names)} include waiting and travel, which the scenario's crews would add once "
-            "more, so its repair times are kept. Add the columns arrival and weather to the log, or remove the crews."
+            Message(
+                "the times of {0} include waiting and travel, which the scenario's crews would add once more, so"
+                " its repair times are kept. Add the columns arrival and weather to the log, or remove the crews.",
+                some_of(names),
+            )
         )
     if any(fit.adverse and fit.system.scenario.weather is None for fit in fits):
         warn("the adverse shares have no effect until the scenario has weather.normal_hours and weather.adverse_hours.")
@@ -137,5 +159,5 @@ def _assumptions(fits: list[Fit], system: System, from_arrival: bool) -> list[st
             "The scenario's repairs pause in storms, so the expected pauses are taken out of the repair times."
         )
     if names := [fit.group.name for fit in fits if fit.dispersion > 1]:
-        notes.append(f"The failures of {some_of(names)} come in clusters, so their intervals are widened.")
+        notes.append(Message("The failures of {0} come in clusters, so their intervals are widened.", some_of(names)))
     return notes

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sim.formats.outage_log import Entry, Log
 from sim.formats.sheets.cells import fold
 from sim.model.components import SINGULAR, yearly_rates
+from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError, some_of
 from sim.model.rows import Failing
 from sim.model.scenario import Scenario
@@ -122,28 +123,38 @@ class Groups:
                 matched.append((entry, found[key][0]))
             elif found[key] and first:
                 choices = [f"{SINGULAR.get(m.table, 'generator')} {m.id}" if m else g.name for g, m in found[key]]
-                log.table.error(f"'{name[:40]}' could be any of {some_of(choices)}. Write which.", entry.row, column)
+                log.table.error(
+                    Message("'{0}' could be any of {1}. Write which.", name[:40], some_of(choices)), entry.row, column
+                )
             elif not found[key]:
                 unknown.append(name[:40])
                 if first and not skip_unknown:
                     self._refuse(name[:40], entry, column, log, findings)
         if not matched and len(names_given := list(dict.fromkeys(unknown))) > _MOST_SUGGESTIONS:
             raise InputError(
-                f"{findings.file}: none of its names, such as {some_of(names_given)}, is in the scenario. "
-                "Check that the log and the scenario are of the same network."
+                Message(
+                    "{0}: none of its names, such as {1}, is in the scenario. Check that the log and the scenario"
+                    " are of the same network.",
+                    findings.file,
+                    some_of(names_given),
+                )
             )
         if unknown and not skip_unknown:
-            findings.error("to leave out the rows that are not in the scenario, skip unknown names (--skip-unknown).")
+            findings.error(
+                Message("to leave out the rows that are not in the scenario, use {0}.", Term("option", "skip_unknown"))
+            )
         elif unknown:
             names = some_of(list(dict.fromkeys(unknown)))
-            findings.warn(f"rows that name nothing in the scenario were left out ({len(unknown):,}): {names}.")
+            findings.warn(
+                Message("rows that name nothing in the scenario were left out ({0:,}): {1}.", len(unknown), names)
+            )
         return matched
 
     def _refuse(self, name: str, entry: Entry, column: str, log: Log, findings: Findings) -> None:
         known = (member.id for group in self.by_name.values() for member in group.rows)
         pool = self.by_name if column == "type" else known
         hint = findings.suggest(name, pool) if len(findings.errors) < _MOST_SUGGESTIONS else ""
-        log.table.error(f"{column} '{name}' is not in the scenario.{hint}", entry.row, column)
+        log.table.error(Message("{0} '{1}' is not in the scenario.{2}", column, name, hint), entry.row, column)
 
     def _candidates(self, component: str, type_name: str) -> list[Target]:
         targets = self._components.get(component.casefold())

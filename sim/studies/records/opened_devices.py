@@ -1,6 +1,7 @@
 """Tells a device that opened for a fault beyond it from one that failed itself."""
 
 from sim.formats.outage_log import Log
+from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.studies.records.fits import Fit
 
@@ -28,13 +29,19 @@ def without_opened_devices(fits: list[Fit], log: Log, findings: Findings) -> lis
         return fits
     rows = [outage.entries[0] for fit in opened for outage in fit.outages]
     findings.warn(
-        f"rows that name a device are taken as the device that opened, not as what failed. They count in the recorded "
-        f"years, but in no failure rate ({len(rows):,}; lines {log.lines(rows)}). To estimate rates, name the "
-        "component that failed, or its type."
+        Message(
+            "rows that name a device are taken as the device that opened, not as what failed. They count in"
+            " the recorded years, but in no failure rate ({0:,}; lines {1}). To estimate rates, name the"
+            " component that failed, or its type.",
+            len(rows),
+            log.lines(rows),
+        )
     )
     lines = [fit for fit in others if any(getattr(row, "kind", "") in ("line", "cable") for row in fit.rows.values())]
     understated = [fit for fit in lines if not fit.outages or len(rows) > _NEGLIGIBLE_SHARE * failures]
     if names := [fit.group.name for fit in understated]:
-        findings.warn(f"the faults of {some_of(names)} may be among those rows, so the scenario's data are kept.")
+        findings.warn(
+            Message("the faults of {0} may be among those rows, so the scenario's data are kept.", some_of(names))
+        )
     left_out = {fit.group for fit in (*opened, *understated)}
     return [fit for fit in fits if fit.group not in left_out]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from sim.formats.outage_log import Entry, Log
+from sim.model.messages import Message
 from sim.model.problems import Findings
 from sim.studies.records.groups import Target
 from sim.studies.records.period import Period, hours_between
@@ -63,17 +64,34 @@ def unplanned_outages(
         seen.add(content)
     warn = findings.warn
     if outside:
-        warn(f"rows that start outside the period were left out ({len(outside):,}; lines {log.lines(outside)}).")
+        warn(
+            Message(
+                "rows that start outside the period were left out ({0:,}; lines {1}).", len(outside), log.lines(outside)
+            )
+        )
     if planned:
-        warn(f"planned outages are not failures, and were left out ({len(planned):,}; lines {log.lines(planned)}).")
+        warn(
+            Message(
+                "planned outages are not failures, and were left out ({0:,}; lines {1}).",
+                len(planned),
+                log.lines(planned),
+            )
+        )
     if repeated:
-        warn(f"rows that repeat another were left out ({len(repeated):,}; lines {log.lines(repeated)}).")
+        warn(Message("rows that repeat another were left out ({0:,}; lines {1}).", len(repeated), log.lines(repeated)))
     if joined:
-        warn(f"overlapping rows of one component are one failure ({len(joined):,}; lines {log.lines(joined)}).")
+        warn(
+            Message(
+                "overlapping rows of one component are one failure ({0:,}; lines {1}).", len(joined), log.lines(joined)
+            )
+        )
     if unended := [outage.entries[0] for outage in outages if outage.end is None]:
         warn(
-            "outages without an end count as failures, but add to no repair time and no SAIDI "
-            f"({len(unended):,}; lines {log.lines(unended)})."
+            Message(
+                "outages without an end count as failures, but add to no repair time and no SAIDI ({0:,}; lines {1}).",
+                len(unended),
+                log.lines(unended),
+            )
         )
     return outages
 
@@ -98,7 +116,11 @@ def lasting(outages: Iterable[Outage], sustained_minutes: float, log: Log, findi
             kept.append(outage)
     if brief:
         findings.warn(
-            f"temporary and momentary outages count in no failure rate ({len(brief):,}; lines {log.lines(brief)})."
+            Message(
+                "temporary and momentary outages count in no failure rate ({0:,}; lines {1}).",
+                len(brief),
+                log.lines(brief),
+            )
         )
     return kept
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from sim.formats.sheets.dates import spell
 from sim.formats.sheets.decimals import Doubt
+from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError
 
 _PLAUSIBLE_GAPS = 5
@@ -62,17 +63,29 @@ def observed_period(
     )
     since, until = period.days
     if period.hours <= 0:
-        raise InputError(f"The period observed would run from {since} to {until}. Its end must follow its start.")
+        raise InputError(
+            Message("The period observed would run from {0} to {1}. Its end must follow its start.", since, until)
+        )
     if not start or not end:
         findings.warn(
-            f"the log is taken to cover {since} to {until}. Every rate depends on that, "
-            "so give its start and end (--start, --end) if it does not."
+            Message(
+                "the log is taken to cover {0} to {1}. Every rate depends on that, so give its start and end"
+                " ({2}, {3}) if it does not.",
+                since,
+                until,
+                Term("option", "start"),
+                Term("option", "end"),
+            )
         )
     inside = [period.start, *(moment for moment in moments if moment in period), period.end]
     one, other = max(pairwise(inside), key=lambda pair: pair[1] - pair[0])
     if other - one > max(_SUSPECT_GAPS * (period.end - period.start) / len(inside), timedelta(days=_SUSPECT_DAYS)):
         findings.warn(
-            f"there is no outage from {one:%Y-%m-%d} to {other:%Y-%m-%d}. If rows are missing, the rates are too low."
+            Message(
+                "there is no outage from {0:%Y-%m-%d} to {1:%Y-%m-%d}. If rows are missing, the rates are too low.",
+                one,
+                other,
+            )
         )
     return period
 
@@ -100,9 +113,13 @@ def _given(text: str, name: str, day_first: bool | None) -> Period:
     try:
         readings = [moment for moment in dict.fromkeys(spell(text)) if moment]
     except Doubt:
-        raise InputError(f"The {name} is '{text[:40]}', but must be a year or a date such as 2024-02-01.") from None
+        raise InputError(
+            Message("The {0} is '{1}', but must be a year or a date such as 2024-02-01.", name, text[:40])
+        ) from None
     if len(readings) > 1 and day_first is None:
-        raise InputError(f"The {name}, '{text}', may have the day or the month first. Write it as 2024-02-01.")
+        raise InputError(
+            Message("The {0}, '{1}', may have the day or the month first. Write it as 2024-02-01.", name, text)
+        )
     moment = local(readings[0 if day_first else -1])
     day = _spans(moment)[2]
     return day if moment == day.start and ":" not in text else Period(moment, moment)

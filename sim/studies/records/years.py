@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import accumulate
 
 from sim.formats.outage_log import Entry, Log
+from sim.model.messages import Message
 from sim.model.problems import Findings, Problem, some_of
 from sim.studies.records.outages import Outage, is_brief
 from sim.studies.records.period import Period, hours_between
@@ -30,25 +31,43 @@ def recorded_years(
     for year, by_three_minutes in _indices(outages, period, served, _FEC_MINUTES).items():
         saifi, fec = years[year]["saifi"], by_three_minutes["saifi"]
         if abs(saifi - fec) > _NOTICEABLE * fec:
-            message = (
-                f"the recorded SAIFI of {year} is {saifi:.3g}, but Brazil's FEC, which counts interruptions from 3 "
-                f"minutes on, is {fec:.3g}. For FEC and DEC, set defaults.sustained_minutes to 3."
+            message = Message(
+                "the recorded SAIFI of {0} is {1:.3g}, but Brazil's FEC, which counts interruptions from 3"
+                " minutes on, is {2:.3g}. For FEC and DEC, set defaults.sustained_minutes to 3.",
+                year,
+                saifi,
+                fec,
             )
             differences.append(Problem(message, findings.file))
     findings.warnings[:0] = differences  # The Records page folds away all but the first warnings.
     if partial := [year for year in dict.fromkeys(str(outage.start.year) for outage in outages) if year not in years]:
-        warn(f"the log covers only part of {some_of(partial)}, which has no recorded SAIFI or SAIDI.")
+        warn(Message("the log covers only part of {0}, which has no recorded SAIFI or SAIDI.", some_of(partial)))
     if long := [e for e in entries if e.temporary and not _is_momentary(e, e.start, sustained_minutes)]:
         warn(
-            f"rows that are marked as temporary, but lasted too long to be momentary, count in SAIFI and SAIDI "
-            f"({len(long):,}; lines {log.lines(long)})."
+            Message(
+                "rows that are marked as temporary, but lasted too long to be momentary, count in SAIFI and"
+                " SAIDI ({0:,}; lines {1}).",
+                len(long),
+                log.lines(long),
+            )
         )
     if blank := [entry for entry in entries if entry.customers is None]:
-        warn(f"rows without customers add nothing to SAIFI and SAIDI ({len(blank):,}; lines {log.lines(blank)}).")
+        warn(
+            Message(
+                "rows without customers add nothing to SAIFI and SAIDI ({0:,}; lines {1}).",
+                len(blank),
+                log.lines(blank),
+            )
+        )
     if over := [entry for entry in entries if (entry.customers or 0) > served]:
         warn(
-            f"rows have more customers than the scenario's {served:,.0f}, by which SAIFI and SAIDI are divided "
-            f"({len(over):,}; lines {log.lines(over)})."
+            Message(
+                "rows have more customers than the scenario's {0:,.0f}, by which SAIFI and SAIDI are divided"
+                " ({1:,}; lines {2}).",
+                served,
+                len(over),
+                log.lines(over),
+            )
         )
     staged = len(entries) > len(outages) or any(e.restored or e.customer_hours is not None for e in entries)
     if years and not staged:

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.studies.declaring import (
     CaseArgument,
@@ -110,5 +111,5 @@ def report_path(output: Location) -> Path:
     """The suffix also keeps a slip of the hand from overwriting a scenario."""
     path = Path(output)
     if path.suffix.lower() not in (".html", ".htm", ""):
-        raise InputError(f"{path}: a report is an .html file. For a PDF, open it in a browser and print it.")
+        raise InputError(Message("{0}: a report is an .html file. For a PDF, open it in a browser and print it.", path))
     return path

@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
+from sim.model.messages import Message, Term
 from sim.model.problems import InputError
 from sim.studies.declaring import CaseArgument, Location, Means, Option, Request, Result, Subject
 
@@ -39,7 +40,9 @@ class FaultTree(Request):
         if subject.systems and (self.top is not None or self.mission_hours is not None):
             raise InputError("A top gate and a mission time belong to an Open-PSA file, not to a scenario.")
         if self.load is not None and not subject.systems:
-            raise InputError("A load belongs to a scenario. Choose an Open-PSA file's gate with --top.")
+            raise InputError(
+                Message("A load belongs to a scenario. Choose an Open-PSA file's gate with {0}.", Term("option", "top"))
+            )
         if self.load is not None:
             load_number(subject.system, self.load)
 
