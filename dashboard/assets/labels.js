@@ -2,7 +2,7 @@
 // many of .labels, in order, as fit without overlapping.
 // They are no trace of the figure. As one, they would move the axes that they are placed by, and cost a second drawing.
 (() => {
-  const LINE = 12, CELL = 4, PIXELS_A_LABEL = 6000, FONT = { size: 10, color: "#566173" };
+  const LINE = 12, CELL = 4, SMALL = 8.5, RING = 11, PIXELS_A_LABEL = 6000, FONT = { size: 10, color: "#566173" };
   const SIDES = [[1, 0], [0, -1], [0, 1], [-1, 0], [0.9, -0.7], [-0.9, -0.7], [0.9, 0.7], [-0.9, 0.7]];
 
   function cellsOf(x, y, width, height) {
@@ -20,12 +20,28 @@
     return plot.parsedLabels.rows;
   }
 
+  // A large network's symbols are small, so that they do not merge. They grow as one zooms in.
+  function growth(plot) {
+    const { xaxis, yaxis } = plot._fullLayout, { extent, clearance } = plot.layout.meta;
+    const zoom = Math.max(...[xaxis, yaxis].map(({ range }, n) => extent[n] / Math.abs(range[1] - range[0])));
+    return Math.max(1, Math.min(Math.sqrt(zoom), SMALL / (2 * clearance)));
+  }
+
+  function grow(plot) {
+    const factor = growth(plot);
+    if (factor === 1) return;
+    for (const trace of plot.querySelectorAll(".scatterlayer .trace"))
+      if (trace.__data__[0].trace.marker?.size < SMALL)
+        for (const point of trace.querySelectorAll(".point"))
+          point.setAttribute("transform", `${point.getAttribute("transform").replace(/\s*scale.*/, "")} scale(${factor})`);
+  }
+
   // Each with its middle, in pixels.
   function placed(plot) {
     const { meta } = plot.layout;
     const { xaxis, yaxis } = plot._fullLayout;
     const inside = (x, y) => x >= 0 && y >= 0 && x <= xaxis._length && y <= yaxis._length;
-    const taken = new Set(), size = 2 * meta.clearance;
+    const taken = new Set(), clearance = meta.clearance * growth(plot), size = 2 * clearance;
     for (const own of plot._fullData)
       if (own.mode === "markers")
         for (let n = 0; n < own.x.length; n++) {
@@ -52,9 +68,10 @@
       if (!inside(x, y) || named.has(key)) return;
       ruler.font = `${bold ? "bold " : ""}${FONT.size}px ${plot._fullLayout.font.family}`;
       const { width } = ruler.measureText(text);
-      for (const avoided of overLines ? [taken, written] : [taken])
+      const near = plot.found?.[0] === atX && plot.found[1] === atY ? RING : clearance;
+      for (const [avoided, gap] of overLines ? [[taken, near], [taken, near + 7], [written, near]] : [[taken, near]])
         for (const [across, down] of SIDES) {
-          const midX = x + across * (width / 2 + meta.clearance + 5), midY = y + down * (LINE / 2 + meta.clearance + 3);
+          const midX = x + across * (width / 2 + gap + 5), midY = y + down * (LINE / 2 + gap + 3);
           if (!inside(midX - width / 2, midY - LINE / 2) || !inside(midX + width / 2, midY + LINE / 2)) continue;
           if (cellsOf(midX, midY, width, LINE - 5).some((cell) => avoided.has(cell))) continue;
           for (const cell of cellsOf(midX, midY, width + 8, LINE + 6)) written.add(cell), taken.add(cell);
@@ -81,13 +98,14 @@
   function draw(plot) {
     plot.querySelector("g.labels")?.remove();
     if (!plot.layout?.meta?.labels || !plot._fullLayout?.xaxis?.l2p) return;
+    grow(plot);
     const look = { fill: FONT.color, "font-size": FONT.size, "text-anchor": "middle", "dominant-baseline": "central" };
     const layer = element("g", { class: "labels", "font-family": plot._fullLayout.font.family, ...look });
     for (const { x, y, text, bold } of placed(plot))
       layer.appendChild(element("text", { x, y, class: bold ? "landmark" : "" })).textContent = text;
     if (plot.found) {
       const { xaxis, yaxis } = plot._fullLayout;
-      layer.append(element("circle", { class: "found", cx: xaxis.l2p(plot.found[0]), cy: yaxis.l2p(plot.found[1]), r: 11 }));
+      layer.append(element("circle", { class: "found", cx: xaxis.l2p(plot.found[0]), cy: yaxis.l2p(plot.found[1]), r: RING }));
     }
     plot.querySelector(".scatterlayer")?.parentNode.append(layer); // Plotly moves this group during a drag.
   }
@@ -96,7 +114,12 @@
     for (const plot of document.querySelectorAll(".diagram .js-plotly-plot"))
       if (plot.on && !plot.labelled) {
         plot.labelled = true;
-        const drawn = () => (draw(plot), plot.dispatchEvent(new CustomEvent("diagram-drawn", { bubbles: true })));
+        const drawn = () => {
+          draw(plot);
+          plot.dispatchEvent(new CustomEvent("diagram-drawn", { bubbles: true }));
+          // Dash would answer each zoom by drawing it all again. So a diagram reports no relayoutData.
+          plot.removeAllListeners("plotly_relayout");
+        };
         plot.on("plotly_afterplot", drawn);
         plot.addEventListener("diagram-found", () => draw(plot));
         drawn();

@@ -255,7 +255,13 @@ def queue_lane(sight: Sight, history: History) -> Lane:
             hours.append(event.hours)
             waiting.append(waiting[-1] + change)
     title, line = _("Faults waiting for a crew"), {"shape": "hv", "color": INK, "width": 1.2}
-    trace = go.Scatter(x=sight.clock.axis(hours), y=waiting, mode="lines", name=title, line=line)
+    trace = go.Scatter(
+        x=sight.clock.axis([*hours, max(hours[-1], sight.end)]),
+        y=[*waiting, waiting[-1]],
+        mode="lines",
+        name=title,
+        line=line,
+    )
     return Lane(title, 30, {"tickformat": "d", "nticks": 3}, [trace])
 
 

@@ -15,18 +15,24 @@ from sim.results.vehicles import Vehicle
 
 _VEHICLE_SIZE = 15
 _VEHICLES_IN_A_ROW = 6
+_FIXED_LINES, _CHANGING_LINES = 6, 3
+
+
+def changing_places(traces: int, changing: int) -> list[int]:
+    """Where the changing traces are among all of the map's. Their lines lie under the equipment's symbols."""
+    return [*range(_FIXED_LINES, _FIXED_LINES + _CHANGING_LINES), *range(traces - changing + _CHANGING_LINES, traces)]
 
 
 class MomentMap(OneLine):
     def whole(self, moment: Moment, roads: Sequence[Sequence[Point]], changing: Sequence[Any]) -> go.Figure:
-        """Its last traces are those of `changing`."""
         fixed = [
             lines(roads, "", color="#F1E9DA", width=5),
             *self._wires(),
+            *changing[:_CHANGING_LINES],
             *self._equipment(legend=False),
             self._loads(set())[0].update(showlegend=False),
         ]
-        return self._figure([*fixed, *changing], self._named(), marked=self.outages(moment))
+        return self._figure([*fixed, *changing[_CHANGING_LINES:]], self._named(), marked=self.outages(moment))
 
     def outages(self, moment: Moment) -> list[Label]:
         return self._marked(sorted(moment.failed | moment.in_maintenance))

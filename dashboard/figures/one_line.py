@@ -88,7 +88,14 @@ class OneLine:
             keys = [(table, row.id) for row in getattr(scenario, table)]
             groups.append((name, keys, {"symbol": f"{symbol}-open", "color": INK, "size": self._size + 10}))
         traces = [self._marks("", [at.middles[name] for name in plain], list(map(literal, plain)), opacity=0)]
-        for name, keys, marker in groups:
+        # A real network has a transformer and a fuse under each load. Nobody sees them, and they slow every zoom.
+        covered = {_spot(at.nodes[load.node]) for load in scenario.loads} if len(plain) > MOST_MARKS_IN_SIGHT else set()
+        for name, every, marker in groups:
+            keys = [
+                key
+                for key in every
+                if name not in (_("Transformer"), _("Fuse")) or _spot(self._place(key)) not in covered
+            ]
             texts = [f"{name} {literal(key[1])}" for key in keys]
             traces.append(self._marks(name if legend else "", [self._place(key) for key in keys], texts, **marker))
         return traces
@@ -230,6 +237,10 @@ class OneLine:
             meta=meta,
             **{"uirevision": self._scenario.name} | layout,
         )
+
+
+def _spot(point: Point) -> Point:
+    return round(point[0], 4), round(point[1], 4)
 
 
 def label_rows(labels: Iterable[Label]) -> list[list[Any]]:

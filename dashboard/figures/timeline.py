@@ -25,7 +25,7 @@ from sim.model.system import System
 from sim.results.history import History
 from sim.results.series import Span, spans, supply_series
 
-_RIGHT, _BOTTOM, _TITLE_LINE, _GAP = 12, 34, 14, 8
+_RIGHT, _BOTTOM, _TITLE_LINE, _GAP = 12, 34, 14, 9
 _MOST_BANDS = 60
 _DATE_FORMATS = [([None, 86_399_999], "%H:%M<br>%-d %b"), ([86_400_000, "M1"], "%-d %b"), (["M1", None], "%b")]
 
@@ -58,6 +58,8 @@ def timeline(
         axis = {"domain": [max(top - lane.pixels / total, 0), top], "fixedrange": True, "automargin": False}
         axes[f"yaxis{number}"] = {"tickfont": {"size": 10}} | _scaled(lane, sight) | lane.axis | axis
         traces += [thinned(trace.update(yaxis=f"y{number}"), sight.clock.axis(window)) for trace in lane.traces]
+        for line in (trace for trace in lane.traces if trace.type == "scatter" and trace.mode == "lines"):
+            line.hovertemplate = "%{fullData.name}: %{y:,.6~r}<br>%{x}<extra></extra>"
         headings += [_heading(title, top, left)] if title else []
         top -= lane.pixels / total
     return figure(
@@ -140,7 +142,7 @@ def _title_lines(lane: Lane, width: float) -> list[str]:
 
 def _heading(lines: list[str], top: float, left: int) -> dict[str, Any]:
     place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
-    look = {"showarrow": False, "align": "left", "font": {"size": 11}, "borderpad": 0, "xshift": -left, "yshift": 2}
+    look = {"showarrow": False, "align": "left", "font": {"size": 11}, "borderpad": 0, "xshift": -left, "yshift": 3}
     return {"text": "<br>".join(lines)} | place | look
 
 

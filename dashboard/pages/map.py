@@ -7,7 +7,7 @@ from dash import Patch
 from dashboard import grids
 from dashboard.episode_words import wait_words
 from dashboard.figures.clock import Clock
-from dashboard.figures.moment_map import MomentMap
+from dashboard.figures.moment_map import MomentMap, changing_places
 from dashboard.figures.one_line import label_rows
 from dashboard.language import _
 from dashboard.replays import Replay
@@ -71,7 +71,7 @@ def whole_map(replay: Replay, state: AtCursor) -> Any:
 def map_changes(replay: Replay, state: AtCursor, traces: int) -> Patch:
     """For a map of so many traces. The network itself, which may be large, is not sent again."""
     patch = Patch()
-    for number, trace in enumerate(state.traces, traces - len(state.traces)):
+    for number, trace in zip(changing_places(traces, len(state.traces)), state.traces, strict=True):
         patch["data"][number] = trace.to_plotly_json()
     patch["layout"]["meta"]["marked"] = label_rows(_map(replay).outages(state.moment))
     return patch
