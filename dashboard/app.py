@@ -4,63 +4,20 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
 
-from dashboard import choosing_language, grids
+from dashboard import choosing_language, grids, in_hand, menu
 from dashboard import widgets as w
 from dashboard.language import _
-from dashboard.library import Library
-from dashboard.pages import (
-    adequacy,
-    compare,
-    contingencies,
-    drills,
-    edit,
-    planning,
-    power_flow,
-    records,
-    risk,
-    runs,
-    sags,
-    scenarios,
-    timeline,
-    validation,
-    weak_points,
-)
+from dashboard.library import DRAFT, Library
+from dashboard.menu import PAGES
 from dashboard.pages.view import View, view_of
 from dashboard.pages.view import register as register_views
 from dashboard.people.corner import account_links, expired_notice
+from dashboard.typed import BadField
 from sim.model.problems import InputError
-from sim.results.indices import N_
+from sim.model.system import System
 
-QUESTIONS = {
-    N_("Which network?"): {
-        "": (N_("Scenarios"), scenarios),
-        "edit": (N_("Edit"), edit),
-        "runs": (N_("Runs"), runs),
-    },
-    N_("Do the numbers hold?"): {
-        "validation": (N_("Validation"), validation),
-        "records": (N_("Records"), records),
-    },
-    N_("What can go wrong?"): {
-        "timeline": (N_("Timeline"), timeline),
-        "risk": (N_("Risk"), risk),
-        "weak-points": (N_("Weak points"), weak_points),
-        "drills": (N_("Drills"), drills),
-    },
-    N_("What should we do?"): {
-        "compare": (N_("Compare"), compare),
-        "planning": (N_("Planning"), planning),
-    },
-    N_("Can the grid carry the load?"): {
-        "power-flow": (N_("Power flow"), power_flow),
-        "contingencies": (N_("Contingencies"), contingencies),
-        "adequacy": (N_("Adequacy"), adequacy),
-        "sags": (N_("Sags"), sags),
-    },
-}
-PAGES = {path: page for pages in QUESTIONS.values() for path, page in pages.items()}
 # Dash's polyfill swaps three of the browser's functions for far slower ones, which Plotly calls for every mark.
 _SCRIPTS = """<script>const builtIn = { parseFloat, parseInt, trim: String.prototype.trim };</script>
 {%scripts%}
@@ -74,7 +31,7 @@ def create_app(library: Library) -> Dash:
         update_title=None,
         assets_folder=str(Path(__file__).with_name("assets")),
         suppress_callback_exceptions=True,
-        on_error=lambda error: w.alert(_explained(error)),
+        on_error=lambda error: w.alert(_explained(error), error.control if isinstance(error, BadField) else None),
         add_log_handler=False,
     )
     app.index_string = (
@@ -86,6 +43,7 @@ def create_app(library: Library) -> Dash:
     choosing_language.register(app)
     grids.register(app)
     register_views(app, library)
+    in_hand.register(app)
     for _name, page in PAGES.values():
         page.register(app, library)
 
@@ -103,7 +61,15 @@ def create_app(library: Library) -> Dash:
         try:
             return *show(library, page, search), None
         except Exception as error:  # Or the page before would stay, under this one's address.
-            return _not_shown(_explained(error)), _links(page, None), None
+            return _not_shown(_explained(error)), menu.links(page, None), None
+
+    @app.callback(Input("edit-shown", "data"), prevent_initial_call=True)
+    def follow_the_editor(shown: list[str]) -> None:
+        case, draft = shown
+        edited = f"{DRAFT}{draft or ''}" if draft or not case else case
+        view = View(library, {}, edited, library.latest_run(edited))
+        set_props("in-hand", {"children": in_hand.bar("edit", view)})
+        set_props("pages", {"children": menu.links("edit", view, _system(library, case))})
 
     controls = {"param": ALL, "page": ALL}
     app.clientside_callback(
@@ -121,44 +87,41 @@ def show(library: Library, page: str, search: str | None) -> tuple[w.Part, w.Par
             raise InputError(_("There is no page at this address."))
         content = PAGES[page][1].render(view)
     except InputError as error:
-        content = _not_shown(str(error))
+        content = _not_shown(str(error), view)
+    bar = (
+        html.Div(in_hand.bar(page if page in PAGES else "", view), id="in-hand", className="in-hand") if view else None
+    )
     # A key of its own makes the browser build the page afresh, with no state left over from the last one.
-    return html.Div(content, key=w.fresh_key()), _links(page, view)
+    whole = html.Div([bar, html.Div(content)], key=w.fresh_key())
+    return whole, menu.links(page, view, _system(library, view.case) if view else None)
 
 
-def _not_shown(message: str) -> w.Part:
+def _system(library: Library, case: str) -> System | None:
+    try:
+        return library.study(case).system
+    except InputError:
+        return None
+
+
+def _not_shown(message: str, view: View | None = None) -> w.Part:
     back = dcc.Link(_("Go to the scenarios"), "/", className="button primary")
+    if view and view.case.startswith(DRAFT) and view.library.name(view.case) and w.may_change():
+        back = dcc.Link(_("Go back to the editor"), w.href("edit", case=view.case), className="button primary")
     return [w.heading("", _("This page cannot be shown."), back), w.problem(message)]
-
-
-def _links(current: str, view: View | None) -> list[w.Part]:
-    """They keep the run or the scenario that is being looked at."""
-    query: dict[str, object] = {}
-    if view and view.run and "run" in view.query:
-        query = {"run": view.run.number}
-    elif view and view.case in view.library.names:
-        query = {"case": view.case}
-
-    def link(page: str) -> w.Part:
-        marked: dict[str, Any] = {"aria-current": "page"} if page == current else {}
-        return html.Li(dcc.Link(_(PAGES[page][0]), w.href(page, **query)), **marked)
-
-    return [
-        html.Div([html.P(_(question)), html.Ul(list(map(link, pages)), **w.labelled(_(question)))])
-        for question, pages in QUESTIONS.items()
-    ]
 
 
 def _frame() -> w.Part:
     corner = html.Div([dcc.Link("gridclock", "/", className="brand"), choosing_language.switch()], className="corner")
     skip = html.Button(_("Skip to the page"), id="skip", className="skip")
+    folded: dict[str, Any] = {"aria-expanded": "false", "aria-controls": "pages"}
+    opener = html.Button(_("Menu"), id="menu", **folded)
     lost = _("The server did not answer, so this page may be out of date. Check that gridclock is running, and reload.")
     return html.Div(
         [
             dcc.Location("url", refresh="callback-nav"),
             dcc.Store("render-again"),
             html.Header(
-                [skip, corner, html.Nav(id="pages", **w.labelled(_("Pages"))), account_links()], className="top"
+                [skip, corner, opener, html.Nav(id="pages", **w.labelled(_("Pages"))), account_links()], className="top"
             ),
             expired_notice(),
             html.Div(id="problem", role="alert"),

@@ -10,6 +10,7 @@ from dashboard import widgets as w
 from dashboard.language import _
 from store.database import Database
 from store.owners import ACTIVE
+from store.people.person import current_person
 from store.runs import Run, WrongStatus, cancel_run, read_run
 from store.studies import NoSuchStudy, StoredStudy, cancel_study, read_study
 
@@ -31,13 +32,14 @@ def in_turn(name: str, pause_ms: int = _PAUSE_MS) -> list[tuple[Output, Any, Any
     return [(Output(f"{name}-tick", "interval"), _PATIENCE_MS, pause_ms)]
 
 
-def bar(name: str, number: int, progress: Progress) -> w.Part:
-    """`follow` moves it. `number` is that of the run or the study."""
+def bar(name: str, number: int, progress: Progress, made_by: str | None = None, *, anyones: bool = False) -> w.Part:
+    """`follow` moves it. `number` is that of the run or the study, which not everybody may cancel."""
+    may_cancel = w.may_change() if anyones else current_person().may_delete(made_by)
     return html.Div(
         [
             html.Progress(id=f"{name}-share", value=str(progress[0]), max="1", **w.labelled(_("Progress"))),
             html.Span(progress[1], id=f"{name}-done"),
-            html.Button(_("Cancel"), id=f"cancel-{name}"),
+            html.Button(_("Cancel"), id=f"cancel-{name}") if may_cancel else None,
             dcc.Store(f"{name}-followed", data=number),
             ticker(name),
         ],
@@ -86,7 +88,7 @@ def study_status(name: str, number: int | None, stored: StoredStudy | None) -> w
     if number is None or stored is None or stored.status == "finished":
         return None
     if progress := _of_study(stored):
-        return bar(name, number, progress)
+        return bar(name, number, progress, stored.made_by)
     return w.problem(stored.message or _("It was stopped before it finished."))
 
 
@@ -103,7 +105,7 @@ def _of_run(run: Run) -> Progress:
 
 
 def run_status(name: str, run: Run) -> w.Part:
-    return html.Div([bar(name, run.number, _of_run(run)), dcc.Store(f"{name}-years", data=run.years)])
+    return html.Div([bar(name, run.number, _of_run(run), run.made_by), dcc.Store(f"{name}-years", data=run.years)])
 
 
 def follow_run(app: Dash, database: Database, name: str) -> None:
@@ -117,7 +119,7 @@ def follow_run(app: Dash, database: Database, name: str) -> None:
         return _of_run(run)
 
     def cancel(number: int) -> None:
-        if read_run(database, number).active:
+        with suppress(WrongStatus):  # It has finished since the bar was drawn.
             cancel_run(database, number)
 
     follow(app, name, look, cancel, State(f"{name}-years", "data"))

@@ -3,7 +3,9 @@
 import hashlib
 import json
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from threading import Lock
@@ -16,17 +18,24 @@ from sim.formats.cases import Case, changed_at, list_bundled, open_case, origin_
 from sim.model.problems import InputError
 from sim.model.rows import Failing
 from sim.model.system import System
+from sim.model.validation import validate
 from sim.results.analysis import Analysis
 from sim.results.history import History
 from sim.studies.declaring import Subject
 from sim.studies.drill import may_fail
 from store.database import Database
+from store.drafts import read_draft
 from store.histories import read_history
 from store.people.person import current_person
 from store.runs import Run, list_runs, read_run, read_system
 from store.saved import list_saved, numbers_of, read_saved, read_saved_system
+from store.studies import NoSuchStudy, read_study
 
 FIRST_SCREEN = "storm-city"
+DRAFT = "draft-"
+"""Before a draft's key, it names the unsaved scenario. Alone, it names a new network that has nothing in it yet."""
+_COPY = re.compile(r"(run|study)-([1-9][0-9]{0,8})")
+"""The copy of a scenario that a run or a study keeps."""
 _MOST_STATES_WHILE_WAITING = 6000
 Value = TypeVar("Value")
 
@@ -88,6 +97,8 @@ class Library:
         self._saved = lru_cache(maxsize=16)(lambda key: Study(read_saved_system(database, key)))
         self._opened = lru_cache(maxsize=16)(lambda origin, changed: Study(open_case(origin)))
         self._stored = lru_cache(maxsize=16)(lambda run: Study(read_system(database, run)))
+        self._unsaved = lru_cache(maxsize=4)(self._read_unsaved)
+        self._studied = lru_cache(maxsize=4)(self._read_studied)
         self._histories = lru_cache(maxsize=8)(self._read_history)
         bundled = {entry["id"]: entry["name"] for entry in list_bundled()}
         self._in_memory: dict[str, Study] = {}
@@ -118,6 +129,23 @@ class Library:
     def origins(self) -> dict[str, str]:
         return {own.key: own.key for own in list_saved(self.database)} | self._origins
 
+    def origin(self, case: str) -> str:
+        """What the runs and studies of a scenario are filed under."""
+        return self._origins.get(case, case)
+
+    def name(self, case: str) -> str:
+        """Also of a draft or a copy, which are not on offer. Empty where there is no such scenario."""
+        try:
+            if case.startswith(DRAFT):
+                document = self._draft(case).get("document", {})
+                return _("{name} (not saved)").format(name=document.get("name") or _("New network"))
+            if copy := _COPY.fullmatch(case):
+                words = _("{name}, as in run {number}") if copy[1] == "run" else _("{name}, as in study {number}")
+                return words.format(name=self.study(case).system.scenario.name, number=copy[2])
+        except InputError:
+            return ""
+        return self.names.get(case, "")
+
     def shelves(self) -> tuple[dict[str, str], dict[str, str]]:
         """The user's own scenarios, each in its latest version, and the bundled ones."""
         saved = {own.key: own.name for own in list_saved(self.database) if own.version == own.latest}
@@ -129,6 +157,10 @@ class Library:
         """A file is read again once it has changed."""
         if numbers_of(case):
             return self._saved(read_saved(self.database, case).key)
+        if case.startswith(DRAFT):
+            return self._unsaved(case)
+        if copy := _COPY.fullmatch(case):
+            return (self._stored if copy[1] == "run" else self._studied)(int(copy[2]))
         if case in self._in_memory:
             return self._in_memory[case]
         if case not in self._origins:
@@ -143,7 +175,7 @@ class Library:
             names.get(case, "").removeprefix(system.scenario.name).strip(", ") or str(place)
             for place, (case, system) in enumerate(zip(cases, systems, strict=True), 1)
         ]
-        return Subject(systems, self.origins[cases[0]], labels)
+        return Subject(systems, self.origin(cases[0]), labels)
 
     def study_of_run(self, run: int) -> Study:
         return self._stored(run)
@@ -151,16 +183,51 @@ class Library:
     def case_of(self, run: Run) -> str | None:
         return next((case for case, origin in self.origins.items() if origin == run.origin), None)
 
+    def case_with(self, origin: str) -> str | None:
+        """The scenario, draft or copy whose work is filed under this origin, where it can still be opened."""
+        offered = next((case for case, filed in self.origins.items() if filed == origin), None)
+        return offered or (
+            origin if (origin.startswith(DRAFT) or _COPY.fullmatch(origin)) and self.name(origin) else None
+        )
+
     def latest_run(self, case: str | None) -> Run | None:
         """This person's latest. Without one, the colleagues' longest, so that a short trial hides none."""
-        origin, person = self.origins.get(case or ""), current_person()
-        usable = [
-            run
-            for run in list_runs(self.database)
-            if (run.active or run.years) and (case is None or run.origin == origin)
-        ]
+        runs, person = list_runs(self.database) if case is None else self.runs_of(case), current_person()
+        usable = [run for run in runs if run.active or run.years]
         theirs = next((run for run in reversed(usable) if person.made(run.made_by)), None)
         return theirs or max(reversed(usable), key=lambda run: run.years, default=None)
+
+    def runs_of(self, case: str) -> list[Run]:
+        origin = self.origin(case)
+        return [run for run in list_runs(self.database) if run.origin == origin or case == f"run-{run.number}"]
+
+    def has_changed_since(self, case: str, run: Run) -> bool:
+        """Only a file can change, or an example from one release to the next."""
+        try:
+            return (
+                case in self._origins and self.study(case).system.scenario != self._stored(run.number).system.scenario
+            )
+        except InputError:
+            return True
+
+    def _draft(self, case: str) -> dict[str, Any]:
+        return read_draft(self.database, key) if (key := case.removeprefix(DRAFT)) else {}
+
+    def _read_unsaved(self, case: str) -> Study:
+        draft = self._draft(case)
+        with suppress(InputError):
+            if "document" in draft and not draft["unread"] and not draft["file"]:
+                system = validate(draft["document"])
+                system.warnings = [*draft["notes"], *system.warnings]
+                return Study(system)
+        raise InputError(
+            _("The scenario in hand is not complete yet. Fix its problems in the editor, or choose another above.")
+        )
+
+    def _read_studied(self, number: int) -> Study:
+        if (stored := read_study(self.database, number)) is None:
+            raise NoSuchStudy(number)
+        return Study(stored.subject().systems[0])
 
     def history(self, run: Run, year: int) -> History:
         return self._histories(run.number, year)

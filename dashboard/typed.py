@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from dashboard.downloads import decimal_sign
 from dashboard.language import _
 from sim.model.problems import InputError
 
-Control = str | dict[str, object]
+Control = str | dict[str, Any]
 _CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£])\s*|\s*(?:[A-Z]{0,2}\$|[€£])$")
 
 

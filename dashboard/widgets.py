@@ -1,5 +1,6 @@
 """The parts that pages are made of."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
@@ -13,6 +14,7 @@ from dashboard.language import _, told
 from sim.results.indices import INDICES
 from sim.results.sentences import VERDICT_MARKS, VERDICT_WORDS, unit
 from sim.results.verdicts import Verdict
+from store.people.person import current_person
 
 Part = Any
 _WARNINGS_IN_SIGHT = 3
@@ -25,6 +27,11 @@ def href(page: str, **query: object) -> str:
 
 def go_to(page: str, **query: object) -> None:
     set_props("url", {"href": href(page, **query)})
+
+
+def may_change() -> bool:
+    """A viewer is not offered what the store would refuse."""
+    return current_person().role != "viewer"
 
 
 def fresh_key() -> str:
@@ -101,6 +108,20 @@ def card(title: str, *children: Part, controls: Sequence[Part] = ()) -> Part:
     return html.Section([html.Header([html.H2(title), *controls]), *children], className="card")
 
 
+def listing(headings: Sequence[str], rows: Sequence[Sequence[Part]], name: str) -> Part:
+    """A plain table, whose cells may hold links and buttons. On a phone each row is a block of labelled lines."""
+
+    def cell(label: str, content: Part) -> Part:
+        named: dict[str, Any] = {"data-label": label}
+        return html.Td(html.Div(content), **named)
+
+    body = [html.Tr([cell(*pair) for pair in zip(headings, row, strict=True)]) for row in rows]
+    table = html.Table(
+        [html.Thead(html.Tr(list(map(html.Th, headings)))), html.Tbody(body)], className=f"listing {name}"
+    )
+    return html.Div(table, className="scrolls")
+
+
 def columns(*children: Part, style: str = "even") -> Part:
     return html.Div(list(children), className=f"columns {style}")
 
@@ -133,10 +154,13 @@ def problem(message: str) -> Part:
     return html.P(told(message), className="problem")
 
 
-def alert(message: str) -> None:
-    """From a callback: shows an error over the page, until it is closed."""
+def alert(message: str, field: object = None) -> None:
+    """From a callback: shows an error over the page until it is closed, or at the field that has this id."""
     close = html.Button(_("Close"), className="quiet dismiss")
-    set_props("problem", {"children": html.Div([html.P(told(message)), close], className="problem", key=fresh_key())})
+    name = field if isinstance(field, str) else json.dumps(field, sort_keys=True, separators=(",", ":"))
+    placed: dict[str, Any] = {"data-field": name} if field else {}
+    shown = html.Div([html.P(told(message)), close], className="problem", key=fresh_key(), **placed)
+    set_props("problem", {"children": shown})
 
 
 def waiting(text: str) -> Part:
@@ -152,7 +176,7 @@ def needs_data(case: str | None, advice: str, table: str, *, fields: Sequence[st
     """
     address = href("edit", case=case, table=table, fields=" ".join(fields) or None)
     links = [
-        dcc.Link(_("Add it in the editor"), address, className="button primary") if case else None,
+        dcc.Link(_("Add it in the editor"), address, className="button primary") if case and may_change() else None,
         dcc.Link(_("See an example"), example, className="button") if example else None,
     ]
     return html.Section(

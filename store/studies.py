@@ -1,5 +1,6 @@
 """Stored studies, wherever they were started."""
 
+import json
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
@@ -80,6 +81,12 @@ class StoredStudy(ListedStudy):
         for system, warnings in zip(systems, self.warnings or (), strict=False):
             system.warnings = warnings
         return Subject(systems, self.origin, self.labels)
+
+    def answers(self, request: Request, subject: Subject) -> bool:
+        """Whether it was asked the same, of the same scenarios."""
+        options = json.loads(json.dumps(request.to_json()))
+        same_data = self.scenarios == [system.document for system in subject.systems]
+        return self.study == request.name and same_data and all(self.options.get(k) == v for k, v in options.items())
 
     def description(self) -> dict[str, Any]:
         """In the shape of the command's JSON. Of a file that was sent, it gives only the name."""

@@ -32,6 +32,7 @@ window.cellField = (() => {
       box.style.left = `${scrollX + within(x, area.left, area.right - width)}px`;
       box.style.top = `${scrollY + within(y, area.top, area.bottom - 30)}px`;
       box.style.width = `${width}px`;
+      list.className = y + 30 + list.offsetHeight > innerHeight ? "above" : "";
     }
     frame = requestAnimationFrame(place);
   }

@@ -5,12 +5,14 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html
 
+from dashboard import following
 from dashboard import widgets as w
 from dashboard.figures.adequacy import carriers, heat_map
+from dashboard.forms import start_button
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import adequacy_tables as tables
-from dashboard.pages.view import View, run_context, simulate_button
+from dashboard.pages.view import View, more_years, run_context
 from sim.analytic.formulas import assess
 from sim.results import sentences
 from sim.results.indices import N_
@@ -40,7 +42,7 @@ def _report(study: Study) -> dict[str, Any]:
 
 
 def render(view: View) -> w.Part:
-    case, run = view.case or view.library.default, view.run
+    case, run = view.case, view.run
     if (
         run
         and "run" not in view.query
@@ -68,10 +70,12 @@ def render(view: View) -> w.Part:
     report, by = _report(study), view.query.get("by")
     sources = {key: _(text) for key, text in _SOURCES.items() if summary or key == "formula"}
     index = w.index_choice(_INDEX, _CHARTED, view.query.get("index"), "eens_mwh")
-    start = simulate_button(case) if view.case and not summary and not (run and run.active) else None
+    again = start_button(_("Run the simulation"), {"simulate-here": case, "page": "adequacy"})
+    start = more_years(run) if run else again
     return [
         dcc.Store("adequacy-subject", data=subject),
         w.heading(context, _sentence(study, summary), index, start),
+        following.run_status("adequacy", run) if run and run.active else None,
         w.warnings(study.system.warnings + study.analysis.warnings),
         html.Div([_tile(study, summary, key) for key in _TILES], className="tiles"),
         w.columns(
@@ -151,6 +155,7 @@ def _key(asked: str | None) -> str:
 
 def register(app: Dash, library: Library) -> None:
     about = State("adequacy-subject", "data")
+    following.follow_run(app, library.database, "adequacy")
 
     @app.callback(Output("risk-by-hour", "figure"), Input(_INDEX, "value"), Input(_SOURCE, "value"), about)
     def by_hour(key: str, source: str, subject: Subject) -> Any:

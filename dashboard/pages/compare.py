@@ -1,21 +1,25 @@
 """Is the change worth making? The form that starts a comparison."""
 
+import math
 from typing import Any
 
-from dash import ALL, Dash, Input, State, ctx, dcc, html
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
-from dashboard import following
+from dashboard import following, forms
 from dashboard import widgets as w
 from dashboard.comparisons import stored_comparison
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages import compared, reporting
 from dashboard.pages.view import View
-from dashboard.typed import typed_number
+from dashboard.reopening import opened_study, whose
+from dashboard.starting import study_once
+from dashboard.typed import at_field, typed_number, typed_whole
 from sim.model.problems import InputError
+from sim.results.numbers import formatted
 from sim.studies.compare import MOST_VARIANTS
 from sim.studies.requests.compare import Compare
-from store.studies import start_study
+from store.studies import StoredStudy
 
 Form = dict[str, Any]
 """What each control holds, by its name in the URL."""
@@ -23,21 +27,48 @@ _SUFFIXES = ["", *map(str, range(2, MOST_VARIANTS))]
 
 
 def render(view: View) -> w.Part:
-    case, number = view.case or view.library.default, view.whole("comparison")
-    stored = stored_comparison(view.library, number) if "comparison" in view.query else None
-    form = _form(view, case)
-    if stored is None or number is None or stored.result is None:
-        name = view.library.study(case).system.scenario.name
+    library, case, query = view.library, view.case, view.query
+    if "comparison" in query:
+        stored: StoredStudy | None = stored_comparison(library, view.whole("comparison"))
+    else:
+        stored = None if "with" in query else opened_study(view, Compare.name, "comparison")
+    asked = _as_form(library, stored) if stored else {}
+    form = _form(view, query if "with" in query else asked)
+    if stored is None or stored.result is None:
+        name = library.study(case).system.scenario.name
         return [
             w.heading(name, _("What would a change do, and is it worth its cost?")),
-            following.study_status("comparison", number, stored),
-            w.card(_("Compare on the same faults and storms"), *form),
+            following.study_status("comparison", stored.number if stored else None, stored),
+            w.card(_("Compare on the same faults and storms"), form or w.note(_("An editor can start a comparison."))),
         ]
-    return [*compared.render(view, number), w.card(_("Compare again"), *form)]
+    words = _("The form has changed. The results on this page are still those of its earlier values.")
+    above, below = (html.P(words, id=f"compare-{at}", className="notice", hidden=True) for at in ("above", "below"))
+    again = w.card(_("Compare again"), dcc.Store("compare-asked", data=asked), form, below) if form else None
+    return [above if form else None, whose(stored), *compared.render(view, stored.number), again]
 
 
-def _form(view: View, case: str) -> list[w.Part]:
-    names, query = view.library.names, view.query
+def _as_form(library: Library, stored: StoredStudy) -> Form:
+    """What the form held when a comparison was started. A variant that is no longer on offer is left unchosen."""
+    options, names = stored.options, library.names
+
+    def text(value: float | None, factor: int = 1) -> str:
+        return "" if value is None else formatted(value * factor, "d" if isinstance(value, int) else ".12g")
+
+    form = {"rate": text(options["discount_rate"], 100), "horizon": text(options["horizon_years"])}
+    form |= {"years": text(options["years"]), "seed": text(options["seed"])}
+    for place, (suffix, document) in enumerate(zip(_SUFFIXES, stored.scenarios[1:], strict=False)):
+        alike = (key for key, name in names.items() if name.startswith(str(document.get("name"))))
+        form[f"with{suffix}"] = next((key for key in alike if library.study(key).system.document == document), "-")
+        for name, option in (("investment", "investment"), ("yearly", "yearly_cost")):
+            amounts = options[option] if isinstance(options[option], list) else [options[option]]
+            form[f"{name}{suffix}"] = text(amounts[place] if place < len(amounts) else None)
+    return form
+
+
+def _form(view: View, query: Form) -> w.Part:
+    if not w.may_change():
+        return None
+    case, names = view.case, view.library.names
 
     def entry(name: str, label: str, blank: str, control: Any = None) -> w.Part:
         field = dcc.Input(id=control or _control(name), value=query.get(name), placeholder=blank, inputMode="numeric")
@@ -64,8 +95,9 @@ def _form(view: View, case: str) -> list[w.Part]:
         html.Button(_("Add a variant"), id="add-variant", disabled=len(used) == len(_SUFFIXES)),
         dcc.Link(_("Make a variant in the editor"), w.href("edit", case=case)),
     ]
-    return [
-        html.Div(w.choice(_("First"), _control("case"), names, case), className="form variant"),
+    first = w.choice(_("First"), "compare-first", {case: view.library.name(case)} | names, case)
+    return forms.form(
+        html.Div(first, className="form variant"),
         *variants,
         html.Div(more, className="form more"),
         html.Div(
@@ -79,37 +111,46 @@ def _form(view: View, case: str) -> list[w.Part]:
             className="form",
         ),
         w.note(_("Switches and generators carry their own yearly costs. Give here what a variant costs beyond those.")),
-    ]
+        style="",
+    )
 
 
 def _control(name: str) -> dict[str, str]:
     return w.param(name, "compare")
 
 
-def _start(library: Library, form: Form) -> int:
-    """Whatever can be refused is refused here, while the form still holds what was typed."""
+def _read(form: Form) -> tuple[list[str], dict[str, Any]]:
+    """The variants and the options. Whatever can be refused is refused here, while the form still holds it."""
+
+    def whole(name: str, least: int) -> int | None:
+        with at_field("compare-years" if name == "years" else _control(name)):
+            return typed_whole(form.get(name), least)
+
+    def amount(name: str, below: float = math.inf) -> float | None:
+        with at_field(_control(name)):
+            return typed_number((form.get(name) or "").strip().removesuffix("%" * (name == "rate")), below=below)
+
     used = [suffix for suffix in _SUFFIXES if form.get(f"with{suffix}", "-") != "-"]
-    if not used:
+    return [form[f"with{suffix}"] for suffix in used], {
+        "investment": [amount(f"investment{suffix}") for suffix in used],
+        "yearly_cost": [amount(f"yearly{suffix}") for suffix in used],
+        "discount_rate": None if (rate := amount("rate", below=100)) is None else rate / 100,
+        "horizon_years": whole("horizon", 1),
+        "years": whole("years", 1),
+        "seed": 1 if (seed := whole("seed", 0)) is None else seed,
+    }
+
+
+def _start(library: Library, form: Form) -> int:
+    variants, options = _read(form)
+    if not variants:
         raise InputError(_("Choose a variant to compare with the first scenario."))
-    keys = [form["case"], *(form[f"with{suffix}"] for suffix in used)]
-    subject = library.subject(*keys)
+    return study_once(library, Compare(**options), library.subject(form["case"], *variants))
 
-    def whole(name: str) -> int | None:
-        value = typed_number(form.get(name), whole=True)
-        return None if value is None else int(value)
 
-    if (rate := typed_number(form.get("rate"))) is not None and rate >= 100:
-        raise InputError(_("The discount rate must be below 100%."))
-    investment, yearly = ([typed_number(form.get(f"{own}{n}")) for n in used] for own in ("investment", "yearly"))
-    request = Compare(
-        years=whole("years"),
-        seed=1 if (typed := whole("seed")) is None else typed,
-        investment=investment,
-        yearly_cost=yearly,
-        discount_rate=None if rate is None else rate / 100,
-        horizon_years=whole("horizon"),
-    )
-    return start_study(library.database, request, subject)
+def _held(ids: list[Any], values: list[Any], years: str | None) -> Form:
+    given = {control["param"]: value for control, value in zip(ids, values, strict=True)} | {"years": years}
+    return {name: value for name, value in given.items() if value and name not in compared.CHOICES}
 
 
 def register(app: Dash, library: Library) -> None:
@@ -120,17 +161,35 @@ def register(app: Dash, library: Library) -> None:
     @app.callback(
         Input("start-comparison", "n_clicks"),
         Input("add-variant", "n_clicks"),
+        Input("compare-first", "value"),
+        State("in-hand-now", "data"),
         State(controls, "id"),
         State(controls, "value"),
         State("compare-years", "value"),
         prevent_initial_call=True,
     )
-    def submit(start: int | None, add: int | None, ids: list[Any], values: list[Any], years: str | None) -> None:
-        given = {own["param"]: value for own, value in zip(ids, values, strict=True)} | {"years": years}
-        form = {name: value for name, value in given.items() if value and name not in compared.CHOICES}
+    def submit(start: int | None, add: int | None, case: str, in_hand: Form, *held: Any) -> None:
+        form = {"case": case} | _held(*held)
         if ctx.triggered_id == "add-variant" and add:
             w.go_to("compare", **form | {next(f"with{n}" for n in _SUFFIXES if f"with{n}" not in form): "-"})
-        elif start:
+        elif ctx.triggered_id == "start-comparison" and start:
             w.go_to("compare", **form, comparison=_start(library, form))
+        elif case != in_hand["case"]:
+            w.go_to("compare", **form)
+
+    @app.callback(
+        Output("compare-above", "hidden"),
+        Output("compare-below", "hidden"),
+        Input("compare-asked", "data"),
+        Input(controls, "id"),
+        Input(controls, "value"),
+        Input("compare-years", "value"),
+    )
+    def say_when_changed(asked: Form, *held: Any) -> tuple[bool, bool]:
+        try:
+            same = _read(asked) == _read(_held(*held))
+        except InputError:
+            same = False
+        return same, same
 
     following.follow_study(app, library.database, "comparison")

@@ -39,7 +39,7 @@ def render(view: View, number: int) -> list[w.Part]:
     changes = tables.data_changes(comparison, place)
     limits = tables.limits(comparison, place)
     return [
-        dcc.Store("compared", data={"number": number, "place": place, "query": view.query}),
+        dcc.Store("compared", data={"number": number, "place": place, "query": view.query | {"comparison": number}}),
         w.heading(context, findings.headline(comparison, place, _), chooser, comparison_report_button(number)),
         w.warnings(comparison["warnings"]),
         html.Div(_tiles(found, place), className="tiles", id="comparison-result"),

@@ -5,6 +5,7 @@ import math
 import shlex
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
@@ -12,12 +13,14 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dashboard import following, grids
 from dashboard import widgets as w
 from dashboard.figures.electrical import FlowDiagram
+from dashboard.forms import start_button
 from dashboard.language import _
 from dashboard.library import Library, Study
 from dashboard.pages import flow_parts as parts
 from dashboard.pages import remedies
 from dashboard.pages.flow_parts import fixed_cell
 from dashboard.pages.view import View, queue_study, study_of, subject_of
+from dashboard.reopening import earlier_studies, kept_choices, opened_study, whose
 from dashboard.schematic import Schematic
 from sim.electrical.limits import SEVERITIES
 from sim.model.electrical_fields import LOSABLE, Contingency
@@ -31,7 +34,6 @@ from sim.studies.contingencies import Row, Screening, contingencies
 from sim.studies.remedies import with_remedies
 from sim.studies.requests.contingencies import Contingencies
 from store.owners import ACTIVE
-from store.studies import read_study
 
 _PAGE = "contingencies"
 _OUTAGES = {"single": N_("Single (N-1)"), "double": N_("Double (N-2)"), "listed": N_("The scenario's list")}
@@ -55,6 +57,7 @@ def render(view: View) -> w.Part:
     if lacking := parts.without_impedances(view, study, _PAGE):
         return lacking
     scenario = study.system.scenario
+    view = replace(view, query=view.query | _choices(view))
     outages = {key: text for key, text in _OUTAGES.items() if key != "listed" or scenario.contingencies}
     asked: Asked = subject | {
         "outages": parts.chosen(view, "outages", outages),
@@ -73,7 +76,7 @@ def render(view: View) -> w.Part:
         ],
         className="form",
     )
-    result, status = _result(view.library, study, asked)
+    result, status = _result(view, study, asked)
     return [
         dcc.Store("contingencies-asked", data=asked),
         w.heading(scenario.name, _finding(result, asked["rank"]) if result else _("Which outage hurts most?")),
@@ -83,6 +86,21 @@ def render(view: View) -> w.Part:
         remedies.card(_remedies(asked), lambda kept: w.href(_PAGE, **asked | {"remedies": shlex.join(kept) or None})),
         *(parts.notes(result) if result else ()),
     ]
+
+
+def _choices(view: View) -> dict[str, str]:
+    """Those of the address, or of the study that it names, or else this person's last."""
+    names = ("outages", "limits", "reactive", "rank", "remedies")
+    if "study" in view.query and "outages" not in view.query:
+        stored = opened_study(view, _PAGE, "study")
+    elif kept := kept_choices(view, _PAGE, names):
+        return kept
+    else:
+        stored = opened_study(view, _PAGE, "study")
+    if stored is None or not isinstance((options := stored.options)["outages"], str):
+        return {}
+    given = {"outages": options["outages"], "limits": options["limits"], "remedies": shlex.join(options["remedies"])}
+    return given | ({"reactive": options["reactive_limits"]} if options["reactive_limits"] else {})
 
 
 def _remedies(asked: Asked) -> list[str]:
@@ -120,7 +138,7 @@ def _with_new_lines(drawn: Schematic, scenario: Scenario) -> Schematic:
     return replace(drawn, branches=drawn.branches | new, middles=drawn.middles | middles)
 
 
-def _result(library: Library, study: Study, asked: Asked) -> tuple[dict[str, Any] | None, w.Part]:
+def _result(view: View, study: Study, asked: Asked) -> tuple[dict[str, Any] | None, w.Part]:
     """A small study is done while the page loads, and a large one in the background. Else, what stands in its place."""
     scenario, options = study.system.scenario, _options(study, asked)
     items = len(scenario.branches) + len(scenario.generators) + len(scenario.sources)
@@ -130,17 +148,15 @@ def _result(library: Library, study: Study, asked: Asked) -> tuple[dict[str, Any
             return _at_once(study, json.dumps(options)), None
         except InputError as error:
             return None, w.problem(str(error))
-    stored = read_study(library.database, asked["study"])
-    if stored and ((stored.study, stored.options, stored.scenario) != (_PAGE, options, study.system.document)):
-        stored = None
+    named = [opened_study(view, _PAGE, "study")] if asked["study"] else []
+    stored = next((row for row in chain(named, earlier_studies(view, _PAGE)) if row and row.options == options), None)
     if stored and stored.status == "finished":
-        return stored.result, None
-    status = following.study_status(_PAGE, asked["study"], stored)
+        return stored.result, whose(stored)
+    status = following.study_status(_PAGE, stored.number if stored else None, stored)
     if stored and stored.status in ACTIVE:
         return None, status
-    start = html.Button(
-        _("Study about {count:,} outages").format(count=count), id="start-contingencies", className="primary"
-    )
+    start = start_button(_("Study about {count:,} outages").format(count=count), "start-contingencies")
+    start = start or w.note(_("There is no such study of this scenario yet. An editor can start one."))
     return None, html.Div([status, html.Div(start, className="form")])
 
 
@@ -261,6 +277,7 @@ def register(app: Dash, library: Library) -> None:
     )
     def try_remedy(clicks: list[int | None], _typed: list[str], asked: Asked) -> None:
         if any(clicks):
-            tried = [*_remedies(asked), remedies.typed(ctx.triggered_id["remedy"], ctx.states_list[0])]
+            nodes = set(study_of(library, asked).schematic.nodes)
+            tried = [*_remedies(asked), remedies.typed(ctx.triggered_id["remedy"], ctx.states_list[0], nodes)]
             with_remedies(study_of(library, asked).system, tried)
             w.go_to(_PAGE, **asked | {"remedies": shlex.join(tried)})

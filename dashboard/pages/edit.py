@@ -10,7 +10,7 @@ from dashboard import widgets as w
 from dashboard.editing.columns import ALL_TABLES, text_of
 from dashboard.editing.draft import Draft, Drafts, Review
 from dashboard.language import _, told
-from dashboard.library import Library, Study
+from dashboard.library import DRAFT, Library, Study
 from dashboard.pages.editor import actions, controls, files, network, sheet
 from dashboard.pages.editor.place import Place, button, typed_in
 from dashboard.pages.view import View, leading
@@ -27,11 +27,10 @@ _SMALLEST_CHANGE = 1e-9
 
 def render(view: View) -> w.Part:
     library, drafts, query = view.library, Drafts(view.library), view.query
-    key = query.get("draft")
-    case = "" if key or "new" in query else view.case or ""
-    if view.case is None and view.run and not key:
-        # The run's own copy is all that is left of its scenario.
-        key = drafts.add(Draft(dict(library.study_of_run(view.run.number).system.document)))
+    if not w.may_change():
+        see = dcc.Link(_("See the network"), w.href("", case=view.case), className="button primary")
+        return w.heading(library.name(view.case), _("Your account can open results, but not change a scenario."), see)
+    case, key = ("", view.case.removeprefix(DRAFT) or None) if view.case.startswith(DRAFT) else (view.case, None)
     draft = drafts.open(case, key)
     if draft.file:
         return files.as_text(draft.file)
@@ -45,12 +44,13 @@ def render(view: View) -> w.Part:
     saved = files.history(library, draft.case)
     # `table` in the address also scrolls to it, whereas `open` only keeps it open.
     opening = {"place": asdict(place), "focus": focus, "toTable": "table" in query or "new" in query}
-    name = [html.Span(_("Scenario")), w.text_field("edit-name", text_of(draft.document, "name"))]
+    name = [html.Span(_("Name")), w.text_field("edit-name", text_of(draft.document, "name"))]
     buttons = [
         button(_("Undo"), "undo", id="edit-undo", disabled=True),
         button(_("Redo"), "redo", id="edit-redo", disabled=True),
         files.menu(library, draft.case),
         button(_("Save"), "save"),
+        button(_("Save as a new scenario"), "save", {"as_new": True}) if saved else None,
         button(_("Save and run"), "save", {"then": "run"}, className="primary" * (not draft.case)),
         button(_("Save and compare"), "save", {"then": "compare"}, className="primary") if draft.case else None,
     ]

@@ -5,6 +5,7 @@ from dash import Dash, Input, Output, State, dcc, html, set_props
 from dashboard import following, grids
 from dashboard import widgets as w
 from dashboard.figures.validation import waterfall
+from dashboard.forms import start_button
 from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.view import View
@@ -12,6 +13,7 @@ from sim.results import sentences
 from sim.results.numbers import signed
 from store.explanations import Explaining, cancel_explanation, read_explanation, start_explanation
 from store.owners import ACTIVE
+from store.runs import read_run
 
 _INDEX = w.param("explain", "validation")
 
@@ -32,15 +34,22 @@ def _progress(state: Explaining | None) -> following.Progress | None:
     return state.share_done, following.in_words(state.status, words)
 
 
-def _body(run: int, state: Explaining | None, key: str) -> w.Part:
+def _why_none(state: Explaining) -> str:
+    if state.status == "interrupted":
+        return _("The last explanation was cut off before it finished, as by a restart of the server.")
+    return f"{_('The last explanation did not finish.')} {told(state.message)}"
+
+
+def _body(run: int, years: int, state: Explaining | None, key: str) -> w.Part:
     if progress := _progress(state):
-        return following.bar("explanation", run, progress)
+        return following.bar("explanation", run, progress, anyones=True)
     if state is None or state.result is None:
         offer = _("This plays the same years again, putting back one thing at a time that the formulas leave out.")
         return html.Div(
             [
-                html.Button(_("Explain the gap"), id="explain", className="primary"),
-                w.note(f"{offer} {told(state.message) if state else ''}"),
+                start_button(_("Explain the gap"), "explain"),
+                w.note(offer if w.may_change() else _("An editor can have the gap explained.")),
+                html.P(_why_none(state), className="notice") if state else None,
             ],
             className="offer",
         )
@@ -56,7 +65,11 @@ def _body(run: int, state: Explaining | None, key: str) -> w.Part:
             ]
         )
     headings = [_("Step"), w.index_heading(key, found["currency"]), _("95% interval")]
+    fewer = _("This explains only the first {explained:,} years. The run has since been extended to {years:,}.")
     return [
+        html.P(fewer.format(explained=found["years"], years=years), className="notice")
+        if found["years"] < years
+        else None,
         html.P(sentences.explained(found, _), className="finding"),
         w.columns(
             w.graph("waterfall", waterfall(found)),
@@ -73,7 +86,7 @@ def register(app: Dash, library: Library) -> None:
 
     @app.callback(Output("explanation", "children"), Input(_INDEX, "value"), Input("explanation-asked", "data"), number)
     def show(key: str, _asked: str, run: int) -> w.Part:
-        return _body(run, read_explanation(database, run), key)
+        return _body(run, read_run(database, run).years, read_explanation(database, run), key)
 
     def show_again() -> None:
         set_props("explanation-asked", {"data": w.fresh_key()})

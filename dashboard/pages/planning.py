@@ -8,10 +8,13 @@ from dashboard import following, grids
 from dashboard import widgets as w
 from dashboard.figures import planning as figures
 from dashboard.figures.diagram import Diagram
-from dashboard.language import _
+from dashboard.forms import form, start_button
+from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages.view import View, queue_study, study_of, subject_of
-from dashboard.typed import typed_number, typed_numbers
+from dashboard.reopening import opened_study, whose
+from dashboard.starting import run_once, save_once
+from dashboard.typed import at_field, typed_number, typed_numbers
 from sim.formats.scenario_file import scenario_text
 from sim.model.system import System
 from sim.model.validation import validate
@@ -22,7 +25,6 @@ from sim.studies.declaring import Request
 from sim.studies.optimize import Goal
 from sim.studies.requests.optimize import Optimize
 from sim.studies.requests.sweep import Sweep
-from store.running import start_new_run
 from store.studies import NoSuchStudy, StoredStudy, read_study
 
 _SWEEPS = {
@@ -48,11 +50,10 @@ _KINDS = ("plan", "sweep")
 
 
 def render(view: View) -> w.Part:
-    about = subject_of(view) | {kind: view.whole(kind) for kind in _KINDS}
+    plan, sweep = opened_study(view, Optimize.name, "plan"), opened_study(view, Sweep.name, "sweep")
+    about = subject_of(view) | {"plan": plan.number if plan else None, "sweep": sweep.number if sweep else None}
     system = study_of(view.library, about).system
-    plan, sweep = (read_study(view.library.database, view.whole(kind)) for kind in _KINDS)
-    asked = plan.options if plan and plan.study == "optimize" else {}
-    swept = sweep.options if sweep and sweep.study == "sweep" else {}
+    asked, swept = plan.options if plan else {}, sweep.options if sweep else {}
     found = plan.result if plan and asked else None
     blanks = {"switches": _("the best number"), "time_limit": formatted(Goal.time_limit, "g")}
     fields = [
@@ -66,7 +67,9 @@ def render(view: View) -> w.Part:
     )
     offered = {path: _(label) for path, (label, _scale) in _SWEEPS.items() if _can_sweep(system, path)}
     sweep_form = [
-        w.choice(_("Vary"), "sweep-field", offered, swept.get("field", next(iter(offered)))),
+        w.choice(
+            _("Vary"), "sweep-field", offered, swept["field"] if swept.get("field") in offered else next(iter(offered))
+        ),
         _field(
             "values",
             _("Values, with spaces between"),
@@ -75,6 +78,7 @@ def render(view: View) -> w.Part:
         _field("years", _("Years to simulate"), swept.get("years"), _("formulas only")),
         html.Button(_("Sweep"), id={"start": "sweep"}, className="primary"),
     ]
+    no_study = w.note(_("There is no such study of this scenario yet. An editor can start one."))
     return [
         dcc.Store("planned", data=about),
         w.heading(
@@ -83,16 +87,19 @@ def render(view: View) -> w.Part:
         ),
         w.card(
             _("Switches and generators"),
-            html.Div(
-                [*fields, rules, html.Button(_("Optimise"), id={"start": "plan"}, className="primary")],
-                className="form",
-            ),
+            form(*fields, rules, start_button(_("Optimise"), {"start": "plan"}), has_result=bool(found))
+            if w.may_change()
+            else (None if plan else no_study),
+            whose(plan),
             following.study_status("plan", about["plan"], plan),
             *(_plan(plan) if plan and found else ()),
         ),
         w.card(
             _("What if one number changes?"),
-            html.Div(sweep_form, className="form"),
+            form(*sweep_form, has_result=bool(sweep and sweep.result))
+            if w.may_change()
+            else (None if sweep else no_study),
+            whose(sweep),
             following.study_status("sweep", about["sweep"], sweep),
             *(_sweep(sweep.result) if sweep and swept and sweep.result else ()),
         ),
@@ -146,7 +153,8 @@ def _plan(stored: StoredStudy) -> list[w.Part]:
         [_("Generator"), own["id"], own["depot"] or _("the centre of its work")] for own in result["mobile_generators"]
     ]
     actions = [
-        html.Button(_("Check by simulation"), id="check-plan", className="primary"),
+        start_button(_("Check by simulation"), "check-plan"),
+        html.Button(_("Save as a new scenario"), id="keep-plan") if w.may_change() else None,
         html.Button(_("Download the scenario"), id="save-plan"),
         dcc.Download("plan-file"),
     ]
@@ -158,16 +166,20 @@ def _plan(stored: StoredStudy) -> list[w.Part]:
             html.Div(
                 [
                     grids.table("plan", [_("Index"), _("Today"), _("Chosen")], rows, widths={0: 2.2}),
-                    html.Div(actions, className="controls"),
+                    html.Div(actions, className="controls wrapping"),
                 ]
             ),
         ),
-        grids.table("equipment", [_("Equipment"), _("Name or branch"), _("At")], chosen, height=250),
+        grids.table("equipment", [_("Equipment"), _("Name or branch"), _("At node")], chosen, height=250),
     ]
 
 
 def _sweep(result: dict[str, Any]) -> list[w.Part]:
-    title = _(_SWEEPS[result["field"]][0])
+    title = (
+        _(_SWEEPS[result["field"]][0])
+        if result["field"] in _SWEEPS
+        else told(_("The value of {field}").format(field=result["field"]))
+    )
     hours = "lole_hours" if "lole_hours" in result["points"][0]["analytical"] else "saidi"
     keys = [key for key in (hours, "total_cost", "interruption_cost", "eens_mwh") if key not in result["without_data"]][
         :2
@@ -212,13 +224,18 @@ def _sweep(result: dict[str, Any]) -> list[w.Part]:
 
 
 def _request(kind: str, typed: dict[str, str | None], rules: list[str], path: str) -> Request:
+    def number(name: str, **bounds: Any) -> Any:
+        with at_field({"plan-field": name}):
+            return typed_number(typed[name], **bounds)
+
     if kind == "plan":
-        limits = {name: typed_number(typed[name], whole=name == "switches") for name in _LIMITS}
+        limits = {name: number(name, whole=name == "switches") for name in _LIMITS}
         options: dict[str, Any] = {name: value for name, value in limits.items() if value is not None}
         options |= {rule: rule in rules for rule in _RULES}
         return Optimize(**options, curve=True)
-    years: Any = typed_number(typed["years"], whole=True)
-    return Sweep(field=path, values=typed_numbers(typed["values"]), scale=_SWEEPS[path][1], years=years)
+    years = number("years", whole=True, least=1)
+    with at_field({"plan-field": "values"}):
+        return Sweep(field=path, values=typed_numbers(typed["values"]), scale=_SWEEPS[path][1], years=years)
 
 
 def register(app: Dash, library: Library) -> None:
@@ -249,10 +266,15 @@ def register(app: Dash, library: Library) -> None:
             raise NoSuchStudy(about["plan"])
         return stored.result["scenario"]
 
-    @app.callback(Input("check-plan", "n_clicks"), planned, prevent_initial_call=True)
-    def check(clicks: int | None, about: dict[str, Any]) -> None:
-        if clicks:
-            w.go_to("validation", run=start_new_run(database, validate(chosen(about)), ""))
+    @app.callback(Input("check-plan", "n_clicks"), Input("keep-plan", "n_clicks"), planned, prevent_initial_call=True)
+    def keep(check: int | None, only_save: int | None, about: dict[str, Any]) -> None:
+        if check or only_save:
+            name = _("{name}, as planned").format(name=study_of(library, about).system.scenario.name)
+            case = save_once(library, validate(chosen(about)), about["case"], as_new=True, name=name).key
+            if ctx.triggered_id == "check-plan":
+                w.go_to("validation", run=run_once(library, case))
+            else:
+                w.go_to("", case=case)
 
     @app.callback(Output("plan-file", "data"), Input("save-plan", "n_clicks"), planned, prevent_initial_call=True)
     def save(_clicks: int, about: dict[str, Any]) -> Any:

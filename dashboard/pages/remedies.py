@@ -1,13 +1,16 @@
 """The part of the Contingencies page on which remedies are tried."""
 
+import math
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from dash import dcc, html
 
 from dashboard import widgets as w
+from dashboard.forms import SUBMITS
 from dashboard.language import _
+from dashboard.typed import at_field, typed_number
 from sim.model.problems import InputError
 from sim.results.indices import N_
 
@@ -45,6 +48,7 @@ def card(tried: Sequence[str], address: Callable[[list[str]], str]) -> w.Part:
                 html.Button(_(button), id={"remedy": kind}),
             ],
             className="form",
+            **SUBMITS,
         )
         for kind, (button, _text, nodes, numbers) in _FORMS.items()
     ]
@@ -61,10 +65,16 @@ def _told(remedy: str) -> str:
         return remedy  # The study names what is wrong with it.
 
 
-def typed(kind: str, fields: Sequence[dict[str, Any]]) -> str:
-    """The remedy that a form's fields describe. Its numbers are small, so a comma in them is a decimal mark."""
-    words = [str(field.get("value") or "").strip() for field in fields if field["id"]["of"] == kind]
-    if not all(words):
-        raise InputError(_("Fill in every field beside that button."))
-    count = len(_FORMS[kind][2])
-    return shlex.join([kind, *words[:count], *(word.replace(",", ".") for word in words[count:])])
+def typed(kind: str, fields: Sequence[dict[str, Any]], nodes: Collection[str]) -> str:
+    """The remedy that a form's fields describe."""
+    words = [kind]
+    for place, field in enumerate(field for field in fields if field["id"]["of"] == kind):
+        with at_field(field["id"]):
+            if not (text := str(field.get("value") or "").strip()):
+                raise InputError(_("Fill in every field beside that button."))
+            if place >= len(_FORMS[kind][2]):
+                text = f"{typed_number(text, least=-math.inf, near_one=kind != 'capacitor'):.12g}"
+            elif text not in nodes:
+                raise InputError(_("There is no node '{name}'.").format(name=text))
+        words.append(text)
+    return shlex.join(words)

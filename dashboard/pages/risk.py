@@ -4,13 +4,13 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html
 
-from dashboard import grids
+from dashboard import following, grids
 from dashboard import widgets as w
 from dashboard.figures import risk as figures
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages.reporting import report_button
-from dashboard.pages.view import View, leading, needs_a_run, run_context
+from dashboard.pages.view import View, leading, more_years, needs_a_run, run_context
 from sim.model.scenario import Scenario
 from sim.results import sentences
 from sim.results.limit_words import limit_rule
@@ -80,8 +80,10 @@ def render(view: View) -> w.Part:
             run_context(view.run),
             _sentence(summary),
             w.index_choice(_INDEX, list(percentiles), view.query.get("index"), leading(system).index),
+            None if view.run.status == "finished" else more_years(view.run),
             None if view.run.active else report_button(view.run.number),
         ),
+        following.run_status("risk", view.run) if view.run.active else None,
         w.columns(
             w.card(_("How the years spread"), w.graph("distribution")),
             w.card(_("The bad years"), w.graph("exceedance")),
@@ -164,6 +166,8 @@ def _limits(scenario: Scenario, summary: Summary, case: str | None) -> w.Part:
 
 
 def register(app: Dash, library: Library) -> None:
+    following.follow_run(app, library.database, "risk")
+
     @app.callback(
         Output("distribution", "figure"),
         Output("exceedance", "figure"),

@@ -1,21 +1,27 @@
 """How often does the voltage sag at a node, and what does it cost?"""
 
 import base64
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import Any
+from urllib.parse import urlencode
 
 from dash import Dash, Input, State, dcc, html, set_props
 
 from dashboard import following
 from dashboard import widgets as w
 from dashboard.editing.words import plain
+from dashboard.forms import form
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import sag_cards as cards
-from dashboard.pages.view import View, queue_study, study_of, subject_of
-from dashboard.typed import typed_number
+from dashboard.pages.view import View, queue_study, study_of, subject_of, view_of
+from dashboard.reopening import earlier_studies, opened_study, whose
+from dashboard.typed import at_field, typed_number, typed_whole
 from dashboard.uploading import upload
 from sim.electrical.faults.needs import MissingData
+from sim.electrical.faults.watch import with_settings
 from sim.formats.sag_files import read_fault_log, read_measurements
 from sim.formats.uploads import uploaded_file
 from sim.model.problems import Findings, InputError
@@ -43,15 +49,35 @@ _FINDINGS = {
 
 
 def render(view: View) -> w.Part:
-    asked = subject_of(view) | {kind: view.whole(kind) for kind in _STUDIES}
+    stored = {kind: opened_study(view, request.name, kind) for kind, request in _STUDIES.items()}
+    asked = subject_of(view) | {kind: found and found.number for kind, found in stored.items()}
     study = study_of(view.library, asked)
-    stored = {kind: _stored(view.library, study.system, asked, kind) for kind in _STUDIES}
     played, logged = (own.result if own and own.status == "finished" else None for own in stored.values())
     try:
         nodes, by_formula = _at_once(study)
     except InputError as error:
         return _lacking(view, study.system.scenario.name, error)
-    result, options = played or by_formula, stored["study"].options if stored["study"] else {}
+    options = stored["study"].options if stored["study"] else {}
+    counted = _counting(study.system, options)
+    if counted != _counting(study.system, {}):
+        by_formula = None  # It holds for the scenario's own threshold.
+    result, log = played or by_formula, stored["log"]
+    other_log = _set_aside(
+        _("The log was judged at {threshold:g} pu ({voltages}), so it is not shown with these results."),
+        study.system,
+        log,
+        counted,
+    )
+    measured = None if options.get("measured_rows") else next(_measured(view), None)
+    other_years = _set_aside(
+        _(
+            "Your measured years were counted at {threshold:g} pu ({voltages}). They are kept, and "
+            "return when you simulate with that again."
+        ),
+        study.system,
+        measured,
+        counted,
+    )
     nodes = list(dict.fromkeys((*nodes, *(result["nodes"] if result else ()))))
     node = asked["node"] = view.query["node"] if view.query.get("node") in nodes else _first(study.system, nodes)
     if result and node not in result["nodes"]:
@@ -63,7 +89,8 @@ def render(view: View) -> w.Part:
             _finding(result, node) if result else _("How often does the voltage sag?"),
             w.choice(_("Node"), "sags-node", dict(zip(nodes, nodes, strict=True)), node),
         ),
-        _form(study.system, options),
+        _form(study.system, options, has_result=bool(result)) if w.may_change() else None,
+        whose(stored["study"]),
         _status("study", asked, stored["study"]),
         *(_results(study, result, node) if result else ()),
         _upload_card(
@@ -75,7 +102,7 @@ def render(view: View) -> w.Part:
                 "To see which years were atypical, upload a workbook or CSV file with the columns node, year and sags,"
                 " counted at the threshold and voltages above."
             ),
-            cards.measurements(result) if result else [],
+            [other_years, *(cards.measurements(result) if result else [])],
         ),
         _upload_card(
             view.library,
@@ -86,7 +113,9 @@ def render(view: View) -> w.Part:
                 "To judge a complaint, upload a workbook or CSV file with the columns time, branch or node, position"
                 " (from 0 to 1, or blank if unknown) and type (lg, llg, ll or lll)."
             ),
-            [_status("log", asked, stored["log"]), *(cards.logged_faults(logged, node) if logged else ())],
+            [other_log]
+            if other_log
+            else [_status("log", asked, log), *(cards.logged_faults(logged, node) if logged else ())],
         ),
         w.card(_("Assumptions"), html.Ul([html.Li(told(text)) for text in result["assumptions"]], className="note"))
         if result
@@ -94,10 +123,21 @@ def render(view: View) -> w.Part:
     ]
 
 
-def _stored(library: Library, system: System, asked: Asked, kind: str) -> StoredStudy | None:
-    """Only one of this scenario, as it is now."""
-    stored = read_study(library.database, asked[kind])
-    return stored if stored and stored.study == _STUDIES[kind].name and stored.scenario == system.document else None
+def _counting(system: System, options: dict[str, Any]) -> tuple[float, str]:
+    """The threshold and the voltages by which a study counts sags."""
+    settings = with_settings(system, options.get("threshold"), options.get("voltages")).scenario.sags
+    return settings.threshold_pu, settings.voltages.replace("_", "-")
+
+
+def _measured(view: View) -> Iterator[StoredStudy]:
+    return (stored for stored in earlier_studies(view, Sags.name) if stored.options["measured_rows"])
+
+
+def _set_aside(words: str, system: System, stored: StoredStudy | None, counted: tuple[float, str]) -> w.Part:
+    """Says that an upload belongs to another threshold than the results on the page."""
+    if stored is None or (other := _counting(system, stored.options)) == counted:
+        return None
+    return html.P(words.format(threshold=other[0], voltages=_(cards.VOLTAGES[other[1]]).lower()), className="notice")
 
 
 @lru_cache(maxsize=4)
@@ -142,25 +182,23 @@ def _finding(result: dict[str, Any], node: str) -> str:
     return sentence.format(formula=formula, **about)
 
 
-def _form(system: System, options: dict[str, Any]) -> w.Part:
+def _form(system: System, options: dict[str, Any], *, has_result: bool) -> w.Part:
     settings = system.scenario.sags
     threshold = _("{threshold:g}").format(threshold=options.get("threshold") or settings.threshold_pu)
     years = dcc.Input(id="sags-years", value=str(options.get("years") or ""), placeholder=_("until precise"))
     ticked = [rule for rule, key in zip(_RULES, ("fixed_faults", "nodes"), strict=True) if options.get(key)]
-    return html.Div(
-        [
-            html.Label([_("Threshold (pu)"), dcc.Input(id="sags-threshold", value=threshold)]),
-            html.Label([_("Years"), years]),
-            w.choice(
-                _("Voltages"),
-                "sags-voltages",
-                {key: _(text) for key, text in cards.VOLTAGES.items()},
-                options.get("voltages") or settings.voltages.replace("_", "-"),
-            ),
-            dcc.Checklist({key: _(text) for key, text in _RULES.items()}, ticked, id="sags-rules"),
-            html.Button(_("Simulate"), id="start-sags", className="primary"),
-        ],
-        className="form",
+    return form(
+        html.Label([_("Threshold (pu)"), dcc.Input(id="sags-threshold", value=threshold)]),
+        html.Label([_("Years"), years]),
+        w.choice(
+            _("Voltages"),
+            "sags-voltages",
+            {key: _(text) for key, text in cards.VOLTAGES.items()},
+            options.get("voltages") or settings.voltages.replace("_", "-"),
+        ),
+        dcc.Checklist({key: _(text) for key, text in _RULES.items()}, ticked, id="sags-rules"),
+        html.Button(_("Simulate"), id="start-sags", className="primary"),
+        has_result=has_result,
     )
 
 
@@ -183,30 +221,40 @@ def _results(study: Study, result: dict[str, Any], node: str) -> list[w.Part]:
 
 
 def _upload_card(library: Library, kind: str, title: str, button: str, advice: str, found: list[w.Part]) -> w.Part:
+    if not w.may_change():
+        return w.card(title, *found) if any(part is not None for part in found) else None
     return w.card(title, *found, w.note(advice), controls=[upload(library, html.Button(button), f"sags-{kind}-file")])
 
 
 def register(app: Dash, library: Library) -> None:
     database, about = library.database, State("sags-asked", "data")
-    form = [about, *(State(f"sags-{name}", "value") for name in ("threshold", "years", "voltages", "rules"))]
+    fields = [about, *(State(f"sags-{name}", "value") for name in ("threshold", "years", "voltages", "rules"))]
 
-    def begin(kind: str, more: dict[str, Any], asked: Asked, *typed: Any) -> None:
+    def begin(kind: str, uploaded: dict[str, Any], asked: Asked, *typed: Any) -> None:
+        """The simulation and the log always go by one threshold: where it changes, both are done again."""
         system, (threshold, years, voltages, rules) = study_of(library, asked).system, typed
-        options = {
-            "threshold": typed_number(threshold),
-            "voltages": voltages,
-            "nodes": [asked["node"]] * ("alone" in rules),
-        }
-        if kind == "study":
-            earlier = _stored(library, system, asked, kind)
-            before = earlier.options if earlier else {}
-            # Counts hold only for the threshold and the voltages that they were uploaded with.
-            if all(before.get(key) == options[key] for key in ("threshold", "voltages")):
-                options["measured_rows"] = before.get("measured_rows", [])
-            options |= {"years": typed_number(years, whole=True), "fixed_faults": "fixed_faults" in rules}
-        w.go_to("sags", **asked | {kind: queue_study(library, asked, _STUDIES[kind](**options | more))})
+        with at_field("sags-threshold"):
+            options: dict[str, Any] = {"threshold": typed_number(threshold, near_one=True), "voltages": voltages}
+            counted = _counting(system, options)
+        with at_field("sags-years"):
+            playing: dict[str, Any] = {"years": typed_whole(years, least=1), "fixed_faults": "fixed_faults" in rules}
+        options["nodes"] = [asked["node"]] * ("alone" in rules)
+        shown, log = (read_study(database, asked[name]) for name in _STUDIES)
+        requests: dict[str, Request] = {}
+        if kind == "study" or counted != _counting(system, shown.options if shown else {}):
+            # Yearly counts hold only for the threshold and the voltages that they were uploaded with.
+            view = view_of(library, urlencode({name: asked[name] for name in ("case", "run") if asked[name]}))
+            earlier = chain([shown] if shown and shown.options["measured_rows"] else [], _measured(view))
+            rows = (row.options["measured_rows"] for row in earlier if _counting(system, row.options) == counted)
+            measured = uploaded if "measured_rows" in uploaded else {"measured_rows": next(rows, [])}
+            requests["study"] = Sags(**options | playing | measured)
+        if kind == "log":
+            requests["log"] = SagLog(**options | uploaded)
+        elif log and _counting(system, log.options) != counted:
+            requests["log"] = SagLog(**log.options | options)
+        w.go_to("sags", **asked | {name: queue_study(library, asked, request) for name, request in requests.items()})
 
-    @app.callback(Input("start-sags", "n_clicks"), *form, prevent_initial_call=True)
+    @app.callback(Input("start-sags", "n_clicks"), *fields, prevent_initial_call=True)
     def simulate(clicks: int | None, *typed: Any) -> None:
         if clicks:
             begin("study", {}, *typed)
@@ -214,7 +262,7 @@ def register(app: Dash, library: Library) -> None:
     for kind, key, reader in (("study", "measured", read_measurements), ("log", "faults", read_fault_log)):
         file = f"sags-{key}-file"
 
-        @app.callback(Input(file, "contents"), State(file, "filename"), *form, prevent_initial_call=True)
+        @app.callback(Input(file, "contents"), State(file, "filename"), *fields, prevent_initial_call=True)
         def upload(contents: str | None, name: str, *typed: Any, given: Any = (kind, key, reader)) -> None:
             if contents:
                 (kind, key, reader), findings = given, Findings(name)

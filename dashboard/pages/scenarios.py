@@ -6,22 +6,28 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
 from dashboard import grids
 from dashboard import widgets as w
+from dashboard.examples import by_lesson
 from dashboard.figures.diagram import Diagram
+from dashboard.forms import SUBMITS
 from dashboard.language import _, told
-from dashboard.library import Library
+from dashboard.library import DRAFT, Library
 from dashboard.pages.editor.files import new_and_upload
 from dashboard.pages.view import View, leading, simulate_button
+from dashboard.people.words import maker
+from dashboard.starting import run_once
+from dashboard.typed import at_field, typed_number, typed_whole
 from sim.model.problems import InputError
 from sim.results.indices import without_data
 from sim.results.numbers import figure, formatted
 from sim.results.sentences import meaning
-from store.running import start_new_run
+from store.drafts import last_unsaved
+from store.saved import list_saved
 
 _COLOUR = w.param("colour", "scenarios")
 
 
 def render(view: View) -> w.Part:
-    library, case = view.library, view.case or view.library.default
+    library, case = view.library, view.case
     study = library.study(case)
     system, analysis, scenario = study.system, study.analysis, study.system.scenario
     hidden, currency = without_data(system), scenario.costs.currency
@@ -35,19 +41,6 @@ def render(view: View) -> w.Part:
         sentence = words.format(hours=hours, energy=energy)
     if not system.components:
         sentence = _("Nothing in this scenario can fail, so it has no reliability indices yet.")
-    mine, examples = library.shelves()
-    own, bundled = (
-        [dcc.Link(name, w.href("", case=key), className="current" * (key == case)) for key, name in shelf.items()]
-        for shelf in (mine, examples)
-    )
-    shelves = [
-        w.choice(_("Scenario"), "open-scenario", mine | examples | {case: scenario.name}, case),  # On narrow screens.
-        html.H2(_("Your scenarios")),
-        *own,
-        html.Div(new_and_upload(library), className="own"),
-        html.H2(_("Examples")),
-        *bundled,
-    ]
     tiles = [
         w.tile(key, figure(analysis.system[key], key, 3), currency, meaning(key, scenario, _))
         for key in leading(system).tiles
@@ -76,7 +69,9 @@ def render(view: View) -> w.Part:
     lacking = _("Give the branches failure rates and repair times. The power flow works without them.")
     main = [
         dcc.Store("case", data=case),
-        w.heading(size, sentence, last, simulate_button(case), _options()),
+        html.Div(
+            w.heading(size, sentence, last, *((simulate_button(case), _options()) if w.may_change() else ())), **SUBMITS
+        ),
         w.warnings(system.warnings),
         None if system.components else w.needs_data(case, lacking, "branches"),
         w.card(
@@ -84,7 +79,9 @@ def render(view: View) -> w.Part:
             w.graph("network", height=490, diagram=True),
             *(w.note(told(line)) for line in scenario.description.splitlines() if line not in system.warnings),
             controls=[
-                dcc.Link(_("Change this network"), w.href("edit", case=case), className="button"),
+                dcc.Link(_("Change this network"), w.href("edit", case=case), className="button")
+                if w.may_change()
+                else None,
                 w.index_choice(_COLOUR, keys, view.query.get("colour"), colour, _("Colour loads by")),
             ],
         ),
@@ -99,7 +96,7 @@ def render(view: View) -> w.Part:
         ),
     ]
     return w.columns(
-        html.Nav(shelves, className="library", **w.labelled(_("Scenarios"))),
+        html.Nav(_shelves(library, case), className="library", **w.labelled(_("Scenarios"))),
         html.Div(main),
         style="with-side",
     )
@@ -118,18 +115,42 @@ def _options() -> w.Part:
     return html.Details([html.Summary(_("Options")), html.Div(inputs)], className="options")
 
 
+def _shelves(library: Library, case: str) -> list[w.Part]:
+    saved, examples = library.shelves()
+    makers = {row.key: _("by {maker}").format(maker=maker(row.made_by)) for row in list_saved(library.database)}
+    if draft := last_unsaved(library.database, ""):
+        saved = {DRAFT + draft: library.name(DRAFT + draft)} | saved
+
+    def entry(key: str, name: str, line: str) -> w.Part:
+        link = dcc.Link(name, w.href("", case=key), className="current" * (key == case))
+        return html.Li([link, html.Small(line) if line else None])
+
+    groups = [
+        html.Details(
+            [html.Summary(title), html.Ul([entry(key, examples[key], line) for key, line in lines.items()])],
+            open=case in lines or (number == 0 and case not in examples),
+        )
+        for number, (title, lines) in enumerate(by_lesson(examples).items())
+    ]
+    return [
+        html.H2(_("Saved and uploaded")) if saved or w.may_change() else None,
+        html.Ul([entry(key, name, makers.get(key, "")) for key, name in saved.items()]) if saved else None,
+        html.Div(new_and_upload(library), className="own") if w.may_change() else None,
+        html.H2(_("Examples")),
+        *groups,
+    ]
+
+
 def _start(library: Library, case: str, options: dict[str, str | None]) -> int:
-    given = {name: text.strip() for name, text in options.items() if text and text.strip()}
-    try:
-        years = int(given["years"]) if "years" in given else None
-        seed, tolerance = int(given.get("seed", 1)), float(given.get("tolerance", "5").replace(",", ".")) / 100
-    except ValueError:
-        raise InputError(
-            _("Write the years and the seed as plain whole numbers, and the tolerance as a number.")
-        ) from None
-    if not 0 < tolerance < 1:
-        raise InputError(_("The tolerance must be between 0 and 100%."))
-    return start_new_run(library.database, library.study(case).system, library.origins[case], years, tolerance, seed)
+    with at_field({"option": "years"}):
+        library.database.limits.check_years(years := typed_whole(options.get("years"), least=1))
+    with at_field({"option": "seed"}):
+        seed = typed_whole(options.get("seed"))
+    with at_field({"option": "tolerance"}):
+        percent = typed_number((options.get("tolerance") or "").strip().removesuffix("%"))
+        if percent is not None and not 0 < percent < 100:
+            raise InputError(_("The tolerance must be between 0 and 100%."))
+    return run_once(library, case, years, (percent or 5) / 100, 1 if seed is None else seed)
 
 
 def register(app: Dash, library: Library) -> None:
@@ -137,11 +158,6 @@ def register(app: Dash, library: Library) -> None:
     def colour(key: str, case: str) -> Any:
         study = library.study(case)
         return Diagram(study.system.scenario, study.schematic).coloured(key, study.analysis.loads[key])
-
-    @app.callback(Input("open-scenario", "value"), State("case", "data"), prevent_initial_call=True)
-    def open_scenario(chosen: str, case: str) -> None:
-        if chosen != case:
-            w.go_to("", case=chosen)
 
     @app.callback(
         Input({"simulate": ALL}, "n_clicks"),

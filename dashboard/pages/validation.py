@@ -11,7 +11,7 @@ from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import explanation
 from dashboard.pages.reporting import report_button
-from dashboard.pages.view import STATUSES, View, leading, needs_a_run, only_cut_off, run_context
+from dashboard.pages.view import STATUSES, View, leading, more_years, needs_a_run, only_cut_off, run_context
 from sim.results import sentences, verdict_words
 from sim.results.convergence import convergence
 from sim.results.estimates import Estimator
@@ -20,8 +20,6 @@ from sim.results.numbers import with_interval
 from sim.results.summary import Summary
 from sim.results.tally import BY_CAUSE
 from sim.studies.simulate import joined_years
-from store.continuing import queue_again
-from store.running import start_run
 from store.runs import Run, read_blocks, read_run, read_summary
 
 _INDEX, _LOAD_INDEX, _PART_INDEX = (w.param(name, "validation") for name in ("index", "loads", "components"))
@@ -62,7 +60,7 @@ def _next_step(run: Run) -> w.Part:
     if run.active:
         return None
     if run.status != "finished":
-        return html.Button(_("Resume the run"), id="resume-run", className="primary")
+        return more_years(run)
     replay = dcc.Link(_("Replay the worst year"), w.href("timeline", run=run.number), className="button")
     return html.Div([replay, report_button(run.number)], className="controls")
 
@@ -216,9 +214,3 @@ def register(app: Dash, library: Library) -> None:
     def components(key: str, run: int) -> Any:
         summary = _summary(library, run)
         return figures.weakest(summary["components"], key, summary["currency"]), _luck(summary, key, run)
-
-    @app.callback(Input("resume-run", "n_clicks"), number, prevent_initial_call=True)
-    def resume(clicks: int | None, run: int) -> None:
-        if clicks and queue_again(database, run):
-            start_run(database, run)
-            w.render_again()

@@ -1,25 +1,28 @@
 """What a URL asks for, and the parts that every page about a run shares."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl
 
-from dash import Dash, Input, State, dcc, html, set_props
+from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
 
 from dashboard import following
 from dashboard.language import _
-from dashboard.library import Library, Study
-from dashboard.widgets import Part, heading, href, note, render_again, waiting
+from dashboard.library import DRAFT, Library, Study
+from dashboard.starting import resume_once, run_once, study_once
+from dashboard.widgets import Part, go_to, heading, href, may_change, note, render_again, waiting
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.indices import N_
 from sim.studies import declaring
 from sim.studies.declaring import Request
 from store.runs import NoSuchRun, Run, read_run
-from store.studies import start_study
+from store.studies import StoredStudy, read_study
 
 Subject = dict[str, Any]
 """A scenario by its `case`, or the copy of it that a `run` keeps."""
+_STUDIES_IN_ADDRESSES = ("comparison", "plan", "sweep", "study", "log")
 STATUSES = {
     "queued": N_("waiting"),
     "running": N_("running"),
@@ -72,8 +75,8 @@ def only_cut_off(system: System, **query: object) -> Part:
 class View:
     library: Library
     query: dict[str, str]
-    case: str | None
-    """None for a run whose scenario is not on offer."""
+    case: str
+    """The scenario in hand, as `Library.study` names it: one on offer, a draft, or a run's or a study's copy."""
     run: Run | None
 
     def whole(self, name: str) -> int | None:
@@ -86,12 +89,28 @@ def view_of(library: Library, search: str | None) -> View:
     query = dict(parse_qsl((search or "").removeprefix("?")))
     if "run" in query:
         try:
-            run = read_run(library.database, View(library, query, None, None).whole("run") or 0)
+            run = read_run(library.database, View(library, query, "", None).whole("run") or 0)
         except NoSuchRun:
             raise InputError(_("There is no such run. It may have been deleted.")) from None
-        return View(library, query, library.case_of(run), run)
+        return View(library, query, library.case_with(run.origin) or f"run-{run.number}", run)
     case = query.get("case", library.default)
+    if "draft" in query or "new" in query:
+        case = DRAFT + query.get("draft", "")
+    numbers = (View(library, query, case, None).whole(name) for name in _STUDIES_IN_ADDRESSES)
+    if stored := read_study(library.database, next(filter(None, numbers), None)):
+        case = _case_of_study(library, stored, case)
     return View(library, query, case, library.latest_run(case))
+
+
+def _case_of_study(library: Library, stored: StoredStudy, asked: str) -> str:
+    """A study is never shown under the name of other data than its own."""
+    if not stored.scenario:
+        return asked
+    for case in filter(None, (asked, library.case_with(stored.origin))):
+        with suppress(InputError):
+            if library.study(case).system.document == stored.scenario:
+                return case
+    return f"study-{stored.number}"
 
 
 def subject_of(view: View) -> Subject:
@@ -108,14 +127,23 @@ def run_context(run: Run) -> str:
 
 def queue_study(library: Library, about: dict[str, Any], request: Request) -> int:
     """Of the scenario that `subject_of` named."""
-    if not about.get("run"):
-        return start_study(library.database, request, library.subject(about["case"]))
-    origin = read_run(library.database, int(about["run"])).origin
-    return start_study(library.database, request, declaring.Subject([study_of(library, about).system], origin))
+    subject = declaring.Subject([study_of(library, about).system], library.origin(about["case"]))
+    return study_once(library, request, subject)
 
 
 def simulate_button(case: str, text: str = "") -> Part:
+    if not may_change():
+        return note(_("An editor can run the simulation."))
     return html.Button(text or _("Run the simulation"), id={"simulate": case}, className="primary")
+
+
+def more_years(run: Run) -> Part:
+    """For a page that rests on a run: the way to extend it, or to resume it."""
+    if run.active or not may_change():
+        return None
+    if run.status == "finished":
+        return dcc.Link(_("Extend the run"), href("runs", run=run.number, extend=run.number), className="button")
+    return html.Button(_("Resume the run"), id={"resume": run.number}, className="primary")
 
 
 def needs_a_run(view: View) -> Part:
@@ -127,7 +155,7 @@ def needs_a_run(view: View) -> Part:
             dcc.Store("awaited-run", data=view.run.number),
             following.ticker("awaited"),
         ]
-    case = view.case or view.library.default
+    case = view.case
     name = view.library.study(case).system.scenario.name
     why = _("A simulation plays the network through many years of faults and repairs. You can watch it as it goes.")
     return [
@@ -137,6 +165,17 @@ def needs_a_run(view: View) -> Part:
 
 
 def register(app: Dash, library: Library) -> None:
+    @app.callback(Input({"resume": ALL}, "n_clicks"), prevent_initial_call=True)
+    def resume(clicks: list[int | None]) -> None:
+        if any(clicks):
+            resume_once(library, ctx.triggered_id["resume"])
+            render_again()
+
+    @app.callback(Input({"simulate-here": ALL, "page": ALL}, "n_clicks"), prevent_initial_call=True)
+    def simulate_here(clicks: list[int | None]) -> None:
+        if any(clicks):
+            go_to(ctx.triggered_id["page"], run=run_once(library, ctx.triggered_id["simulate-here"]))
+
     @app.callback(
         Input("awaited-tick", "n_intervals"),
         State("awaited-run", "data"),

@@ -37,6 +37,13 @@ def press(page, name):
 
 
 def follow(page, name):
+    """A link of the menu is unfolded first."""
+    page.locator("#pages a").first.wait_for(state="attached")
+    folded = page.locator("#pages details, .library details").filter(
+        has=page.locator(f'a:text-is("{name}"), a > :text-is("{name}")')
+    )
+    if folded.count() and folded.first.get_attribute("open") is None:
+        folded.first.locator("summary").click()
     page.get_by_role("link", name=name, exact=True).click()
 
 

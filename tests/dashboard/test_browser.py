@@ -88,7 +88,7 @@ def test_a_run_is_cancelled_survives_a_restart_and_is_deleted(page, site):
         page.get_by_text("Options").click()
         page.get_by_label("Years").fill("many")
         press(page, "Run the simulation")
-        expect(page.get_by_role("alert")).to_contain_text("plain whole numbers")
+        expect(page.get_by_role("alert")).to_contain_text("must be one whole number")
         page.get_by_label("Years").fill("9000000")
         press(page, "Run the simulation")
         expect(page.locator(".tile").first).to_be_visible()

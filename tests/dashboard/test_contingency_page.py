@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.dashboard.browsing import follow
+
 
 def test_an_outage_is_shown_and_remedied(page, address):
     page.goto(f"{address}/contingencies?case=ieee-30&rank=reactive")
@@ -19,5 +21,5 @@ def test_an_outage_is_shown_and_remedied(page, address):
     expect(page.locator("h1")).to_contain_text("With the remedies")
     expect(page.get_by_role("listitem").filter(has_text="Mvar at node 5")).to_be_visible()
 
-    page.get_by_role("link", name="Power flow").click()
+    follow(page, "Power flow")
     expect(page.locator("h1")).to_contain_text("17.6 MW")

@@ -69,7 +69,7 @@ def test_a_network_is_built_from_nothing_and_no_save_is_overwritten(page, addres
     first = load_workbook(tmp_path / "loads.xlsx").active[2]
     assert [(own.value, own.data_type) for own in first[:3]] == [("=A", "s"), ("A", "s"), (10, "n")]
 
-    page.get_by_label("Scenario", exact=True).fill("Mine")
+    page.locator("#edit-name").fill("Mine")
     press(page, "Save")
     expect(page.locator("#edit-status")).to_have_text("Saved as version 1")
     database = Database()

@@ -33,10 +33,11 @@ def test_every_page_is_accessible_fits_a_tablet_and_shows_names_as_text(page, si
     faults = {}
     with site.serving(page, file) as address:
         page.goto(f"{address}/runs")
-        page.get_by_role("link", name="Sags").wait_for()
+        page.locator("#pages summary").first.wait_for()
         page.keyboard.press("Tab")
         expect(page.get_by_role("button", name="Skip to the page")).to_be_focused()
         for path in reversed(PAGES):
+            page.locator("#pages details", has=page.locator(f"a[href^='/{path}?']")).locator("summary").press("Enter")
             page.locator("#pages").get_by_role("link", name=PAGES[path][0], exact=True).press("Enter")
             expect(page).to_have_title(f"{PAGES[path][0]} · gridclock")
             settle(page)

@@ -11,7 +11,7 @@ from sim.model.sag_records import LoggedFault
 from sim.model.validation import validate
 from sim.studies.sag_log import judge_log
 from store.database import Database
-from tests.dashboard.browsing import press
+from tests.dashboard.browsing import follow, press
 from tests.playing import Scripted
 from tests.sag_networks import radial
 
@@ -29,6 +29,7 @@ def test_sags_are_simulated_and_set_against_records(page, address):
     page.get_by_label("Threshold (pu)").fill("90")
     press(page, "Simulate")
     expect(page.locator("#problem")).to_contain_text("such as 0.9 for 90%")
+    expect(page.get_by_label("Threshold (pu)")).to_have_attribute("aria-invalid", "true")
 
     page.get_by_label("Threshold (pu)").fill("0,8")
     page.get_by_label("Years", exact=True).fill("30")
@@ -36,6 +37,19 @@ def test_sags_are_simulated_and_set_against_records(page, address):
     expect(page.locator(".context")).to_contain_text("30 simulated years")
     expect(page.locator("h1")).to_contain_text("STEEL sags below 0.8 pu")
     expect(page.locator("#sag-years")).to_contain_text("2025")
+    expect(page.get_by_text("Atypical by either test: 1 of 2")).to_be_visible()
+
+    follow(page, "Runs")
+    expect(page.locator(".studies")).to_contain_text("Count of sags")
+    follow(page, "Sags")
+    expect(page.get_by_text("Atypical by either test: 1 of 2")).to_be_visible()
+    page.get_by_label("Threshold (pu)").fill("0.7")
+    expect(page.get_by_text("The form has changed.")).to_be_visible()
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Your measured years were counted at 0.8 pu")).to_be_visible()
+    expect(page.locator(".context")).to_contain_text("30 simulated years")
+    page.get_by_label("Threshold (pu)").fill("0.8")
+    page.keyboard.press("Enter")
     expect(page.get_by_text("Atypical by either test: 1 of 2")).to_be_visible()
 
 

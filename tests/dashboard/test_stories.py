@@ -19,10 +19,10 @@ def test_an_operator_adds_a_recloser_compares_and_downloads_the_report(page, add
     press(page, "Add a recloser")
     expect(page.locator("h1")).to_contain_text("this cuts the time without supply")
     expect(page.locator("#edit-diagram .legendtext", has_text="Added")).to_be_visible()
-    page.get_by_label("Scenario", exact=True).fill("A recloser at the harbour")
+    page.locator("#edit-name").fill("A recloser at the harbour")
     press(page, "Save and compare")
 
-    page.get_by_label("Investment").fill("20000")
+    page.get_by_label("Investment").fill("$20,000")
     page.get_by_label("Years to simulate").fill("20")
     press(page, "Compare")
     expect(page.locator("#comparison-result")).to_be_attached()

@@ -14,11 +14,11 @@ from dashboard.editing.words import word
 from dashboard.language import _
 from dashboard.pages.editor import controls, files, sheet
 from dashboard.pages.editor.place import Place
+from dashboard.starting import run_once, save_once
 from sim.formats.writing import template_bytes
 from sim.model.problems import InputError
 from sim.model.system import System
 from store.drafts import mark_saved
-from store.running import start_new_run
 from store.saved import Overtaken, delete_saved, numbers_of
 
 Action = dict[str, Any]
@@ -130,26 +130,29 @@ def _edited(drafts: Drafts, place: Place, draft: Draft, action: Action) -> Draft
 
 
 def _save(drafts: Drafts, place: Place, draft: Draft, action: Action) -> None:
-    """Then it stays in the editor, starts a run, or compares the result with what it was made from."""
+    """Then it stays in the editor, starts a run, or compares the result with its original.
+
+    A variant that is to be compared is saved as a new scenario, so that it hides neither that nor an earlier variant.
+    """
     library, system, then = drafts.library, _sound(drafts, place), action.get("then", "")
-    case, earlier, saved = place.case, place.case, files.history(library, place.case)
-    forced = action.get("as_new") or action.get("after")
+    case, saved = place.case, files.history(library, place.case)
+    original, forced = files.original_of(library, case), action.get("as_new") or action.get("after")
     behind = bool(saved) and saved[0].key != case
     if drafts.changed(draft) or forced or (not then and (behind or not saved)):
+        as_new = bool(action.get("as_new")) or (then == "compare" and not action.get("after"))
         try:
-            case = files.save(library, system, action.get("after") or case, as_new=bool(action.get("as_new"))).key
+            case = save_once(library, system, action.get("after") or case, as_new=as_new).key
         except Overtaken:
             set_props("edit-notice", {"children": files.overtaken(files.history(library, case), then)})
             raise InputError(_("Nothing was saved. Your changes are still here: choose above what to do.")) from None
         if place.draft:
             mark_saved(library.database, place.draft)
-    else:
-        earlier = next((own.based_on for own in saved if own.key == case), "")
+    elif original == case:
+        original = next((row.based_on for row in saved if row.key == case), "")
     if then == "run":
-        run = start_new_run(library.database, library.study(case).system, library.origins[case])
-        w.go_to("validation", run=run)
-    elif then == "compare" and earlier in library.names:
-        w.go_to("compare", case=earlier, **{"with": case})
+        w.go_to("validation", run=run_once(library, case))
+    elif then == "compare" and library.name(original):
+        w.go_to("compare", case=original, **{"with": case})
     elif then == "compare":
         w.go_to("compare", case=case)
     elif case != place.case:

@@ -1,7 +1,6 @@
 """Scenarios on their way in and out: uploads, downloads and versions."""
 
 import base64
-from dataclasses import replace
 from pathlib import PurePosixPath
 
 from dash import Dash, Input, State, dcc, html, set_props
@@ -10,17 +9,17 @@ from dashboard import widgets as w
 from dashboard.downloads import as_download
 from dashboard.editing.columns import text_of
 from dashboard.editing.draft import Draft, Drafts, uploaded
-from dashboard.editing.tables import free_name
 from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.editor.place import button
+from dashboard.people.words import maker
 from dashboard.uploading import most_upload_bytes, upload
 from sim.formats.uploads import read_upload
 from sim.formats.writing import scenario_bytes
 from sim.model.problems import Findings, InputError, refusal
-from sim.model.system import System
 from sim.results.indices import N_
-from store.saved import Saved, list_saved, numbers_of, save_scenario
+from store.people.person import current_person
+from store.saved import Saved, list_saved, numbers_of
 
 _FORMATS = {
     "xlsx": N_("Download as a workbook"),
@@ -45,12 +44,9 @@ def menu(library: Library, case: str) -> w.Part:
     items = [button(_(text), "download", {"suffix": suffix}) for suffix, text in _FORMATS.items()]
     items += [*new_and_upload(library), button(_("Download a blank workbook"), "template")]
     items += [button(_("Discard the changes"), "discard") if case else None]
-    if numbers_of(case):
+    if (saved := history(library, case)) and all(current_person().may_delete(row.made_by) for row in saved):
         question = _("Delete this scenario with all its versions? Its runs stay. This cannot be undone.")
-        items += [
-            button(_("Save as a new scenario"), "save", {"as_new": True}),
-            button(_("Delete the scenario"), "delete", {"confirm": question}),
-        ]
+        items.append(button(_("Delete the scenario"), "delete", {"confirm": question}))
     return html.Details([html.Summary(_("File")), html.Div(items)], className="options menu")
 
 
@@ -63,7 +59,7 @@ def history(library: Library, case: str) -> list[Saved]:
 def versions(saved: list[Saved], case: str) -> w.Part:
     def item(own: Saved) -> w.Part:
         text = _("Version {version}").format(version=str(own.version))
-        when = _("saved {time} UTC").format(time=f"{own.created:%Y-%m-%d %H:%M}")
+        when = _("saved {time} UTC by {maker}").format(time=f"{own.created:%Y-%m-%d %H:%M}", maker=maker(own.made_by))
         if own.key == case:
             return html.Li([html.Strong(text), html.Span(own.name), html.Span(when), html.Span(_("open here"))])
         compare = dcc.Link(_("Compare with this one"), w.href("compare", case=own.key, **{"with": case}))
@@ -89,14 +85,11 @@ def overtaken(saved: list[Saved], then: str = "") -> w.Part:
     return html.Div([html.P(words.format(version=latest)), *choices], className="notice", role="alert")
 
 
-def save(library: Library, system: System, based_on: str, *, as_new: bool) -> Saved:
-    """A new scenario gets a name of its own, so that it can be told from the one that it copies."""
-    name, taken = system.scenario.name, {name for shelf in library.shelves() for name in shelf.values()}
-    if (as_new or not numbers_of(based_on)) and name in taken:
-        name = free_name(_("{name}, edited").format(name=name), taken)
-        renamed = System(replace(system.scenario, name=name), {**system.document, "name": name})
-        renamed.warnings, system = system.warnings, renamed
-    return save_scenario(library.database, system, based_on, as_new=as_new)
+def original_of(library: Library, case: str) -> str:
+    """The scenario that a variant goes back to, through any variants between. One that copies none is its own."""
+    while (saved := history(library, case)) and saved[-1].based_on and library.name(saved[-1].based_on):
+        case = saved[-1].based_on
+    return case
 
 
 def download(draft: Draft, suffix: str) -> dict[str, object]:

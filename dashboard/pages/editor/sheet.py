@@ -18,7 +18,6 @@ from dashboard.editing.columns import (
     Document,
     blank,
     column_named,
-    model_columns,
     rows_of,
     setting_columns,
     shown_columns,
@@ -180,11 +179,8 @@ def download(document: Document, place: Place, suffix: str) -> dict[str, Any]:
 
 
 def _message(mark: Mark) -> str:
-    problem, table = mark.problem, mark.table or "settings"
-    text, first = told(problem.message), problem.message.partition(" ")[0]
-    if first in model_columns(table) or f"{problem.table}.{first}" in model_columns("settings"):
-        text = re.sub(rf"(?<![\w']){re.escape(first)}(?![\w'])", f"`{first}`", text, count=1)
-    return plain(text, table)
+    text = told(mark.problem.message)
+    return text[:1].upper() + text[1:]
 
 
 def marks_for_grid(marks: list[Mark]) -> list[list[str]]:

@@ -1,56 +1,62 @@
 """Does the scenario match what really happened?"""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from dash import ALL, Dash, Input, State, dcc, html, set_props
 
 from dashboard import following
 from dashboard import widgets as w
 from dashboard.downloads import as_download
+from dashboard.forms import start_button
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages.records import estimates, logs, years
-from dashboard.pages.view import View, study_of
+from dashboard.pages.view import View, more_years, study_of
+from dashboard.reopening import kept_choices
+from dashboard.starting import run_once, save_once
 from sim.formats.writing import scenario_bytes
 from sim.model.problems import InputError
-from sim.model.system import System
-from store.running import start_new_run
-from store.saved import save_scenario
 
 Query = dict[str, str]
+_NO_LOG = "none"
 
 
 def render(view: View) -> w.Part:
     library, run = view.library, view.run
-    query = {key: view.query[key] for key in ("log", *logs.OPTIONS) if key in view.query}
-    query |= {"case": view.case} if view.case else {}
+    query = kept_choices(view, "records", ("log", *logs.OPTIONS))
+    query = (query if query.get("log", _NO_LOG) != _NO_LOG else {}) | {"case": view.case}
     query |= {"run": str(run.number)} if run and "run" in view.query else {}
     system = study_of(library, query).system
     name, frame = system.scenario.name, [dcc.Store("records-query", data=query), dcc.Download("records-download")]
     recorded: years.Years = {
-        row.id: {"saifi": row.saifi, "saidi": row.saidi}
+        row.period: {"saifi": row.saifi, "saidi": row.saidi}
         for row in system.scenario.recorded_years
-        if row.saifi is not None or row.saidi is not None
+        if row.feeder is None and (row.saifi is not None or row.saidi is not None)
     }
     found = None
+    aside = w.href("records", case=view.case, run=query.get("run"), log=_NO_LOG)
+    without = dcc.Link(_("Set the log aside"), aside, className="button") if "log" in query else None
     if "log" in query:
         try:
             found = logs.estimated(library, system, query)
         except InputError as error:
-            heading = w.heading(name, _("This log cannot be used yet."), logs.upload_button(library, primary=True))
+            heading = w.heading(
+                name, _("This log cannot be used yet."), without, logs.upload_button(library, primary=True)
+            )
             return [*frame, heading, logs.options(query, None), w.problem(str(error))]
-        recorded = found.result["recorded_years"] or recorded
+        recorded = found.result[
+            "recorded_years"
+        ]  # The scenario's own years would give a verdict that is not this log's.
     if not recorded and not found:
         sentence = _("Do the simulated years look like the real ones? This scenario has no records yet.")
-        return [*frame, w.heading(name, sentence), logs.invitation(library, view.case or library.default)]
+        under_way = following.run_status("records", run) if run and run.active else None
+        return [*frame, w.heading(name, sentence), under_way, logs.invitation(library, view.case)]
 
     sentence, compared = years.comparison(library, run, recorded) if recorded else ("", None)
-    idle = recorded and view.case and not (run and (run.active or run.years))
-    simulate = html.Button(_("Run the simulation"), id="simulate-records", className="primary") if idle else None
+    simulate = more_years(run) if run else start_button(_("Run the simulation"), "simulate-records")
     controls = [
         html.Button(_("Download the fitted scenario"), id="download-fitted"),
-        html.Button(_("Save and simulate the fitted scenario"), id="save-fitted", className="primary"),
+        start_button(_("Save and simulate the fitted scenario"), "save-fitted"),
     ]
     return [
         *frame,
@@ -58,23 +64,22 @@ def render(view: View) -> w.Part:
             name,
             sentence
             or _("The log gives failure data, but no whole year with customers to set against the simulation."),
+            without,
             logs.upload_button(library, primary=False),
-            simulate,
+            simulate if recorded else None,
         ),
-        following.run_status("records", run) if recorded and run and run.active else None,
+        following.run_status("records", run) if run and run.active else None,
         compared,
         logs.options(query, found) if found else None,
         estimates.card(found.result, controls) if found else None,
     ]
 
 
-def _saved_fit(library: Library, query: Query) -> tuple[str, System]:
-    """As a new scenario, so that the one that it came from stays as it is."""
+def _saved_fit(library: Library, query: Query) -> str:
+    """As a new scenario, so that the one that it came from stays as it is. It is the original of its variants."""
     fitted = logs.estimated(library, study_of(library, query).system, query).fitted
     name = _("{name}, fitted to records").format(name=fitted.scenario.name)
-    renamed = System(replace(fitted.scenario, name=name), {**fitted.document, "name": name})
-    renamed.warnings = fitted.warnings
-    return save_scenario(library.database, renamed, query.get("case", ""), as_new=True).key, renamed
+    return save_once(library, fitted, "", as_new=True, name=name).key
 
 
 def register(app: Dash, library: Library) -> None:
@@ -110,14 +115,13 @@ def register(app: Dash, library: Library) -> None:
     @on_click("save-fitted", asked)
     def save(clicks: int | None, query: Query) -> None:
         if clicks:
-            case, fitted = _saved_fit(library, query)
-            start_new_run(database, fitted, case)
+            run_once(library, case := _saved_fit(library, query))
             w.go_to("records", case=case)
 
     @on_click("simulate-records", asked)
     def simulate(clicks: int | None, query: Query) -> None:
         if clicks:
-            run = start_new_run(database, library.study(query["case"]).system, library.origins[query["case"]])
+            run = run_once(library, query["case"])
             w.go_to("records", **{**query, "run": run})
 
     following.follow_run(app, database, "records")

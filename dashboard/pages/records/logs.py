@@ -10,6 +10,7 @@ from typing import Any
 
 from dash import dcc, html
 
+from dashboard import forms
 from dashboard import widgets as w
 from dashboard.language import _
 from dashboard.library import Library
@@ -54,10 +55,14 @@ def _estimated(library: Library, system: System, key: str, reading: Reading) -> 
 
 
 def upload_button(library: Library, *, primary: bool) -> w.Part:
+    if not w.may_change():
+        return None
     return upload(library, html.Button(_("Upload a log of outages"), className="primary" * primary), "upload-log")
 
 
 def invitation(library: Library, case: str) -> w.Part:
+    if not w.may_change():
+        return w.note(_("An editor can upload a log of outages."))
     words = _(
         "Upload a workbook or a CSV file with a row for each outage: its component or type, its start and its end. "
         "A column of customers gives the recorded SAIFI and SAIDI, and one of weather the share in storms."
@@ -111,7 +116,7 @@ def options(query: Mapping[str, str], found: Estimated | None) -> w.Part:
         for name, label, own in choices
     ]
     title = _("How the log was read")
-    form = html.Div([*inputs, *lists, html.Button(_("Read it again"), id="read-log-again")], className="form")
+    form = forms.form(*inputs, *lists, html.Button(_("Read it again"), id="read-log-again"), has_result=bool(found))
     if found is None:
         return w.card(title, form)
     words = _("{file}, from {start} to {end}. Rows: {rows:,}. Failures: {failures:,}.")
