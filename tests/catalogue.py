@@ -27,7 +27,10 @@ ENGLISH_ONLY = (
     "store/urls.py",
 )
 PROSE = re.compile(r"[A-Za-z] [a-z]{2}|[a-z]{2} [A-Z]|[a-z]{3} '?{\d|{\d[^}]*}'? [a-z]{2}")
-NOT_PROSE = re.compile(r"^(SELECT|PRAGMA|SET|BEGIN|LOCK|<|\(|@)|\\[bsdw]|\(\?|^\W*$|^[^.:']*,[^.:']*,[^.:']*,[^.:']*$")
+NOT_PROSE = re.compile(
+    r"^(SELECT|PRAGMA|SET|BEGIN|LOCK|<|\(|@)|\b(SELECT|CREATE|INSERT|CASE WHEN)\b|"
+    r"\\[bsdw]|\(\?|^\W*$|^[^.:']*,[^.:']*,[^.:']*,[^.:']*$"
+)
 # What releases before templates put together from smaller pieces.
 JOINED = (
     "{0} (column {1})",

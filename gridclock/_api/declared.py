@@ -3,7 +3,7 @@
 import inspect
 import operator
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import partial, reduce
 from typing import Any
@@ -66,7 +66,9 @@ def _argument(parameter: Parameter) -> inspect.Parameter:
         parameter.name,
         _Kind.POSITIONAL_OR_KEYWORD if parameter.option.positional else _Kind.KEYWORD_ONLY,
         default=_Kind.empty if parameter.required else parameter.default,
-        annotation=reduce(operator.or_, (kind for kind in alternatives(parameter.kind) if kind is not SentFile)),
+        annotation=reduce(operator.or_, (kind for kind in alternatives(parameter.kind) if kind is not SentFile))
+        if not (parameter.takes_sent_file and parameter.item)
+        else Location | Sequence[Location],
     )
 
 

@@ -16,6 +16,7 @@ from gridclock._tables import (
     unit_of,
 )
 from gridclock._tables.adequacy import print_contingencies, print_simulated
+from gridclock._tables.calibration import print_doubt
 from sim.results import sentences, ties, verdict_words
 from sim.results.indices import INDICES, N_
 from sim.results.numbers import figure, formatted
@@ -96,6 +97,7 @@ def print_analysis(result: Result) -> None:
         _print_call_outs(name, generator)
     if "protection" in result:
         _print_protection(result["protection"])
+    print_doubt(result)
     print_notes(result, _("This assumes:"))
 
 
@@ -167,6 +169,7 @@ def print_run(result: Result) -> None:
     if sheds:
         print_simulated(result)
     _print_limits(result)
+    print_doubt(result)
     if all_rows.get():
         if not sheds:
             _print_estimates(_("Feeders, the worst first"), _("Feeder"), result["feeders"], ("saifi", "saidi"))

@@ -36,9 +36,9 @@ def _start(files: Mapping[str, bytes], folder: Path) -> Path:
 
 
 @contextmanager
-def uploaded_file(name: str, data: bytes, findings: Findings) -> Iterator[Path]:
+def uploaded_file(name: str, data: bytes, findings: Findings, *, unzip: bool = True) -> Iterator[Path]:
     """A path for a reader of one file, such as a log. Messages show the user's name for it."""
-    files = unzipped(data, name) if name.lower().endswith(".zip") else {os.path.basename(name): data}
+    files = unzipped(data, name) if unzip and name.lower().endswith(".zip") else {os.path.basename(name): data}
     if len(files) != 1:
         raise InputError(Message("{0}: must hold one file, but holds {1}.", name, len(files)))
     with unpacked(files, findings) as folder:

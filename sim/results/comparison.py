@@ -4,7 +4,7 @@ from typing import Literal, NotRequired, TypedDict
 
 from sim.results.changes import DataChange
 from sim.results.estimates import Estimates
-from sim.results.summary import Change, Stop
+from sim.results.summary import Change, DataRange, Stop
 
 Direction = Literal["lower", "higher", "same", "noise", "too_few"]
 """`same` is certain from the data. `noise` has zero in its interval. `too_few` has too few differing years to tell."""
@@ -55,6 +55,10 @@ class Appraisal(TypedDict):
     over_next_cheaper: NotRequired[Step | None]
     over_best_cheaper: NotRequired[Step | None]
     """Over the cheaper one of the highest net present value. A step is worth taking only if it gains on that."""
+    chance_it_pays: NotRequired[float]
+    """That the net present value is above zero. This and the next are given where failure data are uncertain."""
+    data_range: NotRequired[DataRange]
+    """Of the net present value."""
 
 
 class Contrast(TypedDict):

@@ -7,7 +7,7 @@ from sim.results.changes import DataChange
 from sim.results.comparison import Appraisal, Comparison, Contrast, Direction, Shift, Step, linear
 from sim.results.economics import present_cost
 from sim.results.indices import INDICES, N_
-from sim.results.numbers import figure, fixed, signed, with_interval
+from sim.results.numbers import figure, fixed, formatted, signed, with_interval
 from sim.results.sentences import Translate, unit
 from sim.results.summary import Change
 from sim.results.ties import equal, some_names
@@ -205,6 +205,22 @@ def money_findings(comparison: Comparison, place: int, _: Translate) -> list[str
             texts.append(
                 _("Without discounting, it pays back in {years} years ({range}).").format(years=years, range=span)
             )
+    if "chance_it_pays" in found:
+        words = _(
+            "Since the failure data are uncertain, the chance that it pays is {chance}."
+            " Its net present value may be {range}."
+        )
+        doubt, chance = found["data_range"], found["chance_it_pays"]
+        shown = (
+            "> " + formatted(0.99, ".0%")
+            if chance > 0.99
+            else "< " + formatted(0.01, ".0%")
+            if chance < 0.01
+            else formatted(chance, ".0%")
+        )
+        texts.append(
+            words.format(chance=shown, **priced(Change(mean=value["mean"], low=doubt["low"], high=doubt["high"])))
+        )
     steps = {step["over"]: step for step in (found.get("over_next_cheaper"), best) if step and step["over"]}
     return texts + [_step_finding(comparison, step, _) for step in steps.values()]
 

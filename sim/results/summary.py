@@ -9,6 +9,24 @@ Stop = Literal["years", "precision", "cap"]
 PERCENTILES = (5, 25, 50, 75, 90, 95, 99)
 
 
+class DataRange(TypedDict):
+    """The middle 95% of an index's long-run value, given how uncertain the failure data are."""
+
+    low: float
+    high: float
+
+
+class Sensitivity(TypedDict):
+    """One uncertain datum, of a type or of a row."""
+
+    table: str
+    id: str
+    datum: Literal["rate", "repair"]
+    cv: float
+    variance_share: dict[str, float]
+    """By index, how much of the doubt about it is this datum's."""
+
+
 class Summary(TypedDict):
     name: str
     years: int
@@ -36,6 +54,9 @@ class Summary(TypedDict):
     """The indices that are zero only because the scenario has no data for them."""
     assumptions: list[str]
     warnings: list[str]
+    data_ranges: NotRequired[dict[str, DataRange]]
+    """This and the next are given where failure data are uncertain."""
+    worth_measuring: NotRequired[list[Sensitivity]]
     contingencies: NotRequired[dict[str, Estimates]]
     """This and the rest are given where load can be shed."""
     branches: NotRequired[dict[str, Estimates]]

@@ -6,6 +6,7 @@ from typing import Any
 from sim.analytic.formulas import analyse, assess, failure_events
 from sim.analytic.mobile import Fleet, connection_hours
 from sim.analytic.protection_table import protection_table
+from sim.analytic.uncertainty import Uncertainty, is_uncertain
 from sim.model.messages import Message
 from sim.model.problems import some_of
 from sim.model.scenario import natural_order
@@ -36,6 +37,9 @@ def analyze(system: System, method: str, order: int | None, *, events: bool, pro
             more["mobile_generators"] = _generators(system, found.fleet)
         if events:
             more["events"] = weak_points_by_load(system, found.events)
+    if is_uncertain(system):
+        doubt = Uncertainty(system, (failure_events(system) if method == "markov" else found).events)
+        more |= {"data_ranges": doubt.ranges(analysis.system), "worth_measuring": doubt.worth_measuring()}
     if protection:
         more["protection"] = protection_table(system)
     return {

@@ -39,6 +39,7 @@ from sim.results.moments import Totals, add_totals, pack_arrays
 from sim.results.pairing import Sample, paired_totals
 from sim.results.summary import Summary
 from sim.results.tally import Tally
+from sim.studies.chances import add_chances
 from sim.studies.plan import Plan
 from sim.studies.pool import Report, Workers, map_in_order
 from sim.studies.simulate import Player, Simulation, engine_of, joined_years, new_simulation
@@ -218,6 +219,7 @@ def compare(
         summary["stopped_by"] = "precision" if share >= 1 else "cap" if plan.until_precise else "years"
     names = distinct([system.scenario.name for system in systems], labels)
     result = comparison(list(map(Outcome, names, systems, summaries)), pair, terms)
+    add_chances(result, systems, [run.doubt for run in runs])
     result["bad_year"] = worst.bad_year if worst.harm else None
     histories = [b64encode(own).decode() for own in worst.histories] if worst.harm else []
     return Compared(

@@ -11,6 +11,7 @@ from sim.results.comparison import Comparison
 from sim.results.contrasts import Outcome, Pairs, WhyNot, comparison, yearly_pairs
 from sim.results.economics import Terms
 from sim.results.indices import RATIOS, SCALED, scale_factors
+from sim.studies.chances import add_chances
 from sim.studies.plan import Plan
 
 
@@ -30,7 +31,9 @@ def compare_runs(
         )
         return replace(pairs, before=_means(systems[0], series[0], pairs.years))
 
-    return comparison(outcomes, pair, terms)
+    result = comparison(outcomes, pair, terms)
+    add_chances(result, [outcome.system for outcome in outcomes])
+    return result
 
 
 def _why_not_paired(systems: tuple[System, System], plans: tuple[Plan, Plan]) -> WhyNot | None:

@@ -4,8 +4,10 @@ from typing import Any, Literal, NotRequired, TypedDict
 
 from sim.results.comparison import Comparison
 from sim.results.estimates import Estimates
-from sim.results.summary import Explanation, Stop, Summary
+from sim.results.summary import DataRange, Explanation, Sensitivity, Stop, Summary
 from sim.results.verdicts import Estimate
+from sim.studies.calibration.backtest import Backtest
+from sim.studies.calibration.result import Calibration
 from sim.studies.declaring import StudyResult
 from sim.studies.fault_trees import TreeSolution
 from sim.studies.weak_points import WeakPoint
@@ -39,6 +41,9 @@ class AnalyzeResult(_Remarks):
     components: NotRequired[dict[str, Indices]]
     events: NotRequired[dict[str, list[WeakPoint]]]
     protection: NotRequired[list[Row]]
+    data_ranges: NotRequired[dict[str, DataRange]]
+    """This and the next are given where failure data are uncertain."""
+    worth_measuring: NotRequired[list[Sensitivity]]
     mobile_generators: NotRequired[dict[str, Row]]
     contingencies: NotRequired[dict[str, Row]]
     """This and the next two are given where load can be shed."""
@@ -292,3 +297,11 @@ class EstimateResult(_Remarks):
     types: dict[str, Row]
     recorded_years: dict[str, dict[str, float | None]]
     output: str | None
+
+
+class CalibrateResult(Calibration, StudyResult):
+    output: str | None
+
+
+class BacktestResult(Backtest, StudyResult):
+    pass

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from sim.analytic.formulas import by_formula, failure_events
+from sim.analytic.formulas import analyse, failure_events
+from sim.analytic.uncertainty import Uncertainty, is_uncertain
 from sim.engine.arrivals import Arrivals
 from sim.engine.block import Engine, Played
 from sim.engine.narration import Narrator
@@ -18,6 +19,7 @@ from sim.model.geography import Point
 from sim.model.messages import Message
 from sim.model.system import System
 from sim.model.workload import crews_overloaded
+from sim.results.analysis import Analysis
 from sim.results.estimates import Estimator
 from sim.results.indices import headline, without_data
 from sim.results.moments import Totals, add_totals, pack_arrays, unpack_arrays
@@ -126,9 +128,20 @@ class Simulation:
         self._engine = engine
 
     @cached_property
+    def _by_formula(self) -> tuple[Analysis, Uncertainty | None]:
+        found = failure_events(self.system)
+        return analyse(self.system, found), Uncertainty(self.system, found.events) if is_uncertain(
+            self.system
+        ) else None
+
+    @cached_property
     def estimator(self) -> Estimator:
-        analysis = by_formula(self.system)
-        return Estimator(self.system, analysis, self.plan.batch_years, self.plan.tolerance)
+        return Estimator(self.system, self._by_formula[0], self.plan.batch_years, self.plan.tolerance)
+
+    @property
+    def doubt(self) -> Uncertainty | None:
+        """None where the failure data are taken as exact."""
+        return self._by_formula[1]
 
     def blocks(self, workers: Workers) -> Generator[Block, None, None]:
         """Each block, once it is added to the progress. Blocks count in order, so the workers change nothing."""
@@ -186,6 +199,9 @@ class Simulation:
             assumptions=estimator.analysis.assumptions,
             warnings=self.system.warnings + estimator.analysis.warnings,
         )
+        if self.doubt:
+            summary["data_ranges"] = self.doubt.ranges({key: found["mean"] for key, found in summary["system"].items()})
+            summary["worth_measuring"] = self.doubt.worth_measuring()
         if self.system.sheds_load:
             summary["contingencies"] = estimator.contingencies(totals, years, _WORST_CONTINGENCIES)
             summary["branches"] = estimator.seen("branches", [row.id for row in scenario.branches], totals, years)

@@ -30,6 +30,7 @@ from tests.commands import command
 from tests.gridclock import stub
 
 LOG = "component,start,end,customers\nS2,2020-01-01 10:00,2020-01-01 12:00,1\n"
+LATER = "year,saifi,saidi\n2021,1,2\n"
 ASKED = [
     ("simulate", "five-bus", {"years": 3}),
     ("analyze", "meg-example-1", {"events": True, "protection": True}),
@@ -45,6 +46,8 @@ ASKED = [
     ("contingencies", "ieee-14", {"remedies": ["capacitor 2 60"]}),
     ("sags", "sag-study", {"years": 2, "threshold": 0.8}),
     ("estimate", "meg-example-1", {"log": {"name": "log.csv", "text": LOG}, "start": 2020, "end": 2020}),
+    ("calibrate", "meg-example-1", {"log": [{"name": "log.csv", "text": LOG}], "start": 2020, "end": 2020}),
+    ("backtest", "meg-example-1", {"records": {"name": "later.csv", "text": LATER}}),
 ]
 
 
@@ -79,7 +82,12 @@ def test_a_job_gives_what_the_function_gives_for_a_dictionary(study, case, optio
 
     monkeypatch.chdir(tmp_path)
     (tmp_path / "log.csv").write_text(LOG)
-    named = {name: "log.csv" if name == "log" else value for name, value in options.items() if name != "variants"}
+    (tmp_path / "later.csv").write_text(LATER)
+    named = {
+        name: {"log": "log.csv", "records": "later.csv"}.get(name, value)
+        for name, value in options.items()
+        if name != "variants"
+    }
     cases = [gridclock.load(name) for name in (case, *options.get("variants", ()))]
     result = getattr(gridclock, study)(*cases, **named)
     of_run = {"run": 0, "created": ""}
@@ -87,7 +95,7 @@ def test_a_job_gives_what_the_function_gives_for_a_dictionary(study, case, optio
     assert len(gridclock.studies()["studies"]) == 1
     assert len(command("studies", "show", 1).stdout.splitlines()) > 5
     assert any(len(table) for table in gridclock.tables(finished).values())
-    if study not in ("fault_tree", "drill", "contingencies"):
+    if study not in ("fault_tree", "drill", "contingencies", "calibrate", "backtest"):
         drawn = gridclock.figures(result, case=cases[0], language="pt-BR")
         assert drawn
         assert all(figure.data for figure in drawn.values())

@@ -1,6 +1,6 @@
 """Reads a scenario from its tables: the sheets of a workbook, or the files of a folder."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ from sim.formats.sheets.headings import setting_named, table_named
 from sim.formats.sheets.layout import SERIES
 from sim.formats.sheets.numbered_ids import drop_added_decimals
 from sim.formats.sheets.scenario_tables import Opener, ScenarioTables, column_finder
-from sim.formats.sheets.table import Table
+from sim.formats.sheets.table import Table, find_header
 from sim.formats.sheets.values import holds_shares, items_of, value_of
 from sim.formats.sheets.xlsx_file import SUFFIXES, read_xlsx
 from sim.model.messages import Message
@@ -44,6 +44,16 @@ def read_table_files(folder: Path, paths: list[Path], findings: Findings) -> Pla
     if sum(path.stat().st_size for path in paths if table_named(path.stem)) > limits.LARGEST_BYTES:
         raise limits.too_large(folder)
     found = ScenarioTables(str(folder), [(p.stem, str(p), partial(_open, p, findings)) for p in paths], findings)
+    return _Reader(found, findings).document()
+
+
+def read_lone_table(path: Path, tables: Sequence[str], findings: Findings) -> Placed:
+    """A file of any name, as the one of these tables whose columns it has."""
+    sheets = {table: _open(path, findings, table) for table in tables}
+    if not sheets[tables[0]].rows:
+        raise InputError(Message("{0}: is empty.", path))
+    table = max(tables, key=lambda name: find_header(sheets[name], column_finder(name))[1])
+    found = ScenarioTables(str(path), [(table, str(path), lambda _table: sheets[table])], findings)
     return _Reader(found, findings).document()
 
 

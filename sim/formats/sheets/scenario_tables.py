@@ -119,6 +119,8 @@ class ScenarioTables:
         """Takes off a row of units and one of totals. A column that every row needs is missed once."""
         columns = table_columns(name)
         required = [field for field, column in columns.items() if column.required]
+        if name in ("recorded_loads", "recorded_years") and "year" in table:  # The year makes their ids.
+            required = [field for field in required if field != "id"] or ["year"]
         table.drop_totals([field for field in required if field != "id" or len(required) == 1])
         if table.rows:
             first = table.rows[0][1]

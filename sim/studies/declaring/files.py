@@ -40,7 +40,7 @@ FileToRead = Location | SentFile
 
 
 @contextmanager
-def opened_file(file: FileToRead) -> Iterator[tuple[Path, Findings]]:
+def opened_file(file: FileToRead, *, unzip: bool = True) -> Iterator[tuple[Path, Findings]]:
     """A path to read it from, and findings that call it by the user's name for it."""
     if not isinstance(file, SentFile):
         yield Path(file), Findings(str(file))
@@ -48,5 +48,5 @@ def opened_file(file: FileToRead) -> Iterator[tuple[Path, Findings]]:
     from sim.formats.uploads import uploaded_file
 
     findings = Findings(file.name)
-    with uploaded_file(file.name, file.data, findings) as path:
+    with uploaded_file(file.name, file.data, findings, unzip=unzip) as path:
         yield path, findings

@@ -77,7 +77,7 @@ class Parameter:
 
     @property
     def takes_sent_file(self) -> bool:
-        return SentFile in alternatives(self.kind)
+        return SentFile in alternatives(self.kind) + alternatives(self.item)
 
     @property
     def over_http(self) -> bool:
@@ -146,7 +146,7 @@ def _fitted(value: Any, kind: Any) -> Any:
 def _fitted_to_one(value: Any, kind: Any) -> Any:
     origin = get_origin(kind)
     if origin is Sequence:
-        if isinstance(value, str):
+        if isinstance(value, str | PathLike | SentFile):
             return (_fitted(value, get_args(kind)[0]),)
         if isinstance(value, Iterable) and not isinstance(value, Mapping | bytes):
             return tuple(_fitted(item, get_args(kind)[0]) for item in value)

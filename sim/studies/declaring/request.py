@@ -144,8 +144,7 @@ class Request:
         given = {}
         for name, value in options.items():
             if name in known:
-                sent = known[name].takes_sent_file and value is not None
-                given[name] = SentFile.from_json(value, name) if sent else value
+                given[name] = _with_sent_files(value, known[name])
             elif name not in local:
                 raise InputError(
                     Message("'{0}' is not an option of {1}.{2}", name[:80], cls.name, suggestion(name, known))
@@ -159,6 +158,14 @@ class Request:
     def to_json(self) -> dict[str, Any]:
         """Of a path it keeps only the file's name."""
         return {p.name: _plain(getattr(self, p.name), is_path=p.is_path) for p in self.parameters()}
+
+
+def _with_sent_files(value: Any, parameter: Parameter) -> Any:
+    if not parameter.takes_sent_file or value is None:
+        return value
+    if parameter.item is not None and isinstance(value, list):
+        return [SentFile.from_json(item, parameter.name) for item in value]
+    return SentFile.from_json(value, parameter.name)
 
 
 def _plain(value: Any, *, is_path: bool) -> Any:

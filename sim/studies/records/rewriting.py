@@ -1,14 +1,16 @@
 """Writes estimates into a copy of a scenario's data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from sim.model.components import yearly_rates
 from sim.model.rows import Failing
 from sim.model.system import System
+from sim.results.intervals import Z
 from sim.studies.records.fits import Fit
 
 _WITH_SPREAD = ("lognormal", "weibull", "gamma")
+_LARGEST_CV = 1.5
 Values = dict[str, Any]
 
 
@@ -35,9 +37,26 @@ def fitted_document(system: System, fits: Sequence[Fit], years: Mapping[str, Map
                     raw(*member).pop(field, None)
                 if field in own:
                     _put(raw("types", fit.group.name) if shared else raw(*member), field, own[field])
+        _put_doubt(fit, raw)
     for year, indices in years.items():
         raw("recorded_years", year).update(indices)
     return document | {table: list(rows.values()) for table, rows in tables.items()}
+
+
+def _put_doubt(fit: Fit, raw: Callable[[str, str], Values]) -> None:
+    """From the intervals' widths. Only a type can say that its rows are off by one factor, so they get one."""
+    in_type = fit.group.typed
+    if not in_type and len(fit.rows) > 1 and all(row.id != fit.group.name for row in fit.system.scenario.types):
+        in_type = True
+        for member in fit.group.rows:
+            raw(*member)["type"] = fit.group.name
+    written = {"rate_cv": fit.rate} | ({"repair_cv": fit.repair} if fit.repair and not fit.holds_delays else {})
+    for field, found in written.items():
+        cv = round(min((found.high - found.low) / (2 * Z * found.mean), _LARGEST_CV), 3)
+        for member in fit.rows:
+            _put(raw(*member), field, None if in_type else cv)
+        if in_type:
+            raw("types", fit.group.name)[field] = cv
 
 
 def can_write(fit: Fit) -> bool:

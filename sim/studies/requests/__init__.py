@@ -19,6 +19,8 @@ _DECLARED = (
     "sags:Sags",
     "sags:SagLog",
     "estimate:Estimate",
+    "calibrate:Calibrate",
+    "calibrate:Backtest",
 )
 STUDIES: dict[str, type[Request]] = {
     study.name: study for study in (resolve_name(f"{__name__}.{place}") for place in _DECLARED)

@@ -1,8 +1,27 @@
 from datetime import date
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from sim.model.problems import Findings
 from sim.studies.declaring import FileToRead, Location, Means, Option, Request, Result, Subject, opened_file
+
+if TYPE_CHECKING:
+    from sim.studies.records import Reading
+
+Day = str | int | date | None
+Start = Annotated[Day, Option("The first day or year that the log covers.", "DATE")]
+End = Annotated[Day, Option("The last. Default: judged from its outages.", "DATE")]
+DayFirst = Annotated[
+    bool | None, Option("How to read 01/02/2024, where no date tells.", flag="--day-first/--month-first")
+]
+TimeZone = Annotated[str | None, Option("Such as America/Sao_Paulo, to allow for daylight saving.", "ZONE")]
+SkipUnknown = Annotated[bool, Option("Leave out the rows that name nothing in the scenario.")]
+
+
+def reading_of(start: Day, end: Day, day_first: bool | None, time_zone: str | None, skip_unknown: bool) -> "Reading":
+    from sim.studies.records import Reading
+
+    since, until = (None if edge is None else str(edge) for edge in (start, end))
+    return Reading(since, until, day_first, time_zone, skip_unknown)
 
 
 class Estimate(Request):
@@ -20,13 +39,11 @@ class Estimate(Request):
             positional=True,
         ),
     ]
-    start: Annotated[str | int | date | None, Option("The first day or year that the log covers.", "DATE")] = None
-    end: Annotated[str | int | date | None, Option("The last. Default: judged from its outages.", "DATE")] = None
-    day_first: Annotated[
-        bool | None, Option("How to read 01/02/2024, where no date tells.", flag="--day-first/--month-first")
-    ] = None
-    time_zone: Annotated[str | None, Option("Such as America/Sao_Paulo, to allow for daylight saving.", "ZONE")] = None
-    skip_unknown: Annotated[bool, Option("Leave out the rows that name nothing in the scenario.")] = False
+    start: Start = None
+    end: End = None
+    day_first: DayFirst = None
+    time_zone: TimeZone = None
+    skip_unknown: SkipUnknown = False
     output: Annotated[Location | None, Option("Write the scenario with the estimates.")] = None
 
     def run(self, subject: Subject, means: Means) -> Result:
@@ -34,8 +51,7 @@ class Estimate(Request):
         from sim.formats.text import noting_files
         from sim.studies import records
 
-        since, until = (None if edge is None else str(edge) for edge in (self.start, self.end))
-        reading = records.Reading(since, until, self.day_first, self.time_zone, self.skip_unknown)
+        reading = reading_of(self.start, self.end, self.day_first, self.time_zone, self.skip_unknown)
         with noting_files() as read, opened_file(self.log) as (path, of_log):
             result, fitted = records.estimate(subject.system, path, reading, of_log.file)
         findings = Findings(str(self.output))

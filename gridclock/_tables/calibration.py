@@ -1,0 +1,108 @@
+"""A calibration and a back-test in the terminal."""
+
+from dashboard.language import _, told
+from gridclock._tables import Result, print_notes, print_table, say, span
+from sim.results import calibration_words as words
+from sim.results.indices import INDICES
+from sim.results.numbers import figure, fixed, formatted
+
+
+def print_calibration(result: Result) -> None:
+    say(words.calibration_finding(result, _), style="bold")
+    say(result["name"], words.evidence_words(result, _))
+    places = {_("Whole network"): result["system"]} | (result["feeders"] if len(result["feeders"]) > 1 else {})
+    print_table(
+        _("Records and model"),
+        (_("Where"), _("Index"), _("Recorded"), _("Before"), _("After")),
+        (
+            [name, _(INDICES[key].name), *(_number(row[side]) for side in ("recorded", "before", "after"))]
+            for name, indices in places.items()
+            for key, row in indices.items()
+            if indices is result["system"] or row["recorded"] is not None
+        ),
+        left=(0, 1),
+    )
+    columns, rows = words.type_table(result, _)
+    print_table(_("Failure data"), columns, rows, left=(0, 1), most=None)
+    switching = result["switching_hours"]
+    if switching["before"] != switching["after"]:
+        say(
+            _("Manual switching takes {after} hours instead of {before}.").format(
+                **{key: _number(hours) for key, hours in switching.items()}
+            )
+        )
+    if result["worse_zones"]:
+        print_table(_("Zones that are worse than their kind"), *words.zone_table(result, _))
+    elif result["faults"] is not None:
+        say(_("No zone is worse than its kind by more than chance explains."))
+    if "log" in result:
+        print_table(_("What the log adds to a year"), *words.log_table(result["log"], _), most=None)
+        print_table(_("Causes, of the interruptions that count"), *words.cause_table(result["log"], _))
+    if times := result.get("call_outs"):
+        say(words.call_out_words(times, _))
+    say("", _("What these records leave open:"), *(f"- {told(text)}" for text in result["left_open"]))
+    print_notes(result, _("The calibration assumes:"))
+    written = result["output"]
+    say(
+        "",
+        _("Wrote {output}.").format(output=written) if written else _("--output FILE writes the calibrated scenario."),
+    )
+
+
+def print_backtest(result: Result) -> None:
+    say(*words.backtest_findings(result, _), style="bold")
+    say(result["name"])
+    places = {_("Whole network"): result["system"]} | (result["feeders"] if len(result["feeders"]) > 1 else {})
+    print_table(
+        _("Records and prediction"),
+        (_("Where"), _("Index"), _("Recorded"), _("Predicted"), _("95% range"), _("Within it"), _("Last time")),
+        (
+            [
+                name,
+                _(INDICES[key].name),
+                _number(row["recorded"]),
+                _number(row["predicted"]),
+                span(_number(row["low"]), _number(row["high"])),
+                _("yes") if row["within"] else _("no"),
+                _number(row["baseline"]),
+            ]
+            for name, indices in places.items()
+            for key, row in indices.items()
+        ),
+        left=(0, 1, 5),
+    )
+    if result["loads"]:
+        print_table(_("Load by load"), *words.skill_table(result, _), left=(0, 1))
+    print_notes(result, _("The back-test assumes:"))
+
+
+def print_doubt(result: Result) -> None:
+    """Of any result that has `data_ranges`."""
+    if not result.get("data_ranges"):
+        return
+    rows = (
+        [_(INDICES[key].name), span(figure(found["low"], key, 3), figure(found["high"], key, 3))]
+        for key, found in result["data_ranges"].items()
+        if key not in result["without_data"] and key != "asai"
+    )
+    print_table(
+        _("How far the long-run values may be off, since the data are uncertain"),
+        (_("Index"), _("95% range")),
+        rows,
+        most=None,
+    )
+    rows = (
+        [
+            words.datum_name(row, _),
+            formatted(row["cv"], ".0%"),
+            *(fixed(100 * row["variance_share"].get(key, 0), 0) + "%" for key in ("saidi", "saifi")),
+        ]
+        for row in result["worth_measuring"][:5]
+    )
+    print_table(
+        _("Worth measuring better"), (_("Datum"), _("Uncertain by"), _("Of SAIDI's doubt"), _("Of SAIFI's doubt")), rows
+    )
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else figure(value, digits=3)
