@@ -5,13 +5,24 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import adequacy, editing, electrical, imports, planning, reading, reliability, sags, serving
+from benchmarks import (
+    adequacy,
+    calibrating,
+    editing,
+    electrical,
+    imports,
+    planning,
+    reading,
+    reliability,
+    sags,
+    serving,
+)
 from benchmarks.measuring import bare_timeout
 
 
 def main() -> int:
     missed = False
-    modules = (reliability, electrical, adequacy, sags, imports, planning, reading, editing, serving)
+    modules = (reliability, electrical, adequacy, sags, imports, calibrating, planning, reading, editing, serving)
     benchmarks = {benchmark.__name__: benchmark for module in modules for benchmark in module.BENCHMARKS}
     with tempfile.TemporaryDirectory() as folder:
         os.environ["GRIDCLOCK_DB"] = str(Path(folder) / "runs.db")

@@ -57,19 +57,29 @@ def param(name: str, page: str) -> dict[str, str]:
 
 
 def choice(
-    label: str, control: Any, options: Mapping[Any, str] | list[dict[str, Any]], value: Any, *, searchable: bool = False
+    label: str,
+    control: Any,
+    options: Mapping[Any, str] | list[dict[str, Any]],
+    value: Any,
+    *,
+    searchable: bool = False,
+    several: bool = False,
 ) -> Part:
-    """`options` are texts by value, or a list in the dropdown's own form."""
+    """`options` are texts by value, or a list in the dropdown's own form. Of `several`, none means all."""
     listed: Any = options if isinstance(options, list) else [{"label": t, "value": key} for key, t in options.items()]
     words: Any = {"search": _("Search"), "clear_search": _("Clear the search"), "no_options_found": _("Nothing found")}
+    if several:
+        words |= {"select_all": _("Choose all"), "deselect_all": _("Choose none"), "clear_selection": _("Choose none")}
+        words |= {"selected_count": _("{count} chosen").format(count="{num_selected}")}
     dropdown = dcc.Dropdown(
         listed,
         value,
         id=control,
-        clearable=False,
+        clearable=several,
+        multi=several,
         searchable=searchable or len(options) > 12,
         maxHeight=360,
-        placeholder=_("Choose"),
+        placeholder=_("All") if several else _("Choose"),
         labels=words,
     )
     return html.Div([html.Span(label), dropdown], className="choice", role="group", **labelled(label))

@@ -110,7 +110,7 @@ def _request_schema(study: type[Request], schemas: Schemas) -> Json:
 def _option_schema(parameter: Parameter, schemas: Schemas) -> Json:
     option = parameter.option
     if parameter.takes_sent_file and parameter.item:
-        schema = {"anyOf": [one := schemas.any_of([SentFile]), {"type": "array", "items": one}]}
+        schema: Json = {"anyOf": [one := schemas.any_of([SentFile]), {"type": "array", "items": one}]}
     elif parameter.takes_sent_file:
         schema = schemas.any_of([kind for kind in alternatives(parameter.kind) if kind in (SentFile, type(None))])
     else:

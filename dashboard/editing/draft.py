@@ -35,7 +35,7 @@ class Draft:
     set_aside: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     """The crews and generators that a lower count took away, by table. A higher count brings them back."""
     file: dict[str, str] | None = None
-    """The name and text of an upload that could not be read into tables."""
+    """An upload that is not yet in tables: its name, and its unreadable text or the parts to choose from."""
 
     def holding(self, **parts: Any) -> "Draft":
         """With these tables or settings in place of its own. An empty one is left out."""

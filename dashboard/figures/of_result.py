@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures import adequacy, comparison, planning, records, risk, sags, validation
+from dashboard.figures import adequacy, calibration, comparison, planning, records, risk, sags, validation
 from dashboard.figures.electrical import FlowDiagram
 from dashboard.figures.style import literal
 from dashboard.schematic import schematic
 from sim.model.problems import InputError
 from sim.model.system import System
+from sim.results.calibration_words import LOAD_INDEX_NAMES
 
 Drawn = Iterator[tuple[str, go.Figure]]
 
@@ -20,7 +22,8 @@ def figures_of(result: Mapping[str, Any], system: System | None) -> dict[str, go
         return {"diagram": _flow(result, system)}
     for key, draw in _DRAWERS.items():
         if key in result:
-            return dict(draw(result))
+            data = result.get("worth_measuring")
+            return dict(draw(result)) | ({"worth_measuring": calibration.worth_measuring(data)} if data else {})
     raise InputError("The dashboard has no figure that can be drawn from this result alone.")
 
 
@@ -97,7 +100,18 @@ def _estimates(result: Any) -> Drawn:
             yield name, drawn
 
 
+def _records(result: Any) -> Drawn:
+    for key, row in result["system"].items():
+        if "predicted" in row:
+            yield key, calibration.predicted_range(row, key)
+    for key in LOAD_INDEX_NAMES:
+        if np.isfinite((values := calibration.by_load_of(result, key)).recorded).any():
+            yield f"loads_{key}", calibration.recorded_against_modelled(values, key)
+
+
 _DRAWERS = {
+    "by_load": _records,
+    "worse_zones": _records,
     "percentiles": _run,
     "differences": _comparison,
     "simulated": _explanation,

@@ -11,7 +11,7 @@ from dashboard.editing.columns import ALL_TABLES, text_of
 from dashboard.editing.draft import Draft, Drafts, Review
 from dashboard.language import _, told
 from dashboard.library import DRAFT, Library, Study
-from dashboard.pages.editor import actions, controls, files, network, sheet
+from dashboard.pages.editor import actions, controls, files, network, parts, sheet
 from dashboard.pages.editor.place import Place, button, typed_in
 from dashboard.pages.view import View, leading
 from sim.model.problems import InputError
@@ -33,7 +33,7 @@ def render(view: View) -> w.Part:
     case, key = ("", view.case.removeprefix(DRAFT) or None) if view.case.startswith(DRAFT) else (view.case, None)
     draft = drafts.open(case, key)
     if draft.file:
-        return files.as_text(draft.file)
+        return parts.choice(draft.file) if "parts" in draft.file else files.as_text(draft.file)
     table, focus = query.get("table", query.get("open", "")), None
     if table in SETTINGS:
         focus = [f"{table}.{next(iter(query.get('fields', '').split() or SETTINGS[table].model_fields))}", "value"]
@@ -129,7 +129,7 @@ def _sentence(review: Review, original: Study | None) -> str:
 
 
 def _indices(study: Study, original: Study | None) -> list[w.Part]:
-    scenario, parts = study.system.scenario, []
+    scenario, tiles = study.system.scenario, []
     live = (*leading(study.system).tiles[:2], "eens_mwh", "interruption_cost")
     for key in (key for key in live if key in study.analysis.system and key not in without_data(study.system)):
         now = study.analysis.system[key]
@@ -138,8 +138,8 @@ def _indices(study: Study, original: Study | None) -> list[w.Part]:
         was = _("was {value}").format(value=figure(before, key, 4)) if moved else ""
         amount: w.Part = [html.Strong(figure(now, key, 4)), " ", unit(key, scenario.costs.currency, _)]
         change = html.Span(f"{'▲' if now > before else '▼'} {was}" if moved else "", className="was")
-        parts.append(html.Div([html.P(_(INDICES[key].name)), html.P(amount), change], title=meaning(key, scenario, _)))
-    return parts
+        tiles.append(html.Div([html.P(_(INDICES[key].name)), html.P(amount), change], title=meaning(key, scenario, _)))
+    return tiles
 
 
 def register(app: Dash, library: Library) -> None:

@@ -16,7 +16,7 @@ from sim.results import sentences, verdict_words
 from sim.results.convergence import convergence
 from sim.results.estimates import Estimator
 from sim.results.indices import INDICES, without_data
-from sim.results.numbers import with_interval
+from sim.results.numbers import figure, with_interval
 from sim.results.summary import Summary
 from sim.results.tally import BY_CAUSE
 from sim.studies.simulate import joined_years
@@ -86,9 +86,18 @@ def _tiles(study: Study, run: Run, summary: Summary | None) -> list[w.Part]:
             html.P(w.interval_text(low, high), className="simulated"),
             html.P(_("Formula: {value}").format(value=formula), className="analytical"),
             html.P([mark, " ", words] if estimate["verdict"] else words),
+            _data_range(summary, key),
         )
         tiles.append(w.tile(key, mean, scenario.costs.currency, sentences.meaning(key, scenario, _), *details))
     return tiles
+
+
+def _data_range(summary: Summary | None, key: str) -> w.Part:
+    if not (ends := summary.get("data_ranges", {}).get(key) if summary else None):
+        return None
+    digits = 5 if key == "asai" else 3
+    span = w.interval_text(figure(ends["low"], key, digits), figure(ends["high"], key, digits))
+    return html.P(_("With the doubt about the data: {span}").format(span=span))
 
 
 def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Part]:

@@ -10,27 +10,11 @@ from sim.results.numbers import figure, fixed, formatted
 def print_calibration(result: Result) -> None:
     say(words.calibration_finding(result, _), style="bold")
     say(result["name"], words.evidence_words(result, _))
-    places = {_("Whole network"): result["system"]} | (result["feeders"] if len(result["feeders"]) > 1 else {})
-    print_table(
-        _("Records and model"),
-        (_("Where"), _("Index"), _("Recorded"), _("Before"), _("After")),
-        (
-            [name, _(INDICES[key].name), *(_number(row[side]) for side in ("recorded", "before", "after"))]
-            for name, indices in places.items()
-            for key, row in indices.items()
-            if indices is result["system"] or row["recorded"] is not None
-        ),
-        left=(0, 1),
-    )
+    print_table(_("Records and model"), *words.match_table(result, _), left=(0, 1))
     columns, rows = words.type_table(result, _)
     print_table(_("Failure data"), columns, rows, left=(0, 1), most=None)
-    switching = result["switching_hours"]
-    if switching["before"] != switching["after"]:
-        say(
-            _("Manual switching takes {after} hours instead of {before}.").format(
-                **{key: _number(hours) for key, hours in switching.items()}
-            )
-        )
+    if switching := words.switching_words(result, _):
+        say(switching)
     if result["worse_zones"]:
         print_table(_("Zones that are worse than their kind"), *words.zone_table(result, _))
     elif result["faults"] is not None:
@@ -52,25 +36,7 @@ def print_calibration(result: Result) -> None:
 def print_backtest(result: Result) -> None:
     say(*words.backtest_findings(result, _), style="bold")
     say(result["name"])
-    places = {_("Whole network"): result["system"]} | (result["feeders"] if len(result["feeders"]) > 1 else {})
-    print_table(
-        _("Records and prediction"),
-        (_("Where"), _("Index"), _("Recorded"), _("Predicted"), _("95% range"), _("Within it"), _("Last time")),
-        (
-            [
-                name,
-                _(INDICES[key].name),
-                _number(row["recorded"]),
-                _number(row["predicted"]),
-                span(_number(row["low"]), _number(row["high"])),
-                _("yes") if row["within"] else _("no"),
-                _number(row["baseline"]),
-            ]
-            for name, indices in places.items()
-            for key, row in indices.items()
-        ),
-        left=(0, 1, 5),
-    )
+    print_table(_("Records and prediction"), *words.prediction_table(result, _), left=(0, 1, 6))
     if result["loads"]:
         print_table(_("Load by load"), *words.skill_table(result, _), left=(0, 1))
     print_notes(result, _("The back-test assumes:"))
@@ -102,7 +68,3 @@ def print_doubt(result: Result) -> None:
     print_table(
         _("Worth measuring better"), (_("Datum"), _("Uncertain by"), _("Of SAIDI's doubt"), _("Of SAIFI's doubt")), rows
     )
-
-
-def _number(value: float | None) -> str:
-    return "" if value is None else figure(value, digits=3)

@@ -60,9 +60,10 @@ class Uncertainty:
         self.spreads: dict[Datum, Floats] = {}
         """The standard deviation that each datum alone gives each index."""
         of_duration = np.array([key in _OF_DURATION for key in GROUP_SUMS])
-        for (often, long), size in self.terms.items():
-            for datum, part in (*((datum, size) for datum in often), *((datum, size * of_duration) for datum in long)):
-                self.spreads[datum] = self.spreads.get(datum, 0) + datum.cv * part
+        for (of_rate, of_length), size in self.terms.items():
+            for data, part in ((of_rate, size), (of_length, size * of_duration)):
+                for datum in data:
+                    self.spreads[datum] = self.spreads.get(datum, 0) + datum.cv * part
 
     def shares(self, factors: dict[Datum, Floats] | None = None) -> dict[str, Floats]:
         """By index, draws of its long-run value over the formula's. One that the formulas give as zero has none."""

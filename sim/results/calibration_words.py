@@ -1,6 +1,6 @@
 """A calibration and a back-test in sentences and rows, for the terminal and the page alike."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from sim.results.indices import INDICES, N_
@@ -30,8 +30,59 @@ _EVIDENCE = {
 }
 
 
-def _number(value: float | None) -> str:
-    return "" if value is None else figure(value, digits=3)
+class Shown(str):
+    """A number's text, which keeps the number for sorting and for downloads."""
+
+    value: float | None
+
+    def __new__(cls, value: float | None, text: Callable[[float], str]) -> "Shown":
+        shown = super().__new__(cls, "" if value is None else text(value))
+        shown.value = value
+        return shown
+
+
+def _number(value: float | None) -> Shown:
+    return Shown(value, lambda known: figure(known, digits=3))
+
+
+def _decimals(value: float | None, places: int = 0) -> Shown:
+    return Shown(value, lambda known: fixed(known, places))
+
+
+def _places(result: Result, _: Translate) -> list[tuple[str, str, Result]]:
+    """The network's indices, and those of the feeders that have a record."""
+    feeders = result["feeders"] if len(result["feeders"]) > 1 else {}
+    rows = [(_("Whole network"), key, row) for key, row in result["system"].items()]
+    rows += [(name, *pair) for name, indices in feeders.items() for pair in indices.items()]
+    shown = (row for place, row in enumerate(rows) if place < len(result["system"]) or row[2]["recorded"] is not None)
+    return [(name, _(INDICES[key].name), row) for name, key, row in shown]
+
+
+def match_table(result: Result, _: Translate) -> Rows:
+    rows = [
+        [name, index, *(_number(row[side]) for side in ("recorded", "before", "after"))]
+        for name, index, row in _places(result, _)
+    ]
+    return [_("Where"), _("Index"), _("Recorded"), _("Before"), _("After")], rows
+
+
+def prediction_table(result: Result, _: Translate) -> Rows:
+    rows = [
+        [
+            *(name, index),
+            *(_number(row[part]) for part in ("recorded", "predicted", "low", "high")),
+            *(_("yes") if row["within"] else _("no"), _number(row["baseline"])),
+        ]
+        for name, index, row in _places(result, _)
+    ]
+    ranges = [_("Predicted"), _("From"), _("To"), _("Within it")]
+    return [_("Where"), _("Index"), _("Recorded"), *ranges, _("Last time")], rows
+
+
+def switching_words(result: Result, _: Translate) -> str:
+    hours = {key: _number(value) for key, value in result["switching_hours"].items()}
+    words = _("Manual switching takes {after} hours instead of {before}.")
+    return words.format(**hours) if hours["before"] != hours["after"] else ""
 
 
 def calibration_finding(result: Result, _: Translate) -> str:
@@ -57,7 +108,7 @@ def evidence_words(result: Result, _: Translate) -> str:
 
 def type_table(result: Result, _: Translate) -> Rows:
     def share(cv: float | None) -> str:
-        return "" if cv is None else formatted(cv, ".0%")
+        return _decimals(None if cv is None else 100 * cv)
 
     rows = []
     for name, fitted in result["types"].items():
@@ -71,7 +122,7 @@ def type_table(result: Result, _: Translate) -> Rows:
                 *(_number(hours["before"]), _number(hours["after"]), share(fitted["repair_cv"])),
             ]
         )
-    rates, repairs = [_("Rate before"), _("Rate after"), "±"], [_("Repair before (h)"), _("Repair after (h)"), "±"]
+    rates, repairs = [_("Rate before"), _("Rate after"), "± %"], [_("Repair before (h)"), _("Repair after (h)"), "± %"]
     return [_("Type"), _("Unit"), *rates, *repairs], rows
 
 
@@ -79,10 +130,10 @@ def zone_table(result: Result, _: Translate) -> Rows:
     rows = [
         [
             zone["zone"],
-            formatted(zone["customers"], ","),
-            fixed(zone["faults"], 0),
-            fixed(zone["expected_faults"], 1),
-            fixed(zone["factor"], 1),
+            _decimals(zone["customers"]),
+            _decimals(zone["faults"]),
+            _decimals(zone["expected_faults"], 1),
+            _decimals(zone["factor"], 1),
         ]
         for zone in result["worse_zones"]
     ]
@@ -91,8 +142,7 @@ def zone_table(result: Result, _: Translate) -> Rows:
 
 def _parts(heading: str, parts: Mapping[str, Result], _: Translate) -> Rows:
     rows = [
-        [name, formatted(part["rows"], ","), _number(part["saifi"]), _number(part["saidi"])]
-        for name, part in parts.items()
+        [name, _decimals(part["rows"]), _number(part["saifi"]), _number(part["saidi"])] for name, part in parts.items()
     ]
     return [heading, _("Rows"), _("SAIFI"), _("SAIDI (hours)")], rows
 
@@ -143,8 +193,8 @@ def skill_table(result: Result, _: Translate) -> Rows:
         [
             _(LOAD_INDEX_NAMES[key]),
             name,
-            formatted(skill["count"], ","),
-            "" if judged["rank_correlation"] is None else fixed(judged["rank_correlation"], 2),
+            _decimals(skill["count"]),
+            _decimals(judged["rank_correlation"], 2),
             _number(judged["mean_absolute_error"]),
         ]
         for key, skill in result["loads"].items()

@@ -11,10 +11,11 @@ from dashboard.editing.columns import text_of
 from dashboard.editing.draft import Draft, Drafts, uploaded
 from dashboard.language import _, told
 from dashboard.library import Library
+from dashboard.pages.editor import parts
 from dashboard.pages.editor.place import button
 from dashboard.people.words import maker
 from dashboard.uploading import most_upload_bytes, upload
-from sim.formats.uploads import read_upload
+from sim.formats.uploads import read_upload, upload_parts
 from sim.formats.writing import scenario_bytes
 from sim.model.problems import Findings, InputError, refusal
 from sim.results.indices import N_
@@ -32,7 +33,9 @@ _MOST_BYTES_AS_TEXT = 1_000_000
 
 
 def new_and_upload(library: Library) -> list[w.Part]:
-    kinds = _("A workbook, CSV files, YAML, JSON, OpenDSS, ANAREDE or MATPOWER, alone or in a zip, up to {count:,} MB.")
+    kinds = _(
+        "A workbook, CSV files, YAML, JSON, BDGD, OpenDSS, ANAREDE or MATPOWER, alone or in a zip, up to {count:,} MB."
+    )
     chooser = html.Button(_("Upload a scenario"), title=kinds.format(count=round(most_upload_bytes(library) / 1e6)))
     return [
         upload(library, chooser, "upload-scenario", multiple=True),
@@ -140,7 +143,10 @@ def as_text(file: dict[str, str]) -> w.Part:
 
 def register(app: Dash, drafts: Drafts) -> None:
     def open_in_editor(files: dict[str, bytes]) -> None:
-        w.go_to("edit", draft=drafts.add(read(files)))
+        choosable = upload_parts(files)
+        w.go_to("edit", draft=drafts.add(parts.awaiting_choice(drafts, files, choosable) if choosable else read(files)))
+
+    parts.register(app, drafts)
 
     @app.callback(Input("upload-scenario", "contents"), State("upload-scenario", "filename"), prevent_initial_call=True)
     def take(contents: list[str] | None, names: list[str]) -> None:

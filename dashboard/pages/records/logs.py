@@ -14,11 +14,13 @@ from dashboard import forms
 from dashboard import widgets as w
 from dashboard.language import _
 from dashboard.library import Library
+from dashboard.pages.editor.files import new_and_upload
 from dashboard.uploading import upload
+from sim.formats.aneel_logs import kind_of
 from sim.formats.csv_table import write_csv
-from sim.formats.uploads import uploaded_file
-from sim.model.problems import Findings, InputError
+from sim.model.problems import InputError
 from sim.model.system import System
+from sim.studies.declaring.files import SentFile, opened_file
 from sim.studies.records import Reading, estimate
 from store.drafts import add_draft, read_draft
 
@@ -33,31 +35,65 @@ class Estimated:
     fitted: System
 
 
-def keep(library: Library, name: str, contents: str) -> str:
-    return add_draft(library.database, _OWNER, {"log_name": name, "log": contents.partition(",")[2]})
+@dataclass(frozen=True)
+class Kept:
+    files: tuple[SentFile, ...]
+    own: SentFile | None
+    """The one that is not ANEEL's."""
+
+    @property
+    def of_regulator(self) -> bool:
+        return len(self.files) > (self.own is not None)
 
 
-def estimated(library: Library, system: System, query: Mapping[str, str]) -> Estimated:
+def keep(library: Library, name: str, contents: str, *others: tuple[str, str]) -> str:
+    """Of one file or more, as a browser sends them."""
+    more = [[other, data.partition(",")[2]] for other, data in others]
+    return add_draft(library.database, _OWNER, {"log_name": name, "log": contents.partition(",")[2], "more": more})
+
+
+@lru_cache(maxsize=2)
+def kept(library: Library, key: str) -> Kept:
+    try:
+        draft = read_draft(library.database, key)
+        pairs = [(draft["log_name"], draft["log"]), *draft.get("more", ())]
+        files = tuple(SentFile(name, base64.b64decode(data)) for name, data in pairs)
+    except (InputError, KeyError, ValueError):
+        raise InputError(_("This log is no longer kept. Upload it again.")) from None
+    own = []
+    for file in files:
+        with opened_file(file) as (path, _findings):
+            own += [file] * (kind_of(path) is None)
+    if len(own) > 1:
+        raise InputError(_("Upload one log of your own. Only ANEEL's logs may come as several files."))
+    return Kept(files, next(iter(own), None))
+
+
+def reading_options(query: Mapping[str, str]) -> dict[str, Any]:
+    """By their names in a study."""
     start, end, dates, zone, unknown = (query.get(name, "").strip() or None for name in OPTIONS)
     day_first = {"day": True, "month": False}.get(dates or "")
-    return _estimated(library, system, query["log"], Reading(start, end, day_first, zone, unknown == "skip"))
+    return {"start": start, "end": end, "day_first": day_first, "time_zone": zone, "skip_unknown": unknown == "skip"}
+
+
+def estimated(library: Library, system: System, query: Mapping[str, str]) -> Estimated | None:
+    """None for ANEEL's logs, which name no components."""
+    return _estimated(library, system, query["log"], Reading(*reading_options(query).values()))
 
 
 @lru_cache(maxsize=4)
-def _estimated(library: Library, system: System, key: str, reading: Reading) -> Estimated:
-    try:
-        kept = read_draft(library.database, key)
-        name, data = kept["log_name"], base64.b64decode(kept["log"])
-    except (InputError, KeyError, ValueError):
-        raise InputError(_("This log is no longer kept. Upload it again.")) from None
-    with uploaded_file(name, data, Findings(name)) as path:
-        return Estimated(name, *estimate(system, path, reading, path.name))
+def _estimated(library: Library, system: System, key: str, reading: Reading) -> Estimated | None:
+    if (file := kept(library, key).own) is None:
+        return None
+    with opened_file(file) as (path, _findings):
+        return Estimated(file.name, *estimate(system, path, reading, path.name))
 
 
 def upload_button(library: Library, *, primary: bool) -> w.Part:
     if not w.may_change():
         return None
-    return upload(library, html.Button(_("Upload a log of outages"), className="primary" * primary), "upload-log")
+    button = html.Button(_("Upload a log of outages"), className="primary" * primary)
+    return upload(library, button, "upload-log", multiple=True)
 
 
 def invitation(library: Library, case: str) -> w.Part:
@@ -65,11 +101,13 @@ def invitation(library: Library, case: str) -> w.Part:
         return w.note(_("An editor can upload a log of outages."))
     words = _(
         "Upload a workbook or a CSV file with a row for each outage: its component or type, its start and its end. "
-        "A column of customers gives the recorded SAIFI and SAIDI, and one of weather the share in storms."
+        "A column of customers gives the recorded SAIFI and SAIDI, and one of weather the share in storms. "
+        "ANEEL's logs of interruptions and call-outs are read too, and a BDGD brings its own records."
     )
     choices = [
         upload_button(library, primary=True),
         html.Button(_("Download an example log"), id="example-log"),
+        new_and_upload(library)[0],
         dcc.Link(
             _("Type yearly indices instead"),
             w.href("edit", case=case, table="recorded_years", fields="saifi saidi"),

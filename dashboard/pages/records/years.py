@@ -1,6 +1,7 @@
 """The recorded years among the simulated ones."""
 
 from collections.abc import Mapping
+from statistics import fmean
 
 from dash import dcc, html
 
@@ -8,7 +9,8 @@ from dashboard import grids
 from dashboard import widgets as w
 from dashboard.figures.records import years_among_simulated
 from dashboard.language import _
-from dashboard.library import Library
+from dashboard.library import Library, Study
+from sim.model.system import System
 from sim.results.indices import INDICES, N_
 from sim.results.numbers import figure
 from sim.results.recorded import FEWEST_SIMULATED_YEARS, Standing, standing
@@ -30,6 +32,43 @@ _SENTENCES = {
         "The recorded {index} averages {recorded}, less than chance explains beside the simulated {simulated}."
     ),
 }
+
+
+def of_scenario(system: System) -> Years:
+    """Of the whole network."""
+    return {
+        row.period: {"saifi": row.saifi, "saidi": row.saidi}
+        for row in system.scenario.recorded_years
+        if row.feeder is None and (row.saifi is not None or row.saidi is not None)
+    }
+
+
+def beside_formulas(study: Study, years: Years) -> str:
+    words, texts = _("The recorded {index} is {recorded}, and the formulas give {formula}."), []
+    for key in KEYS:
+        if values := [value for indices in years.values() if (value := indices[key]) is not None]:
+            recorded, formula = figure(fmean(values), digits=3), figure(study.analysis.system[key], digits=3)
+            texts.append(words.format(index=_(INDICES[key].name), recorded=recorded, formula=formula))
+    return " ".join(texts)
+
+
+def by_feeder(study: Study) -> w.Part:
+    places = {name: place for place, name in enumerate(study.system.feeders)}
+    rows = [
+        [
+            *(row.feeder, row.period),
+            *(
+                (None, "") if value is None else grids.number_cell(value)
+                for key in KEYS
+                for value in (getattr(row, key), float(study.analysis.feeders[key][places[row.feeder]]))
+            ),
+        ]
+        for row in study.system.scenario.recorded_years
+        if row.feeder is not None and row.feeder in places
+    ]
+    sides = [f"{side}: {w.index_heading(key, '')}" for key in KEYS for side in (_("Recorded"), _("Formula"))]
+    headings = [_("Feeder"), _("Year"), *sides]
+    return w.card(_("Each feeder"), grids.table("recorded-feeders", headings, rows)) if rows else None
 
 
 def comparison(library: Library, run: Run | None, years: Years) -> tuple[str, w.Part]:

@@ -56,7 +56,7 @@ def hidden_counts(reaches: Reaches, recorded: Floats, expected: Floats, shape: f
             joint[:, count] = (reached * likelihood[:, count:]).sum(axis=1)
         above[level], posterior[level] = np.log(total + _TINY), joint + _TINY * own_prior
     posterior /= posterior.sum(axis=1, keepdims=True)
-    mean = posterior @ totals
+    mean = posterior @ totals.astype(np.float64)
     return Counts(mean, np.maximum(posterior @ totals**2 - mean**2, 0))
 
 

@@ -88,7 +88,7 @@ def _with_switching(exposure: Exposure, reaches: Reaches, factors: Factors, tabl
     }
     for device in scenario.devices:
         feeder = feeder_of_head.get(heads.get(far_end[device.branch, device.at]), SHARED)
-        factor = 1 if device.remote else by_feeder.get(feeder, whole)
+        factor = 1.0 if device.remote else float(by_feeder.get(feeder, whole))
         hours = _switched(scenario.switching_hours(device), factor)
         if hours != (default if device.switching_hours is None else device.switching_hours):
             tables.row("devices", device.id)["switching_hours"] = hours

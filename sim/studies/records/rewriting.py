@@ -46,7 +46,8 @@ def fitted_document(system: System, fits: Sequence[Fit], years: Mapping[str, Map
 def _put_doubt(fit: Fit, raw: Callable[[str, str], Values]) -> None:
     """From the intervals' widths. Only a type can say that its rows are off by one factor, so they get one."""
     in_type = fit.group.typed
-    if not in_type and len(fit.rows) > 1 and all(row.id != fit.group.name for row in fit.system.scenario.types):
+    taken = {str(row["id"]).strip() for row in fit.system.document.get("types") or ()}
+    if not in_type and len(fit.rows) > 1 and fit.group.name not in taken:
         in_type = True
         for member in fit.group.rows:
             raw(*member)["type"] = fit.group.name

@@ -1,0 +1,103 @@
+"""Each load's record beside the model's value, on the map and in a plot."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from dash import Dash, Input, Output, State, html
+
+from dashboard import grids
+from dashboard import widgets as w
+from dashboard.figures.calibration import ByLoad, by_load_of, recorded_against_modelled
+from dashboard.figures.diagram import Diagram
+from dashboard.language import _
+from dashboard.library import Library
+from dashboard.pages.view import study_of
+from sim.model.system import System
+from sim.results.calibration_words import LOAD_INDEX_NAMES
+from sim.results.indices import N_
+from sim.results.numbers import figure, fixed
+from sim.studies.calibration.load_records import WEAKEST_PATTERN, load_records, rank_correlation, yearly_mean
+from store.studies import StoredStudy, read_study
+
+_INDEX, _SIDE = w.param("index", "records"), w.param("map", "records")
+_SIDES = {"difference": N_("Recorded less modelled"), "recorded": N_("Recorded"), "modelled": N_("Modelled")}
+_COLOURED_UP_TO = 98
+"""The percentile at which the colours end, so that a few extreme loads do not pale all others."""
+
+
+def card(system: System, query: Mapping[str, str], stored: StoredStudy | None) -> w.Part:
+    tested = stored and stored.result.get("by_load")
+    if not (tested or (system.scenario.recorded_loads and not (stored and "by_load" in stored.result))):
+        return None
+    index = query.get("index") if query.get("index") in LOAD_INDEX_NAMES else "duration_hours"
+    side = query.get("map") if query.get("map") in _SIDES else "difference"
+    controls = [
+        w.choice(_("Index"), _INDEX, {key: _(name) for key, name in LOAD_INDEX_NAMES.items()}, index),
+        w.choice(_("On the map"), _SIDE, {key: _(name) for key, name in _SIDES.items()}, side),
+    ]
+    charts = w.columns(w.graph("records-map", height=460, diagram=True), w.graph("records-scatter", height=460))
+    return w.card(_("Load by load"), charts, html.Div(id="records-by-load"), controls=controls)
+
+
+def _values(library: Library, query: Mapping[str, Any], key: str) -> tuple[ByLoad, str]:
+    """With what the model is."""
+    study = study_of(library, dict(query))
+    ids = [load.id for load in study.system.scenario.loads]
+    stored = read_study(library.database, query.get("study"))
+    if stored and stored.result:
+        tested = "by_load" in stored.result
+        words = _("The records are the later ones.") if tested else _("The model is the calibrated scenario.")
+        return by_load_of(stored.result, key, ids), words
+    records = load_records(study.system, study.system.scenario.recorded_loads)
+    recorded = yearly_mean(records.frequency if key == "frequency" else records.hours)
+    return ByLoad(ids, recorded, study.analysis.loads[key]), _("The model is this scenario, by the formulas.")
+
+
+def _agreement(values: ByLoad) -> str:
+    correlation = rank_correlation(values.modelled, values.recorded)
+    if correlation is None or correlation < WEAKEST_PATTERN:
+        return _("The model does not tell which loads fared worse in these records.")
+    words = _("The rank correlation is {value}, where 1 is the same order of loads and 0 is chance.")
+    return words.format(value=fixed(correlation, 2))
+
+
+def register(app: Dash, library: Library) -> None:
+    asked = State("records-query", "data")
+
+    @app.callback(Output("records-map", "figure"), Input(_INDEX, "value"), Input(_SIDE, "value"), asked)
+    def draw_map(key: str, side: str, query: dict[str, Any]) -> Any:
+        study, (values, _model) = study_of(library, query), _values(library, query, key)
+        apart = values.recorded - values.modelled
+        spread = np.abs(apart) if side == "difference" else np.append(values.recorded, values.modelled)
+        known = spread[np.isfinite(spread)]
+        details = [
+            "; ".join(
+                f"{name}: {figure(value, digits=3)}"
+                for name, value in ((_("Recorded"), recorded), (_("Modelled"), modelled))
+                if np.isfinite(value)
+            )
+            for recorded, modelled in zip(values.recorded.tolist(), values.modelled.tolist(), strict=True)
+        ]
+        return Diagram(study.system.scenario, study.schematic).by_load(
+            f"{_(_SIDES[side])}: {_(LOAD_INDEX_NAMES[key])}",
+            apart if side == "difference" else getattr(values, side),
+            highest=float(np.percentile(known, _COLOURED_UP_TO)) if len(known) else 0,
+            middle=0 if side == "difference" else None,
+            details=details,
+            doubts=True,
+        )
+
+    @app.callback(
+        Output("records-scatter", "figure"), Output("records-by-load", "children"), Input(_INDEX, "value"), asked
+    )
+    def draw_plot(key: str, query: dict[str, Any]) -> Any:
+        values, model = _values(library, query, key)
+        name = _(LOAD_INDEX_NAMES[key])
+        rows = [
+            [load, *(value if np.isfinite(value) else None for value in pair)]
+            for load, *pair in zip(values.ids, values.recorded.tolist(), values.modelled.tolist(), strict=True)
+        ]
+        headings = [_("Load"), f"{_('Recorded')}: {name}", f"{_('Modelled')}: {name}"]
+        below = [w.note(f"{model} {_agreement(values)}"), grids.downloads("recorded-loads", headings, rows)]
+        return recorded_against_modelled(values, key), below
