@@ -12,6 +12,8 @@ from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages.view import Subject, View, only_cut_off, study_of, subject_of
 from sim.analytic.decision_diagram import Diagram as DecisionDiagram
+from sim.analytic.events import FailureEvent, IslandedEvent
+from sim.analytic.formulas import islanded_events
 from sim.analytic.protection_table import protection_table
 from sim.formats.openpsa import openpsa_text
 from sim.model.fault_tree import FaultTree
@@ -37,7 +39,7 @@ _OPERATORS = {"and": N_("all of"), "or": N_("any of")}
 
 
 def _points(study: Study, load: str | None) -> list[WeakPoint]:
-    return weak_points(study.system, study.events.events, None if load is None else load_number(study.system, load))
+    return weak_points(study.system, study.events, None if load is None else load_number(study.system, load))
 
 
 def render(view: View) -> w.Part:
@@ -200,9 +202,10 @@ def _lit(study: Study, load: str | None, cut: int) -> tuple[Any, str]:
         return diagram.lit(set(), set(), set()), ""
     components = [component for component in system.components if component.name in chosen[0]["components"]]
     numbers, stuck = {component.number for component in components}, chosen[0]["failed_devices"]
+    events: list[FailureEvent | IslandedEvent] = [*study.events.events, *islanded_events(system, study.events)]
     same = (
         e
-        for e in study.events.events
+        for e in events
         if set(e.components) == numbers and list(e.stuck) == stuck and sorted(e.modes) == sorted(chosen[0]["modes"])
     )
     out = {system.scenario.loads[number].id for event in same for number in event.loads.tolist()}

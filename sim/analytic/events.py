@@ -38,6 +38,21 @@ class FailureEvent:
     """Each back-fed zone with its tie. Given in an occasion's first event, where generators may restart."""
 
 
+@dataclass(frozen=True, slots=True)
+class IslandedEvent:
+    """One way to leave loads on an island that cannot carry them. The amounts are yearly, for each of the loads."""
+
+    components: tuple[int, ...]
+    modes: tuple[Mode, ...]
+    stuck: tuple[str, ...]
+    restoration: Restoration
+    loads: Ints
+    frequency: Floats
+    """Without the times that the load was dark first, which a `FailureEvent` counts."""
+    duration_hours: Floats
+    eens_mwh: Floats
+
+
 @dataclass
 class PartEvents:
     events: list[FailureEvent] = field(default_factory=list)

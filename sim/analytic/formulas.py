@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from sim.analytic.events import FailureEvent, failure_modes, permanent_per_year
+from sim.analytic.events import FailureEvent, IslandedEvent, failure_modes, permanent_per_year
 from sim.analytic.mobile import Fleet, with_generators
 from sim.analytic.overlaps import Overlaps
 from sim.analytic.queueing import crew_indices
@@ -84,6 +84,12 @@ def assess(system: System, found: FailureEvents) -> "Assessment":
             _assessments.clear()
         assessment = _assessments[key] = Assessment(system, found.events)
     return assessment
+
+
+def islanded_events(system: System, found: FailureEvents) -> list[IslandedEvent]:
+    """The interruptions that `found` lacks, of loads whose island stays live but is short."""
+    holds_islands = system.sheds_load and any(table == "sources" for table, _ in system.implied)
+    return assess(system, found).islanded_events if holds_islands else []
 
 
 def _classical(system: System, found: FailureEvents) -> Analysis:

@@ -36,7 +36,7 @@ def analyze(system: System, method: str, order: int | None, *, events: bool, pro
         if found.fleet:
             more["mobile_generators"] = _generators(system, found.fleet)
         if events:
-            more["events"] = weak_points_by_load(system, found.events)
+            more["events"] = weak_points_by_load(system, found)
     if is_uncertain(system):
         doubt = Uncertainty(system, (failure_events(system) if method == "markov" else found).events)
         more |= {"data_ranges": doubt.ranges(analysis.system), "worth_measuring": doubt.worth_measuring()}

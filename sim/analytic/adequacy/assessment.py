@@ -36,6 +36,9 @@ class Assessment:
         self._generation = Generation(system, self.dispatcher, self.model)
         self._overloads = Overloads(system, self.dispatcher, self.model)
         self._cut_off = disconnections(system, self.model, events)
+        self._cut_off_in_repair = disconnections(
+            system, self.model, [event for event in events if event.modes in (("permanent",), ("passive",))]
+        )
         self._risks: dict[Outages, Floats] = {}
         self._untabled, self._peak_only = False, 0.0
         self.by_contingency: dict[Outages, Floats] = {}
@@ -57,6 +60,11 @@ class Assessment:
             Separation(system, self.dispatcher.wiring),
             lambda layout: self._risk_of(layout, 1, 0)[0][:, 1 : self.model.loads.stop],
         )
+        self.islanded_events = self._islanded.events
+        for outages, amounts in self._islanded.passing.items() if not self.selection.as_printed else ():
+            self._shed += amounts
+            self._clock += self._at_any_hour(amounts)
+            self.by_contingency[outages] = self.by_contingency.get(outages, 0) + amounts
         self.left_out, self._network_left_out = np.maximum(1 - examined, 0).round(15).tolist()
         """The probability of the states whose flows were not solved."""
         self._shed = np.maximum(self._shed, 0)
@@ -151,10 +159,10 @@ class Assessment:
             before = self._risks[outages[:place] + outages[place + 1 :]][PROBABILITY, : len(short)]
             at_once += rate * np.maximum(short - before, 0)
         still_on = np.ones(len(short))
-        if len(outages) == 1 and outages in self._cut_off:
+        if (cut_off := self._cut_off_in_repair.get(outages)) is not None:
             # A load that switching brings back is shed only from then on, and its interruption has been counted.
             time = self.selection.odds[outages[0]] * year
-            still_on, spared = np.maximum(1 - self._cut_off[outages][:ENERGY] / [[time], [time * rates[0]]], 0)
+            still_on, spared = np.maximum(1 - cut_off[:ENERGY] / [[time], [time * rates[0]]], 0)
             at_once *= spared
         amounts = np.array(
             [
@@ -196,11 +204,13 @@ class Assessment:
         return indices(amounts, self._system.year_hours)
 
     def _by_clock(self) -> Floats:
+        return np.asarray(np.maximum(self._clock, 0) + self._at_any_hour(self._total))
+
+    def _at_any_hour(self, amounts: Floats) -> Floats:
         """A load is cut off at any hour alike, and then loses what it would draw."""
         demand, cells = self._system.demand, clock_cells(self._system.year_hours)
-        lost = np.bincount(demand.curve, self._total[ENERGY, 1:], len(demand.shapes)) @ demand.shapes
-        spread = np.array([np.bincount(cells) * self._total[HOURS, 0], np.bincount(cells, lost)]) / len(cells)
-        return np.asarray(np.maximum(self._clock, 0) + spread)
+        lost = np.bincount(demand.curve, amounts[ENERGY, 1:], len(demand.shapes)) @ demand.shapes
+        return np.array([np.bincount(cells) * amounts[HOURS, 0], np.bincount(cells, lost)]) / len(cells)
 
 
 def indices(amounts: Floats, year_hours: int) -> Table:

@@ -10,7 +10,7 @@ from tests.playing import formulas
 
 def points_of(document, load=None):
     system = validate(document)
-    return weak_points(system, failure_events(system).events, load)
+    return weak_points(system, failure_events(system), load)
 
 
 @pytest.mark.parametrize("load", [None, 0])
