@@ -25,10 +25,26 @@ from sim.results.intervals import FEWEST_SEEN, Intervals, mean_intervals, ratio_
 from sim.results.moments import SEEN, Cells, Totals
 from sim.results.risk import GROUP_LIMITS
 from sim.results.shortfalls import contingency_members, contingency_name
-from sim.results.verdicts import UNSEEN_SPREAD, Estimate, Settling, judge, mapped, nothing_to_judge, what_would_settle
+from sim.results.verdicts import (
+    UNSEEN_SPREAD,
+    Estimate,
+    Settling,
+    judge,
+    mapped,
+    never_came,
+    nothing_to_judge,
+    what_would_settle,
+)
 
 Estimates = dict[str, Estimate]
 _SAME_VERDICT = {"asai": "saidi", "p_all_in_service": "p_any_failed"}
+_AMOUNTS = {
+    "saidi": ("saifi",),
+    "duration_hours": ("frequency",),
+    "lole_hours": ("lolf",),
+    "eens_mwh": ("partial_loss_mwh", "interruption_cost", "total_cost"),
+}
+"""Each with the indices that follow it. One outage can bring many episodes, so a count does not tell the outages."""
 
 
 @dataclass(frozen=True)
@@ -146,6 +162,9 @@ class Estimator:
                 if columns[key][0]["verdict"] is None:
                     columns["total_cost"][0]["verdict"] = None
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        if level != "contingencies" and self._storms_were_met(years):
+            for row in rows:
+                self._judge_the_unseen(row)
         if "lole_hours" in columns:
             for key, factors in scale_factors(self.system, level).items():
                 for row, factor in zip(rows, np.resize(factors, len(rows)).tolist(), strict=True):
@@ -156,6 +175,18 @@ class Estimator:
                 if row[ratio]["verdict"] == "differs" and row[top]["verdict"] == "undecided":
                     row[ratio]["verdict"] = "undecided"
         return rows
+
+    def _judge_the_unseen(self, row: Estimates) -> None:
+        for key, following in _AMOUNTS.items():
+            if key in row and never_came(row[key], self.tolerance):
+                for estimate in (row[name] for name in (key, *following) if name in row):
+                    if estimate["high"] < (estimate["analytical"] or 0) * (1 - self.tolerance):
+                        estimate["verdict"] = "differs"
+
+    def _storms_were_met(self, years: int) -> bool:
+        """A rare kind of storm may hold all the faults that were not seen."""
+        hours = years * self.system.year_hours
+        return all(kind.onsets_per_hour * hours >= FEWEST_SEEN for kind in self.system.climate.kinds)
 
     def _with_complements(self, estimates: Estimates) -> Estimates:
         if "saidi" in estimates:

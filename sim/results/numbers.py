@@ -48,7 +48,7 @@ def figure(value: float, key: str = "", digits: int = 5) -> str:
 def with_interval(estimate: Estimate, key: str = "") -> tuple[str, str, str, str]:
     """The mean, both ends and the formula's value. Half the interval's width keeps one or two digits."""
     mean, low, high = (estimate[end] * scale(key) for end in ("mean", "low", "high"))
-    places = decimals((high - low) / 2 * 3, 2) if high - low > 1e-9 * abs(mean) else decimals(mean, 4)
+    places = decimals((high - low) / 2 * 3, 2) if high - low > 1e-7 * abs(mean) else decimals(mean, 4)
     if mean:
         places = max(places, decimals(mean, 1))
     analytical = "" if estimate["analytical"] is None else figure(estimate["analytical"], key, 4)

@@ -35,6 +35,12 @@ def nothing_to_judge(estimate: Estimate) -> bool:
     return estimate["analytical"] == 0 and estimate["high"] == 0
 
 
+def never_came(estimate: Estimate, tolerance: float) -> bool:
+    """Whether nothing was seen where the formula expects enough events for a verdict, even of the largest size."""
+    least = (estimate["analytical"] or 0.0) * (1 - tolerance)
+    return estimate["mean"] == 0 and 0 < estimate["high"] / UNSEEN * FEWEST_SEEN <= least
+
+
 def judge(
     found: Intervals, analytical: Floats | None, tolerance: float, expected_error: Floats | None = None
 ) -> list[Estimate]:

@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 import yaml
 
+from sim.analytic.formulas import failure_events
+from sim.model.validation import validate
+from sim.studies.weak_points import weak_points
 from tests.networks import branch, changed, device, load, scenario
 from tests.playing import Scripted, assert_near, formulas, simulated
 
@@ -69,10 +72,10 @@ def feeder(**more):
 
 
 def test_the_time_before_switching_and_reclosing_counts_too():
-    """Six interruptions a year: 6 hours, 1 hour, and four times half an hour."""
+    """Six interruptions a year: 6 hours, 1 hour, and four times half an hour. The island lacks 999 kW."""
     result = simulated(feeder(generators=[{"id": "G", "node": "A", "capacity_kw": 1}]), 600)["system"]
-    for key, expected in (("saifi", 6), ("saidi", 9)):
-        assert result[key]["analytical"] == pytest.approx(expected)
+    for key, expected in (("saifi", 6), ("saidi", 9), ("lolf", 6), ("lole_hours", 9), ("eens_mwh", 9 * 0.999)):
+        assert result[key]["analytical"] == pytest.approx(expected, rel=2e-3 if key[0] != "s" else 1e-6)
         assert_near(result[key], expected)
 
 
@@ -86,3 +89,46 @@ def test_an_island_that_is_short_only_by_day():
     for key, expected in (("saifi", 3 + 9 / 24), ("saidi", 4.5)):
         assert result[key]["analytical"] == pytest.approx(expected)
         assert_near(result[key], expected)
+
+
+def restarting():
+    """The generator trips with the feeder, and runs again once a switch has freed it, an hour after a fault."""
+    document = feeder(generators=[{"id": "G", "node": "A", "capacity_kw": 400}], defaults={"switching_hours": 0.5})
+    document = changed(document, "devices", "SW", switching_hours=1)
+    return changed(document, "devices", "own", kind="switch", switching_hours=1)
+
+
+def test_temporary_faults_take_nothing_from_what_is_shed_during_a_repair():
+    """Dark for 1 + 1 + 4 x 0.5 hours, and then 600 kW short for the last 5 hours of the main line's repair."""
+    result = formulas(restarting())["system"]
+    assert [result[key] for key in ("lole_hours", "eens_mwh")] == pytest.approx([9, 4 + 5 * 0.6], rel=2e-3)
+
+
+@pytest.mark.parametrize("load", [None, 0])
+@pytest.mark.parametrize(
+    ("document", "dark_mwh"),
+    [(feeder(generators=[{"id": "G", "node": "A", "capacity_kw": 400}]), 0), (restarting(), 0.4)],
+)
+def test_weak_points_list_what_an_island_cannot_carry(document, dark_mwh, load):
+    system = validate(document)
+    found = {
+        (*point["components"], *point["modes"], point["restoration"]): [
+            point[key] for key in ("sustained_frequency", "duration_hours", "eens_mwh")
+        ]
+        for point in weak_points(system, failure_events(system, 1), load)
+    }
+    assert found == {
+        ("main", "permanent", "repair"): pytest.approx([1, 6, 3.6 + dark_mwh]),
+        ("spur", "permanent", "switching"): pytest.approx([1, 1, 0.6 + dark_mwh]),
+        ("main", "temporary", "reclosing"): pytest.approx([2, 1, 0.6 + dark_mwh]),
+        ("spur", "temporary", "reclosing"): pytest.approx([2, 1, 0.6 + dark_mwh]),
+    }
+
+
+def test_a_battery_that_the_formulas_ignore_makes_them_differ():
+    """They expect 60 interruptions of 5 hours, and none comes. More years would show nothing else."""
+    result = simulated(town(capacity_kw=100, energy_kwh=600), 60)
+    verdicts = [result["system"][key]["verdict"] for key in ("saifi", "saidi", "lolf", "lole_hours", "eens_mwh")]
+    assert (result["system"]["saidi"]["mean"], verdicts) == (0, ["differs"] * 5)
+    assert result["loads"]["A"]["frequency"]["verdict"] == "differs"
+    assert simulated(town(capacity_kw=100, energy_kwh=600), 10)["system"]["saidi"]["verdict"] == "undecided"

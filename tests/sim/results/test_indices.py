@@ -133,3 +133,8 @@ def test_numbers_have_no_more_digits_than_their_intervals_support():
         "99.9588",
     ]
     assert [figure(0.99999898, "asai", 3), figure(0), figure(2.07e-9, digits=3)] == ["99.999898", "0", "2.07e-09"]
+
+
+def test_an_interval_of_rounding_errors_earns_no_digits():
+    estimate = {"mean": -1.5, "low": -1.5000000015, "high": -1.4999999993, "analytical": None}
+    assert with_interval(estimate)[:3] == ("-1.500",) * 3
