@@ -63,8 +63,9 @@ class CurveFile:
     def __init__(self, sheet: Sheet, blank_lines: list[int] | None = None) -> None:
         """Without `blank_lines`, they are those that the sheet's rows skip."""
         self._sheet, self._place, self._blank_lines = sheet, sheet.place, blank_lines
+        self._last_line = sheet.last_line
         if sheet.rows and is_total(sheet.rows[-1][1]):
-            sheet.rows.pop()
+            self._last_line = sheet.rows.pop()[0] - 1
         first = next((n for n, (_, cells) in enumerate(sheet.rows) if _is_data(cells)), None)
         if first is None:
             raise InputError(Message("{0}: holds no numbers.", self._place))
@@ -97,7 +98,7 @@ class CurveFile:
         if date is None and time is None:
             lines_used = [line for line, _ in own]
             header_line = lines[top][0] if first else 0
-            check_blank_rows(self._place, position, header_line, lines_used, self._blank_lines, warn)
+            check_blank_rows(self._place, position, header_line, lines_used, self._blank_lines, warn, self._last_line)
             return self._by_count(numbers, warn)
         try:
             if (key := (top, date, time)) not in self._moments:

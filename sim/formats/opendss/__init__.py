@@ -174,9 +174,17 @@ def _tell_omissions(script: Script, summary: Findings) -> None:
     if copies := list(script.continued_copies):
         warn(
             Message(
-                "Check: a line that continues a load made with 'like' changes that load, though OpenDSS may"
-                " change the one that it copies: {0}.",
+                "Check: these copies have no bus when the line after their 'like' continues them, so that line was"
+                " applied to them. OpenDSS applies it to the elements that they copy: {0}.",
                 some_of(copies),
+            )
+        )
+    if models := list(script.continued_models):
+        warn(
+            Message(
+                "Check: as in OpenDSS, the line after a 'like' changes the element that was copied, and not the copy:"
+                " {0}. To change the copy, write it all on one line.",
+                some_of(models),
             )
         )
     if circuit.unknown_properties:

@@ -204,8 +204,9 @@ class Branches:
         if in_rows := sum("failures_per_year" in row for row in self.rows):
             warn(
                 Message(
-                    "Check: {0:,} lines whose lengths have no unit hold their rates in their own rows. Clear those"
-                    " cells before you give their type a rate.",
+                    "Check: {0:,} lines whose lengths have no unit hold their rates in their own rows, where they"
+                    " hide their type's. To give them lengths and a rate per km, end the script with their unit, as"
+                    " in 'BatchEdit Line..* units=kft'.",
                     in_rows,
                 )
             )

@@ -129,6 +129,8 @@ class Circuit:
         self.unknown_properties: dict[str, None] = {}
         self.command = 0
         """The number of the command being followed."""
+        self.last_model: Element | None = None
+        """The element that `like` last copied."""
 
     def all(self, *kinds: str) -> list[Element]:
         return [element for kind in kinds for element in self.elements.get(kind, {}).values()]
@@ -205,7 +207,8 @@ class Circuit:
         elif name == "enabled":
             element.enabled = yes(value, name)
         elif name == "like":
-            _copy(self.need(element.kind, value), element)
+            self.last_model = self.need(element.kind, value)
+            _copy(self.last_model, element)
             element.stated_at = self.command
         elif name == "xfmrcode":
             code = self.need(name, value)

@@ -36,7 +36,9 @@ class Script:
         self.opened_controls: dict[str, None] = {}
         """The fuses, relays and the like that an Open or Close names instead of the element that they switch."""
         self.continued_copies: dict[str, None] = {}
-        """The loads that are continued on the line after their `like`."""
+        """The elements that have no bus yet when the line after their `like` continues them."""
+        self.continued_models: dict[str, None] = {}
+        """The elements that such a line changes in place of their copies."""
         self.missing_coordinates: list[str] = []
         self.hidden_coordinates: list[tuple[str, Path, bool]] = []
         """The name, folder and order of each file of coordinates whose command is commented out."""
@@ -46,7 +48,8 @@ class Script:
         self._variables: dict[str, str] = {}
         self._active: Element | None = None
         self._kind = ""
-        self._copy: Element | None = None
+        self._copied: tuple[Element, Element] | None = None
+        """The latest copy that `like` made, and its model."""
         self._duplicates = False
         self._steps = 0
         self._file, self._line = findings.file, 0
@@ -121,15 +124,13 @@ class Script:
             case "new":
                 self._active = None
                 self._active = self._new(first, comment)
-                self.circuit.edit(self._active, words[1:])
-                self._copy = self._active if any(name == "like" for name, _ in words) else None
+                self._edit(self._active, words[1:])
             case "edit" | "select":
-                self._active = self._copy = None
+                self._active = None
                 self._active = self._find(first)
-                self.circuit.edit(self._active, words[1:] if command == "edit" else [])
+                self._edit(self._active, words[1:] if command == "edit" else [])
             case "more" | "m" | "~":
-                if self._copy and self._copy is self._active and self._copy.kind == "load":
-                    self.continued_copies[self._copy.title] = None
+                self._follow_like()
                 self._edit_active(words, comment)
             case "batchedit":
                 self._batch(first, words[1:])
@@ -225,10 +226,30 @@ class Script:
             self.redefined.append(known[name.lower()].title)
         return known[name.lower()]
 
+    def _edit(self, element: Element, words: list[Word]) -> None:
+        self.circuit.last_model = self._copied = None
+        self.circuit.edit(element, words)
+        if self.circuit.last_model:
+            self._copied = element, self.circuit.last_model
+
+    def _follow_like(self) -> None:
+        """In OpenDSS, `like` makes the model the active element, so the next line changes that and not the copy.
+
+        A copy that is not yet connected would stay so, which no working script means.
+        """
+        if not self._copied or self._copied[0] is not self._active:
+            return
+        copy, model = self._copied
+        if model.buses and not copy.buses:
+            self.continued_copies[copy.title] = None
+        else:
+            self._active = model
+            self.continued_models[model.title] = None
+
     def _edit_active(self, words: list[Word], comment: str = "") -> None:
         if self._active:
             self._active.comment = self._active.comment if bdgd.device_kind(comment) is None else comment
-            self.circuit.edit(self._active, words)
+            self._edit(self._active, words)
         elif not self.findings.errors:
             raise InputError("this line continues an element, but none has been named.")
 

@@ -10,7 +10,7 @@ from sim.model.messages import Message
 from sim.model.problems import InputError
 
 _COMPLETE = {*LENGTHS, *(hours * each for hours in YEAR_LENGTHS for each in (2, 4, 6, 12))}
-_DAY = 24
+_DAY, _WEEK = 24, 168
 
 
 def check_blank_rows(
@@ -20,13 +20,17 @@ def check_blank_rows(
     lines: Sequence[int],
     blank_lines: Sequence[int] | None,
     warn: Callable[[str], None],
+    last_line: int = 0,
 ) -> None:
-    """`lines` hold the values. Without `blank_lines`, every line that they skip is blank.
+    """`lines` hold the values. Without `blank_lines`, every line that they skip is blank, up to `last_line`.
 
     Blank rows pass for spacing only where the values are complete without them, and would not be with them.
     """
     if blank_lines is None:
         gaps = [range(a + 1, b) for a, b in pairwise((header_line, *lines)) if b > a + 1]
+        # A year that lacks its last day has the length of a shorter year. Below a day or a week, rows mean nothing.
+        if len(lines) > _WEEK and last_line > lines[-1]:
+            gaps.append(range(lines[-1] + 1, last_line + 1))
     else:
         gaps = []
         for line in (line for line in blank_lines if line > header_line):

@@ -60,6 +60,8 @@ class Sheet:
     """Without the empty ones."""
     separator: str = ""
     """Empty in a workbook."""
+    last_line: int = 0
+    """In a workbook, the last row that has a cell, even an empty one."""
 
     def problem(self, message: str, line: int, position: int | None = None) -> Problem:
         return Problem(

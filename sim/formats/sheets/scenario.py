@@ -179,7 +179,7 @@ class _Reader:
             lines = [line for line, _ in table.rows[: last + 1]]
             warnings: list[str] = []
             place, position = table.sheet.place, table.positions[heading]
-            check_blank_rows(place, position, table.header_line, lines, None, warnings.append)
+            check_blank_rows(place, position, table.header_line, lines, None, warnings.append, table.sheet.last_line)
             self._findings.warnings += map(Problem, warnings)
         own = table.decimals(cells if column.numeric else ())
         values = table.read(heading, partial(value_of, column=column.single, decimals=own))

@@ -91,7 +91,7 @@ class _Workbook:
                 cells = _Cells(self, place, most_rows(found["name"]))
                 cells.check_rows(self._fewest_rows(part))
                 self._parse(part, cells)
-                sheets.append(Sheet(found["name"], place, cells.rows))
+                sheets.append(Sheet(found["name"], place, cells.rows, last_line=cells.last_line))
         for row, position, formula in self.zero_formulas or ():
             row[position] = Unusable(f"={formula}")
         return sheets
@@ -155,6 +155,7 @@ class _Cells:
     def __init__(self, book: _Workbook, place: str, most_rows: int) -> None:
         self._book, self._place, self._most_rows = book, place, most_rows
         self.rows: list[Line] = []
+        self.last_line = 0
         self._cells: list[str] = []
         self._line, self._position, self._depth = 0, -1, 0
         self._attributes: Attributes = {}
@@ -192,7 +193,7 @@ class _Cells:
         if ":" in tag:
             tag = tag.rpartition(":")[2]
         if tag == "c":
-            address = self._attributes.get("r")
+            address, self.last_line = self._attributes.get("r"), self._line
             self._position = _position(address.rstrip("0123456789")) if address else self._position + 1
             if (self._value or self._formula is not None) and (cell := self._cell()):
                 self._put(self._cells, self._position, cell)

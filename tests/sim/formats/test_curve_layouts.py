@@ -87,6 +87,24 @@ def test_blank_rows_between_complete_values_are_spacing(curve):
     assert curve(["kw", "", *range(1, 13), "", "# noon", *range(13, 25), "", ""]) == list(range(1, 25))
 
 
+@pytest.mark.parametrize(("values", "total"), [(8736, False), (8736, True), (24, False)])
+def test_a_blank_last_day_in_a_workbook_is_refused(tmp_path, values, total):
+    book = Workbook()
+    for value in ["kw", *[5] * values]:
+        book.active.append([value])
+    if total:
+        book.active["A8762"] = "Total"
+    else:
+        book.active["A8761"].number_format = "0.0"
+    book.save(tmp_path / "curve.xlsx")
+    curves = open_curves(tmp_path / "curve.xlsx")
+    if values == 24:
+        assert curves.values(None, "shop", print) == [5] * 24
+    else:
+        with pytest.raises(InputError, match="A8738:A8761"):
+            curves.values(None, "shop", print)
+
+
 def test_blank_hours_in_workbooks_are_refused(curve, tmp_path):
     book = Workbook()
     for value in ["kw", *[5] * 100, *[None] * 24, *[5] * 8636]:

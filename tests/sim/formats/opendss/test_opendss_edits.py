@@ -62,8 +62,7 @@ def test_load_properties_in_any_order_give_the_kw_of_opendss(feeder, tmp_path, s
     lines = []
     for n in range(40):
         like = f"like=x{rng.randrange(n)}" if n and rng.random() < 0.25 else ""
-        more = f"edit load.x{n}" if like else "~"  # After like, OpenDSS continues the load that was copied.
-        lines += [f"new load.x{n} {like} bus1=a {some()}", *(f"{more} {some()}" for _ in range(rng.randint(0, 2)))]
+        lines += [f"new load.x{n} {like} bus1=a {some()}", *(f"~ {some()}" for _ in range(rng.randint(0, 2)))]
         lines += [f"edit load.x{rng.randint(0, n)} {some()}"] * (rng.random() < 0.4)
         if rng.random() < 0.04:
             lines.append(rng.choice(["set allocationfactors=0.3", "set cfactors=2", f"batchedit load..* {some()}"]))
@@ -120,9 +119,25 @@ def test_other_ways_to_open_and_close(feeder, commands, supplied):
     assert ("far" in by_id(loads)) == supplied
 
 
-def test_a_continued_copy_is_questioned(feeder):
-    scenario = feeder("new load.x like=home bus1=a\n~ kw=7").scenario
-    assert ([load.average_kw for load in scenario.loads], "made with 'like'" in scenario.description) == ([10, 7], True)
+@pytest.mark.parametrize("copy", ["new load.x like=home bus1=a", "new load.x bus1=a\n~ like=home"])
+def test_the_lines_after_like_change_the_model_as_in_opendss(feeder, copy):
+    scenario = feeder(f"{copy}\n~ kw=7\n~ numcust=3").scenario
+    assert {load.id: load.average_kw for load in scenario.loads} == {"home": 7, "x": 10}
+    assert (by_id(scenario.loads)["home"].customers, "and not the copy" in scenario.description) == (3, True)
+
+
+def test_a_copy_that_is_not_yet_connected_is_continued_and_questioned(feeder):
+    scenario = feeder("new load.x like=home\n~ bus1=a\n~ kw=7").scenario
+    assert ([load.average_kw for load in scenario.loads], "have no bus" in scenario.description) == ([10, 7], True)
+
+
+def test_lengths_without_a_unit_can_be_given_one_at_the_end(feeder):
+    """0.1 faults a year for each 1,000 feet, a fifth of them permanent, whether or not the unit is known."""
+    lines = "new line.u1 a b length=2\nnew line.u2 b c length=5\nnew load.far bus1=c kw=1"
+    assert "BatchEdit Line..* units=kft" in feeder(lines).scenario.description
+    row = by_id(feeder(f"{lines}\nBatchEdit Line.u.* units=kft").scenario.branches)["u2"]
+    assert (row.length_km, row.failures_per_year) == (pytest.approx(1.524), 0)
+    assert row.failures_per_km_year * row.length_km == pytest.approx(0.1)
 
 
 def test_opening_a_control_is_questioned_and_a_state_that_is_none_is_refused(feeder):
