@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from sim.engine.revisions import ENGINE_REVISION, corrections_since
 from sim.model.arrays import Floats
-from sim.model.messages import Message, Term
+from sim.model.messages import Message, Term, joined
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
@@ -176,7 +176,7 @@ def read_summary(database: Database, run: int) -> Summary | None:
     summary: Summary = row.summary or summarise(database, run, read_simulation(database, run))
     if revision < ENGINE_REVISION:
         corrections = corrections_since(revision, read_system(database, run))
-        if subjects := "; ".join(correction.subject for correction in corrections if correction.misled):
+        if subjects := joined("; ", (correction.subject for correction in corrections if correction.misled)):
             outdated = Message(
                 "These results may be wrong: since this run, gridclock has corrected {0}. Start a new run.", subjects
             )

@@ -4,7 +4,7 @@ import numpy as np
 
 from sim.engine.revisions import ENGINE_REVISION, corrections_since
 from sim.model.arrays import Floats
-from sim.model.messages import Message
+from sim.model.messages import Message, joined
 from sim.model.system import System
 from sim.results.tally import Counted
 from sim.studies.simulate import Player
@@ -18,7 +18,7 @@ _SAMPLE_YEARS = 20
 
 class OtherYears(WrongStatus):
     def __init__(self, run: Run, system: System) -> None:
-        subjects = "; ".join(correction.subject for correction in corrections_since(run.engine_revision, system))
+        subjects = joined("; ", (correction.subject for correction in corrections_since(run.engine_revision, system)))
         cause = Message("It has corrected {0}.", subjects) if subjects else "Its random numbers or its rules differ."
         super().__init__(
             Message(

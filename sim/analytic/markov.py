@@ -8,7 +8,7 @@ from scipy.sparse.linalg import splu
 
 from sim.analytic.chain import Chain, ChainBuilder
 from sim.model.arrays import Floats
-from sim.model.messages import Message
+from sim.model.messages import Message, joined
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.analysis import Analysis, from_load_indices, quotient
@@ -95,7 +95,7 @@ def _refuse_what_has_no_chain(system: System) -> None:
     )
     if found := [name for present, name in candidates if present]:
         raise InputError(
-            Message("A Markov chain cannot hold this scenario's {0}. Use the simulation.", ", ".join(found))
+            Message("A Markov chain cannot hold this scenario's {0}. Use the simulation.", joined(", ", found))
         )
 
 

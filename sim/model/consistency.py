@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from sim.model.calendar import YEAR_LENGTHS
-from sim.model.messages import Message
+from sim.model.messages import Message, joined
 from sim.model.problems import Findings, some_of
 from sim.model.rows import Failing
 from sim.model.scenario import Scenario
@@ -65,13 +65,8 @@ def _check_failures(scenario: Scenario, table: str, row: Failing, findings: Find
     if row.repair_sd_hours and row.repair_hours and distribution in _WITH_SPREAD:
         if not 0.001 <= row.repair_sd_hours / row.repair_hours <= 10:
             findings.error("repair_sd_hours must be between 0.001 and 10 times repair_hours.", table, row.id)
-    else:
-        unused.note(
-            fails and row.repair_sd_hours,
-            Message("repair_sd_hours has no effect on {0} repair times", distribution),
-            table,
-            row.id,
-        )
+    elif row.repair_sd_hours:
+        unused.note(fails, Message("repair_sd_hours has no effect on {0} repair times", distribution), table, row.id)
     unused.note(row.age_years and not row.weibull_shape, "age_years has no effect without weibull_shape", table, row.id)
     if table == "sources" and row.temporary_per_year:
         findings.error("a source has no temporary faults. Put them on its node or a branch.", table, row.id)
@@ -185,7 +180,7 @@ def _check_curves(scenario: Scenario, findings: Findings) -> None:
                 )
             years.setdefault(hours, curve.id)
     if len(years) > 1:
-        found = ", ".join(Message("'{0}' has {1} hours", name, hours) for hours, name in years.items())
+        found = joined(", ", (Message("'{0}' has {1} hours", name, hours) for hours, name in years.items()))
         findings.error(Message("all curves must have the same length of year, but {0}.", found), "curves")
 
 

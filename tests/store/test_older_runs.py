@@ -66,6 +66,8 @@ def test_a_corrected_result_is_named():
     rewrite(tables.blocks.c.yearly, lambda yearly: yearly | {"eens_mwh": yearly["eens_mwh"] * 4.3 / 1.1})
     assert "which loads a tie of limited capacity brings back" in gridclock.runs("show", 1)["warnings"][0]
     assert "tie of limited capacity" in command("runs", "extend", 1, "--years", 5, code=2).stderr
+    in_portuguese = command("runs", "extend", 1, "--years", 5, "--language", "pt", code=2).stderr
+    assert "limitada restabelece; a escolha entre interligações" in in_portuguese
 
 
 def test_a_changed_stream_is_noticed_even_without_a_new_revision(monkeypatch):
