@@ -14,7 +14,9 @@ _UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, zlib.error)
 
 class Damaged(InputError):
     def __init__(self, database: str, subject: str = "") -> None:
-        where = f"{subject} in the database {database}" if subject else Message("A value in the database {0}", database)
+        where = Message("A value in the database {0}", database)
+        if subject:
+            where = Message("{0} in the database {1}", subject, database)
         super().__init__(
             Message("{0} is damaged and cannot be read. Nothing was changed. Restore a backup, or delete it.", where)
         )

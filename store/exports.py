@@ -42,7 +42,10 @@ def export_table(
     if table not in TABLES:
         raise InputError(
             Message(
-                "The table is '{0}', but must be one of {1}.{2}", table, ", ".join(TABLES), suggestion(table, TABLES)
+                "The table is '{0}', but must be one of {1}.{2}",
+                table,
+                Term("verbatim", ", ".join(TABLES)),
+                suggestion(table, TABLES),
             )
         )
     run, system = read_run(database, number), read_system(database, number)

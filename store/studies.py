@@ -1,6 +1,7 @@
 """Stored studies, wherever they were started."""
 
 import json
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
@@ -16,6 +17,7 @@ from sim.studies.declaring import Means, Progress, Request, Result, Subject
 from sim.studies.pool import Workers
 from sim.studies.requests import STUDIES
 from sim.studies.simulate import new_simulation
+from store.damage import decoding, expect
 from store.database import Database
 from store.jobs import Job, Withdrawn
 from store.owners import ACTIVE, Status, owner_name, true_status
@@ -162,10 +164,18 @@ def list_studies(database: Database) -> list[ListedStudy]:
 def read_study(database: Database, number: int | None) -> StoredStudy | None:
     if not is_id(number):
         return None
-    with database.reading() as connection:
-        if (row := connection.execute(sa.select(studies).where(studies.c.id == number)).first()) is None:
-            return None
-        listed = _listed(connection, row)
+    with _decoding(database, number), database.reading() as connection:
+        row = connection.execute(sa.select(studies).where(studies.c.id == number)).first()
+        return None if row is None else _stored(_listed(connection, row), row)
+
+
+def _decoding(database: Database, number: int | None) -> AbstractContextManager[None]:
+    return decoding(database.name, Message("Study {0}", number))
+
+
+def _stored(listed: ListedStudy, row: sa.Row[Any]) -> StoredStudy:
+    expect(row.scenario, (dict, type(None)))
+    expect(row.result, (dict, type(None)))
     given = row.request.get(row.study, {})
     options = {name: value for name, value in given.items() if name not in _OF_SUBJECT}
     if declared := STUDIES.get(row.study):
@@ -186,7 +196,8 @@ def read_study(database: Database, number: int | None) -> StoredStudy | None:
 def describe_study(database: Database, number: int) -> dict[str, Any]:
     if (stored := read_study(database, number)) is None:
         raise NoSuchStudy(number)
-    return stored.description()
+    with _decoding(database, number):
+        return stored.description()
 
 
 def cancel_study(database: Database, number: int) -> None:

@@ -2,6 +2,7 @@
 
 import errno
 import io
+import logging
 import os
 import sys
 from importlib import import_module
@@ -12,7 +13,7 @@ import typer
 import gridclock
 from dashboard.language import _, current_language, speaking, told
 from gridclock._cli.common import app
-from gridclock._cli.language import chosen_language, translate_help
+from gridclock._cli.language import chosen_language, translate_help, word_notice
 from sim.model.messages import Message
 from store.interrupts import ctrl_c_ends_program
 
@@ -34,13 +35,14 @@ def _run() -> None:
         return
     command = typer.main.get_command(app)
     translate_help(command)
+    logging.getLogger("gridclock").addFilter(word_notice)
     try:
         sys.exit(command(prog_name="gridclock", standalone_mode=False) or 0)
     except Exception as error:
         if not hasattr(error, "format_message"):  # Typer keeps the class of its usage errors to itself.
             raise
         words = error.format_message()
-        if words.startswith("Usage:") or not words:
+        if words.startswith(("Usage:", _("Usage:"))) or not words:
             print(words, file=sys.stderr)
             sys.exit(2)
         raise gridclock.InputError(words) from None

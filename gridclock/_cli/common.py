@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -14,6 +15,7 @@ from typer import Option
 from dashboard.language import _, told
 from gridclock._api import Progress
 from gridclock._cli.language import known_language
+from sim.model.messages import Message
 from store.interrupts import ctrl_c_postponed, stop_if_asked
 
 app = typer.Typer(
@@ -52,6 +54,21 @@ COMMON_OPTIONS: dict[str, tuple[Any, Any]] = {
 """Every command takes these, before or after its name. Each has its annotation and its default."""
 before_command: dict[str, Any] = {}
 Handler = TypeVar("Handler", bound=Callable[..., Any])
+
+
+def refuse_thousands(text: str) -> None:
+    if re.fullmatch(r"-?[1-9]\d{0,2}([.,]\d{3})+", text):
+        raise typer.BadParameter(
+            Message("the mark in '{0}' may be decimal or for thousands. Leave out marks for thousands.", text)
+        )
+
+
+def whole_number(text: str | int) -> int:
+    """Typer would take 100.000, which is a hundred thousand in Brazil, for 100."""
+    refuse_thousands(str(text))
+    if not (found := re.fullmatch(r"\s*([-+]?\d{1,100}(_\d{1,100})*)(\.0+)?\s*", str(text))):
+        raise typer.BadParameter(Message("'{0}' is not a whole number.", text))
+    return int(found[1])
 
 
 def _version(asked: bool) -> None:

@@ -1,7 +1,6 @@
 """Makes each study's command from its request."""
 
 import inspect
-import re
 from collections.abc import Sequence
 from typing import Annotated, Any
 
@@ -9,7 +8,7 @@ import typer
 
 import gridclock
 from gridclock._api.declared import typed_parameters
-from gridclock._cli.common import command
+from gridclock._cli.common import command, refuse_thousands, whole_number
 from gridclock._cli.language import REPEATED
 from sim.model.messages import Message
 from sim.model.problems import InputError
@@ -37,9 +36,9 @@ def typed_option(parameter: Parameter) -> Any:
     repeated = REPEATED * (parameter.item is not None and not parameter.choices)
     declared = typer.Option(
         option.flag or _flag(parameter),
-        metavar=option.metavar or metavar or None,
+        metavar=option.metavar or metavar or ("N" if kind is int else None),
         help=option.help + repeated,
-        parser=_amount if option.money else None,
+        parser=_amount if option.money else whole_number if kind is int else None,
     )
     return Annotated[kind | None, declared]
 
@@ -51,10 +50,7 @@ def _flag(parameter: Parameter) -> str:
 def _amount(text: str) -> float | None:
     if text == "default":
         return None
-    if re.fullmatch(r"-?[1-9]\d{0,2}([.,]\d{3})+", text):
-        raise typer.BadParameter(
-            Message("the mark in '{0}' may be decimal or for thousands. Leave out marks for thousands.", text)
-        )
+    refuse_thousands(text)
     return float(text)
 
 

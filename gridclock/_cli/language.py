@@ -1,13 +1,16 @@
 """The terminal's language: the one that `--language` names, or else the system's."""
 
 import locale
+import logging
 import os
+import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from dashboard.language import told
+from dashboard.language import _, told
 from sim.model.messages import Message, Term
 from sim.model.problems import InputError
 
@@ -51,3 +54,28 @@ def paragraphs(help_text: str) -> list[str]:
 def translate_help(command: Any) -> None:
     for part in documented(command):
         part.help = "\n\n".join(map(told, paragraphs(part.help)))
+        if hasattr(part, "get_help"):
+            part.get_help = partial(_framed_help, part.get_help)
+
+
+def _framed_help(in_english: Callable[[Any], str], context: Any) -> str:
+    """Typer's own words around ours."""
+    text = in_english(context)
+    for english, own in (
+        ("^Usage:", _("Usage:")),
+        ("^Arguments:", _("Arguments:")),
+        ("^Options:", _("Options:")),
+        ("^Commands:", _("Commands:")),
+        (r"\[required\]", _("[required]")),
+        (r"\[default:", _("[default:")),
+        (r"Show\s+this\s+message\s+and\s+exit\.", _("Show this message and exit.")),
+    ):
+        text = re.sub(english, own, text, flags=re.MULTILINE)
+    return text
+
+
+def word_notice(record: logging.LogRecord) -> bool:
+    """A filter for what a study says while it works."""
+    if isinstance(record.msg, Message):
+        record.msg = told(record.msg)
+    return True

@@ -10,7 +10,7 @@ from typer import Argument, Option
 import gridclock
 from gridclock._api import Progress
 from gridclock._api.declared import SCHEDULER, WORKERS
-from gridclock._cli.common import app, command, warn
+from gridclock._cli.common import app, command, warn, whole_number
 
 Run = Annotated[int, Argument(metavar="RUN", help="A run's number.")]
 Workers = Annotated[int | None, Option(help=WORKERS.option.help)]
@@ -36,7 +36,9 @@ def serve(
     jobs: Annotated[int, Option(help="Runs and studies that go on at once.")] = 4,
     workers: Annotated[int | None, Option(help="Processes for each of them. Default: all cores.")] = None,
     scheduler: Scheduler = None,
-    max_years: Annotated[int, Option(help="The most years of a run or a study.")] = 10_000_000,
+    max_years: Annotated[
+        int, Option(metavar="N", parser=whole_number, help="The most years of a run or a study.")
+    ] = 10_000_000,
     max_queued: Annotated[int, Option(help="The most runs and studies that may wait.")] = 20,
     max_upload_mb: Annotated[int, Option(help="The largest upload, in megabytes.")] = 50,
     db: str | None = None,
@@ -66,7 +68,10 @@ def export(
         str, Argument(metavar="TABLE", help="years, loads, events, interruptions, momentary, shortfalls or sags.")
     ],
     output: Annotated[Path | None, Option(metavar="FILE", help="Default: standard output.")] = None,
-    year: Annotated[int | None, Option(help="Only this year's history, replayed if it was not stored.")] = None,
+    year: Annotated[
+        int | None,
+        Option(metavar="N", parser=whole_number, help="Only this year's history, replayed if it was not stored."),
+    ] = None,
     all_years: Annotated[bool, Option("--all-years", help="Every year's history, not only the stored ones.")] = False,
     as_json: bool = False,
     db: str | None = None,
@@ -108,7 +113,7 @@ def resume(
 @command("indices.print_run", group=runs)
 def extend(
     run: Run,
-    years: Annotated[int, Option(help="Years to add.")],
+    years: Annotated[int, Option(metavar="N", parser=whole_number, help="Years to add.")],
     db: str | None,
     progress: Progress,
     workers: Workers = None,

@@ -14,7 +14,7 @@ import numpy as np
 from sim.analytic.formulas import by_formula
 from sim.model.adequacy_fields import Adequacy
 from sim.model.arrays import Floats
-from sim.model.messages import Message
+from sim.model.messages import Message, Term
 from sim.model.problems import InputError, suggestion
 from sim.model.scenario import FAILING_TABLES, Scenario
 from sim.model.system import System
@@ -36,7 +36,12 @@ _GROUPS_PER_BLOCK = 100
 def check_index(index: str, system: System) -> None:
     if index not in (known := EXPLAINED + _SHEDDING * system.sheds_load):
         raise InputError(
-            Message("index is '{0}', but must be one of {1}.{2}", index, ", ".join(known), suggestion(index, known))
+            Message(
+                "index is '{0}', but must be one of {1}.{2}",
+                index,
+                Term("verbatim", ", ".join(known)),
+                suggestion(index, known),
+            )
         )
     if index in without_data(system) and not (index == "total_cost" and system.demand.priced):
         raise InputError(Message("This scenario has no data for {0}, so there is nothing to explain.", index))

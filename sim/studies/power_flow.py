@@ -10,7 +10,7 @@ from sim.electrical.limits import Limits, Readings, readings
 from sim.electrical.network import BASE_MVA, ElectricalNetwork, electrical_network, node_numbers, unstated_clocks
 from sim.model.arrays import Floats, Phasors
 from sim.model.electrical_checks import has_impedances
-from sim.model.messages import Message
+from sim.model.messages import Message, Term
 from sim.model.problems import InputError, some_of, suggestion
 from sim.model.system import System
 from sim.model.windings import node_clocks
@@ -29,7 +29,7 @@ def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
                 "{0} is '{1}', but must be one of {2}.{3}",
                 name,
                 value,
-                ", ".join(choices),
+                Term("verbatim", ", ".join(choices)),
                 suggestion(str(value), choices),
             )
         )

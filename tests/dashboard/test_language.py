@@ -181,9 +181,22 @@ def test_the_terminal_speaks_the_systems_language_and_json_stays(monkeypatch):
     assert command("analyze", "rbts-bus2", "--json").stdout == english
     assert command("analyze", "rbts-bus2").stdout.startswith("O consumidor médio fica sem energia 0,248 vezes por ano")
     assert command("--language", "en", "analyze", "rbts-bus2").stdout.startswith("The average customer")
-    assert "Calcula os índices" in command("analyze", "--help").stdout
+    shown = command("analyze", "--help").stdout
+    assert ("Calcula os índices" in shown, shown[:4], "Options" in shown) == (True, "Uso:", False)
     assert command("analyze", code=2).stderr == "Erro: Falta o argumento 'CASE'.\n"
     assert "--years é 0" in command("simulate", "rbts-bus2", "--years", 0, code=2).stderr
+
+
+def test_words_to_type_stay_and_notices_are_translated(tmp_path, caplog):
+    with pytest.raises(InputError) as refused:
+        gridclock.export(1, "anos")
+    with speaking("pt-BR", "terminal"):
+        assert "uma de years, loads" in told(str(refused.value))
+    assert "número inteiro" in command("runs", "show", "x", "--language", "pt", code=2).stderr
+    assert "milhar" in command("simulate", "rbts-bus2", "--years", "100.000", "--language", "pt", code=2).stderr
+    (overloaded := tmp_path / "busy.json").write_text(json.dumps(one_line(100, 200, crews=[{"id": "crew"}])))
+    command("simulate", overloaded, "--years", 1, "--workers", 1, "--language", "pt")
+    assert "Antes da simulação" in caplog.text
 
 
 def test_the_terminal_gives_the_ten_worst_loads_unless_asked_for_all():

@@ -122,3 +122,12 @@ def test_a_damaged_value_gets_a_message_and_its_run_can_be_deleted(table, column
     execute(f"UPDATE {table} SET {column} = {value}")
     assert "damaged" in command(*arguments.split(), code=2).stderr
     assert gridclock.runs("delete", 1) == {"runs": []}
+
+
+@pytest.mark.parametrize(("column", "value"), [("result", "[3]"), ("result", "{"), ("request", "7"), ("scenario", "7")])
+def test_a_damaged_study_gets_a_message_and_can_be_deleted(column, value):
+    gridclock.analyze(TWO_TIES, store=True)
+    execute(f"UPDATE studies SET {column} = '{value}'")
+    with pytest.raises(gridclock.InputError, match=r"Study 1 in the database .* is damaged"):
+        gridclock.studies("show", 1)
+    assert gridclock.studies("delete", 1) == {"studies": []}

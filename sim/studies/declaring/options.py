@@ -104,9 +104,8 @@ class Parameter:
         if self.choices:
             *first, last = words = [str(word) for word in self.choices]
             hint = suggestion(value, words) if isinstance(value, str) else ""
-            return InputError(
-                Message("{0} is {1}, but must be {2} or {3}.{4}", name, shown, ", ".join(first), last, hint)
-            )
+            others, final = Term("verbatim", ", ".join(first)), Term("verbatim", last)
+            return InputError(Message("{0} is {1}, but must be {2} or {3}.{4}", name, shown, others, final, hint))
         if self.option.share:
             return InputError(
                 Message("{0} is {1}, but must be a share between 0 and 1, such as 0.05 for 5%.", name, shown)
