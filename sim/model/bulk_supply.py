@@ -59,12 +59,22 @@ def with_implied_equipment(scenario: Scenario) -> Scenario:
         )
     islanding = Islanding(scenario)
     implied = (
-        Source(id=f"generation at {node}", node=node, standby=True, switching_hours=islanding.restart_hours)
+        Source(id=_source_id(node), node=node, standby=True, switching_hours=islanding.restart_hours)
         if node in islanding.restarting
-        else Source(id=f"generation at {node}", node=node)
+        else Source(id=_source_id(node), node=node)
         for node in islanding.nodes
     )
     return replace(scenario, devices=devices, sources=(*scenario.sources, *implied))
+
+
+def embedded_sources(scenario: Scenario) -> set[str]:
+    """The implied sources in a network that a real one feeds. After a temporary fault, no reclosing waits for them."""
+    islanding = Islanding(scenario)
+    return set(map(_source_id, islanding.embedded - islanding.restarting))
+
+
+def _source_id(node: str) -> str:
+    return f"generation at {node}"
 
 
 def keeps_island_live(unit: Generator) -> bool:
@@ -80,6 +90,8 @@ class Islanding:
 
     def __init__(self, scenario: Scenario) -> None:
         self.nodes: list[str] = []
+        self.embedded: set[str] = set()
+        """Those that a source feeds too."""
         self.restarting: set[str] = set()
         self.before_ties: set[str] = set()
         """Those that stay on although a tie could reach their island, which it then does not."""
@@ -101,6 +113,7 @@ class Islanding:
         self.nodes = list(
             dict.fromkeys([node for node, _ in able] + [u.node for u in units if part[u.node] not in fed])
         )
+        self.embedded = {node for node in self.nodes if part[node] in sourced}
 
         reached = {part[row.node] for row in standby}
         reached.update(part[end] for b in scenario.branches if b.id in opened for end in (b.from_node, b.to_node))

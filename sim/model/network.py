@@ -52,7 +52,8 @@ class Gate:
 class Network:
     """A source has a zone of its own, and so has a device that can be out of service."""
 
-    def __init__(self, scenario: Scenario, out_of_service: set[str]) -> None:
+    def __init__(self, scenario: Scenario, out_of_service: set[str], embedded: set[str]) -> None:
+        """`embedded` names the sources that stand for generators beside a real source."""
         self._scenario = scenario
         places: dict[tuple[str, str], list[Device]] = {}
         for device in scenario.devices:
@@ -67,7 +68,7 @@ class Network:
         """For the zone of a device, the gate that the device is. The zone's other gate is its far terminal."""
         self.sources: dict[int, Source] = {}
         for source in scenario.sources:
-            self._add_source(scenario, source)
+            self._add_source(scenario, source, recloses=source.id in embedded)
         self.branch_gates: dict[str, list[Gate]] = {}
         for (branch, _), devices in places.items():
             first = len(self.gates)
@@ -121,7 +122,7 @@ class Network:
         self.size += 1
         return self.size - 1
 
-    def _add_source(self, scenario: Scenario, source: Source) -> None:
+    def _add_source(self, scenario: Scenario, source: Source, *, recloses: bool) -> None:
         """A source trips by itself for a fault that no device clears."""
         own = self.zone["sources", source.id] = self._new_zone()
         node = self.zone["nodes", source.node]
@@ -135,6 +136,7 @@ class Network:
                 "sources",
                 hours=0.0,
                 protection=source.id,
+                recloses=recloses,
                 reclosing_hours=scenario.switching_hours(source),
                 tie=source.standby,
                 closing_hours=scenario.switching_hours(source),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sim.model.arrays import Ints
-from sim.model.bulk_supply import sheds_load, with_implied_equipment
+from sim.model.bulk_supply import embedded_sources, sheds_load, with_implied_equipment
 from sim.model.circuits import Circuits
 from sim.model.climate import Climate
 from sim.model.components import Component, equipment_by_id, fallible, list_components
@@ -37,7 +37,7 @@ class System:
     def network(self) -> Network:
         devices = {row.id for table, row in fallible(self.scenario) if table == "devices"}
         devices.update(name for group in self.scenario.common_modes for name in group.components)
-        return Network(self._equipped, devices)
+        return Network(self._equipped, devices, embedded_sources(self.scenario))
 
     @cached_property
     def _equipped(self) -> Scenario:

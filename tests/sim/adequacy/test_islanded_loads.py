@@ -93,9 +93,7 @@ def test_an_island_that_is_short_only_by_day():
 
 def restarting():
     """The generator trips with the feeder, and runs again once a switch has freed it, an hour after a fault."""
-    document = feeder(generators=[{"id": "G", "node": "A", "capacity_kw": 400}], defaults={"switching_hours": 0.5})
-    document = changed(document, "devices", "SW", switching_hours=1)
-    return changed(document, "devices", "own", kind="switch", switching_hours=1)
+    return changed(feeder(generators=[{"id": "G", "node": "A", "capacity_kw": 400}]), "devices", "own", kind="switch")
 
 
 def test_temporary_faults_take_nothing_from_what_is_shed_during_a_repair():
@@ -132,3 +130,21 @@ def test_a_battery_that_the_formulas_ignore_makes_them_differ():
     assert (result["system"]["saidi"]["mean"], verdicts) == (0, ["differs"] * 5)
     assert result["loads"]["A"]["frequency"]["verdict"] == "differs"
     assert simulated(town(capacity_kw=100, energy_kwh=600), 10)["system"]["saidi"]["verdict"] == "undecided"
+
+
+@pytest.mark.parametrize(("kind", "expected"), [("recloser", [0, 0, 2]), ("breaker", [2, 1, 0])])
+def test_a_generator_does_not_delay_reclosing(kind, expected):
+    """Two temporary faults a year are momentary behind a recloser, and last half an hour behind a breaker."""
+    document = scenario(
+        [branch("L", "S", "A", temporary_per_year=2)],
+        [device("CB", kind, "L", "S", reclosing_hours=0.5)],
+        [load("A")],
+        generators=[{"id": "G", "node": "A", "capacity_kw": 400}],
+    )
+    result = simulated(document, 200)["system"]
+    for key, value in zip(("saifi", "saidi", "maifi"), expected, strict=True):
+        assert result[key]["analytical"] == pytest.approx(value)
+        if value:
+            assert_near(result[key], value)
+        else:
+            assert result[key]["mean"] == 0
