@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sqlalchemy as sa
 
-from sim.engine.narration import Narrator
+from sim.engine.history.narration import Narrator
 from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.system import System

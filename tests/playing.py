@@ -4,8 +4,8 @@ from unittest import mock
 
 import numpy as np
 
-from sim.engine import weather
-from sim.engine.narration import Narrator
+from sim.engine.hazards import weather
+from sim.engine.history.narration import Narrator
 from sim.model.validation import validate
 from sim.results.intervals import Z
 from sim.results.tally import Tally

@@ -9,20 +9,20 @@ from operator import attrgetter
 import numpy as np
 import simpy
 
-from sim.engine.arrivals import Arrivals
-from sim.engine.consequences import Consequences
-from sim.engine.crews import Crews
-from sim.engine.faults import failures, temporary_faults
-from sim.engine.fleet import Fleet
-from sim.engine.grid import Action, Grid
-from sim.engine.incidents import Incidents, circuit_reach
-from sim.engine.islands import Islands
-from sim.engine.maintenance import maintenance
-from sim.engine.network_log import NetworkLog
-from sim.engine.plants import Plants
-from sim.engine.states import Step
+from sim.engine.hazards.arrivals import Arrivals
+from sim.engine.hazards.weather import Storms
+from sim.engine.history.network_log import NetworkLog
+from sim.engine.network.consequences import Consequences
+from sim.engine.network.grid import Action, Grid
+from sim.engine.network.incidents import Incidents, circuit_reach
+from sim.engine.network.states import Step
+from sim.engine.response.crews import Crews
+from sim.engine.response.fleet import Fleet
+from sim.engine.response.islands import Islands
+from sim.engine.response.maintenance import maintenance
+from sim.engine.response.plants import Plants
+from sim.engine.response.repairs import failures, temporary_faults
 from sim.engine.streams import Streams
-from sim.engine.weather import Storms
 from sim.model.arrays import Floats, Ints
 from sim.model.geography import Point
 from sim.model.system import System
@@ -62,7 +62,7 @@ class Engine:
         self._places = [system.position(c) if driving and c.repair_hours else None for c in system.components]
         self.shedding = None
         if system.sheds_load:
-            from sim.engine.shedding import Shedding
+            from sim.engine.adequacy.shedding import Shedding
 
             self.shedding = Shedding(self.consequences)
 

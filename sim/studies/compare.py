@@ -11,8 +11,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from sim.engine.coupling import CoupledArrivals
-from sim.engine.narration import Narrator
+from sim.engine.hazards.thinning import CoupledArrivals
+from sim.engine.history.narration import Narrator
 from sim.model.arrays import Floats, Ints
 from sim.model.messages import Message
 from sim.model.problems import InputError

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from sim.analytic.formulas import by_formula
-from sim.engine.coupling import CoupledArrivals
+from sim.engine.hazards.thinning import CoupledArrivals
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results.comparison import Comparison

@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from sim.engine.block import Engine, Played
-from sim.engine.narration import Narrator
-from sim.engine.script import ScriptedArrivals, ScriptedFault, ScriptedStorm
+from sim.engine.hazards.script import ScriptedArrivals, ScriptedFault, ScriptedStorm
+from sim.engine.history.narration import Narrator
 from sim.model.components import SINGULAR, yearly_rates
 from sim.model.messages import Message
 from sim.model.problems import InputError, suggestion

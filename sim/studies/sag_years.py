@@ -11,7 +11,7 @@ from sim.electrical.faults.sites import Sites
 from sim.electrical.faults.solver import Solver
 from sim.electrical.faults.watch import Watch
 from sim.engine.block import Engine
-from sim.engine.short_circuits import ShortCircuits, Struck
+from sim.engine.history.short_circuits import ShortCircuits, Struck
 from sim.engine.streams import Streams
 from sim.model.arrays import Floats, Ints
 from sim.model.problems import InputError

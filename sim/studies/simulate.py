@@ -11,9 +11,9 @@ import numpy as np
 
 from sim.analytic.formulas import analyse, failure_events
 from sim.analytic.uncertainty import Uncertainty, is_uncertain
-from sim.engine.arrivals import Arrivals
 from sim.engine.block import Engine, Played
-from sim.engine.narration import Narrator
+from sim.engine.hazards.arrivals import Arrivals
+from sim.engine.history.narration import Narrator
 from sim.model.arrays import Floats
 from sim.model.geography import Point
 from sim.model.messages import Message

@@ -9,7 +9,7 @@ from sim.electrical.shedding import flows as flows_module
 from sim.electrical.shedding.dispatch import Dispatcher
 from sim.electrical.shedding.program import Program
 from sim.electrical.shedding.ranking import severities
-from sim.engine.narration import Narrator
+from sim.engine.history.narration import Narrator
 from sim.model.problems import InputError
 from sim.model.validation import validate
 from sim.results.moment import moment_at

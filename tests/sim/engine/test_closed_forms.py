@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from sim.engine.block import Engine
-from sim.engine.durations import durations
+from sim.engine.hazards.durations import durations
 from sim.engine.streams import Streams, name_keys, uniform
 from sim.model.calendar import month_edges
 from sim.model.validation import validate

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim.analytic.formulas import failure_events
-from sim.engine.islands import Islands
-from sim.engine.narration import Narrator
+from sim.engine.history.narration import Narrator
+from sim.engine.response.islands import Islands
 from sim.model.validation import validate
 from sim.results.history import History
 from sim.results.moment import moment_at

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim.analytic.formulas import failure_events
-from sim.engine import consequences
 from sim.engine.block import Engine
-from sim.engine.narration import Narrator
+from sim.engine.history.narration import Narrator
+from sim.engine.network import consequences
 from sim.model.validation import validate
 from sim.results.moment import moment_at
 from tests.networks import device, random_network

@@ -12,7 +12,7 @@ from sim.electrical.faults.sites import Sites
 from sim.electrical.faults.solver import Solver
 from sim.electrical.faults.watch import Watch
 from sim.engine.block import Engine
-from sim.engine.short_circuits import ShortCircuits
+from sim.engine.history.short_circuits import ShortCircuits
 from sim.model.validation import validate
 from sim.results.history import History
 from sim.studies.sags import SagStudy, Years

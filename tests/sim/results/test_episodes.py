@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from sim.engine.narration import Narrator
+from sim.engine.history.narration import Narrator
 from sim.results.episodes import episodes, hours_by_reason
 from sim.results.waits import Waits
 from tests.networks import bundled, two_feeders

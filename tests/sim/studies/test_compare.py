@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import gridclock
-from sim.engine.arrivals import Arrivals
-from sim.engine.coupling import CoupledArrivals
+from sim.engine.hazards.arrivals import Arrivals
+from sim.engine.hazards.thinning import CoupledArrivals
 from sim.engine.streams import Streams
 from sim.model.problems import InputError
 from sim.model.validation import validate

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from sim.engine.durations import durations
+from sim.engine.hazards.durations import durations
+from sim.engine.hazards.weather import Storms
 from sim.engine.streams import Streams, name_keys, poisson_process, uniform
-from sim.engine.weather import Storms
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.components import Component
 from sim.model.system import System

@@ -2,9 +2,9 @@
 
 import math
 
-from sim.engine.backfeed import feed_all, open_idle_ties
-from sim.engine.protection import Protection
-from sim.engine.states import Outage, State, Zones
+from sim.engine.network.backfeed import feed_all, open_idle_ties
+from sim.engine.network.protection import Protection
+from sim.engine.network.states import Outage, State, Zones
 from sim.model.network import Gate
 from sim.model.system import System
 from sim.restoration.area import Feeding

@@ -6,8 +6,8 @@ from typing import Any
 
 from simpy.resources.base import BaseResource, Get, Put
 
-from sim.engine.grid import Grid, Trouble
-from sim.engine.weather import Storms
+from sim.engine.hazards.weather import Storms
+from sim.engine.network.grid import Grid, Trouble
 from sim.model.components import Component
 from sim.model.geography import Point
 from sim.model.tables import Crew

@@ -12,7 +12,7 @@ import numpy as np
 from sim.electrical.shedding.dispatch import Dispatcher
 from sim.electrical.shedding.flows import Layout
 from sim.electrical.shedding.shortcuts import MOST_CURVES_BOUNDED, surely_supplied
-from sim.engine.periods import Periods
+from sim.engine.adequacy.periods import Periods
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import simpy
 
-from sim.engine.consequences import Consequences
-from sim.engine.generators import Call, Generator, Order
-from sim.engine.grid import Action, Grid, Trouble
-from sim.engine.incidents import Incidents
-from sim.engine.islands import Islands
-from sim.engine.states import State, Step
+from sim.engine.hazards.weather import Storms
+from sim.engine.network.consequences import Consequences
+from sim.engine.network.grid import Action, Grid, Trouble
+from sim.engine.network.incidents import Incidents
+from sim.engine.network.states import State, Step
+from sim.engine.response.generators import Call, Generator, Order
+from sim.engine.response.islands import Islands
 from sim.engine.streams import Streams
-from sim.engine.weather import Storms
 from sim.model.components import Component
 from sim.model.geography import Point
 from sim.model.vehicles import generator_precedence

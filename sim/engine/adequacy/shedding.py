@@ -6,12 +6,12 @@ import numpy as np
 
 from sim.electrical.shedding.dispatch import Dispatcher
 from sim.electrical.shedding.separation import Separation
-from sim.engine.batteries import Batteries
-from sim.engine.consequences import Consequences
-from sim.engine.islanded import with_islanded
-from sim.engine.network_log import NetworkLog
-from sim.engine.periods import Layouts, Periods
-from sim.engine.supply import Pieces, Supply
+from sim.engine.adequacy.batteries import Batteries
+from sim.engine.adequacy.islanded import with_islanded
+from sim.engine.adequacy.periods import Layouts, Periods
+from sim.engine.adequacy.supply import Pieces, Supply
+from sim.engine.history.network_log import NetworkLog
+from sim.engine.network.consequences import Consequences
 from sim.model.arrays import Floats
 from sim.model.plants import transfer_stages
 from sim.results.analysis import quotient

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.engine.arrivals import Arrival, Arrivals
+from sim.engine.hazards.arrivals import Arrival, Arrivals
+from sim.engine.hazards.weather import Storms
 from sim.engine.streams import Streams
-from sim.engine.weather import Storms
 from sim.model.components import Component
 from sim.model.system import System
 

@@ -6,7 +6,7 @@ import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
-from sim.engine.arrivals import Arrival
+from sim.engine.hazards.arrivals import Arrival
 from sim.model.arrays import Floats
 from sim.model.components import Component
 from sim.model.plants import PlantOutage

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from sim.engine.grid import Action
-from sim.engine.states import Step
+from sim.engine.network.grid import Action
+from sim.engine.network.states import Step
 from sim.model.arrays import Floats, Ints
 
 STARTS = (Action.FAULT, Action.TEMPORARY_FAULT, Action.MAINTENANCE)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sim.engine.periods import Periods
-from sim.engine.supply import Pieces, Supply, joined
+from sim.engine.adequacy.periods import Periods
+from sim.engine.adequacy.supply import Pieces, Supply, joined
 from sim.model.arrays import Floats
 from sim.model.system import System
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from sim.engine.consequences import Consequences
-from sim.engine.states import State, merged
+from sim.engine.network.consequences import Consequences
+from sim.engine.network.states import State, merged
 from sim.model.system import System
 
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sim.engine.arrivals import Arrivals, Drawn, joined
+from sim.engine.hazards.arrivals import Arrivals, Drawn, joined
+from sim.engine.hazards.weather import Storms
 from sim.engine.streams import Streams, name_keys, uniform
-from sim.engine.weather import Storms
 from sim.model.arrays import Flags, Floats
 from sim.model.calendar import month_edges
 from sim.model.climate import StormKind

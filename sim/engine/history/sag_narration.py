@@ -15,7 +15,7 @@ from sim.results.ledger import HOUR_DIGITS
 from sim.results.sag_history import Sag
 
 if TYPE_CHECKING:
-    from sim.engine.short_circuits import ShortCircuits
+    from sim.engine.history.short_circuits import ShortCircuits
 
 _MOST_NODES_KEPT = 30
 _READINGS_AT_ONCE = 2_000_000
@@ -72,7 +72,7 @@ def _short_circuits(system: System) -> "ShortCircuits | None":
     from sim.electrical.faults.solver import Solver
     from sim.electrical.faults.switching import NORMAL
     from sim.electrical.faults.watch import Watch
-    from sim.engine.short_circuits import ShortCircuits
+    from sim.engine.history.short_circuits import ShortCircuits
 
     sites, watch = Sites(system), Watch(system.scenario)
     try:

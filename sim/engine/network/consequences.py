@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from sim.engine.protection import Protection
-from sim.engine.restoration import Restoration
-from sim.engine.states import Gates, Outage, Reclosing, State, Step, Zones
+from sim.engine.network.protection import Protection
+from sim.engine.network.restoration import Restoration
+from sim.engine.network.states import Gates, Outage, Reclosing, State, Step, Zones
 from sim.model.components import Site
 from sim.model.system import System
 from sim.results.ledger import pack_changes

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sim.electrical.shedding.separation import Separation
-from sim.engine.periods import Periods
+from sim.engine.adequacy.periods import Periods
 from sim.model.system import System
 from sim.results.ledger import HOUR_DIGITS, Interruptions
 from sim.results.shortfalls import SAME_HOUR, Losses

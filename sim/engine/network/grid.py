@@ -7,9 +7,9 @@ from typing import Any
 
 import simpy
 
-from sim.engine.consequences import Consequences
-from sim.engine.incidents import Incident, Incidents
-from sim.engine.states import Outage, State, Step
+from sim.engine.network.consequences import Consequences
+from sim.engine.network.incidents import Incident, Incidents
+from sim.engine.network.states import Outage, State, Step
 from sim.engine.streams import Streams
 from sim.model.components import Component
 from sim.model.network import Gate

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from sim.engine.states import NOT_YET, Gates, Outage, State
+from sim.engine.network.states import NOT_YET, Gates, Outage, State
 from sim.model.components import Site
 from sim.model.network import Gate, Network
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from simpy.events import ProcessGenerator
 
-from sim.engine.arrivals import Arrival
-from sim.engine.grid import Action, Grid
-from sim.engine.weather import WorkClock
+from sim.engine.hazards.arrivals import Arrival
+from sim.engine.hazards.weather import WorkClock
+from sim.engine.network.grid import Action, Grid
 from sim.model.components import Component
 
 

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 import simpy
 from simpy.events import ProcessGenerator
 
-from sim.engine.grid import Trouble
+from sim.engine.network.grid import Trouble
 from sim.model.geography import Point
 from sim.model.tables import MobileGenerator
 from sim.results.ledger import Duty
 
 if TYPE_CHECKING:
-    from sim.engine.fleet import Fleet
+    from sim.engine.response.fleet import Fleet
 
 _HOURS_LOOKED_AHEAD = 24
 

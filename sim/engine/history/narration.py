@@ -9,11 +9,11 @@ from operator import attrgetter
 import numpy as np
 
 from sim.engine.block import Played
-from sim.engine.grid import Action
-from sim.engine.network_log import ENDS, STARTS
-from sim.engine.sag_narration import sags_by_year
-from sim.engine.states import State, Step
-from sim.engine.supply_narration import SupplyNarrator
+from sim.engine.history.network_log import ENDS, STARTS
+from sim.engine.history.sag_narration import sags_by_year
+from sim.engine.history.supply_narration import SupplyNarrator
+from sim.engine.network.grid import Action
+from sim.engine.network.states import State, Step
 from sim.model.network import Gate
 from sim.model.system import System
 from sim.results.history import EVENT_KINDS, Event, History, InForce, Interruption, Repair

@@ -5,10 +5,10 @@ from typing import Any
 
 from simpy.events import ProcessGenerator
 
-from sim.engine.arrivals import Arrival
-from sim.engine.crews import Crews
-from sim.engine.grid import Action, Grid, Trouble
-from sim.engine.weather import WorkClock
+from sim.engine.hazards.arrivals import Arrival
+from sim.engine.hazards.weather import WorkClock
+from sim.engine.network.grid import Action, Grid, Trouble
+from sim.engine.response.crews import Crews
 from sim.model.components import Component
 
 

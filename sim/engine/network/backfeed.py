@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from sim.engine.states import Zones
+from sim.engine.network.states import Zones
 from sim.model.network import Gate
 from sim.model.system import System
 from sim.restoration.area import Feeding

@@ -1,0 +1,1 @@
+"""Shedding and batteries, which are worked out from the log."""

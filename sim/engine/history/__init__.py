@@ -1,0 +1,1 @@
+"""The one log, and how it becomes interruptions and words."""
