@@ -13,6 +13,7 @@ check_imports()
 from gridclock._api.converting import convert
 from gridclock._api.data import figures, load, scenarios, tables
 from gridclock._api.declared import FUNCTIONS as _STUDY_FUNCTIONS
+from gridclock._api.dispatch import compare_dispatch
 from gridclock._api.reports import report
 from gridclock._api.runs import export, runs, serve
 from gridclock._api.studies import studies
@@ -23,6 +24,7 @@ del check_imports
 globals().update(_STUDY_FUNCTIONS)
 __all__ = [
     "InputError",
+    "compare_dispatch",
     "convert",
     "export",
     "figures",

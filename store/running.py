@@ -10,9 +10,10 @@ from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.moments import Totals, pack_arrays, unpack_arrays
 from sim.studies.plan import years_allowed
-from sim.studies.pool import Report, Workers, WorkersLost
+from sim.studies.pool import Report, Workers
 from sim.studies.simulate import Block, Progress, Simulation, new_simulation
 from sim.studies.usual import PRECISION, TOLERANCE
+from sim.studies.workers import WorkersLost
 from store.database import Database, Unavailable
 from store.jobs import Job, Withdrawn
 from store.owners import NOBODY

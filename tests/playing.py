@@ -4,7 +4,8 @@ from unittest import mock
 
 import numpy as np
 
-from sim.engine.hazards import weather
+from sim.engine.hazards.agenda import Arrival
+from sim.engine.hazards.storms import Onsets, Storms
 from sim.engine.history.narration import Narrator
 from sim.model.validation import validate
 from sim.results.intervals import Z
@@ -41,30 +42,23 @@ def assert_near(estimate, exact, *, sharp=0.1, errors=3.5):
 
 
 class Script:
-    """Stands in for the random arrivals. Each entry is a component's name, an hour and the work it needs."""
+    """The only hazard. Each entry is a component's name, an hour and the work it needs."""
 
-    def __init__(self, system, **entries):
-        self._components, self._entries = system.components, entries
+    def __init__(self, system, storms, **entries):
+        self._system, self._storms, self._entries = system, storms, entries
 
-    def _arrivals(self, *kinds):
-        for component in self._components:
-            own = [
-                (float(hour), float(work), kind == "passive", number)
-                for kind in kinds
-                for number, (name, hour, work) in enumerate(self._entries.get(kind, ()))
-                if name == component.name
-            ]
-            if own:
-                yield component, iter(sorted(own))
-
-    def permanent(self, *_):
-        return self._arrivals("faults", "passive")
-
-    def temporary(self, *_):
-        return self._arrivals("temporary")
-
-    def maintenance(self, *_):
-        return self._arrivals("maintenance")
+    def add_to(self, agenda):
+        starts, lengths = np.array(self._storms, dtype=float).reshape(-1, 2).T
+        climate, given = self._system.climate, Onsets(starts - agenda.start, lengths)
+        drawn = [Onsets(starts[:0], lengths[:0]) if kind.name else given for kind in climate.kinds]
+        agenda.storms = Storms(climate, agenda.start, agenda.end, drawn)
+        for component in self._system.components:
+            for entry, rows in self._entries.items():
+                agenda.given["failure" if entry in ("faults", "passive") else entry] += [
+                    (component, Arrival(float(hour), float(work), entry == "passive", number))
+                    for number, (name, hour, work) in enumerate(rows)
+                    if name == component.name
+                ]
 
 
 class Scripted:
@@ -72,15 +66,7 @@ class Scripted:
 
     def __init__(self, document, *faults, storms=(), years=1, **entries):
         self.system = system = document if not isinstance(document, dict) else validate(document)
-        engine = engine_of(system)
-        engine._arrivals = Script(system, faults=faults, **entries)
-        starts, lengths = np.array(storms, dtype=float).reshape(-1, 2).T
-
-        def candidates(kind, *_):
-            return (starts[:0], lengths[:0]) if kind.name else (starts + system.year_hours, lengths)
-
-        with mock.patch.object(weather, "_candidates", candidates):
-            self.played = engine.play(1, 0, years, years, 1)
+        self.played = engine_of(system, [Script(system, storms, faults=faults, **entries)]).play(1, 0, years, years, 1)
         self.histories = list(Narrator(system, self.played).histories(range(years), 1))
         self.history = self.histories[0]
 

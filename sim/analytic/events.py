@@ -34,6 +34,8 @@ class FailureEvent:
     """Shared by the events that are one fault seen from different loads."""
     stranded: frozenset[int] = frozenset()
     """The sound zones that no switching restores. Given only where there are mobile generators."""
+    unaided: tuple[float, ...] = ()
+    """With `stranded`, where loads need more than their own zones: by load, when switching ends its direct needs."""
     fed: frozenset[tuple[int, Gate]] = frozenset()
     """Each back-fed zone with its tie. Given in an occasion's first event, where generators may restart."""
 

@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 
 from sim.analytic.events import FailureEvent
 from sim.model.areas import heaviest_area
+from sim.model.arrays import Ints
 from sim.model.geography import Point, midpoint
 from sim.model.system import System
 from sim.model.tables import MobileGenerator
@@ -35,37 +37,19 @@ class Fleet:
 def with_generators(system: System, events: list[FailureEvent]) -> tuple[list[FailureEvent], Fleet]:
     """The events with what the generators save. One that would arrive after the repair changes nothing."""
     planned = cache(lambda zones: list(_plan(system, zones)))
-    calls = [planned(event.stranded) if event.stranded else [] for event in events]
+    calls = [planned(event.stranded) if _can_be_helped(system, event) else [] for event in events]
     parking = {row.id: _parking(system, row, events, calls) for row in system.scenario.mobile_generators}
     hours_to = cache(lambda row, node: connection_hours(system, row, parking[row.id], node))
-    result, called, connected, waited, kwh = [], 0.0, 0.0, 0.0, 0.0
-    for event, own in zip(events, calls, strict=True):
-        waiting = event.loads
-        for call in own:
-            called += event.per_year
-            if (hours := hours_to(call.generator, call.node)) >= event.hours:
-                continue
-            loads, fails = np.array(call.loads), call.generator.start_failure_probability
-            rate, waiting = event.per_year * (1 - fails), np.setdiff1d(waiting, loads)
-            occasion = None if fails else event.occasion
-            result.append(
-                replace(
-                    event,
-                    per_year=rate,
-                    hours=hours,
-                    sd_hours=0.0,
-                    restoration="generator",
-                    loads=loads,
-                    occasion=occasion,
-                )
-            )
-            result += [replace(event, per_year=event.per_year * fails, loads=loads, occasion=None)] * bool(fails)
-            connected, waited, kwh = (
-                connected + rate,
-                waited + rate * hours,
-                kwh + rate * call.kw * (event.hours - hours),
-            )
-        result += [event if waiting is event.loads else replace(event, loads=waiting)] * bool(len(waiting))
+    result: list[FailureEvent] = []
+    called = connected = waited = kwh = 0.0
+    for event, call_outs in zip(events, calls, strict=True):
+        called += event.per_year * len(call_outs)
+        in_time = [(call, hours) for call in call_outs if (hours := hours_to(call.generator, call.node)) < event.hours]
+        for call, hours in in_time:
+            rate = event.per_year * (1 - call.generator.start_failure_probability)
+            connected, waited = connected + rate, waited + rate * hours
+            kwh += rate * call.kw * (event.hours - hours)
+        result += _with_needs(system, event, in_time) if event.unaided and in_time else _shortened(event, in_time)
     likeliest = sorted((pair for pair in zip(events, calls, strict=True) if pair[1]), key=lambda pair: pair[0].per_year)
     indices = {
         "generator_call_outs": called,
@@ -75,6 +59,46 @@ def with_generators(system: System, events: list[FailureEvent]) -> tuple[list[Fa
     return result, Fleet(
         parking, {system.components[event.components[0]].name: own for event, own in likeliest}, indices
     )
+
+
+def _can_be_helped(system: System, event: FailureEvent) -> bool:
+    """Not where an essential load lies in the fault itself."""
+    return bool(event.stranded) and system.components[event.components[0]].active.core.isdisjoint(
+        system.essential_zones
+    )
+
+
+def _by_generator(event: FailureEvent, loads: Ints, hours: float, chance: float) -> FailureEvent:
+    occasion = event.occasion if chance == 1 else None
+    changed = replace(event, hours=hours, sd_hours=0.0, restoration="generator")
+    return replace(changed, per_year=event.per_year * chance, loads=loads, occasion=occasion)
+
+
+def _shortened(event: FailureEvent, in_time: list[tuple[CallOut, float]]) -> Iterator[FailureEvent]:
+    waiting = event.loads
+    for call, hours in in_time:
+        loads, fails = np.array(call.loads), call.generator.start_failure_probability
+        waiting = np.setdiff1d(waiting, loads)
+        yield _by_generator(event, loads, hours, 1 - fails)
+        if fails:
+            yield replace(event, per_year=event.per_year * fails, loads=loads, occasion=None)
+    if len(waiting):
+        yield event if waiting is event.loads else replace(event, loads=waiting)
+
+
+def _with_needs(system: System, event: FailureEvent, in_time: list[tuple[CallOut, float]]) -> Iterator[FailureEvent]:
+    """A load is back once it and every essential load have a generator, or have their direct needs met."""
+    failures = [call.generator.start_failure_probability for call, _ in in_time]
+    for outcome in product(*([(True, 1 - fails), (False, fails)] if fails else [(True, 1.0)] for fails in failures)):
+        chance, alone = math.prod(share for _, share in outcome), np.array(event.unaided)
+        for (call, hours), (starts, _) in zip(in_time, outcome, strict=True):
+            alone[call.loads] = np.minimum(alone[call.loads], hours if starts else math.inf)
+        back = np.maximum(alone, alone[system.essential_loads].max(initial=0))[event.loads]
+        for hours in np.unique(back[back < event.hours]).tolist():
+            yield _by_generator(event, event.loads[back == hours], hours, chance)
+        if len(waiting := event.loads[back >= event.hours]):
+            occasion = event.occasion if chance == 1 else None
+            yield replace(event, per_year=event.per_year * chance, loads=waiting, occasion=occasion)
 
 
 def connection_hours(system: System, row: MobileGenerator, parking: Point | None, node: str) -> float:
@@ -95,8 +119,9 @@ def _plan(system: System, stranded: frozenset[int]) -> Iterator[CallOut]:
     free = sorted(system.scenario.mobile_generators, key=lambda row: generator_precedence(row, system.positions))
     while free:
         offers: list[tuple[float, float, int, MobileGenerator, str, list[int]]] = []
+        essential = next((zone for zone in system.essential_zones if zone in kw), None)
         for row in free:
-            if area := heaviest_area(network, kw, row.capacity_kw):
+            if area := heaviest_area(network, kw, row.capacity_kw, essential):
                 node = next(nodes[zone] for zone in area if zone in nodes)
                 away = (
                     math.dist(system.positions[row.depot], system.positions[node])

@@ -32,6 +32,7 @@ class Way(NamedTuple):
     """The loads that it restores at each time, or at infinity."""
     stranded: frozenset[int]
     fed: frozenset[tuple[int, Gate]]
+    unaided: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +66,16 @@ def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Level]) -
                     )
                     stranded = frozenset(part.zones[row] for row in rows) - outcome.site.core - part.network.spare
                     groups = [(hours, part.loads[times == hours]) for hours in np.unique(times[times >= 0]).tolist()]
-                    restorations.append(Way(probability * share, groups, stranded, fed))
+                    restorations.append(Way(probability * share, groups, stranded, fed, _unaided(part, by_zone)))
             lost = part.loads[part.by_load(dark.astype(np.float64)) > 0]
             yield Effect(outcome, outcome.tripped(part, dark), lost, _without_repeats(restorations))
+
+
+def _unaided(part: Part, by_zone: Floats) -> tuple[float, ...]:
+    system = part.system
+    if system.needs is None or not system.scenario.mobile_generators:
+        return ()
+    return tuple(max(0.0, *(by_zone[part.row[zone]] for zone in zones)) for zones in system.direct_needs)
 
 
 def _restorations(
@@ -104,7 +112,7 @@ def _without_repeats(ways: list[Way]) -> list[Way]:
         return ways
     distinct: dict[object, Way] = {}
     for way in ways:
-        key = (tuple((hours, loads.tobytes()) for hours, loads in way.groups), way.stranded, way.fed)
+        key = (tuple((hours, loads.tobytes()) for hours, loads in way.groups), way.stranded, way.fed, way.unaided)
         distinct[key] = (
             way._replace(probability=way.probability + distinct[key].probability) if key in distinct else way
         )
@@ -139,7 +147,7 @@ def reclosing_hours(tripped: Sequence[Gate]) -> float | None:
 
 def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Effect, saving: Ints | None) -> None:
     per_year, repair = mode.per_year * effect.clearing.probability, mode.hours
-    for probability, groups, stranded, fed in effect.restorations:
+    for probability, groups, stranded, fed, unaided in effect.restorations:
         occasion = object()
         for number, (hours, loads) in enumerate(groups):
             how: Restoration = "switching" if hours < repair else "repair"
@@ -148,7 +156,7 @@ def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Eff
                 _event(mode, effect, per_year * probability, min(hours, repair), spread, how, loads, occasion)
             )
             if stranded and hours == math.inf:
-                found.events[-1] = replace(found.events[-1], stranded=stranded)
+                found.events[-1] = replace(found.events[-1], stranded=stranded, unaided=unaided)
             if fed and number == 0:
                 found.events[-1] = replace(found.events[-1], fed=fed)
             if number == 0 and len(effect.lost) == len(part.loads):

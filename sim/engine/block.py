@@ -1,70 +1,56 @@
-"""Plays one block of years."""
+"""Plays one block of years. Only here are the hazards, the network and the response wired together."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from itertools import chain
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 
 import numpy as np
 import simpy
 
+from sim.engine.hazards import hazards_of
+from sim.engine.hazards.agenda import Agenda, Hazard
 from sim.engine.hazards.arrivals import Arrivals
-from sim.engine.hazards.weather import Storms
-from sim.engine.history.network_log import NetworkLog
+from sim.engine.history.log import Action, Log
+from sim.engine.history.network_log import network_log
+from sim.engine.history.played import Played
 from sim.engine.network.consequences import Consequences
-from sim.engine.network.grid import Action, Grid
-from sim.engine.network.incidents import Incidents, circuit_reach
-from sim.engine.network.states import Step
+from sim.engine.network.grid import Grid
 from sim.engine.response.crews import Crews
 from sim.engine.response.fleet import Fleet
-from sim.engine.response.islands import Islands
-from sim.engine.response.maintenance import maintenance
+from sim.engine.response.islands import IslandChooser
+from sim.engine.response.planned_work import maintenance
 from sim.engine.response.plants import Plants
 from sim.engine.response.repairs import failures, temporary_faults
 from sim.engine.streams import Streams
-from sim.model.arrays import Floats, Ints
 from sim.model.geography import Point
 from sim.model.system import System
 from sim.results.ledger import FleetLog, Job, Ledger, loads_back, pack_changes, pair_changes
-
-
-@dataclass(frozen=True)
-class Played:
-    """All that happened in a block. Hours count from its start, so those of the warm-up are negative."""
-
-    hours: Floats
-    steps: list[Step]
-    components: Ints
-    actions: Ints
-    storms: Storms
-    ledger: Ledger
-    plant_changes: list[Floats]
-    """For each of the plants' outages, the hours at which it starts and ends in turn."""
 
 
 class Engine:
     """It keeps what it has worked out from block to block. No result depends on that memory."""
 
     def __init__(
-        self, system: System, parking: Mapping[str, Point | None] | None = None, arrivals: Arrivals | None = None
+        self,
+        system: System,
+        parking: Mapping[str, Point | None] | None = None,
+        hazards: Sequence[Hazard] | None = None,
     ) -> None:
-        """`parking` places the mobile generators that have no depot."""
+        """`parking` places the mobile generators that have no depot. `hazards` stand in for the scenario's own."""
         depots = {row.id: system.positions.get(row.depot or "") for row in system.scenario.mobile_generators}
         self._parking = parking or depots
-        self._islands = Islands(system) if self._parking else None
+        self._islands = IslandChooser(system) if self._parking else None
         self.system = system
         self.consequences = Consequences(system)
-        self._reach = circuit_reach(system)
-        self._arrivals = arrivals or Arrivals(system)
-        self._storms = self._arrivals.storms
+        self._arrivals = Arrivals(system, hazards_of(system) if hazards is None else hazards)
         driving = any(crew.depot for crew in system.scenario.crews)
         self._places = [system.position(c) if driving and c.repair_hours else None for c in system.components]
         self.shedding = None
         if system.sheds_load:
-            from sim.engine.adequacy.shedding import Shedding
+            from sim.engine.adequacy.shedding import LoadShedding
 
-            self.shedding = Shedding(self.consequences)
+            self.shedding = LoadShedding(self.consequences)
 
     def loads_lost(self, component: int) -> int:
         """How many loads a component's fault cuts off in a healthy network."""
@@ -79,75 +65,68 @@ class Engine:
         """
         year_hours = self.system.year_hours
         start, end = -margin_years * year_hours, (block_years + margin_years) * year_hours
-        env, streams = simpy.Environment(start), Streams(seed, block)
-        storms = self._storms(streams, start, end)
-        parts = (env, self.consequences, Incidents(self.consequences, self._reach), streams)
-        grid = Fleet(*parts, storms, self._parking, self._islands) if self._islands else Grid(*parts)
-        crews = Crews(grid, storms, self._places) if self.system.scenario.crews else None
-        plants = Plants(env, self.system.plant_outages)
-        for component, arrivals in self._arrivals.permanent(streams, storms):
-            if component.table == "generators":
-                env.process(plants.outages(component, arrivals, planned=False))
-            else:
-                env.process(failures(grid, component, arrivals, storms.repair_clock, crews))
-        for component, arrivals in self._arrivals.temporary(streams, storms):
-            env.process(temporary_faults(grid, component, arrivals))
-        for component, arrivals in self._arrivals.maintenance(streams, storms):
-            if component.table == "generators":
-                env.process(plants.outages(component, arrivals, planned=True))
-            else:
-                env.process(maintenance(grid, component, arrivals, storms.fair_clock))
+        agenda, log = self._arrivals.agenda(Streams(seed, block), start, end), Log()
+        grid = Grid(env := simpy.Environment(start), self.consequences, agenda.streams, log)
+        fleet = Fleet(grid, agenda.streams, agenda.storms, log, self._parking, self._islands) if self._islands else None
+        crews = Crews(grid, agenda.storms, log, self._places) if self.system.scenario.crews else None
+        grid.listeners += filter(None, (fleet, crews))
+        self._start_processes(grid, agenda, crews, Plants(env, self.system.plant_outages, log))
         env.run(until=years * year_hours)
         years_played = years
-        if self.shedding and self.shedding.separation.possible and any(s.outages for s in grid.incidents.states()):
+        if self.shedding and self.shedding.separation.possible and any(state.outages for state in grid.states()):
             years_played += 1  # An island's loads may be interrupted, and only the shedding tells until when.
             env.run(until=years_played * year_hours)
-        self._run_out(grid)
-        return self._played(grid, storms, crews.jobs if crews else [], plants, years, years_played)
+        self._run_out(grid, fleet, log)
+        return self._played(grid, fleet, log, agenda, years, years_played)
 
-    def _loads_out(self, grid: Grid) -> set[int]:
-        out = {load for state in grid.incidents.states() for load in self.consequences.loads_out(state.dark)}
-        return out - grid.supplied_loads() if isinstance(grid, Fleet) else out
+    def _start_processes(self, grid: Grid, agenda: Agenda, crews: Crews | None, plants: Plants) -> None:
+        start, storms = grid.env.process, agenda.storms
+        for component, arrivals in self._arrivals.by_component(agenda, "failure").items():
+            if component.table == "generators":
+                start(plants.outages(component, arrivals, planned=False))
+            else:
+                start(failures(grid, component, arrivals, storms.repair_clock, crews))
+        for component, arrivals in self._arrivals.by_component(agenda, "temporary").items():
+            start(temporary_faults(grid, component, arrivals))
+        for component, arrivals in self._arrivals.by_component(agenda, "maintenance").items():
+            if component.table == "generators":
+                start(plants.outages(component, arrivals, planned=True))
+            else:
+                start(maintenance(grid, component, arrivals, storms.fair_clock))
 
-    def _run_out(self, grid: Grid) -> None:
-        pending = self._loads_out(grid)
+    def _loads_out(self, grid: Grid, fleet: Fleet | None) -> set[int]:
+        out = {load for state in grid.states() for load in self.consequences.loads_out(state.dark)}
+        return out - fleet.spared if fleet else out
+
+    def _run_out(self, grid: Grid, fleet: Fleet | None, log: Log) -> None:
+        pending = self._loads_out(grid, fleet)
         # A generator's duty is in the history of the year in which it starts, so it must end too.
-        until, duties = grid.env.now, grid.duties if isinstance(grid, Fleet) else []
-        unfinished = [duty for duty in duties if duty.phase and duty.start < until <= duty.end]
-        while pending or any(duty.end >= grid.env.now for duty in unfinished):
-            if grid.env.peek() == math.inf:
-                return
-            seen = len(grid.log)
+        unfinished = [duty for _, duty in fleet.open_duties()] if fleet else []
+        while (pending or any(duty.end >= grid.env.now for duty in unfinished)) and grid.env.peek() < math.inf:
+            seen = len(log.steps)
             grid.env.step()
-            for step in grid.log[seen + 1 :: 4]:
+            for step in log.steps[seen + 1 :: 4]:
                 pending.difference_update(loads_back(step.changes))
 
     def _played(
-        self, grid: Grid, storms: Storms, jobs: list[Job], plants: Plants, years: int, years_played: int
+        self, grid: Grid, fleet: Fleet | None, log: Log, agenda: Agenda, years: int, years_played: int
     ) -> Played:
-        steps = grid.log[1::4]
-        hours = np.fromiter(grid.log[0::4], np.float64, len(steps))
-        components, actions = (np.fromiter(grid.log[column::4], np.int64, len(steps)) for column in (2, 3))
+        hours, steps, components, actions = of_network = network_log(log)
         # Interruptions that began after the last year are closed here, so that every loss has a return.
-        changes = [*map(attrgetter("changes"), steps), pack_changes(back=self._loads_out(grid))]
+        changes = [*map(attrgetter("changes"), steps), pack_changes(back=self._loads_out(grid, fleet))]
         interruptions = pair_changes(
             changes, np.append(hours, grid.env.now), components, self.system.scenario.defaults.sustained_minutes
         )
-        job_rows = np.fromiter(chain.from_iterable(jobs), np.float64).reshape(-1, len(Job._fields))
-        fleet = (
-            FleetLog(grid.duties, grid.call_outs, grid.connections, grid.missed) if isinstance(grid, Fleet) else None
-        )
-        log, plant_changes = NetworkLog(hours, steps, components, actions), plants.changes()
-        shortfalls = None
+        jobs = np.fromiter(chain.from_iterable(log.jobs), np.float64).reshape(-1, len(Job._fields))
+        of_fleet = None
+        if fleet:
+            duties = [duty for _, duty in sorted(log.duties + fleet.open_duties(), key=itemgetter(0))]
+            of_fleet = FleetLog(duties, log.call_outs, log.connections, log.missed_calls)
+        plant_changes, shortfalls = [np.array(times, dtype=np.float64) for times in log.plant_changes], None
         if self.shedding:
-            shortfalls, interruptions = self.shedding.shortfalls(log, plant_changes, interruptions, years, years_played)
-        ledger = Ledger(
-            years,
-            interruptions,
-            hours[actions == Action.FAULT],
-            hours[actions == Action.REPAIR],
-            job_rows,
-            fleet,
-            shortfalls,
-        )
-        return Played(hours, steps, components, actions, storms, ledger, plant_changes)
+            shortfalls, interruptions = self.shedding.shortfalls(
+                of_network, plant_changes, interruptions, years, years_played
+            )
+        failed, repaired = hours[actions == Action.FAULT], hours[actions == Action.REPAIR]
+        ledger = Ledger(years, interruptions, failed, repaired, jobs, of_fleet, shortfalls)
+        return Played(hours, steps, components, actions, agenda.storms, ledger, plant_changes)

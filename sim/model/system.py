@@ -1,6 +1,8 @@
 """A scenario with everything that follows from it, each worked out once."""
 
+import pickle
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +14,7 @@ from sim.model.circuits import Circuits
 from sim.model.climate import Climate
 from sim.model.components import Component, equipment_by_id, fallible, list_components
 from sim.model.demand import Demand
+from sim.model.dispatch import DispatchRule
 from sim.model.feeders import load_feeders, supply_order
 from sim.model.geography import Point, midpoint, node_positions, nodes_of
 from sim.model.network import Gate, Network
@@ -29,9 +32,22 @@ class System:
         self.warnings: list[str] = []
         self.electrical_warnings: list[str] = []
         """Those of the warnings that matter to a power flow."""
+        self.dispatch_rule: DispatchRule | None = None
+        """A program's own, in place of the one that the scenario names. No file can set it."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return System, (self.scenario,)
+        if self.dispatch_rule is None:
+            return System, (self.scenario,)
+        import cloudpickle  # A worker cannot import a rule from the user's script or notebook.
+
+        return _with_rule, (self.scenario, cloudpickle.dumps(self.dispatch_rule))
+
+    def with_dispatch_rule(self, name: str, rule: DispatchRule) -> "System":
+        """The name stands in the settings too, where a comparison finds what has changed."""
+        defaults = self.scenario.defaults.model_copy(update={"dispatch": f"{name} (Python)"})
+        variant = System(replace(self.scenario, name=name, defaults=defaults))
+        variant.dispatch_rule = rule
+        return variant
 
     @cached_property
     def network(self) -> Network:
@@ -110,17 +126,32 @@ class System:
 
     @cached_property
     def needs(self) -> list[frozenset[int]] | None:
-        """The zones that each load needs live. None where each needs only its own."""
-        scenario, network = self.scenario, self.network
-        if not scenario.shedding and not any(load.essential for load in scenario.loads):
+        """The zones that each load needs live, also for the essential loads. None where each needs only its own."""
+        if not self.scenario.shedding and not self.essential_loads:
             return None
+        shared = frozenset().union(*(self.direct_needs[load] for load in self.essential_loads))
+        return [shared | zones for zones in self.direct_needs]
+
+    @cached_property
+    def direct_needs(self) -> list[frozenset[int]]:
+        """Each load's own zone, and those of the components whose loss sheds it."""
+        scenario, network = self.scenario, self.network
         equipment = equipment_by_id(scenario)
         needs = {load.id: {zone} for load, zone in zip(scenario.loads, network.load_zone, strict=True)}
         for scheme in scenario.shedding:
             for name in scheme.loads:
                 needs[name].add(network.zone[equipment[scheme.component][0], scheme.component])
-        shared = frozenset().union(*(needs[load.id] for load in scenario.loads if load.essential))
-        return [shared | zones for zones in needs.values()]
+        return list(map(frozenset, needs.values()))
+
+    @cached_property
+    def essential_loads(self) -> list[int]:
+        return [number for number, load in enumerate(self.scenario.loads) if load.essential]
+
+    @cached_property
+    def essential_zones(self) -> list[int]:
+        """Those of the essential loads, the most upstream first."""
+        zones = {self.network.load_zone[load] for load in self.essential_loads}
+        return sorted(zones, key=lambda zone: self.network.precedence.of_zone[zone])
 
     @cached_property
     def _feeders(self) -> tuple[list[str], Ints]:
@@ -178,3 +209,9 @@ class System:
                 for load, feeder in zip(self.scenario.loads, self.feeder_of_load, strict=True)
             ]
         )
+
+
+def _with_rule(scenario: Scenario, packed_rule: bytes) -> System:
+    system = System(scenario)
+    system.dispatch_rule = pickle.loads(packed_rule)
+    return system

@@ -17,8 +17,6 @@ def check_vehicles(system: System, findings: Findings) -> None:
     if unplaced := sorted(ends - positions.keys(), key=natural_order):
         findings.error(Message("roads need the positions of {0}.", some_of(unplaced)), "roads")
         return
-    if scenario.mobile_generators and system.needs is not None:
-        findings.error("they cannot be combined with essential loads or shedding schemes.", "mobile_generators")
     driving = False
     for table, what in (("crews", "crews"), ("mobile_generators", "generators")):
         if not (rows := [row for row in getattr(scenario, table) if row.speed_kmh]):

@@ -40,10 +40,11 @@ class Area:
         directions: Collection[tuple[Gate, tuple[int, int]]],
         feeding: Feeding,
         wanted_zones: Collection[int],
+        operated: Collection[Gate],
     ) -> None:
         """`elapsed` has each zone, with the hours for which switching has gone on around it."""
         ends = {zone for _, pair in directions for zone in pair}
-        self.sections = _sections(network, elapsed, feeding.zones, ends.union(elapsed.keys() & wanted_zones))
+        self.sections = _sections(network, elapsed, feeding.zones, ends.union(elapsed.keys() & wanted_zones), operated)
         section_of = {zone: number for number, zones in enumerate(self.sections) for zone in zones}
         self.wanted = [any(zone in wanted_zones for zone in zones) for zones in self.sections]
         """Whether a load depends on each."""
@@ -124,7 +125,11 @@ class Area:
 
 
 def _sections(
-    network: Network, elapsed: Mapping[int, float], fed: Mapping[int, Gate], notable: Collection[int]
+    network: Network,
+    elapsed: Mapping[int, float],
+    fed: Mapping[int, Gate],
+    notable: Collection[int],
+    operated: Collection[Gate],
 ) -> list[list[int]]:
     """Zones stay together while the devices between them cannot be opened yet."""
     zones = sorted(elapsed, key=network.precedence.of_zone.__getitem__)
@@ -133,7 +138,9 @@ def _sections(
     inseparable = (
         (number[zone], number[other])
         for gate, zone, other in gates
-        if (gate.hours > elapsed[zone] or gate.hours == math.inf) and fed.get(zone) is fed.get(other)
+        if (gate.hours > elapsed[zone] or gate.hours == math.inf)
+        and gate not in operated
+        and fed.get(zone) is fed.get(other)
     )
     labels = label_parts(len(zones), inseparable)
     members: dict[int, list[int]] = {}

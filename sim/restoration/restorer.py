@@ -30,6 +30,8 @@ class Situation(NamedTuple):
     ready: Mapping[Gate, float]
     """The ties that are closed or can close, each with the hours for which switching has gone on around it."""
     hour: float
+    operated: frozenset[Gate] = frozenset()
+    """The switches that can be opened however little time has passed."""
 
 
 class Restored(NamedTuple):
@@ -106,15 +108,15 @@ class Restorer:
             groups.setdefault(label, []).append(extent)
         found: list[_Known] = []
         for group in groups.values():
-            apart = [self._area([extent], feeding) for extent in group]
+            apart = [self._area([extent], feeding, situation.operated) for extent in group]
             if len(group) > 1 and sum(sum(known.area.wanted) for known in apart) <= MOST_SECTIONS_SEARCHED:
-                apart = [self._area(group, feeding)]
+                apart = [self._area(group, feeding, situation.operated)]
             found += apart
         return found
 
     def _extents(self, situation: Situation, feeding: Feeding, restarting: bool) -> list[_Extent]:
         network, restarts = self._network, self._system.restart_gates
-        cut_off, blocked, ready, _ = situation
+        cut_off, blocked, ready = situation.cut_off, situation.blocked, situation.ready
         settled = {tie for tie in feeding.ties if (_first_tie(tie, feeding) in restarts) != restarting}
 
         def has_normal_supply(zone: int) -> bool:
@@ -152,14 +154,15 @@ class Restorer:
             extents.append(_Extent(dict.fromkeys(zones, min(ready[tie] for tie, _ in ways_in)), ways_in))
         return extents
 
-    def _area(self, extents: list[_Extent], feeding: Feeding) -> _Known:
+    def _area(self, extents: list[_Extent], feeding: Feeding, operated: frozenset[Gate]) -> _Known:
         elapsed = {zone: hours for extent in extents for zone, hours in extent.elapsed.items()}
         directions = [direction for extent in extents for direction in extent.directions]
         closed = [direction for direction in directions if feeding.ties.get(direction[0]) == direction[1]]
         fed = frozenset([(zone, feeding.zones[zone]) for zone in elapsed if zone in feeding.zones]) if closed else None
-        key = (frozenset(elapsed.items()), *directions, fed, *closed)
+        operated = operated and frozenset(gate for gate in operated if gate.ends[0] in elapsed)
+        key = (frozenset(elapsed.items()), operated, *directions, fed, *closed)
         if (known := self._known.get(key)) is None:
-            area = Area(self._network, elapsed, directions, feeding, self._stakes.loads.keys())
+            area = Area(self._network, elapsed, directions, feeding, self._stakes.loads.keys(), operated)
             known = self._known[key] = _Known(area, AreaDemand(area, self._stakes), complete_plans(area))
             self._remember(5 * len(elapsed))
         return known

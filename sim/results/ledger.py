@@ -101,6 +101,12 @@ def pack_changes(lost: Iterable[int] = (), back: Iterable[int] = (), blinked: It
     return array("i", codes).tobytes()
 
 
+def net_changes(first: bytes, second: bytes) -> bytes:
+    """Two changes of one instant as one. A load that is lost in one and back in the other does not change."""
+    lost, back = ({*of_kind(first), *of_kind(second)} for of_kind in (loads_lost, loads_back))
+    return pack_changes(lost - back, back - lost, loads_blinked(first))
+
+
 def loads_back(changes: bytes) -> list[int]:
     return _loads(changes, _BACK)
 

@@ -11,22 +11,29 @@ import zlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
+from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-import numpy as np
-import simpy
-
+from sim.model.allocation import collector_paused
 from sim.model.messages import Message
-from sim.studies.pool import Cluster, Result, Task, WorkersLost, collector_paused
+from sim.studies.workers import Result, Task, WorkersLost
 
 CONNECT_SECONDS = 10.0
 WITHOUT_WORKERS_SECONDS = 60.0
 _LOOK_SECONDS = 1.0
 _of_thread = threading.local()
+
+
+@dataclass(frozen=True)
+class Cluster:
+    address: str
+    """Of a Dask scheduler."""
+    most_blocks: int | None = None
+    """How many may be under way at once. By default, enough to keep every worker busy."""
 
 
 def map_on_cluster(
@@ -114,6 +121,9 @@ def play_task(name: str, expected: str, packed: bytes, task: bytes) -> bytes:
 @cache
 def fingerprint() -> str:
     """Of all that decides what a seed plays. Feature releases of Python and NumPy may round sums differently."""
+    import numpy as np
+    import simpy
+
     root, digest = Path(__file__).parents[1], hashlib.sha256()
     for path in sorted(root.rglob("*.py"), key=Path.as_posix):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))

@@ -11,7 +11,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from sim.engine.hazards.thinning import CoupledArrivals
+from sim.engine.hazards.thinning import Thinning
 from sim.engine.history.narration import Narrator
 from sim.model.arrays import Floats, Ints
 from sim.model.messages import Message
@@ -103,7 +103,7 @@ class _Variants:
     @cached_property
     def _players(self) -> list[Player]:
         first = self._systems[0]
-        return [Player(own, self._plan, engine_of(own, CoupledArrivals(own, first))) for own in self._systems]
+        return [Player(own, self._plan, engine_of(own, [Thinning(own, first)])) for own in self._systems]
 
     @cached_property
     def _numbers(self) -> list[dict[str, tuple[int, Ints, Ints]]]:

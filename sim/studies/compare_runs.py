@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from sim.analytic.formulas import by_formula
-from sim.engine.hazards.thinning import CoupledArrivals
+from sim.engine.hazards.thinning import Thinning
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results.comparison import Comparison
@@ -41,7 +41,7 @@ def _why_not_paired(systems: tuple[System, System], plans: tuple[Plan, Plan]) ->
         return "seed"
     if len({(plan.block_years, plan.margin_years) for plan in plans}) > 1:
         return "blocks"
-    if systems[0].scenario.ageing != systems[1].scenario.ageing or not CoupledArrivals(*systems).needless:
+    if systems[0].scenario.ageing != systems[1].scenario.ageing or not Thinning(*systems).needless:
         return "rates"
     return None
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from sim.engine.block import Engine, Played
-from sim.engine.hazards.script import ScriptedArrivals, ScriptedFault, ScriptedStorm
+from sim.engine.block import Engine
+from sim.engine.hazards.script import ScriptedDay, ScriptedFault, ScriptedStorm
 from sim.engine.history.narration import Narrator
+from sim.engine.history.played import Played
 from sim.model.components import SINGULAR, yearly_rates
 from sim.model.messages import Message
 from sim.model.problems import InputError, suggestion
@@ -145,7 +146,7 @@ def drill(system: System, script: Script) -> Drill:
 def _played(
     system: System, staged: System, faults: list[ScriptedFault], storms: list[ScriptedStorm]
 ) -> tuple[Played, dict[str, float]]:
-    played = Engine(staged, parking_of(system), ScriptedArrivals(staged, faults, storms)).play(0, 0, 1, 1, 0)
+    played = Engine(staged, parking_of(system), [ScriptedDay(staged, faults, storms)]).play(0, 0, 1, 1, 0)
     yearly = Tally(staged, 1).count(played.ledger).yearly
     return played, {key: float(yearly[key][0]) for key in (*GROUP_SUMS, "lole_hours") if key in yearly}
 

@@ -1,41 +1,25 @@
 """Runs numbered blocks, here, in worker processes or on a cluster, and hands their results back in order."""
 
-import gc
 import re
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable
 from contextvars import ContextVar
-from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
 from itertools import chain, islice
-from typing import Any, TypeVar
+from typing import Any
 
+from sim.model.allocation import collector_paused
 from sim.model.messages import Message
 from sim.model.problems import InputError
-from sim.studies.workers import WorkerDied, worker_pool
-
-Task = TypeVar("Task")
-Result = TypeVar("Result")
+from sim.studies.cluster import Cluster, map_on_cluster
+from sim.studies.workers import Result, Task, WorkerDied, WorkersLost, worker_pool
 
 # Starting workers takes about this long, so a run that names no number of them begins without.
 _WORTH_A_POOL_SECONDS = 1.0
 _MOST_WORKERS = 1024
 _SCHEDULER = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):[0-9]{1,5}")
-
-
-@dataclass(frozen=True)
-class Cluster:
-    address: str
-    """Of a Dask scheduler."""
-    most_blocks: int | None = None
-    """How many may be under way at once. By default, enough to keep every worker busy."""
-
-
-class WorkersLost(InputError):
-    """The work stopped through no fault of its own, and can go on later."""
 
 
 Workers = int | Cluster | None
@@ -60,26 +44,12 @@ def choose_workers(workers: int | None, scheduler: str | None) -> Workers:
     return Cluster(scheduler, workers)
 
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """A block keeps almost all that it makes until it ends, so looking for garbage meanwhile only costs time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def map_in_order(
     work: Callable[[Task], Result], tasks: Iterable[Task], workers: Workers
 ) -> Generator[Result, None, None]:
     """`work` is sent to each worker once. Closing the generator stops the workers."""
     workers = workers or usual_workers.get()
     if isinstance(workers, Cluster):
-        from sim.studies.cluster import map_on_cluster
-
         return map_on_cluster(work, tasks, workers)
     return _map_here(work, tasks, workers)
 

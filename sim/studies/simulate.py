@@ -1,7 +1,7 @@
 """What are the indices by simulation, and do the formulas agree?"""
 
 import logging
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,9 +11,10 @@ import numpy as np
 
 from sim.analytic.formulas import analyse, failure_events
 from sim.analytic.uncertainty import Uncertainty, is_uncertain
-from sim.engine.block import Engine, Played
-from sim.engine.hazards.arrivals import Arrivals
+from sim.engine.block import Engine
+from sim.engine.hazards.agenda import Hazard
 from sim.engine.history.narration import Narrator
+from sim.engine.history.played import Played
 from sim.model.arrays import Floats
 from sim.model.geography import Point
 from sim.model.messages import Message
@@ -75,8 +76,8 @@ class Progress:
         self.worst = sorted(self.worst + block.worst, key=lambda pair: (-pair[0], pair[1]))[:WORST_YEARS]
 
 
-def engine_of(system: System, arrivals: Arrivals | None = None) -> Engine:
-    return Engine(system, parking_of(system), arrivals)
+def engine_of(system: System, hazards: Sequence[Hazard] | None = None) -> Engine:
+    return Engine(system, parking_of(system), hazards)
 
 
 def parking_of(system: System) -> Mapping[str, Point | None] | None:

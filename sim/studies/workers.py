@@ -16,9 +16,18 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, TypeVar
+
+from sim.model.problems import InputError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONFAULTHANDLER": "1"}
+
+
+class WorkersLost(InputError):
+    """The work stopped through no fault of its own, and can go on later."""
 
 
 class WorkerDied(Exception):

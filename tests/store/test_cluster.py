@@ -8,7 +8,7 @@ from distributed import Client
 
 import gridclock
 from sim.studies import cluster as cluster_module
-from sim.studies.pool import Cluster
+from sim.studies.cluster import Cluster
 from store.database import Database
 from store.limits import Limits
 from store.queue import serving

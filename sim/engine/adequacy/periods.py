@@ -6,7 +6,8 @@ import numpy as np
 
 from sim.electrical.shedding.dispatch import Dispatcher
 from sim.electrical.shedding.flows import Layout
-from sim.engine.history.network_log import ENDS, STARTS, NetworkLog
+from sim.engine.history.log import ENDS, STARTS
+from sim.engine.history.network_log import NetworkLog
 from sim.engine.network.consequences import Consequences
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.network import Gate

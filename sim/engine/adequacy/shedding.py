@@ -19,7 +19,7 @@ from sim.results.ledger import Interruptions
 from sim.results.shortfalls import SAME_HOUR, Losses, Shortfalls
 
 
-class Shedding:
+class LoadShedding:
     """Nothing here changes when a component fails or is repaired, so it is worked out from the processes' logs."""
 
     def __init__(self, consequences: Consequences) -> None:

@@ -1,13 +1,12 @@
 """Faults and storms that are given, not drawn. The engine responds to them as to any others."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sim.engine.hazards.arrivals import Arrival, Arrivals
-from sim.engine.hazards.weather import Storms
-from sim.engine.streams import Streams
+from sim.engine.hazards.agenda import Agenda, Arrival
+from sim.engine.hazards.storms import Onsets, Storms
 from sim.model.components import Component
 from sim.model.system import System
 
@@ -25,30 +24,16 @@ class ScriptedStorm(NamedTuple):
     hours: float
 
 
-class ScriptedArrivals(Arrivals):
+class ScriptedDay:
     def __init__(self, system: System, faults: Sequence[ScriptedFault], storms: Sequence[ScriptedStorm]) -> None:
-        super().__init__(system)
-        self._faults, self._scripted_storms = sorted(faults, key=lambda fault: fault.hour), storms
+        self._climate, self._faults, self._storms = system.climate, sorted(faults, key=lambda fault: fault.hour), storms
 
-    def storms(self, streams: Streams, start: float, end: float) -> Storms:
+    def add_to(self, agenda: Agenda) -> None:
         drawn = []
-        for kind in self._system.climate.kinds:
-            own = [storm for storm in self._scripted_storms if storm.kind == kind.name]
-            drawn.append((np.array([storm.hour - start for storm in own]), np.array([storm.hours for storm in own])))
-        return Storms(self._system.climate, streams, start, end, self._system.year_hours, drawn)
-
-    def permanent(self, streams: Streams, storms: Storms) -> Iterator[tuple[Component, Iterator[Arrival]]]:
-        return _grouped([fault for fault in self._faults if fault.work_hours is not None])
-
-    def temporary(self, streams: Streams, storms: Storms) -> Iterator[tuple[Component, Iterator[Arrival]]]:
-        return _grouped([fault for fault in self._faults if fault.work_hours is None])
-
-    def maintenance(self, streams: Streams, storms: Storms) -> Iterator[tuple[Component, Iterator[Arrival]]]:
-        return iter(())
-
-
-def _grouped(faults: Sequence[ScriptedFault]) -> Iterator[tuple[Component, Iterator[Arrival]]]:
-    arrivals: dict[Component, list[Arrival]] = {}
-    for number, fault in enumerate(faults):
-        arrivals.setdefault(fault.component, []).append((fault.hour, fault.work_hours or 0.0, False, number))
-    return ((component, iter(own)) for component, own in arrivals.items())
+        for kind in self._climate.kinds:
+            spans = [(storm.hour - agenda.start, storm.hours) for storm in self._storms if storm.kind == kind.name]
+            drawn.append(Onsets(*np.array(spans, dtype=np.float64).reshape(-1, 2).T))
+        agenda.storms = Storms(self._climate, agenda.start, agenda.end, drawn)
+        for component, hour, work_hours in self._faults:
+            given = agenda.given["temporary" if work_hours is None else "failure"]
+            given.append((component, Arrival(hour, work_hours or 0.0, False, len(given))))

@@ -10,8 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sim.engine.hazards.arrivals import Arrivals, Drawn, joined
-from sim.engine.hazards.weather import Storms
+from sim.engine.hazards import hazards_of
+from sim.engine.hazards.agenda import Agenda, Drawn, Hazard, PoissonHazard, component_keys
+from sim.engine.hazards.storms import Onsets, Storms
+from sim.engine.hazards.weather import RandomWeather, random_onsets
 from sim.engine.streams import Streams, name_keys, uniform
 from sim.model.arrays import Flags, Floats
 from sim.model.calendar import month_edges
@@ -22,99 +24,105 @@ _FURTHER = 1 << 50
 """Added to the numbers of further arrivals, which tells them from the leader's."""
 
 
-class CoupledArrivals(Arrivals):
+class Thinning:
+    """The one hazard of a variant. It stands in for all its own."""
+
     def __init__(self, system: System, leader: System) -> None:
-        super().__init__(system)
-        self._leader = lead = Arrivals(leader)
+        self._system, self._leader = system, leader
+        self._pairs = list(zip(hazards_of(system), hazards_of(leader), strict=True))
         self._years = (system.year_hours, leader.year_hours)
         self._same_weather = _weather(system) == _weather(leader)
-        numbers = {name: number for number, name in enumerate(lead._names.tolist())}
+        self._names = component_keys(system)
+        numbers = {name: number for number, name in enumerate(component_keys(leader).tolist())}
         self._to_leader = np.array([numbers.get(name, -1) for name in self._names.tolist()], dtype=np.int64)
         shared = np.flatnonzero(self._to_leader >= 0)
         self._from_leader = np.full(len(leader.causes), -1)
         self._from_leader[self._to_leader[shared]] = shared
-        self._moved: dict[str, Flags] = {}
-        """By purpose, the components whose own streams would not give the leader's arrivals."""
-        share, leading_share = np.nan_to_num(self._adverse, nan=-1), np.nan_to_num(lead._adverse, nan=-1)
-        by_weather = (share != np.append(leading_share, -1)[self._to_leader]) | (share >= 0) & (not self._same_weather)
-        for purpose, rates in self._rates.items():
-            leading = np.append(lead._rates[purpose], 0)[self._to_leader]
-            moved = (rates != leading) | by_weather & (purpose != "maintenance") | (len(set(self._years)) > 1)
-            self._moved[purpose] = moved & (rates > 0) & (leading > 0)
+        self._moved: dict[Hazard, Flags] = {}
+        """The components whose own streams would not give the leader's arrivals."""
+        for hazard, leading in self._pairs:
+            if isinstance(hazard, PoissonHazard) and isinstance(leading, PoissonHazard):
+                rates = np.append(leading.rates, 0)[self._to_leader]
+                moved = hazard.timed_otherwise(leading, self._to_leader, same_weather=self._same_weather)
+                moved = moved | (hazard.rates != rates) | (len(set(self._years)) > 1)
+                self._moved[hazard] = moved & (hazard.rates > 0) & (rates > 0)
 
     @property
     def needless(self) -> bool:
         """Whether two separate runs with one seed and plan meet the same faults and storms anyway."""
-        own, leading = (dict(_weather(system)[1]) for system in (self._system, self._leader._system))
-        storms = all(leading.get(name, kind)[0] == kind[0] for name, kind in own.items())
+        kinds, leading = (dict(_weather(system)[1]) for system in (self._system, self._leader))
+        storms = all(leading.get(name, kind)[0] == kind[0] for name, kind in kinds.items())
         return len(set(self._years)) == 1 and storms and not any(moved.any() for moved in self._moved.values())
 
-    def storms(self, streams: Streams, start: float, end: float) -> Storms:
-        own = super().storms(streams, start, end)
-        if self._same_weather:
-            return own
-        climate, leader = self._system.climate, self._leader._system.climate
-        leading, further = self._leading_storms(streams, own), super().storms(streams.further(), start, end)
-        numbers = {kind.name: number for number, kind in enumerate(leader.kinds)}
-        drawn = list(own.candidates)
-        for number, kind in enumerate(climate.kinds):
-            if (other := numbers.get(kind.name)) is not None:
-                kinds = (kind, leader.kinds[other])
-                drawn[number] = self._onsets(streams, kinds, leading.candidates[other], further.candidates[number])
-        return Storms(climate, streams, start, end, self._system.year_hours, drawn)
+    def add_to(self, agenda: Agenda) -> None:
+        span = (hours / self._years[0] * self._years[1] for hours in (agenda.start, agenda.end))
+        leaders = Agenda(self._leader, agenda.streams, *span)
+        follows = not self._same_weather or any(moved.any() for moved in self._moved.values())
+        for hazard, leading in self._pairs:
+            if isinstance(hazard, PoissonHazard) and isinstance(leading, PoissonHazard):
+                agenda.drawn[hazard.kind].append(self._thinned(hazard, leading, agenda, leaders))
+                continue
+            if follows:
+                leading.add_to(leaders)
+            if isinstance(hazard, RandomWeather) and not self._same_weather:
+                agenda.storms = self._storms(agenda, leaders.storms)
+            else:
+                hazard.add_to(agenda)
 
-    def _leading_storms(self, streams: Streams, storms: Storms) -> Storms:
-        if self._same_weather:
-            return storms
-        start, end = (hours / self._years[0] * self._years[1] for hours in storms.span)
-        return self._leader.storms(streams, start, end)
+    def _storms(self, agenda: Agenda, leading: Storms) -> Storms:
+        climate, span, year_hours = self._system.climate, agenda.end - agenda.start, self._system.year_hours
+        leaders = dict(
+            zip((kind.name for kind in self._leader.climate.kinds), enumerate(self._leader.climate.kinds), strict=True)
+        )
+        drawn = []
+        for kind in climate.kinds:
+            if kind.name in leaders:
+                number, other = leaders[kind.name]
+                further = random_onsets(kind, agenda.streams.further(), span, year_hours)
+                drawn.append(self._onsets(agenda.streams, kind, other, leading.candidates[number], further))
+            else:
+                drawn.append(random_onsets(kind, agenda.streams, span, year_hours))
+        return Storms(climate, agenda.start, agenda.end, drawn)
 
-    def _onsets(
-        self,
-        streams: Streams,
-        kinds: tuple[StormKind, StormKind],
-        leading: tuple[Floats, Floats],
-        further: tuple[Floats, Floats],
-    ) -> tuple[Floats, Floats]:
+    def _onsets(self, streams: Streams, kind: StormKind, other: StormKind, leading: Onsets, further: Onsets) -> Onsets:
         """A shared storm is as long, for its kind, in both."""
-        (own, other), (own_year, other_year) = kinds, self._years
-        name = name_keys([("storms", own.name)])
+        year, other_year = self._years
+        name = name_keys([("storms", kind.name)])
 
         def draw(purpose: str, count: int) -> Floats:
             return uniform(streams.keys(name, purpose), np.arange(count))
 
-        hours, exists = _same_hour(leading[0], other_year, own_year)
-        rate = _onsets_per_hour(own, hours, own_year) * exists
-        kept = draw("kept", len(hours)) * _onsets_per_hour(other, leading[0], other_year) < rate
-        there, exists = _same_hour(further[0], own_year, other_year)
+        hours, exists = _same_hour(leading.hours, other_year, year)
+        rate = _onsets_per_hour(kind, hours, year) * exists
+        kept = draw("kept", len(hours)) * _onsets_per_hour(other, leading.hours, other_year) < rate
+        there, exists = _same_hour(further.hours, year, other_year)
         rate = _onsets_per_hour(other, there, other_year) * exists
-        added = draw("added", len(there)) * _onsets_per_hour(own, further[0], own_year) > rate
-        lengths = leading[1][kept] * (own.mean_hours / other.mean_hours)
-        return np.append(hours[kept], further[0][added]), np.append(lengths, further[1][added])
+        added = draw("added", len(there)) * _onsets_per_hour(kind, further.hours, year) > rate
+        lengths = leading.lengths[kept] * (kind.mean_hours / other.mean_hours)
+        return Onsets(np.append(hours[kept], further.hours[added]), np.append(lengths, further.lengths[added]))
 
-    def _draw(self, streams: Streams, storms: Storms, purpose: str) -> Drawn:
-        own, moved = super()._draw(streams, storms, purpose), self._moved[purpose]
+    def _thinned(self, hazard: PoissonHazard, leader: PoissonHazard, agenda: Agenda, leaders: Agenda) -> Drawn:
+        unchanged, moved = hazard.draw(agenda), self._moved[hazard]
         if not moved.any():
-            return own
-        leader, leading_storms = self._leader, self._leading_storms(streams, storms)
-        own_year, other_year = self._years
+            return unchanged
+        year, other_year = self._years
 
         def draw(what: str, drawn: Drawn) -> Floats:
-            return uniform(streams.keys(self._names, f"{purpose} {what}")[drawn.component], drawn.occurrence)
+            return uniform(agenda.streams.keys(self._names, f"{hazard.name} {what}")[drawn.component], drawn.occurrence)
 
-        leading = leader._draw(streams, leading_storms, purpose)
+        leading = leader.draw(leaders)
         leading = leading.where(np.append(moved, False)[self._from_leader[leading.component]])
-        hours, exists = _same_hour(leading.hour, other_year, own_year)
+        hours, exists = _same_hour(leading.hour, other_year, year)
         offered = Drawn(self._from_leader[leading.component], leading.occurrence, hours)
-        rate = self._per_hour(storms, purpose, offered.component, hours) * exists
-        kept = draw("kept", offered) * leader._per_hour(leading_storms, purpose, leading.component, leading.hour) < rate
+        rate = hazard.per_hour(agenda, offered.component, hours) * exists
+        kept = draw("kept", offered) * leader.per_hour(leaders, leading.component, leading.hour) < rate
 
-        further = super()._draw(streams.further(), storms, purpose)
+        further = hazard.draw(agenda.with_further_streams())
         further = replace(further, occurrence=further.occurrence + _FURTHER).where(moved[further.component])
-        hours, exists = _same_hour(further.hour, own_year, other_year)
-        rate = leader._per_hour(leading_storms, purpose, self._to_leader[further.component], hours) * exists
-        added = draw("added", further) * self._per_hour(storms, purpose, further.component, further.hour) > rate
-        return joined([own.where(~moved[own.component]), offered.where(kept), further.where(added)])
+        hours, exists = _same_hour(further.hour, year, other_year)
+        rate = leader.per_hour(leaders, self._to_leader[further.component], hours) * exists
+        added = draw("added", further) * hazard.per_hour(agenda, further.component, further.hour) > rate
+        return Drawn.joined([unchanged.where(~moved[unchanged.component]), offered.where(kept), further.where(added)])
 
 
 def _weather(system: System) -> tuple[int, list[tuple[str, tuple[object, ...]]]]:

@@ -8,11 +8,10 @@ from operator import attrgetter
 
 import numpy as np
 
-from sim.engine.block import Played
-from sim.engine.history.network_log import ENDS, STARTS
+from sim.engine.history.log import ENDS, STARTS, Action
+from sim.engine.history.played import Played
 from sim.engine.history.sag_narration import sags_by_year
 from sim.engine.history.supply_narration import SupplyNarrator
-from sim.engine.network.grid import Action
 from sim.engine.network.states import State, Step
 from sim.model.network import Gate
 from sim.model.system import System
@@ -161,7 +160,7 @@ class Narrator:
         for outage in state.outages:
             for zone in outage.region & state.dark:
                 for gate, other in network.closed[zone]:
-                    isolating = other not in outage.region and (gate in outage.tripped or gate.hours <= outage.elapsed)
+                    isolating = other not in outage.region and (gate in outage.tripped or outage.can_open(gate))
                     if isolating or state.live(network, other):
                         opened.add(gate)
         for zone, tie in state.fed.items():

@@ -1,14 +1,14 @@
 """The log of what happened to the network, as arrays."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from sim.engine.network.grid import Action
+import numpy as np
+
+from sim.engine.history.log import Action, Log
 from sim.engine.network.states import Step
 from sim.model.arrays import Floats, Ints
-
-STARTS = (Action.FAULT, Action.TEMPORARY_FAULT, Action.MAINTENANCE)
-ENDS = (Action.REPAIR, Action.MANUAL_RECLOSING, Action.RETURN_TO_SERVICE)
-"""The actions that begin and end an outage."""
+from sim.results.ledger import net_changes
 
 
 class NetworkLog(NamedTuple):
@@ -16,3 +16,17 @@ class NetworkLog(NamedTuple):
     steps: list[Step]
     components: Ints
     actions: Ints
+
+
+def network_log(log: Log) -> NetworkLog:
+    """A handover becomes part of its step, so that a load that passes from a generator to the network never blinks."""
+    steps = log.steps[1::4]
+    hours = np.fromiter(log.steps[0::4], np.float64, len(steps))
+    components, actions = (np.fromiter(log.steps[column::4], np.int64, len(steps)) for column in (2, 3))
+    if (kept := actions != Action.HANDOVER).all():
+        return NetworkLog(hours, steps, components, actions)
+    for row in np.flatnonzero(~kept).tolist():
+        steps[row - 1] = replace(steps[row - 1], changes=net_changes(steps[row - 1].changes, steps[row].changes))
+    return NetworkLog(
+        hours[kept], [steps[row] for row in np.flatnonzero(kept).tolist()], components[kept], actions[kept]
+    )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sim.engine.block import Played
+from sim.engine.history.played import Played
 from sim.model.problems import InputError
 from sim.model.sag_fields import FAULT_TYPES, Sags
 from sim.model.scenario import Scenario

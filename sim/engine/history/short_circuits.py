@@ -15,8 +15,8 @@ from sim.electrical.faults.solution import Faults
 from sim.electrical.faults.solver import Solver
 from sim.electrical.faults.switching import NORMAL, Switching
 from sim.electrical.faults.watch import Watch
-from sim.engine.block import Played
-from sim.engine.network.grid import Action
+from sim.engine.history.log import Action
+from sim.engine.history.played import Played
 from sim.engine.network.states import Step
 from sim.engine.streams import Streams, name_keys, uniform
 from sim.model.arrays import Flags, Floats, Ints

@@ -1,15 +1,16 @@
 """Works out each step between states once, and remembers it."""
 
 from collections.abc import Collection
+from functools import cached_property
 
+from sim.engine.network.cells import Cells
 from sim.engine.network.protection import Protection
 from sim.engine.network.restoration import Restoration
-from sim.engine.network.states import Gates, Outage, Reclosing, State, Step, Zones
+from sim.engine.network.states import NO_GATES, Devices, Gates, Outage, Reclosing, State, Step, Zones
 from sim.model.components import Site
 from sim.model.system import System
 from sim.results.ledger import pack_changes
 
-NO_GATES: Gates = frozenset()
 # States with more outages than this hardly ever recur.
 _MOST_OUTAGES_REMEMBERED = 2
 _MOST_ZONES_REMEMBERED = 1_500_000
@@ -24,7 +25,9 @@ class Consequences:
         self._protection = Protection(system.network, system.circuits.firm)
         self._restoration = Restoration(system, self._protection)
         self._site_numbers: dict[Site, int] = {}
-        self._sites: list[Site] = []
+        self.sites: list[Site] = []
+        self.customers: list[float] = system.demand.customers.tolist()
+        self._dependents = _dependent_loads(system)
         self._states: dict[object, State] = {}
         self._recent: dict[object, Step] = {}
         self._weight = 0
@@ -34,11 +37,15 @@ class Consequences:
         """Whether a recloser may trip before another device opens."""
         self.normal = self.known(State((), frozenset(), {}, {}))
 
+    @cached_property
+    def cells(self) -> Cells:
+        return Cells(self.system)
+
     def site_number(self, site: Site) -> int:
         """Components of one zone share a number, and so their remembered steps."""
         if site not in self._site_numbers:
-            self._site_numbers[site] = len(self._sites)
-            self._sites.append(site)
+            self._site_numbers[site] = len(self.sites)
+            self.sites.append(site)
         return self._site_numbers[site]
 
     def trip(
@@ -46,15 +53,15 @@ class Consequences:
     ) -> Step:
         key = (site, stuck, refused, past_fuses) if stuck or refused or past_fuses else site
         if (step := state.trips.get(key)) is None:
-            after = self._protection.trip(state, self._sites[site], stuck, refused, past_fuses=past_fuses)
+            after = self._protection.trip(state, self.sites[site], stuck, refused, past_fuses=past_fuses)
             if not self._sectionalisers.isdisjoint(after.outages[-1].tripped):
-                beyond = self._protection.trip(state, self._sites[site], stuck | self._sectionalisers, refused)
+                beyond = self._protection.trip(state, self.sites[site], stuck | self._sectionalisers, refused)
                 if not all(gate.recloses for gate in beyond.outages[-1].tripped):
                     after = beyond  # Without a dead time, a sectionaliser stays closed.
             after = self.known(after)
             outage = after.outages[-1]
             step = Step(state, after, outage, self._changes(state, after), stuck)
-            step.doubts = (
+            step.fallible = (
                 *(gate for gate in outage.tripped if gate.trip_failure),
                 *(tie for tie in outage.awaited if tie.close_failure),
             )
@@ -74,35 +81,32 @@ class Consequences:
 
     def withdraw(self, state: State, site: int) -> Step:
         """A planned outage, which is switched before it starts."""
-        after = self._protection.trip(state, self._sites[site], NO_GATES, NO_GATES)
+        after = self._protection.trip(state, self.sites[site], NO_GATES, NO_GATES)
         outage = after.outages[-1]._replace(stages=(), elapsed=float("inf"), awaited=NO_GATES)
         after = self.known(State((*state.outages, outage), after.dark, after.fed, after.ties))
         return Step(state, after, outage, self._changes(state, after))
 
-    def switch(self, state: State, outage: Outage, hour: float) -> Step:
+    def operate(self, state: State, outage: Outage, devices: Devices, hour: float) -> Step:
         """A step that depends on the load is kept for its hour of the year, in case that is asked again soon."""
-        key = (state, outage, hour // 1 % self.system.year_hours)
+        key = (state, outage, devices, hour // 1 % self.system.year_hours)
         if (step := self._recent.get(key)) is None:
             if len(self._recent) > _MOST_RECENT:
                 self._recent.clear()
-            step = self._recent[key] = self._restore(
-                state, outage, self._restoration.isolated(outage), hour, state.switched
-            )
+            isolated = self._restoration.isolated(outage, devices)
+            step = self._recent[key] = self._restore(state, outage, isolated, hour, state.operated, (outage, devices))
         return step
 
     def clear(self, state: State, outage: Outage, hour: float) -> Step:
-        return self._restore(state, outage, None, hour, state.cleared)
+        return self._restore(state, outage, None, hour, state.cleared, outage)
 
     def loads_out(self, dark: Zones) -> set[int]:
-        if (needs := self.system.needs) is not None:
-            return {load for load, zones in enumerate(needs) if not dark.isdisjoint(zones)}
         return set(self._loads_in(dark))
 
     def known(self, state: State) -> State:
         """The remembered twin of a state, which it becomes if there is none."""
         if len(state.outages) > _MOST_OUTAGES_REMEMBERED:
             return state
-        key = (state.outages, state.dark, frozenset(state.fed.items()), frozenset(state.ties.items()))
+        key = (state.outages, state.dark, frozenset(state.fed.items()), frozenset(state.ties.items()), state.inert)
         if (twin := self._states.get(key)) is not None:
             return twin
         self._weight += _ZONES_PER_STEP + 2 * len(state.dark) + 3 * len(state.fed)
@@ -116,7 +120,7 @@ class Consequences:
         """Starts afresh when memory is full. The states in use stay valid."""
         for state in self._states.values():
             state.trips.clear()
-            state.switched.clear()
+            state.operated.clear()
             state.cleared.clear()
             state.remembered = state is self.normal
         self._states = {key: state for key, state in self._states.items() if state.remembered}
@@ -126,7 +130,7 @@ class Consequences:
         """The trip of the reclosers that act before this step's fuses or sectionalisers, if there are such."""
         if not self._sectionalisers.isdisjoint(step.outage.tripped):
             return self.trip(step.before, site, step.stuck | self._sectionalisers)
-        if not self.saves_fuses or self._sites[site].weak or not any(gate.fuse for gate in step.outage.tripped):
+        if not self.saves_fuses or self.sites[site].weak or not any(gate.fuse for gate in step.outage.tripped):
             return None
         # Unless a tie is closed, the fault is fed as it is normally, and that step is remembered.
         for state in (step.before,) if step.before.ties or self.system.meshed else (self.normal, step.before):
@@ -140,12 +144,14 @@ class Consequences:
         changes = pack_changes(blinked=self.loads_out(trip.after.dark) - self.loads_out(anyway.dark))
         return Step(trip.before, trip.before, trip.outage, changes, trip.stuck - self._sectionalisers)
 
-    def _restore(self, state: State, old: Outage, new: Outage | None, hour: float, memory: dict[Outage, Step]) -> Step:
+    def _restore(
+        self, state: State, old: Outage, new: Outage | None, hour: float, memory: dict[object, Step], key: object
+    ) -> Step:
         after, depends_on_hour = self._restoration.replace(state, old, new, hour)
         after = self.known(after)
         step = Step(state, after, new or old, self._changes(state, after))
         if state.remembered and not depends_on_hour:
-            memory[old] = step
+            memory[key] = step
         return step
 
     def _changes(self, before: State, after: State) -> bytes:
@@ -157,5 +163,16 @@ class Consequences:
         )
 
     def _loads_in(self, zones: Collection[int]) -> list[int]:
-        loads = self.system.network.loads
+        loads = self._dependents
         return [load for zone in zones for load in loads[zone]]
+
+
+def _dependent_loads(system: System) -> list[list[int]]:
+    """For each zone, the loads that are out while it is dark."""
+    if system.needs is None:
+        return system.network.loads
+    loads: list[list[int]] = [[] for _ in range(system.network.size)]
+    for load, zones in enumerate(system.needs):
+        for zone in zones:
+            loads[zone].append(load)
+    return loads

@@ -1,6 +1,7 @@
 """Keeps distant faults apart, so that a state stays small, and recurs, however large the network is."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import lru_cache
 
 from sim.engine.network.consequences import Consequences
 from sim.engine.network.states import State, merged
@@ -8,7 +9,7 @@ from sim.model.system import System
 
 
 class Incident:
-    """Some neighbouring circuits and their common state."""
+    """Some neighbouring circuits, or cells where incidents are split, and their common state."""
 
     __slots__ = ("circuits", "state")
 
@@ -17,7 +18,8 @@ class Incident:
         self.state = state
 
 
-def circuit_reach(system: System) -> list[frozenset[int]]:
+@lru_cache(maxsize=4)
+def _circuit_reach(system: System) -> list[frozenset[int]]:
     """For each circuit, itself and the circuits that can back-feed it."""
     network, circuits = system.network, system.circuits
     reach = []
@@ -33,9 +35,9 @@ def circuit_reach(system: System) -> list[frozenset[int]]:
 
 
 class Incidents:
-    def __init__(self, consequences: Consequences, reach: list[frozenset[int]]) -> None:
+    def __init__(self, consequences: Consequences) -> None:
         self._consequences = consequences
-        self._reach = reach
+        self._reach = _circuit_reach(consequences.system)
         self.owner: dict[int, Incident] = {}
         self._covering: dict[int, Incident] = {}
         """The circuits whose owner holds their reach and no more, so that it serves fault after fault."""
@@ -50,9 +52,6 @@ class Incidents:
             if incident.circuits == self._reach[circuit]:
                 self._covering[circuit] = incident
         return incident
-
-    def states(self) -> Iterator[State]:
-        return (incident.state for incident in set(self.owner.values()))
 
     def _gather(self, circuit: int) -> Incident:
         of_zone = self._consequences.system.circuits.of_zone

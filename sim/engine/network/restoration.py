@@ -4,7 +4,7 @@ import math
 
 from sim.engine.network.backfeed import feed_all, open_idle_ties
 from sim.engine.network.protection import Protection
-from sim.engine.network.states import Outage, State, Zones
+from sim.engine.network.states import NO_GATES, Devices, Outage, State, Zones
 from sim.model.network import Gate
 from sim.model.system import System
 from sim.restoration.area import Feeding
@@ -21,15 +21,18 @@ class Restoration:
         self._restorer = Restorer(system) if system.network.limited else None
         self._load_zones = frozenset(self._network.load_zone).union(*system.needs or ())
 
-    def isolated(self, outage: Outage) -> Outage:
-        """The outage after its next stage, when every device that is ready by then has been opened."""
-        network, elapsed = self._network, outage.stages[0]
+    def isolated(self, outage: Outage, devices: Devices) -> Outage:
+        """The outage once these devices, too, have been opened."""
+        network, elapsed = self._network, max(outage.elapsed, devices.within_hours)
+        operated = outage.operated | devices.named
         region, stack = set(outage.core), list(outage.core)
         while stack:
             zone = stack.pop()
             for gate, other in network.closed[zone] + network.ties[zone]:
-                closed = gate.hours > elapsed and (
-                    not gate.tie or gate in outage.ties or network.shorted(gate, outage.core)
+                closed = (
+                    gate.hours > elapsed
+                    and gate not in operated
+                    and (not gate.tie or gate in outage.ties or network.shorted(gate, outage.core))
                 )
                 if closed and other in outage.region and other not in region:
                     region.add(other)
@@ -38,9 +41,10 @@ class Restoration:
         return outage._replace(
             struck=outage.struck & region,
             region=frozenset(region),
-            stages=outage.stages[1:],
+            stages=tuple(hours for hours in outage.stages if hours > elapsed),
             elapsed=elapsed,
             ties=ties,
+            operated=operated,
         )
 
     def replace(self, state: State, old: Outage, new: Outage | None, hour: float) -> tuple[State, bool]:
@@ -55,23 +59,28 @@ class Restoration:
         dark = state.dark - normal
         fed = {zone: tie for zone, tie in state.fed.items() if zone not in normal}
         ties = {tie: ends for tie, ends in state.ties.items() if ends[1] not in normal}
+        inert, movable = state.inert, ties.keys()
+        if inert:
+            blocked, movable = blocked | inert, {tie: None for tie, ends in ties.items() if ends[1] not in inert}.keys()
         # A tie beside what is back-fed already may take that over, and so make room for more.
         waiting = dark - blocked
-        near = self._protection.ties_near(waiting.union(fed) if self._restorer and waiting else waiting).union(ties)
-        if not near:
-            return State(outages, dark, fed, ties), False
+        beside = waiting.union(fed) - inert if self._restorer and waiting else waiting
+        if not (near := self._protection.ties_near(beside).union(movable)):
+            return State(outages, dark, fed, ties, inert), False
         feeding, depends_on_hour = Feeding(fed, ties), False
         cut_off, ready = dark.union(fed) - self._network.spare, {}
         for tie in near:
-            elapsed = _elapsed(outages, tie)
-            if tie in ties or (elapsed >= tie.closing_hours and not any(tie in o.refused for o in outages)):
-                ready[tie] = elapsed
+            awaiting = [outage for outage in outages if tie in outage.awaited]
+            if tie in ties or all(_may_close(tie, outage) for outage in awaiting):
+                ready[tie] = min((outage.elapsed for outage in awaiting), default=math.inf)
         if self._restorer:
-            feeding, depends_on_hour = self._restorer.restore(Situation(cut_off, blocked, ready, hour), feeding)
+            operated = NO_GATES.union(*(outage.operated for outage in outages))
+            situation = Situation(cut_off, blocked, ready, hour, operated)
+            feeding, depends_on_hour = self._restorer.restore(situation, feeding)
         else:
             feed_all(self._system, feeding, dark, blocked, ready)
         open_idle_ties(feeding, self._load_zones)
-        return State(outages, cut_off.difference(feeding.zones), *feeding), depends_on_hour
+        return State(outages, cut_off.difference(feeding.zones), *feeding, inert), depends_on_hour
 
     def _normal_supply(self, state: State, freed: Zones, struck: Zones) -> set[int]:
         """The zones that get their usual supply back."""
@@ -91,6 +100,6 @@ class Restoration:
         return normal
 
 
-def _elapsed(outages: tuple[Outage, ...], tie: Gate) -> float:
-    """How far switching has come for the latest outage that concerns this tie."""
-    return min((outage.elapsed for outage in outages if tie in outage.awaited), default=math.inf)
+def _may_close(tie: Gate, outage: Outage) -> bool:
+    """As far as this outage, which cut off a zone beside it, is concerned."""
+    return (tie.closing_hours <= outage.elapsed or tie in outage.operated) and tie not in outage.refused

@@ -4,13 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from sim.model.network import Gate, Network
 
 Zones = frozenset[int]
 Gates = frozenset[Gate]
+NO_ZONES: Zones = frozenset()
+NO_GATES: Gates = frozenset()
 NOT_YET = -1.0
+
+
+class Devices(NamedTuple):
+    """Some devices to operate: those that are named, and all whose switching takes no longer than so many hours."""
+
+    named: Gates = NO_GATES
+    within_hours: float = 0.0
+
+
+@lru_cache(maxsize=4096)
+def ready_within(hours: float) -> Devices:
+    return Devices(within_hours=hours)
 
 
 class Outage(NamedTuple):
@@ -33,13 +48,23 @@ class Outage(NamedTuple):
     """The ties that will fail to close."""
     ties: Gates
     """The closed ties inside its region."""
+    operated: Gates = NO_GATES
+    """The devices that were operated by name, whatever their time."""
+
+    def can_open(self, gate: Gate) -> bool:
+        return gate.hours <= self.elapsed or gate in self.operated
 
 
 class State:
-    __slots__ = ("_sound_dark", "cleared", "dark", "fed", "outages", "remembered", "switched", "ties", "trips")
+    __slots__ = ("_sound_dark", "cleared", "dark", "fed", "inert", "operated", "outages", "remembered", "ties", "trips")
 
     def __init__(
-        self, outages: tuple[Outage, ...], dark: Zones, fed: Mapping[int, Gate], ties: Mapping[Gate, tuple[int, int]]
+        self,
+        outages: tuple[Outage, ...],
+        dark: Zones,
+        fed: Mapping[int, Gate],
+        ties: Mapping[Gate, tuple[int, int]],
+        inert: Zones = NO_ZONES,
     ) -> None:
         self.outages = outages
         self.dark = dark
@@ -48,10 +73,12 @@ class State:
         """The zones that are back-fed, each with its tie."""
         self.ties = ties
         """The ties that carry load, each with its supplying and its receiving zone."""
+        self.inert = inert
+        """The dark and back-fed zones that must stay as they are, since not all their neighbours are in this state."""
         self.remembered = False
         self.trips: dict[object, Step] = {}
-        self.switched: dict[Outage, Step] = {}
-        self.cleared: dict[Outage, Step] = {}
+        self.operated: dict[object, Step] = {}
+        self.cleared: dict[object, Step] = {}
         self._sound_dark: Zones | None = None
 
     def live(self, network: Network, zone: int) -> bool:
@@ -75,7 +102,7 @@ class Step:
     changes: bytes = b""
     """The loads lost, back or blinked, packed as `sim.results.ledger` reads them."""
     stuck: Gates = field(default_factory=frozenset)
-    doubts: tuple[Gate, ...] = ()
+    fallible: tuple[Gate, ...] = ()
     """The gates whose failure would make it another step."""
     reclosing: Reclosing | None = None
     """Of a trip, once it has been asked for."""
@@ -92,7 +119,7 @@ class Reclosing(NamedTuple):
     """The fuse-saving reclosers that may fail to open, and then save nothing."""
 
 
-def merged(states: Iterable[State]) -> State:
+def merged(states: Iterable[State], inert: Zones = NO_ZONES) -> State:
     outages: list[Outage] = []
     dark: set[int] = set()
     fed: dict[int, Gate] = {}
@@ -102,4 +129,4 @@ def merged(states: Iterable[State]) -> State:
         dark |= state.dark
         fed.update(state.fed)
         ties.update(state.ties)
-    return State(tuple(outages), frozenset(dark), fed, ties)
+    return State(tuple(outages), frozenset(dark), fed, ties, inert)

@@ -5,27 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import NamedTuple, Protocol
 
 import simpy
 from simpy.events import ProcessGenerator
 
-from sim.engine.network.grid import Trouble
+from sim.engine.hazards.storms import Storms
+from sim.engine.history.log import Log
+from sim.engine.network.grid import OpenOutage
+from sim.engine.streams import Streams
 from sim.model.geography import Point
+from sim.model.system import System
 from sim.model.tables import MobileGenerator
 from sim.results.ledger import Duty
-
-if TYPE_CHECKING:
-    from sim.engine.response.fleet import Fleet
 
 _HOURS_LOOKED_AHEAD = 24
 
 
 @dataclass(eq=False)
-class Call:
+class GeneratorCall:
     """A fault that leaves zones which switching cannot restore."""
 
-    trouble: Trouble
+    fault: OpenOutage
     hour: float
     zones: frozenset[int]
     answered: bool = False
@@ -35,22 +36,44 @@ class Call:
 
 @dataclass(frozen=True)
 class Order:
-    call: Call
+    call: GeneratorCall
     area: list[int]
     node: str
     kw: float
 
 
-class Generator:
-    def __init__(self, fleet: Fleet, number: int, row: MobileGenerator, depot: Point | None) -> None:
-        self._fleet, self._env, self._system = fleet, fleet.env, fleet.system
+class Surroundings(NamedTuple):
+    env: simpy.Environment
+    system: System
+    streams: Streams
+    storms: Storms
+    log: Log
+
+
+class FleetControl(Protocol):
+    """What a generator asks of whoever sends it."""
+
+    def dispatch(self) -> None: ...
+
+    def fitting(self, unit: GeneratorUnit, order: Order) -> list[int]: ...
+
+    def switch_over(self, unit: GeneratorUnit, island: list[int], order: Order) -> None: ...
+
+
+class GeneratorUnit:
+    def __init__(
+        self, fleet: FleetControl, surroundings: Surroundings, number: int, row: MobileGenerator, depot: Point | None
+    ) -> None:
+        self._fleet = fleet
+        self._env, self._system, self._streams, self._storms, self._log = surroundings
         self.number, self.row, self._depot, self._place = number, row, depot, depot
         self.order: Order | None = None
         self.island: list[int] = []
         """The zones that it supplies, the one it is connected to first."""
         self._tank_kwh = self._fuel_kwh = (row.fuel_hours or math.inf) * row.capacity_kw
         self._out = self._interrupted = False
-        self._duty: Duty | None = None
+        self.duty: Duty | None = None
+        self.ticket = 0
         self._process = self._env.process(self._life())
 
     @property
@@ -72,6 +95,11 @@ class Generator:
         self.send(self.order if island else None, "" if island else "released")
         self.island = island
 
+    def note(self, order: Order, what: str) -> None:
+        """Logs something that happens to it in an instant."""
+        now, log = self._env.now, self._log
+        log.duties.append((next(log.tickets), Duty(self.number, "", now, now, order.call.fault.component, what)))
+
     def _life(self) -> ProcessGenerator:
         while True:
             try:
@@ -87,7 +115,7 @@ class Generator:
                 self._interrupted = False
 
     def _answering(self, order: Order) -> ProcessGenerator:
-        fleet, row, cause = self._fleet, self.row, order.call.trouble.component
+        fleet, row, cause = self._fleet, self.row, order.call.fault.component
         if not self._out:
             yield from self._doing("preparing", row.preparation_hours, cause)
         self._out = True
@@ -95,12 +123,12 @@ class Generator:
         yield from self._doing("connecting", row.setup_hours, cause)
         if (
             row.start_failure_probability
-            and fleet.streams.chance("start", row.id, cause, round(order.call.hour, 3)) < row.start_failure_probability
+            and self._streams.chance("start", row.id, cause, round(order.call.hour, 3)) < row.start_failure_probability
         ):
             order.call.failed.add(self.number)
             self._finish(order, "failed_to_start")
         elif island := fleet.fitting(self, order):
-            fleet.connections.append((order.call.hour, self._env.now))
+            self._log.connections.append((order.call.hour, self._env.now))
             fleet.switch_over(self, island, order)
         else:
             self._finish(order, "released")
@@ -116,7 +144,7 @@ class Generator:
                 fits_for = fuel_for = fits_for + fuel / (kw or 1)
                 break
             fits_for, fuel = fits_for + hours, fuel - kw * hours
-        yield from self._doing("supplying", min(fits_for, fuel_for), order.call.trouble.component)
+        yield from self._doing("supplying", min(fits_for, fuel_for), order.call.fault.component)
         if fuel_for <= fits_for:
             self._fuel_kwh = 0.0
             self._finish(order, "out_of_fuel")
@@ -150,9 +178,7 @@ class Generator:
         self._fleet.dispatch()
 
     def _finish(self, order: Order, why: str) -> None:
-        self._fleet.duties.append(
-            Duty(self.number, "", self._env.now, self._env.now, order.call.trouble.component, why)
-        )
+        self.note(order, why)
         self._fleet.switch_over(self, [], order)
         self.order = None
         self._fleet.dispatch()
@@ -160,27 +186,22 @@ class Generator:
     def _driving(self, phase: str, to: Point | None, cause: int | None) -> ProcessGenerator:
         if not self.row.speed_kmh or to is None or self._place is None:
             return
-        while (trip := self._fleet.storms.trip(self._system.roads, self._place, to, self.row.speed_kmh, self._env.now))[
-            0
-        ]:
+        while (trip := self._storms.trip(self._system.roads, self._place, to, self.row.speed_kmh, self._env.now))[0]:
             yield from self._doing("held_up", trip[0], cause)
-        yield from self._doing(
-            phase, trip[1], cause, (*self._place, *to, trip[1], self._fleet.storms.rages(self._env.now))
-        )
+        yield from self._doing(phase, trip[1], cause, (*self._place, *to, trip[1], self._storms.rages(self._env.now)))
 
     def _doing(self, phase: str, hours: float, cause: int | None, way: tuple[float, ...] = ()) -> ProcessGenerator:
         if hours > 0:
             now = self._env.now
-            self._duty = Duty(
-                self.number, phase, now, now + hours, cause, way=way, loads=self._fleet.loads_in(self.island)
-            )
-            self._fleet.duties.append(self._duty)
+            loads = tuple([load for zone in self.island for load in self._system.network.loads[zone]])
+            self.duty = Duty(self.number, phase, now, now + hours, cause, way=way, loads=loads)
+            self.ticket = next(self._log.tickets)
             yield self._env.timeout(hours)
             self._close_duty("")
 
     def _close_duty(self, why: str) -> None:
         """Settles the place and the fuel, however far the duty has come."""
-        duty, self._duty, now = self._duty, None, self._env.now
+        duty, self.duty, now = self.duty, None, self._env.now
         if duty is None:
             return
         duty.end, duty.outcome = now, why
@@ -189,3 +210,4 @@ class Generator:
         elif duty.loads:
             duty.kwh = sum(hours * kw for hours, kw in self._hourly(duty.start, now - duty.start))
             self._fuel_kwh = max(self._fuel_kwh - duty.kwh, 0.0)
+        self._log.duties.append((self.ticket, duty))

@@ -9,7 +9,7 @@ _MOST_ANSWERS_REMEMBERED = 50_000
 _MOST_ZONES_REMEMBERED = 20  # Larger sets hardly ever recur, and would fill the memory.
 
 
-class Islands:
+class IslandChooser:
     """The same zones wait again and again, and most curves repeat their hours, so answers are remembered."""
 
     def __init__(self, system: System) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.engine.network.grid import Action
+from sim.engine.history.log import Action
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.studies.calibration.exposure import Exposure, Factors

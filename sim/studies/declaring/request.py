@@ -56,9 +56,9 @@ class Means:
 
     workers: "Workers"
     progress: Progress | None
-    stored: bool
+    stored: bool = False
     """The result will be stored, so it should hold all that a page needs to show it."""
-    stored_run: Callable[["System", str, int | None, float, float, int], dict[str, Any]]
+    stored_run: Callable[["System", str, int | None, float, float, int], dict[str, Any]] | None = None
     """Simulates a system of an origin, with years, precision, tolerance and seed. It gives the run as shown."""
     comparison_html: Callable[[Subject, Any, str], str] | None = None
     """The report on a comparison, in a language. A server's jobs write none."""

@@ -53,6 +53,7 @@ class Optimize(Request):
             with replacing(Path(self.output), *subject.files) as file:
                 file.write(scenario_text(document, Path(self.output).suffix))
         if self.check:
+            assert means.stored_run is not None
             run = means.stored_run(validate(document), "", None, PRECISION, TOLERANCE, self.seed)
             result["check"] = {"run": run["run"], "system": {key: run["system"][key] for key in result["after"]}}
         return result | {"scenario": document}

@@ -18,4 +18,5 @@ class Simulate(Request):
     seed: Seed = 1
 
     def run(self, subject: Subject, means: Means) -> Result:
+        assert means.stored_run is not None
         return means.stored_run(subject.system, subject.origin, self.years, self.precision, self.tolerance, self.seed)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from sim.analytic.formulas import failure_events
 from sim.engine.history.narration import Narrator
-from sim.engine.response.islands import Islands
+from sim.engine.response.islands import IslandChooser
 from sim.model.validation import validate
 from sim.results.history import History
 from sim.results.moment import moment_at
@@ -112,7 +112,7 @@ def test_the_same_fault_is_judged_by_the_load_of_its_own_hour():
     document = changed(spurs({"capacity_kw": 1000}, curves=curves), "loads", "A", curve="day")
     faults = [("a", hour, 4) for hour in (2, 14, 26, 51, 63)]
     assert Scripted(document, *faults).outages == {"A": [(2, 1.5), (14, 4), (26, 1.5), (51, 1.5), (63, 4)]}
-    islands = Islands(system := validate(document))
+    islands = IslandChooser(system := validate(document))
     zone = system.network.load_zone[0]
     found = [islands.heaviest([zone], hour, 1000) for hour in (2, 14, 8760 + 2, -1, 12 - 1e-9)]
     assert found == [([zone], 500), ([], 0), ([zone], 500), ([], 0), ([], 0)]

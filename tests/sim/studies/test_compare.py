@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 import gridclock
+from sim.engine.hazards import hazards_of
 from sim.engine.hazards.arrivals import Arrivals
-from sim.engine.hazards.thinning import CoupledArrivals
+from sim.engine.hazards.thinning import Thinning
 from sim.engine.streams import Streams
 from sim.model.problems import InputError
 from sim.model.validation import validate
@@ -132,10 +133,10 @@ def test_a_generator_that_is_too_small_is_judged_by_energy():
     assert any("miss what it sheds" in warning for warning in result["warnings"])
 
 
-def faults(arrivals, system, years):
-    streams = Streams(1, 0)
-    storms = arrivals.storms(streams, 0, years * system.year_hours)
-    [(_, own)] = arrivals.permanent(streams, storms)
+def faults(hazards, system, years):
+    arrivals = Arrivals(system, hazards)
+    agenda = arrivals.agenda(Streams(1, 0), 0, years * system.year_hours)
+    storms, [own] = agenda.storms, arrivals.by_component(agenda, "failure").values()
     hours, work = np.array([arrival[:2] for arrival in own]).T
     year, hour = np.divmod(hours, system.year_hours)
     return storms, hours, set(zip(year.tolist(), hour.round(4).tolist(), work.tolist(), strict=True))
@@ -159,7 +160,7 @@ WEEKS = {"curves": [{"id": "weeks", "weekly": [1] * 52}]}
 )
 def test_a_variant_keeps_its_own_rates_and_shares_all_the_faults_that_it_can(other, rate, share, storms_a_year, shared):
     years, first, system = 2000, validate(stormy()), validate(other)
-    storms, hours, own = faults(CoupledArrivals(system, first), system, years)
+    storms, hours, own = faults([Thinning(system, first)], system, years)
 
     def assert_count(found, yearly):
         """Faults cluster in storms, which adds under a tenth to a Poisson count's spread."""
@@ -168,7 +169,7 @@ def test_a_variant_keeps_its_own_rates_and_shares_all_the_faults_that_it_can(oth
     assert_count(len(hours), rate)
     assert_count((storms.states(hours) > 0).sum(), rate * share)
     assert_count(len(storms.starts), storms_a_year)
-    assert_count(len(own & faults(Arrivals(first), first, years)[2]), shared)
+    assert_count(len(own & faults(hazards_of(first), first, years)[2]), shared)
     assert stats.kstest([work for _, _, work in own], "expon", args=(0, 3)).pvalue > 0.001
 
 
