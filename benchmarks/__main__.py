@@ -23,7 +23,19 @@ from benchmarks.measuring import bare_timeout
 
 def main() -> int:
     missed = False
-    modules = (reliability, storms, electrical, adequacy, sags, imports, calibrating, planning, reading, editing, serving)
+    modules = (
+        reliability,
+        storms,
+        electrical,
+        adequacy,
+        sags,
+        imports,
+        calibrating,
+        planning,
+        reading,
+        editing,
+        serving,
+    )
     benchmarks = {benchmark.__name__: benchmark for module in modules for benchmark in module.BENCHMARKS}
     with tempfile.TemporaryDirectory() as folder:
         os.environ["GRIDCLOCK_DB"] = str(Path(folder) / "runs.db")

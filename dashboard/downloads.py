@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sim.formats.csv_table import write_csv
-from sim.results.numbers import with_local_marks
+from sim.results.number_marks import with_local_marks
 
 _LONGEST_STEM = 80
 

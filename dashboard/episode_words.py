@@ -9,7 +9,8 @@ from sim.results.episodes import Episode, hours_by_reason, main_cause
 from sim.results.history import History
 from sim.results.indices import N_
 from sim.results.moment import moment_at
-from sim.results.numbers import figure, fixed, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure, fixed
 from sim.results.ties import some_names
 from sim.results.waits import Reason, Wait, Waits
 

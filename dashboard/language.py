@@ -11,7 +11,7 @@ from typing import Literal
 
 from dashboard.messages import Messages, outside_quotes
 from sim.model.messages import Message, Slot, Term, filled, is_count, slots
-from sim.results.numbers import DECIMAL_COMMA, formatted, with_local_marks
+from sim.results.number_marks import DECIMAL_COMMA, formatted, with_local_marks
 
 Place = Literal["page", "terminal"]
 LANGUAGES = {"en": "English", "pt-BR": "Português"}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dashboard.language import _
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 
 MOST_LISTED = 1000
 

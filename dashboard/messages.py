@@ -10,7 +10,7 @@ from functools import lru_cache
 from string import Formatter
 from typing import NamedTuple
 
-from sim.results.numbers import with_local_marks
+from sim.results.number_marks import with_local_marks
 
 _FILLINGS = {"number": r"[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?%?", "text": "(?:(?!': ).)*?", "message": ".*?"}
 _PHRASE_LETTERS = 20

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dashboard.language import _
-from sim.results.numbers import with_local_marks
+from sim.results.number_marks import with_local_marks
 
 Shown = tuple[Any, str | None]
 """A cell's value and, where that is a number or is sorted as one, its text."""

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from gridclock._api.converting import convert
 from gridclock._api.data import figures, load, scenarios, tables
+from gridclock._api.dispatch import compare_dispatch
 from gridclock._api.reports import report
 from gridclock._api.runs import export, runs, serve
 from gridclock._api.studies import studies
@@ -13,6 +14,8 @@ from gridclock._api.users import users
 from sim.model.problems import InputError
 from sim.studies.result_types import (
     AnalyzeResult,
+    BacktestResult,
+    CalibrateResult,
     CompareResult,
     ContingenciesResult,
     DrillResult,
@@ -29,7 +32,10 @@ from sim.studies.result_types import (
 __all__ = [
     "InputError",
     "analyze",
+    "backtest",
+    "calibrate",
     "compare",
+    "compare_dispatch",
     "contingencies",
     "convert",
     "drill",
@@ -73,6 +79,78 @@ def analyze(
         protection: List each failure's primary and backup protection.
         store: Keep the study and its result in the database.
         db: The database. Default: GRIDCLOCK_DB, else your data folder.
+    """
+
+def backtest(
+    case: str | PathLike[str] | Mapping[str, Any],
+    records: str | PathLike[str],
+    *,
+    seed: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    store: bool = False,
+    db: str | PathLike[str] | None = None,
+    progress: Callable[[int, float], None] | None = None,
+) -> BacktestResult:
+    """Set a scenario against records that it has not seen.
+
+    Args:
+        case: A bundled scenario's name, or a scenario file. A dictionary may stand in.
+        records: A later BDGD, a scenario with records, or a table of them in CSV or a workbook.
+        seed: The same seed gives the same years.
+        workers: Processes to use. It never changes a result. Default: all cores.
+        scheduler: A Dask scheduler that shares out the work, as tcp://host:8786.
+        store: Keep the study and its result in the database.
+        db: The database. Default: GRIDCLOCK_DB, else your data folder.
+        progress: Is called with the work done and its share of all.
+    """
+
+def calibrate(
+    case: str | PathLike[str] | Mapping[str, Any],
+    *,
+    log: str | PathLike[str] | Sequence[str | PathLike[str]] = (),
+    saifi: float | None = None,
+    saidi: float | None = None,
+    output: str | PathLike[str] | None = None,
+    distributor: str | None = None,
+    with_planned: bool = False,
+    with_excluded: bool = False,
+    start: str | int | date | None = None,
+    end: str | int | date | None = None,
+    day_first: bool | None = None,
+    time_zone: str | None = None,
+    skip_unknown: bool = False,
+    seed: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    store: bool = False,
+    db: str | PathLike[str] | None = None,
+    progress: Callable[[int, float], None] | None = None,
+) -> CalibrateResult:
+    """Fit failure rates and times to a utility's records.
+
+    It takes whatever is at hand: SAIFI and SAIDI, the scenario's `recorded_years` and `recorded_loads`, or logs.
+
+    Args:
+        case: A bundled scenario's name, or a scenario file. A dictionary may stand in.
+        log: A log of outages, or ANEEL's of interruptions or call-outs.
+        saifi: The recorded interruptions per customer and year (FEC).
+        saidi: The recorded hours per customer and year (DEC).
+        output: Write the calibrated scenario.
+        distributor: Whose rows to take from ANEEL's logs: a name or a CNPJ.
+        with_planned: Count the planned interruptions of ANEEL's log too.
+        with_excluded: Count those that the regulator excludes, such as critical days.
+        start: The first day or year that the log covers.
+        end: The last. Default: judged from its outages.
+        day_first: How to read 01/02/2024, where no date tells.
+        time_zone: Such as America/Sao_Paulo, to allow for daylight saving.
+        skip_unknown: Leave out the rows that name nothing in the scenario.
+        seed: The same seed gives the same years.
+        workers: Processes to use. It never changes a result. Default: all cores.
+        scheduler: A Dask scheduler that shares out the work, as tcp://host:8786.
+        store: Keep the study and its result in the database.
+        db: The database. Default: GRIDCLOCK_DB, else your data folder.
+        progress: Is called with the work done and its share of all.
     """
 
 def compare(

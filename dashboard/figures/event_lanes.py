@@ -11,7 +11,7 @@ from dashboard.figures.style import FAULT, INK, MARKOV, MUTED, PLANNED, SIMULATE
 from dashboard.language import _
 from sim.results.history import History
 from sim.results.indices import N_
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 from sim.results.series import Span
 
 LETTER = 6.2

@@ -16,7 +16,7 @@ from sim.model.scenario import Scenario
 from sim.model.tables import Load
 from sim.results.indices import N_
 from sim.results.moment import Key
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 
 _SYMBOLS = {
     "breaker": ("square", N_("Breaker")),

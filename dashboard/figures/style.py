@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from dashboard.language import _
 from sim.results.indices import INDICES
-from sim.results.numbers import with_local_marks
+from sim.results.number_marks import with_local_marks
 from sim.results.sentences import unit
 
 SIMULATED = "#0072B2"

@@ -23,8 +23,9 @@ from sim.model.arrays import Floats
 from sim.results.estimates import Estimates
 from sim.results.indices import INDICES
 from sim.results.intervals import Intervals
+from sim.results.number_marks import formatted
 from sim.results.numbers import figure as number
-from sim.results.numbers import formatted, scale, signed, with_interval
+from sim.results.numbers import scale, signed, with_interval
 from sim.results.sentences import ASSUMPTIONS, VERDICT_MARKS, VERDICT_WORDS
 from sim.results.summary import Change, Explanation
 from sim.results.verdicts import VERDICTS, Estimate

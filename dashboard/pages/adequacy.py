@@ -16,7 +16,8 @@ from dashboard.pages.view import View, more_years, run_context
 from sim.analytic.formulas import assess
 from sim.results import sentences
 from sim.results.indices import N_
-from sim.results.numbers import figure, formatted, with_interval
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure, with_interval
 from sim.results.shortfalls import by_month_and_hour
 from sim.results.summary import Summary
 from store.runs import read_summary

@@ -11,7 +11,8 @@ from dashboard.library import Study
 from sim.model.system import System
 from sim.results import sentences, ties
 from sim.results.indices import ADEQUACY, N_, SCALED
-from sim.results.numbers import figure, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure
 from sim.results.shortfalls import INTACT, OTHERS
 from sim.results.summary import Summary
 

@@ -16,7 +16,7 @@ from dashboard.reopening import opened_study, whose
 from dashboard.starting import study_once
 from dashboard.typed import at_field, typed_number, typed_whole
 from sim.model.problems import InputError
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 from sim.studies.compare import MOST_VARIANTS
 from sim.studies.requests.compare import Compare
 from store.studies import StoredStudy

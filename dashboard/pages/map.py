@@ -14,7 +14,8 @@ from dashboard.replays import Replay
 from sim.results.event_words import EVENT_WORDS
 from sim.results.history import Event
 from sim.results.moment import Moment, moment_at
-from sim.results.numbers import figure, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure
 from sim.results.vehicles import Vehicle, vehicles_at
 
 

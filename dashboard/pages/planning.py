@@ -20,7 +20,7 @@ from sim.model.system import System
 from sim.model.validation import validate
 from sim.results import sentences
 from sim.results.indices import N_
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 from sim.studies.declaring import Request
 from sim.studies.optimize import Goal
 from sim.studies.requests.optimize import Optimize

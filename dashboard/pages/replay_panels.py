@@ -18,7 +18,8 @@ from dashboard.pages.map import at_cursor, dark_headings, event_words, map_chang
 from dashboard.pages.view import View
 from dashboard.replays import Replay, Shown, replayed
 from sim.results.episodes import Episode
-from sim.results.numbers import fixed, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import fixed
 
 Window = tuple[float, float]
 _CHART_WIDTH = 640

@@ -18,7 +18,8 @@ from dashboard.starting import run_once
 from dashboard.typed import at_field, typed_number, typed_whole
 from sim.model.problems import InputError
 from sim.results.indices import without_data
-from sim.results.numbers import figure, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure
 from sim.results.sentences import meaning
 from store.drafts import last_unsaved
 from store.saved import list_saved

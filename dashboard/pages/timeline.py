@@ -14,7 +14,8 @@ from dashboard.replays import replayed
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.history import History
-from sim.results.numbers import figure, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure
 from store.runs import Run, read_run
 
 

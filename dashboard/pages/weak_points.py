@@ -20,7 +20,8 @@ from sim.model.fault_tree import FaultTree
 from sim.results import sentences, ties
 from sim.results.indices import N_, has_momentary
 from sim.results.moment import with_members
-from sim.results.numbers import figure, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure
 from sim.studies.fault_trees import solve_tree, tree_of
 from sim.studies.weak_points import WeakPoint, load_number, weak_points
 

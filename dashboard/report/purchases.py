@@ -9,7 +9,7 @@ from dashboard.report.subjects import Matter
 from sim.model.scenario import Scenario
 from sim.results.changes import DataChange
 from sim.results.indices import N_
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 from sim.results.ties import some_names
 
 _DEVICES = {

@@ -3,7 +3,8 @@
 from dashboard.language import _, told
 from gridclock._tables import MOST_ROWS, Result, estimate_texts, print_table, say
 from sim.results.indices import N_
-from sim.results.numbers import figure, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure
 
 _COLUMNS = {"lolf": N_("Per year"), "lold_hours": N_("h each"), "lole_hours": N_("h/year"), "eens_mwh": N_("MWh/year")}
 

@@ -13,7 +13,8 @@ from gridclock._tables import (
 from sim.results import findings
 from sim.results.event_words import EVENT_WORDS
 from sim.results.indices import INDICES
-from sim.results.numbers import figure, fixed, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure, fixed
 
 
 def print_comparison(result: Result) -> None:

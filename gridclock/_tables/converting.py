@@ -2,7 +2,7 @@
 
 from dashboard.language import _
 from gridclock._tables import Result, print_table, say
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 
 
 def print_conversion(result: Result) -> None:

@@ -3,7 +3,8 @@
 from dashboard.language import _
 from gridclock._tables import Result, print_notes, print_table, say
 from sim.results.indices import N_
-from sim.results.numbers import figure, fixed, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure, fixed
 from sim.studies import contingency_words as words
 
 _UNITS = {"reactive": "Mvar", "voltage": "pu", "flow": "MVA", "active": "MW"}

@@ -2,7 +2,8 @@
 
 from dashboard.language import _
 from gridclock._tables import Result, print_notes, print_table, say, span
-from sim.results.numbers import figure, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure
 from sim.results.recorded import rate_of, texts
 
 

@@ -12,13 +12,14 @@ from gridclock._tables import (
     span,
 )
 from sim.results.indices import N_
-from sim.results.numbers import figure, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure
 from sim.results.sag_classes import depth_by_duration
 
 _ESTIMATE = (N_("Simulated"), N_("95% interval"), N_("Sliding fault"), N_("Verdict"))
 _TYPES = (N_("Line to ground"), N_("Double line to ground"), N_("Line to line"), N_("Three-phase"))
 _STOPS = {"precision": N_(", until precise"), "cap": N_(", the cap, before reaching the precision"), "years": ""}
-_VOLTAGES = {"phase_to_neutral": N_("phase to neutral"), "phase_to_phase": N_("phase to phase")}
+_VOLTAGES = {"phase-to-neutral": N_("phase to neutral"), "phase-to-phase": N_("phase to phase")}
 _ANSWERS = {"yes": N_("yes"), "possible": N_("possibly"), "no": N_("no")}
 _MOST_PLACES = 4
 _MOST_NODES_IN_FULL = 3

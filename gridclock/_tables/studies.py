@@ -14,7 +14,8 @@ from gridclock._tables import (
 )
 from sim.results import sentences
 from sim.results.indices import INDICES
-from sim.results.numbers import figure, formatted, signed
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure, signed
 
 
 def print_scenarios(result: Result) -> None:

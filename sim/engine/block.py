@@ -23,6 +23,7 @@ from sim.engine.response.planned_work import maintenance
 from sim.engine.response.plants import Plants
 from sim.engine.response.repairs import failures, temporary_faults
 from sim.engine.streams import Streams
+from sim.model.arrays import Floats
 from sim.model.geography import Point
 from sim.model.system import System
 from sim.results.ledger import FleetLog, Job, Ledger, loads_back, pack_changes, pair_changes
@@ -122,7 +123,8 @@ class Engine:
         if fleet:
             duties = [duty for _, duty in sorted(log.duties + fleet.open_duties(), key=itemgetter(0))]
             of_fleet = FleetLog(duties, log.call_outs, log.connections, log.missed_calls)
-        plant_changes, shortfalls = [np.array(times, dtype=np.float64) for times in log.plant_changes], None
+        plant_changes: list[Floats] = [np.array(times, dtype=np.float64) for times in log.plant_changes]
+        shortfalls = None
         if self.shedding:
             shortfalls, interruptions = self.shedding.shortfalls(
                 of_network, plant_changes, interruptions, years, years_played

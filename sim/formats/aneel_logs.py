@@ -248,18 +248,20 @@ def _openings(database: Any, folder: Path, path: Path, kind: Kind) -> Iterator[b
                 (folder / "log").open("w", encoding="utf-8") as new,
             ):
                 shutil.copyfileobj(old, new)
-        rows = database.read_csv(
-            glob.escape(str(folder / "log" if encoding == "cp1252" else path.resolve())),
-            columns=dict.fromkeys(names, "VARCHAR"),
-            encoding="latin-1" if encoding == "latin-1" else "utf-8",
-            sep=separator,
-            quotechar='"',
-            escapechar='"',
-            header=True,
-            auto_detect=False,
+        pattern = glob.escape(str(folder / "log" if encoding == "cp1252" else path.resolve()))
+        columns = ", ".join(f"{_quoted(name)}: 'VARCHAR'" for name in dict.fromkeys(names))
+        # The Python method takes only UTF-8, and a query with parameters would be read at once, and whole.
+        rows = database.sql(
+            f"""SELECT * FROM read_csv({_quoted(pattern)}, columns = {{{columns}}}, sep = {_quoted(separator)},
+            encoding = '{"latin-1" if encoding == "latin-1" else "utf-8"}', quote = '"', escape = '"',
+            header = true, auto_detect = false)"""
         )
         _name_columns(database, path, rows, kind)
         yield encoding == "cp1252"
+
+
+def _quoted(text: str) -> str:
+    return "'" + text.replace("'", "''").replace("\0", "") + "'"
 
 
 def _name_columns(database: Any, path: Path, rows: Any, kind: Kind) -> None:

@@ -122,6 +122,8 @@ def _from_the_start(hourly: np.ndarray, start: datetime, notes: list[str]) -> li
             shift = start.hour
         else:
             notes.append(
-                Message("the readings start on {0:%Y-%m-%d}, and were put in the order of a year from January.", start)
+                Message(
+                    "the readings start on {0}, and were put in the order of a year from January.", f"{start:%Y-%m-%d}"
+                )
             )
     return [float(value) for value in np.roll(hourly, shift)]

@@ -322,7 +322,7 @@ def _flags(table: Table, column: str, words: dict[str, bool], true: str, false: 
 def _check(entry: Entry, hours: float | None, table: Table) -> None:
     for column in ("end", "arrival", "restored"):
         if (moment := getattr(entry, column)) and moment < entry.start:
-            table.error(Message("{0} is {1:%Y-%m-%d %H:%M}, before the start.", column, moment), entry.row, column)
+            table.error(Message("{0} is {1}, before the start.", column, f"{moment:%Y-%m-%d %H:%M}"), entry.row, column)
     if entry.arrival and entry.end and entry.start <= entry.end < entry.arrival:
         table.error("the crew arrives after the end.", entry.row, "arrival")
     if entry.end and entry.end - entry.start > _LIKELY_A_SLIP:

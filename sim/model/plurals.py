@@ -12,7 +12,7 @@ _WITHOUT_S = (
     " anos dias horas minutos linhas colunas células cargas faltas falhas problemas arquivos elementos registros"
     " cenários estados zonas curvas modos comandos grupos pontos afundamentos barras chaves contingências"
     " desligamentos ramos trechos nós simulados medidos registradas duplas exigidas eventos componentes amostras"
-    " dispositivos equipes segmentos clientes"
+    " dispositivos equipes segmentos clientes ocorrências"
 )
 _IRREGULAR = {
     "branches": "branch",

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from sim.results.indices import INDICES, N_
-from sim.results.numbers import figure, fixed, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure, fixed
 from sim.results.sentences import Translate
 
 Result = Mapping[str, Any]

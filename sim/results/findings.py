@@ -7,7 +7,8 @@ from sim.results.changes import DataChange
 from sim.results.comparison import Appraisal, Comparison, Contrast, Direction, Shift, Step, linear
 from sim.results.economics import present_cost
 from sim.results.indices import INDICES, N_
-from sim.results.numbers import figure, fixed, formatted, signed, with_interval
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure, fixed, signed, with_interval
 from sim.results.sentences import Translate, unit
 from sim.results.summary import Change
 from sim.results.ties import equal, some_names

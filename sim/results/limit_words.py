@@ -2,7 +2,7 @@
 
 from sim.model.tables import Limit
 from sim.results.indices import INDICES, N_
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 from sim.results.sentences import Translate
 
 _PERIODS = {"year": N_("in a year"), "quarter": N_("in a quarter"), "month": N_("in a month")}

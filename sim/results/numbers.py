@@ -1,26 +1,13 @@
 """Numbers for people: no more digits than the interval supports."""
 
 import math
-from contextvars import ContextVar
-from typing import SupportsFloat
 
 from sim.results.indices import INDICES
+from sim.results.number_marks import formatted
 from sim.results.summary import Change
 from sim.results.verdicts import Estimate
 
-DECIMAL_COMMA = ContextVar("decimal_comma", default=False)
-"""Whether the reader writes 1.234,5 for 1,234.5."""
 _SMALLEST_PLAIN = 1e-6
-_SWAPPED = str.maketrans(",.", ".,")
-
-
-def with_local_marks(number: str) -> str:
-    return number.translate(_SWAPPED) if DECIMAL_COMMA.get() else number
-
-
-def formatted(value: SupportsFloat, spec: str = ",") -> str:
-    """As `format` gives it, with the reader's marks for decimals and thousands."""
-    return with_local_marks(format(value, spec))
 
 
 def decimals(value: float, digits: int) -> int:

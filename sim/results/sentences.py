@@ -6,7 +6,7 @@ from typing import Any
 from sim.model.scenario import Scenario
 from sim.results.estimates import Estimates
 from sim.results.indices import INDICES, N_, headline
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 from sim.results.summary import Explanation, Summary
 from sim.results.verdicts import Estimate
 

@@ -5,7 +5,7 @@ from collections.abc import Container
 from sim.results import sentences
 from sim.results.estimates import Estimates
 from sim.results.indices import headline
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 from sim.results.sentences import Translate
 from sim.results.verdicts import Estimate, Settling, nothing_to_judge
 

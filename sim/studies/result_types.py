@@ -27,6 +27,7 @@ class SimulateResult(Summary):
     run: int
     status: str
     created: str
+    made_by: str | None
     version: str
     engine_revision: int
 

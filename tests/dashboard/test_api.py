@@ -134,7 +134,7 @@ def test_bad_requests_get_their_cause_as_json(client, monkeypatch):
     monkeypatch.setattr(database_module, "LOCK_SECONDS", 0.1)
     with Database().own_connection() as other_program:
         other_program.exec_driver_sql("BEGIN EXCLUSIVE")
-        assert "locked" in ask(client, "GET", "/api/health", 503)
+        assert "cannot be used now" in ask(client, "GET", "/api/health", 503)
 
 
 def test_the_description_holds_every_route_and_no_dangling_reference(client):

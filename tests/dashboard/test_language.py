@@ -16,7 +16,8 @@ from sim.model.messages import Message, Term
 from sim.model.plurals import SINGULARS
 from sim.model.problems import InputError
 from sim.model.validation import validate
-from sim.results.numbers import figure, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure
 from tests.catalogue import ROOT, source_texts
 from tests.commands import command
 from tests.networks import one_line

@@ -137,7 +137,7 @@ def test_no_option_names_a_file_of_the_server(client, tmp_path):
             body = {"study": study, "scenario": case, **options, parameter.name: str(path)}
             assert client.post("/api/studies", json=body).status_code == 400
             tried.add(parameter.name)
-    assert tried == {"output", "report", "log", "measured", "faults"}
+    assert tried == {"output", "report", "log", "measured", "faults", "records"}
 
 
 def test_a_sent_file_is_called_by_its_name_and_its_error_is_kept(client):

@@ -29,7 +29,7 @@ from dashboard.language import _, told
 from dashboard.pages.editor.place import Place, button
 from sim.formats.columns import Column
 from sim.model.settings import SETTINGS
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 
 _MOST_LISTED = 50
 _MOST_MARKED = 5000

@@ -24,13 +24,13 @@ from sim.model.system import System
 from sim.model.validation import validate
 from sim.results import calibration_words as words
 from sim.results.indices import N_
-from sim.results.numbers import formatted
+from sim.results.number_marks import formatted
 from sim.studies.declaring.files import SentFile
 from sim.studies.requests.calibrate import FITTED, Backtest, Calibrate
 from store.studies import StoredStudy, read_study
 
 Result = Mapping[str, Any]
-_TOTALS = {"saifi": N_("Recorded SAIFI (FEC)"), "saidi": N_("Recorded SAIDI (DEC), hours")}
+_TOTALS = {"saifi": N_("SAIFI (FEC)"), "saidi": N_("SAIDI (DEC), hours")}
 _COUNTING = {"with_planned": N_("Count planned work"), "with_excluded": N_("Count what the regulator excludes")}
 
 
@@ -71,6 +71,8 @@ def forms_card(library: Library, system: System, kept: logs.Kept | None, stored:
         "A later BDGD, or a table with the columns load, year, frequency and duration_hours, shows how well this "
         "scenario predicts a year that it has not seen."
     )
+    if asked and stored and stored.result:
+        about_later += " " + _("The calibrated scenario is saved first, and is the one that is tested.")
     form = forms.form(*fields, calibrate, has_result=bool(asked and stored and stored.result))
     return w.columns(
         w.card(_("Fit the scenario to records"), html.P(_at_hand(system, kept)), form),
@@ -100,7 +102,7 @@ def findings(stored: StoredStudy) -> list[w.Part]:
             forms.start_button(_("Save as a scenario"), "save-calibrated"),
         ]
         said = html.Div([html.P(words.evidence_words(result, _)), *controls], className="controls")
-        return [w.warnings(own_warnings), said]
+        return [w.warnings(own_warnings), html.Section(said, className="card")]
     ranges = [w.graph(f"range-{key}", predicted_range(row, key), height=130) for key, row in result["system"].items()]
     by_load = words.backtest_findings(result, _)[len(result["system"]) :]
     skills = _grid("skills", words.skill_table(result, _), {0: 2, 1: 2}) if result["loads"] else None
@@ -157,6 +159,10 @@ def register(app: Dash, library: Library) -> None:
     def start(query: dict[str, Any], request: Calibrate | Backtest) -> None:
         w.go_to("records", **{**query, "study": queue_study(library, query, request)})
 
+    def saved(query: dict[str, Any]) -> str:
+        name = _("{name}, calibrated").format(name=study_of(library, query).system.scenario.name)
+        return save_once(library, _calibrated(library, query["study"]), "", as_new=True, name=name).key
+
     @app.callback(
         Input("calibrate", "n_clicks"),
         *(State(f"calibrate-{key}", "value") for key in _TOTALS),
@@ -185,14 +191,14 @@ def register(app: Dash, library: Library) -> None:
     )
     def backtest(contents: str | None, name: str, query: dict[str, Any]) -> None:
         if contents:
-            start(query, Backtest(records=SentFile(name, base64.b64decode(contents.partition(",")[2]))))
+            shown = read_study(library.database, query.get("study"))
+            about = {"case": saved(query)} if shown and shown.study == Calibrate.name else query
+            start(about, Backtest(records=SentFile(name, base64.b64decode(contents.partition(",")[2]))))
 
     @app.callback(Input("save-calibrated", "n_clicks"), asked, prevent_initial_call=True)
     def save(clicks: int | None, query: dict[str, Any]) -> None:
         if clicks:
-            name = _("{name}, calibrated").format(name=study_of(library, query).system.scenario.name)
-            saved = save_once(library, _calibrated(library, query["study"]), "", as_new=True, name=name)
-            w.go_to("records", case=saved.key)
+            w.go_to("records", case=saved(query))
 
     @app.callback(Input("download-calibrated", "n_clicks"), asked, prevent_initial_call=True)
     def download(clicks: int | None, query: dict[str, Any]) -> None:

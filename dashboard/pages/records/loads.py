@@ -21,7 +21,12 @@ from sim.studies.calibration.load_records import WEAKEST_PATTERN, load_records, 
 from store.studies import StoredStudy, read_study
 
 _INDEX, _SIDE = w.param("index", "records"), w.param("map", "records")
-_SIDES = {"difference": N_("Recorded less modelled"), "recorded": N_("Recorded"), "modelled": N_("Modelled")}
+_SIDES = {
+    "difference": N_("Difference"),
+    "recorded": N_("Recorded"),
+    "modelled": N_("Modelled"),
+    "doubts": N_("Doubtful places"),
+}
 _COLOURED_UP_TO = 98
 """The percentile at which the colours end, so that a few extreme loads do not pale all others."""
 
@@ -33,8 +38,13 @@ def card(system: System, query: Mapping[str, str], stored: StoredStudy | None) -
     index = query.get("index") if query.get("index") in LOAD_INDEX_NAMES else "duration_hours"
     side = query.get("map") if query.get("map") in _SIDES else "difference"
     controls = [
-        w.choice(_("Index"), _INDEX, {key: _(name) for key, name in LOAD_INDEX_NAMES.items()}, index),
-        w.choice(_("On the map"), _SIDE, {key: _(name) for key, name in _SIDES.items()}, side),
+        w.choice(_("Index"), _INDEX, {"duration_hours": "DIC", "frequency": "FIC"}, index),
+        w.choice(
+            _("On the map"),
+            _SIDE,
+            {key: _(name) for key, name in _SIDES.items() if key != "doubts" or system.scenario.doubts},
+            side,
+        ),
     ]
     charts = w.columns(w.graph("records-map", height=460, diagram=True), w.graph("records-scatter", height=460))
     return w.card(_("Load by load"), charts, html.Div(id="records-by-load"), controls=controls)
@@ -68,7 +78,8 @@ def register(app: Dash, library: Library) -> None:
     @app.callback(Output("records-map", "figure"), Input(_INDEX, "value"), Input(_SIDE, "value"), asked)
     def draw_map(key: str, side: str, query: dict[str, Any]) -> Any:
         study, (values, _model) = study_of(library, query), _values(library, query, key)
-        apart = values.recorded - values.modelled
+        apart, doubts = values.recorded - values.modelled, side == "doubts"
+        side = "difference" if doubts else side
         spread = np.abs(apart) if side == "difference" else np.append(values.recorded, values.modelled)
         known = spread[np.isfinite(spread)]
         details = [
@@ -80,12 +91,12 @@ def register(app: Dash, library: Library) -> None:
             for recorded, modelled in zip(values.recorded.tolist(), values.modelled.tolist(), strict=True)
         ]
         return Diagram(study.system.scenario, study.schematic).by_load(
-            f"{_(_SIDES[side])}: {_(LOAD_INDEX_NAMES[key])}",
+            _("Recorded less modelled") if side == "difference" else _(LOAD_INDEX_NAMES[key]),
             apart if side == "difference" else getattr(values, side),
             highest=float(np.percentile(known, _COLOURED_UP_TO)) if len(known) else 0,
             middle=0 if side == "difference" else None,
             details=details,
-            doubts=True,
+            doubts=doubts,
         )
 
     @app.callback(

@@ -59,9 +59,9 @@ class Restoration:
         dark = state.dark - normal
         fed = {zone: tie for zone, tie in state.fed.items() if zone not in normal}
         ties = {tie: ends for tie, ends in state.ties.items() if ends[1] not in normal}
-        inert, movable = state.inert, ties.keys()
+        inert, movable = state.inert, ties
         if inert:
-            blocked, movable = blocked | inert, {tie: None for tie, ends in ties.items() if ends[1] not in inert}.keys()
+            blocked, movable = blocked | inert, {tie: ends for tie, ends in ties.items() if ends[1] not in inert}
         # A tie beside what is back-fed already may take that over, and so make room for more.
         waiting = dark - blocked
         beside = waiting.union(fed) - inert if self._restorer and waiting else waiting

@@ -34,6 +34,9 @@ _FEWEST_EVENTS = 30
 _CALL_OUT_OFF = 0.15
 """Call-outs are many, but most are not of the faults that weigh in SAIDI."""
 
+_REGULATORS_MINUTES = 3
+"""FEC and DEC count an interruption from this length on."""
+
 
 class Part(TypedDict):
     """What some of a log's rows add to a year."""
@@ -68,7 +71,10 @@ def conjuntos_of(system: System) -> set[str]:
 def of_interruptions(exposure: Exposure, reaches: Reaches, paths: Sequence[Path], counting: Counting) -> Evidence:
     system = exposure.system
     log = read_interruptions(
-        paths, counting.distributor, conjuntos_of(system), system.scenario.defaults.sustained_minutes
+        paths,
+        counting.distributor,
+        conjuntos_of(system),
+        system.scenario.defaults.sustained_minutes or _REGULATORS_MINUTES,
     )
     months = sorted({row.month for row in log.sums})
     served, feeders, is_ours, warnings = _our_part(system, log)

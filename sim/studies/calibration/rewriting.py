@@ -73,7 +73,7 @@ def _with_switching(exposure: Exposure, reaches: Reaches, factors: Factors, tabl
     """Each device takes the factor of its feeder, and the default that of the network."""
     system, scenario = exposure.system, exposure.system.scenario
     feeder_of = reaches.feeder_of_component
-    by_feeder = dict(zip(feeder_of.tolist(), factors.switching.tolist(), strict=True))
+    by_feeder: dict[int, float] = dict(zip(feeder_of.tolist(), factors.switching.tolist(), strict=True))
     whole = by_feeder.get(SHARED, float(np.median(factors.switching)))
     default = _switched(scenario.defaults.switching_hours, whole)
     heads = supply_order(scenario)
@@ -88,7 +88,7 @@ def _with_switching(exposure: Exposure, reaches: Reaches, factors: Factors, tabl
     }
     for device in scenario.devices:
         feeder = feeder_of_head.get(heads.get(far_end[device.branch, device.at]), SHARED)
-        factor = 1.0 if device.remote else float(by_feeder.get(feeder, whole))
+        factor = 1.0 if device.remote else by_feeder.get(feeder, whole)
         hours = _switched(scenario.switching_hours(device), factor)
         if hours != (default if device.switching_hours is None else device.switching_hours):
             tables.row("devices", device.id)["switching_hours"] = hours

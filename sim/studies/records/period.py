@@ -82,9 +82,9 @@ def observed_period(
     if other - one > max(_SUSPECT_GAPS * (period.end - period.start) / len(inside), timedelta(days=_SUSPECT_DAYS)):
         findings.warn(
             Message(
-                "there is no outage from {0:%Y-%m-%d} to {1:%Y-%m-%d}. If rows are missing, the rates are too low.",
-                one,
-                other,
+                "there is no outage from {0} to {1}. If rows are missing, the rates are too low.",
+                f"{one:%Y-%m-%d}",
+                f"{other:%Y-%m-%d}",
             )
         )
     return period

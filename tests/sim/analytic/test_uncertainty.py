@@ -56,7 +56,7 @@ def test_the_datum_worth_measuring_has_the_most_variance():
 
 def test_the_chance_that_a_variant_pays():
     """Halving 20 repairs of 2 hours saves 20,000 a year times the rate's factor, and costs 16,000."""
-    today, faster = (one_line(20, hours, line={"rate_cv": 0.5}, costs={"damage_per_kwh": 1}) for hours in (2, 1))
+    today, faster = (one_line(20, hours, line={"rate_cv": 0.5}, defaults={"damage_per_kwh": 1}) for hours in (2, 1))
     result = gridclock.compare(today, faster, years=1000, yearly_cost=16_000, workers=1)
     assert result["details"][0]["economics"]["chance_it_pays"] == pytest.approx(
         stats.gamma.sf(0.8, 4, scale=0.25), abs=0.025

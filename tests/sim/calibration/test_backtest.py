@@ -54,24 +54,15 @@ def test_one_years_fit_beats_that_year_itself_on_later_ones(tmp_path):
 
 
 @pytest.mark.skipif(not REAL.exists(), reason="needs ../shared")
-def test_half_of_a_real_year_predicts_the_other_half_better_than_it_repeats(tmp_path):
+def test_three_real_feeders_predict_the_fourth_better_than_their_mean_does():
     document = gridclock.load(next(REAL.glob("EFLUL*.zip")))
-
-    def half(first, year):
-        return [
-            {"load": row["load"], "year": year}
-            | {key: 2 * float(np.sum(row[f"monthly_{key}"][first::2])) for key in ("frequency", "duration_hours")}
-            for row in document["recorded_loads"]
-        ]
-
-    gridclock.calibrate(
-        document | {"recorded_loads": half(0, 2020), "recorded_years": []}, output=tmp_path / "fitted.json"
-    )
-    result = gridclock.backtest(
-        tmp_path / "fitted.json", written(tmp_path / "later.json", recorded_loads=half(1, 2021))
-    )
-    for skill in result["loads"].values():
-        assert skill["mean_absolute_error"] < skill["baseline"]["mean_absolute_error"]
+    unseen = {load["id"] for load in document["loads"] if load["feeder"] == "004"}
+    known, later = ([row for row in document["recorded_loads"] if (row["load"] in unseen) == side] for side in (0, 1))
+    loads = gridclock.calibrate(document | {"recorded_loads": known, "recorded_years": []}, workers=1)["loads"]
+    for key in ("frequency", "duration_hours"):
+        flat = np.mean([row[key] for row in known])
+        errors = np.abs([(loads[row["load"]][key]["after"] - row[key], flat - row[key]) for row in later]).mean(axis=0)
+        assert errors[0] < errors[1]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +71,7 @@ def test_half_of_a_real_year_predicts_the_other_half_better_than_it_repeats(tmp_
         ("later.csv", "load,year,frequency\nnobody,2021,1\n", "None of these records"),
         ("later.csv", "load,year,frequency\nLP1,2021,many\n", "line 2"),
         ("later.csv", "load,year,frequency\nLP1,2021,-1\n", "line 2"),
-        ("later.csv", "load,year,frequency\nLP1,2021,1\nLP1,2021,2\n", "twice"),
+        ("later.csv", "load,year,frequency\nLP1,2021,1\nLP1,2021,2\n", "the id is repeated"),
         ("later.csv", "", "is empty"),
         ("later.yaml", "name: nothing\n", "has no rows"),
     ],

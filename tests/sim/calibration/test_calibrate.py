@@ -55,7 +55,10 @@ def test_the_loads_records_give_back_the_rates_and_the_one_bad_zone():
     # Six years hold about 24 faults of the trunks, and hundreds of each other type. The bad zone adds to its type.
     assert rates(result) == pytest.approx(TRUE_RATES | {"urban": 0.3 * (1 + 7 * 5 / 156)}, rel=0.35)
     assert rates(result)["rural"] == pytest.approx(0.9, rel=0.1)
-    assert hours(result) == pytest.approx(TRUE_HOURS, rel=0.3)
+    for name, true in TRUE_HOURS.items():
+        # So few faults leave the trunks' time partly at the scenario's 3 hours, and its stated doubt must cover that.
+        doubt = result["types"][name]["repair_cv"] if name == "trunk" else 0.1
+        assert hours(result)[name] == pytest.approx(true, rel=doubt)
     assert [zone["zone"] for zone in result["worse_zones"]] == ["F2.4"]
 
 

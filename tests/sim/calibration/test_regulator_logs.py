@@ -48,7 +48,7 @@ def log(layout):
 
 
 def saved(text, form, folder):
-    path = folder / "interrupções [2024].csv"
+    path = folder / "interrupções d'Oeste [2024].csv"
     path.write_text(text, encoding="utf-8" if form == "parquet" else form, newline="")
     if form == "parquet":
         duckdb.read_csv(str(path.rename(folder / "text.csv")), sep=";").write_parquet(

@@ -141,7 +141,7 @@ def test_a_transformer_with_three_buses_fails_once(feeder):
 
 
 def test_a_rate_per_foot_is_questioned(feeder):
-    assert "fail up to 66 times per km" in feeder("new line.x a b length=50 units=ft").scenario.description
+    assert "1 line fails up to 66 times per km" in feeder("new line.x a b length=50 units=ft").scenario.description
 
 
 @pytest.mark.parametrize(

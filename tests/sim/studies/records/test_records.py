@@ -157,7 +157,7 @@ def test_the_time_that_crews_add_is_not_counted_twice(estimate):
         (TEXT.replace("adverse", "foggy"), "cell E3: weather is 'foggy'"),
         (TEXT.replace("1000", "-5"), "cell D2: customers must be a whole number"),
         (TEXT.replace("start", "when"), "there is no column 'start'"),
-        ("component,start,end\nL1,01/02/2022 10:00,01/02/2022 12:00", "--day-first"),
+        ("component,start,end\nL1,01/02/2022 10:00,01/02/2022 12:00", "day_first or month_first"),
         ("component,start,end\nL1,2022-02-01,2022-02-01", "no time of day"),
         ("component,start,end\n", "no outages"),
         ("type,start,hours\n" + "".join(f"x{n},2022-02-01,2\n" for n in range(20)), "of the same network"),
