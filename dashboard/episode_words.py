@@ -1,5 +1,7 @@
 """An episode of a year, and what its customers wait for, in words."""
 
+from itertools import pairwise
+
 from babel.lists import format_list
 
 from dashboard.figures.clock import Clock
@@ -54,9 +56,18 @@ def episode_name(episode: Episode) -> str:
     return _("Outage of {name}").format(name=main_cause(episode))
 
 
+def _hours_short(history: History, episode: Episode) -> float:
+    """A storm can hold several shortfalls, with full supply between them."""
+    steps = pairwise(history.unserved)
+    return sum(
+        end - start for (start, mw), (end, _mw) in steps if mw and episode.first_out <= start < episode.last_back
+    )
+
+
 def episode_story(system: System, history: History, waits: Waits, episode: Episode) -> str:
     """What happened, and why it took so long."""
-    when, hours = Clock(system.year_hours).words(episode.start), figure(episode.last_back - episode.first_out, digits=2)
+    clock = Clock(system.year_hours)
+    when = clock.words(episode.start)
     said = [_("{what}, from {when}.").format(what=episode_name(episode), when=when)]
     if len(episode.faults) > 1:
         words = _("{what}, from {when}, with {count} faults.")
@@ -64,14 +75,19 @@ def episode_story(system: System, history: History, waits: Waits, episode: Episo
     if episode.unserved_mwh:
         words = _("Supply fell short for {hours} h, by up to {power} MW and by {energy} MWh in all.")
         power, energy = (figure(amount, digits=3) for amount in (episode.peak_mw, episode.unserved_mwh))
+        hours = figure(_hours_short(history, episode), digits=2)
         said.append(words.format(hours=hours, power=power, energy=energy))
         moment = moment_at(system.scenario, history, episode.peak_hours + 1e-5)
         out = sorted(name for _table, name in moment.failed | moment.in_maintenance)
         said.append(_("Out of service at the worst moment: {names}.").format(names=some_names(out, _)) if out else "")
     else:
-        words = _("{customers} customers lost supply, for {lost} customer-hours. The last was back after {hours} h.")
+        words = _(
+            "{customers} customers lost supply, for {lost} customer-hours."
+            " The last was back at {back}, {hours} h after the first went out."
+        )
+        back, hours = clock.words(episode.last_back), figure(episode.last_back - episode.first_out, digits=2)
         lost = fixed(episode.customer_hours, 0 if episode.customer_hours >= 100 else 1)
-        said.append(words.format(customers=formatted(episode.customers), lost=lost, hours=hours))
+        said.append(words.format(customers=formatted(episode.customers), lost=lost, back=back, hours=hours))
     if episode.customer_hours:
         reasons = [
             _(_SHARES[reason]).format(share=fixed(100 * spent / episode.customer_hours, 0))

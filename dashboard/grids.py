@@ -59,10 +59,12 @@ def table(
     chosen: Part = None,
     height: int = 400,
     fixed: bool = False,
+    most: int | None = None,
 ) -> Part:
     """A sortable table with buttons that download it. A click on a row gives its number to `chosen`, a `kept`.
 
-    A table of few rows is only as high as they are, unless it is `fixed` because its rows change.
+    A table of few rows is only as high as they are, unless it is `fixed` because its rows change. One of more than
+    `most` rows shows only the first, and downloads them all in their given order.
     """
     if numbers is None:
         numbers = [column for column, cell in enumerate(rows[0] if rows else ()) if not isinstance(cell, str)]
@@ -95,16 +97,16 @@ def table(
     grid = dag.AgGrid(
         id=grid_id(name),
         columnDefs=definitions,
-        rowData=grid_rows(rows),
+        rowData=grid_rows(rows[:most]),
         getRowId="params.data.id",
         defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True},
         dashGridOptions=options,
         style={"height": None if short else height},
         className="short" * short,
     )
-    return html.Div(
-        [grid, chosen, *_download_buttons("grid", name)], className="table" if chosen is None else "table choosing"
-    )
+    is_cut = most is not None and len(rows) > most
+    buttons = downloads(name, headings, rows).children if is_cut else _download_buttons("grid", name)
+    return html.Div([grid, chosen, *buttons], className="table" if chosen is None else "table choosing")
 
 
 def grid_words() -> dict[str, str]:

@@ -42,11 +42,32 @@ def mark_saved(database: Database, key: str) -> None:
         connection.execute(sa.update(drafts).where(drafts.c.id == key).values(saved=True))
 
 
+def step_to(database: Database, left: str | None, reached: str | None) -> None:
+    """After an edit, an undo or a redo. The draft that was left needs no saving any more, and the one reached does."""
+    with database.writing() as connection:
+        for key, saved in ((left, True), (reached, False)):
+            connection.execute(sa.update(drafts).where(drafts.c.id == key, _is_theirs()).values(saved=saved))
+
+
 def last_unsaved(database: Database, based_on: str) -> str | None:
     """This person's last edit of a scenario, unless it was saved."""
-    person = current_person()
-    is_theirs = (drafts.c.made_by == person.key) | (drafts.c.made_by.is_(None) & person.made(None))
-    query = sa.select(drafts.c.id, drafts.c.saved).where(drafts.c.based_on == based_on, is_theirs)
+    query = sa.select(drafts.c.id, drafts.c.saved).where(drafts.c.based_on == based_on, _is_theirs())
     with database.reading() as connection:
         row = connection.execute(query.order_by(drafts.c.created.desc()).limit(1)).first()
     return None if row is None or row.saved else str(row.id)
+
+
+def list_unsaved(database: Database, based_on: str, most: int) -> dict[str, datetime]:
+    """Where each of this person's series of edits of a scenario ended unsaved, and when. The latest comes first."""
+    # A draft without a maker may be any step of a series, since no step was marked then.
+    is_an_end = drafts.c.made_by.is_not(None) | (drafts.c.id == last_unsaved(database, based_on))
+    query = sa.select(drafts.c.id, drafts.c.created).where(
+        drafts.c.based_on == based_on, ~drafts.c.saved, _is_theirs(), is_an_end
+    )
+    with database.reading() as connection:
+        return {row.id: row.created for row in connection.execute(query.order_by(drafts.c.created.desc()).limit(most))}
+
+
+def _is_theirs() -> sa.ColumnElement[bool]:
+    person = current_person()
+    return (drafts.c.made_by == person.key) | (drafts.c.made_by.is_(None) & person.made(None))

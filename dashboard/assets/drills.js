@@ -5,5 +5,12 @@ document.addEventListener("keydown", ({ key, target }) => {
 });
 
 window.dash_clientside = Object.assign(window.dash_clientside || {}, {
-  drills: { sameDate: (day, month, played) => Number(day) === played[0] && Number(month) === played[1] },
+  drills: {
+    sameDate: (day, month, played) => Number(day) === played[0] && Number(month) === played[1],
+    // So that a script which the page reopened by itself can be sent to a colleague too.
+    keepInAddress([, script]) {
+      dash_clientside.gridclock.keepInUrl([script], [{ page: "drills", param: "script" }]);
+      return true;
+    },
+  },
 });

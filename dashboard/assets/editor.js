@@ -337,14 +337,14 @@
         sendNext();
       },
 
-      // A request that failed brings no answer. Where the server was out of reach it is sent again, which is safe.
-      // Otherwise what waits behind it is dropped, since it counted on it.
+      // A request that failed brings no answer. Where the server was out of reach, or the sign-in had expired, it is
+      // sent again, which is safe. Otherwise what waits behind it is dropped, since it counted on it.
       busy(waiting) {
         const ticket = tickets;
         if (editor) editor.waiting = waiting;
         setTimeout(() => {
           if (!present() || !editor.sent || ticket !== tickets || editor.waiting !== false) return;
-          const again = document.querySelector("#unreachable.shown");
+          const again = document.querySelector("#unreachable.shown, .signed-out");
           Object.assign(editor, { sent: null, queue: again ? unanswered() : [] });
           if (!again) cellField.release(), redraw();
           sendNext();

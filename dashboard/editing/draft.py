@@ -15,7 +15,9 @@ from dashboard.library import Library, Study
 from sim.model.problems import Findings, InputError, Problem
 from sim.model.settings import SETTINGS
 from sim.model.validation import validate
-from store.drafts import add_draft, read_draft
+from store.drafts import add_draft, last_unsaved, list_unsaved, read_draft
+
+_MOST_OFFERED = 5
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,17 @@ class Drafts:
     def changed(self, draft: Draft) -> bool:
         original = self.original(draft.case)
         return original is None or original.system.document != draft.document
+
+    def unsaved(self, case: str) -> dict[str, str]:
+        """This person's unsaved edits of a scenario, or with none the uploads and new networks, each with its time."""
+        database = self.library.database
+        last = last_unsaved(database, case)
+        return {
+            key: f"{created:%Y-%m-%d %H:%M:%S} UTC"
+            for key, created in list_unsaved(database, case, _MOST_OFFERED).items()
+            # An upload that is not yet in tables is only a step towards the draft that follows it.
+            if self.changed(draft := self._stored(key)) and (key == last or not draft.file)
+        }
 
 
 def uploaded(document: Mapping[str, Any], name: str, findings: Findings) -> Draft:

@@ -86,10 +86,11 @@ def _add_bars(lane: Lane, sight: Sight, meaning: str, colour: str, bars: Sequenc
     clock = sight.clock
     if meaning and any(sight.meets(bar.start, bar.end) for bar in bars):
         lane.key.append((colour, meaning))
+    span = _("{hours} h from {start}")
     texts = [
         f"{literal(bar.name)}<br>" * bool(bar.name)
         + f"{bar.doing}: " * bool(bar.doing)
-        + f"{clock.words(bar.start)}, {formatted(bar.end - bar.start, ',.2f')} {_('h')}"
+        + span.format(hours=formatted(bar.end - bar.start, ",.2f"), start=clock.words(bar.start))
         for bar in bars
     ]
     lane.traces.append(

@@ -28,7 +28,7 @@ from sim.model.geography import midpoint
 from sim.model.problems import InputError
 from sim.model.scenario import Scenario
 from sim.results.indices import N_
-from sim.results.numbers import figure, fixed
+from sim.results.numbers import figure, fixed, formatted
 from sim.studies import contingency_words as words
 from sim.studies.contingencies import Row, Screening, contingencies
 from sim.studies.remedies import with_remedies
@@ -172,7 +172,7 @@ def _finding(result: dict[str, Any], rank: str) -> str:
 
 
 def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
-    rows = words.in_order(result, rank)[:_MOST_ROWS]
+    rows = words.in_order(result, rank)
     timed, remedied = any(row["hours_per_year"] for row in rows), bool(result["remedies"])
     headings = [_("Outage"), _("Result")]
     for now, before in (
@@ -187,7 +187,7 @@ def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
         severities = [fixed_cell(own["severity"][kind] if own else None, 1) for kind in SEVERITIES for own in states]
         hours = grids.number_cell(row["hours_per_year"]) if row["hours_per_year"] else (None, "")
         cells.append([f"{row['id']} {row['name'] or ''}".strip(), words.outcome(row, _), *severities, *[hours] * timed])
-    place = next((number for number, row in enumerate(rows) if row["id"] == wanted), 0)
+    place = next((number for number, row in enumerate(rows[:_MOST_ROWS]) if row["id"] == wanted), 0)
     table = grids.table(
         "contingencies",
         headings + [_("Hours a year")] * timed,
@@ -195,16 +195,16 @@ def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
         widths={1: 1.4},
         chosen=w.kept("outage-row", place),
         height=470,
+        most=_MOST_ROWS,
     )
     key = _(
         "Severity grows with the square of each violation. Reactive: Mvar over the unit's range."
         " Voltage: hundredths of a pu. Flow: the loading of each overloaded branch."
     )
     advice = _("Add failure rates to rank the outages by hours a year.") if not timed else ""
-    cut = (
-        _("These are the worst {count:,}.").format(count=_MOST_ROWS) if len(result["contingencies"]) > len(rows) else ""
-    )
-    listed = [{key: row[key] for key in ("id", *LOSABLE) if row[key]} for row in rows]
+    cut = _("The worst {count} of {all} are listed. The downloads hold them all.") if len(rows) > _MOST_ROWS else ""
+    cut = cut.format(count=formatted(_MOST_ROWS), all=formatted(len(rows)))
+    listed = [{key: row[key] for key in ("id", *LOSABLE) if row[key]} for row in rows[:_MOST_ROWS]]
     base = _("With no outage, the severities are already {reactive} reactive, {voltage} voltage and {flow} flow.")
     base = base.format(**{kind: fixed(value, 1) for kind, value in result["base"]["severity"].items()})
     ranking = w.card(

@@ -14,8 +14,9 @@ from dashboard.library import Library, Study
 from dashboard.long_lists import MOST_LISTED, offered
 from dashboard.pages.replay_panels import panels
 from dashboard.pages.view import View
+from dashboard.reopening import kept_choices
 from dashboard.replays import drill_study, drilled, read_script, script_text
-from dashboard.typed import typed_number
+from dashboard.typed import BadField, at_field, typed_number
 from sim.model.problems import InputError
 from sim.results import findings
 from sim.results.indices import N_
@@ -36,10 +37,14 @@ _EXAMPLE_TIMES = ("17:10", "17:25", "17:50")
 
 def render(view: View) -> w.Part:
     case = f"run:{view.run.number}" if view.run and "run" in view.query else view.case or view.library.default
-    study, script = drill_study(view.library, case), read_script(view.query.get("script"))
+    study = drill_study(view.library, case)
+    script = _opened_script(view, study)
     scenario, text = study.system.scenario, script_text(script)
-    _check(study, script)
-    form = [dcc.Store("drill", data=[case, text]), w.card(_("The script"), *_form(study, script, case))]
+    form = [
+        dcc.Store("drill", data=[case, text]),
+        dcc.Store("drill-in-address"),
+        w.card(_("The script"), *_form(study, script, case)),
+    ]
     if not script.faults and not script.temporary:
         example = html.Button(_("Start from an example"), id={"drill-do": "example"}, className="primary")
         drawn = Diagram(scenario, study.schematic).lit(set(), set(), set())
@@ -71,6 +76,18 @@ def render(view: View) -> w.Part:
         *panels(view, [case, text], (start - margin, end + margin)),
         w.note(" ".join(map(_, ASSUMPTIONS))),
     ]
+
+
+def _opened_script(view: View, study: Study) -> Script:
+    """The address's, or else this person's last for the scenario, if that can still be played."""
+    if "script" in view.query:
+        _check(study, read_script(view.query["script"]))
+    script = read_script(kept_choices(view, "drills", ("script",)).get("script"))
+    try:
+        _check(study, script)
+    except InputError:
+        return Script()
+    return script
 
 
 def _check(study: Study, script: Script) -> None:
@@ -182,6 +199,16 @@ def _example(study: Study, script: Script) -> Script:
     return replace(script, faults=tuple(chosen or [f"{next(iter(names.values()))}@17:10+2"]), storms=storms)
 
 
+def _dated(study: Study, script: Script, typed: dict[str, Any]) -> Script:
+    script = replace(script, day=1)  # Every month has it, so the month is judged alone.
+    for name in ("month", "day"):
+        with at_field(_field(name)):
+            number: dict[str, Any] = {name: int(typed_number(typed[name], whole=True) or 0)}
+            script = replace(script, **number)
+            script.midnight(study.system.year_hours)
+    return script
+
+
 def _edited(study: Study, script: Script, action: str, typed: dict[str, Any]) -> Script:
     if action == "example":
         return _example(study, script)
@@ -198,8 +225,10 @@ def _edited(study: Study, script: Script, action: str, typed: dict[str, Any]) ->
         try:
             time = clock_time(read_entry(f"@{typed[f'{part}-time'] or ''}").hour)
         except InputError:
-            raise InputError(_("Write the time as 17:20. Write 26:00 for 02:00 on the next day.")) from None
-        hours = typed_number(typed[f"{part}-hours"])
+            advice = InputError(_("Write the time as 17:20. Write 26:00 for 02:00 on the next day."))
+            raise BadField(advice, _field(f"{part}-time")) from None
+        with at_field(_field(f"{part}-hours")):
+            hours = typed_number(typed[f"{part}-hours"])
         text = f"{typed[part] or ''}@{time}" + ("" if hours is None or action == "temporary" else f"+{hours:.10g}")
         # A line for the same thing at the same time replaces the earlier one, so a second click adds nothing.
         lines = {read_entry(line)[:2]: line for line in (*getattr(script, action), text)}
@@ -226,15 +255,14 @@ def register(app: Dash, library: Library) -> None:
         typed = {field["drill-field"]: value for field, value in zip(ids, values, strict=True)}
         script = before
         try:
-            month, day = (int(typed_number(typed[name], whole=True) or 0) for name in ("month", "day"))
-            script = replace(script, month=month, day=day)
+            script = _dated(study, script, typed)
             for button in pressed:
                 script = _edited(study, script, button["drill-do"], typed)
             # A line that cannot be played is refused here, so that the script stays as it was.
             _check(study, script)
         except InputError as error:
             script = before
-            w.alert(str(error))
+            w.alert(str(error), error.control if isinstance(error, BadField) else None)
         if script == before:
             for button in pressed:
                 set_props(button, {"n_clicks": 0})
@@ -248,6 +276,10 @@ def register(app: Dash, library: Library) -> None:
         Input(_field("day"), "value"),
         Input(_field("month"), "value"),
         State("drill-date", "data"),
+    )
+
+    app.clientside_callback(
+        ClientsideFunction("drills", "keepInAddress"), Output("drill-in-address", "data"), Input("drill", "data")
     )
 
     for kind in ("fault", "stuck"):

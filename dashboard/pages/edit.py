@@ -19,7 +19,6 @@ from sim.model.settings import SETTINGS
 from sim.results.indices import INDICES, without_data
 from sim.results.numbers import figure
 from sim.results.sentences import meaning, unit
-from store.drafts import last_unsaved
 from store.saved import Saved, numbers_of
 
 _SMALLEST_CHANGE = 1e-9
@@ -68,7 +67,7 @@ def render(view: View) -> w.Part:
                 html.Div(id="edit-indices", className="live"),
             ]
         ),
-        html.Div(_notice(library, drafts, place, saved), id="edit-notice"),
+        html.Div(_notice(drafts, place, saved), id="edit-notice"),
     ]
     return [
         dcc.Store("edit-opening", data=opening),
@@ -83,16 +82,18 @@ def render(view: View) -> w.Part:
     ]
 
 
-def _notice(library: Library, drafts: Drafts, place: Place, saved: list[Saved]) -> w.Part:
+def _notice(drafts: Drafts, place: Place, saved: list[Saved]) -> w.Part:
     if saved and saved[0].key != place.case:
         return files.overtaken(saved)
-    if place.draft or not (key := last_unsaved(library.database, place.case)):
+    if place.draft or not (unsaved := drafts.unsaved(place.case)):
         return None
-    if not drafts.changed(drafts.open(place.case, key)):
-        return None
-    link = dcc.Link(_("Go on with them"), w.href("edit", case=place.case or None, draft=key), className="button")
+    words = _("Go on with them") if len(unsaved) == 1 else _("Go on with those of {time}")
+    links = [
+        dcc.Link(words.format(time=time), w.href("edit", case=place.case or None, draft=key), className="button")
+        for key, time in unsaved.items()
+    ]
     return html.Div(
-        [html.P(_("There are changes from earlier that were never saved.")), link], className="notice offer"
+        [html.P(_("There are changes from earlier that were never saved.")), *links], className="notice offer"
     )
 
 

@@ -184,7 +184,7 @@ def _ranking(replay: Replay, rank: int) -> w.Part:
         if sheds
         else [_("Most customers out at once"), _("Customer-hours")]
     )
-    headings = [_("Rank"), _("Event"), _("Begins"), _("Until the last is back (h)"), _("Faults"), *harm]
+    headings = [_("Rank"), _("Event"), _("Begins"), _("From first out to last back (h)"), _("Faults"), *harm]
     chosen, widths = w.kept("episode-row", rank - 1), {0: 0.6, 1: 2.2, 2: 1.3}
     return w.card(
         _("The events, the worst first"),

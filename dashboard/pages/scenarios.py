@@ -6,6 +6,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
 from dashboard import grids
 from dashboard import widgets as w
+from dashboard.editing.draft import Drafts
 from dashboard.examples import by_lesson
 from dashboard.figures.diagram import Diagram
 from dashboard.forms import SUBMITS
@@ -21,7 +22,6 @@ from sim.results.indices import without_data
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
 from sim.results.sentences import meaning
-from store.drafts import last_unsaved
 from store.saved import list_saved
 
 _COLOUR = w.param("colour", "scenarios")
@@ -119,8 +119,8 @@ def _options() -> w.Part:
 def _shelves(library: Library, case: str) -> list[w.Part]:
     saved, examples = library.shelves()
     makers = {row.key: _("by {maker}").format(maker=maker(row.made_by)) for row in list_saved(library.database)}
-    if draft := last_unsaved(library.database, ""):
-        saved = {DRAFT + draft: library.name(DRAFT + draft)} | saved
+    times = {DRAFT + key: time for key, time in Drafts(library).unsaved("").items()}
+    saved, lines_below = {key: library.name(key) for key in times} | saved, times | makers
 
     def entry(key: str, name: str, line: str) -> w.Part:
         link = dcc.Link(name, w.href("", case=key), className="current" * (key == case))
@@ -135,7 +135,7 @@ def _shelves(library: Library, case: str) -> list[w.Part]:
     ]
     return [
         html.H2(_("Saved and uploaded")) if saved or w.may_change() else None,
-        html.Ul([entry(key, name, makers.get(key, "")) for key, name in saved.items()]) if saved else None,
+        html.Ul([entry(key, name, lines_below.get(key, "")) for key, name in saved.items()]) if saved else None,
         html.Div(new_and_upload(library), className="own") if w.may_change() else None,
         html.H2(_("Examples")),
         *groups,

@@ -11,6 +11,7 @@ from dashboard.library import Library
 from dashboard.pages import replay_panels
 from dashboard.pages.view import View, needs_a_run, run_context
 from dashboard.replays import replayed
+from dashboard.typed import at_field
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.history import History
@@ -90,5 +91,7 @@ def register(app: Dash, library: Library) -> None:
     )
     def choose_year(worst: int | None, typed: str | None, shown: list[int]) -> None:
         text = str((worst if ctx.triggered_id == "worst-year" else typed) or "").strip()
-        if text and (year := _year(read_run(library.database, shown[0]), text)) != shown[1]:
+        with at_field("any-year"):
+            year = _year(read_run(library.database, shown[0]), text) if text else shown[1]
+        if year != shown[1]:
             w.go_to("timeline", run=shown[0], year=year)

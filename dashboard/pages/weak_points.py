@@ -55,7 +55,7 @@ def render(view: View) -> w.Part:
     }
     if not has_momentary(study.system):
         del columns["momentary_frequency"]
-    listed: list[Mapping[str, Any]] = list(points[:_MOST_LISTED])
+    listed: list[Mapping[str, Any]] = list(points)
     rows = [
         [
             sentences.cut_set_name(p, _),
@@ -65,7 +65,7 @@ def render(view: View) -> w.Part:
         for p in listed
     ]
     headings = [_("Failure"), *(w.index_heading(key, "") for key in columns.values()), _("Restored by")]
-    cut = min(view.whole("cut") or 0, max(len(rows) - 1, 0))
+    cut = min(view.whole("cut") or 0, max(len(rows) - 1, 0), _MOST_LISTED - 1)
     loads = {"": _("All loads")} | {row.id: row.id for row in scenario.loads}
     return [
         dcc.Store("weak-subject", data=subject),
@@ -81,9 +81,10 @@ def render(view: View) -> w.Part:
                     widths={0: 2, len(headings) - 1: 1.5},
                     chosen=w.kept(_CUT, cut),
                     height=420,
+                    most=_MOST_LISTED,
                 ),
                 w.note(
-                    _("The worst {count} of {all} are listed.").format(
+                    _("The worst {count} of {all} are listed. The downloads hold them all.").format(
                         count=formatted(_MOST_LISTED), all=formatted(len(points))
                     )
                 )

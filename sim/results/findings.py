@@ -385,7 +385,7 @@ def drill_finding(result: Mapping[str, Any], _: Translate) -> str:
         "Customers who lose supply: {customers}, for {hours} customer-hours in all. The last is back at {time}."
     ).format(
         customers=fixed(result["customers_interrupted"], 0),
-        hours=figure(result["customer_hours"], digits=3),
+        hours=fixed(lost, 0) if (lost := result["customer_hours"]) >= 100 else figure(lost, digits=3),
         time=day_time(result["all_back_hours"], _),
     )
 

@@ -24,6 +24,7 @@ def test_a_drill_is_scripted_in_the_browser_and_survives_a_reload(page, site, tm
         page.get_by_label("At", exact=True).first.fill("teatime")
         press(page, "Add the fault")
         expect(page.locator("#problem")).to_contain_text("Write the time as 17:20")
+        expect(page.get_by_label("At", exact=True).first).to_have_attribute("aria-invalid", "true")
         page.reload()
         expect(page.locator("h1")).to_have_text(finding)
         expect(page.locator("#moment-text")).to_contain_text("15 Jan 17:20: a1 fails. Customers without supply: 4.")

@@ -16,6 +16,7 @@ from dashboard.pages.editor.place import Place
 from sim.model.problems import InputError
 from sim.model.validation import validate
 from store.database import Database
+from store.people.person import Person, acting_as
 from store.runs import read_run
 from store.saved import delete_saved, list_saved, save_scenario
 from tests.networks import one_line
@@ -63,6 +64,24 @@ def test_a_copy_gets_a_name_of_its_own_and_is_compared_with_its_original(drafts,
     open_tab(copy.key).do("save", then="compare")
     assert tab.sent["url"]["href"] == f"/compare?case=rbts-bus2&with={copy.key}"
     assert list_saved(drafts.library.database)[0] == copy
+
+
+def test_each_series_of_unsaved_edits_is_offered_where_it_ended_until_it_is_saved(drafts, open_tab):
+    case = saved_line(drafts).key
+    with acting_as(Person("ana", "editor")):
+        first, second = open_tab(case), open_tab(case)
+        for rate in (2, 3, 4):
+            first.set_rate(rate)
+        first.do("undo")
+        second.set_rate(5)
+        assert list(drafts.unsaved(case)) == [second.place.draft, first.place.draft]
+        second.do("save", as_new=True)
+    with acting_as(Person("rui", "editor")):
+        assert drafts.unsaved(case) == {}
+        open_tab(case, first.place.draft).set_rate(6)
+    with acting_as(Person("ana", "editor")):
+        [left] = drafts.unsaved(case)
+    assert drafts.review(case, left).study.analysis.system["saifi"] == 3
 
 
 def test_the_second_of_two_tabs_is_stopped_and_may_then_save_after_the_first(drafts, open_tab):

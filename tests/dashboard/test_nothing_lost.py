@@ -2,7 +2,7 @@
 
 import base64
 import json
-from urllib.parse import parse_qs, urlparse
+from urllib.parse import parse_qs, urlencode, urlparse
 
 import pytest
 from plotly.utils import PlotlyJSONEncoder
@@ -20,6 +20,7 @@ from dashboard.menu import lacking
 from dashboard.pages import explanation, remedies
 from dashboard.pages.editor import files
 from dashboard.pages.records import logs
+from dashboard.table_export import exported
 from dashboard.typed import BadField, typed_number, typed_numbers
 from sim.formats.cases import list_bundled
 from sim.model.problems import InputError
@@ -157,6 +158,43 @@ def test_a_ranking_and_its_remedies_are_there_after_a_return_by_the_menu(library
         shown = words(library, "contingencies", "?case=ieee-14")
     assert "outage-diagram" in shown
     assert "A bank of 5.0 Mvar at node 9" in shown
+
+
+def test_a_drill_is_there_after_a_return_by_the_menu_and_a_faulty_address_does_not_replace_it(library):
+    with acting_as(ANA):
+        for name in ("S4", "nothing"):
+            words(library, "drills", "?" + urlencode({"case": "rbts-bus2", "script": f'{{"faults":["{name}@9:15"]}}'}))
+        assert "09:15: S4 fails" in words(library, "drills", "?case=rbts-bus2")
+        assert "Script a day" in words(library, "drills", "?case=rbts-bus5")
+    with acting_as(RUI):
+        assert "Script a day" in words(library, "drills", "?case=rbts-bus2")
+
+
+def test_a_second_upload_does_not_hide_the_first(library):
+    with acting_as(ANA):
+        for name in ("North", "South"):
+            Drafts(library).add(Draft(one_line(name=name)))
+        shown = words(library, "", "?case=single-bus")
+    assert shown.index("South (not saved)") < shown.index("North (not saved)")
+
+
+@pytest.mark.parametrize(
+    ("module", "most", "page", "table"),
+    [
+        ("weak_points", "_MOST_LISTED", "weak-points", "failures"),
+        ("contingencies", "_MOST_ROWS", *["contingencies"] * 2),
+    ],
+)
+def test_a_table_that_is_cut_downloads_every_row(library, monkeypatch, module, most, page, table):
+    def part(kind):
+        search = "?case=ieee-14" if table == "contingencies" else "?case=rbts-bus2"
+        return show(library, page, search)[0][{"part": kind, "table": table}]
+
+    names = [row["c0"] for row in part("grid").rowData]
+    monkeypatch.setattr(f"dashboard.pages.{module}.{most}", 3)
+    assert len(part("grid").rowData) == 3 < len(names)
+    headings, *rows = part("rows").data
+    assert [row[0] for row in exported(headings, rows)[1]] == names
 
 
 def test_a_viewer_opens_every_page_and_is_offered_no_change(library):

@@ -22,7 +22,7 @@ from store.limits import Limits
 from store.people import accounts, credentials
 from store.people.person import Person, acting_as
 from tests.commands import command
-from tests.dashboard.browsing import follow, press, settle
+from tests.dashboard.browsing import answered, cell, follow, press, settle, type_in
 from tests.networks import one_line
 from tests.store.conftest import database_url, postgres  # noqa: F401
 from tests.stored import execute, only_on
@@ -220,6 +220,14 @@ def test_in_a_browser_an_expired_sign_in_says_so(page, address):
     page.reload()
     expect(page.get_by_role("alert")).to_contain_text("Your sign-in has expired")
     sign_in()
+    page.goto(f"{address}/edit?case=ring-bus&table=loads")
+    settle(page)
+    execute("UPDATE credentials SET expires = '2000-01-01 00:00:00'")
+    type_in(page, cell(page, 0, "id"), "Typed while signed out")
+    expect(page.locator("#expired")).to_be_visible()
+    page.request.post(f"{address}/sign-in", form={"name": "Ana", "password": PASSWORD})
+    answered(page)
+    expect(cell(page, 0, "id")).to_have_text("Typed while signed out")
     follow(page, "Ana")
     press(page, "Create a token")
     expect(page.locator("code")).to_contain_text("gck_")

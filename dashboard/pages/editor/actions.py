@@ -18,7 +18,7 @@ from dashboard.starting import run_once, save_once
 from sim.formats.writing import template_bytes
 from sim.model.problems import InputError
 from sim.model.system import System
-from store.drafts import mark_saved
+from store.drafts import mark_saved, step_to
 from store.saved import Overtaken, delete_saved, numbers_of
 
 Action = dict[str, Any]
@@ -59,6 +59,8 @@ def act(drafts: Drafts, place: Place, action: Action) -> dict[str, Any]:
                 # A column stays in sight when its last value is cleared.
                 after = replace(after, fields=list(dict.fromkeys((*place.fields, action["column"]))))
     after = replace(after, draft=after.draft or None)
+    if after.draft != place.draft:
+        step_to(drafts.library.database, place.draft, after.draft)
     draft = drafts.open(after.case, after.draft)
     _refresh(after, draft)
     refresh_fields(before, draft, action)

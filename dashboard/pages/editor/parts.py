@@ -17,7 +17,7 @@ from sim.formats.options import ImportOptions
 from sim.formats.uploads import read_upload
 from sim.model.problems import Findings
 from sim.results.indices import N_
-from store.drafts import add_draft, read_draft
+from store.drafts import add_draft, mark_saved, read_draft
 
 _KINDS = {"substations": N_("Substations"), "groups": N_("Groups of customers"), "feeders": N_("Feeders")}
 
@@ -79,5 +79,6 @@ def register(app: Dash, drafts: Drafts) -> None:
         draft = drafts.add(uploaded(document, PurePosixPath(name).stem, findings))
         if study := drafts.review("", draft).study:
             w.go_to("records", case=save_once(library, study.system, "", as_new=True).key)
+            mark_saved(library.database, draft)
         else:
             w.go_to("edit", draft=draft)
