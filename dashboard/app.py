@@ -88,9 +88,7 @@ def show(library: Library, page: str, search: str | None) -> tuple[w.Part, w.Par
         content = PAGES[page][1].render(view)
     except InputError as error:
         content = _not_shown(str(error), view)
-    bar = (
-        html.Div(in_hand.bar(page if page in PAGES else "", view), id="in-hand", className="in-hand") if view else None
-    )
+    bar = in_hand.bar(page if page in PAGES else "", view) if view else None
     # A key of its own makes the browser build the page afresh, with no state left over from the last one.
     whole = html.Div([bar, html.Div(content)], key=w.fresh_key())
     return whole, menu.links(page, view, _system(library, view.case) if view else None)

@@ -16,16 +16,18 @@ _OF_A_RUN = ("validation", "records", "timeline", "risk", "adequacy")
 _MOST_RUNS = 50
 
 
-def bar(page: str, view: View) -> list[w.Part]:
+def bar(page: str, view: View) -> w.Part:
     run = view.run
     runs = view.library.runs_of(view.case)[-_MOST_RUNS:]
     by_number = {listed.number: _run_label(listed) for listed in [*reversed(runs), *([run] if run else [])]}
-    return [
+    parts = [
         dcc.Store("in-hand-now", data={"page": page, "case": view.case, "run": run and run.number}),
         w.choice(_("Scenario"), "in-hand-case", _scenarios(view), view.case),
         w.choice(_("Run"), "in-hand-run", by_number, run.number) if run else None,
         *(html.P(text, className="notice") for text in (_cautions(view, run) if run and page in _OF_A_RUN else ())),
     ]
+    for_the_browser: dict[str, Any] = {"data-case": view.case}
+    return html.Div(parts, id="in-hand", className="in-hand", **for_the_browser)
 
 
 def _scenarios(view: View) -> list[dict[str, Any]]:

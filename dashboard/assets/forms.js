@@ -54,7 +54,7 @@
 
   // A page is drawn anew when its work ends, or a choice on it changes. What was typed and not yet sent is put back.
   const unsent = new Map();
-  const here = () => `${location.pathname} ${document.getElementById("in-hand-case")?.textContent}`;
+  const here = () => `${location.pathname} ${document.getElementById("in-hand")?.dataset.case}`;
 
   function putBack() {
     for (const [id, typed] of unsent) {

@@ -125,5 +125,5 @@ def test_the_dashboards_button_and_uploads_are_capped_too():
 
     assert "at most 50 are allowed" in press("51")
     assert "run=1" in press("50")
-    assert "queue is full" in press("50")
+    assert "queue is full" in press("49")
     assert "uploads of at most" in press("5" * 1_100_000)

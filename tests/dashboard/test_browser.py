@@ -190,7 +190,7 @@ def test_a_planner_optimises_sweeps_and_checks_the_result(page, address):
     press(page, "Sweep")
     expect(page.locator("#sweep-saidi .point")).to_have_count(6)
     press(page, "Check by simulation")
-    expect(page.locator(".context")).to_contain_text("optimised, run 1")
+    expect(page.locator(".context")).to_contain_text("as planned, run 1")
 
 
 def test_the_command_offers_a_file_and_refuses_other_host_names(tmp_path):

@@ -224,7 +224,7 @@ def test_in_a_browser_an_expired_sign_in_says_so(page, address):
     settle(page)
     execute("UPDATE credentials SET expires = '2000-01-01 00:00:00'")
     type_in(page, cell(page, 0, "id"), "Typed while signed out")
-    expect(page.locator("#expired")).to_be_visible()
+    expect(page.get_by_text("Your sign-in has expired, so the last action")).to_be_visible()
     page.request.post(f"{address}/sign-in", form={"name": "Ana", "password": PASSWORD})
     answered(page)
     expect(cell(page, 0, "id")).to_have_text("Typed while signed out")
