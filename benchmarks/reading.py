@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.measuring import Figure
 from sim.formats.cases import read_document
-from sim.formats.limits import MOST_BRANCHES
+from sim.formats.files.limits import MOST_BRANCHES
 from sim.formats.writing import scenario_bytes
 from sim.model.problems import Findings
 from sim.model.validation import validate

@@ -7,8 +7,8 @@ from statistics import median
 
 from benchmarks.measuring import Figure
 from sim.formats.cases import open_case
-from sim.model.sag_fields import FAULT_TYPES
-from sim.studies.sags import SagStudy
+from sim.model.schema.sag_fields import FAULT_TYPES
+from sim.studies.voltage_sags.sags import SagStudy
 
 _LINES_IN_OPENDSS = 15
 

@@ -6,12 +6,12 @@ from dashboard.editing.words import heading, word
 from dashboard.grids import Cell, estimate_cells, number_cell
 from dashboard.language import _
 from dashboard.widgets import index_heading
-from sim.model.settings import SETTINGS
-from sim.results import findings
-from sim.results.comparison import Comparison, Shift
+from sim.model.schema.settings import SETTINGS
+from sim.results.comparing.comparison import Comparison, Shift
 from sim.results.numbers import fixed, scale
-from sim.results.sentences import unit
 from sim.results.summary import Change
+from sim.results.words import findings
+from sim.results.words.sentences import unit
 
 
 class Table(NamedTuple):

@@ -7,7 +7,7 @@ from dashboard.language import _
 from dashboard.library import Library, Study
 from sim.model.problems import InputError
 from sim.model.validation import validate
-from sim.studies.compare import Compared
+from sim.studies.what_if.compare import Compared
 from store.studies import StoredStudy, read_study
 
 

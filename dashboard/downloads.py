@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from sim.formats.csv_table import write_csv
+from sim.formats.files.csv_table import write_csv
 from sim.results.number_marks import with_local_marks
 
 _LONGEST_STEM = 80
@@ -33,7 +33,7 @@ def as_download(name: str, suffix: str, content: bytes) -> dict[str, Any]:
 
 def table_download(name: str, suffix: str, headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, Any]:
     if suffix == "xlsx":
-        from sim.formats.xlsx_table import table_xlsx  # openpyxl is slow to import.
+        from sim.formats.files.xlsx_table import table_xlsx  # openpyxl is slow to import.
 
         return as_download(name, suffix, table_xlsx(headings, rows, name))
     write_csv(text := io.StringIO(), headings, rows)

@@ -7,14 +7,14 @@ from babel.lists import format_list
 from dashboard.figures.clock import Clock
 from dashboard.language import _, current_language
 from sim.model.system import System
-from sim.results.episodes import Episode, hours_by_reason, main_cause
-from sim.results.history import History
 from sim.results.indices import N_
-from sim.results.moment import moment_at
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure, fixed
 from sim.results.ties import some_names
-from sim.results.waits import Reason, Wait, Waits
+from sim.results.timeline.episodes import Episode, hours_by_reason, main_cause
+from sim.results.timeline.history import History
+from sim.results.timeline.snapshot import moment_at
+from sim.results.timeline.waits import Reason, Wait, Waits
 
 _WAITS: dict[Reason, str] = {
     "switching": N_("Switching after the fault on {component}"),

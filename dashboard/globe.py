@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from sim.model.geography import Point
+from sim.model.surroundings.geography import Point
 from sim.model.system import System
 
 _KM_PER_DEGREE = 111.195

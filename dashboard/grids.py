@@ -11,7 +11,7 @@ from dashboard.language import _
 from dashboard.table_export import exported
 from dashboard.widgets import Part, interval_text, verdict_text
 from sim.results.numbers import figure, scale, with_interval
-from sim.results.verdicts import Estimate
+from sim.results.statistics.verdicts import Estimate
 
 Cell = str | tuple[float | None, str]
 """A text, or a number with the way it is shown."""

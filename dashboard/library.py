@@ -16,13 +16,13 @@ from dashboard.schematic import Schematic, schematic
 from sim.analytic.formulas import FailureEvents, analyse, failure_events
 from sim.formats.cases import Case, changed_at, list_bundled, open_case, origin_of
 from sim.model.problems import InputError
-from sim.model.rows import Failing
+from sim.model.schema.rows import Failing
 from sim.model.system import System
 from sim.model.validation import validate
 from sim.results.analysis import Analysis
-from sim.results.history import History
+from sim.results.timeline.history import History
 from sim.studies.declaring import Subject
-from sim.studies.drill import may_fail
+from sim.studies.what_if.drill import may_fail
 from store.database import Database
 from store.drafts import read_draft
 from store.histories import read_history
@@ -71,7 +71,7 @@ class Study:
     @_Once
     def markov(self) -> Analysis | None:
         """Only where the chain is small enough to solve while a page loads."""
-        from sim.analytic.markov import solve_markov
+        from sim.analytic.chains.markov import solve_markov
 
         try:
             return solve_markov(self.system, _MOST_STATES_WHILE_WAITING).analysis

@@ -24,7 +24,7 @@ from dashboard.pages import (
     weak_points,
 )
 from dashboard.pages.view import View
-from sim.model.electrical_checks import has_impedances
+from sim.model.checks.electrical_checks import has_impedances
 from sim.model.system import System
 from sim.results.indices import N_
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sim.model.geography import Point
-from sim.model.network import label_parts
 from sim.model.scenario import Scenario
+from sim.model.surroundings.geography import Point
+from sim.model.topology.network import label_parts
 
 _PIVOTS = 60
 _MOST_NODES_REFINED = 600

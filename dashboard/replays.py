@@ -10,11 +10,11 @@ from typing import Any
 from dashboard.language import _
 from dashboard.library import Library, Study
 from sim.model.problems import InputError
-from sim.results.episodes import Episode, episodes
-from sim.results.history import History
-from sim.results.waits import Waits
-from sim.studies.drill import Drill, drill
-from sim.studies.drill_script import Script
+from sim.results.timeline.episodes import Episode, episodes
+from sim.results.timeline.history import History
+from sim.results.timeline.waits import Waits
+from sim.studies.what_if.drill import Drill, drill
+from sim.studies.what_if.drill_script import Script
 from store.runs import read_run
 
 Shown = list[Any]

@@ -9,10 +9,10 @@ from itertools import pairwise
 
 from dashboard.globe import Globe, globe_of
 from dashboard.mesh_layout import mesh_positions
-from sim.model.geography import Point, midpoint
 from sim.model.scenario import Scenario
+from sim.model.schema.tables import Branch
+from sim.model.surroundings.geography import Point, midpoint
 from sim.model.system import System
-from sim.model.tables import Branch
 
 _ENOUGH_FOR_A_MAP = 20  # Real feeders often place only their medium-voltage nodes.
 _FEW_LOADS = 3

@@ -11,7 +11,7 @@ from dashboard.language import _
 from dashboard.library import Library
 from sim.model.system import System
 from sim.studies.declaring import Request, Subject
-from sim.studies.usual import TOLERANCE
+from sim.studies.defaults import TOLERANCE
 from store.continuing import queue_again, queue_more_years
 from store.owners import ACTIVE
 from store.people.person import current_person

@@ -6,7 +6,7 @@ from functools import cache
 from dashboard.editing.columns import ALL_TABLES, in_kilo, model_columns
 from dashboard.editing.words import heading, word
 from dashboard.language import current_language
-from sim.model.settings import SETTINGS
+from sim.model.schema.settings import SETTINGS
 
 _CODE_NAME = re.compile(r"`([\w.]+)`|(?<![\w./-])([a-z][a-z0-9]*(?:[._][a-z0-9]+)*)(?![\w/-])")
 # Names that Portuguese sentences use as words of their own.

@@ -6,7 +6,7 @@ from dash import dcc, html
 
 from dashboard.language import _
 from dashboard.library import Library
-from sim.formats.limits import LARGEST_BYTES
+from sim.formats.files.limits import LARGEST_BYTES
 
 
 def most_upload_bytes(library: Library) -> int:

@@ -12,8 +12,8 @@ from dash import dcc, html, set_props
 from dashboard.choosing_language import plotly_locale
 from dashboard.language import _, told
 from sim.results.indices import INDICES
-from sim.results.sentences import VERDICT_MARKS, VERDICT_WORDS, unit
-from sim.results.verdicts import Verdict
+from sim.results.statistics.verdicts import Verdict
+from sim.results.words.sentences import VERDICT_MARKS, VERDICT_WORDS, unit
 from store.people.person import current_person
 
 Part = Any

@@ -5,9 +5,9 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from sim.model.rows import Failing
-from sim.model.settings import SETTINGS
-from sim.model.tables import TABLES
+from sim.model.schema.rows import Failing
+from sim.model.schema.settings import SETTINGS
+from sim.model.schema.tables import TABLES
 
 INTRODUCTION = """\
 # Fields

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from sim.model.messages import Message
 from sim.model.problems import InputError
-from sim.results.moments import DamagedArrays
+from sim.results.counting.power_sums import DamagedArrays
 
 # What decompressing, parsing and unpacking raise for bytes or shapes that they do not expect.
 _UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, zlib.error)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from sim.model.messages import Message, Term
 from sim.model.problems import InputError, suggestion
 from sim.model.system import System
-from sim.results.history import History, Shortfall
+from sim.results.counting.power_sums import unpack_arrays
 from sim.results.indices import in_order
-from sim.results.moments import unpack_arrays
+from sim.results.timeline.history import History, Shortfall
 from store.database import Database
 from store.histories import all_histories, read_history, read_stored, stored_years
 from store.runs import Run, read_blocks, read_run, read_summary, read_system

@@ -9,7 +9,7 @@ from sim.engine.history.narration import Narrator
 from sim.model.messages import Message
 from sim.model.problems import InputError
 from sim.model.system import System
-from sim.results.history import History
+from sim.results.timeline.history import History
 from sim.studies.simulate import Player
 from store.database import Database
 from store.runs import Run, decoding_run, read_run

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from sim.studies.workers import WorkersLost
+from sim.studies.running.workers import WorkersLost
 from store.database import Database, Unavailable
 from store.interrupts import ctrl_c_heeded, stop_if_asked
 from store.owners import Ticket

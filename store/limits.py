@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from sim.model.messages import Message
 from sim.model.problems import InputError
-from sim.studies.plan import MOST_YEARS
-from sim.studies.pool import Workers
+from sim.studies.running.plan import MOST_YEARS
+from sim.studies.running.pool import Workers
 
 
 class QueueFull(InputError):

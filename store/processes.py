@@ -13,7 +13,7 @@ from typing import Any
 import psutil
 
 from sim.model.messages import Message
-from sim.studies.cluster import Cluster
+from sim.studies.running.cluster import Cluster
 from store.database import DiskFull, Locked, Unavailable
 from store.jobs import Job
 from store.owners import Ticket

@@ -8,12 +8,12 @@ from sim.engine.revisions import ENGINE_REVISION
 from sim.model.messages import Message, Term
 from sim.model.problems import InputError
 from sim.model.system import System
-from sim.results.moments import Totals, pack_arrays, unpack_arrays
-from sim.studies.plan import years_allowed
-from sim.studies.pool import Report, Workers
+from sim.results.counting.power_sums import Totals, pack_arrays, unpack_arrays
+from sim.studies.defaults import PRECISION, TOLERANCE
+from sim.studies.running.plan import years_allowed
+from sim.studies.running.pool import Report, Workers
+from sim.studies.running.workers import WorkersLost
 from sim.studies.simulate import Block, Progress, Simulation, new_simulation
-from sim.studies.usual import PRECISION, TOLERANCE
-from sim.studies.workers import WorkersLost
 from store.database import Database, Unavailable
 from store.jobs import Job, Withdrawn
 from store.owners import NOBODY

@@ -14,10 +14,10 @@ from sim.model.messages import Message, Term, joined
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
-from sim.results.estimates import Estimates
-from sim.results.moments import unpack_arrays
+from sim.results.counting.power_sums import unpack_arrays
+from sim.results.statistics.estimates import Estimates
 from sim.results.summary import Summary
-from sim.studies.plan import Plan
+from sim.studies.running.plan import Plan
 from sim.studies.simulate import Progress, Simulation, joined_years
 from store.damage import Damaged, decoding, expect
 from store.database import Database

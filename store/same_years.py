@@ -6,7 +6,7 @@ from sim.engine.revisions import ENGINE_REVISION, corrections_since
 from sim.model.arrays import Floats
 from sim.model.messages import Message, joined
 from sim.model.system import System
-from sim.results.tally import Counted
+from sim.results.counting.tally import Counted
 from sim.studies.simulate import Player
 from store.database import Database
 from store.runs import Run, WrongStatus, read_block

@@ -14,8 +14,8 @@ from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
 from sim.studies.declaring import Means, Progress, Request, Result, Subject
-from sim.studies.pool import Workers
 from sim.studies.requests import STUDIES
+from sim.studies.running.pool import Workers
 from sim.studies.simulate import new_simulation
 from store.damage import decoding, expect
 from store.database import Database

@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import Any
 
 from sim.model.problems import InputError
-from sim.studies.plan import years_allowed
-from sim.studies.pool import choose_workers, usual_workers
-from sim.studies.workers import die_with
+from sim.studies.running.plan import years_allowed
+from sim.studies.running.pool import choose_workers, usual_workers
+from sim.studies.running.workers import die_with
 from store.database import Database, DiskFull, Locked
 from store.explanations import execute_explanation
 from store.jobs import Withdrawn

@@ -13,10 +13,10 @@ import numpy as np
 import gridclock
 from scenarios import bundled as bundled_names
 from sim.model.validation import validate
-from sim.results.economics import Terms
-from sim.results.moments import TOTAL
-from sim.studies.compare import compare
+from sim.results.comparing.economics import Terms
+from sim.results.counting.power_sums import TOTAL
 from sim.studies.simulate import Player, new_simulation
+from sim.studies.what_if.compare import compare
 from tests.networks import bundled, changed, two_feeders
 
 PINNED = Path(__file__).with_name("digests.json")

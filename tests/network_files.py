@@ -9,7 +9,7 @@ import numpy as np
 from sim.formats.pwf import pwf_text, read_pwf
 from sim.model.problems import Findings
 from sim.model.validation import validate
-from sim.studies.power_flow import power_flow
+from sim.studies.electrical.power_flow import power_flow
 
 FOLDER = Path(__file__).parent / "sim" / "formats" / "networks"
 VALLEY = (FOLDER / "valley.pwf").read_text(encoding="utf-8")

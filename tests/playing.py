@@ -8,8 +8,8 @@ from sim.engine.hazards.agenda import Arrival
 from sim.engine.hazards.storms import Onsets, Storms
 from sim.engine.history.narration import Narrator
 from sim.model.validation import validate
-from sim.results.intervals import Z
-from sim.results.tally import Tally
+from sim.results.counting.tally import Tally
+from sim.results.statistics.intervals import Z
 from sim.studies.analyze import analyze
 from sim.studies.simulate import engine_of, joined_years, new_simulation
 

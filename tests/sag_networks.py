@@ -3,8 +3,8 @@
 from sim.electrical.faults.watch import Watch
 from sim.model.sag_records import LoggedFault
 from sim.model.validation import validate
-from sim.studies.sag_log import judge_log
-from sim.studies.sags import SagStudy
+from sim.studies.voltage_sags.sag_log import judge_log
+from sim.studies.voltage_sags.sags import SagStudy
 from tests.networks import branch, load, scenario
 
 

@@ -14,7 +14,7 @@ from werkzeug.exceptions import NotFound, UnsupportedMediaType
 
 from dashboard.api import shapes, studies
 from dashboard.library import Library
-from sim.formats.csv_table import write_csv
+from sim.formats.files.csv_table import write_csv
 from sim.formats.plain import plain_document
 from sim.formats.uploads import read_upload
 from sim.model.problems import Findings, InputError

@@ -4,9 +4,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from sim.results.statistics.verdicts import Verdict
 from sim.results.summary import Stop
-from sim.results.verdicts import Verdict
-from sim.studies.usual import PRECISION, TOLERANCE
+from sim.studies.defaults import PRECISION, TOLERANCE
 from store.owners import Status
 
 

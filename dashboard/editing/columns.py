@@ -8,8 +8,8 @@ from typing import Any
 
 from sim.formats.columns import Column, table_columns
 from sim.formats.columns import setting_columns as model_settings
-from sim.model.settings import SETTINGS
-from sim.model.tables import TABLES
+from sim.model.schema.settings import SETTINGS
+from sim.model.schema.tables import TABLES
 
 Document = dict[str, Any]
 Cells = dict[str, Any]

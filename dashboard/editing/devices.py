@@ -6,9 +6,9 @@ from dashboard.editing.columns import Cells, Document, rows_of, text_of
 from dashboard.editing.draft import Draft
 from dashboard.editing.tables import editable_rows, free_name
 from dashboard.language import _
-from sim.model.feeders import supply_order
 from sim.model.problems import InputError
 from sim.model.scenario import Scenario
+from sim.model.topology.feeders import supply_order
 
 _PREFIXES = {"fuse": "F", "switch": "SW", "recloser": "R", "breaker": "CB", "sectionaliser": "SE"}
 

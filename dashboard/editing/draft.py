@@ -13,7 +13,7 @@ from dashboard.editing.columns import ALL_TABLES, Document, in_kilo, model_colum
 from dashboard.language import _
 from dashboard.library import Library, Study
 from sim.model.problems import Findings, InputError, Problem
-from sim.model.settings import SETTINGS
+from sim.model.schema.settings import SETTINGS
 from sim.model.validation import validate
 from store.drafts import add_draft, last_unsaved, list_unsaved, read_draft
 

@@ -14,7 +14,7 @@ from dashboard.editing.words import heading, word
 from dashboard.language import LANGUAGES, _, current_language, speaking
 from dashboard.typed import ungrouped
 from sim.formats.columns import Column, table_columns
-from sim.formats.csv_table import as_meant
+from sim.formats.files.csv_table import as_meant
 from sim.model.problems import InputError
 
 Change = tuple[str, str, str]

@@ -9,8 +9,8 @@ from dashboard.editing.columns import TYPED_TABLES, Cells, blank, in_kilo, model
 from dashboard.editing.draft import Draft
 from dashboard.editing.tables import editable_rows, free_name
 from dashboard.language import _
-from sim.model.climate import Climate
 from sim.model.problems import InputError
+from sim.model.surroundings.climate import Climate
 from sim.model.system import System
 
 COUNTED = ("crews", "mobile_generators")

@@ -6,7 +6,7 @@ from functools import cache
 from dashboard.editing.columns import ALL_TABLES, in_kilo, model_columns
 from dashboard.language import _
 from sim.formats.sheets.english import in_english, in_mega_units
-from sim.model.settings import SETTINGS
+from sim.model.schema.settings import SETTINGS
 
 _QUOTED_OR_NAME = re.compile(r"(?<!\w)'[^']*'|`([\w.]+)`|\b([a-z][a-z0-9]*(?:[._][a-z0-9]+)+)\b")
 

@@ -9,7 +9,7 @@ from dashboard.figures.clock import MONTHS
 from dashboard.figures.style import ANALYTICAL, INK, SIMULATED, axis_title, figure, literal
 from dashboard.language import _
 from sim.results import numbers
-from sim.results.verdicts import Estimate
+from sim.results.statistics.verdicts import Estimate
 
 _MOST_BARS = 12
 

@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 from dashboard.figures.style import ANALYTICAL, INK, SIMULATED, figure, literal
 from dashboard.language import _
 from sim.model.arrays import Floats
-from sim.results.calibration_words import LOAD_INDEX_NAMES, datum_name
 from sim.results.indices import INDICES
+from sim.results.words.calibration_words import LOAD_INDEX_NAMES, datum_name
 
 _MOST_DATA = 10
 

@@ -24,13 +24,13 @@ from dashboard.figures.validation import error_bars
 from dashboard.language import _
 from sim.model.arrays import Floats
 from sim.model.system import System
-from sim.results import findings
-from sim.results.comparison import Appraisal, Comparison, Contrast
-from sim.results.economics import annuity
-from sim.results.findings import only_some_shed
-from sim.results.history import History
+from sim.results.comparing.comparison import Appraisal, Comparison, Contrast
+from sim.results.comparing.economics import annuity
 from sim.results.indices import INDICES
-from sim.studies.compare import by_energy
+from sim.results.timeline.history import History
+from sim.results.words import findings
+from sim.results.words.findings import only_some_shed
+from sim.studies.what_if.compare import by_energy
 
 # Not CAIDI, which rises when the short interruptions are the ones avoided.
 _SHOWN = ("lole_hours", "lolf", "saidi", "saifi", "maifi", "eens_mwh", "interruption_cost", "total_cost")

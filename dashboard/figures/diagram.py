@@ -14,8 +14,8 @@ from dashboard.figures.style import ANALYTICAL, FAULT, INK, MARKOV, SIMULATED, S
 from dashboard.language import _, told
 from dashboard.schematic import along
 from sim.model.arrays import Floats, Ints
-from sim.results.moment import Key
 from sim.results.numbers import figure as number
+from sim.results.timeline.snapshot import Key
 
 _MOST_WITH_SEVERAL_TARGETS = 1000
 _DIVERGING = [[0, SIMULATED], [0.5, "#F7F7F7"], [1, ANALYTICAL]]

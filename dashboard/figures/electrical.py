@@ -10,8 +10,8 @@ from dashboard.figures.one_line import OneLine, lines
 from dashboard.figures.style import FAULT, INK, MUTED, SWITCHED, literal
 from dashboard.language import _
 from sim.results.indices import N_
-from sim.results.moment import Key
 from sim.results.numbers import figure, fixed
+from sim.results.timeline.snapshot import Key
 
 _LOADING_STEPS = (50, 80, 100.0001)
 _LOADINGS = (

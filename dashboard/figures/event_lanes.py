@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 from dashboard.figures.clock import HOUR_MS, Clock
 from dashboard.figures.style import FAULT, INK, MARKOV, MUTED, PLANNED, SIMULATED, STORM, SWITCHED, literal
 from dashboard.language import _
-from sim.results.history import History
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
-from sim.results.series import Span
+from sim.results.timeline.history import History
+from sim.results.timeline.series import Span
 
 LETTER = 6.2
 """Pixels across, of the lanes' small type."""

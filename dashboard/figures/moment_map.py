@@ -9,9 +9,9 @@ from dashboard.figures.event_lanes import DUTY_WORDS
 from dashboard.figures.one_line import DEAD, WIRE, Label, OneLine, about_load, lines
 from dashboard.figures.style import FAULT, INK, MARKOV, PLANNED, SIMULATED, SWITCHED, literal
 from dashboard.language import _
-from sim.model.geography import Point
-from sim.results.moment import Moment
-from sim.results.vehicles import Vehicle
+from sim.model.surroundings.geography import Point
+from sim.results.timeline.snapshot import Moment
+from sim.results.timeline.vehicles import Vehicle
 
 _VEHICLE_SIZE = 15
 _VEHICLES_IN_A_ROW = 6

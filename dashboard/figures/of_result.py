@@ -12,7 +12,7 @@ from dashboard.figures.style import literal
 from dashboard.schematic import schematic
 from sim.model.problems import InputError
 from sim.model.system import System
-from sim.results.calibration_words import LOAD_INDEX_NAMES
+from sim.results.words.calibration_words import LOAD_INDEX_NAMES
 
 Drawn = Iterator[tuple[str, go.Figure]]
 

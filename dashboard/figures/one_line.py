@@ -11,12 +11,12 @@ from dashboard.figures.streets import street_tiles
 from dashboard.figures.style import INK, MUTED, figure, literal
 from dashboard.language import _
 from dashboard.schematic import Schematic
-from sim.model.geography import Point, midpoint
 from sim.model.scenario import Scenario
-from sim.model.tables import Load
+from sim.model.schema.tables import Load
+from sim.model.surroundings.geography import Point, midpoint
 from sim.results.indices import N_
-from sim.results.moment import Key
 from sim.results.number_marks import formatted
+from sim.results.timeline.snapshot import Key
 
 _SYMBOLS = {
     "breaker": ("square", N_("Breaker")),

@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 from dashboard.figures.style import ANALYTICAL, INK, SIMULATED, SIMULATED_BAND, axis_title, figure, literal
 from dashboard.language import _
 from sim.model.arrays import Floats
-from sim.results.estimates import Estimates
-from sim.results.intervals import share_intervals
 from sim.results.numbers import scale, with_interval
-from sim.results.verdicts import Estimate
+from sim.results.statistics.estimates import Estimates
+from sim.results.statistics.intervals import share_intervals
+from sim.results.statistics.verdicts import Estimate
 
 _BINS = 50
 

@@ -12,8 +12,8 @@ from dashboard.figures.sag_lane import FAULT_WORDS
 from dashboard.figures.style import INK, SIMULATED, literal
 from dashboard.language import _
 from dashboard.schematic import along
-from sim.model.geography import Point
-from sim.model.tables import Generator, Source
+from sim.model.schema.tables import Generator, Source
+from sim.model.surroundings.geography import Point
 from sim.results.numbers import figure
 
 # The faults that reach farthest are drawn first and widest, so that all four show.

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 from dashboard.figures.event_lanes import Lane
 from dashboard.figures.style import SIMULATED, literal
 from dashboard.language import _
-from sim.results.history import History
 from sim.results.indices import N_
-from sim.results.sag_history import Sag
+from sim.results.sags.sag_history import Sag
+from sim.results.timeline.history import History
 
 FAULT_WORDS = {
     "lg": N_("Line to ground"),

@@ -21,7 +21,7 @@ from dashboard.figures.style import (
 from dashboard.language import _
 from sim.electrical.faults.watch import Curve
 from sim.results.numbers import figure as number
-from sim.results.sag_years import Judgement
+from sim.results.sags.sag_years import Judgement
 
 Node = Mapping[str, Any]
 _CURVE_LINES = ((INK, "solid"), (MARKOV, "dash"), (PLANNED, "dashdot"), (MUTED, "dot"))

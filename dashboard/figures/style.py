@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from dashboard.language import _
 from sim.results.indices import INDICES
 from sim.results.number_marks import with_local_marks
-from sim.results.sentences import unit
+from sim.results.words.sentences import unit
 
 SIMULATED = "#0072B2"
 SIMULATED_BAND = "rgba(0, 114, 178, 0.18)"

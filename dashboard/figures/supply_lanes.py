@@ -10,8 +10,8 @@ from dashboard.figures.event_lanes import Lane
 from dashboard.figures.style import FAULT, INK, MARKOV, PLANNED, STORM, SWITCHED, literal
 from dashboard.language import _
 from sim.model.system import System
-from sim.results.history import History
-from sim.results.series import capacity_series
+from sim.results.timeline.history import History
+from sim.results.timeline.series import capacity_series
 
 Axis = Callable[[Any], Any]
 """From hours of the year to the chart's positions."""

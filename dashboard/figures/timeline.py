@@ -22,8 +22,8 @@ from dashboard.figures.supply_lanes import battery_lane, capacity_line, shortfal
 from dashboard.figures.thinning import thinned
 from dashboard.language import _
 from sim.model.system import System
-from sim.results.history import History
-from sim.results.series import Span, spans, supply_series
+from sim.results.timeline.history import History
+from sim.results.timeline.series import Span, spans, supply_series
 
 _RIGHT, _BOTTOM, _TITLE_LINE, _GAP = 12, 34, 14, 9
 _MOST_BANDS = 60

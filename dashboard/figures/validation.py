@@ -20,15 +20,15 @@ from dashboard.figures.style import (
 )
 from dashboard.language import _
 from sim.model.arrays import Floats
-from sim.results.estimates import Estimates
 from sim.results.indices import INDICES
-from sim.results.intervals import Intervals
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure as number
 from sim.results.numbers import scale, signed, with_interval
-from sim.results.sentences import ASSUMPTIONS, VERDICT_MARKS, VERDICT_WORDS
+from sim.results.statistics.estimates import Estimates
+from sim.results.statistics.intervals import Intervals
+from sim.results.statistics.verdicts import VERDICTS, Estimate
 from sim.results.summary import Change, Explanation
-from sim.results.verdicts import VERDICTS, Estimate
+from sim.results.words.sentences import ASSUMPTIONS, VERDICT_MARKS, VERDICT_WORDS
 
 _VERDICT_SYMBOLS = {"agrees": "circle", "differs": "x", "undecided": "circle-open"}
 _WEAKEST_SHOWN = 12

@@ -14,12 +14,12 @@ from dashboard.library import Library, Study
 from dashboard.pages import adequacy_tables as tables
 from dashboard.pages.view import View, more_years, run_context
 from sim.analytic.formulas import assess
-from sim.results import sentences
+from sim.results.counting.shortfalls import by_month_and_hour
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure, with_interval
-from sim.results.shortfalls import by_month_and_hour
 from sim.results.summary import Summary
+from sim.results.words import sentences
 from store.runs import read_summary
 
 _TILES = ("lole_hours", "lolf", "lold_hours", "eens_mwh", "severity_minutes")

@@ -9,12 +9,13 @@ from dashboard.figures.adequacy import carriers
 from dashboard.language import _
 from dashboard.library import Study
 from sim.model.system import System
-from sim.results import sentences, ties
+from sim.results import ties
+from sim.results.counting.shortfalls import INTACT, OTHERS
 from sim.results.indices import ADEQUACY, N_, SCALED
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
-from sim.results.shortfalls import INTACT, OTHERS
 from sim.results.summary import Summary
+from sim.results.words import sentences
 
 Report = Mapping[str, Any]
 _NAMES = {INTACT: N_("Intact network"), OTHERS: N_("Other overlaps")}

@@ -17,8 +17,8 @@ from dashboard.starting import study_once
 from dashboard.typed import at_field, typed_number, typed_whole
 from sim.model.problems import InputError
 from sim.results.number_marks import formatted
-from sim.studies.compare import MOST_VARIANTS
 from sim.studies.requests.compare import Compare
+from sim.studies.what_if.compare import MOST_VARIANTS
 from store.studies import StoredStudy
 
 Form = dict[str, Any]

@@ -14,11 +14,11 @@ from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages.reporting import comparison_report_button
 from dashboard.pages.view import View
-from sim.results import findings, sentences
-from sim.results.comparison import Comparison
+from sim.results.comparing.comparison import Comparison
 from sim.results.numbers import figure
-from sim.results.series import supply_series
-from sim.studies.compare import bad_years
+from sim.results.timeline.series import supply_series
+from sim.results.words import findings, sentences
+from sim.studies.what_if.compare import bad_years
 
 CHOICES = ("show", "index")
 """The controls of a result, whose values are kept in the URL."""

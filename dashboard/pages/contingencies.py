@@ -23,15 +23,15 @@ from dashboard.pages.view import View, queue_study, study_of, subject_of
 from dashboard.reopening import earlier_studies, kept_choices, opened_study, whose
 from dashboard.schematic import Schematic
 from sim.electrical.limits import SEVERITIES
-from sim.model.electrical_fields import LOSABLE, Contingency
-from sim.model.geography import midpoint
 from sim.model.problems import InputError
 from sim.model.scenario import Scenario
+from sim.model.schema.electrical_fields import LOSABLE, Contingency
+from sim.model.surroundings.geography import midpoint
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed, formatted
-from sim.studies import contingency_words as words
-from sim.studies.contingencies import Row, Screening, contingencies
-from sim.studies.remedies import with_remedies
+from sim.studies.electrical import contingency_words as words
+from sim.studies.electrical.contingencies import Row, Screening, contingencies
+from sim.studies.electrical.remedies import with_remedies
 from sim.studies.requests.contingencies import Contingencies
 from store.owners import ACTIVE
 

@@ -18,11 +18,11 @@ from dashboard.reopening import kept_choices
 from dashboard.replays import drill_study, drilled, read_script, script_text
 from dashboard.typed import BadField, at_field, typed_number
 from sim.model.problems import InputError
-from sim.results import findings
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
-from sim.studies.drill import ASSUMPTIONS, check_script, may_stick
-from sim.studies.drill_script import Script, clock_time, read_entry
+from sim.results.words import findings
+from sim.studies.what_if.drill import ASSUMPTIONS, check_script, may_stick
+from sim.studies.what_if.drill_script import Script, clock_time, read_entry
 
 _KINDS = ("storms", "faults", "temporary", "stuck")
 _LINES = {

@@ -15,10 +15,10 @@ from dashboard.pages.editor import actions, controls, files, network, parts, she
 from dashboard.pages.editor.place import Place, button, typed_in
 from dashboard.pages.view import View, leading
 from sim.model.problems import InputError
-from sim.model.settings import SETTINGS
+from sim.model.schema.settings import SETTINGS
 from sim.results.indices import INDICES, without_data
 from sim.results.numbers import figure
-from sim.results.sentences import meaning, unit
+from sim.results.words.sentences import meaning, unit
 from store.saved import Saved, numbers_of
 
 _SMALLEST_CHANGE = 1e-9

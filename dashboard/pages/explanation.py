@@ -9,8 +9,8 @@ from dashboard.forms import start_button
 from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.view import View
-from sim.results import sentences
 from sim.results.numbers import signed
+from sim.results.words import sentences
 from store.explanations import Explaining, cancel_explanation, read_explanation, start_explanation
 from store.owners import ACTIVE
 from store.runs import read_run

@@ -10,7 +10,7 @@ from dashboard import widgets as w
 from dashboard.language import _, told
 from dashboard.library import Study
 from dashboard.pages.view import View
-from sim.model.electrical_checks import has_impedances
+from sim.model.checks.electrical_checks import has_impedances
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
 

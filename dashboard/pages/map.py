@@ -11,12 +11,12 @@ from dashboard.figures.moment_map import MomentMap, changing_places
 from dashboard.figures.one_line import label_rows
 from dashboard.language import _
 from dashboard.replays import Replay
-from sim.results.event_words import EVENT_WORDS
-from sim.results.history import Event
-from sim.results.moment import Moment, moment_at
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
-from sim.results.vehicles import Vehicle, vehicles_at
+from sim.results.timeline.history import Event
+from sim.results.timeline.snapshot import Moment, moment_at
+from sim.results.timeline.vehicles import Vehicle, vehicles_at
+from sim.results.words.event_words import EVENT_WORDS
 
 
 class AtCursor(NamedTuple):

@@ -18,11 +18,11 @@ from dashboard.typed import at_field, typed_number, typed_numbers
 from sim.formats.scenario_file import scenario_text
 from sim.model.system import System
 from sim.model.validation import validate
-from sim.results import sentences
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
+from sim.results.words import sentences
 from sim.studies.declaring import Request
-from sim.studies.optimize import Goal
+from sim.studies.planning.optimize import Goal
 from sim.studies.requests.optimize import Optimize
 from sim.studies.requests.sweep import Sweep
 from store.studies import NoSuchStudy, StoredStudy, read_study

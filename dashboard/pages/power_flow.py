@@ -15,7 +15,7 @@ from dashboard.pages.view import View, study_of, subject_of
 from sim.model.scenario import Scenario
 from sim.results.indices import N_
 from sim.results.numbers import figure
-from sim.studies.power_flow import power_flow
+from sim.studies.electrical.power_flow import power_flow
 
 _PAGE = "power-flow"
 _METHODS = {"ac": N_("AC"), "dc": N_("DC"), "dc-losses": N_("DC with losses")}

@@ -17,9 +17,9 @@ from dashboard.library import Library
 from dashboard.pages.map import at_cursor, dark_headings, event_words, map_changes, whole_map
 from dashboard.pages.view import View
 from dashboard.replays import Replay, Shown, replayed
-from sim.results.episodes import Episode
 from sim.results.number_marks import formatted
 from sim.results.numbers import fixed
+from sim.results.timeline.episodes import Episode
 
 Window = tuple[float, float]
 _CHART_WIDTH = 640

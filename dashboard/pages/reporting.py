@@ -11,7 +11,7 @@ from dashboard.language import _
 from dashboard.library import Library
 from dashboard.report.document import report_html
 from dashboard.report.subjects import of_comparison, of_runs
-from sim.results.economics import Terms
+from sim.results.comparing.economics import Terms
 
 
 def report_button(*runs: int) -> w.Part:

@@ -12,10 +12,10 @@ from dashboard.library import Library
 from dashboard.pages.reporting import report_button
 from dashboard.pages.view import View, leading, more_years, needs_a_run, run_context
 from sim.model.scenario import Scenario
-from sim.results import sentences
-from sim.results.limit_words import limit_rule
 from sim.results.numbers import figure, with_interval
 from sim.results.summary import PERCENTILES, Summary
+from sim.results.words import sentences
+from sim.results.words.limit_words import limit_rule
 from sim.studies.simulate import joined_years
 from store.runs import read_blocks, read_run, read_summary
 

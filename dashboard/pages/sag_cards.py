@@ -15,7 +15,7 @@ from dashboard.library import Study
 from sim.electrical.faults.watch import TOLERANCE_CURVES
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
-from sim.results.sag_classes import depth_by_duration
+from sim.results.sags.sag_classes import depth_by_duration
 
 Result = Mapping[str, Any]
 VOLTAGES = {"phase-to-neutral": N_("Phase to neutral"), "phase-to-phase": N_("Phase to phase")}

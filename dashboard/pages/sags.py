@@ -22,7 +22,7 @@ from dashboard.typed import at_field, typed_number, typed_whole
 from dashboard.uploading import upload
 from sim.electrical.faults.needs import MissingData
 from sim.electrical.faults.watch import with_settings
-from sim.formats.sag_files import read_fault_log, read_measurements
+from sim.formats.records.sag_files import read_fault_log, read_measurements
 from sim.formats.uploads import uploaded_file
 from sim.model.problems import Findings, InputError
 from sim.model.system import System
@@ -30,7 +30,7 @@ from sim.results.indices import N_
 from sim.results.numbers import figure, with_interval
 from sim.studies.declaring import Request
 from sim.studies.requests.sags import SagLog, Sags
-from sim.studies.sags import SagStudy
+from sim.studies.voltage_sags.sags import SagStudy
 from store.studies import StoredStudy, read_study
 
 Asked = dict[str, Any]

@@ -21,7 +21,7 @@ from sim.model.problems import InputError
 from sim.results.indices import without_data
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
-from sim.results.sentences import meaning
+from sim.results.words.sentences import meaning
 from store.saved import list_saved
 
 _COLOUR = w.param("colour", "scenarios")

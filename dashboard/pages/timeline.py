@@ -14,9 +14,9 @@ from dashboard.replays import replayed
 from dashboard.typed import at_field
 from sim.model.problems import InputError
 from sim.model.system import System
-from sim.results.history import History
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
+from sim.results.timeline.history import History
 from store.runs import Run, read_run
 
 

@@ -12,13 +12,13 @@ from dashboard.library import Library, Study
 from dashboard.pages import explanation
 from dashboard.pages.reporting import report_button
 from dashboard.pages.view import STATUSES, View, leading, more_years, needs_a_run, only_cut_off, run_context
-from sim.results import sentences, verdict_words
-from sim.results.convergence import convergence
-from sim.results.estimates import Estimator
+from sim.results.counting.tally import BY_CAUSE
 from sim.results.indices import INDICES, without_data
 from sim.results.numbers import figure, with_interval
+from sim.results.statistics.convergence import convergence
+from sim.results.statistics.estimates import Estimator
 from sim.results.summary import Summary
-from sim.results.tally import BY_CAUSE
+from sim.results.words import sentences, verdict_words
 from sim.studies.simulate import joined_years
 from store.runs import Run, read_blocks, read_run, read_summary
 

@@ -11,17 +11,18 @@ from dashboard.figures.diagram import Diagram
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages.view import Subject, View, only_cut_off, study_of, subject_of
-from sim.analytic.decision_diagram import Diagram as DecisionDiagram
+from sim.analytic.cut_sets.protection_table import protection_table
 from sim.analytic.events import FailureEvent, IslandedEvent
+from sim.analytic.fault_trees.decision_diagram import Diagram as DecisionDiagram
 from sim.analytic.formulas import islanded_events
-from sim.analytic.protection_table import protection_table
-from sim.formats.openpsa import openpsa_text
+from sim.formats.fault_trees.openpsa import openpsa_text
 from sim.model.fault_tree import FaultTree
-from sim.results import sentences, ties
+from sim.results import ties
 from sim.results.indices import N_, has_momentary
-from sim.results.moment import with_members
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
+from sim.results.timeline.snapshot import with_members
+from sim.results.words import sentences
 from sim.studies.fault_trees import solve_tree, tree_of
 from sim.studies.weak_points import WeakPoint, load_number, weak_points
 

@@ -12,7 +12,7 @@ from dashboard.report.purchases import named_by_purchase
 from dashboard.report.sections import later_sections
 from dashboard.report.subjects import Matter
 from sim.model.problems import InputError
-from sim.results import findings
+from sim.results.words import findings
 
 
 def check_language(language: str) -> None:

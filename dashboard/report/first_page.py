@@ -7,15 +7,15 @@ from dashboard.report.abbreviations import abbreviations
 from dashboard.report.parts import Part, Tile, chart, text, tiles
 from dashboard.report.purchases import what_changes
 from dashboard.report.subjects import Matter
-from sim.results import findings, sentences, verdict_words
-from sim.results.comparison import Comparison
-from sim.results.contrasts import Outcome
+from sim.results.comparing.comparison import Comparison
+from sim.results.comparing.contrasts import Outcome
+from sim.results.counting.risk import GROUP_LIMITS
 from sim.results.indices import INDICES, N_
-from sim.results.intervals import FEWEST_SEEN
-from sim.results.limit_words import limit_rule
 from sim.results.numbers import figure, fixed
-from sim.results.risk import GROUP_LIMITS
-from sim.results.verdicts import Estimate
+from sim.results.statistics.intervals import FEWEST_SEEN
+from sim.results.statistics.verdicts import Estimate
+from sim.results.words import findings, sentences, verdict_words
+from sim.results.words.limit_words import limit_rule
 
 _YEARS_FOR_ONE_IN_TWENTY = 100
 _MOST_LIMITS = 4

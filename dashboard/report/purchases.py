@@ -7,7 +7,7 @@ from dashboard.comparison_tables import data_changes
 from dashboard.language import LANGUAGES, _, speaking
 from dashboard.report.subjects import Matter
 from sim.model.scenario import Scenario
-from sim.results.changes import DataChange
+from sim.results.comparing.changes import DataChange
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
 from sim.results.ties import some_names

@@ -10,12 +10,12 @@ from dashboard.report.parts import Part, Section, chart, listed, table, text
 from dashboard.report.subjects import Matter, Subject, differing
 from dashboard.schematic import schematic
 from dashboard.widgets import index_heading
-from sim.results import findings, sentences, verdict_words
-from sim.results.comparison import Comparison
-from sim.results.contrasts import Outcome
+from sim.results.comparing.comparison import Comparison
+from sim.results.comparing.contrasts import Outcome
 from sim.results.indices import INDICES, headline
-from sim.results.limit_words import limit_rule
 from sim.results.numbers import figure, fixed, signed
+from sim.results.words import findings, sentences, verdict_words
+from sim.results.words.limit_words import limit_rule
 
 _MOST_LOADS = 8
 _MOST_NODES_DRAWN = 3000

@@ -11,18 +11,18 @@ import numpy as np
 from sim.model.arrays import Floats
 from sim.model.problems import InputError
 from sim.model.system import System
-from sim.results.comparison import Comparison
-from sim.results.contrasts import Outcome, distinct
-from sim.results.economics import Terms
-from sim.results.history import History
+from sim.results.comparing.comparison import Comparison
+from sim.results.comparing.contrasts import Outcome, distinct
+from sim.results.comparing.economics import Terms
+from sim.results.counting.power_sums import unpack_arrays
 from sim.results.indices import headline
-from sim.results.moments import unpack_arrays
 from sim.results.summary import Explanation
-from sim.studies.compare import MOST_VARIANTS, Compared, bad_years
-from sim.studies.compare_runs import compare_runs
+from sim.results.timeline.history import History
 from sim.studies.explain import EXPLAINED, explain, variants
-from sim.studies.plan import Plan
+from sim.studies.running.plan import Plan
 from sim.studies.simulate import joined_years
+from sim.studies.what_if.compare import MOST_VARIANTS, Compared, bad_years
+from sim.studies.what_if.compare_runs import compare_runs
 from store.database import Database
 from store.explanations import read_explanation
 from store.runs import read_blocks, read_run, read_summary, read_system

@@ -73,7 +73,7 @@ def _argument(parameter: Parameter) -> inspect.Parameter:
 
 
 def _carry_out(study: type[Request], given: Mapping[str, Any]) -> dict[str, Any]:
-    from sim.studies.pool import choose_workers
+    from sim.studies.running.pool import choose_workers
 
     request = study(**{field.name: given[field.name] for field in fields(study) if field.name in given})
     workers, progress = choose_workers(given.get("workers"), given.get("scheduler")), given.get("progress")

@@ -6,7 +6,7 @@ from typing import Any
 from gridclock._api import Case, Progress
 from sim.model.dispatch import DispatchRule
 from sim.model.problems import InputError
-from sim.studies.usual import PRECISION
+from sim.studies.defaults import PRECISION
 
 
 def compare_dispatch(
@@ -26,8 +26,8 @@ def compare_dispatch(
     `travel_hours(fault)`. The result is that of `compare`.
     """
     from sim.studies.declaring import Means, Subject
-    from sim.studies.pool import choose_workers
     from sim.studies.requests.compare import Compare
+    from sim.studies.running.pool import choose_workers
 
     if not (isinstance(rules, Mapping) and rules and all(map(callable, rules.values()))):
         raise InputError("The rules must be a dictionary of names and functions.")

@@ -21,7 +21,7 @@ def report(
     require("dashboard")
     from dashboard.report.document import check_language, report_html
     from dashboard.report.subjects import of_runs
-    from sim.formats.output import replacing
+    from sim.formats.files.output import replacing
     from store.database import Database
 
     check_language(language)

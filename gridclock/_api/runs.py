@@ -23,7 +23,7 @@ def runs(
 
     `extend` adds `years` to a finished run. It, `show` and `resume` answer as `simulate` does.
     """
-    from sim.studies.pool import choose_workers
+    from sim.studies.running.pool import choose_workers
     from store.continuing import queue_again, queue_more_years
     from store.database import Database
     from store.running import run_to_end
@@ -59,8 +59,8 @@ def export(
     It returns the columns and the rows or, with `output`, writes them as CSV and returns their count. Histories cover
     the stored years, unless one `year` or `all_years` is asked for; those are replayed.
     """
-    from sim.formats.csv_table import write_csv
-    from sim.formats.output import replacing
+    from sim.formats.files.csv_table import write_csv
+    from sim.formats.files.output import replacing
     from store.database import Database
     from store.exports import export_table
 
@@ -97,7 +97,7 @@ def serve(
     require("dashboard")
     from dashboard.access import access_for
     from dashboard.server import serve
-    from sim.studies.pool import choose_workers
+    from sim.studies.running.pool import choose_workers
     from store.database import Database
     from store.limits import server_limits
     from store.people.accounts import has_accounts

@@ -80,7 +80,7 @@ def export(
     if output or as_json:
         return gridclock.export(run, table, output=output, year=year, all_years=all_years, db=db)
     # Streamed, since a history may not fit in memory.
-    from sim.formats.csv_table import write_csv
+    from sim.formats.files.csv_table import write_csv
     from store.database import Database
     from store.exports import export_table
 

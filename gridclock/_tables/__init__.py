@@ -10,9 +10,9 @@ from rich.table import Table
 from rich.text import Text
 
 from dashboard.language import _, told
-from sim.results import sentences
 from sim.results.indices import INDICES, N_
 from sim.results.numbers import with_interval
+from sim.results.words import sentences
 
 Result = Any
 all_rows = ContextVar("all_rows", default=False)

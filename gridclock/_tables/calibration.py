@@ -2,10 +2,10 @@
 
 from dashboard.language import _, told
 from gridclock._tables import Result, print_notes, print_table, say, span
-from sim.results import calibration_words as words
 from sim.results.indices import INDICES
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure, fixed
+from sim.results.words import calibration_words as words
 
 
 def print_calibration(result: Result) -> None:

@@ -10,11 +10,11 @@ from gridclock._tables import (
     shown_keys,
     unit_of,
 )
-from sim.results import findings
-from sim.results.event_words import EVENT_WORDS
 from sim.results.indices import INDICES
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure, fixed
+from sim.results.words import findings
+from sim.results.words.event_words import EVENT_WORDS
 
 
 def print_comparison(result: Result) -> None:

@@ -5,7 +5,7 @@ from gridclock._tables import Result, print_notes, print_table, say
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure, fixed
-from sim.studies import contingency_words as words
+from sim.studies.electrical import contingency_words as words
 
 _UNITS = {"reactive": "Mvar", "voltage": "pu", "flow": "MVA", "active": "MW"}
 _KINDS = {"reactive": N_("reactive"), "voltage": N_("voltage"), "flow": N_("flow"), "active": N_("active")}

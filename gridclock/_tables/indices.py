@@ -17,10 +17,11 @@ from gridclock._tables import (
 )
 from gridclock._tables.adequacy import print_contingencies, print_simulated
 from gridclock._tables.calibration import print_doubt
-from sim.results import sentences, ties, verdict_words
+from sim.results import ties
 from sim.results.indices import INDICES, N_
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
+from sim.results.words import sentences, verdict_words
 
 _SHORT = {
     **dict.fromkeys(("frequency", "lolf"), N_("Per year")),

@@ -14,7 +14,7 @@ from gridclock._tables import (
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
-from sim.results.sag_classes import depth_by_duration
+from sim.results.sags.sag_classes import depth_by_duration
 
 _ESTIMATE = (N_("Simulated"), N_("95% interval"), N_("Sliding fault"), N_("Verdict"))
 _TYPES = (N_("Line to ground"), N_("Double line to ground"), N_("Line to line"), N_("Three-phase"))

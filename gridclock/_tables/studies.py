@@ -12,10 +12,10 @@ from gridclock._tables import (
     span,
     unit_of,
 )
-from sim.results import sentences
 from sim.results.indices import INDICES
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure, signed
+from sim.results.words import sentences
 
 
 def print_scenarios(result: Result) -> None:

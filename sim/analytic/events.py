@@ -8,9 +8,9 @@ import numpy as np
 
 from sim.analytic.wear_out import wear_outs_per_year
 from sim.model.arrays import Floats, Ints
-from sim.model.components import Component, Site
-from sim.model.network import Gate
 from sim.model.system import System
+from sim.model.topology.components import Component, Site
+from sim.model.topology.network import Gate
 
 Mode = Literal["permanent", "passive", "temporary", "maintenance"]
 Restoration = Literal["repair", "generator", "switching", "reclosing", "automatic"]

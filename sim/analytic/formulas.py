@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from sim.analytic.cut_sets.overlaps import Overlaps
+from sim.analytic.cut_sets.single_faults import single_faults
+from sim.analytic.cut_sets.supply import parts_of
+from sim.analytic.cut_sets.transfers import load_levels
+from sim.analytic.cut_sets.triples import triples
 from sim.analytic.events import FailureEvent, IslandedEvent, failure_modes, permanent_per_year
 from sim.analytic.mobile import Fleet, with_generators
-from sim.analytic.overlaps import Overlaps
 from sim.analytic.queueing import crew_indices
-from sim.analytic.single_faults import single_faults
 from sim.analytic.sums import sum_events
-from sim.analytic.supply import parts_of
-from sim.analytic.transfers import load_levels
-from sim.analytic.triples import triples
 from sim.model.allocation import collector_paused
 from sim.model.scenario import Scenario
 from sim.model.system import System

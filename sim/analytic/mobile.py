@@ -9,12 +9,12 @@ from itertools import product
 import numpy as np
 
 from sim.analytic.events import FailureEvent
-from sim.model.areas import heaviest_area
 from sim.model.arrays import Ints
-from sim.model.geography import Point, midpoint
+from sim.model.checks.vehicles import generator_precedence
+from sim.model.schema.tables import MobileGenerator
+from sim.model.surroundings.geography import Point, midpoint
 from sim.model.system import System
-from sim.model.tables import MobileGenerator
-from sim.model.vehicles import generator_precedence
+from sim.model.topology.areas import heaviest_area
 
 
 @dataclass(frozen=True)

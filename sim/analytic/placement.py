@@ -17,9 +17,9 @@ import numpy as np
 
 from sim.analytic.events import permanent_per_year
 from sim.model.arrays import Floats
-from sim.model.components import Component
-from sim.model.network import Gate
 from sim.model.system import System
+from sim.model.topology.components import Component
+from sim.model.topology.network import Gate
 
 Place = tuple[str, str]
 """A branch, and the node at whose end of it a device sits."""

@@ -7,8 +7,8 @@ on shift. Storms bunch the failures, so the real wait is usually longer.
 import numpy as np
 
 from sim.analytic.events import permanent_per_year
+from sim.model.checks.workload import trip_hours
 from sim.model.system import System
-from sim.model.workload import trip_hours
 
 __all__ = ["crew_indices", "trip_hours"]
 

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sim.analytic.fault_feeds import feeds
+from sim.analytic.cut_sets.fault_feeds import feeds
 from sim.analytic.wear_out import wear_outs_per_year
 from sim.electrical.faults.relays import Opening
 from sim.electrical.faults.sites import Sites
@@ -20,9 +20,9 @@ from sim.electrical.faults.solver import Solver
 from sim.electrical.faults.switching import NORMAL
 from sim.electrical.faults.watch import Watch
 from sim.model.arrays import Floats, Ints
-from sim.model.sag_fields import FAULT_TYPES
+from sim.model.schema.sag_fields import FAULT_TYPES
 from sim.model.system import System
-from sim.results.sag_classes import Classes
+from sim.results.sags.sag_classes import Classes
 
 _READINGS_AT_ONCE = 80_000
 _MOST_MAPPED_PAIRS = 50_000

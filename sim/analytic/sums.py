@@ -10,8 +10,8 @@ from sim.model.arrays import Flags, Floats, Ints
 from sim.model.messages import Message
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table, from_load_indices, quotient
+from sim.results.counting.ledger import HOUR_DIGITS
 from sim.results.indices import GROUP_SUMS, group_weights
-from sim.results.ledger import HOUR_DIGITS
 
 FEC_MINUTES = 3
 _NOTICEABLE = 0.005

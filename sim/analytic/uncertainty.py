@@ -13,8 +13,8 @@ import numpy as np
 from sim.analytic.events import FailureEvent
 from sim.analytic.sums import EventSums
 from sim.model.arrays import Floats
-from sim.model.components import Component
 from sim.model.system import System
+from sim.model.topology.components import Component
 from sim.results.indices import GROUP_SUMS
 from sim.results.summary import DataRange, Sensitivity
 

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from sim.model.rows import Failing
-from sim.model.settings import Ageing
+from sim.model.schema.rows import Failing
+from sim.model.schema.settings import Ageing
 
 _MOST_LIVES_SOLVED = 50
 

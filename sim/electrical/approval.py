@@ -12,9 +12,9 @@ from sim.electrical.feeder_flow import EXACT_PU, Excerpt, FeederFlow, feeder_num
 from sim.electrical.limits import ROUNDING_PU, Band, Kind, Limits, Readings, readings
 from sim.electrical.network import electrical_network, summed, weather_shares
 from sim.model.arrays import Flags, Floats, Ints, Phasors
-from sim.model.network import Gate
 from sim.model.problems import InputError
 from sim.model.system import System
+from sim.model.topology.network import Gate
 
 _LOAD_STEPS = 50
 _MOST_REMEMBERED = 500_000

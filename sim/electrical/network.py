@@ -13,7 +13,7 @@ from sim.model.arrays import Flags, Floats, Ints, Phasors
 from sim.model.demand import curve_factors
 from sim.model.scenario import Scenario
 from sim.model.system import System
-from sim.model.windings import clock
+from sim.model.topology.windings import clock
 
 BASE_MVA = 100.0
 BASE_KVA = 1000 * BASE_MVA

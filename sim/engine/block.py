@@ -24,9 +24,9 @@ from sim.engine.response.plants import Plants
 from sim.engine.response.repairs import failures, temporary_faults
 from sim.engine.streams import Streams
 from sim.model.arrays import Floats
-from sim.model.geography import Point
+from sim.model.surroundings.geography import Point
 from sim.model.system import System
-from sim.results.ledger import FleetLog, Job, Ledger, loads_back, pack_changes, pair_changes
+from sim.results.counting.ledger import FleetLog, Job, Ledger, loads_back, pack_changes, pair_changes
 
 
 class Engine:

@@ -8,11 +8,11 @@ from typing import Any
 
 from sim.formats.failure_rules import RULES, apply_rules
 from sim.formats.plain_rows import copied, filled, label, rows_of
+from sim.model.checks.parsing import in_mega
 from sim.model.messages import Message
-from sim.model.parsing import in_mega
 from sim.model.problems import Findings, Placed
-from sim.model.settings import SETTINGS
-from sim.model.tables import TABLES
+from sim.model.schema.settings import SETTINGS
+from sim.model.schema.tables import TABLES
 
 
 def on_its_base(document: Any, read: Callable[[str], Any], findings: Findings) -> Any:

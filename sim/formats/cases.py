@@ -8,17 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from scenarios import bundled
-from sim.formats.archive import unzipped
 from sim.formats.base_case import on_its_base
 from sim.formats.bdgd import Parts, is_geodatabase, read_bdgd, read_parts
-from sim.formats.curve_file import CurveFile, open_curves
-from sim.formats.curve_times import LEAP_DAY
-from sim.formats.folders import could_matter, files_in, scenario_in
+from sim.formats.curves.curve_file import CurveFile, open_curves
+from sim.formats.curves.curve_times import LEAP_DAY
+from sim.formats.files.archive import unzipped
+from sim.formats.files.folders import could_matter, files_in, scenario_in
+from sim.formats.files.json_file import read_json
+from sim.formats.files.limits import DEEPEST, MOST_VALUES, most_rows, too_many_rows, too_many_values
+from sim.formats.files.text import check_within, confined, confinement, noting_files, read_bytes, read_text
+from sim.formats.files.unpacking import forget_folder, unpacked
+from sim.formats.files.yaml_file import read_yaml
 from sim.formats.geojson import read_roads
-from sim.formats.json_file import read_json
-from sim.formats.limits import DEEPEST, MOST_VALUES, most_rows, too_many_rows, too_many_values
 from sim.formats.mappings import read_mapping
-from sim.formats.matpower import read_matpower
+from sim.formats.matlab.matpower import read_matpower
 from sim.formats.opendss import read_opendss
 from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.formats.pandapower import Frames, is_network, is_network_text, read_pandapower
@@ -27,9 +30,6 @@ from sim.formats.pwf import read_pwf
 from sim.formats.sheets import xlsx_file
 from sim.formats.sheets.cells import fold
 from sim.formats.sheets.scenario import read_table_files, read_workbook
-from sim.formats.text import check_within, confined, confinement, noting_files, read_bytes, read_text
-from sim.formats.unpacking import forget_folder, unpacked
-from sim.formats.yaml_file import read_yaml
 from sim.model.calendar import YEAR_HOURS, YEAR_LENGTHS
 from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError, Placed, some_of, suggestion

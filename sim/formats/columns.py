@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
-from sim.model.fields import Record
-from sim.model.parsing import in_mega
-from sim.model.rule_fields import FailureRule
-from sim.model.settings import SETTINGS
-from sim.model.tables import TABLES
+from sim.model.checks.parsing import in_mega
+from sim.model.schema.fields import Record
+from sim.model.schema.rule_fields import FailureRule
+from sim.model.schema.settings import SETTINGS
+from sim.model.schema.tables import TABLES
 
 Kind = Literal["text", "number", "whole", "truth", "choice"]
 

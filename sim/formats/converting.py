@@ -8,12 +8,12 @@ from typing import Any
 
 from sim.formats.cases import Case, CaseOrData, locate, open_case, parts_in
 from sim.formats.columns import table_names
+from sim.formats.files.output import replacing
+from sim.formats.files.text import noting_files
 from sim.formats.options import NO_OPTIONS, ImportOptions
-from sim.formats.output import replacing
 from sim.formats.sheets import csv_file, xlsx_file
 from sim.formats.sheets.guide import EXAMPLE
 from sim.formats.sheets.headings import table_named
-from sim.formats.text import noting_files
 from sim.formats.writing import check_format, csv_files, scenario_bytes, template_bytes, template_files
 from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of

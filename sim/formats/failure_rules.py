@@ -7,10 +7,10 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from sim.formats.plain_rows import copied, filled, label, rows_of
+from sim.model.checks.parsing import parse_rows
 from sim.model.messages import Message
-from sim.model.parsing import parse_rows
 from sim.model.problems import Findings, some_of
-from sim.model.rule_fields import SELECTORS, FailureRule
+from sim.model.schema.rule_fields import SELECTORS, FailureRule
 
 RULES = "failure_rules"
 _BRANCHES = ("line", "cable", "transformer", "series_capacitor")

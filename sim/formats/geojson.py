@@ -6,8 +6,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from sim.formats import limits
-from sim.formats.text import read_text
+from sim.formats.files import limits
+from sim.formats.files.text import read_text
 from sim.model.messages import Message
 from sim.model.problems import InputError
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.formats.limits import DEEPEST
+from sim.formats.files.limits import DEEPEST
 from sim.model.messages import Message
 from sim.model.problems import InputError
 

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from sim.formats.columns import Column, setting_columns, table_columns, table_names
-from sim.model.settings import SETTINGS
+from sim.model.schema.settings import SETTINGS
 
 _TRUTH = TypeAdapter(bool)
 

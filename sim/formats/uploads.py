@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sim.formats.archive import unzipped
 from sim.formats.bdgd import Parts
 from sim.formats.cases import parts_in, read_document
+from sim.formats.files.archive import unzipped
+from sim.formats.files.unpacking import forget_folder, unpacked
 from sim.formats.options import NO_OPTIONS, ImportOptions
-from sim.formats.unpacking import forget_folder, unpacked
 from sim.model.messages import Message
 from sim.model.problems import Findings, InputError
 

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Mapping
 from typing import Any
 
-from sim.formats.csv_table import write_csv
+from sim.formats.files.csv_table import write_csv
 from sim.formats.pwf import pwf_text
 from sim.formats.scenario_file import scenario_text
 from sim.formats.sheets.guide import EXAMPLE, template_tables

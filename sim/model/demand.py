@@ -4,9 +4,9 @@ import numpy as np
 
 from sim.model.arrays import Floats, Ints
 from sim.model.calendar import YEAR_HOURS, month_edges
-from sim.model.consistency import curve_year_hours
+from sim.model.checks.consistency import curve_year_hours
 from sim.model.scenario import Scenario
-from sim.model.tables import Curve, Sector
+from sim.model.schema.tables import Curve, Sector
 
 
 class DamageFunction:

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from sim.model.arrays import Floats
-from sim.model.components import Component, Site, yearly_rates
 from sim.model.demand import curve_factors
-from sim.model.rows import Failing
 from sim.model.scenario import Scenario
-from sim.model.tables import Generator
+from sim.model.schema.rows import Failing
+from sim.model.schema.tables import Generator
+from sim.model.topology.components import Component, Site, yearly_rates
 
 WEEK_HOURS = 168
 _NOWHERE = Site(frozenset(), frozenset(), trips=False)

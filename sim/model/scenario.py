@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from sim.model.adequacy_fields import Adequacy, Battery, Transfer
-from sim.model.anarede_fields import AnaredeText
-from sim.model.electrical_fields import Contingency, Injection, PowerFlow, Shunt
-from sim.model.record_fields import Doubt, RecordedLoad, RecordedYear
-from sim.model.rows import Failing
-from sim.model.sag_fields import Equipment, Relay, Sags
-from sim.model.settings import Ageing, Costs, Defaults, Risk, RoadMap, Weather
-from sim.model.tables import (
+from sim.model.schema.adequacy_fields import Adequacy, Battery, Transfer
+from sim.model.schema.anarede_fields import AnaredeText
+from sim.model.schema.electrical_fields import Contingency, Injection, PowerFlow, Shunt
+from sim.model.schema.record_fields import Doubt, RecordedLoad, RecordedYear
+from sim.model.schema.rows import Failing
+from sim.model.schema.sag_fields import Equipment, Relay, Sags
+from sim.model.schema.settings import Ageing, Costs, Defaults, Risk, RoadMap, Weather
+from sim.model.schema.tables import (
     Branch,
     CommonMode,
     Crew,

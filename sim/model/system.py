@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from sim.model.arrays import Ints
-from sim.model.bulk_supply import embedded_sources, sheds_load, with_implied_equipment
-from sim.model.circuits import Circuits
-from sim.model.climate import Climate
-from sim.model.components import Component, equipment_by_id, fallible, list_components
 from sim.model.demand import Demand
 from sim.model.dispatch import DispatchRule
-from sim.model.feeders import load_feeders, supply_order
-from sim.model.geography import Point, midpoint, node_positions, nodes_of
-from sim.model.network import Gate, Network
 from sim.model.plants import Plant, PlantOutage, list_plant_outages, list_plants
-from sim.model.roads import Roads
 from sim.model.scenario import Scenario, natural_order
-from sim.model.tables import Limit
+from sim.model.schema.tables import Limit
+from sim.model.surroundings.climate import Climate
+from sim.model.surroundings.geography import Point, midpoint, node_positions, nodes_of
+from sim.model.surroundings.roads import Roads
+from sim.model.topology.bulk_supply import embedded_sources, sheds_load, with_implied_equipment
+from sim.model.topology.circuits import Circuits
+from sim.model.topology.components import Component, equipment_by_id, fallible, list_components
+from sim.model.topology.feeders import load_feeders, supply_order
+from sim.model.topology.network import Gate, Network
 
 
 class System:

@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from sim.model.adequacy_checks import check_adequacy
 from sim.model.allocation import collector_paused
-from sim.model.consistency import check_consistency
-from sim.model.electrical_checks import check_electrical
+from sim.model.checks.adequacy_checks import check_adequacy
+from sim.model.checks.consistency import check_consistency
+from sim.model.checks.electrical_checks import check_electrical
+from sim.model.checks.parsing import parse
+from sim.model.checks.record_checks import check_records, with_record_ids
+from sim.model.checks.references import check_references
+from sim.model.checks.sag_checks import check_sags
+from sim.model.checks.service import in_service
+from sim.model.checks.vehicles import check_vehicles
+from sim.model.checks.workload import check_workload
 from sim.model.messages import Message
-from sim.model.parsing import parse
 from sim.model.problems import Findings, refusal, some_of
-from sim.model.record_checks import check_records, with_record_ids
-from sim.model.references import check_references
-from sim.model.sag_checks import check_sags
 from sim.model.scenario import Scenario, natural_order
-from sim.model.service import in_service
+from sim.model.schema.tables import Node
 from sim.model.system import System
-from sim.model.tables import Node
-from sim.model.vehicles import check_vehicles
-from sim.model.workload import check_workload
 
 
 @collector_paused()

@@ -5,7 +5,7 @@ from collections import Counter, deque
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
-from sim.model.network import Gate, Network, label_parts
+from sim.model.topology.network import Gate, Network, label_parts
 
 DARK = OUTSIDE = -1
 Plan = tuple[int, ...]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.model.electrical_checks import limits_backfeed
-from sim.model.network import Gate, label_parts
+from sim.model.checks.electrical_checks import limits_backfeed
 from sim.model.system import System
+from sim.model.topology.network import Gate, label_parts
 from sim.restoration.area import Area, Feeding, Plan
 from sim.restoration.loading import AreaDemand, ByCurve, Stakes, weighted
 from sim.restoration.outward import complete_plans

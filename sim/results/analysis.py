@@ -23,7 +23,7 @@ class Analysis:
     """What each component adds to each system index."""
     assumptions: list[str] = field(default_factory=list)
     contingencies: Table = field(default_factory=dict)
-    """Where load can be shed, by the numbers of `sim.results.shortfalls`."""
+    """Where load can be shed, by the numbers of `sim.results.counting.shortfalls`."""
     by_clock: Floats | None = None
     """Likewise, hours short and MWh, by month and hour of the day."""
     warnings: list[str] = field(default_factory=list)

@@ -4,8 +4,8 @@ import math
 
 from sim.results.indices import INDICES
 from sim.results.number_marks import formatted
+from sim.results.statistics.verdicts import Estimate
 from sim.results.summary import Change
-from sim.results.verdicts import Estimate
 
 _SMALLEST_PLAIN = 1e-6
 

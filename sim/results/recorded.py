@@ -7,7 +7,7 @@ import numpy as np
 
 from sim.model.arrays import Floats
 from sim.results.numbers import figure, with_interval
-from sim.results.verdicts import Estimate
+from sim.results.statistics.verdicts import Estimate
 
 FEWEST_SIMULATED_YEARS = 200
 _DRAWS = 4000

@@ -2,8 +2,8 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from sim.results.estimates import Estimates
-from sim.results.verdicts import Estimate, Settling
+from sim.results.statistics.estimates import Estimates
+from sim.results.statistics.verdicts import Estimate, Settling
 
 Stop = Literal["years", "precision", "cap"]
 PERCENTILES = (5, 25, 50, 75, 90, 95, 99)

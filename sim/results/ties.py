@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from sim.results.numbers import fixed
-from sim.results.sentences import Translate
+from sim.results.words.sentences import Translate
 
 T = TypeVar("T")
 _MOST_NAMED = 4

@@ -9,8 +9,8 @@ from sim.analytic.adequacy.disconnection import ENERGY, ENERGY_UNAIDED, HOURS
 from sim.analytic.adequacy.selection import Outages
 from sim.electrical.shedding.influence import coefficients
 from sim.model.system import System
+from sim.results.counting.shortfalls import contingency_name
 from sim.results.indices import SCALED, in_order, scale_factors
-from sim.results.shortfalls import contingency_name
 
 _MOST_LISTED = 50
 _MOST_NODES_LISTED = 30

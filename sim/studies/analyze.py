@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
+from sim.analytic.cut_sets.protection_table import protection_table
 from sim.analytic.formulas import analyse, assess, failure_events
 from sim.analytic.mobile import Fleet, connection_hours
-from sim.analytic.protection_table import protection_table
 from sim.analytic.uncertainty import Uncertainty, is_uncertain
 from sim.model.messages import Message
 from sim.model.problems import some_of
@@ -20,7 +20,7 @@ def analyze(system: System, method: str, order: int | None, *, events: bool, pro
     """In the shape of the command's JSON."""
     more: dict[str, Any]
     if method == "markov":
-        from sim.analytic.markov import solve_markov
+        from sim.analytic.chains.markov import solve_markov
 
         solution = solve_markov(system)
         analysis = solution.analysis

@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 
 from sim.analytic.formulas import by_formula
-from sim.model.adequacy_fields import Adequacy
 from sim.model.arrays import Floats
 from sim.model.messages import Message, Term
 from sim.model.problems import InputError, suggestion
 from sim.model.scenario import FAILING_TABLES, Scenario
+from sim.model.schema.adequacy_fields import Adequacy
 from sim.model.system import System
+from sim.results.counting.power_sums import Totals, add_totals
 from sim.results.indices import GROUP_SUMS, without_data
-from sim.results.intervals import FEWEST_SEEN, student
-from sim.results.moments import Totals, add_totals
+from sim.results.statistics.intervals import FEWEST_SEEN, student
 from sim.results.summary import Change, ExplainedStep, Explanation
-from sim.studies.plan import Plan
-from sim.studies.pool import Report, Workers, map_in_order
+from sim.studies.running.plan import Plan
+from sim.studies.running.pool import Report, Workers, map_in_order
 from sim.studies.simulate import Player, Simulation
 
 EXPLAINED = ("saifi", "saidi", "caidi", "asai", "maifi", "eens_mwh", "interruption_cost", "total_cost")

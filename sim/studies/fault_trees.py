@@ -3,12 +3,12 @@
 from itertools import islice
 from typing import TypedDict
 
-from sim.analytic.decision_diagram import Diagram
-from sim.analytic.minimal_sets import MinimalSets
-from sim.analytic.network_tree import network_tree
+from sim.analytic.fault_trees.decision_diagram import Diagram
+from sim.analytic.fault_trees.minimal_sets import MinimalSets
+from sim.analytic.fault_trees.network_tree import network_tree
 from sim.model.fault_tree import FaultTree
 from sim.model.system import System
-from sim.results.sentences import Translate
+from sim.results.words.sentences import Translate
 from sim.studies.weak_points import load_number
 
 _MOST_LIKELY = 20

@@ -2,10 +2,10 @@
 
 from typing import Any, Literal, NotRequired, TypedDict
 
-from sim.results.comparison import Comparison
-from sim.results.estimates import Estimates
+from sim.results.comparing.comparison import Comparison
+from sim.results.statistics.estimates import Estimates
+from sim.results.statistics.verdicts import Estimate
 from sim.results.summary import DataRange, Explanation, Sensitivity, Stop, Summary
-from sim.results.verdicts import Estimate
 from sim.studies.calibration.backtest import Backtest
 from sim.studies.calibration.result import Calibration
 from sim.studies.declaring import StudyResult

@@ -16,20 +16,20 @@ from sim.engine.hazards.agenda import Hazard
 from sim.engine.history.narration import Narrator
 from sim.engine.history.played import Played
 from sim.model.arrays import Floats
-from sim.model.geography import Point
+from sim.model.checks.workload import crews_overloaded
 from sim.model.messages import Message
+from sim.model.surroundings.geography import Point
 from sim.model.system import System
-from sim.model.workload import crews_overloaded
 from sim.results.analysis import Analysis
-from sim.results.estimates import Estimator
+from sim.results.counting.power_sums import Totals, add_totals, pack_arrays, unpack_arrays
+from sim.results.counting.risk import major_event_threshold
+from sim.results.counting.shortfalls import by_month_and_hour
+from sim.results.counting.tally import Tally
 from sim.results.indices import headline, without_data
-from sim.results.moments import Totals, add_totals, pack_arrays, unpack_arrays
-from sim.results.risk import major_event_threshold
-from sim.results.shortfalls import by_month_and_hour
+from sim.results.statistics.estimates import Estimator
 from sim.results.summary import PERCENTILES, Stop, Summary
-from sim.results.tally import Tally
-from sim.studies.plan import MOST_YEARS, Plan, check_wear_outs, make_plan
-from sim.studies.pool import Workers, map_in_order
+from sim.studies.running.plan import MOST_YEARS, Plan, check_wear_outs, make_plan
+from sim.studies.running.pool import Workers, map_in_order
 
 WORST_YEARS = 10
 _WEAKEST = 20

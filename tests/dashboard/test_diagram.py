@@ -6,8 +6,8 @@ from dashboard.figures.moment_map import MomentMap, changing_places
 from dashboard.figures.timeline import timeline
 from dashboard.schematic import schematic
 from sim.model.validation import validate
-from sim.results.moment import moment_at
-from sim.results.vehicles import Vehicle
+from sim.results.timeline.snapshot import moment_at
+from sim.results.timeline.vehicles import Vehicle
 from tests.networks import branch, changed, device, load, scenario, two_feeders
 from tests.playing import Scripted
 from tests.sim.engine.test_generators import spurs

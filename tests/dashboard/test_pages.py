@@ -16,10 +16,10 @@ from dashboard.figures.diagram import Diagram
 from dashboard.library import Library, Study
 from dashboard.pages.validation import _luck
 from scenarios import bundled
-from sim.analytic import markov
+from sim.analytic.chains import markov
 from sim.model.validation import validate
-from sim.results.event_words import EVENT_WORDS
-from sim.results.history import EVENT_KINDS
+from sim.results.timeline.history import EVENT_KINDS
+from sim.results.words.event_words import EVENT_WORDS
 from store.database import Database
 from tests.networks import DIESEL, parallel
 

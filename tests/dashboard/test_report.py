@@ -14,8 +14,8 @@ from dashboard.report.drawing import svg
 from dashboard.report.subjects import of_comparison
 from sim.model.problems import InputError
 from sim.model.validation import validate
-from sim.results.economics import Terms
-from sim.studies.compare import bad_years, compare
+from sim.results.comparing.economics import Terms
+from sim.studies.what_if.compare import bad_years, compare
 from tests.networks import DIESEL, changed, device, parallel, two_feeders
 
 HOSTILE = "<img src=//x.test/a onerror=alert(1)> **bold** {{7*7}} {name} &amp;"

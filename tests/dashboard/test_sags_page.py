@@ -9,7 +9,7 @@ from dashboard.pages.sag_cards import logged_faults
 from sim.electrical.faults.watch import Watch
 from sim.model.sag_records import LoggedFault
 from sim.model.validation import validate
-from sim.studies.sag_log import judge_log
+from sim.studies.voltage_sags.sag_log import judge_log
 from store.database import Database
 from tests.dashboard.browsing import follow, press
 from tests.playing import Scripted

@@ -7,8 +7,8 @@ import pytest
 from distributed import Client
 
 import gridclock
-from sim.studies import cluster as cluster_module
-from sim.studies.cluster import Cluster
+from sim.studies.running import cluster as cluster_module
+from sim.studies.running.cluster import Cluster
 from store.database import Database
 from store.limits import Limits
 from store.queue import serving

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 import gridclock
 from sim.engine import streams
-from sim.results.moments import pack_arrays, unpack_arrays
+from sim.results.counting.power_sums import pack_arrays, unpack_arrays
 from store import tables
 from store.continuing import queue_more_years
 from store.database import Database

@@ -28,7 +28,7 @@ from dashboard.editing.words import heading, plain, word
 from dashboard.language import _, told
 from dashboard.pages.editor.place import Place, button
 from sim.formats.columns import Column
-from sim.model.settings import SETTINGS
+from sim.model.schema.settings import SETTINGS
 from sim.results.number_marks import formatted
 
 _MOST_LISTED = 50

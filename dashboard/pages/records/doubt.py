@@ -12,8 +12,8 @@ from dashboard.library import Library
 from dashboard.pages.view import study_of
 from sim.analytic.uncertainty import Uncertainty, is_uncertain
 from sim.model.system import System
-from sim.results.calibration_words import datum_name
 from sim.results.indices import without_data
+from sim.results.words.calibration_words import datum_name
 
 
 def card(system: System) -> w.Part:

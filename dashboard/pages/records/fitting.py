@@ -22,9 +22,9 @@ from sim.formats.writing import scenario_bytes
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.model.validation import validate
-from sim.results import calibration_words as words
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
+from sim.results.words import calibration_words as words
 from sim.studies.declaring.files import SentFile
 from sim.studies.requests.calibrate import FITTED, Backtest, Calibrate
 from store.studies import StoredStudy, read_study

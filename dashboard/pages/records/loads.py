@@ -14,9 +14,9 @@ from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages.view import study_of
 from sim.model.system import System
-from sim.results.calibration_words import LOAD_INDEX_NAMES
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
+from sim.results.words.calibration_words import LOAD_INDEX_NAMES
 from sim.studies.calibration.load_records import WEAKEST_PATTERN, load_records, rank_correlation, yearly_mean
 from store.studies import StoredStudy, read_study
 

@@ -16,8 +16,8 @@ from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages.editor.files import new_and_upload
 from dashboard.uploading import upload
-from sim.formats.aneel_logs import kind_of
-from sim.formats.csv_table import write_csv
+from sim.formats.files.csv_table import write_csv
+from sim.formats.records.aneel_logs import kind_of
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.studies.declaring.files import SentFile, opened_file

@@ -18,8 +18,8 @@ from sim.electrical.shedding.separation import Separation
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table, from_load_indices, quotient
+from sim.results.counting.shortfalls import CLOCK_CELLS, clock_cells, contingency_count, contingency_number
 from sim.results.indices import SCALED, scale_factors
-from sim.results.shortfalls import CLOCK_CELLS, clock_cells, contingency_count, contingency_number
 
 _MIXED_WORK = 2000
 """Only so many singles, times the nodes, are also examined with a generator out."""

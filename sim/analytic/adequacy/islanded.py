@@ -12,10 +12,10 @@ import numpy as np
 
 from sim.analytic.adequacy.disconnection import ENERGY, EPISODES, HOURS
 from sim.analytic.adequacy.selection import Outages, Selection
-from sim.analytic.clearing import Clearing, clearings, stages
+from sim.analytic.cut_sets.clearing import Clearing, clearings, stages
+from sim.analytic.cut_sets.single_faults import reclosing_hours
+from sim.analytic.cut_sets.supply import Case, Part, parts_of
 from sim.analytic.events import FailureMode, IslandedEvent, Mode, Restoration, failure_modes
-from sim.analytic.single_faults import reclosing_hours
-from sim.analytic.supply import Case, Part, parts_of
 from sim.electrical.shedding.flows import Layout
 from sim.electrical.shedding.separation import Separation
 from sim.model.arrays import Floats

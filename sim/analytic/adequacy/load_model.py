@@ -8,7 +8,7 @@ from sim.electrical.shedding.flows import TINY_MW
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.plants import transfer_stages
 from sim.model.system import System
-from sim.results.shortfalls import CLOCK_CELLS, clock_cells
+from sim.results.counting.shortfalls import CLOCK_CELLS, clock_cells
 
 PROBABILITY, FREQUENCY, POWER = range(3)
 """The rows of a risk, which holds while one layout lasts: the chance of being short, how often per hour a shortfall

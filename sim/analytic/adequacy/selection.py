@@ -13,8 +13,8 @@ from sim.electrical.shedding.dispatch import Dispatcher
 from sim.electrical.shedding.flows import TINY_MW, Layout
 from sim.electrical.shedding.ranking import severities
 from sim.model.arrays import Floats
-from sim.model.network import Gate
 from sim.model.system import System
+from sim.model.topology.network import Gate
 
 Outages = tuple[int, ...]
 """The numbers of the components that are out, rising."""

@@ -13,9 +13,9 @@ from sim.electrical.ac import ac_flow
 from sim.electrical.network import ElectricalNetwork, column, electrical_network, node_numbers, summed, unstated_clocks
 from sim.model.arrays import Flags, Floats, Ints, Phasors
 from sim.model.problems import InputError
+from sim.model.schema.tables import Generator, Source
 from sim.model.system import System
-from sim.model.tables import Generator, Source
-from sim.model.windings import clock, node_clocks, zero_paths
+from sim.model.topology.windings import clock, node_clocks, zero_paths
 
 # What stands for no impedance at all. A branch's cannot be as small, since rounding would swamp its neighbours.
 _IDEAL_BRANCH_PU = 1e-7

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from sim.model.messages import Message
-from sim.model.network import label_parts
 from sim.model.problems import InputError, some_of
 from sim.model.scenario import Scenario
-from sim.model.windings import clock, is_transformer, node_kv, zero_paths
+from sim.model.topology.network import label_parts
+from sim.model.topology.windings import clock, is_transformer, node_kv, zero_paths
 
 _MOST_NAMED = 40
 

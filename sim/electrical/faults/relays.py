@@ -10,10 +10,10 @@ from sim.electrical.faults.solution import LG, SEQUENCE_OF_TERM, TO_PHASES, Solu
 from sim.electrical.faults.switching import Switchgear
 from sim.electrical.network import BASE_KVA
 from sim.model.arrays import Flags, Floats, Ints, Phasors
-from sim.model.network import Gate
-from sim.model.sag_fields import Relay
 from sim.model.scenario import Scenario
-from sim.model.windings import node_kv
+from sim.model.schema.sag_fields import Relay
+from sim.model.topology.network import Gate
+from sim.model.topology.windings import node_kv
 
 CURVES = {
     "iec_standard": (0.14, 0.02, 0.0),

@@ -10,14 +10,14 @@ from sim.electrical.faults.needs import Demands
 from sim.electrical.faults.solution import LL, LLG, Faults
 from sim.electrical.network import BASE_MVA, node_numbers
 from sim.model.arrays import Flags, Floats, Ints
-from sim.model.components import Component, equipment_by_id
 from sim.model.messages import Message
 from sim.model.problems import some_of
-from sim.model.rows import Failing
-from sim.model.sag_fields import FaultData, Sags
+from sim.model.schema.rows import Failing
+from sim.model.schema.sag_fields import FaultData, Sags
+from sim.model.schema.tables import Branch, CommonMode, Device, Node
 from sim.model.system import System
-from sim.model.tables import Branch, CommonMode, Device, Node
-from sim.model.windings import is_transformer, node_kv
+from sim.model.topology.components import Component, equipment_by_id
+from sim.model.topology.windings import is_transformer, node_kv
 
 _THREE_PHASE = (0.0, 0.0, 0.0, 1.0)
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.model.arrays import Flags, Ints
-from sim.model.network import Gate
+from sim.model.schema.tables import Generator, Source
 from sim.model.system import System
-from sim.model.tables import Generator, Source
+from sim.model.topology.network import Gate
 
 
 class Switching(NamedTuple):

@@ -11,8 +11,8 @@ from sim.electrical.network import node_numbers
 from sim.model.arrays import Flags, Floats
 from sim.model.messages import Message
 from sim.model.problems import InputError, suggestion
-from sim.model.sag_fields import Equipment
 from sim.model.scenario import Scenario
+from sim.model.schema.sag_fields import Equipment
 from sim.model.system import System
 
 Curve = tuple[tuple[float, float], ...]

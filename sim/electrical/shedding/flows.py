@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sim.electrical.shifts import unwound
-from sim.model.adequacy_checks import lacking_reactance
 from sim.model.arrays import Flags, Floats, Ints
+from sim.model.checks.adequacy_checks import lacking_reactance
 from sim.model.messages import Message
-from sim.model.network import Gate, label_parts
 from sim.model.problems import InputError, some_of
 from sim.model.system import System
+from sim.model.topology.network import Gate, label_parts
 
 BASE_MVA = 100.0
 TINY_MW = 1e-6

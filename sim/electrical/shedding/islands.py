@@ -4,9 +4,9 @@ import numpy as np
 
 from sim.electrical.shedding.flows import TINY_MW, Flows, Wiring
 from sim.model.arrays import Flags, Floats, Ints
-from sim.model.bulk_supply import keeps_island_live
 from sim.model.plants import capacity_kw
 from sim.model.system import System
+from sim.model.topology.bulk_supply import keeps_island_live
 
 
 class Holders:

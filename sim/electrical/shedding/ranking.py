@@ -3,8 +3,8 @@
 import numpy as np
 
 from sim.electrical.shedding.flows import Flows, Wiring
-from sim.model.adequacy_fields import Adequacy
 from sim.model.arrays import Floats
+from sim.model.schema.adequacy_fields import Adequacy
 
 
 def severities(wiring: Wiring, flows: Flows, injections: Floats, settings: Adequacy) -> Floats:

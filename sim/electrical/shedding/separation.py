@@ -6,8 +6,8 @@ import numpy as np
 
 from sim.electrical.shedding.flows import Layout, Wiring
 from sim.model.arrays import Flags, Ints
-from sim.model.network import label_parts
 from sim.model.system import System
+from sim.model.topology.network import label_parts
 
 
 class Separation:

@@ -5,8 +5,8 @@ import numpy as np
 from sim.electrical.shedding.separation import Separation
 from sim.engine.adequacy.periods import Periods
 from sim.model.system import System
-from sim.results.ledger import HOUR_DIGITS, Interruptions
-from sim.results.shortfalls import SAME_HOUR, Losses
+from sim.results.counting.ledger import HOUR_DIGITS, Interruptions
+from sim.results.counting.shortfalls import SAME_HOUR, Losses
 
 
 def with_islanded(

@@ -10,8 +10,8 @@ from sim.engine.history.log import ENDS, STARTS
 from sim.engine.history.network_log import NetworkLog
 from sim.engine.network.consequences import Consequences
 from sim.model.arrays import Flags, Floats, Ints
-from sim.model.network import Gate
-from sim.results.shortfalls import contingency_number
+from sim.model.topology.network import Gate
+from sim.results.counting.shortfalls import contingency_number
 
 _MOST_LAYOUTS_REMEMBERED = 5000
 

@@ -15,8 +15,8 @@ from sim.engine.network.consequences import Consequences
 from sim.model.arrays import Floats
 from sim.model.plants import transfer_stages
 from sim.results.analysis import quotient
-from sim.results.ledger import Interruptions
-from sim.results.shortfalls import SAME_HOUR, Losses, Shortfalls
+from sim.results.counting.ledger import Interruptions
+from sim.results.counting.shortfalls import SAME_HOUR, Losses, Shortfalls
 
 
 class LoadShedding:

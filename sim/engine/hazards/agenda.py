@@ -10,8 +10,8 @@ import numpy as np
 from sim.engine.hazards.storms import Storms
 from sim.engine.streams import Keys, Streams, name_keys
 from sim.model.arrays import Flags, Floats, Ints
-from sim.model.components import Component
 from sim.model.system import System
+from sim.model.topology.components import Component
 
 ArrivalKind = Literal["failure", "temporary", "maintenance"]
 _FIRST_BIT_OF_SERIES = 41

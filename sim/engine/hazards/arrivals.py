@@ -10,8 +10,8 @@ from sim.engine.hazards.agenda import Agenda, ArrivalKind, Drawn, Hazard, compon
 from sim.engine.hazards.durations import durations
 from sim.engine.streams import Streams, uniform
 from sim.model.arrays import Floats, Ints
-from sim.model.components import Component
 from sim.model.system import System
+from sim.model.topology.components import Component
 
 ArrivalsInTurn = Iterator[tuple[float, float, bool, int]]
 """The fields of each `Arrival`, in the order of time. Plain tuples are the quickest to make and to take apart."""

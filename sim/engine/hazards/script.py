@@ -7,8 +7,8 @@ import numpy as np
 
 from sim.engine.hazards.agenda import Agenda, Arrival
 from sim.engine.hazards.storms import Onsets, Storms
-from sim.model.components import Component
 from sim.model.system import System
+from sim.model.topology.components import Component
 
 
 class ScriptedFault(NamedTuple):

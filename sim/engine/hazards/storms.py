@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.model.arrays import Flags, Floats, Ints
-from sim.model.climate import Climate
-from sim.model.geography import Point
-from sim.model.roads import Roads
+from sim.model.surroundings.climate import Climate
+from sim.model.surroundings.geography import Point
+from sim.model.surroundings.roads import Roads
 
 
 class Onsets(NamedTuple):

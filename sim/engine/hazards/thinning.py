@@ -17,7 +17,7 @@ from sim.engine.hazards.weather import RandomWeather, random_onsets
 from sim.engine.streams import Streams, name_keys, uniform
 from sim.model.arrays import Flags, Floats
 from sim.model.calendar import month_edges
-from sim.model.climate import StormKind
+from sim.model.surroundings.climate import StormKind
 from sim.model.system import System
 
 _FURTHER = 1 << 50

@@ -6,7 +6,7 @@ from sim.engine.hazards.agenda import Agenda
 from sim.engine.hazards.storms import Onsets, Storms
 from sim.engine.streams import Streams, name_keys, poisson_process, uniform
 from sim.model.calendar import month_edges
-from sim.model.climate import StormKind
+from sim.model.surroundings.climate import StormKind
 from sim.model.system import System
 
 

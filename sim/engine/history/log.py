@@ -4,7 +4,7 @@ from enum import IntEnum
 from itertools import count
 from typing import Any
 
-from sim.results.ledger import Duty, Job
+from sim.results.counting.ledger import Duty, Job
 
 
 class Action(IntEnum):

@@ -13,10 +13,10 @@ from sim.engine.history.played import Played
 from sim.engine.history.sag_narration import sags_by_year
 from sim.engine.history.supply_narration import SupplyNarrator
 from sim.engine.network.states import State, Step
-from sim.model.network import Gate
 from sim.model.system import System
-from sim.results.history import EVENT_KINDS, Event, History, InForce, Interruption, Repair
-from sim.results.ledger import HOUR_DIGITS, Duty, loads_back, loads_blinked, loads_lost
+from sim.model.topology.network import Gate
+from sim.results.counting.ledger import HOUR_DIGITS, Duty, loads_back, loads_blinked, loads_lost
+from sim.results.timeline.history import EVENT_KINDS, Event, History, InForce, Interruption, Repair
 
 Line = tuple[str, str, str, int]
 """An event without its time and cause: kind, subject, table, customers."""

@@ -8,7 +8,7 @@ import numpy as np
 from sim.engine.history.log import Action, Log
 from sim.engine.network.states import Step
 from sim.model.arrays import Floats, Ints
-from sim.results.ledger import net_changes
+from sim.results.counting.ledger import net_changes
 
 
 class NetworkLog(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sim.engine.hazards.storms import Storms
 from sim.engine.network.states import Step
 from sim.model.arrays import Floats, Ints
-from sim.results.ledger import Ledger
+from sim.results.counting.ledger import Ledger
 
 
 @dataclass(frozen=True)

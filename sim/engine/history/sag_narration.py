@@ -8,11 +8,11 @@ import numpy as np
 
 from sim.engine.history.played import Played
 from sim.model.problems import InputError
-from sim.model.sag_fields import FAULT_TYPES, Sags
 from sim.model.scenario import Scenario
+from sim.model.schema.sag_fields import FAULT_TYPES, Sags
 from sim.model.system import System
-from sim.results.ledger import HOUR_DIGITS
-from sim.results.sag_history import Sag
+from sim.results.counting.ledger import HOUR_DIGITS
+from sim.results.sags.sag_history import Sag
 
 if TYPE_CHECKING:
     from sim.engine.history.short_circuits import ShortCircuits

@@ -20,9 +20,9 @@ from sim.engine.history.played import Played
 from sim.engine.network.states import Step
 from sim.engine.streams import Streams, name_keys, uniform
 from sim.model.arrays import Flags, Floats, Ints
-from sim.model.network import Gate
 from sim.model.plants import planned_outages
 from sim.model.system import System
+from sim.model.topology.network import Gate
 
 _FAULTS = (Action.FAULT, Action.TEMPORARY_FAULT, Action.AUTOMATIC_RECLOSING)
 _MILLISECONDS_PER_HOUR = 3_600_000

@@ -10,9 +10,9 @@ import numpy as np
 from sim.model.arrays import Floats
 from sim.model.plants import planned_outages
 from sim.model.system import System
-from sim.results.history import Event, History, InForce, PlantOutages, Shortfall
-from sim.results.ledger import HOUR_DIGITS
-from sim.results.shortfalls import Losses, Shortfalls
+from sim.results.counting.ledger import HOUR_DIGITS
+from sim.results.counting.shortfalls import Losses, Shortfalls
+from sim.results.timeline.history import Event, History, InForce, PlantOutages, Shortfall
 
 _SHED_DIGITS = 6
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable
 
 from sim.engine.network.states import Zones
-from sim.model.network import Gate
 from sim.model.system import System
+from sim.model.topology.network import Gate
 from sim.restoration.area import Feeding
 
 

@@ -5,10 +5,10 @@ A cell is a circuit, or a feeder of a busbar that can itself go dark. Such a fee
 
 from collections import Counter
 
-from sim.model.circuits import Circuits
-from sim.model.electrical_checks import limits_backfeed
-from sim.model.network import Gate, Network, label_parts
+from sim.model.checks.electrical_checks import limits_backfeed
 from sim.model.system import System
+from sim.model.topology.circuits import Circuits
+from sim.model.topology.network import Gate, Network, label_parts
 
 FEWEST_FEEDERS_OF_A_BUSBAR = 4
 

@@ -7,9 +7,9 @@ from sim.engine.network.cells import Cells
 from sim.engine.network.protection import Protection
 from sim.engine.network.restoration import Restoration
 from sim.engine.network.states import NO_GATES, Devices, Gates, Outage, Reclosing, State, Step, Zones
-from sim.model.components import Site
 from sim.model.system import System
-from sim.results.ledger import pack_changes
+from sim.model.topology.components import Site
+from sim.results.counting.ledger import pack_changes
 
 # States with more outages than this hardly ever recur.
 _MOST_OUTAGES_REMEMBERED = 2

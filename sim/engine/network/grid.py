@@ -12,8 +12,8 @@ from sim.engine.network.incidents import Incident, Incidents
 from sim.engine.network.split_incidents import SplitIncidents
 from sim.engine.network.states import Devices, Outage, State, Step, Zones, ready_within
 from sim.engine.streams import Streams
-from sim.model.components import Component
-from sim.model.network import Gate
+from sim.model.topology.components import Component
+from sim.model.topology.network import Gate
 
 MOST_OUTAGES_MERGED = 8
 FEWEST_CELLS_SPLIT = 25

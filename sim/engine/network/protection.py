@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 
 from sim.engine.network.states import NOT_YET, Gates, Outage, State
-from sim.model.components import Site
-from sim.model.network import Gate, Network
+from sim.model.topology.components import Site
+from sim.model.topology.network import Gate, Network
 
 
 class Protection:

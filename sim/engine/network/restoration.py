@@ -5,8 +5,8 @@ import math
 from sim.engine.network.backfeed import feed_all, open_idle_ties
 from sim.engine.network.protection import Protection
 from sim.engine.network.states import NO_GATES, Devices, Outage, State, Zones
-from sim.model.network import Gate
 from sim.model.system import System
+from sim.model.topology.network import Gate
 from sim.restoration.area import Feeding
 from sim.restoration.restorer import Restorer, Situation
 

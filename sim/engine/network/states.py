@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from sim.model.network import Gate, Network
+from sim.model.topology.network import Gate, Network
 
 Zones = frozenset[int]
 Gates = frozenset[Gate]
@@ -100,7 +100,7 @@ class Step:
     outage: Outage
     """As the action leaves it."""
     changes: bytes = b""
-    """The loads lost, back or blinked, packed as `sim.results.ledger` reads them."""
+    """The loads lost, back or blinked, packed as `sim.results.counting.ledger` reads them."""
     stuck: Gates = field(default_factory=frozenset)
     fallible: tuple[Gate, ...] = ()
     """The gates whose failure would make it another step."""

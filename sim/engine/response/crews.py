@@ -12,11 +12,11 @@ from sim.engine.history.log import Action, Log
 from sim.engine.network.grid import Grid, OpenOutage
 from sim.engine.network.states import Step, Zones
 from sim.engine.response.policies import CREW_RULES
-from sim.model.geography import Point
+from sim.model.checks.vehicles import crew_precedence
 from sim.model.problems import InputError
-from sim.model.tables import Crew
-from sim.model.vehicles import crew_precedence
-from sim.results.ledger import Job
+from sim.model.schema.tables import Crew
+from sim.model.surroundings.geography import Point
+from sim.results.counting.ledger import Job
 
 _NOWHERE = (math.nan, math.nan)
 _FAULT = int(Action.FAULT)

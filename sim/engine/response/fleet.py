@@ -11,9 +11,9 @@ from sim.engine.response.generators import GeneratorCall, GeneratorUnit, Order, 
 from sim.engine.response.islands import IslandChooser
 from sim.engine.response.policies import GENERATOR_RULES
 from sim.engine.streams import Streams
-from sim.model.geography import Point
-from sim.model.vehicles import generator_precedence
-from sim.results.ledger import Duty, pack_changes
+from sim.model.checks.vehicles import generator_precedence
+from sim.model.surroundings.geography import Point
+from sim.results.counting.ledger import Duty, pack_changes
 
 
 class Fleet:

@@ -14,10 +14,10 @@ from sim.engine.hazards.storms import Storms
 from sim.engine.history.log import Log
 from sim.engine.network.grid import OpenOutage
 from sim.engine.streams import Streams
-from sim.model.geography import Point
+from sim.model.schema.tables import MobileGenerator
+from sim.model.surroundings.geography import Point
 from sim.model.system import System
-from sim.model.tables import MobileGenerator
-from sim.results.ledger import Duty
+from sim.results.counting.ledger import Duty
 
 _HOURS_LOOKED_AHEAD = 24
 

@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from sim.model.areas import heaviest_area
 from sim.model.system import System
+from sim.model.topology.areas import heaviest_area
 
 _MOST_ANSWERS_REMEMBERED = 50_000
 _MOST_ZONES_REMEMBERED = 20  # Larger sets hardly ever recur, and would fill the memory.

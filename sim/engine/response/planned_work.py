@@ -6,7 +6,7 @@ from sim.engine.hazards.arrivals import ArrivalsInTurn
 from sim.engine.hazards.storms import WorkClock
 from sim.engine.history.log import Action
 from sim.engine.network.grid import Grid
-from sim.model.components import Component
+from sim.model.topology.components import Component
 
 
 def maintenance(grid: Grid, component: Component, calls: ArrivalsInTurn, fair: WorkClock) -> ProcessGenerator:

@@ -7,8 +7,8 @@ from simpy.events import ProcessGenerator
 
 from sim.engine.hazards.arrivals import ArrivalsInTurn
 from sim.engine.history.log import Log
-from sim.model.components import Component
 from sim.model.plants import PlantOutage
+from sim.model.topology.components import Component
 
 
 class Plants:

@@ -8,7 +8,7 @@ from sim.engine.history.log import Action
 from sim.engine.network.grid import Grid
 from sim.engine.response.crews import Crews
 from sim.engine.response.switching import start_switching
-from sim.model.components import Component
+from sim.model.topology.components import Component
 
 
 def failures(

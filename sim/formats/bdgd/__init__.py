@@ -11,7 +11,7 @@ from sim.formats.bdgd.geodatabase import is_geodatabase, opened
 from sim.formats.bdgd.parts import Parts, chosen_feeders, parts_of, read_feeders
 from sim.formats.bdgd.summary import Summary
 from sim.formats.bdgd.tables import Tables, capacitor_rows
-from sim.formats.limits import most_rows, too_many_rows
+from sim.formats.files.limits import most_rows, too_many_rows
 from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.model.messages import Message
 from sim.model.problems import Findings, Problem

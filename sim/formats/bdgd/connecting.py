@@ -12,9 +12,9 @@ from sim.formats.bdgd.geodatabase import Geodatabase
 from sim.formats.bdgd.graph import METRES_PER_DEGREE, Graph, Link, metres
 from sim.formats.bdgd.parts import Feeder
 from sim.formats.bdgd.summary import Summary
-from sim.model.geography import Point
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
+from sim.model.surroundings.geography import Point
 
 _TOUCHING_METRES = 2.5
 _ORDINARY_KV = 13.8

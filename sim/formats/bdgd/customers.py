@@ -13,11 +13,11 @@ from sim.formats.bdgd.equipment import Equipment, is_active
 from sim.formats.bdgd.geodatabase import Geodatabase, Layer
 from sim.formats.bdgd.graph import Ids
 from sim.formats.bdgd.summary import Summary
-from sim.formats.limits import MOST_CUSTOMERS, MOST_SEGMENTS
+from sim.formats.files.limits import MOST_CUSTOMERS, MOST_SEGMENTS
 from sim.model.arrays import Floats
-from sim.model.geography import Point
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
+from sim.model.surroundings.geography import Point
 
 _MONTHS = {name: [f"{name}_{month:02}" for month in range(1, 13)] for name in ("ENE", "FIC", "DIC")}
 _LABELS = ("SIT_ATIV", "CLAS_SUB", "TIP_CC", "CONJ")

@@ -8,7 +8,7 @@ from sim.formats.bdgd import codes
 from sim.formats.bdgd.geodatabase import Geodatabase, Layer
 from sim.formats.bdgd.graph import Conductor, Graph, Ids, Link, metres
 from sim.formats.bdgd.summary import Summary
-from sim.formats.limits import MOST_SEGMENTS
+from sim.formats.files.limits import MOST_SEGMENTS
 from sim.formats.typical import in_area
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of

@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from sim.formats.archive import is_litter
-from sim.formats.limits import LARGEST_GEODATABASE_BYTES, MOST_FILES, too_large
-from sim.formats.text import check_within, note_file
+from sim.formats.files.archive import is_litter
+from sim.formats.files.limits import LARGEST_GEODATABASE_BYTES, MOST_FILES, too_large
+from sim.formats.files.text import check_within, note_file
 from sim.model.arrays import Floats
-from sim.model.geography import Point
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
+from sim.model.surroundings.geography import Point
 
 _TABLE = ".gdbtable"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, ValueError, RuntimeError)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from sim.model.geography import Point
+from sim.model.surroundings.geography import Point
 
 METRES_PER_DEGREE = 111_195
 

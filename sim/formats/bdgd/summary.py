@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sim.model.geography import Point
 from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
+from sim.model.surroundings.geography import Point
 
 _HEADINGS = ("Check", "Read", "Assumed", "Left out")
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from sim.formats.limits import most_rows, too_many_rows
+from sim.formats.files.limits import most_rows, too_many_rows
 from sim.formats.opendss import bdgd, vocabulary
 from sim.formats.opendss.branches import Branches
 from sim.formats.opendss.coordinates import node_rows, with_missing_positions
@@ -18,7 +18,7 @@ from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.model.messages import Message
 from sim.model.problems import Findings, Problem, some_of
 from sim.model.scenario import FORMAT
-from sim.model.settings import Defaults
+from sim.model.schema.settings import Defaults
 
 __all__ = ["master_script", "read_opendss"]
 

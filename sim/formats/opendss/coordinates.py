@@ -8,9 +8,9 @@ from statistics import median
 from typing import Any
 
 from sim.formats.opendss.vocabulary import KM_PER_UNIT
-from sim.model.geography import Point
 from sim.model.messages import Message
 from sim.model.problems import Findings
+from sim.model.surroundings.geography import Point
 
 _KM_PER_DEGREE = 111.195
 _WIDEST_DEGREES = 5

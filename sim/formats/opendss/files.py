@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from sim.formats.files.text import LARGEST_BYTES, read_bytes, read_text
 from sim.formats.opendss.syntax import split
-from sim.formats.text import LARGEST_BYTES, read_bytes, read_text
 from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.formats.limits import MOST_VALUES, too_many_values
+from sim.formats.files.limits import MOST_VALUES, too_many_values
 from sim.formats.opendss import bdgd
 from sim.formats.opendss.elements import Circuit, Element
 from sim.formats.opendss.files import Files, TooMuch

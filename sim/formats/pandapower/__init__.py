@@ -9,10 +9,10 @@ from sim.formats.pandapower.branches import Branches, common
 from sim.formats.pandapower.frames import Element, Frames, is_network, is_network_text
 from sim.formats.pandapower.units import Units
 from sim.formats.typical import SWITCHING_HOURS, type_row
-from sim.model.geography import Point
 from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.model.scenario import FORMAT
+from sim.model.surroundings.geography import Point
 
 __all__ = ["Frames", "is_network", "is_network_text", "read_pandapower"]
 

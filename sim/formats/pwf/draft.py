@@ -11,8 +11,8 @@ from sim.formats.pwf.sections import plain
 from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
 from sim.model.scenario import Scenario
-from sim.model.settings import SETTINGS
-from sim.model.tables import TABLES
+from sim.model.schema.settings import SETTINGS
+from sim.model.schema.tables import TABLES
 
 _REACTIVE = ("v_pu", "q_min_kvar", "q_max_kvar", "capacity_kw")
 # fmt: off

@@ -6,7 +6,7 @@ from itertools import count
 from sim.formats.pwf.case import branch_id
 from sim.formats.pwf.columns import Record, new_record
 from sim.formats.pwf.draft import Draft
-from sim.model.electrical_fields import Shunt
+from sim.model.schema.electrical_fields import Shunt
 
 _INDIVIDUAL = re.compile("L[0-9]+-([1-9][0-9]?)")
 _NEGATIVE_LOAD = re.compile("L[0-9]+(-[0-9]+)?")

@@ -11,7 +11,7 @@ from sim.formats.pwf.draft import Draft
 from sim.formats.pwf.generation import HOLDING, REFERENCE
 from sim.formats.pwf.network import UNLIMITED
 from sim.model.scenario import Scenario, natural_order
-from sim.model.tables import Generator, Source
+from sim.model.schema.tables import Generator, Source
 
 Unit = Source | Generator
 _STATIC = re.compile("SVC[0-9]+(?:-([1-9][0-9]?))?")

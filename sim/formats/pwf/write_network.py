@@ -12,10 +12,10 @@ from sim.formats.pwf.columns import Record, new_record
 from sim.formats.pwf.deck import CIRCUITS, circuit_key, key_of
 from sim.formats.pwf.draft import MOST_GROUPS, Draft
 from sim.formats.pwf.network import LIMITS, NO_LIMITS, UNGROUPED, UNLIMITED, nominal_kv, voltage_limits
-from sim.model.electrical_fields import PowerFlow
 from sim.model.messages import Message
 from sim.model.problems import InputError
-from sim.model.tables import Branch, Node
+from sim.model.schema.electrical_fields import PowerFlow
+from sim.model.schema.tables import Branch, Node
 
 _LAST_BUS, _LAST_AREA = 99998, 999
 _SIGNS = digits[1:] + ascii_uppercase

@@ -20,13 +20,13 @@ from sim.formats.pwf.sections import plain
 from sim.formats.pwf.write_equipment import write_contingencies, write_loads, write_shunts
 from sim.formats.pwf.write_generation import set_points, write_units
 from sim.formats.pwf.write_network import write_buses, write_circuits
+from sim.model.checks.parsing import parse
+from sim.model.checks.service import in_service
 from sim.model.demand import Demand, curve_factors
 from sim.model.messages import Message
-from sim.model.parsing import parse
 from sim.model.problems import Findings, InputError, some_of
 from sim.model.scenario import Scenario, natural_order
-from sim.model.service import in_service
-from sim.model.tables import Node, Source
+from sim.model.schema.tables import Node, Source
 
 _Values = dict[tuple[str, str], tuple[Any, ...]]
 _REPLACED_WHOLE = ("DCER", "DCAI", "DSHL", "DBSH", "DINJ", "DCTG")

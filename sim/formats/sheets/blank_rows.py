@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from sim.formats.curve_times import LENGTHS
+from sim.formats.curves.curve_times import LENGTHS
 from sim.formats.sheets.cells import letter
 from sim.model.calendar import YEAR_LENGTHS
 from sim.model.messages import Message

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from sim.formats.csv_table import as_meant
-from sim.formats.limits import LARGEST_BYTES, MOST_ROWS, MOST_VALUES, too_many_rows, too_many_values
+from sim.formats.files.csv_table import as_meant
+from sim.formats.files.limits import LARGEST_BYTES, MOST_ROWS, MOST_VALUES, too_many_rows, too_many_values
+from sim.formats.files.text import read_text
 from sim.formats.sheets.cells import Line, Sheet, Unusable, trimmed
-from sim.formats.text import read_text
 from sim.model.problems import Findings, Problem, refusal
 
 SUFFIXES = (".csv", ".tsv", ".txt")

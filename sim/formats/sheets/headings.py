@@ -10,8 +10,8 @@ from itertools import islice, product
 from sim.formats.columns import Column, setting_columns, table_columns, table_names
 from sim.formats.sheets import editor_portuguese, english, portuguese
 from sim.formats.sheets.cells import fold
-from sim.model.parsing import in_mega
-from sim.model.settings import SETTINGS
+from sim.model.checks.parsing import in_mega
+from sim.model.schema.settings import SETTINGS
 
 _LINKS = {"per", "in", "of"}
 _UNIT_WORDS = """km m mi ft miles metres meters metros h hr hrs hours hour min minutes s seconds days dias year years yr

@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sim.formats import limits
 from sim.formats.columns import Column, setting_columns, table_columns, table_names
-from sim.formats.curve_file import CurveFile
+from sim.formats.curves.curve_file import CurveFile
+from sim.formats.files import limits
 from sim.formats.sheets.blank_rows import check_blank_rows
 from sim.formats.sheets.cells import Sheet, fold, letter
 from sim.formats.sheets.csv_file import read_csv

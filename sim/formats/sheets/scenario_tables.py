@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from sim.formats import limits
 from sim.formats.columns import table_columns
+from sim.formats.files import limits
 from sim.formats.sheets.cells import Sheet, fold
 from sim.formats.sheets.headings import (
     choice_named,
@@ -19,8 +19,8 @@ from sim.formats.sheets.headings import (
 from sim.formats.sheets.layout import SERIES
 from sim.formats.sheets.table import Table, find_header, is_truth
 from sim.formats.sheets.values import is_unit
+from sim.model.checks.parsing import in_mega
 from sim.model.messages import Message, Term
-from sim.model.parsing import in_mega
 from sim.model.problems import Findings, InputError, Problem, some_of
 
 _SETTINGS = dict.fromkeys(("key", "setting", "chave", "parametro", "configuracao", "campo"), "key")

@@ -6,10 +6,10 @@ from typing import Any
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from sim.formats.columns import Column, table_columns, table_names
+from sim.formats.files.xlsx_table import fill, new_sheet, new_workbook, workbook_bytes
 from sim.formats.sheets.cells import letter
 from sim.formats.sheets.guide import explanation, template_tables
 from sim.formats.sheets.layout import Grid, lay_out
-from sim.formats.xlsx_table import fill, new_sheet, new_workbook, workbook_bytes
 
 _WIDTHS = {"settings": (36, 30, 110), "guide": (20, 32, 10, 36, 14, 100, 40)}
 

@@ -16,11 +16,11 @@ from typing import Any
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from sim.formats import limits
-from sim.formats.archive import opened_zip
+from sim.formats.files import limits
+from sim.formats.files.archive import opened_zip
+from sim.formats.files.text import read_bytes
 from sim.formats.sheets.cells import Dated, Exact, Line, Percentage, Sheet, Timed, Unusable, trimmed
 from sim.formats.sheets.csv_file import TITLE_ROWS
-from sim.formats.text import read_bytes
 from sim.model.messages import Message
 from sim.model.problems import InputError
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.formats.aneel_logs import kind_of
+from sim.formats.records.aneel_logs import kind_of
 from sim.model.arrays import Floats
 from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError, some_of
@@ -26,8 +26,8 @@ from sim.studies.calibration.result import INDICES, LOAD_INDICES, Calibration, C
 from sim.studies.calibration.rewriting import rewritten
 from sim.studies.calibration.simulated import Simulated, model_gap, simulated
 from sim.studies.calibration.totals import matched, modelled
-from sim.studies.pool import Report, Workers
 from sim.studies.records import Reading
+from sim.studies.running.pool import Report, Workers
 
 _MOST_ROUNDS = 8
 _NEAR_ENOUGH = 0.02

@@ -8,7 +8,7 @@ from sim.analytic.uncertainty import DRAWS, Uncertainty, is_uncertain
 from sim.model.arrays import Floats
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
-from sim.model.record_fields import RecordedLoad, RecordedYear
+from sim.model.schema.record_fields import RecordedLoad, RecordedYear
 from sim.model.system import System
 from sim.results.indices import N_
 from sim.studies.calibration.evidence import recorded_totals
@@ -17,7 +17,7 @@ from sim.studies.calibration.load_records import WEAKEST_PATTERN, load_records, 
 from sim.studies.calibration.result import INDICES, LOAD_INDICES
 from sim.studies.calibration.simulated import simulated
 from sim.studies.calibration.totals import means_over_customers, modelled
-from sim.studies.pool import Report, Workers
+from sim.studies.running.pool import Report, Workers
 
 _MOST_STRANGERS = 0.25
 _ASSUMPTIONS = (

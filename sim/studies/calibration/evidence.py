@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.model.arrays import Floats
 from sim.model.messages import Message
-from sim.model.record_fields import RecordedYear
+from sim.model.schema.record_fields import RecordedYear
 from sim.model.system import System
 from sim.studies.calibration.exposure import Exposure, Factors
 from sim.studies.calibration.fit import Fit

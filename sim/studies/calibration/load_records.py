@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 from scipy.stats import spearmanr
 
 from sim.model.arrays import Floats
-from sim.model.record_fields import RecordedLoad
+from sim.model.schema.record_fields import RecordedLoad
 from sim.model.system import System
 from sim.studies.calibration.exposure import Exposure, Factors
 from sim.studies.calibration.fit import TIME_OFF, Fit, from_pooled, worse_zones

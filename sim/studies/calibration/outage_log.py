@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sim.formats.outage_log import read_log
+from sim.formats.records.outage_log import read_log
 from sim.model.arrays import Floats, Ints
 from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from sim.model.arrays import Floats, Ints
-from sim.model.network import label_parts
+from sim.model.topology.network import label_parts
 from sim.studies.calibration.exposure import SHARED, Exposure, Factors
 
 NONE = -1

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from sim.formats.aneel_logs import EventCount, Interruptions, Sum, as_code, read_call_outs, read_interruptions
+from sim.formats.records.aneel_logs import EventCount, Interruptions, Sum, as_code, read_call_outs, read_interruptions
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 from sim.model.system import System

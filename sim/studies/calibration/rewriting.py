@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sim.model.arrays import Floats
-from sim.model.feeders import supply_order
+from sim.model.topology.feeders import supply_order
 from sim.studies.calibration.exposure import QUICK_HOURS, QUICKEST_BY_HAND_HOURS, SHARED, Exposure, Factors
 from sim.studies.calibration.reaches import Reaches
 

@@ -11,7 +11,7 @@ from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.studies.calibration.exposure import Exposure, Factors
 from sim.studies.calibration.totals import modelled
-from sim.studies.pool import Report, Workers, map_in_order
+from sim.studies.running.pool import Report, Workers, map_in_order
 from sim.studies.simulate import Player, new_simulation
 
 _PRECISION = 0.01

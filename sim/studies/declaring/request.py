@@ -15,7 +15,7 @@ from sim.studies.declaring.options import Parameter
 
 if TYPE_CHECKING:
     from sim.model.system import System
-    from sim.studies.pool import Workers
+    from sim.studies.running.pool import Workers
 
 Progress = Callable[[int, float], None]
 Result = Mapping[str, Any]
@@ -102,7 +102,7 @@ class Request:
     def open(self, cases: Sequence[Any]) -> Subject:
         """Reads the cases of a caller on this machine."""
         from sim.formats.cases import open_case, origin_of
-        from sim.formats.text import noting_files
+        from sim.formats.files.text import noting_files
 
         with noting_files() as files:
             systems = [open_case(case) for case in cases]

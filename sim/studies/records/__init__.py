@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sim.formats.outage_log import read_log
+from sim.formats.records.outage_log import read_log
 from sim.model.messages import Message, joined
 from sim.model.problems import Findings, InputError, some_of
 from sim.model.system import System
 from sim.model.validation import validate
-from sim.results.fitting import Interval
+from sim.results.statistics.fitting import Interval
 from sim.studies.records.fits import Fit
 from sim.studies.records.groups import Group, Groups
 from sim.studies.records.opened_devices import without_opened_devices

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from sim.model.arrays import Floats
-from sim.model.components import yearly_rates
 from sim.model.system import System
-from sim.results import fitting
-from sim.results.fitting import Interval, Shape
+from sim.model.topology.components import yearly_rates
+from sim.results.statistics import fitting
+from sim.results.statistics.fitting import Interval, Shape
 from sim.studies.records.groups import Group, Member, length_km
 from sim.studies.records.outages import Outage
 from sim.studies.records.period import Period, hours_between, local

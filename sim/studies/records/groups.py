@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sim.formats.outage_log import Entry, Log
+from sim.formats.records.outage_log import Entry, Log
 from sim.formats.sheets.cells import fold
-from sim.model.components import SINGULAR, yearly_rates
 from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError, some_of
-from sim.model.rows import Failing
 from sim.model.scenario import Scenario
-from sim.model.tables import Branch
+from sim.model.schema.rows import Failing
+from sim.model.schema.tables import Branch
+from sim.model.topology.components import SINGULAR, yearly_rates
 
 _PORTUGUESE = {
     "linha": "line",

@@ -1,6 +1,6 @@
 """Tells a device that opened for a fault beyond it from one that failed itself."""
 
-from sim.formats.outage_log import Log
+from sim.formats.records.outage_log import Log
 from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
 from sim.studies.records.fits import Fit

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from sim.formats.outage_log import Entry, Log
+from sim.formats.records.outage_log import Entry, Log
 from sim.model.messages import Message
 from sim.model.problems import Findings
 from sim.studies.records.groups import Target

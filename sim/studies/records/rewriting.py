@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from sim.model.components import yearly_rates
-from sim.model.rows import Failing
+from sim.model.schema.rows import Failing
 from sim.model.system import System
-from sim.results.intervals import Z
+from sim.model.topology.components import yearly_rates
+from sim.results.statistics.intervals import Z
 from sim.studies.records.fits import Fit
 
 _WITH_SPREAD = ("lognormal", "weibull", "gamma")

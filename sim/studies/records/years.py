@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import accumulate
 
-from sim.formats.outage_log import Entry, Log
+from sim.formats.records.outage_log import Entry, Log
 from sim.model.messages import Message
 from sim.model.problems import Findings, Problem, some_of
 from sim.studies.records.outages import Outage, is_brief

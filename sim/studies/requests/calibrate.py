@@ -49,8 +49,8 @@ class Calibrate(Request):
 
     def run(self, subject: Subject, means: Means) -> Result:
         from sim.formats.converting import write_scenario
+        from sim.formats.files.text import noting_files
         from sim.formats.plain import plain_document
-        from sim.formats.text import noting_files
         from sim.studies.calibration import Records, calibrate
         from sim.studies.calibration.regulator_logs import Counting
 
@@ -106,7 +106,7 @@ class Backtest(Request):
 
     def _with_later_records(self, system: "System") -> tuple["System", list[str]]:
         """The records are checked as a part of the scenario, so that their mistakes are told in the same words."""
-        from sim.formats.later_records import read_records
+        from sim.formats.records.later_records import read_records
         from sim.model.validation import validate
 
         with opened_file(self.records, unzip=False) as (path, findings):

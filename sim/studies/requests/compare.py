@@ -16,10 +16,10 @@ from sim.studies.declaring import (
     Subject,
     Years,
 )
-from sim.studies.usual import PRECISION
+from sim.studies.defaults import PRECISION
 
 if TYPE_CHECKING:
-    from sim.results.economics import Terms
+    from sim.results.comparing.economics import Terms
 
 Amounts = float | Sequence[float | None] | None
 INVESTMENT = Option("Paid once: an amount for each variant after the first. Default: from its costs.", money=True)
@@ -57,13 +57,13 @@ class Compare(Request):
         return terms_of(self.investment, self.yearly_cost, self.discount_rate, self.horizon_years)
 
     def check_against(self, subject: Subject) -> None:
-        from sim.studies.compare import check_request, shared_plan
+        from sim.studies.what_if.compare import check_request, shared_plan
 
         check_request(subject.systems, self._terms())
         shared_plan(subject.systems, self.years, self.precision, self.seed)
 
     def run(self, subject: Subject, means: Means) -> Result:
-        from sim.formats.output import replacing
+        from sim.formats.files.output import replacing
 
         if self.report is None:
             return self._compared(subject, means)
@@ -74,7 +74,7 @@ class Compare(Request):
         return compared
 
     def _compared(self, subject: Subject, means: Means) -> Result:
-        from sim.studies.compare import compare
+        from sim.studies.what_if.compare import compare
 
         return compare(
             subject.systems,
@@ -99,7 +99,7 @@ class Compare(Request):
 def terms_of(
     investment: Amounts, yearly_cost: Amounts, discount_rate: float | None, horizon_years: int | None
 ) -> "Terms":
-    from sim.results.economics import Terms
+    from sim.results.comparing.economics import Terms
 
     def listed(amounts: Amounts) -> list[float | None]:
         return [] if amounts is None else list(amounts) if isinstance(amounts, Sequence) else [amounts]

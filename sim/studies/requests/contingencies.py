@@ -32,13 +32,13 @@ class Contingencies(Request):
     ] = ()
 
     def check_against(self, subject: Subject) -> None:
-        from sim.studies.power_flow import solvable_network
-        from sim.studies.remedies import with_remedies
+        from sim.studies.electrical.power_flow import solvable_network
+        from sim.studies.electrical.remedies import with_remedies
 
         solvable_network(with_remedies(subject.system, self.remedies))
 
     def run(self, subject: Subject, means: Means) -> Result:
-        from sim.studies.contingencies import contingencies
+        from sim.studies.electrical.contingencies import contingencies
 
         return contingencies(
             subject.system,

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 from sim.studies.declaring import Means, Option, Request, Result, Subject
 
 if TYPE_CHECKING:
-    from sim.studies.drill_script import Script
+    from sim.studies.what_if.drill_script import Script
 
 
 class Drill(Request):
@@ -29,18 +29,18 @@ class Drill(Request):
     day: Annotated[int, Option("The day of the month.")] = 15
 
     def _script(self) -> "Script":
-        from sim.studies.drill_script import Script
+        from sim.studies.what_if.drill_script import Script
 
         return Script(
             tuple(self.faults), tuple(self.temporary), tuple(self.storms), tuple(self.stuck), self.month, self.day
         )
 
     def check_against(self, subject: Subject) -> None:
-        from sim.studies.drill import check_script
+        from sim.studies.what_if.drill import check_script
 
         check_script(subject.system, self._script())
 
     def run(self, subject: Subject, means: Means) -> Result:
-        from sim.studies.drill import drill
+        from sim.studies.what_if.drill import drill
 
         return drill(subject.system, self._script()).result()

@@ -48,7 +48,7 @@ class Estimate(Request):
 
     def run(self, subject: Subject, means: Means) -> Result:
         from sim.formats.converting import write_scenario
-        from sim.formats.text import noting_files
+        from sim.formats.files.text import noting_files
         from sim.studies import records
 
         reading = reading_of(self.start, self.end, self.day_first, self.time_zone, self.skip_unknown)

@@ -1,7 +1,7 @@
 from typing import Annotated
 
 from sim.studies.declaring import Means, Option, Precision, Request, Result, Seed, Subject, Years
-from sim.studies.usual import PRECISION, TOLERANCE
+from sim.studies.defaults import PRECISION, TOLERANCE
 
 
 class Explain(Request):

@@ -47,8 +47,8 @@ class FaultTree(Request):
             load_number(subject.system, self.load)
 
     def run(self, subject: Subject, means: Means) -> Result:
-        from sim.formats.openpsa import openpsa_text, read_openpsa
-        from sim.formats.output import replacing
+        from sim.formats.fault_trees.openpsa import openpsa_text, read_openpsa
+        from sim.formats.files.output import replacing
         from sim.model.calendar import YEAR_HOURS
         from sim.studies.fault_trees import solve_tree, tree_of
 

@@ -3,10 +3,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from sim.studies.declaring import Location, Means, Option, Request, Result, Seed, Subject
-from sim.studies.usual import PRECISION, TOLERANCE
+from sim.studies.defaults import PRECISION, TOLERANCE
 
 if TYPE_CHECKING:
-    from sim.studies.optimize import Goal
+    from sim.studies.planning.optimize import Goal
 
 
 class Optimize(Request):
@@ -29,20 +29,20 @@ class Optimize(Request):
     output: Annotated[Location | None, Option("Write the result as a scenario.")] = None
 
     def _goal(self) -> "Goal":
-        from sim.studies.optimize import Goal
+        from sim.studies.planning.optimize import Goal
 
         return Goal(**{field.name: getattr(self, field.name) for field in fields(Goal)})
 
     def check_against(self, subject: Subject) -> None:
-        from sim.studies.optimize import check_placeable
+        from sim.studies.planning.optimize import check_placeable
 
         check_placeable(subject.system)
 
     def run(self, subject: Subject, means: Means) -> Result:
-        from sim.formats.output import replacing
+        from sim.formats.files.output import replacing
         from sim.formats.scenario_file import check_suffix, scenario_text
         from sim.model.validation import validate
-        from sim.studies.optimize import optimize
+        from sim.studies.planning.optimize import optimize
 
         if self.output is not None:
             check_suffix(Path(self.output))

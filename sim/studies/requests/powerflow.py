@@ -22,11 +22,11 @@ class PowerFlow(Request):
     iterations: Annotated[bool, Option("List each iteration's mismatch.")] = False
 
     def check_against(self, subject: Subject) -> None:
-        from sim.studies.power_flow import solvable_network
+        from sim.studies.electrical.power_flow import solvable_network
 
         solvable_network(subject.system)
 
     def run(self, subject: Subject, means: Means) -> Result:
-        from sim.studies.power_flow import power_flow
+        from sim.studies.electrical.power_flow import power_flow
 
         return power_flow(subject.system, self.method, self.reactive_limits, iterations=self.iterations)

@@ -14,7 +14,7 @@ from sim.studies.declaring import (
     Years,
     opened_file,
 )
-from sim.studies.usual import PRECISION, TOLERANCE
+from sim.studies.defaults import PRECISION, TOLERANCE
 
 _Rows = Annotated[Sequence[Any], Option("The rows of an uploaded file.", reach="dashboard")]
 
@@ -55,10 +55,10 @@ class Sags(_AtNodes):
 
     def run(self, subject: Subject, means: Means) -> Result:
         from sim.electrical.faults.watch import with_settings
-        from sim.formats.sag_files import read_fault_log, read_measurements
+        from sim.formats.records.sag_files import read_fault_log, read_measurements
         from sim.model.sag_records import Measurement
-        from sim.studies import sags
-        from sim.studies.sag_log import judge_log
+        from sim.studies.voltage_sags import sags
+        from sim.studies.voltage_sags.sag_log import judge_log
 
         system = with_settings(subject.system, self.threshold, self.voltages)
         counts, log, of_files = [Measurement(*row) for row in self.measured_rows], None, []
@@ -100,7 +100,7 @@ class SagLog(_AtNodes):
     def run(self, subject: Subject, means: Means) -> Result:
         from sim.electrical.faults.watch import Watch, with_settings
         from sim.model.sag_records import LoggedFault
-        from sim.studies.sag_log import judge_log
+        from sim.studies.voltage_sags.sag_log import judge_log
 
         system = with_settings(subject.system, self.threshold, self.voltages)
         watch = Watch(system.scenario, [str(node) for node in self.nodes])

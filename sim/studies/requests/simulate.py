@@ -1,5 +1,5 @@
 from sim.studies.declaring import Means, Precision, Request, Result, Seed, Subject, Tolerance, Years
-from sim.studies.usual import PRECISION, TOLERANCE
+from sim.studies.defaults import PRECISION, TOLERANCE
 
 
 class Simulate(Request):

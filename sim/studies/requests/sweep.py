@@ -20,12 +20,12 @@ class Sweep(Request):
     seed: Seed = 1
 
     def check_against(self, subject: Subject) -> None:
-        from sim.studies.sweep import varied
+        from sim.studies.planning.sweep import varied
 
         varied(subject.system, self.field, self.values, scale=self.scale)
 
     def run(self, subject: Subject, means: Means) -> Result:
-        from sim.studies.sweep import sweep
+        from sim.studies.planning.sweep import sweep
 
         return sweep(
             subject.system,

@@ -12,7 +12,7 @@ from sim.electrical.shedding.ranking import severities
 from sim.engine.history.narration import Narrator
 from sim.model.problems import InputError
 from sim.model.validation import validate
-from sim.results.moment import moment_at
+from sim.results.timeline.snapshot import moment_at
 from sim.studies.simulate import engine_of
 from tests.networks import branch, bundled
 from tests.playing import formulas

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from sim.model.validation import validate
-from sim.results.episodes import episodes
-from sim.results.history import History
-from sim.results.series import capacity_series, supply_series
+from sim.results.timeline.episodes import episodes
+from sim.results.timeline.history import History
+from sim.results.timeline.series import capacity_series, supply_series
 from tests.networks import branch, device
 from tests.playing import Script, Scripted
 from tests.supplying import busbar, demand, evening, fails, twin_lines, unit

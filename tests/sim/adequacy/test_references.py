@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sim.model.validation import validate
-from sim.results.tally import Tally
+from sim.results.counting.tally import Tally
 from sim.studies.simulate import engine_of
 from tests.networks import bundled
 from tests.playing import assert_near, estimated, formulas, simulated

@@ -1,6 +1,6 @@
 import pytest
 
-from sim.analytic import markov as solver
+from sim.analytic.chains import markov as solver
 from sim.model.problems import InputError
 from sim.model.validation import validate
 from tests.networks import YEAR, bridge, bundled, changed, one_line, parallel, star, two_feeders

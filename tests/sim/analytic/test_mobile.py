@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sim.model.areas import heaviest_area
+from sim.model.topology.areas import heaviest_area
 from sim.model.validation import validate
 from tests.networks import bundled, changed, random_network
 from tests.playing import formulas

@@ -10,7 +10,7 @@ from sim.electrical.network import electrical_network
 from sim.electrical.outages import Loss, Outages, after
 from sim.formats.cases import open_case
 from sim.model.validation import validate
-from sim.studies.contingencies import contingencies
+from sim.studies.electrical.contingencies import contingencies
 
 BANKS = ["capacitor 2 60", "capacitor 8 30", "capacitor 5 40", "capacitor 13 5"]
 SET_POINTS = [f"set-point {node} 1.04" for node in (1, 11, 13)]

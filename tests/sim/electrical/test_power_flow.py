@@ -8,7 +8,7 @@ import pytest
 import gridclock
 from gridclock import InputError
 from sim.model.validation import validate
-from sim.studies.power_flow import power_flow
+from sim.studies.electrical.power_flow import power_flow
 
 TABLE_6 = """1.060 1.043 1.021 1.012 1.010 1.010 1.002 1.010 1.051 1.045 1.082 1.057 1.071 1.042 1.038 1.044 1.040 1.028
 1.026 1.030 1.033 1.033 1.027 1.022 1.017 1.000 1.023 1.007 1.003 0.992"""

@@ -7,8 +7,8 @@ import pytest
 
 import gridclock
 from sim.model.validation import validate
-from sim.studies import contingency_words as words
-from sim.studies.contingencies import _remedied, contingencies
+from sim.studies.electrical import contingency_words as words
+from sim.studies.electrical.contingencies import _remedied, contingencies
 
 BARRAS = Path(__file__).parents[4] / "shared/formats/pwf/pyana/33barras.pwf"
 

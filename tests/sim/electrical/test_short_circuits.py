@@ -9,7 +9,7 @@ import pytest
 from benchmarks.opendss_faults import Circuit
 from sim.formats.cases import open_case
 from sim.model.problems import InputError
-from sim.model.sag_fields import FAULT_TYPES
+from sim.model.schema.sag_fields import FAULT_TYPES
 from sim.model.validation import validate
 from tests.networks import device, guarded, load, scenario
 from tests.sag_networks import by_formula, faulty, line, logged, radial, source, transformer

@@ -9,7 +9,7 @@ from sim.formats.pwf.reading import read_pwf
 from sim.formats.pwf.writing import pwf_text
 from sim.model.problems import Findings
 from sim.model.validation import validate
-from sim.studies.contingencies import contingencies
+from sim.studies.electrical.contingencies import contingencies
 from tests.networks import branch, load
 from tests.sag_networks import by_formula, radial
 from tests.sim.electrical.test_power_flow import receiving_voltage, solve, two_buses

@@ -11,9 +11,9 @@ from sim.analytic.formulas import failure_events
 from sim.engine.history.narration import Narrator
 from sim.engine.response.islands import IslandChooser
 from sim.model.validation import validate
-from sim.results.history import History
-from sim.results.moment import moment_at
-from sim.results.vehicles import vehicles_at
+from sim.results.timeline.history import History
+from sim.results.timeline.snapshot import moment_at
+from sim.results.timeline.vehicles import vehicles_at
 from sim.studies.explain import explain
 from sim.studies.simulate import engine_of, new_simulation
 from tests.networks import branch, bundled, changed, device, load, random_network, scenario

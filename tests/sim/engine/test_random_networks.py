@@ -12,7 +12,7 @@ from sim.engine.block import Engine
 from sim.engine.history.narration import Narrator
 from sim.engine.network import consequences
 from sim.model.validation import validate
-from sim.results.moment import moment_at
+from sim.results.timeline.snapshot import moment_at
 from tests.networks import device, random_network
 from tests.playing import Scripted, assert_near, formulas, markov, simulated
 

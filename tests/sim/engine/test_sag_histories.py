@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 import gridclock
-from sim.analytic.fault_feeds import feeds
+from sim.analytic.cut_sets.fault_feeds import feeds
 from sim.electrical.faults.sites import Sites
 from sim.electrical.faults.solver import Solver
 from sim.electrical.faults.watch import Watch
 from sim.engine.block import Engine
 from sim.engine.history.short_circuits import ShortCircuits
 from sim.model.validation import validate
-from sim.results.history import History
-from sim.studies.sags import SagStudy, Years
+from sim.results.timeline.history import History
+from sim.studies.voltage_sags.sags import SagStudy, Years
 from tests.networks import device, load, random_network, scenario
 from tests.playing import Scripted, assert_near, simulated
 from tests.sag_networks import faulty, line, radial, source

@@ -9,7 +9,7 @@ import pytest
 from sim.engine.block import Engine
 from sim.engine.history.narration import Narrator
 from sim.engine.network import cells, grid
-from sim.model.circuits import Circuits
+from sim.model.topology.circuits import Circuits
 from sim.model.validation import validate
 from tests.networks import branch, device, load, random_network, scenario
 

@@ -12,8 +12,8 @@ from gridclock._cli import app
 from scenarios import bundled
 from sim.formats.cases import open_case
 from sim.formats.columns import table_columns, table_names
+from sim.formats.files.xlsx_table import table_xlsx
 from sim.formats.writing import csv_files, scenario_bytes
-from sim.formats.xlsx_table import table_xlsx
 from sim.model.validation import validate
 from tests.spreadsheets import DOCUMENT, upload
 

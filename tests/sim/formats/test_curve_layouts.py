@@ -9,7 +9,7 @@ from openpyxl import Workbook, load_workbook
 
 import gridclock
 from sim.formats.cases import open_case
-from sim.formats.curve_file import open_curves
+from sim.formats.curves.curve_file import open_curves
 from sim.model.problems import InputError
 
 FAULTS = Path(__file__).with_name("faults")

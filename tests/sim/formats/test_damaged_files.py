@@ -6,9 +6,9 @@ import re
 
 import pytest
 
-from sim.formats.curve_file import open_curves
+from sim.formats.curves.curve_file import open_curves
+from sim.formats.fault_trees.openpsa import read_openpsa
 from sim.formats.geojson import read_roads
-from sim.formats.openpsa import read_openpsa
 from sim.formats.sheets.dates import read_moments
 from sim.formats.sheets.table import read_table
 from sim.formats.writing import csv_files, scenario_bytes

@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from sim.formats.curve_file import open_curves
+from sim.formats.curves.curve_file import open_curves
 from sim.formats.sheets.dates import read_moments
 from sim.formats.sheets.table import read_table
 from sim.model.problems import Findings, InputError

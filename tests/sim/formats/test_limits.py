@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 import gridclock
-from sim.formats import limits
+from sim.formats.files import limits
 from sim.formats.geojson import read_roads
 from sim.model.problems import InputError
 from tests.spreadsheets import CLEAN, DOCUMENT, as_csv, as_xlsx, parts_of, upload, zipped

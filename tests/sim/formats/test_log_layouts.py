@@ -1,6 +1,6 @@
 import pytest
 
-from sim.formats.outage_log import read_log
+from sim.formats.records.outage_log import read_log
 from sim.model.problems import Findings
 
 

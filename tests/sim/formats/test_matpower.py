@@ -6,8 +6,8 @@ import random
 
 import pytest
 
-from sim.formats.matlab_script import Script
-from sim.formats.matpower import read_matpower
+from sim.formats.matlab.matlab_script import Script
+from sim.formats.matlab.matpower import read_matpower
 from sim.model.problems import InputError
 from tests.network_files import FOUR_BUS, changed, injected_mva, line_of, opened, rows, voltages
 

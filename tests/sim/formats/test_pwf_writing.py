@@ -8,7 +8,7 @@ import pytest
 
 import gridclock
 from sim.formats.cases import open_case
-from sim.formats.matpower import read_matpower
+from sim.formats.matlab.matpower import read_matpower
 from sim.formats.pwf.columns import LAYOUTS, nearest_cell, value_of
 from sim.model.validation import validate
 from tests.network_files import FOLDER, FOUR_BUS, VALLEY, changed, opened, rows, voltages, without_origin, written

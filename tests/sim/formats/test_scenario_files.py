@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import gridclock
 from scenarios import bundled as bundled_paths
 from sim.formats.cases import open_case
-from sim.formats.curve_file import open_curves
+from sim.formats.curves.curve_file import open_curves
 from sim.model.validation import validate
 from tests.networks import changed, one_line, two_feeders
 

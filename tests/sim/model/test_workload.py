@@ -6,13 +6,13 @@ from dataclasses import replace
 import pytest
 
 from sim.analytic.wear_out import wear_outs_per_year
+from sim.model.checks.workload import crew_hours
 from sim.model.problems import InputError
 from sim.model.validation import validate
-from sim.model.workload import crew_hours
-from sim.results.economics import Terms
-from sim.studies.compare import compare
+from sim.results.comparing.economics import Terms
+from sim.studies.planning.sweep import sweep
 from sim.studies.simulate import Player, new_simulation
-from sim.studies.sweep import sweep
+from sim.studies.what_if.compare import compare
 from tests.networks import YEAR, one_line, star
 from tests.playing import estimated, formulas
 

@@ -8,7 +8,7 @@ import yaml
 
 from sim.model.validation import validate
 from sim.restoration import search
-from sim.studies.optimize import Goal, optimize
+from sim.studies.planning.optimize import Goal, optimize
 from tests.mixed_networks import limited_feeder
 from tests.networks import branch, changed, device, load, scenario
 from tests.playing import Scripted, formulas

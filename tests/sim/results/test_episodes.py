@@ -5,8 +5,8 @@ from itertools import pairwise
 import pytest
 
 from sim.engine.history.narration import Narrator
-from sim.results.episodes import episodes, hours_by_reason
-from sim.results.waits import Waits
+from sim.results.timeline.episodes import episodes, hours_by_reason
+from sim.results.timeline.waits import Waits
 from tests.networks import bundled, two_feeders
 from tests.playing import Scripted, engine_of
 from tests.sim.adequacy.test_islanded_loads import town

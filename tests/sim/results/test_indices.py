@@ -6,9 +6,9 @@ import statistics
 import numpy as np
 import pytest
 
-from sim.results.moments import TOTAL
+from sim.results.counting.power_sums import TOTAL
 from sim.results.numbers import figure, with_interval
-from sim.results.series import spans, supply_series
+from sim.results.timeline.series import spans, supply_series
 from tests.networks import changed, one_line, star, two_feeders
 from tests.playing import Scripted, assert_near, formulas, simulated
 

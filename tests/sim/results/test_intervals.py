@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from sim.results.intervals import Intervals
-from sim.results.verdicts import judge
+from sim.results.statistics.intervals import Intervals
+from sim.results.statistics.verdicts import judge
 from tests.networks import YEAR, bundled, changed, one_line, parallel, star
 from tests.playing import estimated
 

@@ -9,9 +9,9 @@ from typer.testing import CliRunner
 from dashboard.report.subjects import of_comparison
 from gridclock._cli import app
 from sim.model.validation import validate
-from sim.results import findings
-from sim.results.economics import Terms
-from sim.studies.compare import compare
+from sim.results.comparing.economics import Terms
+from sim.results.words import findings
+from sim.studies.what_if.compare import compare
 from tests.networks import one_line, star
 from tests.playing import assert_near
 

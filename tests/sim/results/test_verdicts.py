@@ -2,8 +2,8 @@
 
 import pytest
 
-from sim.results import verdict_words
-from sim.results.verdicts import what_would_settle
+from sim.results.statistics.verdicts import what_would_settle
+from sim.results.words import verdict_words
 from tests.networks import bundled, one_line, star
 from tests.playing import estimated
 

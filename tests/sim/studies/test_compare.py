@@ -12,11 +12,11 @@ from sim.engine.hazards.thinning import Thinning
 from sim.engine.streams import Streams
 from sim.model.problems import InputError
 from sim.model.validation import validate
-from sim.results import findings
-from sim.results.changes import data_changes
-from sim.results.economics import Terms
-from sim.results.pairing import Sample, differences, paired_totals
-from sim.studies.compare import bad_years, compare, shared_plan
+from sim.results.comparing.changes import data_changes
+from sim.results.comparing.economics import Terms
+from sim.results.statistics.pairing import Sample, differences, paired_totals
+from sim.results.words import findings
+from sim.studies.what_if.compare import bad_years, compare, shared_plan
 from tests.networks import DIESEL, YEAR, bundled, changed, device, one_line, parallel, star, two_feeders
 from tests.playing import assert_near, simulated
 

@@ -3,8 +3,8 @@ import pytest
 import gridclock
 from sim.model.problems import InputError
 from sim.model.validation import validate
-from sim.studies.drill import drill
-from sim.studies.drill_script import Script
+from sim.studies.what_if.drill import drill
+from sim.studies.what_if.drill_script import Script
 from tests.networks import changed, two_feeders
 
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from sim.model.validation import validate
-from sim.results.sentences import explained
+from sim.results.words.sentences import explained
 from sim.studies.explain import EXPLAINED, explain
 from sim.studies.simulate import new_simulation
 from tests.networks import bundled, one_line, star

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import gridclock
 from sim.analytic import placement
 from sim.model.validation import validate
-from sim.studies.optimize import Goal, optimize
-from sim.studies.sweep import sweep
+from sim.studies.planning.optimize import Goal, optimize
+from sim.studies.planning.sweep import sweep
 from tests.networks import bundled, changed, device, one_line, random_network, star
 from tests.playing import assert_near, formulas
 

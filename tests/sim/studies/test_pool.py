@@ -15,8 +15,8 @@ import psutil
 import pytest
 
 from sim.model.problems import InputError
-from sim.studies.pool import map_in_order
-from sim.studies.workers import WorkersLost, worker_pool
+from sim.studies.running.pool import map_in_order
+from sim.studies.running.workers import WorkersLost, worker_pool
 
 MORE_THAN_A_PIPE_HOLDS = 5_000_000
 

@@ -12,10 +12,10 @@ import gridclock
 from sim.electrical.faults.needs import MissingData
 from sim.model.problems import InputError
 from sim.model.validation import validate
-from sim.studies.plan import make_plan
-from sim.studies.sag_years import SagPlayer
-from sim.studies.sags import SagStudy, Years
+from sim.studies.running.plan import make_plan
 from sim.studies.simulate import engine_of
+from sim.studies.voltage_sags.sag_years import SagPlayer
+from sim.studies.voltage_sags.sags import SagStudy, Years
 from tests.networks import changed, device, guarded, load, scenario
 from tests.playing import assert_near
 from tests.sag_networks import by_formula, faulty, line, radial, source, transformer

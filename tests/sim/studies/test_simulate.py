@@ -1,8 +1,8 @@
 import pytest
 
 from sim.model.problems import InputError
-from sim.results.intervals import Z
-from sim.studies import plan
+from sim.results.statistics.intervals import Z
+from sim.studies.running import plan
 from tests.networks import bundled, one_line, parallel
 from tests.playing import simulated
 

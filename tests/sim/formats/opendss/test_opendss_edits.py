@@ -8,8 +8,8 @@ import pytest
 import gridclock
 from sim.formats.cases import open_case
 from sim.formats.opendss.bdgd import in_brazil
-from sim.model.components import yearly_rates
 from sim.model.problems import Findings, InputError
+from sim.model.topology.components import yearly_rates
 from sim.model.validation import validate
 
 FAULTS = Path(__file__).parents[1] / "faults"

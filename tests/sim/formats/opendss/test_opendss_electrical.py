@@ -6,7 +6,7 @@ from sim.electrical.ac import ac_flow
 from sim.electrical.network import electrical_network
 from sim.formats.cases import open_case
 from sim.formats.options import ImportOptions
-from sim.model.electrical_checks import limits_backfeed
+from sim.model.checks.electrical_checks import limits_backfeed
 
 BALANCED = """
 Clear

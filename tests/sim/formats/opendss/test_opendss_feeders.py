@@ -11,7 +11,7 @@ import gridclock
 from dashboard.schematic import schematic
 from sim.analytic.formulas import analyse, failure_events
 from sim.formats.cases import open_case
-from sim.model.components import yearly_rates
+from sim.model.topology.components import yearly_rates
 
 VILLAGE = Path(__file__).with_name("village") / "master.dss"
 SHARED = Path(__file__).parents[5] / "shared" / "formats" / "opendss"

@@ -9,8 +9,8 @@ import pytest
 from sim.formats.cases import open_case
 from sim.formats.opendss import master_script, read_opendss
 from sim.formats.uploads import read_upload
-from sim.model.components import yearly_rates
 from sim.model.problems import Findings, InputError
+from sim.model.topology.components import yearly_rates
 
 VILLAGE = Path(__file__).with_name("village") / "master.dss"
 

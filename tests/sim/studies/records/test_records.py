@@ -16,8 +16,8 @@ import gridclock
 from gridclock._cli.common import app
 from sim.formats.cases import open_case
 from sim.model.problems import InputError
-from sim.results import fitting
 from sim.results.recorded import standing
+from sim.results.statistics import fitting
 from sim.studies import records
 
 TOWN, LOG = (Path(__file__).with_name(name) for name in ("town.yaml", "outages.csv"))

@@ -1,0 +1,1 @@
+"""The failures that interrupt each load: alone, in pairs and in threes."""

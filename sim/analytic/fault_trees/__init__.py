@@ -1,0 +1,1 @@
+"""A network's fault tree, and the exact solution of any."""

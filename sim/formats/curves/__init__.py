@@ -1,0 +1,1 @@
+"""Hourly values from a file."""

@@ -1,0 +1,1 @@
+"""MATPOWER cases, and as much of MATLAB as they need."""

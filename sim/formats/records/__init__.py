@@ -1,0 +1,1 @@
+"""What a utility or its regulator has recorded."""

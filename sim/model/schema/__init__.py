@@ -1,0 +1,1 @@
+"""The settings and tables of a scenario, field by field."""

@@ -1,0 +1,1 @@
+"""What lies around the network: its weather, its places and its roads."""

@@ -1,0 +1,1 @@
+"""The network as zones and gates, and what follows from their connections."""

@@ -1,0 +1,1 @@
+"""How variants differ in their data, their indices and their money."""

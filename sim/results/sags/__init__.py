@@ -1,0 +1,1 @@
+"""Voltage sags, in classes, in a history and over the years."""

@@ -1,0 +1,1 @@
+"""One year, event by event, and what can be read from it."""

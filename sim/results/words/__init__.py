@@ -1,0 +1,1 @@
+"""Results in sentences, for the terminal, the pages and the report alike."""

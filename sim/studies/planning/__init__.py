@@ -1,0 +1,1 @@
+"""Where equipment should go, and how the indices follow one number."""

@@ -1,0 +1,1 @@
+"""How years are divided into blocks, and where the blocks are played."""

@@ -1,0 +1,1 @@
+"""Sags by formula, by simulation and from a log of faults."""

@@ -1,0 +1,1 @@
+"""Variants on the same faults, and scripted days."""
