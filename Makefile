@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+EVERYDAY := tests/test_digests.py tests/sim/engine tests/sim/analytic tests/sim/model tests/sim/results \
+	tests/gridclock/test_surface.py tests/dashboard/test_language.py
 
-.PHONY: run test test-long lint benchmarks
+.PHONY: run check test test-long lint benchmarks
 
 run: .venv/run-ready
 	$(BIN)/gridclock serve $(ARGS)
@@ -10,6 +12,12 @@ run: .venv/run-ready
 test: lint
 	$(BIN)/python -m compileall -q gridclock dashboard store sim scenarios
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+
+# For everyday work: the engine, the formulas and the released interface, without a browser or a server.
+check: .venv/test-ready
+	$(BIN)/ruff check .
+	$(BIN)/lint-imports
+	$(BIN)/pytest -n auto --dist worksteal $(EVERYDAY) $(ARGS)
 
 # Runs of tens of thousands of years against published results.
 test-long: .venv/test-ready

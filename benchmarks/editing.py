@@ -41,7 +41,7 @@ def large_network(folder: Path) -> Iterator[Figure]:
         ("the first page, with its diagram", lambda: (to_json_plotly(show(library, "", "")), drawing()), 60),
         ("opening the table of branches", lambda: to_json_plotly(sheet.contents(draft.document, place)), 20),
         ("one edited cell", edit, 15),
-        ("the indices after it", lambda: (own := drafts.review(case, keys[0]).study) and own.analysis, 130),
+        ("the indices after it", lambda: (study := drafts.review(case, keys[0]).study) and study.analysis, 130),
     ):
         yield Figure(f"10,018 sections: {name}, % of that", 100 * processor_seconds(work) / baseline, goal)
 

@@ -77,12 +77,12 @@ class Circuit:
 
     def strike(self, kind: str, ohms: float = 0, node: str | None = None) -> None:
         """Without a node, the fault is at `spot`."""
-        bus, own = self._bus.get(node or "", "spot"), max(ohms, _BOLTED_OHMS)
+        bus, fault_ohms = self._bus.get(node or "", "spot"), max(ohms, _BOLTED_OHMS)
         paths = {
-            "lg": [(1, 0, own)],
-            "llg": [(2, 3, _BOLTED_OHMS), (2, 0, own)],
-            "ll": [(2, 3, own)],
-            "lll": [(1, 0, own), (2, 0, own), (3, 0, own)],
+            "lg": [(1, 0, fault_ohms)],
+            "llg": [(2, 3, _BOLTED_OHMS), (2, 0, fault_ohms)],
+            "ll": [(2, 3, fault_ohms)],
+            "lll": [(1, 0, fault_ohms), (2, 0, fault_ohms), (3, 0, fault_ohms)],
         }[kind]
         for number, (one, other, r) in enumerate([*paths, (1, 2, 1e9), (1, 2, 1e9)][:3]):
             dss.Text.Command(f"edit fault.f{number} bus1={bus}.{one} bus2={bus}.{other} r={r}")

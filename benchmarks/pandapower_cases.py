@@ -37,7 +37,7 @@ def as_scenario(net: Any) -> dict[str, Any]:
 
     def units(table: str, prefix: str, **fields: str) -> list[dict[str, Any]]:
         return [
-            {"id": f"{prefix}{n}", "node": int(number[row["bus"]]), **{own: row[its] for own, its in fields.items()}}
+            {"id": f"{prefix}{n}", "node": int(number[row["bus"]]), **{ours: row[its] for ours, its in fields.items()}}
             for n, row in net[table].iterrows()
         ]
 

@@ -42,23 +42,25 @@ def pages(_: Path) -> Iterator[Figure]:
     run = gridclock.simulate("rbts-bus2", years=20_000)["run"]
     with _server() as address:
         recorded = _record(address, [f"/{page}?run={run}" for page in _PAGES])
-        idle = {page: statistics.median(_time(address, own) for _ in range(9)) for page, own in recorded.items()}
+        idle = {
+            page: statistics.median(_time(address, requests) for _ in range(9)) for page, requests in recorded.items()
+        }
         for case in ("rbts-bus2", "storm-city"):
             _send(address, [("POST", "/api/runs", json.dumps({"scenario": case, "years": 10**7}).encode())])
         started = time.monotonic()
-        while not all(own["years"] for own in gridclock.runs()["runs"][-2:]) and time.monotonic() < started + 120:
+        while not all(run["years"] for run in gridclock.runs()["runs"][-2:]) and time.monotonic() < started + 120:
             time.sleep(1)
         before = gridclock.runs()["runs"][-2:]
         with ThreadPoolExecutor(_BROWSERS) as browsers:
             visits = [
                 visit
-                for own in browsers.map(lambda seed: _browse(address, recorded, seed), range(_BROWSERS))
-                for visit in own
+                for visited in browsers.map(lambda seed: _browse(address, recorded, seed), range(_BROWSERS))
+                for visit in visited
             ]
         after = gridclock.runs()["runs"][-2:]
-        if after == before or any(own["status"] != "running" for own in after):
+        if after == before or any(run_now["status"] != "running" for run_now in after):
             raise RuntimeError("The two runs did not go on under load.")
-    slowest = max(statistics.median(took for own, took in visits if own == page) / idle[page] for page in idle)
+    slowest = max(statistics.median(took for opened, took in visits if opened == page) / idle[page] for page in idle)
     ratios = sorted(took / idle[page] for page, took in visits)
     yield Figure("a page when idle: milliseconds, median of the pages", statistics.median(idle.values()) * 1000)
     yield Figure("ten browsers and two runs: page time over idle, median", statistics.median(ratios), 3)
@@ -94,9 +96,9 @@ def _record(address: str, paths: list[str]) -> dict[str, list[Request]]:
             while count < (count := len(seen)):
                 page.wait_for_timeout(2000)
             recorded[path] = [
-                (own.method, own.url.partition(address)[2], own.post_data_buffer)
-                for own in seen
-                if own.resource_type in ("document", "fetch", "xhr")
+                (request.method, request.url.partition(address)[2], request.post_data_buffer)
+                for request in seen
+                if request.resource_type in ("document", "fetch", "xhr")
             ]
             page.close()
     return recorded

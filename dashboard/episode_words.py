@@ -13,7 +13,7 @@ from sim.results.numbers import figure, fixed
 from sim.results.ties import some_names
 from sim.results.timeline.episodes import Episode, hours_by_reason, main_cause
 from sim.results.timeline.history import History
-from sim.results.timeline.snapshot import moment_at
+from sim.results.timeline.snapshot import snapshot_at
 from sim.results.timeline.waits import Reason, Wait, Waits
 
 _WAITS: dict[Reason, str] = {
@@ -77,7 +77,7 @@ def episode_story(system: System, history: History, waits: Waits, episode: Episo
         power, energy = (figure(amount, digits=3) for amount in (episode.peak_mw, episode.unserved_mwh))
         hours = figure(_hours_short(history, episode), digits=2)
         said.append(words.format(hours=hours, power=power, energy=energy))
-        moment = moment_at(system.scenario, history, episode.peak_hours + 1e-5)
+        moment = snapshot_at(system.scenario, history, episode.peak_hours + 1e-5)
         out = sorted(name for _table, name in moment.failed | moment.in_maintenance)
         said.append(_("Out of service at the worst moment: {names}.").format(names=some_names(out, _)) if out else "")
     else:

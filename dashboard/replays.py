@@ -14,7 +14,7 @@ from sim.results.timeline.episodes import Episode, episodes
 from sim.results.timeline.history import History
 from sim.results.timeline.waits import Waits
 from sim.studies.what_if.drill import Drill, drill
-from sim.studies.what_if.drill_script import Script
+from sim.studies.what_if.drill_script import DrillScript
 from store.runs import read_run
 
 Shown = list[Any]
@@ -66,15 +66,15 @@ def drilled(study: Study, script: str) -> tuple[Study, Drill]:
     return staged, played
 
 
-def script_text(script: Script) -> str:
+def script_text(script: DrillScript) -> str:
     return json.dumps({key: value for key, value in asdict(script).items() if value}, separators=(",", ":"))
 
 
-def read_script(text: str | None) -> Script:
+def read_script(text: str | None) -> DrillScript:
     try:
         given = json.loads(text or "{}")
         fields: dict[str, Any] = {key: own if key in ("month", "day") else _texts(own) for key, own in given.items()}
-        return Script(**fields)
+        return DrillScript(**fields)
     except (ValueError, TypeError, AttributeError, RecursionError):
         raise InputError(_("The script in this address is damaged.")) from None
 

@@ -38,8 +38,10 @@ def reference() -> str:
     sections.append(_section("Failure fields", Failing.model_fields))
     for name, model in TABLES.items():
         fails = issubclass(model, Failing)
-        own = {key: field for key, field in model.model_fields.items() if not (fails and key in Failing.model_fields)}
-        sections.append(_section(f"Table `{name}`", own, "It also has the failure fields." * fails))
+        specific = {
+            key: field for key, field in model.model_fields.items() if not (fails and key in Failing.model_fields)
+        }
+        sections.append(_section(f"Table `{name}`", specific, "It also has the failure fields." * fails))
     return "\n".join((INTRODUCTION, *sections))
 
 

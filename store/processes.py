@@ -91,10 +91,10 @@ def _give_way_if_long(pid: int) -> bool:
     """Somebody is waiting for a page or a short study, so those come before a job that has proved long."""
     with suppress(psutil.Error):
         family = [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
-        if sum(own.cpu_times().user for own in family) > _SHORT_JOB_CPU_SECONDS:
-            for own in family:
+        if sum(process.cpu_times().user for process in family) > _SHORT_JOB_CPU_SECONDS:
+            for member in family:
                 # Only Windows has classes. Elsewhere, a server may have been started lower still.
-                own.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or max(own.nice(), 5))
+                member.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or max(member.nice(), 5))
             return True
     return False
 

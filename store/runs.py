@@ -124,8 +124,8 @@ def decoding_run(database: Database, run: int) -> AbstractContextManager[None]:
 def read_system(database: Database, run: int) -> System:
     """The scenario as it was run, whatever has become of its file."""
     with decoding_run(database, run), database.reading() as connection:
-        own = sa.select(run_scenarios).where(run_scenarios.c.run == run)
-        if not is_id(run) or (row := connection.execute(own).first()) is None:
+        of_run = sa.select(run_scenarios).where(run_scenarios.c.run == run)
+        if not is_id(run) or (row := connection.execute(of_run).first()) is None:
             raise NoSuchRun(run)
         expect(row.warnings, list)
         expect(row.scenario["name"], str)

@@ -77,8 +77,8 @@ def describe_studies(named: dict[str, Json]) -> None:
     named["SentFile"] = _SENT_FILE
     requests = {}
     for name, study in PUBLIC_STUDIES.items():
-        named[f"{study.__name__}Request"] = _request_schema(study, schemas)
-        requests[name] = schemas.reference(f"{study.__name__}Request")
+        named[_request_name(study)] = _request_schema(study, schemas)
+        requests[name] = schemas.reference(_request_name(study))
     mapping = {name: reference["$ref"] for name, reference in requests.items()}
     named["NewStudy"] = {
         "oneOf": list(requests.values()),
@@ -119,3 +119,7 @@ def _option_schema(parameter: Parameter, schemas: Schemas) -> Json:
     if option.share:
         schema |= {"exclusiveMinimum": 0, "exclusiveMaximum": 1}
     return schema if option.least is None else schema | {"minimum": option.least}
+
+
+def _request_name(study: type[Request]) -> str:
+    return f"{study.name.title().replace('_', '')}Request"

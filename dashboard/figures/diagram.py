@@ -86,7 +86,7 @@ class Diagram(OneLine):
         """Each at its coordinates, or else at the component that it names."""
         by_name = {name: point for found in self._searchable().values() for name, point in found}
         points, texts = [], []
-        for doubt in self._scenario.doubts:
+        for doubt in self._scenario.doubtful_places:
             point = by_name.get(doubt.component or "")
             if self._at.globe and doubt.lon is not None and doubt.lat is not None:
                 point = self._at.globe.place(doubt.lon, doubt.lat)

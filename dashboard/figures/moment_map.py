@@ -10,7 +10,7 @@ from dashboard.figures.one_line import DEAD, WIRE, Label, OneLine, about_load, l
 from dashboard.figures.style import FAULT, INK, MARKOV, PLANNED, SIMULATED, SWITCHED, literal
 from dashboard.language import _
 from sim.model.surroundings.geography import Point
-from sim.results.timeline.snapshot import Moment
+from sim.results.timeline.snapshot import Snapshot
 from sim.results.timeline.vehicles import Vehicle
 
 _VEHICLE_SIZE = 15
@@ -24,7 +24,7 @@ def changing_places(traces: int, changing: int) -> list[int]:
 
 
 class MomentMap(OneLine):
-    def whole(self, moment: Moment, roads: Sequence[Sequence[Point]], changing: Sequence[Any]) -> go.Figure:
+    def whole(self, moment: Snapshot, roads: Sequence[Sequence[Point]], changing: Sequence[Any]) -> go.Figure:
         fixed = [
             lines(roads, "", color="#F1E9DA", width=5),
             *self._wires(),
@@ -34,10 +34,10 @@ class MomentMap(OneLine):
         ]
         return self._figure([*fixed, *changing[_CHANGING_LINES:]], self._named(), marked=self.outages(moment))
 
-    def outages(self, moment: Moment) -> list[Label]:
+    def outages(self, moment: Snapshot) -> list[Label]:
         return self._marked(sorted(moment.failed | moment.in_maintenance))
 
-    def changing(self, moment: Moment, vehicles: Sequence[Vehicle], shed: Sequence[str] | None) -> list[Any]:
+    def changing(self, moment: Snapshot, vehicles: Sequence[Vehicle], shed: Sequence[str] | None) -> list[Any]:
         """Always as many traces, with the same legend, so that the map keeps its size as time passes.
 
         `shed` is None where no load can be shed.

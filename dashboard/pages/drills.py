@@ -22,7 +22,7 @@ from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
 from sim.results.words import findings
 from sim.studies.what_if.drill import ASSUMPTIONS, check_script, may_stick
-from sim.studies.what_if.drill_script import Script, clock_time, read_entry
+from sim.studies.what_if.drill_script import DrillScript, clock_time, read_entry
 
 _KINDS = ("storms", "faults", "temporary", "stuck")
 _LINES = {
@@ -50,7 +50,7 @@ def render(view: View) -> w.Part:
         drawn = Diagram(scenario, study.schematic).lit(set(), set(), set())
         return [
             w.heading(
-                scenario.name, _("Script a day, and watch the protection, crews and generators respond."), example
+                scenario.name, _("DrillScript a day, and watch the protection, crews and generators respond."), example
             ),
             *form,
             w.card(
@@ -78,7 +78,7 @@ def render(view: View) -> w.Part:
     ]
 
 
-def _opened_script(view: View, study: Study) -> Script:
+def _opened_script(view: View, study: Study) -> DrillScript:
     """The address's, or else this person's last for the scenario, if that can still be played."""
     if "script" in view.query:
         _check(study, read_script(view.query["script"]))
@@ -86,11 +86,11 @@ def _opened_script(view: View, study: Study) -> Script:
     try:
         _check(study, script)
     except InputError:
-        return Script()
+        return DrillScript()
     return script
 
 
-def _check(study: Study, script: Script) -> None:
+def _check(study: Study, script: DrillScript) -> None:
     if script.faults or script.temporary:
         drilled(study, script_text(script))
     else:
@@ -103,11 +103,11 @@ def _names(study: Study) -> dict[str, list[str]]:
     return {"fault": failing, "stuck": list(may_stick(study.system.scenario))}
 
 
-def _date(script: Script) -> str:
+def _date(script: DrillScript) -> str:
     return f"{script.day} {_(MONTHS[script.month - 1])}"
 
 
-def _form(study: Study, script: Script, case: str) -> list[w.Part]:
+def _form(study: Study, script: DrillScript, case: str) -> list[w.Part]:
     scenario, names = study.system.scenario, _names(study)
     storms = {"": _("A storm")} | {storm.id: storm.id for storm in scenario.storms}
 
@@ -188,7 +188,7 @@ def _line(kind: str, text: str) -> str:
     )
 
 
-def _example(study: Study, script: Script) -> Script:
+def _example(study: Study, script: DrillScript) -> DrillScript:
     """The three components that add most to SAIDI fail, in a storm where the scenario has weather."""
     system, harm = study.system, study.analysis.components.get("saidi", ())
     names = {(table, row.id): name for name, (table, row) in study.failing.items()}
@@ -199,7 +199,7 @@ def _example(study: Study, script: Script) -> Script:
     return replace(script, faults=tuple(chosen or [f"{next(iter(names.values()))}@17:10+2"]), storms=storms)
 
 
-def _dated(study: Study, script: Script, typed: dict[str, Any]) -> Script:
+def _dated(study: Study, script: DrillScript, typed: dict[str, Any]) -> DrillScript:
     script = replace(script, day=1)  # Every month has it, so the month is judged alone.
     for name in ("month", "day"):
         with at_field(_field(name)):
@@ -209,7 +209,7 @@ def _dated(study: Study, script: Script, typed: dict[str, Any]) -> Script:
     return script
 
 
-def _edited(study: Study, script: Script, action: str, typed: dict[str, Any]) -> Script:
+def _edited(study: Study, script: DrillScript, action: str, typed: dict[str, Any]) -> DrillScript:
     if action == "example":
         return _example(study, script)
     if action == "date":

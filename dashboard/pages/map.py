@@ -14,13 +14,13 @@ from dashboard.replays import Replay
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
 from sim.results.timeline.history import Event
-from sim.results.timeline.snapshot import Moment, moment_at
+from sim.results.timeline.snapshot import Snapshot, snapshot_at
 from sim.results.timeline.vehicles import Vehicle, vehicles_at
 from sim.results.words.event_words import EVENT_WORDS
 
 
 class AtCursor(NamedTuple):
-    moment: Moment
+    moment: Snapshot
     traces: list[Any]
     sentence: str
     dark_rows: list[list[grids.Cell]]
@@ -39,7 +39,7 @@ def dark_headings() -> list[str]:
 def at_cursor(replay: Replay, hours: float) -> AtCursor:
     system, history = replay.study.system, replay.history
     scenario, clock = system.scenario, Clock(system.year_hours)
-    moment, customers = moment_at(scenario, history, hours), {load.id: load.customers for load in scenario.loads}
+    moment, customers = snapshot_at(scenario, history, hours), {load.id: load.customers for load in scenario.loads}
     dark = sorted(replay.waits.at(hours), key=lambda row: (-customers[row.load], row.load))
     rows: list[list[grids.Cell]] = [
         [

@@ -29,13 +29,13 @@ from sim.model.system import System
 from sim.results.indices import N_
 from sim.results.numbers import figure, with_interval
 from sim.studies.declaring import Request
-from sim.studies.requests.sags import SagLog, Sags
+from sim.studies.requests.sags import SagLog, SagsRequest
 from sim.studies.voltage_sags.sags import SagStudy
 from store.studies import StoredStudy, read_study
 
 Asked = dict[str, Any]
 """What the URL asks for."""
-_STUDIES: dict[str, type[Request]] = {"study": Sags, "log": SagLog}
+_STUDIES: dict[str, type[Request]] = {"study": SagsRequest, "log": SagLog}
 """By their names in the URL."""
 _RULES = {"fixed_faults": N_("The same number of faults every year"), "alone": N_("Only this node")}
 _MOST_WORK_WHILE_WAITING = 10_000  # Faulted places times monitored nodes, at a step of 1%.
@@ -130,7 +130,7 @@ def _counting(system: System, options: dict[str, Any]) -> tuple[float, str]:
 
 
 def _measured(view: View) -> Iterator[StoredStudy]:
-    return (stored for stored in earlier_studies(view, Sags.name) if stored.options["measured_rows"])
+    return (stored for stored in earlier_studies(view, SagsRequest.name) if stored.options["measured_rows"])
 
 
 def _set_aside(words: str, system: System, stored: StoredStudy | None, counted: tuple[float, str]) -> w.Part:
@@ -247,7 +247,7 @@ def register(app: Dash, library: Library) -> None:
             earlier = chain([shown] if shown and shown.options["measured_rows"] else [], _measured(view))
             rows = (row.options["measured_rows"] for row in earlier if _counting(system, row.options) == counted)
             measured = uploaded if "measured_rows" in uploaded else {"measured_rows": next(rows, [])}
-            requests["study"] = Sags(**options | playing | measured)
+            requests["study"] = SagsRequest(**options | playing | measured)
         if kind == "log":
             requests["log"] = SagLog(**options | uploaded)
         elif log and _counting(system, log.options) != counted:

@@ -13,7 +13,7 @@ from dashboard.library import Library, Study
 from dashboard.pages.view import Subject, View, only_cut_off, study_of, subject_of
 from sim.analytic.cut_sets.protection_table import protection_table
 from sim.analytic.events import FailureEvent, IslandedEvent
-from sim.analytic.fault_trees.decision_diagram import Diagram as DecisionDiagram
+from sim.analytic.fault_trees.decision_diagram import DecisionDiagram
 from sim.analytic.formulas import islanded_events
 from sim.formats.fault_trees.openpsa import openpsa_text
 from sim.model.fault_tree import FaultTree

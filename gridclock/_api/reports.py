@@ -25,10 +25,10 @@ def report(
     from store.database import Database
 
     check_language(language)
-    numbers = [own for run in runs for own in (run if isinstance(run, list | tuple) else [run])]
+    numbers = [listed for run in runs for listed in (run if isinstance(run, list | tuple) else [run])]
     database, path = Database(db), report_path(output)
     matter = of_runs(database, numbers, terms_of(investment, yearly_cost, discount_rate, horizon_years))
     with replacing(path, database.path) as file:
         file.write(report_html(matter, language))
-    paired = [own["paired"] for own in matter.comparison["details"]] if matter.comparison else []
+    paired = [detail["paired"] for detail in matter.comparison["details"]] if matter.comparison else []
     return {"output": str(output), "runs": numbers, "paired": paired, "warnings": matter.warnings}

@@ -61,7 +61,7 @@ def translate_help(command: Any) -> None:
 def _framed_help(in_english: Callable[[Any], str], context: Any) -> str:
     """Typer's own words around ours."""
     text = in_english(context)
-    for english, own in (
+    for english, translated in (
         ("^Usage:", _("Usage:")),
         ("^Arguments:", _("Arguments:")),
         ("^Options:", _("Options:")),
@@ -70,7 +70,7 @@ def _framed_help(in_english: Callable[[Any], str], context: Any) -> str:
         (r"\[default:", _("[default:")),
         (r"Show\s+this\s+message\s+and\s+exit\.", _("Show this message and exit.")),
     ):
-        text = re.sub(english, own, text, flags=re.MULTILINE)
+        text = re.sub(english, translated, text, flags=re.MULTILINE)
     return text
 
 

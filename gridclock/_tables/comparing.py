@@ -44,7 +44,7 @@ def _print_variant(result: Result, place: int) -> None:
     if len(result["variants"]) > 2:
         say("", result["variants"][place]["name"], style="bold")
     if contrast["changes"]:
-        rows = (findings.change_texts(own, _, str, lambda _table, field: field) for own in contrast["changes"])
+        rows = (findings.change_texts(change, _, str, lambda _table, field: field) for change in contrast["changes"])
         print_table(_("What changed in the data"), [_("Where"), _("Rows"), _("What")], rows, left=(0, 1, 2))
     else:
         say(_("Its data are the same as the first's."))
@@ -66,15 +66,19 @@ def _print_variant(result: Result, place: int) -> None:
         (_("Limits, the largest change first"), _("Limit"), "limits", "probability"),
     )
     for title, heading, level, key in levels:
-        shifts = [(name, own[key]) for name, own in contrast[level].items() if own[key]["mean"]]
+        shifts = [(name, indices[key]) for name, indices in contrast[level].items() if indices[key]["mean"]]
         shifts.sort(key=lambda pair: -abs(pair[1]["mean"]))
         if shifts:
             print_table(
                 title,
                 [heading, name_and_unit(key, result), _("95% interval"), _("Verdict")],
                 (
-                    [name, *findings.amounts(own, key, _, sign=True), findings.direction(own["verdict"], _)]
-                    for name, own in shifts
+                    [
+                        name,
+                        *findings.amounts(difference, key, _, sign=True),
+                        findings.direction(difference["verdict"], _),
+                    ]
+                    for name, difference in shifts
                 ),
                 left=(0, 3),
             )

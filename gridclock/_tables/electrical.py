@@ -37,8 +37,14 @@ def _print_violations(title: str, violations: list[Result]) -> None:
 def _print_iterations(result: Result) -> None:
     if "iterations" in result:
         steps = (
-            (str(n), formatted(own["p_mw"], ".4g"), own["p_node"], formatted(own["q_mvar"], ".4g"), own["q_node"])
-            for n, own in enumerate(result["iterations"])
+            (
+                str(n),
+                formatted(iteration["p_mw"], ".4g"),
+                iteration["p_node"],
+                formatted(iteration["q_mvar"], ".4g"),
+                iteration["q_node"],
+            )
+            for n, iteration in enumerate(result["iterations"])
         )
         print_table(
             _("Largest mismatch"), (_("Step"), "MW", _("At node"), "Mvar", _("At node")), steps, (2, 4), most=None
@@ -53,7 +59,10 @@ def print_power_flow(result: Result) -> None:
             ),
             style="bold",
         )
-        if lacking := [(own["node"], fixed(own["p_mw"], 3), fixed(own["q_mvar"], 3)) for own in result["mismatches"]]:
+        if lacking := [
+            (mismatch["node"], fixed(mismatch["p_mw"], 3), fixed(mismatch["q_mvar"], 3))
+            for mismatch in result["mismatches"]
+        ]:
             print_table(
                 _("Power that is lacking where the balance is furthest off"), (_("Node"), "MW", "Mvar"), lacking
             )
@@ -65,18 +74,18 @@ def print_power_flow(result: Result) -> None:
     say(finding.format(name=result["name"], load=load, losses=losses, count=len(result["violations"])), style="bold")
     _print_iterations(result)
     nodes = (
-        (name, fixed(own["v_pu"], 4), fixed(own["angle_deg"], 2)) if own["live"] else (name, _("dead"), "")
-        for name, own in sorted(result["nodes"].items(), key=lambda item: -abs((item[1]["v_pu"] or 0) - 1))
+        (name, fixed(node["v_pu"], 4), fixed(node["angle_deg"], 2)) if node["live"] else (name, _("dead"), "")
+        for name, node in sorted(result["nodes"].items(), key=lambda item: -abs((item[1]["v_pu"] or 0) - 1))
     )
     print_table(_("Nodes, the furthest from 1 pu first"), (_("Node"), _("Voltage (pu)"), _("Angle (°)")), nodes)
     keys = ("p_from_mw", "q_from_mvar", "p_to_mw", "q_to_mvar", "losses_mw")
     branches = (
         (
             name,
-            *(fixed(own[key], places) for key in keys),
-            "" if own["loading_percent"] is None else fixed(own["loading_percent"], 0),
+            *(fixed(branch[key], places) for key in keys),
+            "" if branch["loading_percent"] is None else fixed(branch["loading_percent"], 0),
         )
-        for name, own in sorted(result["branches"].items(), key=lambda item: _lightness(item[1]))
+        for name, branch in sorted(result["branches"].items(), key=lambda item: _lightness(item[1]))
     )
     columns = (
         _("Branch"),
@@ -89,9 +98,9 @@ def print_power_flow(result: Result) -> None:
     )
     print_table(_("Power into each end of the branches, the most loaded first"), columns, branches)
     units = (
-        (name, fixed(own["p_mw"], places), fixed(own["q_mvar"], places), _("reference") * own["reference"])
+        (name, fixed(unit["p_mw"], places), fixed(unit["q_mvar"], places), _("reference") * unit["reference"])
         for table in ("sources", "generators")
-        for name, own in result[table].items()
+        for name, unit in result[table].items()
     )
     print_table(_("Sources and generators"), (_("Unit"), "MW", "Mvar", ""), units, (0, 3))
     if result["violations"]:
@@ -108,7 +117,7 @@ def _state(row: Result | None, kind: str) -> str:
 
 
 def _worst(row: Result, kind: str) -> str:
-    found = next((own for own in row["violations"] if own["kind"] == kind), None)
+    found = next((violation for violation in row["violations"] if violation["kind"] == kind), None)
     return (
         _("{name}: {value}, limit {limit}").format(
             name=found["id"], value=_amount(kind, found["value"]), limit=_amount(kind, found["limit"])
@@ -123,7 +132,7 @@ def _print_ranking(result: Result, kind: str) -> None:
     rows, remedied = result["contingencies"], bool(result["remedies"])
 
     def weight(row: Result) -> float:
-        return float(max(own["severity"][kind] or 0 for own in (row, row.get("before") or row)))
+        return float(max(outcome["severity"][kind] or 0 for outcome in (row, row.get("before") or row)))
 
     ranked = sorted((row for row in rows if weight(row)), key=lambda row: -weight(row))
     cells = [
@@ -172,7 +181,9 @@ def print_contingencies(result: Result) -> None:
     if short := [(row["id"], worst) for row in rows if (worst := _worst(row, "active"))]:
         print_table(_("A reference passes its capacity"), (_("Outage"), _("Violation")), short, (0, 1))
     if failed := [
-        (row["id"], ", ".join(own["node"] for own in row["mismatches"])) for row in rows if not row["converged"]
+        (row["id"], ", ".join(mismatch["node"] for mismatch in row["mismatches"]))
+        for row in rows
+        if not row["converged"]
     ]:
         print_table(_("No solution"), (_("Outage"), _("Largest mismatch at")), failed, (0, 1))
     by_id = {row["id"]: row for row in rows}

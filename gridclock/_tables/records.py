@@ -19,14 +19,14 @@ def print_estimates(result: Result) -> None:
     rates = [
         [
             name,
-            formatted(own["failures"], ","),
-            formatted(own["components"], ",")
-            if own["length_km"] is None
-            else _("{length_km:,.1f} km").format(length_km=own["length_km"]),
-            _("a year, each") if own["length_km"] is None else _("per km and year"),
-            *_cells(rate_of(own)),
+            formatted(fitted["failures"], ","),
+            formatted(fitted["components"], ",")
+            if fitted["length_km"] is None
+            else _("{length_km:,.1f} km").format(length_km=fitted["length_km"]),
+            _("a year, each") if fitted["length_km"] is None else _("per km and year"),
+            *_cells(rate_of(fitted)),
         ]
-        for name, own in types.items()
+        for name, fitted in types.items()
     ]
     estimate = [_("Estimate"), _("95% interval"), _("Scenario")]
     if rates:
@@ -36,21 +36,26 @@ def print_estimates(result: Result) -> None:
     repairs = [
         [
             name,
-            *_cells(own["repair_hours"]),
-            own["repair_distribution"] or _("too few to tell"),
-            figure(own["repair_sd_hours"], digits=2) if own["repair_sd_hours"] else "",
+            *_cells(fitted["repair_hours"]),
+            fitted["repair_distribution"] or _("too few to tell"),
+            figure(fitted["repair_sd_hours"], digits=2) if fitted["repair_sd_hours"] else "",
         ]
-        for name, own in types.items()
-        if own["repair_hours"]
+        for name, fitted in types.items()
+        if fitted["repair_hours"]
     ]
     if repairs:
         print_table(
             _("Repair times, in hours"), [_("Type"), *estimate, _("Distribution"), _("Deviation")], repairs, left=(0, 4)
         )
-    if shares := [[name, *_cells(own["adverse_fraction"])] for name, own in types.items() if own["adverse_fraction"]]:
+    if shares := [
+        [name, *_cells(fitted["adverse_fraction"])] for name, fitted in types.items() if fitted["adverse_fraction"]
+    ]:
         print_table(_("Share of failures in adverse weather"), [_("Type"), *estimate], shares)
     if years := result["recorded_years"]:
-        rows = [[year, figure(own["saifi"], digits=3), figure(own["saidi"], digits=3)] for year, own in years.items()]
+        rows = [
+            [year, figure(indices["saifi"], digits=3), figure(indices["saidi"], digits=3)]
+            for year, indices in years.items()
+        ]
         print_table(_("Recorded years"), [_("Year"), _("SAIFI"), _("SAIDI (hours)")], rows)
     print_notes(result, _("The estimates assume:"))
     written = result["output"]

@@ -46,26 +46,26 @@ def print_sags(result: Result) -> None:
         ),
         (_("Node"), *map(_, _ESTIMATE), _("Yearly deviation"), _("A usual year")),
         (
-            (name, *estimate_texts(own["sags_per_year"], ""), _number(own["yearly"]["sd"]), _usual(own["yearly"]))
-            for name, own in nodes.items()
+            (name, *estimate_texts(node["sags_per_year"], ""), _number(node["yearly"]["sd"]), _usual(node["yearly"]))
+            for name, node in nodes.items()
         ),
         (0, 4),
     )
-    levels = [f"< {formatted(own['threshold'], 'g')}" for own in first["by_threshold"]]
-    limits = [own["up_to_seconds"] for own in first["by_duration"][:-1]]
+    levels = [f"< {formatted(level['threshold'], 'g')}" for level in first["by_threshold"]]
+    limits = [span_of_time["up_to_seconds"] for span_of_time in first["by_duration"][:-1]]
     spans = [
         *(_("{low:g} to {high:g}").format(low=low, high=high) for low, high in zip([0, *limits], limits, strict=False)),
         _("over {value:g}").format(value=limits[-1]),
     ]
-    _by_formula(_("by type of fault"), [*map(_, _TYPES)], nodes, lambda own: list(own["by_type"].values()))
+    _by_formula(_("by type of fault"), [*map(_, _TYPES)], nodes, lambda node: list(node["by_type"].values()))
     _by_formula(
-        _("below each voltage (pu)"), levels, nodes, lambda own: [c["sags_per_year"] for c in own["by_threshold"]]
+        _("below each voltage (pu)"), levels, nodes, lambda node: [c["sags_per_year"] for c in node["by_threshold"]]
     )
-    _by_formula(_("by duration (s)"), spans, nodes, lambda own: [c["sags_per_year"] for c in own["by_duration"]])
-    for name, own in nodes.items() if len(nodes) <= _MOST_NODES_IN_FULL else ():
+    _by_formula(_("by duration (s)"), spans, nodes, lambda node: [c["sags_per_year"] for c in node["by_duration"]])
+    for name, counts in nodes.items() if len(nodes) <= _MOST_NODES_IN_FULL else ():
         rows = (
             (_("{low:g} to {high:g}").format(low=low, high=high), *map(_number, row))
-            for (low, high), row in depth_by_duration(own).items()
+            for (low, high), row in depth_by_duration(counts).items()
         )
         print_table(
             _("Sags a year at {name} by depth and duration (s)").format(name=name), (_("Voltage (pu)"), *spans), rows
@@ -73,7 +73,7 @@ def print_sags(result: Result) -> None:
     print_table(
         _("Area of vulnerability"),
         (_("Node"), _("Branches and nodes"), _("Those that give most sags a year")),
-        ((name, *_area(own["vulnerability"])) for name, own in nodes.items() if own["vulnerability"]),
+        ((name, *_area(node["vulnerability"])) for name, node in nodes.items() if node["vulnerability"]),
         (0, 2),
     )
     if result["equipment"]:
@@ -94,13 +94,13 @@ def _usual(yearly: Result) -> str:
 
 
 def _by_formula(title: str, columns: Sequence[str], nodes: Result, estimates: Callable[[Result], list[Result]]) -> None:
-    rows = ((name, *(_number(cell["analytical"]) for cell in estimates(own))) for name, own in nodes.items())
+    rows = ((name, *(_number(cell["analytical"]) for cell in estimates(node))) for name, node in nodes.items())
     print_table(_("Sags a year {title}, by the sliding fault").format(title=title), (_("Node"), *columns), rows)
 
 
 def _area(places: Result) -> tuple[str, str]:
     return str(len(places)), ", ".join(
-        f"{own['id']} ({_number(own['sags_per_year'])})" for own in places[:_MOST_PLACES]
+        f"{place['id']} ({_number(place['sags_per_year'])})" for place in places[:_MOST_PLACES]
     )
 
 
@@ -108,12 +108,12 @@ def _print_equipment(result: Result) -> None:
     rows = (
         (
             name,
-            own["node"],
-            (own["curve"] or "").upper().replace("_", " ") or _("its own"),
-            *estimate_texts(own["trips_per_year"], ""),
-            *(estimate_texts(own["cost_per_year"], "")[::2] if own["cost_per_year"] else ("", "")),
+            equipment["node"],
+            (equipment["curve"] or "").upper().replace("_", " ") or _("its own"),
+            *estimate_texts(equipment["trips_per_year"], ""),
+            *(estimate_texts(equipment["cost_per_year"], "")[::2] if equipment["cost_per_year"] else ("", "")),
         )
-        for name, own in result["equipment"].items()
+        for name, equipment in result["equipment"].items()
     )
     currency = result["currency"] or _("Cost")
     costs = (
@@ -131,19 +131,20 @@ def _print_measurements(result: Result) -> None:
     words = {True: _("ATYPICAL"), False: _("usual"), None: ""}
     rows = (
         (
-            own["node"],
-            own["year"],
-            str(own["sags"]),
+            measurement["node"],
+            measurement["year"],
+            str(measurement["sags"]),
             ""
-            if own["sd"] is None
+            if measurement["sd"] is None
             else _("{low:.1f} to {high:.1f}").format(
-                low=max(own["mean"] - 2 * own["sd"], 0), high=own["mean"] + 2 * own["sd"]
+                low=max(measurement["mean"] - 2 * measurement["sd"], 0),
+                high=measurement["mean"] + 2 * measurement["sd"],
             ),
-            words[own["outside_two_sd"]],
-            formatted(min(own["share_as_low"], own["share_as_high"]), ".1%"),
-            words[own["outside_distribution"]],
+            words[measurement["outside_two_sd"]],
+            formatted(min(measurement["share_as_low"], measurement["share_as_high"]), ".1%"),
+            words[measurement["outside_distribution"]],
         )
-        for own in result["measurements"]
+        for measurement in result["measurements"]
     )
     columns = (
         _("Node"),
@@ -164,20 +165,22 @@ def _print_log(log: Result) -> None:
             _place(fault),
             fault["type"],
             name,
-            _(_ANSWERS[own["sag"]]),
+            _(_ANSWERS[node["sag"]]),
             span("", "").join(
-                dict.fromkeys(formatted(own[end], ".2f") for end in ("lowest_pu", "at_most_pu") if own[end] is not None)
+                dict.fromkeys(
+                    formatted(node[end], ".2f") for end in ("lowest_pu", "at_most_pu") if node[end] is not None
+                )
             ),
-            formatted(own["seconds"], ".2f"),
-            _("yes") * own["interrupted"],
+            formatted(node["seconds"], ".2f"),
+            _("yes") * node["interrupted"],
         )
         for number, fault in enumerate(log["faults"], 1)
-        for name, own in fault["nodes"].items()
-        if own["sag"] != "no" or own["interrupted"]
+        for name, node in fault["nodes"].items()
+        if node["sag"] != "no" or node["interrupted"]
     )
     columns = (_("Fault"), "At", _("Type"), _("Node"), _("Sag"), _("Lowest (pu)"), _("Seconds"), _("Then interrupted"))
     print_table(_("Sags that the logged faults should have given"), columns, rows, (0, 1, 2, 3, 4, 7), most=500)
-    counts = ((name, str(own["sags"]), str(own["possible_sags"])) for name, own in log["nodes"].items())
+    counts = ((name, str(node["sags"]), str(node["possible_sags"])) for name, node in log["nodes"].items())
     print_table(
         _("Of {count:,} logged faults").format(count=len(log["faults"])),
         (_("Node"), _("Sags"), _("Possible, by position")),

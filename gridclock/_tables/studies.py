@@ -61,11 +61,11 @@ def print_tree(result: Result) -> None:
     importance = (
         (
             name,
-            formatted(own["probability"], ".3e"),
-            formatted(own["birnbaum"], ".3e"),
-            formatted(own["fussell_vesely"], ".4f"),
+            formatted(importance["probability"], ".3e"),
+            formatted(importance["birnbaum"], ".3e"),
+            formatted(importance["fussell_vesely"], ".4f"),
         )
-        for name, own in result["importance"].items()
+        for name, importance in result["importance"].items()
     )
     print_table(_("Importance"), (_("Event"), _("Probability"), _("Birnbaum"), _("Fussell-Vesely")), importance)
     print_notes(result, _("Notes:"))
@@ -95,11 +95,13 @@ def print_optimum(result: Result) -> None:
         (0, 1),
         None,
     )
-    for own in result["mobile_generators"]:
+    for mobile_generator in result["mobile_generators"]:
         words = (
-            _("Keep generator {name}, at {depot}.") if own["depot"] else _("Keep generator {name}, parked at its COLF.")
+            _("Keep generator {name}, at {depot}.")
+            if mobile_generator["depot"]
+            else _("Keep generator {name}, parked at its COLF.")
         )
-        say(words.format(name=own["id"], depot=own["depot"]))
+        say(words.format(name=mobile_generator["id"], depot=mobile_generator["depot"]))
     if "curve" in result:
         points = ((str(p["switches"]), figure(p["saidi"]), figure(p["total_cost"], digits=6)) for p in result["curve"])
         print_table(_("Cost against SAIDI"), (_("Switches"), _("SAIDI"), _("Total cost")), points, (), None)

@@ -10,7 +10,7 @@ from sim.analytic.cut_sets.supply import parts_of
 from sim.analytic.cut_sets.transfers import load_levels
 from sim.analytic.cut_sets.triples import triples
 from sim.analytic.events import FailureEvent, IslandedEvent, failure_modes, permanent_per_year
-from sim.analytic.mobile import Fleet, with_generators
+from sim.analytic.mobile import FleetByFormula, with_generators
 from sim.analytic.queueing import crew_indices
 from sim.analytic.sums import sum_events
 from sim.model.allocation import collector_paused
@@ -33,7 +33,7 @@ class FailureEvents:
     events: list[FailureEvent]
     all_out: list[list[FailureEvent]]
     """For each part of the network, the events that interrupt all its loads."""
-    fleet: Fleet | None = None
+    fleet: FleetByFormula | None = None
     order: int = 2
 
 
@@ -59,7 +59,9 @@ def failure_events(system: System, order: int = 2) -> FailureEvents:
     first: dict[object, float] = {}
     for event in (event for event in events if event.restoration == "generator" and event.occasion):
         first[event.occasion] = min(event.hours, first.get(event.occasion, math.inf))
-    all_out = [[replace(e, hours=min(e.hours, first.get(e.occasion, math.inf))) for e in own] for own in all_out]
+    all_out = [
+        [replace(e, hours=min(e.hours, first.get(e.occasion, math.inf))) for e in of_part] for of_part in all_out
+    ]
     return FailureEvents(events, all_out, fleet, order)
 
 
@@ -99,7 +101,7 @@ def _classical(system: System, found: FailureEvents) -> Analysis:
         odds = (permanent_per_year(system, c) * c.repair_hours / system.year_hours for c in system.components)
         analysis.system["p_all_in_service"] = 1 / math.prod(1 + value for value in odds)  # Cabral, 2020, eq. 3.5
         hours = (sum(event.per_year * event.hours for event in events) for events in found.all_out)
-        analysis.system["p_total_loss"] = math.prod(min(1.0, own / system.year_hours) for own in hours)
+        analysis.system["p_total_loss"] = math.prod(min(1.0, hour / system.year_hours) for hour in hours)
     analysis.assumptions = _assumptions(system)
     return analysis
 

@@ -26,7 +26,7 @@ class CallOut:
 
 
 @dataclass(frozen=True)
-class Fleet:
+class FleetByFormula:
     parking: dict[str, Point | None]
     """Each generator's depot or, without one, its COLF."""
     call_outs: dict[str, list[CallOut]]
@@ -34,7 +34,7 @@ class Fleet:
     indices: dict[str, float]
 
 
-def with_generators(system: System, events: list[FailureEvent]) -> tuple[list[FailureEvent], Fleet]:
+def with_generators(system: System, events: list[FailureEvent]) -> tuple[list[FailureEvent], FleetByFormula]:
     """The events with what the generators save. One that would arrive after the repair changes nothing."""
     planned = cache(lambda zones: list(_plan(system, zones)))
     calls = [planned(event.stranded) if _can_be_helped(system, event) else [] for event in events]
@@ -56,8 +56,8 @@ def with_generators(system: System, events: list[FailureEvent]) -> tuple[list[Fa
         "generator_arrival_hours": waited / (connected or 1),
         "generator_energy_mwh": kwh / 1000,
     }
-    return result, Fleet(
-        parking, {system.components[event.components[0]].name: own for event, own in likeliest}, indices
+    return result, FleetByFormula(
+        parking, {system.components[event.components[0]].name: call_outs for event, call_outs in likeliest}, indices
     )
 
 
@@ -143,14 +143,18 @@ def _parking(
     """Eq. 2-1: the centre of its connection nodes, weighted by load and rate. On roads, the nearest such node."""
     if not row.speed_kmh or row.depot or not system.positions:
         return system.positions.get(row.depot or "")
-    own = [
+    weighted_places = [
         (e.per_year * c.kw, system.positions[c.node])
         for e, some in zip(events, calls, strict=True)
         for c in some
         if c.generator is row
     ]
-    places = [place for _, place in own] or [
+    places = [place for _, place in weighted_places] or [
         system.positions[n] for n in system.connection_nodes.values() if n in system.positions
     ]
-    x, y = np.average(places, axis=0, weights=[weight for weight, _ in own]).tolist() if own else midpoint(places)
+    x, y = (
+        np.average(places, axis=0, weights=[weight for weight, _ in weighted_places]).tolist()
+        if weighted_places
+        else midpoint(places)
+    )
     return min(places, key=lambda place: math.dist(place, (x, y))) if system.scenario.roads else (x, y)

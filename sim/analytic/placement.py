@@ -122,15 +122,15 @@ class PlacementModel:
         beside: dict[Element, list[tuple[Element, Place]]] = {("nodes", node.id): [] for node in scenario.nodes}
         self._tie_hours: dict[Element, float] = {}
         for branch in scenario.branches:
-            own = ("branches", branch.id)
-            beside[own] = []
+            branch_key = ("branches", branch.id)
+            beside[branch_key] = []
             for end in (branch.from_node, branch.to_node):
                 if (gate := self._gates.get((branch.id, end))) and gate.tie:
-                    for element, zone in ((("nodes", end), gate.ends[0]), (own, gate.ends[1])):
+                    for element, zone in ((("nodes", end), gate.ends[0]), (branch_key, gate.ends[1])):
                         self._note_tie(element, gate, zone)
                 else:
-                    beside[own].append((("nodes", end), (branch.id, end)))
-                    beside["nodes", end].append((own, (branch.id, end)))
+                    beside[branch_key].append((("nodes", end), (branch.id, end)))
+                    beside["nodes", end].append((branch_key, (branch.id, end)))
         for gate in (gate for gate in system.network.gates if gate.table == "sources" and gate.tie):
             self._note_tie(("nodes", system.network.sources[gate.ends[0]].node), gate, gate.ends[1])
         order: list[Element] = list(
@@ -153,7 +153,7 @@ class PlacementModel:
         for element in reversed(order):
             children = [child for child, _ in self._children[element]]
             self._below[element] = self._own[element] + sum(self._below[child] for child in children)
-            self._tie_hours[element] = min(self._tie_hours.get(own, np.inf) for own in (element, *children))
+            self._tie_hours[element] = min(self._tie_hours.get(member, np.inf) for member in (element, *children))
 
     def _note_tie(self, element: Element, gate: Gate, zone: int) -> None:
         if gate.toward in (None, zone):

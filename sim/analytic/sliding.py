@@ -115,9 +115,9 @@ def _rates(system: System, sites: Sites) -> Floats:
     """Short circuits a year, by site, type and impedance."""
     rates = np.zeros(len(sites))
     for site, row in enumerate(sites.rows):
-        own = system.components[row.component]
-        permanent = own.failures_per_year + wear_outs_per_year(own.row, system.scenario.ageing)
-        rates[site] = row.share * (permanent * (1 - own.row.passive_fraction) + own.temporary_per_year)
+        component = system.components[row.component]
+        permanent = component.failures_per_year + wear_outs_per_year(component.row, system.scenario.ageing)
+        rates[site] = row.share * (permanent * (1 - component.row.passive_fraction) + component.temporary_per_year)
     return np.asarray(rates[:, None, None] * sites.type_shares[:, :, None] * sites.ohm_shares[:, None, :])
 
 
@@ -127,7 +127,7 @@ def _solved(
     """Also the share of the work that is done. It counts the faults in `found`."""
     zones: dict[frozenset[int], int] = {}
     opening = np.array([zones.setdefault(system.components[n].active.struck, len(zones)) for n in sites.component])
-    openings, rates = [Opening(feeds(system.network, own).gates) for own in zones], _rates(system, sites)
+    openings, rates = [Opening(feeds(system.network, zone).gates) for zone in zones], _rates(system, sites)
     meters, steps = len(watch.meters.node), math.ceil(1 / system.scenario.sags.step - 1e-9)
     total = np.count_nonzero(rates, axis=(1, 2)) @ np.where(sites.slides, steps, 1)
     for slides, positions in ((True, steps), (False, 1)):

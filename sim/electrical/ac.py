@@ -66,7 +66,7 @@ def ac_flow(
             break
     mismatch = np.zeros(network.size, dtype=complex)
     mismatch[equations.nodes] = attempt.mismatch[: equations.size] + 1j * attempt.mismatch[equations.size :]
-    iterations = [iteration for own in rounds for iteration in own.iterations]
+    iterations = [iteration for attempt in rounds for iteration in attempt.iterations]
     return AcFlow(converged, equations, attempt.point, at_limit, mismatch, iterations, len(iterations) - len(rounds))
 
 
@@ -97,9 +97,9 @@ def _first_solution(equations: Equations, near: Phasors | None, at_limit: Ints) 
         attempts.append(newton(equations, _pinned(equations, start, at_limit), held, reuse=near is not None))
         if attempts[-1].converged and (trusted or _strain(equations, attempts[-1].point) < _USUAL_STRAIN_PU):
             break
-    if len(solved := [own for own in attempts if own.converged]) > 1:
-        return min(solved, key=lambda own: round(_strain(equations, own.point), 6))
-    return solved[0] if solved else min(attempts, key=lambda own: float(np.linalg.norm(own.mismatch)))
+    if len(solved := [attempt for attempt in attempts if attempt.converged]) > 1:
+        return min(solved, key=lambda attempt: round(_strain(equations, attempt.point), 6))
+    return solved[0] if solved else min(attempts, key=lambda attempt: float(np.linalg.norm(attempt.mismatch)))
 
 
 def _strain(equations: Equations, point: Point) -> float:

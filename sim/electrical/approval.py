@@ -9,7 +9,7 @@ import numpy as np
 
 from sim.electrical.ac import ac_flow
 from sim.electrical.feeder_flow import EXACT_PU, Excerpt, FeederFlow, feeder_numbers, suits
-from sim.electrical.limits import ROUNDING_PU, Band, Kind, Limits, Readings, readings
+from sim.electrical.limits import ROUNDING_PU, Band, Kind, OperatingLimits, Readings, readings
 from sim.electrical.network import electrical_network, summed, weather_shares
 from sim.model.arrays import Flags, Floats, Ints, Phasors
 from sim.model.problems import InputError
@@ -44,7 +44,7 @@ class Approval:
         for unit, shares in weather_shares(system).items():
             most = units.capacity[unit] if np.isfinite(units.capacity[unit]) else units.output.real[unit]
             self._output.real[unit] = min(units.output.real[unit], most * shares.min())
-        self._limits = Limits(scenario, self._network).emergency
+        self._limits = OperatingLimits(scenario, self._network).emergency
         devices, number = {d.id: d for d in scenario.devices}, {row.id: n for n, row in enumerate(scenario.branches)}
         gates = [(gate, devices[gate.name]) for gate in graph.gates if gate.table == "devices" and gate.name in devices]
         self._node_zones = np.array([graph.zone["nodes", node.id] for node in scenario.nodes])

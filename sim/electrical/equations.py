@@ -101,11 +101,13 @@ class Equations:
         self.stated_reactive = np.bincount(group, np.where(weight > 0, units.output.imag[self.holding], 0), size)
         self._uneven: list[Ints] = []
         """The groups at one node with a unit that has only one limit, as places in `holding`."""
-        for own in np.unique(group[np.isfinite(low) != np.isfinite(high)]).tolist():
-            members = np.flatnonzero(group == own)
+        for mixed_group in np.unique(group[np.isfinite(low) != np.isfinite(high)]).tolist():
+            members = np.flatnonzero(group == mixed_group)
             if len(members) > 1 and not np.ptp(at[members]):
                 self._uneven.append(members)
-                self.q_min[own], self.q_max[own] = ((end - self._offset)[members].sum() for end in (low, high))
+                self.q_min[mixed_group], self.q_max[mixed_group] = (
+                    (end - self._offset)[members].sum() for end in (low, high)
+                )
         self._at = at
         self._sharing = csr_array((self._share, (at, group)), shape=(size, size))
 
@@ -115,9 +117,11 @@ class Equations:
 
     def start(self, voltage: Phasors) -> Point:
         """From voltages by node, with what is held put right."""
-        own = voltage[self.nodes]
-        angle = np.where(self.reference, self.reference_angle, np.angle(own))
-        return Point(angle, np.where(self.held, self.set_point, np.abs(own)), np.zeros(self.size), np.zeros(self.size))
+        local_voltage = voltage[self.nodes]
+        angle = np.where(self.reference, self.reference_angle, np.angle(local_voltage))
+        return Point(
+            angle, np.where(self.held, self.set_point, np.abs(local_voltage)), np.zeros(self.size), np.zeros(self.size)
+        )
 
     def mismatch(self, point: Point, voltage: Phasors) -> Floats:
         """What leaves each node beyond what is put in: all active balances, then all reactive ones."""
@@ -167,8 +171,10 @@ class Equations:
         output = np.broadcast_to(self._unit_output, (*point.angle.shape[:-1], len(units.node))).copy()
         output[..., self.holding] += 1j * self._share * point.reactive[..., self._group]
         for members in self._uneven:
-            own, total = self.holding[members], point.reactive[..., self._group[members[0]]]
-            output.imag[..., own] = _divided(total, units.q_min[own], units.q_max[own], self._offset[members])
+            holders, total = self.holding[members], point.reactive[..., self._group[members[0]]]
+            output.imag[..., holders] = _divided(
+                total, units.q_min[holders], units.q_max[holders], self._offset[members]
+            )
         references = np.flatnonzero(self.network.running & units.reference)
         at = self.row[units.node[references]]
         output[..., references] += point.supplied[..., at] / np.bincount(at)[at]

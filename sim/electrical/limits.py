@@ -54,7 +54,7 @@ class Band(NamedTuple):
         return np.where(beyond > ROUNDING_PU, beyond, 0.0)
 
 
-class Limits:
+class OperatingLimits:
     def __init__(self, scenario: Scenario, network: ElectricalNetwork) -> None:
         nodes, branches, units, settings = scenario.nodes, scenario.branches, network.units, scenario.power_flow
 
@@ -64,8 +64,8 @@ class Limits:
             normal, wider = column(nodes, field, usual), np.fmin if blank < 0 else np.fmax
             general = wider(normal, column([settings], f"emergency_{field}", np.nan))
             general = np.where(np.isinf(normal), column([settings], f"emergency_{field}", blank), general)
-            own = column(nodes, f"emergency_{field}", np.nan)
-            emergency = np.where(np.isnan(own), general, own)
+            stated = column(nodes, f"emergency_{field}", np.nan)
+            emergency = np.where(np.isnan(stated), general, stated)
             return np.where(np.isinf(normal), emergency, normal), emergency
 
         (v_min, least), (v_max, most) = voltage("v_min_pu", -np.inf), voltage("v_max_pu", np.inf)
@@ -120,7 +120,7 @@ class Limits:
             limit = np.where(value > band.high[place], band.high[place], band.low[place])
             past = Band(low[place], high[place]).excess(value) > 0
             columns = (case, place, value * scale, np.round(limit * scale, 9), past)
-            for number, at, reading, bound, grave in zip(*(own.tolist() for own in columns), strict=True):
+            for number, at, reading, bound, grave in zip(*(values.tolist() for values in columns), strict=True):
                 table, name = self._names[kind][at]
                 found[number].append(
                     {

@@ -51,8 +51,8 @@ class Branches:
     def admittances(self) -> Admittances:
         """The unified branch model (Monticelli, 1983). One that is open at one end still charges from the other."""
         series, tap = 1 / self.impedance, np.abs(self.ratio)
-        own = series + 0.5j * self.charging
-        from_from, to_to = own / tap**2 + self.end_shunts[0], own + self.end_shunts[1]
+        self_admittance = series + 0.5j * self.charging
+        from_from, to_to = self_admittance / tap**2 + self.end_shunts[0], self_admittance + self.end_shunts[1]
         across = series**2 / tap**2
         return Admittances(
             self.closed[0] * (from_from - ~self.closed[1] * across / to_to),
@@ -146,8 +146,8 @@ class ElectricalNetwork:
             if size.any():
                 unit = int(size.argmax())
                 node, stored = units.node[unit], self.stored_or_flat[units.node[unit]]
-                own = units.set_point[units.on & (units.node == node) & (units.held_node == node)]
-                set_point[unit] = next(iter(own[~np.isnan(own)]), abs(stored))
+                set_points = units.set_point[units.on & (units.node == node) & (units.held_node == node)]
+                set_point[unit] = next(iter(set_points[~np.isnan(set_points)]), abs(stored))
                 reference[unit], held[unit], angle[unit] = True, node, np.angle(stored)
         return replace(
             self, units=replace(units, reference=reference, set_point=set_point, held_node=held, angle=angle)

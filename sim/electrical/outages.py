@@ -26,7 +26,7 @@ class Loss(NamedTuple):
     loads: tuple[int, ...] = ()
 
 
-class Outcome(NamedTuple):
+class FlowOutcome(NamedTuple):
     network: ElectricalNetwork
     read: Readings | None
     """None without a solution."""
@@ -90,7 +90,7 @@ class Outages:
     def _factors(self) -> Any:
         return factored(self._equations, self._base.point, self._held)
 
-    def solve(self, losses: Sequence[Loss]) -> Iterator[Outcome]:
+    def solve(self, losses: Sequence[Loss]) -> Iterator[FlowOutcome]:
         network = self._equations.network
         networks = [after(network, loss) for loss in losses]
         alike: dict[int, list[int]] = {}
@@ -106,12 +106,12 @@ class Outages:
             solved |= {numbers[case]: read for case, read in found}
         for number, left in enumerate(networks):
             known = solved.get(number)
-            yield Outcome(left, known) if isinstance(known, Readings) else self.alone(left, known)
+            yield FlowOutcome(left, known) if isinstance(known, Readings) else self.alone(left, known)
 
-    def alone(self, left: ElectricalNetwork, near: Phasors | None = None) -> Outcome:
+    def alone(self, left: ElectricalNetwork, near: Phasors | None = None) -> FlowOutcome:
         base = self._base
         flow = ac_flow(left, enforce=self._enforce, near=base.voltage if near is None else near, limited=base.limited)
-        return Outcome(left, readings(left, flow.voltage, flow.output) if flow.converged else None, flow)
+        return FlowOutcome(left, readings(left, flow.voltage, flow.output) if flow.converged else None, flow)
 
     def _together(self, lost: Ints) -> Iterator[tuple[int, Readings | Phasors]]:
         """`lost` has a row of branches for each case. It yields the cases that it can solve.
@@ -156,9 +156,9 @@ class Outages:
         equations, base = self._equations, self._base.point
         near = base.voltage[ends]
         terms = near[:, :, None] * (y * near[:, None, :]).conj()
-        own = terms.sum(axis=2)[:, :, None] * np.eye(ends.shape[1])
-        by_angle = 1j * (own - terms) * ~equations.reference[ends][:, None, :]
-        by_magnitude = (own + terms) * (~self._held / base.magnitude)[ends][:, None, :]
+        diagonal = terms.sum(axis=2)[:, :, None] * np.eye(ends.shape[1])
+        by_angle = 1j * (diagonal - terms) * ~equations.reference[ends][:, None, :]
+        by_magnitude = (diagonal + terms) * (~self._held / base.magnitude)[ends][:, None, :]
         change = np.block([[by_angle.real, by_magnitude.real], [by_angle.imag, by_magnitude.imag]])
         distinct, place = np.unique(rows, return_inverse=True)
         unit = np.zeros((2 * equations.size, len(distinct)), order="F")

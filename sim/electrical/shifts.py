@@ -16,9 +16,9 @@ def unwound(ends: Ints, shift: Floats, angles: Mapping[int, float]) -> Floats:
     if np.abs(shift).sum() + np.ptp([0, *angles.values()]) <= np.pi or not shift.any():
         return shift
     neighbours: dict[int, list[tuple[int, float]]] = defaultdict(list)
-    for (one, other), own in zip(ends.tolist(), shift.tolist(), strict=True):
-        neighbours[one].append((other, own))
-        neighbours[other].append((one, -own))
+    for (one, other), branch_shift in zip(ends.tolist(), shift.tolist(), strict=True):
+        neighbours[one].append((other, branch_shift))
+        neighbours[other].append((one, -branch_shift))
     at_no_load: dict[int, float] = {}
     for roots in (angles, *({node: 0.0} for node in neighbours)):
         queue = deque(roots.items())

@@ -26,7 +26,7 @@ from sim.engine.streams import Streams
 from sim.model.arrays import Floats
 from sim.model.surroundings.geography import Point
 from sim.model.system import System
-from sim.results.counting.ledger import FleetLog, Job, Ledger, loads_back, pack_changes, pair_changes
+from sim.results.counting.ledger import CrewJob, FleetLog, Ledger, loads_back, pack_changes, pair_changes
 
 
 class Engine:
@@ -118,7 +118,7 @@ class Engine:
         interruptions = pair_changes(
             changes, np.append(hours, grid.env.now), components, self.system.scenario.defaults.sustained_minutes
         )
-        jobs = np.fromiter(chain.from_iterable(log.jobs), np.float64).reshape(-1, len(Job._fields))
+        jobs = np.fromiter(chain.from_iterable(log.jobs), np.float64).reshape(-1, len(CrewJob._fields))
         of_fleet = None
         if fleet:
             duties = [duty for _, duty in sorted(log.duties + fleet.open_duties(), key=itemgetter(0))]

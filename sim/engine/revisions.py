@@ -49,6 +49,7 @@ CORRECTIONS = (
     Correction(2, N_("which loads a tie of limited capacity brings back"), _has_limited_ties),
     Correction(2, N_("fuse saving with a stuck recloser or a fuse that opts out"), _has_fallible_fuse_saving),
     Correction(2, N_("the interruptions of loads that their island cannot carry"), _has_islands),
+    Correction(2, N_("momentary faults behind a recloser where a generator can restart"), _has_islands),
     Correction(2, N_("the choice between equal ties, crews or mobile generators"), _has_equals, misled=False),
 )
 

@@ -92,12 +92,12 @@ def _nearest(name: str, known: set[str], findings: Findings) -> str:
     return findings.suggest(name, known)
 
 
-def _note_lone_nodes(own: Mapping[str, Any], base: Mapping[str, Any], merged: Placed, findings: Findings) -> None:
+def _note_lone_nodes(document: Mapping[str, Any], base: Mapping[str, Any], merged: Placed, findings: Findings) -> None:
     """A node needs nothing but its id, so a mistyped amendment would pass for a new node."""
     known = {label(row) for row in rows_of(base, "nodes")}
     known |= {label(row, end) for row in rows_of(merged, "branches") for end in ("from", "to")}
     known |= {label(row, "node") for table in ("sources", "generators") for row in rows_of(merged, table)}
-    for row in rows_of(own, "nodes"):
+    for row in rows_of(document, "nodes"):
         if (name := label(row)) and name not in known:
             findings.place("nodes", name, row)
             findings.warn("the base has no such node, and no branch joins it.", "nodes", name, "id")

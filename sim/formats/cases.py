@@ -157,23 +157,23 @@ def _completed(
 
 def _read_base(folder: Path, findings: Findings, callers: tuple[str, ...], name: str) -> Any:
     """A file beside the scenario, or else a bundled one. Its problems are told under its own name."""
-    path, own = _beside(folder, name), Findings(name)
+    path, base_findings = _beside(folder, name), Findings(name)
     if name in bundled() and not os.path.isfile(path):
         with confined(bundled()[name].parent):
-            document = read_document(bundled()[name], own, callers)
+            document = read_document(bundled()[name], base_findings, callers)
     elif not os.path.exists(path):
         raise InputError(
             Message("{0}: its base '{1}' is neither a file beside it nor a bundled scenario.", findings.file, name)
         )
     else:
-        own.file = str(path)
-        document = read_document(path, own, callers)
-    own.raise_errors()
-    findings.warnings += own.warnings
+        base_findings.file = str(path)
+        document = read_document(path, base_findings, callers)
+    base_findings.raise_errors()
+    findings.warnings += base_findings.warnings
     for part in document.values() if isinstance(document, dict) else ():
         for row in part if isinstance(part, list) else [part]:
             if isinstance(row, Placed):
-                row.file = row.file or own.file
+                row.file = row.file or base_findings.file
     return document
 
 
@@ -233,8 +233,8 @@ def _read_road_file(document: Any, folder: Path, findings: Findings) -> None:
     path = _beside(folder, str(settings.pop("file")))
     junctions, roads, skipped = read_roads(path)
     for table, rows in (("junctions", junctions), ("roads", roads)):
-        if isinstance(own := document.get(table) or [], list):
-            document[table] = own + rows
+        if isinstance(listed := document.get(table) or [], list):
+            document[table] = listed + rows
     if skipped:
         findings.warn(
             Message("{0:,} features of {1} are not roads for vehicles, and were left out.", skipped, path.name),

@@ -29,13 +29,13 @@ class _Component(NamedTuple):
     on: bool
 
 
-def apply_rules(own: Mapping[str, Any], merged: dict[str, Any], findings: Findings) -> None:
-    """`own` is the scenario as written. The narrowest rule for a component fills what the scenario leaves blank."""
+def apply_rules(document: Mapping[str, Any], merged: dict[str, Any], findings: Findings) -> None:
+    """The narrowest rule for a component fills what `document`, the scenario as written, leaves blank."""
     types = {label(row): filled(row) for row in rows_of(merged, "types")}
-    rules = list(_rules(own, types, findings))
+    rules = list(_rules(document, types, findings))
     if not rules or findings.errors:
         return
-    written = {(table, label(row)): filled(row) for table in merged for row in rows_of(own, table)}
+    written = {(table, label(row)): filled(row) for table in merged for row in rows_of(document, table)}
     used: set[str] = set()
     gaps: dict[tuple[str, str], list[str]] = defaultdict(list)
     best: dict[tuple[str, float | None, str], list[FailureRule]] = {}
@@ -88,9 +88,11 @@ def _report(
         findings.warn("it applies to no component. Check its kind, voltage and area.", RULES, unused)
 
 
-def _rules(own: Mapping[str, Any], types: Mapping[str, dict[str, Any]], findings: Findings) -> Iterator[FailureRule]:
+def _rules(
+    document: Mapping[str, Any], types: Mapping[str, dict[str, Any]], findings: Findings
+) -> Iterator[FailureRule]:
     """What would be wrong with every component of a rule is told once, at the rule."""
-    for rule in parse_rows(FailureRule, own, RULES, findings):
+    for rule in parse_rows(FailureRule, document, RULES, findings):
         name = rule.id
         cells = types.get(rule.type or "", {}) | rule.model_dump(exclude_unset=True, exclude=set(SELECTORS))
         if rule.type and rule.type not in types:
@@ -155,7 +157,7 @@ def _components(merged: Mapping[str, Any], types: Mapping[str, dict[str, Any]]) 
                 cells = typed(row)
                 places = [nodes.get(label(cells, end), {}) for end in ends]
                 kv = max(_number(place.get("kv")) for place in places) or None
-                on = all(label(own, "in_service").lower() != "false" for own in (cells, *places))
+                on = all(label(holder, "in_service").lower() != "false" for holder in (cells, *places))
                 yield _Component(table, at, cells, _kind(table, cells), kv, label(places[0], "area"), on)
 
 

@@ -84,7 +84,7 @@ def list_plant_outages(scenario: Scenario, others: list[Component]) -> list[Plan
     taken, number = {other.row.id for other in others}, len(others)
     for plant, unit in enumerate(scenario.power_units):
         name = f"generator {unit.id}" if unit.id in taken else unit.id
-        own = Component(
+        component = Component(
             number,
             "generators",
             unit,
@@ -96,15 +96,15 @@ def list_plant_outages(scenario: Scenario, others: list[Component]) -> list[Plan
             _NOWHERE,
         )
         fails = bool(unit.failures_per_year or unit.weibull_shape)
-        outages += [PlantOutage(own, plant, "fault")] * fails
-        outages += [PlantOutage(own, plant, "maintenance")] * bool(unit.maintenance_per_year)
+        outages += [PlantOutage(component, plant, "fault")] * fails
+        outages += [PlantOutage(component, plant, "maintenance")] * bool(unit.maintenance_per_year)
         number += fails or bool(unit.maintenance_per_year)
         states = zip(unit.derated_kw or (), unit.deratings_per_year or (), unit.derated_hours or (), strict=True)
         for kw, per_year, hours in states:
             suffix = f" at {kw / 1000:g} MW"
             row = Failing(id=unit.id + suffix, failures_per_year=per_year, repair_hours=hours)
             derating = replace(
-                own,
+                component,
                 number=number,
                 row=row,
                 name=name + suffix,

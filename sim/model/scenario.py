@@ -8,7 +8,7 @@ from functools import lru_cache
 from sim.model.schema.adequacy_fields import Adequacy, Battery, Transfer
 from sim.model.schema.anarede_fields import AnaredeText
 from sim.model.schema.electrical_fields import Contingency, Injection, PowerFlow, Shunt
-from sim.model.schema.record_fields import Doubt, RecordedLoad, RecordedYear
+from sim.model.schema.record_fields import DoubtfulPlace, RecordedLoad, RecordedYear
 from sim.model.schema.rows import Failing
 from sim.model.schema.sag_fields import Equipment, Relay, Sags
 from sim.model.schema.settings import Ageing, Costs, Defaults, Risk, RoadMap, Weather
@@ -82,7 +82,7 @@ class Scenario:
     equipment: tuple[Equipment, ...] = ()
     recorded_years: tuple[RecordedYear, ...] = ()
     recorded_loads: tuple[RecordedLoad, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
+    doubtful_places: tuple[DoubtfulPlace, ...] = ()
     anarede: tuple[AnaredeText, ...] = ()
 
     def failing_rows(self) -> Iterator[tuple[str, Failing]]:

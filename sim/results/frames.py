@@ -52,7 +52,7 @@ def _with_inner(name: str, rows: list[tuple[Any, Row]], index: str) -> dict[str,
             if _is_rows(value):
                 inner.setdefault(field, []).extend((key, item) for item in value)
             elif field in _BY_ID and isinstance(value, Mapping) and _is_rows(list(value.values())):
-                inner.setdefault(field, []).extend((key, {"id": own, **item}) for own, item in value.items())
+                inner.setdefault(field, []).extend((key, {"id": row_id, **item}) for row_id, item in value.items())
     outer = [(key, {field: value for field, value in row.items() if field not in inner}) for key, row in rows]
     return {name: _long(outer, index)} | {f"{name}_{field}": _long(part, name) for field, part in inner.items()}
 

@@ -1,12 +1,13 @@
 """Every index: its key, its name, its unit and what it means."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import NamedTuple
 
 import numpy as np
 
 from sim.model.arrays import Floats, Ints
 from sim.model.system import System
+from sim.results.counting.block_years import BlockYears
 
 
 def N_(text: str) -> str:
@@ -19,6 +20,11 @@ class Index(NamedTuple):
     unit: str
     meaning: str
     percent: bool = False
+    each_year: Callable[[BlockYears], Floats | None] | None = None
+    """Its value in each year of a block, or None where it does not apply. A new index of the system needs no more.
+
+    Without it, the index is one of the sums and ratios that `Tally` keeps for every load and feeder too.
+    """
 
 
 _PER_YEAR, _HOURS_A_YEAR, _HOURS = N_("per year"), N_("h/year"), N_("h")
@@ -49,9 +55,19 @@ INDICES = {
     "total_cost": Index(
         N_("Total cost"), MONEY, N_("Interruption cost plus the yearly cost of switches and generators.")
     ),
-    "cemi_n": Index(N_("CEMI"), "%", N_("Customers with at least {cemi_n} interruptions in a year."), percent=True),
+    "cemi_n": Index(
+        N_("CEMI"),
+        "%",
+        N_("Customers with at least {cemi_n} interruptions in a year."),
+        percent=True,
+        each_year=lambda block: block.customers_share(block.by_load["frequency"] >= block.scenario.risk.cemi_n),
+    ),
     "celid": Index(
-        N_("CELID"), "%", N_("Customers with an interruption of over {celid_hours} h in a year."), percent=True
+        N_("CELID"),
+        "%",
+        N_("Customers with an interruption of over {celid_hours} h in a year."),
+        percent=True,
+        each_year=lambda block: block.customers_share(block.by_load["longest_hours"] > block.scenario.risk.celid_hours),
     ),
     "major_event_days": Index(N_("Major event days"), _PER_YEAR, N_("Days that IEEE 1366 sets aside as exceptional.")),
     "saidi_without_major_events": Index(
@@ -62,7 +78,12 @@ INDICES = {
     ),
     "crew_wait_hours": Index(N_("Wait for a crew"), _HOURS, N_("Mean time from a fault until a crew sets out.")),
     "crew_utilisation": Index(N_("Crew utilisation"), "%", N_("Hours on jobs over hours on shift."), percent=True),
-    "generator_call_outs": Index(N_("Generator call-outs"), _PER_YEAR, N_("How often a mobile generator is sent out.")),
+    "generator_call_outs": Index(
+        N_("Generator call-outs"),
+        _PER_YEAR,
+        N_("How often a mobile generator is sent out."),
+        each_year=lambda block: block.total(fleet.call_outs) if (fleet := block.ledger.fleet) else None,
+    ),
     "generator_arrival_hours": Index(
         N_("Wait for a generator"), _HOURS, N_("Mean time from a fault until one supplies.")
     ),
@@ -70,7 +91,10 @@ INDICES = {
         N_("Energy from generators"), N_("MWh/year"), N_("What the mobile generators supply.")
     ),
     "generator_missed_calls": Index(
-        N_("Calls missed"), _PER_YEAR, N_("Faults repaired before any generator was free.")
+        N_("Calls missed"),
+        _PER_YEAR,
+        N_("Faults repaired before any generator was free."),
+        each_year=lambda block: block.total(fleet.missed) if (fleet := block.ledger.fleet) else None,
     ),
     "p_all_in_service": Index(
         N_("All in service"), "%", N_("Share of the time with no component failed."), percent=True

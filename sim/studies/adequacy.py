@@ -48,8 +48,10 @@ def _described(system: System, assessment: Assessment, outages: Outages) -> dict
     scenario, selection, dispatcher = system.scenario, assessment.selection, assessment.dispatcher
     amounts, layout = assessment.by_contingency[outages], selection.layout(outages)
     table, overloads = indices(amounts, system.year_hours), selection.overloads(outages)
-    own = {key: float(values[0]) for key, values in table.items()}
-    own |= {key: own[of] * float(scale_factors(system, "system")[key][0]) for key, of in SCALED.items()}
+    first_values = {key: float(values[0]) for key, values in table.items()}
+    first_values |= {
+        key: first_values[of] * float(scale_factors(system, "system")[key][0]) for key, of in SCALED.items()
+    }
     demand, supply = dispatcher.peak_demand(layout)[None], dispatcher.supply(layout, dispatcher.usual_mw)[None]
     shed = {
         rule: dispatcher.claims.by_load(dispatcher.dispatch(layout, demand, supply, rule).shed[0]) for rule in RULES
@@ -61,7 +63,7 @@ def _described(system: System, assessment: Assessment, outages: Outages) -> dict
         "components": [system.components[number].name for number in outages],
         "kind": "double_circuit" if outages in selection.double_circuits else kind,
         "probability": selection.probability(outages),
-        **{key: own[key] for key in in_order(own)},
+        **{key: first_values[key] for key in in_order(first_values)},
         "eens_without_transfers_mwh": float(amounts[ENERGY_UNAIDED, 0]),
         "overloads": {
             scenario.branches[branch].id: {"flow_mw": flow, "rating_mw": rating}
@@ -84,11 +86,11 @@ def _influence(system: System, assessment: Assessment, outages: Outages, branche
     scenario, dispatcher, layout = system.scenario, assessment.dispatcher, assessment.selection.layout(outages)
     flows = dispatcher.flows(layout)
     found = coefficients(flows, flows.of(dispatcher.scheduled(layout)), np.searchsorted(flows.branches, branches))
-    names, own = [scenario.branches[branch].id for branch in branches], found.own.round(9) + 0.0
+    names, influence = [scenario.branches[branch].id for branch in branches], found.by_unit.round(9) + 0.0
     return {
         scenario.nodes[node].id: {
-            "branches": dict(zip(names, own[:, node].tolist(), strict=True)),
+            "branches": dict(zip(names, influence[:, node].tolist(), strict=True)),
             "accumulated": None if found.mixed[node] else round(float(found.accumulated[node]), 9) + 0.0,
         }
-        for node in np.argsort(-np.abs(own).max(axis=0), kind="stable")[:_MOST_NODES_LISTED].tolist()
+        for node in np.argsort(-np.abs(influence).max(axis=0), kind="stable")[:_MOST_NODES_LISTED].tolist()
     }

@@ -5,7 +5,7 @@ from typing import Any
 
 from sim.analytic.cut_sets.protection_table import protection_table
 from sim.analytic.formulas import analyse, assess, failure_events
-from sim.analytic.mobile import Fleet, connection_hours
+from sim.analytic.mobile import FleetByFormula, connection_hours
 from sim.analytic.uncertainty import Uncertainty, is_uncertain
 from sim.model.messages import Message
 from sim.model.problems import some_of
@@ -56,7 +56,7 @@ def analyze(system: System, method: str, order: int | None, *, events: bool, pro
     }
 
 
-def _generators(system: System, fleet: Fleet) -> dict[str, Any]:
+def _generators(system: System, fleet: FleetByFormula) -> dict[str, Any]:
     """Each generator's parking place in km, and what it supplies for each fault."""
     described = {}
     for row in system.scenario.mobile_generators:

@@ -152,7 +152,7 @@ def explain(system: System, plan: Plan, workers: Workers, report: Report | None 
     explanations = {}
     for key in EXPLAINED + _SHEDDING * system.sheds_load:
         values = _series(key, sums, years, system)
-        gaps = np.array([own - formula[key] * years for own, formula in zip(values, formulas, strict=True)])
+        gaps = np.array([simulated - formula[key] * years for simulated, formula in zip(values, formulas, strict=True)])
         analytical, estimate = formulas[-1][key], estimates[key]
         gap = Change(
             mean=estimate["mean"] - analytical, low=estimate["low"] - analytical, high=estimate["high"] - analytical
@@ -181,17 +181,17 @@ def _summed(system: System) -> tuple[str, ...]:
 def _series(key: str, sums: Floats, years: Floats, system: System) -> Iterator[Floats]:
     """For each variant, batch sums whose total over the years is the index. A ratio is made linear about its value."""
     for variant in sums:
-        own = dict(zip(_summed(system), variant, strict=True))
+        by_index = dict(zip(_summed(system), variant, strict=True))
         if key == "caidi":
-            frequency = own["saifi"].sum() / years.sum()
-            ratio = own["saidi"].sum() / own["saifi"].sum() if frequency else 0.0
-            yield ratio * years + (own["saidi"] - ratio * own["saifi"]) / (frequency or 1)
+            frequency = by_index["saifi"].sum() / years.sum()
+            ratio = by_index["saidi"].sum() / by_index["saifi"].sum() if frequency else 0.0
+            yield ratio * years + (by_index["saidi"] - ratio * by_index["saifi"]) / (frequency or 1)
         elif key == "asai":
-            yield years - own["saidi"] / system.year_hours
+            yield years - by_index["saidi"] / system.year_hours
         elif key == "total_cost":
-            yield own["interruption_cost"] + system.scenario.equipment_cost * years
+            yield by_index["interruption_cost"] + system.scenario.equipment_cost * years
         else:
-            yield own[key]
+            yield by_index[key]
 
 
 def _change(batches: Floats, years: Floats, least_reach: float) -> Change:

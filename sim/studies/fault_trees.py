@@ -3,7 +3,7 @@
 from itertools import islice
 from typing import TypedDict
 
-from sim.analytic.fault_trees.decision_diagram import Diagram
+from sim.analytic.fault_trees.decision_diagram import DecisionDiagram
 from sim.analytic.fault_trees.minimal_sets import MinimalSets
 from sim.analytic.fault_trees.network_tree import network_tree
 from sim.model.fault_tree import FaultTree
@@ -40,15 +40,15 @@ def tree_of(system: System, load: str | None, translate: Translate = str) -> Fau
     return network_tree(system, None if load is None else load_number(system, load), translate)
 
 
-def solve_tree(tree: FaultTree) -> tuple[TreeSolution, Diagram]:
+def solve_tree(tree: FaultTree) -> tuple[TreeSolution, DecisionDiagram]:
     """Fussell-Vesely importance is the share of the top's probability that would go if the event never happened."""
-    diagram = Diagram(tree)
+    diagram = DecisionDiagram(tree)
     probability, sets = diagram.probability(tree.top), MinimalSets(diagram)
     importance = {
         name: Importance(
-            probability=own, birnbaum=slope, fussell_vesely=own * slope / probability if probability else 0.0
+            probability=chance, birnbaum=slope, fussell_vesely=chance * slope / probability if probability else 0.0
         )
-        for name, own, slope in zip(diagram.events, diagram.chances, diagram.birnbaum, strict=True)
+        for name, chance, slope in zip(diagram.events, diagram.chances, diagram.birnbaum, strict=True)
     }
     negations = any(tree.gates[name].operator in ("not", "xor") for name in tree.bottom_up() if name in tree.gates)
     solution = TreeSolution(
@@ -57,7 +57,7 @@ def solve_tree(tree: FaultTree) -> tuple[TreeSolution, Diagram]:
         rare_event_probability=sets.rare_event_probability,
         minimal_cut_sets=sets.count,
         most_likely=[
-            CutSet(events=events, probability=own) for own, events in islice(sets.most_likely(), _MOST_LIKELY)
+            CutSet(events=events, probability=chance) for chance, events in islice(sets.most_likely(), _MOST_LIKELY)
         ],
         importance=dict(sorted(importance.items(), key=lambda item: -item[1]["fussell_vesely"])),
         assumptions=tree.notes + ["The tree has negations. Its cut sets list only the events that happen."] * negations,

@@ -109,8 +109,8 @@ class Player:
         counted = self.tally.count(played.ledger)
         harm = counted.yearly["eens_mwh" if self.system.sheds_load else "saidi"]
         worst = [year for year in np.argsort(-harm, kind="stable")[:WORST_YEARS].tolist() if harm[year] > bar]
-        told = {*worst, *range(min(years, self.plan.history_years - first_year + 1))}
-        histories = Narrator(self.system, played).to_store(told, first_year) if told else ()
+        kept = {*worst, *range(min(years, self.plan.history_years - first_year + 1))}
+        histories = Narrator(self.system, played).to_store(kept, first_year) if kept else ()
         return Block(
             number,
             years,

@@ -56,11 +56,11 @@ def weak_points_by_load(system: System, found: FailureEvents) -> dict[str, list[
 
 
 def _by_load(system: System, events: Sequence[_Event]) -> list[list[_Event]]:
-    own: list[list[_Event]] = [[] for _ in system.scenario.loads]
+    by_load: list[list[_Event]] = [[] for _ in system.scenario.loads]
     for event in events:
         for load in event.loads.tolist():
-            own[load].append(event)
-    return own
+            by_load[load].append(event)
+    return by_load
 
 
 def _ranked(

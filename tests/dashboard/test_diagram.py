@@ -6,7 +6,7 @@ from dashboard.figures.moment_map import MomentMap, changing_places
 from dashboard.figures.timeline import timeline
 from dashboard.schematic import schematic
 from sim.model.validation import validate
-from sim.results.timeline.snapshot import moment_at
+from sim.results.timeline.snapshot import snapshot_at
 from sim.results.timeline.vehicles import Vehicle
 from tests.networks import branch, changed, device, load, scenario, two_feeders
 from tests.playing import Scripted
@@ -72,7 +72,7 @@ def test_vehicles_at_one_depot_stand_apart():
         Vehicle("mobile_generators", "G", (0, 0), "")
     ]
     drawn = MomentMap(year.system.scenario, schematic(year.system))
-    traces = drawn.changing(moment_at(year.system.scenario, year.history, 0), vehicles, None)
+    traces = drawn.changing(snapshot_at(year.system.scenario, year.history, 0), vehicles, None)
     spots = [spot for t in traces if t.marker.standoff for spot in zip(t.marker.angle, t.marker.standoff, strict=True)]
     assert len(set(spots)) == 8
 
@@ -80,7 +80,7 @@ def test_vehicles_at_one_depot_stand_apart():
 def test_a_map_that_is_patched_equals_one_drawn_afresh():
     year = Scripted(two_feeders(), ("a2", 10, 5))
     drawn = MomentMap(year.system.scenario, schematic(year.system))
-    calm, dark = (moment_at(year.system.scenario, year.history, hours) for hours in (0, 12))
+    calm, dark = (snapshot_at(year.system.scenario, year.history, hours) for hours in (0, 12))
     patched, changing = list(drawn.whole(calm, (), drawn.changing(calm, [], None)).data), drawn.changing(dark, [], None)
     for place, trace in zip(changing_places(len(patched), len(changing)), changing, strict=True):
         patched[place] = trace

@@ -26,7 +26,7 @@ from sim.results.indices import N_
 from sim.results.number_marks import formatted
 from sim.results.words import calibration_words as words
 from sim.studies.declaring.files import SentFile
-from sim.studies.requests.calibrate import FITTED, Backtest, Calibrate
+from sim.studies.requests.calibrate import FITTED, BacktestStudy, Calibrate
 from store.studies import StoredStudy, read_study
 
 Result = Mapping[str, Any]
@@ -36,7 +36,7 @@ _COUNTING = {"with_planned": N_("Count planned work"), "with_excluded": N_("Coun
 
 def study_in_hand(view: View) -> StoredStudy | None:
     """The calibration or back-test that the address names, or else the later of this person's last ones."""
-    kinds = (Calibrate.name, Backtest.name)
+    kinds = (Calibrate.name, BacktestStudy.name)
     if "study" in view.query:
         found = [opened_study(view, kind, "study") for kind in kinds]
     else:
@@ -114,7 +114,7 @@ def details(stored: StoredStudy) -> list[w.Part]:
     """What stands below the map."""
     result = stored.result
     assumed = w.note(" ".join(map(told, result["assumptions"])))
-    if stored.study == Backtest.name:
+    if stored.study == BacktestStudy.name:
         return [w.card(_("Records and prediction"), _grid("predicted", words.prediction_table(result, _)), assumed)]
     cards = [
         w.card(_("Records and model"), _grid("matched", words.match_table(result, _)), assumed),
@@ -156,7 +156,7 @@ def register(app: Dash, library: Library) -> None:
     asked = State("records-query", "data")
     following.follow_study(app, library.database, "fitting")
 
-    def start(query: dict[str, Any], request: Calibrate | Backtest) -> None:
+    def start(query: dict[str, Any], request: Calibrate | BacktestStudy) -> None:
         w.go_to("records", **{**query, "study": queue_study(library, query, request)})
 
     def saved(query: dict[str, Any]) -> str:
@@ -193,7 +193,7 @@ def register(app: Dash, library: Library) -> None:
         if contents:
             shown = read_study(library.database, query.get("study"))
             about = {"case": saved(query)} if shown and shown.study == Calibrate.name else query
-            start(about, Backtest(records=SentFile(name, base64.b64decode(contents.partition(",")[2]))))
+            start(about, BacktestStudy(records=SentFile(name, base64.b64decode(contents.partition(",")[2]))))
 
     @app.callback(Input("save-calibrated", "n_clicks"), asked, prevent_initial_call=True)
     def save(clicks: int | None, query: dict[str, Any]) -> None:

@@ -25,7 +25,7 @@ _SIDES = {
     "difference": N_("Difference"),
     "recorded": N_("Recorded"),
     "modelled": N_("Modelled"),
-    "doubts": N_("Doubtful places"),
+    "doubtful_places": N_("Doubtful places"),
 }
 _COLOURED_UP_TO = 98
 """The percentile at which the colours end, so that a few extreme loads do not pale all others."""
@@ -42,7 +42,11 @@ def card(system: System, query: Mapping[str, str], stored: StoredStudy | None) -
         w.choice(
             _("On the map"),
             _SIDE,
-            {key: _(name) for key, name in _SIDES.items() if key != "doubts" or system.scenario.doubts},
+            {
+                key: _(name)
+                for key, name in _SIDES.items()
+                if key != "doubtful_places" or system.scenario.doubtful_places
+            },
             side,
         ),
     ]
@@ -78,7 +82,7 @@ def register(app: Dash, library: Library) -> None:
     @app.callback(Output("records-map", "figure"), Input(_INDEX, "value"), Input(_SIDE, "value"), asked)
     def draw_map(key: str, side: str, query: dict[str, Any]) -> Any:
         study, (values, _model) = study_of(library, query), _values(library, query, key)
-        apart, doubts = values.recorded - values.modelled, side == "doubts"
+        apart, doubts = values.recorded - values.modelled, side == "doubtful_places"
         side = "difference" if doubts else side
         spread = np.abs(apart) if side == "difference" else np.append(values.recorded, values.modelled)
         known = spread[np.isfinite(spread)]

@@ -73,7 +73,9 @@ class Assessment:
         for outages, amounts in self._cut_off.items():
             self.by_contingency[outages] = self.by_contingency.get(outages, 0) + amounts
         # Part of what one outage cuts off is lost while a second is out too, and a simulation lists it under both.
-        for pair in (own for own in self.selection.chosen if len(own) == 2 and not self.selection.as_printed):
+        for pair in (
+            outages for outages in self.selection.chosen if len(outages) == 2 and not self.selection.as_printed
+        ):
             for one, other in (pair, pair[::-1]):
                 if (one,) in self._cut_off:
                     moved = np.minimum(self._cut_off[one,] * self.selection.share[other], self.by_contingency[one,])
@@ -98,8 +100,8 @@ class Assessment:
         if "p_total_loss" in whole:
             whole["p_total_loss"] = min(whole["p_total_loss"] + self._islanded.all_out_hours / system.year_hours, 1)
         variances = {
-            level: {key: values for key, values in own.items() if key not in ("eens_mwh", "interruption_cost")}
-            for level, own in classical.variances.items()
+            level: {key: values for key, values in variance.items() if key not in ("eens_mwh", "interruption_cost")}
+            for level, variance in classical.variances.items()
         }
         assumed = assumptions(system, self.dispatcher, self._generation, self._overloads, untabled=self._untabled)
         return Analysis(
@@ -172,10 +174,10 @@ class Assessment:
             ]
         )
         for load in (load for load in model.stages if amounts[ENERGY, 1 + load]):
-            own = amounts[:, 1 + load]
-            length = own[HOURS] / own[EPISODES] if own[EPISODES] else year
+            of_load = amounts[:, 1 + load]
+            length = of_load[HOURS] / of_load[EPISODES] if of_load[EPISODES] else year
             after = model.power_after_transfers(load, risk, length, as_printed=self.selection.as_printed)
-            own[ENERGY] = min(own[HOURS] * after, own[ENERGY])
+            of_load[ENERGY] = min(of_load[HOURS] * after, of_load[ENERGY])
         amounts[ENERGY:, 0] = amounts[ENERGY:, 1:].sum(axis=1)
         clock = risk[[PROBABILITY, POWER], model.clock]
         return year * amounts, year * clock * quotient(amounts[[HOURS, ENERGY], 0], clock.sum(axis=1))[:, None]
@@ -199,8 +201,8 @@ class Assessment:
         if self._network_left_out > _NOTICEABLE:
             return {}
         amounts = np.zeros((4, contingency_count(count)))
-        for outages, own in self.by_contingency.items():
-            amounts[:, contingency_number(outages, count)] += own[:, 0]
+        for outages, totals in self.by_contingency.items():
+            amounts[:, contingency_number(outages, count)] += totals[:, 0]
         return indices(amounts, self._system.year_hours)
 
     def _by_clock(self) -> Floats:

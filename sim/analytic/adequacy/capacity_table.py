@@ -48,12 +48,12 @@ def plant_states(system: System, capacity_mw: Floats) -> list[States]:
     states = [certain(mw) for mw in capacity_mw]
     for outage in system.plant_outages:
         share, frequency = outage_share(system, outage)
-        own = States(
+        of_outage = States(
             np.array([outage.left_mw, capacity_mw[outage.plant]]),
             np.array([share, 1 - share]),
             frequency * np.array([1, -1]),
         )
-        states[outage.plant] = combined(states[outage.plant], own, np.minimum)
+        states[outage.plant] = combined(states[outage.plant], of_outage, np.minimum)
     return states
 
 
@@ -76,9 +76,9 @@ class CapacityTable:
         if self.rounded:
             self._step = span / _MOST_STEPS
         self._size = int(span / self._step) + len(units) + 2
-        chosen = [[unit for unit, present in zip(units, own, strict=True) if present] for own in sets]
-        self._least = np.array([sum(unit.mw[0] for unit in own) for own in chosen], dtype=np.float64)
-        probability, frequency = np.array([self._convolved(own) for own in chosen]).swapaxes(0, 1)
+        chosen = [[unit for unit, present in zip(units, members, strict=True) if present] for members in sets]
+        self._least = np.array([sum(unit.mw[0] for unit in combination) for combination in chosen], dtype=np.float64)
+        probability, frequency = np.array([self._convolved(combination) for combination in chosen]).swapaxes(0, 1)
         moment = probability * np.arange(self._size) * self._step
         self._sums = np.pad(np.cumsum([probability, frequency, moment], axis=2), ((0, 0), (0, 0), (1, 0)))
         self.cells = self._size * sum(map(len, chosen))

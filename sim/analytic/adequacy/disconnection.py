@@ -38,8 +38,8 @@ def disconnections(system: System, model: LoadModel, events: Sequence[FailureEve
         key = (outages, event.occasion or (event.components, event.modes, event.stuck))
         longest, often = occasions.get(key, (0.0, 0.0))
         occasions[key] = max(longest, hours), max(often, event.per_year)
-    for (outages, _), own in occasions.items():
-        found[outages][:ENERGY, 0] += own
+    for (outages, _), occasion in occasions.items():
+        found[outages][:ENERGY, 0] += occasion
     for amounts in found.values():
         amounts[ENERGY:, 0] = amounts[ENERGY:, 1:].sum(axis=1)
     return found

@@ -77,15 +77,15 @@ class Generation:
             for island in islands:
                 if island not in self._islands:
                     self._islands[island] = self._with_stoppages(island)
-                own_risk, own, dropped = self._islands[island]
+                own_risk, assessment, dropped = self._islands[island]
                 outlets[dropped] = False
                 risk += own_risk
                 # The system is short when any island is, and islands are independent.
-                hourly[FREQUENCY] = hourly[FREQUENCY] * (1 - own[PROBABILITY]) + own[FREQUENCY] * (
+                hourly[FREQUENCY] = hourly[FREQUENCY] * (1 - assessment[PROBABILITY]) + assessment[FREQUENCY] * (
                     1 - hourly[PROBABILITY]
                 )
-                hourly[PROBABILITY] += own[PROBABILITY] * (1 - hourly[PROBABILITY])
-                hourly[POWER] += own[POWER]
+                hourly[PROBABILITY] += assessment[PROBABILITY] * (1 - hourly[PROBABILITY])
+                hourly[POWER] += assessment[POWER]
             if islands:
                 self._model.set_system(risk, hourly)
             self._risks[islands] = Tabled(risk, outlets)
@@ -115,9 +115,9 @@ class Generation:
             flows, connected = dispatcher.flows(layout), dispatcher.connected(layout)
             needed, island = dispatcher.holders.needed(flows, connected), flows.island[dispatcher.plant_node]
             for number in np.intersect1d(island[needed], island[(connected > 0) & ~needed]).tolist():
-                own = tuple(np.flatnonzero(needed & (island == number)).tolist())
-                if self._all_stopped(own)[0].max() > _NEGLIGIBLE:
-                    found[number] = own
+                needed_loads = tuple(np.flatnonzero(needed & (island == number)).tolist())
+                if self._all_stopped(needed_loads)[0].max() > _NEGLIGIBLE:
+                    found[number] = needed_loads
         return found
 
     def _all_stopped(self, plants: tuple[int, ...]) -> tuple[Floats, Floats]:
@@ -137,8 +137,8 @@ class Generation:
             others = tuple(plant for plant in island.plants if plant not in island.holders)
             kept = tuple(outlet for outlet in island.outlets if outlet[0] not in dropped)
             for sign, plants in ((1, ()), (-1, others)):
-                own = self._assess(replace(island, plants=plants, outlets=kept), *self._all_stopped(island.holders))
-                risk, hourly = risk + sign * own[0], hourly + sign * own[1]
+                stopped = self._assess(replace(island, plants=plants, outlets=kept), *self._all_stopped(island.holders))
+                risk, hourly = risk + sign * stopped[0], hourly + sign * stopped[1]
         return risk, hourly, dropped
 
     def _assess(self, island: _Island, share: Floats, net_frequency: Floats) -> tuple[Floats, Floats, list[int]]:
@@ -162,26 +162,34 @@ class Generation:
         for claim in island.claims:
             key = (claims.tier[claim], claims.node[claim] if claims.node[claim] in outlets else -1)
             means.setdefault(key, np.zeros(len(claims.shapes)))[claims.shape[claim]] += claims.mean_mw[claim]
-        demand = {key: own @ claims.shapes for key, own in means.items()}
-        most = {n: outlet + sum(own for (_, at), own in demand.items() if at == n) for n, outlet in outlets.items()}
+        demand = {key: mean @ claims.shapes for key, mean in means.items()}
+        most = {
+            n: outlet + sum(node_demand for (_, at), node_demand in demand.items() if at == n)
+            for n, outlet in outlets.items()
+        }
         tracks, risk, hourly = self._alike(island, outlets), self._model.no_risk(), np.zeros((3, hours))
 
-        for chosen in product(*(range(len(own.states.mw)) for own in varying)):
+        for chosen in product(*(range(len(varied.states.mw)) for varied in varying)):
             probability, frequency, offered = share, net_frequency, dict[int, Floats]()
-            for own, state in zip(varying, chosen, strict=True):
-                chance, node = own.states.probability[state], own.node if own.node in outlets else -1
+            for plant, state in zip(varying, chosen, strict=True):
+                chance, node = plant.states.probability[state], plant.node if plant.node in outlets else -1
                 probability, frequency = (
                     probability * chance,
-                    frequency * chance + probability * own.states.frequency[state],
+                    frequency * chance + probability * plant.states.frequency[state],
                 )
-                offered[node] = offered.get(node, np.zeros(hours)) + own.states.mw[state] * own.profile
-            needed = sum(demand.values()) - sum(np.minimum(own, most.get(n, np.inf)) for n, own in offered.items())
+                offered[node] = offered.get(node, np.zeros(hours)) + plant.states.mw[state] * plant.profile
+            needed = sum(demand.values()) - sum(
+                np.minimum(output, most.get(n, np.inf)) for n, output in offered.items()
+            )
             useful = {node: offered[node] < most[node] for node in outlets} | {-1: np.ones(hours, bool)}
             margin = Margin(table, period, probability, frequency)
             hourly += margin.rows(needed + np.zeros(hours))
             tiers = {}
             for tier in sorted({tier for tier, _ in demand}):
-                size = sum((own * useful[node] for (at, node), own in demand.items() if at == tier), np.zeros(hours))
+                size = sum(
+                    (node_demand * useful[node] for (at, node), node_demand in demand.items() if at == tier),
+                    np.zeros(hours),
+                )
                 tiers[tier], needed = (needed + np.zeros(hours), size), needed - size
             for (shape, node, parts, moved), columns in tracks.items():
                 sizes = self._system.demand.average_kw[self._model.load_of_track[np.array(columns) - 1]] / 1000
@@ -200,7 +208,7 @@ class Generation:
         steady, outlets = set(island.plants), {}
 
         def fits(more: list[_Varying]) -> bool:
-            return prod(len(own.states.mw) for own in varying + more) <= _MOST_JOINT_STATES
+            return prod(len(varied.states.mw) for varied in varying + more) <= _MOST_JOINT_STATES
 
         def alone(plant: int) -> _Varying:
             profile = plants[plant].profile
@@ -233,14 +241,14 @@ class Generation:
     ) -> dict[tuple[int, int, tuple[tuple[int, float], ...], float], list[int]]:
         """The columns of the tracks that differ only in size, by curve, node, share in each tier and share moved."""
         claims, mean_mw = self._dispatcher.claims, self._system.demand.average_kw / 1000
-        own: dict[int, list[int]] = {}
+        grouped: dict[int, list[int]] = {}
         for claim in island.claims:
-            own.setdefault(claims.load[claim], []).append(claim)
+            grouped.setdefault(claims.load[claim], []).append(claim)
         alike: dict[tuple[int, int, tuple[tuple[int, float], ...], float], list[int]] = {}
         for column, (load, moved) in enumerate(self._model.tracks, 1):
-            if load in own:
-                shape, node = claims.shape[own[load][0]], claims.node[own[load][0]]
-                parts = tuple((claims.tier[c], round(claims.mean_mw[c] / mean_mw[load], 12)) for c in own[load])
+            if load in grouped:
+                shape, node = claims.shape[grouped[load][0]], claims.node[grouped[load][0]]
+                parts = tuple((claims.tier[c], round(claims.mean_mw[c] / mean_mw[load], 12)) for c in grouped[load])
                 alike.setdefault((shape, node if node in outlets else -1, parts, moved / mean_mw[load]), []).append(
                     column
                 )

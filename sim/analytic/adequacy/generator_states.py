@@ -50,7 +50,7 @@ class Kinds:
             chance = np.array([share, frequency, share / (1 - share)])
             members.setdefault(firsts.setdefault(key, lost), []).append((plant, chance))
             self._all_running *= 1 - share
-        totals = {kind: np.sum([chance for _, chance in own], axis=0) for kind, own in members.items()}
+        totals = {kind: np.sum([chance for _, chance in member], axis=0) for kind, member in members.items()}
         chosen = sorted(totals, key=lambda kind: -kind.mw * dispatcher.usual[kind.plant] * totals[kind][_SHARE])[
             :_MOST_KINDS
         ]
@@ -70,9 +70,9 @@ class Kinds:
         chances = {state: chance for state, chance in chances.items() if len(state) < 2 or chance[_SHARE] > 1e-15}
         weights, frequencies, odds = np.array(list(chances.values())).T
         capacity_mw = np.tile(self._dispatcher.capacity_mw, (len(chances), 1))
-        for own, state in zip(capacity_mw, chances, strict=True):
+        for plant_mw, state in zip(capacity_mw, chances, strict=True):
             for plant, mw in state:
-                own[plant] -= mw
+                plant_mw[plant] -= mw
         return GeneratorStates(list(map(len, chances)), capacity_mw, weights, frequencies, self._all_running * odds)
 
     def _pairs(self) -> list[tuple[tuple[_Lost, _Lost], tuple[_Lost, ...], Floats]]:

@@ -32,7 +32,8 @@ class Hours:
         self._least = dispatcher.settings.rule == "least_shedding"
         drawn = claims.shapes[np.unique(claims.shape[claims.mean_mw > 0])]
         distinct = {
-            own.tobytes(): own for own in (*drawn, *dispatcher.profiles.values(), *dispatcher.calendars.values())
+            profile.tobytes(): profile
+            for profile in (*drawn, *dispatcher.profiles.values(), *dispatcher.calendars.values())
         }
         self._series = np.array(list(distinct.values())).reshape(-1, system.year_hours)
         self.vary = bool(np.ptp(self._series, axis=1).any())
@@ -62,7 +63,7 @@ class Hours:
         found = claims.by_load(self._shedding(layout, demand, supply, at_peak, table))
         if np.abs(found[0] - found[1]).max() <= TINY_MW:
             return None
-        shed, tabled = (self._model.lacking(own, rows, row_of_hour) for own in found)
+        shed, tabled = (self._model.lacking(stretch, rows, row_of_hour) for stretch in found)
         return shed - tabled
 
     @cached_property
@@ -77,13 +78,13 @@ class Hours:
         hours, shapes, profiles = self._distinct[0], self._dispatcher.claims.shapes, self._dispatcher.profiles
         values, boxes = self._series[:, hours], [np.arange(len(hours))]
         for _ in range(_HALVINGS):
-            ordered = (own[np.argsort(values[np.ptp(values[:, own], axis=1).argmax(), own])] for own in boxes)
-            boxes = [half for own in ordered for half in np.array_split(own, 2) if len(half)]
+            ordered = (boxe[np.argsort(values[np.ptp(values[:, boxe], axis=1).argmax(), boxe])] for boxe in boxes)
+            boxes = [half for hours in ordered for half in np.array_split(hours, 2) if len(half)]
         box_of_row, calmest = np.zeros(len(hours), np.int64), np.ones((len(boxes), len(self._dispatcher.capacity_mw)))
-        for box, own in enumerate(boxes):
-            box_of_row[own] = box
-            calmest[box, list(profiles)] = [profile[hours[own]].min() for profile in profiles.values()]
-        low, high = (np.array([end(shapes[:, hours[own]], axis=1) for own in boxes]) for end in (np.min, np.max))
+        for box, members in enumerate(boxes):
+            box_of_row[members] = box
+            calmest[box, list(profiles)] = [profile[hours[members]].min() for profile in profiles.values()]
+        low, high = (np.array([end(shapes[:, hours[boxe]], axis=1) for boxe in boxes]) for end in (np.min, np.max))
         return box_of_row, low, high, calmest
 
     def _unsure(self, layout: Layout, capacity: Floats, schedule: Floats) -> Ints:
@@ -135,8 +136,8 @@ class Hours:
             row, rows = rows[len(rows) // 2], np.delete(rows, len(rows) // 2)
             (tried,), (shed[row],), _ = dispatcher.dispatch(layout, demand[[row]], supply[[row]])
             region = Region(flows, claims, Solved(demand[row], supply[row], tried, shed[row]))
-            inside, own = region.shedding(demand[rows], supply[rows])
-            shed[rows[inside]] = own
+            inside, region_shed = region.shedding(demand[rows], supply[rows])
+            shed[rows[inside]] = region_shed
             rows, promising = rows[~inside], not shed[row].any()
         return rows
 

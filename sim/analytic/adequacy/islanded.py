@@ -14,7 +14,7 @@ from sim.analytic.adequacy.disconnection import ENERGY, EPISODES, HOURS
 from sim.analytic.adequacy.selection import Outages, Selection
 from sim.analytic.cut_sets.clearing import Clearing, clearings, stages
 from sim.analytic.cut_sets.single_faults import reclosing_hours
-from sim.analytic.cut_sets.supply import Case, Part, parts_of
+from sim.analytic.cut_sets.supply import Case, NetworkPart, parts_of
 from sim.analytic.events import FailureMode, IslandedEvent, Mode, Restoration, failure_modes
 from sim.electrical.shedding.flows import Layout
 from sim.electrical.shedding.separation import Separation
@@ -58,7 +58,7 @@ class IslandedLoads:
             for pair in (outages for outages in selection.chosen if len(outages) == 2):
                 self._add_pair(pair)
 
-    def _add_single(self, part: Part, mode: FailureMode) -> None:
+    def _add_single(self, part: NetworkPart, mode: FailureMode) -> None:
         outages = (mode.component.number,)
         for probability, stuck, spans in self._courses(part, mode):
             states = np.array([self._state(shares) for _, shares in spans])
@@ -84,7 +84,7 @@ class IslandedLoads:
             self.passing[outages] = self.passing.get(outages, 0) + per_year * more[[HOURS, EPISODES, ENERGY, ENERGY]]
 
     def _courses(
-        self, part: Part, mode: FailureMode
+        self, part: NetworkPart, mode: FailureMode
     ) -> Iterator[tuple[float, tuple[str, ...], list[tuple[float, Shares]]]]:
         """Each way that an outage can go: its probability, the stuck devices, and each stage's length and layouts."""
         isolated = self._selection.layouts((mode.component.number,))
@@ -101,7 +101,9 @@ class IslandedLoads:
                 spans = [span for span in zip(lengths, shares, strict=True) if span[0] > 0]
                 yield outcome.probability, tuple(gate.protection for gate in outcome.stuck), spans
 
-    def _stages(self, part: Part, mode: FailureMode, outcome: Clearing) -> tuple[list[float], list[Shares], float]:
+    def _stages(
+        self, part: NetworkPart, mode: FailureMode, outcome: Clearing
+    ) -> tuple[list[float], list[Shares], float]:
         """When each stage begins, its layouts, and when the outage ends."""
         dark = part.dark([Case(outcome.struck)])[0]
         plan = [(0.0, Case(outcome.struck))]

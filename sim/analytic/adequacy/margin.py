@@ -31,10 +31,13 @@ class Margin:
         """Each part is what is still needed when its tier's turn comes, that tier's size, and its share of the load."""
         spared, first, power = np.full(len(demand), moved), np.full(len(demand), -np.inf), 0.0
         for needed, size, part in parts:
-            own = demand * part
-            start = needed - size * np.minimum(quotient(spared, own), 1)
+            share_of_demand = demand * part
+            start = needed - size * np.minimum(quotient(spared, share_of_demand), 1)
             lacking = self.table.below(start, self.period)[2] - self.table.below(needed - size, self.period)[2]
-            power += float((self.probability * quotient(own, size) * lacking).mean())
-            first, spared = np.where(own > spared, np.maximum(first, start), first), np.maximum(spared - own, 0)
+            power += float((self.probability * quotient(share_of_demand, size) * lacking).mean())
+            first, spared = (
+                np.where(share_of_demand > spared, np.maximum(first, start), first),
+                np.maximum(spared - share_of_demand, 0),
+            )
         found = self.rows(np.maximum(first, -1), first > -np.inf).mean(axis=1)
         return np.array([found[PROBABILITY], found[FREQUENCY], power])

@@ -65,10 +65,10 @@ class Selection:
         A state that is not examined counts as the sum of what its examined parts add to the intact network, which
         leaves far less out than giving it no risk at all.
         """
-        weights = {own: float(self.share[list(own)].prod()) for own in self.chosen}
-        for own in self.chosen:
-            for component in own if len(own) == 2 and not self.as_printed else ():
-                weights[component,] -= weights[own]
+        weights = {outages: float(self.share[list(outages)].prod()) for outages in self.chosen}
+        for contingency in self.chosen:
+            for component in contingency if len(contingency) == 2 and not self.as_printed else ():
+                weights[component,] -= weights[contingency]
         weights[()] = 2 - sum(weights.values())
         return weights
 
@@ -192,12 +192,12 @@ def _divisions(system: System, events: Sequence[FailureEvent]) -> dict[Outages, 
     rates: dict[Outages, dict[_Fed, float]] = {}
     for event in events:
         if event.fed and not event.stuck:
-            own = rates.setdefault(event.components, {})
-            own[event.fed] = own.get(event.fed, 0) + event.per_year
+            by_components = rates.setdefault(event.components, {})
+            by_components[event.fed] = by_components.get(event.fed, 0) + event.per_year
     return {
-        outages: {fed: rate / sum(own.values()) for fed, rate in own.items()}
-        for outages, own in rates.items()
-        if any(tie in system.restart_gates for fed in own for _, tie in fed)
+        outages: {fed: rate / sum(its_rates.values()) for fed, rate in its_rates.items()}
+        for outages, its_rates in rates.items()
+        if any(tie in system.restart_gates for fed in its_rates for _, tie in fed)
     }
 
 
@@ -207,8 +207,8 @@ def _stranded(events: Sequence[FailureEvent]) -> dict[int, set[int]]:
     for event in events:
         if event.modes in (("permanent",), ("passive",)) and not event.stuck:
             for load in event.loads.tolist():
-                own = rates.setdefault((event.components[0], load), [0.0, 0.0])
-                own[event.restoration in ("repair", "generator")] += event.per_year
+                totals = rates.setdefault((event.components[0], load), [0.0, 0.0])
+                totals[event.restoration in ("repair", "generator")] += event.per_year
     found: dict[int, set[int]] = {}
     for (component, load), (switched, left) in rates.items():
         if left >= (switched + left) / 10:

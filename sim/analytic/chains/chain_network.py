@@ -29,7 +29,7 @@ class Down(NamedTuple):
     """Above zero for a temporary fault."""
 
 
-class Supply(NamedTuple):
+class ChainSupply(NamedTuple):
     through: dict[int, Gate | None]
     """Every live zone, with the tie that feeds it, if any."""
     loads_out: frozenset[int]
@@ -52,7 +52,7 @@ class ChainNetwork:
         self._needed = frozenset().union(*self._needs)
         self._supply = lru_cache(maxsize=5000)(self._work_out)
 
-    def supply(self, downs: tuple[Down, ...]) -> Supply:
+    def supply(self, downs: tuple[Down, ...]) -> ChainSupply:
         removed = frozenset().union(*(down.struck for down in downs))
         barred = frozenset().union(*(down.region for down in downs))
         held = {tie for d in downs for tie in d.held_ties if tie.closing_hours > d.elapsed or tie in d.refused}
@@ -137,7 +137,7 @@ class ChainNetwork:
             zones += {other for _, other in beside if other in self._network.spare and other not in zones}
         return frozenset(tie for zone in zones for tie, _ in self._network.ties[zone])
 
-    def _work_out(self, removed: frozenset[int], barred: frozenset[int], ties: tuple[Gate, ...]) -> Supply:
+    def _work_out(self, removed: frozenset[int], barred: frozenset[int], ties: tuple[Gate, ...]) -> ChainSupply:
         through: dict[int, Gate | None] = {}
 
         def energise(starts: list[int], tie: Gate | None) -> None:
@@ -168,4 +168,6 @@ class ChainNetwork:
             if tie in useful:
                 useful.add(through[supplying])
         through = {zone: tie for zone, tie in through.items() if tie is None or tie in useful}
-        return Supply(through, frozenset(load for load, zones in enumerate(self._needs) if not zones <= through.keys()))
+        return ChainSupply(
+            through, frozenset(load for load, zones in enumerate(self._needs) if not zones <= through.keys())
+        )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sim.analytic.cut_sets.supply import Case, Part
+from sim.analytic.cut_sets.supply import Case, NetworkPart
 from sim.model.arrays import Flags
 from sim.model.topology.components import Site
 from sim.model.topology.network import Gate
@@ -25,13 +25,13 @@ class Clearing:
     fast_trip: frozenset[int] | None = None
     """Where reclosers open before the fuses blow, the zones inside those reclosers."""
 
-    def tripped(self, part: Part, dark: Flags) -> list[Gate]:
+    def tripped(self, part: NetworkPart, dark: Flags) -> list[Gate]:
         """The guards on a side that feeds the fault."""
         return [gate for gate, beyond in self.guards if beyond not in part.row or not dark[part.row[beyond]]]
 
 
 def clearing(
-    part: Part, site: Site, stuck: tuple[Gate, ...] = (), probability: float = 1.0, *, fuses: bool = True
+    part: NetworkPart, site: Site, stuck: tuple[Gate, ...] = (), probability: float = 1.0, *, fuses: bool = True
 ) -> Clearing:
     struck, guards = list(site.struck), []
     seen = set(struck)
@@ -45,7 +45,7 @@ def clearing(
     return Clearing(site, probability, frozenset(seen), tuple(guard for guard in guards if guard[1] not in seen), stuck)
 
 
-def clearings(part: Part, site: Site, most_stuck: float = math.inf) -> Iterator[Clearing]:
+def clearings(part: NetworkPart, site: Site, most_stuck: float = math.inf) -> Iterator[Clearing]:
     """Every outcome of asking the protection to trip, backup after backup (Luz, 1988, 3.3.1.5). They are exclusive."""
     pending: list[tuple[tuple[Gate, ...], frozenset[Gate], float]] = [((), frozenset(), 1.0)]
     while pending:
@@ -60,7 +60,7 @@ def clearings(part: Part, site: Site, most_stuck: float = math.inf) -> Iterator[
             yield Clearing(site, probability, outcome.struck, outcome.guards, stuck, fast.struck if fast else None)
 
 
-def _unsure(part: Part, outcome: Clearing) -> list[Gate]:
+def _unsure(part: NetworkPart, outcome: Clearing) -> list[Gate]:
     """The guards that are asked to trip, and may fail."""
     if not any(gate.trip_failure for gate, _ in outcome.guards):
         return []
@@ -68,7 +68,7 @@ def _unsure(part: Part, outcome: Clearing) -> list[Gate]:
     return sorted(gates, key=part.network.precedence.of_gate.__getitem__) if len(gates) > 1 else gates
 
 
-def _with_reclosing(part: Part, site: Site, stuck: tuple[Gate, ...]) -> tuple[Clearing, Clearing | None]:
+def _with_reclosing(part: NetworkPart, site: Site, stuck: tuple[Gate, ...]) -> tuple[Clearing, Clearing | None]:
     """What opens for good, and what trips and recloses before that. A sectionaliser needs the second to open."""
     outcome = clearing(part, site, stuck)
     if any(gate.sectionaliser for gate, _ in outcome.guards) and any(g.sectionaliser for g in _feeding(part, outcome)):
@@ -79,7 +79,7 @@ def _with_reclosing(part: Part, site: Site, stuck: tuple[Gate, ...]) -> tuple[Cl
     return outcome, _fast_trip(part, outcome)
 
 
-def _fast_trip(part: Part, outcome: Clearing) -> Clearing | None:
+def _fast_trip(part: NetworkPart, outcome: Clearing) -> Clearing | None:
     """The clearing that goes before this one's fuses, if fuse-saving reclosers guard every side that feeds it."""
     if not part.saves_fuses or outcome.site.weak or not any(gate.fuse for gate in _feeding(part, outcome)):
         return None
@@ -87,7 +87,7 @@ def _fast_trip(part: Part, outcome: Clearing) -> Clearing | None:
     return fast if all(gate.saves_fuses for gate in _feeding(part, fast)) else None
 
 
-def _feeding(part: Part, outcome: Clearing) -> list[Gate]:
+def _feeding(part: NetworkPart, outcome: Clearing) -> list[Gate]:
     """As `Clearing.tripped`. A fault in one place of a radial part needs no search for it."""
     if part.meshed or len(outcome.site.struck) > 1 or not part.network.spare.isdisjoint(outcome.site.struck):
         cut_off = set(outcome.struck)
@@ -96,7 +96,7 @@ def _feeding(part: Part, outcome: Clearing) -> list[Gate]:
     return [gate for gate, beyond in outcome.guards if depth[beyond] == min(depth[end] for end in gate.ends)]
 
 
-def _reaches_supply(part: Part, start: int, cut_off: set[int]) -> bool:
+def _reaches_supply(part: NetworkPart, start: int, cut_off: set[int]) -> bool:
     """Toward the sources first, so that a supplied zone costs only its path. If it is not, `cut_off` grows."""
     seen, stack = {start}, [] if start in cut_off else [start]
     while stack:
@@ -110,7 +110,7 @@ def _reaches_supply(part: Part, start: int, cut_off: set[int]) -> bool:
     return False
 
 
-def tie_failures(part: Part) -> list[tuple[frozenset[Gate], float]]:
+def tie_failures(part: NetworkPart) -> list[tuple[frozenset[Gate], float]]:
     """Each set of ties that may fail to close, with its probability."""
     outcomes = [(frozenset[Gate](), 1.0)]
     unsure = [tie for tie in part.ties if tie.close_failure]
@@ -124,7 +124,7 @@ def tie_failures(part: Part) -> list[tuple[frozenset[Gate], float]]:
 
 
 def stages(
-    part: Part, outcome: Clearing, dark: Flags, refused: frozenset[Gate] = frozenset()
+    part: NetworkPart, outcome: Clearing, dark: Flags, refused: frozenset[Gate] = frozenset()
 ) -> list[tuple[float, Case]]:
     """Each time at which more can be switched, with the zones still tied to the fault and the ties that are ready."""
     network, core = part.network, outcome.site.core
@@ -148,5 +148,5 @@ def stages(
     return found
 
 
-def _ready(part: Part, hours: float, refused: frozenset[Gate]) -> list[Gate]:
+def _ready(part: NetworkPart, hours: float, refused: frozenset[Gate]) -> list[Gate]:
     return [tie for tie in part.ties if tie.closing_hours <= hours and tie not in refused]

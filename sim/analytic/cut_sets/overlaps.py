@@ -12,7 +12,7 @@ import numpy as np
 from sim.analytic.cut_sets.clearing import Clearing, clearings, stages
 from sim.analytic.cut_sets.overlap_rates import after_failure, during_maintenance, overlap_hours
 from sim.analytic.cut_sets.single_faults import reclosing_hours
-from sim.analytic.cut_sets.supply import Case, Part, bits, masks_of
+from sim.analytic.cut_sets.supply import Case, NetworkPart, bits, masks_of
 from sim.analytic.events import FailureEvent, FailureMode, PartEvents, Restoration
 from sim.model.arrays import Flags, Ints
 from sim.model.topology.components import Site
@@ -36,7 +36,7 @@ class _First:
 
 
 class Overlaps:
-    def __init__(self, part: Part, modes: Sequence[FailureMode]) -> None:
+    def __init__(self, part: NetworkPart, modes: Sequence[FailureMode]) -> None:
         self._part, self._system = part, part.system
         self._lasting: dict[Site, list[FailureMode]] = {}
         sudden: dict[Site, list[FailureMode]] = {}
@@ -54,9 +54,11 @@ class Overlaps:
         for outcome, dark in zip(outcomes, at_trip, strict=True):
             plan = stages(part, outcome, dark)
             by_hand = None if outcome.fast_trip else reclosing_hours(outcome.tripped(part, dark))
-            own = slice(len(cases), len(cases) + len(plan))
+            its_cases = slice(len(cases), len(cases) + len(plan))
             isolation = next((h for h, case in plan if set(plan[-1][1].removed).issuperset(case.removed)), math.inf)
-            self._seconds.append(_Second(outcome, sudden[outcome.site], by_hand, [h for h, _ in plan], own, isolation))
+            self._seconds.append(
+                _Second(outcome, sudden[outcome.site], by_hand, [h for h, _ in plan], its_cases, isolation)
+            )
             self._by_site.setdefault(outcome.site, []).append(self._seconds[-1])
             cases += [case for _, case in plan]
         self._tripped, self._isolated = slice(0, len(outcomes)), slice(len(outcomes), 2 * len(outcomes))
@@ -126,8 +128,8 @@ class Overlaps:
                 (h, loads[lasting[:, number] & (times == h)]) for h in np.unique(times[lasting[:, number]]).tolist()
             ]
             for mode in second.modes:
-                own = [(0.0, loads[sudden[:, number]])] if mode.mode == "temporary" else groups
-                for hours, interrupted in own:
+                restored = [(0.0, loads[sudden[:, number]])] if mode.mode == "temporary" else groups
+                for hours, interrupted in restored:
                     if len(interrupted):
                         found.events += self._events(first, second, mode, hours, interrupted)
                 if everyone[number]:
@@ -143,8 +145,8 @@ class Overlaps:
             how = "automatic" if second.reclosing_hours is None else "reclosing"
             second_hours = second.reclosing_hours or 0.0
         clearings_met = [second.clearing] if first.tripped is None else [first.tripped.clearing, second.clearing]
-        stuck = tuple(dict.fromkeys(gate.protection for own in clearings_met for gate in own.stuck))
-        chance = math.prod(own.probability for own in clearings_met)
+        stuck = tuple(dict.fromkeys(gate.protection for clearing in clearings_met for gate in clearing.stuck))
+        chance = math.prod(clearing.probability for clearing in clearings_met)
         for earlier in first.modes:
             repair = first.tripped is None
             hours = min(earlier.hours, first.tripped.isolation_hours) if first.tripped else earlier.hours

@@ -40,8 +40,8 @@ def protection_table(system: System) -> list[ProtectionRow]:
         modes = [mode for c in part.components for mode in failure_modes(system, c) if mode.mode == "permanent"]
         outcomes = []
         for site in dict.fromkeys(mode.site for mode in modes):
-            own = list(clearings(part, site, most_stuck=1))
-            outcomes += [clearing(part, site, probability=0.0)] * bool(own[0].stuck) + own
+            ways = list(clearings(part, site, most_stuck=1))
+            outcomes += [clearing(part, site, probability=0.0)] * bool(ways[0].stuck) + ways
         by_site: dict[object, list[Effect]] = {}
         for effect in effects(part, iter(outcomes), levels):
             by_site.setdefault(effect.clearing.site, []).append(effect)

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.analytic.cut_sets.clearing import Clearing, clearings, stages, tie_failures
-from sim.analytic.cut_sets.supply import Case, Part
-from sim.analytic.cut_sets.transfers import Level, Transfer
+from sim.analytic.cut_sets.supply import Case, NetworkPart
+from sim.analytic.cut_sets.transfers import Level, LimitedTransfer
 from sim.analytic.events import FailureEvent, FailureMode, PartEvents, Restoration
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.topology.components import Site
@@ -24,7 +24,7 @@ _CASES_AT_ONCE = 1024
 UNAFFECTED = -1.0
 
 
-class Way(NamedTuple):
+class SwitchingOutcome(NamedTuple):
     """One way in which the switching can go."""
 
     probability: float
@@ -42,10 +42,10 @@ class Effect:
     clearing: Clearing
     tripped: list[Gate]
     lost: Ints
-    restorations: list[Way]
+    restorations: list[SwitchingOutcome]
 
 
-def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Level]) -> Iterator[Effect]:
+def effects(part: NetworkPart, outcomes: Iterator[Clearing], levels: Sequence[Level]) -> Iterator[Effect]:
     refusals = tie_failures(part)
     limited = part.network.limited and bool(part.ties)
     while batch := list(islice(outcomes, _CASES_AT_ONCE)):
@@ -66,12 +66,14 @@ def effects(part: Part, outcomes: Iterator[Clearing], levels: Sequence[Level]) -
                     )
                     stranded = frozenset(part.zones[row] for row in rows) - outcome.site.core - part.network.spare
                     groups = [(hours, part.loads[times == hours]) for hours in np.unique(times[times >= 0]).tolist()]
-                    restorations.append(Way(probability * share, groups, stranded, fed, _unaided(part, by_zone)))
+                    restorations.append(
+                        SwitchingOutcome(probability * share, groups, stranded, fed, _unaided(part, by_zone))
+                    )
             lost = part.loads[part.by_load(dark.astype(np.float64)) > 0]
             yield Effect(outcome, outcome.tripped(part, dark), lost, _without_repeats(restorations))
 
 
-def _unaided(part: Part, by_zone: Floats) -> tuple[float, ...]:
+def _unaided(part: NetworkPart, by_zone: Floats) -> tuple[float, ...]:
     system = part.system
     if system.needs is None or not system.scenario.mobile_generators:
         return ()
@@ -79,13 +81,13 @@ def _unaided(part: Part, by_zone: Floats) -> tuple[float, ...]:
 
 
 def _restorations(
-    part: Part, dark: Flags, staged: list[tuple[float, Case, Flags]], levels: Sequence[Level]
+    part: NetworkPart, dark: Flags, staged: list[tuple[float, Case, Flags]], levels: Sequence[Level]
 ) -> Iterator[tuple[float, Floats, frozenset[tuple[int, Gate]]]]:
     """For each level of load that matters: its share, when each zone is back, and what each tie feeds in the end."""
     if not levels:
         yield 1.0, _restoration_times(part, dark, staged, None), frozenset()
     for number, level in enumerate(levels):
-        transfer = Transfer(part.network, level)
+        transfer = LimitedTransfer(part.network, level)
         times = _restoration_times(part, dark, staged, transfer)
         fed = frozenset(transfer.feeding.zones.items() if part.system.restart_gates else ())
         if number == 0 and not transfer.depends_on_level:
@@ -95,7 +97,7 @@ def _restorations(
 
 
 def _restoration_times(
-    part: Part, dark: Flags, staged: list[tuple[float, Case, Flags]], transfer: Transfer | None
+    part: NetworkPart, dark: Flags, staged: list[tuple[float, Case, Flags]], transfer: LimitedTransfer | None
 ) -> Floats:
     times = np.where(dark, math.inf, UNAFFECTED)
     for hours, case, still_dark in staged:
@@ -107,10 +109,10 @@ def _restoration_times(
     return times
 
 
-def _without_repeats(ways: list[Way]) -> list[Way]:
+def _without_repeats(ways: list[SwitchingOutcome]) -> list[SwitchingOutcome]:
     if len(ways) == 1:
         return ways
-    distinct: dict[object, Way] = {}
+    distinct: dict[object, SwitchingOutcome] = {}
     for way in ways:
         key = (tuple((hours, loads.tobytes()) for hours, loads in way.groups), way.stranded, way.fed, way.unaided)
         distinct[key] = (
@@ -119,7 +121,7 @@ def _without_repeats(ways: list[Way]) -> list[Way]:
     return list(distinct.values())
 
 
-def single_faults(part: Part, modes: Sequence[FailureMode], levels: Sequence[Level]) -> PartEvents:
+def single_faults(part: NetworkPart, modes: Sequence[FailureMode], levels: Sequence[Level]) -> PartEvents:
     by_site: dict[Site, list[FailureMode]] = {}
     for mode in modes:
         if mode.mode != "maintenance":  # Planned work that would interrupt load is not done (Luz, eq. 3.1).
@@ -145,7 +147,9 @@ def reclosing_hours(tripped: Sequence[Gate]) -> float | None:
     return max((gate.reclosing_hours for gate in tripped if not gate.recloses), default=None)
 
 
-def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Effect, saving: Ints | None) -> None:
+def _add_permanent(
+    found: PartEvents, part: NetworkPart, mode: FailureMode, effect: Effect, saving: Ints | None
+) -> None:
     per_year, repair = mode.per_year * effect.clearing.probability, mode.hours
     for probability, groups, stranded, fed, unaided in effect.restorations:
         occasion = object()
@@ -165,7 +169,9 @@ def _add_permanent(found: PartEvents, part: Part, mode: FailureMode, effect: Eff
         found.events.append(_event(mode, effect, per_year, 0.0, 0.0, "automatic", blinked))
 
 
-def _add_temporary(found: PartEvents, part: Part, mode: FailureMode, effect: Effect, saving: Ints | None) -> None:
+def _add_temporary(
+    found: PartEvents, part: NetworkPart, mode: FailureMode, effect: Effect, saving: Ints | None
+) -> None:
     per_year = mode.per_year * effect.clearing.probability
     hours = None if saving is not None else reclosing_hours(effect.tripped)
     if len(loads := effect.lost if saving is None else saving):

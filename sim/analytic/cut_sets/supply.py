@@ -48,7 +48,7 @@ def bits(rows: Sequence[int], count: int) -> Flags:
     return np.unpackbits(packed, axis=1, count=count, bitorder="little").view(bool)
 
 
-class Part:
+class NetworkPart:
     """One circuit, with the normally dead zones next to it. Everything outside it is taken to be live."""
 
     def __init__(self, system: System, zones: list[int], components: list[Component]) -> None:
@@ -141,11 +141,11 @@ class Part:
         return dependent
 
 
-def parts_of(system: System, *, with_loads: bool = True) -> list[Part]:
+def parts_of(system: System, *, with_loads: bool = True) -> list[NetworkPart]:
     """Every circuit that has loads or, without `with_loads`, every one in which something fails."""
     components: dict[int, list[Component]] = {}
     for component in system.components:
         components.setdefault(system.circuit_of(component), []).append(component)
     loaded = sorted({system.circuits.of_zone[zone] for zone in system.network.load_zone})
     circuits = loaded if with_loads else components
-    return [Part(system, system.circuits.zones[circuit], components.get(circuit, [])) for circuit in circuits]
+    return [NetworkPart(system, system.circuits.zones[circuit], components.get(circuit, [])) for circuit in circuits]

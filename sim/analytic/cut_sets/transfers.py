@@ -27,7 +27,7 @@ def load_levels(system: System) -> list[Level]:
     return [Level(hour, restorer) for hour in hours]
 
 
-class Transfer:
+class LimitedTransfer:
     """Hands dark zones to ties, stage after stage."""
 
     def __init__(self, network: Network, level: Level) -> None:

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from sim.analytic.cut_sets.supply import Masks, Part, bits
+from sim.analytic.cut_sets.supply import Masks, NetworkPart, bits
 from sim.analytic.events import FailureEvent, FailureMode, PartEvents
 from sim.model.messages import Message
 from sim.model.problems import InputError
@@ -14,7 +14,7 @@ from sim.model.problems import InputError
 _MOST_PLACES = 1000
 
 
-def triples(part: Part, modes: Sequence[FailureMode]) -> PartEvents:
+def triples(part: NetworkPart, modes: Sequence[FailureMode]) -> PartEvents:
     by_core: dict[frozenset[int], list[FailureMode]] = {}
     for mode in modes:
         if mode.mode in ("permanent", "passive"):
@@ -61,7 +61,7 @@ def _all_pairs(cores: list[frozenset[int]]) -> Masks:
     return Masks(count * count, removed, {})
 
 
-def _event(part: Part, modes: tuple[FailureMode, ...], rows: list[int], transfer_hours: float) -> FailureEvent:
+def _event(part: NetworkPart, modes: tuple[FailureMode, ...], rows: list[int], transfer_hours: float) -> FailureEvent:
     year = part.system.year_hours
     leaving = sum(1 / mode.hours for mode in modes)
     per_year = math.prod(mode.per_year * mode.hours / year for mode in modes) * leaving * year

@@ -22,7 +22,7 @@ def too_large() -> InputError:
     )
 
 
-class Diagram:
+class DecisionDiagram:
     def __init__(self, tree: FaultTree) -> None:
         order = tree.bottom_up()
         self.events = [name for name in order if name not in tree.gates]

@@ -7,7 +7,7 @@ import heapq
 from collections.abc import Generator, Iterator
 from itertools import count
 
-from sim.analytic.fault_trees.decision_diagram import FALSE, MOST_NODES, TRUE, Diagram, Node, too_large
+from sim.analytic.fault_trees.decision_diagram import FALSE, MOST_NODES, TRUE, DecisionDiagram, Node, too_large
 
 _Steps = Generator[tuple[int, int], int, int]
 """Yields each pair of families whose difference it needs, is sent that, and returns its own."""
@@ -16,7 +16,7 @@ _Steps = Generator[tuple[int, int], int, int]
 class MinimalSets:
     """FALSE is the family with no set, and TRUE the family whose one set is empty."""
 
-    def __init__(self, diagram: Diagram) -> None:
+    def __init__(self, diagram: DecisionDiagram) -> None:
         self._chances, self._events = diagram.chances, diagram.events
         self._nodes: list[Node] = diagram.nodes[:2]
         self._unique: dict[Node, int] = {}

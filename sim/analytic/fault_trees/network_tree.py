@@ -8,7 +8,7 @@ from operator import and_
 
 import numpy as np
 
-from sim.analytic.cut_sets.supply import Masks, Part, bits, parts_of
+from sim.analytic.cut_sets.supply import Masks, NetworkPart, bits, parts_of
 from sim.analytic.events import FailureEvent, FailureMode, failure_modes
 from sim.analytic.formulas import failure_events
 from sim.model.fault_tree import FaultTree, TreeGate
@@ -74,7 +74,7 @@ class _Builder:
         self._reclosing_hours = max(gate.reclosing_hours for gate in system.network.gates) or 1.0
         self._trip_failures = {gate.protection: gate.trip_failure for gate in system.network.gates if gate.trip_failure}
 
-    def add_or(self, name: str, part: Part, events: Sequence[FailureEvent], load: int | None) -> None:
+    def add_or(self, name: str, part: NetworkPart, events: Sequence[FailureEvent], load: int | None) -> None:
         cuts = dict.fromkeys([*self._cuts_of(events), *self._lasting_cuts(part, load)])
         singles = {cut[0] for cut in cuts if len(cut) == 1}
         inputs = []
@@ -110,7 +110,7 @@ class _Builder:
                 cut.append(self._basic(self._("not yet restored ({events})").format(events=", ".join(cut)), share))
             yield tuple(cut)
 
-    def _lasting_cuts(self, part: Part, load: int | None) -> Iterator[tuple[str, ...]]:
+    def _lasting_cuts(self, part: NetworkPart, load: int | None) -> Iterator[tuple[str, ...]]:
         """In a small network, every combination of failures is tried, with all ties closed: one bit for each."""
         places: dict[frozenset[int], list[FailureMode]] = {}
         for mode in self._modes.values():

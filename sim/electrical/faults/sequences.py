@@ -40,8 +40,8 @@ class Sequences:
         # In an ungrounded part, every bus follows the anchor by the ratios of the transformers between them.
         unit[np.where(anchor < 0, buses, anchor), np.arange(len(buses))] = 1
         found: Phasors = factor.solve(unit).T
-        own = found[np.arange(len(buses)), buses]
-        return np.asarray(found * np.where(anchor < 0, 1, own * _UNGROUNDED_PU)[:, None])
+        self_impedance = found[np.arange(len(buses)), buses]
+        return np.asarray(found * np.where(anchor < 0, 1, self_impedance * _UNGROUNDED_PU)[:, None])
 
     def _factor(self, sequence: int) -> Any:
         if sequence not in self._factors:

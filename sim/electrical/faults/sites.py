@@ -22,7 +22,7 @@ from sim.model.topology.windings import is_transformer, node_kv
 _THREE_PHASE = (0.0, 0.0, 0.0, 1.0)
 
 
-class Site(NamedTuple):
+class FaultSite(NamedTuple):
     component: int
     share: float
     """Of that component's short circuits."""
@@ -58,7 +58,7 @@ class Sites:
         self.slides: Flags = np.isnan(self.position)
         self.own_seconds: Floats = np.array([row.own_seconds for row in rows], dtype=float)
         shares = [row.data.type_shares or scenario.sags.type_shares for row in rows]
-        self.type_shares: Floats = np.array([own or _THREE_PHASE for own in shares], dtype=float).reshape(-1, 4)
+        self.type_shares: Floats = np.array([share or _THREE_PHASE for share in shares], dtype=float).reshape(-1, 4)
         impedances = [_impedances(row.data, scenario.sags) for row in rows]
         self.ohms = np.zeros((len(rows), max(map(len, impedances), default=1)), dtype=complex)
         self.ohm_shares: Floats = np.zeros(self.ohms.shape)
@@ -70,7 +70,7 @@ class Sites:
             bool(self.type_shares[:, : LL + 1].any()),
             {rows[site].node for site in np.flatnonzero(self.ohms.any(axis=1))},
         )
-        untyped = (system.components[row.component].name for row, own in zip(rows, shares, strict=True) if not own)
+        untyped = (system.components[row.component].name for row, given in zip(rows, shares, strict=True) if not given)
         self.warnings = []
         if names := some_of(list(dict.fromkeys(untyped))):
             self.warnings.append(
@@ -100,7 +100,7 @@ def _short_circuits(component: Component) -> bool:
     return bool(component.active.trips and (permanent or component.temporary_per_year))
 
 
-def _sites(system: System) -> Iterator[Site]:
+def _sites(system: System) -> Iterator[FaultSite]:
     scenario = system.scenario
     equipment, branches = equipment_by_id(scenario), {row.id: n for n, row in enumerate(scenario.branches)}
     for component in filter(_short_circuits, system.components):
@@ -110,15 +110,15 @@ def _sites(system: System) -> Iterator[Site]:
         for member in members:
             number, share = component.number, 1 / len(members)
             if isinstance(member, Node):
-                yield Site(number, share, -1, member.id, 0.0, member, member.clearing_seconds)
+                yield FaultSite(number, share, -1, member.id, 0.0, member, member.clearing_seconds)
             elif isinstance(member, Device):
                 host = scenario.branches[beside := branches[member.branch]]
-                yield Site(number, share, -1, member.at, float(member.at == host.to_node), host, None, beside)
+                yield FaultSite(number, share, -1, member.at, float(member.at == host.to_node), host, None, beside)
             else:
                 ends = [(member.from_node, 0.0), (member.to_node, 1.0)]
                 places = ends if is_transformer(member) else [(member.from_node, np.nan)]
                 for node, position in places:
-                    yield Site(
+                    yield FaultSite(
                         number,
                         share / len(places),
                         branches[member.id],

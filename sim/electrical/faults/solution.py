@@ -115,8 +115,8 @@ class Solution:
         """For each group, the squared voltages by phase, meter and fault."""
         turned = np.where(meters.between_phases[:, None], _BETWEEN_PHASES[:, None], TO_PHASES[:, None])
         voltages = self._voltages(np.arange(len(self.starts))[:, None], meters.node)
-        for own, (first, last) in zip(voltages, pairwise([*self.starts.tolist(), len(self.faults)]), strict=True):
-            parts = ((turned * own).reshape(-1, 7) @ self.terms[:, first:last]).view(np.float64)
+        for voltage, (first, last) in zip(voltages, pairwise([*self.starts.tolist(), len(self.faults)]), strict=True):
+            parts = ((turned * voltage).reshape(-1, 7) @ self.terms[:, first:last]).view(np.float64)
             parts *= parts
             yield (parts[:, ::2] + parts[:, 1::2]).reshape(3, -1, last - first)
 
@@ -126,15 +126,19 @@ def _currents(before: Phasors, seen: Phasors, faults: Faults) -> Phasors:
     currents = np.zeros((3, len(faults)), dtype=complex)
     for kind in np.flatnonzero(np.bincount(faults.kind)).tolist():
         rows = np.flatnonzero(faults.kind == kind)
-        voltage, (zero, positive, negative), own = before[rows], seen.take(rows, axis=1), faults.impedance[rows]
+        voltage, (zero, positive, negative), chosen_faults = (
+            before[rows],
+            seen.take(rows, axis=1),
+            faults.impedance[rows],
+        )
         if kind == LG:
-            currents[:, rows] = voltage / (zero + 3 * own + positive + negative)
+            currents[:, rows] = voltage / (zero + 3 * chosen_faults + positive + negative)
         elif kind == LLG:
-            ground = zero + 3 * own
+            ground = zero + 3 * chosen_faults
             common = voltage / (positive * negative + (positive + negative) * ground)
             currents[:, rows] = np.array([-negative, negative + ground, -ground]) * common
         elif kind == LL:
-            currents[1:, rows] = np.array([[1], [-1]]) * (voltage / (positive + negative + own))
+            currents[1:, rows] = np.array([[1], [-1]]) * (voltage / (positive + negative + chosen_faults))
         else:
-            currents[1, rows] = voltage / (positive + own)
+            currents[1, rows] = voltage / (positive + chosen_faults)
     return currents

@@ -47,9 +47,9 @@ class Switchgear:
         self._sources = {source.id: n for n, source in enumerate(scenario.sources)}
         units: list[Source | Generator] = [*scenario.sources, *scenario.generators]
         self._unit_node: Ints = np.array([zone["nodes", unit.node] for unit in units], dtype=np.int64)
-        own = [zone["sources", source.id] for source in scenario.sources]
-        own += [zone["nodes", unit.node] for unit in scenario.generators]
-        self._unit: Ints = np.array(own, dtype=np.int64)
+        zones = [zone["sources", source.id] for source in scenario.sources]
+        zones += [zone["nodes", unit.node] for unit in scenario.generators]
+        self._unit: Ints = np.array(zones, dtype=np.int64)
         self._standby = np.array([getattr(unit, "standby", False) for unit in units], dtype=bool)
 
     def place(self, device: str) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from sim.electrical.shedding.claims import Claims
 from sim.electrical.shedding.flows import BASE_MVA, TINY_MW, Flows, Groups, Layout, Wiring
 from sim.electrical.shedding.influence import Relief
 from sim.electrical.shedding.islands import Holders
-from sim.electrical.shedding.program import Program, Solution
+from sim.electrical.shedding.program import Program, SheddingSolution
 from sim.electrical.shedding.shortcuts import Balance, balance, follow
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
@@ -48,7 +48,7 @@ class Dispatcher:
         """The share of that which average wind and sun allow."""
         self.usual_mw = self.capacity_mw * self.usual
         self._least = self._nodes.sums(np.array([plant.min_mw for plant in plants]))
-        self._solved: dict[tuple[Layout, bool, bytes], Solution] = {}
+        self._solved: dict[tuple[Layout, bool, bytes], SheddingSolution] = {}
         self.schedule = self._schedule(system)
         """Each node's generation at peak load in the intact network."""
         if self.settings.losses:
@@ -79,9 +79,9 @@ class Dispatcher:
     def at_hours(self, capacity_mw: Floats, hours: Ints) -> tuple[Floats, Floats]:
         """From what outages leave of each plant at these hours, what it can give, and what of it runs."""
         available, running = capacity_mw.copy(), capacity_mw.copy() if self.calendars else capacity_mw
-        for own, factors in ((available, self.profiles), (running, self.calendars)):
+        for values, factors in ((available, self.profiles), (running, self.calendars)):
             for plant, hourly in factors.items():
-                own[:, plant] *= hourly[hours]
+                values[:, plant] *= hourly[hours]
         return available, running
 
     def scheduled(self, layout: Layout) -> Floats:
@@ -130,7 +130,7 @@ class Dispatcher:
                     generation[rows[served]], pending[rows[served]] = trial[served], False
         return Dispatch(generation, shed, np.concatenate(binding))
 
-    def _program(self, flows: Flows, demand: Floats, supply: Floats, tried: Floats) -> Solution:
+    def _program(self, flows: Flows, demand: Floats, supply: Floats, tried: Floats) -> SheddingSolution:
         excess = np.abs(flows.of(tried)) - flows.rating
         suspects = np.argsort(-excess, kind="stable")[: int((excess > TINY_MW).sum())]
         return Program(flows, self.claims, demand, supply).solve(suspects)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sim.electrical.shedding.claims import Claims
 from sim.electrical.shedding.flows import TINY_MW, Flows
-from sim.electrical.shedding.program import Solution
+from sim.electrical.shedding.program import SheddingSolution
 from sim.model.arrays import Flags, Floats, Ints
 
 _NEGLIGIBLE = 1e-3
@@ -18,7 +18,7 @@ _ROUNDS = 20
 class Coefficients:
     """Each is what 1 MW more at a node adds to an overloaded branch's loading."""
 
-    own: Floats
+    by_unit: Floats
     """By overloaded branch and node."""
     mixed: Flags
     """The nodes that relieve one of those branches and load another."""
@@ -27,10 +27,10 @@ class Coefficients:
 
 
 def coefficients(flows: Flows, carried: Floats, overloaded: Ints) -> Coefficients:
-    own = flows.influence(overloaded) * np.sign(carried[overloaded, None])
+    influence = flows.influence(overloaded) * np.sign(carried[overloaded, None])
     excess = np.abs(carried[overloaded]) - flows.rating[overloaded]
-    mixed = (own > _NEGLIGIBLE).any(axis=0) & (own < -_NEGLIGIBLE).any(axis=0)
-    return Coefficients(own, np.asarray(mixed), excess @ own / excess.sum())
+    mixed = (influence > _NEGLIGIBLE).any(axis=0) & (influence < -_NEGLIGIBLE).any(axis=0)
+    return Coefficients(influence, np.asarray(mixed), excess @ influence / excess.sum())
 
 
 class Relief:
@@ -42,29 +42,31 @@ class Relief:
         self._flows, self._claims, self._demand, self._supply = flows, claims, demand, supply
         self._generation, self._shed = generation.copy(), shed.copy()
 
-    def solve(self, least: Floats, margin: float) -> Solution | None:
+    def solve(self, least: Floats, margin: float) -> SheddingSolution | None:
         """None where the rule goes round in circles. `least` is each node's minimum generation."""
         flows, binding = self._flows, set[int]()
         for number in range(3 * _ROUNDS + len(flows.branches)):
             carried = flows.of(self._generation - self._claims.nodes.sums(self._demand - self._shed))
             if not len(overloaded := np.flatnonzero(np.abs(carried) > flows.rating + TINY_MW)):
-                return Solution(self._generation, self._shed, tuple(sorted(binding)))
+                return SheddingSolution(self._generation, self._shed, tuple(sorted(binding)))
             found = coefficients(flows, carried, overloaded)
             worst = int(np.argmax((np.abs(carried[overloaded]) / flows.rating[overloaded]).round(9)))
-            column, own = overloaded[worst], found.own[worst]
+            column, influence = overloaded[worst], found.by_unit[worst]
             wanted = excess = (abs(carried[column]) - flows.rating[column]) * (1 + margin)
             near = flows.island == flows.island[flows.ends[column, 0]]
             if number < _ROUNDS:
-                excess = self._redispatch(own, found.accumulated, near & ~found.mixed, least, excess)
+                excess = self._redispatch(influence, found.accumulated, near & ~found.mixed, least, excess)
             if excess > TINY_MW:
                 binding.add(int(flows.branches[column]))
-                excess = self._shed_for(own, near, least, excess)
-                excess = self._shed_for(own, near, 0 * least, excess)
+                excess = self._shed_for(influence, near, least, excess)
+                excess = self._shed_for(influence, near, 0 * least, excess)
             if excess == wanted:
                 break
         return None
 
-    def _redispatch(self, own: Floats, accumulated: Floats, movable: Flags, least: Floats, excess: float) -> float:
+    def _redispatch(
+        self, influence: Floats, accumulated: Floats, movable: Flags, least: Floats, excess: float
+    ) -> float:
         generation = self._generation
         order = [
             node
@@ -75,22 +77,24 @@ class Relief:
             for down in reversed(order[place + 1 :]):
                 if excess <= TINY_MW or self._supply[up] - generation[up] <= TINY_MW:
                     break
-                if (gain := own[down] - own[up]) > _NEGLIGIBLE:
+                if (gain := influence[down] - influence[up]) > _NEGLIGIBLE:
                     step = max(min(excess / gain, self._supply[up] - generation[up], generation[down] - least[down]), 0)
                     generation[up], generation[down] = generation[up] + step, generation[down] - step
                     excess -= gain * step
         return excess
 
-    def _shed_for(self, own: Floats, near: Flags, least: Floats, excess: float) -> float:
+    def _shed_for(self, influence: Floats, near: Flags, least: Floats, excess: float) -> float:
         """Tier by tier, the claims with the lowest coefficient go first. Equal ones lose equal shares."""
         claims, generation = self._claims, self._generation
-        levels = own.round(6)[claims.node]
-        plants = [node for node in np.argsort(-own.round(9), kind="stable").tolist() if near[node] and generation[node]]
+        levels = influence.round(6)[claims.node]
+        plants = [
+            node for node in np.argsort(-influence.round(9), kind="stable").tolist() if near[node] and generation[node]
+        ]
         candidates = near[claims.node] & (self._demand - self._shed > TINY_MW)
         for tier, level in sorted(set(zip(claims.tier[candidates].tolist(), levels[candidates].tolist(), strict=True))):
             group = candidates & (claims.tier == tier) & (levels == level)
             for down in plants:
-                left, gain = (self._demand - self._shed) * group, own[down] - own[claims.node[group]].mean()
+                left, gain = (self._demand - self._shed) * group, influence[down] - influence[claims.node[group]].mean()
                 if excess <= TINY_MW:
                     return excess
                 if gain <= _NEGLIGIBLE or left.sum() <= TINY_MW:

@@ -39,6 +39,6 @@ class Holders:
 
     def held(self, flows: Flows, connected: Floats, running_mw: Floats) -> Flags:
         """By row and node, whether anything can supply there. `running_mw` is what outages leave of each plant."""
-        own = self.needed(flows, connected)
-        members = flows.island[self._plant_node[own], None] == np.arange(flows.island_count)
-        return np.asarray((running_mw[..., own] @ members > TINY_MW) | ~members.any(axis=0))[..., flows.island]
+        required = self.needed(flows, connected)
+        members = flows.island[self._plant_node[required], None] == np.arange(flows.island_count)
+        return np.asarray((running_mw[..., required] @ members > TINY_MW) | ~members.any(axis=0))[..., flows.island]

@@ -20,7 +20,7 @@ _TINY_PRICE = 1e-7
 _MOST_BRANCHES_AT_ONCE = 20
 
 
-class Solution(NamedTuple):
+class SheddingSolution(NamedTuple):
     generation: Floats
     shed: Floats
     binding: tuple[int, ...]
@@ -60,7 +60,7 @@ class Program:
         needed = flows.islands.sums(self._local)
         self._add_rows(1.0 * (flows.island[self._nodes] == np.arange(len(needed))[:, None]), needed, needed)
 
-    def solve(self, suspects: Ints) -> Solution:
+    def solve(self, suspects: Ints) -> SheddingSolution:
         """`suspects` are branches that are likely to bind."""
         self._watch(suspects[:_MOST_BRANCHES_AT_ONCE])
         tiers = np.concatenate((np.full(len(self._plants), -1), self._claims.tier[self._sheddable], [-1]))
@@ -77,7 +77,7 @@ class Program:
         shed[self._sheddable] = values[len(self._plants) : -1]
         shed = np.where(shed > TINY_MW, np.minimum(shed, self._demand), 0)
         generation = np.bincount(self._plants, values[: len(self._plants)], len(self._local)) * 1.0
-        return Solution(generation, shed, self._binding(values))
+        return SheddingSolution(generation, shed, self._binding(values))
 
     def _minimise(self, costs: Floats) -> Floats:
         solver = self._solver

@@ -46,9 +46,9 @@ def balance(
     if len(rows := np.flatnonzero(lacking.any(axis=1))):
         left, useful, island = lacking[rows], demand[rows] * ~bottled[rows][:, claims.node], flows.island[claims.node]
         for tier in claims.tiers:
-            own = useful * (claims.tier == tier)
-            offered = flows.islands.sums(claims.nodes.sums(own))
-            shed[rows] += own * np.minimum(quotient(left, offered), 1)[:, island]
+            in_tier = useful * (claims.tier == tier)
+            offered = flows.islands.sums(claims.nodes.sums(in_tier))
+            shed[rows] += in_tier * np.minimum(quotient(left, offered), 1)[:, island]
             left = np.where(left - offered > TINY_MW, left - offered, 0)
     return Balance(follow(flows, schedule, usable, needed - lacking), shed, bottled)
 
@@ -68,8 +68,8 @@ def surely_supplied(
         return sure
     shares = quotient(follow(flows, schedule, usable, needed), needed[:, flows.island])
     most = least = flows.circulating
-    for curve, own in enumerate(loads):
-        caused = flows.caused_by(shares * by_island[curve, flows.island] - own)
+    for curve, load in enumerate(loads):
+        caused = flows.caused_by(shares * by_island[curve, flows.island] - load)
         at_low, at_high = caused * low[:, curve, None], caused * high[:, curve, None]
         most, least = most + np.maximum(at_low, at_high), least + np.minimum(at_low, at_high)
     return np.asarray(sure & (np.maximum(most, -least) <= flows.rating + TINY_MW).all(axis=1))

@@ -60,7 +60,7 @@ class Periods:
         self.start, self.end = hours[kept], hours[kept + 1]
 
         numbers: dict[Layout, int] = {}
-        states = np.array([(numbers.setdefault(own, len(numbers)), number) for own, number in layouts.after(log)])
+        states = np.array([(numbers.setdefault(layout, len(numbers)), number) for layout, number in layouts.after(log)])
         self.layouts = list(numbers)
         steps_done = np.cumsum(order < len(log.hours))[kept]
         self.layout, self.contingency = states[steps_done].T
@@ -75,7 +75,11 @@ class Periods:
         self._bits = np.bitwise_xor.accumulate(flips[order], axis=0)[kept]
 
         repairs = np.concatenate(
-            (np.isin(log.actions, ENDS), *(np.arange(len(own)) % 2 == 1 for own in plant_changes), edges > np.inf)
+            (
+                np.isin(log.actions, ENDS),
+                *(np.arange(len(plant_change)) % 2 == 1 for plant_change in plant_changes),
+                edges > np.inf,
+            )
         )
         self.repairs: Ints = np.cumsum(repairs[order])[kept]
         """How many outages have ended before each."""

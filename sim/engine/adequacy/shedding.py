@@ -108,9 +108,16 @@ class LoadShedding:
         parts, first = [losses.where(~np.isin(losses.load, list(self._stages)))], losses.begins()
         began = losses.start[first][np.cumsum(first) - 1]
         for load, stages in self._stages.items():
-            own, since = losses.where(losses.load == load), began[losses.load == load]
+            of_load, since = losses.where(losses.load == load), began[losses.load == load]
             due = np.cumsum([0.0, *(hours for hours, _ in stages), np.inf])
             for stage, moved in enumerate(np.cumsum([0.0, *(mw for _, mw in stages)])):
-                start, end = np.maximum(own.start, since + due[stage]), np.minimum(own.end, since + due[stage + 1])
-                parts.append(Losses(own.load, start, end, np.maximum(own.mw - moved, 0), own.total).where(end > start))
+                start, end = (
+                    np.maximum(of_load.start, since + due[stage]),
+                    np.minimum(of_load.end, since + due[stage + 1]),
+                )
+                parts.append(
+                    Losses(of_load.load, start, end, np.maximum(of_load.mw - moved, 0), of_load.total).where(
+                        end > start
+                    )
+                )
         return Losses.joined(*parts)

@@ -67,8 +67,8 @@ class Supply:
         """What each plant has left in these periods, before its curve and its calendar."""
         capacity, out = np.tile(self.dispatcher.capacity_mw, (len(rows), 1)), periods.outages(rows)
         for outages, plants, left_mw in self._layers:
-            own = capacity[:, plants]
-            capacity[:, plants] = np.where(out[:, outages], np.minimum(own, left_mw), own)
+            left = capacity[:, plants]
+            capacity[:, plants] = np.where(out[:, outages], np.minimum(left, left_mw), left)
         return capacity
 
     def short(self, periods: Periods) -> Pieces:

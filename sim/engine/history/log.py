@@ -4,7 +4,7 @@ from enum import IntEnum
 from itertools import count
 from typing import Any
 
-from sim.results.counting.ledger import Duty, Job
+from sim.results.counting.ledger import CrewJob, Duty
 
 
 class Action(IntEnum):
@@ -31,7 +31,7 @@ class Log:
     def __init__(self) -> None:
         self.steps: list[Any] = []
         """Hour, step, component and action, over and over. A flat list is the cheapest to extend."""
-        self.jobs: list[Job] = []
+        self.jobs: list[CrewJob] = []
         self.duties: list[tuple[int, Duty]] = []
         """Each is logged once it is over, with the ticket that it drew when it began."""
         self.tickets = count()

@@ -186,11 +186,11 @@ class Narrator:
     def _interruptions_of(self, start: float, end: float) -> list[Interruption]:
         found, system = self._interruptions, self._system
         rows = np.arange(np.searchsorted(self._ended_by, start), np.searchsorted(found.start, end))
-        own = found.where(rows[found.start[rows] + found.hours[rows] >= start])
-        loads = [system.scenario.loads[load].id for load in own.load.tolist()]
-        causes = [system.components[cause].name for cause in own.cause.tolist()]
-        starts = np.round(own.start - start, HOUR_DIGITS).tolist()
-        cells = zip(loads, starts, own.hours.tolist(), causes, own.momentary.tolist(), strict=True)
+        of_year = found.where(rows[found.start[rows] + found.hours[rows] >= start])
+        loads = [system.scenario.loads[load].id for load in of_year.load.tolist()]
+        causes = [system.components[cause].name for cause in of_year.cause.tolist()]
+        starts = np.round(of_year.start - start, HOUR_DIGITS).tolist()
+        cells = zip(loads, starts, of_year.hours.tolist(), causes, of_year.momentary.tolist(), strict=True)
         return list(map(partial(tuple.__new__, Interruption), cells))  # Twice as fast as the constructor.
 
     def _duties(self, start: float, end: float) -> list[Duty]:

@@ -29,20 +29,20 @@ def sags_by_year(system: System, played: Played, years: Collection[int]) -> dict
     sites, watch, struck = short_circuits.sites, short_circuits.watch, short_circuits.struck(played)
     wanted = np.flatnonzero(np.isin(struck.hours // system.year_hours, list(years)))
     for rows in np.array_split(wanted, len(wanted) * len(watch.nodes) // _READINGS_AT_ONCE + 1):
-        own = struck[rows]
-        lowest, seconds = short_circuits.measure(own)
+        batch = struck[rows]
+        lowest, seconds = short_circuits.measure(batch)
         lowest = lowest[:, : len(watch.nodes)]
         counts, deepest = (lowest < watch.threshold).sum(axis=1), np.argsort(lowest, axis=1, kind="stable")
         for row in np.flatnonzero(counts).tolist():
-            site, (year, hours) = own.site[row], divmod(float(own.hours[row]), system.year_hours)
+            site, (year, hours) = batch.site[row], divmod(float(batch.hours[row]), system.year_hours)
             nodes = deepest[row, : min(counts[row], _MOST_NODES_KEPT)]
             found[int(year)].append(
                 Sag(
                     round(hours, HOUR_DIGITS),
                     system.components[sites.component[site]].name,
-                    round(float(own.faults.position[row]), 4) if sites.branch[site] >= 0 else None,
-                    FAULT_TYPES[own.faults.kind[row]],
-                    float(abs(sites.ohms[site, own.impedance[row]])),
+                    round(float(batch.faults.position[row]), 4) if sites.branch[site] >= 0 else None,
+                    FAULT_TYPES[batch.faults.kind[row]],
+                    float(abs(sites.ohms[site, batch.impedance[row]])),
                     round(float(seconds[row]), 4),
                     int(counts[row]),
                     # Rounded down, so that no sag is shown at the threshold.

@@ -69,7 +69,9 @@ class ShortCircuits:
         hours, component, sites = played.hours[rows], played.components[rows], self.sites
         if (stopped := self._stopped(played, hours)).any():
             pairs, state = np.unique(np.column_stack((state, stopped)), axis=0, return_inverse=True)
-            states = [states[own]._replace(stopped=frozenset(np.flatnonzero(out).tolist())) for own, *out in pairs]
+            states = [
+                states[before]._replace(stopped=frozenset(np.flatnonzero(out).tolist())) for before, *out in pairs
+            ]
         instant = np.round(hours * _MILLISECONDS_PER_HOUR).astype(np.int64)
         where, along, kind, size = (uniform(keys[component], instant) for keys in self._keys)
         before = self._shares_before
@@ -98,11 +100,13 @@ class ShortCircuits:
         meters = self.watch.meters
         lowest, seconds = np.empty((len(struck.site), len(meters.node))), np.empty(len(struck.site))
         order = np.lexsort((struck.opening, struck.state))
-        for own in np.split(order, np.flatnonzero(np.diff(struck.state[order])) + 1) if len(order) else ():
-            state = struck.states[struck.state[own[0]]]
-            faults = self.sites.on_live_side(struck.site[own], struck.faults[own], self._solver.networks(state).live)
+        for alike in np.split(order, np.flatnonzero(np.diff(struck.state[order])) + 1) if len(order) else ():
+            state = struck.states[struck.state[alike[0]]]
+            faults = self.sites.on_live_side(
+                struck.site[alike], struck.faults[alike], self._solver.networks(state).live
+            )
             for piece, solution in self._solver.solve(faults, state, len(meters.node)):
-                rows = own[piece]
+                rows = alike[piece]
                 lowest[rows] = solution.lowest(meters).T
                 unit = self.sites.own_seconds[struck.site[rows]]
                 seconds[rows] = self._solver.relays.timing(

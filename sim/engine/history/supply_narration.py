@@ -36,11 +36,11 @@ class SupplyNarrator:
         first, last = self._losses.start.searchsorted((start, end))
         if first == last:
             return history
-        own = self._losses.where(np.arange(first, last))
-        own = Losses.joined(replace(own, start=own.start - start, end=own.end - start))
-        shed = own.where(~own.total)
+        of_year = self._losses.where(np.arange(first, last))
+        of_year = Losses.joined(replace(of_year, start=of_year.start - start, end=of_year.end - start))
+        shed = of_year.where(~of_year.total)
         events = sorted([*history.events, *self._shedding(shed, history)], key=attrgetter("hours"))
-        return replace(history, events=events, shortfalls=self._episodes(shed), unserved=_steps(own))
+        return replace(history, events=events, shortfalls=self._episodes(shed), unserved=_steps(of_year))
 
     def _outages(self, start: float, end: float) -> list[PlantOutages]:
         found = []
@@ -77,7 +77,7 @@ def _latest_outage(history: History, hours: float) -> str:
     in_force = InForce()
     for event in history.events[: bisect_right(history.events, hours, key=attrgetter("hours"))]:
         in_force.follow(event)
-    found = [(own.hours, own.cause) for own in in_force.events.values() if own.kind in ("fault", "maintenance")]
+    found = [(event.hours, event.cause) for event in in_force.events.values() if event.kind in ("fault", "maintenance")]
     for outages in history.plant_outages:
         if (count := bisect_right(outages.hours, hours)) % 2:
             found.append((outages.hours[count - 1], outages.cause))
@@ -94,7 +94,7 @@ def _steps(losses: Losses) -> list[tuple[float, float]]:
 def _within(track: Floats, start: float, end: float) -> list[list[float]]:
     """Its corners in this year, with both ends."""
     hours = np.unique(np.concatenate(([start, end], track[(track[:, 0] > start) & (track[:, 0] < end), 0])))
-    levels = np.column_stack([np.interp(hours, track[:, 0], own) for own in track[:, 1:].T])
+    levels = np.column_stack([np.interp(hours, track[:, 0], level) for level in track[:, 1:].T])
     slopes = np.diff(levels, axis=0) / np.diff(hours)[:, None]
     corners = np.concatenate(([True], (np.abs(np.diff(slopes, axis=0)) > 1e-7).any(axis=1), [True]))
     return list(np.column_stack((hours - start, levels))[corners].round(HOUR_DIGITS).tolist())

@@ -16,7 +16,7 @@ from sim.model.checks.vehicles import crew_precedence
 from sim.model.problems import InputError
 from sim.model.schema.tables import Crew
 from sim.model.surroundings.geography import Point
-from sim.results.counting.ledger import Job
+from sim.results.counting.ledger import CrewJob
 
 _NOWHERE = (math.nan, math.nan)
 _FAULT = int(Action.FAULT)
@@ -119,7 +119,9 @@ class Crews:
         travel = team.travel_hours(call)
         hours = travel + self._storms.repair_clock.hours_for(now + travel, work_hours)
         self._log.jobs.append(
-            Job(team.number, fault.component, called, now, now + travel, now + hours, *(team.origin(now) or _NOWHERE))
+            CrewJob(
+                team.number, fault.component, called, now, now + travel, now + hours, *(team.origin(now) or _NOWHERE)
+            )
         )
         team.place = call.place
         return hours

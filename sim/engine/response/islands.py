@@ -16,7 +16,9 @@ class IslandChooser:
         self._network, self._zone_kw = system.network, system.zone_kw
         self._shapes, self._year_hours = system.demand.shapes.data, system.year_hours
         firsts: dict[bytes, int] = {}
-        self._first_alike = [firsts.setdefault(own.tobytes(), hour) for hour, own in enumerate(system.demand.shapes.T)]
+        self._first_alike = [
+            firsts.setdefault(factors.tobytes(), hour) for hour, factors in enumerate(system.demand.shapes.T)
+        ]
         """For each hour of the year, the first one with the same loads."""
         self._remembered = lru_cache(maxsize=_MOST_ANSWERS_REMEMBERED)(self._heaviest)
 

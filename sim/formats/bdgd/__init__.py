@@ -6,11 +6,11 @@ from typing import Any
 from sim.formats import typical
 from sim.formats.bdgd.connecting import Connections
 from sim.formats.bdgd.customers import Customers, weekly_curves
-from sim.formats.bdgd.equipment import Equipment
+from sim.formats.bdgd.equipment import UtilityEquipment
 from sim.formats.bdgd.geodatabase import is_geodatabase, opened
 from sim.formats.bdgd.parts import Parts, chosen_feeders, parts_of, read_feeders
-from sim.formats.bdgd.summary import Summary
-from sim.formats.bdgd.tables import Tables, capacitor_rows
+from sim.formats.bdgd.summary import ImportSummary
+from sim.formats.bdgd.tables import ScenarioTables, capacitor_rows
 from sim.formats.files.limits import most_rows, too_many_rows
 from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.model.messages import Message
@@ -29,18 +29,18 @@ def read_parts(path: Path) -> Parts:
 
 def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTIONS) -> Any:
     """What was read, assumed and left out goes into the warnings, and into the description so that a copy keeps it."""
-    summary = Summary(findings.file)
+    summary = ImportSummary(findings.file)
     with opened(path) as database:
         feeders = read_feeders(database)
         chosen = sorted(chosen_feeders(database, options)) if options.part else None
         summary.warn(Message("Read: {0:,} of the file's {1:,} feeders.", len(chosen or feeders), len(feeders)))
-        equipment = Equipment(database, chosen, summary)
+        equipment = UtilityEquipment(database, chosen, summary)
         customers = Customers(database, chosen, equipment, summary)
         graph, sites = equipment.graph, customers.sites
         connections = Connections(database, graph, feeders, set(chosen or feeders), sites, summary)
         shunts = capacitor_rows(database, chosen, connections.feeding, summary)
         graph.simplify({*connections.sources, *(site.node for site in sites), *(row["node"] for row in shunts)})
-        built = Tables(graph, connections, sites, weekly_curves(database), summary)
+        built = ScenarioTables(graph, connections, sites, weekly_curves(database), summary)
         records = customers.recorded(database)
     _state_assumptions(built, summary)
     sources, nodes = list(connections.sources.values()), list(built.nodes.values())
@@ -56,7 +56,7 @@ def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTION
         "nodes": nodes,
         "shunts": shunts,
         **records,
-        "doubts": summary.doubts,
+        "doubtful_places": summary.doubtful_places,
     }
     for table, members in tables.items():
         if len(members) > most_rows(table):
@@ -74,7 +74,7 @@ def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTION
     }
 
 
-def _state_assumptions(built: Tables, summary: Summary) -> None:
+def _state_assumptions(built: ScenarioTables, summary: ImportSummary) -> None:
     warn = summary.warn
     warn(
         "Check: a BDGD holds no failure data. All rates and repair times are assumed, from the Roy Billinton Test "

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from sim.formats.bdgd import codes
-from sim.formats.bdgd.customers import Site
+from sim.formats.bdgd.customers import CustomerSite
 from sim.formats.bdgd.geodatabase import Geodatabase
 from sim.formats.bdgd.graph import METRES_PER_DEGREE, Graph, Link, metres
 from sim.formats.bdgd.parts import Feeder
-from sim.formats.bdgd.summary import Summary
+from sim.formats.bdgd.summary import ImportSummary
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 from sim.model.surroundings.geography import Point
@@ -50,8 +50,8 @@ class Connections:
         graph: Graph,
         feeders: Mapping[str, Feeder],
         chosen: Collection[str],
-        sites: list[Site],
-        summary: Summary,
+        sites: list[CustomerSite],
+        summary: ImportSummary,
     ) -> None:
         self._database, self._graph, self._feeders, self._summary = database, graph, feeders, summary
         self.sources: dict[str, dict[str, Any]] = {}
@@ -151,7 +151,7 @@ class Connections:
         )
         return head
 
-    def _join_loose_parts(self, sites: list[Site]) -> None:
+    def _join_loose_parts(self, sites: list[CustomerSite]) -> None:
         """Customers are supplied in fact. So a loose part with customers joins its feeder where they come nearest."""
         graph = self._graph
         for site in sites:

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from sim.formats.bdgd.codes import customer_class
-from sim.formats.bdgd.equipment import Equipment, is_active
+from sim.formats.bdgd.equipment import UtilityEquipment, is_active
 from sim.formats.bdgd.geodatabase import Geodatabase, Layer
 from sim.formats.bdgd.graph import Ids
-from sim.formats.bdgd.summary import Summary
+from sim.formats.bdgd.summary import ImportSummary
 from sim.formats.files.limits import MOST_CUSTOMERS, MOST_SEGMENTS
 from sim.model.arrays import Floats
 from sim.model.messages import Message
@@ -25,7 +25,7 @@ _DETAILS = (*_LABELS, "FIC", "DIC", *_MONTHS["FIC"], *_MONTHS["DIC"])
 
 
 @dataclass(eq=False)
-class Site:
+class CustomerSite:
     """A transformer with its customers, or one medium-voltage customer."""
 
     id: str
@@ -49,18 +49,24 @@ class Site:
 
 class Customers:
     def __init__(
-        self, database: Geodatabase, feeders: Collection[str] | None, equipment: Equipment, summary: Summary
+        self,
+        database: Geodatabase,
+        feeders: Collection[str] | None,
+        equipment: UtilityEquipment,
+        summary: ImportSummary,
     ) -> None:
         self._summary, self._ids, self._by_month, self._negative = summary, Ids(), True, 0
         nodes = {node for node, links in equipment.graph.at.items() if links}
         ends = ("COD_ID", "PAC_1", "PAC_2", "CTMT")
         layer = database.read("UNTRMT", ends, ("ARE_LOC",), feeders=feeders, shapes=True, most=MOST_SEGMENTS)
-        transformers: dict[str, Site] = {}
-        behind: dict[str, Site] = {}
+        transformers: dict[str, CustomerSite] = {}
+        behind: dict[str, CustomerSite] = {}
         for (name, one, other, feeder, area), points in zip(layer.rows(*ends, "ARE_LOC"), layer.points(), strict=True):
             high, low = (other, one) if other in nodes and one not in nodes else (one, other)
             if name and name not in transformers:
-                site = Site(self._ids(name), high, feeder, area, points[0] if points else None, transformer=True)
+                site = CustomerSite(
+                    self._ids(name), high, feeder, area, points[0] if points else None, transformer=True
+                )
                 transformers[name] = behind[low] = site
         layer = database.read("SSDBT", (), ("UNI_TR_MT", "COMP"), feeders=feeders)
         for name, length in zip(layer.texts("UNI_TR_MT"), layer.numbers("COMP").tolist(), strict=True):
@@ -90,7 +96,7 @@ class Customers:
         layer = database.read(
             "UCMT_tab", ("PAC", "CTMT", *_MONTHS["ENE"]), (*_DETAILS, *labels), feeders=feeders, shapes=True
         )
-        own_sites: list[Site | None] = []
+        own_sites: list[CustomerSite | None] = []
         for name, pole, area, node, feeder, state in layer.rows(*labels, "PAC", "CTMT", "SIT_ATIV"):
             point = None
             if node not in nodes and node in behind and node not in ("", "0"):
@@ -98,7 +104,7 @@ class Customers:
             if node not in nodes and pole not in ("", "0"):
                 node = equipment.at_pole.get(pole, node)
             own_sites.append(
-                Site(self._ids(name or f"MT {node}"), node, feeder, area, point) if is_active(state) else None
+                CustomerSite(self._ids(name or f"MT {node}"), node, feeder, area, point) if is_active(state) else None
             )
         self._gather(layer, own_sites)
         self.sites += filter(None, own_sites)
@@ -125,7 +131,7 @@ class Customers:
         if self._negative:
             summary.warn(Message("Assumed: negative energy or records count as zero ({0:,} values).", self._negative))
 
-    def _gather(self, layer: Layer, sites: list[Site | None]) -> None:
+    def _gather(self, layer: Layer, sites: list[CustomerSite | None]) -> None:
         def months(name: str) -> Floats:
             values = np.column_stack([layer.numbers(column) for column in _MONTHS[name]])
             if layer.size and not layer.has(f"{name}_01"):
@@ -154,11 +160,11 @@ class Customers:
             warn("Left out: recorded interruptions, since neither the layer BASE nor the file's name tells their year.")
             return {}
 
-        def means(sites: list[Site], *fields: str) -> dict[str, float]:
+        def means(sites: list[CustomerSite], *fields: str) -> dict[str, float]:
             totals = np.sum([site.records for site in sites], axis=(0, 2)) / sum(site.customers for site in sites)
             return dict(zip(fields, totals.round(6).tolist(), strict=True))
 
-        loads, by_feeder = [], dict[str, list[Site]]()
+        loads, by_feeder = [], dict[str, list[CustomerSite]]()
         for site in self.sites:
             by_feeder.setdefault(site.feeder, []).append(site)
             row = {
@@ -188,7 +194,7 @@ class Customers:
         return {"recorded_years": [{"id": str(year), **whole}, *feeders], "recorded_loads": loads}
 
 
-def _year(database: Geodatabase, summary: Summary) -> int | None:
+def _year(database: Geodatabase, summary: ImportSummary) -> int | None:
     """The period covered, which is not always the year in the file's name."""
     for dates in database.read("BASE", (), ("DAT_INC", "DAT_FNL")).rows("DAT_INC", "DAT_FNL"):
         if years := re.findall(r"(?:19|20)\d\d", " ".join(dates)):

@@ -7,7 +7,7 @@ from typing import Any
 from sim.formats.bdgd import codes
 from sim.formats.bdgd.geodatabase import Geodatabase, Layer
 from sim.formats.bdgd.graph import Conductor, Graph, Ids, Link, metres
-from sim.formats.bdgd.summary import Summary
+from sim.formats.bdgd.summary import ImportSummary
 from sim.formats.files.limits import MOST_SEGMENTS
 from sim.formats.typical import in_area
 from sim.model.messages import Message
@@ -23,8 +23,8 @@ def is_active(state: str) -> bool:
     return state.upper() in ("AT", "")
 
 
-class Equipment:
-    def __init__(self, database: Geodatabase, feeders: Collection[str] | None, summary: Summary) -> None:
+class UtilityEquipment:
+    def __init__(self, database: Geodatabase, feeders: Collection[str] | None, summary: ImportSummary) -> None:
         self.graph, self._summary, self._ids = Graph(), summary, Ids()
         self.at_pole: dict[str, str] = {}
         """A point of connection on each pole."""

@@ -9,23 +9,23 @@ from sim.model.surroundings.geography import Point
 _HEADINGS = ("Check", "Read", "Assumed", "Left out")
 
 
-class Summary(Findings):
+class ImportSummary(Findings):
     def __init__(self, file: str) -> None:
         super().__init__(file)
-        self.doubts: list[dict[str, Any]] = []
+        self.doubtful_places: list[dict[str, Any]] = []
 
     def doubt(self, description: str, component: str, point: Point | None) -> None:
-        row = {"id": f"D{len(self.doubts) + 1}", "description": description, "component": component}
-        self.doubts.append(row | position(point))
+        row = {"id": f"D{len(self.doubtful_places) + 1}", "description": description, "component": component}
+        self.doubtful_places.append(row | position(point))
 
     def notes(self) -> list[str]:
         places: dict[str, list[str]] = {}
-        for row in self.doubts:
+        for row in self.doubtful_places:
             places.setdefault(row["description"], []).append(row["component"])
         for description, names in places.items():
             self.warn(
                 Message(
-                    "Check: {0} The table of doubts has the places ({1:,}): {2}.",
+                    "Check: {0} The table of doubtful places has the places ({1:,}): {2}.",
                     description,
                     len(names),
                     some_of(names, 3),

@@ -8,11 +8,11 @@ from typing import Any
 from sim.formats import typical
 from sim.formats.bdgd import codes
 from sim.formats.bdgd.connecting import Connections
-from sim.formats.bdgd.customers import Site
+from sim.formats.bdgd.customers import CustomerSite
 from sim.formats.bdgd.equipment import is_active
 from sim.formats.bdgd.geodatabase import Geodatabase
 from sim.formats.bdgd.graph import Graph, Ids, Link
-from sim.formats.bdgd.summary import Summary, position
+from sim.formats.bdgd.summary import ImportSummary, position
 from sim.model.messages import Message
 from sim.model.problems import some_of
 
@@ -25,7 +25,7 @@ _SWEEPS = 30
 
 
 def capacitor_rows(
-    database: Geodatabase, feeders: Collection[str] | None, live: Collection[str], summary: Summary
+    database: Geodatabase, feeders: Collection[str] | None, live: Collection[str], summary: ImportSummary
 ) -> list[Row]:
     columns = ("COD_ID", "POT_NOM", "SIT_ATIV", "TIP_UNID", "PAC_1", "PAC_2")
     rows, ids, lost = [], Ids(), []
@@ -40,14 +40,14 @@ def capacitor_rows(
     return rows
 
 
-class Tables:
+class ScenarioTables:
     def __init__(
         self,
         graph: Graph,
         connections: Connections,
-        sites: list[Site],
+        sites: list[CustomerSite],
         curves: dict[str, list[float]],
-        summary: Summary,
+        summary: ImportSummary,
     ) -> None:
         self._graph, self._kv, self._summary = graph, connections.kv, summary
         self._branch_ids, self._device_ids = Ids(), Ids()
@@ -97,7 +97,7 @@ class Tables:
         ]
         return row
 
-    def _add_load(self, site: Site, curves: dict[str, list[float]]) -> Row:
+    def _add_load(self, site: CustomerSite, curves: dict[str, list[float]]) -> Row:
         node = site.node
         if site.transformer:
             place = position(site.point or self._graph.points.get(node))

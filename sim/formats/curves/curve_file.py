@@ -15,7 +15,7 @@ from sim.formats.sheets import xlsx_file
 from sim.formats.sheets.blank_rows import check_blank_rows
 from sim.formats.sheets.cells import Exact, Line, Sheet, Unusable, fold, is_total, letter, trimmed
 from sim.formats.sheets.dates import Spelled, spell, time_of_day
-from sim.formats.sheets.decimals import Doubt
+from sim.formats.sheets.decimals import UnreadableCell
 from sim.model.calendar import YEAR_LENGTHS
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of, suggestion
@@ -92,11 +92,11 @@ class CurveFile:
             if header and self._sheet.separator and any(cells[len(header) :]):
                 raise InputError(Message("{0}, line {1}: has more cells than the header.", self._place, line))
         date, time = self._clock_columns(header, position)
-        own = [(line, _at(cells, position)) for line, cells in data]
-        given = [(line, cell) for line, cell in own if cell or (date is None and time is None)]
+        column_cells = [(line, _at(cells, position)) for line, cells in data]
+        given = [(line, cell) for line, cell in column_cells if cell or (date is None and time is None)]
         numbers = _numbers(self._place, letter(position), given, self._sheet.separator)
         if date is None and time is None:
-            lines_used = [line for line, _ in own]
+            lines_used = [line for line, _ in column_cells]
             header_line = lines[top][0] if first else 0
             check_blank_rows(self._place, position, header_line, lines_used, self._blank_lines, warn, self._last_line)
             return self._by_count(numbers, warn)
@@ -104,11 +104,13 @@ class CurveFile:
             if (key := (top, date, time)) not in self._moments:
                 self._moments[key] = _spelled(data, date, time)
             rest = iter(numbers)
-            hourly, notes = hourly_values(self._moments[key], [next(rest) if cell else None for _, cell in own])
+            hourly, notes = hourly_values(
+                self._moments[key], [next(rest) if cell else None for _, cell in column_cells]
+            )
         except Irregular as error:
             line = data[error.reading][0]
             cause = f"{self._place}, line {line}, cell {letter((time or 0) if date is None else date)}{line}: {error}"
-            if len(own) != len(numbers) or len(numbers) not in LENGTHS or _would_shift(error, len(numbers)):
+            if len(column_cells) != len(numbers) or len(numbers) not in LENGTHS or _would_shift(error, len(numbers)):
                 raise InputError(cause) from None
             warn(Message("{0} The values were taken as hours in the order of their rows.", cause))
             return numbers
@@ -167,11 +169,11 @@ class CurveFile:
         for position in (position for position in self._filled if position != values):
             cells, heading = [_at(cells, position) for _, cells in sample], fold(_at(header, position))
             worded = not any(_NUMBER.fullmatch(cell) for cell in cells)
-            with suppress(Doubt):
+            with suppress(UnreadableCell):
                 if date is None and (worded or _DATE_HEADING.search(heading)) and all(map(spell, cells)):
                     date = position
                     continue
-            with suppress(Doubt):
+            with suppress(UnreadableCell):
                 counts_hours = heading in _HOUR_HEADINGS and all(map(_is_count, cells))
                 if time is None and date is None and counts_hours:
                     time = None if self._numbers_the_rows(position) else position
@@ -212,7 +214,7 @@ def _spelled(data: list[Line], date: int | None, time: int | None) -> list[Spell
             if date is not None and (time is None or _at(cells, date)):
                 day = spell(_at(cells, date))
             clock = None if time is None else time_of_day(_at(cells, time))
-        except Doubt as doubt:
+        except UnreadableCell as doubt:
             raise Irregular(str(doubt), reading) from None
         if date is None and clock is not None and before is not None and before - clock > timedelta(hours=12):
             day = Spelled(*(moment and moment + timedelta(days=1) for moment in day))
@@ -236,7 +238,7 @@ def _lost_its_value(cells: list[str], below: list[str]) -> bool:
         return True
     for pair in zip(cells, below, strict=False):
         for read in (spell, time_of_day):
-            with suppress(Doubt):
+            with suppress(UnreadableCell):
                 if not _is_data(list(pair)) and [read(cell) for cell in pair]:
                     return True
     return False

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from sim.formats.fault_trees.openpsa_expressions import Expressions
 from sim.formats.fault_trees.openpsa_names import BadElement, Definition, Names, body, misplaced
-from sim.formats.files.xml_file import Element, read_xml
+from sim.formats.files.xml_file import XmlElement, read_xml
 from sim.model.fault_tree import FaultTree, TreeGate
 from sim.model.messages import Message, Term
 from sim.model.problems import InputError, Problem, refusal, some_of, suggestion
@@ -28,7 +28,7 @@ def read_openpsa(path: Path, top: str | None, mission_hours: float) -> FaultTree
 
 
 class _Reader:
-    def __init__(self, file: str, root: Element, mission_hours: float) -> None:
+    def __init__(self, file: str, root: XmlElement, mission_hours: float) -> None:
         self._file, self._mission_hours = file, mission_hours
         self._names = Names(root)
         self._events = self._names.events
@@ -84,7 +84,7 @@ class _Reader:
         else:
             tree.probabilities[name] = probability
 
-    def _gate(self, name: str, formula: Element, within: Definition) -> TreeGate:
+    def _gate(self, name: str, formula: XmlElement, within: Definition) -> TreeGate:
         tag: Any = formula.tag
         if tag in _REFERENCES:
             return TreeGate("or", (self._input(name, formula, within),))
@@ -111,7 +111,7 @@ class _Reader:
             return TreeGate("or", (self._inner(f"{name} / not", TreeGate("not", inputs[:1])), inputs[1]))
         return TreeGate(tag, inputs)
 
-    def _input(self, name: str, formula: Element, within: Definition) -> str:
+    def _input(self, name: str, formula: XmlElement, within: Definition) -> str:
         if formula.tag not in _REFERENCES:
             return self._inner(name, self._gate(name, formula, within))
         try:

@@ -7,7 +7,7 @@ from operator import sub, truediv
 
 from sim.formats.fault_trees.openpsa_names import BadElement, Definition, Names, body
 from sim.formats.fault_trees.periodic_test import periodic_test
-from sim.formats.files.xml_file import Element
+from sim.formats.files.xml_file import XmlElement
 from sim.model.messages import Message
 from sim.model.problems import suggestion
 
@@ -52,7 +52,7 @@ class Expressions:
         self._known: dict[str, float | None] = {}
         self.used_mission_time = self.used_means = False
 
-    def value(self, element: Element, within: Definition) -> float:
+    def value(self, element: XmlElement, within: Definition) -> float:
         tag = element.tag
         if tag in ("float", "int", "bool", "constant"):
             return _constant(element)
@@ -73,7 +73,7 @@ class Expressions:
         except (ArithmeticError, ValueError):
             raise BadElement(element, f"<{tag}> has no value for {', '.join(f'{a:g}' for a in arguments)}.") from None
 
-    def _parameter(self, reference: Element, within: Definition) -> float:
+    def _parameter(self, reference: XmlElement, within: Definition) -> float:
         parameter = self._names.meant_by(reference, within)
         name, unit = parameter.name, parameter.element.attributes.get("unit")
         _check_unit(reference)
@@ -94,7 +94,7 @@ class Expressions:
         return value
 
 
-def _constant(element: Element) -> float:
+def _constant(element: XmlElement) -> float:
     text = element.attributes.get("value", "")
     if element.tag in ("bool", "constant"):
         if text not in ("true", "false", "1", "0"):
@@ -109,7 +109,7 @@ def _constant(element: Element) -> float:
     return value
 
 
-def _check_unit(element: Element) -> None:
+def _check_unit(element: XmlElement) -> None:
     if (unit := element.attributes.get("unit", "float")) not in ("bool", "int", "float", "hours", "hours-1", "demands"):
         raise BadElement(
             element, Message("the unit '{0}' is not converted. Give times in hours and rates per hour.", unit)

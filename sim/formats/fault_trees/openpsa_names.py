@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sim.formats.files.xml_file import Element
+from sim.formats.files.xml_file import XmlElement
 from sim.model.messages import Message
 from sim.model.problems import suggestion
 
@@ -30,14 +30,14 @@ Path = tuple[str, ...]
 
 
 class BadElement(Exception):
-    def __init__(self, element: Element, message: str) -> None:
+    def __init__(self, element: XmlElement, message: str) -> None:
         super().__init__(message)
         self.line = element.line
 
 
 @dataclass(eq=False)
 class Definition:
-    element: Element
+    element: XmlElement
     path: Path
     """The names of its containers, and then its own."""
     public: bool
@@ -54,7 +54,7 @@ class Definition:
         return self.kind == "parameter"
 
 
-def body(definition: Element, *, optional: bool = False) -> Element:
+def body(definition: XmlElement, *, optional: bool = False) -> XmlElement:
     """What a definition holds besides its label and attributes. Without an optional body, it is the definition."""
     found = [child for child in definition.children if child.tag not in _NOTES]
     if len(found) > 1 or not (found or optional):
@@ -63,7 +63,7 @@ def body(definition: Element, *, optional: bool = False) -> Element:
     return found[0] if found else definition
 
 
-def misplaced(element: Element) -> Iterator[BadElement]:
+def misplaced(element: XmlElement) -> Iterator[BadElement]:
     """The XML attributes and children that would otherwise be passed over. Unsupported elements are refused anyway."""
     tag, allowed = element.tag, _ATTRIBUTES.get(element.tag, ())
     if tag in _NOTES or (tag.startswith("define-") and not allowed):
@@ -80,7 +80,7 @@ def misplaced(element: Element) -> Iterator[BadElement]:
 
 
 class Names:
-    def __init__(self, root: Element) -> None:
+    def __init__(self, root: XmlElement) -> None:
         self.errors: list[BadElement] = []
         self.annotations: dict[str, None] = {}
         """The names of the free attributes, to which the standard gives no meaning."""
@@ -98,7 +98,7 @@ class Names:
             if (first := self.events.setdefault(definition.name, definition)) is not definition:
                 self._defined_twice(definition, first)
 
-    def meant_by(self, reference: Element, within: Definition) -> Definition:
+    def meant_by(self, reference: XmlElement, within: Definition) -> Definition:
         """A name is looked for in the container that uses it, then in those around it, then among the public ones."""
         wanted, is_parameter = reference.attributes.get("name", ""), reference.tag == "parameter"
         scope, called = within.path[:-1], reference.tag.replace("-", " ")
@@ -121,7 +121,7 @@ class Names:
             )
         return found
 
-    def _gather(self, container: Element, scope: Path, *, public: bool) -> None:
+    def _gather(self, container: XmlElement, scope: Path, *, public: bool) -> None:
         """A definition without a role has that of its container."""
         for element in container.children:
             name, role = element.attributes.get("name"), element.attributes.get("role")
@@ -143,7 +143,7 @@ class Names:
             else:
                 self._add(Definition(element, (*scope, name), is_public, name))
 
-    def _note_annotations(self, *elements: Element) -> None:
+    def _note_annotations(self, *elements: XmlElement) -> None:
         for element in (element for element in elements if element.tag == "attributes"):
             self.annotations |= dict.fromkeys(child.attributes.get("name", "") for child in element.children)
 

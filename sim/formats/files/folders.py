@@ -49,12 +49,18 @@ def scenario_in(folder: Path, files: list[Path]) -> Path | list[Path]:
     named = {parent: {table_named(path.stem) for path in paths} - {None, "guide"} for parent, paths in tables.items()}
     sets = [parent for parent, names in named.items() if "settings" in names or {"loads", "sources"} <= names]
     singles = [path for path in files if path.suffix.lower() in _DOCUMENTS + xlsx_file.SUFFIXES]
-    own = singles if len(files) == 1 else [path for path in singles[:100] if _is_scenario(path)]
-    texts = {path: read_text(path) for path in own if path.suffix.lower() in _DOCUMENTS and len(own) + len(sets) > 1}
-    own = [p for p in own if not any(_names_as_base(text, p) for other, text in texts.items() if other != p)] or own
+    scenario_files = singles if len(files) == 1 else [path for path in singles[:100] if _is_scenario(path)]
+    texts = {
+        path: read_text(path)
+        for path in scenario_files
+        if path.suffix.lower() in _DOCUMENTS and len(scenario_files) + len(sets) > 1
+    }
+    scenario_files = [
+        p for p in scenario_files if not any(_names_as_base(text, p) for other, text in texts.items() if other != p)
+    ] or scenario_files
     cases = [path for path in files if path.suffix.lower() in _CASES]
     cases += dict.fromkeys(path.parent for path in files if path.suffix == ".gdbtable")
-    if not (candidates := own + sets) and scripts:
+    if not (candidates := scenario_files + sets) and scripts:
         from sim.formats.opendss import master_script
 
         return master_script(scripts)

@@ -18,11 +18,11 @@ _LONGEST_LABEL = 10_000
 
 
 @dataclass
-class Element:
+class XmlElement:
     tag: str
     attributes: dict[str, str]
     line: int
-    children: list["Element"] = field(default_factory=list)
+    children: list["XmlElement"] = field(default_factory=list)
     text: str = ""
 
 
@@ -31,7 +31,7 @@ class _Builder(ContentHandler):
         super().__init__()
         self._file = file
         self._place: Any = None
-        self.open = [Element("", {}, 0)]
+        self.open = [XmlElement("", {}, 0)]
 
     @property
     def line(self) -> int:
@@ -45,7 +45,7 @@ class _Builder(ContentHandler):
             raise InputError(
                 str(Problem(Message("elements are nested more than {0} deep.", DEEPEST_XML), self._file, self.line))
             )
-        element = Element(name, {key: value.strip() for key, value in attrs.items()}, self.line)
+        element = XmlElement(name, {key: value.strip() for key, value in attrs.items()}, self.line)
         self.open[-1].children.append(element)
         self.open.append(element)
 
@@ -57,7 +57,7 @@ class _Builder(ContentHandler):
         self.open.pop()
 
 
-def read_xml(path: Path) -> Element:
+def read_xml(path: Path) -> XmlElement:
     builder, data = _Builder(str(path)), read_bytes(path)
     if data.count(b"<") - data.count(b"</") > MOST_ELEMENTS:
         raise InputError(Message("{0}: holds more than the limit of {1:,} elements.", path, MOST_ELEMENTS))

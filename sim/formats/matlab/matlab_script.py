@@ -39,7 +39,7 @@ def _keyword(statement: Statement) -> str:
     return word[0] if word else ""
 
 
-class Script:
+class MatlabScript:
     """Any statement that could change a value, and is not an assignment of plain arithmetic, is refused."""
 
     def __init__(self, text: str) -> None:

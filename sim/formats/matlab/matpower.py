@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 from sim.formats.bus_cases import BASE_MVA, Tables, numbered
-from sim.formats.matlab.matlab_script import Script
+from sim.formats.matlab.matlab_script import MatlabScript
 from sim.formats.matlab.matlab_statements import UnreadableError
 from sim.formats.matlab.matlab_values import Matrix, Value
 from sim.model.messages import Message
@@ -38,7 +38,7 @@ class _Row(NamedTuple):
 def read_matpower(text: str, findings: Findings) -> dict[str, Any]:
     tables = Tables(findings)
     try:
-        case = _Case(Script(text), tables)
+        case = _Case(MatlabScript(text), tables)
     except UnreadableError as error:
         tables.error(error.message, error.line)
     findings.raise_errors()
@@ -50,7 +50,7 @@ def read_matpower(text: str, findings: Findings) -> dict[str, Any]:
 
 
 class _Case:
-    def __init__(self, script: Script, tables: Tables) -> None:
+    def __init__(self, script: MatlabScript, tables: Tables) -> None:
         self.script, self.tables = script, tables
         owners = [name.removesuffix("bus") for name in script.variables if name.endswith(".bus")]
         self._prefix = f"{script.results[0]}." if len(script.results) == 1 else "".join(owners[:1])
@@ -102,7 +102,9 @@ class _Case:
             raise UnreadableError(Message("{0} must be a matrix of at least {1} columns.", name, len(columns)), line)
         lines = value.lines or [line] * len(value.cells)
         cells = value.cells[:, : len(columns)].tolist()
-        rows = [_Row(at, dict(zip(columns, own, strict=True))) for at, own in zip(lines, cells, strict=True)]
+        rows = [
+            _Row(at, dict(zip(columns, row_cells, strict=True))) for at, row_cells in zip(lines, cells, strict=True)
+        ]
         for row in rows:
             for column, cell in row.cells.items():
                 if column in _BUS_NUMBERS:

@@ -5,9 +5,9 @@ from typing import Any
 
 from sim.formats.files.limits import most_rows, too_many_rows
 from sim.formats.opendss import bdgd, vocabulary
-from sim.formats.opendss.branches import Branches
+from sim.formats.opendss.branches import ScriptBranches
 from sim.formats.opendss.coordinates import node_rows, with_missing_positions
-from sim.formats.opendss.devices import Devices
+from sim.formats.opendss.devices import ScriptDevices
 from sim.formats.opendss.electrical import Electrical
 from sim.formats.opendss.files import Files, master_script
 from sim.formats.opendss.loads import Loads
@@ -90,10 +90,10 @@ def _tables(script: Script, summary: Findings, options: ImportOptions) -> dict[s
                 Message("no load is joined to the source, which is at bus {0}. Check the names of the buses.", buses)
             )
     steps = Transformers(circuit, topology)
-    devices = Devices(circuit, topology, steps, summary, add_fuses=options.transformer_fuses)
+    devices = ScriptDevices(circuit, topology, steps, summary, add_fuses=options.transformer_fuses)
     if options.transformer_loads:
         loads.gather(steps.supplier)
-    branches = Branches(circuit, topology, steps, devices, summary)
+    branches = ScriptBranches(circuit, topology, steps, devices, summary)
     electrical = Electrical(circuit, topology, summary)
     for link, row in zip(topology.links, branches.rows, strict=True):
         row |= electrical.branch(link, row["from"], row["to"])

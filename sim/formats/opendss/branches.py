@@ -3,9 +3,9 @@
 from collections import Counter
 from typing import Any, NamedTuple
 
-from sim.formats.opendss.devices import Devices
+from sim.formats.opendss.devices import ScriptDevices
 from sim.formats.opendss.elements import TRANSFORMERS, Circuit, Element
-from sim.formats.opendss.topology import Link, Topology, is_switch
+from sim.formats.opendss.topology import ScriptLink, Topology, is_switch
 from sim.formats.opendss.transformers import Transformers
 from sim.formats.opendss.vocabulary import KM_PER_UNIT
 from sim.model.messages import Message
@@ -33,9 +33,14 @@ class _Failures(NamedTuple):
     repair_hours: float
 
 
-class Branches:
+class ScriptBranches:
     def __init__(
-        self, circuit: Circuit, topology: Topology, transformers: Transformers, devices: Devices, findings: Findings
+        self,
+        circuit: Circuit,
+        topology: Topology,
+        transformers: Transformers,
+        devices: ScriptDevices,
+        findings: Findings,
     ) -> None:
         self._circuit, self._topology, self._findings = circuit, topology, findings
         self._transformers, self._low = transformers, transformers.low_voltage
@@ -45,7 +50,7 @@ class Branches:
         for link, row in zip(topology.links, self.rows, strict=True):
             if link in transformers.behind:
                 row["fuse_saving"] = False
-        groups: dict[_Failures, list[tuple[Link, Row]]] = {}
+        groups: dict[_Failures, list[tuple[ScriptLink, Row]]] = {}
         outside = []
         for link, row in zip(topology.links, self.rows, strict=True):
             if link.fails and devices.metered is not None and link not in devices.metered:
@@ -69,7 +74,7 @@ class Branches:
         """A switch has a nominal length."""
         return KM_PER_UNIT.get(line.words.get("units", "")) if is_switch(line) else self._circuit.km_per_unit(line)
 
-    def _row(self, link: Link) -> Row:
+    def _row(self, link: ScriptLink) -> Row:
         element = link.element
         ends = (link.upstream, link.other(link.upstream)) if link.upstream else link.ends
         row: Row = {"id": link.id, "from": ends[0], "to": ends[1]}
@@ -86,7 +91,7 @@ class Branches:
                 self._unmeasured.append(link.id)
         return row
 
-    def _failures(self, link: Link, row: Row) -> _Failures:
+    def _failures(self, link: ScriptLink, row: Row) -> _Failures:
         """A line's rate is faultrate × pctperm / 100 × length, in the line's own unit. The rest is temporary."""
         permanent = temporary = downtime = 0.0
         for element in link.elements:
@@ -114,7 +119,7 @@ class Branches:
         row |= {"failures_per_year": _tidy(permanent), "temporary_per_year": _tidy(temporary)}
         return _Failures(label, "each", bool(permanent), bool(temporary), repair)
 
-    def _add_type(self, name: str, data: _Failures, members: list[tuple[Link, Row]]) -> None:
+    def _add_type(self, name: str, data: _Failures, members: list[tuple[ScriptLink, Row]]) -> None:
         """A value in a row would hide the type's, so a row keeps only what sets it apart from the others."""
         shared: Row = {"id": name}
         rows = [row for _, row in members]
@@ -133,7 +138,7 @@ class Branches:
                     del row[field]
         self.types.append(shared | {"repair_hours": data.repair_hours})
 
-    def _tell_rates(self, groups: dict[_Failures, list[tuple[Link, Row]]], reclosed: set[Link]) -> None:
+    def _tell_rates(self, groups: dict[_Failures, list[tuple[ScriptLink, Row]]], reclosed: set[ScriptLink]) -> None:
         warn = self._findings.warn
         failing = [link.element for data, members in groups.items() if data.permanent for link, _ in members]
         lines = [element for element in failing if element.kind == "line"]
@@ -222,7 +227,7 @@ class Branches:
             )
 
     def _tell_network(
-        self, devices: Devices, groups: dict[_Failures, list[tuple[Link, Row]]], outside: list[str]
+        self, devices: ScriptDevices, groups: dict[_Failures, list[tuple[ScriptLink, Row]]], outside: list[str]
     ) -> None:
         warn, feeding = self._findings.warn, self._topology.feeding
         if self._unmeasured:

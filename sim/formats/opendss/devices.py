@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from sim.formats.opendss import bdgd
 from sim.formats.opendss.elements import Circuit, Element
-from sim.formats.opendss.topology import Link, Topology, is_switch
+from sim.formats.opendss.topology import ScriptLink, Topology, is_switch
 from sim.formats.opendss.transformers import Transformers
 from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
@@ -23,12 +23,12 @@ class _Clearing(NamedTuple):
     """A fast trip comes before every fuse on the way."""
 
 
-class Devices:
+class ScriptDevices:
     def __init__(
         self, circuit: Circuit, topology: Topology, transformers: Transformers, findings: Findings, *, add_fuses: bool
     ) -> None:
         self._topology, self._transformers, self._findings = topology, transformers, findings
-        self._at: dict[tuple[Link, str], list[Row]] = {}
+        self._at: dict[tuple[ScriptLink, str], list[Row]] = {}
         self._ids: set[str] = set()
         self._add_controls()
         self._add_switches()
@@ -39,7 +39,7 @@ class Devices:
         self.rows = [row for rows in self._at.values() for row in rows]
         self._tell()
 
-    def _add(self, name: str, kind: str, link: Link, end: str, **fields: Any) -> None:
+    def _add(self, name: str, kind: str, link: ScriptLink, end: str, **fields: Any) -> None:
         """The devices of the several phases at one place are one."""
         here = self._at.setdefault((link, end), [])
         if not any(row["kind"] == kind for row in here):
@@ -112,9 +112,9 @@ class Devices:
             Message("Assumed: each distribution transformer has a fuse, so {0:,} were added.", len(bare))
         )
 
-    def _add_meters(self, circuit: Circuit) -> set[Link] | None:
+    def _add_meters(self, circuit: Circuit) -> set[ScriptLink] | None:
         """The first meter on the way from a source marks the head of a feeder, which has a breaker."""
-        topology, meters = self._topology, dict[Link, Element]()
+        topology, meters = self._topology, dict[ScriptLink, Element]()
         for meter in circuit.all("energymeter"):
             title = meter.words.get("element")
             element = topology.element_named(meter, title) if meter.enabled and title else None
@@ -137,11 +137,11 @@ class Devices:
             return None
         return {link for link in topology.links if link in meters or link.upstream in inside or not link.upstream}
 
-    def reclosed(self) -> set[Link]:
+    def reclosed(self) -> set[ScriptLink]:
         """The links whose temporary faults end by automatic reclosing, with no fuse blown."""
         states: dict[str, _Clearing] = {}
 
-        def past(state: _Clearing, link: Link, end: str) -> _Clearing:
+        def past(state: _Clearing, link: ScriptLink, end: str) -> _Clearing:
             guards = [row for row in self._at.get((link, end), ()) if row["kind"] != "switch"]
             if reclosing := [row for row in guards if row.get("automatic_reclosing", row["kind"] == "recloser")]:
                 return _Clearing(recloses=True, saves_fuses=bool(reclosing[0].get("fuse_saving")))
@@ -149,7 +149,7 @@ class Devices:
                 return _Clearing()
             return state._replace(recloses=False) if guards else state
 
-        def is_reclosed(link: Link) -> bool:
+        def is_reclosed(link: ScriptLink) -> bool:
             state = past(states[link.upstream], link, link.upstream)
             return state.recloses or (state.saves_fuses and link not in self._transformers.behind)
 
@@ -157,7 +157,7 @@ class Devices:
             states[bus] = past(past(states[link.upstream], link, link.upstream), link, bus) if link else _Clearing()
         return {link for link in self._topology.links if link.upstream and is_reclosed(link)}
 
-    def guards(self, link: Link) -> bool:
+    def guards(self, link: ScriptLink) -> bool:
         return any(row["kind"] != "switch" for end in link.ends for row in self._at.get((link, end), ()))
 
     def _tell(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from sim.formats.opendss.elements import TRANSFORMERS, Circuit, Element
 from sim.formats.opendss.syntax import items, number
-from sim.formats.opendss.topology import Link, Topology
+from sim.formats.opendss.topology import ScriptLink, Topology
 from sim.formats.opendss.vocabulary import KM_PER_UNIT
 from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
@@ -45,7 +45,7 @@ class Electrical:
         self.unread[source.title] = None
         return {}
 
-    def branch(self, link: Link, start: str, end: str) -> Row:
+    def branch(self, link: ScriptLink, start: str, end: str) -> Row:
         """The elements of a link are in parallel, one to each phase."""
         if not (kv := self.kv.get(start) or self.kv.get(end)):
             return {}

@@ -11,7 +11,7 @@ from sim.formats.opendss import bdgd
 from sim.formats.opendss.elements import Circuit, Element
 from sim.formats.opendss.files import Files, TooMuch
 from sim.formats.opendss.shapes import DEFAULT_SHAPE, hourly_values
-from sim.formats.opendss.topology import Link
+from sim.formats.opendss.topology import ScriptLink
 from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
 
@@ -63,9 +63,9 @@ class Loads:
         shape, mean, _ = self._shapes.get(curve.lower(), ({}, 1.0, False))
         return {"reactive_kvar": float(f"{ratio * mean_kw * max(shape.get('hourly', [1])) / mean:.9g}")}
 
-    def gather(self, supplier: Mapping[str, Link]) -> None:
+    def gather(self, supplier: Mapping[str, ScriptLink]) -> None:
         """Makes one load of those behind each distribution transformer, with the curve of most of their energy."""
-        groups: dict[Link, list[Row]] = {}
+        groups: dict[ScriptLink, list[Row]] = {}
         for row in self.rows:
             if row["node"] in supplier:
                 groups.setdefault(supplier[row["node"]], []).append(row)

@@ -14,7 +14,7 @@ _OPEN_POINT = re.compile(r"(.+?)[_-]?open|open[_-]?(.+)")
 
 
 @dataclass(eq=False, slots=True)
-class Link:
+class ScriptLink:
     """One branch: an element, single-phase elements in parallel, or one winding of a transformer with three buses."""
 
     id: str
@@ -44,8 +44,8 @@ class Topology:
         self._circuit, self._findings = circuit, findings
         self._spellings: dict[str, str] = {}
         self._ids: set[str] = set()
-        self.links: list[Link] = []
-        self.terminals: dict[tuple[Element, int], tuple[Link, str]] = {}
+        self.links: list[ScriptLink] = []
+        self.terminals: dict[tuple[Element, int], tuple[ScriptLink, str]] = {}
         """The link and the bus at each terminal of each element."""
         self.controls = self._controls()
         """Each fuse, recloser, relay and switch control, with the element and the terminal that it operates."""
@@ -54,7 +54,7 @@ class Topology:
         self._add_elements()
         self._add_hidden(hidden_switches)
         self._open_dead_ends()
-        self.feeding: dict[str, Link | None] = {}
+        self.feeding: dict[str, ScriptLink | None] = {}
         """The link that feeds each live bus, the nearest to a source first."""
         self._open_marked()
         self._drop_unreachable()
@@ -109,7 +109,7 @@ class Topology:
 
     def _add_elements(self) -> None:
         operated = {element for _, element, _ in self.controls}
-        parallel: dict[tuple[object, ...], Link] = {}
+        parallel: dict[tuple[object, ...], ScriptLink] = {}
         disabled = [e.title for e in self._circuit.all("load", "vsource", *CONTROLS) if not e.enabled]
         at_one_bus = [element for element in self._circuit.all("load", "vsource") if element.enabled]
         opened = [element.title for element in at_one_bus if not element.in_service]
@@ -146,7 +146,7 @@ class Topology:
         if looped:
             warn(Message("Left out: elements with both ends on one bus ({0:,}): {1}.", len(looped), some_of(looped)))
 
-    def _add(self, element: Element, buses: list[str], parallel: dict[tuple[object, ...], Link]) -> None:
+    def _add(self, element: Element, buses: list[str], parallel: dict[tuple[object, ...], ScriptLink]) -> None:
         at = {terminal: self._bus(element.bus(terminal)) for terminal in element.terminals}
         opened = {bus for terminal, bus in at.items() if element.is_open(terminal)}
         if not element.enabled:
@@ -168,11 +168,11 @@ class Topology:
             legs = dict.fromkeys(buses, link)
         self.terminals |= {(element, terminal): (legs[bus], bus) for terminal, bus in at.items()}
 
-    def _link(self, element: Element, ends: tuple[str, str], opened: set[str]) -> Link:
+    def _link(self, element: Element, ends: tuple[str, str], opened: set[str]) -> ScriptLink:
         names = (element.name, element.title, f"{element.title}.{ends[0]}", f"{element.title}.{len(self.links)}")
         name = next((name for name in names if name.lower() not in self._ids), names[-1])
         self._ids.add(name.lower())
-        self.links.append(Link(name, ends, [element], opened, fails=element.enabled))
+        self.links.append(ScriptLink(name, ends, [element], opened, fails=element.enabled))
         return self.links[-1]
 
     def _add_hidden(self, switches: Iterable[Element]) -> None:
@@ -236,14 +236,14 @@ class Topology:
                 Message("Assumed: devices with switch=F are closed where loads hang on them: {0}.", some_of(kept))
             )
 
-    def _trace(self, last_resort: dict[Link, None]) -> None:
+    def _trace(self, last_resort: dict[ScriptLink, None]) -> None:
         around = self._around()
         self.feeding = dict.fromkeys(self.sources.values())
         for link in self.links:
             link.upstream = ""
-        queue, put_off = deque(self.feeding), deque[tuple[Link, str]]()
+        queue, put_off = deque(self.feeding), deque[tuple[ScriptLink, str]]()
 
-        def cross(link: Link, bus: str) -> None:
+        def cross(link: ScriptLink, bus: str) -> None:
             if not link.open_at and (other := link.other(bus)) not in self.feeding:
                 self.feeding[other] = link
                 queue.append(other)
@@ -260,8 +260,8 @@ class Topology:
                     else:
                         cross(link, bus)
 
-    def _around(self) -> dict[str, list[Link]]:
-        around: dict[str, list[Link]] = {}
+    def _around(self) -> dict[str, list[ScriptLink]]:
+        around: dict[str, list[ScriptLink]] = {}
         for link in self.links:
             for end in link.ends:
                 around.setdefault(end, []).append(link)
@@ -282,7 +282,7 @@ class Topology:
         self.terminals = {key: place for key, place in self.terminals.items() if place[1] in reached}
 
 
-def _share_a_phase(link: Link, element: Element, bus: str) -> bool:
+def _share_a_phase(link: ScriptLink, element: Element, bus: str) -> bool:
     """Two lines on the same phase are two circuits, either of which can carry the load."""
     taken = (other.conductors(1 if other.bus(1).lower() == bus.lower() else 2) for other in link.elements)
     return not element.conductors(1).isdisjoint(set().union(*taken))

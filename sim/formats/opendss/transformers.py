@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from sim.formats.opendss.elements import TRANSFORMERS, Circuit
 from sim.formats.opendss.syntax import number
-from sim.formats.opendss.topology import Link, Topology, is_switch
+from sim.formats.opendss.topology import ScriptLink, Topology, is_switch
 from sim.model.problems import InputError
 
 _LOW_KV = 1.0
@@ -17,9 +17,9 @@ class Transformers:
     def __init__(self, circuit: Circuit, topology: Topology) -> None:
         self._circuit, self._topology = circuit, topology
         self.low_voltage = _low_voltage_buses(circuit, topology)
-        self.distribution: list[Link] = []
+        self.distribution: list[ScriptLink] = []
         """The links that step down to low voltage."""
-        self.supplier: dict[str, Link] = {}
+        self.supplier: dict[str, ScriptLink] = {}
         """For each bus behind a distribution transformer, that transformer."""
         buses = self.supplier
         for bus, link in topology.feeding.items():
@@ -33,7 +33,7 @@ class Transformers:
         self.fuse_places = self._fuse_places()
         """Each link and end at which a fuse is a transformer's own."""
 
-    def _fuse_places(self) -> set[tuple[Link, str]]:
+    def _fuse_places(self) -> set[tuple[ScriptLink, str]]:
         """On a transformer, or on a short lead that feeds nothing but distribution transformers."""
         links, feeding = self._topology.links, self._topology.feeding
         places = {(link, end) for link in links if link.element.kind in TRANSFORMERS for end in link.ends}
@@ -52,7 +52,7 @@ class Transformers:
                     pending.append(lead)
         return places
 
-    def _is_short(self, link: Link) -> bool:
+    def _is_short(self, link: ScriptLink) -> bool:
         line = link.element
         km = self._circuit.km_per_unit(line)
         return is_switch(line) or (km is not None and km * line.numbers.get("length", 1) <= _LONGEST_LEAD_KM)

@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import Any
 
 from sim.formats.opendss.coordinates import node_rows
-from sim.formats.pandapower.branches import Branches, common
-from sim.formats.pandapower.frames import Element, Frames, is_network, is_network_text
-from sim.formats.pandapower.units import Units
+from sim.formats.pandapower.branches import FrameBranches, common
+from sim.formats.pandapower.frames import FrameRow, Frames, is_network, is_network_text
+from sim.formats.pandapower.units import FrameUnits
 from sim.formats.typical import SWITCHING_HOURS, type_row
 from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
@@ -23,8 +23,8 @@ _NOT_READ = ("svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc
 def read_pandapower(frames: Frames, findings: Findings) -> Any:
     """A node's id is its bus's index. Any other id is the table and the index, such as `line 3`."""
     buses = frames.rows("bus")
-    branches = Branches(frames, {bus.index: bus.positive("vn_kv") for bus in buses})
-    tables = Units(frames, branches).tables
+    branches = FrameBranches(frames, {bus.index: bus.positive("vn_kv") for bus in buses})
+    tables = FrameUnits(frames, branches).tables
     findings.raise_errors()
     earlier = len(findings.warnings)
     tables["shunts"] += branches.shunts
@@ -65,7 +65,7 @@ def read_pandapower(frames: Frames, findings: Findings) -> Any:
     }
 
 
-def _nodes(frames: Frames, buses: list[Element], branches: Branches, findings: Findings) -> list[Row]:
+def _nodes(frames: Frames, buses: list[FrameRow], branches: FrameBranches, findings: Findings) -> list[Row]:
     points = {
         row.index: (row.number("x"), row.number("y"))
         for row in frames.rows("bus_geodata")
@@ -89,7 +89,7 @@ def _nodes(frames: Frames, buses: list[Element], branches: Branches, findings: F
     return nodes
 
 
-def _points(element: Element) -> list[Point]:
+def _points(element: FrameRow) -> list[Point]:
     with suppress(ValueError, KeyError, TypeError, IndexError, RecursionError):
         shape = element.cells["geo"]
         coordinates = (json.loads(shape) if isinstance(shape, str) else shape)["coordinates"]

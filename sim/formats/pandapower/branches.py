@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from sim.formats.pandapower.frames import Element, Frames
+from sim.formats.pandapower.frames import FrameRow, Frames
 from sim.model.messages import Message
 
 Row = dict[str, Any]
@@ -23,7 +23,7 @@ _OURS = (
 """Columns that a planner may add to pandapower's tables."""
 
 
-def common(element: Element) -> Row:
+def common(element: FrameRow) -> Row:
     row: Row = {"id": element.id} | {key: element.cells[key] for key in _OURS if element.text(key)}
     return row if element.flag("in_service", True) else row | {"in_service": False}
 
@@ -33,7 +33,7 @@ def shunt(name: str, node: str, admittance: complex) -> Row:
     return {"id": name, "node": node, "loss_kw": kva.real, "reactive_kvar": kva.imag}
 
 
-class Branches:
+class FrameBranches:
     def __init__(self, frames: Frames, kv: Mapping[str, float]) -> None:
         self._kv = dict(kv)
         self.rows: list[Row] = []
@@ -54,7 +54,7 @@ class Branches:
         for switch in frames.rows("switch"):
             self._add_switch(switch)
 
-    def bus(self, element: Element, column: str = "bus") -> str:
+    def bus(self, element: FrameRow, column: str = "bus") -> str:
         if (name := element.text(column)) not in self._kv:
             element.error(Message("{0} '{1}' is not in {2}.", column, name, "bus"), column)
             self._kv[name] = 1.0
@@ -64,7 +64,12 @@ class Branches:
         return self._kv[bus] ** 2 / BASE_MVA
 
     def add(
-        self, element: Element, ends: tuple[str, str], z: complex, fields: Row, shunts: tuple[complex, complex] = (0, 0)
+        self,
+        element: FrameRow,
+        ends: tuple[str, str],
+        z: complex,
+        fields: Row,
+        shunts: tuple[complex, complex] = (0, 0),
     ) -> None:
         row: Row = common(element) | {"from": ends[0], "to": ends[1], "r_pu": z.real, "x_pu": z.imag} | fields
         if "failures_per_year" in row and "length_km" in row:
@@ -75,7 +80,7 @@ class Branches:
             if admittance:
                 self.shunts.append(shunt(f"{row['id']} at {end}", end, admittance) | {"branch": row["id"]})
 
-    def _add_line(self, line: Element, hertz: float) -> None:
+    def _add_line(self, line: FrameRow, hertz: float) -> None:
         ends = self.bus(line, "from_bus"), self.bus(line, "to_bus")
         km, count, ohms = line.number("length_km"), line.positive("parallel", 1), self.ohms_per_pu(ends[0])
         z = complex(line.number("r_ohm_per_km"), line.number("x_ohm_per_km")) * km / count / ohms
@@ -88,7 +93,7 @@ class Branches:
         leak = line.number("g_us_per_km", 0) * 1e-6 * km * count * ohms / 2
         self.add(line, ends, z, fields, (leak, leak))
 
-    def _add_two_windings(self, unit: Element) -> None:
+    def _add_two_windings(self, unit: FrameRow) -> None:
         ends = self.bus(unit, "hv_bus"), self.bus(unit, "lv_bus")
         mva, count = unit.positive("sn_mva"), unit.positive("parallel", 1)
         rated = {side: complex(unit.positive(f"vn_{side}_kv")) for side in ("hv", "lv")}
@@ -100,7 +105,7 @@ class Branches:
         shift = unit.number("shift_degree", 0)
         self._add_winding(unit, ends, (rated["hv"], rated["lv"]), shift, z, _magnetising(unit, mva) * count, fields)
 
-    def _add_three_windings(self, unit: Element) -> None:
+    def _add_three_windings(self, unit: FrameRow) -> None:
         """A star of three branches, of which the first carries the failures."""
         buses = {side: self.bus(unit, f"{side}_bus") for side in _WINDINGS}
         mva = {side: unit.positive(f"sn_{side}_mva") for side in _WINDINGS}
@@ -129,7 +134,7 @@ class Branches:
 
     def _add_winding(
         self,
-        unit: Element,
+        unit: FrameRow,
         ends: tuple[str, str],
         rated: tuple[complex, complex],
         shift: float,
@@ -145,7 +150,7 @@ class Branches:
         fields = fields | {"kind": "transformer", "tap": tap, "shift_deg": degrees}
         self.add(unit, ends, z * spread, fields, (y / 2 / spread / tap**2, y / 2 / spread))
 
-    def _tap(self, unit: Element, changer: str) -> complex:
+    def _tap(self, unit: FrameRow, changer: str) -> complex:
         """The factor on its winding's rated voltage. Before version 3, no column names the kind of changer."""
         if unit.flag("tap_dependency_table") or unit.flag("tap_dependent_impedance"):
             self.inexact.append(unit.id)
@@ -166,7 +171,7 @@ class Branches:
             return cmath.rect(1, steps * angle if angle else 2 * math.asin(share / 2))
         return 1 + cmath.rect(share, angle)
 
-    def _add_impedance(self, element: Element) -> None:
+    def _add_impedance(self, element: FrameRow) -> None:
         scale = BASE_MVA / element.positive("sn_mva")
         z, back = (complex(element.number(f"r{way}_pu"), element.number(f"x{way}_pu")) for way in ("ft", "tf"))
         if z != back:
@@ -174,7 +179,7 @@ class Branches:
         one, other = (complex(element.number(f"g{end}_pu", 0), element.number(f"b{end}_pu", 0)) / scale for end in "ft")
         self.add(element, (self.bus(element, "from_bus"), self.bus(element, "to_bus")), z * scale, {}, (one, other))
 
-    def _add_switch(self, switch: Element) -> None:
+    def _add_switch(self, switch: FrameRow) -> None:
         bus, kind = self.bus(switch), switch.text("et")
         device = common(switch) | {"kind": "breaker" if switch.text("type").upper() == "CB" else "switch", "at": bus}
         if not switch.flag("closed", True):
@@ -194,13 +199,13 @@ class Branches:
             switch.error(Message("'{0}' has no end at bus '{1}'.", host, bus), "element")
 
 
-def _short_circuit(unit: Element, whole: str, resistive: str) -> complex:
+def _short_circuit(unit: FrameRow, whole: str, resistive: str) -> complex:
     z, r = unit.number(whole) / 100, unit.number(resistive, 0) / 100
     if abs(r) > abs(z):
         unit.error(Message("{0} is above {1}.", resistive, whole), resistive)
     return complex(r, math.copysign(math.sqrt(max(z * z - r * r, 0)), z))
 
 
-def _magnetising(unit: Element, mva: float) -> complex:
+def _magnetising(unit: FrameRow, mva: float) -> complex:
     loss, drawn = unit.number("pfe_kw", 0) / 1000, unit.number("i0_percent", 0) / 100 * mva
     return complex(loss, -math.sqrt(max(drawn**2 - loss**2, 0))) / BASE_MVA

@@ -23,7 +23,7 @@ def is_network_text(text: str) -> bool:
     return bool(_MARK.search(text))
 
 
-class Element:
+class FrameRow:
     """One row. Whatever is wrong in it is reported under pandapower's names of table, index and column."""
 
     def __init__(self, table: str, index: object, cells: Mapping[str, Any], findings: Findings) -> None:
@@ -61,7 +61,7 @@ class Frames:
     def __init__(self, network: Mapping[str, Any], findings: Findings) -> None:
         self._network, self._findings = network, findings
         scalars = {key: network.get(key) for key in ("name", "f_hz")}
-        self.settings = Element("net", "", read_mapping(scalars), findings)
+        self.settings = FrameRow("net", "", read_mapping(scalars), findings)
 
     @classmethod
     def of_text(cls, text: str, findings: Findings) -> "Frames":
@@ -73,14 +73,14 @@ class Frames:
                 Message("{0}: is not a whole pandapower network, as to_json writes it.", findings.file)
             ) from None
 
-    def rows(self, table: str) -> list[Element]:
+    def rows(self, table: str) -> list[FrameRow]:
         if (frame := self._network.get(table)) is None:
             return []
         try:
             split = frame.to_dict("split") if hasattr(frame, "to_dict") else json.loads(frame["_object"])
             plain = read_mapping(split)
             rows = [
-                Element(table, index, dict(zip(plain["columns"], cells, strict=True)), self._findings)
+                FrameRow(table, index, dict(zip(plain["columns"], cells, strict=True)), self._findings)
                 for index, cells in zip(plain["index"], plain["data"], strict=True)
             ]
         except (ValueError, KeyError, TypeError, RecursionError):

@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from sim.formats.pandapower.branches import BASE_MVA, Branches, common, shunt
-from sim.formats.pandapower.frames import Element, Frames
+from sim.formats.pandapower.branches import BASE_MVA, FrameBranches, common, shunt
+from sim.formats.pandapower.frames import FrameRow, Frames
 
 Row = dict[str, Any]
 
 
-class Units:
-    def __init__(self, frames: Frames, branches: Branches) -> None:
+class FrameUnits:
+    def __init__(self, frames: Frames, branches: FrameBranches) -> None:
         self._branches = branches
         self.tables: dict[str, list[Row]] = {
             name: [] for name in ("sources", "loads", "generators", "injections", "shunts")
@@ -47,21 +47,21 @@ class Units:
         for link in frames.rows("dcline"):
             self._add_link(link)
 
-    def _add(self, table: str, element: Element, **fields: Any) -> None:
+    def _add(self, table: str, element: FrameRow, **fields: Any) -> None:
         row = common(element) | {"node": fields.get("node") or self._branches.bus(element)} | fields
         self.tables[table].append(row)
 
-    def _draw(self, element: Element, mva: complex, *, customer: bool = False) -> None:
+    def _draw(self, element: FrameRow, mva: complex, *, customer: bool = False) -> None:
         if customer and mva.real >= 0:
             customers = element.cells["customers"] if element.text("customers") else 1
             self._add("loads", element, customers=customers, average_kw=1000 * mva.real, reactive_kvar=1000 * mva.imag)
         else:
             self._add("injections", element, output_kw=-1000 * mva.real, output_kvar=-1000 * mva.imag, customers=None)
 
-    def _add_shunt(self, element: Element, mva: complex) -> None:
+    def _add_shunt(self, element: FrameRow, mva: complex) -> None:
         self._add("shunts", element, **shunt(element.id, self._branches.bus(element), mva / BASE_MVA))
 
-    def _add_generator(self, unit: Element) -> None:
+    def _add_generator(self, unit: FrameRow) -> None:
         columns = {"q_min_kvar": "min_q_mvar", "q_max_kvar": "max_q_mvar"}
         fields = {key: 1000 * mvar for key, name in columns.items() if abs(mvar := unit.number(name, math.inf)) < 1e8}
         fields["v_pu"] = unit.number("vm_pu", 1)
@@ -72,7 +72,7 @@ class Units:
         most = min(max(unit.number("max_p_mw", mw), mw, 0), 1e8)
         self._add("generators", unit, output_kw=1000 * mw, capacity_kw=1000 * most, **fields)
 
-    def _add_equivalent(self, ward: Element) -> None:
+    def _add_equivalent(self, ward: FrameRow) -> None:
         self._draw(ward, complex(ward.number("ps_mw"), ward.number("qs_mvar")))
         self._add_shunt(ward, complex(ward.number("pz_mw"), -ward.number("qz_mvar")))
         if ward.table == "xward":
@@ -81,7 +81,7 @@ class Units:
             self._branches.add(ward, (bus, inner), z, {})
             self._add("generators", ward, node=inner, kind="compensator", v_pu=ward.number("vm_pu"))
 
-    def _add_link(self, link: Element) -> None:
+    def _add_link(self, link: FrameRow) -> None:
         sent = abs(link.number("p_mw"))
         received = sent * (1 - link.number("loss_percent", 0) / 100) - link.number("loss_mw", 0)
         ends = ("from", "to") if link.number("p_mw") > 0 else ("to", "from")
@@ -91,7 +91,7 @@ class Units:
             self._add("generators", link, **place, kind="compensator", v_pu=link.number(f"vm_{end}_pu"))
 
 
-def _infeed(grid: Element) -> Row:
+def _infeed(grid: FrameRow) -> Row:
     if (mva := grid.number("s_sc_max_mva", 0)) <= 0:
         return {}
     ratio = grid.number("rx_max", 0)

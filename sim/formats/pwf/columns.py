@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 
-class Column(NamedTuple):
+class DeckColumn(NamedTuple):
     """Columns count from 1, and include the last."""
 
     first: int
@@ -22,27 +22,27 @@ class Column(NamedTuple):
         return self.last - self.first + 1
 
 
-def _whole(first: int, last: int) -> Column:
-    return Column(first, last, "whole")
+def _whole(first: int, last: int) -> DeckColumn:
+    return DeckColumn(first, last, "whole")
 
 
-def _real(first: int, last: int, decimals: int = 0) -> Column:
-    return Column(first, last, "real", decimals)
+def _real(first: int, last: int, decimals: int = 0) -> DeckColumn:
+    return DeckColumn(first, last, "real", decimals)
 
 
-def _text(first: int, last: int) -> Column:
-    return Column(first, last, "text")
+def _text(first: int, last: int) -> DeckColumn:
+    return DeckColumn(first, last, "text")
 
 
-def _flag(at: int, choices: str = "LD", width: int = 1) -> Column:
-    return Column(at, at + width - 1, "flag", choices=choices)
+def _flag(at: int, choices: str = "LD", width: int = 1) -> DeckColumn:
+    return DeckColumn(at, at + width - 1, "flag", choices=choices)
 
 
-def _operation(at: int) -> Column:
+def _operation(at: int) -> DeckColumn:
     return _flag(at, "AEM012")
 
 
-Layout = dict[str, Column]
+Layout = dict[str, DeckColumn]
 _AT_BUS = {"bus": _whole(1, 5), "operation": _operation(7)}
 _NUMBERED = {"number": _whole(1, 4), "operation": _operation(6)}
 # fmt: off
@@ -140,7 +140,7 @@ _WHOLE = re.compile(r"[+-]?[0-9]+\.?")
 
 
 @lru_cache(maxsize=1 << 16)
-def value_of(cell: str, column: Column) -> Any:
+def value_of(cell: str, column: DeckColumn) -> Any:
     """Of a cell that is neither blank nor padded. None if it is not what the column holds."""
     if column.kind == "real":
         if not _REAL.fullmatch(cell):
@@ -154,7 +154,7 @@ def value_of(cell: str, column: Column) -> Any:
     return cell
 
 
-def nearest_cell(value: float, column: Column) -> str:
+def nearest_cell(value: float, column: DeckColumn) -> str:
     """The text that fits the column and reads nearest to the value."""
     width, whole = column.width, f"{value * 10**column.decimals:.0f}"
     # ANAREDE writes a voltage without its point. Elsewhere implied decimals come last, as they are easily misread.
@@ -170,7 +170,7 @@ def nearest_cell(value: float, column: Column) -> str:
 
 
 @dataclass(slots=True, eq=False)
-class Record:
+class DeckRecord:
     """One line, in the current layout. Columns that no layout here names stay in its text."""
 
     section: str
@@ -178,7 +178,7 @@ class Record:
     text: str = ""
     values: dict[str, Any] = field(default_factory=dict)
     """Of the cells that are not blank."""
-    parts: list["Record"] = field(default_factory=list)
+    parts: list["DeckRecord"] = field(default_factory=list)
 
     def __getitem__(self, name: str) -> Any:
         return self.values.get(name)
@@ -217,8 +217,8 @@ class Record:
         return self.text[column.first - 1 : column.last]
 
 
-def new_record(section: str, **values: Any) -> Record:
-    record = Record(section)
+def new_record(section: str, **values: Any) -> DeckRecord:
+    record = DeckRecord(section)
     for name, value in values.items():
         record.put(name, value)
     return record

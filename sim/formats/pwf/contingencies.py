@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 
-from sim.formats.pwf.case import Case, branch_id
-from sim.formats.pwf.columns import Record
+from sim.formats.pwf.case import DeckCase, branch_id
+from sim.formats.pwf.columns import DeckRecord
 from sim.model.messages import Message
 from sim.model.problems import some_of
 
 _AT_A_BUS = {"GERA": "generators", "CARG": "loads", "SHUN": "shunts"}
 
 
-def add_contingencies(case: Case) -> None:
+def add_contingencies(case: DeckCase) -> None:
     """One with an event that is not understood is left out whole, since its other events make another contingency."""
     if not case.deck["DCTG"]:
         return
@@ -50,7 +50,7 @@ def add_contingencies(case: Case) -> None:
     )
 
 
-def _event(case: Case, event: Record, at_bus: dict[tuple[str, str], list[str]]) -> tuple[str, list[str]]:
+def _event(case: DeckCase, event: DeckRecord, at_bus: dict[tuple[str, str], list[str]]) -> tuple[str, list[str]]:
     """The table and the ids of what is lost."""
     kind, node = str(event["kind"]).upper(), str(event["bus"])
     if kind in ("CIRC", "CIRD", "CIRP"):
@@ -64,5 +64,5 @@ def _event(case: Case, event: Record, at_bus: dict[tuple[str, str], list[str]]) 
     return "", []
 
 
-def _numbers(records: list[Record]) -> str:
+def _numbers(records: list[DeckRecord]) -> str:
     return some_of([str(record["number"]) for record in records])

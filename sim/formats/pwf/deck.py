@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from sim.formats.pwf.columns import LAYOUTS, PARTS, Record
+from sim.formats.pwf.columns import LAYOUTS, PARTS, DeckRecord
 
 Key = tuple[Any, ...]
 CIRCUITS = ("DLIN", "DCSC")
@@ -54,7 +54,7 @@ def circuit_key(one: int, other: int, number: int | None) -> Key:
     return (min(one, other), max(one, other), number or 1)
 
 
-def key_of(record: Record) -> Key:
+def key_of(record: DeckRecord) -> Key:
     section = record.section
     if section in ("DGBT", "DGLT", "FBAN"):
         return (record["group"] or "0",)
@@ -74,19 +74,19 @@ class Deck:
     options: dict[str, bool] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     base_mva: float = 100.0
-    records: dict[str, dict[Key, Record]] = field(default_factory=lambda: defaultdict(dict))
+    records: dict[str, dict[Key, DeckRecord]] = field(default_factory=lambda: defaultdict(dict))
     passages: list[Passage] = field(default_factory=list)
 
-    def __getitem__(self, section: str) -> list[Record]:
+    def __getitem__(self, section: str) -> list[DeckRecord]:
         return list(self.records[section].values())
 
-    def bus(self, number: int | None) -> Record | None:
+    def bus(self, number: int | None) -> DeckRecord | None:
         return self.records["DBAR"].get((number,))
 
-    def circuit(self, key: Key) -> Record | None:
+    def circuit(self, key: Key) -> DeckRecord | None:
         return self.records["DLIN"].get(key) or self.records["DCSC"].get(key)
 
-    def add(self, record: Record) -> Record:
+    def add(self, record: DeckRecord) -> DeckRecord:
         self.records[record.section][key_of(record)] = record
         return record
 
@@ -96,19 +96,21 @@ class Deck:
             number += 1
         return number
 
-    def remove(self, record: Record) -> None:
+    def remove(self, record: DeckRecord) -> None:
         """A bus takes along all that is connected to it, and a circuit its shunts and its control."""
         key = key_of(record)
         del self.records[record.section][key]
         if record.section == "DBAR":
             for section, records in self.records.items():
                 if section != "DCTG":
-                    for own in [own for own, other in records.items() if key[0] in (other["bus"], other["to"])]:
-                        del records[own]
+                    for circuit_key in [
+                        attached for attached, other in records.items() if key[0] in (other["bus"], other["to"])
+                    ]:
+                        del records[circuit_key]
         elif record.section in CIRCUITS:
             for section in ("DSHL", "DBSH", "DCTR"):
-                for own in (key, (*key, key[0]), (*key, key[1])):
-                    self.records[section].pop(own, None)
+                for circuit_key in (key, (*key, key[0]), (*key, key[1])):
+                    self.records[section].pop(circuit_key, None)
 
     def lines(self, *, rulers: bool) -> Iterator[str]:
         """The case in the current layout."""

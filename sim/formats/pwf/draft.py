@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from sim.formats.pwf.columns import LAYOUTS, Record, new_record
+from sim.formats.pwf.columns import LAYOUTS, DeckRecord, new_record
 from sim.formats.pwf.deck import Deck, Key, key_of
 from sim.formats.pwf.network import LIMITS
 from sim.formats.pwf.sections import plain
@@ -47,16 +47,16 @@ def written_values(scenario: Scenario) -> dict[tuple[str, str], tuple[Any, ...]]
     }
 
 
-class Draft:
+class DeckDraft:
     def __init__(self, scenario: Scenario, deck: Deck, findings: Findings) -> None:
         self.scenario, self.deck, self.findings = scenario, deck, findings
         self.number: dict[str, int] = {}
         """Of each node's bus."""
-        self.circuits: dict[str, Record] = {}
+        self.circuits: dict[str, DeckRecord] = {}
         """Of each branch."""
         self.done: set[tuple[str, str]] = set()
         """The rows that the deck already gives."""
-        self.dropped: dict[tuple[str, Key], Record] = {}
+        self.dropped: dict[tuple[str, Key], DeckRecord] = {}
         self._rounded: dict[tuple[str, str], dict[str, tuple[float, float]]] = defaultdict(dict)
         self._renamed: dict[str, list[tuple[str, str]]] = defaultdict(list)
         self._lost: dict[tuple[str, str], list[str]] = defaultdict(list)
@@ -64,10 +64,10 @@ class Draft:
     def rows(self, table: str) -> list[Any]:
         return [row for row in getattr(self.scenario, table) if (table, row.id) not in self.done]
 
-    def bus(self, node: str) -> Record:
+    def bus(self, node: str) -> DeckRecord:
         return self.deck.records["DBAR"][self.number[node],]
 
-    def record(self, section: str, **values: Any) -> Record:
+    def record(self, section: str, **values: Any) -> DeckRecord:
         """The one with these keys. If it is new, or was dropped, it joins the deck."""
         new = new_record(section, **values)
         key = key_of(new)
@@ -81,7 +81,7 @@ class Draft:
             Message("Bus {0} needs more than {1} records of {2}, which a case cannot hold.", bus, MOST_GROUPS, section)
         )
 
-    def put(self, record: Record, name: str, value: float | None, place: tuple[str, str, str]) -> None:
+    def put(self, record: DeckRecord, name: str, value: float | None, place: tuple[str, str, str]) -> None:
         """`place` is the table, the id and the field that the value comes from."""
         if value == 0 and name not in ("x", "q_min", "q_max", "p_max", "angle") and record[name] is None:
             return
@@ -89,11 +89,11 @@ class Draft:
         if value is not None and not math.isclose(record[name], value, rel_tol=1e-10):
             self._rounded[place[0], place[2]][place[1]] = (value, record[name])
 
-    def put_state(self, record: Record, on: bool, name: str = "state") -> None:
+    def put_state(self, record: DeckRecord, on: bool, name: str = "state") -> None:
         if record.on(name) != on:
             record.put(name, "L" if on else "D")
 
-    def put_name(self, record: Record, name: str | None, table: str, row: str) -> None:
+    def put_name(self, record: DeckRecord, name: str | None, table: str, row: str) -> None:
         fitted = " ".join(plain(name or "").replace("|", "/").split("\n")).replace("\t", " ")
         record.put("name", fitted[: LAYOUTS[record.section]["name"].width].strip() or None)
         if name and record["name"] != name:
@@ -142,7 +142,8 @@ def _unwritten(scenario: Scenario) -> list[str]:
         key for key in SETTINGS if key != "power_flow" and getattr(getattr(scenario, key), "model_fields_set", False)
     ]
     found += [
-        f"power_flow.{own}" for own in sorted(scenario.power_flow.model_fields_set - {"reactive_limits", *LIMITS})
+        f"power_flow.{setting}"
+        for setting in sorted(scenario.power_flow.model_fields_set - {"reactive_limits", *LIMITS})
     ]
     for table in TABLES:
         rows = getattr(scenario, table)

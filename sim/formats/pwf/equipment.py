@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from sim.formats.pwf.case import Case, branch_id, buses_of
-from sim.formats.pwf.columns import Record
+from sim.formats.pwf.case import DeckCase, branch_id, buses_of
+from sim.formats.pwf.columns import DeckRecord
 from sim.model.messages import Message
 
 _SHARES = ("p_current", "p_impedance", "q_current", "q_impedance")
 
 
-def add_line_shunts(case: Case) -> None:
+def add_line_shunts(case: DeckCase) -> None:
     for record in case.attached("DSHL"):
         branch = branch_id(case.circuit_of(record) or record)
         for side, bus in (("from", record["bus"]), ("to", record["to"])):
@@ -21,7 +21,7 @@ def add_line_shunts(case: Case) -> None:
                 case.note(record, "shunts", row)
 
 
-def clear_bus_shunts(case: Case) -> None:
+def clear_bus_shunts(case: DeckCase) -> None:
     """A bank may take the place of its bus's own shunt."""
     for bank in case.deck["DBSH"]:
         if bank["clears"] == "S" and not bank["to"] and (bus := case.deck.bus(bank["bus"])):
@@ -29,10 +29,10 @@ def clear_bus_shunts(case: Case) -> None:
             bank.put("clears", None)
 
 
-def add_banks(case: Case) -> None:
-    switched: list[Record] = []
-    stated: list[Record] = []
-    summed: list[Record] = []
+def add_banks(case: DeckCase) -> None:
+    switched: list[DeckRecord] = []
+    stated: list[DeckRecord] = []
+    summed: list[DeckRecord] = []
     for bank in case.attached("DBSH"):
         circuit = case.circuit_of(bank) if bank["to"] else None
         bus, branch = (bank["end"] or bank["bus"], branch_id(circuit)) if circuit else (bank["bus"], None)
@@ -65,13 +65,13 @@ def add_banks(case: Case) -> None:
     )
 
 
-def add_individual_loads(case: Case) -> None:
+def add_individual_loads(case: DeckCase) -> None:
     """They add to the load of DBAR. One that is all impedance is a shunt."""
-    varying: list[Record] = []
+    varying: list[DeckRecord] = []
     for record in case.attached("DCAI"):
         node, count = str(record["bus"]), record.operating
         name, on = f"L{node}-{record['group'] or 1}", record.on() and count > 0
-        mw, mvar = (record.real(own) * max(count, 1) for own in ("p", "q"))
+        mw, mvar = (record.real(column) * max(count, 1) for column in ("p", "q"))
         if record["p_impedance"] == 100 and (record["q_impedance"] == 100 or not mvar):
             squared = (record["load_voltage"] or 1.0) ** 2
             fields = {"node": node, "loss_mw": mw / squared, "reactive_mvar": -mvar / squared or None}
@@ -86,7 +86,7 @@ def add_individual_loads(case: Case) -> None:
     )
 
 
-def add_equivalents(case: Case) -> None:
+def add_equivalents(case: DeckCase) -> None:
     records = list(case.attached("DINJ"))
     for record in records:
         node = str(record["bus"])

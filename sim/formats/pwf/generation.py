@@ -4,8 +4,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from sim.formats.bus_cases import numbered
-from sim.formats.pwf.case import Case, buses_of
-from sim.formats.pwf.columns import Record
+from sim.formats.pwf.case import DeckCase, buses_of
+from sim.formats.pwf.columns import DeckRecord
 from sim.formats.pwf.network import UNLIMITED
 from sim.model.messages import Message
 
@@ -14,39 +14,39 @@ REFERENCE, HOLDING = "2", ("1", "2")
 
 
 class _Unit(NamedTuple):
-    record: Record
+    record: DeckRecord
     on: bool
     capacity: float | None
 
 
-def add_generators(case: Case) -> None:
+def add_generators(case: DeckCase) -> None:
     deck = case.deck
     ranges = {record["bus"]: record for record in case.attached("DGER")}
-    groups: dict[int, list[Record]] = defaultdict(list)
+    groups: dict[int, list[DeckRecord]] = defaultdict(list)
     for group in case.attached("DGEI"):
         groups[group["bus"]].append(group)
     _settle_control(case)
     split, whole, uneven = [], [], []
     for bus in deck["DBAR"]:
         number = bus["bus"]
-        limits, own = ranges.get(number), groups.get(number, [])
+        limits, bus_groups = ranges.get(number), groups.get(number, [])
         capacity = max(limits["p_max"], 0.0) if limits and limits.real("p_max", NO_CAPACITY) < NO_CAPACITY else None
         units = [_Unit(bus, True, capacity)]
-        if any(group["automatic"] == "S" for group in own) or all(group["p"] is None for group in own):
-            whole += own
+        if any(group["automatic"] == "S" for group in bus_groups) or all(group["p"] is None for group in bus_groups):
+            whole += bus_groups
         else:
-            split += own
-            running = sum(group.operating for group in own if group.on())
+            split += bus_groups
+            running = sum(group.operating for group in bus_groups if group.on())
             share = capacity / running if capacity is not None and running else None
             units = [
                 _Unit(group, group.on() and group.operating > 0, share if group["p_max"] is None else group["p_max"])
-                for group in own
+                for group in bus_groups
                 for _ in range(max(group.operating, 1))
             ]
             total = sum(unit.record.real("p") for unit in units if unit.on)
             if bus["p"] and bus["type"] != REFERENCE and abs(total - bus["p"]) > 0.005 * abs(bus["p"]) + 0.01:
                 uneven.append(bus)
-        if bus["type"] in HOLDING or own or capacity or any(bus[name] for name in ("p", "q", "q_min", "q_max")):
+        if bus["type"] in HOLDING or bus_groups or capacity or any(bus[name] for name in ("p", "q", "q_min", "q_max")):
             _add_units(case, bus, units, limits)
     case.warn(split, Message("the units of DGEI stand in for the generation that DBAR gives at {0}.", buses_of(split)))
     case.warn(
@@ -62,7 +62,7 @@ def add_generators(case: Case) -> None:
         case.tables.error("no bus in service is a reference, with type 2 in column 8.", deck["DBAR"][0].line, "DBAR")
 
 
-def _settle_control(case: Case) -> None:
+def _settle_control(case: DeckCase) -> None:
     """Under the option CREM, a generator holds the bus that it names, at the voltage stored there."""
     deck, idle, lost, rigid = case.deck, [], [], []
     for bus in deck["DBAR"]:
@@ -87,7 +87,7 @@ def _settle_control(case: Case) -> None:
     case.warn(rigid, Message("the reactive limits of {0} are blank, which means 0 Mvar.", buses_of(rigid)))
 
 
-def _add_units(case: Case, bus: Record, units: list[_Unit], limits: Record | None) -> None:
+def _add_units(case: DeckCase, bus: DeckRecord, units: list[_Unit], limits: DeckRecord | None) -> None:
     number, node = bus["bus"], str(bus["bus"])
     held, running = case.holds.get(number), sum(unit.on for unit in units) or 1
     reference = next((unit for unit in units if unit.on), units[0]) if bus["type"] == REFERENCE else None
@@ -95,7 +95,7 @@ def _add_units(case: Case, bus: Record, units: list[_Unit], limits: Record | Non
     for count, unit in enumerate(units, 1):
         record, name, is_source = unit.record, numbered(f"G{node}", count), unit is reference
         stated = record if record["q_min"] is not None or record["q_max"] is not None else bus
-        low, high = (stated.real(own) for own in ("q_min", "q_max"))
+        low, high = (stated.real(column) for column in ("q_min", "q_max"))
         blank = stated["q_min"] is None and stated["q_max"] is None
         unlimited = not (low or high) if held is None else blank and bus["type"] == REFERENCE
         share = running if stated is not record else 1
@@ -127,12 +127,12 @@ def _least(total: float, unit: _Unit, capacities: list[float | None]) -> float:
     """Several units share their bus's least output by capacity, or else equally."""
     if len(capacities) == 1 and unit.record.section == "DBAR":
         return total
-    whole = sum(own or 0.0 for own in capacities)
+    whole = sum(capacity or 0.0 for capacity in capacities)
     share = total * (unit.capacity or 0.0) / whole if whole and None not in capacities else total / len(capacities)
     return share if unit.capacity is None else min(share, unit.capacity)
 
 
-def add_compensators(case: Case) -> None:
+def add_compensators(case: DeckCase) -> None:
     """A compensator's limits are susceptances, so they are taken at the stored voltage."""
     records, fixed = list(case.attached("DCER")), []
     for record in records:

@@ -5,8 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from sim.formats.pwf.case import Case, branch_id
-from sim.formats.pwf.columns import Record
+from sim.formats.pwf.case import DeckCase, branch_id
+from sim.formats.pwf.columns import DeckRecord
 from sim.formats.pwf.deck import Deck
 from sim.model.messages import Message
 from sim.model.problems import some_of
@@ -14,11 +14,11 @@ from sim.model.problems import some_of
 _SECTIONS = ("DELO", "DCBA", "DCLI", "DCNV", "DCCV")
 
 
-def links(deck: Deck) -> dict[int, list[Record]]:
+def links(deck: Deck) -> dict[int, list[DeckRecord]]:
     """The records of each link. Those that belong to none are under 0."""
     of_bus = {bus["number"]: bus["link"] or 1 for bus in deck["DCBA"]}
     of_converter = {converter["number"]: of_bus.get(converter["pole"], 0) for converter in deck["DCNV"]}
-    found: dict[int, list[Record]] = defaultdict(list)
+    found: dict[int, list[DeckRecord]] = defaultdict(list)
     for section in _SECTIONS:
         owners = of_converter if section in ("DCNV", "DCCV") else of_bus
         for record in deck[section]:
@@ -26,9 +26,9 @@ def links(deck: Deck) -> dict[int, list[Record]]:
     return found
 
 
-def add_links(case: Case) -> None:
-    fixed: list[tuple[str, Record]] = []
-    unknown: list[tuple[str, Record]] = []
+def add_links(case: DeckCase) -> None:
+    fixed: list[tuple[str, DeckRecord]] = []
+    unknown: list[tuple[str, DeckRecord]] = []
     pairs = set()
     for number, records in links(case.deck).items():
         if not number and not any(record.section == "DCNV" for record in records):
@@ -74,20 +74,26 @@ def add_links(case: Case) -> None:
     )
 
 
-def _ends(case: Case, records: list[Record]) -> list[tuple[Record, complex]]:
+def _ends(case: DeckCase, records: list[DeckRecord]) -> list[tuple[DeckRecord, complex]]:
     """The converter that is not the slack sets the current, and the reference DC bus the voltage."""
-    by_section = {own: {r["number"]: r for r in records if r.section == own} for own in _SECTIONS}
+    by_section = {section: {r["number"]: r for r in records if r.section == section} for section in _SECTIONS}
     buses, controls = by_section["DCBA"], by_section["DCCV"]
     converters = sorted(by_section["DCNV"].values(), key=lambda converter: converter["mode"] != "R")
     if [converter["mode"] for converter in converters] != ["R", "I"]:
         return []
     if not all(converter["number"] in controls and case.deck.bus(converter["bus"]) for converter in converters):
         return []
-    orders, poles = [controls[own["number"]] for own in converters], [buses[own["pole"]] for own in converters]
+    orders, poles = (
+        [controls[converter["number"]] for converter in converters],
+        [buses[converter["pole"]] for converter in converters],
+    )
     ordering, held = int(orders[0]["slack"] == "F"), int(poles[1]["type"] == "1" and poles[0]["type"] != "1")
     kv = abs(poles[held].real("kv")) or sum(link.real("kv") for link in by_section["DELO"].values())
     ohms = _line_ohms([record for record in records if record.section == "DCLI"], *poles)
-    ohms += sum(own.real("ohms") + buses.get(own["neutral"], Record("DCBA")).real("earth") for own in converters)
+    ohms += sum(
+        converter.real("ohms") + buses.get(converter["neutral"], DeckRecord("DCBA")).real("earth")
+        for converter in converters
+    )
     target = abs(orders[ordering].real("target"))
     # The voltage at the ordering end is kv + rise × current.
     rise = (held - ordering) * ohms
@@ -102,13 +108,16 @@ def _ends(case: Case, records: list[Record]) -> list[tuple[Record, complex]]:
     return [
         (
             converter,
-            complex(sign * own * ka, -_reactive_draw(converter, order, own, ka, case.voltage(converter["bus"]))),
+            complex(
+                sign * converter_voltage * ka,
+                -_reactive_draw(converter, order, converter_voltage, ka, case.voltage(converter["bus"])),
+            ),
         )
-        for converter, order, own, sign in zip(converters, orders, voltages, (-1, 1), strict=True)
+        for converter, order, converter_voltage, sign in zip(converters, orders, voltages, (-1, 1), strict=True)
     ]
 
 
-def _line_ohms(lines: list[Record], one: Record, other: Record) -> float:
+def _line_ohms(lines: list[DeckRecord], one: DeckRecord, other: DeckRecord) -> float:
     """The resistance between two DC buses."""
     if one is other:
         return 0.0
@@ -125,7 +134,7 @@ def _line_ohms(lines: list[Record], one: Record, other: Record) -> float:
     return float(voltage @ current)
 
 
-def _reactive_draw(converter: Record, order: Record, kv: float, ka: float, ac_pu: float) -> float:
+def _reactive_draw(converter: DeckRecord, order: DeckRecord, kv: float, ka: float, ac_pu: float) -> float:
     """In Mvar, from the equations of a six-pulse bridge with overlap.
 
     The tap holds the firing or extinction angle at its stated value. Where it runs out of range, the angle gives way.
@@ -145,7 +154,7 @@ def _reactive_draw(converter: Record, order: Record, kv: float, ka: float, ac_pu
     return kv * ka * tangent - bridges * _capacitor_mvar(converter, ka)
 
 
-def _capacitor_mvar(converter: Record, ka: float) -> float:
+def _capacitor_mvar(converter: DeckRecord, ka: float) -> float:
     """What a bridge's commutation capacitors give back, at the fundamental of its current."""
     if not converter["microfarads"]:
         return 0.0

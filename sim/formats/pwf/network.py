@@ -1,8 +1,8 @@
 """Buses and circuits."""
 
 from sim.formats.bus_cases import BASE_MVA
-from sim.formats.pwf.case import Case, branch_id, buses_of
-from sim.formats.pwf.columns import Record
+from sim.formats.pwf.case import DeckCase, branch_id, buses_of
+from sim.formats.pwf.columns import DeckRecord
 from sim.formats.pwf.deck import CIRCUITS
 from sim.model.messages import Message
 from sim.model.problems import some_of
@@ -15,18 +15,18 @@ UNGROUPED = {"v_min_pu": 0.9, "v_max_pu": 1.1}
 _BLANK_LIMITS = {"v_min_pu": 0.8, "v_max_pu": 1.2}
 
 
-def nominal_kv(group: Record | None) -> float | None:
+def nominal_kv(group: DeckRecord | None) -> float | None:
     """The national cases mark generator terminals with 990 to 999 kV."""
     kv = group.real("kv") if group else 0
     return kv if kv > 0 and not 990 <= kv < 1000 else None
 
 
-def voltage_limits(group: Record) -> dict[str, float]:
+def voltage_limits(group: DeckRecord) -> dict[str, float]:
     given = _BLANK_LIMITS | {name: group[name] for name in LIMITS if group[name] is not None}
     return {name: given[name] for name, none in zip(LIMITS, NO_LIMITS, strict=True) if given.get(name, none) != none}
 
 
-def add_buses(case: Case) -> dict[str, float]:
+def add_buses(case: DeckCase) -> dict[str, float]:
     """Returns the voltage limits of the buses that have none of their own."""
     deck, tables, ungrouped, marked = case.deck, case.tables, [], []
     for bus in deck["DBAR"]:
@@ -69,7 +69,7 @@ def add_buses(case: Case) -> dict[str, float]:
     return UNGROUPED if ungrouped else {}
 
 
-def add_circuits(case: Case) -> None:
+def add_circuits(case: DeckCase) -> None:
     deck, tables, half_open = case.deck, case.tables, []
     for circuit in (record for section in CIRCUITS for record in deck[section]):
         name, ends = branch_id(circuit), (circuit["bus"], circuit["to"])
@@ -89,7 +89,9 @@ def add_circuits(case: Case) -> None:
         opened = [end for end, state in zip(ends, ("from_state", "to_state"), strict=True) if not circuit.on(state)]
         on, per_unit = circuit.on() and len(opened) < 2, BASE_MVA / deck.base_mva / 100
         transformer = bool(circuit["tap"] or circuit["shift"])
-        rating, emergency = (None if circuit[own] == UNLIMITED else circuit[own] for own in ("rating", "emergency"))
+        rating, emergency = (
+            None if circuit[column] == UNLIMITED else circuit[column] for column in ("rating", "emergency")
+        )
         tables.add(
             "branches",
             circuit.line,

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from sim.formats.bus_cases import Tables
-from sim.formats.pwf.columns import LAYOUTS, OLD_PLACES, PARTS, Column, Layout, Record, value_of
+from sim.formats.pwf.columns import LAYOUTS, OLD_PLACES, PARTS, DeckColumn, DeckRecord, Layout, value_of
 from sim.formats.pwf.deck import CIRCUITS, Deck, Passage, key_of
-from sim.formats.pwf.sections import Section, plain, split_sections
+from sim.formats.pwf.sections import DeckSection, plain, split_sections
 from sim.model.messages import Message
 from sim.model.problems import some_of
 
@@ -16,7 +16,7 @@ _OLD_LAYOUTS = {
     for code, places in OLD_PLACES.items()
 }
 _NARROW_RULER, _WIDE_RULER = re.compile(r"\((No|De|Nf)\)", re.I), re.compile(r"\((No |Num|De |NFr|Nf )\)", re.I)
-_CONSTANT = Column(1, 6, "real")
+_CONSTANT = DeckColumn(1, 6, "real")
 _REQUIRED = {"DLIN": ("bus", "to"), "DCSC": ("bus", "to"), "DSHL": ("bus", "to"), "DCTR": ("bus", "to")}
 _ENDS = (("from_state", "to_state"), ("from_q", "to_q"))
 
@@ -28,7 +28,7 @@ def parse_deck(text: str, tables: Tables) -> Deck:
     return parser.deck
 
 
-def _ruled_old(section: Section) -> bool | None:
+def _ruled_old(section: DeckSection) -> bool | None:
     for _, text in section.lines:
         if _NARROW_RULER.match(text) or _WIDE_RULER.match(text):
             return bool(_NARROW_RULER.match(text))
@@ -50,7 +50,7 @@ def _is_tidy(text: str, layout: Layout) -> bool:
     return not _misfits(text, layout) and not any(cell.strip() and cell.endswith(" ") for cell in cells)
 
 
-def _realigned(text: str, name: Column) -> Iterator[str]:
+def _realigned(text: str, name: DeckColumn) -> Iterator[str]:
     """A line of UTF-8 among 8-bit ones comes out too long, and one whose columns count bytes too short."""
     with suppress(UnicodeError):
         yield plain(text.encode("cp1252").decode())
@@ -64,7 +64,7 @@ class _Parser:
         self._implied: list[int] = []
         self._unaligned: list[int] = []
 
-    def read(self, sections: list[Section]) -> None:
+    def read(self, sections: list[DeckSection]) -> None:
         old, commands = self._is_old(sections), []
         for section in sections:
             code = section.code
@@ -89,7 +89,7 @@ class _Parser:
                 self.tables.error("CASO starts a second case. Put each case in a file of its own.", section.line)
         self._report(commands)
 
-    def _report(self, commands: list[Section]) -> None:
+    def _report(self, commands: list[DeckSection]) -> None:
         warn = self.tables.warn
         if borrowing := [c for c in commands if c.code == "ULOG" or "REST" in c.options]:
             warn("ULOG and ARQV name other files, which are not opened. Only this file is read.", borrowing[0].line)
@@ -115,25 +115,27 @@ class _Parser:
                 lines[0],
             )
 
-    def _is_old(self, sections: list[Section]) -> bool:
+    def _is_old(self, sections: list[DeckSection]) -> bool:
         """A ruler tells. Without one, the layout is the one that the first lines suit better."""
         telling = [section for section in sections if section.code in OLD_PLACES]
         if ruled := [old for old in map(_ruled_old, telling) if old is not None]:
             return ruled[0]
         sample = [(section.code, text) for section in telling for _, text in section.data[:200]]
-        old, current = (sum(_misfits(text, own[code]) for code, text in sample) for own in (_OLD_LAYOUTS, LAYOUTS))
+        old, current = (
+            sum(_misfits(text, layouts[code]) for code, text in sample) for layouts in (_OLD_LAYOUTS, LAYOUTS)
+        )
         if old < current:
             self.tables.warn("the file has no rulers, and its columns are those of the old four-digit layout.")
         return old < current
 
-    def _options(self, section: Section) -> None:
+    def _options(self, section: DeckSection) -> None:
         for number, text in section.data:
             if not re.fullmatch(r"(\s*\w{4}(\s+[LD])?\b)+", text.upper()):
                 self.tables.error("each option needs four letters, then L or D.", number, "DOPC")
             for name, state in re.findall(r"(\w{4})(?:\s+([LD])\b)?", text.upper()):
                 self.deck.options[name] = state != "D"
 
-    def _constants(self, section: Section) -> None:
+    def _constants(self, section: DeckSection) -> None:
         """Names and values are found by their form, so that a misplaced BASE is not missed."""
         for number, text in section.data:
             for name, cell in re.findall(r"([A-Z]{4})\s*((?![A-Z]{4})\S+)?", text.upper()):
@@ -145,7 +147,7 @@ class _Parser:
                 if cell:
                     self.deck.constants[name] = cell[: _CONSTANT.width]
 
-    def _records(self, section: Section, old: bool) -> None:
+    def _records(self, section: DeckSection, old: bool) -> None:
         code, data = section.code, section.data
         if old and data and code not in OLD_PLACES and next(iter(LAYOUTS[code])) == "bus":
             message = "the columns of this section in the old layout are not known, so it is left out."
@@ -160,7 +162,7 @@ class _Parser:
                 record.parts = parts
                 self._apply(record)
 
-    def _parts(self, code: str, start: int, lines: Iterator[tuple[int, str]]) -> Iterator[Record]:
+    def _parts(self, code: str, start: int, lines: Iterator[tuple[int, str]]) -> Iterator[DeckRecord]:
         end = PARTS[code]
         for number, text in lines:
             if text.strip().upper() == end:
@@ -169,16 +171,19 @@ class _Parser:
                 yield part
         self.tables.error(Message("the record is not closed by {0}.", end), start, code)
 
-    def _record(self, code: str, layout: Layout, number: int, text: str, within: str = "") -> Record | None:
-        def refuse(message: str) -> Record | None:
+    def _record(self, code: str, layout: Layout, number: int, text: str, within: str = "") -> DeckRecord | None:
+        def refuse(message: str) -> DeckRecord | None:
             self.tables.error(message, number, within or code)
             return None
 
         if "\t" in text:
             return refuse("a tab hides which column a value is in. Use spaces.")
         if code == "DBAR" and not text.isascii():
-            text = next((own for own in (text, *_realigned(text, layout["name"])) if _is_tidy(own, layout)), text)
-        record = Record(code, number, text)
+            text = next(
+                (candidate for candidate in (text, *_realigned(text, layout["name"])) if _is_tidy(candidate, layout)),
+                text,
+            )
+        record = DeckRecord(code, number, text)
         for name, column in layout.items():
             padded = text[column.first - 1 : column.last]
             if not (cell := padded.strip()):
@@ -203,7 +208,7 @@ class _Parser:
                 record.put_cell(name, text[column.first - 1 : column.last].ljust(column.width))
         return record
 
-    def _apply(self, record: Record) -> None:
+    def _apply(self, record: DeckRecord) -> None:
         deck, code, operation = self.deck, record.section, _operation(record)
         if code in CIRCUITS and operation == "A" and not record["circuit"]:
             record.put("circuit", min(deck.free_circuit(record["bus"], record["to"]), 99))
@@ -231,7 +236,7 @@ class _Parser:
             message = Message("it adds again what line {0} added. To change that, use the operation M.", earlier.line)
             self.tables.error(message, record.line, code)
 
-    def _change(self, earlier: Record, change: Record) -> None:
+    def _change(self, earlier: DeckRecord, change: DeckRecord) -> None:
         """Blank cells keep their values."""
         turned = {}
         if change["to"] and change["bus"] != earlier["bus"]:
@@ -251,10 +256,10 @@ class _Parser:
         else:
             earlier.parts += change.parts
 
-    def _change_groups(self, bank: Record, groups: list[Record]) -> None:
+    def _change_groups(self, bank: DeckRecord, groups: list[DeckRecord]) -> None:
         for group in groups:
             operation = _operation(group)
-            earlier = next((own for own in bank.parts if key_of(own) == key_of(group)), None)
+            earlier = next((part for part in bank.parts if key_of(part) == key_of(group)), None)
             if operation == "A":
                 bank.parts.append(group)
             elif earlier is None:
@@ -265,7 +270,7 @@ class _Parser:
                 self._change(earlier, group)
 
 
-def _with_other_cells(earlier: str, change: Record) -> str:
+def _with_other_cells(earlier: str, change: DeckRecord) -> str:
     """In the columns that no layout names, each word of the change replaces the word that ends where it does."""
     named = {at for column in LAYOUTS[change.section].values() for at in range(column.first - 1, column.last)}
     text = list(earlier.ljust(len(change.text)))
@@ -277,7 +282,7 @@ def _with_other_cells(earlier: str, change: Record) -> str:
     return "".join(text).rstrip()
 
 
-def _operation(record: Record) -> str:
+def _operation(record: DeckRecord) -> str:
     """Takes the code off the record: A adds, E deletes and M changes."""
     code = record["operation"]
     if code:
@@ -285,7 +290,7 @@ def _operation(record: Record) -> str:
     return {"1": "E", "E": "E", "2": "M", "M": "M"}.get(code, "A")
 
 
-def _unreadable(cell: str, column: Column) -> str:
+def _unreadable(cell: str, column: DeckColumn) -> str:
     if column.kind == "flag":
         choices = ", ".join(column.choices)
         return Message(

@@ -5,8 +5,8 @@ from typing import Any
 
 from sim.formats.bus_cases import Tables
 from sim.formats.pwf import equipment, generation, network
-from sim.formats.pwf.case import Case, branch_id, buses_of
-from sim.formats.pwf.columns import Record
+from sim.formats.pwf.case import DeckCase, branch_id, buses_of
+from sim.formats.pwf.columns import DeckRecord
 from sim.formats.pwf.contingencies import add_contingencies
 from sim.formats.pwf.hvdc import add_links
 from sim.formats.pwf.parsing import parse_deck
@@ -25,9 +25,9 @@ def read_pwf(text: str, findings: Findings) -> dict[str, Any]:
     return document | {"anarede": [{"id": str(number), "text": piece} for number, piece in enumerate(pieces, 1)]}
 
 
-def read_case(text: str, findings: Findings) -> tuple[Case, dict[str, Any]]:
+def read_case(text: str, findings: Findings) -> tuple[DeckCase, dict[str, Any]]:
     tables = Tables(findings)
-    case = Case(deck := parse_deck(text, tables), tables)
+    case = DeckCase(deck := parse_deck(text, tables), tables)
     if not deck["DBAR"]:
         tables.error("this is not a whole ANAREDE case, since it has no buses in a section DBAR.")
         findings.raise_errors()
@@ -62,10 +62,10 @@ def _pieces(lines: Iterable[str]) -> Iterator[str]:
     yield piece
 
 
-def _name_what_is_not_modelled(case: Case) -> None:
+def _name_what_is_not_modelled(case: DeckCase) -> None:
     deck = case.deck
 
-    def circuits(records: list[Record]) -> str:
+    def circuits(records: list[DeckRecord]) -> str:
         return some_of([branch_id(record) for record in records])
 
     if deck.options.get("CTAP"):

@@ -15,7 +15,7 @@ _SHORT_ENDS = {"DGLT": "99", "DGBT": "99", "DGGB": "99"}
 _CONTROLS = dict.fromkeys([*range(9), *range(11, 32), *range(127, 160), 0x2028, 0x2029, 0xFFFD], "?")
 
 
-class Section(NamedTuple):
+class DeckSection(NamedTuple):
     code: str
     options: list[str]
     line: int
@@ -34,10 +34,10 @@ def plain(text: str) -> str:
     return text.replace("\r\n", "\n").translate(_CONTROLS).encode("cp1252", "replace").decode("cp1252")
 
 
-def split_sections(text: str, tables: Tables) -> list[Section]:
+def split_sections(text: str, tables: Tables) -> list[DeckSection]:
     """A command, which has no closing line, holds the lines up to the next code."""
-    sections: list[Section] = []
-    inside: Section | None = None
+    sections: list[DeckSection] = []
+    inside: DeckSection | None = None
     strays: list[int] = []
     lines = [line.rstrip() for line in plain(text).split("\n")]
     for number, line in enumerate(lines, 1):
@@ -64,7 +64,7 @@ def split_sections(text: str, tables: Tables) -> list[Section]:
                 if any(rest and not rest.startswith("(") for rest in lines[number:]):
                     tables.warn("what follows FIM is not read.", number)
                 break
-            sections.append(Section(code, header[2].upper().split(), number, []))
+            sections.append(DeckSection(code, header[2].upper().split(), number, []))
             inside = sections[-1] if code == "TITU" or code.startswith("D") else None
         elif line and not line.lstrip().startswith("(") and line.strip().strip("9"):
             if sections and sections[-1].code[0] != "D" and sections[-1].code != "TITU":
@@ -82,7 +82,7 @@ def split_sections(text: str, tables: Tables) -> list[Section]:
     return sections
 
 
-def _closes(section: Section, line: str, lines: list[str], number: int) -> bool:
+def _closes(section: DeckSection, line: str, lines: list[str], number: int) -> bool:
     """Old files close a section with fewer nines. Yet 9999 is also a bus, so a code must follow it."""
     word = line.strip()
     if line.startswith("99999") or word in ("99999", _SHORT_ENDS.get(section.code)):

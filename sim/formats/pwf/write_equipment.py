@@ -4,8 +4,8 @@ import re
 from itertools import count
 
 from sim.formats.pwf.case import branch_id
-from sim.formats.pwf.columns import Record, new_record
-from sim.formats.pwf.draft import Draft
+from sim.formats.pwf.columns import DeckRecord, new_record
+from sim.formats.pwf.draft import DeckDraft
 from sim.model.schema.electrical_fields import Shunt
 
 _INDIVIDUAL = re.compile("L[0-9]+-([1-9][0-9]?)")
@@ -13,7 +13,7 @@ _NEGATIVE_LOAD = re.compile("L[0-9]+(-[0-9]+)?")
 _LAST_CONTINGENCY = 9999
 
 
-def write_loads(draft: Draft) -> None:
+def write_loads(draft: DeckDraft) -> None:
     """A node's first load goes to its bus, and further ones to DCAI."""
     for bus in draft.deck["DBAR"]:
         for name in ("load_p", "load_q"):
@@ -38,11 +38,11 @@ def write_loads(draft: Draft) -> None:
 
 
 def _write_load(
-    draft: Draft, place: tuple[str, str], node: str, kw: dict[str, float], *, on: bool, own: bool = False
-) -> Record:
+    draft: DeckDraft, place: tuple[str, str], node: str, kw: dict[str, float], *, on: bool, alone: bool = False
+) -> DeckRecord:
     record, cells, form = draft.bus(node), ("load_p", "load_q"), _INDIVIDUAL.fullmatch(place[1])
     name = f"L{record['bus']}"
-    if own or form or not on or record["load_p"] or record["load_q"]:
+    if alone or form or not on or record["load_p"] or record["load_q"]:
         group = draft.free_group("DCAI", record["bus"], int(form[1]) if form else 1)
         record = draft.deck.add(new_record("DCAI", bus=record["bus"], group=group, units=1, operating=1))
         draft.put_state(record, on)
@@ -53,7 +53,7 @@ def _write_load(
     return record
 
 
-def write_shunts(draft: Draft) -> None:
+def write_shunts(draft: DeckDraft) -> None:
     """A shunt takes its bus's or its line's own columns if they are free, and else joins a bank."""
     for bus in draft.deck["DBAR"]:
         bus.put("shunt", None if bus["shunt"] else bus["shunt"])
@@ -67,17 +67,17 @@ def write_shunts(draft: Draft) -> None:
             _write_bank(draft, shunt, number, circuit)
 
 
-def _write_impedance(draft: Draft, shunt: Shunt) -> None:
+def _write_impedance(draft: DeckDraft, shunt: Shunt) -> None:
     """No shunt of a case draws active power, but a load that is all impedance does."""
     power = {"loss_kw": shunt.loss_kw, "reactive_kvar": -shunt.reactive_kvar}
-    record = _write_load(draft, ("shunts", shunt.id), shunt.node, power, on=shunt.in_service, own=True)
+    record = _write_load(draft, ("shunts", shunt.id), shunt.node, power, on=shunt.in_service, alone=True)
     for name in ("p_impedance", "q_impedance"):
         record.put(name, 100.0)
     if shunt.branch:
         draft.lose("shunts", shunt.id, "branch")
 
 
-def _write_fixed(draft: Draft, shunt: Shunt, number: int, circuit: Record | None) -> bool:
+def _write_fixed(draft: DeckDraft, shunt: Shunt, number: int, circuit: DeckRecord | None) -> bool:
     if circuit:
         record = draft.record("DSHL", bus=circuit["bus"], to=circuit["to"], circuit=circuit["circuit"])
         side = "from" if record["bus"] == number else "to"
@@ -97,20 +97,20 @@ def _write_fixed(draft: Draft, shunt: Shunt, number: int, circuit: Record | None
     return True
 
 
-def _write_bank(draft: Draft, shunt: Shunt, number: int, circuit: Record | None) -> None:
+def _write_bank(draft: DeckDraft, shunt: Shunt, number: int, circuit: DeckRecord | None) -> None:
     ends = {"bus": circuit["bus"], "to": circuit["to"], "circuit": circuit["circuit"], "end": number} if circuit else {}
     bank = draft.record("DBSH", **(ends or {"bus": number}), mode="F")
     taken = {group["group"] for group in bank.parts}
     group = new_record("FBAN", group=next(n for n in count(1) if n not in taken), units=1, operating=1)
     draft.put_state(group, shunt.in_service)
     draft.put(group, "q", shunt.reactive_kvar / 1000, ("shunts", shunt.id, "reactive_kvar"))
-    before = bank["initial"] or sum(own.operating * own.real("q") for own in bank.parts if own.on())
+    before = bank["initial"] or sum(part.operating * part.real("q") for part in bank.parts if part.on())
     bank.put("initial", before + group.real("q") * shunt.in_service)
     bank.parts.append(group)
     draft.rename("shunts", shunt.id, f"BANK{branch_id(circuit)}@{number}" if circuit else f"BANK{number}")
 
 
-def write_contingencies(draft: Draft) -> None:
+def write_contingencies(draft: DeckDraft) -> None:
     """Only outages of circuits and buses, since how ANAREDE spells the others is not confirmed."""
     deck, rows = draft.deck, draft.rows("contingencies")
     numbers = {row.id: int(row.id) for row in rows if re.fullmatch("[1-9][0-9]{0,3}", row.id)}

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from sim.formats.bus_cases import numbered
-from sim.formats.pwf.columns import Record, new_record
-from sim.formats.pwf.draft import Draft
+from sim.formats.pwf.columns import DeckRecord, new_record
+from sim.formats.pwf.draft import DeckDraft
 from sim.formats.pwf.generation import HOLDING, REFERENCE
 from sim.formats.pwf.network import UNLIMITED
 from sim.model.scenario import Scenario, natural_order
@@ -43,7 +43,7 @@ def set_points(scenario: Scenario) -> dict[str, float]:
     return found
 
 
-def write_units(draft: Draft, unchanged: set[str]) -> None:
+def write_units(draft: DeckDraft, unchanged: set[str]) -> None:
     """At the `unchanged` nodes, the deck's generation stands as it is."""
     deck = draft.deck
     at_node: dict[str, list[Unit]] = defaultdict(list)
@@ -55,7 +55,7 @@ def write_units(draft: Draft, unchanged: set[str]) -> None:
             _write_compensator(draft, unit)
         else:
             at_node[unit.node].append(unit)
-    remote = any(_held(unit) != unit.node for own in at_node.values() for unit in own)
+    remote = any(_held(unit) != unit.node for units_here in at_node.values() for unit in units_here)
     if remote and not deck.options.get("CREM"):
         deck.options["CREM"] = True
         for bus in deck["DBAR"]:
@@ -72,7 +72,9 @@ def _ordered(units: list[Unit]) -> list[Unit]:
     units = sorted(units, key=lambda unit: natural_order(unit.id))
     running = [unit for unit in units if unit.in_service]
     source = next((unit for unit in running if isinstance(unit, Source)), None)
-    return units if source is None or source is running[0] else [source, *(own for own in units if own is not source)]
+    return (
+        units if source is None or source is running[0] else [source, *(unit for unit in units if unit is not source)]
+    )
 
 
 def _total(values: Iterable[float | None]) -> float | None:
@@ -84,7 +86,7 @@ def _capacity(unit: Unit) -> float | None:
     return 0.0 if getattr(unit, "kind", "") == "compensator" else unit.capacity_kw
 
 
-def _write_bus(draft: Draft, bus: Record, units: list[Unit]) -> None:
+def _write_bus(draft: DeckDraft, bus: DeckRecord, units: list[Unit]) -> None:
     running = [unit for unit in units if unit.in_service]
     source = next((unit for unit in running if isinstance(unit, Source)), None)
     holder = source or next((unit for unit in running or units if unit.v_pu is not None), None)
@@ -118,7 +120,7 @@ def _write_bus(draft: Draft, bus: Record, units: list[Unit]) -> None:
         draft.lose(*place, "min_kw")
 
 
-def _write_groups(draft: Draft, bus: Record, units: list[Unit], *, holding: bool) -> None:
+def _write_groups(draft: DeckDraft, bus: DeckRecord, units: list[Unit], *, holding: bool) -> None:
     """Each unit is a group of DGEI, and the bus shows their total."""
     alike = len(set(map(_capacity, units))) == 1 and units[0].in_service
     groups = []
@@ -136,7 +138,7 @@ def _write_groups(draft: Draft, bus: Record, units: list[Unit], *, holding: bool
         bus.put(name, total if total or holding else None)
 
 
-def _write_output(draft: Draft, record: Record, unit: Unit, *, holding: bool) -> None:
+def _write_output(draft: DeckDraft, record: DeckRecord, unit: Unit, *, holding: bool) -> None:
     def put(name: str, field: str, blank: float | None = 0.0) -> None:
         value = getattr(unit, field)
         draft.put(record, name, blank if value is None else value / 1000, (_table(unit), unit.id, field))
@@ -154,7 +156,7 @@ def _write_output(draft: Draft, record: Record, unit: Unit, *, holding: bool) ->
         put("q_max", "q_max_kvar", _NO_MOST_MVAR if spelled else None)
 
 
-def _write_compensator(draft: Draft, unit: Generator) -> None:
+def _write_compensator(draft: DeckDraft, unit: Generator) -> None:
     number, form = draft.number[unit.node], _STATIC.fullmatch(unit.id)
     group = draft.free_group("DCER", number, int(form[1] or 1) if form else 1)
     record = draft.record("DCER", bus=number, group=group)

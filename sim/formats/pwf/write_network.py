@@ -8,9 +8,9 @@ from typing import Any
 
 from sim.formats.bus_cases import BASE_MVA
 from sim.formats.pwf.case import branch_id
-from sim.formats.pwf.columns import Record, new_record
+from sim.formats.pwf.columns import DeckRecord, new_record
 from sim.formats.pwf.deck import CIRCUITS, circuit_key, key_of
-from sim.formats.pwf.draft import MOST_GROUPS, Draft
+from sim.formats.pwf.draft import MOST_GROUPS, DeckDraft
 from sim.formats.pwf.network import LIMITS, NO_LIMITS, UNGROUPED, UNLIMITED, nominal_kv, voltage_limits
 from sim.model.messages import Message
 from sim.model.problems import InputError
@@ -37,7 +37,7 @@ def _numbers(names: Iterable[str], last: int, used: Iterable[int], what: str) ->
 class _Groups:
     """Gives each bus a group that means what its node needs, and defines the groups that are lacking."""
 
-    def __init__(self, draft: Draft, section: str, cell: str, meaning: Callable[[Record | None], Any]) -> None:
+    def __init__(self, draft: DeckDraft, section: str, cell: str, meaning: Callable[[DeckRecord | None], Any]) -> None:
         self._draft, self._section, self._cell = draft, section, cell
         self._meaning = {key[0]: meaning(group) for key, group in draft.deck.records[section].items()}
         self._undefined = meaning(None)
@@ -47,10 +47,10 @@ class _Groups:
         if "0" not in self._meaning:
             self._name[self._undefined] = None
 
-    def allows_none(self, bus: Record) -> bool:
+    def allows_none(self, bus: DeckRecord) -> bool:
         return "0" not in self._meaning or (bus[self._cell] or "0") not in self._meaning
 
-    def assign(self, bus: Record, wanted: Any, cells: dict[str, float | None], node: str) -> None:
+    def assign(self, bus: DeckRecord, wanted: Any, cells: dict[str, float | None], node: str) -> None:
         if self._meaning.get(bus[self._cell] or "0", self._undefined) == wanted:
             return
         if wanted not in self._name:
@@ -68,16 +68,21 @@ class _Groups:
 
 def _limits(node: Node, settings: PowerFlow) -> dict[str, float]:
     """The settings' limits serve where a node has none, and their emergency limits only widen its own."""
-    own = {field: getattr(node, field) for field in LIMITS}
+    node_limits = {field: getattr(node, field) for field in LIMITS}
     for field, wider in (("v_min_pu", min), ("v_max_pu", max)):
-        if own[field] is None:
-            own[field] = getattr(settings, field)
-        if own[f"emergency_{field}"] is None and (general := getattr(settings, f"emergency_{field}")) is not None:
-            own[f"emergency_{field}"] = general if own[field] is None else wider(general, own[field])
-    return {field: value for field, value in own.items() if value is not None}
+        if node_limits[field] is None:
+            node_limits[field] = getattr(settings, field)
+        if (
+            node_limits[f"emergency_{field}"] is None
+            and (general := getattr(settings, f"emergency_{field}")) is not None
+        ):
+            node_limits[f"emergency_{field}"] = (
+                general if node_limits[field] is None else wider(general, node_limits[field])
+            )
+    return {field: value for field, value in node_limits.items() if value is not None}
 
 
-def write_buses(draft: Draft, set_points: dict[str, float]) -> None:
+def write_buses(draft: DeckDraft, set_points: dict[str, float]) -> None:
     """A held bus stores its set point, whatever voltage its node stores."""
     deck, nodes = draft.deck, draft.scenario.nodes
     draft.number = _numbers((node.id for node in nodes), _LAST_BUS, (bus["bus"] for bus in deck["DBAR"]), "nodes.id")
@@ -105,7 +110,7 @@ def write_buses(draft: Draft, set_points: dict[str, float]) -> None:
         draft.rename("nodes.area", area, str(number))
 
 
-def write_circuits(draft: Draft) -> None:
+def write_circuits(draft: DeckDraft) -> None:
     deck, branches, numbers = draft.deck, draft.scenario.branches, _circuit_numbers(draft)
     opened = {(device.branch, device.at) for device in draft.scenario.devices if device.normally_open}
     wanted = {(draft.number[b.from_node], draft.number[b.to_node], numbers[b.id]): b for b in branches}
@@ -127,7 +132,7 @@ def _is_a_capacitor(branch: Branch, opened: set[tuple[str, str]]) -> bool:
     return branch.kind == "line" and not (branch.r_pu or branch.b_pu or branch.tap or branch.shift_deg or ends & opened)
 
 
-def _circuit_numbers(draft: Draft) -> dict[str, int]:
+def _circuit_numbers(draft: DeckDraft) -> dict[str, int]:
     """An id of the form FROM-TO or FROM-TO-N keeps its number, unless another has it."""
     numbers: dict[str, int] = {}
     taken = set()
@@ -153,7 +158,7 @@ def _circuit_numbers(draft: Draft) -> dict[str, int]:
     return numbers
 
 
-def _fill(draft: Draft, record: Record, branch: Branch, opened: list[bool]) -> None:
+def _fill(draft: DeckDraft, record: DeckRecord, branch: Branch, opened: list[bool]) -> None:
     def put(name: str, value: float | None, field: str) -> None:
         draft.put(record, name, value, ("branches", branch.id, field))
 
@@ -183,5 +188,5 @@ def _fill(draft: Draft, record: Record, branch: Branch, opened: list[bool]) -> N
         draft.lose("branches", branch.id, "kind")
 
 
-def _same(capacitor: Record, x: float) -> bool:
+def _same(capacitor: DeckRecord, x: float) -> bool:
     return capacitor["bypass"] != "L" and abs(capacitor.real("x") - x) <= 1e-10 * abs(x)

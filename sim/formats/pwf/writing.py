@@ -11,9 +11,9 @@ from dataclasses import replace
 from typing import Any
 
 from sim.formats.bus_cases import islands
-from sim.formats.pwf.case import Case
+from sim.formats.pwf.case import DeckCase
 from sim.formats.pwf.deck import Deck, key_of
-from sim.formats.pwf.draft import Draft, written_values
+from sim.formats.pwf.draft import DeckDraft, written_values
 from sim.formats.pwf.hvdc import links
 from sim.formats.pwf.reading import kept_text, read_case
 from sim.formats.pwf.sections import plain
@@ -37,7 +37,7 @@ def pwf_text(document: Mapping[str, Any], findings: Findings) -> str:
     given = _scenario(document, findings.file)
     scenario = _with_references(_at_peak(_with_all_nodes(given), findings), findings)
     case, before = _origin(given, findings)
-    draft = Draft(scenario, case.deck if case else Deck(), findings)
+    draft = DeckDraft(scenario, case.deck if case else Deck(), findings)
     deck, now, then = draft.deck, written_values(scenario), written_values(before)
     if now != then or scenario.power_flow != before.power_flow:
         if case:
@@ -71,7 +71,7 @@ def _scenario(document: Mapping[str, Any], file: str) -> Scenario:
     return scenario
 
 
-def _origin(scenario: Scenario, findings: Findings) -> tuple[Case | None, Scenario]:
+def _origin(scenario: Scenario, findings: Findings) -> tuple[DeckCase | None, Scenario]:
     """The case that the scenario came from, and the scenario that it gave."""
     if scenario.anarede:
         try:
@@ -90,7 +90,7 @@ def _on_moved_branches(scenario: Scenario, before: Scenario) -> set[tuple[str, s
     return shunts | {("contingencies", row.id) for row in scenario.contingencies if moved.intersection(row.branches)}
 
 
-def _keep_what_stands(draft: Draft, case: Case, same: set[tuple[str, str]]) -> None:
+def _keep_what_stands(draft: DeckDraft, case: DeckCase, same: set[tuple[str, str]]) -> None:
     """Drops the records whose rows have changed, and those that had no bus or circuit."""
     deck = draft.deck
     for section in (*_REPLACED_WHOLE, "DGER", "DGEI"):
@@ -201,7 +201,9 @@ def _with_references(scenario: Scenario, findings: Findings) -> Scenario:
     shared = ("id", "node", "capacity_kw", "q_min_kvar", "q_max_kvar")
     sources = [
         Source(
-            **{own: getattr(g, own) for own in shared}, v_pu=voltage[g.node] or 1.0, angle_deg=angle.get(g.node) or 0.0
+            **{field: getattr(g, field) for field in shared},
+            v_pu=voltage[g.node] or 1.0,
+            angle_deg=angle.get(g.node) or 0.0,
         )
         for g in chosen.values()
     ]

@@ -81,7 +81,7 @@ class EventCount(NamedTuple):
     events: int
 
 
-class Interruptions(NamedTuple):
+class LoggedInterruptions(NamedTuple):
     sums: list[Sum]
     events: list[EventCount]
     """Of the sustained ones."""
@@ -125,7 +125,7 @@ def kind_of(path: Path) -> Kind | None:
 
 def read_interruptions(
     paths: Sequence[Path], distributor: str | None, conjuntos: Collection[str], sustained_minutes: float
-) -> Interruptions:
+) -> LoggedInterruptions:
     """Without a `distributor`, it takes the rows of these `conjuntos`, or else those of the file's only distributor."""
     selected = """code(feeder) AS feeder, code(conjunto) AS conjunto, trim(event) AS event, row_id,
         moment(began) AS began, moment(ended) AS ended, whole(customers) AS customers, whole(served) AS served,
@@ -156,7 +156,7 @@ def read_interruptions(
         served = database.execute("SELECT conjunto, median(served) FROM sound WHERE served > 0 GROUP BY ALL").fetchall()
     if not sound:
         raise InputError(Message("{0}: none of its {1:,} rows has readable times and customers.", paths[0], rows))
-    return Interruptions(
+    return LoggedInterruptions(
         [Sum(*row) for row in sums],
         [EventCount(*row) for row in events],
         dict(served),

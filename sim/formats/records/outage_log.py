@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from sim.formats.sheets.cells import Exact, fold
-from sim.formats.sheets.dates import in_zone, read_moments, repeated, spell, time_of_day
-from sim.formats.sheets.decimals import Doubt
+from sim.formats.sheets.dates import in_zone, read_times, repeated, spell, time_of_day
+from sim.formats.sheets.decimals import UnreadableCell
 from sim.formats.sheets.table import Table, read_table, truth
 from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError, refusal, some_of
@@ -99,7 +99,7 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,]000")
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LogEntry:
     """One row of a log."""
 
     row: int
@@ -119,12 +119,12 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Log:
-    entries: list[Entry]
+class OutageLog:
+    entries: list[LogEntry]
     table: Table
     """For messages that name a row."""
 
-    def lines(self, entries: Collection[Entry]) -> str:
+    def lines(self, entries: Collection[LogEntry]) -> str:
         numbers = sorted(self.table.rows[entry.row][0] for entry in entries)
         return ", ".join(map(str, numbers[:5])) + (", ..." if len(numbers) > 5 else "")
 
@@ -136,13 +136,13 @@ def read_log(
     day_first: bool | None = None,
     time_zone: str | None = None,
     storms: Collection[str] = (),
-) -> Log:
+) -> OutageLog:
     """`storms` are further words for adverse weather."""
     table = read_table(path, _COLUMNS, findings)
     _settle_columns(table)
     _drop_asides(table)
     findings.raise_errors()
-    starts, ends, arrivals, restorations = read_moments(
+    starts, ends, arrivals, restorations = read_times(
         table,
         ("start", "end", "arrival", "restored"),
         times={"start": "start_time", "end": "end_time"},
@@ -178,7 +178,7 @@ def read_log(
             continue
         if end is None and (length := hours[row]) is not None and 0 <= length <= _LONGEST_HOURS:
             end = start + timedelta(hours=length)
-        entry = Entry(
+        entry = LogEntry(
             row, component, kind, event, start, end, arrivals[row], restorations[row], customers[row],
             customer_hours[row], weather[row], bool(planned[row]), bool(temporary[row]),
         )  # fmt: skip
@@ -194,7 +194,7 @@ def read_log(
         )
     if table.others:
         findings.warn(Message("these columns were not read: {0}.", some_of(list(table.others.values()), 12)))
-    return Log(entries, table)
+    return OutageLog(entries, table)
 
 
 def _settle_columns(table: Table) -> None:
@@ -240,7 +240,7 @@ def _holds_times(table: Table, column: str) -> bool:
     cells = [cell for cell in table.cells(column) if any(map(str.isdigit, cell))]
     try:
         return bool([time_of_day(cell) for cell in cells])
-    except Doubt:
+    except UnreadableCell:
         return False
 
 
@@ -313,13 +313,15 @@ def _flags(table: Table, column: str, words: dict[str, bool], true: str, false: 
     def flag(cell: str) -> bool:
         try:
             return words[fold(cell)] if fold(cell) in words else truth(cell)
-        except Doubt:
-            raise Doubt(Message("{0} is '{1}', but must be '{2}' or '{3}'.", column, cell[:40], true, false)) from None
+        except UnreadableCell:
+            raise UnreadableCell(
+                Message("{0} is '{1}', but must be '{2}' or '{3}'.", column, cell[:40], true, false)
+            ) from None
 
     return table.read(column, flag)
 
 
-def _check(entry: Entry, hours: float | None, table: Table) -> None:
+def _check(entry: LogEntry, hours: float | None, table: Table) -> None:
     for column in ("end", "arrival", "restored"):
         if (moment := getattr(entry, column)) and moment < entry.start:
             table.error(Message("{0} is {1}, before the start.", column, f"{moment:%Y-%m-%d %H:%M}"), entry.row, column)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sim.formats.sheets.cells import fold
-from sim.formats.sheets.decimals import Doubt
+from sim.formats.sheets.decimals import UnreadableCell
 from sim.formats.sheets.table import Table, number, read_table
 from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
@@ -141,7 +141,7 @@ def _places(table: Table, branches: dict[str, Branch], nodes: Collection[str]) -
 
 def _fault_type(cell: str) -> str:
     if (kind := _TYPES.get(fold(cell))) is None:
-        raise Doubt(Message("type is '{0}', but must be lg, llg, ll or lll.", cell[:40]))
+        raise UnreadableCell(Message("type is '{0}', but must be lg, llg, ll or lll.", cell[:40]))
     return kind
 
 

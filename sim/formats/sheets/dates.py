@@ -9,7 +9,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from sim.formats.sheets.cells import Timed
-from sim.formats.sheets.decimals import Doubt
+from sim.formats.sheets.decimals import UnreadableCell
 from sim.formats.sheets.table import Table
 from sim.model.messages import Message
 from sim.model.problems import InputError
@@ -44,7 +44,7 @@ class Spelled(NamedTuple):
     month_first: datetime | None
 
 
-def read_moments(
+def read_times(
     table: Table,
     columns: Sequence[str],
     *,
@@ -127,13 +127,13 @@ def spell_column(table: Table, column: str, time_column: str | None = None) -> l
 
 
 def spell(cell: str) -> Spelled:
-    """Raises `Doubt` for what is no date under either order."""
+    """Raises `UnreadableCell` for what is no date under either order."""
     try:
         found = _spell(cell) if len(cell) < 80 else None
     except (ValueError, OverflowError):
         found = None
     if found is None or not any(found):
-        raise Doubt(Message("'{0}' is not a date, such as 2024-02-01 14:30.", cell[:40]))
+        raise UnreadableCell(Message("'{0}' is not a date, such as 2024-02-01 14:30.", cell[:40]))
     return found
 
 
@@ -148,7 +148,7 @@ def time_of_day(cell: str) -> timedelta:
             return _clock(found)
     except ValueError:
         pass
-    raise Doubt(Message("'{0}' is not a time of day, such as 14:30.", cell[:40]))
+    raise UnreadableCell(Message("'{0}' is not a time of day, such as 14:30.", cell[:40]))
 
 
 def _spell(cell: str) -> Spelled | None:

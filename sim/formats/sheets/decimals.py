@@ -42,7 +42,7 @@ def proven_marks(cells: Iterable[str]) -> set[str]:
     return {next(iter(found)) for cell in marked if len(found := readings(cell.rstrip("% "))) == 1}
 
 
-class Doubt(ValueError):
+class UnreadableCell(ValueError):
     """A cell that cannot be read, with the reason."""
 
 
@@ -57,7 +57,7 @@ class Decimals:
 
     def read(self, cell: str, whole: bool = False) -> str:
         if not (found := readings(cell)):
-            raise Doubt(Message("'{0}' is not a number.", cell[:40]))
+            raise UnreadableCell(Message("'{0}' is not a number.", cell[:40]))
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         mark, sure = self._mark(bare(cell), whole)
@@ -66,20 +66,20 @@ class Decimals:
         return found[mark]
 
     def _mark(self, text: str, whole: bool) -> tuple[str, bool]:
-        own, other = ".," if "." in text else ",."
+        written, other = ".," if "." in text else ",."
         usual = {",": ".", ";": ","}.get(self._separator)
         if len(self._marks) == 1:
             (mark,) = self._marks
-            if mark == own:
-                return mark, not whole and (bool(self._near) or own == usual)
+            if mark == written:
+                return mark, not whole and (bool(self._near) or written == usual)
             return mark, whole
         if not self._marks:
             if whole and not text.endswith("000"):
                 return other, True
-            if own == usual and not whole:
-                return own, own == "."
-        thousands = text.replace(own, "")
-        raise Doubt(
+            if written == usual and not whole:
+                return written, written == "."
+        thousands = text.replace(written, "")
+        raise UnreadableCell(
             Message(
                 "the mark in '{0}' may be decimal or for thousands, so it is ambiguous. Write {1} or {2}0.",
                 text,

@@ -143,7 +143,7 @@ def misspelt_table(name: str, present: Collection[str]) -> str | None:
 @cache
 def _setting_headings(group: str) -> Headings:
     keys = (key.rpartition(".") for key in setting_columns())
-    return Headings([name for own, _, name in keys if own == group], "" if group else "settings")
+    return Headings([name for key_group, _, name in keys if key_group == group], "" if group else "settings")
 
 
 def setting_named(key: str) -> str | None:

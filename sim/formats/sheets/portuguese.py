@@ -31,7 +31,7 @@ TABLES = {
     "equipment": "equipamentos, equipamentos sensíveis",
     "recorded_years": "anos registrados, histórico",
     "recorded_loads": "cargas registradas, histórico das cargas",
-    "doubts": "dúvidas, pontos duvidosos",
+    "doubtful_places": "dúvidas, pontos duvidosos",
     "failure_rules": "regras de falha, regras de falhas",
     "series": "séries",
     "guide": "guia, leia-me, instruções",

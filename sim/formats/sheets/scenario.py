@@ -12,7 +12,7 @@ from sim.formats.files import limits
 from sim.formats.sheets.blank_rows import check_blank_rows
 from sim.formats.sheets.cells import Sheet, fold, letter
 from sim.formats.sheets.csv_file import read_csv
-from sim.formats.sheets.decimals import Decimals, Doubt
+from sim.formats.sheets.decimals import Decimals, UnreadableCell
 from sim.formats.sheets.headings import setting_named, table_named
 from sim.formats.sheets.layout import SERIES
 from sim.formats.sheets.numbered_ids import drop_added_decimals
@@ -63,9 +63,9 @@ def _open(path: Path, findings: Findings, table: str) -> Sheet:
         if len(sheets) > 1:
             raise InputError(Message("{0}: a workbook that stands for one table must have one sheet.", path))
         return sheets[0] if sheets else Sheet(path.stem, str(path), [])
-    own = Findings(str(path))
-    sheet = read_csv(path, lambda heading: column_finder(table)(heading) is not None, own)
-    findings.warnings += own.warnings
+    sheet_findings = Findings(str(path))
+    sheet = read_csv(path, lambda heading: column_finder(table)(heading) is not None, sheet_findings)
+    findings.warnings += sheet_findings.warnings
     return sheet
 
 
@@ -113,7 +113,7 @@ class _Reader:
                 if (value := known.get((type(cell), cell))) is None:
                     try:
                         value = known[type(cell), cell] = self._value(cell, column, decimals)
-                    except Doubt as doubt:
+                    except UnreadableCell as doubt:
                         value, label = str(cell), str(ids[position]) or f"#{position + 1}"
                         self._findings.unreadable(str(doubt), row, name, label, field)
                 if value is not None:
@@ -160,7 +160,7 @@ class _Reader:
             holder.lines[name] = line
             try:
                 holder[name] = self._value(cell, columns[known], decimals)
-            except Doubt as doubt:
+            except UnreadableCell as doubt:
                 holder[name] = str(cell)
                 self._findings.unreadable(str(doubt), holder, group, "", name)
         table.tell_assumed("value", decimals)
@@ -170,7 +170,7 @@ class _Reader:
             return value_of(cell, column, decimals)
         named = cell.partition(":")[2].strip()
         if (table := self._series.get(heading := fold(named))) is None:
-            raise Doubt(Message("the table {0} has no column '{1}'.", SERIES, named))
+            raise UnreadableCell(Message("the table {0} has no column '{1}'.", SERIES, named))
         cells = table.cells(heading)
         last = max((row for row, item in enumerate(cells) if item), default=-1)
         if "" in cells[:last]:
@@ -181,9 +181,9 @@ class _Reader:
             place, position = table.sheet.place, table.positions[heading]
             check_blank_rows(place, position, table.header_line, lines, None, warnings.append, table.sheet.last_line)
             self._findings.warnings += map(Problem, warnings)
-        own = table.decimals(cells if column.numeric else ())
-        values = table.read(heading, partial(value_of, column=column.single, decimals=own))
-        table.tell_assumed(heading, own)
+        column_decimals = table.decimals(cells if column.numeric else ())
+        values = table.read(heading, partial(value_of, column=column.single, decimals=column_decimals))
+        table.tell_assumed(heading, column_decimals)
         return [value for value in values if value is not None]
 
 

@@ -105,8 +105,10 @@ class ScenarioTables:
             self._check_states(table)
         if name != "settings" and "repair_hours" in table_columns(name):
             self._check_failure_data(name, table)
-        if own := list(table.others.values()):
-            message = Message("these columns are not fields of {0}, and were not read: {1}.", name, some_of(own, 20))
+        if unknown := list(table.others.values()):
+            message = Message(
+                "these columns are not fields of {0}, and were not read: {1}.", name, some_of(unknown, 20)
+            )
             self._findings.warnings.append(sheet.problem(message, line))
         unnamed = [position for position, heading in enumerate(header) if not heading]
         for number, cells in table.rows:

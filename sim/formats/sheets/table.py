@@ -10,7 +10,7 @@ from typing import TypeVar
 from sim.formats.sheets import xlsx_file
 from sim.formats.sheets.cells import Dated, Sheet, Unusable, fold, is_total, letter
 from sim.formats.sheets.csv_file import TITLE_ROWS, read_csv
-from sim.formats.sheets.decimals import Decimals, Doubt, proven_marks
+from sim.formats.sheets.decimals import Decimals, UnreadableCell, proven_marks
 from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, refusal, some_of, suggestion
 
@@ -66,7 +66,7 @@ def is_truth(word: str) -> bool:
 def truth(cell: str) -> bool:
     word = cell if cell[0] in "+-" or "." in cell or "," in cell else fold(cell)
     if (found := _TRUTH.get(re.sub(r"(?<=^[01])[.,]0+$", "", word))) is None:
-        raise Doubt(Message("'{0}' is neither true nor false.", cell[:40]))
+        raise UnreadableCell(Message("'{0}' is neither true nor false.", cell[:40]))
     return found
 
 
@@ -75,7 +75,7 @@ def number(cell: str, decimals: Decimals, *, whole: bool = False, share: bool = 
     if hours and (clock := _CLOCK.fullmatch(cell)):
         return repr((int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600)
     if isinstance(cell, Dated):
-        raise Doubt(
+        raise UnreadableCell(
             Message(
                 "the spreadsheet holds the date {0} where a number belongs. Format the cell and type it again.", cell
             )
@@ -153,14 +153,14 @@ class Table:
         return values
 
     def read(self, column: str, convert: Callable[[str], T]) -> list[T | None]:
-        """`convert` raises `Doubt` for a cell that it cannot read."""
+        """`convert` raises `UnreadableCell` for a cell that it cannot read."""
         values: list[T | None] = []
         for row, cell in enumerate(self.cells(column)):
             try:
                 if isinstance(cell, Unusable):
-                    raise Doubt(cell.cause)
+                    raise UnreadableCell(cell.cause)
                 values.append(convert(cell) if cell else None)
-            except Doubt as doubt:
+            except UnreadableCell as doubt:
                 self.error(str(doubt), row, column)
                 values.append(None)
         return values

@@ -6,7 +6,7 @@ from typing import Any
 
 from sim.formats.columns import Column
 from sim.formats.sheets.cells import Dated, Exact, Percentage, Unusable, fold
-from sim.formats.sheets.decimals import Decimals, Doubt
+from sim.formats.sheets.decimals import Decimals, UnreadableCell
 from sim.formats.sheets.headings import choice_named
 from sim.formats.sheets.table import from_percent, number, truth
 
@@ -21,9 +21,9 @@ _SHARES = re.compile("fraction|probability|share|factor|_rate$|efficiency|_pu$|^
 
 
 def value_of(cell: str, column: Column, decimals: Decimals) -> Any:
-    """None for a dash where no text belongs. Raises `Doubt` for what cannot be read."""
+    """None for a dash where no text belongs. Raises `UnreadableCell` for what cannot be read."""
     if isinstance(cell, Unusable):
-        raise Doubt(cell.cause)
+        raise UnreadableCell(cell.cause)
     if cell in _NOTHING and column.kind != "text":
         return None
     if column.many:

@@ -32,9 +32,9 @@ def check_electrical(scenario: Scenario, findings: Findings) -> None:
         "sources": (("q_min_kvar", "q_max_kvar"),),
         "generators": (("q_min_kvar", "q_max_kvar"), ("min_kw", "capacity_kw")),
     }
-    rows = [(table, row.id, row, own) for table, own in pairs.items() for row in getattr(scenario, table)]
-    for table, name, row, own in (("power_flow", "", scenario.power_flow, pairs["nodes"]), *rows):
-        for least, most in own:
+    rows = [(table, row.id, row, pair) for table, pair in pairs.items() for row in getattr(scenario, table)]
+    for table, name, row, limit_pairs in (("power_flow", "", scenario.power_flow, pairs["nodes"]), *rows):
+        for least, most in limit_pairs:
             if None not in (ends := (getattr(row, least), getattr(row, most))) and ends[0] > ends[1]:
                 findings.error(Message("{0} is above {1}.", least, most), table, name, least)
     for load in scenario.loads:

@@ -32,7 +32,7 @@ class RecordedLoad(Row):
     monthly_duration_hours: Amounts | None = about("The hours of each of the 12 months, likewise.")
 
 
-class Doubt(Row):
+class DoubtfulPlace(Row):
     description: str = required("What an importer found doubtful at this place. It changes no result.")
     component: Name | None = about("Its id in the imported file.")
     lat: Annotated[float, Field(ge=-90, le=90)] | None = about("Latitude.")

@@ -33,7 +33,7 @@ from sim.model.schema.fields import (
     about,
     required,
 )
-from sim.model.schema.record_fields import Doubt, RecordedLoad, RecordedYear
+from sim.model.schema.record_fields import DoubtfulPlace, RecordedLoad, RecordedYear
 from sim.model.schema.rows import Failing, Row, Switchable
 from sim.model.schema.sag_fields import Equipment, Relay, SagBranch, SagGenerator, SagNode, SagSource
 
@@ -230,6 +230,6 @@ TABLES: dict[str, type[Row]] = {
     "equipment": Equipment,
     "recorded_years": RecordedYear,
     "recorded_loads": RecordedLoad,
-    "doubts": Doubt,
+    "doubtful_places": DoubtfulPlace,
     "anarede": AnaredeText,
 }

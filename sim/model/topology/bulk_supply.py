@@ -32,13 +32,13 @@ def branches_in_loops(scenario: Scenario) -> list[Branch]:
         if branch.id not in ties:
             for end in (branch.from_node, branch.to_node):
                 at.setdefault(end, {})[branch.id] = branch
-    stack = [node for node, own in at.items() if len(own) == 1]
+    stack = [node for node, units in at.items() if len(units) == 1]
     while stack:
         for branch in list(at[stack.pop()].values()):
             for end in (branch.from_node, branch.to_node):
                 del at[end][branch.id]
                 stack += [end] * (len(at[end]) == 1)
-    return list({name: branch for own in at.values() for name, branch in own.items()}.values())
+    return list({name: branch for units in at.values() for name, branch in units.items()}.values())
 
 
 def has_protection(scenario: Scenario) -> bool:

@@ -93,13 +93,13 @@ def list_components(scenario: Scenario, network: Network) -> list[Component]:
 
 def _sites(members: list[tuple[str, Failing]], network: Network) -> tuple[Site, Site]:
     """A faulted device cannot clear itself, so its fault is on both its sides. A source only stops supplying."""
-    own = frozenset(network.zone[table, row.id] for table, row in members)
-    struck, core = own, own
+    zones = frozenset(network.zone[table, row.id] for table, row in members)
+    struck, core = zones, zones
     for _, row in members:
         if isinstance(row, Device):
             struck = struck.union(network.sides[row.id])
             core = core if row.disconnectors else core.union(network.sides[row.id])
-    passive = Site(own, own, trips=False, open_circuit=all(table in ("devices", "sources") for table, _ in members))
+    passive = Site(zones, zones, trips=False, open_circuit=all(table in ("devices", "sources") for table, _ in members))
     if all(table == "sources" for table, _ in members):
         return passive, passive
     weak = all(isinstance(row, Branch) and not row.fuse_saving for _, row in members)

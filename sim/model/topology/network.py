@@ -124,14 +124,14 @@ class Network:
 
     def _add_source(self, scenario: Scenario, source: Source, *, recloses: bool) -> None:
         """A source trips by itself for a fault that no device clears."""
-        own = self.zone["sources", source.id] = self._new_zone()
+        source_zone = self.zone["sources", source.id] = self._new_zone()
         node = self.zone["nodes", source.node]
-        self.sources[own] = source
+        self.sources[source_zone] = source
         limited = source.standby and source.capacity_kw is not None
         self.gates.append(
             Gate(
                 len(self.gates),
-                (own, node),
+                (source_zone, node),
                 source.id,
                 "sources",
                 hours=0.0,

@@ -61,7 +61,7 @@ def node_clocks(scenario: Scenario, clocks: Sequence[int]) -> Ints:
                     found[other] = (found[node] + lag) % 12
                     queue.append(other)
                 elif found[other] != (found[node] + lag) % 12:
-                    shifting = some_of([row.id for row, own in zip(scenario.branches, clocks, strict=True) if own])
+                    shifting = some_of([row.id for row, clock in zip(scenario.branches, clocks, strict=True) if clock])
                     raise InputError(
                         Message(
                             "The phase shifts around the loop through branch '{0}' do not cancel. Check the"

@@ -29,7 +29,7 @@ class DataChange(TypedDict):
 
 def data_changes(first: Scenario, other: Scenario) -> list[DataChange]:
     found: list[DataChange] = []
-    for table in (own.name for own in fields(Scenario)):
+    for table in (part.name for part in fields(Scenario)):
         old, new = getattr(first, table), getattr(other, table)
         if old == new:
             continue
@@ -45,7 +45,7 @@ def data_changes(first: Scenario, other: Scenario) -> list[DataChange]:
 def prices_only(changes: list[DataChange], damage_counts: bool) -> bool:
     """Whether nothing changed but amounts of money. Those of damage count in costs, and may decide who is shed."""
     harmless = ("cost_per_year",) if damage_counts else ("cost_per_year", *_DAMAGE)
-    return all(own["table"] == "costs" or own["field"] in harmless for own in changes)
+    return all(change["table"] == "costs" or change["field"] in harmless for change in changes)
 
 
 def _row_changes(table: str, old: dict[str, Any], new: dict[str, Any]) -> Iterator[DataChange]:
@@ -70,7 +70,7 @@ def _row_changes(table: str, old: dict[str, Any], new: dict[str, Any]) -> Iterat
             float(f"{after / before:.4g}") if isinstance(before, float) and before and after is not None else None
             for before, after in groups
         }
-        ids = [name for own in groups.values() for name in own]
+        ids = [name for group in groups.values() for name in group]
         yield _change(table, "changed", ids, field, None, None, factors.pop() if len(factors) == 1 else None)
 
 

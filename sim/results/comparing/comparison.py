@@ -26,7 +26,7 @@ class Payback(TypedDict):
     high: float | None
 
 
-class Step(TypedDict):
+class CostStep(TypedDict):
     """What a variant gains over a cheaper one."""
 
     over: int
@@ -52,8 +52,8 @@ class Appraisal(TypedDict):
     """Against the first scenario. Comparisons that the first release stored lack the keys that follow."""
     missing_costs: NotRequired[list[MissingCost]]
     """What it changes without giving a cost. Such a variant is not ranked, and has no steps."""
-    over_next_cheaper: NotRequired[Step | None]
-    over_best_cheaper: NotRequired[Step | None]
+    over_next_cheaper: NotRequired[CostStep | None]
+    over_best_cheaper: NotRequired[CostStep | None]
     """Over the cheaper one of the highest net present value. A step is worth taking only if it gains on that."""
     chance_it_pays: NotRequired[float]
     """That the net present value is above zero. This and the next are given where failure data are uncertain."""

@@ -38,10 +38,12 @@ class Outcome:
     summary: Summary
 
     def estimates(self, level: str) -> dict[str, Estimates]:
-        own = self.summary
-        return {"system": {"": own["system"]}, "feeders": own["feeders"], "loads": own["loads"]}.get(
-            level, own["limits"]
-        )
+        of_variant = self.summary
+        return {
+            "system": {"": of_variant["system"]},
+            "feeders": of_variant["feeders"],
+            "loads": of_variant["loads"],
+        }.get(level, of_variant["limits"])
 
 
 @dataclass(frozen=True)
@@ -86,10 +88,10 @@ def shared_names(first: System, other: System, level: str) -> list[str]:
     if level == "feeders":
         old, new = (
             {
-                (load.id, own.feeders[feeder])
-                for load, feeder in zip(own.scenario.loads, own.feeder_of_load, strict=True)
+                (load.id, variant.feeders[feeder])
+                for load, feeder in zip(variant.scenario.loads, variant.feeder_of_load, strict=True)
             }
-            for own in (first, other)
+            for variant in (first, other)
         )
         others -= {feeder for _, feeder in old ^ new}
     return [name for name in names_of(first, level) if name in others]
@@ -117,8 +119,8 @@ def least_spreads(systems: Sequence[System], analyses: Sequence[Analysis]) -> To
         for system, analysis in zip(systems, analyses, strict=True):
             numbers = {name: number for number, name in enumerate(names_of(system, level))}
             rows = np.array([numbers[name] for name in shared], dtype=np.int64)
-            own = {key: np.sqrt(values[rows]) for key, values in analysis.variances.get(level, {}).items()}
-            spreads.append(sample_of(system, level, Sample(rows, 0 * rows, own)).series)
+            deviations = {key: np.sqrt(values[rows]) for key, values in analysis.variances.get(level, {}).items()}
+            spreads.append(sample_of(system, level, Sample(rows, 0 * rows, deviations)).series)
         found |= {f"{level}/{key}": abs(old - spreads[1][key]) for key, old in spreads[0].items() if key in spreads[1]}
     return found
 
@@ -127,11 +129,11 @@ def yearly_pairs(
     systems: Sequence[System], analyses: Sequence[Analysis], yearly: Sequence[Mapping[str, Floats]], batch_years: int
 ) -> Pairs:
     """From two variants' system indices in each year. The years that both have are used."""
-    years = min(len(own["saidi"]) for own in yearly)
+    years = min(len(series["saidi"]) for series in yearly)
     cells = (np.zeros(years, np.int64), np.arange(years))
     first, other = (
-        sample_of(system, "system", Sample(*cells, {key: values[:years] for key, values in own.items()}))
-        for system, own in zip(systems, yearly, strict=True)
+        sample_of(system, "system", Sample(*cells, {key: values[:years] for key, values in series.items()}))
+        for system, series in zip(systems, yearly, strict=True)
     )
     totals = paired_totals(first, other, 1, years, batch_years)
     return Pairs(
@@ -146,15 +148,19 @@ def distinct(names: Sequence[str], labels: Sequence[str]) -> list[str]:
     """Variants are often copies that keep their name. Their labels, or else their places, then tell them apart."""
     found: list[str] = []
     for place, (name, label) in enumerate(zip(names, labels, strict=True), 1):
-        found.append(next((own for own in (name, f"{name} ({label})") if own not in found), f"{name} ({place})"))
+        found.append(
+            next(
+                (candidate for candidate in (name, f"{name} ({label})") if candidate not in found), f"{name} ({place})"
+            )
+        )
     return found
 
 
 def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | WhyNot], terms: Terms) -> Comparison:
     """`pair` gives the paired sums of two variants by their places, or the reason that there are none."""
-    first, scenarios = outcomes[0], [own.system.scenario for own in outcomes]
-    warnings = [text for own in outcomes for text in own.summary["warnings"]] + discounting(scenarios, terms)[2]
-    hidden = set.intersection(*(set(own.summary["without_data"]) for own in outcomes))
+    first, scenarios = outcomes[0], [outcome.system.scenario for outcome in outcomes]
+    warnings = [text for outcome in outcomes for text in outcome.summary["warnings"]] + discounting(scenarios, terms)[2]
+    hidden = set.intersection(*(set(outcome.summary["without_data"]) for outcome in outcomes))
     found, details = [], []
     for number, other in enumerate(outcomes[1:], 1):
         paired = pair(0, number)
@@ -162,8 +168,10 @@ def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | W
         changes = data_changes(scenarios[0], scenarios[number])
         levels = {level: _shifts(first, other, level, pairs, changes) for level in LEVELS}
         whole = levels["system"][""]
-        own = {key: first.summary["system"][key]["mean"] for key in whole}
-        before = own | {key: value for key, value in ((pairs and pairs.before) or {}).items() if key in own}
+        first_means = {key: first.summary["system"][key]["mean"] for key in whole}
+        before = first_means | {
+            key: value for key, value in ((pairs and pairs.before) or {}).items() if key in first_means
+        }
         priced = "interruption_cost" in whole and first.system.demand.priced
         found.append(whole)
         details.append(
@@ -184,10 +192,10 @@ def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | W
         warnings += _pair_warnings(first, other, details[-1], terms)
     return Comparison(
         name=first.name,
-        years=min(own.summary["years"] for own in outcomes),
+        years=min(outcome.summary["years"] for outcome in outcomes),
         seed=first.summary["seed"],
         stopped_by=first.summary["stopped_by"],
-        currency=next((own.costs.currency for own in scenarios if own.costs.currency), ""),
+        currency=next((scenario.costs.currency for scenario in scenarios if scenario.costs.currency), ""),
         variants=[Variant(name=o.name, system=o.summary["system"], limits=o.summary["limits"]) for o in outcomes],
         differences=[{key: ends(change) for key, change in whole.items()} for whole in found],
         details=details,
@@ -218,7 +226,7 @@ def _shifts(
             if certain and (paired is None or not paired.differing[place]):
                 found[name][key] = Shift(mean=0.0, low=0.0, high=0.0, verdict="same")
             elif paired is not None and not math.isnan(paired.low[place]):
-                values = (float(own[place]) for own in (paired.mean, paired.low, paired.high))
+                values = (float(values[place]) for values in (paired.mean, paired.low, paired.high))
                 found[name][key] = shift(*values, trusted=paired.differing[place] >= FEWEST_SEEN)
             else:
                 seen = max(_seen(old[name], first), _seen(new[name], other)) if paired is None else 0
@@ -277,7 +285,7 @@ def _ranking(
         whole = _shifts(outcomes[old], outcomes[new], "system", None if isinstance(paired, str) else paired, changes)
         return whole[""].get("interruption_cost")
 
-    return rank({place: found for place, own in enumerate(details, 1) if (found := own["economics"])}, damage)
+    return rank({place: found for place, detail in enumerate(details, 1) if (found := detail["economics"])}, damage)
 
 
 def _pair_warnings(first: Outcome, other: Outcome, contrast: Contrast, terms: Terms) -> list[str]:
@@ -287,7 +295,7 @@ def _pair_warnings(first: Outcome, other: Outcome, contrast: Contrast, terms: Te
         found.append(f"'{name}' differs in currency, thresholds or having prices, so these are left out: {listed}.")
     if apart := sorted(set(names_of(old, "loads")) ^ set(names_of(new, "loads"))):
         found.append(f"With '{name}', only one scenario has the loads {some_of(apart)}. Its system indices count them.")
-    ids = [{(component.table, component.row.id) for component in own.causes} for own in (old, new)]
+    ids = [{(component.table, component.row.id) for component in variant.causes} for variant in (old, new)]
     if contrast["paired"] and all(ids) and ids[0].isdisjoint(ids[1]):
         found.append(f"'{name}' shares no failing component's id with the first scenario, so it meets other faults.")
     if bool(old.scenario.crews) != bool(new.scenario.crews):

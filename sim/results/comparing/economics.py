@@ -45,8 +45,8 @@ class Terms:
 
 def discounting(scenarios: Sequence[Scenario], terms: Terms) -> tuple[float, int, list[str]]:
     """One rate and one horizon for all variants, and a warning where the scenarios state several."""
-    rates = [own.costs.discount_rate for own in scenarios if own.costs.discount_rate is not None]
-    horizons = [own.costs.horizon_years for own in scenarios if own.costs.horizon_years is not None]
+    rates = [scenario.costs.discount_rate for scenario in scenarios if scenario.costs.discount_rate is not None]
+    horizons = [scenario.costs.horizon_years for scenario in scenarios if scenario.costs.horizon_years is not None]
     rates = rates if terms.discount_rate is None else [terms.discount_rate]
     horizons = horizons if terms.horizon_years is None else [terms.horizon_years]
     differ = len(set(rates)) > 1 or len(set(horizons)) > 1
@@ -72,7 +72,9 @@ def appraise(scenarios: Sequence[Scenario], number: int, damage: Shift, terms: T
     yearly_cost = running + other.equipment_cost - first.equipment_cost
     saving = linear(damage, -yearly_cost, -1)
     value = linear(saving, -investment, annuity(rate, years))
-    mean, low, high = (investment / own if own > 0 else None for own in (saving["mean"], saving["high"], saving["low"]))
+    mean, low, high = (
+        investment / amount if amount > 0 else None for amount in (saving["mean"], saving["high"], saving["low"])
+    )
     return Appraisal(
         investment=float(investment),
         yearly_cost=yearly_cost,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from sim.results.comparing.comparison import Appraisal, Ranking, Shift, Step, linear
+from sim.results.comparing.comparison import Appraisal, CostStep, Ranking, Shift, linear
 from sim.results.comparing.economics import annuity, present_cost
 from sim.results.ties import equal
 
@@ -16,11 +16,11 @@ def rank(appraisals: Mapping[int, Appraisal], damage: Damage) -> Ranking | None:
     cost = {0: 0.0} | {place: present_cost(found) for place, found in known.items()}
     value = {0: 0.0} | {place: found["net_present_value"]["mean"] for place, found in known.items()}
 
-    def step(old: int, new: int) -> Step | None:
+    def step(old: int, new: int) -> CostStep | None:
         if (change := damage(old, new)) is None:
             return None
         factor = annuity(known[new]["discount_rate"], known[new]["horizon_years"])
-        return Step(over=old, extra_cost=cost[new] - cost[old], gain=linear(change, cost[old] - cost[new], -factor))
+        return CostStep(over=old, extra_cost=cost[new] - cost[old], gain=linear(change, cost[old] - cost[new], -factor))
 
     for place, found in known.items():
         if cheaper := [other for other in cost if cost[other] < cost[place] and not equal(cost[other], cost[place])]:

@@ -17,7 +17,7 @@ _LOST, _BACK, _BLINKED = range(3)
 HOUR_DIGITS = 6
 
 
-class Job(NamedTuple):
+class CrewJob(NamedTuple):
     """One repair by a crew, in hours from the start of the block or year."""
 
     crew: int

@@ -6,6 +6,7 @@ import numpy as np
 
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
+from sim.results.counting.block_years import BlockYears
 from sim.results.counting.ledger import Ledger
 
 
@@ -24,23 +25,15 @@ def crew_series(system: System, ledger: Ledger) -> dict[str, Floats]:
     }
 
 
-def fleet_series(system: System, ledger: Ledger) -> dict[str, Floats]:
-    if (fleet := ledger.fleet) is None:
+def fleet_series(block: BlockYears) -> dict[str, Floats]:
+    if (fleet := block.ledger.fleet) is None:
         return {}
-
-    def by_year(hours: list[float], amounts: list[float] | None = None) -> Floats:
-        edges = np.arange(ledger.years + 1.0) * system.year_hours
-        return np.histogram(hours, edges, weights=amounts)[0].astype(np.float64)
-
-    connected = [hour for _, hour in fleet.connections]
+    connected, waits = [hour for _, hour in fleet.connections], [round(b - a, 6) for a, b in fleet.connections]
+    energy = [duty.kwh / 1000 for duty in fleet.duties]
     return {
-        "generator_call_outs": by_year(fleet.call_outs),
-        "generator_connections": by_year(connected),
-        "generator_waited_hours": by_year(connected, [round(hour - fault, 6) for fault, hour in fleet.connections]),
-        "generator_energy_mwh": by_year(
-            [duty.start for duty in fleet.duties], [duty.kwh / 1000 for duty in fleet.duties]
-        ),
-        "generator_missed_calls": by_year(fleet.missed),
+        "generator_connections": block.total(connected),
+        "generator_waited_hours": block.total(connected, waits),
+        "generator_energy_mwh": block.total([duty.start for duty in fleet.duties], energy),
     }
 
 

@@ -17,7 +17,7 @@ TOTAL, SUM, SQUARES, CUBES, SEEN = range(5)
 """The total of all years; over the complete batches, the sums of three powers and the count of those above zero."""
 
 
-class Cells:
+class YearlyCells:
     """Values of some entities in some years. Where there is no cell, the value is zero."""
 
     def __init__(self, entity: Ints, year: Ints, entities: int, years: int, batch_years: int) -> None:
@@ -34,7 +34,7 @@ class Cells:
         self._firsts = np.flatnonzero(steps) if steps.min(initial=0) >= 0 else None
         """Where each entity's cells begin, if they are in order. Summing runs is several times as fast."""
 
-    def moments(self, values: Floats) -> Floats:
+    def power_sums(self, values: Floats) -> Floats:
         if not values.any():
             return np.zeros((5, self._entities))
         batches = self._batched(values)
@@ -42,7 +42,7 @@ class Cells:
         sums = self._sums(batches, squares, squares * batches, 1.0 * (batches > 0))
         return np.vstack((sums[0] if self._batch is None else np.bincount(self._entity, values, self._entities), sums))
 
-    def cross_moments(self, top: Floats, bottom: Floats) -> Floats:
+    def cross_sums(self, top: Floats, bottom: Floats) -> Floats:
         """The mixed sums that the interval of a ratio needs."""
         top, bottom = self._batched(top), self._batched(bottom)
         return self._sums(top * bottom, top * top * bottom, top * bottom * bottom)

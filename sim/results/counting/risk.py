@@ -47,7 +47,7 @@ def _distinct(values: Ints) -> tuple[Ints, Ints]:
     return values[order[first]], place
 
 
-class Limits:
+class LimitCounter:
     def __init__(self, system: System) -> None:
         self._system = system
         self._customers = []

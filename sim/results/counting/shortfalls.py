@@ -145,7 +145,7 @@ class Counter:
         losses = self._losses
         series = {key: self._shared[key] for key in ("lole_hours", "lolf")}
         series |= {"total_loss_mwh": losses.mwh * losses.total, "partial_loss_mwh": losses.mwh * ~losses.total}
-        return {key: 1.0 * np.bincount(self._year(losses.start), own, self._years) for key, own in series.items()}
+        return {key: 1.0 * np.bincount(self._year(losses.start), sery, self._years) for key, sery in series.items()}
 
     def levels(self) -> Iterator[tuple[str, int, YearCells]]:
         """Each with its name and its number of entities."""

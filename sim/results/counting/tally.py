@@ -7,12 +7,13 @@ import numpy as np
 
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
+from sim.results.counting.block_years import BlockYears
 from sim.results.counting.ledger import Interruptions, Ledger
 from sim.results.counting.occupancy import crew_series, fleet_series, substation_series
-from sim.results.counting.power_sums import Cells, Totals
-from sim.results.counting.risk import Limits, major_events
+from sim.results.counting.power_sums import Totals, YearlyCells
+from sim.results.counting.risk import LimitCounter, major_events
 from sim.results.counting.shortfalls import Counter, YearCells
-from sim.results.indices import GROUP_SUMS, RATIOS, group_weights
+from sim.results.indices import GROUP_SUMS, INDICES, RATIOS, group_weights
 
 BY_CAUSE = ("saifi", "saidi", "eens_mwh")
 Watch = Callable[[str, Ints, Ints, dict[str, Floats]], None]
@@ -32,7 +33,7 @@ class Tally:
         everyone = np.zeros_like(system.feeder_of_load)
         self._weights = {key: group_weights(system, everyone, key) for key in GROUP_SUMS}
         self._feeder_weights = {key: group_weights(system, system.feeder_of_load, key) for key in GROUP_SUMS}
-        self._limits = Limits(system)
+        self._limits = LimitCounter(system)
 
     def count(self, ledger: Ledger) -> Counted:
         system, years = self._system, ledger.years
@@ -60,17 +61,15 @@ class Tally:
         totals |= self._level("components", cause, cause_year, len(system.components), years, by_cause)
 
         yearly = {key: _sum(cell_year, by_load[of] * self._weights[key][load], years) for key, of in GROUP_SUMS.items()}
-        share, risk = self._weights["saifi"][load], system.scenario.risk
-        yearly["cemi_n"] = _sum(cell_year, share * (by_load["frequency"] >= risk.cemi_n), years)
-        yearly["celid"] = _sum(cell_year, share * (by_load["longest_hours"] > risk.celid_hours), years)
+        block = BlockYears(system, ledger, by_load, cell_year, self._weights["saifi"][load])
+        defined = ((key, index.each_year(block)) for key, index in INDICES.items() if index.each_year)
+        yearly |= {key: values for key, values in defined if values is not None}
         yearly["longest_hours"] = np.zeros(years)
         np.maximum.at(yearly["longest_hours"], cell_year, by_load["longest_hours"])
         yearly["faults"] = np.diff(np.searchsorted(ledger.failed, np.arange(years + 1) * system.year_hours)) * 1.0
         sustained = found.where(np.flatnonzero(~found.momentary)) if found.momentary.any() else found
         ordinary, totals["daily_saidi_logs"] = major_events(sustained, self._weights["saifi"], years, system.year_hours)
-        yearly |= (
-            ordinary | crew_series(system, ledger) | fleet_series(system, ledger) | substation_series(system, ledger)
-        )
+        yearly |= ordinary | crew_series(system, ledger) | fleet_series(block) | substation_series(system, ledger)
         if limits := system.scenario.limits:
             by_limit = self._limits.count(sustained, years)
             limit, limit_year = np.divmod(np.arange(len(limits) * years), years)
@@ -105,11 +104,11 @@ class Tally:
     ) -> Totals:
         if self._watch:
             self._watch(level, entity, year, series)
-        cells = Cells(entity, year, entities, years, self._batch_years)
-        totals = {f"{level}/{key}": cells.moments(values) for key, values in series.items()}
+        cells = YearlyCells(entity, year, entities, years, self._batch_years)
+        totals = {f"{level}/{key}": cells.power_sums(values) for key, values in series.items()}
         for key, (top, bottom) in RATIOS.items():
             if top in series and level != "components":
-                totals[f"{level}/{key}"] = cells.cross_moments(series[top], series[bottom])
+                totals[f"{level}/{key}"] = cells.cross_sums(series[top], series[bottom])
         return totals
 
 
@@ -144,7 +143,11 @@ def _overlaid(under: YearCells, over: YearCells, years: int) -> YearCells:
     """The cells of both. Where both have an index, the second's counts."""
     entity, year, cell = _cells(np.concatenate((under[0], over[0])), np.concatenate((under[1], over[1])), years)
     parts = zip(np.split(cell, [len(under[0])]), (under[2], over[2]), strict=True)
-    return entity, year, {key: _sum(own, values, len(year)) for own, series in parts for key, values in series.items()}
+    return (
+        entity,
+        year,
+        {key: _sum(cells, values, len(year)) for cells, series in parts for key, values in series.items()},
+    )
 
 
 def _sum(group: Ints, values: Floats, groups: int = 0) -> Floats:

@@ -39,7 +39,7 @@ def cube_margins(cube: Floats) -> Floats:
 def depth_by_duration(node: Mapping[str, Any]) -> dict[tuple[float, float], list[float]]:
     """From a node's result, the sliding fault's sags by class of depth, the shallowest first, and of duration."""
     limits, rows = [*DURATIONS, None], dict[tuple[float, float], list[float]]()
-    for own in node["classes"]:
-        row = rows.setdefault((own["from_pu"], own["below_pu"]), [0.0] * len(limits))
-        row[limits.index(own["up_to_seconds"])] += own["analytical"]
+    for sag_class in node["classes"]:
+        row = rows.setdefault((sag_class["from_pu"], sag_class["below_pu"]), [0.0] * len(limits))
+        row[limits.index(sag_class["up_to_seconds"])] += sag_class["analytical"]
     return dict(sorted(rows.items(), reverse=True))

@@ -4,18 +4,8 @@ import numpy as np
 
 from sim.model.arrays import Floats
 from sim.model.system import System
+from sim.results.indices import INDICES
 
-_SHARES = (
-    "asai",
-    "celid",
-    "cemi_n",
-    "customers_share",
-    "lolp",
-    "p_all_in_service",
-    "p_any_failed",
-    "p_total_loss",
-    "probability",
-)
 _HOURS = ("saidi", "saidi_without_major_events", "duration_hours", "lole_hours", "binding_hours")
 _ENERGIES = ("eens_mwh", "total_loss_mwh", "partial_loss_mwh")
 
@@ -23,8 +13,6 @@ _ENERGIES = ("eens_mwh", "total_loss_mwh", "partial_loss_mwh")
 def ceiling(system: System, level: str, key: str) -> float | Floats:
     """One value for the level, or one for each of its loads or feeders. Infinite where there is none."""
     scenario, demand, year = system.scenario, system.demand, system.year_hours
-    if key in _SHARES:
-        return 1.0
     if key in _HOURS:
         return float(year)
     if key in _ENERGIES:
@@ -36,6 +24,8 @@ def ceiling(system: System, level: str, key: str) -> float | Floats:
     if key == "crew_utilisation":
         # A crew finishes its last job after its shift, so only the day's 24 hours bound it.
         return 24 * len(scenario.crews) / sum(crew.shift_hours for crew in scenario.crews)
+    if key == "p_any_failed" or (key in INDICES and INDICES[key].percent):
+        return 1.0
     if key == "generator_energy_mwh":
         return sum(row.capacity_kw for row in scenario.mobile_generators) * year / 1000
     return year / 24 if key == "major_event_days" else np.inf

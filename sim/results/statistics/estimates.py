@@ -9,7 +9,7 @@ import numpy as np
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table, quotient
-from sim.results.counting.power_sums import SEEN, Cells, Totals
+from sim.results.counting.power_sums import SEEN, Totals, YearlyCells
 from sim.results.counting.risk import GROUP_LIMITS
 from sim.results.counting.shortfalls import contingency_members, contingency_name
 from sim.results.indices import (
@@ -80,7 +80,7 @@ class Estimator:
     def contingencies(self, totals: Totals, years: int, most: int) -> dict[str, Estimates]:
         """Those under which most energy is lost, by simulation or by formula, the worst first."""
         found, count = self._estimates("contingencies", totals, years), len(self.system.components)
-        largest = [max(own["eens_mwh"]["mean"], own["eens_mwh"]["analytical"] or 0) for own in found]
+        largest = [max(estimates["eens_mwh"]["mean"], estimates["eens_mwh"]["analytical"] or 0) for estimates in found]
         named = {}
         for number in (n for n in np.argsort(np.negative(largest), kind="stable")[:most].tolist() if largest[n]):
             if (members := contingency_members(number, count)) is None:
@@ -92,7 +92,7 @@ class Estimator:
     def seen(self, level: str, names: Sequence[str], totals: Totals, years: int) -> dict[str, Estimates]:
         """The entities of a level with one index, where that was ever above zero, the largest first."""
         found = dict(zip(names, self._estimates(level, totals, years), strict=True))
-        means = {name: own["mean"] for name, estimates in found.items() for own in estimates.values()}
+        means = {name: estimate["mean"] for name, estimates in found.items() for estimate in estimates.values()}
         return {name: found[name] for name in sorted(found, key=lambda name: -means[name]) if means[name]}
 
     def through_horizon(self, key: str, yearly: Floats) -> list[Estimate]:
@@ -100,8 +100,8 @@ class Estimator:
         length = self.system.scenario.ageing.horizon_years if self.system.scenario.ageing else 1
         horizon, year = np.divmod(np.arange(len(yearly)), length)
         count, batch = len(yearly) // length, self.batch_years // length
-        moments = Cells(year, horizon, length, count, batch).moments(yearly)
-        found = mean_intervals(moments, count, batch, self._size("system", key))
+        sums = YearlyCells(year, horizon, length, count, batch).power_sums(yearly)
+        found = mean_intervals(sums, count, batch, self._size("system", key))
         return judge(found.capped(ceiling(self.system, "system", key)), None, self.tolerance)
 
     def relative_error(self, totals: Totals, years: int) -> float:

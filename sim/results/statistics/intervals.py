@@ -41,14 +41,14 @@ def student(batches: int | Floats) -> Floats:
     return np.asarray(special.stdtrit(np.maximum(batches - 1, 1), 0.975))
 
 
-def mean_intervals(moments: Floats, years: int | Floats, batch_years: int, size: float | Floats) -> Intervals:
+def mean_intervals(sums: Floats, years: int | Floats, batch_years: int, size: float | Floats) -> Intervals:
     """`size` is what one event might add. It bounds a value never seen; zero says that none can occur."""
-    batches, mean, seen = years // batch_years, moments[TOTAL] / years, moments[SEEN]
-    error, below, above = hall_reach(moments[SUM], moments[SQUARES], moments[CUBES], batches, years * batch_years)
+    batches, mean, seen = years // batch_years, sums[TOTAL] / years, sums[SEEN]
+    error, below, above = hall_reach(sums[SUM], sums[SQUARES], sums[CUBES], batches, years * batch_years)
     low, high = mean - below, mean + above
     # Where few batches had anything, the gamma interval of Fay and Feuer (1997) for a weighted Poisson count is safer.
     sparse = (seen < FEWEST_SEEN) & (2 * seen <= batches) & (seen > 0)
-    event = np.where(seen > 0, quotient(moments[SQUARES], moments[SUM]), 1.0) / years
+    event = np.where(seen > 0, quotient(sums[SQUARES], sums[SUM]), 1.0) / years
     count = np.maximum(mean / event, 1e-9)
     low = np.where(sparse, np.minimum(low, event * special.gammaincinv(count, 0.025)), low)
     high = np.where(sparse, np.maximum(high, event * special.gammaincinv(count + 1, 0.975)), high)

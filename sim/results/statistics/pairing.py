@@ -65,7 +65,7 @@ def paired_totals(first: Sample, other: Sample, entities: int, years: int, batch
     def rows(values: list[Floats], changes: list[Floats], old: Floats, new: Floats) -> Floats:
         differing = 1.0 * np.any(changes, axis=0)
         found = [sums(part) for part in (differing, abs(old) + abs(new), old**2 + new**2, old != 0, new != 0)]
-        found += [np.bincount(owner, own, entities) * 1.0 for own in values]
+        found += [np.bincount(owner, value, entities) * 1.0 for value in values]
         products: dict[tuple[int, ...], Floats] = {(): np.ones(len(cells))}
         for term in _terms(len(values)):
             products[term] = products[term[:-1]] * values[term[-1]]
@@ -92,7 +92,9 @@ def differences(key: str, totals: Floats, years: int, batch_years: int) -> Diffe
     if key in RATIOS:
         top, bottom, more_top, more_bottom = totals[_TOTALS : _TOTALS + 4]
         old, new = quotient(top, bottom), quotient(top + more_top, bottom + more_bottom)
-        old_weight, weight = (quotient(np.full(len(top), 1.0 * years), own) for own in (bottom, bottom + more_bottom))
+        old_weight, weight = (
+            quotient(np.full(len(top), 1.0 * years), denominator) for denominator in (bottom, bottom + more_bottom)
+        )
         mean = np.where(abs(new - old) > _ROUNDING * old, new - old, 0.0)
         weights = [weight - old_weight, old * old_weight - new * weight, weight, -new * weight]
         seen = np.minimum(totals[_SEEN], totals[_OTHER_SEEN])
@@ -110,12 +112,12 @@ def differences(key: str, totals: Floats, years: int, batch_years: int) -> Diffe
     # The count of differing years is itself uncertain, as a Poisson count is, and so is their spread.
     count = np.maximum(differing, 1)
     few = error * np.maximum(student(count), (special.gammaincinv(count + 1, 0.975) - count) / np.sqrt(count))
-    below, above = (np.where(differing < FEWEST_SEEN, np.maximum(own, few), own) for own in (below, above))
+    below, above = (np.where(differing < FEWEST_SEEN, np.maximum(end, few), end) for end in (below, above))
     # Without any spread to go by, allow for differences that may have been missed, each the size of a year's value.
     blind = (
         (differing == 0) | (batches < 2) | np.isnan(missed) | (differing < FEWEST_SEEN) & (error <= 1e-7 * abs(mean))
     )
-    below, above = (np.where(blind, missed, own) for own in (below, above))
+    below, above = (np.where(blind, missed, end) for end in (below, above))
     return Differences(mean + 0.0, mean - below, mean + above, differing, error)
 
 

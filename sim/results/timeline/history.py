@@ -118,9 +118,15 @@ class History:
         if not self.plant_outages:
             return self
         events = [
-            Event(hours, ENDED_BY[own.kind] if number % 2 else own.kind, own.subject, "generators", own.cause)
-            for own in self.plant_outages
-            for number, hours in enumerate(own.hours)
+            Event(
+                hours,
+                ENDED_BY[plant_outage.kind] if number % 2 else plant_outage.kind,
+                plant_outage.subject,
+                "generators",
+                plant_outage.cause,
+            )
+            for plant_outage in self.plant_outages
+            for number, hours in enumerate(plant_outage.hours)
         ]
         return replace(self, events=sorted(events + self.events, key=attrgetter("hours")), plant_outages=[])
 

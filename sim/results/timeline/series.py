@@ -11,7 +11,7 @@ from sim.results.timeline.history import ENDED_BY, History, InForce
 
 
 @dataclass(frozen=True)
-class Supply:
+class SupplySeries:
     """Each value holds from its hour until the next."""
 
     hours: Floats
@@ -30,7 +30,7 @@ class Span(NamedTuple):
     """The number of the event that begins it."""
 
 
-def supply_series(system: System, history: History) -> Supply:
+def supply_series(system: System, history: History) -> SupplySeries:
     demand, year = system.demand, system.year_hours
     numbers = {load.id: number for number, load in enumerate(system.scenario.loads)}
     rows = [row for row in history.interruptions if row.duration_hours]
@@ -56,7 +56,7 @@ def supply_series(system: System, history: History) -> Supply:
     if system.sheds_load:
         lost = 1000 * np.append(0, unserved[1])[np.searchsorted(unserved[0], hours, side="right")]
     wanted = demand.total_kw()[hour]
-    return Supply(hours, wanted, np.maximum(wanted - lost, 0), out(demand.customers[load]).round())
+    return SupplySeries(hours, wanted, np.maximum(wanted - lost, 0), out(demand.customers[load]).round())
 
 
 def capacity_series(system: System, history: History) -> tuple[Floats, Floats] | None:
@@ -65,7 +65,8 @@ def capacity_series(system: System, history: History) -> tuple[Floats, Floats] |
     if any(plant.capacity_mw == np.inf for plant in plants):
         return None
     effects: dict[tuple[str, str, str], tuple[int, float]] = {
-        (own.kind, "generators", own.component.row.id): (own.plant, own.left_mw) for own in system.plant_outages
+        (plant_outage.kind, "generators", plant_outage.component.row.id): (plant_outage.plant, plant_outage.left_mw)
+        for plant_outage in system.plant_outages
     }
     for number, plant in enumerate(plants):
         effects |= {(kind, plant.table, plant.id): (number, 0.0) for kind in ("fault", "maintenance")}
@@ -74,11 +75,11 @@ def capacity_series(system: System, history: History) -> tuple[Floats, Floats] |
     for event in history.events:
         if event.kind in kinds and (key := (kinds[event.kind][0], event.table, event.subject)) in effects:
             changes.setdefault(key, []).append((max(event.hours, 0), kinds[event.kind][1]))
-    moments = [hours for own in changes.values() for hours, _ in own]
-    hours = np.unique(np.concatenate((np.arange(year + 1.0), moments)))
+    sums = [hours for change in changes.values() for hours, _ in change]
+    hours = np.unique(np.concatenate((np.arange(year + 1.0), sums)))
     left: dict[int, Floats] = {}
-    for key, own in changes.items():
-        (number, mw), (when, signs) = effects[key], np.array(own).T
+    for key, steps in changes.items():
+        (number, mw), (when, signs) = effects[key], np.array(steps).T
         out = np.cumsum(np.bincount(np.searchsorted(hours, when), signs, len(hours))) > 0
         left[number] = np.minimum(left.get(number, plants[number].capacity_mw), np.where(out, mw, np.inf))
     hour, total = np.minimum(hours.astype(np.int64), year - 1), np.zeros(len(hours))

@@ -10,7 +10,7 @@ Key = tuple[str, str]
 
 
 @dataclass(frozen=True)
-class Moment:
+class Snapshot:
     failed: set[Key]
     in_maintenance: set[Key]
     opened: set[Key]
@@ -21,7 +21,7 @@ class Moment:
     loads_out: set[str]
 
 
-def moment_at(scenario: Scenario, history: History, hours: float) -> Moment:
+def snapshot_at(scenario: Scenario, history: History, hours: float) -> Snapshot:
     """Just after everything that happens at that time."""
     in_force, flashes = InForce(), set()
     for event in history.events:
@@ -37,7 +37,7 @@ def moment_at(scenario: Scenario, history: History, hours: float) -> Moment:
         for row in history.interruptions
         if row.start_hours <= hours < row.start_hours + row.duration_hours - 2e-6
     }
-    return Moment(
+    return Snapshot(
         failed | flashes, maintained, opened, closed, _live(scenario, failed | maintained | opened, closed), out
     )
 

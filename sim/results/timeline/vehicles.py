@@ -42,10 +42,10 @@ def _crews(system: System, history: History, hours: float) -> list[Vehicle]:
 def _generators(system: System, history: History, hours: float, parking: dict[str, Point | None]) -> list[Vehicle]:
     found = []
     for row in system.scenario.mobile_generators:
-        own = [duty for duty in history.duties if duty.generator == row.id and duty.phase]
-        drives = [duty for duty in own if duty.way and duty.start <= hours]
+        duties = [duty for duty in history.duties if duty.generator == row.id and duty.phase]
+        drives = [duty for duty in duties if duty.way and duty.start <= hours]
         place = drives[-1].place(system.roads, row.speed_kmh or 1, hours) if drives else parking.get(row.id)
-        duty = next((duty for duty in own if duty.start <= hours < duty.end), None)
+        duty = next((duty for duty in duties if duty.start <= hours < duty.end), None)
         if duty and duty.loads and not drives:  # It came in the year before, or takes no time to travel.
             place = system.positions.get(next(load.node for load in system.scenario.loads if load.id == duty.loads[0]))
         if place is not None:

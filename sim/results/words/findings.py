@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from sim.results.comparing.changes import DataChange
-from sim.results.comparing.comparison import Appraisal, Comparison, Contrast, Direction, Shift, Step, linear
+from sim.results.comparing.comparison import Appraisal, Comparison, Contrast, CostStep, Direction, Shift, linear
 from sim.results.comparing.economics import present_cost
 from sim.results.indices import INDICES, N_
 from sim.results.number_marks import formatted
@@ -98,7 +98,7 @@ def lead_keys(comparison: Comparison) -> tuple[str, ...]:
 
 
 def only_some_shed(comparison: Comparison) -> bool:
-    return len({"lole_hours" in own["system"] for own in comparison["variants"]}) > 1
+    return len({"lole_hours" in variant["system"] for variant in comparison["variants"]}) > 1
 
 
 def load_key(comparison: Comparison) -> str:
@@ -110,13 +110,13 @@ def featured(comparison: Comparison) -> int:
     """The place in `variants` of the one to speak of first: the best by money, else by hours."""
     if ranking := comparison["ranking"]:
         return ranking["best"]
-    hours = [own[lead_keys(comparison)[0]]["mean"] for own in comparison["differences"]]
+    hours = [difference[lead_keys(comparison)[0]]["mean"] for difference in comparison["differences"]]
     return min(_ranked(comparison) or range(1, len(hours) + 1), key=lambda place: hours[place - 1])
 
 
 def _ranked(comparison: Comparison) -> dict[int, Appraisal]:
     """By their places, the variants whose savings and costs are both known."""
-    appraisals = enumerate((own["economics"] for own in comparison["details"]), 1)
+    appraisals = enumerate((detail["economics"] for detail in comparison["details"]), 1)
     return {place: found for place, found in appraisals if found and not found.get("missing_costs")}
 
 
@@ -226,7 +226,7 @@ def money_findings(comparison: Comparison, place: int, _: Translate) -> list[str
     return texts + [_step_finding(comparison, step, _) for step in steps.values()]
 
 
-def _step_finding(comparison: Comparison, step: Step, _: Translate) -> str:
+def _step_finding(comparison: Comparison, step: CostStep, _: Translate) -> str:
     gain = step["gain"]
     words = {
         "higher": _("Over the cheaper {other}, it gains {amount} in net present value ({range})."),
@@ -239,12 +239,12 @@ def _step_finding(comparison: Comparison, step: Step, _: Translate) -> str:
     return words.format(other=other, amount=money(mean, comparison["currency"], _), range=span)
 
 
-def step_rows(comparison: Comparison) -> list[tuple[str, str, Step]]:
+def step_rows(comparison: Comparison) -> list[tuple[str, str, CostStep]]:
     """Each variant's name and that of the next cheaper one, with the step between them, the cheapest first.
 
     It is empty where every step starts from the first scenario, and so repeats a net present value.
     """
-    names = [own["name"] for own in comparison["variants"]]
+    names = [variant["name"] for variant in comparison["variants"]]
     ranked = sorted(_ranked(comparison).items(), key=lambda item: present_cost(item[1]))
     steps = [(place, step) for place, found in ranked if (step := found.get("over_next_cheaper"))]
     rows = [(names[place], names[step["over"]], step) for place, step in steps]
@@ -257,7 +257,8 @@ def payback(found: Appraisal, _: Translate) -> tuple[str, str]:
     if years is None:
         return "–", _("no investment")
     mean, low, high = (
-        _("never") if own is None else figure(own, digits=2) for own in (years["mean"], years["low"], years["high"])
+        _("never") if payback is None else figure(payback, digits=2)
+        for payback in (years["mean"], years["low"], years["high"])
     )
     return mean, "" if years["low"] is None else _("{low} to {high}").format(low=low, high=high)
 
@@ -273,8 +274,12 @@ def terms_of(found: Appraisal, _: Translate) -> str:
 def ranking_finding(comparison: Comparison, _: Translate) -> str:
     ranked, later = _ranked(comparison), list(enumerate(comparison["variants"]))[1:]
     said = [_best_buy(comparison, ranked, _)]
-    appraised = any(own["economics"] for own in comparison["details"])
-    if appraised and len(later) > 1 and (left_out := [own["name"] for place, own in later if place not in ranked]):
+    appraised = any(detail["economics"] for detail in comparison["details"])
+    if (
+        appraised
+        and len(later) > 1
+        and (left_out := [variant["name"] for place, variant in later if place not in ranked])
+    ):
         said.append(_("Not ranked, because a cost is missing: {names}.").format(names=some_names(left_out, _)))
     return " ".join(filter(None, said))
 
@@ -330,12 +335,12 @@ def change_texts(
 ) -> tuple[str, str, str]:
     """Where, which rows, and what. `word` names a table or a choice, and `heading` a table's field."""
 
-    def value(own: Any, field: str) -> str:
-        if isinstance(own, list):
-            return " ".join(value(item, field) for item in own[:6]) + " …" * (len(own) > 6)
-        if isinstance(own, bool) or (isinstance(own, str) and field in ("kind", "dispatch", "repair_distribution")):
-            return word(str(own).lower())
-        return _("blank") if own is None else own if isinstance(own, str) else plain_number(own)
+    def value(given: Any, field: str) -> str:
+        if isinstance(given, list):
+            return " ".join(value(item, field) for item in given[:6]) + " …" * (len(given) > 6)
+        if isinstance(given, bool) or (isinstance(given, str) and field in ("kind", "dispatch", "repair_distribution")):
+            return word(str(given).lower())
+        return _("blank") if given is None else given if isinstance(given, str) else plain_number(given)
 
     table, ids, field, before, after = (
         change["table"],
@@ -347,7 +352,7 @@ def change_texts(
     rows = some_names(ids, _)
     if field is None:
         given = "; ".join(
-            f"{heading(table, name)}: {value(own, name)}" for name, own in (after or before or {}).items()
+            f"{heading(table, name)}: {value(cell, name)}" for name, cell in (after or before or {}).items()
         )
         what = _("Added") if change["change"] == "added" else _("Removed")
         return word(table), rows, f"{what} ({given})" if given else what
@@ -393,7 +398,7 @@ def drill_finding(result: Mapping[str, Any], _: Translate) -> str:
 def bad_year_finding(comparison: Comparison, place: int, _: Translate) -> str:
     if (bad := comparison["bad_year"]) is None:
         return ""
-    key = "eens_mwh" if any("lole_hours" in own for own in bad["system"]) else "saidi"
+    key = "eens_mwh" if any("lole_hours" in indices for indices in bad["system"]) else "saidi"
     words = (
         _("In year {year}, the worst of {years}, {before} MWh were not supplied. With {name}, it was {after}.")
         if key == "eens_mwh"

@@ -11,7 +11,7 @@ from sim.analytic.events import FailureEvent
 from sim.analytic.formulas import failure_events
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
-from sim.studies.records.groups import Groups
+from sim.studies.records.groups import ComponentGroups
 
 QUICK_HOURS = 0.25
 """A device that is this quick is automatic or under remote control, and its time is never fitted."""
@@ -72,7 +72,7 @@ class Exposure:
             self.load_set
         ] / system.demand.customers.sum()
 
-        groups = Groups(system.scenario).by_name.values()
+        groups = ComponentGroups(system.scenario).by_name.values()
         type_of_row = {member: group.name for group in groups for member in group.rows}
         names = [type_of_row[c.table, c.row.id] for c in components]  # type: ignore[index]
         self.types = sorted(set(names))

@@ -14,8 +14,8 @@ from sim.studies.calibration.fit import TIME_OFF, Fit, from_pooled, worse_zones
 from sim.studies.calibration.pooling import exposure_table, pool
 from sim.studies.calibration.reaches import NONE, Reaches
 from sim.studies.records import Reading
-from sim.studies.records.groups import Groups
-from sim.studies.records.outages import Outage, is_brief, unplanned_outages
+from sim.studies.records.groups import ComponentGroups
+from sim.studies.records.outages import LoggedOutage, is_brief, unplanned_outages
 from sim.studies.records.period import observed_period
 from sim.studies.records.years import recorded_years
 
@@ -24,7 +24,7 @@ def of_log(exposure: Exposure, reaches: Reaches, path: Path, name: str, reading:
     system, scenario, findings = exposure.system, exposure.system.scenario, Findings(name)
     storms, minutes = [storm.id for storm in scenario.storms], scenario.defaults.sustained_minutes
     log = read_log(path, findings, day_first=reading.day_first, time_zone=reading.time_zone, storms=storms)
-    matched = Groups(scenario).match(log, findings, skip_unknown=reading.skip_unknown)
+    matched = ComponentGroups(scenario).match(log, findings, skip_unknown=reading.skip_unknown)
     findings.raise_errors()
     period = observed_period(
         [entry.start for entry in log.entries], reading.start, reading.end, reading.day_first, findings
@@ -59,14 +59,14 @@ def of_log(exposure: Exposure, reaches: Reaches, path: Path, name: str, reading:
     return Evidence("log", fit, recorded, years, recorded_years=by_year, warnings=list(map(str, findings.warnings)))
 
 
-def _name(fault: Outage) -> str:
+def _name(fault: LoggedOutage) -> str:
     return fault.target.member.id if fault.target.member else fault.target.group.name
 
 
 class _Zones:
     """The finest parts of the network that every row of the log can be placed in."""
 
-    def __init__(self, exposure: Exposure, reaches: Reaches, faults: list[Outage]) -> None:
+    def __init__(self, exposure: Exposure, reaches: Reaches, faults: list[LoggedOutage]) -> None:
         self._exposure, self._reaches, components = exposure, reaches, exposure.system.components
         self._number = {(component.table, component.row.id): component.number for component in components}
         members = [fault.target.member for fault in faults]
@@ -89,7 +89,7 @@ class _Zones:
             self.names = [f"{[*reaches.names, '-'][reach]} ({exposure.types[kind]})" for reach, kind in pairs.tolist()]
             self.customers = np.append(reaches.customers, 0)[pairs[:, 0]]
 
-    def of_fault(self, fault: Outage) -> int:
+    def of_fault(self, fault: LoggedOutage) -> int:
         member, group = fault.target.member, fault.target.group.name
         if self._opened and member and member.table == "devices" and member.id in self._reaches.of_device:
             return self._reaches.of_device[member.id]
@@ -100,7 +100,7 @@ class _Zones:
         return int(self.of_component[self._number[member]]) if member in self._number else NONE
 
 
-def _fit_repairs(fit: Fit, exposure: Exposure, zones: _Zones, faults: list[Outage], zone_of_fault: Ints) -> None:
+def _fit_repairs(fit: Fit, exposure: Exposure, zones: _Zones, faults: list[LoggedOutage], zone_of_fault: Ints) -> None:
     """An outage lasts until its last customers are back. With crews, only the time from their arrival is the repair."""
     system, types = exposure.system, len(exposure.types)
     lengths = [fault.work_hours if system.scenario.crews else fault.hours for fault in faults]

@@ -7,7 +7,14 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from sim.formats.records.aneel_logs import EventCount, Interruptions, Sum, as_code, read_call_outs, read_interruptions
+from sim.formats.records.aneel_logs import (
+    EventCount,
+    LoggedInterruptions,
+    Sum,
+    as_code,
+    read_call_outs,
+    read_interruptions,
+)
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 from sim.model.system import System
@@ -38,7 +45,7 @@ _REGULATORS_MINUTES = 3
 """FEC and DEC count an interruption from this length on."""
 
 
-class Part(TypedDict):
+class LogShare(TypedDict):
     """What some of a log's rows add to a year."""
 
     rows: int
@@ -90,14 +97,14 @@ def of_interruptions(exposure: Exposure, reaches: Reaches, paths: Sequence[Path]
     if not counted:
         raise InputError(Message("{0}: has no interruption that counts for this network.", paths[0]))
 
-    def part(rows: Iterable[Sum], customers: float = served, span: float = years) -> Part:
+    def part(rows: Iterable[Sum], customers: float = served, span: float = years) -> LogShare:
         listed = list(rows)
         saifi, saidi = (
             sum(getattr(row, key) for row in listed) / customers / span for key in ("customers", "customer_hours")
         )
-        return Part(rows=sum(row.rows for row in listed), saifi=saifi, saidi=saidi)
+        return LogShare(rows=sum(row.rows for row in listed), saifi=saifi, saidi=saidi)
 
-    def parts(rows: list[Sum], key: Callable[[Sum], str | None]) -> dict[str, Part]:
+    def parts(rows: list[Sum], key: Callable[[Sum], str | None]) -> dict[str, LogShare]:
         groups: dict[str | None, list[Sum]] = {}
         for row in rows:
             groups.setdefault(key(row), []).append(row)
@@ -154,7 +161,7 @@ def add_call_outs(evidence: Evidence, exposure: Exposure, paths: Sequence[Path],
 
 
 def _our_part(
-    system: System, log: Interruptions
+    system: System, log: LoggedInterruptions
 ) -> tuple[float, dict[str, int], Callable[[Sum | EventCount], bool], list[str]]:
     """The rows of the scenario's feeders, else those of its conjuntos, else all.
 

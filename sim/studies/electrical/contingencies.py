@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sim.electrical.limits import SEVERITIES, Kind, Limits, Readings, readings
+from sim.electrical.limits import SEVERITIES, Kind, OperatingLimits, Readings, readings
 from sim.electrical.network import BASE_MVA, electrical_network, node_numbers
-from sim.electrical.outages import Loss, Outages, Outcome, after, has_equal_heir
+from sim.electrical.outages import FlowOutcome, Loss, Outages, after, has_equal_heir
 from sim.model.arrays import Flags
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
@@ -60,7 +60,7 @@ class Screening:
         self.system, self._emergency = system, emergency
         scenario = system.scenario
         self.network = solvable_network(system)
-        self.limits = Limits(scenario, self.network)
+        self.limits = OperatingLimits(scenario, self.network)
         self.flow, enforce, self.warnings = base_flow(system, self.network, reactive_limits)
         self.reactive_limits = REACTIVE_LIMITS[enforce]
         if not self.flow.converged:
@@ -81,7 +81,7 @@ class Screening:
             {kind: float(value) for kind, value in self.limits.severities(self._read, emergency=emergency).items()},
         )
         self._output = self.flow.output.real
-        self.base = self._judged([Outcome(self.network, self._read)])[0]
+        self.base = self._judged([FlowOutcome(self.network, self._read)])[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Screening, (self.system, self.reactive_limits, self._emergency, self.tolerated)
@@ -93,13 +93,13 @@ class Screening:
             {k: now & np.pad(plain.passed[k], (0, len(now) - len(plain.passed[k]))) for k, now in passed.items()},
             {kind: min(now, plain.severity[kind]) for kind, now in severity.items()},
         )
-        self.base = self._judged([Outcome(self.network, self._read)])[0]
+        self.base = self._judged([FlowOutcome(self.network, self._read)])[0]
 
     def __call__(self, contingencies: Sequence[Contingency]) -> list[Row]:
         together = self._outages.solve([self._loss(row) for row in contingencies if not row.shunts])
         return self._judged([self.outcome(row) if row.shunts else next(together) for row in contingencies])
 
-    def outcome(self, contingency: Contingency) -> Outcome:
+    def outcome(self, contingency: Contingency) -> FlowOutcome:
         network, scenario = self.network, self.system.scenario
         if contingency.shunts:
             shunts = tuple(shunt for shunt in scenario.shunts if shunt.id not in contingency.shunts)
@@ -118,7 +118,7 @@ class Screening:
         tables = ("branches", "generators", "nodes", "loads")
         return Loss(*(tuple(sorted({n for k in getattr(contingency, t) for n in self._numbers[t, k]})) for t in tables))
 
-    def _judged(self, outcomes: Sequence[Outcome]) -> list[Row]:
+    def _judged(self, outcomes: Sequence[FlowOutcome]) -> list[Row]:
         solved = [outcome.read for outcome in outcomes if outcome.read is not None] or [self._read]
         read, limits, emergency = Readings(*map(np.array, zip(*solved, strict=True))), self.limits, self._emergency
         severities = limits.severities(read, emergency=emergency)
@@ -153,11 +153,14 @@ class Screening:
             )
         return rows
 
-    def _cut_off(self, outcome: Outcome) -> Row:
+    def _cut_off(self, outcome: FlowOutcome) -> Row:
         base, left, scenario = self.network, outcome.network, self.system.scenario
         dead, units = base.live & ~left.live, scenario.sources + scenario.generators
         # A reference that is left with no load has lost its output as surely as a unit that is out.
-        serving = [own.running & np.isin(own.island[own.units.node], own.island[own.load_node]) for own in (base, left)]
+        serving = [
+            outcome.running & np.isin(outcome.island[outcome.units.node], outcome.island[outcome.load_node])
+            for outcome in (base, left)
+        ]
         return {
             "islanded": bool(left.island.max() > base.island.max()),
             "dead_nodes": [scenario.nodes[node].id for node in np.flatnonzero(dead).tolist()],
@@ -200,8 +203,8 @@ def contingencies(
             common = [row for row in listed if old.issuperset(row.branches)]
             before = {row["id"]: row for row in _screened(plain, common, workers, report, (0.5, 1))} | {"": plain.base}
         for row in (*rows, base):
-            own = before.get(row.get("id", ""))
-            row["before"] = own and {key: own[key] for key in _BEFORE}
+            earlier = before.get(row.get("id", ""))
+            row["before"] = earlier and {key: earlier[key] for key in _BEFORE}
     if breaks_base_case(base):
         worst = some_of(list(dict.fromkeys(violation["id"] for violation in base["violations"])))
         warnings.insert(
@@ -272,9 +275,9 @@ def _screened(
                 report(len(judged), span[0] + (span[1] - span[0]) * len(judged) / len(listed))
     likelihood = Likelihood(screening.system)
     return [
-        {"id": own.id, "name": own.name, **{table: list(getattr(own, table)) for table in LOSABLE}, **row}
-        | dict(zip(("per_year", "hours_per_year"), likelihood(own), strict=True))
-        for own, row in zip(listed, judged, strict=True)
+        {"id": outage.id, "name": outage.name, **{table: list(getattr(outage, table)) for table in LOSABLE}, **row}
+        | dict(zip(("per_year", "hours_per_year"), likelihood(outage), strict=True))
+        for outage, row in zip(listed, judged, strict=True)
     ]
 
 

@@ -40,7 +40,9 @@ def list_contingencies(
     titles = {items_of(row): row.name for row in scenario.contingencies}
 
     def made_of(lost: Sequence[Item]) -> Contingency:
-        fields = {table: tuple(name for own, name in lost if own == table) for table in ("branches", "generators")}
+        fields = {
+            table: tuple(name for its_table, name in lost if its_table == table) for table in ("branches", "generators")
+        }
         label, name = " + ".join(names[item] for item in lost), titles.get(frozenset(lost))
         return Contingency.model_validate({"id": label, "name": name, **fields})
 
@@ -59,8 +61,8 @@ def list_contingencies(
         return [made_of(pair) for pair in combinations(items, 2)]
     by_name = {name: item for item, name in names.items()}
     if outages == "single":
-        own = [row for row in listed.values() if len(lost := items_of(row)) != 1 or not lost <= names.keys()]
-        renamed = (row.model_copy(update={"id": f"listed {row.id}"}) if row.id in by_name else row for row in own)
+        unusual = [row for row in listed.values() if len(lost := items_of(row)) != 1 or not lost <= names.keys()]
+        renamed = (row.model_copy(update={"id": f"listed {row.id}"}) if row.id in by_name else row for row in unusual)
         return [*(made_of([item]) for item in items), *renamed]
     chosen = []
     for text in outages:
@@ -81,7 +83,11 @@ class Likelihood:
     def __init__(self, system: System) -> None:
         scenario, self._year, self._ageing = system.scenario, system.year_hours, system.scenario.ageing
         tables = {"branches": scenario.branches, "generators": scenario.sources + scenario.generators}
-        rows = [((table, row.id), row) for table, own in (tables | {"nodes": scenario.nodes}).items() for row in own]
+        rows = [
+            ((table, row.id), row)
+            for table, table_rows in (tables | {"nodes": scenario.nodes}).items()
+            for row in table_rows
+        ]
         self._each = {item: found for item, row in rows if (found := self._down(row))}
         tables_of = {item[1]: item for item, _ in reversed(rows)}
         self._groups: dict[frozenset[Item | None], list[tuple[float, float]]] = {}
@@ -100,8 +106,8 @@ class Likelihood:
         items = items_of(contingency)
         ways = list(self._groups.get(items, ()))
         if items and items <= self._each.keys():
-            own = [self._each[item] for item in sorted(items)]
-            ways.append((math.prod(down for down, _ in own), sum(repairs for _, repairs in own)))
+            singles = [self._each[item] for item in sorted(items)]
+            ways.append((math.prod(down for down, _ in singles), sum(repairs for _, repairs in singles)))
         if not ways:
             return None, None
         return self._year * sum(down * repairs for down, repairs in ways), self._year * sum(down for down, _ in ways)

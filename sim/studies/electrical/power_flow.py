@@ -6,7 +6,7 @@ import numpy as np
 
 from sim.electrical.ac import AcFlow, ac_flow, recovered
 from sim.electrical.dc import dc_flow
-from sim.electrical.limits import Limits, Readings, readings
+from sim.electrical.limits import OperatingLimits, Readings, readings
 from sim.electrical.network import BASE_MVA, ElectricalNetwork, electrical_network, node_numbers, unstated_clocks
 from sim.model.arrays import Floats, Phasors
 from sim.model.checks.electrical_checks import has_impedances
@@ -86,7 +86,7 @@ def power_flow(
     if method != "ac" and (reactive_limits or iterations):
         raise InputError("Reactive limits and iterations belong to the AC power flow, not to the DC one.")
     network = solvable_network(system)
-    limits = Limits(system.scenario, network)
+    limits = OperatingLimits(system.scenario, network)
     result: dict[str, Any] = {"name": system.scenario.name, "method": method, "converged": False, "losses_mw": None}
     result |= {"nodes": {}, "branches": {}, "sources": {}, "generators": {}, "violations": [], "mismatches": []}
     warnings = network_warnings(system, network)
@@ -111,7 +111,7 @@ def power_flow(
     return result | {"assumptions": assumptions(system, network, limits, method), "warnings": warnings}
 
 
-def solved_state(system: System, limits: Limits, flow: AcFlow, *, emergency: bool = False) -> dict[str, Any]:
+def solved_state(system: System, limits: OperatingLimits, flow: AcFlow, *, emergency: bool = False) -> dict[str, Any]:
     network, voltage, output = flow.equations.network, flow.voltage, flow.output
     angle = np.zeros(network.size)
     angle[flow.equations.nodes] = flow.point.angle
@@ -122,7 +122,7 @@ def solved_state(system: System, limits: Limits, flow: AcFlow, *, emergency: boo
 def _solved(
     system: System,
     network: ElectricalNetwork,
-    limits: Limits,
+    limits: OperatingLimits,
     read: Readings,
     magnitude: Floats,
     angle: Floats,
@@ -251,8 +251,8 @@ def _not_remote(system: System, network: ElectricalNetwork) -> list[str]:
     places = ((row.id, number[row.node], number[row.controlled_node or row.node]) for row in scenario.generators)
     return [
         name
-        for name, own, far in places
-        if own != far and network.live[own] and (own in references or network.island[own] != network.island[far])
+        for name, near, far in places
+        if near != far and network.live[near] and (near in references or network.island[near] != network.island[far])
     ]
 
 
@@ -261,7 +261,7 @@ def _unshifted(system: System) -> list[str]:
     return [row.id for row, hours in zip(scenario.branches, unstated_clocks(scenario), strict=True) if hours]
 
 
-def assumptions(system: System, network: ElectricalNetwork, limits: Limits, method: str = "ac") -> list[str]:
+def assumptions(system: System, network: ElectricalNetwork, limits: OperatingLimits, method: str = "ac") -> list[str]:
     scenario, first = system.scenario, len(system.scenario.sources)
     chosen = [
         row.id for row, is_one in zip(scenario.generators, network.units.reference[first:], strict=True) if is_one

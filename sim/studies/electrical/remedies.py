@@ -84,4 +84,6 @@ def _number(word: str) -> float:
 
 def _unused(name: str, rows: Sequence[Any]) -> str:
     taken = {row.id for row in rows}
-    return next(own for own in (name, *(f"{name}-{n}" for n in range(2, len(taken) + 3))) if own not in taken)
+    return next(
+        candidate for candidate in (name, *(f"{name}-{n}" for n in range(2, len(taken) + 3))) if candidate not in taken
+    )

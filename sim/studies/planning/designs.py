@@ -82,8 +82,8 @@ class Designs:
         """Tries every design where there are few. Then it keeps any random small change that is no worse."""
         best, draw = min(start, self.today, key=score), random.Random(seed)
         fleets = [
-            frozenset(own)
-            for own in _subsets([(g.id, g.depot or "") for g in self._system.scenario.mobile_generators[:8]])
+            frozenset(subset)
+            for subset in _subsets([(g.id, g.depot or "") for g in self._system.scenario.mobile_generators[:8]])
         ]
         few = len(fleets) << len(self.candidates) <= _MOST_TRIED_IN_FULL
         placements = map(frozenset, _subsets(self.candidates)) if few else [start.switches]
@@ -119,9 +119,9 @@ class Designs:
 
 
 def _is_plain(switch: Device, default_hours: float | None) -> bool:
-    own = switch.model_dump(exclude_defaults=True, exclude={"id", "kind", "branch", "at"})
-    return own in ({}, {"switching_hours": default_hours})
+    settings = switch.model_dump(exclude_defaults=True, exclude={"id", "kind", "branch", "at"})
+    return settings in ({}, {"switching_hours": default_hours})
 
 
 def _subsets(items: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
-    return (own for size in range(len(items) + 1) for own in combinations(items, size))
+    return (subset for size in range(len(items) + 1) for subset in combinations(items, size))

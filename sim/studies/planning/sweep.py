@@ -50,9 +50,9 @@ def sweep(
         point: dict[str, Any] = {"value": value, "analytical": {key: formulas[key] for key in keys}}
         if plans:
             plan = plans[number] if variant.scenario.ageing else min(plans, key=lambda plan: plan.block_years)
-            batch = max(own.batch_years for own in plans) if not variant.scenario.ageing else plan.batch_years
+            batch = max(plan.batch_years for plan in plans) if not variant.scenario.ageing else plan.batch_years
             shared = replace(
-                plan, margin_years=max(own.margin_years for own in plans), batch_years=batch, history_years=0
+                plan, margin_years=max(plan.margin_years for plan in plans), batch_years=batch, history_years=0
             )
             simulation = Simulation(variant, replace(shared, block_years=max(plan.block_years, batch)))
             for _ in simulation.blocks(workers):
@@ -119,7 +119,11 @@ def _set_field(system: System, document: dict[str, Any], path: str, value: float
     else:
         typed = {row.id: row for row in getattr(system.scenario, table, ())}
         rows = [(str(row["id"]).strip(), row) for row in document.get(table) or ()]
-        targets = [(row, getattr(typed.get(own), field, row.get(field))) for own, row in rows if name in ("", own)]
+        targets = [
+            (row, getattr(typed.get(table_name), field, row.get(field)))
+            for table_name, row in rows
+            if name in ("", table_name)
+        ]
     targets = [(row, old) for row, old in targets if old or not scale]
     if not targets:
         raise InputError(

@@ -10,10 +10,10 @@ from sim.model.problems import Findings, InputError, some_of
 from sim.model.system import System
 from sim.model.validation import validate
 from sim.results.statistics.fitting import Interval
-from sim.studies.records.fits import Fit
-from sim.studies.records.groups import Group, Groups
+from sim.studies.records.fits import GroupFit
+from sim.studies.records.groups import ComponentGroups, Group
 from sim.studies.records.opened_devices import without_opened_devices
-from sim.studies.records.outages import Outage, lasting, unplanned_outages
+from sim.studies.records.outages import LoggedOutage, lasting, unplanned_outages
 from sim.studies.records.period import observed_period
 from sim.studies.records.rewriting import can_write, fitted_document
 from sim.studies.records.years import recorded_years
@@ -39,7 +39,7 @@ def estimate(system: System, path: Path, reading: Reading, label: str = "") -> t
     scenario, findings = system.scenario, Findings(str(path))
     storms = [storm.id for storm in scenario.storms]
     log = read_log(path, findings, day_first=reading.day_first, time_zone=reading.time_zone, storms=storms)
-    groups = Groups(scenario)
+    groups = ComponentGroups(scenario)
     matched = groups.match(log, findings, skip_unknown=reading.skip_unknown)
     findings.raise_errors()
     starts = [entry.start for entry in log.entries]
@@ -55,18 +55,18 @@ def estimate(system: System, path: Path, reading: Reading, label: str = "") -> t
             )
         )
 
-    by_group: dict[Group, list[Outage]] = {group: [] for group in groups.by_name.values()}
+    by_group: dict[Group, list[LoggedOutage]] = {group: [] for group in groups.by_name.values()}
     for failure in failures:
         by_group[failure.target.group].append(failure)
     from_arrival = bool(scenario.crews) and any(failure.work_hours for failure in failures)
-    fits = [Fit(group, own, period, system, from_arrival) for group, own in by_group.items()]
+    fits = [GroupFit(group, group_outages, period, system, from_arrival) for group, group_outages in by_group.items()]
     fits = [fit for fit in fits if fit.outages or fit.stated_rate]
     fits = without_opened_devices(fits, log, findings)
     if full := [fit.group.name for fit in fits if fit.exposure <= 0]:
         raise InputError(
             Message("{0}: the outages of {1} fill the whole period. Check their ends.", path, some_of(full))
         )
-    _tell_doubts(fits, findings)
+    _warn_of_weak_fits(fits, findings)
     if period.hours < 24 * _DAYS_OF_ALL_SEASONS:
         findings.warn("the log covers less than a year, so its rates are those of a season.")
     served = float(system.demand.customers.sum())
@@ -91,7 +91,7 @@ def estimate(system: System, path: Path, reading: Reading, label: str = "") -> t
     return result, validate(document, Findings("The scenario with the estimates"))
 
 
-def _reported(fit: Fit) -> dict[str, Any]:
+def _reported(fit: GroupFit) -> dict[str, Any]:
     def beside(found: Interval | None, stated: float | None) -> dict[str, float | None] | None:
         return None if found is None else {**found._asdict(), "scenario": stated}
 
@@ -108,7 +108,7 @@ def _reported(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _tell_doubts(fits: list[Fit], findings: Findings) -> None:
+def _warn_of_weak_fits(fits: list[GroupFit], findings: Findings) -> None:
     warn = findings.warn
     if names := [fit.group.name for fit in fits if not fit.outages]:
         warn(Message("no failure is recorded for {0}, so the scenario's data are kept.", some_of(names)))
@@ -147,7 +147,7 @@ def _tell_doubts(fits: list[Fit], findings: Findings) -> None:
         warn("the adverse shares have no effect until the scenario has weather.normal_hours and weather.adverse_hours.")
 
 
-def _assumptions(fits: list[Fit], system: System, from_arrival: bool) -> list[str]:
+def _assumptions(fits: list[GroupFit], system: System, from_arrival: bool) -> list[str]:
     notes = [
         "The log holds every failure of this network in the period, and the network was as the scenario has it.",
         "A rate is the failures over the time in operation, and a repair time the mean of the outages that ended.",

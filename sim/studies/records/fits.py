@@ -12,7 +12,7 @@ from sim.model.topology.components import yearly_rates
 from sim.results.statistics import fitting
 from sim.results.statistics.fitting import Interval, Shape
 from sim.studies.records.groups import Group, Member, length_km
-from sim.studies.records.outages import Outage
+from sim.studies.records.outages import LoggedOutage
 from sim.studies.records.period import Period, hours_between, local
 
 _MONTH_HOURS = 730.5
@@ -21,9 +21,9 @@ _YEARS_TO_COUNT_BY_YEAR = 20
 
 
 @dataclass
-class Fit:
+class GroupFit:
     group: Group
-    outages: Sequence[Outage]
+    outages: Sequence[LoggedOutage]
     period: Period
     system: System
     from_arrival: bool
@@ -45,7 +45,7 @@ class Fit:
             down += hours * (self.sizes[outage.target.member] if outage.target.member else typical)
         return (self.size * self.period.hours - down) / self.system.year_hours
 
-    def _counts(self, outages: Sequence[Outage]) -> Floats:
+    def _counts(self, outages: Sequence[LoggedOutage]) -> Floats:
         """In equal spans of about a month, or a year."""
         months = self.period.hours / _MONTH_HOURS
         spans = max(round(months / 12 if months >= 12 * _YEARS_TO_COUNT_BY_YEAR else months), 1)
@@ -78,7 +78,7 @@ class Fit:
         return np.array([0.0, *(0 if kind.repairs else kind.mean_hours for kind in self.system.climate.kinds)])
 
     @cached_property
-    def _calm(self) -> list[Outage]:
+    def _calm(self) -> list[LoggedOutage]:
         """Where repairs pause in storms, the failures of normal weather tell best how long the work takes."""
         return [outage for outage in self.outages if outage.adverse is False] if self._pause_hours.any() else []
 

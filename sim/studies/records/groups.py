@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sim.formats.records.outage_log import Entry, Log
+from sim.formats.records.outage_log import LogEntry, OutageLog
 from sim.formats.sheets.cells import fold
 from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError, some_of
@@ -81,7 +81,7 @@ def _kind(table: str, row: Failing) -> str:
     return str(getattr(row, "kind", "")) if table in ("branches", "devices") else SINGULAR.get(table, "generator")
 
 
-class Groups:
+class ComponentGroups:
     def __init__(self, scenario: Scenario) -> None:
         rows = {Member(table, row.id): row for table, row in scenario.failing_rows()}
         rows |= {Member("generators", unit.id): unit for unit in scenario.generators}
@@ -103,7 +103,7 @@ class Groups:
             for spelling in dict.fromkeys(map(str.casefold, spellings)):
                 self._components.setdefault(spelling, []).append(Target(group, member))
 
-    def match(self, log: Log, findings: Findings, *, skip_unknown: bool) -> list[tuple[Entry, Target]]:
+    def match(self, log: OutageLog, findings: Findings, *, skip_unknown: bool) -> list[tuple[LogEntry, Target]]:
         """A name that the scenario lacks is an error, since it is a misspelling or an outage of another network."""
         by_component = any(entry.component.casefold() in self._components for entry in log.entries)
         if not by_component and "component" in log.table and "type" in log.table:
@@ -150,7 +150,7 @@ class Groups:
             )
         return matched
 
-    def _refuse(self, name: str, entry: Entry, column: str, log: Log, findings: Findings) -> None:
+    def _refuse(self, name: str, entry: LogEntry, column: str, log: OutageLog, findings: Findings) -> None:
         known = (member.id for group in self.by_name.values() for member in group.rows)
         pool = self.by_name if column == "type" else known
         hint = findings.suggest(name, pool) if len(findings.errors) < _MOST_SUGGESTIONS else ""

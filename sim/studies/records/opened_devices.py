@@ -1,16 +1,16 @@
 """Tells a device that opened for a fault beyond it from one that failed itself."""
 
-from sim.formats.records.outage_log import Log
+from sim.formats.records.outage_log import OutageLog
 from sim.model.messages import Message
 from sim.model.problems import Findings, some_of
-from sim.studies.records.fits import Fit
+from sim.studies.records.fits import GroupFit
 
 _SURELY_EXPECTED = 3
 """Where so many failures are expected, none comes by chance once in twenty."""
 _NEGLIGIBLE_SHARE = 0.1
 
 
-def without_opened_devices(fits: list[Fit], log: Log, findings: Findings) -> list[Fit]:
+def without_opened_devices(fits: list[GroupFit], log: OutageLog, findings: Findings) -> list[GroupFit]:
     """A fault that is given to the device that cleared it would count twice, since the lines keep their rates."""
     devices = [fit for fit in fits if fit.outages and all(member.table == "devices" for member in fit.rows)]
     others = [fit for fit in fits if all(member.table != "devices" for member in fit.rows)]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from sim.formats.records.outage_log import Entry, Log
+from sim.formats.records.outage_log import LogEntry, OutageLog
 from sim.model.messages import Message
 from sim.model.problems import Findings
 from sim.studies.records.groups import Target
@@ -12,11 +12,11 @@ from sim.studies.records.period import Period, hours_between
 
 
 @dataclass
-class Outage:
+class LoggedOutage:
     """One failure. Several rows may tell of it, such as the steps by which supply came back."""
 
     target: Target
-    entries: list[Entry]
+    entries: list[LogEntry]
     end: datetime | None
 
     @property
@@ -39,11 +39,11 @@ class Outage:
 
 
 def unplanned_outages(
-    matched: Sequence[tuple[Entry, Target]], log: Log, period: Period, findings: Findings
-) -> list[Outage]:
-    outside, planned, repeated, joined = list[Entry](), list[Entry](), list[Entry](), list[Entry]()
-    seen: set[tuple[Target, Entry]] = set()
-    latest: dict[tuple[Target, str], Outage] = {}
+    matched: Sequence[tuple[LogEntry, Target]], log: OutageLog, period: Period, findings: Findings
+) -> list[LoggedOutage]:
+    outside, planned, repeated, joined = list[LogEntry](), list[LogEntry](), list[LogEntry](), list[LogEntry]()
+    seen: set[tuple[Target, LogEntry]] = set()
+    latest: dict[tuple[Target, str], LoggedOutage] = {}
     outages = []
     for entry, target in sorted(matched, key=lambda pair: (pair[0].start, pair[0].row)):
         content = (target, replace(entry, row=0, component="", type="", event="" if target.member else entry.event))
@@ -59,7 +59,7 @@ def unplanned_outages(
             before.end = max(filter(None, (before.end, entry.end)), default=None)
             joined.append(entry)
         else:
-            latest[key] = Outage(target, [entry], entry.end)
+            latest[key] = LoggedOutage(target, [entry], entry.end)
             outages.append(latest[key])
         seen.add(content)
     warn = findings.warn
@@ -96,14 +96,16 @@ def unplanned_outages(
     return outages
 
 
-def _continues(outage: Outage, entry: Entry) -> bool:
+def _continues(outage: LoggedOutage, entry: LogEntry) -> bool:
     """Rows that give only a type may be of different components, unless they name one event."""
     if entry.event and entry.event == outage.entries[0].event:
         return hours_between(outage.end or outage.start, entry.start) <= 24
     return outage.target.member is not None and entry.start <= (outage.end or outage.start)
 
 
-def lasting(outages: Iterable[Outage], sustained_minutes: float, log: Log, findings: Findings) -> list[Outage]:
+def lasting(
+    outages: Iterable[LoggedOutage], sustained_minutes: float, log: OutageLog, findings: Findings
+) -> list[LoggedOutage]:
     """Those that needed a repair."""
     kept, brief = [], []
     for outage in outages:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from sim.formats.sheets.dates import spell
-from sim.formats.sheets.decimals import Doubt
+from sim.formats.sheets.decimals import UnreadableCell
 from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError
 
@@ -112,7 +112,7 @@ def _given(text: str, name: str, day_first: bool | None) -> Period:
         return _spans(datetime(int(found[1]), int(found[2] or 1), 1))[bool(found[2])]
     try:
         readings = [moment for moment in dict.fromkeys(spell(text)) if moment]
-    except Doubt:
+    except UnreadableCell:
         raise InputError(
             Message("The {0} is '{1}', but must be a year or a date such as 2024-02-01.", name, text[:40])
         ) from None

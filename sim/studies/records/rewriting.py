@@ -7,14 +7,14 @@ from sim.model.schema.rows import Failing
 from sim.model.system import System
 from sim.model.topology.components import yearly_rates
 from sim.results.statistics.intervals import Z
-from sim.studies.records.fits import Fit
+from sim.studies.records.fits import GroupFit
 
 _WITH_SPREAD = ("lognormal", "weibull", "gamma")
 _LARGEST_CV = 1.5
 Values = dict[str, Any]
 
 
-def fitted_document(system: System, fits: Sequence[Fit], years: Mapping[str, Mapping[str, float]]) -> Values:
+def fitted_document(system: System, fits: Sequence[GroupFit], years: Mapping[str, Mapping[str, float]]) -> Values:
     """A value that all the rows of a type share goes into the type, and any other into its row."""
     document = dict(system.document)
     tables: dict[str, dict[str, Values]] = {}
@@ -29,21 +29,21 @@ def fitted_document(system: System, fits: Sequence[Fit], years: Mapping[str, Map
         alone = len(fit.rows) == len(fit.group.rows) and all(
             load.type != fit.group.name for load in system.scenario.loads
         )
-        for field in dict.fromkeys(field for own in values.values() for field in own):
-            shared = fit.group.typed and alone and all(field in own for own in values.values())
-            shared = shared and len({own[field] for own in values.values()}) == 1
-            for member, own in values.items():
+        for field in dict.fromkeys(field for value in values.values() for field in value):
+            shared = fit.group.typed and alone and all(field in value for value in values.values())
+            shared = shared and len({value[field] for value in values.values()}) == 1
+            for member, fields in values.items():
                 if shared:
                     raw(*member).pop(field, None)
-                if field in own:
-                    _put(raw("types", fit.group.name) if shared else raw(*member), field, own[field])
+                if field in fields:
+                    _put(raw("types", fit.group.name) if shared else raw(*member), field, fields[field])
         _put_doubt(fit, raw)
     for year, indices in years.items():
         raw("recorded_years", year).update(indices)
     return document | {table: list(rows.values()) for table, rows in tables.items()}
 
 
-def _put_doubt(fit: Fit, raw: Callable[[str, str], Values]) -> None:
+def _put_doubt(fit: GroupFit, raw: Callable[[str, str], Values]) -> None:
     """From the intervals' widths. Only a type can say that its rows are off by one factor, so they get one."""
     in_type = fit.group.typed
     taken = {str(row["id"]).strip() for row in fit.system.document.get("types") or ()}
@@ -60,7 +60,7 @@ def _put_doubt(fit: Fit, raw: Callable[[str, str], Values]) -> None:
             raw("types", fit.group.name)[field] = cv
 
 
-def can_write(fit: Fit) -> bool:
+def can_write(fit: GroupFit) -> bool:
     """No failure is no proof that a component never fails, and a rate needs a repair time."""
     return bool(fit.outages) and (fit.repair is not None or all(row.repair_hours for row in fit.rows.values()))
 
@@ -72,7 +72,7 @@ def _put(row: Values, field: str, value: object) -> None:
         row[field] = value
 
 
-def _values(fit: Fit, row: Failing) -> Values:
+def _values(fit: GroupFit, row: Failing) -> Values:
     values = _rates(fit, row)
     if fit.adverse:
         values["adverse_fraction"] = fit.adverse.mean
@@ -86,7 +86,7 @@ def _values(fit: Fit, row: Failing) -> Values:
     return {field: float(f"{value:.6g}") if isinstance(value, float) else value for field, value in values.items()}
 
 
-def _rates(fit: Fit, row: Failing) -> Values:
+def _rates(fit: GroupFit, row: Failing) -> Values:
     """Rates that differ within a group keep their proportions. A row that had none gets the group's."""
     if not yearly_rates(row)[0]:
         return {fit.field: fit.rate.mean}

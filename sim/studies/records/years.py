@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import accumulate
 
-from sim.formats.records.outage_log import Entry, Log
+from sim.formats.records.outage_log import LogEntry, OutageLog
 from sim.model.messages import Message
 from sim.model.problems import Findings, Problem, some_of
-from sim.studies.records.outages import Outage, is_brief
+from sim.studies.records.outages import LoggedOutage, is_brief
 from sim.studies.records.period import Period, hours_between
 
 _FEC_MINUTES = 3
@@ -19,7 +19,12 @@ Years = dict[str, dict[str, float]]
 
 
 def recorded_years(
-    outages: Sequence[Outage], period: Period, served: float, sustained_minutes: float, log: Log, findings: Findings
+    outages: Sequence[LoggedOutage],
+    period: Period,
+    served: float,
+    sustained_minutes: float,
+    log: OutageLog,
+    findings: Findings,
 ) -> Years:
     """SAIFI and SAIDI of each whole calendar year. An outage belongs to the year in which it starts."""
     entries, warn = [entry for outage in outages for entry in outage.entries], findings.warn
@@ -78,7 +83,7 @@ def recorded_years(
     return {year: {key: float(f"{value:.6g}") for key, value in indices.items()} for year, indices in years.items()}
 
 
-def _indices(outages: Sequence[Outage], period: Period, served: float, sustained_minutes: float) -> Years:
+def _indices(outages: Sequence[LoggedOutage], period: Period, served: float, sustained_minutes: float) -> Years:
     years = {str(year): {"saifi": 0.0, "saidi": 0.0} for year in period.whole_years}
     for outage in outages:
         if (year := years.get(str(outage.start.year))) and (steps := _sustained(outage.entries, sustained_minutes)):
@@ -87,24 +92,24 @@ def _indices(outages: Sequence[Outage], period: Period, served: float, sustained
     return years
 
 
-def _back_at(entry: Entry) -> datetime | None:
+def _back_at(entry: LogEntry) -> datetime | None:
     return entry.restored or entry.end
 
 
-def _customer_hours(entry: Entry) -> float:
+def _customer_hours(entry: LogEntry) -> float:
     if entry.customer_hours is not None:
         return entry.customer_hours
     return (entry.customers or 0) * hours_between(entry.start, _back_at(entry) or entry.start)
 
 
-def _is_momentary(entry: Entry, out_since: datetime, sustained_minutes: float) -> bool:
+def _is_momentary(entry: LogEntry, out_since: datetime, sustained_minutes: float) -> bool:
     if (back := _back_at(entry)) is None:
         return entry.temporary
     minutes = sustained_minutes or (_MOMENTARY_MINUTES if entry.temporary else 0)
     return is_brief(hours_between(out_since, back), minutes)
 
 
-def _sustained(entries: Sequence[Entry], sustained_minutes: float) -> list[Entry]:
+def _sustained(entries: Sequence[LogEntry], sustained_minutes: float) -> list[LogEntry]:
     """Each step counts by its own length. Of a brief one, only the customers count who stay out in the next."""
     out_since: dict[datetime | None, datetime] = {}
     for entry in entries:
@@ -123,7 +128,7 @@ def _sustained(entries: Sequence[Entry], sustained_minutes: float) -> list[Entry
     return steps
 
 
-def _most_at_once(entries: Sequence[Entry]) -> float:
+def _most_at_once(entries: Sequence[LogEntry]) -> float:
     """Steps that start together are of different customers. One that starts as another ends is of the same."""
     if len(entries) == 1:
         return entries[0].customers or 0

@@ -77,7 +77,7 @@ class Calibrate(Request):
         return {key: value for key, value in result.items() if key != FITTED}
 
 
-class Backtest(Request):
+class BacktestStudy(Request):
     """Set a scenario against records that it has not seen."""
 
     name = "backtest"

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Annotated
 from sim.studies.declaring import Means, Option, Request, Result, Subject
 
 if TYPE_CHECKING:
-    from sim.studies.what_if.drill_script import Script
+    from sim.studies.what_if.drill_script import DrillScript
 
 
-class Drill(Request):
+class DrillStudy(Request):
     """Play one scripted day.
 
     It gives what the protection, the crews and the generators did. In the terminal, repeat an option for more faults
@@ -28,10 +28,10 @@ class Drill(Request):
     month: Annotated[int, Option("With the day, it sets the load. The year starts on a Monday.")] = 1
     day: Annotated[int, Option("The day of the month.")] = 15
 
-    def _script(self) -> "Script":
-        from sim.studies.what_if.drill_script import Script
+    def _script(self) -> "DrillScript":
+        from sim.studies.what_if.drill_script import DrillScript
 
-        return Script(
+        return DrillScript(
             tuple(self.faults), tuple(self.temporary), tuple(self.storms), tuple(self.stuck), self.month, self.day
         )
 

@@ -24,7 +24,7 @@ def reading_of(start: Day, end: Day, day_first: bool | None, time_zone: str | No
     return Reading(since, until, day_first, time_zone, skip_unknown)
 
 
-class Estimate(Request):
+class EstimateStudy(Request):
     """Estimate failure rates and repair times from a log of outages."""
 
     name = "estimate"

@@ -8,7 +8,7 @@ from sim.model.problems import InputError
 from sim.studies.declaring import CaseArgument, Location, Means, Option, Request, Result, Subject
 
 
-class FaultTree(Request):
+class FaultTreeStudy(Request):
     """Solve a fault tree exactly.
 
     The tree is that of an Open-PSA file, or a scenario's for the loss of one load or of all at once.

@@ -7,7 +7,7 @@ ReactiveLimits = Annotated[
 ]
 
 
-class PowerFlow(Request):
+class PowerFlowStudy(Request):
     """Solve the voltages and flows at peak load.
 
     Where `converged` is false there are no voltages or flows, and `mismatches` names the worst nodes.

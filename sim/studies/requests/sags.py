@@ -35,7 +35,7 @@ class _AtNodes(Request):
         with_settings(subject.system, self.threshold, self.voltages)
 
 
-class Sags(_AtNodes):
+class SagsRequest(_AtNodes):
     """Count voltage sags, by the sliding fault and by simulation."""
 
     name = "sags"

@@ -96,8 +96,10 @@ class _Judge:
         row = scenario.branches[branch] if fault.branch else scenario.nodes[self._nodes[nodes[0]]]
         opened = {gate for name in fault.out for gate in network.branch_gates.get(name, ())}
         fed = feeds(network, [network.zone["branches" if fault.branch else "nodes", row.id]], opened)
-        own = np.full(count, row.clearing_seconds, dtype=float)
-        seconds = self.solver.relays.timing(solution, [Opening(fed.gates)], np.zeros(count, np.int64), own).seconds
+        seconds_given = np.full(count, row.clearing_seconds, dtype=float)
+        seconds = self.solver.relays.timing(
+            solution, [Opening(fed.gates)], np.zeros(count, np.int64), seconds_given
+        ).seconds
         if fault.seconds is not None:
             seconds[:] = fault.seconds
         live_after = self.solver.networks(state._replace(dark=fed.cut_off)).live
@@ -124,7 +126,7 @@ class _Judge:
             **{key: getattr(fault, key) for key in ("time", "branch", "node", "position", "type")},
             "live": bool(solution.live.any()),
             "nodes": found,
-            "trips": {row.id: _answer(own) for row, own in zip(watch.equipment, trips, strict=True)},
+            "trips": {row.id: _answer(tripping) for row, tripping in zip(watch.equipment, trips, strict=True)},
         }
 
 

@@ -16,7 +16,7 @@ from sim.engine.streams import Streams
 from sim.model.arrays import Floats, Ints
 from sim.model.problems import InputError
 from sim.model.system import System
-from sim.results.counting.power_sums import Cells, Totals, add_totals
+from sim.results.counting.power_sums import Totals, YearlyCells, add_totals
 from sim.results.sags.sag_classes import Classes, margins
 from sim.results.statistics.intervals import Intervals, mean_intervals
 from sim.results.summary import Stop
@@ -30,7 +30,7 @@ _MOST_IDLE_BLOCKS = 50
 
 
 @dataclass
-class Counted:
+class CountedSags:
     years: int = 0
     totals: Totals = field(default_factory=dict)
     """The moments of `nodes`, by node and margin, and of `trips`; and the `cube` of all sags."""
@@ -39,11 +39,11 @@ class Counted:
     sample: tuple[Floats, Floats] | None = None
     """Of the first faults, the lowest voltage at each meter, and the seconds."""
 
-    def add(self, more: "Counted") -> None:
+    def add(self, more: "CountedSags") -> None:
         if more.years:
             width = max(self.years_with.shape[1], more.years_with.shape[1])
             one, other = (
-                np.pad(own, ((0, 0), (0, width - own.shape[1]))) for own in (self.years_with, more.years_with)
+                np.pad(counts, ((0, 0), (0, width - counts.shape[1]))) for counts in (self.years_with, more.years_with)
             )
             self.years, self.years_with = self.years + more.years, one + other
             self.totals, self.sample = add_totals(self.totals, more.totals), self.sample or more.sample
@@ -65,7 +65,7 @@ class SagPlayer:
     def __reduce__(self) -> tuple[Any, ...]:
         return SagPlayer, self._given
 
-    def __call__(self, block: int, most_years: int | None = None) -> Counted:
+    def __call__(self, block: int, most_years: int | None = None) -> CountedSags:
         plan = self.plan
         years = plan.block_years if self.fixed else plan.years_in(block)
         struck = self._short_circuits.struck(
@@ -79,13 +79,13 @@ class SagPlayer:
             firsts = np.searchsorted(struck.hours, np.arange(years + 1) * self._engine.system.year_hours)
         per_year = (firsts[-1] / max(years, 1) + 40) * len(self._watch.meters.node)
         stride = max(int(_READINGS_AT_ONCE / per_year) // plan.batch_years, 1) * plan.batch_years
-        counted = Counted()
+        counted = CountedSags()
         for start, end in pairwise([*range(0, years, stride), years]):
             year = np.repeat(np.arange(end - start), np.diff(firsts[start : end + 1]))
             counted.add(self._count(struck[firsts[start] : firsts[end]], year, end - start))
         return counted
 
-    def _count(self, struck: Struck, year: Ints, years: int) -> Counted:
+    def _count(self, struck: Struck, year: Ints, years: int) -> CountedSags:
         classes, watch, (nodes, *sizes) = self._classes, self._watch, self._classes.shape
         lowest, seconds = self._short_circuits.measure(struck)
         fault, node = np.nonzero(lowest[:, :nodes] < watch.threshold)
@@ -105,16 +105,18 @@ class SagPlayer:
         sags = yearly[:, :, -1].astype(np.int64)
         years_with = _counts((np.tile(np.arange(nodes), years), sags.ravel()), (nodes, int(sags.max()) + 1))
         sample = lowest[:_SAMPLED_FAULTS].copy(), seconds[:_SAMPLED_FAULTS].copy()
-        return Counted(years, totals, years_with.astype(np.int64), sample)
+        return CountedSags(years, totals, years_with.astype(np.int64), sample)
 
     def _moments(self, yearly: Floats) -> Floats:
         year, entity = np.nonzero(yearly)
-        return Cells(entity, year, yearly.shape[1], len(yearly), self.plan.batch_years).moments(yearly[year, entity])
+        return YearlyCells(entity, year, yearly.shape[1], len(yearly), self.plan.batch_years).power_sums(
+            yearly[year, entity]
+        )
 
-    def intervals(self, counted: Counted, name: str, analytical: Floats) -> Intervals:
+    def intervals(self, counted: CountedSags, name: str, analytical: Floats) -> Intervals:
         """A figure that neither method has seen is taken to be zero."""
-        moments = counted.totals[name]
-        return mean_intervals(moments, counted.years, self.plan.batch_years, 1.0 * (analytical + moments[0] > 0))
+        sums = counted.totals[name]
+        return mean_intervals(sums, counted.years, self.plan.batch_years, 1.0 * (analytical + sums[0] > 0))
 
 
 def _counts(labels: tuple[Any, ...], shape: tuple[int, ...]) -> Floats:
@@ -125,9 +127,9 @@ def _counts(labels: tuple[Any, ...], shape: tuple[int, ...]) -> Floats:
 
 def play_years(
     player: SagPlayer, analytical: Floats, fewest_years: int, workers: Workers, report: Report | None
-) -> tuple[Counted, Stop]:
+) -> tuple[CountedSags, Stop]:
     """`analytical` is by node and margin. The precision is that of every node at which the formula gives sags."""
-    plan, counted, idle = player.plan, Counted(), 0
+    plan, counted, idle = player.plan, CountedSags(), 0
     totals = np.arange(analytical.size).reshape(analytical.shape)[analytical[:, -1] > 0, -1]
     with closing(map_in_order(player, count() if player.fixed else range(plan.blocks), workers)) as blocks:
         for number, block in enumerate(blocks):

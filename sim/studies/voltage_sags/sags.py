@@ -27,7 +27,7 @@ from sim.studies.running.plan import make_plan
 from sim.studies.running.pool import Report, Workers
 from sim.studies.simulate import engine_of
 from sim.studies.voltage_sags.sag_assumptions import assumptions
-from sim.studies.voltage_sags.sag_years import Counted, SagPlayer, play_years
+from sim.studies.voltage_sags.sag_years import CountedSags, SagPlayer, play_years
 
 _YEARS_FOR_TAILS = 1000
 # Where a run that seeks a precision gives up.
@@ -56,7 +56,7 @@ class SagStudy:
         scenario = system.scenario
         self.system, self._charts = system, charts
         self.measured = (
-            [own for own in measured if not nodes or own.node in nodes]
+            [measurement for measurement in measured if not nodes or measurement.node in nodes]
             if measured
             else [
                 Measurement(node.id, str(year), int(sags))
@@ -65,7 +65,7 @@ class SagStudy:
                 if not nodes or node.id in nodes
             ]
         )
-        self.watch = Watch(scenario, nodes, [own.node for own in self.measured])
+        self.watch = Watch(scenario, nodes, [measurement.node for measurement in self.measured])
         if not self.watch.nodes:
             raise InputError("No node is monitored. Set monitored to true on some.")
         self.sites = Sites(system)
@@ -84,7 +84,7 @@ class SagStudy:
     def by_formula(self) -> dict[str, Any]:
         """As `simulated`, with only `analytical` in each estimate and nothing about years."""
         figures = (cube_margins(self.sliding.cube).ravel(), self.sliding.trips)
-        nodes, trips = ([{"analytical": value} for value in own.tolist()] for own in figures)
+        nodes, trips = ([{"analytical": value} for value in figure.tolist()] for figure in figures)
         return self._result(nodes, trips, None)
 
     def simulated(self, options: Years, workers: Workers = None, report: Report | None = None) -> dict[str, Any]:
@@ -115,18 +115,18 @@ class SagStudy:
             result["warnings"].append(
                 Message("Judging by the simulated distribution takes at least {0} years.", FEWEST_YEARS)
             )
-        years_with = {name: own["yearly"]["years_with"] for name, own in result["nodes"].items()}
+        years_with = {name: node["yearly"]["years_with"] for name, node in result["nodes"].items()}
         return result | {
             "years": counted.years,
             "seed": plan.seed,
             "stopped_by": stop,
             "tolerance": plan.tolerance,
             "fixed_faults": options.fixed_faults,
-            "measurements": [judge_year(own, years_with[own.node]) for own in self.measured],
+            "measurements": [judge_year(measurement, years_with[measurement.node]) for measurement in self.measured],
         }
 
     def _result(
-        self, margins: Sequence[Any], trips: Sequence[Any], counted: Counted | None, fixed: bool = False
+        self, margins: Sequence[Any], trips: Sequence[Any], counted: CountedSags | None, fixed: bool = False
     ) -> dict[str, Any]:
         scenario, watch = self.system.scenario, self.watch
         width = len(margins) // len(watch.nodes)
@@ -140,10 +140,10 @@ class SagStudy:
                 "curve": row.curve,
                 "tolerates": [{"seconds": seconds, "voltage_pu": pu} for seconds, pu in curve_of(row)],
                 "voltages": (row.voltages or scenario.sags.voltages).replace("_", "-"),
-                "trips_per_year": own,
-                "cost_per_year": None if row.cost_per_trip is None else _times(own, row.cost_per_trip),
+                "trips_per_year": tripping,
+                "cost_per_year": None if row.cost_per_trip is None else _times(tripping, row.cost_per_trip),
             }
-            for row, own in zip(watch.equipment, trips, strict=True)
+            for row, tripping in zip(watch.equipment, trips, strict=True)
         }
         return {
             "name": scenario.name,
@@ -157,7 +157,7 @@ class SagStudy:
             "warnings": [*self.system.warnings, *self.sites.warnings, *self._solver.warnings, *self._warnings()],
         }
 
-    def _node(self, node: int, margins: Sequence[Any], counted: Counted | None) -> dict[str, Any]:
+    def _node(self, node: int, margins: Sequence[Any], counted: CountedSags | None) -> dict[str, Any]:
         levels, cube = self._classes.levels.tolist(), self.sliding.cube[node]
         played = counted.totals["cube"][node] / counted.years if counted else np.zeros(cube.shape)
         types, durations = len(FAULT_TYPES), len(_CLASSES_OF_DURATION)
@@ -165,12 +165,12 @@ class SagStudy:
             "sags_per_year": margins[-1],
             "by_type": dict(zip(FAULT_TYPES, margins, strict=False)),
             "by_duration": [
-                {"up_to_seconds": seconds, "sags_per_year": own}
-                for seconds, own in zip(_CLASSES_OF_DURATION, margins[types:], strict=False)
+                {"up_to_seconds": seconds, "sags_per_year": margin}
+                for seconds, margin in zip(_CLASSES_OF_DURATION, margins[types:], strict=False)
             ],
             "by_threshold": [
-                {"threshold": level, "sags_per_year": own}
-                for level, own in zip(levels, margins[types + durations :], strict=True)
+                {"threshold": level, "sags_per_year": margin}
+                for level, margin in zip(levels, margins[types + durations :], strict=True)
             ],
             "classes": [
                 {
@@ -214,7 +214,7 @@ class SagStudy:
                 known.append(stretch)
         return [sorted(area.values(), key=itemgetter("sags_per_year"), reverse=True) for area in areas]
 
-    def _points(self, node: int, counted: Counted | None) -> dict[str, Any] | None:
+    def _points(self, node: int, counted: CountedSags | None) -> dict[str, Any] | None:
         """Seconds and pu: of groups of like sags with their yearly number, and of the first simulated ones."""
         if node >= self.sliding.cloud.shape[1]:
             return None

@@ -23,11 +23,11 @@ def add_chances(comparison: Comparison, systems: Sequence[System], known: Sequen
     """
     if not any(map(is_uncertain, systems)) or not any(contrast["economics"] for contrast in comparison["details"]):
         return
-    doubts = [
+    uncertainties = [
         doubt or Uncertainty(system, failure_events(system).events) for system, doubt in zip_longest(systems, known)
     ]
-    factors = draw_factors(doubts)
-    shares = [doubt.shares(factors) for doubt in doubts]
+    factors = draw_factors(uncertainties)
+    shares = [uncertainty.shares(factors) for uncertainty in uncertainties]
     for place, contrast in enumerate(comparison["details"], 1):
         appraisal = contrast["economics"]
         if not appraisal or appraisal.get("missing_costs") or contrast["verdicts"][_KEY] == "too_few":

@@ -68,7 +68,7 @@ def shared_plan(systems: Sequence[System], years: int | None, precision: float, 
     plans = [new_simulation(system, years, precision, TOLERANCE, seed).plan for system in systems]
     batch = math.lcm(*(plan.batch_years for plan in plans))
     block = batch * max(min(plan.block_years for plan in plans) // batch, 1)
-    horizon = math.lcm(*(own.scenario.ageing.horizon_years for own in systems if own.scenario.ageing))
+    horizon = math.lcm(*(system.scenario.ageing.horizon_years for system in systems if system.scenario.ageing))
     return replace(
         plans[0],
         years=math.ceil((years or min(plan.years for plan in plans)) / horizon) * horizon,
@@ -103,7 +103,7 @@ class _Variants:
     @cached_property
     def _players(self) -> list[Player]:
         first = self._systems[0]
-        return [Player(own, self._plan, engine_of(own, [Thinning(own, first)])) for own in self._systems]
+        return [Player(system, self._plan, engine_of(system, [Thinning(system, first)])) for system in self._systems]
 
     @cached_property
     def _numbers(self) -> list[dict[str, tuple[int, Ints, Ints]]]:
@@ -112,7 +112,9 @@ class _Variants:
 
         def numbers(other: System, level: str) -> tuple[int, Ints, Ints]:
             shared = {name: number for number, name in enumerate(shared_names(first, other, level))}
-            old, new = (np.array([shared.get(name, -1) for name in names_of(own, level)]) for own in (first, other))
+            old, new = (
+                np.array([shared.get(name, -1) for name in names_of(variant, level)]) for variant in (first, other)
+            )
             return len(shared), old, new
 
         return [{level: numbers(other, level) for level in LEVELS} for other in self._systems[1:]]
@@ -126,9 +128,9 @@ class _Variants:
             samples[-1][level] = sample_of(self._systems[len(samples) - 1], level, Sample(entity, year, series))
 
         counts = []
-        for system, own in zip(self._systems, played, strict=True):
+        for system, block_played in zip(self._systems, played, strict=True):
             samples.append({})
-            counts.append(Tally(system, plan.batch_years, watch).count(own.ledger))
+            counts.append(Tally(system, plan.batch_years, watch).count(block_played.ledger))
         paired = [
             {
                 f"{level}/{key}": sums
@@ -140,18 +142,18 @@ class _Variants:
             }
             for numbers, other in zip(self._numbers, samples[1:], strict=True)
         ]
-        harm = np.sum([own.yearly["eens_mwh" if by_energy(self._systems) else "saidi"] for own in counts], axis=0)
+        harm = np.sum([count.yearly["eens_mwh" if by_energy(self._systems) else "saidi"] for count in counts], axis=0)
         worst, first_year = int(np.argmax(harm)), block * plan.block_years + 1
-        indices = [{key: float(own.yearly[key][worst]) for key in headline(own.yearly)} for own in counts]
-        told = (Narrator(*own).histories([worst], first_year) for own in zip(self._systems, played, strict=True))
+        indices = [{key: float(count.yearly[key][worst]) for key in headline(count.yearly)} for count in counts]
+        narrated = (Narrator(*pair).histories([worst], first_year) for pair in zip(self._systems, played, strict=True))
         return _Block(
             years,
-            [own.totals for own in counts],
-            [pack_arrays(own.yearly) for own in counts],
+            [count.totals for count in counts],
+            [pack_arrays(count.yearly) for count in counts],
             paired,
             float(harm[worst]),
             BadYear(year=first_year + worst, system=indices),
-            [next(own).pack() for own in told],
+            [next(histories).pack() for histories in narrated],
         )
 
 
@@ -183,7 +185,9 @@ def compare(
     check_request(systems, terms)
     plan = shared_plan(systems, years, precision, seed)
     runs = [Simulation(system, plan) for system in systems]
-    played_alike = [prices_only(data_changes(systems[0].scenario, own.scenario), own.sheds_load) for own in systems[1:]]
+    played_alike = [
+        prices_only(data_changes(systems[0].scenario, system.scenario), system.sheds_load) for system in systems[1:]
+    ]
     analyses = [run.estimator.analysis for run in runs]
     spreads = [least_spreads((systems[0], systems[n]), (analyses[0], analyses[n])) for n in range(1, len(systems))]
     paired: list[Totals] = [{} for _ in systems[1:]]
@@ -193,12 +197,14 @@ def compare(
             done += block.years
             for run, totals in zip(runs, block.totals, strict=True):
                 run.progress.totals, run.progress.years = add_totals(run.progress.totals, totals), done
-            paired = [add_totals(*own) for own in zip(paired, block.paired, strict=True)]
+            paired = [add_totals(*pair) for pair in zip(paired, block.paired, strict=True)]
             yearly.append(block.yearly)
             worst = block if worst is None or block.harm > worst.harm else worst
             if plan.until_precise:
-                pairs = [Pairs(own, done, plan.batch_years, least) for own, least in zip(paired, spreads, strict=True)]
-                share = min(_precise(runs[0], *own) for own in zip(runs[1:], pairs, played_alike, strict=True))
+                pairs = [
+                    Pairs(totals, done, plan.batch_years, least) for totals, least in zip(paired, spreads, strict=True)
+                ]
+                share = min(_precise(runs[0], *variant) for variant in zip(runs[1:], pairs, played_alike, strict=True))
             if report:
                 report(done, min(max(share, done / plan.years), 1.0))
             if share >= 1:
@@ -221,7 +227,7 @@ def compare(
     result = comparison(list(map(Outcome, names, systems, summaries)), pair, terms)
     add_chances(result, systems, [run.doubt for run in runs])
     result["bad_year"] = worst.bad_year if worst.harm else None
-    histories = [b64encode(own).decode() for own in worst.histories] if worst.harm else []
+    histories = [b64encode(history).decode() for history in worst.histories] if worst.harm else []
     return Compared(
         comparison=result,
         summaries=summaries,
@@ -234,10 +240,10 @@ def compare(
 
 def _precise(first: Simulation, other: Simulation, pairs: Pairs, played_alike: bool) -> float:
     """The years done over those needed, roughly. It never takes longer than the variants' own runs would."""
-    own = min(first.share_done(), other.share_done())
+    separately = min(first.share_done(), other.share_done())
     errors = [run.estimator.relative_error(run.progress.totals, pairs.years) for run in (first, other)]
     if math.inf in errors:
-        return own
+        return separately
     shares, means = [pairs.years / _LEAST_YEARS], first.estimator.whole(first.progress.totals, pairs.years)
     for key in () if played_alike else headline(means):
         found = pairs.of("system", key)
@@ -246,9 +252,9 @@ def _precise(first: Simulation, other: Simulation, pairs: Pairs, played_alike: b
             shares.append((first.plan.precision * max(of_itself, _OF_INDEX * means[key]["mean"]) / error) ** 2)
             if found.differing[0]:
                 shares.append(float(found.differing[0]) / FEWEST_SEEN)
-    return max(own, min(shares))
+    return max(separately, min(shares))
 
 
 def bad_years(compared: Compared) -> list[History]:
     bad = compared["comparison"]["bad_year"]
-    return [History.unpack(bad["year"], b64decode(own)) for own in compared["histories"]] if bad else []
+    return [History.unpack(bad["year"], b64decode(history)) for history in compared["histories"]] if bad else []

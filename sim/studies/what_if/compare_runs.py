@@ -54,6 +54,6 @@ def _means(system: System, yearly: dict[str, Floats], years: int) -> dict[str, f
     if "p_any_failed" in means:
         means["p_all_in_service"] = 1 - means["p_any_failed"]
     if "lole_hours" in means:
-        means |= {key: means[SCALED[key]] * float(own[0]) for key, own in scale_factors(system, "system").items()}
+        means |= {key: means[SCALED[key]] * float(factor[0]) for key, factor in scale_factors(system, "system").items()}
     total_cost = means["interruption_cost"] + system.scenario.equipment_cost
     return means | {"asai": 1 - means["saidi"] / system.year_hours, "total_cost": total_cost}

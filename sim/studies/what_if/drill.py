@@ -23,7 +23,7 @@ from sim.results.indices import GROUP_SUMS, N_, without_data
 from sim.results.timeline.history import History, InForce
 from sim.results.timeline.series import supply_series
 from sim.studies.simulate import parking_of
-from sim.studies.what_if.drill_script import Entry, Script, clock_time, read_entry
+from sim.studies.what_if.drill_script import DrillEntry, DrillScript, clock_time, read_entry
 
 _NEVER = 1e-12
 """A rate that makes a row one of the engine's components, and changes nothing else."""
@@ -95,12 +95,12 @@ def may_stick(scenario: Scenario) -> dict[str, tuple[str, str]]:
     return found
 
 
-def check_script(system: System, script: Script) -> None:
+def check_script(system: System, script: DrillScript) -> None:
     """Refuses what can be refused without playing. A script that has no fault yet passes."""
     _prepared(system, script)
 
 
-def _prepared(system: System, script: Script) -> tuple[System, list[ScriptedFault], list[ScriptedStorm]]:
+def _prepared(system: System, script: DrillScript) -> tuple[System, list[ScriptedFault], list[ScriptedStorm]]:
     script.check()
     midnight, rows = script.midnight(system.year_hours), may_fail(system)
     entries = [(read_entry(text), True) for text in script.faults]
@@ -115,7 +115,7 @@ def _prepared(system: System, script: Script) -> tuple[System, list[ScriptedFaul
     return staged, faults, _storms(system, script, midnight)
 
 
-def drill(system: System, script: Script) -> Drill:
+def drill(system: System, script: DrillScript) -> Drill:
     staged, faults, storms = _prepared(system, script)
     if not faults:
         raise InputError("A drill needs at least one fault. A storm breaks nothing that the script does not name.")
@@ -161,7 +161,11 @@ def _while_scripted(history: History) -> History:
     return replace(
         history,
         events=[*in_force.events.values(), *(event for event in history.events if start <= event.hours <= end)],
-        shortfalls=[own for own in history.shortfalls if start - own.duration_hours < own.start_hours < end],
+        shortfalls=[
+            shortfall
+            for shortfall in history.shortfalls
+            if start - shortfall.duration_hours < shortfall.start_hours < end
+        ],
     )
 
 
@@ -169,16 +173,16 @@ def _row_named(system: System, rows: Mapping[str, tuple[str, Failing]], name: st
     """The name that the Timeline gives a component is known too."""
     if name in rows:
         return rows[name]
-    if component := next((own for own in system.components if own.name == name), None):
+    if component := next((component for component in system.components if component.name == name), None):
         return component.table, component.row
-    if alike := [f"'{own}'" for own, (_, row) in rows.items() if row.id == name]:
+    if alike := [f"'{known_name}'" for known_name, (_, row) in rows.items() if row.id == name]:
         raise InputError(Message("Several things are called '{0}'. Write one of {1}.", name, ", ".join(alike)))
     if not name:
         raise InputError("A fault needs the id of what fails before its time, as in L1@17:20.")
     raise InputError(Message("There is nothing called '{0}' that can fail.{1}", name, suggestion(name, rows)))
 
 
-def _work_hours(entry: Entry, row: Failing, *, permanent: bool) -> float | None:
+def _work_hours(entry: DrillEntry, row: Failing, *, permanent: bool) -> float | None:
     if not permanent and isinstance(row, Generator):
         raise InputError(Message("'{0}' is a generator, which has no temporary faults.", entry.name))
     if not permanent and entry.hours:
@@ -190,7 +194,7 @@ def _work_hours(entry: Entry, row: Failing, *, permanent: bool) -> float | None:
     return entry.hours or row.repair_hours if permanent else None
 
 
-def _staged(scenario: Scenario, failing: set[tuple[str, str]], script: Script) -> Scenario:
+def _staged(scenario: Scenario, failing: set[tuple[str, str]], script: DrillScript) -> Scenario:
     """What the script fails can fail, and nothing is left to chance."""
     sticking = may_stick(scenario)
     for name in script.stuck:
@@ -221,7 +225,7 @@ def _staged(scenario: Scenario, failing: set[tuple[str, str]], script: Script) -
     return replace(scenario, weather=weather, **tables)
 
 
-def _storms(system: System, script: Script, midnight: float) -> list[ScriptedStorm]:
+def _storms(system: System, script: DrillScript, midnight: float) -> list[ScriptedStorm]:
     means = {"": None} | {kind.name: kind.mean_hours for kind in system.climate.kinds}
     storms = []
     for name, hour, hours in map(read_entry, script.storms):

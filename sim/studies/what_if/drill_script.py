@@ -16,7 +16,7 @@ _LATEST_HOUR = 168
 _MOST_ENTRIES = 500
 
 
-class Entry(NamedTuple):
+class DrillEntry(NamedTuple):
     name: str
     hour: float
     """From midnight of the drill's day."""
@@ -25,7 +25,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Script:
+class DrillScript:
     """Each entry reads `NAME@17:20`, or `NAME@17:20+2.5` with a length in hours. An ordinary storm needs no name."""
 
     faults: tuple[str, ...] = ()
@@ -54,7 +54,7 @@ class Script:
         return float(edges[self.month - 1]) + 24 * (self.day - 1)
 
 
-def read_entry(text: str) -> Entry:
+def read_entry(text: str) -> DrillEntry:
     name, _, rest = text.rpartition("@")
     time, plus, length = (part.strip() for part in rest.partition("+"))
     found = _TIME.fullmatch(time)
@@ -65,7 +65,7 @@ def read_entry(text: str) -> Entry:
     hours = float(length.replace(",", ".")) if _LENGTH.fullmatch(length) else None
     if plus and not (hours and hours <= 8760):
         raise InputError(Message("'{0}' needs a length in hours, above 0 and up to a year, as in L1@17:20+2.5.", text))
-    return Entry(name.strip(), int(found[1]) + int(found[2] or 0) / 60, hours)
+    return DrillEntry(name.strip(), int(found[1]) + int(found[2] or 0) / 60, hours)
 
 
 def clock_time(hour: float) -> str:

@@ -12,7 +12,7 @@ from sim.electrical.shedding.ranking import severities
 from sim.engine.history.narration import Narrator
 from sim.model.problems import InputError
 from sim.model.validation import validate
-from sim.results.timeline.snapshot import moment_at
+from sim.results.timeline.snapshot import snapshot_at
 from sim.studies.simulate import engine_of
 from tests.networks import branch, bundled
 from tests.playing import formulas
@@ -79,7 +79,7 @@ def test_a_simulated_year_sheds_what_a_plain_program_does_at_sampled_moments(see
     changes, mw = np.array([(0, 0), *history.unserved]).T
     short = [start + 1e-3 for start, own in history.unserved if own]
     for hours in [*(draw.uniform(0, 8760) for _ in range(40)), *draw.sample(short, 15)]:
-        out = {name for _, name in moment_at(scenario, history, hours).failed}
+        out = {name for _, name in snapshot_at(scenario, history, hours).failed}
         capacity = [
             (plant.id not in out) * plant.capacity_mw * (1 if plant.weather is None else plant.weather[int(hours)])
             for plant in system.plants

@@ -12,7 +12,7 @@ from sim.engine.history.narration import Narrator
 from sim.engine.response.islands import IslandChooser
 from sim.model.validation import validate
 from sim.results.timeline.history import History
-from sim.results.timeline.snapshot import moment_at
+from sim.results.timeline.snapshot import snapshot_at
 from sim.results.timeline.vehicles import vehicles_at
 from sim.studies.explain import explain
 from sim.studies.simulate import engine_of, new_simulation
@@ -193,7 +193,7 @@ def test_amid_storms_a_generator_is_never_in_two_places_nor_above_its_capacity()
     for history in Narrator(system, played).histories(range(12), 1):
         for duty in (duty for duty in history.duties if duty.loads and 0 <= duty.start < duty.end - 1e-3):
             middle = (duty.start + duty.end) / 2
-            moment = moment_at(system.scenario, history, middle)
+            moment = snapshot_at(system.scenario, history, middle)
             supplied = {name for vehicle in vehicles_at(system, history, middle, {}) for name in vehicle.loads}
             dead = {own.id for own in system.scenario.loads if ("nodes", own.node) not in moment.live}
             assert moment.loads_out == dead - supplied

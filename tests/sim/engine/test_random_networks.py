@@ -12,7 +12,7 @@ from sim.engine.block import Engine
 from sim.engine.history.narration import Narrator
 from sim.engine.network import consequences
 from sim.model.validation import validate
-from sim.results.timeline.snapshot import moment_at
+from sim.results.timeline.snapshot import snapshot_at
 from tests.networks import device, random_network
 from tests.playing import Scripted, assert_near, formulas, markov, simulated
 
@@ -86,7 +86,7 @@ def test_amid_many_faults_the_logged_devices_explain_who_is_out(seed, loops, ric
     system = validate(with_capacities(document, seed) if limited else document)
     history = next(Narrator(system, Engine(system).play(seed, 0, 1, 1, 1)).histories([0], 1))
     for hours in sorted({event.hours for event in history.events if event.hours >= 0})[:150]:
-        moment = moment_at(system.scenario, history, hours)
+        moment = snapshot_at(system.scenario, history, hours)
         assert moment.loads_out == {
             load.id for load in system.scenario.loads if ("nodes", load.node) not in moment.live
         }, hours

@@ -55,7 +55,7 @@ def test_lines_and_devices(utility):
     devices = by_id(scenario.devices)
     assert (devices["R"].kind, devices["R"].remote, devices["fuse-T1"].fuse_saving) == ("recloser", True, False)
     assert by_id(scenario.branches)[devices["TIE"].branch].to_node == "B2"
-    assert [(row.component, row.lon, row.lat) for row in scenario.doubts] == [("LOST", *at(2, 1))]
+    assert [(row.component, row.lon, row.lat) for row in scenario.doubtful_places] == [("LOST", *at(2, 1))]
 
 
 @pytest.mark.parametrize(("amps", "hours"), [(120.0, (1, 1, 1)), (30.0, (5, 14.2, 8))])
@@ -115,7 +115,7 @@ def test_flaws_lose_no_customer_and_are_marked(tmp_path):
     system = open_case(written(tmp_path, found))
     assert system.demand.customers.sum() == 6
     assert by_id(system.scenario.devices)["CB"].branch == "head-F1"
-    doubts = " ".join(row.description for row in system.scenario.doubts)
+    doubts = " ".join(row.description for row in system.scenario.doubtful_places)
     for words in ("was joined", "was left out", "form a loop", "head was guessed", "voltage would fall"):
         assert words in doubts
     assert gridclock.analyze(system.document)["system"]["saifi"] > 0.062

@@ -9,7 +9,7 @@ import pytest
 from sim.formats.curves.curve_file import open_curves
 from sim.formats.fault_trees.openpsa import read_openpsa
 from sim.formats.geojson import read_roads
-from sim.formats.sheets.dates import read_moments
+from sim.formats.sheets.dates import read_times
 from sim.formats.sheets.table import read_table
 from sim.formats.writing import csv_files, scenario_bytes
 from sim.model.problems import Findings, InputError
@@ -116,7 +116,7 @@ def test_damaged_parts_of_a_workbook():
 
 def read_log(path):
     table = read_table(path, {"start": [], "end": [], "count": []}, findings := Findings(path.name), ["start"])
-    table.numbers("count", hours=True), read_moments(table, ["start", "end"])
+    table.numbers("count", hours=True), read_times(table, ["start", "end"])
     findings.raise_errors()
 
 

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from sim.formats.curves.curve_file import open_curves
-from sim.formats.sheets.dates import read_moments
+from sim.formats.sheets.dates import read_times
 from sim.formats.sheets.table import read_table
 from sim.model.problems import Findings, InputError
 from tests.spreadsheets import as_csv, as_xlsx, csv_bytes, tables, upload
@@ -18,7 +18,7 @@ def log(tmp_path):
         rows = [["Outages"], ["Início", "END", "Hora"], *rows]
         (tmp_path / name).write_bytes(as_xlsx({"a": rows}) if name.endswith("xlsx") else csv_bytes(rows, ";"))
         table = read_table(tmp_path / name, {"start": ["inicio"], "end": [], "hour": ["hora"]}, found := Findings(name))
-        read = read_moments(table, ["start", "end"], **options)
+        read = read_times(table, ["start", "end"], **options)
         found.raise_errors()
         return [column[0] for column in read]
 

@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from sim.formats.matlab.matlab_script import Script
+from sim.formats.matlab.matlab_script import MatlabScript
 from sim.formats.matlab.matpower import read_matpower
 from sim.model.problems import InputError
 from tests.network_files import FOUR_BUS, changed, injected_mva, line_of, opened, rows, voltages
@@ -110,7 +110,7 @@ def test_other_spellings_give_the_same_case(text):
     ],
 )
 def test_arithmetic_is_matlab_s(expression, cells):
-    assert Script(f"x = {expression};").variables["x"].cells.tolist() == cells
+    assert MatlabScript(f"x = {expression};").variables["x"].cells.tolist() == cells
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,12 @@ import gridclock
 from sim.model.problems import InputError
 from sim.model.validation import validate
 from sim.studies.what_if.drill import drill
-from sim.studies.what_if.drill_script import Script
+from sim.studies.what_if.drill_script import DrillScript
 from tests.networks import changed, two_feeders
 
 
 def played(document=None, **script):
-    return drill(validate(document or two_feeders()), Script(**script)).result()
+    return drill(validate(document or two_feeders()), DrillScript(**script)).result()
 
 
 def outages(result):

@@ -122,7 +122,7 @@ def test_the_command_prints_tables_or_json(files, tmp_path):
     text = " ".join(CliRunner().invoke(app, arguments, catch_exceptions=False).stdout.split())
     for expected in (
         "0.0% ATYPICAL",
-        "4 May L, anywhere lg S possible 0.00 to 0.95",
+        "4 May L, anywhere lg S possibly 0.00 to 0.95",
         "drive S ITIC",
         "depth and duration",
     ):
