@@ -33,13 +33,15 @@ def read_explanation(database: Database, run: int) -> Explaining | None:
 
 
 def start_explanation(database: Database, run: int) -> None:
-    """Does nothing where one is done or under way."""
-    database.limits.check_years(read_run(database, run).years)
+    """Does nothing where one is under way, or is done and of all the run's years."""
+    database.limits.check_years(years := read_run(database, run).years)
+    found = earlier.result if (earlier := read_explanation(database, run)) else None
+    kept = ACTIVE if found and any(index["years"] < years for index in found.values()) else (*ACTIVE, "finished")
     with database.writing() as connection:
         if connection.scalar(sa.select(runs.c.status).where(runs.c.id == run)) != "finished":
             raise InputError(Message("Run {0} is not finished.", run))
         row = connection.execute(sa.select(explanations).where(explanations.c.id == run)).first()
-        if row is not None and true_status(connection, explanations, row) in (*ACTIVE, "finished"):
+        if row is not None and true_status(connection, explanations, row) in kept:
             return
         connection.execute(sa.delete(explanations).where(explanations.c.id == run))
         connection.execute(sa.insert(explanations).values(id=run, share_done=0, **next_turn(database, connection)))

@@ -57,6 +57,8 @@ def timeline(
         top -= (_GAP + _TITLE_LINE * len(title)) / total
         axis = {"domain": [max(top - lane.pixels / total, 0), top], "fixedrange": True, "automargin": False}
         axes[f"yaxis{number}"] = {"tickfont": {"size": 10}} | _scaled(lane, sight) | lane.axis | axis
+        if not lane.traces:  # Plotly leaves out an axis without a trace, and with it the names and the times below it.
+            traces.append(go.Scatter(x=[None], y=[None], mode="none", hoverinfo="skip", yaxis=f"y{number}"))
         traces += [thinned(trace.update(yaxis=f"y{number}"), sight.clock.axis(window)) for trace in lane.traces]
         for line in (trace for trace in lane.traces if trace.type == "scatter" and trace.mode == "lines"):
             line.hovertemplate = "%{fullData.name}: %{y:,.6~r}<br>%{x}<extra></extra>"

@@ -67,7 +67,13 @@ def _body(run: int, years: int, state: Explaining | None, key: str) -> w.Part:
     headings = [_("Step"), w.index_heading(key, found["currency"]), _("95% interval")]
     fewer = _("This explains only the first {explained:,} years. The run has since been extended to {years:,}.")
     return [
-        html.P(fewer.format(explained=found["years"], years=years), className="notice")
+        html.Div(
+            [
+                html.P(fewer.format(explained=found["years"], years=years)),
+                start_button(_("Explain the gap"), "explain"),
+            ],
+            className="notice",
+        )
         if found["years"] < years
         else None,
         html.P(sentences.explained(found, _), className="finding"),

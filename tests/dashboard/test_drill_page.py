@@ -1,13 +1,17 @@
 import json
 import re
+from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
 from dashboard import long_lists
+from dashboard.app import show
+from dashboard.library import Library
 from dashboard.long_lists import offered
 from dashboard.pages import drills
 from dashboard.schematic import schematic
 from sim.model.validation import validate
+from store.database import Database
 from tests.dashboard.browsing import click_point, press, settle
 from tests.networks import two_feeders
 
@@ -30,6 +34,13 @@ def test_a_drill_is_scripted_in_the_browser_and_survives_a_reload(page, site, tm
         expect(page.locator("#moment-text")).to_contain_text("15 Jan 17:20: a1 fails. Customers without supply: 4.")
         press(page, "Remove: 17:20: a1 fails, and takes 2.5 h to repair")
         expect(page.locator("h1")).to_contain_text("Script a day")
+
+
+def test_a_lane_in_which_nothing_happens_is_drawn_with_the_times_below_it():
+    page = show(Library(Database()), "drills", "?" + urlencode({"script": '{"faults":["BE-1S1@17:20"]}'}))[0]
+    chart = page["timeline"].figure
+    assert "Generator West" in chart.layout[chart.layout.xaxis.anchor.replace("y", "yaxis")].ticktext
+    assert chart.layout.xaxis.anchor in {trace.yaxis for trace in chart.data}
 
 
 def test_a_long_list_keeps_the_chosen_name_and_the_one_typed_in_full_and_counts_the_rest():

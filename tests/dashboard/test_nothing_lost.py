@@ -30,11 +30,12 @@ from sim.studies.requests.compare import Compare
 from sim.studies.requests.contingencies import Contingencies
 from sim.studies.requests.sweep import Sweep
 from store.database import Database
-from store.explanations import Explaining
+from store.explanations import Explaining, read_explanation, start_explanation
 from store.people.person import Person, acting_as
 from store.runs import cancel_run, list_runs
 from store.saved import delete_saved, list_saved, save_scenario
 from store.studies import study_to_end
+from store.tables import explanations
 from tests.networks import one_line
 
 ANA, RUI, VIEWER = Person("ana", "editor"), Person("rui", "editor"), Person("eva", "viewer")
@@ -240,6 +241,17 @@ def test_a_log_of_part_of_a_year_is_reopened_and_gets_no_verdict_from_other_year
 
 def test_an_explanation_says_that_it_was_cut_off():
     assert "cut off" in str(explanation._body(1, 10, Explaining("interrupted", "", 0.5, None), "saidi"))
+
+
+@pytest.mark.parametrize(("explained", "status"), [(3, "finished"), (2, "queued")])
+def test_only_an_explanation_of_fewer_years_than_the_run_is_made_again(monkeypatch, explained, status):
+    monkeypatch.setattr("store.explanations.start_waiting", lambda *_: None)
+    gridclock.simulate(one_line(), years=3, workers=1)
+    start_explanation(database := Database(), 1)
+    with database.writing() as connection:
+        connection.execute(explanations.update().values(status="finished", result={"saidi": {"years": explained}}))
+    start_explanation(database, 1)
+    assert read_explanation(database, 1).status == status
 
 
 def test_every_example_has_a_lesson_and_pages_recede_by_its_data(library):
