@@ -28,7 +28,8 @@ from sim.model.scenario import Scenario
 from sim.model.schema.electrical_fields import LOSABLE, Contingency
 from sim.model.surroundings.geography import midpoint
 from sim.results.indices import N_
-from sim.results.numbers import figure, fixed, formatted
+from sim.results.number_marks import formatted
+from sim.results.numbers import figure, fixed
 from sim.studies.electrical import contingency_words as words
 from sim.studies.electrical.contingencies import Row, Screening, contingencies
 from sim.studies.electrical.remedies import with_remedies
