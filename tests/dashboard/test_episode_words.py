@@ -10,7 +10,7 @@ from tests.networks import one_line
 
 def story(monkeypatch, unserved=(), **harm):
     monkeypatch.setattr(episode_words, "hours_by_reason", lambda *_: [])
-    monkeypatch.setattr(episode_words, "moment_at", lambda *_: SimpleNamespace(failed=set(), in_maintenance=set()))
+    monkeypatch.setattr(episode_words, "snapshot_at", lambda *_: SimpleNamespace(failed=set(), in_maintenance=set()))
     storm = Episode(2, 20, storms=["Gale"], first_out=10, last_back=15, **harm)
     return episode_words.episode_story(validate(one_line()), SimpleNamespace(unserved=unserved), None, storm)
 
