@@ -50,7 +50,7 @@ def render(view: View) -> w.Part:
         drawn = Diagram(scenario, study.schematic).lit(set(), set(), set())
         return [
             w.heading(
-                scenario.name, _("DrillScript a day, and watch the protection, crews and generators respond."), example
+                scenario.name, _("Script a day, and watch the protection, crews and generators respond."), example
             ),
             *form,
             w.card(
