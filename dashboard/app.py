@@ -6,15 +6,17 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
 
-from dashboard import choosing_language, grids, in_hand, menu
-from dashboard import widgets as w
+from dashboard import in_hand, menu
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
+from dashboard.controls.typed import BadField
 from dashboard.language import _
 from dashboard.library import DRAFT, Library
 from dashboard.menu import PAGES
 from dashboard.pages.view import View, view_of
 from dashboard.pages.view import register as register_views
 from dashboard.people.corner import account_links, expired_notice
-from dashboard.typed import BadField
+from dashboard.wording import choosing_language
 from sim.model.problems import InputError
 from sim.model.system import System
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from dashboard.controls.grids import Cell, estimate_cells, number_cell
+from dashboard.controls.widgets import index_heading
 from dashboard.editing.words import heading, word
-from dashboard.grids import Cell, estimate_cells, number_cell
 from dashboard.language import _
-from dashboard.widgets import index_heading
 from sim.model.schema.settings import SETTINGS
 from sim.results.comparing.comparison import Comparison, Shift
 from sim.results.numbers import fixed, scale

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, State, dcc, html
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
 from dashboard.examples import by_lesson
 from dashboard.language import _
 from dashboard.pages.view import STATUSES, View

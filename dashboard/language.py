@@ -9,7 +9,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Literal
 
-from dashboard.messages import Messages, outside_quotes
+from dashboard.wording.messages import Messages, outside_quotes
 from sim.model.messages import Message, Slot, Term, filled, is_count, slots
 from sim.results.number_marks import DECIMAL_COMMA, formatted, with_local_marks
 
@@ -134,12 +134,12 @@ def _term(term: Term, table: str, *, labels: bool, quoted: bool) -> str:
 
 
 def _label(name: str, table: str) -> str | None:
-    from dashboard.terms import label  # It needs the whole model, which `gridclock --help` does not load.
+    from dashboard.wording.terms import label  # It needs the whole model, which `gridclock --help` does not load.
 
     return label(name, table)
 
 
 def _with_labels(words: str, table: str) -> str:
-    from dashboard.terms import with_labels
+    from dashboard.wording.terms import with_labels
 
     return with_labels(words, table)

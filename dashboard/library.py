@@ -12,7 +12,7 @@ from threading import Lock
 from typing import Any, Generic, TypeVar
 
 from dashboard.language import _
-from dashboard.schematic import Schematic, schematic
+from dashboard.layout.schematic import Schematic, schematic
 from sim.analytic.formulas import FailureEvents, analyse, failure_events
 from sim.formats.cases import Case, changed_at, list_bundled, open_case, origin_of
 from sim.model.problems import InputError

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
 from dashboard.language import _
 from dashboard.pages import (
     adequacy,

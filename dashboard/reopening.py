@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
 from dashboard.language import _
 from dashboard.pages.view import View, study_of, subject_of
 from dashboard.people.words import maker

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from dashboard.downloads import decimal_sign
+from dashboard.controls.downloads import decimal_sign
 from dashboard.editing.columns import blank
 from dashboard.editing.words import word
 from dashboard.language import _

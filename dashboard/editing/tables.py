@@ -7,12 +7,12 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+from dashboard.controls.typed import ungrouped
 from dashboard.editing.cells import shown, sign_used_in, typed
 from dashboard.editing.columns import Cells, blank, column_named, rows_of, text_of
 from dashboard.editing.draft import Draft
 from dashboard.editing.words import heading, word
 from dashboard.language import LANGUAGES, _, current_language, speaking
-from dashboard.typed import ungrouped
 from sim.formats.columns import Column, table_columns
 from sim.formats.files.csv_table import as_meant
 from sim.model.problems import InputError

@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from dashboard.figures.one_line import DEAD, MOST_MARKS_IN_SIGHT, OneLine, about_load
 from dashboard.figures.style import ANALYTICAL, FAULT, INK, MARKOV, SIMULATED, SWITCHED, axis_title, literal
 from dashboard.language import _, told
-from dashboard.schematic import along
+from dashboard.layout.schematic import along
 from sim.model.arrays import Floats, Ints
 from sim.results.numbers import figure as number
 from sim.results.timeline.snapshot import Key

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from dashboard.figures import adequacy, calibration, comparison, planning, records, risk, sags, validation
 from dashboard.figures.electrical import FlowDiagram
 from dashboard.figures.style import literal
-from dashboard.schematic import schematic
+from dashboard.layout.schematic import schematic
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.words.calibration_words import LOAD_INDEX_NAMES

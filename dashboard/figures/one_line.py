@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from dashboard.figures.streets import street_tiles
 from dashboard.figures.style import INK, MUTED, figure, literal
 from dashboard.language import _
-from dashboard.schematic import Schematic
+from dashboard.layout.schematic import Schematic
 from sim.model.scenario import Scenario
 from sim.model.schema.tables import Load
 from sim.model.surroundings.geography import Point, midpoint

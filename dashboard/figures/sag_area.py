@@ -11,7 +11,7 @@ from dashboard.figures.one_line import OneLine, lines
 from dashboard.figures.sag_lane import FAULT_WORDS
 from dashboard.figures.style import INK, SIMULATED, literal
 from dashboard.language import _
-from dashboard.schematic import along
+from dashboard.layout.schematic import along
 from sim.model.schema.tables import Generator, Source
 from sim.model.surroundings.geography import Point
 from sim.results.numbers import figure

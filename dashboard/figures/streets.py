@@ -3,8 +3,8 @@
 import os
 from typing import Any
 
-from dashboard.globe import Globe
 from dashboard.language import _
+from dashboard.layout.globe import Globe
 
 
 def street_tiles(globe: Globe | None) -> dict[str, Any] | None:

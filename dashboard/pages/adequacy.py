@@ -5,10 +5,10 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html
 
-from dashboard import following
-from dashboard import widgets as w
+from dashboard.controls import following
+from dashboard.controls import widgets as w
+from dashboard.controls.forms import start_button
 from dashboard.figures.adequacy import carriers, heat_map
-from dashboard.forms import start_button
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import adequacy_tables as tables

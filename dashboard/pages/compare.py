@@ -5,16 +5,16 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
-from dashboard import following, forms
-from dashboard import widgets as w
 from dashboard.comparisons import stored_comparison
+from dashboard.controls import following, forms
+from dashboard.controls import widgets as w
+from dashboard.controls.typed import at_field, typed_number, typed_whole
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages import compared, reporting
 from dashboard.pages.view import View
 from dashboard.reopening import opened_study, whose
 from dashboard.starting import study_once
-from dashboard.typed import at_field, typed_number, typed_whole
 from sim.model.problems import InputError
 from sim.results.number_marks import formatted
 from sim.studies.requests.compare import Compare

@@ -5,9 +5,9 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from dashboard import comparison_tables as tables
-from dashboard import grids
-from dashboard import widgets as w
 from dashboard.comparisons import Finished, finished_comparison
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.figures import comparison as figures
 from dashboard.figures.timeline import timeline
 from dashboard.language import _

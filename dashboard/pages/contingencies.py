@@ -10,18 +10,18 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
-from dashboard import following, grids
-from dashboard import widgets as w
+from dashboard.controls import following, grids
+from dashboard.controls import widgets as w
+from dashboard.controls.forms import start_button
 from dashboard.figures.electrical import FlowDiagram
-from dashboard.forms import start_button
 from dashboard.language import _
+from dashboard.layout.schematic import Schematic
 from dashboard.library import Library, Study
 from dashboard.pages import flow_parts as parts
 from dashboard.pages import remedies
 from dashboard.pages.flow_parts import fixed_cell
 from dashboard.pages.view import View, queue_study, study_of, subject_of
 from dashboard.reopening import earlier_studies, kept_choices, opened_study, whose
-from dashboard.schematic import Schematic
 from sim.electrical.limits import SEVERITIES
 from sim.model.problems import InputError
 from sim.model.scenario import Scenario

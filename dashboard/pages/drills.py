@@ -6,17 +6,17 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update, set_props
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
+from dashboard.controls.long_lists import MOST_LISTED, offered
+from dashboard.controls.typed import BadField, at_field, typed_number
 from dashboard.figures.clock import MONTHS
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _
 from dashboard.library import Library, Study
-from dashboard.long_lists import MOST_LISTED, offered
 from dashboard.pages.replay_panels import panels
 from dashboard.pages.view import View
 from dashboard.reopening import kept_choices
 from dashboard.replays import drill_study, drilled, read_script, script_text
-from dashboard.typed import BadField, at_field, typed_number
 from sim.model.problems import InputError
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed

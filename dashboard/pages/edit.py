@@ -6,7 +6,7 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash.exceptions import PreventUpdate
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
 from dashboard.editing.columns import ALL_TABLES, text_of
 from dashboard.editing.draft import Draft, Drafts, Review
 from dashboard.language import _, told

@@ -2,10 +2,10 @@
 
 from dash import Dash, Input, Output, State, dcc, html, set_props
 
-from dashboard import following, grids
-from dashboard import widgets as w
+from dashboard.controls import following, grids
+from dashboard.controls import widgets as w
+from dashboard.controls.forms import start_button
 from dashboard.figures.validation import waterfall
-from dashboard.forms import start_button
 from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.view import View

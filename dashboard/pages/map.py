@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 from dash import Patch
 
-from dashboard import grids
-from dashboard.episode_words import wait_words
+from dashboard.controls import grids
 from dashboard.figures.clock import Clock
-from dashboard.figures.moment_map import MomentMap, changing_places
 from dashboard.figures.one_line import label_rows
+from dashboard.figures.snapshot_map import MomentMap, changing_places
 from dashboard.language import _
 from dashboard.replays import Replay
+from dashboard.wording.episode_words import wait_words
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
 from sim.results.timeline.history import Event

@@ -4,17 +4,17 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
-from dashboard import following, grids
-from dashboard import widgets as w
+from dashboard.controls import following, grids
+from dashboard.controls import widgets as w
+from dashboard.controls.forms import form, start_button
+from dashboard.controls.typed import at_field, typed_number, typed_numbers
 from dashboard.figures import planning as figures
 from dashboard.figures.diagram import Diagram
-from dashboard.forms import form, start_button
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages.view import View, queue_study, study_of, subject_of
 from dashboard.reopening import opened_study, whose
 from dashboard.starting import run_once, save_once
-from dashboard.typed import at_field, typed_number, typed_numbers
 from sim.formats.scenario_file import scenario_text
 from sim.model.system import System
 from sim.model.validation import validate

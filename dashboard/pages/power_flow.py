@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, dcc
 
-from dashboard import grids
-from dashboard import widgets as w
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.figures.electrical import FlowDiagram
 from dashboard.language import _
 from dashboard.library import Library

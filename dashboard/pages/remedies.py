@@ -7,10 +7,10 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboard import widgets as w
-from dashboard.forms import SUBMITS
+from dashboard.controls import widgets as w
+from dashboard.controls.forms import SUBMITS
+from dashboard.controls.typed import at_field, typed_number
 from dashboard.language import _
-from dashboard.typed import at_field, typed_number
 from sim.model.problems import InputError
 from sim.results.indices import N_
 

@@ -7,9 +7,8 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
-from dashboard import grids
-from dashboard import widgets as w
-from dashboard.episode_words import episode_name, episode_story
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.figures.clock import Clock
 from dashboard.figures.timeline import timeline
 from dashboard.language import _
@@ -17,6 +16,7 @@ from dashboard.library import Library
 from dashboard.pages.map import at_cursor, dark_headings, event_words, map_changes, whole_map
 from dashboard.pages.view import View
 from dashboard.replays import Replay, Shown, replayed
+from dashboard.wording.episode_words import episode_name, episode_story
 from sim.results.number_marks import formatted
 from sim.results.numbers import fixed
 from sim.results.timeline.episodes import Episode

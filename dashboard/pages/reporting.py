@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import MATCH, Dash, Input, Output, State, dcc, html, no_update
 
-from dashboard import widgets as w
 from dashboard.comparisons import finished_comparison
-from dashboard.downloads import as_download, file_name
+from dashboard.controls import widgets as w
+from dashboard.controls.downloads import as_download, file_name
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.report.document import report_html

@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html
 
-from dashboard import following, grids
-from dashboard import widgets as w
+from dashboard.controls import following, grids
+from dashboard.controls import widgets as w
 from dashboard.figures import risk as figures
 from dashboard.language import _
 from dashboard.library import Library

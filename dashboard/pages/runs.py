@@ -5,16 +5,16 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
-from dashboard import following, grids
-from dashboard import widgets as w
-from dashboard.forms import form
+from dashboard.controls import following, grids
+from dashboard.controls import widgets as w
+from dashboard.controls.forms import form
+from dashboard.controls.typed import at_field, typed_whole
 from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages import study_list
 from dashboard.pages.view import STATUSES, View, simulate_button
 from dashboard.people.words import maker
 from dashboard.starting import extend_once, resume_once
-from dashboard.typed import at_field, typed_whole
 from sim.model.problems import InputError
 from sim.results.indices import N_
 from sim.results.numbers import with_interval

@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import html
 
-from dashboard import grids
-from dashboard import widgets as w
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.figures import sags as figures
 from dashboard.figures.sag_area import AreaDiagram
 from dashboard.figures.sag_lane import FAULT_WORDS

@@ -9,17 +9,17 @@ from urllib.parse import urlencode
 
 from dash import Dash, Input, State, dcc, html, set_props
 
-from dashboard import following
-from dashboard import widgets as w
+from dashboard.controls import following
+from dashboard.controls import widgets as w
+from dashboard.controls.forms import form
+from dashboard.controls.typed import at_field, typed_number, typed_whole
+from dashboard.controls.uploading import upload
 from dashboard.editing.words import plain
-from dashboard.forms import form
 from dashboard.language import _, told
 from dashboard.library import Library, Study
 from dashboard.pages import sag_cards as cards
 from dashboard.pages.view import View, queue_study, study_of, subject_of, view_of
 from dashboard.reopening import earlier_studies, opened_study, whose
-from dashboard.typed import at_field, typed_number, typed_whole
-from dashboard.uploading import upload
 from sim.electrical.faults.needs import MissingData
 from sim.electrical.faults.watch import with_settings
 from sim.formats.records.sag_files import read_fault_log, read_measurements

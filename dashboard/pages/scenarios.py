@@ -4,19 +4,19 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html
 
-from dashboard import grids
-from dashboard import widgets as w
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
+from dashboard.controls.forms import SUBMITS
+from dashboard.controls.typed import at_field, typed_number, typed_whole
 from dashboard.editing.draft import Drafts
 from dashboard.examples import by_lesson
 from dashboard.figures.diagram import Diagram
-from dashboard.forms import SUBMITS
 from dashboard.language import _, told
 from dashboard.library import DRAFT, Library
 from dashboard.pages.editor.files import new_and_upload
 from dashboard.pages.view import View, leading, simulate_button
 from dashboard.people.words import maker
 from dashboard.starting import run_once
-from dashboard.typed import at_field, typed_number, typed_whole
 from sim.model.problems import InputError
 from sim.results.indices import without_data
 from sim.results.number_marks import formatted

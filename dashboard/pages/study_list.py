@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from dash import dcc, html
 
-from dashboard import grids
-from dashboard import widgets as w
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.language import _, told
 from dashboard.pages.view import STATUSES
 from dashboard.people.words import maker

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 from dash import Dash, Input, State, ctx, dcc, html
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
+from dashboard.controls.typed import at_field
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages import replay_panels
 from dashboard.pages.view import View, needs_a_run, run_context
 from dashboard.replays import replayed
-from dashboard.typed import at_field
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.number_marks import formatted

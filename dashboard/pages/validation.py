@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
-from dashboard import following, grids
-from dashboard import widgets as w
+from dashboard.controls import following, grids
+from dashboard.controls import widgets as w
 from dashboard.figures import validation as figures
 from dashboard.language import _, told
 from dashboard.library import Library, Study

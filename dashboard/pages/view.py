@@ -7,11 +7,11 @@ from urllib.parse import parse_qsl
 
 from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
 
-from dashboard import following
+from dashboard.controls import following
+from dashboard.controls.widgets import Part, go_to, heading, href, may_change, note, render_again, waiting
 from dashboard.language import _
 from dashboard.library import DRAFT, Library, Study
 from dashboard.starting import resume_once, run_once, study_once
-from dashboard.widgets import Part, go_to, heading, href, may_change, note, render_again, waiting
 from sim.model.problems import InputError
 from sim.model.system import System
 from sim.results.indices import N_

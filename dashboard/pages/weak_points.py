@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, set_props
 
-from dashboard import grids
-from dashboard import widgets as w
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _, told
 from dashboard.library import Library, Study

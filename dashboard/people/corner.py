@@ -3,10 +3,10 @@
 import flask
 from dash import html
 
+from dashboard.controls.widgets import Part
 from dashboard.language import _
 from dashboard.people.pages import ACCOUNT, SIGN_IN, SIGN_OUT
 from dashboard.people.recognition import SIGN_IN_COOKIE
-from dashboard.widgets import Part
 from store.people.person import current_person
 
 

@@ -13,10 +13,10 @@ from werkzeug.utils import redirect
 from werkzeug.wrappers import Request, Response
 
 from dashboard.access import Access, is_for_api, largest_request
-from dashboard.choosing_language import language_of
 from dashboard.language import _, speaking, told
 from dashboard.people import pages
 from dashboard.people.recognition import BROWSER_COOKIE, SIGN_IN_COOKIE, Recognition, browser_mark
+from dashboard.wording.choosing_language import language_of
 from store.database import Database, Unavailable
 from store.people.credentials import TooManyAttempts
 from store.people.person import Person, acting_as

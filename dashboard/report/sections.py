@@ -2,14 +2,14 @@
 
 from dashboard import comparison_tables as tables
 from dashboard.comparison_tables import Table
+from dashboard.controls.grids import Cell, estimate_cells
+from dashboard.controls.widgets import index_heading
 from dashboard.figures import comparison as changes
 from dashboard.figures.validation import waterfall, weakest
-from dashboard.grids import Cell, estimate_cells
 from dashboard.language import _, told
+from dashboard.layout.schematic import schematic
 from dashboard.report.parts import Part, Section, chart, listed, table, text
 from dashboard.report.subjects import Matter, Subject, differing
-from dashboard.schematic import schematic
-from dashboard.widgets import index_heading
 from sim.results.comparing.comparison import Comparison
 from sim.results.comparing.contrasts import Outcome
 from sim.results.indices import INDICES, headline

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import gridclock
-from dashboard import following
+from dashboard.controls import following
 from sim.formats.cases import open_case
 from sim.studies.declaring import Subject
 from sim.studies.requests.sweep import Sweep

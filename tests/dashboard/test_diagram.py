@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from dashboard.figures.diagram import Diagram
-from dashboard.figures.moment_map import MomentMap, changing_places
+from dashboard.figures.snapshot_map import MomentMap, changing_places
 from dashboard.figures.timeline import timeline
-from dashboard.schematic import schematic
+from dashboard.layout.schematic import schematic
 from sim.model.validation import validate
 from sim.results.timeline.snapshot import snapshot_at
 from sim.results.timeline.vehicles import Vehicle

@@ -4,12 +4,12 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
-from dashboard import long_lists
 from dashboard.app import show
+from dashboard.controls import long_lists
+from dashboard.controls.long_lists import offered
+from dashboard.layout.schematic import schematic
 from dashboard.library import Library
-from dashboard.long_lists import offered
 from dashboard.pages import drills
-from dashboard.schematic import schematic
 from sim.model.validation import validate
 from store.database import Database
 from tests.dashboard.browsing import click_point, press, settle

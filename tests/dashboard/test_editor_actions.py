@@ -6,8 +6,8 @@ import json
 import pytest
 
 import gridclock
-from dashboard import widgets
-from dashboard.downloads import table_download
+from dashboard.controls import widgets
+from dashboard.controls.downloads import table_download
 from dashboard.editing.draft import Drafts
 from dashboard.language import speaking
 from dashboard.library import Library

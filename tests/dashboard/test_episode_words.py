@@ -2,7 +2,7 @@
 
 from types import SimpleNamespace
 
-from dashboard import episode_words
+from dashboard.wording import episode_words
 from sim.model.validation import validate
 from sim.results.timeline.episodes import Episode
 from tests.networks import one_line

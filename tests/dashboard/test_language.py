@@ -10,8 +10,8 @@ import yaml
 from werkzeug.test import EnvironBuilder
 
 import gridclock
-from dashboard.choosing_language import language_of
 from dashboard.language import _, speaking, told, translations
+from dashboard.wording.choosing_language import language_of
 from sim.model.messages import Message, Term
 from sim.model.plurals import SINGULARS
 from sim.model.problems import InputError

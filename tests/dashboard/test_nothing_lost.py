@@ -10,6 +10,8 @@ from plotly.utils import PlotlyJSONEncoder
 import gridclock
 from dashboard import starting
 from dashboard.app import PAGES, show
+from dashboard.controls.table_export import exported
+from dashboard.controls.typed import BadField, typed_number, typed_numbers
 from dashboard.editing import tables, what_ifs
 from dashboard.editing.columns import shown_columns
 from dashboard.editing.draft import Draft, Drafts
@@ -20,8 +22,6 @@ from dashboard.menu import lacking
 from dashboard.pages import explanation, remedies
 from dashboard.pages.editor import files
 from dashboard.pages.records import logs
-from dashboard.table_export import exported
-from dashboard.typed import BadField, typed_number, typed_numbers
 from sim.formats.cases import list_bundled
 from sim.model.problems import InputError
 from sim.model.validation import validate

@@ -1,6 +1,6 @@
-from dashboard.downloads import as_download, file_name
+from dashboard.controls.downloads import as_download, file_name
+from dashboard.controls.table_export import exported
 from dashboard.language import _, speaking
-from dashboard.table_export import exported
 
 
 def test_dates_stay_dates_numbers_keep_their_digits_and_an_interval_takes_two_columns():

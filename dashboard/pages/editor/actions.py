@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import set_props
 
-from dashboard import widgets as w
-from dashboard.downloads import as_download
+from dashboard.controls import widgets as w
+from dashboard.controls.downloads import as_download
 from dashboard.editing import devices, tables, what_ifs
 from dashboard.editing.columns import ALL_TABLES, rows_of, text_of
 from dashboard.editing.draft import Draft, Drafts

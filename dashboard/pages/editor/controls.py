@@ -4,15 +4,15 @@ import math
 
 from dash import html
 
-from dashboard import widgets as w
-from dashboard.downloads import decimal_sign
+from dashboard.controls import widgets as w
+from dashboard.controls.downloads import decimal_sign
+from dashboard.controls.typed import ungrouped
 from dashboard.editing.cells import number_typed
 from dashboard.editing.columns import rows_of
 from dashboard.editing.draft import Draft
 from dashboard.editing.what_ifs import COUNTED
 from dashboard.language import _
 from dashboard.pages.editor.place import button, typed_in
-from dashboard.typed import ungrouped
 from sim.model.problems import InputError
 from sim.results.indices import N_
 

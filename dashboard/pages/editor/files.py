@@ -5,8 +5,9 @@ from pathlib import PurePosixPath
 
 from dash import Dash, Input, State, dcc, html, set_props
 
-from dashboard import widgets as w
-from dashboard.downloads import as_download
+from dashboard.controls import widgets as w
+from dashboard.controls.downloads import as_download
+from dashboard.controls.uploading import most_upload_bytes, upload
 from dashboard.editing.columns import text_of
 from dashboard.editing.draft import Draft, Drafts, uploaded
 from dashboard.language import _, told
@@ -14,7 +15,6 @@ from dashboard.library import Library
 from dashboard.pages.editor import parts
 from dashboard.pages.editor.place import button
 from dashboard.people.words import maker
-from dashboard.uploading import most_upload_bytes, upload
 from sim.formats.uploads import read_upload, upload_parts
 from sim.formats.writing import scenario_bytes
 from sim.model.problems import Findings, InputError, refusal

@@ -5,7 +5,7 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, Patch, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
 from dashboard.editing.devices import ends_of
 from dashboard.editing.draft import Drafts
 from dashboard.editing.words import word

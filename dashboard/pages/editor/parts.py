@@ -7,8 +7,8 @@ from pathlib import PurePosixPath
 
 from dash import Dash, Input, Output, State, dcc, html
 
-from dashboard import forms
-from dashboard import widgets as w
+from dashboard.controls import forms
+from dashboard.controls import widgets as w
 from dashboard.editing.draft import Draft, Drafts, uploaded
 from dashboard.language import _
 from dashboard.starting import save_once

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import html
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
 
 
 @dataclass(frozen=True)

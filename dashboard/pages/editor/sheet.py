@@ -6,9 +6,9 @@ from typing import Any
 import dash_ag_grid as dag
 from dash import html
 
-from dashboard import grids
-from dashboard import widgets as w
-from dashboard.downloads import decimal_sign, table_download
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
+from dashboard.controls.downloads import decimal_sign, table_download
 from dashboard.editing.cells import shown
 from dashboard.editing.columns import (
     ALL_TABLES,

@@ -5,10 +5,10 @@ from typing import Any
 
 from dash import ALL, Dash, Input, State, dcc, html, set_props
 
-from dashboard import following
-from dashboard import widgets as w
-from dashboard.downloads import as_download
-from dashboard.forms import start_button
+from dashboard.controls import following
+from dashboard.controls import widgets as w
+from dashboard.controls.downloads import as_download
+from dashboard.controls.forms import start_button
 from dashboard.language import _, told
 from dashboard.library import Library
 from dashboard.pages.records import doubt, estimates, fitting, loads, logs, years

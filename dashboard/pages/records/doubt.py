@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import Dash, Input, Output, html
 
-from dashboard import grids
-from dashboard import widgets as w
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.figures.calibration import worth_measuring
 from dashboard.language import _
 from dashboard.library import Library

@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import html
 
-from dashboard import grids
-from dashboard import widgets as w
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.figures.records import against_scenario
 from dashboard.language import _, told
 from sim.results.indices import N_

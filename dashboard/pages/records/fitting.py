@@ -6,9 +6,11 @@ from typing import Any
 
 from dash import Dash, Input, State, dcc, html, set_props
 
-from dashboard import following, forms, grids
-from dashboard import widgets as w
-from dashboard.downloads import as_download
+from dashboard.controls import following, forms, grids
+from dashboard.controls import widgets as w
+from dashboard.controls.downloads import as_download
+from dashboard.controls.typed import at_field, typed_number
+from dashboard.controls.uploading import upload
 from dashboard.figures.calibration import predicted_range
 from dashboard.language import _, told
 from dashboard.library import Library
@@ -16,8 +18,6 @@ from dashboard.pages.records import logs
 from dashboard.pages.view import View, queue_study, study_of
 from dashboard.reopening import earlier_studies, opened_study
 from dashboard.starting import save_once
-from dashboard.typed import at_field, typed_number
-from dashboard.uploading import upload
 from sim.formats.writing import scenario_bytes
 from sim.model.problems import InputError
 from sim.model.system import System

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from dash import Dash, Input, Output, State, html
 
-from dashboard import grids
-from dashboard import widgets as w
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.figures.calibration import ByLoad, by_load_of, recorded_against_modelled
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _

@@ -10,12 +10,12 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboard import forms
-from dashboard import widgets as w
+from dashboard.controls import forms
+from dashboard.controls import widgets as w
+from dashboard.controls.uploading import upload
 from dashboard.language import _
 from dashboard.library import Library
 from dashboard.pages.editor.files import new_and_upload
-from dashboard.uploading import upload
 from sim.formats.files.csv_table import write_csv
 from sim.formats.records.aneel_logs import kind_of
 from sim.model.problems import InputError

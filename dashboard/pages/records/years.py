@@ -5,8 +5,8 @@ from statistics import fmean
 
 from dash import dcc, html
 
-from dashboard import grids
-from dashboard import widgets as w
+from dashboard.controls import grids
+from dashboard.controls import widgets as w
 from dashboard.figures.records import years_among_simulated
 from dashboard.language import _
 from dashboard.library import Library, Study

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import gridclock
-from dashboard.schematic import schematic
+from dashboard.layout.schematic import schematic
 from sim.analytic.formulas import analyse, failure_events
 from sim.formats.cases import open_case
 from sim.model.topology.components import yearly_rates

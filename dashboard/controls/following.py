@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, set_props
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
 from dashboard.language import _
 from store.database import Database
 from store.owners import ACTIVE

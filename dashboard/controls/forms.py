@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from dashboard import widgets as w
+from dashboard.controls import widgets as w
 from dashboard.language import _
 
 SUBMITS: dict[str, Any] = {"data-form": "true"}

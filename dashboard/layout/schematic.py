@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 
-from dashboard.globe import Globe, globe_of
-from dashboard.mesh_layout import mesh_positions
+from dashboard.layout.globe import Globe, globe_of
+from dashboard.layout.mesh_layout import mesh_positions
 from sim.model.scenario import Scenario
 from sim.model.schema.tables import Branch
 from sim.model.surroundings.geography import Point, midpoint

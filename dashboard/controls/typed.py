@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from dashboard.downloads import decimal_sign
+from dashboard.controls.downloads import decimal_sign
 from dashboard.language import _
 from sim.model.problems import InputError
 

@@ -6,10 +6,10 @@ from typing import Any
 import dash_ag_grid as dag
 from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
 
-from dashboard.downloads import file_name, table_download
+from dashboard.controls.downloads import file_name, table_download
+from dashboard.controls.table_export import exported
+from dashboard.controls.widgets import Part, interval_text, verdict_text
 from dashboard.language import _
-from dashboard.table_export import exported
-from dashboard.widgets import Part, interval_text, verdict_text
 from sim.results.numbers import figure, scale, with_interval
 from sim.results.statistics.verdicts import Estimate
 

@@ -9,8 +9,8 @@ from uuid import uuid4
 import plotly.graph_objects as go
 from dash import dcc, html, set_props
 
-from dashboard.choosing_language import plotly_locale
 from dashboard.language import _, told
+from dashboard.wording.choosing_language import plotly_locale
 from sim.results.indices import INDICES
 from sim.results.statistics.verdicts import Verdict
 from sim.results.words.sentences import VERDICT_MARKS, VERDICT_WORDS, unit
