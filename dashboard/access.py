@@ -60,7 +60,7 @@ def access_for(
             raise InputError(
                 Message("allow-host is '{0}', but must be a name such as grid.example.com, without https://.", name)
             )
-    for name in (host, *(_name_in(own) or own for own in names)):
+    for name in (host, *(_name_in(name) or name for name in names)):
         if not secrets and not accounts and not _is_loopback(name):
             raise InputError(
                 Message(

@@ -14,22 +14,22 @@ from sim.results.words import findings
 from sim.results.words.sentences import unit
 
 
-class Table(NamedTuple):
+class ComparisonTable(NamedTuple):
     headings: list[str]
     rows: list[list[Cell]]
 
 
-def data_changes(comparison: Comparison, place: int) -> Table:
+def data_changes(comparison: Comparison, place: int) -> ComparisonTable:
     def field(table: str, name: str) -> str:
         return heading("settings", f"{table}.{name}") if table in SETTINGS else heading(table, name)
 
     changes = comparison["details"][place - 1]["changes"]
-    return Table(
+    return ComparisonTable(
         [_("Where"), _("Rows"), _("What changed")], [[*findings.change_texts(c, _, word, field)] for c in changes]
     )
 
 
-def indices(comparison: Comparison, place: int) -> Table:
+def indices(comparison: Comparison, place: int) -> ComparisonTable:
     contrast = comparison["details"][place - 1]
     rows = [
         [
@@ -41,17 +41,21 @@ def indices(comparison: Comparison, place: int) -> Table:
         for key in contrast["verdicts"]
         if key not in comparison["without_data"]
     ]
-    return Table([_("Index"), _("First"), _("Variant"), _("Difference"), _("95% interval"), _("Verdict")], rows)
+    return ComparisonTable(
+        [_("Index"), _("First"), _("Variant"), _("Difference"), _("95% interval"), _("Verdict")], rows
+    )
 
 
-def loads(comparison: Comparison, place: int, key: str, *, feeders: bool = False) -> Table:
+def loads(comparison: Comparison, place: int, key: str, *, feeders: bool = False) -> ComparisonTable:
     """The largest change first."""
     contrast = comparison["details"][place - 1]
     shifts = [
-        (name, own[key]) for name, own in (contrast["feeders"] if feeders else contrast["loads"]).items() if key in own
+        (name, indices[key])
+        for name, indices in (contrast["feeders"] if feeders else contrast["loads"]).items()
+        if key in indices
     ]
     shifts.sort(key=lambda pair: -abs(pair[1]["mean"]))
-    return Table(
+    return ComparisonTable(
         [
             _("Feeder") if feeders else _("Load"),
             index_heading(key, comparison["currency"]),
@@ -62,14 +66,14 @@ def loads(comparison: Comparison, place: int, key: str, *, feeders: bool = False
     )
 
 
-def limits(comparison: Comparison, place: int) -> Table:
+def limits(comparison: Comparison, place: int) -> ComparisonTable:
     """Of the limits that both have."""
     rows = [
         [
             name,
             *(
-                estimate_cells(comparison["variants"][own]["limits"][name]["probability"], "probability")[0]
-                for own in (0, place)
+                estimate_cells(comparison["variants"][side]["limits"][name]["probability"], "probability")[0]
+                for side in (0, place)
             ),
             *_shift_cells(shifts["probability"], "probability"),
             *(_cells(shifts["payment"], "payment", sign=True) if "payment" in shifts else ((None, ""), "")),
@@ -78,10 +82,10 @@ def limits(comparison: Comparison, place: int) -> Table:
     ]
     chances = [_("First (% of years)"), _("Variant (% of years)"), _("Difference"), _("95% interval"), _("Verdict")]
     payment = _("Change in payments ({unit})").format(unit=unit("payment", comparison["currency"], _))
-    return Table([_("Limit"), *chances, payment, _("95% interval")], rows)
+    return ComparisonTable([_("Limit"), *chances, payment, _("95% interval")], rows)
 
 
-def money(comparison: Comparison) -> Table:
+def money(comparison: Comparison) -> ComparisonTable:
     rows: list[list[Cell]] = []
     for variant, contrast in zip(comparison["variants"][1:], comparison["details"], strict=True):
         if found := contrast["economics"]:
@@ -100,16 +104,16 @@ def money(comparison: Comparison) -> Table:
             )
     interval = _("95% interval")
     costs = [_("Variant"), _("Investment"), _("Added yearly cost"), _("Yearly saving"), interval]
-    return Table([*costs, _("Payback (years)"), interval, _("Net present value"), interval], rows)
+    return ComparisonTable([*costs, _("Payback (years)"), interval, _("Net present value"), interval], rows)
 
 
-def steps(comparison: Comparison) -> Table:
+def steps(comparison: Comparison) -> ComparisonTable:
     rows: list[list[Cell]] = [
         [name, cheaper, (step["extra_cost"], fixed(step["extra_cost"], 0)), *_shift_cells(step["gain"], "")]
         for name, cheaper, step in findings.step_rows(comparison)
     ]
     costs = [_("Variant"), _("Next cheaper"), _("Extra cost, at present value")]
-    return Table([*costs, _("Gain in net present value"), _("95% interval"), _("Verdict")], rows)
+    return ComparisonTable([*costs, _("Gain in net present value"), _("95% interval"), _("Verdict")], rows)
 
 
 def _cells(change: Change, key: str, *, sign: bool = False) -> list[Cell]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from dashboard.language import _
-from dashboard.library import Library, Study
+from dashboard.library import Library, OpenScenario
 from sim.model.problems import InputError
 from sim.model.validation import validate
 from sim.studies.what_if.compare import Compared
@@ -13,7 +13,7 @@ from store.studies import StoredStudy, read_study
 
 @dataclass(frozen=True)
 class Finished:
-    studies: list[Study]
+    studies: list[OpenScenario]
     """The scenarios as they were compared."""
     compared: Compared
 
@@ -30,5 +30,5 @@ def finished_comparison(library: Library, number: int) -> Finished:
     stored = stored_comparison(library, number)
     if stored.result is None:
         raise InputError(_("This comparison is not finished."))
-    studies = [Study(validate(document)) for document in stored.scenarios]
+    studies = [OpenScenario(validate(document)) for document in stored.scenarios]
     return Finished(studies, stored.result)

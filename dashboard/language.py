@@ -78,7 +78,7 @@ def catalogue_key(template: str) -> str:
     )
 
 
-def told(message: str) -> str:
+def translate(message: str) -> str:
     """An error, a warning or an assumption, in the reader's language and with the words of the reader's place.
 
     A page names a field by its label. The terminal does so only for a spreadsheet in another language than English,

@@ -43,10 +43,10 @@ Value = TypeVar("Value")
 class _Once(Generic[Value]):
     """A `cached_property` with a lock for each study. In Python 3.11 all share one, and a slow one stalls all."""
 
-    def __init__(self, work: Callable[["Study"], Value]) -> None:
+    def __init__(self, work: Callable[["OpenScenario"], Value]) -> None:
         self._work, self._name = work, work.__name__
 
-    def __get__(self, study: "Study", _owner: type) -> Value:
+    def __get__(self, study: "OpenScenario", _owner: type) -> Value:
         with vars(study).setdefault(f"_{self._name}_lock", Lock()):
             if self._name not in vars(study):
                 setattr(study, self._name, self._work(study))
@@ -54,7 +54,7 @@ class _Once(Generic[Value]):
         return found
 
 
-class Study:
+class OpenScenario:
     """A scenario, with the formulas' results worked out when first asked for."""
 
     def __init__(self, system: System) -> None:
@@ -94,20 +94,20 @@ class Library:
         self.database = database
         self._names: dict[str, str] = {}
         self._origins: dict[str, str] = {}
-        self._saved = lru_cache(maxsize=16)(lambda key: Study(read_saved_system(database, key)))
-        self._opened = lru_cache(maxsize=16)(lambda origin, changed: Study(open_case(origin)))
-        self._stored = lru_cache(maxsize=16)(lambda run: Study(read_system(database, run)))
+        self._saved = lru_cache(maxsize=16)(lambda key: OpenScenario(read_saved_system(database, key)))
+        self._opened = lru_cache(maxsize=16)(lambda origin, changed: OpenScenario(open_case(origin)))
+        self._stored = lru_cache(maxsize=16)(lambda run: OpenScenario(read_system(database, run)))
         self._unsaved = lru_cache(maxsize=4)(self._read_unsaved)
         self._studied = lru_cache(maxsize=4)(self._read_studied)
         self._histories = lru_cache(maxsize=8)(self._read_history)
         bundled = {entry["id"]: entry["name"] for entry in list_bundled()}
-        self._in_memory: dict[str, Study] = {}
+        self._in_memory: dict[str, OpenScenario] = {}
         for number, file in enumerate((file for file in files if not (isinstance(file, str) and file in bundled)), 1):
             if isinstance(file, Mapping):
                 key, system = f"given-{number}", open_case(file)
                 # By its content, so that no later server shows its runs as those of another.
                 digest = hashlib.sha256(json.dumps(system.document, default=str).encode()).hexdigest()
-                self._in_memory[key], self._origins[key] = Study(system), f"dictionary-{digest[:16]}"
+                self._in_memory[key], self._origins[key] = OpenScenario(system), f"dictionary-{digest[:16]}"
             else:
                 key = f"file-{number}-{Path(file).stem}"
                 self._origins[key] = origin_of(file)
@@ -120,14 +120,14 @@ class Library:
     def names(self) -> dict[str, str]:
         """Of everything on offer, with every version of the saved scenarios."""
         saved = {
-            own.key: own.name if own.latest == 1 else _("{name}, version {version}").format(**vars(own))
-            for own in list_saved(self.database)
+            version.key: version.name if version.latest == 1 else _("{name}, version {version}").format(**vars(version))
+            for version in list_saved(self.database)
         }
         return saved | self._names
 
     @property
     def origins(self) -> dict[str, str]:
-        return {own.key: own.key for own in list_saved(self.database)} | self._origins
+        return {version.key: version.key for version in list_saved(self.database)} | self._origins
 
     def origin(self, case: str) -> str:
         """What the runs and studies of a scenario are filed under."""
@@ -148,12 +148,14 @@ class Library:
 
     def shelves(self) -> tuple[dict[str, str], dict[str, str]]:
         """The user's own scenarios, each in its latest version, and the bundled ones."""
-        saved = {own.key: own.name for own in list_saved(self.database) if own.version == own.latest}
+        saved = {
+            version.key: version.name for version in list_saved(self.database) if version.version == version.latest
+        }
         files = {key: name for key, name in self._names.items() if key != self._origins[key]}
         bundled = sorted(self._names.keys() - files, key=lambda key: (key != self.default, key))
         return files | saved, {key: self._names[key] for key in bundled}
 
-    def study(self, case: str) -> Study:
+    def study(self, case: str) -> OpenScenario:
         """A file is read again once it has changed."""
         if numbers_of(case):
             return self._saved(read_saved(self.database, case).key)
@@ -177,7 +179,7 @@ class Library:
         ]
         return Subject(systems, self.origin(cases[0]), labels)
 
-    def study_of_run(self, run: int) -> Study:
+    def study_of_run(self, run: int) -> OpenScenario:
         return self._stored(run)
 
     def case_of(self, run: Run) -> str | None:
@@ -213,21 +215,21 @@ class Library:
     def _draft(self, case: str) -> dict[str, Any]:
         return read_draft(self.database, key) if (key := case.removeprefix(DRAFT)) else {}
 
-    def _read_unsaved(self, case: str) -> Study:
+    def _read_unsaved(self, case: str) -> OpenScenario:
         draft = self._draft(case)
         with suppress(InputError):
             if "document" in draft and not draft["unread"] and not draft["file"]:
                 system = validate(draft["document"])
                 system.warnings = [*draft["notes"], *system.warnings]
-                return Study(system)
+                return OpenScenario(system)
         raise InputError(
             _("The scenario in hand is not complete yet. Fix its problems in the editor, or choose another above.")
         )
 
-    def _read_studied(self, number: int) -> Study:
+    def _read_studied(self, number: int) -> OpenScenario:
         if (stored := read_study(self.database, number)) is None:
             raise NoSuchStudy(number)
-        return Study(stored.subject().systems[0])
+        return OpenScenario(stored.subject().systems[0])
 
     def history(self, run: Run, year: int) -> History:
         return self._histories(run.number, year)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from dashboard.language import _
-from dashboard.library import Library, Study
+from dashboard.library import Library, OpenScenario
 from sim.model.problems import InputError
 from sim.results.timeline.episodes import Episode, episodes
 from sim.results.timeline.history import History
@@ -23,7 +23,7 @@ Shown = list[Any]
 
 @dataclass(frozen=True)
 class Replay:
-    study: Study
+    study: OpenScenario
     history: History
     waits: Waits
     episodes: list[Episode]
@@ -36,28 +36,28 @@ def replayed(library: Library, shown: Shown) -> Replay:
     return _of_year(library, library.study_of_run(shown[0]), shown[0], shown[1])
 
 
-def drill_study(library: Library, key: str) -> Study:
+def drill_study(library: Library, key: str) -> OpenScenario:
     """`key` is a scenario's, or `run:7` for the copy that a run keeps."""
     return library.study_of_run(int(key[4:])) if re.fullmatch(r"run:\d{1,12}", key) else library.study(key)
 
 
-def _replay(study: Study, history: History) -> Replay:
+def _replay(study: OpenScenario, history: History) -> Replay:
     return Replay(study, history, Waits(study.system.scenario, history), episodes(study.system, history))
 
 
 @lru_cache(maxsize=8)
-def _of_year(library: Library, study: Study, run: int, year: int) -> Replay:
+def _of_year(library: Library, study: OpenScenario, run: int, year: int) -> Replay:
     return _replay(study, library.history(read_run(library.database, run), year))
 
 
 @lru_cache(maxsize=8)
-def _of_drill(study: Study, script: str) -> Replay:
+def _of_drill(study: OpenScenario, script: str) -> Replay:
     staged, played = drilled(study, script)
     return _replay(staged, played.history)
 
 
 @lru_cache(maxsize=8)
-def drilled(study: Study, script: str) -> tuple[Study, Drill]:
+def drilled(study: OpenScenario, script: str) -> tuple[OpenScenario, Drill]:
     """The study that comes back has the drill's components, and the drawing and parking places of the original."""
     played, staged = drill(study.system, read_script(script)), copy.copy(study)
     staged.system, staged.schematic = played.system, study.schematic
@@ -73,7 +73,9 @@ def script_text(script: DrillScript) -> str:
 def read_script(text: str | None) -> DrillScript:
     try:
         given = json.loads(text or "{}")
-        fields: dict[str, Any] = {key: own if key in ("month", "day") else _texts(own) for key, own in given.items()}
+        fields: dict[str, Any] = {
+            key: value if key in ("month", "day") else _texts(value) for key, value in given.items()
+        }
         return DrillScript(**fields)
     except (ValueError, TypeError, AttributeError, RecursionError):
         raise InputError(_("The script in this address is damaged.")) from None

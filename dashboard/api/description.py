@@ -28,7 +28,7 @@ _ERRORS = (
 
 
 def description(guarded: bool) -> Json:
-    used = {shapes.Error} | {model for own in OPERATIONS for model in (own.gives, own.body) if model}
+    used = {shapes.Error} | {model for operation in OPERATIONS for model in (operation.gives, operation.body) if model}
     ordered = sorted(used, key=lambda model: model.__name__)
     _, schemas = models_json_schema([(model, "validation") for model in ordered], ref_template=_SCHEMAS)
     describe_studies(schemas["$defs"])

@@ -9,7 +9,7 @@ from uuid import uuid4
 import plotly.graph_objects as go
 from dash import dcc, html, set_props
 
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.wording.choosing_language import plotly_locale
 from sim.results.indices import INDICES
 from sim.results.statistics.verdicts import Verdict
@@ -152,7 +152,7 @@ def note(text: Part) -> Part:
 
 def warnings(texts: Sequence[str]) -> Part:
     """Of many, the later ones are folded away, so that the page's answer stays on its first screen."""
-    items = [html.Li(told(text)) for text in texts]
+    items = [html.Li(translate(text)) for text in texts]
     if (more := len(items) - _WARNINGS_IN_SIGHT) > 1:
         folded = [html.Summary(_("{count:,} more notes").format(count=more)), html.Ul(items[_WARNINGS_IN_SIGHT:])]
         items[_WARNINGS_IN_SIGHT:] = [html.Li(html.Details(folded), className="folded")]
@@ -161,7 +161,7 @@ def warnings(texts: Sequence[str]) -> Part:
 
 def problem(message: str) -> Part:
     """An error, as a study worded it."""
-    return html.P(told(message), className="problem")
+    return html.P(translate(message), className="problem")
 
 
 def alert(message: str, field: object = None) -> None:
@@ -169,7 +169,7 @@ def alert(message: str, field: object = None) -> None:
     close = html.Button(_("Close"), className="quiet dismiss")
     name = field if isinstance(field, str) else json.dumps(field, sort_keys=True, separators=(",", ":"))
     placed: dict[str, Any] = {"data-field": name} if field else {}
-    shown = html.Div([html.P(told(message)), close], className="problem", key=fresh_key(), **placed)
+    shown = html.Div([html.P(translate(message)), close], className="problem", key=fresh_key(), **placed)
     set_props("problem", {"children": shown})
 
 

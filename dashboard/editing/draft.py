@@ -11,7 +11,7 @@ from typing import Any
 
 from dashboard.editing.columns import ALL_TABLES, Document, in_kilo, model_columns, rows_of, text_of
 from dashboard.language import _
-from dashboard.library import Library, Study
+from dashboard.library import Library, OpenScenario
 from sim.model.problems import Findings, InputError, Problem
 from sim.model.schema.settings import SETTINGS
 from sim.model.validation import validate
@@ -59,7 +59,7 @@ class Mark:
 
 @dataclass(frozen=True)
 class Review:
-    study: Study | None
+    study: OpenScenario | None
     marks: list[Mark]
 
 
@@ -99,7 +99,7 @@ class Drafts:
                     return None
         return self.review(case, key)
 
-    def original(self, case: str) -> Study | None:
+    def original(self, case: str) -> OpenScenario | None:
         try:
             return self.library.study(case) if case else None
         except InputError:
@@ -139,11 +139,11 @@ def _review(draft: Draft) -> Review:
         except InputError as error:
             findings.errors = findings.errors or [Problem(str(error))]
     places = _Places(draft.document)
-    marks = [replace(places.mark(Problem(**own)), unread=number) for number, own in enumerate(draft.unread)]
+    marks = [replace(places.mark(Problem(**problem)), unread=number) for number, problem in enumerate(draft.unread)]
     marks += map(places.mark, findings.errors)
     if system is None or marks:
         return Review(None, marks)
-    return Review(Study(system), [])
+    return Review(OpenScenario(system), [])
 
 
 class _Places:
@@ -168,7 +168,11 @@ class _Places:
             return Mark(problem, table)
         position = positions[-1] if name == "id" or "is repeated" in problem.message else positions[0]
         row = self._document[table][position]
-        given = next((own for own in row if name in (own, in_kilo(own))), None) if isinstance(row, dict) else None
+        given = (
+            next((spelling for spelling in row if name in (spelling, in_kilo(spelling))), None)
+            if isinstance(row, dict)
+            else None
+        )
         return Mark(problem, table, str(position), given or (name if name in model_columns(table) else "id"))
 
     def _rows(self, table: str) -> dict[str, list[int]]:

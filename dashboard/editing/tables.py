@@ -32,13 +32,13 @@ def editable_rows(draft: Draft, table: str) -> list[Cells]:
 
 
 def _with(cells: Cells, name: str, value: Any) -> Cells:
-    return {key: own for key, own in cells.items() if key != name} if value is None else cells | {name: value}
+    return {key: cell for key, cell in cells.items() if key != name} if value is None else cells | {name: value}
 
 
 def set_cells(draft: Draft, table: str, changes: Sequence[Change]) -> Draft:
     """A position past the end adds a row."""
     columns = [column_named(table, row if table == "settings" else name) for row, name, _text in changes]
-    sign = sign_used_in(change[2] for change, own in zip(changes, columns, strict=True) if own.numeric)
+    sign = sign_used_in(change[2] for change, column in zip(changes, columns, strict=True) if column.numeric)
     values = [typed(change[2], column, sign) for change, column in zip(changes, columns, strict=True)]
     if table == "settings":
         for column, value in zip(columns, values, strict=True):
@@ -78,7 +78,12 @@ def _set_setting(draft: Draft, name: str, value: Any) -> Draft:
 
 
 def _dealt_with(draft: Draft, cells: set[tuple[str, str, str]]) -> Draft:
-    return replace(draft, unread=[own for own in draft.unread if (own["table"], own["row"], own["field"]) not in cells])
+    return replace(
+        draft,
+        unread=[
+            problem for problem in draft.unread if (problem["table"], problem["row"], problem["field"]) not in cells
+        ],
+    )
 
 
 def paste(draft: Draft, table: str, text: str, rows: Sequence[str], columns: Sequence[str], *, fill: bool) -> Draft:
@@ -150,7 +155,7 @@ def _rows_by_name(draft: Draft, table: str, names: list[str]) -> list[str]:
 def add_row(draft: Draft, table: str) -> Draft:
     rows = editable_rows(draft, table)
     taken = {text_of(row, "id") for row in rows}
-    name = next(own for n in count(len(rows) + 1) if (own := f"{table[0].upper()}{n}") not in taken)
+    name = next(candidate for n in count(len(rows) + 1) if (candidate := f"{table[0].upper()}{n}") not in taken)
     return draft.holding(**{table: [*rows, {"id": name}]})
 
 

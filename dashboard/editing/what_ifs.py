@@ -81,11 +81,13 @@ def _changed(draft: Draft, tables: Collection[str], change: Callable[[Cells], Ce
     for table in tables:
         parts[table] = []
         for row in rows_of(draft.document, table):
-            own, name = filled(row), text_of(row, "type")
-            inherited, overridden = after.get(name, {}), set(map(in_kilo, own))
-            whole = {key: value for key, value in before.get(name, {}).items() if in_kilo(key) not in overridden} | own
+            with_type, name = filled(row), text_of(row, "type")
+            inherited, overridden = after.get(name, {}), set(map(in_kilo, with_type))
+            whole = {
+                key: value for key, value in before.get(name, {}).items() if in_kilo(key) not in overridden
+            } | with_type
             wanted = whole | change(whole)
-            parts[table].append(row | {k: v for k, v in wanted.items() if k in own or inherited.get(k) != v})
+            parts[table].append(row | {k: v for k, v in wanted.items() if k in with_type or inherited.get(k) != v})
     return draft.holding(**{table: rows for table, rows in parts.items() if rows})
 
 

@@ -38,7 +38,7 @@ def plain(text: str, table: str) -> str:
         name = found[1] or found[2]
         if name in _field_tables():
             return f"“{heading(table if name in model_columns(table) else _field_tables()[name], name)}”"
-        if setting := next((own for own in model_columns("settings") if own.endswith(f".{name}")), None):
+        if setting := next((dotted for dotted in model_columns("settings") if dotted.endswith(f".{name}")), None):
             return f"“{heading('settings', setting)}”"
         if name in SETTINGS or name in ALL_TABLES:
             return f"“{word(name)}”"

@@ -64,21 +64,21 @@ def relative_changes(comparison: Comparison) -> go.Figure:
     """Each difference as a share of the first's value, so that all fit one axis."""
     details, traces = comparison["details"], []
     hidden = [*comparison["without_data"], *("saidi", "saifi") * only_some_shed(comparison)]
-    keys = [k for k in _SHOWN if k not in hidden and any(own["before"].get(k) for own in details)]
+    keys = [k for k in _SHOWN if k not in hidden and any(detail["before"].get(k) for detail in details)]
     for place, contrast in enumerate(details, 1):
-        own = [key for key in keys if contrast["before"].get(key)]
-        changes = [comparison["differences"][place - 1][key] for key in own]
-        factor = np.array([100 / contrast["before"][key] for key in own])
+        known = [key for key in keys if contrast["before"].get(key)]
+        changes = [comparison["differences"][place - 1][key] for key in known]
+        factor = np.array([100 / contrast["before"][key] for key in known])
         offset = 0.6 * ((place - 0.5) / len(details) - 0.5)
         traces.append(
             go.Scatter(
                 x=np.array([change["mean"] for change in changes]) * factor,
-                y=[keys.index(key) + offset for key in own],
+                y=[keys.index(key) + offset for key in known],
                 mode="markers",
                 name=_label(comparison["variants"][place]["name"]),
                 marker={"color": _colour(place), "size": 10, "symbol": _SYMBOLS[(place - 1) % len(_SYMBOLS)]},
                 error_x=error_bars(changes, factor, color=_colour(place), thickness=2),
-                hovertext=[literal(findings.index_finding(comparison, place, key, _)) for key in own],
+                hovertext=[literal(findings.index_finding(comparison, place, key, _)) for key in known],
                 hoverinfo="text",
             )
         )
@@ -103,7 +103,9 @@ def present_value(found: Appraisal, currency: str) -> go.Figure:
     """The net present value if the savings stopped after each year."""
     years = list(range(found["horizon_years"] + 1))
     factors, saving = np.array([annuity(found["discount_rate"], year) for year in years]), found["saving_per_year"]
-    mean, low, high = (own * factors - found["investment"] for own in (saving["mean"], saving["low"], saving["high"]))
+    mean, low, high = (
+        amount * factors - found["investment"] for amount in (saving["mean"], saving["low"], saving["high"])
+    )
     edge = {"x": years, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
     title = _("Net present value ({currency})").format(currency=currency) if currency else _("Net present value")
     traces = [
@@ -148,7 +150,7 @@ def hours_adding_up(systems: Sequence[System], histories: Sequence[History], nam
 def worst_days(systems: Sequence[System], histories: Sequence[History]) -> tuple[float, float]:
     """The hours around the 24 in which the most harm began, in all variants together."""
     parts = [_harm(system, history, by_energy(systems)) for system, history in zip(systems, histories, strict=True)]
-    starts, lengths, harm = (np.concatenate(own) for own in zip(*parts, strict=True))
+    starts, lengths, harm = (np.concatenate(column) for column in zip(*parts, strict=True))
     if not len(starts):
         return 0, systems[0].year_hours
     order = np.argsort(starts, kind="stable")
@@ -187,20 +189,20 @@ class GainsDiagram(OneLine):
             (_("Gains"), ("lower",), "triangle-down", MARKOV),
             (_("Loses"), ("higher",), "triangle-up", FAULT),
         ):
-            own = [(load, shifts[load.id][key]) for load in loads if shifts[load.id][key]["verdict"] in verdicts]
-            sizes = [self._size + 2 + 10 * (abs(shift["mean"]) / largest) ** 0.5 for _load, shift in own]
+            changes = [(load, shifts[load.id][key]) for load in loads if shifts[load.id][key]["verdict"] in verdicts]
+            sizes = [self._size + 2 + 10 * (abs(shift["mean"]) / largest) ** 0.5 for _load, shift in changes]
             marks.append(
                 self._marks(
                     name,
-                    [self._at.nodes[load.node] for load, _shift in own],
+                    [self._at.nodes[load.node] for load, _shift in changes],
                     [
                         "{}<br>{}: {} ({})".format(literal(load.id), title, *findings.amounts(shift, key, _, sign=True))
-                        for load, shift in own
+                        for load, shift in changes
                     ],
                     symbol=symbol,
                     color=colour,
                     opacity=1,
-                    size=self._size if colour == "white" or not own else sizes,
+                    size=self._size if colour == "white" or not changes else sizes,
                     line={"color": MUTED if colour == "white" else "white", "width": 1},
                 )
             )

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.one_line import DEAD, MOST_MARKS_IN_SIGHT, OneLine, about_load
 from dashboard.figures.style import ANALYTICAL, FAULT, INK, MARKOV, SIMULATED, SWITCHED, axis_title, literal
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.layout.schematic import along
 from sim.model.arrays import Floats, Ints
 from sim.results.numbers import figure as number
@@ -92,7 +92,7 @@ class Diagram(OneLine):
                 point = self._at.globe.place(doubt.lon, doubt.lat)
             if point:
                 points.append(point)
-                rows = [doubt.component or doubt.id, *wrap(told(doubt.description), 60)]
+                rows = [doubt.component or doubt.id, *wrap(translate(doubt.description), 60)]
                 texts.append("<br>".join(map(literal, rows)))
         look = {"symbol": "triangle-down-open", "color": FAULT, "size": self._size + 9, "line": {"width": 2}}
         return self._marks(_("Doubtful place"), points, texts, **look)
@@ -112,9 +112,11 @@ class Diagram(OneLine):
         at, devices = self._at, self._scenario.devices
         shares = (0.2, 0.4, 0.6, 0.8) if len(at.branches) < _MOST_WITH_SEVERAL_TARGETS else (0.5,)
         targets = [(name, name, along(path, share)) for name, path in at.branches.items() for share in shares]
-        targets += [(own.branch, f"{own.branch}: {own.id}", at.devices[own.id]) for own in devices]
-        clickable = self._marks("", [own[2] for own in targets], [literal(own[1]) for own in targets], opacity=0)
-        clickable.customdata = np.array([own[0] for own in targets], dtype=object)
+        targets += [(device.branch, f"{device.branch}: {device.id}", at.devices[device.id]) for device in devices]
+        clickable = self._marks(
+            "", [target[2] for target in targets], [literal(target[1]) for target in targets], opacity=0
+        )
+        clickable.customdata = np.array([target[0] for target in targets], dtype=object)
         added = {("devices", d.id) for d in devices if known_devices is not None and d.id not in known_devices}
         loads = self._marks(
             _("Load"), [at.nodes[load.node] for load in self._scenario.loads], [], color=DEAD, size=self._size

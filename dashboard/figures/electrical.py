@@ -30,11 +30,13 @@ class FlowDiagram(OneLine):
         scenario, at = self._scenario, self._at
         node_of = self._nodes_of_units
         passed = state.get("violations", ())
-        at_nodes = {("nodes", own["id"]) for own in passed if own["kind"] == "voltage"}
+        at_nodes = {("nodes", violation["id"]) for violation in passed if violation["kind"] == "voltage"}
         at_units = {
-            ("nodes", node_of[own["table"], own["id"]]) for own in passed if (own["table"], own["id"]) in node_of
+            ("nodes", node_of[violation["table"], violation["id"]])
+            for violation in passed
+            if (violation["table"], violation["id"]) in node_of
         }
-        lacking = {("nodes", own["node"]) for own in state.get("mismatches", ())}
+        lacking = {("nodes", mismatch["node"]) for mismatch in state.get("mismatches", ())}
         lost = {("nodes", node_of[key]) if key in node_of else key for key in out}
         generators = self._marks(
             _("Generator"),
@@ -53,7 +55,7 @@ class FlowDiagram(OneLine):
             *self._nodes(state["nodes"] if state["converged"] else {}, voltages),
             *self._outages(lost, _("Out"), INK, "x")[1:],
         ]
-        named = [("branches", own["id"]) for own in passed if own["kind"] == "flow"]
+        named = [("branches", violation["id"]) for violation in passed if violation["kind"] == "flow"]
         nodes = [("nodes", node.id) for node in scenario.nodes[:_MOST_NODES_NUMBERED]]
         marked = self._marked((*sorted(lost), *sorted(at_nodes | at_units | lacking), *named))
         return self._figure(traces, self._marked(nodes), self._size / 2 + 6, marked)
@@ -61,11 +63,11 @@ class FlowDiagram(OneLine):
     def _loaded(self, branches: Mapping[str, Any]) -> list[Any]:
         paths: list[list[Any]] = [[] for _step in _LOADINGS]
         unrated, idle, texts = [], [], []
-        for name, own in branches.items():
-            text = f"{literal(name)}<br>{figure(own['flow_mva'], digits=3)} MVA"
-            if not own["flow_mva"]:
+        for name, branch in branches.items():
+            text = f"{literal(name)}<br>{figure(branch['flow_mva'], digits=3)} MVA"
+            if not branch["flow_mva"]:
                 idle.append(self._at.branches[name])
-            elif (loading := own["loading_percent"]) is None:
+            elif (loading := branch["loading_percent"]) is None:
                 unrated.append(self._at.branches[name])
             else:
                 paths[bisect_right(_LOADING_STEPS, loading)].append(self._at.branches[name])
@@ -75,23 +77,23 @@ class FlowDiagram(OneLine):
             lines(idle, "", color=MUTED, width=1, dash="dot"),
             lines(unrated, _("No rating"), color=MUTED, width=1),
             *(
-                lines(own, _(name), color=colour, width=width)
-                for own, (name, colour, width) in zip(paths, _LOADINGS, strict=True)
+                lines(group, _(name), color=colour, width=width)
+                for group, (name, colour, width) in zip(paths, _LOADINGS, strict=True)
             ),
             self._marks("", [self._at.middles[name] for name in branches], texts, opacity=0),
         ]
 
     def _nodes(self, solved: Mapping[str, Any], voltages: bool) -> list[Any]:
         names = {node.id: literal(f"{node.id} {node.name or ''}".strip()) for node in self._scenario.nodes}
-        live = {name: own for name, own in solved.items() if own["live"]}
+        live = {name: state_of for name, state_of in solved.items() if state_of["live"]}
         rest = [name for name in names if name not in live]
         texts = [
-            f"{names[name]}<br>" + f"{fixed(own['v_pu'], 3)} pu, " * voltages + f"{fixed(own['angle_deg'], 1)}°"
-            for name, own in live.items()
+            f"{names[name]}<br>" + f"{fixed(node['v_pu'], 3)} pu, " * voltages + f"{fixed(node['angle_deg'], 1)}°"
+            for name, node in live.items()
         ]
         edge = {"size": self._size + 2, "line": {"color": INK, "width": 0.8}}
         scale = {
-            "color": [own["v_pu"] for own in live.values()],
+            "color": [node["v_pu"] for node in live.values()],
             "colorscale": _VOLTAGES,
             "cmin": 0.9,
             "cmax": 1.1,

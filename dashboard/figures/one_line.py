@@ -115,10 +115,10 @@ class OneLine:
 
     def _outages(self, keys: set[Key], name: str, colour: str, symbol: str) -> list[Any]:
         drawn = sorted(key for key in keys if key[0] != "common_modes")
-        paths = [self._at.branches[own] for table, own in drawn if table == "branches"]
+        paths = [self._at.branches[row_id] for table, row_id in drawn if table == "branches"]
         marker = {"symbol": symbol, "color": colour, "size": self._size + 7, "line": {"color": "white", "width": 1}}
         marks = self._marks(
-            name, [self._place(key) for key in drawn], [literal(own) for _table, own in drawn], **marker
+            name, [self._place(key) for key in drawn], [literal(row_id) for _table, row_id in drawn], **marker
         )
         return [lines(paths, "", color=colour, width=4), marks]
 
@@ -126,7 +126,9 @@ class OneLine:
         drawn = sorted(keys)
         marker = {"symbol": "circle-open", "color": colour, "size": self._size + wider, "line": {"width": 2.5}}
         return [
-            self._marks(name, [self._place(key) for key in drawn], [literal(own) for _table, own in drawn], **marker)
+            self._marks(
+                name, [self._place(key) for key in drawn], [literal(row_id) for _table, row_id in drawn], **marker
+            )
         ]
 
     def _place(self, key: Key) -> Point:
@@ -161,7 +163,9 @@ class OneLine:
         ]
         if loads:
             labels += [
-                (own.id, at.nodes[own.node]) for own in scenario.loads if own.id != own.node or own.id not in at.bars
+                (load.id, at.nodes[load.node])
+                for load in scenario.loads
+                if load.id != load.node or load.id not in at.bars
             ]
         fuses = [d.id for d in scenario.devices if d.kind == "fuse"]
         return [*labels, *at.middles.items(), *((name, at.devices[name]) for name in fuses)]
@@ -172,8 +176,8 @@ class OneLine:
         rows, columns = (count * (0.4 if self._small else 1) for count in (_ROWS_IN_SIGHT, _COLUMNS_IN_SIGHT))
         left, top = max(x - columns / 2, -1), min(y + rows / 2, 1)
         return (
-            {"range": [left, left + columns]} if max(own[0] for own in points) > _MOST_ROWS_OR_COLUMNS else {},
-            {"range": [top - rows, top]} if min(own[1] for own in points) < -_MOST_ROWS_OR_COLUMNS else {},
+            {"range": [left, left + columns]} if max(point[0] for point in points) > _MOST_ROWS_OR_COLUMNS else {},
+            {"range": [top - rows, top]} if min(point[1] for point in points) < -_MOST_ROWS_OR_COLUMNS else {},
         )
 
     def _marked(self, keys: Iterable[Key]) -> list[Label]:

@@ -60,7 +60,7 @@ def swept(result: Mapping[str, Any], key: str, title: str) -> go.Figure:
         traces.append(
             go.Scatter(
                 x=values,
-                y=[own["mean"] for own in estimates],
+                y=[estimate["mean"] for estimate in estimates],
                 mode="lines+markers",
                 name=name,
                 line={"color": SIMULATED},

@@ -38,11 +38,13 @@ def years_among_simulated(simulated: Floats, recorded: Mapping[str, float], key:
 
 def against_scenario(types: Mapping[str, Mapping[str, Any]], field: str) -> go.Figure | None:
     """Each estimate with its interval, as a multiple of the scenario's value."""
-    found = {name: own[field] if field else rate_of(own) for name, own in types.items()}
-    found = {name: own for name, own in found.items() if own and own["scenario"]}
+    found = {name: fitted[field] if field else rate_of(fitted) for name, fitted in types.items()}
+    found = {name: estimate for name, estimate in found.items() if estimate and estimate["scenario"]}
     if not found:
         return None
-    mean, low, high = ([own[end] / own["scenario"] for own in found.values()] for end in ("mean", "low", "high"))
+    mean, low, high = (
+        [estimate[end] / estimate["scenario"] for estimate in found.values()] for end in ("mean", "low", "high")
+    )
     errors = {
         "array": [end - middle for end, middle in zip(high, mean, strict=True)],
         "arrayminus": [middle - end for end, middle in zip(low, mean, strict=True)],

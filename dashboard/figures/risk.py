@@ -122,7 +122,7 @@ def _with_band(x: Floats | list[int], mean: Floats, low: Floats, high: Floats) -
 
 
 def limit_chances(limits: Mapping[str, Estimates]) -> go.Figure:
-    rows, places = [own["probability"] for own in limits.values()], list(range(len(limits)))
+    rows, places = [limit["probability"] for limit in limits.values()], list(range(len(limits)))
     mean, low, high = (100 * np.array([row[end] for row in rows]) for end in ("mean", "low", "high"))
     bars = go.Bar(
         x=mean,

@@ -26,19 +26,21 @@ class AreaDiagram(OneLine):
         scenario, at = self._scenario, self._at
         traces = []
         for kind, (colour, width) in _BANDS.items():
-            stretches = [(own, start, end) for own in area for start, end in own["stretches"].get(kind, ())]
-            paths = [_part(at.branches[own["id"]], start, end) for own, start, end in stretches if start < end]
+            stretches = [(place, start, end) for place in area for start, end in place["stretches"].get(kind, ())]
+            paths = [_part(at.branches[place["id"]], start, end) for place, start, end in stretches if start < end]
             spots = [
-                at.nodes[own["id"]] if own["table"] == "nodes" else along(at.branches[own["id"]], start)
-                for own, start, end in stretches
+                at.nodes[place["id"]] if place["table"] == "nodes" else along(at.branches[place["id"]], start)
+                for place, start, end in stretches
                 if start == end
             ]
             name = _(FAULT_WORDS[kind])
             marks = self._marks("" if paths else name, spots, [], color=colour, size=width + 12)
             traces += [lines(paths, name, color=colour, width=width), marks.update(hoverinfo="skip")]
         texts = [
-            _("{name}: {sags} sags a year").format(name=literal(own["id"]), sags=figure(own["sags_per_year"], digits=3))
-            for own in area
+            _("{name}: {sags} sags a year").format(
+                name=literal(place["id"]), sags=figure(place["sags_per_year"], digits=3)
+            )
+            for place in area
         ]
         ids = [row.id for row in scenario.nodes]
         sources: list[Source | Generator] = [*scenario.sources, *scenario.generators]
@@ -54,7 +56,7 @@ class AreaDiagram(OneLine):
                 symbol="triangle-up",
                 color=INK,
             ),
-            self._marks("", [self._place((own["table"], own["id"])) for own in area], texts, opacity=0),
+            self._marks("", [self._place((place["table"], place["id"])) for place in area], texts, opacity=0),
             self._marks(literal(node), [at.nodes[node]], [literal(node)], symbol="star", color=SIMULATED, size=20),
         ]
         named = dict.fromkeys((node, *ids[:_MOST_NODES_LABELLED]))

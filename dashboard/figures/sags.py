@@ -64,7 +64,7 @@ def depth_and_duration(node: Node, curves: Mapping[str, Curve]) -> go.Figure:
     ]
     for rank, (name, curve) in enumerate(curves.items()):
         colour, dash = _CURVE_LINES[rank % len(_CURVE_LINES)]
-        seconds = [max(own, _SHORTEST_SECONDS) for own, _pu in curve]
+        seconds = [max(length, _SHORTEST_SECONDS) for length, _pu in curve]
         traces.append(
             go.Scatter(
                 x=[seconds[0], *seconds, max(longest, seconds[-1])],
@@ -84,18 +84,18 @@ def depth_and_duration(node: Node, curves: Mapping[str, Curve]) -> go.Figure:
 
 
 def below_thresholds(node: Node) -> go.Figure:
-    levels = [own["threshold"] for own in node["by_threshold"]]
-    estimates = [own["sags_per_year"] for own in node["by_threshold"]]
+    levels = [level["threshold"] for level in node["by_threshold"]]
+    estimates = [level["sags_per_year"] for level in node["by_threshold"]]
     traces = []
     if "mean" in estimates[0]:
         reach = {
-            "array": [own["high"] - own["mean"] for own in estimates],
-            "arrayminus": [own["mean"] - own["low"] for own in estimates],
+            "array": [estimate["high"] - estimate["mean"] for estimate in estimates],
+            "arrayminus": [estimate["mean"] - estimate["low"] for estimate in estimates],
         }
         traces.append(
             go.Bar(
                 x=levels,
-                y=[own["mean"] for own in estimates],
+                y=[estimate["mean"] for estimate in estimates],
                 width=0.035,
                 name=_("Simulated, with its 95% interval"),
                 marker={"color": SIMULATED_BAND, "line": {"color": SIMULATED, "width": 1.2}},
@@ -106,7 +106,7 @@ def below_thresholds(node: Node) -> go.Figure:
     traces.append(
         go.Scatter(
             x=levels,
-            y=[own["analytical"] for own in estimates],
+            y=[estimate["analytical"] for estimate in estimates],
             name=_("Sliding fault"),
             mode="lines+markers",
             showlegend=True,
@@ -146,9 +146,9 @@ def yearly_spread(node: Node, measured: Sequence[Judgement]) -> go.Figure:
         (_("Atypical"), True, "x", FAULT),
     ):
         years: dict[int, list[str]] = {}
-        for own in measured:
-            if bool(own["outside_two_sd"] or own["outside_distribution"]) == atypical:
-                years.setdefault(own["sags"], []).append(literal(own["year"]))
+        for measurement in measured:
+            if bool(measurement["outside_two_sd"] or measurement["outside_distribution"]) == atypical:
+                years.setdefault(measurement["sags"], []).append(literal(measurement["year"]))
         counts = sorted(years)
         traces.append(
             go.Scatter(
@@ -163,7 +163,7 @@ def yearly_spread(node: Node, measured: Sequence[Judgement]) -> go.Figure:
                 hoverinfo="x+text",
             )
         )
-    whole = {"dtick": 1} if max(len(years_with), *(own["sags"] for own in measured), 0) < 10 else {}
+    whole = {"dtick": 1} if max(len(years_with), *(year_seen["sags"] for year_seen in measured), 0) < 10 else {}
     return figure(
         traces,
         xaxis={"title": {"text": _("Sags in one year")}} | whole,

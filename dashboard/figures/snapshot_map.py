@@ -23,7 +23,7 @@ def changing_places(traces: int, changing: int) -> list[int]:
     return [*range(_FIXED_LINES, _FIXED_LINES + _CHANGING_LINES), *range(traces - changing + _CHANGING_LINES, traces)]
 
 
-class MomentMap(OneLine):
+class SnapshotMap(OneLine):
     def whole(self, moment: Snapshot, roads: Sequence[Sequence[Point]], changing: Sequence[Any]) -> go.Figure:
         fixed = [
             lines(roads, "", color="#F1E9DA", width=5),

@@ -31,7 +31,7 @@ def kept_points(x: Floats, y: Floats, window: Sequence[float]) -> Ints:
         starts = np.flatnonzero(np.diff(column, prepend=-1))
         ends = np.append(starts[1:], len(column)) - 1
         by_height = np.lexsort((y[first:last], column))
-        kept += [first + own for own in (starts, ends, by_height[starts], by_height[ends])]
+        kept += [first + offsets for offsets in (starts, ends, by_height[starts], by_height[ends])]
     return np.unique(np.concatenate(kept))
 
 

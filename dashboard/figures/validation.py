@@ -134,9 +134,9 @@ def converging(
 
 
 def parity(loads: Mapping[str, Estimates], key: str, tolerance: float, currency: str) -> go.Figure:
-    top = 1.08 * max(max(own[key]["high"], own[key]["analytical"] or 0) for own in loads.values()) or 1
+    top = 1.08 * max(max(load[key]["high"], load[key]["analytical"] or 0) for load in loads.values()) or 1
     # A few wide intervals must not press all loads against the axis.
-    right = min(top, 2 * max(own[key]["analytical"] or 0 for own in loads.values())) or top
+    right = min(top, 2 * max(load[key]["analytical"] or 0 for load in loads.values())) or top
     band = {"x": [0, top, top], "y": [0, top * (1 + tolerance), top * (1 - tolerance)], "fill": "toself"}
     traces = [
         go.Scatter(**band, fillcolor=ANALYTICAL_BAND, mode="none", hoverinfo="skip", showlegend=False),
@@ -150,7 +150,7 @@ def parity(loads: Mapping[str, Estimates], key: str, tolerance: float, currency:
         ),
     ]
     for verdict in VERDICTS:
-        if rows := {name: own[key] for name, own in loads.items() if own[key]["verdict"] == verdict}:
+        if rows := {name: load[key] for name, load in loads.items() if load[key]["verdict"] == verdict}:
             traces.append(
                 go.Scatter(
                     x=[estimate["analytical"] for estimate in rows.values()],

@@ -136,7 +136,7 @@ def _bars(
         bars[name] = ((min(xs) - unit / 6, y), (max(xs) + unit / 6, y)) if to_scale else ((x, y - 0.3), (x, y + 0.3))
     for branch in couplers:
         ends = (branch.from_node, branch.to_node)
-        paths[branch.id] = [min(bars[own], key=partial(math.dist, nodes[other])) for own, other in (ends, ends[::-1])]
+        paths[branch.id] = [min(bars[end], key=partial(math.dist, nodes[other])) for end, other in (ends, ends[::-1])]
     return bars
 
 
@@ -241,13 +241,13 @@ def _tidy_tree(scenario: Scenario) -> tuple[dict[str, Point], set[str]]:
         if row is None:
             row = last_row = last_row + 1
         nodes[node] = (float(depth[node]), -float(row))
-        own = children[node]
+        below = children[node]
         trunk = (
             None
-            if node in open_ended or not own
-            else own[0]
+            if node in open_ended or not below
+            else below[0]
             if not depth[node]
-            else max(own, key=lambda name: weight[name])
+            else max(below, key=lambda name: weight[name])
         )
-        stack += [(child, None) for child in reversed(own) if child != trunk] + ([(trunk, row)] if trunk else [])
+        stack += [(child, None) for child in reversed(below) if child != trunk] + ([(trunk, row)] if trunk else [])
     return nodes, tree

@@ -9,8 +9,8 @@ from dashboard.controls import following
 from dashboard.controls import widgets as w
 from dashboard.controls.forms import start_button
 from dashboard.figures.adequacy import carriers, heat_map
-from dashboard.language import _, told
-from dashboard.library import Library, Study
+from dashboard.language import _, translate
+from dashboard.library import Library, OpenScenario
 from dashboard.pages import adequacy_tables as tables
 from dashboard.pages.view import View, more_years, run_context
 from sim.analytic.formulas import assess
@@ -30,13 +30,13 @@ Subject = dict[str, Any]
 """The scenario, by `case` or by `run`."""
 
 
-def _found(library: Library, subject: Subject) -> tuple[Study, Summary | None]:
+def _found(library: Library, subject: Subject) -> tuple[OpenScenario, Summary | None]:
     if subject["run"] is None:
         return library.study(subject["case"]), None
     return library.study_of_run(subject["run"]), read_summary(library.database, subject["run"])
 
 
-def _report(study: Study) -> dict[str, Any]:
+def _report(study: OpenScenario) -> dict[str, Any]:
     from sim.studies.adequacy import contingency_report
 
     return contingency_report(study.system, assess(study.system, study.events))
@@ -101,12 +101,14 @@ def render(view: View) -> w.Part:
         tables.loads(study, summary),
         *(tables.contingencies(summary, report) if study.system.components else ()),
         w.columns(*sides) if (sides := [*tables.generators(summary), *tables.ranking(report)]) else None,
-        w.note(" ".join([_("The formulas assume:"), *(told(_(text)) for text in study.analysis.assumptions)])),
+        w.note(" ".join([_("The formulas assume:"), *(translate(_(text)) for text in study.analysis.assumptions)])),
     ]
 
 
-def _sentence(study: Study, summary: Summary | None) -> str:
-    values = {key: own["mean"] for key, own in summary["system"].items()} if summary else study.analysis.system
+def _sentence(study: OpenScenario, summary: Summary | None) -> str:
+    values = (
+        {key: estimate["mean"] for key, estimate in summary["system"].items()} if summary else study.analysis.system
+    )
     if not values["lole_hours"]:
         return (
             _("Supply never fell short in these years.") if summary else _("The formulas find no shortfall of supply.")
@@ -123,7 +125,7 @@ def _sentence(study: Study, summary: Summary | None) -> str:
     return words.format(hours=hours, energy=energy)
 
 
-def _tile(study: Study, summary: Summary | None, key: str) -> w.Part:
+def _tile(study: OpenScenario, summary: Summary | None, key: str) -> w.Part:
     meaning = sentences.meaning(key, study.system.scenario, _)
     if summary is None:
         return w.tile(key, figure(study.analysis.system[key], key, 3), "", meaning)
@@ -170,14 +172,22 @@ def register(app: Dash, library: Library) -> None:
     def by_load(key: str, subject: Subject) -> Any:
         (study, summary), key = _found(library, subject), _key(key)
         names = (load.id for load in study.system.scenario.loads)
-        simulated = {name: own[key] for name, own in summary["loads"].items()} if summary else {}
+        simulated = {name: load[key] for name, load in summary["loads"].items()} if summary else {}
         return carriers(simulated, dict(zip(names, study.analysis.loads[key].tolist(), strict=True)), key)
 
     @app.callback(Output("risk-by-contingency", "figure"), Input(_INDEX, "value"), about)
     def by_contingency(key: str, subject: Subject) -> Any:
         (study, summary), key = _found(library, subject), _key(key)
-        simulated = {tables.named(name): own[key] for name, own in summary["contingencies"].items()} if summary else {}
-        analytical = {name: value for name, own in simulated.items() if (value := own["analytical"]) is not None}
+        simulated = (
+            {tables.named(name): contingency[key] for name, contingency in summary["contingencies"].items()}
+            if summary
+            else {}
+        )
+        analytical = {
+            name: value for name, estimate in simulated.items() if (value := estimate["analytical"]) is not None
+        }
         if not summary:
-            analytical = {tables.named(name): own[key] for name, own in _report(study)["contingencies"].items()}
+            analytical = {
+                tables.named(name): contingency[key] for name, contingency in _report(study)["contingencies"].items()
+            }
         return carriers(simulated, analytical, key)

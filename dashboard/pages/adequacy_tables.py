@@ -7,7 +7,7 @@ from dashboard.controls import grids
 from dashboard.controls import widgets as w
 from dashboard.figures.adequacy import carriers
 from dashboard.language import _
-from dashboard.library import Study
+from dashboard.library import OpenScenario
 from sim.model.system import System
 from sim.results import ties
 from sim.results.counting.shortfalls import INTACT, OTHERS
@@ -31,7 +31,7 @@ def _compared() -> list[str]:
     return [_("95% interval"), _("Formula"), _("Verdict")]
 
 
-def whole(study: Study, summary: Summary | None) -> w.Part:
+def whole(study: OpenScenario, summary: Summary | None) -> w.Part:
     rows = [
         [
             w.index_heading(key, ""),
@@ -49,7 +49,7 @@ def whole(study: Study, summary: Summary | None) -> w.Part:
     return w.card(_("Total and partial loss together"), grids.table("adequacy", headings, rows, widths=widths))
 
 
-def loads(study: Study, summary: Summary | None) -> w.Part:
+def loads(study: OpenScenario, summary: Summary | None) -> w.Part:
     if summary:
         return w.card(_("Each load"), _estimates("adequacy-loads", _("Load"), summary["loads"]))
     keys, table = [key for key in ADEQUACY if key not in SCALED], study.analysis.loads
@@ -64,7 +64,8 @@ def loads(study: Study, summary: Summary | None) -> w.Part:
 def _estimates(name: str, heading: str, table: Mapping[str, Any]) -> w.Part:
     keys = ("lole_hours", "eens_mwh")
     rows = [
-        [own, *(cell for key in keys for cell in grids.estimate_cells(found[key], key))] for own, found in table.items()
+        [row_name, *(cell for key in keys for cell in grids.estimate_cells(found[key], key))]
+        for row_name, found in table.items()
     ]
     headings = [heading, *(text for key in keys for text in (w.index_heading(key, ""), *_compared()))]
     return grids.table(name, headings, rows, widths={0: 1.4, 2: 1.5, 6: 1.5})
@@ -77,14 +78,14 @@ def binding(system: System, summary: Summary | None, report: Report) -> w.Part:
         for row in system.scenario.branches
     }
     if summary and summary["branches"]:
-        hours = {ends[name]: own["binding_hours"] for name, own in summary["branches"].items()}
+        hours = {ends[name]: branch["binding_hours"] for name, branch in summary["branches"].items()}
         note = w.note(_("Hours in which a branch is at its rating, and more rating would save load."))
         return w.card(
             _("The lines that bind"), w.graph("binding", carriers(hours, {}, "binding_hours"), height=330), note
         )
     loadings: dict[str, list[tuple[float, str]]] = {}
-    for name, own in report["contingencies"].items():
-        for branch, found in own["overloads"].items():
+    for name, contingency in report["contingencies"].items():
+        for branch, found in contingency["overloads"].items():
             loadings.setdefault(branch, []).append((100 * found["flow_mw"] / found["rating_mw"], name))
     worst = {
         branch: ties.leaders(sorted(found, key=lambda pair: -pair[0]), lambda pair: pair[0])
@@ -107,23 +108,23 @@ def binding(system: System, summary: Summary | None, report: Report) -> w.Part:
 
 def contingencies(summary: Summary | None, report: Report) -> Iterator[w.Part]:
     if summary and summary["contingencies"]:
-        table = {named(name): own for name, own in summary["contingencies"].items()}
+        table = {named(name): contingency for name, contingency in summary["contingencies"].items()}
         yield w.card(_("Each contingency"), _estimates("simulated-contingencies", _("Contingency"), table))
     words = _("{branch}: {flow} of {rating}")
     rows = [
         [
             named(name),
-            _(_KINDS.get(own["kind"], "")),
+            _(_KINDS.get(contingency["kind"], "")),
             "; ".join(
                 words.format(
                     branch=branch, flow=figure(over["flow_mw"], digits=3), rating=figure(over["rating_mw"], digits=3)
                 )
-                for branch, over in own["overloads"].items()
+                for branch, over in contingency["overloads"].items()
             ),
-            *(grids.number_cell(own["shed_at_peak_mw"][rule]) for rule in ("least_shedding", "influence")),
-            *(grids.number_cell(own[key], key) for key in (*_BY_ROW, "eens_without_transfers_mwh")),
+            *(grids.number_cell(contingency["shed_at_peak_mw"][rule]) for rule in ("least_shedding", "influence")),
+            *(grids.number_cell(contingency[key], key) for key in (*_BY_ROW, "eens_without_transfers_mwh")),
         ]
-        for name, own in report["contingencies"].items()
+        for name, contingency in report["contingencies"].items()
     ]
     headings = [
         _("Contingency"),
@@ -145,7 +146,7 @@ def contingencies(summary: Summary | None, report: Report) -> Iterator[w.Part]:
 
 def generators(summary: Summary | None) -> Iterator[w.Part]:
     if summary and summary["generators"]:
-        energy = {name: own["eens_mwh"] for name, own in summary["generators"].items()}
+        energy = {name: generator["eens_mwh"] for name, generator in summary["generators"].items()}
         yield w.card(
             _("Energy shed while each generator is out"),
             w.graph("risk-by-generator", carriers(energy, {}, "eens_mwh"), height=330),
@@ -154,16 +155,16 @@ def generators(summary: Summary | None) -> Iterator[w.Part]:
 
 
 def ranking(report: Report) -> Iterator[w.Part]:
-    if any(own["severity"] for own in report["ranking"]):
+    if any(ranked["severity"] for ranked in report["ranking"]):
         words = {True: _("yes"), False: _("no"), None: _("not examined")}
         rows: list[list[grids.Cell]] = [
             [
                 (rank, formatted(rank)),
-                own["branch"],
-                grids.number_cell(round(own["severity"], 6)),
-                words[own["overloads"]],
+                ranked["branch"],
+                grids.number_cell(round(ranked["severity"], 6)),
+                words[ranked["overloads"]],
             ]
-            for rank, own in enumerate(report["ranking"], 1)
+            for rank, ranked in enumerate(report["ranking"], 1)
         ]
         headings = [_("Rank"), _("Branch lost"), _("Severity"), _("Overloads others")]
         yield w.card(

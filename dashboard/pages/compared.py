@@ -29,7 +29,7 @@ _BY_LOAD = ("duration_hours", "frequency", "momentary_frequency", "lole_hours", 
 def render(view: View, number: int) -> list[w.Part]:
     found = finished_comparison(view.library, number)
     comparison = found.compared["comparison"]
-    later = {place: own["name"] for place, own in enumerate(comparison["variants"]) if place}
+    later = {place: variant["name"] for place, variant in enumerate(comparison["variants"]) if place}
     place = asked if (asked := view.whole("show") or 0) in later else findings.featured(comparison)
     chooser = w.choice(_("Show"), "shown-variant", later, place) if len(later) > 1 else None
     context = _("Against {name}").format(name=comparison["name"])
@@ -72,7 +72,7 @@ def _tiles(found: Finished, place: int) -> list[w.Part]:
     for key in dict.fromkeys((*findings.lead_keys(comparison), "eens_mwh", "interruption_cost")):
         if key in contrast["verdicts"] and key not in comparison["without_data"]:
             mean, span = findings.amounts(comparison["differences"][place - 1][key], key, _, sign=True)
-            before, after = (figure(own[key], key, 3) for own in (contrast["before"], contrast["after"]))
+            before, after = (figure(indices[key], key, 3) for indices in (contrast["before"], contrast["after"]))
             tiles.append(
                 w.tile(
                     key,
@@ -123,10 +123,10 @@ def _bad_year(found: Finished, place: int) -> w.Part:
     if comparison["bad_year"] is None:
         return None
     every = bad_years(found.compared)
-    systems, histories = [found.studies[own].system for own in (0, place)], [every[0], every[place]]
-    names = [comparison["variants"][own]["name"] for own in (0, place)]
+    systems, histories = [found.studies[side].system for side in (0, place)], [every[0], every[place]]
+    names = [comparison["variants"][side]["name"] for side in (0, place)]
     window, charts = figures.worst_days(systems, histories), []
-    most = max(float(supply_series(*own).customers_out.max()) for own in zip(systems, histories, strict=True))
+    most = max(float(supply_series(*pair).customers_out.max()) for pair in zip(systems, histories, strict=True))
     for side, (name, system, history) in enumerate(zip(names, systems, histories, strict=True)):
         drawn = timeline(system, history, window, None)
         if history.interruptions:

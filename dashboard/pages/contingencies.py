@@ -16,7 +16,7 @@ from dashboard.controls.forms import start_button
 from dashboard.figures.electrical import FlowDiagram
 from dashboard.language import _
 from dashboard.layout.schematic import Schematic
-from dashboard.library import Library, Study
+from dashboard.library import Library, OpenScenario
 from dashboard.pages import flow_parts as parts
 from dashboard.pages import remedies
 from dashboard.pages.flow_parts import fixed_cell
@@ -111,18 +111,20 @@ def _remedies(asked: Asked) -> list[str]:
         raise InputError(_("The remedies in this address cannot be read.")) from None
 
 
-def _options(study: Study, asked: Asked) -> dict[str, Any]:
+def _options(study: OpenScenario, asked: Asked) -> dict[str, Any]:
     chosen = {"outages": asked["outages"], "limits": asked["limits"], "remedies": list(_remedies(asked))}
     return chosen | {"reactive_limits": parts.overriding(study, asked["reactive"])}
 
 
 @lru_cache(maxsize=8)
-def _at_once(study: Study, options: str) -> dict[str, Any]:
+def _at_once(study: OpenScenario, options: str) -> dict[str, Any]:
     return contingencies(study.system, **json.loads(options), workers=1)
 
 
 @lru_cache(maxsize=4)
-def _screening(study: Study, tried: tuple[str, ...], limits: str, reactive: str) -> tuple[Screening, FlowDiagram]:
+def _screening(
+    study: OpenScenario, tried: tuple[str, ...], limits: str, reactive: str
+) -> tuple[Screening, FlowDiagram]:
     system = with_remedies(study.system, tried)
     diagram = FlowDiagram(system.scenario, _with_new_lines(study.schematic, system.scenario))
     return Screening(system, parts.overriding(study, reactive), limits == "emergency"), diagram
@@ -139,7 +141,7 @@ def _with_new_lines(drawn: Schematic, scenario: Scenario) -> Schematic:
     return replace(drawn, branches=drawn.branches | new, middles=drawn.middles | middles)
 
 
-def _result(view: View, study: Study, asked: Asked) -> tuple[dict[str, Any] | None, w.Part]:
+def _result(view: View, study: OpenScenario, asked: Asked) -> tuple[dict[str, Any] | None, w.Part]:
     """A small study is done while the page loads, and a large one in the background. Else, what stands in its place."""
     scenario, options = study.system.scenario, _options(study, asked)
     items = len(scenario.branches) + len(scenario.generators) + len(scenario.sources)
@@ -185,7 +187,9 @@ def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
     cells = []
     for row in rows:
         states = (row.get("before"), row) if remedied else (row,)
-        severities = [fixed_cell(own["severity"][kind] if own else None, 1) for kind in SEVERITIES for own in states]
+        severities = [
+            fixed_cell(state["severity"][kind] if state else None, 1) for kind in SEVERITIES for state in states
+        ]
         hours = grids.number_cell(row["hours_per_year"]) if row["hours_per_year"] else (None, "")
         cells.append([f"{row['id']} {row['name'] or ''}".strip(), words.outcome(row, _), *severities, *[hours] * timed])
     place = next((number for number, row in enumerate(rows[:_MOST_ROWS]) if row["id"] == wanted), 0)
@@ -221,7 +225,7 @@ def _ranking(result: dict[str, Any], rank: str, wanted: str | None) -> w.Part:
     return html.Div([*kept, ranking, detail] if remedied else [*kept, w.columns(ranking, detail)])
 
 
-def _after(study: Study, asked: Asked, listed: Row) -> tuple[Any, w.Part]:
+def _after(study: OpenScenario, asked: Asked, listed: Row) -> tuple[Any, w.Part]:
     screening, diagram = _screening(study, tuple(_remedies(asked)), asked["limits"], asked["reactive"])
     contingency = Contingency.model_validate(listed)
     state, sources = screening.state(contingency), {source.id for source in study.system.scenario.sources}
@@ -246,7 +250,7 @@ def register(app: Dash, library: Library) -> None:
 
     @app.callback(Input({f"{_PAGE}-option": ALL}, "value"), about, prevent_initial_call=True)
     def choose(_values: list[str], asked: Asked | None) -> None:
-        now = {own["id"][f"{_PAGE}-option"]: own.get("value") for own in ctx.inputs_list[0]}
+        now = {control["id"][f"{_PAGE}-option"]: control.get("value") for control in ctx.inputs_list[0]}
         if asked and asked != asked | now:
             w.go_to(_PAGE, **asked | now)
 

@@ -12,7 +12,7 @@ from dashboard.controls.typed import BadField, at_field, typed_number
 from dashboard.figures.clock import MONTHS
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _
-from dashboard.library import Library, Study
+from dashboard.library import Library, OpenScenario
 from dashboard.pages.replay_panels import panels
 from dashboard.pages.view import View
 from dashboard.reopening import kept_choices
@@ -78,7 +78,7 @@ def render(view: View) -> w.Part:
     ]
 
 
-def _opened_script(view: View, study: Study) -> DrillScript:
+def _opened_script(view: View, study: OpenScenario) -> DrillScript:
     """The address's, or else this person's last for the scenario, if that can still be played."""
     if "script" in view.query:
         _check(study, read_script(view.query["script"]))
@@ -90,14 +90,14 @@ def _opened_script(view: View, study: Study) -> DrillScript:
     return script
 
 
-def _check(study: Study, script: DrillScript) -> None:
+def _check(study: OpenScenario, script: DrillScript) -> None:
     if script.faults or script.temporary:
         drilled(study, script_text(script))
     else:
         check_script(study.system, script)
 
 
-def _names(study: Study) -> dict[str, list[str]]:
+def _names(study: OpenScenario) -> dict[str, list[str]]:
     """What each of the long lists holds."""
     failing = sorted(study.failing, key=lambda name: study.failing[name][0] != "branches")
     return {"fault": failing, "stuck": list(may_stick(study.system.scenario))}
@@ -107,7 +107,7 @@ def _date(script: DrillScript) -> str:
     return f"{script.day} {_(MONTHS[script.month - 1])}"
 
 
-def _form(study: Study, script: DrillScript, case: str) -> list[w.Part]:
+def _form(study: OpenScenario, script: DrillScript, case: str) -> list[w.Part]:
     scenario, names = study.system.scenario, _names(study)
     storms = {"": _("A storm")} | {storm.id: storm.id for storm in scenario.storms}
 
@@ -188,18 +188,21 @@ def _line(kind: str, text: str) -> str:
     )
 
 
-def _example(study: Study, script: DrillScript) -> DrillScript:
+def _example(study: OpenScenario, script: DrillScript) -> DrillScript:
     """The three components that add most to SAIDI fail, in a storm where the scenario has weather."""
     system, harm = study.system, study.analysis.components.get("saidi", ())
     names = {(table, row.id): name for name, (table, row) in study.failing.items()}
-    repaired = [own for own in system.causes if own.repair_hours and (own.table, own.row.id) in names]
-    repaired.sort(key=lambda own: -harm[own.number] if own.number < len(harm) else 0)
-    chosen = [f"{names[own.table, own.row.id]}@{time}" for own, time in zip(repaired, _EXAMPLE_TIMES, strict=False)]
+    repaired = [cause for cause in system.causes if cause.repair_hours and (cause.table, cause.row.id) in names]
+    repaired.sort(key=lambda component: -harm[component.number] if component.number < len(harm) else 0)
+    chosen = [
+        f"{names[component.table, component.row.id]}@{time}"
+        for component, time in zip(repaired, _EXAMPLE_TIMES, strict=False)
+    ]
     storms = script.storms or (("17:00",) if system.scenario.weather else ())
     return replace(script, faults=tuple(chosen or [f"{next(iter(names.values()))}@17:10+2"]), storms=storms)
 
 
-def _dated(study: Study, script: DrillScript, typed: dict[str, Any]) -> DrillScript:
+def _dated(study: OpenScenario, script: DrillScript, typed: dict[str, Any]) -> DrillScript:
     script = replace(script, day=1)  # Every month has it, so the month is judged alone.
     for name in ("month", "day"):
         with at_field(_field(name)):
@@ -209,7 +212,7 @@ def _dated(study: Study, script: DrillScript, typed: dict[str, Any]) -> DrillScr
     return script
 
 
-def _edited(study: Study, script: DrillScript, action: str, typed: dict[str, Any]) -> DrillScript:
+def _edited(study: OpenScenario, script: DrillScript, action: str, typed: dict[str, Any]) -> DrillScript:
     if action == "example":
         return _example(study, script)
     if action == "date":

@@ -9,8 +9,8 @@ from dash.exceptions import PreventUpdate
 from dashboard.controls import widgets as w
 from dashboard.editing.columns import ALL_TABLES, text_of
 from dashboard.editing.draft import Draft, Drafts, Review
-from dashboard.language import _, told
-from dashboard.library import DRAFT, Library, Study
+from dashboard.language import _, translate
+from dashboard.library import DRAFT, Library, OpenScenario
 from dashboard.pages.editor import actions, controls, files, network, parts, sheet
 from dashboard.pages.editor.place import Place, button, typed_in
 from dashboard.pages.view import View, leading
@@ -109,7 +109,7 @@ def _change(now: float, before: float) -> float | None:
     return 100 * (now / before - 1) if before and abs(now / before - 1) > _SMALLEST_CHANGE else None
 
 
-def _sentence(review: Review, original: Study | None) -> str:
+def _sentence(review: Review, original: OpenScenario | None) -> str:
     if review.study is None:
         count = len(review.marks)
         return _("One problem to fix.") if count == 1 else _("{count:,} problems to fix.").format(count=count)
@@ -129,7 +129,7 @@ def _sentence(review: Review, original: Study | None) -> str:
     return words.format(percent=figure(abs(change), digits=2))
 
 
-def _indices(study: Study, original: Study | None) -> list[w.Part]:
+def _indices(study: OpenScenario, original: OpenScenario | None) -> list[w.Part]:
     scenario, tiles = study.system.scenario, []
     live = (*leading(study.system).tiles[:2], "eens_mwh", "interruption_cost")
     for key in (key for key in live if key in study.analysis.system and key not in without_data(study.system)):
@@ -161,7 +161,7 @@ def register(app: Dash, library: Library) -> None:
         except InputError as error:
             w.alert(str(error))
             actions.refresh_fields(draft := drafts.open(place.case, place.draft), draft, asked["action"])
-            return {"ticket": asked["ticket"], "refused": told(str(error))}
+            return {"ticket": asked["ticket"], "refused": translate(str(error))}
 
     @app.callback(
         Output("edit-sentence", "children"),
@@ -183,7 +183,7 @@ def register(app: Dash, library: Library) -> None:
         try:
             sentence, live = _sentence(found, original), _indices(found.study, original) if found.study else show_me
         except InputError as error:  # The data is sound, but beyond the formulas.
-            sentence, live = told(str(error)), None
+            sentence, live = translate(str(error)), None
         if not any(map((draft := drafts.open(*shown)).document.get, ALL_TABLES)):
             sentence, live = _("Start with a source at a node. Then add branches, a breaker and loads."), None
         return (

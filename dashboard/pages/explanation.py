@@ -6,7 +6,7 @@ from dashboard.controls import following, grids
 from dashboard.controls import widgets as w
 from dashboard.controls.forms import start_button
 from dashboard.figures.validation import waterfall
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.library import Library
 from dashboard.pages.view import View
 from sim.results.numbers import signed
@@ -37,7 +37,7 @@ def _progress(state: Explaining | None) -> following.Progress | None:
 def _why_none(state: Explaining) -> str:
     if state.status == "interrupted":
         return _("The last explanation was cut off before it finished, as by a restart of the server.")
-    return f"{_('The last explanation did not finish.')} {told(state.message)}"
+    return f"{_('The last explanation did not finish.')} {translate(state.message)}"
 
 
 def _body(run: int, years: int, state: Explaining | None, key: str) -> w.Part:

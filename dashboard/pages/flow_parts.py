@@ -7,8 +7,8 @@ from dash import html
 
 from dashboard.controls import grids
 from dashboard.controls import widgets as w
-from dashboard.language import _, told
-from dashboard.library import Study
+from dashboard.language import _, translate
+from dashboard.library import OpenScenario
 from dashboard.pages.view import View
 from sim.model.checks.electrical_checks import has_impedances
 from sim.results.indices import N_
@@ -27,7 +27,7 @@ def chosen(view: View, name: str, options: Mapping[str, str], default: str = "")
     return view.query[name] if view.query.get(name) in options else default or next(iter(options))
 
 
-def overriding(study: Study, reactive_limits: str) -> str | None:
+def overriding(study: OpenScenario, reactive_limits: str) -> str | None:
     """None where the choice is the scenario's own."""
     return None if reactive_limits == study.system.scenario.power_flow.reactive_limits else reactive_limits
 
@@ -36,7 +36,7 @@ def option(page: str, name: str, label: str, options: Mapping[str, str], value: 
     return w.choice(label, {f"{page}-option": name}, {key: _(text) for key, text in options.items()}, value)
 
 
-def without_impedances(view: View, study: Study, page: str) -> w.Part:
+def without_impedances(view: View, study: OpenScenario, page: str) -> w.Part:
     """The whole page for a scenario that has no power flow, else None."""
     scenario = study.system.scenario
     if has_impedances(scenario):
@@ -58,13 +58,13 @@ def violations_table(violations: Sequence[Mapping[str, Any]]) -> w.Part:
 
     rows = [
         [
-            _(_KINDS[own["kind"]]),
-            own["id"],
-            amount(own["kind"], own["value"]),
-            amount(own["kind"], own["limit"]),
-            _("yes") if own["past_emergency"] else _("no"),
+            _(_KINDS[violation["kind"]]),
+            violation["id"],
+            amount(violation["kind"], violation["value"]),
+            amount(violation["kind"], violation["limit"]),
+            _("yes") if violation["past_emergency"] else _("no"),
         ]
-        for own in violations
+        for violation in violations
     ]
     headings = [_("Quantity"), _("Where"), _("Value"), _("Limit"), _("Beyond emergency")]
     return (
@@ -75,7 +75,10 @@ def violations_table(violations: Sequence[Mapping[str, Any]]) -> w.Part:
 
 
 def mismatches_table(mismatches: Sequence[Mapping[str, Any]]) -> w.Part:
-    rows = [[own["node"], fixed_cell(own["p_mw"], 2), fixed_cell(own["q_mvar"], 2)] for own in mismatches]
+    rows = [
+        [mismatch["node"], fixed_cell(mismatch["p_mw"], 2), fixed_cell(mismatch["q_mvar"], 2)]
+        for mismatch in mismatches
+    ]
     return html.Div(
         [
             w.note(_("The balance is furthest off at these nodes. Their load may be more than the network can carry.")),
@@ -85,4 +88,4 @@ def mismatches_table(mismatches: Sequence[Mapping[str, Any]]) -> w.Part:
 
 
 def notes(result: Mapping[str, Any]) -> list[w.Part]:
-    return [w.note(" ".join(map(told, result["assumptions"]))), w.warnings(result["warnings"])]
+    return [w.note(" ".join(map(translate, result["assumptions"]))), w.warnings(result["warnings"])]

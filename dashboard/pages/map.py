@@ -7,7 +7,7 @@ from dash import Patch
 from dashboard.controls import grids
 from dashboard.figures.clock import Clock
 from dashboard.figures.one_line import label_rows
-from dashboard.figures.snapshot_map import MomentMap, changing_places
+from dashboard.figures.snapshot_map import SnapshotMap, changing_places
 from dashboard.language import _
 from dashboard.replays import Replay
 from dashboard.wording.episode_words import wait_words
@@ -78,8 +78,8 @@ def map_changes(replay: Replay, state: AtCursor, traces: int) -> Patch:
     return patch
 
 
-def _map(replay: Replay) -> MomentMap:
-    return MomentMap(replay.study.system.scenario, replay.study.schematic)
+def _map(replay: Replay) -> SnapshotMap:
+    return SnapshotMap(replay.study.system.scenario, replay.study.schematic)
 
 
 def _is_a_map(replay: Replay) -> bool:

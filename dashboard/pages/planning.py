@@ -10,8 +10,8 @@ from dashboard.controls.forms import form, start_button
 from dashboard.controls.typed import at_field, typed_number, typed_numbers
 from dashboard.figures import planning as figures
 from dashboard.figures.diagram import Diagram
-from dashboard.language import _, told
-from dashboard.library import Library, Study
+from dashboard.language import _, translate
+from dashboard.library import Library, OpenScenario
 from dashboard.pages.view import View, queue_study, study_of, subject_of
 from dashboard.reopening import opened_study, whose
 from dashboard.starting import run_once, save_once
@@ -121,7 +121,7 @@ def _field(name: str, label: str, value: float | str | None, blank: str = "") ->
 def _plan(stored: StoredStudy) -> list[w.Part]:
     result, studies = (
         stored.result,
-        [Study(validate(document)) for document in (stored.scenario, stored.result["scenario"])],
+        [OpenScenario(validate(document)) for document in (stored.scenario, stored.result["scenario"])],
     )
     highest = max(float(study.analysis.loads["duration_hours"].max()) for study in studies)
     diagrams = [
@@ -148,9 +148,10 @@ def _plan(stored: StoredStudy) -> list[w.Part]:
         ]
         for key, old in result["before"].items()
     ]
-    chosen: list[list[grids.Cell]] = [[_("Switch"), own["branch"], own["at"]] for own in result["switches"]]
+    chosen: list[list[grids.Cell]] = [[_("Switch"), switch["branch"], switch["at"]] for switch in result["switches"]]
     chosen += [
-        [_("Generator"), own["id"], own["depot"] or _("the centre of its work")] for own in result["mobile_generators"]
+        [_("Generator"), mobile_generator["id"], mobile_generator["depot"] or _("the centre of its work")]
+        for mobile_generator in result["mobile_generators"]
     ]
     actions = [
         start_button(_("Check by simulation"), "check-plan"),
@@ -178,7 +179,7 @@ def _sweep(result: dict[str, Any]) -> list[w.Part]:
     title = (
         _(_SWEEPS[result["field"]][0])
         if result["field"] in _SWEEPS
-        else told(_("The value of {field}").format(field=result["field"]))
+        else translate(_("The value of {field}").format(field=result["field"]))
     )
     hours = "lole_hours" if "lole_hours" in result["points"][0]["analytical"] else "saidi"
     keys = [key for key in (hours, "total_cost", "interruption_cost", "eens_mwh") if key not in result["without_data"]][
@@ -255,7 +256,7 @@ def register(app: Dash, library: Library) -> None:
     ) -> None:
         if any(clicks):
             kind = ctx.triggered_id["start"]
-            typed = {own["plan-field"]: text for own, text in zip(ids, texts, strict=True)}
+            typed = {field["plan-field"]: text for field, text in zip(ids, texts, strict=True)}
             w.go_to("planning", **about | {kind: queue_study(library, about, _request(kind, typed, rules, path))})
 
     for kind in _KINDS:

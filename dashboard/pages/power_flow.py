@@ -64,19 +64,27 @@ def _tables(scenario: Scenario, result: dict[str, Any]) -> list[w.Part]:
     nodes = [
         [
             f"{node.id} {node.name or ''}".strip(),
-            *(fixed_cell(own[key] if own["live"] else None, digits) for key, digits in (("v_pu", 4), ("angle_deg", 2))),
+            *(
+                fixed_cell(solved[key] if solved["live"] else None, digits)
+                for key, digits in (("v_pu", 4), ("angle_deg", 2))
+            ),
         ]
-        for node, own in zip(scenario.nodes, result["nodes"].values(), strict=True)
+        for node, solved in zip(scenario.nodes, result["nodes"].values(), strict=True)
     ]
     units = [
-        [name, fixed_cell(own["p_mw"], places), fixed_cell(own["q_mvar"], places), _("yes") if own["reference"] else ""]
+        [
+            name,
+            fixed_cell(unit["p_mw"], places),
+            fixed_cell(unit["q_mvar"], places),
+            _("yes") if unit["reference"] else "",
+        ]
         for table in ("sources", "generators")
-        for name, own in result[table].items()
+        for name, unit in result[table].items()
     ]
     keys = ("p_from_mw", "q_from_mvar", "p_to_mw", "q_to_mvar", "losses_mw")
     branches = [
-        [name, *(fixed_cell(own[key], places) for key in keys), fixed_cell(own["loading_percent"], 0)]
-        for name, own in result["branches"].items()
+        [name, *(fixed_cell(branch[key], places) for key in keys), fixed_cell(branch["loading_percent"], 0)]
+        for name, branch in result["branches"].items()
     ]
     headings = [_("Branch"), _("Into its start (MW)"), _("Into its start (Mvar)"), _("Into its end (MW)")]
     headings += [_("Into its end (Mvar)"), _("Losses (MW)"), _("Loading (%)")]
@@ -92,8 +100,14 @@ def _tables(scenario: Scenario, result: dict[str, Any]) -> list[w.Part]:
 
 def _iterations(steps: list[dict[str, Any]]) -> w.Part:
     rows: list[list[grids.Cell]] = [
-        [(n, str(n)), grids.number_cell(own["p_mw"]), own["p_node"], grids.number_cell(own["q_mvar"]), own["q_node"]]
-        for n, own in enumerate(steps)
+        [
+            (n, str(n)),
+            grids.number_cell(step["p_mw"]),
+            step["p_node"],
+            grids.number_cell(step["q_mvar"]),
+            step["q_node"],
+        ]
+        for n, step in enumerate(steps)
     ]
     headings = [_("Step"), _("Active power (MW)"), _("At node"), _("Reactive power (Mvar)"), _("At node")]
     return w.card(_("Largest mismatch at each step of Newton's method"), grids.table("iterations", headings, rows))
@@ -106,6 +120,6 @@ def register(app: Dash, library: Library) -> None:
         prevent_initial_call=True,
     )
     def choose(_values: list[str], asked: dict[str, Any] | None) -> None:
-        now = {own["id"][f"{_PAGE}-option"]: own.get("value") for own in ctx.inputs_list[0]}
+        now = {control["id"][f"{_PAGE}-option"]: control.get("value") for control in ctx.inputs_list[0]}
         if asked and asked != asked | now:
             w.go_to(_PAGE, **asked | now)

@@ -63,10 +63,10 @@ def render(view: View) -> w.Part:
             *(
                 cell
                 for key in ("longest_hours", "duration_hours", "frequency")
-                for cell in grids.estimate_cells(own[key], key)[:2]
+                for cell in grids.estimate_cells(indices[key], key)[:2]
             ),
         ]
-        for name, own in longest
+        for name, indices in longest
     ]
     by_load = [
         text
@@ -146,7 +146,7 @@ def _limits(scenario: Scenario, summary: Summary, case: str | None) -> w.Part:
         *(text for key in keys for text in (w.index_heading(key, summary["currency"]), _("95% interval"))),
     ]
     total = _("Passing the limits costs about {amount} {unit}.").format(
-        amount=figure(sum(own["payment"]["mean"] for own in limits.values()), digits=2),
+        amount=figure(sum(limit["payment"]["mean"] for limit in limits.values()), digits=2),
         unit=sentences.unit("payment", summary["currency"], _),
     )
     return w.card(

@@ -9,7 +9,7 @@ from dashboard.controls import following, grids
 from dashboard.controls import widgets as w
 from dashboard.controls.forms import form
 from dashboard.controls.typed import at_field, typed_whole
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.library import Library
 from dashboard.pages import study_list
 from dashboard.pages.view import STATUSES, View, simulate_button
@@ -136,7 +136,7 @@ def _status(run: Run) -> w.Part:
     if run.status == "running":
         bar = html.Progress(value=str(run.share_done), max="1", **w.labelled(_("Progress")))
         return [_(STATUSES[run.status]), bar]
-    return [_(STATUSES[run.status]), w.note(told(run.message)) if run.message else None]
+    return [_(STATUSES[run.status]), w.note(translate(run.message)) if run.message else None]
 
 
 def _row(run: Run) -> w.Part:
@@ -146,11 +146,11 @@ def _row(run: Run) -> w.Part:
     indices = [
         [
             None if key in _INDICES else w.note(w.index_heading(key, "")),
-            with_interval(own, key)[0],
+            with_interval(estimate, key)[0],
             " ",
-            html.Span(w.verdict_text(own["verdict"]), className=f"verdict {own['verdict']}"),
+            html.Span(w.verdict_text(estimate["verdict"]), className=f"verdict {estimate['verdict']}"),
         ]
-        if (own := run.estimates.get(key))
+        if (estimate := run.estimates.get(key))
         else ""
         for key in (_WHERE_LOAD_IS_SHED if "lolf" in run.estimates else _INDICES)
     ]

@@ -11,7 +11,7 @@ from dashboard.figures import sags as figures
 from dashboard.figures.sag_area import AreaDiagram
 from dashboard.figures.sag_lane import FAULT_WORDS
 from dashboard.language import _
-from dashboard.library import Study
+from dashboard.library import OpenScenario
 from sim.electrical.faults.watch import TOLERANCE_CURVES
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
@@ -24,7 +24,7 @@ _ANSWERS = {"yes": N_("yes"), "possible": N_("possibly"), "no": N_("no")}
 _BLANK: grids.Cell = (None, "")
 
 
-def charts(study: Study, result: Result, name: str) -> list[w.Part]:
+def charts(study: OpenScenario, result: Result, name: str) -> list[w.Part]:
     node, simulated = result["nodes"][name], "years" in result
     if node["vulnerability"] is None:
         alone = _("With this many nodes, only the first are drawn. Tick 'Only this node' and simulate.")
@@ -36,7 +36,7 @@ def charts(study: Study, result: Result, name: str) -> list[w.Part]:
             w.graph("sag-area", diagram, height=400, diagram=True),
             w.note(_("A fault of each type gives a sag at this node where its colour is drawn.")),
         ]
-    measured = [own for own in result.get("measurements", ()) if own["node"] == name]
+    measured = [measurement for measurement in result.get("measurements", ()) if measurement["node"] == name]
     spread = (
         w.graph("sag-years", figures.yearly_spread(node, measured))
         if simulated
@@ -52,16 +52,16 @@ def charts(study: Study, result: Result, name: str) -> list[w.Part]:
 
 
 def _depth_and_duration(result: Result, name: str) -> list[w.Part]:
-    here = {key: own for key, own in result["equipment"].items() if own["node"] == name}
+    here = {key: equipment for key, equipment in result["equipment"].items() if equipment["node"] == name}
     curves = {
-        f"{key} ({_CURVE_NAMES[own['curve']]})" if own["curve"] else key: tuple(
-            (point["seconds"], point["voltage_pu"]) for point in own["tolerates"]
+        f"{key} ({_CURVE_NAMES[equipment['curve']]})" if equipment["curve"] else key: tuple(
+            (point["seconds"], point["voltage_pu"]) for point in equipment["tolerates"]
         )
-        for key, own in here.items()
+        for key, equipment in here.items()
     } or {label: TOLERANCE_CURVES[key] for key, label in _CURVE_NAMES.items()}
     words = (
         _("This equipment is connected to other voltages than those drawn, and its trips are counted on its own.")
-        if any(own["voltages"] != result["voltages"] for own in here.values())
+        if any(equipment["voltages"] != result["voltages"] for equipment in here.values())
         else _("Equipment trips in the sags below and to the right of its curve.")
     )
     return [w.graph("sag-depths", figures.depth_and_duration(result["nodes"][name], curves), height=400), w.note(words)]
@@ -75,8 +75,12 @@ def _estimate_headings(result: Result) -> list[str]:
     )
 
 
-def _estimate(own: Any) -> list[grids.Cell]:
-    return grids.estimate_cells(own, "") if "mean" in own else [grids.number_cell(own["analytical"], digits=4)]
+def _estimate(estimate: Any) -> list[grids.Cell]:
+    return (
+        grids.estimate_cells(estimate, "")
+        if "mean" in estimate
+        else [grids.number_cell(estimate["analytical"], digits=4)]
+    )
 
 
 def _amount(value: float | None) -> grids.Cell:
@@ -87,11 +91,11 @@ def nodes_table(result: Result) -> w.Part:
     rows = [
         [
             name,
-            *_estimate(own["sags_per_year"]),
-            *([_amount(own["yearly"]["sd"])] if "yearly" in own else ()),
-            *(_amount(estimate["analytical"]) for estimate in own["by_type"].values()),
+            *_estimate(node["sags_per_year"]),
+            *([_amount(node["yearly"]["sd"])] if "yearly" in node else ()),
+            *(_amount(estimate["analytical"]) for estimate in node["by_type"].values()),
         ]
-        for name, own in result["nodes"].items()
+        for name, node in result["nodes"].items()
     ]
     headings = [_("Node"), *_estimate_headings(result), *[_("Yearly standard deviation")] * ("years" in result)]
     return w.card(
@@ -103,7 +107,7 @@ def nodes_table(result: Result) -> w.Part:
 
 def node_tables(result: Result, name: str) -> w.Part:
     node = result["nodes"][name]
-    limits = [own["up_to_seconds"] for own in node["by_duration"]]
+    limits = [span["up_to_seconds"] for span in node["by_duration"]]
     spans = [
         _("{low:g} to {high:g} s").format(low=low, high=high) if high else _("Over {low:g} s").format(low=low)
         for low, high in zip([0, *limits], limits, strict=False)
@@ -114,11 +118,11 @@ def node_tables(result: Result, name: str) -> w.Part:
     ]
     places = [
         [
-            own["id"] if own["table"] == "branches" else _("Node {name}").format(name=own["id"]),
-            _amount(own["sags_per_year"]),
-            *(_reach(own["stretches"].get(kind, ())) for kind in FAULT_WORDS),
+            place["id"] if place["table"] == "branches" else _("Node {name}").format(name=place["id"]),
+            _amount(place["sags_per_year"]),
+            *(_reach(place["stretches"].get(kind, ())) for kind in FAULT_WORDS),
         ]
-        for own in node["vulnerability"] or ()
+        for place in node["vulnerability"] or ()
     ]
     return w.columns(
         w.card(
@@ -153,12 +157,12 @@ def equipment_table(result: Result) -> w.Part:
     rows = [
         [
             name,
-            own["node"],
-            _CURVE_NAMES.get(own["curve"]) or _("its own"),
-            *_estimate(own["trips_per_year"]),
-            *(_estimate(own["cost_per_year"])[::2] if own["cost_per_year"] else [_BLANK] * len(costs)),
+            equipment["node"],
+            _CURVE_NAMES.get(equipment["curve"]) or _("its own"),
+            *_estimate(equipment["trips_per_year"]),
+            *(_estimate(equipment["cost_per_year"])[::2] if equipment["cost_per_year"] else [_BLANK] * len(costs)),
         ]
-        for name, own in result["equipment"].items()
+        for name, equipment in result["equipment"].items()
     ]
     headings = [_("Equipment"), _("Node"), _("Curve"), *_estimate_headings(result)]
     headings += [text.format(currency=result["currency"]).removesuffix(" ()") for text in costs]
@@ -172,17 +176,19 @@ def measurements(result: Result) -> list[w.Part]:
     words = {True: _("✗ atypical"), False: _("usual"), None: ""}
     rows = [
         [
-            own["node"],
-            own["year"],
-            (own["sags"], fixed(own["sags"], 0)),
+            year["node"],
+            year["year"],
+            (year["sags"], fixed(year["sags"], 0)),
             ""
-            if own["sd"] is None
-            else w.interval_text(fixed(max(own["mean"] - 2 * own["sd"], 0), 1), fixed(own["mean"] + 2 * own["sd"], 1)),
-            words[own["outside_two_sd"]],
-            (100 * (share := min(own["share_as_low"], own["share_as_high"])), fixed(100 * share, 1)),
-            words[own["outside_distribution"]],
+            if year["sd"] is None
+            else w.interval_text(
+                fixed(max(year["mean"] - 2 * year["sd"], 0), 1), fixed(year["mean"] + 2 * year["sd"], 1)
+            ),
+            words[year["outside_two_sd"]],
+            (100 * (share := min(year["share_as_low"], year["share_as_high"])), fixed(100 * share, 1)),
+            words[year["outside_distribution"]],
         ]
-        for own in judged
+        for year in judged
     ]
     headings = [
         _("Node"),
@@ -193,7 +199,7 @@ def measurements(result: Result) -> list[w.Part]:
         _("Simulated years as extreme (%)"),
         _("By the simulated years"),
     ]
-    count = sum(bool(own["outside_two_sd"] or own["outside_distribution"]) for own in judged)
+    count = sum(bool(year["outside_two_sd"] or year["outside_distribution"]) for year in judged)
     finding = _("Atypical by either test: {count:,} of {total:,} measured years. About one in twenty is so by chance.")
     return [
         html.P(finding.format(count=count, total=len(judged)), className="finding small"),
@@ -206,8 +212,10 @@ def logged_faults(log: Result, name: str) -> list[w.Part]:
         return [w.note(_("The log was not worked out for this node. Upload it again."))]
     rows = []
     for number, fault in enumerate(log["faults"], 1):
-        own = fault["nodes"][name]
-        ends = list(dict.fromkeys(fixed(own[end], 2) for end in ("lowest_pu", "at_most_pu") if own[end] is not None))
+        at_node = fault["nodes"][name]
+        ends = list(
+            dict.fromkeys(fixed(at_node[end], 2) for end in ("lowest_pu", "at_most_pu") if at_node[end] is not None)
+        )
         position = fault["position"]
         rows.append(
             [
@@ -217,10 +225,10 @@ def logged_faults(log: Result, name: str) -> list[w.Part]:
                 if position is None
                 else (100 * position, fixed(100 * position, 0)),
                 _(FAULT_WORDS[fault["type"]]),
-                _(_ANSWERS[own["sag"]]),
-                (own["lowest_pu"], w.interval_text(*ends) if len(ends) == 2 else "".join(ends)),
-                _BLANK if own["seconds"] is None else (own["seconds"], figure(own["seconds"], digits=2)),
-                _("yes") if own["interrupted"] else _("no"),
+                _(_ANSWERS[at_node["sag"]]),
+                (at_node["lowest_pu"], w.interval_text(*ends) if len(ends) == 2 else "".join(ends)),
+                _BLANK if at_node["seconds"] is None else (at_node["seconds"], figure(at_node["seconds"], digits=2)),
+                _("yes") if at_node["interrupted"] else _("no"),
                 ", ".join(
                     key if answer == "yes" else _("possibly {name}").format(name=key)
                     for key, answer in fault["trips"].items()

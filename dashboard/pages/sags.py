@@ -15,8 +15,8 @@ from dashboard.controls.forms import form
 from dashboard.controls.typed import at_field, typed_number, typed_whole
 from dashboard.controls.uploading import upload
 from dashboard.editing.words import plain
-from dashboard.language import _, told
-from dashboard.library import Library, Study
+from dashboard.language import _, translate
+from dashboard.library import Library, OpenScenario
 from dashboard.pages import sag_cards as cards
 from dashboard.pages.view import View, queue_study, study_of, subject_of, view_of
 from dashboard.reopening import earlier_studies, opened_study, whose
@@ -52,7 +52,7 @@ def render(view: View) -> w.Part:
     stored = {kind: opened_study(view, request.name, kind) for kind, request in _STUDIES.items()}
     asked = subject_of(view) | {kind: found and found.number for kind, found in stored.items()}
     study = study_of(view.library, asked)
-    played, logged = (own.result if own and own.status == "finished" else None for own in stored.values())
+    played, logged = (study.result if study and study.status == "finished" else None for study in stored.values())
     try:
         nodes, by_formula = _at_once(study)
     except InputError as error:
@@ -117,7 +117,9 @@ def render(view: View) -> w.Part:
             if other_log
             else [_status("log", asked, log), *(cards.logged_faults(logged, node) if logged else ())],
         ),
-        w.card(_("Assumptions"), html.Ul([html.Li(told(text)) for text in result["assumptions"]], className="note"))
+        w.card(
+            _("Assumptions"), html.Ul([html.Li(translate(text)) for text in result["assumptions"]], className="note")
+        )
         if result
         else None,
     ]
@@ -141,7 +143,7 @@ def _set_aside(words: str, system: System, stored: StoredStudy | None, counted: 
 
 
 @lru_cache(maxsize=4)
-def _at_once(study: Study) -> tuple[list[str], dict[str, Any] | None]:
+def _at_once(study: OpenScenario) -> tuple[list[str], dict[str, Any] | None]:
     """The monitored nodes, and the sliding fault where it is quick enough to do while the page loads."""
     sags = SagStudy(study.system, charts=True)
     work = sags.sites.ohms.size * max(len(sags.watch.nodes), 20) * 0.01 / study.system.scenario.sags.step
@@ -155,8 +157,10 @@ def _lacking(view: View, name: str, error: InputError) -> w.Part:
     return [
         w.heading(name, _("This scenario lacks data that short circuits need.")),
         *(
-            w.needs_data(view.case, plain(told(own.message), own.table), own.table, fields=own.fields, example=example)
-            for own in error.lacks
+            w.needs_data(
+                view.case, plain(translate(lack.message), lack.table), lack.table, fields=lack.fields, example=example
+            )
+            for lack in error.lacks
         ),
     ]
 
@@ -208,7 +212,7 @@ def _status(kind: str, asked: Asked, stored: StoredStudy | None) -> w.Part:
     return following.study_status(f"sags-{kind}", asked[kind], stored)
 
 
-def _results(study: Study, result: dict[str, Any], node: str) -> list[w.Part]:
+def _results(study: OpenScenario, result: dict[str, Any], node: str) -> list[w.Part]:
     fixed = _("A fixed number of faults understates the spread between years, so ordinary years may look atypical.")
     return [
         w.warnings(result["warnings"]),

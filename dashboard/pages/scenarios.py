@@ -11,7 +11,7 @@ from dashboard.controls.typed import at_field, typed_number, typed_whole
 from dashboard.editing.draft import Drafts
 from dashboard.examples import by_lesson
 from dashboard.figures.diagram import Diagram
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.library import DRAFT, Library
 from dashboard.pages.editor.files import new_and_upload
 from dashboard.pages.view import View, leading, simulate_button
@@ -78,7 +78,7 @@ def render(view: View) -> w.Part:
         w.card(
             _("The network"),
             w.graph("network", height=490, diagram=True),
-            *(w.note(told(line)) for line in scenario.description.splitlines() if line not in system.warnings),
+            *(w.note(translate(line)) for line in scenario.description.splitlines() if line not in system.warnings),
             controls=[
                 dcc.Link(_("Change this network"), w.href("edit", case=case), className="button")
                 if w.may_change()
@@ -168,5 +168,5 @@ def register(app: Dash, library: Library) -> None:
     )
     def simulate(clicks: list[int | None], ids: list[dict[str, str]], values: list[str | None]) -> None:
         if any(clicks):
-            options = {own["option"]: value for own, value in zip(ids, values, strict=True)}
+            options = {field["option"]: value for field, value in zip(ids, values, strict=True)}
             w.go_to("validation", run=_start(library, ctx.triggered_id["simulate"], options))

@@ -6,7 +6,7 @@ from dash import dcc, html
 
 from dashboard.controls import grids
 from dashboard.controls import widgets as w
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.pages.view import STATUSES
 from dashboard.people.words import maker
 from sim.results.indices import N_
@@ -59,7 +59,7 @@ def _row(study: ListedStudy) -> list[w.Part]:
         kind = [kind, w.note(_("In the terminal: gridclock studies show {number}").format(number=str(number)))]
     name, text = ("cancel-study", _("Cancel")) if study.status in ACTIVE else ("delete-study", _("Delete"))
     action = html.Button(text, id={"run-action": name, "run": number}, className="quiet")
-    status = [status, w.note(told(study.message)) if study.message else None]
+    status = [status, w.note(translate(study.message)) if study.message else None]
     return [number, kind, *middle, status, action if current_person().may_delete(study.made_by) else None]
 
 

@@ -58,8 +58,8 @@ def _sentence(system: System, run: Run, history: History) -> str:
     if system.sheds_load:
         return _shortfall_sentence(run, history)
     customers = dict(zip((load.id for load in system.scenario.loads), system.demand.customers.tolist(), strict=True))
-    own = (row for row in history.interruptions if row.start_hours >= 0 and not row.momentary)
-    saidi = sum(row.duration_hours * customers[row.load] for row in own) / sum(customers.values())
+    sustained = (row for row in history.interruptions if row.start_hours >= 0 and not row.momentary)
+    saidi = sum(row.duration_hours * customers[row.load] for row in sustained) / sum(customers.values())
     words = (
         _("In year {year}, the worst of {years}, a customer was without supply for {saidi} hours. The mean is {mean}.")
         if history.year in run.worst_years[:1]
@@ -73,8 +73,8 @@ def _sentence(system: System, run: Run, history: History) -> str:
 
 def _year_controls(run: Run, year: int) -> list[w.Part]:
     worst = {
-        own: _("{rank}. Year {year}").format(rank=rank, year=formatted(own))
-        for rank, own in enumerate(run.worst_years, 1)
+        worst_year: _("{rank}. Year {year}").format(rank=rank, year=formatted(worst_year))
+        for rank, worst_year in enumerate(run.worst_years, 1)
     }
     entry = dcc.Input(id="any-year", value=str(year), debounce=True, inputMode="numeric")
     return [

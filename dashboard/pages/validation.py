@@ -7,8 +7,8 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 from dashboard.controls import following, grids
 from dashboard.controls import widgets as w
 from dashboard.figures import validation as figures
-from dashboard.language import _, told
-from dashboard.library import Library, Study
+from dashboard.language import _, translate
+from dashboard.library import Library, OpenScenario
 from dashboard.pages import explanation
 from dashboard.pages.reporting import report_button
 from dashboard.pages.view import STATUSES, View, leading, more_years, needs_a_run, only_cut_off, run_context
@@ -68,11 +68,13 @@ def _next_step(run: Run) -> w.Part:
 def _how_it_ended(run: Run, summary: Summary | None) -> w.Part:
     status = "" if run.status == "finished" else _("Status: {status}.").format(status=_(STATUSES[run.status]))
     return w.note(
-        " ".join(filter(None, (status, told(run.message), sentences.why_it_stopped(summary, _) if summary else "")))
+        " ".join(
+            filter(None, (status, translate(run.message), sentences.why_it_stopped(summary, _) if summary else ""))
+        )
     )
 
 
-def _tiles(study: Study, run: Run, summary: Summary | None) -> list[w.Part]:
+def _tiles(study: OpenScenario, run: Run, summary: Summary | None) -> list[w.Part]:
     scenario, tiles = study.system.scenario, []
     for key in (
         key for key in leading(study.system).tiles if key in run.estimates and key not in without_data(study.system)
@@ -100,7 +102,7 @@ def _data_range(summary: Summary | None, key: str) -> w.Part:
     return html.P(_("With the doubt about the data: {span}").format(span=span))
 
 
-def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Part]:
+def _details(view: View, study: OpenScenario, run: Run, summary: Summary) -> list[w.Part]:
     hidden, scenario = summary["without_data"], study.system.scenario
     first = leading(study.system)
     load_keys, charted = ([key for key in keys if key not in hidden] for keys in (first.by_load, first.charted))
@@ -115,16 +117,16 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
             cells.insert(3, grids.number_cell(markov[key], key, 4) if key in markov else (None, ""))
         rows.append([w.index_heading(key, summary["currency"]), *cells, sentences.meaning(key, scenario, _)])
     headings = [_("Index"), *compared[:3], *([_("Markov chain")] if markov else []), compared[3], _("Meaning")]
-    notes = [w.note(" ".join([_("The formulas assume:"), *map(told, summary["assumptions"])]))]
+    notes = [w.note(" ".join([_("The formulas assume:"), *map(translate, summary["assumptions"])]))]
     if study.markov and study.markov.assumptions:
-        notes.append(w.note(" ".join([_("In the Markov chain:"), *map(told, study.markov.assumptions)])))
+        notes.append(w.note(" ".join([_("In the Markov chain:"), *map(translate, study.markov.assumptions)])))
     for key, settling in summary.get("years_to_settle", {}).items():
         if key not in first.tiles and key not in hidden:
             words = verdict_words.of_index(summary["system"][key], settling, run.plan.tolerance, _)
             notes.append(w.note(f"{_(INDICES[key].name)}: {words}"))
     feeders = [
-        [name, *grids.estimate_cells(own["saifi"], "saifi"), *grids.estimate_cells(own["saidi"], "saidi")]
-        for name, own in summary["feeders"].items()
+        [name, *grids.estimate_cells(feeder["saifi"], "saifi"), *grids.estimate_cells(feeder["saidi"], "saidi")]
+        for name, feeder in summary["feeders"].items()
     ]
     by_feeder = [
         _("Feeder"),
@@ -159,7 +161,10 @@ def _details(view: View, study: Study, run: Run, summary: Summary) -> list[w.Par
 def _luck(summary: Summary, key: str, run: int) -> w.Part:
     """Of many components that rarely fail, the ones that lead a short run are those that happened to."""
     shown = [summary["components"][name][key] for name in figures.weakest_names(summary["components"], key)]
-    vague = sum(own["high"] - own["low"] > max(own["mean"], own["analytical"] or 0) > 0 for own in shown)
+    vague = sum(
+        estimate["high"] - estimate["low"] > max(estimate["mean"], estimate["analytical"] or 0) > 0
+        for estimate in shown
+    )
     if 2 * vague <= len(shown):
         return None
     link = dcc.Link(_("Weak points ranks them by the formulas."), w.href("weak-points", run=run))
@@ -179,9 +184,9 @@ def _charts(library: Library, run: Run, key: str) -> tuple[Any, Any]:
     if not run.years or not (curve := convergence(estimator, key, lambda part: joined_years(blocks, part))):
         return no_update, no_update
     shown = {
-        own: run.estimates[own]
-        for own in (*leading(study.system).charted, "p_total_loss")
-        if own in run.estimates and own not in hidden
+        name: run.estimates[name]
+        for name in (*leading(study.system).charted, "p_total_loss")
+        if name in run.estimates and name not in hidden
     }
     markov = study.markov.system if not run.active and study.markov else {}
     analytical, currency = run.estimates[key]["analytical"] or 0.0, study.system.scenario.costs.currency
@@ -214,7 +219,7 @@ def register(app: Dash, library: Library) -> None:
     def loads(key: str, run: int) -> tuple[Any, Any]:
         summary = _summary(library, run)
         headings = [_("Load"), w.index_heading(key, summary["currency"]), _("95% interval"), _("Formula"), _("Verdict")]
-        rows = [[name, *grids.estimate_cells(own[key], key)] for name, own in summary["loads"].items()]
+        rows = [[name, *grids.estimate_cells(load[key], key)] for name, load in summary["loads"].items()]
         return figures.parity(summary["loads"], key, summary["tolerance"], summary["currency"]), grids.table(
             "simulated-loads", headings, rows
         )

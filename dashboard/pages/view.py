@@ -10,7 +10,7 @@ from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
 from dashboard.controls import following
 from dashboard.controls.widgets import Part, go_to, heading, href, may_change, note, render_again, waiting
 from dashboard.language import _
-from dashboard.library import DRAFT, Library, Study
+from dashboard.library import DRAFT, Library, OpenScenario
 from dashboard.starting import resume_once, run_once, study_once
 from sim.model.problems import InputError
 from sim.model.system import System
@@ -117,7 +117,7 @@ def subject_of(view: View) -> Subject:
     return {"case": view.case, "run": view.run.number if view.run and "run" in view.query else None}
 
 
-def study_of(library: Library, subject: Subject) -> Study:
+def study_of(library: Library, subject: Subject) -> OpenScenario:
     return library.study_of_run(int(subject["run"])) if subject.get("run") else library.study(subject["case"])
 
 

@@ -8,8 +8,8 @@ from dash import Dash, Input, Output, State, dcc, html, set_props
 from dashboard.controls import grids
 from dashboard.controls import widgets as w
 from dashboard.figures.diagram import Diagram
-from dashboard.language import _, told
-from dashboard.library import Library, Study
+from dashboard.language import _, translate
+from dashboard.library import Library, OpenScenario
 from dashboard.pages.view import Subject, View, only_cut_off, study_of, subject_of
 from sim.analytic.cut_sets.protection_table import protection_table
 from sim.analytic.events import FailureEvent, IslandedEvent
@@ -40,7 +40,7 @@ _RESTORATIONS = {
 _OPERATORS = {"and": N_("all of"), "or": N_("any of")}
 
 
-def _points(study: Study, load: str | None) -> list[WeakPoint]:
+def _points(study: OpenScenario, load: str | None) -> list[WeakPoint]:
     return weak_points(study.system, study.events, None if load is None else load_number(study.system, load))
 
 
@@ -131,17 +131,17 @@ def _sentence(points: list[WeakPoint], load: str | None) -> str:
     )
 
 
-def _protection(study: Study) -> w.Part:
+def _protection(study: OpenScenario) -> w.Part:
     rows: list[list[grids.Cell]] = [
         [
             row["component"],
-            ", ".join(own["failed_devices"]),
-            ", ".join(own["devices"]),
-            (own["probability"], formatted(own["probability"], ".2e")),
-            (own["lost_kw"], formatted(own["lost_kw"], ",.0f")),
+            ", ".join(guard["failed_devices"]),
+            ", ".join(guard["devices"]),
+            (guard["probability"], formatted(guard["probability"], ".2e")),
+            (guard["lost_kw"], formatted(guard["lost_kw"], ",.0f")),
         ]
         for row in protection_table(study.system)
-        for own in (row["primary"], *row["backups"])
+        for guard in (row["primary"], *row["backups"])
     ]
     headings = [_("Failure"), _("If this does not trip"), _("These trip"), _("Probability"), _("Load lost (kW)")]
     return w.card(_("Primary and backup protection"), grids.table("protection", headings, rows, widths={2: 2}))
@@ -160,7 +160,7 @@ def _branch(tree: FaultTree, diagram: DecisionDiagram, name: str, depth: int) ->
     return html.Details([summary, html.Div(inputs)], open=depth == 0)
 
 
-def _tree(study: Study, load: str | None) -> w.Part:
+def _tree(study: OpenScenario, load: str | None) -> w.Part:
     tree = tree_of(study.system, load, _)
     solution, diagram = solve_tree(tree)
     words = _(
@@ -175,10 +175,10 @@ def _tree(study: Study, load: str | None) -> w.Part:
     rows: list[list[grids.Cell]] = [
         [
             name,
-            (own["birnbaum"], formatted(own["birnbaum"], ".2e")),
-            (own["fussell_vesely"], formatted(own["fussell_vesely"], ".3f")),
+            (importance["birnbaum"], formatted(importance["birnbaum"], ".2e")),
+            (importance["fussell_vesely"], formatted(importance["fussell_vesely"], ".3f")),
         ]
-        for name, own in solution["importance"].items()
+        for name, importance in solution["importance"].items()
     ]
     importance = grids.table("importance", [_("Event"), _("Birnbaum"), _("Fussell-Vesely")], rows, widths={0: 3})
     key = _(
@@ -195,11 +195,11 @@ def _tree(study: Study, load: str | None) -> w.Part:
             html.Div([importance, w.note(key)]),
             style="wide-left",
         ),
-        *(w.note(told(text)) for text in tree.notes),
+        *(w.note(translate(text)) for text in tree.notes),
     ]
 
 
-def _lit(study: Study, load: str | None, cut: int) -> tuple[Any, str]:
+def _lit(study: OpenScenario, load: str | None, cut: int) -> tuple[Any, str]:
     system, diagram = study.system, Diagram(study.system.scenario, study.schematic)
     if not (chosen := _points(study, load)[cut : cut + 1]):
         return diagram.lit(set(), set(), set()), ""

@@ -13,7 +13,7 @@ from werkzeug.utils import redirect
 from werkzeug.wrappers import Request, Response
 
 from dashboard.access import Access, is_for_api, largest_request
-from dashboard.language import _, speaking, told
+from dashboard.language import _, speaking, translate
 from dashboard.people import pages
 from dashboard.people.recognition import BROWSER_COOKIE, SIGN_IN_COOKIE, Recognition, browser_mark
 from dashboard.wording.choosing_language import language_of
@@ -49,7 +49,7 @@ class Guard:
             try:
                 answer = self._answer(request, browser)
             except TooManyAttempts as error:
-                answer = _refusal(request, 429, told(str(error)))
+                answer = _refusal(request, 429, translate(str(error)))
                 answer.retry_after = error.seconds
             except Unavailable:  # Its message names the database, which is no stranger's business.
                 answer = _refusal(request, 503, _("The database cannot be used now. Try again in a moment."))

@@ -10,7 +10,7 @@ from werkzeug.utils import redirect
 from werkzeug.wrappers import Request, Response
 
 from dashboard.access import Access
-from dashboard.language import LANGUAGES, _, current_language, told
+from dashboard.language import LANGUAGES, _, current_language, translate
 from dashboard.people.recognition import SIGN_IN_COOKIE
 from dashboard.people.words import role_meaning
 from sim.model.problems import InputError
@@ -34,7 +34,7 @@ def sign_in(request: Request, database: Database, access: Access) -> Response:
         try:
             secret = credentials.sign_in(database, form.get("name", ""), form.get("password", ""), access.secrets)
         except (credentials.WrongPassword, credentials.TooManyAttempts) as error:
-            notice, status = told(str(error)), 429 if isinstance(error, credentials.TooManyAttempts) else 403
+            notice, status = translate(str(error)), 429 if isinstance(error, credentials.TooManyAttempts) else 403
         else:
             return _signed_in(request, redirect(wanted, 303), secret)
     elif cookie and credentials.signed_in(database, cookie, access.secrets):
@@ -81,7 +81,7 @@ def account(request: Request, database: Database, person: Person) -> Response:
     except Unavailable:
         raise
     except InputError as error:
-        notice, status = told(str(error)), 400
+        notice, status = translate(str(error)), 400
     count = sum(row["tokens"] for row in accounts.list_accounts(database) if row["name"] == name)
     words = {
         "title": name,

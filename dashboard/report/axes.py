@@ -52,7 +52,7 @@ def axis_of(layout: Any, values: Iterable[float], categories: list[str]) -> Axis
 
 def _round_values(low: float, high: float) -> list[tuple[float, str]]:
     power = math.floor(math.log10((high - low) / 7))
-    step = next(own * 10.0**power for own in (1, 2, 5, 10) if own * 10.0**power >= (high - low) / 7.001)
+    step = next(multiple * 10.0**power for multiple in (1, 2, 5, 10) if multiple * 10.0**power >= (high - low) / 7.001)
     places = -math.floor(math.log10(step) + 1e-9)
     return [
         (n * step, fixed(n * step, places)) for n in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)

@@ -46,7 +46,9 @@ def svg(figure: go.Figure, title: str, height: int) -> str:
         "svg", {"viewBox": f"0 0 {_WIDTH} {height}", "role": "img", "aria-label": title, "font-size": str(_FONT)}
     )
     named = [
-        own for own in traces if own.name and own.showlegend is not False and figure.layout.showlegend is not False
+        trace
+        for trace in traces
+        if trace.name and trace.showlegend is not False and figure.layout.showlegend is not False
     ]
     top = _legend(root, named) + 8
     left = (
@@ -79,11 +81,11 @@ def _axis(figure: go.Figure, traces: list[Any], name: str) -> Axis:
     for trace in traces:
         if trace.type not in ("scatter", "scattergl", "bar"):
             raise ValueError(f"A report cannot draw a {trace.type} trace.")
-        own = _values(trace, name, reader)
-        values += [*own, *(end for pair in _reaches(trace, name, own) for end in pair)]
+        numbers = _values(trace, name, reader)
+        values += [*numbers, *(end for pair in _reaches(trace, name, numbers) for end in pair)]
         if trace.type == "bar":
-            half = _thickness(own) / 2
-            values += [0.0] if _along(trace) == name else [own.min() - half, own.max() + half]
+            half = _thickness(numbers) / 2
+            values += [0.0] if _along(trace) == name else [numbers.min() - half, numbers.max() + half]
     return axis_of(figure.layout[f"{name}axis"], values, categories)
 
 
@@ -97,7 +99,7 @@ def _thickness(places: Any) -> float:
 
 def _values(trace: Any, name: str, axis: Axis) -> Any:
     """Of a bar, its far end."""
-    values = np.array([axis.value(own) for own in trace[name]], dtype=np.float64)
+    values = np.array([axis.value(value) for value in trace[name]], dtype=np.float64)
     return values + trace.base if trace.type == "bar" and _along(trace) == name and trace.base is not None else values
 
 
@@ -108,10 +110,10 @@ def _reaches(trace: Any, name: str, values: Any) -> Iterator[Point]:
 
 
 def _to_one_scale(x: Axis, y: Axis) -> None:
-    scale = max(abs((own.end - own.start) / (own.pixels[1] - own.pixels[0])) for own in (x, y))
-    for own in (x, y):
-        middle, half = (own.start + own.end) / 2, scale * abs(own.pixels[1] - own.pixels[0]) / 2
-        own.start, own.end = middle - half, middle + half
+    scale = max(abs((axis.end - axis.start) / (axis.pixels[1] - axis.pixels[0])) for axis in (x, y))
+    for each_axis in (x, y):
+        middle, half = (each_axis.start + each_axis.end) / 2, scale * abs(each_axis.pixels[1] - each_axis.pixels[0]) / 2
+        each_axis.start, each_axis.end = middle - half, middle + half
 
 
 def _add(root: Element, tag: str, **attributes: object) -> Element:
@@ -210,7 +212,9 @@ def _scatter(root: Element, trace: Any, x: Axis, y: Axis, previous: list[Point])
         for known, stretch in groupby(points, lambda point: not math.isnan(sum(point))):
             path = list(stretch)
             if trace.line.shape == "hv":
-                path = [own for n, point in enumerate(path) for own in ((point[0], path[max(n - 1, 0)][1]), point)]
+                path = [
+                    corner for n, point in enumerate(path) for corner in ((point[0], path[max(n - 1, 0)][1]), point)
+                ]
             if known:
                 _line(root, path, trace.line)
     elif trace.mode == "text":

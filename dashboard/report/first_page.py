@@ -28,9 +28,9 @@ _WHOSE_MONEY = N_(
 def first_page(matter: Matter) -> list[Part]:
     parts = _of_comparison(matter, matter.comparison) if matter.comparison else _of_run(matter)
     notes = [_("Each range in brackets is a 95% interval. It covers the simulation's noise, not errors in the data.")]
-    if any(own.outcome.summary["stopped_by"] is None for own in matter.subjects):
+    if any(subject.outcome.summary["stopped_by"] is None for subject in matter.subjects):
         notes.append(_("A run was not finished. Its years so far are used."))
-    if any(own.index not in GROUP_LIMITS for own in matter.subjects[0].outcome.system.scenario.limits):
+    if any(limit.index not in GROUP_LIMITS for limit in matter.subjects[0].outcome.system.scenario.limits):
         notes.append(_("A limit on each customer counts as passed when any customer passes it."))
     if matter.warnings:
         notes.append(_("The data gave warnings, which the last section lists."))
@@ -71,8 +71,8 @@ def _of_run(matter: Matter) -> list[Part]:
         )
         for key in keys
     ]
-    system_wide = (own for own in scenario.limits if not (own.feeder or own.sector or own.load))
-    limits = {own.id: own.limit for own in system_wide if own.index == hours and own.period == "year"}
+    system_wide = (limit for limit in scenario.limits if not (limit.feeder or limit.sector or limit.load))
+    limits = {limit.id: limit.limit for limit in system_wide if limit.index == hours and limit.period == "year"}
     drawn = distribution(matter.yearly[hours], hours, None, limits, currency)
     return [
         text(*said, kind="finding"),
@@ -135,7 +135,7 @@ def _of_comparison(matter: Matter, comparison: Comparison) -> list[Part]:
     economics, shown = contrast["economics"], []
     for key in keys if economics else dict.fromkeys((*keys, "eens_mwh")):
         mean, span = findings.amounts(comparison["differences"][place - 1][key], key, _, sign=True)
-        before, after = (figure(own[key], key, 3) for own in (contrast["before"], contrast["after"]))
+        before, after = (figure(indices[key], key, 3) for indices in (contrast["before"], contrast["after"]))
         remark = _("From {before} to {after}").format(before=before, after=after)
         remark += f"\n{findings.direction(contrast['verdicts'][key], _)}"
         shown.append(Tile(_(INDICES[key].name), mean, sentences.unit(key, currency, _), span, remark))
@@ -187,7 +187,9 @@ def _changed_risks(matter: Matter, comparison: Comparison, place: int) -> list[s
     if not shifts:
         return _risks(other)
     for name in [name for name in _likeliest(first) if name in shifts][:_MOST_LIMITS]:
-        before, after = (_estimate(own.summary["limits"][name]["probability"], "probability") for own in (first, other))
+        before, after = (
+            _estimate(side.summary["limits"][name]["probability"], "probability") for side in (first, other)
+        )
         words = {
             "lower": _("Limit {name} is passed less often: in {amount}% of years ({range}), from {before}%."),
             "higher": _("Limit {name} is passed more often: in {amount}% of years ({range}), from {before}%."),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 from markupsafe import Markup
 
-from dashboard.comparison_tables import Table
+from dashboard.comparison_tables import ComparisonTable
 from dashboard.language import _
 from dashboard.report.drawing import svg
 from sim.results.numbers import fixed
@@ -52,7 +52,7 @@ def chart(drawn: go.Figure, caption: str, height: int = 260) -> Part:
     return Part("chart", {"svg": Markup(svg(drawn, caption, height)), "caption": caption})
 
 
-def table(found: Table, most: int = _MOST_ROWS) -> Part:
+def table(found: ComparisonTable, most: int = _MOST_ROWS) -> Part:
     if not found.rows:
         return Part("table", None)
     numeric = [not isinstance(cell, str) for cell in found.rows[0]]

@@ -1,15 +1,15 @@
 """The pages after the first: the comparison, the weak points, the validation, and what is needed to repeat it."""
 
 from dashboard import comparison_tables as tables
-from dashboard.comparison_tables import Table
+from dashboard.comparison_tables import ComparisonTable
 from dashboard.controls.grids import Cell, estimate_cells
 from dashboard.controls.widgets import index_heading
 from dashboard.figures import comparison as changes
 from dashboard.figures.validation import waterfall, weakest
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.layout.schematic import schematic
 from dashboard.report.parts import Part, Section, chart, listed, table, text
-from dashboard.report.subjects import Matter, Subject, differing
+from dashboard.report.subjects import Matter, ReportSubject, differing
 from sim.results.comparing.comparison import Comparison
 from sim.results.comparing.contrasts import Outcome
 from sim.results.indices import INDICES, headline
@@ -24,7 +24,9 @@ _MOST_NODES_DRAWN = 3000
 def later_sections(matter: Matter) -> list[Section]:
     first, several = matter.subjects[0].outcome, len(matter.subjects) > 1
     validation = [
-        part for place, own in enumerate(matter.subjects) for part in _validation(own, named=several, brief=place > 0)
+        part
+        for place, subject in enumerate(matter.subjects)
+        for part in _validation(subject, named=several, brief=place > 0)
     ]
     return [
         *([Section(_("The comparison"), _comparison(matter, matter.comparison))] if matter.comparison else []),
@@ -39,9 +41,9 @@ def later_sections(matter: Matter) -> list[Section]:
 
 def _comparison(matter: Matter, comparison: Comparison) -> list[Part]:
     parts, money = [], tables.money(comparison)
-    if appraised := [own["economics"] for own in comparison["details"] if own["economics"]]:
+    if appraised := [detail["economics"] for detail in comparison["details"] if detail["economics"]]:
         currency = comparison["currency"] and _("Amounts are in {currency}.").format(currency=comparison["currency"])
-        parts += [table(own) for own in (money, tables.steps(comparison)) if own.rows]
+        parts += [table(rows) for rows in (money, tables.steps(comparison)) if rows.rows]
         parts += [text(currency, findings.terms_of(appraised[0], _), kind="note")]
     if len(matter.subjects) > 2:
         height = min(150 + 60 * len(matter.subjects), 560)
@@ -51,7 +53,10 @@ def _comparison(matter: Matter, comparison: Comparison) -> list[Part]:
     for place in range(1, len(matter.subjects)):
         parts += _variant(matter, comparison, place)
     if matter.bad_years:
-        systems, names = [own.outcome.system for own in matter.subjects], [own.outcome.name for own in matter.subjects]
+        systems, names = (
+            [subject.outcome.system for subject in matter.subjects],
+            [subject.outcome.name for subject in matter.subjects],
+        )
         drawn = changes.hours_adding_up(systems, matter.bad_years, names)
         parts += [
             text(_("The same bad year"), kind="heading"),
@@ -90,15 +95,15 @@ def _limits(outcome: Outcome) -> list[Part]:
     rules = {limit.id: limit_rule(limit, _) for limit in outcome.system.scenario.limits}
     keys, currency = ("probability", "customers_share", "payment"), outcome.summary["currency"]
     rows = [
-        [f"{name}: {rules[name]}", *(cell for key in keys for cell in estimate_cells(own[key], key)[:2])]
-        for name, own in outcome.summary["limits"].items()
+        [f"{name}: {rules[name]}", *(cell for key in keys for cell in estimate_cells(limit[key], key)[:2])]
+        for name, limit in outcome.summary["limits"].items()
     ]
-    headings = [_("Limit"), *(own for key in keys for own in (index_heading(key, currency), _("95% interval")))]
+    headings = [_("Limit"), *(heading for key in keys for heading in (index_heading(key, currency), _("95% interval")))]
     remark = _(
         "A limit on each customer counts as passed when any customer passes it."
         " These are the scenario's limits, not a statement of compliance."
     )
-    return [table(Table(headings, rows), 200), text(remark, kind="note")]
+    return [table(ComparisonTable(headings, rows), 200), text(remark, kind="note")]
 
 
 def _weak(outcome: Outcome) -> list[Part]:
@@ -106,7 +111,7 @@ def _weak(outcome: Outcome) -> list[Part]:
     components, currency, shedding = summary["components"], summary["currency"], "lole_hours" in summary["system"]
     key = "eens_mwh" if shedding else "saidi"
     if shedding:
-        components = {told(name): own for name, own in summary["contingencies"].items()}
+        components = {translate(name): contingency for name, contingency in summary["contingencies"].items()}
     ranked = sorted(components, key=lambda name: -components[name][key]["mean"])
     if ranked and components[ranked[0]][key]["mean"]:
         worst = components[ranked[0]][key]
@@ -123,16 +128,16 @@ def _weak(outcome: Outcome) -> list[Part]:
         parts.append(chart(weakest(components, key, currency), caption, 80 + 18 * min(len(ranked), 12)))
     keys = ("lole_hours", "lolf", "eens_mwh") if shedding else ("duration_hours", "frequency", "eens_mwh")
     loads = sorted(summary["loads"].items(), key=lambda item: -item[1][keys[0]]["mean"])
-    rows = [[name, *(cell for own in keys for cell in estimate_cells(found[own], own)[:2])] for name, found in loads]
-    headings = [_("Load"), *(text for own in keys for text in (index_heading(own, currency), _("95% interval")))]
+    rows = [[name, *(cell for key in keys for cell in estimate_cells(found[key], key)[:2])] for name, found in loads]
+    headings = [_("Load"), *(text for key in keys for text in (index_heading(key, currency), _("95% interval")))]
     return [
         *parts,
         text(_("The loads that are longest without supply"), kind="heading"),
-        table(Table(headings, rows), _MOST_LOADS),
+        table(ComparisonTable(headings, rows), _MOST_LOADS),
     ]
 
 
-def _validation(subject: Subject, *, named: bool, brief: bool) -> list[Part]:
+def _validation(subject: ReportSubject, *, named: bool, brief: bool) -> list[Part]:
     summary = subject.outcome.summary
     whole, hidden = summary["system"], summary["without_data"]
     rows = [
@@ -144,12 +149,12 @@ def _validation(subject: Subject, *, named: bool, brief: bool) -> list[Part]:
     return [
         *([text(subject.outcome.name, kind="heading")] if named else []),
         text(verdict_words.of_run(whole, hidden, summary["tolerance"], _), kind="lead"),
-        table(Table(headings, rows)),
+        table(ComparisonTable(headings, rows)),
         *_gap(subject),
     ]
 
 
-def _gap(subject: Subject) -> list[Part]:
+def _gap(subject: ReportSubject) -> list[Part]:
     keys = [key for key in differing(subject.outcome) if key in (subject.explanations or ())]
     if not keys or not subject.explanations:
         return []
@@ -168,24 +173,24 @@ def _gap(subject: Subject) -> list[Part]:
         for key in keys[:3]:
             mean, low, high = signed(change := subject.explanations[key]["steps"][number]["change"], key)
             rows[-1] += [(change["mean"], mean), _("{low} to {high}").format(low=low, high=high)]
-    headings = [own for key in keys[:3] for own in (index_heading(key, found["currency"]), _("95% interval"))]
+    headings = [heading for key in keys[:3] for heading in (index_heading(key, found["currency"]), _("95% interval"))]
     return [
         chart(waterfall(found), said, 230),
-        table(Table([_("Step"), *headings], rows)),
+        table(ComparisonTable([_("Step"), *headings], rows)),
         text(_(sentences.ORDER_CAVEAT), kind="note"),
     ]
 
 
 def _repeating(matter: Matter) -> list[Part]:
-    outcomes = [own.outcome for own in matter.subjects]
+    outcomes = [subject.outcome for subject in matter.subjects]
     rows: list[list[Cell]] = [
         [
-            own.outcome.name,
-            str(own.run or "–"),
-            sentences.why_it_stopped(own.outcome.summary, _),
-            f"gridclock {own.version}",
+            subject.outcome.name,
+            str(subject.run or "–"),
+            sentences.why_it_stopped(subject.outcome.summary, _),
+            f"gridclock {subject.version}",
         ]
-        for own in matter.subjects
+        for subject in matter.subjects
     ]
     if matter.subjects[0].run is None:  # A comparison stops on the precision of its differences, not of each index.
         summary = outcomes[0].summary
@@ -199,20 +204,23 @@ def _repeating(matter: Matter) -> list[Part]:
         ),
     ]
     parts = [
-        table(Table([_("Scenario"), _("Run"), _("Years and seed"), _("Version")], rows)),
+        table(ComparisonTable([_("Scenario"), _("Run"), _("Years and seed"), _("Version")], rows)),
         *(text(command, kind="command") for command in matter.commands),
         *(
             [text(_("CASE stands for the scenario's file."), kind="note")]
             if "CASE" in " ".join(matter.commands)
             else []
         ),
-        *(text(told(own), kind="note") for own in dict.fromkeys(o.system.scenario.description for o in outcomes)),
+        *(
+            text(translate(description), kind="note")
+            for description in dict.fromkeys(o.system.scenario.description for o in outcomes)
+        ),
         text(_("The simulation"), kind="heading"),
         listed(simulation),
     ]
     for title, texts in (
-        (_("The formulas"), [own for outcome in outcomes for own in outcome.summary["assumptions"]]),
+        (_("The formulas"), [assumption for outcome in outcomes for assumption in outcome.summary["assumptions"]]),
         (_("Warnings"), matter.warnings),
     ):
-        parts += [text(title, kind="heading"), listed(map(told, texts))] if texts else []
+        parts += [text(title, kind="heading"), listed(map(translate, texts))] if texts else []
     return parts

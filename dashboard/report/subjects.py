@@ -32,7 +32,7 @@ _FAULTS_TO_EXPLAIN = 60_000
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReportSubject:
     outcome: Outcome
     run: int | None
     version: str
@@ -42,7 +42,7 @@ class Subject:
 
 @dataclass(frozen=True)
 class Matter:
-    subjects: list[Subject]
+    subjects: list[ReportSubject]
     comparison: Comparison | None
     commands: list[str]
     """Those that repeat it."""
@@ -78,7 +78,7 @@ def of_runs(database: Database, numbers: Sequence[int], terms: Terms) -> Matter:
     for place, (run, outcome) in enumerate(zip(runs, outcomes, strict=True)):
         stored = read_explanation(database, run.number)
         explanations = (stored and stored.result) or (None if place else _explained(outcome, run.plan))
-        subjects.append(Subject(outcome, run.number, run.version, explanations))
+        subjects.append(ReportSubject(outcome, run.number, run.version, explanations))
         case = re.split(r"[/\\]", run.origin)[-1]
         options = ["--years", outcome.summary["years"], "--seed", run.plan.seed, "--tolerance", run.plan.tolerance]
         commands.append(_command("simulate", "CASE" if not case or case.startswith("saved-") else case, *options))
@@ -91,9 +91,11 @@ def of_runs(database: Database, numbers: Sequence[int], terms: Terms) -> Matter:
 def of_comparison(systems: Sequence[System], cases: Sequence[str] | None, compared: Compared) -> Matter:
     """`cases` are the scenarios' names on the command line, where they have any."""
     comparison, plan = compared["comparison"], Plan(**compared["plan"])
-    outcomes = list(map(Outcome, [own["name"] for own in comparison["variants"]], systems, compared["summaries"]))
+    outcomes = list(
+        map(Outcome, [variant["name"] for variant in comparison["variants"]], systems, compared["summaries"])
+    )
     subjects = [
-        Subject(outcome, None, compared["version"], None if place else _explained(outcome, plan))
+        ReportSubject(outcome, None, compared["version"], None if place else _explained(outcome, plan))
         for place, outcome in enumerate(outcomes)
     ]
     words = [
@@ -128,7 +130,7 @@ def _explained(outcome: Outcome, plan: Plan) -> dict[str, Explanation] | None:
     if not differing(outcome):
         return None
     system = outcome.system
-    faults = sum(own.failures_per_year + own.temporary_per_year for own in system.causes) * len(variants(system))
+    faults = sum(cause.failures_per_year + cause.temporary_per_year for cause in system.causes) * len(variants(system))
     affordable = int(float(f"{_FAULTS_TO_EXPLAIN / max(faults, 1):.1g}")) // plan.batch_years * plan.batch_years
     years = min(outcome.summary["years"], max(affordable, plan.batch_years))
     if system.sheds_load:  # Shedding costs far more than an outage, and the block's length allows for that.

@@ -57,7 +57,11 @@ def _overreaches(pattern: _Pattern, found: re.Match[str]) -> bool:
 class Messages:
     def __init__(self, translations: Mapping[str, str]) -> None:
         self._whole = translations
-        patterns = (_pattern(english, own) for english, own in translations.items() if re.search(r"{\d", english))
+        patterns = (
+            _pattern(english, translation)
+            for english, translation in translations.items()
+            if re.search(r"{\d", english)
+        )
         self._patterns = sorted(patterns, key=lambda pattern: -pattern.weight)
         self._line = lru_cache(4096)(self._translated)
 

@@ -11,7 +11,7 @@ from typing import NoReturn, TextIO
 import typer
 
 import gridclock
-from dashboard.language import _, current_language, speaking, told
+from dashboard.language import _, current_language, speaking, translate
 from gridclock._cli.common import app
 from gridclock._cli.language import chosen_language, translate_help, word_notice
 from sim.model.messages import Message
@@ -74,7 +74,7 @@ def _main() -> None:
 
 def _fail(message: str) -> NoReturn:
     try:
-        print(_("Error: {message}").format(message=told(message)), file=sys.stderr, flush=True)
+        print(_("Error: {message}").format(message=translate(message)), file=sys.stderr, flush=True)
     except OSError:
         _discard(sys.stderr)
     sys.exit(2)

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from sim.model.messages import Message, Term
 from sim.model.problems import InputError
 
@@ -53,7 +53,7 @@ def paragraphs(help_text: str) -> list[str]:
 
 def translate_help(command: Any) -> None:
     for part in documented(command):
-        part.help = "\n\n".join(map(told, paragraphs(part.help)))
+        part.help = "\n\n".join(map(translate, paragraphs(part.help)))
         if hasattr(part, "get_help"):
             part.get_help = partial(_framed_help, part.get_help)
 
@@ -77,5 +77,5 @@ def _framed_help(in_english: Callable[[Any], str], context: Any) -> str:
 def word_notice(record: logging.LogRecord) -> bool:
     """A filter for what a study says while it works."""
     if isinstance(record.msg, Message):
-        record.msg = told(record.msg)
+        record.msg = translate(record.msg)
     return True

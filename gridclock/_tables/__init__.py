@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from sim.results.indices import INDICES, N_
 from sim.results.numbers import with_interval
 from sim.results.words import sentences
@@ -75,7 +75,7 @@ def shown_keys(keys: Iterable[str], result: Result) -> list[str]:
 
 def print_notes(result: Result, heading: str) -> None:
     if result["assumptions"]:
-        say("", heading, *(f"- {told(text)}" for text in result["assumptions"]))
+        say("", heading, *(f"- {translate(text)}" for text in result["assumptions"]))
 
 
 def span(low: object, high: object) -> str:

@@ -1,6 +1,6 @@
 """Partial loss of supply, by formula and from a run."""
 
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from gridclock._tables import MOST_ROWS, Result, estimate_texts, print_table, say
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
@@ -17,7 +17,8 @@ def print_contingencies(result: Result) -> None:
     if any(contingency["eens_without_transfers_mwh"] > contingency["eens_mwh"] for contingency in found.values()):
         columns["eens_without_transfers_mwh"] = _("Without transfers")
     rows = (
-        (told(name), *(figure(contingency[key], digits=4) for key in columns)) for name, contingency in found.items()
+        (translate(name), *(figure(contingency[key], digits=4) for key in columns))
+        for name, contingency in found.items()
     )
     print_table(_("Contingencies"), (_("Out of service"), *columns.values()), rows)
     overloads = [
@@ -53,7 +54,8 @@ def print_contingencies(result: Result) -> None:
 def print_simulated(result: Result) -> None:
     if len(found := result["contingencies"]) > 1:
         rows = (
-            (told(name), *estimate_texts(contingency["eens_mwh"], "eens_mwh")) for name, contingency in found.items()
+            (translate(name), *estimate_texts(contingency["eens_mwh"], "eens_mwh"))
+            for name, contingency in found.items()
         )
         headings = (_("Out of service"), _("MWh/year"), _("95% interval"), _("Formula"), _("Verdict"))
         print_table(_("Contingencies"), headings, rows, (0, 4))

@@ -1,6 +1,6 @@
 """A calibration and a back-test in the terminal."""
 
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from gridclock._tables import Result, print_notes, print_table, say, span
 from sim.results.indices import INDICES
 from sim.results.number_marks import formatted
@@ -25,7 +25,7 @@ def print_calibration(result: Result) -> None:
         print_table(_("Causes, of the interruptions that count"), *words.cause_table(result["log"], _))
     if times := result.get("call_outs"):
         say(words.call_out_words(times, _))
-    say("", _("What these records leave open:"), *(f"- {told(text)}" for text in result["left_open"]))
+    say("", _("What these records leave open:"), *(f"- {translate(text)}" for text in result["left_open"]))
     print_notes(result, _("The calibration assumes:"))
     written = result["output"]
     say(

@@ -3,7 +3,7 @@
 import sys
 from pkgutil import resolve_name
 
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from gridclock._tables import STATUSES, Result, print_table, say
 from sim.studies.requests import STUDIES
 
@@ -30,8 +30,8 @@ def print_study(stored: Result) -> None:
     )
     defaults = {parameter.name: parameter.default for parameter in study.parameters()}
     given = [f"{name} = {value}" for name, value in stored["options"].items() if value not in (defaults[name], [])]
-    say(*filter(None, (", ".join(given), told(stored["message"]))))
+    say(*filter(None, (", ".join(given), translate(stored["message"]))))
     if (result := stored["result"]) is not None:
         for warning in result.get("warnings", ()):
-            print(_("Warning: {message}").format(message=told(warning)), file=sys.stderr)
+            print(_("Warning: {message}").format(message=translate(warning)), file=sys.stderr)
         resolve_name(f"gridclock._tables.{study.printer or 'plain.print_tables'}")(result)

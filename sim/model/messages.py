@@ -1,7 +1,7 @@
 """Errors, warnings and notes that stay a template and its values until somebody reads them.
 
 A `Message` is also its own English text, so code that only passes it on, compares it or writes JSON needs to know
-nothing of this. `dashboard.language.told` words it for a reader's language and place.
+nothing of this. `dashboard.language.translate` words it for a reader's language and place.
 """
 
 from collections.abc import Callable, Iterable

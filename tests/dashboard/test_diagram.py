@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dashboard.figures.diagram import Diagram
-from dashboard.figures.snapshot_map import MomentMap, changing_places
+from dashboard.figures.snapshot_map import SnapshotMap, changing_places
 from dashboard.figures.timeline import timeline
 from dashboard.layout.schematic import schematic
 from sim.model.validation import validate
@@ -71,7 +71,7 @@ def test_vehicles_at_one_depot_stand_apart():
     vehicles = [Vehicle("crews", f"C{n}", (0, 0), "") for n in range(7)] + [
         Vehicle("mobile_generators", "G", (0, 0), "")
     ]
-    drawn = MomentMap(year.system.scenario, schematic(year.system))
+    drawn = SnapshotMap(year.system.scenario, schematic(year.system))
     traces = drawn.changing(snapshot_at(year.system.scenario, year.history, 0), vehicles, None)
     spots = [spot for t in traces if t.marker.standoff for spot in zip(t.marker.angle, t.marker.standoff, strict=True)]
     assert len(set(spots)) == 8
@@ -79,7 +79,7 @@ def test_vehicles_at_one_depot_stand_apart():
 
 def test_a_map_that_is_patched_equals_one_drawn_afresh():
     year = Scripted(two_feeders(), ("a2", 10, 5))
-    drawn = MomentMap(year.system.scenario, schematic(year.system))
+    drawn = SnapshotMap(year.system.scenario, schematic(year.system))
     calm, dark = (snapshot_at(year.system.scenario, year.history, hours) for hours in (0, 12))
     patched, changing = list(drawn.whole(calm, (), drawn.changing(calm, [], None)).data), drawn.changing(dark, [], None)
     for place, trace in zip(changing_places(len(patched), len(changing)), changing, strict=True):

@@ -10,7 +10,7 @@ from dashboard.editing.columns import ALL_TABLES, model_columns, shown_columns
 from dashboard.editing.draft import Draft, Drafts
 from dashboard.editing.words import heading, plain
 from dashboard.language import LANGUAGES, speaking
-from dashboard.library import Library, Study
+from dashboard.library import Library, OpenScenario
 from dashboard.pages.editor import files, sheet
 from dashboard.pages.editor.place import Place
 from sim.formats.columns import Column
@@ -31,7 +31,7 @@ def drafts():
 
 
 def indices(draft):
-    return Study(validate(draft.document)).analysis.system
+    return OpenScenario(validate(draft.document)).analysis.system
 
 
 def at_level(draft, name, level):
@@ -189,7 +189,7 @@ def test_a_fuse_and_a_tie_have_their_textbook_effects_and_can_be_taken_back():
     scenario = validate(draft.document).scenario
 
     def hours_of(edited, name):
-        study = Study(validate(edited.document))
+        study = OpenScenario(validate(edited.document))
         return study.analysis.loads["duration_hours"][[row.id for row in study.system.scenario.loads].index(name)]
 
     # A1 waits 4 h for a1, and 1 h each for a2 and a3. A fuse on a3 spares it the last.

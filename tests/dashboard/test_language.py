@@ -10,7 +10,7 @@ import yaml
 from werkzeug.test import EnvironBuilder
 
 import gridclock
-from dashboard.language import _, speaking, told, translations
+from dashboard.language import _, speaking, translate, translations
 from dashboard.wording.choosing_language import language_of
 from sim.model.messages import Message, Term
 from sim.model.plurals import SINGULARS
@@ -65,7 +65,7 @@ def test_a_message_is_translated_part_by_part_and_users_text_is_kept():
     with pytest.raises(InputError) as refused:
         validate(document)
     with speaking("pt-BR", "terminal"):
-        assert told(str(refused.value)).splitlines() == [
+        assert translate(str(refused.value)).splitlines() == [
             "4 problemas:",
             "- branches, item 'L': failures_per_year é '200000.0', mas deve ser no máximo 100.000.",
             "- loads, item 'A': campo desconhecido 'custmers'. Você quis dizer 'customers'?",
@@ -73,7 +73,7 @@ def test_a_message_is_translated_part_by_part_and_users_text_is_kept():
             " Escreva os decimais com ponto, não com vírgula.",
             "- loads, item 'a number': node '2.500' não é extremidade de um ramo nem um dos nós.",
         ]
-        assert told("Nothing that the catalogue knows, and more.") == "Nothing that the catalogue knows, and more."
+        assert translate("Nothing that the catalogue knows, and more.") == "Nothing that the catalogue knows, and more."
 
 
 def test_every_message_is_recognised_behind_a_place():
@@ -82,7 +82,7 @@ def test_every_message_is_recognised_behind_a_place():
 
     messages = [text for text in translations() if re.fullmatch(r"(?!\{0}[:,]).*{\d.*\.", text)]
     with speaking("pt-BR", "terminal"):
-        ours = {text: told(f"a.yaml, line 3: {filled(text)}") for text in messages}
+        ours = {text: translate(f"a.yaml, line 3: {filled(text)}") for text in messages}
     assert len(messages) > 300
     assert [own for text, own in ours.items() if own != f"a.yaml, linha 3: {filled(translations()[text])}"] == []
 
@@ -118,7 +118,7 @@ def test_a_workbooks_mistakes_are_told_in_its_own_words(workbook, expected):
     with pytest.raises(InputError) as refused:
         gridclock.analyze(path)
     with speaking("pt-BR"):
-        on_page = told(str(refused.value))
+        on_page = translate(str(refused.value))
     for text in (on_page, command("analyze", path, "--language", "pt-BR", code=2).stderr):
         assert [words for words in expected if words not in text] == []
         assert not re.search(r"\b(line|cell|row|branch(es)?|devices|loads|customers|node|kind|length_km)\b", text)
@@ -127,12 +127,12 @@ def test_a_workbooks_mistakes_are_told_in_its_own_words(workbook, expected):
 def test_an_option_is_a_flag_in_the_terminal_and_a_label_on_a_page():
     message = Message("to leave out the rows that are not in the scenario, use {0}.", Term("option", "skip_unknown"))
     assert message.endswith("use skip_unknown.")
-    assert told(message).endswith("use “Skip unknown”.")
+    assert translate(message).endswith("use “Skip unknown”.")
     with speaking("en", "terminal"):
-        assert told(message).endswith("use --skip-unknown.")
+        assert translate(message).endswith("use --skip-unknown.")
     with pytest.raises(InputError) as refused:
         gridclock.runs("show", 7)
-    assert told(str(refused.value)) == "There is no run 7."
+    assert translate(str(refused.value)) == "There is no run 7."
     assert "`gridclock runs list`" in command("runs", "show", 7, code=2).stderr
 
 
@@ -143,7 +143,7 @@ def test_a_stored_warning_keeps_its_template_and_an_old_one_still_shows():
     assert yaml.safe_load(yaml.safe_dump(warning)) == json.loads(json.dumps(warning)) == warning
     with speaking("pt-BR"):
         for stored in (warning, json.loads(json.dumps(warning))):
-            assert "nenhuma carga ou classe usa 'length_km'" in told(stored)
+            assert "nenhuma carga ou classe usa 'length_km'" in translate(stored)
 
 
 def test_one_mistake_is_listed_once():
@@ -192,7 +192,7 @@ def test_words_to_type_stay_and_notices_are_translated(tmp_path, caplog):
     with pytest.raises(InputError) as refused:
         gridclock.export(1, "anos")
     with speaking("pt-BR", "terminal"):
-        assert "uma de years, loads" in told(str(refused.value))
+        assert "uma de years, loads" in translate(str(refused.value))
     assert "número inteiro" in command("runs", "show", "x", "--language", "pt", code=2).stderr
     assert "milhar" in command("simulate", "rbts-bus2", "--years", "100.000", "--language", "pt", code=2).stderr
     (overloaded := tmp_path / "busy.json").write_text(json.dumps(one_line(100, 200, crews=[{"id": "crew"}])))

@@ -13,7 +13,7 @@ from benchmarks.networks import one_feeder
 from dashboard import language
 from dashboard.app import PAGES, show
 from dashboard.figures.diagram import Diagram
-from dashboard.library import Library, Study
+from dashboard.library import Library, OpenScenario
 from dashboard.pages.validation import _luck
 from scenarios import bundled
 from sim.analytic.chains import markov
@@ -117,7 +117,7 @@ def test_a_ranking_from_too_few_years_is_called_chance():
 
 def test_a_large_feeder_tries_no_markov_chain_and_opens_at_a_readable_part(monkeypatch):
     monkeypatch.setattr(markov.ChainBuilder, "build", lambda *given: pytest.fail("It would take minutes to give up."))
-    study = Study(validate(one_feeder(1000)))
+    study = OpenScenario(validate(one_feeder(1000)))
     assert study.markov is None
     layout = Diagram(study.system.scenario, study.schematic).lit({("branches", "L900")}, set(), set()).layout
     for (low, high), place in zip(

@@ -82,7 +82,7 @@ def _refresh(place: Place, draft: Draft) -> None:
 
 def refresh_fields(before: Draft, after: Draft, action: Action) -> None:
     """Only those that the action touched, since the user may be typing in another by now."""
-    old, new = (controls.texts(own) | {"edit-name": text_of(own.document, "name")} for own in (before, after))
+    old, new = (controls.texts(draft) | {"edit-name": text_of(draft.document, "name")} for draft in (before, after))
     for control, text in new.items():
         if text != old[control] or (action["do"] == "what_if" and control == f"what-if-{action['name']}"):
             set_props(control, {"value": text})
@@ -113,7 +113,7 @@ def _edited(drafts: Drafts, place: Place, draft: Draft, action: Action) -> Draft
         case "rename":
             return tables.rename(draft, action["table"], action["old"], action["new"])
         case "accept":
-            return replace(draft, unread=[own for n, own in enumerate(draft.unread) if n != action["number"]])
+            return replace(draft, unread=[problem for n, problem in enumerate(draft.unread) if n != action["number"]])
         case "discard":
             return replace(drafts.open(place.case, None), parent=draft.parent)
         case "add_device":

@@ -10,7 +10,7 @@ from dashboard.controls.downloads import as_download
 from dashboard.controls.uploading import most_upload_bytes, upload
 from dashboard.editing.columns import text_of
 from dashboard.editing.draft import Draft, Drafts, uploaded
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.library import Library
 from dashboard.pages.editor import parts
 from dashboard.pages.editor.place import button
@@ -56,17 +56,21 @@ def menu(library: Library, case: str) -> w.Part:
 def history(library: Library, case: str) -> list[Saved]:
     """The versions of a saved scenario, the latest first."""
     number = (numbers_of(case) or (0, 0))[0]
-    return [own for own in list_saved(library.database) if own.scenario == number] if number else []
+    return [version for version in list_saved(library.database) if version.scenario == number] if number else []
 
 
 def versions(saved: list[Saved], case: str) -> w.Part:
-    def item(own: Saved) -> w.Part:
-        text = _("Version {version}").format(version=str(own.version))
-        when = _("saved {time} UTC by {maker}").format(time=f"{own.created:%Y-%m-%d %H:%M}", maker=maker(own.made_by))
-        if own.key == case:
-            return html.Li([html.Strong(text), html.Span(own.name), html.Span(when), html.Span(_("open here"))])
-        compare = dcc.Link(_("Compare with this one"), w.href("compare", case=own.key, **{"with": case}))
-        return html.Li([dcc.Link(text, w.href("edit", case=own.key)), html.Span(own.name), html.Span(when), compare])
+    def item(version: Saved) -> w.Part:
+        text = _("Version {version}").format(version=str(version.version))
+        when = _("saved {time} UTC by {maker}").format(
+            time=f"{version.created:%Y-%m-%d %H:%M}", maker=maker(version.made_by)
+        )
+        if version.key == case:
+            return html.Li([html.Strong(text), html.Span(version.name), html.Span(when), html.Span(_("open here"))])
+        compare = dcc.Link(_("Compare with this one"), w.href("compare", case=version.key, **{"with": case}))
+        return html.Li(
+            [dcc.Link(text, w.href("edit", case=version.key)), html.Span(version.name), html.Span(when), compare]
+        )
 
     return w.card(_("Versions"), html.Ul(list(map(item, saved)), className="versions")) if saved else None
 
@@ -129,7 +133,7 @@ def as_text(file: dict[str, str]) -> w.Part:
             _("This file cannot be read as tables. Mend its text here."),
             html.Button(_("Read it again"), id="edit-read-again", className="primary"),
         ),
-        html.P(told(file["error"]), className="problem"),
+        html.P(translate(file["error"]), className="problem"),
         html.Label(
             [
                 html.Span(_("The file's text"), className="unseen"),

@@ -11,7 +11,7 @@ from dashboard.editing.draft import Drafts
 from dashboard.editing.words import word
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _
-from dashboard.library import Study
+from dashboard.library import OpenScenario
 from dashboard.pages.editor.place import button
 from sim.results.indices import N_
 
@@ -34,7 +34,7 @@ def render() -> w.Part:
     )
 
 
-def _devices(study: Study, branch: str, tying: str | None) -> list[w.Part]:
+def _devices(study: OpenScenario, branch: str, tying: str | None) -> list[w.Part]:
     scenario = study.system.scenario
     if tying in study.schematic.branches:
         words = _("Now click the branch that {name} is to be tied to. The tie joins their far ends.")
@@ -46,20 +46,20 @@ def _devices(study: Study, branch: str, tying: str | None) -> list[w.Part]:
         html.Span(
             [
                 _("{kind} {name}, at {node}").format(
-                    kind=_("Open tie") if own.normally_open else word(own.kind), name=own.id, node=own.at
+                    kind=_("Open tie") if device.normally_open else word(device.kind), name=device.id, node=device.at
                 ),
                 button(
                     _("Remove"),
                     "remove_device",
-                    {"name": own.id},
+                    {"name": device.id},
                     className="quiet",
-                    **w.labelled(_("Remove {name}").format(name=own.id)),
+                    **w.labelled(_("Remove {name}").format(name=device.id)),
                 ),
             ],
             className="chip",
         )
-        for own in scenario.devices
-        if own.branch == branch
+        for device in scenario.devices
+        if device.branch == branch
     ]
     ends = [{"label": _("at {node}").format(node=node), "value": node} for node in (near, far)]
     title = _("{name}, from {near} to {far}").format(name=branch, near=near, far=far)

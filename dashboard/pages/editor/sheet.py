@@ -25,7 +25,7 @@ from dashboard.editing.columns import (
 )
 from dashboard.editing.draft import Mark
 from dashboard.editing.words import heading, plain, word
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.pages.editor.place import Place, button
 from sim.formats.columns import Column
 from sim.model.schema.settings import SETTINGS
@@ -65,7 +65,9 @@ def render() -> w.Part:
         html.Div(id="edit-table-tools", className="controls"),
     ]
     hint = _("Type in a cell, or paste cells from a spreadsheet with Ctrl+V. Grey values come from the row's type.")
-    saves = [button(text, "download_table", {"suffix": own}, className="quiet") for own, text in grids.table_formats()]
+    saves = [
+        button(text, "download_table", {"suffix": suffix}, className="quiet") for suffix, text in grids.table_formats()
+    ]
     main = [
         html.Header(tools),
         grid,
@@ -129,14 +131,14 @@ def _setting(document: Document, name: str) -> Any:
 def _settings_rows(document: Document) -> list[dict[str, Any]]:
     rows, sign = [], decimal_sign()
     for column in setting_columns(document):
-        own, group = _definition("settings", column), column.name.rpartition(".")[0]
+        definition, group = _definition("settings", column), column.name.rpartition(".")[0]
         cells = {
             "group": word(group) if group else "",
-            "setting": own["heading"],
+            "setting": definition["heading"],
             "value": shown(_setting(document, column.name), column, sign),
-            "meaning": own["meaning"],
+            "meaning": definition["meaning"],
         }
-        rows.append({"key": column.name, "cells": cells, "options": own["options"]})
+        rows.append({"key": column.name, "cells": cells, "options": definition["options"]})
     return rows
 
 
@@ -174,12 +176,12 @@ def download(document: Document, place: Place, suffix: str) -> dict[str, Any]:
         except ValueError:
             return text
 
-    rows = [[value(row["cells"].get(own["name"], ""), own) for own in columns] for row in whole["rows"]]
-    return table_download(word(place.table), suffix, [own["heading"] for own in columns], rows)
+    rows = [[value(row["cells"].get(column["name"], ""), column) for column in columns] for row in whole["rows"]]
+    return table_download(word(place.table), suffix, [column["heading"] for column in columns], rows)
 
 
 def _message(mark: Mark) -> str:
-    text = told(mark.problem.message)
+    text = translate(mark.problem.message)
     return text[:1].upper() + text[1:]
 
 
@@ -200,8 +202,8 @@ def _remedies(mark: Mark, marks: list[Mark]) -> list[w.Part]:
     if problem.message.startswith(("must be a list of rows", "must hold settings", "format is")):
         return [button(_("Remove it"), "rename", {"table": "", "old": problem.table or "format", "new": None})]
     if _WITH_COMMA.match(problem.message) and mark.row is not None:
-        alike = ((own, _WITH_COMMA.match(own.problem.message)) for own in marks if own.table == mark.table)
-        changes = [[own.row, own.column, found[1]] for own, found in alike if found and own.row is not None]
+        alike = ((marked, _WITH_COMMA.match(marked.problem.message)) for marked in marks if marked.table == mark.table)
+        changes = [[mark.row, mark.column, found[1]] for mark, found in alike if found and mark.row is not None]
         return [button(_("Read the commas as decimals"), "cells", {"table": mark.table, "changes": changes})]
     if near and mark.row is not None and mark.column != "id":
         column = column_named(mark.table, mark.row if mark.table == "settings" else mark.column)
@@ -219,7 +221,7 @@ def problem_list(marks: list[Mark]) -> w.Part:
         cell = {"table": mark.table, "focus": [mark.row, mark.column]}
         link = button(where, "show", cell, className="quiet") if mark.table else None
         # A cell of the editor holds no line of a file, so an error in reading one keeps its own place.
-        text = told(str(problem)) if mark.unread is not None else _message(mark)
+        text = translate(str(problem)) if mark.unread is not None else _message(mark)
         return html.Li([link, html.Span(text), *_remedies(mark, marks)])
 
     # A misspelt column, or a decimal comma, is in many rows, and one button mends them all.

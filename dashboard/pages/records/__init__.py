@@ -9,7 +9,7 @@ from dashboard.controls import following
 from dashboard.controls import widgets as w
 from dashboard.controls.downloads import as_download
 from dashboard.controls.forms import start_button
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.library import Library
 from dashboard.pages.records import doubt, estimates, fitting, loads, logs, years
 from dashboard.pages.view import View, more_years, study_of
@@ -98,7 +98,9 @@ def _import_notes(system: System) -> w.Part:
     scenario = system.scenario
     if not (scenario.recorded_loads and scenario.description):
         return None
-    return w.card(_("About these data"), html.Ul([html.Li(told(line)) for line in scenario.description.splitlines()]))
+    return w.card(
+        _("About these data"), html.Ul([html.Li(translate(line)) for line in scenario.description.splitlines()])
+    )
 
 
 def _fitted(library: Library, query: Query) -> System:
@@ -129,7 +131,7 @@ def register(app: Dash, library: Library) -> None:
     @on_click("read-log-again", State({"log-option": ALL}, "id"), State({"log-option": ALL}, "value"), asked)
     def read_again(clicks: int | None, ids: list[dict[str, str]], values: list[str | None], query: Query) -> None:
         if clicks:
-            given = {own["log-option"]: value or None for own, value in zip(ids, values, strict=True)}
+            given = {field["log-option"]: value or None for field, value in zip(ids, values, strict=True)}
             w.go_to("records", **{**query, **given, "study": None})
 
     @on_click("example-log", asked)

@@ -8,7 +8,7 @@ from dash import html
 from dashboard.controls import grids
 from dashboard.controls import widgets as w
 from dashboard.figures.records import against_scenario
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from sim.results.indices import N_
 from sim.results.recorded import rate_of, texts
 
@@ -22,7 +22,7 @@ _DISTRIBUTIONS = {
 
 
 def sentence(result: Mapping[str, Any]) -> str:
-    rates = [rate_of(own) for own in result["types"].values()]
+    rates = [rate_of(fitted) for fitted in result["types"].values()]
     outside = sum(not rate["low"] <= rate["scenario"] <= rate["high"] for rate in rates)
     if not rates:
         return _("The log gives no failure rate, so the scenario keeps its own. Its recorded years can be saved.")
@@ -41,14 +41,22 @@ def card(result: Mapping[str, Any], controls: list[w.Part]) -> w.Part:
         if (drawn := against_scenario(types, field))
     ]
     beside = [_("95% interval"), _("Scenario")]
-    rates = [[name, _whole(own["failures"]), *_among(own), *_cells(rate_of(own))] for name, own in types.items()]
+    rates = [
+        [name, _whole(fitted["failures"]), *_among(fitted), *_cells(rate_of(fitted))] for name, fitted in types.items()
+    ]
     headings = [_("Type"), _("Failures"), _("Among"), _("Unit"), _("Failure rate"), *beside]
     tables = [grids.table("estimated-rates", headings, rates, widths={0: 1.5, 3: 1.3, 5: 1.5})] if rates else []
-    repairs = [[name, *_cells(own["repair_hours"]), *_shape(own)] for name, own in types.items() if own["repair_hours"]]
+    repairs = [
+        [name, *_cells(fitted["repair_hours"]), *_shape(fitted)]
+        for name, fitted in types.items()
+        if fitted["repair_hours"]
+    ]
     if repairs:
         headings = [_("Type"), _("Mean repair (hours)"), *beside, _("Distribution"), _("Standard deviation (hours)")]
         tables.append(grids.table("estimated-repairs", headings, repairs, numbers=(1, 3, 5)))
-    if shares := [[name, *_cells(own["adverse_fraction"])] for name, own in types.items() if own["adverse_fraction"]]:
+    if shares := [
+        [name, *_cells(fitted["adverse_fraction"])] for name, fitted in types.items() if fitted["adverse_fraction"]
+    ]:
         tables.append(grids.table("estimated-shares", [_("Type"), _("Share in adverse weather"), *beside], shares))
     by_construction = _(
         "A scenario fitted to these records agrees with them by construction. Other years are the real test."
@@ -58,7 +66,7 @@ def card(result: Mapping[str, Any], controls: list[w.Part]) -> w.Part:
         html.P(sentence(result), className="finding"),
         w.columns(*charts),
         *tables,
-        *(w.note(told(note)) for note in result["assumptions"]),
+        *(w.note(translate(note)) for note in result["assumptions"]),
         *([w.note(by_construction)] if rates else []),
         controls=controls,
     )
@@ -68,10 +76,10 @@ def _whole(count: int) -> grids.Cell:
     return count, _("{count:,}").format(count=count)
 
 
-def _among(own: Mapping[str, Any]) -> list[grids.Cell]:
-    if own["length_km"] is None:
-        return [_whole(own["components"]), _("a year, each")]
-    return [(own["length_km"], _("{length:,.1f} km").format(length=own["length_km"])), _("per km and year")]
+def _among(fitted: Mapping[str, Any]) -> list[grids.Cell]:
+    if fitted["length_km"] is None:
+        return [_whole(fitted["components"]), _("a year, each")]
+    return [(fitted["length_km"], _("{length:,.1f} km").format(length=fitted["length_km"])), _("per km and year")]
 
 
 def _cells(found: Mapping[str, Any]) -> list[grids.Cell]:
@@ -81,8 +89,8 @@ def _cells(found: Mapping[str, Any]) -> list[grids.Cell]:
     return [(found["mean"], mean), w.interval_text(low, high), (found["scenario"], stated)]
 
 
-def _shape(own: Mapping[str, Any]) -> list[grids.Cell]:
-    name, spread = own["repair_distribution"], own["repair_sd_hours"]
+def _shape(fitted: Mapping[str, Any]) -> list[grids.Cell]:
+    name, spread = fitted["repair_distribution"], fitted["repair_sd_hours"]
     return [
         _(_DISTRIBUTIONS[name]) if name else _("too few to tell"),
         grids.number_cell(spread, digits=2) if spread else (None, ""),

@@ -12,7 +12,7 @@ from dashboard.controls.downloads import as_download
 from dashboard.controls.typed import at_field, typed_number
 from dashboard.controls.uploading import upload
 from dashboard.figures.calibration import predicted_range
-from dashboard.language import _, told
+from dashboard.language import _, translate
 from dashboard.library import Library
 from dashboard.pages.records import logs
 from dashboard.pages.view import View, queue_study, study_of
@@ -113,7 +113,7 @@ def findings(stored: StoredStudy) -> list[w.Part]:
 def details(stored: StoredStudy) -> list[w.Part]:
     """What stands below the map."""
     result = stored.result
-    assumed = w.note(" ".join(map(told, result["assumptions"])))
+    assumed = w.note(" ".join(map(translate, result["assumptions"])))
     if stored.study == BacktestStudy.name:
         return [w.card(_("Records and prediction"), _grid("predicted", words.prediction_table(result, _)), assumed)]
     cards = [
@@ -134,7 +134,7 @@ def details(stored: StoredStudy) -> list[w.Part]:
         cards.append(w.card(_("Causes, of the interruptions that count"), _grid("log-causes", causes, {0: 3})))
     if times := result.get("call_outs"):
         cards.append(w.note(words.call_out_words(times, _)))
-    left_open = html.Ul([html.Li(told(text)) for text in result["left_open"]])
+    left_open = html.Ul([html.Li(translate(text)) for text in result["left_open"]])
     return [*cards, w.card(_("What these records leave open"), left_open)]
 
 

@@ -60,13 +60,13 @@ def kept(library: Library, key: str) -> Kept:
         files = tuple(SentFile(name, base64.b64decode(data)) for name, data in pairs)
     except (InputError, KeyError, ValueError):
         raise InputError(_("This log is no longer kept. Upload it again.")) from None
-    own = []
+    others = []
     for file in files:
         with opened_file(file) as (path, _findings):
-            own += [file] * (kind_of(path) is None)
-    if len(own) > 1:
+            others += [file] * (kind_of(path) is None)
+    if len(others) > 1:
         raise InputError(_("Upload one log of your own. Only ANEEL's logs may come as several files."))
-    return Kept(files, next(iter(own), None))
+    return Kept(files, next(iter(others), None))
 
 
 def reading_options(query: Mapping[str, str]) -> dict[str, Any]:
@@ -150,8 +150,10 @@ def options(query: Mapping[str, str], found: Estimated | None) -> w.Part:
         ("unknown", _("Unknown names"), {"refuse": _("refuse the log"), "skip": _("skip their rows")}),
     )
     lists = [
-        w.choice(label, {"log-option": name}, own, query[name] if query.get(name) in own else next(iter(own)))
-        for name, label, own in choices
+        w.choice(
+            label, {"log-option": name}, offered, query[name] if query.get(name) in offered else next(iter(offered))
+        )
+        for name, label, offered in choices
     ]
     title = _("How the log was read")
     form = forms.form(*inputs, *lists, html.Button(_("Read it again"), id="read-log-again"), has_result=bool(found))

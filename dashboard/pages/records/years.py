@@ -9,7 +9,7 @@ from dashboard.controls import grids
 from dashboard.controls import widgets as w
 from dashboard.figures.records import years_among_simulated
 from dashboard.language import _
-from dashboard.library import Library, Study
+from dashboard.library import Library, OpenScenario
 from sim.model.system import System
 from sim.results.indices import INDICES, N_
 from sim.results.numbers import figure
@@ -43,7 +43,7 @@ def of_scenario(system: System) -> Years:
     }
 
 
-def beside_formulas(study: Study, years: Years) -> str:
+def beside_formulas(study: OpenScenario, years: Years) -> str:
     words, texts = _("The recorded {index} is {recorded}, and the formulas give {formula}."), []
     for key in KEYS:
         if values := [value for indices in years.values() if (value := indices[key]) is not None]:
@@ -52,7 +52,7 @@ def beside_formulas(study: Study, years: Years) -> str:
     return " ".join(texts)
 
 
-def by_feeder(study: Study) -> w.Part:
+def by_feeder(study: OpenScenario) -> w.Part:
     places = {name: place for place, name in enumerate(study.system.feeders)}
     rows = [
         [
@@ -80,7 +80,7 @@ def comparison(library: Library, run: Run | None, years: Years) -> tuple[str, w.
     blocks = read_blocks(library.database, run.number)
     standings, cards = {}, []
     for key in KEYS:
-        if recorded := {year: value for year, own in years.items() if (value := own[key]) is not None}:
+        if recorded := {year: value for year, indices in years.items() if (value := indices[key]) is not None}:
             simulated = joined_years(blocks, key)
             standings[key] = found = standing(recorded, simulated)
             drawn = w.graph(

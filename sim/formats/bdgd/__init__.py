@@ -10,7 +10,7 @@ from sim.formats.bdgd.equipment import UtilityEquipment
 from sim.formats.bdgd.geodatabase import is_geodatabase, opened
 from sim.formats.bdgd.parts import Parts, chosen_feeders, parts_of, read_feeders
 from sim.formats.bdgd.summary import ImportSummary
-from sim.formats.bdgd.tables import ScenarioTables, capacitor_rows
+from sim.formats.bdgd.tables import UtilityTables, capacitor_rows
 from sim.formats.files.limits import most_rows, too_many_rows
 from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.model.messages import Message
@@ -40,7 +40,7 @@ def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTION
         connections = Connections(database, graph, feeders, set(chosen or feeders), sites, summary)
         shunts = capacitor_rows(database, chosen, connections.feeding, summary)
         graph.simplify({*connections.sources, *(site.node for site in sites), *(row["node"] for row in shunts)})
-        built = ScenarioTables(graph, connections, sites, weekly_curves(database), summary)
+        built = UtilityTables(graph, connections, sites, weekly_curves(database), summary)
         records = customers.recorded(database)
     _state_assumptions(built, summary)
     sources, nodes = list(connections.sources.values()), list(built.nodes.values())
@@ -74,7 +74,7 @@ def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTION
     }
 
 
-def _state_assumptions(built: ScenarioTables, summary: ImportSummary) -> None:
+def _state_assumptions(built: UtilityTables, summary: ImportSummary) -> None:
     warn = summary.warn
     warn(
         "Check: a BDGD holds no failure data. All rates and repair times are assumed, from the Roy Billinton Test "

@@ -40,7 +40,7 @@ def capacitor_rows(
     return rows
 
 
-class ScenarioTables:
+class UtilityTables:
     def __init__(
         self,
         graph: Graph,
