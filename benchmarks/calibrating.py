@@ -53,7 +53,7 @@ def regulators_log(folder: Path) -> Iterator[Figure]:
     yield Figure("a regulator's log: gigabytes", log.stat().st_size / 1e9)
     yield Figure("  seconds to calibrate one distributor", elapsed)
     yield Figure("  over the time for Python to read its lines", elapsed / baseline)
-    yield Figure("  peak memory over the file's size", megabytes * 1e6 / log.stat().st_size, 1 / 3)
+    yield Figure("  peak memory, in MB", megabytes, 1000)
     log.unlink()
 
 

@@ -9,7 +9,7 @@ from sim.formats.bdgd.customers import Customers, weekly_curves
 from sim.formats.bdgd.equipment import UtilityEquipment
 from sim.formats.bdgd.geodatabase import is_geodatabase, opened
 from sim.formats.bdgd.parts import Parts, chosen_feeders, parts_of, read_feeders
-from sim.formats.bdgd.summary import ImportSummary
+from sim.formats.bdgd.summary import NO_FAILURE_DATA, ImportSummary
 from sim.formats.bdgd.tables import UtilityTables, capacitor_rows
 from sim.formats.files.limits import most_rows, too_many_rows
 from sim.formats.options import NO_OPTIONS, ImportOptions
@@ -76,11 +76,7 @@ def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTION
 
 def _state_assumptions(built: UtilityTables, summary: ImportSummary) -> None:
     warn = summary.warn
-    warn(
-        "Check: a BDGD holds no failure data. All rates and repair times are assumed, from the Roy Billinton Test "
-        "System (Allan and others, 1991), with no temporary faults. The indices describe those values until you set "
-        "your own in the table of types, or fit them to the records."
-    )
+    warn(NO_FAILURE_DATA)
     lines = sum("segments" in row for row in built.branches)
     warn(Message("Read: runs of like segments were merged into {0:,} branches, which list their ids.", lines))
     warn(

@@ -7,6 +7,11 @@ from sim.model.problems import Findings, some_of
 from sim.model.surroundings.geography import Point
 
 _HEADINGS = ("Check", "Read", "Assumed", "Left out")
+NO_FAILURE_DATA = (
+    "Check: a BDGD holds no failure data. All rates and repair times are assumed, from the Roy Billinton Test "
+    "System (Allan and others, 1991), with no temporary faults. The indices describe those values until you set "
+    "your own in the table of types, or fit them to the records."
+)
 
 
 class ImportSummary(Findings):

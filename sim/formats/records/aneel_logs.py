@@ -5,9 +5,10 @@ programs read, in the layouts until 2025 and from 2026.
 """
 
 import glob
-import shutil
+import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal, NamedTuple
@@ -49,9 +50,11 @@ CREATE MACRO amount(text) AS try_cast(
     CASE WHEN contains(text, ',') THEN replace(replace(text, '.', ''), ',', '.') ELSE text END AS DOUBLE);
 CREATE MACRO whole(text) AS amount(regexp_replace(trim(text), '^(\d{1,3})\.(\d{3})$', '\1\2'));
 CREATE MACRO moment(text) AS coalesce(
-    try_strptime(trim(text), ['%d/%m/%Y %H:%M:%S', '%d/%m/%Y %H:%M']), try_cast(text AS TIMESTAMP));
+    try_strptime(replace(trim(text), '.', '/'), ['%d/%m/%Y %H:%M:%S', '%d/%m/%Y %H:%M']), try_cast(text AS TIMESTAMP));
+CREATE MACRO cause_parts(text) AS regexp_split_to_array(folded(text), ' ?; ?| - ');
 """
 _SNIFFED_BYTES = 65_536
+_MOST_TITLE_LINES = 20
 _LONGEST_MINUTES = 30 * 24 * 60
 
 
@@ -72,6 +75,7 @@ class Sum(NamedTuple):
 
 
 class EventCount(NamedTuple):
+    month: str
     feeder: str
     conjunto: str
     planned: bool
@@ -112,15 +116,27 @@ def kind_of(path: Path) -> Kind | None:
         with _database(path) as (database, _folder):
             heading = " ".join(database.read_parquet(glob.escape(str(path.resolve()))).columns).lower()
     else:
-        heading = start.partition(b"\n")[0].decode("latin-1").lower()
-    for kind, needed in _NEEDED.items():
-        if any(name.lower() in heading for name in _COLUMNS[needed[0]]):
-            return kind
+        heading = _heading(start)[1]
+    if kind := _kind_named(heading):
+        return kind
     if start.startswith(b"PAR1"):
         raise InputError(
             Message("{0}: a Parquet file must be one of ANEEL's logs, of interruptions or call-outs.", path)
         )
     return None
+
+
+def _kind_named(heading: str) -> Kind | None:
+    found = (
+        kind for kind, needed in _NEEDED.items() for name in _COLUMNS[needed[0]] if name.lower() in heading.lower()
+    )
+    return next(found, None)
+
+
+def _heading(start: bytes) -> tuple[int, str]:
+    """With the number of lines above it, such as a title."""
+    lines = re.split(r"\r\n?|\n", start.decode("utf-8-sig", "replace"))[: _MOST_TITLE_LINES + 1]
+    return next(((number, line.strip()) for number, line in enumerate(lines) if _kind_named(line)), (0, ""))
 
 
 def read_interruptions(
@@ -129,11 +145,16 @@ def read_interruptions(
     """Without a `distributor`, it takes the rows of these `conjuntos`, or else those of the file's only distributor."""
     selected = """code(feeder) AS feeder, code(conjunto) AS conjunto, trim(event) AS event, row_id,
         moment(began) AS began, moment(ended) AS ended, whole(customers) AS customers, whole(served) AS served,
-        starts_with(folded(planning), 'programad') AS planned, code(reason) AS reason,
+        starts_with(IF(planning = '', coalesce(cause_parts(whole_cause)[2], ''), folded(planning)), 'programad')
+        AS planned, code(reason) AS reason, regexp_extract(began, '^ *\\d\\d?/(1[3-9]|[23]\\d)/\\d+') AS month_first,
         CASE WHEN whole_cause = '' THEN concat_ws(' - ', nullif(folded(cause), ''), nullif(folded(detail), ''))
-        ELSE array_to_string(regexp_split_to_array(folded(whole_cause), ' ?; ?| - ')[3:], ' - ') END AS cause"""
+        ELSE array_to_string(cause_parts(whole_cause)[3:], ' - ') END AS cause"""
     with _database(paths[0]) as (database, folder):
         _load(database, folder, paths, "interruptions", selected, distributor, conjuntos)
+        if date := database.execute("SELECT max(month_first) FROM chosen").fetchone()[0]:
+            raise InputError(
+                Message("{0}: the date '{1}' has the month first. Write the dates as 2024-02-01.", paths[0], date)
+            )
         database.execute(
             """CREATE TABLE sound AS SELECT *, epoch(ended - began) / 3600 AS hours FROM (SELECT DISTINCT * FROM chosen)
             WHERE ended >= began AND customers BETWEEN 0 AND 1e9"""
@@ -147,9 +168,9 @@ def read_interruptions(
             lasting,
         ).fetchall()
         events = database.execute(
-            """SELECT feeder, conjunto, planned, reason,
+            """SELECT strftime(began, '%Y-%m'), feeder, conjunto, planned, reason,
             IF(customers < 2, -1, floor(log10(greatest(customers, 1))))::INT, count(*)
-            FROM (SELECT feeder, min(conjunto) AS conjunto, planned, reason, sum(customers) AS customers
+            FROM (SELECT began, feeder, min(conjunto) AS conjunto, planned, reason, sum(customers) AS customers
             FROM sound WHERE hours >= $shortest GROUP BY feeder, planned, reason, event, began) GROUP BY ALL""",
             lasting,
         ).fetchall()
@@ -219,45 +240,56 @@ def _load(
     conjuntos: Collection[str],
 ) -> None:
     """Fills the table `chosen`."""
+    import duckdb
+
     for number, path in enumerate(paths):
         start = "INSERT INTO chosen" if number else "CREATE TABLE chosen AS"
         for last_try in _openings(database, folder, path, kind):
             try:
                 _choose(database, path, f"{start} SELECT {selected} FROM log", distributor, conjuntos)
                 break
-            except Exception as error:
-                if last_try or not any(word in str(error).lower() for word in ("unicode", "latin-1", "utf-8")):
+            except duckdb.Error:
+                if last_try:
                     raise
 
 
 def _openings(database: Any, folder: Path, path: Path, kind: Kind) -> Iterator[bool]:
-    """Makes the view `log`, in each encoding in turn. A wrong one may show only in the last of millions of rows."""
+    """Makes the view `log`, in each encoding in turn, and last from a tidied copy.
+
+    A wrong encoding may show only in the last of millions of rows.
+    """
     with path.open("rb") as file:
         start = file.read(_SNIFFED_BYTES)
     if start.startswith(b"PAR1"):
         _name_columns(database, path, database.read_parquet(glob.escape(str(path.resolve()))), kind)
         yield True
         return
-    heading = start.partition(b"\n")[0].decode("utf-8-sig", "replace").strip()
+    titles, heading = _heading(start)
     separator = max(";,\t", key=heading.count)
     names = [name.strip().strip('"') or f"column {place}" for place, name in enumerate(heading.split(separator))]
-    for encoding in ("utf-8", "latin-1", "cp1252"):
-        if encoding == "cp1252":  # DuckDB does not know it.
-            with (
-                path.open(encoding=encoding, errors="replace") as old,
-                (folder / "log").open("w", encoding="utf-8") as new,
-            ):
-                shutil.copyfileobj(old, new)
-        pattern = glob.escape(str(folder / "log" if encoding == "cp1252" else path.resolve()))
+    for encoding in (None,) if titles else ("utf-8", "latin-1", None):
+        if not encoding:
+            _copy_tidied(path, folder / "log", titles)
+        pattern = glob.escape(str(path.resolve() if encoding else folder / "log"))
         columns = ", ".join(f"{_quoted(name)}: 'VARCHAR'" for name in dict.fromkeys(names))
         # The Python method takes only UTF-8, and a query with parameters would be read at once, and whole.
         rows = database.sql(
             f"""SELECT * FROM read_csv({_quoted(pattern)}, columns = {{{columns}}}, sep = {_quoted(separator)},
-            encoding = '{"latin-1" if encoding == "latin-1" else "utf-8"}', quote = '"', escape = '"',
+            encoding = '{encoding or "utf-8"}', quote = '"', escape = '"',
             header = true, auto_detect = false)"""
         )
         _name_columns(database, path, rows, kind)
-        yield encoding == "cp1252"
+        yield not encoding
+
+
+def _copy_tidied(path: Path, copy: Path, titles: int) -> None:
+    """Without what DuckDB cannot read: Windows-1252, mixed line ends, lines of spaces, and titles."""
+    with path.open(encoding="latin-1") as old, copy.open("w", encoding="utf-8") as new:
+        for line in filter(str.strip, islice(old, titles, None)):
+            try:
+                new.write(line.encode("latin-1").decode())
+            except UnicodeDecodeError:
+                new.write(line.encode("latin-1").decode("cp1252", "replace"))
 
 
 def _quoted(text: str) -> str:
@@ -278,6 +310,7 @@ def _choose(database: Any, path: Path, statement: str, distributor: str | None, 
     listed = f"""SELECT {names}, conjunto, folded(distributor), folded(company), tax(tax_number), code(conjunto)
         FROM (SELECT DISTINCT {names}, conjunto FROM log)"""
     parts = database.execute(listed).fetchall()
+    parts = [part for part in parts if (part[0] or part[1]).strip()] or parts  # Empty rows and totals are nobody's.
     known = sorted({(part[0] or part[1]).strip() for part in parts})
     if distributor:
         as_name, as_number = database.execute("SELECT folded($name), tax($name)", {"name": distributor}).fetchone()

@@ -101,7 +101,8 @@ def calibration_finding(result: Result, _: Translate) -> str:
 
 
 def evidence_words(result: Result, _: Translate) -> str:
-    text = _(_EVIDENCE[result["evidence"]]).format(span=formatted(result["years"], ".3g"))
+    only_totals = result["evidence"] == "loads" and not result.get("pattern", {"found": True})["found"]
+    text = _(_EVIDENCE["totals" if only_totals else result["evidence"]]).format(span=formatted(result["years"], ".3g"))
     if result["faults"] is None:
         return text
     return text + " " + _("They hold about {count:,} faults.").format(count=round(result["faults"]))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sim.formats.bdgd.summary import NO_FAILURE_DATA
 from sim.formats.records.aneel_logs import kind_of
 from sim.model.arrays import Floats
 from sim.model.messages import Message, Term
@@ -24,13 +25,15 @@ from sim.studies.calibration.reaches import Reaches
 from sim.studies.calibration.regulator_logs import Counting, add_call_outs, of_interruptions
 from sim.studies.calibration.result import INDICES, LOAD_INDICES, Calibration, Changed, fitted_types, matched_rows
 from sim.studies.calibration.rewriting import rewritten
-from sim.studies.calibration.simulated import Simulated, model_gap, simulated
+from sim.studies.calibration.simulated import Simulated, has_delays, model_gap, simulated
 from sim.studies.calibration.totals import matched, modelled
 from sim.studies.records import Reading
 from sim.studies.running.pool import Report, Workers
 
 _MOST_ROUNDS = 8
 _NEAR_ENOUGH = 0.02
+_LAST_STEP = 0.1
+"""Where nothing delays repairs, a step as small as this needs no simulation of its own."""
 _MISSED = 0.05
 _ASSUMPTIONS = (
     N_("The network was as the scenario has it, and the records hold all its sustained interruptions."),
@@ -64,8 +67,9 @@ def calibrate(
     reaches = Reaches(exposure)
     evidence = _evidence(exposure, reaches, records)
     scenario = system.scenario
-    has_delays = scenario.crews or scenario.mobile_generators or system.climate.kinds or system.sheds_load
-    before = simulated(system, exposure, ones, seed, workers).mean if has_delays else modelled(exposure, ones)
+    before = modelled(exposure, ones)
+    if has_delays(system):
+        before = simulated(system, exposure, ones, seed, workers, precision=_NEAR_ENOUGH).mean
     factors, fitted, after = _fitted(exposure, reaches, evidence, seed, workers, report)
 
     rate_cv, repair_cv = remaining_doubt(exposure, evidence, factors)
@@ -103,16 +107,15 @@ def _evidence(exposure: Exposure, reaches: Reaches, records: Records) -> Evidenc
         raise InputError(
             "Give one log of your own, or ANEEL's logs of interruptions. Several would count each outage twice."
         )
-    if interruptions and records.reading != Reading():
-        raise InputError(
-            "ANEEL's logs have a fixed layout and period. The options for dates and names are for a log of your own."
-        )
+    period = records.reading.start, records.reading.end
+    if interruptions and records.reading != Reading(*period):
+        raise InputError("ANEEL's logs have a fixed layout. The options for dates and names are for a log of your own.")
     if records.counting != Counting() and not (interruptions or call_outs):
         raise InputError("The distributor, planned work and exclusions can be chosen only in ANEEL's logs.")
     if others:
         evidence = of_log(exposure, reaches, others[0], records.logs[others[0]], records.reading)
     elif interruptions:
-        evidence = of_interruptions(exposure, reaches, interruptions, records.counting)
+        evidence = of_interruptions(exposure, reaches, interruptions, records.counting, *period)
         if system.scenario.recorded_loads and (by_load := of_loads(exposure, reaches)).fit.pooled:
             evidence.fit, evidence.match_feeders = by_load.fit, False
             evidence.details |= by_load.details
@@ -144,17 +147,23 @@ def _fitted(
     if not evidence.match_feeders:
         wanted[:, 1:] = np.nan
     feeder_of = reaches.feeder_of_component if evidence.match_feeders else None
-    aims, last = wanted, None
-    for number in range(_MOST_ROUNDS):
+
+    def aimed_at(aims: Floats) -> tuple[Factors, System]:
         factors = matched(exposure, evidence.fit, aims, feeder_of)
         document = rewritten(exposure, reaches, factors, *remaining_doubt(exposure, evidence, factors))
-        fitted = validate(_with_records(document, exposure.system, evidence), Findings("The calibrated scenario"))
+        findings = Findings("The calibrated scenario")
+        return factors, validate(_with_records(document, exposure.system, evidence), findings)
+
+    aims, last = wanted, None
+    for number in range(_MOST_ROUNDS):
+        factors, fitted = aimed_at(aims)
 
         def progress(years: int, share: float, done: float = 1 - 0.5**number) -> None:
             if report:
                 report(years, done + (1 - done) * share / 2)
 
-        after, model = simulated(fitted, exposure, factors, seed, workers, progress), modelled(exposure, factors)
+        after = simulated(fitted, exposure, factors, seed, workers, progress, aims=wanted[:, 0])
+        model = modelled(exposure, factors)
         reached = np.maximum(model * model_gap(exposure, factors, after), 1e-9)
         # Queues grow faster than their load, and trips take as long whatever the repair: two rounds give the slope.
         slope = np.ones(wanted.shape)
@@ -167,7 +176,15 @@ def _fitted(
             last is not None and np.allclose(model, last[0], rtol=0.002, equal_nan=True)
         ):
             break
+        if not has_delays(fitted) and not (np.abs(step) > _LAST_STEP).any():
+            factors, fitted = aimed_at(following)
+            after = after._replace(
+                mean=after.mean * np.nan_to_num(modelled(exposure, factors) / np.maximum(model, 1e-9))
+            )
+            break
         aims, last = following, (np.maximum(model, 1e-9), reached)
+    if report:
+        report(len(after.years), 1)
     return factors, fitted, after
 
 
@@ -188,7 +205,8 @@ def _with_records(document: dict[str, Any], system: System, evidence: Evidence) 
             for row in document["crews"]
         ]
     note = "Its failure rates and times were calibrated to records."
-    description = scenario.description if note in scenario.description else f"{scenario.description}\n{note}".strip()
+    lines = [line for line in scenario.description.splitlines() if line not in (note, NO_FAILURE_DATA)]
+    description = "\n".join([*lines, note]).strip()
     return document | changed | {"description": description}
 
 

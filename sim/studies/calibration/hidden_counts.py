@@ -14,6 +14,9 @@ from sim.studies.calibration.reaches import NONE, Reaches
 
 _ODD_RECORDS = 0.03
 """The share of records that say nothing about the network, as of a transformer that was connected in December."""
+_BAD_REACHES, _TIMES_WORSE = 0.01, 6
+"""Beforehand, this share of the reaches may be far worse than their kind, by this factor on average."""
+_ALWAYS_COUNTED = 100
 _TINY = 1e-250
 
 
@@ -26,9 +29,12 @@ class Counts(NamedTuple):
 
 def hidden_counts(reaches: Reaches, recorded: Floats, expected: Floats, shape: float) -> Counts:
     """`recorded` is by load, with NaN where there is no record. Beforehand, counts are negative binomial."""
-    size = int(min(np.nanmax(recorded), 3 * np.nanpercentile(recorded, 99) + 5)) + 3
+    recorded = np.minimum(recorded, max(3 * float(np.nanpercentile(recorded, 99)), _ALWAYS_COUNTED))
+    size = int(np.nanmax(recorded)) + 3
     totals = np.arange(size)
-    prior = nbinom.pmf(totals, shape, shape / (shape + np.maximum(expected, 1e-12)[:, None])) + 1e-30
+    mean = np.maximum(expected, 1e-12)[:, None]
+    usual, bad = nbinom.pmf(totals, shape, shape / (shape + mean)), nbinom.pmf(totals, 1, 1 / (1 + _TIMES_WORSE * mean))
+    prior = (1 - _BAD_REACHES) * usual + _BAD_REACHES * bad + 1e-30
     below = _own_records(reaches, recorded, size)
     upward = np.zeros(prior.shape)
     levels = [np.flatnonzero(reaches.depth == depth) for depth in range(reaches.depth.max() + 1)]
@@ -64,13 +70,16 @@ def _own_records(reaches: Reaches, recorded: Floats, size: int) -> Floats:
     """By reach, the log-likelihood of each total for the loads that hang on it directly.
 
     A record is a mean over customers, of whom some came late or had an outage of their own, so it may be a little off.
+    A load with a reach of its own cannot be oddly high: what it had beyond its neighbours are that reach's faults.
     """
     loads = np.flatnonzero(~np.isnan(recorded) & (reaches.of_load != NONE))
     totals = np.arange(size)
     spread = np.hypot(0.3, 0.05 * np.minimum(totals, 10))
     near = np.exp(-0.5 * ((recorded[loads, None] - totals) / spread) ** 2) / spread / np.sqrt(2 * np.pi)
     found = np.zeros((len(reaches.loads), size))
-    np.add.at(found, reaches.of_load[loads], np.log((1 - _ODD_RECORDS) * near + _ODD_RECORDS / size))
+    alone = np.array([len(members) == 1 for members in reaches.loads])[reaches.of_load[loads], None]
+    odd = np.where(alone & (totals < recorded[loads, None]), 1e-12, _ODD_RECORDS / size)
+    np.add.at(found, reaches.of_load[loads], np.log((1 - _ODD_RECORDS) * near + odd))
     return found
 
 

@@ -62,14 +62,20 @@ def rank_correlation(one: Floats, other: Floats) -> float | None:
 def pattern(exposure: Exposure, records: LoadRecords) -> float | None:
     """How well a load's record follows from its place in the network or, if that is better, from its other years.
 
-    None where there are too few loads to tell.
+    The place counts in the whole network or within each feeder, whose few trunk faults may hide it. None where there
+    are too few loads to tell, or the scenario treats them all alike.
     """
     recorded = yearly_mean(records.frequency)
     if np.count_nonzero(~np.isnan(recorded)) < _FEWEST_LOADS_RANKED:
         return None
     modelled = exposure.by_load(exposure.amounts(Factors.ones(len(exposure.type_of))).frequency)
     halves = (yearly_mean(records.frequency[first::2]) for first in (0, 1))
-    return max(rank_correlation(modelled, recorded) or 0, rank_correlation(*halves) or 0)
+    feeder, known = exposure.system.feeder_of_load, ~np.isnan(recorded)
+    members = np.maximum(np.bincount(feeder, known), 1)
+    within = (part - (np.bincount(feeder, np.where(known, part, 0)) / members)[feeder] for part in (modelled, recorded))
+    if not np.ptp(modelled[known].round(9)):
+        return None
+    return max(rank_correlation(*pair) or 0 for pair in ((modelled, recorded), tuple(within), tuple(halves)))
 
 
 def fit_loads(exposure: Exposure, reaches: Reaches, records: LoadRecords) -> Fit:

@@ -1,7 +1,9 @@
 """Rates and times from ANEEL's public logs. They name no component, but give each interruption's feeder and size."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple, TypedDict
 
@@ -15,7 +17,7 @@ from sim.formats.records.aneel_logs import (
     read_call_outs,
     read_interruptions,
 )
-from sim.model.messages import Message
+from sim.model.messages import Message, Term
 from sim.model.problems import InputError, some_of
 from sim.model.system import System
 from sim.studies.calibration.evidence import Evidence, nothing_recorded, unchanged
@@ -23,6 +25,7 @@ from sim.studies.calibration.exposure import Exposure
 from sim.studies.calibration.fit import TIME_OFF, from_pooled
 from sim.studies.calibration.pooling import exposure_table, pool
 from sim.studies.calibration.reaches import NONE, Reaches
+from sim.studies.records.period import given_span
 
 _EXCLUSIONS = {
     "customer_fault": ("1", "falha n"),
@@ -37,6 +40,7 @@ _EXCLUSIONS = {
 """Each with its code until 2025, and how its name reads from 2026."""
 _NOT_EXCLUDED = re.compile(r"0?|-|null|nan|n/?a|(nao|sem|nenhum)\b.*")
 _MOST_CAUSES = 20
+_BY_CHANCE = 0.01
 _FEWEST_EVENTS = 30
 _CALL_OUT_OFF = 0.15
 """Call-outs are many, but most are not of the faults that weigh in SAIDI."""
@@ -75,7 +79,9 @@ def conjuntos_of(system: System) -> set[str]:
     return {load.group for load in system.scenario.loads if load.group}
 
 
-def of_interruptions(exposure: Exposure, reaches: Reaches, paths: Sequence[Path], counting: Counting) -> Evidence:
+def of_interruptions(
+    exposure: Exposure, reaches: Reaches, paths: Sequence[Path], counting: Counting, start: str | None, end: str | None
+) -> Evidence:
     system = exposure.system
     log = read_interruptions(
         paths,
@@ -83,15 +89,9 @@ def of_interruptions(exposure: Exposure, reaches: Reaches, paths: Sequence[Path]
         conjuntos_of(system),
         system.scenario.defaults.sustained_minutes or _REGULATORS_MINUTES,
     )
-    months = sorted({row.month for row in log.sums})
     served, feeders, is_ours, warnings = _our_part(system, log)
-    # A stray row of the year before does not make the period longer.
-    rows_in = {month: sum(row.rows for row in log.sums if row.month == month) for month in months}
-    full = [month for month in months if rows_in[month] >= 0.05 * np.median(list(rows_in.values()))]
-    years_seen = {month[:4] for month in full}
-    spanned = [f"{year}-{month:02}" for year in sorted(years_seen) for month in range(1, 13)]
-    covered = [month for month in spanned if full[0] <= month <= full[-1]]
-    years = len(covered) / 12
+    covered = _covered_months(log.sums, start, end)
+    years, years_seen = len(covered) / 12, {month[:4] for month in covered}
     ours = [row for row in log.sums if is_ours(row) and row.sustained and row.month in covered]
     counted = [row for row in ours if counting.counts(row)]
     if not counted:
@@ -139,10 +139,51 @@ def of_interruptions(exposure: Exposure, reaches: Reaches, paths: Sequence[Path]
         warnings.append(
             Message("{0:,} rows of the log lack their times or customers, and were left out.", log.unreadable)
         )
+    if outside := sum(row.rows for row in log.sums if is_ours(row) and row.month not in covered):
+        warnings.append(
+            Message(
+                "{0:,} rows of the log lie outside {1} to {2}, and were left out.", outside, covered[0], covered[-1]
+            )
+        )
     events = [row for row in log.events if is_ours(row) and counting.counts(row) and row.size >= 0]
+    events = [row for row in events if row.month in covered]
     if sum(row.events for row in events) >= _FEWEST_EVENTS:
         _fit_sizes(evidence, exposure, reaches, events, years * served / system.demand.customers.sum())
     return evidence
+
+
+def _covered_months(sums: list[Sum], start: str | None, end: str | None) -> list[str]:
+    """An end that is not given is that of the year, unless too many rows leave some of its months empty."""
+    rows_in = Counter[str]()
+    for row in sums:
+        rows_in[row.month] += row.rows
+    # A stray row of the year before does not make the period longer.
+    fewest = 0.05 * np.median(list(rows_in.values()))
+    full = sorted(month for month, rows in rows_in.items() if rows >= fewest)
+    spanned = _months_of({int(month[:4]) for month in full})
+    covered = [month for month in spanned if full[0] <= month <= full[-1]]
+    if (len(covered) / len(spanned)) ** rows_in.total() > _BY_CHANCE:
+        covered = spanned
+    if not start and not end:
+        return covered
+    first, last = _given_month(start, "start") or covered[0], _given_month(end, "end") or covered[-1]
+    return [month for month in _months_of(range(int(first[:4]), int(last[:4]) + 1)) if first <= month <= last]
+
+
+def _months_of(years: Iterable[int]) -> list[str]:
+    return [f"{year}-{month:02}" for year in sorted(years) for month in range(1, 13)]
+
+
+def _given_month(text: str | None, name: str) -> str | None:
+    if not text:
+        return None
+    span = given_span(text, name, day_first=True)
+    edge = span.start if name == "start" else span.end
+    if edge != datetime(edge.year, edge.month, 1):
+        raise InputError(
+            Message("ANEEL's logs are counted in whole months, so {0} must be such as 2024-02.", Term("option", name))
+        )
+    return span.days[name == "end"][:7]
 
 
 def add_call_outs(evidence: Evidence, exposure: Exposure, paths: Sequence[Path], counting: Counting) -> None:

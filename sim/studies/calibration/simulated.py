@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.engine.history.log import Action
+from sim.engine.history.played import Played
 from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.studies.calibration.exposure import Exposure, Factors
@@ -18,7 +19,8 @@ _PRECISION = 0.01
 _MOST_FAULTS = 60_000
 _FEWEST_YEARS = 40
 _MOST_YEARS = 20_000
-_BLOCKS = 6
+_BLOCKS = 15
+_FAR = 0.2
 
 
 class Simulated(NamedTuple):
@@ -38,6 +40,8 @@ class _Years:
     player: Player
     each_fault: Floats
     """By index and component, its mean addition to the whole network's."""
+    each_hour: Floats
+    """By component, what an hour more of its repair adds to SAIDI. Zero where the mean repair is not known."""
 
     def __call__(self, block: int) -> tuple[Floats, Floats]:
         system, years = self.player.system, self.player.plan.years_in(block)
@@ -59,9 +63,30 @@ class _Years:
         indices = np.concatenate((sums.sum(axis=2, keepdims=True) / served.sum(), sums / np.maximum(served, 1)), axis=2)
         faults = (played.actions == Action.FAULT) & (played.hours >= 0) & (played.hours < years * system.year_hours)
         year = (played.hours[faults] // system.year_hours).astype(np.int64)
-        return indices, np.column_stack(
-            [np.bincount(year, row[played.components[faults]], years) for row in self.each_fault]
-        )
+        failed = played.components[faults]
+        rates, mean_hours = np.array([(c.failures_per_year, c.repair_hours) for c in system.components])[failed].T
+        beyond_mean = np.nan_to_num(_repair_hours(played)[faults] - mean_hours)
+        # Nothing fails while it is out, so each fault also stands for those that it kept from happening.
+        added = self.each_fault[:, failed] * (1 + rates * (mean_hours + beyond_mean) / system.year_hours)
+        added[1] += self.each_hour[failed] * beyond_mean
+        return indices, np.column_stack([np.bincount(year, row, years) for row in added])
+
+
+def _repair_hours(played: Played) -> Floats:
+    """By step: for a fault, the time until its component's repair. Otherwise NaN."""
+    steps = np.flatnonzero(np.isin(played.actions, (Action.FAULT, Action.REPAIR)))
+    steps = steps[np.argsort(played.components[steps], kind="stable")]
+    start, end = steps[:-1], steps[1:]
+    paired = (played.actions[end] == Action.REPAIR) & (played.components[start] == played.components[end])
+    hours = np.full(len(played.hours), np.nan)
+    hours[start[paired]] = (played.hours[end] - played.hours[start])[paired]
+    return hours
+
+
+def has_delays(system: System) -> bool:
+    """Whether the simulation may stray far from the formulas."""
+    scenario = system.scenario
+    return bool(scenario.crews or scenario.mobile_generators or system.climate.kinds or system.sheds_load)
 
 
 def simulated(
@@ -73,11 +98,14 @@ def simulated(
     report: Report | None = None,
     *,
     fewest_years: int = _FEWEST_YEARS,
+    precision: float = _PRECISION,
+    aims: Floats | None = None,
 ) -> Simulated:
-    """`system` is the exposure's with these factors.
+    """`system` is the exposure's with these factors. It stops early once it is plainly far from the network's `aims`.
 
     A year with more faults than the rates imply has higher indices by about what the model gives for those faults.
-    Taking that out leaves the mean as it is, and makes its error far smaller (a control variate).
+    Taking that out leaves the mean as it is, and makes its error far smaller (a control variate). So it is with
+    repairs that were longer than their mean, where nothing delays them.
     """
     rates = np.array([component.failures_per_year for component in system.components])
     amounts, steady = exposure.amounts(factors), rates > 0
@@ -86,30 +114,27 @@ def simulated(
         np.array([exposure.by_component(part * exposure.customer_share) for part in (amounts.frequency, amounts.hours)])
         * steady
     )
-    hours_down = rates * np.array([component.repair_hours for component in system.components])
     outages = sum(component.failures_per_year + component.temporary_per_year for component in system.causes)
     wanted = int(np.clip(_MOST_FAULTS / (outages or 1), fewest_years, _MOST_YEARS))
     simulation = new_simulation(system, wanted, _PRECISION, 0.05, seed)
     plan = simulation.plan
     batches = max(min(plan.block_years, plan.years // _BLOCKS) // plan.batch_years, 1)
     plan = replace(plan, block_years=batches * plan.batch_years)
-    work = _Years(Player(system, plan), yearly / np.where(steady, rates, 1))
-    mean_control = (yearly / (1 + hours_down / system.year_hours)).sum(axis=1)  # Nothing fails while it is repaired.
+    each_hour = exposure.by_component(amounts.frequency * exposure.by_repair * exposure.customer_share)
+    each_hour *= steady & (not has_delays(system))
+    work = _Years(Player(system, plan), *(part / np.where(steady, rates, 1) for part in (yearly, each_hour)))
     years, controls = [], []
     with closing(map_in_order(work, iter(range(plan.blocks)), workers)) as blocks:
         for indices, control in blocks:
             years.append(indices)
-            controls.append(control - mean_control)
+            controls.append(control - yearly.sum(axis=1))
             result = _controlled(np.concatenate(years), np.concatenate(controls))
             if report:
                 report(len(result.years), len(years) / plan.blocks)
-            precise = (result.error[:, 0] <= _PRECISION * result.mean[:, 0]).all()
-            if (
-                precise
-                and result.mean.any()
-                and (result.error <= 3 * _PRECISION * result.mean).all()
-                and len(result.years) >= fewest_years
-            ):
+            mean, error = result.mean[:, 0], result.error[:, 0]
+            precise = (error <= precision * mean).all() and (result.error <= 3 * precision * result.mean).all()
+            far = aims is not None and (np.abs(mean - aims) > np.maximum(_FAR * aims, 8 * error)).any()
+            if (precise or far) and mean.any() and len(result.years) >= fewest_years:
                 break
     return result
 

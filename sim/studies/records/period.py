@@ -58,8 +58,8 @@ def observed_period(
     calm = _PLAUSIBLE_GAPS * (last - first) / (len(moments) - 1) if len(moments) > 2 else timedelta(days=366)
     before, after = (_spans(first)[n].start for n in range(3)), (_spans(last)[n].end for n in range(3))
     period = Period(
-        _given(start, "start", day_first).start if start else _plausible(list(before), first, calm),
-        _given(end, "end", day_first).end if end else _plausible(list(after), last, calm),
+        given_span(start, "start", day_first).start if start else _plausible(list(before), first, calm),
+        given_span(end, "end", day_first).end if end else _plausible(list(after), last, calm),
     )
     since, until = period.days
     if period.hours <= 0:
@@ -105,7 +105,7 @@ def _spans(moment: datetime) -> tuple[Period, Period, Period]:
     )
 
 
-def _given(text: str, name: str, day_first: bool | None) -> Period:
+def given_span(text: str, name: str, day_first: bool | None) -> Period:
     """A year, a month or a day is meant whole, and a time of day exactly."""
     text = text.strip()
     if found := re.fullmatch(r"((?:19|20|21)[0-9]{2})(?:-(0?[1-9]|1[0-2]))?", text):

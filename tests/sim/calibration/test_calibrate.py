@@ -62,6 +62,20 @@ def test_the_loads_records_give_back_the_rates_and_the_one_bad_zone():
     assert [zone["zone"] for zone in result["worse_zones"]] == ["F2.4"]
 
 
+def test_a_zone_far_worse_than_its_kind_is_not_taken_for_an_odd_record():
+    rows = recorded_loads(2, [2020])
+    next(row for row in rows if row["load"] == "N1.1")["frequency"] += 40  # Its 2 km of rural line expect 1.8.
+    [zone] = gridclock.calibrate(network() | {"recorded_loads": rows}, workers=1)["worse_zones"]
+    assert (zone["zone"], zone["faults"]) == ("F1.1", pytest.approx(42, abs=4))
+
+
+def test_a_scenario_that_treats_all_loads_alike_still_learns_from_them():
+    rows = [{"load": f"N{n}", "year": 2020, "frequency": 30 if n == 1 else 2} for n in range(1, 25)]
+    result = gridclock.calibrate(star(24, 1, 1) | {"recorded_loads": rows}, workers=1)
+    assert result["pattern"]["found"]
+    assert [zone["faults"] for zone in result["worse_zones"]] == [pytest.approx(30, abs=2)]
+
+
 def test_loads_that_share_a_fault_are_not_separate_evidence():
     """The trunks have about four faults a year, which a hundred loads record."""
     result = gridclock.calibrate(network() | {"recorded_loads": recorded_loads(2, [2020])})

@@ -70,6 +70,28 @@ def test_the_sums_are_those_by_hand(layout, form, tmp_path):
     assert any("1 row of the log repeat" in warning for warning in result["warnings"])
 
 
+def test_a_log_as_a_spreadsheet_or_an_editor_leaves_it(tmp_path):
+    heading, *rows = log("until 2025").replace("Não Programada", "").split("\r\n")
+    text = f"sep=;\nInterrupções\r{heading}\r\n  \n" + "\n".join(row for row in rows if row.startswith("Força"))
+    result = gridclock.calibrate(network(), log=saved(text + "\r\n" + ";" * 11, "cp1252", tmp_path))
+    assert result["log"]["counted"] == pytest.approx({"rows": 24, "saifi": 4.5, "saidi": 7.5})
+
+
+@pytest.mark.parametrize(
+    ("months", "period", "saifi"),
+    [
+        (("03", "05", "11"), {}, 3 * 50 / 100),  # So few rows may well leave three months empty.
+        (("03", "05", "11"), {"start": "2024-01", "end": "2024-06"}, 2 * 50 / 100 * 2),
+        (("03",), {"start": 2023, "end": 2024}, 50 / 100 / 2),
+    ],
+)
+def test_the_period_is_whole_years_unless_it_is_given(months, period, saifi, tmp_path):
+    heading, first, *_ = log("until 2025").split("\r\n")
+    text = "\n".join([heading, *(first.replace("2024-01", f"2024-{month}") for month in months)])
+    result = gridclock.calibrate(network(), log=saved(text, "utf-8", tmp_path), **period)
+    assert result["feeders"]["01"]["saifi"]["recorded"] == pytest.approx(saifi)
+
+
 def test_planned_and_excluded_rows_count_on_request_and_call_outs_give_the_trip(tmp_path):
     (tmp_path / "calls.csv").write_text(
         "SigAgente;NumCPFCNPJ;MdaPreparo;MdaDeslocamento;MdaExecucao\nX;1234567000189;10,5;20;50\nX;1234567000189;49,5;40;70\n"
@@ -92,6 +114,8 @@ def test_planned_and_excluded_rows_count_on_request_and_call_outs_give_the_trip(
         (str, ("--distributor", "Forsa"), "Did you mean 'Força'"),
         (str, ("--distributor", "x' OR '1'='1"), "has no distributor"),
         (lambda text: text.replace("DatFimInterrupcao", "Other"), (), "no column 'DatFimInterrupcao'"),
+        (lambda text: text.replace("2024-03-10", "03/25/2024"), ("--distributor", "Força"), "has the month first"),
+        (str, ("--distributor", "Força", "--start", "2024-02-15"), "in whole months"),
         (lambda text: text[:-90], ("--distributor", "Força"), "cannot be read"),
         (lambda text: text.partition("\r\n")[0], (), "no rows"),
     ],
