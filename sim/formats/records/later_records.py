@@ -14,8 +14,8 @@ from sim.model.problems import Findings, InputError
 RECORD_TABLES = ("recorded_loads", "recorded_years")
 
 
-def read_records(path: Path, findings: Findings) -> dict[str, Any]:
-    """Both tables, before any validation."""
+def read_records(path: Path, findings: Findings) -> tuple[dict[str, Any], dict[str, str]]:
+    """Both tables, before any validation, and each load's feeder where the file has a network too."""
     if not path.exists():
         raise InputError(Message("{0}: there is no such file.", path))
     document = read_lone_table(path, RECORD_TABLES, findings) if _is_lone_table(path) else read_document(path, findings)
@@ -23,7 +23,9 @@ def read_records(path: Path, findings: Findings) -> dict[str, Any]:
     tables = {table: document.get(table) or [] if isinstance(document, Mapping) else [] for table in RECORD_TABLES}
     if not any(tables.values()):
         raise InputError(Message("{0}: has no rows in recorded_loads or recorded_years.", path))
-    return tables
+    loads = document.get("loads")
+    rows = [row for row in loads if isinstance(row, Mapping)] if isinstance(loads, list) else []
+    return tables, {str(row.get("id")): str(row["feeder"]) for row in rows if row.get("feeder")}
 
 
 def _is_lone_table(path: Path) -> bool:

@@ -1,6 +1,6 @@
 """How well does a scenario predict records that it has not seen?"""
 
-from typing import NamedTuple, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
@@ -8,27 +8,21 @@ from sim.analytic.uncertainty import DRAWS, Uncertainty, is_uncertain
 from sim.model.arrays import Floats
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
-from sim.model.schema.record_fields import RecordedLoad, RecordedYear
 from sim.model.system import System
 from sim.results.indices import N_
 from sim.studies.calibration.evidence import recorded_totals
 from sim.studies.calibration.exposure import Exposure, Factors
+from sim.studies.calibration.later_records import LaterRecords, of_larger_network, respelt
 from sim.studies.calibration.load_records import WEAKEST_PATTERN, load_records, rank_correlation, yearly_mean
 from sim.studies.calibration.result import INDICES, LOAD_INDICES
 from sim.studies.calibration.simulated import simulated
 from sim.studies.calibration.totals import means_over_customers, modelled
 from sim.studies.running.pool import Report, Workers
 
-_MOST_STRANGERS = 0.25
 _ASSUMPTIONS = (
     N_("The predicted range holds the middle 95% of what as many years can bring, with the doubt about the data."),
     N_("The baseline takes each load's last record in the scenario for its next one."),
 )
-
-
-class LaterRecords(NamedTuple):
-    years: tuple[RecordedYear, ...]
-    loads: tuple[RecordedLoad, ...]
 
 
 class Predicted(TypedDict):
@@ -75,14 +69,15 @@ class Backtest(TypedDict):
 def backtest(
     system: System, later: LaterRecords, seed: int = 1, workers: Workers = 1, report: Report | None = None
 ) -> Backtest:
+    later = respelt(system, later)
     periods = {row.period for row in later.years} | {str(row.year) for row in later.loads}
     scenario, warnings = system.scenario, list[str]()
     seen = {row.period for row in scenario.recorded_years} | {str(row.year) for row in scenario.recorded_loads}
     if periods - seen and periods & seen:  # A scenario's later version holds the old years too.
         periods -= seen
-        later = LaterRecords(
-            tuple(r for r in later.years if r.period in periods),
-            tuple(r for r in later.loads if str(r.year) in periods),
+        later = later._replace(
+            years=tuple(r for r in later.years if r.period in periods),
+            loads=tuple(r for r in later.loads if str(r.year) in periods),
         )
     elif periods & seen:
         warnings.append(
@@ -90,11 +85,11 @@ def backtest(
         )
     records = load_records(system, later.loads)
     by_load = np.array([yearly_mean(records.frequency), yearly_mean(records.hours)])
-    named = {row.load for row in later.loads}
-    strangers = len(named - {load.id for load in scenario.loads})
-    of_more = strangers > _MOST_STRANGERS * len(named)  # Their totals are of a larger network.
+    strangers = len({row.load for row in later.loads} - {load.id for load in scenario.loads})
+    of_more = of_larger_network(system, later)
     recorded = recorded_totals(system, [row for row in later.years if row.feeder or not of_more])[0]
-    recorded = np.where(np.isnan(recorded), [means_over_customers(system, values) for values in by_load], recorded)
+    from_loads = np.isnan(recorded)
+    recorded = np.where(from_loads, _totals(system, by_load), recorded)
     if np.isnan(recorded).all():
         raise InputError(
             "None of these records is of a load or a feeder of this scenario. Check that they are of the same network."
@@ -103,6 +98,8 @@ def backtest(
         warnings.append(Message("{0} are no feeders, so their records are not used.", some_of(unknown)))
     if strangers:
         warnings.append(Message("{0:,} loads of the records are not in the scenario, and were left out.", strangers))
+    if later.loads and (lacking := np.count_nonzero(np.isnan(by_load).all(axis=0))):
+        warnings.append(Message("{0:,} loads of the scenario have no later record, and were left out.", lacking))
 
     exposure, ones = Exposure(system), Factors.ones(len(system.components))
     run = simulated(system, exposure, ones, seed, workers, report, fewest_years=300)
@@ -119,11 +116,16 @@ def backtest(
         )
     last_year = max(seen - periods or seen, default="")
     earlier = recorded_totals(system, [row for row in scenario.recorded_years if row.period == last_year])[0]
-    whole, *feeders = _predicted(recorded, run.mean, np.percentile(draws, (2.5, 97.5), axis=0), earlier)
 
     amounts, scale = exposure.amounts(ones), run.mean[:, :1] / np.maximum(modelled(exposure, ones)[:, :1], 1e-12)
     predicted = np.array([exposure.by_load(amounts.frequency), exposure.by_load(amounts.hours)]) * scale
     baseline = _last_records(system)
+    # A total that is made of some loads' records is set against the prediction for those loads.
+    part = _totals(system, predicted + 0 * by_load) / np.maximum(_totals(system, predicted), 1e-300)
+    part = np.where(from_loads, np.nan_to_num(part, nan=1), 1)
+    of_same_loads = _totals(system, np.where(from_loads[:, :1], baseline + 0 * by_load, baseline))
+    earlier = np.where((from_loads | np.isnan(earlier)) & ~np.isnan(of_same_loads), of_same_loads, earlier)
+    whole, *feeders = _predicted(recorded, run.mean * part, np.percentile(draws, (2.5, 97.5), axis=0) * part, earlier)
     skills = {
         key: _skill(*arrays)
         for key, *arrays in zip(LOAD_INDICES, by_load, predicted, baseline, strict=True)
@@ -153,6 +155,11 @@ def backtest(
         assumptions=list(_ASSUMPTIONS),
         warnings=warnings,
     )
+
+
+def _totals(system: System, by_load: Floats) -> Floats:
+    """From a row of each index by load."""
+    return np.array([means_over_customers(system, values) for values in by_load])
 
 
 def _known(value: float) -> float | None:

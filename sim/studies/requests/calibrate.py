@@ -9,6 +9,7 @@ from sim.studies.requests.estimate import DayFirst, End, SkipUnknown, Start, Tim
 
 if TYPE_CHECKING:
     from sim.model.system import System
+    from sim.studies.calibration.later_records import LaterRecords
 
 FITTED = "fitted_scenario"
 """The key under which a stored result keeps the calibrated scenario's data."""
@@ -97,19 +98,20 @@ class BacktestStudy(Request):
     seed: Seed = 1
 
     def run(self, subject: Subject, means: Means) -> Result:
-        from sim.studies.calibration.backtest import LaterRecords, backtest
+        from sim.studies.calibration.backtest import backtest
 
-        later, warnings = self._with_later_records(subject.system)
-        records = LaterRecords(later.scenario.recorded_years, later.scenario.recorded_loads)
+        records, warnings = self._later_records(subject.system)
         result = backtest(subject.system, records, self.seed, means.workers, means.progress)
         return {**result, "warnings": [*subject.system.warnings, *warnings, *result["warnings"]]}
 
-    def _with_later_records(self, system: "System") -> tuple["System", list[str]]:
+    def _later_records(self, system: "System") -> tuple["LaterRecords", list[str]]:
         """The records are checked as a part of the scenario, so that their mistakes are told in the same words."""
         from sim.formats.records.later_records import read_records
         from sim.model.validation import validate
+        from sim.studies.calibration.later_records import LaterRecords
 
         with opened_file(self.records, unzip=False) as (path, findings):
-            tables = read_records(path, findings)
+            tables, feeder_of = read_records(path, findings)
             of_reading = [str(found) for found in findings.warnings if path.suffix.lower() in (".csv", ".xlsx")]
-            return validate({**system.document, **tables}, findings), of_reading
+            later = validate({**system.document, **tables}, findings).scenario
+            return LaterRecords(later.recorded_years, later.recorded_loads, feeder_of), of_reading

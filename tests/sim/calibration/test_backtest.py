@@ -44,6 +44,29 @@ def test_the_loads_ranking_and_error_by_hand(tmp_path):
     assert found["beats_baseline"]
 
 
+def test_records_of_some_loads_are_set_against_those_loads_even_without_their_zeros(tmp_path):
+    document = star(3, 1, 1)
+    for number, (line, load) in enumerate(zip(document["branches"], document["loads"], strict=True), 1):
+        line["failures_per_year"], load["id"] = 10 * number, f"00{number}"
+    document["recorded_loads"] = [{"load": f"00{n}", "year": 2020, "frequency": 11 * n} for n in (1, 2, 3)]
+    (tmp_path / "later.csv").write_text("load,year,frequency\n1,2021,9\n2,2021,19\n")
+    result = gridclock.backtest(document, tmp_path / "later.csv", workers=1)
+    saifi = result["system"]["saifi"]
+    assert (saifi["recorded"], saifi["predicted"], saifi["baseline"]) == pytest.approx((14, 15, 16.5), rel=0.02)
+    assert any("of the scenario ha" in warning for warning in result["warnings"])
+
+
+def test_a_part_is_not_judged_by_the_totals_of_the_whole_network(tmp_path):
+    part, whole = star(5, 1, 1), star(6, 1, 1)
+    for document in (part, whole):
+        for load in document["loads"]:
+            load["feeder"] = "far" if load["id"] == "N6" else "near"
+    whole["recorded_loads"] = [{"load": f"N{n}", "year": 2021, "frequency": 13 if n == 6 else 1} for n in range(1, 7)]
+    whole["recorded_years"] = [{"id": 2021, "saifi": 3}]
+    result = gridclock.backtest(part, written(tmp_path / "whole.json", **whole), workers=1)
+    assert result["system"]["saifi"]["recorded"] == 1
+
+
 def test_one_years_fit_beats_that_year_itself_on_later_ones(tmp_path):
     gridclock.calibrate(network() | {"recorded_loads": recorded_loads(5, [2020])}, output=tmp_path / "fitted.json")
     for year in (2021, 2022, 2023):
