@@ -15,6 +15,7 @@ from werkzeug.exceptions import NotFound, UnsupportedMediaType
 from dashboard.api import shapes, studies
 from dashboard.library import Library
 from sim.formats.files.csv_table import write_csv
+from sim.formats.options import ImportOptions
 from sim.formats.plain import plain_document
 from sim.formats.uploads import read_upload
 from sim.model.problems import Findings, InputError
@@ -68,7 +69,8 @@ def submit_scenario(library: Library, query: shapes.ScenarioQuery) -> Json:
     if query.replaces:
         read_saved(library.database, query.replaces)
     findings = Findings(next(iter(files)) if len(files) == 1 else "upload")
-    system = validate(read_upload(files, findings), findings)
+    part = (getattr(query, kind) + request.form.getlist(kind) for kind in ("feeder", "substation", "group"))
+    system = validate(read_upload(files, findings, ImportOptions(*part)), findings)
     saved = save_scenario(library.database, system, query.replaces)
     return {"id": saved.key, "name": saved.name, "warnings": system.warnings}
 

@@ -53,7 +53,9 @@ def api_application(library: Library, guarded: bool) -> flask.Flask:
 
 def _answer(operation: Operation, library: Library, **arguments: Any) -> flask.Response:
     request = flask.request
-    query = _checked(operation.query, lambda model: model.model_validate(request.args.to_dict()))
+    lists = {name for name, field in operation.query.model_fields.items() if field.annotation == list[str]}
+    given = {name: values if name in lists else values[0] for name, values in request.args.lists()}
+    query = _checked(operation.query, lambda model: model.model_validate(given))
     if operation.query is not shapes.NoQuery:
         arguments["query"] = query
     if operation.body:

@@ -38,6 +38,9 @@ class NoQuery(_Query):
 
 class ScenarioQuery(_Query):
     replaces: str = Field("", description="The id of a saved scenario's latest version, to which this adds one.")
+    feeder: list[str] = Field([], description="Of a BDGD, only these feeders, by id or name. It may be repeated.")
+    substation: list[str] = Field([], description="Likewise, only these substations.")
+    group: list[str] = Field([], description="Likewise, only the feeders of these groups of customers.")
 
 
 class TableQuery(_Query):

@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import re
+import shutil
+from pathlib import Path
 
 import pytest
 from werkzeug.test import Client
@@ -17,6 +19,7 @@ from scenarios import bundled
 from store import database as database_module
 from store.database import Database
 from store.limits import Limits
+from tests.geodatabases import layers, written
 
 LINE = {
     "name": "Uma linha em São José",
@@ -84,6 +87,20 @@ def test_files_are_submitted_together_and_versions_follow_each_other(client):
     assert len(ask(client, "GET", f"/api/scenarios/{first}", 200)["curves"][0]["hourly"]) == 24
     assert ask(client, "POST", f"/api/scenarios?replaces={first}", 201, json=LINE)["id"] == "saved-1-v2"
     assert "elsewhere" in ask(client, "POST", f"/api/scenarios?replaces={first}", 409, json=LINE)
+
+
+def test_a_part_of_a_bdgd_is_chosen(client, tmp_path):
+    folder = written(tmp_path, layers())
+    zipped = Path(shutil.make_archive(str(folder), "zip", folder.parent, folder.name)).read_bytes()
+
+    def loads(query, **form):
+        data = {"file": (io.BytesIO(zipped), "utility.gdb.zip"), **form}
+        saved = ask(client, "POST", f"/api/scenarios?{query}", 201, data=data)
+        return {row["id"] for row in ask(client, "GET", f"/api/scenarios/{saved['id']}", 200)["loads"]}
+
+    assert loads("feeder=F1&feeder=F2&substation=S1") == {"T1", "T2"}
+    assert loads("", feeder="F2") == {"T3", "M1"}
+    assert "is no BDGD" in ask(client, "POST", "/api/scenarios?group=G1", 400, json=LINE)
 
 
 def test_no_request_names_a_file_on_the_server(client, tmp_path):
