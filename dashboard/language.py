@@ -87,6 +87,13 @@ def translate(message: str) -> str:
     return _worded(message, "", labels=_place.get() == "page").translate(_CONTROLS)
 
 
+def warning_line(warning: str) -> str:
+    """For a terminal. The lines of an import's summary that only inform have a heading of their own."""
+    if warning.startswith(("Read: ", "Assumed: ", "Left out: ")):
+        return translate(warning)
+    return _("Warning: {message}").format(message=translate(warning))
+
+
 def _worded(message: str, table: str, *, labels: bool) -> str:
     english = _language.get() == "en"
     if not isinstance(message, Message):

@@ -12,7 +12,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 from typer import Option
 
-from dashboard.language import _, translate
+from dashboard.language import _, translate, warning_line
 from gridclock._api import Progress
 from gridclock._cli.language import known_language
 from sim.model.messages import Message
@@ -129,7 +129,7 @@ def command(
 
 def warn(warnings: list[str]) -> None:
     for warning in warnings:
-        print(_("Warning: {message}").format(message=translate(warning)), file=sys.stderr)
+        print(warning_line(warning), file=sys.stderr)
 
 
 def print_result(result: dict[str, Any], printer: str, as_json: bool, every_row: bool) -> None:

@@ -3,7 +3,7 @@
 import sys
 from pkgutil import resolve_name
 
-from dashboard.language import _, translate
+from dashboard.language import _, translate, warning_line
 from gridclock._tables import STATUSES, Result, print_table, say
 from sim.studies.requests import STUDIES
 
@@ -33,5 +33,5 @@ def print_study(stored: Result) -> None:
     say(*filter(None, (", ".join(given), translate(stored["message"]))))
     if (result := stored["result"]) is not None:
         for warning in result.get("warnings", ()):
-            print(_("Warning: {message}").format(message=translate(warning)), file=sys.stderr)
+            print(warning_line(warning), file=sys.stderr)
         resolve_name(f"gridclock._tables.{study.printer or 'plain.print_tables'}")(result)

@@ -1,3 +1,4 @@
+import json
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from sim.formats.cases import open_case
 from sim.formats.options import ImportOptions
 from sim.formats.uploads import read_upload, upload_parts
 from sim.model.problems import Findings, InputError
+from tests.commands import command
 from tests.geodatabases import as_m10, at, layers, segment, switch, written
 
 REAL = Path(__file__).parents[4] / "shared/formats/bdgd"
@@ -161,3 +163,10 @@ def test_real_utilities_match_counts_made_apart(name, loads, customers, km, kw, 
     assert (len(scenario.loads), demand.customers.sum(), round(demand.average_kw.sum())) == (loads, customers, kw)
     assert sum(row.length_km for row in scenario.branches if row.segments) == pytest.approx(km, abs=0.005)
     assert (scenario.recorded_years[0].saidi, scenario.recorded_years[0].saifi) == pytest.approx((dic, fic), abs=5e-4)
+
+
+def test_the_summary_informs_and_only_its_checks_warn(utility):
+    shown = command("analyze", utility, "--order", 1, "--json")
+    assert "Read: 2 of the file's 2 feeders." in shown.stderr.splitlines()
+    assert "Warning: Check: a BDGD holds no failure data." in shown.stderr
+    assert "Read: 2 of the file's 2 feeders." in json.loads(shown.stdout)["warnings"]
