@@ -1,4 +1,4 @@
-// What every form does by itself. See `dashboard/forms.py`.
+// What every form does by itself. See `dashboard/controls/forms.py`.
 (() => {
   // A double click's second click would start the work again, or hit the button that has taken the first one's place.
   const ONCE = "button.primary, [data-form] button[id]:not(.dash-dropdown), .listing button, .progress button";
