@@ -204,7 +204,12 @@ def cancel_run(database: Database, run: int) -> None:
             raise WrongStatus(Message("Run {0} has already finished.", run))
         if not found.extending:  # Any editor may extend a run, and ending that loses nothing.
             check_may_delete(found.made_by)
-        values = finished_again(found) if found.extending else {"status": "cancelled"}
+            values: dict[str, Any] = {"status": "cancelled"}
+        else:
+            cut_short = Message(
+                "Its extension to {0:,} years was cancelled. The years played until then are kept.", found.plan.years
+            )
+            values = finished_again(found) | {"message": str(cut_short)}
         connection.execute(sa.update(runs).where(runs.c.id == run).values(values))
 
 

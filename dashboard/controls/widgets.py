@@ -198,6 +198,10 @@ def verdict_text(verdict: Verdict | None) -> str:
     return f"{VERDICT_MARKS[verdict]} {_(VERDICT_WORDS[verdict])}" if verdict else ""
 
 
+def verdict_badge(verdict: Verdict | None) -> Part:
+    return html.Span(verdict_text(verdict), className=f"verdict {verdict}") if verdict else None
+
+
 def tile(key: str, value: str, currency: str, meaning: str, *details: Part) -> Part:
     """One index: its name, its value and unit, and what it means."""
     amount = html.P([html.Strong(value), " ", html.Span(unit(key, currency, _))], className="amount")

@@ -138,7 +138,7 @@ def _tile(study: OpenScenario, summary: Summary | None, key: str) -> w.Part:
         meaning,
         html.P(w.interval_text(low, high), className="simulated"),
         html.P(_("Formula: {value}").format(value=formula), className="analytical"),
-        html.P(html.Span(w.verdict_text(estimate["verdict"]), className=f"verdict {estimate['verdict']}")),
+        html.P(w.verdict_badge(estimate["verdict"])),
     )
 
 

@@ -31,7 +31,7 @@ from sim.results.indices import N_
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure, fixed
 from sim.studies.electrical import contingency_words as words
-from sim.studies.electrical.contingencies import Row, Screening, contingencies
+from sim.studies.electrical.contingencies import Row, Screening, base_cases, contingencies
 from sim.studies.electrical.remedies import with_remedies
 from sim.studies.requests.contingencies import Contingencies
 from store.owners import ACTIVE
@@ -158,6 +158,10 @@ def _result(view: View, study: OpenScenario, asked: Asked) -> tuple[dict[str, An
     status = following.study_status(_PAGE, stored.number if stored else None, stored)
     if stored and stored.status in ACTIVE:
         return None, status
+    try:
+        base_cases(study.system, options["remedies"], options["reactive_limits"], asked["limits"] == "emergency")
+    except InputError as error:
+        return None, w.problem(str(error))
     start = start_button(_("Study about {count:,} outages").format(count=count), "start-contingencies")
     start = start or w.note(_("There is no such study of this scenario yet. An editor can start one."))
     return None, html.Div([status, html.Div(start, className="form")])

@@ -148,7 +148,7 @@ def _row(run: Run) -> w.Part:
             None if key in _INDICES else w.note(w.index_heading(key, "")),
             with_interval(estimate, key)[0],
             " ",
-            html.Span(w.verdict_text(estimate["verdict"]), className=f"verdict {estimate['verdict']}"),
+            w.verdict_badge(estimate["verdict"]),
         ]
         if (estimate := run.estimates.get(key))
         else ""

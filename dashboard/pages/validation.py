@@ -83,7 +83,7 @@ def _tiles(study: OpenScenario, run: Run, summary: Summary | None) -> list[w.Par
         mean, low, high, formula = with_interval(estimate, key)
         settling = summary.get("years_to_settle", {}).get(key) if summary else None
         words = verdict_words.of_index(estimate, settling, run.plan.tolerance, _, share=key == "asai")
-        mark = html.Span(w.verdict_text(estimate["verdict"]), className=f"verdict {estimate['verdict']}")
+        mark = w.verdict_badge(estimate["verdict"])
         details = (
             html.P(w.interval_text(low, high), className="simulated"),
             html.P(_("Formula: {value}").format(value=formula), className="analytical"),

@@ -109,6 +109,13 @@ def test_an_ageing_network_that_sheds_shows_its_shortfalls_by_age(library, tmp_p
     assert "As the network ages" in page_text(library, "risk", "?run=1")
 
 
+@pytest.mark.parametrize("outages", ["single", "double"])
+def test_no_outages_are_offered_where_the_base_case_has_no_solution(library, outages):
+    text = page_text(library, "contingencies", f"?case=ieee-rts-79&outages={outages}")
+    assert "The base case has no solution" in text
+    assert "Study about" not in text
+
+
 def test_a_ranking_from_too_few_years_is_called_chance():
     short, long = (gridclock.simulate("rbts-bus2", years=years, workers=1) for years in (20, 20_000))
     assert "largely chance" in " ".join(texts(_luck(short, "saidi", 1)))

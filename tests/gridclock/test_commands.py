@@ -49,7 +49,7 @@ def test_the_json_of_each_command():
         ("analyze rbts-bus2", "3.61259"),
         ("analyze substation-b --events --protection", "D-2, D-16"),
         ("analyze two-lines-weather --method markov", "0.0920380"),
-        ("simulate storm-city --years 20", "20 years simulated, as asked"),
+        ("simulate storm-city --years 20", "20 years simulated with seed"),
         ("simulate ring-bus --years 1", "do not yet decide"),
         ("explain pea-51 --years 1000", "the spread of repair times accounts for"),
         ("fault-tree ring-bus --load load-1", "Fussell-Vesely"),

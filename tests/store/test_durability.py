@@ -272,6 +272,7 @@ def test_a_cancelled_extension_keeps_every_year():
     gridclock.runs("cancel", run)
     shown, *tables_after = everything_of(run)
     assert (shown["years"], shown["stopped_by"], tables_after) == (BLOCK + 70, "years", tables_before)
+    assert f"extension to {BLOCK + 570:,} years was cancelled" in read_run(Database(), run).message
     assert gridclock.export(run, "interruptions", all_years=True) == replayed
 
 

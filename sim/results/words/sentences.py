@@ -99,7 +99,7 @@ def overall_verdict(system: Estimates, hidden: Container[str], tolerance: float,
 
 def why_it_stopped(summary: Summary, _: Translate) -> str:
     words = {
-        "years": _("{years} years simulated, as asked, with seed {seed}."),
+        "years": _("{years} years simulated with seed {seed}."),
         "precision": _("{years} years simulated with seed {seed}, until the standard error was at most {precision}%."),
         "cap": _(
             "{years} years simulated with seed {seed}. That is the cap: a precision of {precision}% was not reached."

@@ -184,11 +184,7 @@ def contingencies(
     if isinstance(outages, str):
         check_choice("outages", outages, OUTAGES)
     check_choice("limits", limits, LIMITS)
-    emergency = limits == "emergency"
-    if remedies:
-        screening, plain = _remedied(system, remedies, reactive_limits, emergency)
-    else:
-        screening, plain = Screening(system, reactive_limits, emergency), None
+    screening, plain = base_cases(system, remedies, reactive_limits, limits == "emergency")
     listed = list_contingencies(screening.system.scenario, screening.network, outages)
     warnings, base = screening.warnings + network_warnings(screening.system, screening.network), dict(screening.base)
     rows = _screened(screening, listed, workers, report, (0, 0.5 if plain else 1))
@@ -240,10 +236,12 @@ def contingencies(
     }
 
 
-def _remedied(
+def base_cases(
     system: System, remedies: Sequence[str], reactive_limits: str | None, emergency: bool
 ) -> tuple[Screening, Screening | None]:
-    """With the remedies, and without them where that has a solution."""
+    """With the remedies, and without them where there are any and that has a solution."""
+    if not remedies:
+        return Screening(system, reactive_limits, emergency), None
 
     def without(limits: str | None) -> Screening | None:
         try:
