@@ -182,9 +182,6 @@ class Library:
     def study_of_run(self, run: int) -> OpenScenario:
         return self._stored(run)
 
-    def case_of(self, run: Run) -> str | None:
-        return next((case for case, origin in self.origins.items() if origin == run.origin), None)
-
     def case_with(self, origin: str) -> str | None:
         """The scenario, draft or copy whose work is filed under this origin, where it can still be opened."""
         offered = next((case for case, filed in self.origins.items() if filed == origin), None)

@@ -8,10 +8,11 @@ from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, State, dcc
 
 from dashboard.controls.downloads import file_name, table_download
 from dashboard.controls.table_export import exported
-from dashboard.controls.widgets import Part, interval_text, verdict_text
+from dashboard.controls.widgets import Part, interval_text
 from dashboard.language import _
 from sim.results.numbers import figure, scale, with_interval
 from sim.results.statistics.verdicts import Estimate
+from sim.results.words.sentences import verdict_text
 
 Cell = str | tuple[float | None, str]
 """A text, or a number with the way it is shown."""
@@ -30,7 +31,7 @@ def estimate_cells(estimate: Estimate, key: str) -> list[Cell]:
         (estimate["mean"] * scale(key), mean),
         interval_text(low, high),
         formula,
-        verdict_text(estimate["verdict"]),
+        verdict_text(estimate["verdict"], _),
     ]
 
 

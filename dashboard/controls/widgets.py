@@ -13,7 +13,7 @@ from dashboard.language import _, translate
 from dashboard.wording.choosing_language import plotly_locale
 from sim.results.indices import INDICES
 from sim.results.statistics.verdicts import Verdict
-from sim.results.words.sentences import VERDICT_MARKS, VERDICT_WORDS, unit
+from sim.results.words.sentences import unit, verdict_text
 from store.people.person import current_person
 
 Part = Any
@@ -194,12 +194,8 @@ def needs_data(case: str | None, advice: str, table: str, *, fields: Sequence[st
     )
 
 
-def verdict_text(verdict: Verdict | None) -> str:
-    return f"{VERDICT_MARKS[verdict]} {_(VERDICT_WORDS[verdict])}" if verdict else ""
-
-
 def verdict_badge(verdict: Verdict | None) -> Part:
-    return html.Span(verdict_text(verdict), className=f"verdict {verdict}") if verdict else None
+    return html.Span(verdict_text(verdict, _), className=f"verdict {verdict}") if verdict else None
 
 
 def tile(key: str, value: str, currency: str, meaning: str, *details: Part) -> Part:

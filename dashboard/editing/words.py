@@ -27,7 +27,7 @@ def heading(table: str, name: str) -> str:
 
 
 @cache
-def _field_tables() -> dict[str, str]:
+def tables_by_field() -> dict[str, str]:
     return {name: table for table in ("settings", *reversed(ALL_TABLES)) for name in model_columns(table)}
 
 
@@ -36,8 +36,8 @@ def plain(text: str, table: str) -> str:
 
     def replaced(found: re.Match[str]) -> str:
         name = found[1] or found[2]
-        if name in _field_tables():
-            return f"“{heading(table if name in model_columns(table) else _field_tables()[name], name)}”"
+        if name in tables_by_field():
+            return f"“{heading(table if name in model_columns(table) else tables_by_field()[name], name)}”"
         if setting := next((dotted for dotted in model_columns("settings") if dotted.endswith(f".{name}")), None):
             return f"“{heading('settings', setting)}”"
         if name in SETTINGS or name in ALL_TABLES:

@@ -28,7 +28,7 @@ from sim.results.statistics.estimates import Estimates
 from sim.results.statistics.intervals import Intervals
 from sim.results.statistics.verdicts import VERDICTS, Estimate
 from sim.results.summary import Change, Explanation
-from sim.results.words.sentences import ASSUMPTIONS, VERDICT_MARKS, VERDICT_WORDS
+from sim.results.words.sentences import ASSUMPTIONS, verdict_text
 
 _VERDICT_SYMBOLS = {"agrees": "circle", "differs": "x", "undecided": "circle-open"}
 _WEAKEST_SHOWN = 12
@@ -156,7 +156,7 @@ def parity(loads: Mapping[str, Estimates], key: str, tolerance: float, currency:
                     x=[estimate["analytical"] for estimate in rows.values()],
                     y=[estimate["mean"] for estimate in rows.values()],
                     mode="markers",
-                    name=f"{VERDICT_MARKS[verdict]} {_(VERDICT_WORDS[verdict])} ({formatted(len(rows))})",
+                    name=f"{verdict_text(verdict, _)} ({formatted(len(rows))})",
                     marker={"color": SIMULATED, "symbol": _VERDICT_SYMBOLS[verdict], "size": 8},
                     error_y=error_bars(list(rows.values()), width=0, thickness=1),
                     hovertext=[_hover(name, estimate, key) for name, estimate in rows.items()],

@@ -251,12 +251,7 @@ def _after(study: OpenScenario, asked: Asked, listed: Row) -> tuple[Any, w.Part]
 def register(app: Dash, library: Library) -> None:
     database, about = library.database, State("contingencies-asked", "data", allow_optional=True)
     rows = State("contingencies-listed", "data")
-
-    @app.callback(Input({f"{_PAGE}-option": ALL}, "value"), about, prevent_initial_call=True)
-    def choose(_values: list[str], asked: Asked | None) -> None:
-        now = {control["id"][f"{_PAGE}-option"]: control.get("value") for control in ctx.inputs_list[0]}
-        if asked and asked != asked | now:
-            w.go_to(_PAGE, **asked | now)
+    parts.follow_options(app, _PAGE, about)
 
     @app.callback(
         Output("outage-diagram", "figure"),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dash import html
+from dash import ALL, Dash, Input, State, ctx, html
 
 from dashboard.controls import grids
 from dashboard.controls import widgets as w
@@ -34,6 +34,16 @@ def overriding(study: OpenScenario, reactive_limits: str) -> str | None:
 
 def option(page: str, name: str, label: str, options: Mapping[str, str], value: str) -> w.Part:
     return w.choice(label, {f"{page}-option": name}, {key: _(text) for key, text in options.items()}, value)
+
+
+def follow_options(app: Dash, page: str, about: State) -> None:
+    """A change to an `option` leads to the page's address with that choice."""
+
+    @app.callback(Input({f"{page}-option": ALL}, "value"), about, prevent_initial_call=True)
+    def choose(_values: list[str], asked: dict[str, Any] | None) -> None:
+        now = {control["id"][f"{page}-option"]: control.get("value") for control in ctx.inputs_list[0]}
+        if asked and asked != asked | now:
+            w.go_to(page, **asked | now)
 
 
 def without_impedances(view: View, study: OpenScenario, page: str) -> w.Part:

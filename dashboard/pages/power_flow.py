@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ALL, Dash, Input, State, ctx, dcc
+from dash import Dash, State, dcc
 
 from dashboard.controls import grids
 from dashboard.controls import widgets as w
@@ -114,12 +114,4 @@ def _iterations(steps: list[dict[str, Any]]) -> w.Part:
 
 
 def register(app: Dash, library: Library) -> None:
-    @app.callback(
-        Input({f"{_PAGE}-option": ALL}, "value"),
-        State("flow-asked", "data", allow_optional=True),
-        prevent_initial_call=True,
-    )
-    def choose(_values: list[str], asked: dict[str, Any] | None) -> None:
-        now = {control["id"][f"{_PAGE}-option"]: control.get("value") for control in ctx.inputs_list[0]}
-        if asked and asked != asked | now:
-            w.go_to(_PAGE, **asked | now)
+    parts.follow_options(app, _PAGE, State("flow-asked", "data", allow_optional=True))

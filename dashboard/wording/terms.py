@@ -1,21 +1,15 @@
 """The reader's words for the tables, fields, choices and options that a message names."""
 
 import re
-from functools import cache
 
 from dashboard.editing.columns import ALL_TABLES, in_kilo, model_columns
-from dashboard.editing.words import heading, word
+from dashboard.editing.words import heading, tables_by_field, word
 from dashboard.language import current_language
 from sim.model.schema.settings import SETTINGS
 
 _CODE_NAME = re.compile(r"`([\w.]+)`|(?<![\w./-])([a-z][a-z0-9]*(?:[._][a-z0-9]+)*)(?![\w/-])")
 # Names that Portuguese sentences use as words of their own.
 _ALSO_PORTUGUESE = {"base", "tap", "shunts", "series", "format", "anarede"}
-
-
-@cache
-def _tables_by_field() -> dict[str, str]:
-    return {name: table for table in ("settings", *reversed(ALL_TABLES)) for name in model_columns(table)}
 
 
 def label(name: str, table: str) -> str | None:
@@ -27,8 +21,8 @@ def label(name: str, table: str) -> str | None:
         return heading(table, name)
     if name in ALL_TABLES or name in SETTINGS:
         return word(name)
-    if in_kilo(name) in _tables_by_field():
-        return heading(_tables_by_field()[in_kilo(name)], name)
+    if in_kilo(name) in tables_by_field():
+        return heading(tables_by_field()[in_kilo(name)], name)
     grouped = next((key for key in model_columns("settings") if key.endswith(f".{name}")), None)
     return grouped and heading("settings", grouped)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, NamedTuple
 
 from rich import box
 from rich.console import Console
@@ -82,8 +82,13 @@ def span(low: object, high: object) -> str:
     return _("{low} to {high}").format(low=low, high=high)
 
 
-def estimate_texts(estimate: Result, key: str) -> tuple[str, str, str, str]:
-    mean, low, high, analytical = with_interval(estimate, key)
-    verdict = estimate["verdict"]
-    words = f"{sentences.VERDICT_MARKS[verdict]} {_(sentences.VERDICT_WORDS[verdict])}" if verdict else ""
-    return mean, span(low, high), analytical, words
+class EstimateCells(NamedTuple):
+    mean: str
+    interval: str
+    formula: str
+    verdict: str
+
+
+def estimate_cells(estimate: Result, key: str = "") -> EstimateCells:
+    mean, low, high, formula = with_interval(estimate, key)
+    return EstimateCells(mean, span(low, high), formula, sentences.verdict_text(estimate["verdict"], _))

@@ -1,7 +1,7 @@
 """Partial loss of supply, by formula and from a run."""
 
 from dashboard.language import _, translate
-from gridclock._tables import MOST_ROWS, Result, estimate_texts, print_table, say
+from gridclock._tables import MOST_ROWS, Result, estimate_cells, print_table, say
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
@@ -54,13 +54,11 @@ def print_contingencies(result: Result) -> None:
 def print_simulated(result: Result) -> None:
     if len(found := result["contingencies"]) > 1:
         rows = (
-            (translate(name), *estimate_texts(contingency["eens_mwh"], "eens_mwh"))
+            (translate(name), *estimate_cells(contingency["eens_mwh"], "eens_mwh"))
             for name, contingency in found.items()
         )
         headings = (_("Out of service"), _("MWh/year"), _("95% interval"), _("Formula"), _("Verdict"))
         print_table(_("Contingencies"), headings, rows, (0, 4))
     if result["branches"]:
-        hours = (
-            (name, *estimate_texts(branch["binding_hours"], "")[:2]) for name, branch in result["branches"].items()
-        )
+        hours = ((name, *estimate_cells(branch["binding_hours"])[:2]) for name, branch in result["branches"].items())
         print_table(_("Ratings that cause shedding"), (_("Branch"), _("h/year"), _("95% interval")), hours)

@@ -1,13 +1,14 @@
 """The indices, by formula and from a run."""
 
 from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
 
 from dashboard.language import _
 from gridclock._tables import (
     STATUSES,
     Result,
     all_rows,
-    estimate_texts,
+    estimate_cells,
     name_and_unit,
     print_notes,
     print_table,
@@ -154,7 +155,7 @@ def print_run(result: Result) -> None:
         say(words.format(run=result["run"], name=result["name"], status=status))
         return
     system, sheds = result["system"], "lole_hours" in result["system"]
-    say(_finding(system, lambda key: estimate_texts(system[key], key)[0]), style="bold")
+    say(_finding(system, lambda key: estimate_cells(system[key], key).mean), style="bold")
     say(verdict_words.of_run(system, result["without_data"], result["tolerance"], _), style="bold")
     if any(system[key]["verdict"] == "differs" for key in ("saifi", "saidi", "eens_mwh")):
         say(_("`gridclock explain` says why."))
@@ -162,7 +163,7 @@ def print_run(result: Result) -> None:
     print_table(
         title if result["status"] == "finished" else f"{title} ({status})",
         (_("Index"), _("Simulated"), _("95% interval"), _("Formula"), _("Verdict")),
-        ((name_and_unit(key, result), *estimate_texts(system[key], key)) for key in shown_keys(system, result)),
+        ((name_and_unit(key, result), *estimate_cells(system[key], key)) for key in shown_keys(system, result)),
         (0, 4),
         None,
     )
@@ -188,8 +189,9 @@ def print_run(result: Result) -> None:
 
 def _print_estimates(title: str, heading: str, table: Mapping[str, Result], keys: Sequence[str]) -> None:
     if len(table) > 1:
+        cells = attrgetter("mean", "formula", "verdict")
         rows = (
-            (name, *(cell for key in keys for n, cell in enumerate(estimate_texts(estimates[key], key)) if n != 1))
+            (name, *(cell for key in keys for cell in cells(estimate_cells(estimates[key], key))))
             for name, estimates in _worst_first(table, lambda estimates: estimates[keys[1]]["mean"]).items()
         )
         columns = (heading, *(column for key in keys for column in (_short(key), _("Formula"), _("Verdict"))))
@@ -199,7 +201,7 @@ def _print_estimates(title: str, heading: str, table: Mapping[str, Result], keys
 def _print_limits(result: Result) -> None:
     if limits := _worst_first(result["limits"], lambda limit: limit["probability"]["mean"]):
         rows = (
-            (name, *(cell for key in ("probability", "payment") for cell in estimate_texts(limit[key], key)[:2]))
+            (name, *(cell for key in ("probability", "payment") for cell in estimate_cells(limit[key], key)[:2]))
             for name, limit in limits.items()
         )
         payment = _("Payment ({unit})").format(unit=unit_of("payment", result))
@@ -218,7 +220,7 @@ def _print_single_years(result: Result) -> None:
     )
     if horizon := result["horizon"]:
         years = (
-            (str(year), *(estimate_texts(estimate, "")[0] for estimate in row))
+            (str(year), *(estimate_cells(estimate).mean for estimate in row))
             for year, row in enumerate(zip(*horizon.values(), strict=True), 1)
         )
         print_table(_("As the network ages"), (_("Year"), *(_(INDICES[key].name) for key in horizon)), years)

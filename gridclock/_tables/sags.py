@@ -1,11 +1,12 @@
 """Voltage sags."""
 
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 
 from dashboard.language import _
 from gridclock._tables import (
     Result,
-    estimate_texts,
+    estimate_cells,
     print_notes,
     print_table,
     say,
@@ -29,7 +30,7 @@ def print_sags(result: Result) -> None:
     nodes = dict(sorted(result["nodes"].items(), key=lambda item: -item[1]["sags_per_year"]["mean"]))
     worst, first = next(iter(nodes.items()))
     finding = _("Node {node} sags most often: {count} times a year below {threshold:g} pu.")
-    count = estimate_texts(first["sags_per_year"], "")[0]
+    count = estimate_cells(first["sags_per_year"]).mean
     say(finding.format(node=worst, count=count, threshold=result["threshold"]), style="bold")
     say(
         _("{name}: {faults_per_year} faults a year. Simulated {years:,} years with seed {seed}{stopped_by}.").format(
@@ -46,7 +47,7 @@ def print_sags(result: Result) -> None:
         ),
         (_("Node"), *map(_, _ESTIMATE), _("Yearly deviation"), _("A usual year")),
         (
-            (name, *estimate_texts(node["sags_per_year"], ""), _number(node["yearly"]["sd"]), _usual(node["yearly"]))
+            (name, *estimate_cells(node["sags_per_year"]), _number(node["yearly"]["sd"]), _usual(node["yearly"]))
             for name, node in nodes.items()
         ),
         (0, 4),
@@ -110,8 +111,12 @@ def _print_equipment(result: Result) -> None:
             name,
             equipment["node"],
             (equipment["curve"] or "").upper().replace("_", " ") or _("its own"),
-            *estimate_texts(equipment["trips_per_year"], ""),
-            *(estimate_texts(equipment["cost_per_year"], "")[::2] if equipment["cost_per_year"] else ("", "")),
+            *estimate_cells(equipment["trips_per_year"]),
+            *(
+                attrgetter("mean", "formula")(estimate_cells(cost))
+                if (cost := equipment["cost_per_year"])
+                else ("", "")
+            ),
         )
         for name, equipment in result["equipment"].items()
     )

@@ -1,9 +1,11 @@
 """Scenarios, explanations, fault trees, optima and sweeps."""
 
+from operator import attrgetter
+
 from dashboard.language import _
 from gridclock._tables import (
     Result,
-    estimate_texts,
+    estimate_cells,
     name_and_unit,
     print_notes,
     print_table,
@@ -79,7 +81,7 @@ def print_optimum(result: Result) -> None:
             name_and_unit(key, result),
             figure(old, key, 8 if "cost" in key else 5),
             figure(result["after"][key], key, 8 if "cost" in key else 5),
-            *(estimate_texts(checked[key], key)[::3] if checked else ()),
+            *(attrgetter("mean", "verdict")(estimate_cells(checked[key], key)) if checked else ()),
         )
         for key, old in result["before"].items()
     )
@@ -128,7 +130,7 @@ def print_sweep(result: Result) -> None:
     )
     if "simulated" in points[0]:
         rows = (
-            (formatted(p["value"], "g"), *("{} ({})".format(*estimate_texts(p["simulated"][k], k)) for k in keys))
+            (formatted(p["value"], "g"), *("{} ({})".format(*estimate_cells(p["simulated"][k], k)) for k in keys))
             for p in points
         )
         print_table(_("By simulation, with 95% intervals"), columns, rows, (), None)

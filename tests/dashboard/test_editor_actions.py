@@ -105,7 +105,7 @@ def test_a_run_keeps_the_version_that_it_ran(drafts, open_tab, monkeypatch):
     run = int(tab.sent["url"]["href"].removeprefix("/validation?run="))
     tab.set_rate(5)
     tab.do("save")
-    assert library.case_of(read_run(library.database, run)) == first.key
+    assert library.case_with(read_run(library.database, run).origin) == first.key
     assert library.latest_run(files.history(library, first.key)[0].key) is None
     delete_saved(library.database, first.scenario)
     assert library.study_of_run(run).analysis.system["saifi"] == 1

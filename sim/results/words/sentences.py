@@ -7,7 +7,7 @@ from sim.model.scenario import Scenario
 from sim.results.indices import INDICES, N_, headline
 from sim.results.number_marks import formatted
 from sim.results.statistics.estimates import Estimates
-from sim.results.statistics.verdicts import Estimate
+from sim.results.statistics.verdicts import Estimate, Verdict
 from sim.results.summary import Explanation, Summary
 
 Translate = Callable[[str], str]
@@ -95,6 +95,10 @@ def overall_verdict(system: Estimates, hidden: Container[str], tolerance: float,
     return _("The formulas hold here: the simulation agrees within {tolerance}%.").format(
         tolerance=formatted(100 * tolerance, "g")
     )
+
+
+def verdict_text(verdict: Verdict | None, _: Translate) -> str:
+    return f"{VERDICT_MARKS[verdict]} {_(VERDICT_WORDS[verdict])}" if verdict else ""
 
 
 def why_it_stopped(summary: Summary, _: Translate) -> str:
