@@ -136,7 +136,7 @@ def limit_chances(limits: Mapping[str, Estimates]) -> go.Figure:
         x=high,
         y=places,
         mode="text",
-        text=[f" {with_interval(row, 'probability')[0]}%" for row in rows],
+        text=[f" {with_interval(row, 'probability').mean}%" for row in rows],
         textposition="middle right",
         hoverinfo="skip",
     )

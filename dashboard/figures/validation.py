@@ -217,7 +217,7 @@ def waterfall(explanation: Explanation) -> go.Figure:
         *(max(level, level + change["high"] * factor) for level, change in zip(levels, changes, strict=False)),
         (start + explanation["gap"]["high"]) * factor,
     ]
-    texts = [number(start, key, 3), *(signed(change, key)[0] for change in changes), number(end, key, 3)]
+    texts = [number(start, key, 3), *(signed(change, key).mean for change in changes), number(end, key, 3)]
     quiet = {"showlegend": False, "hoverinfo": "skip"}
     traces = [
         go.Bar(x=[first], y=[start * factor], marker={"color": ANALYTICAL}, **quiet),

@@ -119,7 +119,7 @@ def _sentence(study: OpenScenario, summary: Summary | None) -> str:
         else _("By the formulas, supply falls short for {hours} hours a year, and {energy} MWh are not supplied.")
     )
     hours, energy = (
-        with_interval(summary["system"][key], key)[0] if summary else figure(values[key], digits=3)
+        with_interval(summary["system"][key], key).mean if summary else figure(values[key], digits=3)
         for key in ("lole_hours", "eens_mwh")
     )
     return words.format(hours=hours, energy=energy)

@@ -146,7 +146,7 @@ def _row(run: Run) -> w.Part:
     indices = [
         [
             None if key in _INDICES else w.note(w.index_heading(key, "")),
-            with_interval(estimate, key)[0],
+            with_interval(estimate, key).mean,
             " ",
             w.verdict_badge(estimate["verdict"]),
         ]

@@ -181,7 +181,7 @@ def _finding(result: dict[str, Any], node: str) -> str:
     estimate, about = result["nodes"][node]["sags_per_year"], {"node": node, "threshold": result["threshold"]}
     formula = figure(estimate["analytical"], digits=3)
     if estimate.get("verdict"):
-        return _(_FINDINGS[estimate["verdict"]]).format(mean=with_interval(estimate)[0], formula=formula, **about)
+        return _(_FINDINGS[estimate["verdict"]]).format(mean=with_interval(estimate).mean, formula=formula, **about)
     sentence = _("By the sliding fault, {node} sags below {threshold:g} pu {formula} times a year.")
     return sentence.format(formula=formula, **about)
 

@@ -1,6 +1,7 @@
 """Numbers for people: no more digits than the interval supports."""
 
 import math
+from typing import NamedTuple
 
 from sim.results.indices import INDICES
 from sim.results.number_marks import formatted
@@ -8,6 +9,20 @@ from sim.results.statistics.verdicts import Estimate
 from sim.results.summary import Change
 
 _SMALLEST_PLAIN = 1e-6
+
+
+class EstimateTexts(NamedTuple):
+    mean: str
+    low: str
+    high: str
+    formula: str
+    """Blank where no formula applies."""
+
+
+class ChangeTexts(NamedTuple):
+    mean: str
+    low: str
+    high: str
 
 
 def decimals(value: float, digits: int) -> int:
@@ -32,17 +47,17 @@ def figure(value: float, key: str = "", digits: int = 5) -> str:
     return fixed(value, min(decimals(short, digits), 12 if short != value else 30))
 
 
-def with_interval(estimate: Estimate, key: str = "") -> tuple[str, str, str, str]:
-    """The mean, both ends and the formula's value. Half the interval's width keeps one or two digits."""
+def with_interval(estimate: Estimate, key: str = "") -> EstimateTexts:
+    """Half the interval's width keeps one or two digits."""
     mean, low, high = (estimate[end] * scale(key) for end in ("mean", "low", "high"))
     places = decimals((high - low) / 2 * 3, 2) if high - low > 1e-7 * abs(mean) else decimals(mean, 4)
     if mean:
         places = max(places, decimals(mean, 1))
     analytical = "" if estimate["analytical"] is None else figure(estimate["analytical"], key, 4)
-    return fixed(mean, places), fixed(low, places), fixed(high, places), analytical
+    return EstimateTexts(fixed(mean, places), fixed(low, places), fixed(high, places), analytical)
 
 
-def signed(change: Change, key: str) -> tuple[str, str, str]:
+def signed(change: Change, key: str) -> ChangeTexts:
     """A difference, with its sign, and both ends of its interval."""
     mean, low, high, _ = with_interval(Estimate(**change, analytical=None, verdict=None), key)
-    return mean if mean.startswith("-") else f"+{mean}", low, high
+    return ChangeTexts(mean if mean.startswith("-") else f"+{mean}", low, high)

@@ -159,7 +159,8 @@ def distinct(names: Sequence[str], labels: Sequence[str]) -> list[str]:
 def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | WhyNot], terms: Terms) -> Comparison:
     """`pair` gives the paired sums of two variants by their places, or the reason that there are none."""
     first, scenarios = outcomes[0], [outcome.system.scenario for outcome in outcomes]
-    warnings = [text for outcome in outcomes for text in outcome.summary["warnings"]] + discounting(scenarios, terms)[2]
+    warnings = [text for outcome in outcomes for text in outcome.summary["warnings"]]
+    warnings += discounting(scenarios, terms).warnings
     hidden = set.intersection(*(set(outcome.summary["without_data"]) for outcome in outcomes))
     found, details = [], []
     for number, other in enumerate(outcomes[1:], 1):

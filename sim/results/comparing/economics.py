@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sim.model.messages import Message
 from sim.model.problems import InputError
@@ -43,7 +44,13 @@ class Terms:
             raise InputError(Message("horizon_years is {0}, but must be a whole number from 1 to 200.", years))
 
 
-def discounting(scenarios: Sequence[Scenario], terms: Terms) -> tuple[float, int, list[str]]:
+class Discounting(NamedTuple):
+    rate: float
+    horizon_years: int
+    warnings: list[str]
+
+
+def discounting(scenarios: Sequence[Scenario], terms: Terms) -> Discounting:
     """One rate and one horizon for all variants, and a warning where the scenarios state several."""
     rates = [scenario.costs.discount_rate for scenario in scenarios if scenario.costs.discount_rate is not None]
     horizons = [scenario.costs.horizon_years for scenario in scenarios if scenario.costs.horizon_years is not None]
@@ -51,7 +58,7 @@ def discounting(scenarios: Sequence[Scenario], terms: Terms) -> tuple[float, int
     horizons = horizons if terms.horizon_years is None else [terms.horizon_years]
     differ = len(set(rates)) > 1 or len(set(horizons)) > 1
     warning = "The scenarios state different discount rates or horizons. The first that is stated is used for all."
-    return [*rates, DISCOUNT_RATE][0], [*horizons, HORIZON_YEARS][0], [warning] * differ
+    return Discounting([*rates, DISCOUNT_RATE][0], [*horizons, HORIZON_YEARS][0], [warning] * differ)
 
 
 def annuity(rate: float, years: int) -> float:

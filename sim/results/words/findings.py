@@ -82,7 +82,7 @@ def amounts(change: Change, key: str, _: Translate, *, sign: bool = False) -> tu
     estimate = Estimate(mean=change["mean"], low=change["low"], high=change["high"], analytical=None, verdict=None)
     mean, low, high = with_interval(estimate, key)[:3]
     if sign and change["mean"]:
-        mean = signed(Change(mean=change["mean"], low=change["low"], high=change["high"]), key)[0]
+        mean = signed(Change(mean=change["mean"], low=change["low"], high=change["high"]), key).mean
     return mean, _("{low} to {high}").format(low=low, high=high)
 
 

@@ -1,6 +1,6 @@
 """What are the voltages and flows at peak load, and which limits do they pass?"""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,10 +35,14 @@ def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
         )
 
 
-def base_flow(
-    system: System, network: ElectricalNetwork, reactive_limits: str | None
-) -> tuple[AcFlow, bool, list[str]]:
-    """The flow, whether it enforces the reactive limits, and a warning if no solution keeps within them.
+class BaseFlow(NamedTuple):
+    flow: AcFlow
+    enforces_limits: bool
+    warnings: list[str]
+
+
+def base_flow(system: System, network: ElectricalNetwork, reactive_limits: str | None) -> BaseFlow:
+    """The flow without an outage, and a warning if no solution keeps within the reactive limits.
 
     Where only the scenario asks for those limits, the solution that passes them is then given, since its violations
     show which units fall short.
@@ -47,14 +51,15 @@ def base_flow(
     check_choice("reactive-limits", asked, REACTIVE_LIMITS)
     flow = ac_flow(network, enforce=asked == "enforced")
     if flow.converged or asked == "monitored" or not (unlimited := ac_flow(network)).converged:
-        return flow, asked == "enforced", _stuck_warning(system, flow)
+        return BaseFlow(flow, asked == "enforced", _stuck_warning(system, flow))
     if reactive_limits:
-        return flow, True, ["No solution keeps within the reactive limits. There is one if they are only monitored."]
+        warning = "No solution keeps within the reactive limits. There is one if they are only monitored."
+        return BaseFlow(flow, True, [warning])
     warning = (
         "No solution keeps within the reactive limits, which the scenario asks to enforce."
         " They are only monitored here, and the violations show which units fall short."
     )
-    return unlimited, False, [warning]
+    return BaseFlow(unlimited, False, [warning])
 
 
 def _stuck_warning(system: System, flow: AcFlow) -> list[str]:
