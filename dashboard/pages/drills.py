@@ -21,6 +21,7 @@ from sim.model.problems import InputError
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
 from sim.results.words import findings
+from sim.results.words.drill_words import day_time, drill_finding
 from sim.studies.what_if.drill import ASSUMPTIONS, check_script, may_stick
 from sim.studies.what_if.drill_script import DrillScript, clock_time, read_entry
 
@@ -69,7 +70,7 @@ def render(view: View) -> w.Part:
         cost = findings.money(figure(result["system"]["interruption_cost"], digits=3), result["currency"], _)
         totals += " " + _("It costs the customers {amount}.").format(amount=cost)
     return [
-        w.heading(f"{scenario.name}, {_date(script)}", findings.drill_finding(result, _)),
+        w.heading(f"{scenario.name}, {_date(script)}", drill_finding(result, _)),
         html.P(totals, className="finding small", id="drill-result"),
         w.warnings(result["warnings"]),
         *form,
@@ -184,7 +185,7 @@ def _line(kind: str, text: str) -> str:
         return _("{name} does not act when needed").format(name=text)
     name, hour, hours = read_entry(text)
     return _(_LINES[kind, hours is not None]).format(
-        time=findings.day_time(hour, _), name=name or _("A storm"), hours=findings.plain_number(hours or 0)
+        time=day_time(hour, _), name=name or _("A storm"), hours=findings.plain_number(hours or 0)
     )
 
 

@@ -14,6 +14,7 @@ from sim.results.indices import INDICES
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure, fixed
 from sim.results.words import findings
+from sim.results.words.drill_words import day_time, drill_finding
 from sim.results.words.event_words import EVENT_WORDS
 
 
@@ -88,11 +89,11 @@ def _print_variant(result: Result, place: int) -> None:
 
 
 def print_drill(result: Result) -> None:
-    say(findings.drill_finding(result, _), style="bold")
+    say(drill_finding(result, _), style="bold")
     say(result["name"])
     rows = (
         [
-            findings.day_time(event["hours"], _),
+            day_time(event["hours"], _),
             _(EVENT_WORDS[event["kind"]]).format(
                 subject=event["subject"] or _("A storm"), customers=formatted(event["customers"], ",")
             ),
