@@ -44,5 +44,5 @@ class Clock:
             return _("the year before")
         if hours > self._year_hours + 1e-4:
             return _("the year after")
-        moment = self._start + timedelta(hours=hours, seconds=0.1)  # Stored hours are rounded.
-        return f"{moment.day} {_(MONTHS[moment.month - 1])} {moment:%H:%M}"
+        timestamp = self._start + timedelta(hours=hours, seconds=0.1)  # Stored hours are rounded.
+        return f"{timestamp.day} {_(MONTHS[timestamp.month - 1])} {timestamp:%H:%M}"

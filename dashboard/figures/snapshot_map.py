@@ -24,7 +24,7 @@ def changing_places(traces: int, changing: int) -> list[int]:
 
 
 class SnapshotMap(OneLine):
-    def whole(self, moment: Snapshot, roads: Sequence[Sequence[Point]], changing: Sequence[Any]) -> go.Figure:
+    def whole(self, snapshot: Snapshot, roads: Sequence[Sequence[Point]], changing: Sequence[Any]) -> go.Figure:
         fixed = [
             lines(roads, "", color="#F1E9DA", width=5),
             *self._wires(),
@@ -32,19 +32,19 @@ class SnapshotMap(OneLine):
             *self._equipment(legend=False),
             self._loads(set())[0].update(showlegend=False),
         ]
-        return self._figure([*fixed, *changing[_CHANGING_LINES:]], self._named(), marked=self.outages(moment))
+        return self._figure([*fixed, *changing[_CHANGING_LINES:]], self._named(), marked=self.outages(snapshot))
 
-    def outages(self, moment: Snapshot) -> list[Label]:
-        return self._marked(sorted(moment.failed | moment.in_maintenance))
+    def outages(self, snapshot: Snapshot) -> list[Label]:
+        return self._marked(sorted(snapshot.failed | snapshot.in_maintenance))
 
-    def changing(self, moment: Snapshot, vehicles: Sequence[Vehicle], shed: Sequence[str] | None) -> list[Any]:
+    def changing(self, snapshot: Snapshot, vehicles: Sequence[Vehicle], shed: Sequence[str] | None) -> list[Any]:
         """Always as many traces, with the same legend, so that the map keeps its size as time passes.
 
         `shed` is None where no load can be shed.
         """
         scenario, at = self._scenario, self._at
-        closed = {device.branch for device in scenario.devices if ("devices", device.id) in moment.closed_ties}
-        dead = [name for name in at.branches if ("branches", name) not in moment.live and name not in self._ties]
+        closed = {device.branch for device in scenario.devices if ("devices", device.id) in snapshot.closed_ties}
+        dead = [name for name in at.branches if ("branches", name) not in snapshot.live and name not in self._ties]
         lit = {name for vehicle in vehicles for name in vehicle.loads}
         on_generator = [load for load in scenario.loads if load.id in lit]
         glow = {"color": MARKOV, "size": self._size + 4, "line": {"color": "#B8F0DC", "width": 2}}
@@ -52,15 +52,15 @@ class SnapshotMap(OneLine):
         traces = [
             lines([at.branches[name] for name in dead], "", color=DEAD, width=2.4),
             lines(
-                [bar for name, bar in at.bars.items() if ("nodes", name) not in moment.live], "", color=DEAD, width=7
+                [bar for name, bar in at.bars.items() if ("nodes", name) not in snapshot.live], "", color=DEAD, width=7
             ),
             lines([at.branches[name] for name in sorted(closed)], "", color=WIRE, width=1.6),
-            dark := self._loads(moment.loads_out.union(shed or ()))[1],
+            dark := self._loads(snapshot.loads_out.union(shed or ()))[1],
             self._marks("", [at.nodes[load.node] for load in on_generator], [*map(about_load, on_generator)], **glow),
-            opened := self._rings(_("Open"), moment.opened, SWITCHED)[0],
-            ties := self._rings(_("Tie closed"), moment.closed_ties, SIMULATED)[0],
-            *self._outages(moment.in_maintenance, "", PLANNED, "cross"),
-            *(failed := self._outages(moment.failed, _("Failed"), FAULT, "x")),
+            opened := self._rings(_("Open"), snapshot.opened, SWITCHED)[0],
+            ties := self._rings(_("Tie closed"), snapshot.closed_ties, SIMULATED)[0],
+            *self._outages(snapshot.in_maintenance, "", PLANNED, "cross"),
+            *(failed := self._outages(snapshot.failed, _("Failed"), FAULT, "x")),
             crews,
             generators,
         ]

@@ -20,7 +20,7 @@ from sim.results.words.event_words import EVENT_WORDS
 
 
 class AtCursor(NamedTuple):
-    moment: Snapshot
+    snapshot: Snapshot
     traces: list[Any]
     sentence: str
     dark_rows: list[list[grids.Cell]]
@@ -39,7 +39,7 @@ def dark_headings() -> list[str]:
 def at_cursor(replay: Replay, hours: float) -> AtCursor:
     system, history = replay.study.system, replay.history
     scenario, clock = system.scenario, Clock(system.year_hours)
-    moment, customers = snapshot_at(scenario, history, hours), {load.id: load.customers for load in scenario.loads}
+    snapshot, customers = snapshot_at(scenario, history, hours), {load.id: load.customers for load in scenario.loads}
     dark = sorted(replay.waits.at(hours), key=lambda row: (-customers[row.load], row.load))
     rows: list[list[grids.Cell]] = [
         [
@@ -59,14 +59,14 @@ def at_cursor(replay: Replay, hours: float) -> AtCursor:
     else:
         state = _("Customers without supply: {out}.").format(out=formatted(sum(customers[row.load] for row in dark)))
     shed = [row.load for row in dark] if system.sheds_load else None
-    traces = _map(replay).changing(moment, _vehicles(replay, hours), shed)
-    return AtCursor(moment, traces, f"{said} {state}", rows)
+    traces = _map(replay).changing(snapshot, _vehicles(replay, hours), shed)
+    return AtCursor(snapshot, traces, f"{said} {state}", rows)
 
 
 def whole_map(replay: Replay, state: AtCursor) -> Any:
     system = replay.study.system
     roads = system.roads.segments if system.scenario.roads and _is_a_map(replay) else ()
-    return _map(replay).whole(state.moment, roads, state.traces)
+    return _map(replay).whole(state.snapshot, roads, state.traces)
 
 
 def map_changes(replay: Replay, state: AtCursor, traces: int) -> Patch:
@@ -74,7 +74,7 @@ def map_changes(replay: Replay, state: AtCursor, traces: int) -> Patch:
     patch = Patch()
     for number, trace in zip(changing_places(traces, len(state.traces)), state.traces, strict=True):
         patch["data"][number] = trace.to_plotly_json()
-    patch["layout"]["meta"]["marked"] = label_rows(_map(replay).outages(state.moment))
+    patch["layout"]["meta"]["marked"] = label_rows(_map(replay).outages(state.snapshot))
     return patch
 
 

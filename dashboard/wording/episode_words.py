@@ -77,8 +77,8 @@ def episode_story(system: System, history: History, waits: Waits, episode: Episo
         power, energy = (figure(amount, digits=3) for amount in (episode.peak_mw, episode.unserved_mwh))
         hours = figure(_hours_short(history, episode), digits=2)
         said.append(words.format(hours=hours, power=power, energy=energy))
-        moment = snapshot_at(system.scenario, history, episode.peak_hours + 1e-5)
-        out = sorted(name for _table, name in moment.failed | moment.in_maintenance)
+        snapshot = snapshot_at(system.scenario, history, episode.peak_hours + 1e-5)
+        out = sorted(name for _table, name in snapshot.failed | snapshot.in_maintenance)
         said.append(_("Out of service at the worst moment: {names}.").format(names=some_names(out, _)) if out else "")
     else:
         words = _(

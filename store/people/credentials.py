@@ -58,14 +58,14 @@ def check_password(database: Database, name: str, password: str, shared_secrets:
     An attempt counts before it is checked, so that many at once gain nothing. A name without an account is treated as
     any other, and takes as long, so that nobody learns which names have one.
     """
-    attempts, moment = sign_in_attempts.c, now()
+    attempts, tried_at = sign_in_attempts.c, now()
     of_this_name = attempts.name_digest == digest(folded(name))
     with database.writing() as connection:
-        connection.execute(sa.delete(sign_in_attempts).where(attempts.made < moment - ATTEMPTS_COUNT_FOR))
+        connection.execute(sa.delete(sign_in_attempts).where(attempts.made < tried_at - ATTEMPTS_COUNT_FOR))
         recent = connection.scalars(sa.select(attempts.made).where(of_this_name)).all()
         if len(recent) >= MOST_ATTEMPTS:
-            raise TooManyAttempts(min(recent) + ATTEMPTS_COUNT_FOR - moment)
-        connection.execute(sa.insert(sign_in_attempts).values(name_digest=digest(folded(name)), made=moment))
+            raise TooManyAttempts(min(recent) + ATTEMPTS_COUNT_FOR - tried_at)
+        connection.execute(sa.insert(sign_in_attempts).values(name_digest=digest(folded(name)), made=tried_at))
         row = find_account(connection, name)
     matches = check_password_hash(row.password_hash if row else _hash_of_nobody(), typed_alike(password))
     if not (matches if folded(name) else is_one_of(password, shared_secrets)):

@@ -79,16 +79,16 @@ class CapacityTable:
         chosen = [[unit for unit, present in zip(units, members, strict=True) if present] for members in sets]
         self._least = np.array([sum(unit.mw[0] for unit in combination) for combination in chosen], dtype=np.float64)
         probability, frequency = np.array([self._convolved(combination) for combination in chosen]).swapaxes(0, 1)
-        moment = probability * np.arange(self._size) * self._step
-        self._sums = np.pad(np.cumsum([probability, frequency, moment], axis=2), ((0, 0), (0, 0), (1, 0)))
+        weighted_mw = probability * np.arange(self._size) * self._step
+        self._sums = np.pad(np.cumsum([probability, frequency, weighted_mw], axis=2), ((0, 0), (0, 0), (1, 0)))
         self.cells = self._size * sum(map(len, chosen))
 
     def below(self, mw: Floats, table: Ints) -> tuple[Floats, Floats, Floats]:
         """The chance that less is available, how often per hour it becomes so, and the expected MW lacking."""
         above = mw - self._least[table]
         steps = np.clip(np.ceil((above - TINY_MW) / self._step), 0, self._size).astype(np.int64)
-        probability, frequency, moment = self._sums[:, table, steps]
-        return probability, np.maximum(frequency, 0), np.maximum(probability * above - moment, 0)
+        probability, frequency, weighted_mw = self._sums[:, table, steps]
+        return probability, np.maximum(frequency, 0), np.maximum(probability * above - weighted_mw, 0)
 
     def _convolved(self, units: Sequence[States]) -> Floats:
         table = np.zeros((2, self._size))

@@ -207,7 +207,7 @@ def _spelled(data: list[Line], date: int | None, time: int | None) -> list[Spell
         counts = [_at(cells, time) for _, cells in data]
         if all(map(_is_count, counts)) and max(map(int, counts)) > 24:  # The hours of a week or a year.
             return [Spelled(*[_A_MONDAY + timedelta(hours=int(count))] * 2) for count in counts]
-    moments: list[Spelled] = []
+    timestamps: list[Spelled] = []
     day, before = Spelled(_A_MONDAY, _A_MONDAY), None
     for reading, (_, cells) in enumerate(data):
         try:
@@ -217,10 +217,10 @@ def _spelled(data: list[Line], date: int | None, time: int | None) -> list[Spell
         except UnreadableCell as doubt:
             raise Irregular(str(doubt), reading) from None
         if date is None and clock is not None and before is not None and before - clock > timedelta(hours=12):
-            day = Spelled(*(moment and moment + timedelta(days=1) for moment in day))
-        moments.append(day if clock is None else Spelled(*(m and m.replace(hour=0, minute=0) + clock for m in day)))
+            day = Spelled(*(timestamp and timestamp + timedelta(days=1) for timestamp in day))
+        timestamps.append(day if clock is None else Spelled(*(m and m.replace(hour=0, minute=0) + clock for m in day)))
         before = clock
-    return moments
+    return timestamps
 
 
 def _is_count(cell: str) -> bool:

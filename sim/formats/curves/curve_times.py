@@ -29,11 +29,11 @@ class Incomplete(Irregular):
 
 def hourly_values(spelled: Sequence[Spelled], values: Sequence[float | None]) -> tuple[list[float], list[str]]:
     """The mean of each hour from midnight, from Monday or from the first of January, and what was assumed."""
-    moments = _in_likelier_order(spelled)
-    earliest = min(moments, key=lambda moment: moment.replace(tzinfo=None))
-    if any(bool(moment.tzinfo) != bool(earliest.tzinfo) for moment in moments):
+    timestamps = _in_likelier_order(spelled)
+    earliest = min(timestamps, key=lambda timestamp: timestamp.replace(tzinfo=None))
+    if any(bool(timestamp.tzinfo) != bool(earliest.tzinfo) for timestamp in timestamps):
         raise Irregular("some times have an offset from UTC, and others have none.", 0)
-    minutes = np.array([round((moment - earliest).total_seconds() / 60) for moment in moments])
+    minutes = np.array([round((timestamp - earliest).total_seconds() / 60) for timestamp in timestamps])
     steps = Counter(np.diff(np.unique(minutes)).tolist())
     step = steps.most_common(1)[0][0] if steps else 0
     if not step or (60 % step and (step % 60 or 1440 % step)):
@@ -56,7 +56,7 @@ def hourly_values(spelled: Sequence[Spelled], values: Sequence[float | None]) ->
 
 def _in_likelier_order(spelled: Sequence[Spelled]) -> list[datetime]:
     """Of day first and month first, the order under which the readings lie closer together."""
-    orders = [[moment for moment in order if moment] for order in zip(*spelled, strict=True)]
+    orders = [[timestamp for timestamp in order if timestamp] for order in zip(*spelled, strict=True)]
     if not (whole := [order for order in orders if len(order) == len(spelled)]):
         worse = spelled[0].day_first is None or len(orders[1]) > len(orders[0])
         reading = next(n for n, found in enumerate(spelled) if found[worse] is None)

@@ -86,28 +86,28 @@ def read_times(
                 table.error(
                     Message("'{0}' is no date with the month first, as the other dates have it.", text), row, column
                 )
-    moments = [[found and found[not day_first] for found in values] for values in spelled]
+    timestamps = [[found and found[not day_first] for found in values] for values in spelled]
     if zone is not None:
         local = _zone(zone)
-        return [[moment and _fixed(moment, local) for moment in values] for values in moments]
-    if any(moment and moment.tzinfo for values in moments for moment in values):
-        for column, values in zip(columns, moments, strict=True):
-            for row, moment in enumerate(values):
-                if moment and not moment.tzinfo:
+        return [[timestamp and _fixed(timestamp, local) for timestamp in values] for values in timestamps]
+    if any(timestamp and timestamp.tzinfo for values in timestamps for timestamp in values):
+        for column, values in zip(columns, timestamps, strict=True):
+            for row, timestamp in enumerate(values):
+                if timestamp and not timestamp.tzinfo:
                     table.error("this time has no offset from UTC, while others have one.", row, column)
                     values[row] = None
-    return moments
+    return timestamps
 
 
-def in_zone(moment: datetime, zone: str) -> datetime:
+def in_zone(timestamp: datetime, zone: str) -> datetime:
     """With the offset that the zone has at that moment."""
-    return _fixed(moment, _zone(zone))
+    return _fixed(timestamp, _zone(zone))
 
 
-def repeated(moment: datetime, zone: str) -> datetime | None:
+def repeated(timestamp: datetime, zone: str) -> datetime | None:
     """The second time that the clocks show this, where they are put back over it."""
-    first, second = (moment.replace(tzinfo=_zone(zone), fold=fold).utcoffset() or timedelta() for fold in (0, 1))
-    return moment.replace(tzinfo=timezone(second)) if second < first else None
+    first, second = (timestamp.replace(tzinfo=_zone(zone), fold=fold).utcoffset() or timedelta() for fold in (0, 1))
+    return timestamp.replace(tzinfo=timezone(second)) if second < first else None
 
 
 def spell_column(table: Table, column: str, time_column: str | None = None) -> list[Spelled | None]:
@@ -178,12 +178,12 @@ def _spell(cell: str) -> Spelled | None:
 def _counted(number: float) -> Spelled | None:
     """A spreadsheet's count of days, or Unix time in seconds or milliseconds."""
     if _SERIAL_DAYS[0] <= number <= _SERIAL_DAYS[1]:
-        moment = datetime(1899, 12, 30) + timedelta(seconds=round(number * 86400))
+        timestamp = datetime(1899, 12, 30) + timedelta(seconds=round(number * 86400))
     elif 5e8 <= (seconds := number / 1000 if number > 1e11 else number) <= 4e9:
-        moment = datetime.fromtimestamp(seconds, UTC)
+        timestamp = datetime.fromtimestamp(seconds, UTC)
     else:
         return None
-    return Spelled(moment, moment)
+    return Spelled(timestamp, timestamp)
 
 
 def _clock(found: re.Match[str]) -> timedelta:
@@ -234,6 +234,8 @@ def _zone(name: str) -> tzinfo:
         raise InputError(Message("'{0}' is not a time zone, such as America/Sao_Paulo.", name)) from None
 
 
-def _fixed(moment: datetime, zone: tzinfo) -> datetime:
+def _fixed(timestamp: datetime, zone: tzinfo) -> datetime:
     """A time that the clocks skipped or repeated takes the offset from before the change."""
-    return moment if moment.tzinfo else moment.replace(tzinfo=timezone(zone.utcoffset(moment) or timedelta()))
+    return (
+        timestamp if timestamp.tzinfo else timestamp.replace(tzinfo=timezone(zone.utcoffset(timestamp) or timedelta()))
+    )

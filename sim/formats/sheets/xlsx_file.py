@@ -288,8 +288,8 @@ def _number(value: str, kind: str | None, epoch: datetime) -> str:
         return Exact(value)
     number = float(value)
     if kind == "date" and 1 <= number < 2_900_000:
-        moment = epoch + timedelta(seconds=round(number * 86400))
-        return Dated(moment.isoformat(" ").removesuffix(" 00:00:00"))
+        timestamp = epoch + timedelta(seconds=round(number * 86400))
+        return Dated(timestamp.isoformat(" ").removesuffix(" 00:00:00"))
     if kind in ("date", "time") and 0 <= number < 2_900_000:
         minutes, seconds = divmod(round(number * 86400), 60)
         return Timed(f"{minutes // 60}:{minutes % 60:02}:{seconds:02}")
