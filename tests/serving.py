@@ -14,9 +14,9 @@ def server(*command, **options):
     try:
         yield re.search(r"http://[\d.:]+", process.stdout.readline())[0]
     finally:
-        for own in (*process.children(recursive=True), process):
+        for member in (*process.children(recursive=True), process):
             try:
-                own.kill()
+                member.kill()
             except psutil.NoSuchProcess:
                 continue
         process.communicate()

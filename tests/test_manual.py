@@ -42,7 +42,10 @@ def test_links_lead_somewhere():
             assert target.exists(), (page.name, file)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
-                assert anchor in {re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings}, (page.name, file)
+                assert anchor in {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}, (
+                    page.name,
+                    file,
+                )
 
 
 def test_the_reference_is_current():

@@ -26,14 +26,16 @@ def run(*command, **options):
 def page_at(address, page):
     """What a browser is sent to show it."""
     callbacks = json.load(urlopen(f"{address}/_dash-dependencies"))
-    [route] = [own for own in callbacks if "..page.children." in own["output"]]
+    [route] = [callback for callback in callbacks if "..page.children." in callback["output"]]
     outputs = [
-        dict(zip(("id", "property"), own.split("."), strict=True)) for own in route["output"].strip(".").split("...")
+        dict(zip(("id", "property"), output.split("."), strict=True))
+        for output in route["output"].strip(".").split("...")
     ]
     values = {"pathname": f"/{page}", "search": "?run=1"}
     body = {"output": route["output"], "outputs": outputs}
     body |= {
-        part: [own | {"value": values.get(own["property"])} for own in route[part]] for part in ("inputs", "state")
+        part: [dependency | {"value": values.get(dependency["property"])} for dependency in route[part]]
+        for part in ("inputs", "state")
     }
     asked = Request(
         f"{address}/_dash-update-component", json.dumps(body).encode(), {"Content-Type": "application/json"}

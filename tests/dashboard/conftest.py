@@ -46,8 +46,8 @@ def page(profile, request):
     page.on("pageerror", lambda error: problems.append(error.stack or str(error)))
     page.problems = problems
     yield page
-    for own in set(profile.pages) - set(before):
-        own.close()
+    for opened in set(profile.pages) - set(before):
+        opened.close()
     profile.clear_cookies()
     profile.clear_permissions()
     assert problems == []

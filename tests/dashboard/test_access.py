@@ -55,7 +55,7 @@ def test_the_secret_guards_every_route(monkeypatch):
     client = client_of(access)
     rules = create_app(Library(Database())).server.url_map.iter_rules()
     routes = {(method, rule.rule) for rule in rules for method in rule.methods}
-    routes |= {(own.method, own.path) for own in OPERATIONS} | {("GET", "/api/openapi.json")}
+    routes |= {(operation.method, operation.path) for operation in OPERATIONS} | {("GET", "/api/openapi.json")}
     assert ("POST", "/_dash-update-component") in routes
     wrong = ({}, {"auth": ("me", "senha")}, {"auth": ("senha: ação", "")}, {"headers": {"Authorization": "Bearer "}})
     for method, path in routes:
@@ -107,7 +107,9 @@ def test_pages_of_other_sites_are_refused():
 
 def test_the_dashboards_button_and_uploads_are_capped_too():
     client = client_of(Access(), jobs=0, queued=1, years=50, upload_bytes=1000)
-    [callback] = [own for own in client.get("/_dash-dependencies").json if '{"simulate":' in own["inputs"][0]["id"]]
+    [callback] = [
+        callback for callback in client.get("/_dash-dependencies").json if '{"simulate":' in callback["inputs"][0]["id"]
+    ]
 
     def press(years):
         option = {"option": "years"}

@@ -46,9 +46,9 @@ def test_a_lane_in_which_nothing_happens_is_drawn_with_the_times_below_it():
 def test_a_long_list_keeps_the_chosen_name_and_the_one_typed_in_full_and_counts_the_rest():
     names = [*(f"L1-{number}" for number in range(1500)), "L1", "Rua Açaí 7"]
     *listed, line = offered(names, "L1-1400", "L1")
-    assert [own["value"] for own in listed] == [*names[:1000], "L1-1400", "L1"]
+    assert [option["value"] for option in listed] == [*names[:1000], "L1-1400", "L1"]
     assert (line["label"], line["disabled"]) == ("Search to find 499 more", True)
-    assert [own["value"] for own in offered(names, "L1", "7 AÇA")] == ["L1", "Rua Açaí 7"]
+    assert [option["value"] for option in offered(names, "L1", "7 AÇA")] == ["L1", "Rua Açaí 7"]
 
 
 def test_the_end_of_a_long_list_is_reached_by_searching_and_by_clicking(page, site, tmp_path, monkeypatch):

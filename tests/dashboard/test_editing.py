@@ -125,7 +125,12 @@ def test_a_table_pasted_back_as_it_is_shown_changes_nothing(city, table):
 
 def test_a_load_in_megawatts_is_shown_and_scaled_as_such():
     draft = Draft(one_line() | {"loads": [{"id": "A", "node": "A", "average_mw": 2}]})
-    assert [own.name for own in shown_columns(draft.document, "loads", [])] == ["id", "node", "customers", "average_mw"]
+    assert [column.name for column in shown_columns(draft.document, "loads", [])] == [
+        "id",
+        "node",
+        "customers",
+        "average_mw",
+    ]
     assert heading("loads", "average_mw") == "Mean load (MW)"
     assert indices(at_level(draft, "load", 1.25))["eens_mwh"] == pytest.approx(2.5 * 2 * 100)
 
@@ -220,15 +225,16 @@ def test_a_factor_reaches_each_row_once_whether_from_its_type_or_its_own(name, s
 
 def test_more_storms_leave_each_kind_of_weather_as_harmful_as_it_was(city):
     rows = city.document["branches"]
-    own = [rows[0] | {"adverse_fraction": "0.9"}, rows[1] | {"failures_per_km_year": "2"}, *rows[2:]]
-    before = city.holding(branches=own)
+    changed_rows = [rows[0] | {"adverse_fraction": "0.9"}, rows[1] | {"failures_per_km_year": "2"}, *rows[2:]]
+    before = city.holding(branches=changed_rows)
     systems = [validate(draft.document) for draft in (before, at_level(before, "storms", 2))]
     rates = [
         [
             np.outer(
-                (own.failures_per_year, own.temporary_per_year), system.climate.rate_factors(own.row.adverse_fraction)
+                (component.failures_per_year, component.temporary_per_year),
+                system.climate.rate_factors(component.row.adverse_fraction),
             )
-            for own in system.components
+            for component in system.components
         ]
         for system in systems
     ]

@@ -94,7 +94,7 @@ def test_the_second_of_two_tabs_is_stopped_and_may_then_save_after_the_first(dra
         other.do("save")
     other.do("save", after=list_saved(drafts.library.database)[0].key)
     versions = files.history(drafts.library, first.key)
-    assert [drafts.library.study(own.key).analysis.system["saifi"] for own in versions] == [3, 2, 1]
+    assert [drafts.library.study(version.key).analysis.system["saifi"] for version in versions] == [3, 2, 1]
 
 
 def test_a_run_keeps_the_version_that_it_ran(drafts, open_tab, monkeypatch):

@@ -67,7 +67,7 @@ def test_a_network_is_built_from_nothing_and_no_save_is_overwritten(page, addres
         press(page, "Download XLSX")
     download.value.save_as(tmp_path / "loads.xlsx")
     first = load_workbook(tmp_path / "loads.xlsx").active[2]
-    assert [(own.value, own.data_type) for own in first[:3]] == [("=A", "s"), ("A", "s"), (10, "n")]
+    assert [(cell.value, cell.data_type) for cell in first[:3]] == [("=A", "s"), ("A", "s"), (10, "n")]
 
     page.locator("#edit-name").fill("Mine")
     press(page, "Save")
@@ -82,7 +82,7 @@ def test_a_network_is_built_from_nothing_and_no_save_is_overwritten(page, addres
     assert len(list_saved(database)) == 2
     page.locator("#edit-notice").get_by_role("button", name="Save as a new scenario").click()
     expect(page).to_have_url(re.compile("saved-2-v1"))
-    loads = {own.key: len(read_saved_system(database, own.key).scenario.loads) for own in list_saved(database)}
+    loads = {entry.key: len(read_saved_system(database, entry.key).scenario.loads) for entry in list_saved(database)}
     assert loads == {"saved-2-v1": 1, "saved-1-v2": 1, "saved-1-v1": 2}
     expect(page.locator("#edit-notice")).to_be_empty()
     expect(cell(page, 0, "id")).to_have_text("=A")

@@ -42,7 +42,7 @@ def test_every_page_is_accessible_fits_a_tablet_and_shows_names_as_text(page, si
             expect(page).to_have_title(f"{PAGES[path][0]} · gridclock")
             settle(page)
             names = page.locator("main").inner_text() + "".join(
-                own.input_value() for own in page.locator("#edit-name").all()
+                field.input_value() for field in page.locator("#edit-name").all()
             )
             faults[path] = [
                 *serious_violations(page),

@@ -32,7 +32,9 @@ def test_every_text_is_translated_with_its_fields_and_none_is_left_over():
     def fields(text):
         return {(name, spec) for _literal, name, spec, _conversion in Formatter().parse(text) if name is not None}
 
-    assert [text for text, own in known.items() if re.search(r"{\w", text) and fields(text) != fields(own)] == []
+    assert [
+        text for text, translation in known.items() if re.search(r"{\w", text) and fields(text) != fields(translation)
+    ] == []
 
 
 def test_no_number_for_people_is_written_with_english_marks():
@@ -84,7 +86,11 @@ def test_every_message_is_recognised_behind_a_place():
     with speaking("pt-BR", "terminal"):
         ours = {text: translate(f"a.yaml, line 3: {filled(text)}") for text in messages}
     assert len(messages) > 300
-    assert [own for text, own in ours.items() if own != f"a.yaml, linha 3: {filled(translations()[text])}"] == []
+    assert [
+        translation
+        for text, translation in ours.items()
+        if translation != f"a.yaml, linha 3: {filled(translations()[text])}"
+    ] == []
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def texts(part):
     elif isinstance(part, Component):
         children = getattr(part, "children", None)
         # Dash shows a blank page for a list in a list.
-        assert not (isinstance(children, list) and any(own and isinstance(own, list) for own in children))
+        assert not (isinstance(children, list) and any(child and isinstance(child, list) for child in children))
         yield from texts(children)
         yield from (column["headerName"] for column in getattr(part, "columnDefs", ()))
         yield from (trace.name for trace in getattr(getattr(part, "figure", None), "data", ()) if trace.name)
@@ -145,9 +145,9 @@ def test_all_text_goes_through_gettext(library, monkeypatch):
     gridclock.simulate("storm-city", years=3)
     monkeypatch.setattr(language, "translations", Marking)
     monkeypatch.setattr(language, "_messages", lambda: SimpleNamespace(translated=lambda text: f"⟦{text}⟧"))
-    own = {*library.names.values(), library.study("storm-city").system.scenario.description, "Gale"}
+    user_texts = {*library.names.values(), library.study("storm-city").system.scenario.description, "Gale"}
     for page in PAGES:
         with language.speaking("pt-BR"):
-            found = [text for text in texts(list(show(library, page, "?run=1"))) if text not in own]
+            found = [text for text in texts(list(show(library, page, "?run=1"))) if text not in user_texts]
         assert sum("⟦" in text for text in found) > 10
         assert [text for text in found if re.search("[a-z]{3}", re.sub("(?s)⟦.*⟧", "", text))] == [], page

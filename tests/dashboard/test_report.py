@@ -128,7 +128,7 @@ def test_a_small_generator_is_not_sold_as_the_end_of_interruptions(tmp_path):
     compared = compare(systems, ["a", "b"], Terms(), years=20, workers=1)
     assert relative_changes(compared["comparison"]).data[0].x == pytest.approx([-5], abs=0.05)
     drawn = hours_adding_up(systems, bad_years(compared), ["a", "b"])
-    lost = [own["eens_mwh"] for own in compared["comparison"]["bad_year"]["system"]]
+    lost = [indices["eens_mwh"] for indices in compared["comparison"]["bad_year"]["system"]]
     assert [trace.y[-1] for trace in drawn.data] == pytest.approx(lost, rel=1e-4)
 
 
@@ -166,10 +166,10 @@ def test_bad_requests_leave_the_last_report_alone(run, tmp_path):
 def test_a_drawing_puts_marks_where_its_own_ticks_say():
     point = go.Scatter(x=[30], y=[1], mode="markers", error_x={"array": [10], "arrayminus": [20], "color": "red"})
     root = fromstring(svg(figure([point], xaxis={"range": [0, 50]}), "A chart", 200))
-    ticks = {own.text: float(own.get("x")) for own in root.iter("text")}
+    ticks = {label.text: float(label.get("x")) for label in root.iter("text")}
     assert float(root.find("circle").get("cx")) == ticks["30"]
-    [bar] = [own for own in root.iter("polyline") if own.get("stroke") == "red"]
-    assert {float(own.split(",")[0]) for own in bar.get("points").split()} == {ticks["10"], ticks["40"]}
+    [bar] = [line for line in root.iter("polyline") if line.get("stroke") == "red"]
+    assert {float(point.split(",")[0]) for point in bar.get("points").split()} == {ticks["10"], ticks["40"]}
     with pytest.raises(ValueError, match="cannot draw"):
         svg(figure([go.Heatmap(x=[1], z=[[1]])]), "A chart", 200)
 

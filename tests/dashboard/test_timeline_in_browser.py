@@ -35,14 +35,14 @@ def test_in_a_gale_every_panel_follows_one_clock(page, address):
     assert serious_violations(page) == []
     expect(page.locator('.table:has(#log-row) .ag-row[aria-selected="true"]')).to_have_count(1)
     slowed(page)
-    time, moment = page.locator("#clock-time"), page.locator("#moment-text")
+    time, sentence = page.locator("#clock-time"), page.locator("#moment-text")
 
     bar = page.locator("#timeline .subplot.xy4 .barlayer .trace").last.locator(".point").first.bounding_box()
     x, y = bar["x"] + 2, bar["y"] + bar["height"] / 2
     page.mouse.move(x, y)
     name = page.locator("#timeline .hovertext tspan").first.text_content()
     page.mouse.click(x, y)
-    expect(moment).to_contain_text(f"{name} fails")
+    expect(sentence).to_contain_text(f"{name} fails")
     expect(page.locator("#timeline .textpoint", has_text=name).first).to_be_visible()
     expect(page.locator("#map .labels text", has_text=name)).to_be_visible()
     expect(page.locator('.choosing .ag-row[aria-selected="true"]', has_text=f"{name} fails")).to_contain_text(
@@ -55,12 +55,12 @@ def test_in_a_gale_every_panel_follows_one_clock(page, address):
     expect(time).not_to_have_text(before)
     press(page, "Pause")
     settle(page)
-    shown = moment.inner_text()
+    shown = sentence.inner_text()
     assert shown.startswith(time.inner_text())
     dark = downloaded(page, "Who is without supply")[1]
     assert shown.endswith(f" {sum(int(row[-1]) for row in dark[1:]):,}.")
     page.reload()
-    expect(moment).to_have_text(shown)
+    expect(sentence).to_have_text(shown)
     settle(page)
 
     ranking = page.locator(".card", has_text="the worst first")

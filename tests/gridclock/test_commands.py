@@ -32,7 +32,7 @@ def test_the_json_of_each_command():
     assert as_json("analyze", "rbts-bus2") == gridclock.analyze("rbts-bus2")
     run = as_json("simulate", "rbts-bus2", "--years", 50, "--seed", 7)
     assert (run["run"], run["years"], run["seed"]) == (1, 50, 7)
-    assert all(set(own) == ESTIMATE for own in (*run["system"].values(), *run["loads"]["LP1"].values()))
+    assert all(set(estimate) == ESTIMATE for estimate in (*run["system"].values(), *run["loads"]["LP1"].values()))
     assert run["loads"]["LP1"]["longest_hours"]["verdict"] is None
     assert as_json("runs", "show", 1) == as_json("runs", "resume", 1) == run
     assert {"run": 1, "status": "finished", "years": 50}.items() <= as_json("runs", "list")["runs"][0].items()

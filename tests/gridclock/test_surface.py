@@ -43,13 +43,13 @@ def functions():
     """Each argument with its default and, unless it is given by name only, its place."""
     yield from (("gridclock", name) for name in gridclock.__all__)
     for name, function in inspect.getmembers(gridclock, inspect.isfunction):
-        for place, own in enumerate(inspect.signature(function).parameters.values()):
-            mark = "" if own.kind is own.KEYWORD_ONLY else f"{place}:"
-            yield f"gridclock.{name}()", f"{mark}{own.replace(annotation=own.empty)}"
+        for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+            mark = "" if parameter.kind is parameter.KEYWORD_ONLY else f"{place}:"
+            yield f"gridclock.{name}()", f"{mark}{parameter.replace(annotation=parameter.empty)}"
 
 
 def flags(command, words="$ gridclock"):
-    yield from ((words, name) for own in command.params for name in (*own.opts, *own.secondary_opts))
+    yield from ((words, name) for parameter in command.params for name in (*parameter.opts, *parameter.secondary_opts))
     for name, inner in getattr(command, "commands", {}).items():
         yield from flags(inner, f"{words} {name}")
 
@@ -60,7 +60,11 @@ def routes():
     for path, verbs in api["paths"].items():
         for verb, operation in verbs.items():
             yield verb.upper(), path
-            yield from ((f"{path}?", own["name"]) for own in operation.get("parameters", ()) if own["in"] == "query")
+            yield from (
+                (f"{path}?", parameter["name"])
+                for parameter in operation.get("parameters", ())
+                if parameter["in"] == "query"
+            )
     for name, schema in api["components"]["schemas"].items():
         yield from ((f"API {name}", key) for key in schema.get("properties", ()))
 
@@ -118,6 +122,8 @@ def test_the_surface_is_the_pinned_one(tmp_path):
     lines = (line.split(": ", 1) for line in PINNED.read_text().splitlines())
     pinned = {(owner, word) for owner, words in lines for word in words.split()}
     groups = groupby(sorted(found), key=lambda pair: pair[0])
-    (tmp_path / PINNED.name).write_text("".join(f"{owner}: {' '.join(w for _, w in own)}\n" for owner, own in groups))
+    (tmp_path / PINNED.name).write_text(
+        "".join(f"{owner}: {' '.join(w for _, w in owned)}\n" for owner, owned in groups)
+    )
     assert sorted(pinned - found) == [], "Programs that were written against a release need these."
     assert sorted(found - pinned) == [], f"If these are meant to be public for ever, copy {tmp_path / PINNED.name}."

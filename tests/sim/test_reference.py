@@ -131,5 +131,5 @@ def test_cabrals_protection_table_follows_from_the_topology(design, component, p
     )
     assert row["primary"]["devices"] == primary
     assert row["primary"]["lost_kw"] == pytest.approx(920 * mva)
-    backups = [(own["devices"], round(own["lost_kw"] / 920, 1)) for own in row["backups"]]
+    backups = [(backup["devices"], round(backup["lost_kw"] / 920, 1)) for backup in row["backups"]]
     assert (backup, backup_mva) in backups if backup else not backups

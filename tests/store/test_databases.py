@@ -63,7 +63,10 @@ def test_a_foreign_database_is_refused_untouched(statement, message):
             return database.path.read_bytes()
         with database.reading() as connection:
             (found := sa.MetaData()).reflect(connection)
-            return {name: (own.c.keys(), connection.execute(own.select()).all()) for name, own in found.tables.items()}
+            return {
+                name: (reflected.c.keys(), connection.execute(reflected.select()).all())
+                for name, reflected in found.tables.items()
+            }
 
     queue_short_blocks(10)
     execute(statement)

@@ -43,7 +43,7 @@ def test_jobs_start_in_turn_as_others_die_or_finish():
 
         def statuses():
             return [
-                own.status for own in (read_run(database, first), read_study(database, study), read_run(database, last))
+                job.status for job in (read_run(database, first), read_study(database, study), read_run(database, last))
             ]
 
         wait_for(lambda: read_run(database, first).years)
@@ -72,8 +72,8 @@ def test_a_server_tells_of_a_full_disk_and_leaves_its_runs_to_resume_when_it_sto
         try:
             # Between two commits. One cut short could not be undone under this limit, and would stop readers too.
             with database.writing():
-                for own in (psutil.Process(), process):
-                    own.rlimit(psutil.RLIMIT_FSIZE, (0, before[1]))
+                for member in (psutil.Process(), process):
+                    member.rlimit(psutil.RLIMIT_FSIZE, (0, before[1]))
             wait_for(lambda: "disk is full" in caplog.text)
             wait_for(lambda: not read_run(database, run).active)
         finally:
@@ -84,7 +84,7 @@ def test_a_server_tells_of_a_full_disk_and_leaves_its_runs_to_resume_when_it_sto
         start_run(database, queue_short_blocks(10))
         [process] = wait_for(lambda: set(job_processes()) - set(others))
     wait_for(lambda: gone(process))
-    assert [(own.status, own.message) for own in list_runs(database)] == [("interrupted", ""), ("queued", "")]
+    assert [(listed.status, listed.message) for listed in list_runs(database)] == [("interrupted", ""), ("queued", "")]
 
 
 @only_on("sqlite")
@@ -100,7 +100,7 @@ def test_a_service_manager_that_ends_a_job_just_before_its_server_leaves_the_nex
         process.terminate()
         wait_for(lambda: not process.is_running() and all(map(gone, workers)))
     wait_for(lambda: not read_run(database, run).active)
-    assert [(own.status, own.message) for own in list_runs(database)] == [("interrupted", ""), ("queued", "")]
+    assert [(listed.status, listed.message) for listed in list_runs(database)] == [("interrupted", ""), ("queued", "")]
     shorten(run)
     gridclock.runs("resume", run, workers=1)
     assert_as_undisturbed(run)

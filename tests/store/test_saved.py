@@ -19,8 +19,8 @@ def test_every_save_is_a_version_and_the_old_ones_stay_as_they_were():
     first = save_scenario(database, validate(one_line(1)), "rbts-bus2")
     second = save_scenario(database, validate(one_line(2)), first.key)
     copy = save_scenario(database, validate(one_line(3)), first.key, as_new=True)
-    assert [own.key for own in list_saved(database)] == ["saved-2-v1", "saved-1-v2", "saved-1-v1"]
-    assert [rate_in(database, own.key) for own in (first, second, copy)] == [1, 2, 3]
+    assert [entry.key for entry in list_saved(database)] == ["saved-2-v1", "saved-1-v2", "saved-1-v1"]
+    assert [rate_in(database, entry.key) for entry in (first, second, copy)] == [1, 2, 3]
 
 
 def test_of_several_saves_at_once_exactly_one_is_taken():

@@ -39,7 +39,9 @@ def test_the_stored_interruptions_add_up_to_the_indices(case, years, options):
     total, hours, rows = sum(customers.values()), Counter(), table(1, "interruptions", **options)
     for row in rows:
         hours[row["load"]] += row["duration_hours"] / years
-    assert hours == pytest.approx({name: own["duration_hours"]["mean"] for name, own in result["loads"].items()})
+    assert hours == pytest.approx(
+        {name: estimates["duration_hours"]["mean"] for name, estimates in result["loads"].items()}
+    )
     for key, found in (("saifi", rows), ("maifi", table(1, "momentary"))):
         assert sum(customers[row["load"]] for row in found) / total / years == pytest.approx(
             result["system"][key]["mean"]

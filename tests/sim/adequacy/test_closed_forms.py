@@ -46,17 +46,17 @@ def test_the_capacity_table_equals_a_sum_over_every_state_and_hour():
         short = shed(out) > 0
         begins = 1.0 * (short & ~np.roll(short, 1, axis=1))
         for cause in np.flatnonzero(np.logical_not(out)):
-            begins += rates[cause] * ((shed([own or n == cause for n, own in enumerate(out)]) > 0) & ~short)
+            begins += rates[cause] * ((shed([is_out or n == cause for n, is_out in enumerate(out)]) > 0) & ~short)
         chance = np.where(out, shares, np.subtract(1, shares)).prod()
         expected += chance * np.array([short, begins, shed(out)]).sum(axis=2).T
     found = formulas(mixed_plant())
-    for own, values in zip((found["system"], *found["loads"].values()), expected, strict=True):
-        assert [own[key] for key in KEYS] == pytest.approx(values, rel=1e-9)
+    for indices, values in zip((found["system"], *found["loads"].values()), expected, strict=True):
+        assert [indices[key] for key in KEYS] == pytest.approx(values, rel=1e-9)
 
     by_simulation = simulated(mixed_plant(), 200)
-    for own, values in zip((by_simulation["system"], *by_simulation["loads"].values()), expected, strict=True):
+    for indices, values in zip((by_simulation["system"], *by_simulation["loads"].values()), expected, strict=True):
         for key, value in zip(KEYS, values, strict=True):
-            assert_near(own[key], value)
+            assert_near(indices[key], value)
 
 
 @pytest.mark.parametrize("weeks", [0, 13])

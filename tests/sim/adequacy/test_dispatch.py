@@ -77,7 +77,7 @@ def test_a_simulated_year_sheds_what_a_plain_program_does_at_sampled_moments(see
     scenario, draw = system.scenario, random.Random(seed)
     [history] = Narrator(system, engine_of(system).play(seed, 0, 1, 1, 1)).histories([0], 1)
     changes, mw = np.array([(0, 0), *history.unserved]).T
-    short = [start + 1e-3 for start, own in history.unserved if own]
+    short = [start + 1e-3 for start, unserved_mw in history.unserved if unserved_mw]
     for hours in [*(draw.uniform(0, 8760) for _ in range(40)), *draw.sample(short, 15)]:
         out = {name for _, name in snapshot_at(scenario, history, hours).failed}
         capacity = [
@@ -127,9 +127,9 @@ def test_large_networks_get_the_same_flows_from_sparse_matrices(monkeypatch):
 
 def test_luzs_rule_sheds_more_than_the_program_on_five_bus():
     found = formulas(bundled("five-bus"))["contingencies"]
-    pairs = [own["shed_at_peak_mw"] for own in found.values() if own["overloads"]]
-    assert all(own["influence"] >= own["least_shedding"] for own in pairs)
-    assert sum(own["influence"] > own["least_shedding"] + 0.5 for own in pairs) >= 5
+    pairs = [outage["shed_at_peak_mw"] for outage in found.values() if outage["overloads"]]
+    assert all(shed_mw["influence"] >= shed_mw["least_shedding"] for shed_mw in pairs)
+    assert sum(shed_mw["influence"] > shed_mw["least_shedding"] + 0.5 for shed_mw in pairs) >= 5
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_ranking_is_the_gradient_of_the_performance_index(option, weights):
         beyond = np.maximum(np.abs(b * angles) / wiring.normal - 0.4, 0)
         return (weights(b / b.mean(), wiring.normal / mean, wiring.emergency / mean) * beyond**2).sum() / 2
 
-    expected = [(index(b * (1 - 1e-6 * own)) - index(b)) / 1e-6 for own in np.eye(7)]
+    expected = [(index(b * (1 - 1e-6 * unit_vector)) - index(b)) / 1e-6 for unit_vector in np.eye(7)]
     found = severities(wiring, dispatcher.flows(layout), injections, system.scenario.adequacy)
     assert found == pytest.approx(expected, abs=1e-4)
 
@@ -165,7 +165,7 @@ def test_the_stopping_rule_ends_the_list_and_reports_what_it_leaves_out():
     document["adequacy"]["stop_after"] = 1
     found = formulas(document)
     # Circuit 4 overloads nothing, and is ranked just before circuit 1, which is out for 2.2 hours a year.
-    assert [(own["branch"], own["overloads"]) for own in found["ranking"][-2:]] == [("4", False), ("1", None)]
+    assert [(ranked["branch"], ranked["overloads"]) for ranked in found["ranking"][-2:]] == [("4", False), ("1", None)]
     assert found["probability_left_out"] == pytest.approx(2.2 / 8760, rel=0.02)
 
 

@@ -46,7 +46,7 @@ def test_a_battery_discharges_runs_out_and_recharges():
         (22.5, "shedding_end"),
     ]
     assert History.unpack(1, history.pack()) == history
-    assert [own.tolist() for own in capacity_series(played.system, history)] == [
+    assert [series.tolist() for series in capacity_series(played.system, history)] == [
         [0, 15.5, 22.5, 8760],
         [20, 10, 20, 20],
     ]
@@ -116,9 +116,14 @@ def test_transfers_relieve_partial_and_total_loss_in_stages():
 
 
 def test_derating_failure_and_maintenance_overlap_and_the_worst_counts():
-    own = {"derated_mw": [8, 5], "deratings_per_year": [1, 1], "derated_hours": [1, 1], **fails(1, 1)}
-    own |= {"maintenance_start_week": 52.5, "maintenance_weeks": 1, "maintenance_per_year": 1, "maintenance_hours": 1}
-    document = busbar([unit("G", 10, **own)], [demand("town", 9)])
+    derating = {"derated_mw": [8, 5], "deratings_per_year": [1, 1], "derated_hours": [1, 1], **fails(1, 1)}
+    derating |= {
+        "maintenance_start_week": 52.5,
+        "maintenance_weeks": 1,
+        "maintenance_per_year": 1,
+        "maintenance_hours": 1,
+    }
+    document = busbar([unit("G", 10, **derating)], [demand("town", 9)])
     faults = ("G at 8 MW", 100, 20), ("G at 5 MW", 105, 10), ("G", 108, 2)
     played = Scripted(document, *faults, maintenance=[("G", 200, 10), ("G", 205, 10)])
     assert played.history.unserved == [

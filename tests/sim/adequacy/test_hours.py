@@ -85,7 +85,7 @@ def windy_mesh():
             demand("c", 26, "C", curve="1", priority=1),
             demand("d", 18, "D", curve="0", priority=1),
         ],
-        "curves": [{"id": str(n), "hourly": own} for n, own in enumerate(factors)],
+        "curves": [{"id": str(n), "hourly": hourly} for n, hourly in enumerate(factors)],
     }
 
 
@@ -101,14 +101,14 @@ def test_a_mesh_sheds_what_a_plain_program_does_in_every_state_and_hour():
             shed[hour] = plain_program(system.scenario, ["AC"] * out[0], capacity, system.demand.kw_at(hour) / 1000)
         by_state.append(shed.sum())
         chance = np.where(out, shares, np.subtract(1, shares)).prod()
-        expected += chance * np.array([yearly(own) for own in (shed.sum(axis=1), *shed.T)])
+        expected += chance * np.array([yearly(shed_mw) for shed_mw in (shed.sum(axis=1), *shed.T)])
     assert len(set(np.round(by_state, 3))) == 4
     found = formulas(document)
     assert found["probability_left_out"] == pytest.approx(0, abs=1e-12)
     assert found["system"]["lole_hours"] == pytest.approx(expected[0, 0], rel=1e-6)
     for priority, energy in zip((1, 0), expected[1:, 2], strict=True):
-        own = [found["loads"][row["id"]]["eens_mwh"] for row in document["loads"] if row["priority"] == priority]
-        assert sum(own) == pytest.approx(energy, rel=1e-5, abs=1e-3)
+        energies = [found["loads"][row["id"]]["eens_mwh"] for row in document["loads"] if row["priority"] == priority]
+        assert sum(energies) == pytest.approx(energy, rel=1e-5, abs=1e-3)
 
 
 def test_a_region_holds_only_hours_that_shed_as_it_says():
@@ -135,8 +135,8 @@ def test_a_region_holds_only_hours_that_shed_as_it_says():
 
 def test_two_outages_of_one_unit_take_its_capacity_once():
     """Beside 20 MW of lines and a steady 10 MW, the unit is needed for 4 of its 10."""
-    own = fails(40, 50) | {"derated_mw": 3, "deratings_per_year": 30, "derated_hours": 60}
-    units = [unit("G", 10, **own), unit("steady", 10)]
+    derating = fails(40, 50) | {"derated_mw": 3, "deratings_per_year": 30, "derated_hours": 60}
+    units = [unit("G", 10, **derating), unit("steady", 10)]
     document = behind_lines([demand("a", 34)], generators=units)
     failed, derated = out_share(40, 50), out_share(30, 60)
     whole = (1 - failed) * (1 - derated)

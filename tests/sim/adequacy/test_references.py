@@ -24,17 +24,17 @@ def test_five_bus_gives_luzs_overloads(five_bus):
     }
     for lost, flows in (table_4_3 | {"4": {}}).items():
         found = five_bus["contingencies"][lost]["overloads"]
-        assert {branch: own["flow_mw"] for branch, own in found.items()} == pytest.approx(flows, abs=0.2)
+        assert {branch: flow["flow_mw"] for branch, flow in found.items()} == pytest.approx(flows, abs=0.2)
 
 
 def test_five_bus_gives_luzs_indices_for_circuit_6(five_bus):
-    own = five_bus["contingencies"]["6"]
+    contingency = five_bus["contingencies"]["6"]
     expected = {"lolf": 0.6709, "lold_hours": 9, "lole_hours": 6.03, "eens_without_transfers_mwh": 42.7}
-    assert {key: own[key] for key in expected} == pytest.approx(expected, rel=0.002)
-    assert own["eens_mwh"] == pytest.approx(3.75, rel=0.015)
-    assert own["loads"]["LP5"]["limit_mw"] == pytest.approx(76)
+    assert {key: contingency[key] for key in expected} == pytest.approx(expected, rel=0.002)
+    assert contingency["eens_mwh"] == pytest.approx(3.75, rel=0.015)
+    assert contingency["loads"]["LP5"]["limit_mw"] == pytest.approx(76)
     # 20 MW over, less 10 MW of redispatch. His rule adds 5% of the overload.
-    assert own["shed_at_peak_mw"] == pytest.approx({"least_shedding": 10, "influence": 11}, abs=0.06)
+    assert contingency["shed_at_peak_mw"] == pytest.approx({"least_shedding": 10, "influence": 11}, abs=0.06)
 
 
 def test_five_bus_gives_luzs_influence_coefficients(five_bus):
@@ -126,7 +126,9 @@ def test_the_parts_of_a_simulation_add_up_to_its_energy(case, years):
     energy = found["system"]["eens_mwh"]["mean"]
     assert energy > 0
     for level in ("loads", "contingencies"):
-        assert sum(own["eens_mwh"]["mean"] for own in found[level].values()) == pytest.approx(energy, rel=0.02)
+        assert sum(estimates["eens_mwh"]["mean"] for estimates in found[level].values()) == pytest.approx(
+            energy, rel=0.02
+        )
     assert np.sum(found["by_month_and_hour"]["eens_mwh"]) == pytest.approx(energy)
     if case == "ieee-rts-79":
         assert next(iter(found["branches"])) == "L11"  # The one line out of bus 7, which has 300 MW.
@@ -138,8 +140,8 @@ def test_the_event_driven_count_equals_a_look_at_every_hour():
     changes = ledger.shortfalls.plant_changes
     hours = np.unique(np.concatenate((np.arange(years * 8736 + 1), *changes)).clip(0, years * 8736))
     lacking = system.demand.total_kw()[hours[:-1].astype(int) % 8736] / 1000
-    for plant, own in zip(system.plants, changes, strict=True):
-        lacking -= plant.capacity_mw * (np.searchsorted(own, hours[:-1], side="right") % 2 == 0)
+    for plant, change_hours in zip(system.plants, changes, strict=True):
+        lacking -= plant.capacity_mw * (np.searchsorted(change_hours, hours[:-1], side="right") % 2 == 0)
     short, yearly = lacking > 1e-6, Tally(system, 1).count(ledger).yearly
     expected = [np.diff(hours) @ short, (short[1:] & ~short[:-1]).sum(), np.diff(hours) @ (lacking * short)]
     assert expected[1] > 50

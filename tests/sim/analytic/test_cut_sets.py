@@ -63,7 +63,7 @@ def test_a_zero_from_too_low_an_order_comes_with_a_warning():
 def test_contributions_add_up_to_the_indices():
     result = formulas(bundled("salvador"))
     for key in ("saifi", "saidi", "eens_mwh"):
-        assert sum(own[key] for own in result["components"].values()) == pytest.approx(result["system"][key])
+        assert sum(share[key] for share in result["components"].values()) == pytest.approx(result["system"][key])
 
 
 def test_a_loads_events_are_listed_worst_first_with_their_restoration():
@@ -78,8 +78,8 @@ def test_a_loads_events_are_listed_worst_first_with_their_restoration():
 def test_feeders_of_rbts_bus_2_are_as_published():
     """Allan and others, 1991, base case."""
     feeders = formulas(bundled("rbts-bus2"))["feeders"]
-    assert [round(own["saifi"], 3) for own in feeders.values()] == [0.248, 0.140, 0.250, 0.247]
-    assert [round(own["saidi"], 2) for own in feeders.values()] == [3.62, 0.52, 3.62, 3.61]
+    assert [round(indices["saifi"], 3) for indices in feeders.values()] == [0.248, 0.140, 0.250, 0.247]
+    assert [round(indices["saidi"], 2) for indices in feeders.values()] == [3.62, 0.52, 3.62, 3.61]
 
 
 def test_a_limited_tie_is_weighed_over_the_load_curve():

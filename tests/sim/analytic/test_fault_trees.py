@@ -54,8 +54,8 @@ def test_random_trees_match_their_truth_tables(seed):
     states = [frozenset(name for name, on in zip(chances, row, strict=True) if on) for row in product((0, 1), repeat=6)]
     failing = [state for state in states if happens(tree, tree.top, state)]
 
-    def probability(own):
-        return sum(math.prod(p if name in state else 1 - p for name, p in own.items()) for state in failing)
+    def probability(chance_by_event):
+        return sum(math.prod(p if name in state else 1 - p for name, p in chance_by_event.items()) for state in failing)
 
     minimal = sorted(
         (math.prod(chances[name] for name in cut) for cut in failing if not any(other < cut for other in failing)),
@@ -66,10 +66,10 @@ def test_random_trees_match_their_truth_tables(seed):
     assert result["minimal_cut_sets"] == len(minimal)
     assert result["rare_event_probability"] == pytest.approx(sum(minimal))
     assert [cut["probability"] for cut in result["most_likely"]] == pytest.approx(minimal)
-    for name, own in result["importance"].items():
+    for name, importance in result["importance"].items():
         without = probability(chances | {name: 0})
-        assert own["birnbaum"] == pytest.approx(probability(chances | {name: 1}) - without)
-        assert own["fussell_vesely"] * result["probability"] == pytest.approx(result["probability"] - without)
+        assert importance["birnbaum"] == pytest.approx(probability(chances | {name: 1}) - without)
+        assert importance["fussell_vesely"] * result["probability"] == pytest.approx(result["probability"] - without)
 
 
 def test_the_tree_of_a_bridge():

@@ -67,8 +67,8 @@ def test_the_chosen_area_is_the_heaviest_connected_one(seed, loads, capacity):
     def connected(zones):
         return sum(other in zones for zone in zones for _, other in network.closed[zone]) == 2 * (len(zones) - 1)
 
-    sets = (own for size in range(1, len(kw) + 1) for own in combinations(kw, size) if connected(own))
-    best = max((total for own in sets if (total := sum(kw[zone] for zone in own)) <= capacity), default=0)
+    sets = (zone_set for size in range(1, len(kw) + 1) for zone_set in combinations(kw, size) if connected(zone_set))
+    best = max((total for zone_set in sets if (total := sum(kw[zone] for zone in zone_set)) <= capacity), default=0)
     area = heaviest_area(network, kw, capacity)
     assert sum(kw[zone] for zone in area) == best
     assert not area or connected(area)

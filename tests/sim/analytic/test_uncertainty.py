@@ -28,8 +28,8 @@ def test_a_repair_time_moves_the_hours_alone(method):
 
 def test_a_types_rows_are_off_together_and_other_rows_each_by_itself():
     alone, together = star(9, 2, 1), star(9, 2, 1, types=[{"id": "line", "rate_cv": 0.6}])
-    for own, typed in zip(alone["branches"], together["branches"], strict=True):
-        own["rate_cv"], typed["type"] = 0.6, "line"
+    for untyped, typed in zip(alone["branches"], together["branches"], strict=True):
+        untyped["rate_cv"], typed["type"] = 0.6, "line"
     assert ends(gridclock.analyze(together)["data_ranges"]["saifi"]) == gamma_ends(2, 0.6)
     assert ends(gridclock.analyze(alone)["data_ranges"]["saifi"]) == gamma_ends(2, 0.2)
     run = gridclock.simulate(together, years=50, workers=1)

@@ -47,8 +47,10 @@ def feeder(tie=(), curve=None, **more):
 )
 def test_a_tie_takes_what_the_limits_allow(document, restored):
     hours = {node: SWITCHING if node in restored else REPAIR for node in "ABC"}
-    assert Scripted(document, ("head", 100, REPAIR)).outages == {node: [(100, own)] for node, own in hours.items()}
-    by_formula = {node: own["mean_duration_hours"] for node, own in formulas(document)["loads"].items()}
+    assert Scripted(document, ("head", 100, REPAIR)).outages == {
+        node: [(100, expected_hours)] for node, expected_hours in hours.items()
+    }
+    by_formula = {node: indices["mean_duration_hours"] for node, indices in formulas(document)["loads"].items()}
     assert by_formula == pytest.approx(hours)
 
 
@@ -59,15 +61,19 @@ def test_a_load_too_large_is_passed_over_for_its_sibling():
     document["devices"].append(device("SD", "switch", "CD", "C"))
     document["loads"].append(load("D", average_kw=2000))
     expected = {"A": REPAIR, "B": REPAIR, "C": SWITCHING, "D": SWITCHING}
-    assert {node: own[0][1] for node, own in Scripted(document, ("head", 0, REPAIR)).outages.items()} == expected
-    assert {node: own["mean_duration_hours"] for node, own in formulas(document)["loads"].items()} == expected
+    assert {node: spans[0][1] for node, spans in Scripted(document, ("head", 0, REPAIR)).outages.items()} == expected
+    assert {node: indices["mean_duration_hours"] for node, indices in formulas(document)["loads"].items()} == expected
 
 
 def test_a_standby_source_is_checked_too():
     document = feeder({"rating_mva": 4.05})
     document["devices"].pop()
     document["sources"][1]["standby"] = True
-    assert [own["mean_duration_hours"] for own in formulas(document)["loads"].values()] == [REPAIR, REPAIR, SWITCHING]
+    assert [indices["mean_duration_hours"] for indices in formulas(document)["loads"].values()] == [
+        REPAIR,
+        REPAIR,
+        SWITCHING,
+    ]
     assert [Scripted(document, ("head", 0, REPAIR)).outages[node][0][1] for node in "ABC"] == [
         REPAIR,
         REPAIR,

@@ -45,13 +45,15 @@ def test_the_ieee_30_severities_follow_the_remedies(figure):
 
 def test_violations_are_those_of_figures_20_and_26_and_emergency_limits_are_wider():
     row = by_id(gridclock.contingencies("ieee-30", outages=["1-2"]))["1-2"]
-    reactive = {own["id"]: own["value"] for own in row["violations"] if own["kind"] == "reactive"}
+    reactive = {
+        violation["id"]: violation["value"] for violation in row["violations"] if violation["kind"] == "reactive"
+    }
     assert reactive == pytest.approx({"G2": 92.7, "G8": 71.2, "G5": 45.4, "G1": 43.0}, abs=0.1)
     published = {"30": 0.835, "29": 0.848, "27": 0.872, "26": 0.878, "25": 0.898}
     for limits, least in (("normal", 0.93), ("emergency", 0.9)):
         result = gridclock.contingencies("ieee-30", outages=["28-27"], remedies=BANKS + SET_POINTS, limits=limits)
         [row] = result["contingencies"]
-        low = {own["id"]: own["value"] for own in row["violations"] if own["kind"] == "voltage"}
+        low = {violation["id"]: violation["value"] for violation in row["violations"] if violation["kind"] == "voltage"}
         assert low == pytest.approx(published, abs=0.0005)
         assert row["severity"]["voltage"] == pytest.approx(
             1e4 * sum((least - v) ** 2 for v in published.values()), abs=3
@@ -71,8 +73,8 @@ def test_pandapower_gives_our_229_6_where_anarede_prints_228_4():
     for row in scenario.shunts:
         pandapower.create_shunt(net, int(row.node), -row.reactive_kvar / 1000)
     for row in (row for row in scenario.branches if row.id != "28-27"):
-        tap, half, own = row.tap or 1, (row.b_pu or 0) / 2, 1 / row.x_pu  # A tap as its equivalent pi circuit.
-        shunts = {"bf_pu": half + own * (tap - 1) / tap**2, "bt_pu": half + own * (1 - tap) / tap}
+        tap, half, susceptance = row.tap or 1, (row.b_pu or 0) / 2, 1 / row.x_pu  # A tap as its equivalent pi circuit.
+        shunts = {"bf_pu": half + susceptance * (tap - 1) / tap**2, "bt_pu": half + susceptance * (1 - tap) / tap}
         ends = (int(row.from_node), int(row.to_node))
         pandapower.create_impedance(net, *ends, row.r_pu or 0, row.x_pu * tap, 100, gf_pu=0, **shunts)
     pandapower.runpp(net, tolerance_mva=1e-10, numba=False)
@@ -93,7 +95,11 @@ def test_outages_match_pandapower():
         net[table].at[row, "in_service"] = False
         pandapower.runpp(net, tolerance_mva=1e-10, numba=False)
         net[table].at[row, "in_service"] = True
-        ours = {own["id"]: own["value"] for own in rows[str(name)]["violations"] if own["kind"] == "voltage"}
+        ours = {
+            violation["id"]: violation["value"]
+            for violation in rows[str(name)]["violations"]
+            if violation["kind"] == "voltage"
+        }
         assert ours == pytest.approx({str(n): v for n, v in net.res_bus.vm_pu.dropna().items()}, abs=1e-7)
 
 
@@ -165,7 +171,9 @@ def test_the_scenarios_own_list_and_a_generator_that_takes_over():
     assert by_id(contingencies(system)).keys() == {"north", "south", "spur", "grid", "G", "corridor", "bank", "bus"}
     rows = by_id(contingencies(system, "listed"))
     assert (rows["corridor"]["new_references"], rows["corridor"]["load_lost_mw"]) == (["G"], 0)
-    assert [(own["kind"], own["value"]) for own in rows["corridor"]["violations"]] == [("active", pytest.approx(120))]
+    assert [(violation["kind"], violation["value"]) for violation in rows["corridor"]["violations"]] == [
+        ("active", pytest.approx(120))
+    ]
     assert rows["corridor"]["generation_lost_mw"] == pytest.approx(60)
     assert rows["corridor"]["harmful"]
     assert rows["bank"]["severity"]["voltage"] == pytest.approx(1e4 * 0.005**2, rel=0.001)

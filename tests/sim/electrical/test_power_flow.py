@@ -40,8 +40,8 @@ def test_the_three_bus_example():
     assert [nodes[n]["angle_deg"] for n in "23"] == pytest.approx([-1.10065, 0.30711], abs=2e-3)
     assert (result["sources"]["G1"]["p_mw"], result["sources"]["G1"]["q_mvar"]) == pytest.approx((155, 174.8), abs=0.06)
     assert result["generators"]["G3"]["q_mvar"] == pytest.approx(-89.7, abs=0.06)
-    assert [own["p_from_mw"] for own in branches.values()] == pytest.approx([55.7, 34.3, -46.3], abs=0.06)
-    assert [own["q_to_mvar"] for own in branches.values()] == pytest.approx([-63.9, -84.0, -25.7], abs=0.06)
+    assert [flows["p_from_mw"] for flows in branches.values()] == pytest.approx([55.7, 34.3, -46.3], abs=0.06)
+    assert [flows["q_to_mvar"] for flows in branches.values()] == pytest.approx([-63.9, -84.0, -25.7], abs=0.06)
     assert result["losses_mw"] == pytest.approx(2.02 + 2.42 + 0.58, abs=0.01)
     assert result["iterations"][0]["p_mw"] == pytest.approx(99.31, abs=0.01)
     assert result["iterations"][-1]["p_mw"] < 1e-6
@@ -50,11 +50,11 @@ def test_the_three_bus_example():
 @pytest.mark.parametrize(("case", "table", "mvar"), [("ieee-30", TABLE_6, 49.56), ("ieee-14", TABLE_14, 43.56)])
 def test_the_ieee_base_cases(case, table, mvar):
     result = gridclock.powerflow(case)
-    voltages = [own["v_pu"] for own in result["nodes"].values()]
+    voltages = [voltage["v_pu"] for voltage in result["nodes"].values()]
     assert voltages == pytest.approx(list(map(float, table.split())), abs=0.001)
     assert result["generators"]["G2"]["q_mvar"] == pytest.approx(mvar, abs=0.1)
-    high = {name for name, own in result["nodes"].items() if own["v_pu"] > 1.05}
-    assert {own["id"] for own in result["violations"]} == high
+    high = {name for name, voltage in result["nodes"].items() if voltage["v_pu"] > 1.05}
+    assert {violation["id"] for violation in result["violations"]} == high
 
 
 @pytest.mark.parametrize("buses", [14, 30, 57, 118, 300])
@@ -131,7 +131,7 @@ def test_reactive_limits_are_monitored_or_enforced_and_shared_by_range():
     ]
     document = two_buses(0, 40, generators=units)
     monitored, enforced = solve(document), solve(document, "ac", "enforced")
-    assert [(own["id"], own["value"], own["limit"]) for own in monitored["violations"]] == [
+    assert [(violation["id"], violation["value"], violation["limit"]) for violation in monitored["violations"]] == [
         ("large", pytest.approx(30), 15),
         ("small", pytest.approx(10), 5),
     ]
@@ -145,7 +145,7 @@ def test_limits_that_no_solution_keeps_are_monitored_with_a_warning_unless_the_o
     result, insisting = solve(document), solve(document, "ac", "enforced")
     assert (result["reactive_limits"], insisting["converged"]) == ("monitored", False)
     assert result["violations"][0]["value"] == pytest.approx(100 * (1 - math.sqrt(1 - 0.75**2)) / 0.5)
-    assert all(own["warnings"][0].startswith("No solution keeps within") for own in (result, insisting))
+    assert all(solved["warnings"][0].startswith("No solution keeps within") for solved in (result, insisting))
 
 
 def test_a_unit_leaves_its_limit_when_its_neighbour_gives_up():

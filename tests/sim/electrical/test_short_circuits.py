@@ -40,9 +40,9 @@ def worst_gap(system, places, ohms=(0, 4), reference=None, **options):
         if position:
             circuit.move(position)
         for kind in FAULT_TYPES:
-            for own in ohms:
-                circuit.strike(kind, own, None if position else where)
-                expected, found = circuit.voltages(nodes), logged(system, where, position, kind, nodes, ohms=own)
+            for impedance in ohms:
+                circuit.strike(kind, impedance, None if position else where)
+                expected, found = circuit.voltages(nodes), logged(system, where, position, kind, nodes, ohms=impedance)
                 between = (expected - np.roll(expected, -1, axis=1)) / 3**0.5
                 for key, phasors in (("phase_to_neutral_pu", expected), ("phase_to_phase_pu", between)):
                     gaps.append(np.abs(np.abs(phasors) - [found[node][key] for node in nodes]).max())

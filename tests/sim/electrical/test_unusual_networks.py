@@ -71,7 +71,7 @@ def test_nor_does_a_whole_turn_between_two_references():
 def test_a_unit_with_one_limit_keeps_it_and_its_neighbour_does_the_rest(other, mvar, expected):
     units = [unit("G", v_pu=1, q_max_mvar=10), unit("H", v_pu=1, **other)]
     result = solve(two_buses(0, mvar, generators=units), "ac", "enforced")
-    assert [own["q_mvar"] for own in result["generators"].values()] == pytest.approx(expected)
+    assert [output["q_mvar"] for output in result["generators"].values()] == pytest.approx(expected)
     assert result["nodes"]["B"]["v_pu"] == pytest.approx(receiving_voltage(0, (mvar - sum(expected)) / 100, 0.5))
 
 
@@ -132,9 +132,9 @@ def through_anarede(document):
 
 def test_a_written_case_gives_the_sun_only_what_its_curve_allows():
     units = [unit("sun", kind="solar", curve="sky"), unit("thermal")]
-    units = [own | {"output_mw": None, "capacity_mw": 100} for own in units]
+    units = [generator | {"output_mw": None, "capacity_mw": 100} for generator in units]
     written = through_anarede(two_buses(60, generators=units, curves=[{"id": "sky", "hourly": [0.2] * 24}]))
-    assert [own["p_mw"] for own in written["generators"].values()] == pytest.approx([10, 50])
+    assert [output["p_mw"] for output in written["generators"].values()] == pytest.approx([10, 50])
 
 
 def test_a_written_reference_does_not_take_the_set_point_of_another_node():

@@ -26,11 +26,15 @@ def spurs(generator=None, **more):
     places = {"S": 0, "a0": 1, "A": 30, "b0": -1, "B": -60}
     row = {"id": "G", "capacity_kw": 3000, "speed_kmh": 30, "setup_hours": 0.5, "depot": "S"} | (generator or {})
     return scenario(
-        [own for n in "ab" for own in (branch(n, "S", f"{n}0", **fails), branch(f"{n}1", f"{n}0", n.upper(), **fails))],
         [
-            own
+            line
             for n in "ab"
-            for own in (device(f"CB{n}", "breaker", n, "S"), device(f"F{n}", "fuse", f"{n}1", n.upper()))
+            for line in (branch(n, "S", f"{n}0", **fails), branch(f"{n}1", f"{n}0", n.upper(), **fails))
+        ],
+        [
+            protection
+            for n in "ab"
+            for protection in (device(f"CB{n}", "breaker", n, "S"), device(f"F{n}", "fuse", f"{n}1", n.upper()))
         ],
         [load("A"), load("B", average_kw=2000)],
         nodes=[{"id": name, "x_km": x, "y_km": 0} for name, x in places.items()],
@@ -163,9 +167,9 @@ def test_engine_and_formulas_agree_on_each_single_fault(seed):
     system = validate(random_network(seed, ties=1, times=(1,)) | {"mobile_generators": rows})
     year = Scripted(system, *((c.name, 10 + 20 * c.number, c.repair_hours) for c in system.components))
     by_formula = {
-        (system.components[event.components[0]].name, system.scenario.loads[own].id): event.hours
+        (system.components[event.components[0]].name, system.scenario.loads[load_id].id): event.hours
         for event in failure_events(system).events
-        for own in event.loads
+        for load_id in event.loads
     }
     assert {(row.cause, row.load): row.duration_hours for row in year.history.interruptions} == pytest.approx(
         by_formula, abs=2e-6
@@ -193,10 +197,10 @@ def test_amid_storms_a_generator_is_never_in_two_places_nor_above_its_capacity()
     for history in Narrator(system, played).histories(range(12), 1):
         for duty in (duty for duty in history.duties if duty.loads and 0 <= duty.start < duty.end - 1e-3):
             middle = (duty.start + duty.end) / 2
-            moment = snapshot_at(system.scenario, history, middle)
+            snapshot = snapshot_at(system.scenario, history, middle)
             supplied = {name for vehicle in vehicles_at(system, history, middle, {}) for name in vehicle.loads}
-            dead = {own.id for own in system.scenario.loads if ("nodes", own.node) not in moment.live}
-            assert moment.loads_out == dead - supplied
+            dead = {load_row.id for load_row in system.scenario.loads if ("nodes", load_row.node) not in snapshot.live}
+            assert snapshot.loads_out == dead - supplied
             assert (
                 system.demand.kw_at(middle)[[numbers[name] for name in duty.loads]].sum()
                 <= capacities[duty.generator] + 1e-6

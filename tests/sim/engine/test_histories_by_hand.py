@@ -130,7 +130,7 @@ def test_a_tie_helps_only_when_and_where_it_can(fields, hours):
 @pytest.mark.parametrize(("kw", "restored"), [(999, set()), (1000, {"A3"}), (2000, {"A2", "A3"})])
 def test_a_tie_takes_the_zones_that_fit(kw, restored):
     outages = Scripted(changed(two_feeders(), "devices", "TIE", capacity_kw=kw), ("a1", 10, 4)).outages
-    assert {name for name, own in outages.items() if own == [(10, 1)]} == restored
+    assert {name for name, spans in outages.items() if spans == [(10, 1)]} == restored
 
 
 def test_a_source_lends_only_what_its_own_load_leaves():

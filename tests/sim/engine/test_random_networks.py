@@ -86,9 +86,9 @@ def test_amid_many_faults_the_logged_devices_explain_who_is_out(seed, loops, ric
     system = validate(with_capacities(document, seed) if limited else document)
     history = next(Narrator(system, Engine(system).play(seed, 0, 1, 1, 1)).histories([0], 1))
     for hours in sorted({event.hours for event in history.events if event.hours >= 0})[:150]:
-        moment = snapshot_at(system.scenario, history, hours)
-        assert moment.loads_out == {
-            load.id for load in system.scenario.loads if ("nodes", load.node) not in moment.live
+        snapshot = snapshot_at(system.scenario, history, hours)
+        assert snapshot.loads_out == {
+            load.id for load in system.scenario.loads if ("nodes", load.node) not in snapshot.live
         }, hours
 
 

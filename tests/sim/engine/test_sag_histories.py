@@ -63,7 +63,7 @@ def test_a_generator_that_is_out_feeds_no_fault(outages):
 def test_a_stuck_breaker_leaves_the_fault_to_its_backup():
     relay = {"id": "R", "device": "CBA", "kind": "definite_time", "delay_seconds": 0.5}
     documents = [feeders(), feeders(stuck_probability=1), feeders(stuck_probability=1) | {"relays": [relay]}]
-    assert [Scripted(own, ("a2", 10, 2)).history.sags[0].seconds for own in documents] == [0.1, 1.0, 0.55]
+    assert [Scripted(variant, ("a2", 10, 2)).history.sags[0].seconds for variant in documents] == [0.1, 1.0, 0.55]
 
 
 def test_a_standby_source_feeds_faults_only_once_it_has_started():
@@ -122,7 +122,7 @@ def test_sag_data_whole_or_partial_change_nothing_that_a_seed_plays():
     whole, partial, plain = stormy(), stormy(), stormy()
     del partial["branches"][0]["x0_pu"]
     plain["branches"] = [
-        {key: own for key, own in plain["branches"][0].items() if "_pu" not in key and "share" not in key}
+        {key: value for key, value in plain["branches"][0].items() if "_pu" not in key and "share" not in key}
     ]
     summaries = [simulated(document, 20) for document in (whole, partial, plain)]
     assert summaries[0] == summaries[1] == summaries[2]
@@ -130,5 +130,5 @@ def test_sag_data_whole_or_partial_change_nothing_that_a_seed_plays():
         Scripted(document, *(("L", hour, 1) for hour in range(10, 200, 10))).history for document in (whole, partial)
     ]
     assert histories[0].events == histories[1].events
-    assert [bool(own.sags) for own in histories] == [True, False]
+    assert [bool(history.sags) for history in histories] == [True, False]
     assert History.unpack(1, histories[0].pack()).sags == histories[0].sags

@@ -39,8 +39,8 @@ def rates(rows):
 
 
 def test_the_narrowest_rule_applies_and_a_row_amends_it(scenario):
-    own = "branches:\n  - {id: 10-20, failures_per_year: 2, rating_kva: 5000}\n  - {id: 20-30, type: old}\n"
-    system = open_case(scenario(RULES + own + "  - {id: new, from: 30, to: 10, x_pu: 0.2}\n"))
+    overrides = "branches:\n  - {id: 10-20, failures_per_year: 2, rating_kva: 5000}\n  - {id: 20-30, type: old}\n"
+    system = open_case(scenario(RULES + overrides + "  - {id: new, from: 30, to: 10, x_pu: 0.2}\n"))
     assert rates(system.scenario.branches) == {
         **dict.fromkeys(("1-10", "2-20", "20-40"), (0.02, 700)),
         **dict.fromkeys(("10-31", "20-10-2", "new"), (0.5, 8)),

@@ -14,7 +14,7 @@ MOMENT = datetime(2024, 3, 25, 14, 30)
 
 @pytest.fixture
 def log(tmp_path):
-    def moments(*rows, name="log.csv", **options):
+    def timestamps(*rows, name="log.csv", **options):
         rows = [["Outages"], ["Início", "END", "Hora"], *rows]
         (tmp_path / name).write_bytes(as_xlsx({"a": rows}) if name.endswith("xlsx") else csv_bytes(rows, ";"))
         table = read_table(tmp_path / name, {"start": ["inicio"], "end": [], "hour": ["hora"]}, found := Findings(name))
@@ -22,7 +22,7 @@ def log(tmp_path):
         found.raise_errors()
         return [column[0] for column in read]
 
-    return moments
+    return timestamps
 
 
 @pytest.fixture

@@ -15,7 +15,9 @@ def gate(name, formula):
 
 def text(gates, a='<float value="0.1"/>', more="", prologue=""):
     values = {"a": a, "b": '<float value="0.2"/>'}
-    events = "\n".join(f'<define-basic-event name="{name}">{own}</define-basic-event>' for name, own in values.items())
+    events = "\n".join(
+        f'<define-basic-event name="{name}">{expression}</define-basic-event>' for name, expression in values.items()
+    )
     tree = f'<define-fault-tree name="t">\n{gates}</define-fault-tree>'
     return f"{prologue}<opsa-mef>\n{tree}\n<model-data>{events}{more}</model-data></opsa-mef>"
 

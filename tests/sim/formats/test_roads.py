@@ -39,8 +39,8 @@ def test_an_openstreetmap_export(town):
         line((0, 0), (6, 0), highway="footway"),
         {"type": "Feature", "geometry": {"type": "Point", "coordinates": [0, 0]}},
     )
-    for own in (system, validate(json.loads(json.dumps(system.document)))):
-        there, back = (own.roads.hours(own.positions[a], own.positions[b], 100, 0) for a, b in ("SA", "AS"))
+    for opened in (system, validate(json.loads(json.dumps(system.document)))):
+        there, back = (opened.roads.hours(opened.positions[a], opened.positions[b], 100, 0) for a, b in ("SA", "AS"))
         assert (there, back) == pytest.approx((6 / 48.28, 10 / 10), rel=1e-3)
     assert "2 features" in system.warnings[0]
 

@@ -21,14 +21,14 @@ def test_about_95_percent_of_intervals_hold_the_exact_value(rate, hours, years):
         ("duration_hours", YEAR * down),
         ("mean_duration_hours", hours),
     ):
-        held = np.mean([own[key]["low"] <= exact <= own[key]["high"] for own in loads])
+        held = np.mean([load[key]["low"] <= exact <= load[key]["high"] for load in loads])
         assert held == pytest.approx(0.95, abs=3.5 * math.sqrt(0.95 * 0.05 / cases)), key
 
 
 def test_system_intervals_hold_over_independent_seeds():
     down = 2 * 300 / (YEAR + 2 * 300)
     estimates = [estimated(parallel(2, 2, 300), 200, seed)["system"]["saidi"] for seed in range(150)]
-    held = np.mean([own["low"] <= YEAR * down**2 <= own["high"] for own in estimates])
+    held = np.mean([estimate["low"] <= YEAR * down**2 <= estimate["high"] for estimate in estimates])
     assert held == pytest.approx(0.95, abs=3.5 * math.sqrt(0.95 * 0.05 / 150))
 
 
@@ -53,8 +53,8 @@ def test_verdicts(low, high, trusted, verdict):
 def test_a_run_that_has_not_met_its_rare_long_outage_does_not_blame_the_formula():
     document = one_line(5, 1, nodes=[{"id": "A", "failures_per_year": 0.001, "repair_hours": 2000}])
     estimates = [estimated(document, 300, seed)["system"] for seed in range(20)]
-    assert sum(own["saidi"]["high"] < 0.95 * 7 for own in estimates) > 5
-    assert {own[key]["verdict"] for own in estimates for key in ("saidi", "caidi")} == {"undecided"}
+    assert sum(estimate["saidi"]["high"] < 0.95 * 7 for estimate in estimates) > 5
+    assert {estimate[key]["verdict"] for estimate in estimates for key in ("saidi", "caidi")} == {"undecided"}
 
 
 def test_nothing_seen_is_an_upper_bound_and_says_how_long_to_run():
@@ -71,7 +71,9 @@ def test_nothing_seen_is_an_upper_bound_and_says_how_long_to_run():
 
 @pytest.mark.parametrize("years", [1, 2, 5])
 def test_a_very_short_run_decides_nothing(years):
-    for estimate in (own for key, own in estimated(bundled("pea-51"), years)["system"].items() if key != "maifi"):
+    for estimate in (
+        estimate for key, estimate in estimated(bundled("pea-51"), years)["system"].items() if key != "maifi"
+    ):
         assert estimate["verdict"] in ("undecided", None)
         assert estimate["low"] <= estimate["mean"] <= estimate["high"] > estimate["low"]
 

@@ -57,7 +57,7 @@ def test_a_scenario_against_itself_is_exactly_zero_in_every_index(case):
     assert result["differences"] == [dict.fromkeys(result["variants"][0]["system"], ZERO)]
     contrast = result["details"][0]
     assert contrast["changes"] == []
-    assert all(own == ZERO | {"verdict": "same"} for load in contrast["loads"].values() for own in load.values())
+    assert all(change == ZERO | {"verdict": "same"} for load in contrast["loads"].values() for change in load.values())
 
 
 def test_an_added_fuse_is_known_three_times_better_than_by_separate_runs():
@@ -67,7 +67,7 @@ def test_an_added_fuse_is_known_three_times_better_than_by_separate_runs():
     result = result_of(bare, fused, years=2000)
     separate = [simulated(document, 2000, seed)["system"] for seed, document in ((2, bare), (3, fused))]
     for key in ("saifi", "saidi", "eens_mwh"):
-        assert 3 * width(result["differences"][0][key]) < np.hypot(*(width(own[key]) for own in separate))
+        assert 3 * width(result["differences"][0][key]) < np.hypot(*(width(alone[key]) for alone in separate))
         assert result["details"][0]["verdicts"][key] == "lower"
 
 
@@ -89,18 +89,22 @@ def test_the_differences_of_a_fuse_match_a_count_by_hand():
 @pytest.mark.parametrize(
     ("first", "change", "years"),
     [
-        (two_feeders(crews=[{"id": "one"}], defaults=PRICED), lambda own: own["crews"].append({"id": "two"}), 300),
-        (bundled("five-bus"), lambda own: own["loads"][0].update(customers=7, peak_mw=None, peak_kw=30000), 20),
-        (bundled("ring-bus"), lambda own: own.update(defaults={"switching_hours": 3}), 300),
+        (
+            two_feeders(crews=[{"id": "one"}], defaults=PRICED),
+            lambda variant: variant["crews"].append({"id": "two"}),
+            300,
+        ),
+        (bundled("five-bus"), lambda variant: variant["loads"][0].update(customers=7, peak_mw=None, peak_kw=30000), 20),
+        (bundled("ring-bus"), lambda variant: variant.update(defaults={"switching_hours": 3}), 300),
     ],
 )
 def test_every_index_of_a_run_has_the_difference_of_its_two_means(first, change, years):
     other = copy.deepcopy(first)
     change(other)
     result = result_of(first, other, years=years)
-    old, new = (own["system"] for own in result["variants"])
+    old, new = (variant["system"] for variant in result["variants"])
     assert result["differences"][0].keys() == old.keys()
-    assert any(own["mean"] for own in result["differences"][0].values())
+    assert any(change["mean"] for change in result["differences"][0].values())
     for key, found in result["differences"][0].items():
         assert found["mean"] == pytest.approx(new[key]["mean"] - old[key]["mean"], abs=1e-9 * max(old[key]["mean"], 1))
         assert found["low"] <= found["mean"] <= found["high"]
@@ -114,9 +118,9 @@ def test_the_first_scenario_plays_what_simulate_plays():
 
 def test_variants_whose_own_blocks_differ_still_meet_the_same_faults():
     small, large = star(2, 2, 3), changed(star(3, 2, 3), "branches", "L3", failures_per_year=60, repair_hours=1000)
-    own = [shared_plan([validate(document)], 300, 0.01, 1) for document in (small, large)]
-    assert own[0].block_years != own[1].block_years
-    assert own[0].margin_years != own[1].margin_years
+    plans = [shared_plan([validate(document)], 300, 0.01, 1) for document in (small, large)]
+    assert plans[0].block_years != plans[1].block_years
+    assert plans[0].margin_years != plans[1].margin_years
     result = result_of(small, large, years=300)
     assert [load["duration_hours"]["mean"] for load in result["details"][0]["loads"].values()] == [0, 0]
     assert "only one scenario has the loads 'N3'" in result["warnings"][0]
@@ -136,8 +140,8 @@ def test_a_generator_that_is_too_small_is_judged_by_energy():
 def faults(hazards, system, years):
     arrivals = Arrivals(system, hazards)
     agenda = arrivals.agenda(Streams(1, 0), 0, years * system.year_hours)
-    storms, [own] = agenda.storms, arrivals.by_component(agenda, "failure").values()
-    hours, work = np.array([arrival[:2] for arrival in own]).T
+    storms, [of_line] = agenda.storms, arrivals.by_component(agenda, "failure").values()
+    hours, work = np.array([arrival[:2] for arrival in of_line]).T
     year, hour = np.divmod(hours, system.year_hours)
     return storms, hours, set(zip(year.tolist(), hour.round(4).tolist(), work.tolist(), strict=True))
 
@@ -160,7 +164,7 @@ WEEKS = {"curves": [{"id": "weeks", "weekly": [1] * 52}]}
 )
 def test_a_variant_keeps_its_own_rates_and_shares_all_the_faults_that_it_can(other, rate, share, storms_a_year, shared):
     years, first, system = 2000, validate(stormy()), validate(other)
-    storms, hours, own = faults([Thinning(system, first)], system, years)
+    storms, hours, thinned = faults([Thinning(system, first)], system, years)
 
     def assert_count(found, yearly):
         """Faults cluster in storms, which adds under a tenth to a Poisson count's spread."""
@@ -169,8 +173,8 @@ def test_a_variant_keeps_its_own_rates_and_shares_all_the_faults_that_it_can(oth
     assert_count(len(hours), rate)
     assert_count((storms.states(hours) > 0).sum(), rate * share)
     assert_count(len(storms.starts), storms_a_year)
-    assert_count(len(own & faults(hazards_of(first), first, years)[2]), shared)
-    assert stats.kstest([work for _, _, work in own], "expon", args=(0, 3)).pvalue > 0.001
+    assert_count(len(thinned & faults(hazards_of(first), first, years)[2]), shared)
+    assert stats.kstest([work for _, _, work in thinned], "expon", args=(0, 3)).pvalue > 0.001
 
 
 def test_a_changed_rate_gives_a_narrow_interval_around_the_exact_difference():
@@ -230,7 +234,7 @@ def test_saving_payback_and_present_value():
     dear = line(2, investment=60_000, other_per_year=1000)
     cheap = line(2, investment=20_000, other_per_year=1000, discount_rate=0.1, horizon_years=10)
     result = result_of(line(4), dear, cheap, years=4000)
-    poor, good = (own["economics"] for own in result["details"])
+    poor, good = (contrast["economics"] for contrast in result["details"])
     assert_near(good["saving_per_year"], 7000)
     assert_near(good["net_present_value"], 7000 * 6.144567 - 20_000)  # The annuity tables, 10 years at 10%.
     assert good["payback_years"]["low"] == 20_000 / good["saving_per_year"]["high"]
@@ -271,7 +275,7 @@ def test_changes_in_the_data_are_listed_and_grouped():
     new["devices"].append(device("SW", "switch", "L1", "N1"))
     new["defaults"]["switching_hours"] = 0.5
     changes = data_changes(validate(old).scenario, validate(new).scenario)
-    assert [findings.change_texts(own, str, str, lambda _, field: field) for own in changes] == [
+    assert [findings.change_texts(change, str, str, lambda _, field: field) for change in changes] == [
         ("defaults", "", "switching_hours: from 1 to 0.5"),
         ("branches", "L1, L2, L3, L4 and 2 more", "failures_per_year: multiplied by 1.5"),
         ("devices", "SW", "Added (kind: switch; branch: L1; at: N1)"),

@@ -21,7 +21,9 @@ def test_protection_and_switching_respond_to_a_scripted_fault():
     assert outages(result) == {"A1": (17.5, 1), "F": (17.5, 1), "A3": (17.5, 1), "A2": (17.5, 4)}
     assert (result["customers_interrupted"], result["customer_hours"], result["all_back_hours"]) == (4, 7, 21.5)
     assert result["system"]["eens_mwh"] == pytest.approx(7)
-    assert (18.5, "tie_close", "TIE") in [(own["hours"], own["kind"], own["subject"]) for own in result["events"]]
+    assert (18.5, "tie_close", "TIE") in [
+        (event["hours"], event["kind"], event["subject"]) for event in result["events"]
+    ]
 
 
 def test_one_crew_waits_out_a_storm_and_then_takes_the_faults_in_turn():
@@ -30,7 +32,7 @@ def test_one_crew_waits_out_a_storm_and_then_takes_the_faults_in_turn():
         two_feeders(weather=weather, crews=[{"id": "only"}]), storms=("17:00",), faults=("f@17:15+2", "b1@18h+1,5")
     )
     assert outages(result)["F"] == (17.25, 20 + 2 - 17.25)
-    assert [own["hours"] for own in result["events"] if own["kind"] == "repair"] == [22, 23.5]
+    assert [event["hours"] for event in result["events"] if event["kind"] == "repair"] == [22, 23.5]
 
 
 def test_a_device_sticks_when_the_script_says_so_and_only_then():
@@ -53,7 +55,7 @@ def test_a_line_that_changes_nothing_is_named():
 
 def test_a_generator_drives_out_and_the_date_sets_the_load():
     summer, winter = (gridclock.drill("storm-city", faults="Hill@19:00+6", month=month) for month in (1, 7))
-    assert "generator_supplying" in {own["kind"] for own in summer["events"]}
+    assert "generator_supplying" in {event["kind"] for event in summer["events"]}
     assert summer["system"]["eens_mwh"] > winter["system"]["eens_mwh"] > 0
 
 
@@ -67,7 +69,7 @@ def test_a_drill_counts_only_the_shedding_that_its_script_adds():
     }
     result = played(document, faults=("G@10:00+3",))
     assert (result["system"]["lole_hours"], result["system"]["eens_mwh"]) == pytest.approx((3, 1.2))
-    assert {own["hours"] for own in result["events"]} == {10, 13}
+    assert {event["hours"] for event in result["events"]} == {10, 13}
 
 
 @pytest.mark.parametrize(

@@ -50,10 +50,10 @@ def every_design(document):
     kept = [row for row in document["devices"] if row["kind"] != "switch" or row.get("normally_open")]
     ends = [(row["id"], row[end]) for row in document["branches"] for end in ("from", "to")]
     ends = [end for end in ends if end not in {(row["branch"], row["at"]) for row in kept}]
-    for own in (own for size in range(len(ends) + 1) for own in combinations(ends, size)):
-        yield formulas(document | {"devices": kept + [device(f"new{n}", "switch", *end) for n, end in enumerate(own)]})[
-            "system"
-        ]
+    for chosen in (chosen for size in range(len(ends) + 1) for chosen in combinations(ends, size)):
+        yield formulas(
+            document | {"devices": kept + [device(f"new{n}", "switch", *end) for n, end in enumerate(chosen)]}
+        )["system"]
 
 
 @settings(max_examples=25)
@@ -61,12 +61,12 @@ def every_design(document):
 def test_it_matches_brute_force(seed):
     document = priced(seed)
     designs = list(every_design(document))
-    ceiling = sorted(own["saidi"] for own in designs)[len(designs) // 10] * (1 + 1e-6)
+    ceiling = sorted(design["saidi"] for design in designs)[len(designs) // 10] * (1 + 1e-6)
     for goal, allowed in (
         (Goal(), designs),
-        (Goal(max_saidi=ceiling), [own for own in designs if own["saidi"] <= ceiling]),
+        (Goal(max_saidi=ceiling), [design for design in designs if design["saidi"] <= ceiling]),
     ):
-        result, best = optimize(validate(document), goal)[0], min(own["total_cost"] for own in allowed)
+        result, best = optimize(validate(document), goal)[0], min(design["total_cost"] for design in allowed)
         assert result["total_cost"] == pytest.approx(best)
         assert result["proven_optimal"] or seed % 2  # Only a tie can make the bound too low.
 
@@ -80,7 +80,7 @@ def test_with_a_generator_it_matches_brute_force_but_claims_no_proof(seed):
     }
     result = optimize(validate(document), Goal())[0]
     assert result["total_cost"] == pytest.approx(
-        min(own["total_cost"] for d in (plain, document) for own in every_design(d))
+        min(design["total_cost"] for d in (plain, document) for design in every_design(d))
     )
     assert (result["proven_optimal"], result["gap"]) == (False, None)
 
@@ -94,10 +94,12 @@ def test_a_model_too_large_to_be_whole_gives_a_true_gap(monkeypatch):
 def test_a_limit_just_below_the_optimums_saidi_is_met_at_the_least_cost(capfd):
     """With HiGHS's usual tolerance, the optimum itself would pass for a design within the limit."""
     document = priced(20)
-    designs = sorted(every_design(document), key=lambda own: own["total_cost"])
+    designs = sorted(every_design(document), key=lambda design: design["total_cost"])
     ceiling = designs[0]["saidi"] - 3e-8
     result = optimize(validate(document), Goal(max_saidi=ceiling))[0]
-    assert result["total_cost"] == pytest.approx(next(own for own in designs if own["saidi"] < ceiling)["total_cost"])
+    assert result["total_cost"] == pytest.approx(
+        next(design for design in designs if design["saidi"] < ceiling)["total_cost"]
+    )
     assert result["proven_optimal"]
     assert not capfd.readouterr().out
 
@@ -107,7 +109,7 @@ def test_existing_switches_can_be_kept():
         {"branch": row["branch"], "at": row["at"]} for row in bundled("pea-51")["devices"] if row["id"].startswith("SW")
     ]
     result = gridclock.optimize("pea-51", keep_existing=True)
-    assert all(own in result["switches"] for own in existing)
+    assert all(switch in result["switches"] for switch in existing)
     assert 182_763.96 < result["total_cost"] < 216_711
 
 

@@ -39,14 +39,14 @@ def die_while_answering(_task):
     return bytes(MORE_THAN_A_PIPE_HOLDS)
 
 
-def lose_a_worker(moment):
+def lose_a_worker(stage):
     large = bytes(MORE_THAN_A_PIPE_HOLDS)
     work, tasks = {
         "starting": (partial(print, Fatal(), large), range(9)),
         "taking a task": (len, [(Fatal(), large)] * 9),
         "working": (os._exit, [1] * 9),
         "answering": (die_while_answering, range(9)),
-    }[moment]
+    }[stage]
     with pytest.raises(WorkersLost, match="A worker process died"):
         list(map_in_order(work, tasks, 2))
 
@@ -57,9 +57,9 @@ def run_apart(call):
     return subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[3], timeout=60).returncode
 
 
-@pytest.mark.parametrize("moment", ["starting", "taking a task", "working", "answering"])
-def test_the_death_of_a_worker_is_told_at_any_moment(moment):
-    assert run_apart(f"lose_a_worker({moment!r})") == 0
+@pytest.mark.parametrize("stage", ["starting", "taking a task", "working", "answering"])
+def test_the_death_of_a_worker_is_told_at_any_moment(stage):
+    assert run_apart(f"lose_a_worker({stage!r})") == 0
 
 
 def press_ctrl_c_at_new_workers():

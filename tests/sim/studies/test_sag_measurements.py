@@ -36,9 +36,11 @@ def test_the_sources_tables_give_its_atypical_years(files):
     document["branches"] += [line(f"to {bus}", "S", bus) for bus in ("41", "95", "113", "119")]
     case, measured = files(document, PUBLISHED)
     result = gridclock.sags(case, measured=measured, years=10, workers=1)
-    atypical = [(own["node"], own["year"]) for own in result["measurements"] if own["outside_two_sd"]]
+    atypical = [
+        (measured["node"], measured["year"]) for measured in result["measurements"] if measured["outside_two_sd"]
+    ]
     assert (len(result["measurements"]), atypical) == (20, [("95", "Ano 5"), ("113", "Ano 5"), ("119", "Ano 5")])
-    assert {own["outside_distribution"] for own in result["measurements"]} == {None}
+    assert {measured["outside_distribution"] for measured in result["measurements"]} == {None}
     assert "at least 200 years" in result["warnings"][-1]
 
 
@@ -46,20 +48,20 @@ def test_a_skewed_distribution_disagrees_with_two_deviations(files):
     """A Poisson count with a mean of 0.45 passes two deviations at 2, yet 7.5% of years have that many."""
     case, measured = files(radial(fields={"failures_per_year": 1}), "node,year,sags\nS,2021,0\nS,2022,2\nS,2023,3\n")
     judged = gridclock.sags(case, measured=measured, years=10_000, workers=1)["measurements"]
-    assert [(own["outside_two_sd"], own["outside_distribution"]) for own in judged] == [
+    assert [(measured["outside_two_sd"], measured["outside_distribution"]) for measured in judged] == [
         (False, False),
         (True, False),
         (True, True),
     ]
-    for own in judged:
-        tails = poisson.cdf(own["sags"], 0.45), poisson.sf(own["sags"] - 1, 0.45)
-        assert (own["share_as_low"], own["share_as_high"]) == pytest.approx(tails, abs=3.5 * 0.005)
+    for year in judged:
+        tails = poisson.cdf(year["sags"], 0.45), poisson.sf(year["sags"] - 1, 0.45)
+        assert (year["share_as_low"], year["share_as_high"]) == pytest.approx(tails, abs=3.5 * 0.005)
 
 
 def test_a_scenarios_own_counts_are_not_judged_at_another_threshold(files):
     case, _table = files(radial(nodes=[{"id": "A", "measured_sags": [9, 40]}]), "")
-    own, other = (gridclock.sags(case, threshold=pu, years=50, workers=1) for pu in (0.9, 0.5))
-    assert [year["outside_two_sd"] for year in own["measurements"]] == [False, True]
+    usual_threshold, other = (gridclock.sags(case, threshold=pu, years=50, workers=1) for pu in (0.9, 0.5))
+    assert [year["outside_two_sd"] for year in usual_threshold["measurements"]] == [False, True]
     assert (other["measurements"], list(other["nodes"])) == ([], ["A", "S"])
     assert "not judged" in other["warnings"][0]
 
@@ -93,11 +95,11 @@ def test_a_log_says_which_sags_each_node_should_have_seen(files):
     result = gridclock.sags(case, faults=faults, years=1, workers=1)
     log = result["log"]
     seen = [fault["nodes"]["S"] for fault in log["faults"]]
-    assert [own["sag"] for own in seen] == ["yes", "no", "yes", "possible", "yes"]
-    assert [own["lowest_pu"] for own in seen] == pytest.approx([0.5, 12 / 13, 6 / 7, 0, 0.5**0.5], abs=1e-6)
+    assert [fault["sag"] for fault in seen] == ["yes", "no", "yes", "possible", "yes"]
+    assert [fault["lowest_pu"] for fault in seen] == pytest.approx([0.5, 12 / 13, 6 / 7, 0, 0.5**0.5], abs=1e-6)
     assert seen[3]["at_most_pu"] == pytest.approx(10 / 10.5, abs=1e-6)
-    assert [own["seconds"] for own in seen] == [0.1, 0.1, 0.7, 0.1, 0.01]
-    assert [own["interrupted"] for own in seen] == [False, False, False, False, True]
+    assert [fault["seconds"] for fault in seen] == [0.1, 0.1, 0.7, 0.1, 0.01]
+    assert [fault["interrupted"] for fault in seen] == [False, False, False, False, True]
     assert [fault["nodes"]["A"]["interrupted"] for fault in log["faults"]] == [True] * 5
     assert [fault["trips"]["drive"] for fault in log["faults"]] == ["yes", "no", "no", "possible", "no"]
     assert log["nodes"]["S"] == {"sags": 3, "possible_sags": 1}

@@ -52,10 +52,10 @@ def test_a_radial_line_gives_the_critical_distance(kind):
     assert node["by_type"][kind] == node["sags_per_year"]
     assert node["vulnerability"][0]["stretches"] == {kind: [[0, pytest.approx(reach, abs=CURVATURE / 10)]]}
     assert node["yearly"]["sd"] == pytest.approx(math.sqrt(10 * reach), rel=0.05)
-    for own in node["by_threshold"][3:]:
-        exact = 10 * critical(*LOOPS[kind], own["threshold"])
-        assert own["sags_per_year"]["analytical"] == pytest.approx(exact, abs=CURVATURE)
-        assert_near(own["sags_per_year"], exact)
+    for level in node["by_threshold"][3:]:
+        exact = 10 * critical(*LOOPS[kind], level["threshold"])
+        assert level["sags_per_year"]["analytical"] == pytest.approx(exact, abs=CURVATURE)
+        assert_near(level["sags_per_year"], exact)
 
 
 def test_the_threshold_and_the_voltages_are_the_users(tmp_path):
@@ -99,7 +99,7 @@ def test_buses_transformers_devices_and_groups_have_short_circuits_and_passive_f
     assert result["nodes"]["S"]["sags_per_year"]["analytical"] == pytest.approx(exact, abs=CURVATURE)
     assert_near(result["nodes"]["S"]["sags_per_year"], exact)
     assert result["faults_per_year"] == pytest.approx(17.5)
-    area = {own["id"]: own["stretches"]["lll"] for own in result["nodes"]["S"]["vulnerability"]}
+    area = {stretch["id"]: stretch["stretches"]["lll"] for stretch in result["nodes"]["S"]["vulnerability"]}
     assert area == {"L": [[0, pytest.approx(0.45, abs=CURVATURE / 10)]], "S": [[0, 0]], "T": [[0, 0]]}
 
 
@@ -125,12 +125,12 @@ def test_equipment_trips_below_its_curve_whatever_the_threshold(seconds, itic, s
 def test_sags_are_counted_by_depth_and_duration():
     relay = {"id": "R", "device": "CB", "kind": "distance", "zone_reach": [0.1, 1.2], "zone_seconds": [0.02, 0.4]}
     node = played(radial(devices=[device("CB", "breaker", "L", "S")], relays=[relay]))["nodes"]["S"]
-    assert [own["sags_per_year"]["analytical"] for own in node["by_duration"]] == pytest.approx(
+    assert [band["sags_per_year"]["analytical"] for band in node["by_duration"]] == pytest.approx(
         [1, 0, 3.5, 0, 0, 0], 1e-3
     )
     assert_near(node["by_duration"][2]["sags_per_year"], 3.5)
     # Zone 1 ends at 0.667 pu, and 0.7 pu is reached at 7/60 of the line.
-    slow = next(own for own in node["classes"] if own["up_to_seconds"] == 0.5)
+    slow = next(sag_class for sag_class in node["classes"] if sag_class["up_to_seconds"] == 0.5)
     assert (slow["from_pu"], slow["below_pu"], slow["analytical"]) == (0.6, 0.7, pytest.approx(1 / 6, rel=0.01))
     assert slow["simulated"] == pytest.approx(1 / 6, abs=3.5 * math.sqrt(1 / 6 / 2000))
 
@@ -148,10 +148,10 @@ def test_a_fixed_number_of_faults_keeps_the_mean_and_narrows_the_spread():
 
 def test_the_simulation_agrees_with_the_sliding_fault_at_every_node_of_the_bundled_study():
     result = gridclock.sags("sag-study", workers=1)
-    assert [own["sags_per_year"]["verdict"] for own in result["nodes"].values()] == ["agrees"] * 12
+    assert [at_node["sags_per_year"]["verdict"] for at_node in result["nodes"].values()] == ["agrees"] * 12
     assert (result["stopped_by"], result["warnings"]) == ("precision", [])
-    for own in result["equipment"].values():
-        assert_near(own["trips_per_year"], own["trips_per_year"]["analytical"])
+    for equipment in result["equipment"].values():
+        assert_near(equipment["trips_per_year"], equipment["trips_per_year"]["analytical"])
     json.dumps(result, allow_nan=False)
 
 

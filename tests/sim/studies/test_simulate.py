@@ -20,8 +20,8 @@ def test_another_seed_gives_other_years():
 def test_it_stops_at_the_first_block_that_is_precise_enough():
     def errors(result):
         return [
-            (own["high"] - own["low"]) / 2 / Z / own["mean"]
-            for own in map(result["system"].get, ("saifi", "saidi", "eens_mwh"))
+            (estimate["high"] - estimate["low"]) / 2 / Z / estimate["mean"]
+            for estimate in map(result["system"].get, ("saifi", "saidi", "eens_mwh"))
         ]
 
     result = simulated(bundled("rbts-bus2"), precision=0.02)
