@@ -17,6 +17,7 @@ from sim.model.problems import InputError, some_of
 from sim.model.surroundings.geography import Point
 
 _TOUCHING_METRES = 2.5
+_FAR_APART_METRES = 100
 _ORDINARY_KV = 13.8
 
 
@@ -63,6 +64,7 @@ class Connections:
                 Message("Assumed: a feeder whose voltage has an unknown code runs at 13.8 kV: {0}.", some_of(unknown))
             )
         self._add_heads([row for name, row in feeders.items() if name in chosen])
+        self._part_false_joints()
         self._join_loose_parts(sites)
         self.feeding = graph.reach(self.sources)
         self._find_ties({site.node for site in sites}, chosen)
@@ -71,7 +73,7 @@ class Connections:
         for link in graph.links:
             if link not in tree and not link.is_open and link.ends[0] in self.feeding:
                 summary.doubt(
-                    "Closed lines form a loop, or join two feeders. They were left closed.",
+                    "Closed lines form a loop, or join two feeders, and were left closed.",
                     link.id,
                     graph.place_of(link),
                 )
@@ -150,6 +152,26 @@ class Connections:
             graph.points.get(head),
         )
         return head
+
+    def _part_false_joints(self) -> None:
+        """One PAC may name two distant places. The loop that it closes would bypass every device between them."""
+        graph, feeding = self._graph, self._graph.reach(self.sources)
+        radial = set(feeding.values()) - graph.in_loops(feeding)
+        strays = [(graph.gap(link, end), link, end) for link in graph.links if link.type for end in link.ends]
+        for gap, link, end in sorted(strays, key=lambda stray: -stray[0]):
+            if gap < _FAR_APART_METRES:
+                break
+            if end in feeding and link not in radial and graph.gap(link, end):
+                graph.move(link, end, own := f"{link.id}-end")
+                graph.points[own] = link.end_point(own)
+                graph.points[end] = next(other.end_point(end) for other in graph.at[end] if other.route)
+                self._summary.doubt(
+                    "A line names a point of connection that lies far from it, and was parted from it.",
+                    link.id,
+                    graph.points[own],
+                )
+                feeding = graph.reach(self.sources)
+                radial = set(feeding.values()) - graph.in_loops(feeding)
 
     def _join_loose_parts(self, sites: list[CustomerSite]) -> None:
         """Customers are supplied in fact. So a loose part with customers joins its feeder where they come nearest."""

@@ -40,6 +40,9 @@ class Link:
     def other(self, end: str) -> str:
         return self.ends[self.ends[0] == end]
 
+    def end_point(self, end: str) -> Point:
+        return self.route[0 if self.ends[0] == end else -1]
+
     def turn(self) -> None:
         for sequence in (self.ends, self.route, self.segments):
             sequence.reverse()
@@ -96,6 +99,11 @@ class Graph:
 
     def place_of(self, link: Link) -> Point | None:
         return link.route[0] if link.route else self.points.get(link.ends[0]) or self.points.get(link.ends[1])
+
+    def gap(self, link: Link, end: str) -> float:
+        """The metres from a link to the nearest other that has the same end. Zero where positions are lacking."""
+        others = [p for other in self.at[end] if other is not link for p in other.route[:1] + other.route[-1:]]
+        return min((metres(own, other) for own in link.route[:1] + link.route[-1:] for other in others), default=0.0)
 
     def locate(self) -> None:
         """A route may be drawn from either end, so each is turned to meet those of its neighbours."""

@@ -170,3 +170,14 @@ def test_the_summary_informs_and_only_its_checks_warn(utility):
     assert "Read: 2 of the file's 2 feeders." in shown.stderr.splitlines()
     assert "Warning: Check: a BDGD holds no failure data." in shown.stderr
     assert "Read: 2 of the file's 2 feeders." in json.loads(shown.stdout)["warnings"]
+
+
+def test_a_point_that_names_two_distant_places_closes_no_loop(tmp_path):
+    """A spur from A0 ends 1 km from A4, but has its name. Joined there, it would bypass the recloser."""
+    found = layers()
+    found["SSDMT"].append(segment("spur", "A0", "A4", (0,), (0, 9)))
+    case = written(tmp_path, found)
+    assert "spur" in [row.component for row in open_case(case).scenario.doubtful_places if "far" in row.description]
+    # The trunk, the spur and its own line, the substation, the supply, and its transformer. Not the recloser's zone.
+    expected = 4 * 0.065 + 0.016 + 0.046 + 0.015
+    assert gridclock.analyze(case, order=1)["loads"]["T2"]["frequency"] == pytest.approx(expected)
