@@ -47,6 +47,7 @@ def render(view: View) -> w.Part:
 
     # Beside a log, the scenario's own years would give a verdict that is not this log's.
     recorded = found.result["recorded_years"] if found else {} if kept else years.of_scenario(system)
+    sentence: w.Part
     sentence, compared = years.comparison(library, run, recorded) if recorded else ("", None)
     has_records = bool(kept or system.scenario.recorded_years or system.scenario.recorded_loads)
     if finished:
@@ -54,7 +55,7 @@ def render(view: View) -> w.Part:
     elif stored and stored.status in ACTIVE:
         sentence = _("Working on the records. You may leave this page and come back.")
     elif not (kept or run) and system.scenario.recorded_loads and recorded:
-        sentence = years.beside_formulas(study_of(library, query), recorded)
+        sentence = years.formulas_to_come()
     simulate = more_years(run) if run else start_button(_("Run the simulation"), "simulate-records")
     controls = [
         html.Button(_("Download the fitted scenario"), id="download-fitted"),
@@ -77,7 +78,7 @@ def render(view: View) -> w.Part:
         loads.card(system, view.query, finished),
         *([*fitting.details(finished), fitting.forms_card(library, system, kept, stored)] if finished else ()),
         compared,
-        None if finished or kept else years.by_feeder(study_of(library, query)),
+        None if finished or kept else years.feeders_to_come(system),
         logs.options(query, found) if found else None,
         estimates.card(found.result, controls) if found else None,
         doubt.card(system) if not (finished and finished.study == "calibrate") else None,
@@ -160,5 +161,5 @@ def register(app: Dash, library: Library) -> None:
             w.go_to("records", **{**query, "run": run})
 
     following.follow_run(app, database, "records")
-    for part in (fitting, loads, doubt):
+    for part in (fitting, loads, doubt, years):
         part.register(app, library)

@@ -36,7 +36,7 @@ def card(system: System, query: Mapping[str, str], stored: StoredStudy | None) -
     if not (tested or (system.scenario.recorded_loads and not (stored and "by_load" in stored.result))):
         return None
     index = query.get("index") if query.get("index") in LOAD_INDEX_NAMES else "duration_hours"
-    side = query.get("map") if query.get("map") in _SIDES else "difference"
+    side = query.get("map") if query.get("map") in _SIDES else "difference" if stored else "recorded"
     controls = [
         w.choice(_("Index"), _INDEX, {"duration_hours": "DIC", "frequency": "FIC"}, index),
         w.choice(
@@ -54,8 +54,8 @@ def card(system: System, query: Mapping[str, str], stored: StoredStudy | None) -
     return w.card(_("Load by load"), charts, html.Div(id="records-by-load"), controls=controls)
 
 
-def _values(library: Library, query: Mapping[str, Any], key: str) -> tuple[ByLoad, str]:
-    """With what the model is."""
+def _values(library: Library, query: Mapping[str, Any], key: str, *, modelled: bool = True) -> tuple[ByLoad, str]:
+    """With what the model is. The formulas are slow, so they are left out unless they are wanted."""
     study = study_of(library, dict(query))
     ids = [load.id for load in study.system.scenario.loads]
     stored = read_study(library.database, query.get("study"))
@@ -65,7 +65,8 @@ def _values(library: Library, query: Mapping[str, Any], key: str) -> tuple[ByLoa
         return by_load_of(stored.result, key, ids), words
     records = load_records(study.system, study.system.scenario.recorded_loads)
     recorded = yearly_mean(records.frequency if key == "frequency" else records.hours)
-    return ByLoad(ids, recorded, study.analysis.loads[key]), _("The model is this scenario, by the formulas.")
+    by_formulas = study.analysis.loads[key] if modelled else np.full(len(ids), np.nan)
+    return ByLoad(ids, recorded, by_formulas), _("The model is this scenario, by the formulas.")
 
 
 def _agreement(values: ByLoad) -> str:
@@ -81,7 +82,7 @@ def register(app: Dash, library: Library) -> None:
 
     @app.callback(Output("records-map", "figure"), Input(_INDEX, "value"), Input(_SIDE, "value"), asked)
     def draw_map(key: str, side: str, query: dict[str, Any]) -> Any:
-        study, (values, _model) = study_of(library, query), _values(library, query, key)
+        study, (values, _model) = study_of(library, query), _values(library, query, key, modelled=side != "recorded")
         apart, doubts = values.recorded - values.modelled, side == "doubtful_places"
         side = "difference" if doubts else side
         spread = np.abs(apart) if side == "difference" else np.append(values.recorded, values.modelled)

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from statistics import fmean
+from typing import Any
 
-from dash import dcc, html
+from dash import Dash, Input, Output, State, dcc, html
 
 from dashboard.controls import grids
 from dashboard.controls import widgets as w
 from dashboard.figures.records import years_among_simulated
 from dashboard.language import _
 from dashboard.library import Library, OpenScenario
+from dashboard.pages.view import study_of
 from sim.model.system import System
 from sim.results.indices import INDICES, N_
 from sim.results.numbers import figure
@@ -43,7 +45,29 @@ def of_scenario(system: System) -> Years:
     }
 
 
-def beside_formulas(study: OpenScenario, years: Years) -> str:
+def formulas_to_come() -> w.Part:
+    """The formulas take seconds on a real network, so the page does not wait for them."""
+    return html.Span(_("Setting the records beside the formulas."), id="records-formulas")
+
+
+def feeders_to_come(system: System) -> w.Part:
+    return html.Div(id="records-feeders") if any(row.feeder for row in system.scenario.recorded_years) else None
+
+
+def register(app: Dash, library: Library) -> None:
+    asked = State("records-query", "data")
+
+    @app.callback(Output("records-formulas", "children"), Input("records-formulas", "id"), asked)
+    def show_sentence(_place: str, query: dict[str, Any]) -> str:
+        study = study_of(library, query)
+        return _beside_formulas(study, of_scenario(study.system))
+
+    @app.callback(Output("records-feeders", "children"), Input("records-feeders", "id"), asked)
+    def show_feeders(_place: str, query: dict[str, Any]) -> w.Part:
+        return _by_feeder(study_of(library, query))
+
+
+def _beside_formulas(study: OpenScenario, years: Years) -> str:
     words, texts = _("The recorded {index} is {recorded}, and the formulas give {formula}."), []
     for key in KEYS:
         if values := [value for indices in years.values() if (value := indices[key]) is not None]:
@@ -52,7 +76,7 @@ def beside_formulas(study: OpenScenario, years: Years) -> str:
     return " ".join(texts)
 
 
-def by_feeder(study: OpenScenario) -> w.Part:
+def _by_feeder(study: OpenScenario) -> w.Part:
     places = {name: place for place, name in enumerate(study.system.feeders)}
     rows = [
         [
