@@ -52,7 +52,7 @@ class Script:
         climate, given = self._system.climate, Onsets(starts - agenda.start, lengths)
         drawn = [Onsets(starts[:0], lengths[:0]) if kind.name else given for kind in climate.kinds]
         agenda.storms = Storms(climate, agenda.start, agenda.end, drawn)
-        for component in self._system.components:
+        for component in self._system.causes:
             for entry, rows in self._entries.items():
                 agenda.given["failure" if entry in ("faults", "passive") else entry] += [
                     (component, Arrival(float(hour), float(work), entry == "passive", number))

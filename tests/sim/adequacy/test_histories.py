@@ -8,16 +8,8 @@ from sim.results.timeline.episodes import episodes
 from sim.results.timeline.history import History
 from sim.results.timeline.series import capacity_series, supply_series
 from tests.networks import branch, device
-from tests.playing import Script, Scripted
+from tests.playing import Scripted
 from tests.supplying import busbar, demand, evening, fails, twin_lines, unit
-
-
-@pytest.fixture(autouse=True)
-def _script_generators_too(monkeypatch):
-    def start(self, system, **entries):
-        self._components, self._entries = system.causes, entries
-
-    monkeypatch.setattr(Script, "__init__", start)
 
 
 def totals(played, *keys):
