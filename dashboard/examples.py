@@ -7,6 +7,7 @@ from sim.results.indices import N_
 
 LESSONS = {
     N_("Storms, crews and generators"): {
+        "vale-verde": N_("A utility true to life: wind, patrols, manual switches and recorded years."),
         "storm-city": N_("A whole town: storms, night crews and generators on the road."),
         "two-lines-weather": N_("Why storms make two parallel lines fail together."),
         "meg-example-1": N_("What one mobile generator saves on a feeder."),

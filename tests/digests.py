@@ -79,7 +79,9 @@ def of_sags(**options):
 
 
 def _of_bundled(case):
-    return lambda: of_years(bundled(case), 3 if "rts" in case else 30 if case in ("storm-city", "five-bus") else 200)
+    return lambda: of_years(
+        bundled(case), 3 if "rts" in case or case == "vale-verde" else 30 if case in ("storm-city", "five-bus") else 200
+    )
 
 
 CASES = {case: _of_bundled(case) for case in bundled_names()} | {

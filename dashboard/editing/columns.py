@@ -19,7 +19,16 @@ MAIN_TABLES = ("sources", "branches", "devices", "loads", "types")
 ALL_TABLES = (*MAIN_TABLES, *(table for table in TABLES if table not in MAIN_TABLES))
 _MEGA = re.compile(r"(.*_)m(w|wh|va|var)")
 # A file that a scenario names is read when it is opened, so the editor holds its values instead.
-_FOR_FILES_ONLY = ("format", "base", "file", "column", "road_map.file")
+_FOR_FILES_ONLY = (
+    "format",
+    "base",
+    "file",
+    "column",
+    "road_map.file",
+    "wind.files",
+    "wind.unit",
+    "wind.utc_offset_hours",
+)
 _FEW_ENOUGH_TO_SHOW = 12
 _USUAL = {
     "branches": ("length_km", "failures_per_km_year", "failures_per_year", "repair_hours"),

@@ -23,6 +23,7 @@ from sim.results.indices import INDICES, N_
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
 from sim.results.words import sentences, verdict_words
+from sim.results.words.forecast_words import return_period_table
 
 _SHORT = {
     **dict.fromkeys(("frequency", "lolf"), N_("Per year")),
@@ -172,6 +173,8 @@ def print_run(result: Result) -> None:
     if sheds:
         print_simulated(result)
     _print_limits(result)
+    if result.get("return_periods"):
+        print_table(_("Wind storms, with 95% intervals"), *return_period_table(result, _), left=(0, 1))
     print_doubt(result)
     if all_rows.get():
         if not sheds:

@@ -60,6 +60,12 @@ class PartEvents:
     events: list[FailureEvent] = field(default_factory=list)
     all_out: list[FailureEvent] = field(default_factory=list)
     """The ways to lose every load of the part at once, each until the first load is back."""
+    crew_jobs: float = 0.0
+    crew_hours: float = 0.0
+    """Both a year, where crews switch."""
+
+    def add_crew_job(self, per_year: float, hours: float) -> None:
+        self.crew_jobs, self.crew_hours = self.crew_jobs + per_year, self.crew_hours + per_year * hours
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from sim.analytic.cut_sets.transfers import load_levels
 from sim.analytic.cut_sets.triples import triples
 from sim.analytic.events import FailureEvent, IslandedEvent, failure_modes, permanent_per_year
 from sim.analytic.mobile import FleetByFormula, with_generators
-from sim.analytic.queueing import crew_indices
+from sim.analytic.queueing import CrewWork, crew_indices
 from sim.analytic.sums import sum_events
 from sim.model.allocation import collector_paused
 from sim.model.scenario import Scenario
@@ -35,16 +35,18 @@ class FailureEvents:
     """For each part of the network, the events that interrupt all its loads."""
     fleet: FleetByFormula | None = None
     order: int = 2
+    crew_work: CrewWork | None = None
 
 
 def failure_events(system: System, order: int = 2) -> FailureEvents:
     levels = load_levels(system) if system.network.limited else []
     events: list[FailureEvent] = []
-    all_out = []
+    all_out, jobs, hours = [], 0.0, 0.0
     for part in parts_of(system):
         with collector_paused():
             modes = [mode for component in part.components for mode in failure_modes(system, component)]
         found = [single_faults(part, modes, levels)]
+        jobs, hours = jobs + found[0].crew_jobs, hours + found[0].crew_hours
         small = system.has_substation_indices and len(part.zones) <= _MOST_RADIAL_ZONES_OVERLAPPED
         if order >= 2 and (part.meshed or small):
             found.append(Overlaps(part, modes).events())
@@ -52,8 +54,9 @@ def failure_events(system: System, order: int = 2) -> FailureEvents:
             found.append(triples(part, modes))
         events += [event for some in found for event in some.events]
         all_out.append([event for some in found for event in some.all_out])
+    crew_work = CrewWork(jobs, hours) if jobs else None
     if not system.scenario.mobile_generators:
-        return FailureEvents(events, all_out, order=order)
+        return FailureEvents(events, all_out, None, order, crew_work)
     events, fleet = with_generators(system, events)
     # Every load is out only until the first generator supplies some.
     first: dict[object, float] = {}
@@ -62,7 +65,7 @@ def failure_events(system: System, order: int = 2) -> FailureEvents:
     all_out = [
         [replace(e, hours=min(e.hours, first.get(e.occasion, math.inf))) for e in of_part] for of_part in all_out
     ]
-    return FailureEvents(events, all_out, fleet, order)
+    return FailureEvents(events, all_out, fleet, order, crew_work)
 
 
 def by_formula(system: System) -> Analysis:
@@ -96,7 +99,7 @@ def islanded_events(system: System, found: FailureEvents) -> list[IslandedEvent]
 
 def _classical(system: System, found: FailureEvents) -> Analysis:
     analysis = sum_events(system, found.events)
-    analysis.system |= crew_indices(system) | (found.fleet.indices if found.fleet else {})
+    analysis.system |= crew_indices(system, found.crew_work) | (found.fleet.indices if found.fleet else {})
     if system.has_substation_indices:
         odds = (permanent_per_year(system, c) * c.repair_hours / system.year_hours for c in system.components)
         analysis.system["p_all_in_service"] = 1 / math.prod(1 + value for value in odds)  # Cabral, 2020, eq. 3.5
@@ -114,7 +117,16 @@ def _assumptions(system: System) -> list[str]:
         (not system.meshed, N_("Faults happen one at a time.")),
         (system.meshed, N_("Failures are rare, and only the cut sets up to the chosen order count.")),
         (True, N_("Every repair takes its mean time.")),
-        (scenario.crews, N_("Every repair starts at once: no crew is awaited, and none travels.")),
+        (
+            scenario.crews and not scenario.crews_switch,
+            N_("Every repair starts at once: no crew is awaited, and none travels."),
+        ),
+        (
+            scenario.crews_switch,
+            N_("The nearest crew is always free. It drives in normal weather, patrols, switches and repairs."),
+        ),
+        (scenario.crews_switch and system.meshed, N_("No crew switches while two outages overlap.")),
+        (system.wind, N_("Faults from wind come evenly through the year, at the record's mean rate.")),
         (climate.kinds, N_("Weather counts only where two outages overlap, and has no seasons.")),
         (
             system.meshed and long_repairs,

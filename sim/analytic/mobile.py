@@ -36,7 +36,8 @@ class FleetByFormula:
 
 def with_generators(system: System, events: list[FailureEvent]) -> tuple[list[FailureEvent], FleetByFormula]:
     """The events with what the generators save. One that would arrive after the repair changes nothing."""
-    planned = cache(lambda zones: list(_plan(system, zones)))
+    beyond = {row.id: system.zones_beyond(row) for row in system.scenario.mobile_generators}
+    planned = cache(lambda zones: list(_plan(system, zones, beyond)))
     calls = [planned(event.stranded) if _can_be_helped(system, event) else [] for event in events]
     parking = {row.id: _parking(system, row, events, calls) for row in system.scenario.mobile_generators}
     hours_to = cache(lambda row, node: connection_hours(system, row, parking[row.id], node))
@@ -112,7 +113,7 @@ def connection_hours(system: System, row: MobileGenerator, parking: Point | None
     ) / len(clocks)
 
 
-def _plan(system: System, stranded: frozenset[int]) -> Iterator[CallOut]:
+def _plan(system: System, stranded: frozenset[int], beyond: dict[str, frozenset[int]]) -> Iterator[CallOut]:
     """The generator that can supply the most goes first, then the one whose depot is nearest. Each takes one area."""
     network, nodes = system.network, system.connection_nodes
     kw = {zone: sum(amount for _, amount in system.zone_kw[zone]) for zone in stranded}
@@ -121,7 +122,9 @@ def _plan(system: System, stranded: frozenset[int]) -> Iterator[CallOut]:
         offers: list[tuple[float, float, int, MobileGenerator, str, list[int]]] = []
         essential = next((zone for zone in system.essential_zones if zone in kw), None)
         for row in free:
-            if area := heaviest_area(network, kw, row.capacity_kw, essential):
+            if area := heaviest_area(
+                network, {z: kw[z] for z in kw.keys() - beyond[row.id]}, row.capacity_kw, essential
+            ):
                 node = next(nodes[zone] for zone in area if zone in nodes)
                 away = (
                     math.dist(system.positions[row.depot], system.positions[node])

@@ -16,6 +16,7 @@ from sim.engine.history.network_log import network_log
 from sim.engine.history.played import Played
 from sim.engine.network.consequences import Consequences
 from sim.engine.network.grid import Grid
+from sim.engine.response.crew_switching import failures_found_by_crews
 from sim.engine.response.crews import Crews
 from sim.engine.response.fleet import Fleet
 from sim.engine.response.islands import IslandChooser
@@ -26,7 +27,7 @@ from sim.engine.streams import Streams
 from sim.model.arrays import Floats
 from sim.model.surroundings.geography import Point
 from sim.model.system import System
-from sim.results.counting.ledger import CrewJob, FleetLog, Ledger, loads_back, pack_changes, pair_changes
+from sim.results.counting.ledger import CrewJob, FleetLog, Ledger, WindStorms, loads_back, pack_changes, pair_changes
 
 
 class Engine:
@@ -45,7 +46,7 @@ class Engine:
         self.system = system
         self.consequences = Consequences(system)
         self._arrivals = Arrivals(system, hazards_of(system) if hazards is None else hazards)
-        driving = any(crew.depot for crew in system.scenario.crews)
+        driving = system.crews_drive
         self._places = [system.position(c) if driving and c.repair_hours else None for c in system.components]
         self.shedding = None
         if system.sheds_load:
@@ -77,7 +78,7 @@ class Engine:
         if self.shedding and self.shedding.separation.possible and any(state.outages for state in grid.states()):
             years_played += 1  # An island's loads may be interrupted, and only the shedding tells until when.
             env.run(until=years_played * year_hours)
-        self._run_out(grid, fleet, log)
+        self._run_out(grid, fleet, crews, log)
         return self._played(grid, fleet, log, agenda, years, years_played)
 
     def _start_processes(self, grid: Grid, agenda: Agenda, crews: Crews | None, plants: Plants) -> None:
@@ -85,10 +86,12 @@ class Engine:
         for component, arrivals in self._arrivals.by_component(agenda, "failure").items():
             if component.table == "generators":
                 start(plants.outages(component, arrivals, planned=False))
+            elif crews and self.system.scenario.crews_switch:
+                start(failures_found_by_crews(grid, component, arrivals, storms.clock_of(component.number), crews))
             else:
-                start(failures(grid, component, arrivals, storms.repair_clock, crews))
+                start(failures(grid, component, arrivals, storms.clock_of(component.number), crews))
         for component, arrivals in self._arrivals.by_component(agenda, "temporary").items():
-            start(temporary_faults(grid, component, arrivals))
+            start(temporary_faults(grid, component, arrivals, storms.clock_of(component.number), crews))
         for component, arrivals in self._arrivals.by_component(agenda, "maintenance").items():
             if component.table == "generators":
                 start(plants.outages(component, arrivals, planned=True))
@@ -99,15 +102,26 @@ class Engine:
         out = {load for state in grid.states() for load in self.consequences.loads_out(state.dark)}
         return out - fleet.spared if fleet else out
 
-    def _run_out(self, grid: Grid, fleet: Fleet | None, log: Log) -> None:
+    def _run_out(self, grid: Grid, fleet: Fleet | None, crews: Crews | None, log: Log) -> None:
         pending = self._loads_out(grid, fleet)
-        # A generator's duty is in the history of the year in which it starts, so it must end too.
+        # A duty or a job is in the history of the year in which it starts, so it must end too.
         unfinished = [duty for _, duty in fleet.open_duties()] if fleet else []
-        while (pending or any(duty.end >= grid.env.now for duty in unfinished)) and grid.env.peek() < math.inf:
+        until, jobs = grid.env.now, crews.under_way if crews else {}
+        while grid.env.peek() < math.inf and (
+            pending
+            or any(duty.end >= grid.env.now for duty in unfinished)
+            or any(job.dispatched < until for job in jobs.values())
+        ):
             seen = len(log.steps)
             grid.env.step()
             for step in log.steps[seen + 1 :: 4]:
                 pending.difference_update(loads_back(step.changes))
+
+    def _wind_storms(self, agenda: Agenda) -> WindStorms | None:
+        if not len(agenda.gusts):
+            return None
+        gales, peaks = agenda.storms.gales, agenda.gusts[-int(agenda.start) :].reshape(-1, self.system.year_hours)
+        return WindStorms(gales.starts, gales.ends + agenda.storms.passing_hours, peaks.max(axis=1))
 
     def _played(
         self, grid: Grid, fleet: Fleet | None, log: Log, agenda: Agenda, years: int, years_played: int
@@ -130,5 +144,16 @@ class Engine:
                 of_network, plant_changes, interruptions, years, years_played
             )
         failed, repaired = hours[actions == Action.FAULT], hours[actions == Action.REPAIR]
-        ledger = Ledger(years, interruptions, failed, repaired, jobs, of_fleet, shortfalls)
+        ledger = Ledger(
+            years,
+            interruptions,
+            failed,
+            repaired,
+            jobs,
+            of_fleet,
+            shortfalls,
+            self._wind_storms(agenda),
+            log.outside_calls,
+            log.outside_costs,
+        )
         return Played(hours, steps, components, actions, agenda.storms, ledger, plant_changes)

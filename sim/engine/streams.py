@@ -50,12 +50,12 @@ class Streams:
     """The streams of one block."""
 
     def __init__(self, seed: int, block: int, *branch: str) -> None:
-        self._seed, self._number = seed, block
+        self._seed, self.block = seed, block
         self._block = (seed, block, *branch)
 
     def further(self) -> "Streams":
         """Streams of the same block that are independent of these."""
-        return Streams(self._seed, self._number, "further")
+        return Streams(self._seed, self.block, "further")
 
     def keys(self, names: Keys, purpose: str) -> Keys:
         return _mix(names ^ np.uint64(_hash((*self._block, purpose))))

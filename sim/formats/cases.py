@@ -1,11 +1,15 @@
 """Opens a scenario by its bundled name or its path, or from a dictionary."""
 
+import glob
 import os
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+from pydantic import ValidationError
 
 from scenarios import bundled
 from sim.formats.base_case import on_its_base
@@ -27,12 +31,14 @@ from sim.formats.options import NO_OPTIONS, ImportOptions
 from sim.formats.pandapower import Frames, is_network, is_network_text, read_pandapower
 from sim.formats.plain import plain_document
 from sim.formats.pwf import read_pwf
+from sim.formats.records.wind_files import read_wind_months
 from sim.formats.sheets import xlsx_file
 from sim.formats.sheets.cells import fold
 from sim.formats.sheets.scenario import read_table_files, read_workbook
 from sim.model.calendar import YEAR_HOURS, YEAR_LENGTHS
 from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError, Placed, some_of, suggestion
+from sim.model.schema.wind_fields import Wind
 from sim.model.system import System
 from sim.model.validation import validate
 
@@ -148,6 +154,7 @@ def _completed(
 ) -> Any:
     _read_curve_files(document, folder, curves, findings)
     _read_road_file(document, folder, findings)
+    _read_wind_files(document, folder, findings)
     document = on_its_base(document, partial(_read_base, folder, findings, callers), findings)
     for table, rows in document.items() if isinstance(document, dict) else ():
         if isinstance(rows, list) and len(rows) > most_rows(table):
@@ -204,7 +211,9 @@ def changed_at(origin: str) -> float:
 def list_bundled() -> list[dict[str, str]]:
     listed = []
     for case, path in bundled().items():
-        document = read_yaml(read_text(path), Findings(case))
+        # A description is followed by a line that is not indented. What comes after it can be long.
+        head = re.split(r"(?m)^(?!format:|name:|description:)(?=\w)", read_text(path), maxsplit=1)[0]
+        document = read_yaml(head, Findings(case))
         listed.append({"id": case, "name": document["name"], "description": document["description"].strip()})
     return listed
 
@@ -240,6 +249,25 @@ def _read_road_file(document: Any, folder: Path, findings: Findings) -> None:
             Message("{0:,} features of {1} are not roads for vehicles, and were left out.", skipped, path.name),
             "road_map",
         )
+
+
+def _read_wind_files(document: Any, folder: Path, findings: Findings) -> None:
+    """Puts the files' gusts into a table, so that a stored scenario stands alone."""
+    settings = document.get("wind") if isinstance(document, dict) else None
+    if not isinstance(settings, dict) or not settings.get("files"):
+        return
+    names, paths = settings.pop("files"), []
+    for name in (str(name).strip() for name in (names if isinstance(names, list) else str(names).split(";"))):
+        check_within(path := _beside(folder, name))
+        matches = sorted(path.parent.glob(glob.escape(path.name).replace("[*]", "*"))) if "*" in path.name else [path]
+        paths += matches or [path]
+    months = read_wind_months(paths, settings, findings)
+    for field in ("unit", "utc_offset_hours"):  # They have done their work, unless validation must refuse them.
+        with suppress(ValidationError):
+            Wind.model_validate({field: settings.get(field) or None})
+            settings.pop(field, None)
+    if isinstance(listed := document.get("wind_months") or [], list):
+        document["wind_months"] = listed + months
 
 
 def _read_curve_files(document: Any, folder: Path, opened: dict[str, CurveFile], findings: Findings) -> None:

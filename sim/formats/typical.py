@@ -11,9 +11,9 @@ POWER_FACTOR = 0.92
 LOWEST_PU, LOWEST_EMERGENCY_PU = 0.93, 0.9
 _OVERHEAD = {"failures_per_km_year": 0.065, "repair_hours": 5}
 _TYPES: dict[str, dict[str, Any]] = {
-    "overhead": _OVERHEAD,
-    "compact": _OVERHEAD,
-    "insulated": _OVERHEAD,
+    "overhead": {**_OVERHEAD, "fragility": "bare"},
+    "compact": {**_OVERHEAD, "fragility": "covered"},
+    "insulated": {**_OVERHEAD, "fragility": "insulated"},
     "underground": {"failures_per_km_year": 0.04, "repair_hours": 30},
     "low-voltage": {**_OVERHEAD, "fuse_saving": False},
     "transformer": {"failures_per_year": 0.015, "repair_hours": 10, "fuse_saving": False},

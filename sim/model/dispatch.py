@@ -22,6 +22,10 @@ class WaitingFault(Protocol):
     def customers_out(self) -> float:
         """Those now out, among the customers that this fault cut off or would cut off by itself."""
 
+    @property
+    def critical_loads_out(self) -> int:
+        """Likewise, of the loads that are marked as critical."""
+
 
 class FreeCrew(Protocol):
     """A crew that is on shift and has no job."""

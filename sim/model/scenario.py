@@ -30,6 +30,7 @@ from sim.model.schema.tables import (
     Source,
     Storm,
 )
+from sim.model.schema.wind_fields import Fragility, Wind, WindMonth
 
 FORMAT = 1
 _DIGITS = re.compile("[0-9]+")
@@ -50,6 +51,7 @@ class Scenario:
     description: str = ""
     defaults: Defaults = field(default_factory=Defaults)
     weather: Weather | None = None
+    wind: Wind = field(default_factory=Wind)
     costs: Costs = field(default_factory=Costs)
     road_map: RoadMap = field(default_factory=RoadMap)
     ageing: Ageing | None = None
@@ -65,6 +67,8 @@ class Scenario:
     sectors: tuple[Sector, ...] = ()
     curves: tuple[Curve, ...] = ()
     storms: tuple[Storm, ...] = ()
+    fragility: tuple[Fragility, ...] = ()
+    wind_months: tuple[WindMonth, ...] = ()
     crews: tuple[Crew, ...] = ()
     mobile_generators: tuple[MobileGenerator, ...] = ()
     junctions: tuple[Junction, ...] = ()
@@ -95,6 +99,15 @@ class Scenario:
     def power_units(self) -> tuple[Generator, ...]:
         """The generators that give active power."""
         return tuple(unit for unit in self.generators if unit.kind != "compensator")
+
+    @property
+    def own_crews(self) -> tuple[Crew, ...]:
+        """Without those that are called in from elsewhere."""
+        return tuple(crew for crew in self.crews if crew.called_at_queue is None)
+
+    @property
+    def crews_switch(self) -> bool:
+        return self.defaults.switching_by == "crew"
 
     def switching_hours(self, row: Device | Source) -> float:
         return self.defaults.switching_hours if row.switching_hours is None else row.switching_hours

@@ -3,7 +3,7 @@
 import pickle
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,11 @@ from sim.model.demand import Demand
 from sim.model.dispatch import DispatchRule
 from sim.model.plants import Plant, PlantOutage, list_plant_outages, list_plants
 from sim.model.scenario import Scenario, natural_order
-from sim.model.schema.tables import Limit
+from sim.model.schema.tables import Limit, MobileGenerator
 from sim.model.surroundings.climate import Climate
 from sim.model.surroundings.geography import Point, midpoint, node_positions, nodes_of
 from sim.model.surroundings.roads import Roads
+from sim.model.surroundings.wind import WindRecord, exposed_km, fragility_curves
 from sim.model.topology.bulk_supply import embedded_sources, sheds_load, with_implied_equipment
 from sim.model.topology.circuits import Circuits
 from sim.model.topology.components import Component, equipment_by_id, fallible, list_components
@@ -93,7 +94,30 @@ class System:
 
     @cached_property
     def components(self) -> list[Component]:
-        return list_components(self.scenario, self.network)
+        curves = fragility_curves(self.scenario)
+        per_km = cache(lambda name: self.wind.faults_per_km_year(curves[name]) if self.wind else 0.0)
+        return list_components(self.scenario, self.network, lambda row: per_km(row.fragility) * exposed_km(row))
+
+    @cached_property
+    def wind(self) -> WindRecord | None:
+        return WindRecord(self.scenario, self.year_hours) if self.scenario.wind_months else None
+
+    @cached_property
+    def zone_km(self) -> list[float]:
+        """The length of line in each zone."""
+        lengths = [branch.length_km or 0.0 for branch in self.scenario.branches]
+        zones = [self.network.zone["branches", branch.id] for branch in self.scenario.branches]
+        return list(map(float, np.bincount(np.array(zones, dtype=np.int64), lengths, self.network.size).round(9)))
+
+    @cached_property
+    def crews_drive(self) -> bool:
+        return any(crew.depot for crew in self.scenario.crews)
+
+    def zones_beyond(self, generator: MobileGenerator) -> frozenset[int]:
+        """Those with a load on a feeder that does not share this generator."""
+        feeders = (self.feeders[number] for number in self.feeder_of_load.tolist()) if generator.feeders else ()
+        pairs = zip(self.network.load_zone, feeders, strict=False)
+        return frozenset(zone for zone, feeder in pairs if feeder not in generator.feeders)
 
     @cached_property
     def circuits(self) -> Circuits:
@@ -146,6 +170,10 @@ class System:
     @cached_property
     def essential_loads(self) -> list[int]:
         return [number for number, load in enumerate(self.scenario.loads) if load.essential]
+
+    @cached_property
+    def critical_loads(self) -> frozenset[int]:
+        return frozenset(number for number, load in enumerate(self.scenario.loads) if load.critical)
 
     @cached_property
     def essential_zones(self) -> list[int]:

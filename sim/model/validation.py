@@ -17,6 +17,7 @@ from sim.model.checks.references import check_references
 from sim.model.checks.sag_checks import check_sags
 from sim.model.checks.service import in_service
 from sim.model.checks.vehicles import check_vehicles
+from sim.model.checks.wind_checks import check_wind
 from sim.model.checks.workload import check_workload
 from sim.model.messages import Message
 from sim.model.problems import Findings, refusal, some_of
@@ -40,8 +41,12 @@ def validate(document: object, findings: Findings | None = None, name: str = "Sc
     check_consistency(
         scenario, findings, weather_given=bool(document.get("weather")), ageing_given=bool(document.get("ageing"))
     )
+    curves = {row.id for row in scenario.fragility} | {
+        str(row.get("id")).strip() for row in broken.get("fragility", ())
+    }
+    if not findings.errors or broken.keys() <= {"fragility"}:
+        check_wind(scenario, curves, findings)
     findings.raise_errors()
-
     stored: dict[str, Any] = {**document, "name": scenario.name}
     system = System(_with_implied_nodes(scenario), stored)
     earlier = len(findings.warnings)

@@ -7,6 +7,7 @@ import numpy as np
 
 from sim.model.arrays import Floats, Ints
 from sim.model.system import System
+from sim.results.counting import storms
 from sim.results.counting.block_years import BlockYears
 
 
@@ -78,6 +79,35 @@ INDICES = {
     ),
     "crew_wait_hours": Index(N_("Wait for a crew"), _HOURS, N_("Mean time from a fault until a crew sets out.")),
     "crew_utilisation": Index(N_("Crew utilisation"), "%", N_("Hours on jobs over hours on shift."), percent=True),
+    "outside_crew_calls": Index(
+        N_("Crews called in"),
+        _PER_YEAR,
+        N_("How often a crew is called in from elsewhere."),
+        each_year=lambda block: block.total(block.ledger.outside_calls) if block.has_outside_crews else None,
+    ),
+    "outside_crew_cost": Index(
+        N_("Cost of crews called in"),
+        MONEY,
+        N_("What their calls and their hours cost."),
+        each_year=lambda block: (
+            block.total(*np.reshape(block.ledger.outside_costs, (-1, 2)).T) if block.has_outside_crews else None
+        ),
+    ),
+    "worst_gust_kmh": Index(
+        N_("Worst gust"), N_("km/h"), N_("The highest gust of a year."), each_year=storms.worst_gust
+    ),
+    "worst_storm_faults": Index(
+        N_("Faults in the worst storm"),
+        N_("faults"),
+        N_("The most faults that one wind storm of a year brings."),
+        each_year=storms.worst_storm_faults,
+    ),
+    "worst_storm_customer_hours": Index(
+        N_("Harm of the worst storm"),
+        N_("customer-hours"),
+        N_("The most customer-hours that one wind storm of a year costs."),
+        each_year=storms.worst_storm_customer_hours,
+    ),
     "generator_call_outs": Index(
         N_("Generator call-outs"),
         _PER_YEAR,

@@ -2,6 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
+from sim.results.counting.storms import ReturnLevel
 from sim.results.statistics.estimates import Estimates
 from sim.results.statistics.verdicts import Estimate, Settling
 
@@ -41,6 +42,8 @@ class Summary(TypedDict):
     components: dict[str, Estimates]
     limits: dict[str, Estimates]
     percentiles: dict[str, dict[str, float]]
+    return_periods: NotRequired[dict[str, dict[str, ReturnLevel]]]
+    """With a record of the wind: by period in years, and by index of a year's worst storm."""
     horizon: dict[str, list[Estimate]]
     """Where components age: by index, its estimate in each year of the horizon."""
     major_event_threshold_hours: float | None

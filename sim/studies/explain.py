@@ -17,6 +17,7 @@ from sim.model.messages import Message, Term
 from sim.model.problems import InputError, suggestion
 from sim.model.scenario import FAILING_TABLES, Scenario
 from sim.model.schema.adequacy_fields import Adequacy
+from sim.model.schema.rows import Failing
 from sim.model.system import System
 from sim.results.counting.power_sums import Totals, add_totals
 from sim.results.indices import GROUP_SUMS, without_data
@@ -55,6 +56,8 @@ def variants(system: System) -> list[tuple[str, System]]:
         ("batteries", lambda system: replace(system.scenario, batteries=(), adequacy=_kept_on(system))),
         ("load levels", lambda system: replace(system.scenario, adequacy=_kept_on(system, load_levels=None))),
         ("load curves", _with_flat_loads),
+        ("wind", _with_even_wind),
+        ("crews that switch", _with_switching_by_clock),
         ("crews", lambda system: replace(system.scenario, crews=())),
         ("weather", lambda system: replace(system.scenario, weather=None, storms=())),
         ("repair distribution", _with_fixed_repairs),
@@ -84,6 +87,29 @@ def _with_flat_loads(system: System) -> Scenario:
         loads=tuple(load.model_copy(update={"curve": None, "average_kw": kw}) for load, kw in flat),
         sectors=tuple(sector.model_copy(update={"curve": None}) for sector in scenario.sectors),
     )
+
+
+def _with_switching_by_clock(system: System) -> Scenario:
+    scenario = system.scenario
+    by_clock = scenario.defaults.model_copy(update={"switching_by": "clock"})
+    return replace(scenario, defaults=by_clock) if scenario.crews_switch else scenario
+
+
+def _with_even_wind(system: System) -> Scenario:
+    """Its faults come as often, but at any hour."""
+    scenario = system.scenario
+    if not system.wind:
+        return scenario
+    by_wind = {(component.table, component.row.id): component.wind_per_year for component in system.components}
+
+    def even(table: str, row: Failing) -> Failing:
+        rate = row.failures_per_year + by_wind.get((table, row.id), 0.0)
+        return row.model_copy(update={"failures_per_year": rate}) if row.fragility else row
+
+    tables: dict[str, Any] = {
+        table: tuple(even(table, row) for row in getattr(scenario, table)) for table in FAILING_TABLES
+    }
+    return replace(scenario, wind_months=(), **tables)
 
 
 def _with_fixed_repairs(system: System) -> Scenario:

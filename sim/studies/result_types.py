@@ -10,6 +10,7 @@ from sim.studies.calibration.backtest import Backtest
 from sim.studies.calibration.result import Calibration
 from sim.studies.declaring import StudyResult
 from sim.studies.fault_trees import TreeSolution
+from sim.studies.forecast.result import StormForecast
 from sim.studies.weak_points import WeakPoint
 
 Indices = dict[str, float]
@@ -302,6 +303,10 @@ class EstimateResult(_Remarks):
 
 class CalibrateResult(Calibration, StudyResult):
     output: str | None
+
+
+class ForecastResult(StormForecast, StudyResult):
+    pass
 
 
 class BacktestResult(Backtest, StudyResult):

@@ -24,6 +24,7 @@ from sim.results.analysis import Analysis
 from sim.results.counting.power_sums import Totals, add_totals, pack_arrays, unpack_arrays
 from sim.results.counting.risk import major_event_threshold
 from sim.results.counting.shortfalls import by_month_and_hour
+from sim.results.counting.storms import RETURN_PERIODS, STORM_INDICES, return_level
 from sim.results.counting.tally import Tally
 from sim.results.indices import headline, without_data
 from sim.results.statistics.estimates import Estimator
@@ -200,6 +201,14 @@ class Simulation:
             assumptions=estimator.analysis.assumptions,
             warnings=self.system.warnings + estimator.analysis.warnings,
         )
+        if self.system.wind:
+            worst = {key: yearly(key) for key in STORM_INDICES}
+            levels = {str(t): {key: return_level(values, t) for key, values in worst.items()} for t in RETURN_PERIODS}
+            summary["return_periods"] = {
+                period: {key: level for key, level in found.items() if level}
+                for period, found in levels.items()
+                if all(found.values())
+            }
         if self.doubt:
             summary["data_ranges"] = self.doubt.ranges({key: found["mean"] for key, found in summary["system"].items()})
             summary["worth_measuring"] = self.doubt.worth_measuring()

@@ -84,6 +84,12 @@ def _refuse_what_has_no_chain(system: System) -> None:
     maintained = any(component.row.maintenance_per_year for component in system.components)
     avoided = maintained and scenario.weather and scenario.weather.maintenance_in_adverse == "avoided"
     candidates = (
+        (system.wind, "record of the wind"),
+        (scenario.crews_switch, "crews that switch"),
+        (
+            any(crew.called_at_queue or crew.work_limit_hours for crew in scenario.crews),
+            "crews that rest or are called in",
+        ),
         (system.climate.seasonal, "seasonal storms"),
         (any(component.row.weibull_shape for component in system.components), "ageing"),
         (any(crew.shift_hours < 24 for crew in scenario.crews), "crew shifts"),

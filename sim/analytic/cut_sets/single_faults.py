@@ -8,17 +8,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from sim.analytic.cut_sets.clearing import Clearing, clearings, stages, tie_failures
+from sim.analytic.cut_sets.crew_times import Rounds, crew_times, in_rounds
 from sim.analytic.cut_sets.supply import Case, NetworkPart
 from sim.analytic.cut_sets.transfers import Level, LimitedTransfer
 from sim.analytic.events import FailureEvent, FailureMode, PartEvents, Restoration
 from sim.model.arrays import Flags, Floats, Ints
+from sim.model.checks.workload import first_crew
 from sim.model.topology.components import Site
-from sim.model.topology.network import Gate
+from sim.model.topology.network import BY_CREW_HOURS, Gate
 
 _CASES_AT_ONCE = 1024
 UNAFFECTED = -1.0
@@ -33,6 +36,7 @@ class SwitchingOutcome(NamedTuple):
     stranded: frozenset[int]
     fed: frozenset[tuple[int, Gate]]
     unaided: tuple[float, ...] = ()
+    rounds: Rounds = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,7 @@ class Effect:
 
 def effects(part: NetworkPart, outcomes: Iterator[Clearing], levels: Sequence[Level]) -> Iterator[Effect]:
     refusals = tie_failures(part)
-    limited = part.network.limited and bool(part.ties)
+    limited, by_crews = part.network.limited and bool(part.ties), part.system.scenario.crews_switch
     while batch := list(islice(outcomes, _CASES_AT_ONCE)):
         at_trip = part.dark([Case(outcome.struck) for outcome in batch])
         plans = [
@@ -56,10 +60,11 @@ def effects(part: NetworkPart, outcomes: Iterator[Clearing], levels: Sequence[Le
         cases = [Case(case.removed) if limited else case for ways in plans for plan in ways for _, case in plan]
         later = iter(part.dark(cases))
         for outcome, dark, ways in zip(batch, at_trip, plans, strict=True):
-            restorations = []
+            restorations, tripped = [], outcome.tripped(part, dark)
             for plan, (_, probability) in zip(ways, refusals, strict=True):
                 staged = [(hours, case, next(later)) for hours, case in plan]
                 for share, by_zone, fed in _restorations(part, dark, staged, levels if limited else ()):
+                    by_zone, rounds = in_rounds(part, by_zone, tripped) if by_crews else (by_zone, ())
                     times = part.by_load(by_zone)
                     rows = (
                         np.flatnonzero(by_zone == math.inf).tolist() if part.system.scenario.mobile_generators else []
@@ -67,10 +72,10 @@ def effects(part: NetworkPart, outcomes: Iterator[Clearing], levels: Sequence[Le
                     stranded = frozenset(part.zones[row] for row in rows) - outcome.site.core - part.network.spare
                     groups = [(hours, part.loads[times == hours]) for hours in np.unique(times[times >= 0]).tolist()]
                     restorations.append(
-                        SwitchingOutcome(probability * share, groups, stranded, fed, _unaided(part, by_zone))
+                        SwitchingOutcome(probability * share, groups, stranded, fed, _unaided(part, by_zone), rounds)
                     )
             lost = part.loads[part.by_load(dark.astype(np.float64)) > 0]
-            yield Effect(outcome, outcome.tripped(part, dark), lost, _without_repeats(restorations))
+            yield Effect(outcome, tripped, lost, _without_repeats(restorations))
 
 
 def _unaided(part: NetworkPart, by_zone: Floats) -> tuple[float, ...]:
@@ -114,7 +119,13 @@ def _without_repeats(ways: list[SwitchingOutcome]) -> list[SwitchingOutcome]:
         return ways
     distinct: dict[object, SwitchingOutcome] = {}
     for way in ways:
-        key = (tuple((hours, loads.tobytes()) for hours, loads in way.groups), way.stranded, way.fed, way.unaided)
+        key = (
+            tuple((hours, loads.tobytes()) for hours, loads in way.groups),
+            way.stranded,
+            way.fed,
+            way.unaided,
+            way.rounds,
+        )
         distinct[key] = (
             way._replace(probability=way.probability + distinct[key].probability) if key in distinct else way
         )
@@ -151,8 +162,18 @@ def _add_permanent(
     found: PartEvents, part: NetworkPart, mode: FailureMode, effect: Effect, saving: Ints | None
 ) -> None:
     per_year, repair = mode.per_year * effect.clearing.probability, mode.hours
-    for probability, groups, stranded, fed, unaided in effect.restorations:
+    for probability, groups, stranded, fed, unaided, rounds in effect.restorations:
         occasion = object()
+        if part.system.scenario.crews_switch:
+            clearing = effect.clearing
+            times = crew_times(part.system, mode.component, clearing.site, clearing.struck, effect.tripped, rounds)
+            repair, ends = (
+                times.repair_starts + mode.hours,
+                {BY_CREW_HOURS + n: end for n, end in enumerate(times.rounds)},
+            )
+            groups = sorted(((ends.get(hours, hours), loads) for hours, loads in groups), key=itemgetter(0))
+            unaided = tuple(ends.get(hours, hours) for hours in unaided)
+            found.add_crew_job(per_year * probability, repair)
         for number, (hours, loads) in enumerate(groups):
             how: Restoration = "switching" if hours < repair else "repair"
             spread = 0.0 if hours < repair else mode.component.repair_sd_hours
@@ -174,6 +195,9 @@ def _add_temporary(
 ) -> None:
     per_year = mode.per_year * effect.clearing.probability
     hours = None if saving is not None else reclosing_hours(effect.tripped)
+    if hours is not None and (fuses := [gate for gate in effect.tripped if gate.fuse and gate.by_crew]):
+        hours += first_crew(part.system, part.system.positions.get(fuses[0].node))[1]
+        found.add_crew_job(per_year, hours)
     if len(loads := effect.lost if saving is None else saving):
         how: Restoration = "automatic" if hours is None else "reclosing"
         found.events.append(_event(mode, effect, per_year, hours or 0.0, 0.0, how, loads))

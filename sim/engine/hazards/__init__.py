@@ -7,11 +7,15 @@ from sim.engine.hazards.maintenance import MaintenanceCalls
 from sim.engine.hazards.random_failures import PermanentFaults, TemporaryFaults
 from sim.engine.hazards.wear_out import WearOut
 from sim.engine.hazards.weather import RandomWeather
+from sim.engine.hazards.wind import Footprint, RecordedWind, WindFaults
 from sim.model.system import System
 
 HAZARDS: tuple[Callable[[System], Hazard], ...] = (
     RandomWeather,
+    RecordedWind,
     PermanentFaults,
+    WindFaults,
+    Footprint,
     WearOut,
     TemporaryFaults,
     MaintenanceCalls,

@@ -42,6 +42,10 @@ class Drawn:
         """Numbered apart from those of other hazards. Each takes a series of its own, from 1 to 255."""
         return Drawn(self.component, self.occurrence + (series << _FIRST_BIT_OF_SERIES), self.hour)
 
+    @property
+    def series(self) -> Ints:
+        return self.occurrence >> _FIRST_BIT_OF_SERIES & 255
+
     @staticmethod
     def joined(parts: list["Drawn"]) -> "Drawn":
         none = np.zeros(0, np.int64)
@@ -58,6 +62,8 @@ class Agenda:
     def __init__(self, system: System, streams: Streams, start: float, end: float) -> None:
         self.streams, self.start, self.end = streams, start, end
         self.storms = Storms(system.climate, start, end, [])
+        self.gusts: Floats = np.zeros(0)
+        """In km/h, for each hour from the start, where the scenario has a record of the wind."""
         self.drawn: dict[ArrivalKind, list[Drawn]] = {"failure": [], "temporary": [], "maintenance": []}
         self.given: dict[ArrivalKind, list[tuple[Component, Arrival]]] = {kind: [] for kind in self.drawn}
         """Arrivals that come with their work, as a script's do."""

@@ -12,6 +12,7 @@ from sim.engine.hazards.agenda import Agenda, ArrivalKind, Drawn, component_keys
 from sim.engine.streams import poisson_process
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
+from sim.model.topology.components import yearly_rates
 
 NUMBERS_PER_OCCURRENCE = 4
 """One for each of the three clocks of the weather, and one for wear-out."""
@@ -57,7 +58,7 @@ class _RandomFaults:
 
 class PermanentFaults(_RandomFaults):
     def __init__(self, system: System) -> None:
-        super().__init__(system, "failure", [component.failures_per_year for component in system.causes])
+        super().__init__(system, "failure", [yearly_rates(component.row)[0] for component in system.causes])
 
 
 class TemporaryFaults(_RandomFaults):

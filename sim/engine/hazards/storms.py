@@ -25,6 +25,49 @@ class Onsets(NamedTuple):
     lengths: Floats
 
 
+class Spans(NamedTuple):
+    starts: Floats
+    ends: Floats
+
+
+NO_SPANS = Spans(np.zeros(0), np.zeros(0))
+_LONGEST_LULL_HOURS = 3
+
+
+def spans_where(holds: Flags, edges: Floats) -> Spans:
+    """The runs of periods in which something holds. `edges` are the periods' starts, and the last one's end."""
+    changes = edges[np.flatnonzero(np.diff(holds, prepend=False, append=False))]
+    return Spans(changes[0::2].copy(), changes[1::2].copy())
+
+
+def united(*parts: Spans, lull: float = 0.0) -> Spans:
+    """Those that overlap, or that at most `lull` hours divide, become one."""
+    starts, ends = (np.concatenate(side) for side in zip(*parts, strict=True))
+    order = np.argsort(starts, kind="stable")
+    starts, ends = starts[order], np.maximum.accumulate(ends[order])
+    apart = starts[1:] > ends[:-1] + lull
+    return Spans(starts[np.append(True, apart)[: len(starts)]], ends[np.append(apart, True)[: len(starts)]])
+
+
+class Gales(NamedTuple):
+    """Storms of wind. They come besides those of the weather settings, and may overlap them."""
+
+    starts: Floats
+    ends: Floats
+    peaks_kmh: Floats
+
+    @staticmethod
+    def of(gusts: Floats, edges: Floats, from_kmh: float) -> "Gales":
+        starts, ends = united(spans_where(gusts >= from_kmh, edges), lull=_LONGEST_LULL_HOURS)
+        peaks = np.maximum.reduceat(gusts, np.searchsorted(edges, starts)) if len(starts) else starts
+        return Gales(starts, ends, peaks)
+
+    def number_at(self, hours: Floats) -> Ints:
+        """Of the gale at each hour, or -1."""
+        last = np.searchsorted(self.starts, hours, side="right") - 1
+        return np.where(hours < np.append(self.ends, -np.inf)[last], last, -1)
+
+
 class WorkClock:
     """Time that stands still during some periods."""
 
@@ -68,9 +111,27 @@ class Storms:
         self.ends: Floats = np.minimum((starts + hours)[order], end)
         self.kinds: Ints = kinds[order]
         halting = np.array([not kind.repairs for kind in climate.kinds], dtype=bool)[self.kinds]
-        self.repair_clock = WorkClock(self.starts[halting], self.ends[halting])
-        self.fair_clock = WorkClock(self.starts, self.ends)
+        self._halting = Spans(self.starts[halting], self.ends[halting])
+        self.repair_clock = WorkClock(*self._halting)
+        self.fair_clock = self._weather_clock = WorkClock(self.starts, self.ends)
+        self.gales, self.wind_halts = Gales(*NO_SPANS, np.zeros(0)), NO_SPANS
+        self._gale_clock, self._gale_factor = WorkClock(*NO_SPANS), 1.0
+        self.passing_hours = 0.0
+        """How long a gale's faults may go on after it, while it crosses the network."""
+        self.local_clocks: Sequence[WorkClock] = ()
+        """By component, where the wind differs from place to place. They stand in for `repair_clock`."""
         self._travel_factors = np.array([kind.travel_factor for kind in climate.kinds], np.float64)[self.kinds].data
+
+    def add_wind(self, gales: Gales, halts: Spans, travel_factor: float) -> None:
+        """`halts` are the hours in which nobody works aloft."""
+        self.gales, self.wind_halts, self._gale_factor = gales, halts, travel_factor
+        self._gale_clock = WorkClock(gales.starts, gales.ends)
+        self.repair_clock = WorkClock(*united(self._halting, halts))
+        self.fair_clock = WorkClock(*united(Spans(self.starts, self.ends), Spans(gales.starts, gales.ends), halts))
+
+    def clock_of(self, component: int) -> WorkClock:
+        """The one that its repairs run on."""
+        return self.local_clocks[component] if self.local_clocks else self.repair_clock
 
     def rages(self, now: float) -> bool:
         return self.fair_clock.resume(now) > now + 1e-7
@@ -84,7 +145,11 @@ class Storms:
         return self._slowed(now) if self.rages(now) else 1.0
 
     def _slowed(self, now: float) -> float:
-        return self._travel_factors[bisect_right(self.starts.data, now) - 1]
+        by_wind = self._gale_factor if self._gale_clock.resume(now) > now else 1.0
+        if self._weather_clock.resume(now) <= now:
+            return by_wind
+        by_weather = self._travel_factors[bisect_right(self.starts.data, now) - 1]
+        return by_weather if by_wind == 1 else max(by_weather, by_wind)
 
     def trip(self, roads: Roads, start: Point, end: Point, kmh: float, now: float) -> tuple[float, float]:
         """The wait until a way is open, and the hours of the drive."""

@@ -32,6 +32,9 @@ class Log:
         self.steps: list[Any] = []
         """Hour, step, component and action, over and over. A flat list is the cheapest to extend."""
         self.jobs: list[CrewJob] = []
+        self.outside_calls: list[float] = []
+        self.outside_costs: list[tuple[float, float]] = []
+        """The hour and the amount of each payment for a crew from elsewhere."""
         self.duties: list[tuple[int, Duty]] = []
         """Each is logged once it is over, with the ticket that it drew when it began."""
         self.tickets = count()

@@ -142,9 +142,9 @@ class Narrator:
         yield from each("close", was_open - now_open)
         yield from (("tie_close", gate.name, gate.table, 0) for gate in sorted(now_closed - was_closed, key=_BY_NUMBER))
         if action == Action.SWITCHING:
-            yield from each(
-                "failed_to_close", (tie for tie in step.outage.refused if tie.closing_hours == step.outage.elapsed)
-            )
+            outage = step.outage
+            tried = {tie for tie in outage.refused if tie.closing_hours == outage.elapsed or tie in outage.operated}
+            yield from each("failed_to_close", tried.difference(*(earlier.operated for earlier in step.before.outages)))
         for kind, loads in (
             ("interruption", loads_lost(step.changes)),
             ("momentary_interruption", loads_blinked(step.changes)),
@@ -182,6 +182,13 @@ class Narrator:
             for kind, hours in (("storm", storms.starts[number]), ("storm_end", storms.ends[number])):
                 if hours < end:
                     yield Event(round(float(hours) - start, HOUR_DIGITS), kind, name, "storms", "")
+        gales, halts = storms.gales, storms.wind_halts
+        for kinds, (starts, ends) in ((("storm", "storm_end"), gales[:2]), (("work_stop", "work_stop_end"), halts)):
+            for number in range(np.searchsorted(ends, start), np.searchsorted(starts, end)):
+                name = " ".join((f"{gales.peaks_kmh[number]:.0f}", "km/h")) if kinds[0] == "storm" else ""
+                for kind, hours in zip(kinds, (starts[number], ends[number]), strict=True):
+                    if hours < end:
+                        yield Event(round(float(hours) - start, HOUR_DIGITS), kind, name, "storms", "")
 
     def _interruptions_of(self, start: float, end: float) -> list[Interruption]:
         found, system = self._interruptions, self._system

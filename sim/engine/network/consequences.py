@@ -79,6 +79,14 @@ class Consequences:
                 step.reclosing = Reclosing(self._blink(step, state) if all(g.recloses for g in tripped) else None, None)
         return step.reclosing
 
+    def by_crew(self, trip: Step) -> Devices:
+        """All the manual devices that a crew might operate after this trip."""
+        if trip.by_crew is None:
+            zones, closed = trip.outage.region | (trip.after.dark - trip.before.dark), self.system.network.closed
+            gates = trip.outage.awaited.union(trip.outage.tripped, (gate for zone in zones for gate, _ in closed[zone]))
+            trip.by_crew = Devices(frozenset(gate for gate in gates if gate.by_crew))
+        return trip.by_crew
+
     def withdraw(self, state: State, site: int) -> Step:
         """A planned outage, which is switched before it starts."""
         after = self._protection.trip(state, self.sites[site], NO_GATES, NO_GATES)

@@ -123,8 +123,13 @@ class Grid:
         """It holds all that switching for this outage can change."""
         return (self._split.of(cause.outage) if self._split else self._merged.owner[cause.circuit]).state
 
+    def look_ahead(self, cause: OpenOutage, devices: Devices) -> Step:
+        """What `operate` would do now. Nothing is changed."""
+        state, outage = self.state_around(cause), cause.outage
+        return state.operated.get((outage, devices)) or self.consequences.operate(state, outage, devices, self.env.now)
+
     def after_all_stages(self, cause: OpenOutage) -> State:
-        """What the clock's switching would leave, if nothing else happened meanwhile. Nothing is changed."""
+        """What all switching would leave, if nothing else happened meanwhile. Nothing is changed."""
         state, outage, now = self.state_around(cause), cause.outage, self.env.now
         while outage.stages:
             devices = ready_within(outage.stages[0])
@@ -132,6 +137,8 @@ class Grid:
                 state, outage, devices, now + outage.stages[0]
             )
             state, outage = step.after, step.outage
+        if self.system.scenario.crews_switch:
+            return self.consequences.operate(state, outage, self.consequences.by_crew(cause.first_step), now).after
         return state
 
     def state_at(self, zone: int) -> State:

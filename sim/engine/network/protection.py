@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from sim.engine.network.states import NOT_YET, Gates, Outage, State
 from sim.model.topology.components import Site
-from sim.model.topology.network import Gate, Network
+from sim.model.topology.network import BY_CREW_HOURS, Gate, Network
 
 
 class Protection:
@@ -37,7 +37,7 @@ class Protection:
             frozenset(struck),
             region,
             tripped,
-            tuple(sorted(times)),
+            tuple(sorted(times - {BY_CREW_HOURS})),
             NOT_YET,
             awaited,
             refused,

@@ -1,12 +1,10 @@
 """Isolation after the switching time, and the return to normal after the repair."""
 
-import math
-
 from sim.engine.network.backfeed import feed_all, open_idle_ties
 from sim.engine.network.protection import Protection
 from sim.engine.network.states import NO_GATES, Devices, Outage, State, Zones
 from sim.model.system import System
-from sim.model.topology.network import Gate
+from sim.model.topology.network import BY_CREW_HOURS, Gate
 from sim.restoration.area import Feeding
 from sim.restoration.restorer import Restorer, Situation
 
@@ -38,8 +36,9 @@ class Restoration:
                     region.add(other)
                     stack.append(other)
         ties = frozenset(tie for tie in outage.ties if region.issuperset(tie.ends))
+        is_held = not operated.issuperset(outage.blown_fuses)
         return outage._replace(
-            struck=outage.struck & region,
+            struck=outage.struck if is_held else outage.struck & region,
             region=frozenset(region),
             stages=tuple(hours for hours in outage.stages if hours > elapsed),
             elapsed=elapsed,
@@ -71,8 +70,8 @@ class Restoration:
         cut_off, ready = dark.union(fed) - self._network.spare, {}
         for tie in near:
             awaiting = [outage for outage in outages if tie in outage.awaited]
-            if tie in ties or all(_may_close(tie, outage) for outage in awaiting):
-                ready[tie] = min((outage.elapsed for outage in awaiting), default=math.inf)
+            if tie in ties or _may_close(tie, awaiting):
+                ready[tie] = min((outage.elapsed for outage in awaiting), default=BY_CREW_HOURS - 1)
         if self._restorer:
             operated = NO_GATES.union(*(outage.operated for outage in outages))
             situation = Situation(cut_off, blocked, ready, hour, operated)
@@ -100,6 +99,10 @@ class Restoration:
         return normal
 
 
-def _may_close(tie: Gate, outage: Outage) -> bool:
-    """As far as this outage, which cut off a zone beside it, is concerned."""
-    return (tie.closing_hours <= outage.elapsed or tie in outage.operated) and tie not in outage.refused
+def _may_close(tie: Gate, awaiting: list[Outage]) -> bool:
+    """`awaiting` are the outages that cut off a zone beside it. The clock waits for them all, but a crew does not."""
+    if any(tie in outage.refused for outage in awaiting):
+        return False
+    if any(tie in outage.operated for outage in awaiting):
+        return True
+    return not tie.by_crew and all(tie.closing_hours <= outage.elapsed for outage in awaiting)

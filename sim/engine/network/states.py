@@ -51,6 +51,11 @@ class Outage(NamedTuple):
     operated: Gates = NO_GATES
     """The devices that were operated by name, whatever their time."""
 
+    @property
+    def blown_fuses(self) -> list[Gate]:
+        """Those that wait for a crew. Normal supply cannot return through them until then."""
+        return [gate for gate in self.tripped if gate.fuse and gate.by_crew and gate not in self.operated]
+
     def can_open(self, gate: Gate) -> bool:
         return gate.hours <= self.elapsed or gate in self.operated
 
@@ -105,7 +110,8 @@ class Step:
     fallible: tuple[Gate, ...] = ()
     """The gates whose failure would make it another step."""
     reclosing: Reclosing | None = None
-    """Of a trip, once it has been asked for."""
+    by_crew: Devices | None = None
+    """Both are of a trip, once they have been asked for."""
 
 
 class Reclosing(NamedTuple):

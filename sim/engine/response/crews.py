@@ -1,7 +1,6 @@
 """Repair crews, with shifts and places. They hear of each fault from the network, and a rule says who goes where."""
 
 import math
-from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
@@ -11,124 +10,100 @@ from sim.engine.hazards.storms import Storms
 from sim.engine.history.log import Action, Log
 from sim.engine.network.grid import Grid, OpenOutage
 from sim.engine.network.states import Step, Zones
+from sim.engine.response.calls import RepairCall
 from sim.engine.response.policies import CREW_RULES
-from sim.model.checks.vehicles import crew_precedence
+from sim.engine.response.teams import Team
 from sim.model.problems import InputError
-from sim.model.schema.tables import Crew
 from sim.model.surroundings.geography import Point
 from sim.results.counting.ledger import CrewJob
 
 _NOWHERE = (math.nan, math.nan)
-_FAULT = int(Action.FAULT)
-
-
-class RepairCall:
-    """A fault that waits for a crew."""
-
-    def __init__(self, grid: Grid, fault: OpenOutage, place: Point | None) -> None:
-        self._grid, self.fault, self.place = grid, fault, place
-        self.called, self.answered = grid.env.now, grid.env.event()
-        self._component = grid.system.components[fault.component]
-
-    @property
-    def component(self) -> str:
-        return self._component.row.id
-
-    @property
-    def waited_hours(self) -> float:
-        return self._grid.env.now - self.called
-
-    @property
-    def repair_hours(self) -> float:
-        return self._component.repair_hours
-
-    @cached_property
-    def zones(self) -> Zones:
-        """Those that it cut off, or would cut off by itself."""
-        consequences, step = self._grid.consequences, self.fault.first_step
-        alone = consequences.trip(consequences.normal, consequences.site_number(self._component.active))
-        return alone.after.dark | (step.after.dark - step.before.dark)
-
-    @cached_property
-    def customers_out(self) -> float:
-        """It is kept until `count_again`."""
-        consequences = self._grid.consequences
-        loads = consequences.loads_out(self._grid.dark_among(self.zones, self.fault))
-        return sum(map(consequences.customers.__getitem__, loads))
-
-    def count_again(self) -> None:
-        self.__dict__.pop("customers_out", None)
-
-
-class Team:
-    """One crew, and where it is."""
-
-    def __init__(self, grid: Grid, storms: Storms, number: int, row: Crew) -> None:
-        self._env, self._system, self._storms = grid.env, grid.system, storms
-        self.number, self.row, self.id = number, row, row.id
-        self.place = self.depot = grid.system.positions.get(row.depot or "")
-        self.precedence = (crew_precedence(row, grid.system.positions), number)
-        self.free_since = -math.inf
-
-    def hours_to_shift(self, now: float) -> float:
-        """Zero while it is on shift. The margin keeps rounding from hiding the start of a shift."""
-        into_day = (now - self.row.shift_start_hour + 1e-6) % 24
-        return 0.0 if into_day < self.row.shift_hours else 24 - into_day + 1e-6
-
-    def origin(self, now: float) -> Point | None:
-        """It goes on from its last job if another is waiting, and otherwise sets out from its depot."""
-        return self.place if self.free_since == now and self.depot else self.depot
-
-    def travel_hours(self, fault: Any) -> float:
-        now, row = self._env.now, self.row
-        fixed = row.travel_hours and row.travel_hours * self._storms.travel_factor(now)
-        if (origin := self.origin(now)) is None or fault.place is None or row.speed_kmh is None:
-            return fixed
-        return fixed + sum(self._storms.trip(self._system.roads, origin, fault.place, row.speed_kmh, now))
+_FAULT, _TEMPORARY_FAULT = int(Action.FAULT), int(Action.TEMPORARY_FAULT)
 
 
 class Crews:
     def __init__(self, grid: Grid, storms: Storms, log: Log, places: list[Point | None]) -> None:
-        system = grid.system
+        scenario = grid.system.scenario
         self._grid, self._env, self._storms, self._log, self._places = grid, grid.env, storms, log, places
-        self._free = [Team(grid, storms, number, row) for number, row in enumerate(system.scenario.crews)]
-        self._rule = system.dispatch_rule or CREW_RULES[system.scenario.defaults.dispatch]
+        teams = [Team(grid, storms, number, row) for number, row in enumerate(scenario.crews)]
+        self._free = [team for team in teams if not team.row.called_at_queue]
+        self._elsewhere = [team for team in teams if team.row.called_at_queue]
+        self._has_outside_crews = bool(self._elsewhere)
+        self._rule = grid.system.dispatch_rule or CREW_RULES[scenario.defaults.dispatch]
+        self._switching_first = scenario.defaults.switching_first and scenario.crews_switch
         self._calls: dict[OpenOutage, RepairCall] = {}
         self._queue: list[RepairCall] = []
         self._unwatched: list[RepairCall] = []
         self._watching: dict[int, set[RepairCall]] = {}
         """By cell, the waiting calls whose count of customers a change there may alter."""
         self._wake_up = math.inf
+        self.under_way: dict[Team, CrewJob] = {}
+        """The jobs whose end is not known yet. Each is logged when it ends."""
 
     def network_changed(self, action: int, step: Step, cause: OpenOutage) -> None:
         if self._queue and step.after.dark is not step.before.dark:
             self._count_again(step.before.dark ^ step.after.dark)
         if action == _FAULT:
-            call = self._calls[cause] = RepairCall(self._grid, cause, self._places[cause.component])
-            self._queue.append(call)
-            self._unwatched.append(call)
-            self._dispatch()
+            self._enqueue(RepairCall(self._grid, cause, self._places[cause.component]))
+        elif action == _TEMPORARY_FAULT and (fuses := cause.outage.blown_fuses):
+            fuse = min(fuses, key=self._grid.system.network.precedence.of_gate.__getitem__)
+            self._enqueue(
+                RepairCall(self._grid, cause, self._grid.system.positions.get(fuse.node), fuse.reclosing_hours)
+            )
 
     def sent_to(self, fault: OpenOutage) -> simpy.Event:
         """Happens when a crew takes the job. Its value is that crew."""
         return self._calls[fault].answered
 
     def attend(self, team: Team, fault: OpenOutage, called: float, work_hours: float) -> float:
-        """Sends a crew, and gives the hours until the repair ends. It stays with the job through a storm."""
+        """Sends a crew to repair, and gives the hours until that ends. It stays with the job through a storm."""
         now, call = self._env.now, self._calls.pop(fault)
         travel = team.travel_hours(call)
-        hours = travel + self._storms.repair_clock.hours_for(now + travel, work_hours)
-        self._log.jobs.append(
-            CrewJob(
-                team.number, fault.component, called, now, now + travel, now + hours, *(team.origin(now) or _NOWHERE)
-            )
-        )
+        hours = travel + self._storms.clock_of(fault.component).hours_for(now + travel, work_hours)
+        origin = team.origin(now) or _NOWHERE
+        self._log.jobs.append(CrewJob(team.number, fault.component, called, now, now + travel, now + hours, *origin))
+        team.start_job()
         team.place = call.place
         return hours
 
     def release(self, team: Team) -> None:
-        team.free_since = self._env.now
-        self._free.append(team)
+        if team.end_job():
+            self._env.timeout(team.row.rest_hours, team).callbacks.append(self._comes_back)
+        else:
+            self._free.append(team)
+            self._dispatch()
+
+    def set_out(self, team: Team, fault: OpenOutage) -> float:
+        """Sends a crew to a job of unknown length, and gives the hours of its trip. `finish` ends the job."""
+        now, call = self._env.now, self._calls[fault]
+        travel, origin = team.travel_hours(call), team.origin(now) or _NOWHERE
+        self.under_way[team] = CrewJob(team.number, fault.component, call.called, now, now + travel, now, *origin)
+        team.start_job()
+        team.place = call.place
+        return travel
+
+    def finish(self, team: Team, fault: OpenOutage) -> None:
+        if fault.ended:
+            del self._calls[fault]
+        self._log.jobs.append(self.under_way.pop(team)._replace(finished=self._env.now))
+        self.release(team)
+
+    def leaves_for_later(self, team: Team, fault: OpenOutage) -> bool:
+        """Under `switching_first`, the repair goes back into the queue if more customers wait where nobody has been."""
+        if not self._switching_first:
+            return False
+        again = RepairCall(self._grid, fault, self._calls[fault].place)
+        if not any(not call.is_switched and call.customers_out > again.customers_out for call in self._queue):
+            return False
+        again.is_switched = True
+        self._enqueue(again)
+        self.finish(team, fault)
+        return True
+
+    def _enqueue(self, call: RepairCall) -> None:
+        self._calls[call.fault] = call
+        self._queue.append(call)
+        self._unwatched.append(call)
         self._dispatch()
 
     def _dispatch(self, _timer: object = None) -> None:
@@ -137,9 +112,10 @@ class Crews:
             ready = [team for team in self._free if not team.hours_to_shift(now)]
             if not ready:
                 self._await_shift(min(team.hours_to_shift(now) for team in self._free))
-                return
+                break
             ready.sort(key=attrgetter("precedence"))
-            choice: Any = self._rule(tuple(self._queue), ready)
+            unvisited = [call for call in self._queue if not call.is_switched] if self._switching_first else ()
+            choice: Any = self._rule(tuple(unvisited or self._queue), ready)
             try:
                 call, team = choice
                 self._queue.remove(call)
@@ -151,6 +127,25 @@ class Crews:
             call.answered.succeed(team)
         if not self._queue:
             self._unwatched, self._watching = [], {}
+        if self._has_outside_crews:
+            self._call_in_or_send_home()
+
+    def _call_in_or_send_home(self) -> None:
+        now, waiting = self._env.now, len(self._queue)
+        for team in [team for team in self._elsewhere if waiting >= (team.row.called_at_queue or 0)]:
+            self._elsewhere.remove(team)
+            team.here_since = now + team.row.call_delay_hours
+            self._log.outside_calls.append(now)
+            self._log.outside_costs.append((now, team.row.call_cost))
+            self._env.timeout(team.row.call_delay_hours, team).callbacks.append(self._comes_back)
+        for team in [team for team in self._free if team.row.called_at_queue and not waiting]:
+            self._free.remove(team)
+            self._elsewhere.append(team)
+            self._log.outside_costs.append((now, team.row.cost_per_hour * (now - team.here_since)))
+
+    def _comes_back(self, timer: Any) -> None:
+        self._free.append(timer.value)
+        self._dispatch()
 
     def _await_shift(self, hours: float) -> None:
         now = self._env.now

@@ -90,7 +90,7 @@ class Fleet:
         zones = (step.outage.region | (step.after.dark - step.before.dark)) - step.outage.core
         if zones and step.outage.core.isdisjoint(self._system.essential_zones):
             call = GeneratorCall(fault, now, zones & self._grid.after_all_stages(fault).dark)
-            if self._islands.any_fits(self._waiting(call.zones, set()), now, self._largest_kw):
+            if self._islands.any_fits(self._waiting(call.zones, self._islands.beyond_all), now, self._largest_kw):
                 self._calls.append(call)
                 self.dispatch()
 
@@ -144,8 +144,10 @@ class Fleet:
         return Order(call, area, next(nodes[zone] for zone in area if zone in nodes), kw) if area else None
 
     def _taken(self, besides: GeneratorUnit) -> set[int]:
+        """The zones that other generators have, or that this one does not serve."""
         others = (unit for unit in self._units if unit is not besides)
-        return {zone for unit in others if unit.order for zone in unit.island or unit.order.area}
+        taken = {zone for unit in others if unit.order for zone in unit.island or unit.order.area}
+        return taken | beyond if (beyond := self._islands.beyond[besides.number]) else taken
 
     def _waiting(self, zones: Iterable[int], taken: set[int]) -> list[int]:
         """The zones that are dark and sound. Connecting a generator includes opening the switches around them."""

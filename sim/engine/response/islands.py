@@ -15,6 +15,9 @@ class IslandChooser:
     def __init__(self, system: System) -> None:
         self._network, self._zone_kw = system.network, system.zone_kw
         self._shapes, self._year_hours = system.demand.shapes.data, system.year_hours
+        self.beyond = [system.zones_beyond(row) for row in system.scenario.mobile_generators]
+        """For each generator, the zones that it does not serve."""
+        self.beyond_all = set(self.beyond[0]).intersection(*self.beyond) if self.beyond else set()
         firsts: dict[bytes, int] = {}
         self._first_alike = [
             firsts.setdefault(factors.tobytes(), hour) for hour, factors in enumerate(system.demand.shapes.T)

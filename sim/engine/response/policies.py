@@ -19,7 +19,29 @@ def most_customers(faults: Sequence[WaitingFault], crews: Sequence[FreeCrew]) ->
     return _with_nearest(faults[0] if len(faults) == 1 else max(faults, key=attrgetter("customers_out")), crews)
 
 
-CREW_RULES: dict[str, DispatchRule] = {"first_come": first_come, "most_customers": most_customers}
+def critical_first(faults: Sequence[WaitingFault], crews: Sequence[FreeCrew]) -> tuple[WaitingFault, FreeCrew]:
+    return _with_nearest(max(faults, key=attrgetter("critical_loads_out", "customers_out")), crews)
+
+
+def most_per_hour(faults: Sequence[WaitingFault], crews: Sequence[FreeCrew]) -> tuple[WaitingFault, FreeCrew]:
+    """The most customers for each hour of travel and mean repair."""
+
+    def rate(fault: WaitingFault, travel_hours: float = 0.0) -> float:
+        return fault.customers_out / max(fault.repair_hours + travel_hours, 1e-6)
+
+    best, choice = 0.0, _with_nearest(faults[0], crews)
+    for fault in sorted(faults, key=rate, reverse=True):
+        if rate(fault) <= best:
+            break  # Routes are costly, and none of the rest could win even without travel.
+        _, crew = offer = _with_nearest(fault, crews)
+        if (found := rate(fault, crew.travel_hours(fault))) > best:
+            best, choice = found, offer
+    return choice
+
+
+CREW_RULES: dict[str, DispatchRule] = {
+    rule.__name__: rule for rule in (first_come, most_customers, critical_first, most_per_hour)
+}
 
 
 class GeneratorRule(NamedTuple):

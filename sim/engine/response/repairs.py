@@ -37,7 +37,9 @@ def failures(
             crews.release(crew)
 
 
-def temporary_faults(grid: Grid, component: Component, arrivals: ArrivalsInTurn) -> ProcessGenerator:
+def temporary_faults(
+    grid: Grid, component: Component, arrivals: ArrivalsInTurn, aloft: WorkClock, crews: Crews | None
+) -> ProcessGenerator:
     """A fault that clears itself once it is dead. Nothing is isolated: the protection is only closed again."""
     env = grid.env
     site, circuit = grid.consequences.site_number(component.active), grid.system.circuit_of(component)
@@ -45,6 +47,15 @@ def temporary_faults(grid: Grid, component: Component, arrivals: ArrivalsInTurn)
         if (wait := hour - env.now) < 0:
             continue
         yield env.timeout(wait)
-        if fault := grid.flash_over(component, site, circuit, occurrence):
-            yield env.timeout(max(gate.reclosing_hours for gate in fault.outage.tripped if not gate.recloses))
+        if not (fault := grid.flash_over(component, site, circuit, occurrence)):
+            continue
+        hours = max(gate.reclosing_hours for gate in fault.outage.tripped if not gate.recloses)
+        if crews and fault.outage.blown_fuses:
+            team = yield crews.sent_to(fault)
+            drive = crews.set_out(team, fault)
+            yield env.timeout(drive + aloft.hours_for(env.now + drive, hours))
+            grid.clear(fault, Action.MANUAL_RECLOSING, env.now)
+            crews.finish(team, fault)
+        else:
+            yield env.timeout(hours)
             grid.clear(fault, Action.MANUAL_RECLOSING, env.now)

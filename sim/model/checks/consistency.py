@@ -38,6 +38,7 @@ def check_consistency(scenario: Scenario, findings: Findings, *, weather_given: 
     _check_curves(scenario, findings)
     _check_weather(scenario, findings, weather_given)
     _check_places(scenario, findings)
+    _check_crews(scenario, findings, unused)
     for (table, message), rows in unused.rows.items():
         findings.warn(Message("{0} ({1}).", message, some_of(rows)), table)
 
@@ -47,7 +48,7 @@ def _check_failures(scenario: Scenario, table: str, row: Failing, findings: Find
         if condition and getattr(row, field) is None:
             findings.error(Message("{0} is missing, and {1} needs it.", field, because), table, row.id)
 
-    fails = bool(row.failures_per_year or row.weibull_shape)
+    fails = bool(row.failures_per_year or row.weibull_shape or row.fragility)
     if isinstance(row, Branch):
         need(row.failures_per_km_year or row.temporary_per_km_year, "length_km", "a rate per km")
         fails |= bool(row.failures_per_km_year)
@@ -67,6 +68,9 @@ def _check_failures(scenario: Scenario, table: str, row: Failing, findings: Find
             findings.error("repair_sd_hours must be between 0.001 and 10 times repair_hours.", table, row.id)
     elif row.repair_sd_hours:
         unused.note(fails, Message("repair_sd_hours has no effect on {0} repair times", distribution), table, row.id)
+    unused.note(
+        row.wind_exposure != 1 and not row.fragility, "wind_exposure has no effect without fragility", table, row.id
+    )
     unused.note(row.age_years and not row.weibull_shape, "age_years has no effect without weibull_shape", table, row.id)
     if table == "sources" and row.temporary_per_year:
         findings.error("a source has no temporary faults. Put them on its node or a branch.", table, row.id)
@@ -121,6 +125,29 @@ def _check_devices(scenario: Scenario, findings: Findings, unused: _Unused) -> N
             unused.note(
                 operated, Message("no switching_hours is given, so {0} hour is assumed", hours), "devices", device.id
             )
+
+
+def _check_crews(scenario: Scenario, findings: Findings, unused: _Unused) -> None:
+    if scenario.crews_switch and not scenario.crews:
+        findings.error("switching_by is crew, but there are no crews.", "defaults", field="switching_by")
+    if scenario.crews and not scenario.own_crews:
+        findings.error(
+            "every crew has a called_at_queue, so a lone fault might wait for ever. Leave one blank.", "crews"
+        )
+    if not scenario.crews_switch:
+        if scenario.defaults.switching_first:
+            findings.warn("switching_first has no effect unless switching_by is crew.", "defaults")
+        for crew in scenario.crews:
+            unused.note(crew.patrol_kmh, "patrol_kmh has no effect unless switching_by is crew", "crews", crew.id)
+        for device in scenario.devices:
+            words = "fault_indicator has no effect unless switching_by is crew"
+            unused.note(device.fault_indicator, words, "devices", device.id)
+    for crew in scenario.own_crews:
+        is_paid = crew.call_delay_hours or crew.call_cost or crew.cost_per_hour
+        unused.note(is_paid, "a delay or a cost has no effect on a crew without called_at_queue", "crews", crew.id)
+    is_critical = any(load.critical for load in scenario.loads)
+    if scenario.defaults.dispatch == "critical_first" and not is_critical:
+        findings.warn("no load is critical, so crews go to the most customers.", "defaults")
 
 
 def _check_loads(scenario: Scenario, findings: Findings, unused: _Unused) -> None:

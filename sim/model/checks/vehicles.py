@@ -17,12 +17,17 @@ def check_vehicles(system: System, findings: Findings) -> None:
     if unplaced := sorted(ends - positions.keys(), key=natural_order):
         findings.error(Message("roads need the positions of {0}.", some_of(unplaced)), "roads")
         return
+    for generator in scenario.mobile_generators:
+        for name in (name for name in generator.feeders if name not in system.feeders):
+            words = Message("feeder '{0}' is not one of {1}.", name, some_of(system.feeders))
+            findings.error(words + findings.suggest(name, system.feeders), "mobile_generators", generator.id, "feeders")
     driving = False
     for table, what in (("crews", "crews"), ("mobile_generators", "generators")):
         if not (rows := [row for row in getattr(scenario, table) if row.speed_kmh]):
             continue
         driving = True
         repaired = {node for c in system.components if c.repair_hours for node in nodes_of(scenario, c.row)}
+        repaired |= {device.at for device in scenario.devices if scenario.crews_switch and not device.remote}
         visited = (
             repaired if table == "crews" else set(system.connection_nodes.values()) - {s.node for s in scenario.sources}
         )
@@ -68,11 +73,15 @@ def _check_reach(system: System, table: str, start: str, places: list[str], find
 def crew_precedence(crew: Crew, positions: Mapping[str, Point]) -> tuple[object, ...]:
     """Of crews that would arrive at the same time, the one with the shortest shift goes, then the slowest."""
     return (
+        crew.called_at_queue or 0,
         crew.shift_hours,
         crew.speed_kmh or 0,
         crew.shift_start_hour,
         crew.travel_hours,
         positions.get(crew.depot or "", ()),
+        -(crew.patrol_kmh or math.inf),
+        -(crew.work_limit_hours or math.inf),
+        (crew.rest_hours, crew.call_delay_hours, crew.cost_per_hour, crew.call_cost),
     )
 
 
@@ -87,4 +96,5 @@ def generator_precedence(row: MobileGenerator, positions: Mapping[str, Point]) -
         row.refuel_hours,
         row.setup_hours,
         positions.get(row.depot or "", ()),
+        len(row.feeders) or math.inf,
     )

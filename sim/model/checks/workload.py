@@ -2,8 +2,11 @@
 
 import math
 
+from sim.model.checks.vehicles import crew_precedence
 from sim.model.messages import Message
 from sim.model.problems import Findings
+from sim.model.schema.tables import Crew
+from sim.model.surroundings.geography import Point
 from sim.model.system import System
 from sim.model.topology.components import Component
 
@@ -23,16 +26,21 @@ def wear_out_rate(system: System, component: Component) -> float:
     return at_least_once * max(1, years / (scale * math.gamma(1 + 1 / shape)) - 1) / years
 
 
-def trip_hours(system: System, component: Component) -> float:
-    """The quickest trip from any depot, at noon in normal weather."""
-    trips = []
-    for crew in system.scenario.crews:
+def first_crew(system: System, place: Point | None) -> tuple[Crew, float]:
+    """The utility's own crew that would get there first, at noon in normal weather, and the hours of its trip."""
+
+    def trip(crew: Crew) -> float:
         depot = system.positions.get(crew.depot or "")
-        trips.append(
-            crew.travel_hours
-            + (system.roads.hours(depot, system.position(component), crew.speed_kmh or 1, 12) if depot else 0)
-        )
-    return min(trips, default=0.0)
+        return crew.travel_hours + (system.roads.hours(depot, place, crew.speed_kmh or 1, 12) if depot and place else 0)
+
+    crew = min(system.scenario.own_crews, key=lambda crew: (trip(crew), crew_precedence(crew, system.positions)))
+    return crew, trip(crew)
+
+
+def trip_hours(system: System, component: Component) -> float:
+    if not system.scenario.crews:
+        return 0.0
+    return first_crew(system, system.position(component) if system.crews_drive else None)[1]
 
 
 def crew_hours(system: System) -> tuple[float, float]:
@@ -46,7 +54,10 @@ def crew_hours(system: System) -> tuple[float, float]:
     if not (work := sum(rate * (c.repair_hours + trip_hours(system, c)) for c, rate in failing)):
         return 0.0, math.inf
     job = work / sum(rate for _, rate in failing)
-    daily = sum(crew.shift_hours - job * math.expm1((crew.shift_hours - 24) / job) for crew in crews)
+    daily = 0.0
+    for crew in crews:
+        rested = 24 * (limit + job) / (limit + job + crew.rest_hours) if (limit := crew.work_limit_hours) else 24
+        daily += min(crew.shift_hours - job * math.expm1((crew.shift_hours - 24) / job), rested)
     return work, daily / 24 * system.year_hours
 
 

@@ -36,6 +36,8 @@ class Failing(Row):
     adverse_fraction: Share | None = about(
         "Share of its failures that happen in storms. If blank, weather has no effect."
     )
+    fragility: Name | None = about("A row of `fragility`, or a starting curve. Its faults add to the other failures.")
+    wind_exposure: Annotated[float, Field(ge=0, le=1e4)] = about("Multiplies its faults from wind, as trees do.", 1.0)
     passive_fraction: Share = about("Share of its permanent failures that trip no protection.", 0.0)
     temporary_per_year: Rate = about("Temporary faults, which need no repair.", 0.0)
     maintenance_per_year: Rate = about("Planned outages.", 0.0)

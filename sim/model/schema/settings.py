@@ -21,6 +21,7 @@ from sim.model.schema.fields import (
     required,
 )
 from sim.model.schema.sag_fields import Sags
+from sim.model.schema.wind_fields import Wind
 
 
 class Defaults(Record):
@@ -28,9 +29,13 @@ class Defaults(Record):
     repair_distribution: Distribution = about("For components that name none.", "exponential")
     damage_per_kwh: Amount | None = about("Cost of a kWh not supplied, for loads that have none of their own.")
     sustained_minutes: Amount = about("A shorter interruption is momentary.", 0.0)
-    dispatch: Annotated[Literal["first_come", "most_customers"], Word] = about(
+    dispatch: Annotated[Literal["first_come", "most_customers", "most_per_hour", "critical_first"], Word] = about(
         "Which waiting fault a free crew takes.", "first_come"
     )
+    switching_by: Annotated[Literal["clock", "crew"], Word] = about(
+        "With crew, a device that is not remote moves only when a crew has driven to it.", "clock"
+    )
+    switching_first: bool = about("A crew that has switched leaves the repair if more customers wait elsewhere.", False)
     generator_dispatch: Annotated[Literal["first_come", "most_load"], Word] = about(
         "Which waiting fault a free mobile generator takes.", "first_come"
     )
@@ -84,6 +89,7 @@ class Risk(Record):
 SETTINGS: dict[str, type[Record]] = {
     "defaults": Defaults,
     "weather": Weather,
+    "wind": Wind,
     "costs": Costs,
     "road_map": RoadMap,
     "ageing": Ageing,

@@ -36,6 +36,7 @@ from sim.model.schema.fields import (
 from sim.model.schema.record_fields import DoubtfulPlace, RecordedLoad, RecordedYear
 from sim.model.schema.rows import Failing, Row, Switchable
 from sim.model.schema.sag_fields import Equipment, Relay, SagBranch, SagGenerator, SagNode, SagSource
+from sim.model.schema.wind_fields import Fragility, WindMonth
 
 
 class Junction(Row):
@@ -82,6 +83,7 @@ class Device(Failing):
     normally_open: bool = about("A tie, closed only to restore load.", False)
     switching_hours: Hours | None = about("If blank, the one under `defaults`. Short for a remote-controlled device.")
     remote: bool = about("It is operated from the control room, in its `switching_hours`.", False)
+    fault_indicator: bool = about("It shows a patrolling crew whether the fault is before it or behind it.", False)
     stuck_probability: Share = about("Chance that it does not open for a fault.", 0.0)
     miscoordination_probability: Share = about("Chance that, under time grading, its backup trips in its place.", 0.0)
     disconnectors: bool = about(
@@ -123,6 +125,7 @@ class Load(AdequacyLoad, ElectricalLoad, Switchable, Row):
     group: Name | None = about("A label: the regulator's group of customers (conjunto).")
     classes: Names = about("Labels: the classes of its customers, such as residential.", ())
     customers_by_class: Amounts = about("How many of its customers are in each of those classes.", ())
+    critical: bool = about("Under the dispatch rule critical_first, crews go first to a fault that cuts it off.", False)
     essential: bool = about("While it is out, every load counts as out.", False)
 
 
@@ -161,6 +164,17 @@ class Crew(Row):
     shift_hours: Annotated[float, Field(ge=0.5, le=24)] = about(
         "It takes jobs for this long, and finishes the last.", 24.0
     )
+    patrol_kmh: Positive | None = about(
+        "How fast it searches a line, where crews switch. If blank, that takes no time."
+    )
+    work_limit_hours: PositiveHours | None = about("After so much work without a rest, it finishes its job and rests.")
+    rest_hours: Hours = about("How long it then rests.", 11.0)
+    called_at_queue: Annotated[int, Field(ge=1)] | None = about(
+        "It comes from elsewhere once so many faults wait, and leaves when none does."
+    )
+    call_delay_hours: Hours = about("From that call until it can take a job.", 0.0)
+    call_cost: Amount = about("Paid for each such call.", 0.0)
+    cost_per_hour: Amount = about("Paid for each hour from its arrival until it leaves.", 0.0)
 
 
 class MobileGenerator(Row):
@@ -172,6 +186,7 @@ class MobileGenerator(Row):
     preparation_hours: Hours = about("From the call until it leaves the depot.", 0.0)
     start_failure_probability: Share = about("Chance that it does not start on arrival.", 0.0)
     fuel_hours: Annotated[float, Field(ge=0.1, le=1e6)] | None = about("At full load. If blank, it never runs out.")
+    feeders: Names = about("The neighbouring feeders that share it. If blank, it serves them all.", ())
     refuel_hours: Hours = about("At the depot, after it has run out.", 0.0)
 
 
@@ -213,6 +228,8 @@ TABLES: dict[str, type[Row]] = {
     "sectors": Sector,
     "curves": Curve,
     "storms": Storm,
+    "fragility": Fragility,
+    "wind_months": WindMonth,
     "crews": Crew,
     "mobile_generators": MobileGenerator,
     "junctions": Junction,

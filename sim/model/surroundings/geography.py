@@ -1,6 +1,7 @@
 """Where things are, in kilometres."""
 
 import math
+from collections.abc import Callable
 
 from sim.model.scenario import Scenario
 from sim.model.schema.rows import Failing
@@ -11,19 +12,32 @@ Point = tuple[float, float]
 _KM_PER_DEGREE = 111.195
 
 
-def node_positions(scenario: Scenario) -> dict[str, Point]:
-    """Latitude and longitude are projected flat about the network's middle, which is close enough for a region."""
-    places = (*scenario.nodes, *scenario.junctions)
-    globe = {node.id: (node.lon, node.lat) for node in places if node.lon is not None and node.lat is not None}
-    if not globe:
-        return {n.id: (n.x_km, n.y_km) for n in places if n.x_km is not None and n.y_km is not None}
+def projection(scenario: Scenario) -> Callable[[float, float], Point] | None:
+    """From longitude and latitude, flat about the network's middle, which is close enough for a region.
+
+    None where the network has no such positions.
+    """
+    if not (globe := _on_globe(scenario)):
+        return None
     west, _ = next(iter(globe.values()))
     middle = sum(lat for _, lat in globe.values()) / len(globe)
     shrink = math.cos(math.radians(middle))
-    return {
-        name: (((lon - west + 180) % 360 - 180) * shrink * _KM_PER_DEGREE, (lat - middle) * _KM_PER_DEGREE)
-        for name, (lon, lat) in globe.items()
-    }
+    return lambda lon, lat: (
+        ((lon - west + 180) % 360 - 180) * shrink * _KM_PER_DEGREE,
+        (lat - middle) * _KM_PER_DEGREE,
+    )
+
+
+def node_positions(scenario: Scenario) -> dict[str, Point]:
+    if project := projection(scenario):
+        return {name: project(*place) for name, place in _on_globe(scenario).items()}
+    places = (*scenario.nodes, *scenario.junctions)
+    return {n.id: (n.x_km, n.y_km) for n in places if n.x_km is not None and n.y_km is not None}
+
+
+def _on_globe(scenario: Scenario) -> dict[str, Point]:
+    places = (*scenario.nodes, *scenario.junctions)
+    return {node.id: (node.lon, node.lat) for node in places if node.lon is not None and node.lat is not None}
 
 
 def nodes_of(scenario: Scenario, row: Failing) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Everything that can be out of service, with its rates worked out and its place in the network."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from sim.model.checks.references import EQUIPMENT
@@ -37,10 +37,12 @@ class Component:
     name: str
     """Its id, after its kind (`node 7`) where another table has that id too."""
     failures_per_year: float
+    """With the mean of those from wind."""
     temporary_per_year: float
     repair_distribution: str
     active: Site
     passive: Site
+    wind_per_year: float = 0.0
 
     @property
     def repair_hours(self) -> float:
@@ -68,7 +70,7 @@ def yearly_rates(row: Failing) -> tuple[float, float]:
 
 def fallible(scenario: Scenario) -> Iterator[tuple[str, Failing]]:
     for table, row in scenario.failing_rows():
-        if any(yearly_rates(row)) or row.maintenance_per_year or row.weibull_shape:
+        if any(yearly_rates(row)) or row.maintenance_per_year or row.weibull_shape or row.fragility:
             yield table, row
 
 
@@ -76,7 +78,8 @@ def equipment_by_id(scenario: Scenario) -> dict[str, tuple[str, Failing]]:
     return {row.id: (table, row) for table, row in scenario.failing_rows() if table in EQUIPMENT}
 
 
-def list_components(scenario: Scenario, network: Network) -> list[Component]:
+def list_components(scenario: Scenario, network: Network, by_wind: Callable[[Failing], float]) -> list[Component]:
+    """`by_wind` gives a row's faults from wind in a mean year."""
     rows = list(fallible(scenario))
     uses = Counter(row.id for _, row in rows)
     equipment = equipment_by_id(scenario) if scenario.common_modes else {}
@@ -84,10 +87,9 @@ def list_components(scenario: Scenario, network: Network) -> list[Component]:
     for number, (table, row) in enumerate(rows):
         members = [equipment[name] for name in row.components] if isinstance(row, CommonMode) else [(table, row)]
         name = row.id if uses[row.id] == 1 else f"{SINGULAR[table]} {row.id}"
-        sites = _sites(members, network)
-        components.append(
-            Component(number, table, row, name, *yearly_rates(row), scenario.repair_distribution(row), *sites)
-        )
+        (permanent, temporary), wind = yearly_rates(row), by_wind(row) if row.fragility else 0.0
+        rates, distribution = (permanent + wind, temporary), scenario.repair_distribution(row)
+        components.append(Component(number, table, row, name, *rates, distribution, *_sites(members, network), wind))
     return components
 
 

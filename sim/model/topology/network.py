@@ -12,6 +12,8 @@ from sim.model.schema.tables import Device, Source
 from sim.model.topology.precedence import Precedence
 
 _NO_ZONE = -1
+BY_CREW_HOURS = 1e7
+"""The time of a gate that only a crew can move. No clock reaches it."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -43,6 +45,15 @@ class Gate:
     capacity_kw: float = math.inf
     toward: int | None = None
     """The only zone that a one-way tie may feed."""
+    by_hand_hours: float = 0.0
+    """What a crew that has reached it needs to operate it."""
+    node: str = ""
+    indicates: bool = False
+    """Whether it has a fault indicator."""
+
+    @property
+    def by_crew(self) -> bool:
+        return (self.closing_hours if self.tie else self.hours) == BY_CREW_HOURS
 
     def directions(self) -> list[tuple[int, int]]:
         """The pairs of supplying and receiving zone that a tie allows."""
@@ -153,11 +164,23 @@ class Network:
         for device in devices:
             self.sides[device.id] = (node, branch)
             self.zone["devices", device.id] = beyond
-        quickest = min(devices, key=scenario.switching_hours)
-        hours = scenario.switching_hours(quickest)
+
+        def by_clock(device: Device) -> float:
+            return BY_CREW_HOURS if scenario.crews_switch and not device.remote else scenario.switching_hours(device)
+
+        quickest = min(devices, key=lambda device: (by_clock(device), scenario.switching_hours(device)))
+        hours, by_hand, at = by_clock(quickest), scenario.switching_hours(quickest), devices[0].at
         if own_zone:
             isolable = any(device.disconnectors for device in devices)
-            self.gates.append(Gate(len(self.gates), (beyond, branch), hours=hours if isolable else math.inf))
+            self.gates.append(
+                Gate(
+                    len(self.gates),
+                    (beyond, branch),
+                    hours=hours if isolable else math.inf,
+                    by_hand_hours=by_hand,
+                    node=at,
+                )
+            )
         if node == beyond:
             return  # A path without devices bypasses it.
         graded = scenario.defaults.selectivity == "time_graded"
@@ -194,10 +217,13 @@ class Network:
                 blows_first=guard.kind == "fuse" and any(device.fuse_saving is False for device in guards),
                 reclosing_hours=reclosing_hours(guard),
                 tie=bool(ties),
-                closing_hours=max(map(scenario.switching_hours, ties), default=0.0),
+                closing_hours=max(map(by_clock, ties), default=0.0),
                 close_failure=1 - math.prod(1 - tie.close_failure_probability for tie in ties),
                 capacity_kw=min((tie.capacity_kw for tie in ties if tie.capacity_kw is not None), default=math.inf),
                 toward=_NO_ZONE if len(fed_ends) > 1 else next(iter(fed_ends), None),
+                by_hand_hours=max(map(scenario.switching_hours, ties), default=by_hand),
+                node=at,
+                indicates=any(device.fault_indicator for device in devices),
             )
         )
         if own_zone:

@@ -42,6 +42,7 @@ class Precedence:
         return (
             not network.spare.isdisjoint(gate.ends),
             gate.closing_hours,
+            gate.by_hand_hours * gate.by_crew,
             gate.close_failure,
             -gate.capacity_kw,
             sum(network.depth.get(zone, 0) for zone in gate.ends),

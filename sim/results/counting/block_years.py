@@ -25,6 +25,10 @@ class BlockYears:
     def scenario(self) -> Scenario:
         return self.system.scenario
 
+    @property
+    def has_outside_crews(self) -> bool:
+        return self.scenario.own_crews != self.scenario.crews
+
     def customers_share(self, chosen: Flags) -> Floats:
         """By year, the share of all customers that the chosen entries of `by_load` have."""
         return np.bincount(self.year, self.share * chosen, self.ledger.years).astype(np.float64)

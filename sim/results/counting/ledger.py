@@ -81,6 +81,13 @@ class Interruptions:
         )
 
 
+class WindStorms(NamedTuple):
+    starts: Floats
+    ends: Floats
+    yearly_peaks: Floats
+    """The highest gust of each year, storm or not."""
+
+
 @dataclass(frozen=True)
 class Ledger:
     years: int
@@ -93,6 +100,10 @@ class Ledger:
     fleet: FleetLog | None = None
     shortfalls: Shortfalls | None = None
     """Where load can be shed."""
+    wind_storms: WindStorms | None = None
+    outside_calls: Sequence[float] = ()
+    outside_costs: Sequence[tuple[float, float]] = ()
+    """The hour and the amount of each payment for a crew from elsewhere."""
 
 
 def pack_changes(lost: Iterable[int] = (), back: Iterable[int] = (), blinked: Iterable[int] = ()) -> bytes:

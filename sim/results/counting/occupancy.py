@@ -14,14 +14,16 @@ def crew_series(system: System, ledger: Ledger) -> dict[str, Floats]:
     """A wait belongs to the year in which it ends."""
     if not (crews := system.scenario.crews):
         return {}
-    _, _, called, dispatched, _, finished, *_ = ledger.jobs.T
+    crew, _, called, dispatched, _, finished, *_ = ledger.jobs.T
     year = (dispatched // system.year_hours).astype(np.int64)
     counted = (year >= 0) & (year < ledger.years)
-    on_shift = sum(crew.shift_hours for crew in crews) / 24
+    on_shift = sum(row.shift_hours for row in system.scenario.own_crews) / 24
+    ours = np.array([row.called_at_queue is None for row in crews])[crew.astype(np.int64)]
     return {
         "crew_jobs": np.bincount(year[counted], minlength=ledger.years).astype(np.float64),
         "crew_waited_hours": np.bincount(year[counted], (dispatched - called)[counted].round(6), ledger.years) * 1.0,
-        "crew_utilisation": _yearly_mean(system, ledger, dispatched, finished, lambda busy: busy) / on_shift,
+        "crew_utilisation": _yearly_mean(system, ledger, dispatched[ours], finished[ours], lambda busy: busy)
+        / on_shift,
     }
 
 

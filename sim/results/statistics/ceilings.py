@@ -23,7 +23,7 @@ def ceiling(system: System, level: str, key: str) -> float | Floats:
         return _summed(system, level, np.where(demand.damage_function < 0, lost, np.inf))
     if key == "crew_utilisation":
         # A crew finishes its last job after its shift, so only the day's 24 hours bound it.
-        return 24 * len(scenario.crews) / sum(crew.shift_hours for crew in scenario.crews)
+        return 24 * len(scenario.own_crews) / sum(crew.shift_hours for crew in scenario.own_crews)
     if key == "p_any_failed" or (key in INDICES and INDICES[key].percent):
         return 1.0
     if key == "generator_energy_mwh":

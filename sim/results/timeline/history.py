@@ -68,6 +68,7 @@ ENDED_BY = {
     "maintenance": "maintenance_end",
     "derating": "derating_end",
     "storm": "storm_end",
+    "work_stop": "work_stop_end",
     "trip": "close",
     "open": "close",
     "tie_close": "tie_open",
@@ -90,6 +91,8 @@ EVENT_KINDS = (
         f"generator_{what}"
         for what in ("released", "recalled", "redirected", "failed_to_start", "out_of_fuel", "overloaded")
     ),
+    "work_stop",
+    "work_stop_end",
 )
 
 

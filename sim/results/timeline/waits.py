@@ -67,9 +67,11 @@ class Waits:
                 outages[-1] = outages[-1]._replace(end=event.hours)
             elif event.kind in ("open", "tie_close") and under_way:
                 outages[-1] = outages[-1]._replace(switched=event.hours)
-            elif event.kind == "storm" and event.subject in halting:
+            elif event.kind == "work_stop" or (event.kind == "storm" and event.subject in halting):
                 self._storms.append([event.hours, math.inf])
-            elif event.kind == "storm_end" and event.subject in halting and self._storms:
+            elif self._storms and (
+                event.kind == "work_stop_end" or (event.kind == "storm_end" and event.subject in halting)
+            ):
                 self._storms[-1][1] = event.hours
         self._shed: dict[str, list[Wait]] = {}
         for row in history.shortfalls:

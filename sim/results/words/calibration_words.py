@@ -42,11 +42,11 @@ class Shown(str):
         return shown
 
 
-def _number(value: float | None) -> Shown:
+def shown_number(value: float | None) -> Shown:
     return Shown(value, lambda known: figure(known, digits=3))
 
 
-def _decimals(value: float | None, places: int = 0) -> Shown:
+def shown_with_decimals(value: float | None, places: int = 0) -> Shown:
     return Shown(value, lambda known: fixed(known, places))
 
 
@@ -61,7 +61,7 @@ def _places(result: Result, _: Translate) -> list[tuple[str, str, Result]]:
 
 def match_table(result: Result, _: Translate) -> Rows:
     rows = [
-        [name, index, *(_number(row[side]) for side in ("recorded", "before", "after"))]
+        [name, index, *(shown_number(row[side]) for side in ("recorded", "before", "after"))]
         for name, index, row in _places(result, _)
     ]
     return [_("Where"), _("Index"), _("Recorded"), _("Before"), _("After")], rows
@@ -71,8 +71,8 @@ def prediction_table(result: Result, _: Translate) -> Rows:
     rows = [
         [
             *(name, index),
-            *(_number(row[part]) for part in ("recorded", "predicted", "low", "high")),
-            *(_("yes") if row["within"] else _("no"), _number(row["baseline"])),
+            *(shown_number(row[part]) for part in ("recorded", "predicted", "low", "high")),
+            *(_("yes") if row["within"] else _("no"), shown_number(row["baseline"])),
         ]
         for name, index, row in _places(result, _)
     ]
@@ -81,7 +81,7 @@ def prediction_table(result: Result, _: Translate) -> Rows:
 
 
 def switching_words(result: Result, _: Translate) -> str:
-    hours = {key: _number(value) for key, value in result["switching_hours"].items()}
+    hours = {key: shown_number(value) for key, value in result["switching_hours"].items()}
     words = _("Manual switching takes {after} hours instead of {before}.")
     return words.format(**hours) if hours["before"] != hours["after"] else ""
 
@@ -94,7 +94,7 @@ def calibration_finding(result: Result, _: Translate) -> str:
             if row["recorded"] is None
             else _("{index} goes from {before} to {after}, where the records have {recorded}.")
         )
-        texts.append(words.format(index=_(INDICES[key].name), **{side: _number(row[side]) for side in row}))
+        texts.append(words.format(index=_(INDICES[key].name), **{side: shown_number(row[side]) for side in row}))
     if not result.get("pattern", {"found": True})["found"]:
         texts.append(_("The loads' records follow no pattern, so only these totals were fitted."))
     return " ".join(texts)
@@ -110,7 +110,7 @@ def evidence_words(result: Result, _: Translate) -> str:
 
 def type_table(result: Result, _: Translate) -> Rows:
     def share(cv: float | None) -> str:
-        return _decimals(None if cv is None else 100 * cv)
+        return shown_with_decimals(None if cv is None else 100 * cv)
 
     rows = []
     for name, fitted in result["types"].items():
@@ -120,8 +120,8 @@ def type_table(result: Result, _: Translate) -> Rows:
             [
                 name,
                 _("per km and year") if by_length else _("a year, each"),
-                *(_number(rate["before"]), _number(rate["after"]), share(fitted["rate_cv"])),
-                *(_number(hours["before"]), _number(hours["after"]), share(fitted["repair_cv"])),
+                *(shown_number(rate["before"]), shown_number(rate["after"]), share(fitted["rate_cv"])),
+                *(shown_number(hours["before"]), shown_number(hours["after"]), share(fitted["repair_cv"])),
             ]
         )
     rates, repairs = [_("Rate before"), _("Rate after"), "± %"], [_("Repair before (h)"), _("Repair after (h)"), "± %"]
@@ -132,10 +132,10 @@ def zone_table(result: Result, _: Translate) -> Rows:
     rows = [
         [
             zone["zone"],
-            _decimals(zone["customers"]),
-            _decimals(zone["faults"]),
-            _decimals(zone["expected_faults"], 1),
-            _decimals(zone["factor"], 1),
+            shown_with_decimals(zone["customers"]),
+            shown_with_decimals(zone["faults"]),
+            shown_with_decimals(zone["expected_faults"], 1),
+            shown_with_decimals(zone["factor"], 1),
         ]
         for zone in result["worse_zones"]
     ]
@@ -144,7 +144,8 @@ def zone_table(result: Result, _: Translate) -> Rows:
 
 def _parts(heading: str, parts: Mapping[str, Result], _: Translate) -> Rows:
     rows = [
-        [name, _decimals(part["rows"]), _number(part["saifi"]), _number(part["saidi"])] for name, part in parts.items()
+        [name, shown_with_decimals(part["rows"]), shown_number(part["saifi"]), shown_number(part["saidi"])]
+        for name, part in parts.items()
     ]
     return [heading, _("Rows"), _("SAIFI"), _("SAIDI (hours)")], rows
 
@@ -165,7 +166,7 @@ def cause_table(log: Result, _: Translate) -> Rows:
 
 def call_out_words(times: Result, _: Translate) -> str:
     words = _("The mean call-out takes {preparation} h to prepare, {travel} h of travel and {work} h of work.")
-    return words.format(**{stage: _number(times[f"{stage}_hours"]) for stage in ("preparation", "travel", "work")})
+    return words.format(**{stage: shown_number(times[f"{stage}_hours"]) for stage in ("preparation", "travel", "work")})
 
 
 def backtest_findings(result: Result, _: Translate) -> list[str]:
@@ -177,7 +178,9 @@ def backtest_findings(result: Result, _: Translate) -> list[str]:
             else _("The recorded {index} of {recorded} is outside the predicted range, {low} to {high}.")
         )
         texts.append(
-            words.format(index=_(INDICES[key].name), **{end: _number(row[end]) for end in ("recorded", "low", "high")})
+            words.format(
+                index=_(INDICES[key].name), **{end: shown_number(row[end]) for end in ("recorded", "low", "high")}
+            )
         )
     for key, skill in result["loads"].items():
         if skill["beats_baseline"] is not None:
@@ -195,9 +198,9 @@ def skill_table(result: Result, _: Translate) -> Rows:
         [
             _(LOAD_INDEX_NAMES[key]),
             name,
-            _decimals(skill["count"]),
-            _decimals(judged["rank_correlation"], 2),
-            _number(judged["mean_absolute_error"]),
+            shown_with_decimals(skill["count"]),
+            shown_with_decimals(judged["rank_correlation"], 2),
+            shown_number(judged["mean_absolute_error"]),
         ]
         for key, skill in result["loads"].items()
         for name, judged in ((_("The scenario"), skill), (_("The same as last time"), skill["baseline"]))

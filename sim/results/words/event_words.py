@@ -23,6 +23,8 @@ EVENT_WORDS = {
     "derating_end": N_("No longer derated: {subject}"),
     "shedding": N_("Load is shed"),
     "shedding_end": N_("Shed load is back"),
+    "work_stop": N_("The wind stops all work aloft"),
+    "work_stop_end": N_("The wind lets work go on"),
     "storm": N_("{subject} begins"),
     "storm_end": N_("{subject} ends"),
     "crew_dispatch": N_("Crew {subject} sets out"),

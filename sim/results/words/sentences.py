@@ -18,6 +18,8 @@ ASSUMPTIONS = {
     "overlapping faults": (N_("Overlapping faults"), N_("the overlap of faults")),
     "repair distribution": (N_("Repair distribution"), N_("the spread of repair times")),
     "weather": (N_("Weather"), N_("the weather")),
+    "wind": (N_("Wind"), N_("the wind's clustering of faults")),
+    "crews that switch": (N_("Crews that switch"), N_("switching that waits for a crew")),
     "crews": (N_("Crews"), N_("waiting for a crew")),
     "mobile generators": (N_("Mobile generators"), N_("the formula's view of the mobile generators")),
     "load curves": (N_("Load curves"), N_("the load's change through the year")),

@@ -60,6 +60,10 @@ def rewritten(exposure: Exposure, reaches: Reaches, factors: Factors, rate_cv: F
                 value = _scaled(field, getattr(component.row, field), factor[component.number])
                 if _given(row, field) or value != shared.get(field):
                     row[field] = value
+        if component.wind_per_year:
+            row["wind_exposure"] = float(
+                f"{min(component.row.wind_exposure * factors.rate[component.number], 1e4):.5g}"
+            )
         for field in ("rate_cv", "repair_cv"):
             row.pop(field, None)
     for name, *spreads in zip(exposure.types, rate_cv.tolist(), repair_cv.tolist(), strict=True):

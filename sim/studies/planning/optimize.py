@@ -89,6 +89,8 @@ def check_placeable(system: System) -> None:
         )
     if system.meshed or system.needs is not None:
         raise InputError("Switches are placed only on radially operated networks, without essential loads or shedding.")
+    if system.scenario.crews_switch:
+        raise InputError("Switch placement takes every switching time as fixed. Set defaults.switching_by to clock.")
     if not system.demand.priced:
         raise InputError("There is no cost to lower. Give damage_per_kwh, and costs.switch_per_year.")
     driving = any(row.speed_kmh for row in system.scenario.mobile_generators)

@@ -14,6 +14,7 @@ _DECLARED = (
     "sweep:Sweep",
     "compare:Compare",
     "drill:DrillStudy",
+    "forecast:Forecast",
     "powerflow:PowerFlowStudy",
     "contingencies:Contingencies",
     "sags:SagsRequest",

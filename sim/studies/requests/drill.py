@@ -24,6 +24,9 @@ class DrillStudy(Request):
     ] = ()
     temporary: Annotated[Sequence[str], Option("A fault that needs no repair.", "ID@TIME")] = ()
     storms: Annotated[Sequence[str], Option("Such as 17:00+3, or Gale@17:00+3.", "[KIND@]TIME[+HOURS]", "--storm")] = ()
+    gusts: Annotated[
+        Sequence[str], Option("Wind that slows roads or stops work, such as 90@17:00+3.", "KMH@TIME+HOURS", "--gust")
+    ] = ()
     stuck: Annotated[Sequence[str], Option("A device or generator that fails when it is needed.", "ID")] = ()
     month: Annotated[int, Option("With the day, it sets the load. The year starts on a Monday.")] = 1
     day: Annotated[int, Option("The day of the month.")] = 15
@@ -32,7 +35,13 @@ class DrillStudy(Request):
         from sim.studies.what_if.drill_script import DrillScript
 
         return DrillScript(
-            tuple(self.faults), tuple(self.temporary), tuple(self.storms), tuple(self.stuck), self.month, self.day
+            tuple(self.faults),
+            tuple(self.temporary),
+            tuple(self.storms),
+            tuple(self.stuck),
+            self.month,
+            self.day,
+            tuple(self.gusts),
         )
 
     def check_against(self, subject: Subject) -> None:

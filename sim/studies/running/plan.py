@@ -14,6 +14,7 @@ from sim.model.topology.components import Component
 MOST_YEARS = 100_000_000
 years_allowed: ContextVar[int] = ContextVar("years_allowed", default=MOST_YEARS)
 """A server lowers it for the work that it takes on."""
+_BLOCK_WINDY_YEARS, _CAP_WINDY_YEARS = 100, 100_000
 _CAP_YEARS = 2_000_000
 _CAP_OUTAGES = 20_000_000
 _HISTORY_YEARS = 1000
@@ -66,6 +67,8 @@ def make_plan(engine: Engine, years: int | None, precision: float, tolerance: fl
     room = min(_BLOCK_OUTAGES / outages, _BLOCK_INTERRUPTIONS / interruptions, _BLOCK_STORMS / storms, 10_000)
     worn, worn_interruptions = _further_wear_outs(engine)
     most_years = min(_CAP_YEARS, int(_CAP_OUTAGES / (outages + worn)))
+    if system.wind:  # Every hour of a block has its gust.
+        room, most_years = min(room, _BLOCK_WINDY_YEARS), min(most_years, _CAP_WINDY_YEARS)
     rows = (outages - plant_outages) * _EVENTS_PER_OUTAGE + 2 * plant_outages + interruptions + 2 * storms
     rows += worn * _EVENTS_PER_OUTAGE + worn_interruptions
     if engine.shedding:

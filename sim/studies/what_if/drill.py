@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from sim.engine.block import Engine
-from sim.engine.hazards.script import ScriptedDay, ScriptedFault, ScriptedStorm
+from sim.engine.hazards.script import ScriptedDay, ScriptedFault, ScriptedGust, ScriptedStorm
 from sim.engine.history.narration import Narrator
 from sim.engine.history.played import Played
 from sim.model.messages import Message
@@ -16,6 +16,7 @@ from sim.model.scenario import FAILING_TABLES, Scenario
 from sim.model.schema.rows import Failing
 from sim.model.schema.settings import Weather
 from sim.model.schema.tables import Generator
+from sim.model.schema.wind_fields import HIGHEST_GUST_KMH
 from sim.model.system import System
 from sim.model.topology.components import SINGULAR, yearly_rates
 from sim.results.counting.tally import Tally
@@ -25,7 +26,7 @@ from sim.results.timeline.series import supply_series
 from sim.studies.simulate import parking_of
 from sim.studies.what_if.drill_script import DrillEntry, DrillScript, clock_time, read_entry
 
-_NEVER = 1e-12
+NEVER = 1e-12
 """A rate that makes a row one of the engine's components, and changes nothing else."""
 ASSUMPTIONS = [
     N_("Only the scripted faults happen. A storm slows travel and may stop repairs, but breaks nothing by itself."),
@@ -98,6 +99,7 @@ def may_stick(scenario: Scenario) -> dict[str, tuple[str, str]]:
 def check_script(system: System, script: DrillScript) -> None:
     """Refuses what can be refused without playing. A script that has no fault yet passes."""
     _prepared(system, script)
+    _gusts(script, 0)
 
 
 def _prepared(system: System, script: DrillScript) -> tuple[System, list[ScriptedFault], list[ScriptedStorm]]:
@@ -105,7 +107,7 @@ def _prepared(system: System, script: DrillScript) -> tuple[System, list[Scripte
     midnight, rows = script.midnight(system.year_hours), may_fail(system)
     entries = [(read_entry(text), True) for text in script.faults]
     entries += [(read_entry(text), False) for text in script.temporary]
-    named = [_row_named(system, rows, entry.name) for entry, _ in entries]
+    named = [row_named(system, rows, entry.name) for entry, _ in entries]
     staged = System(_staged(system.scenario, {(table, row.id) for table, row in named}, script))
     components = {(component.table, component.row.id): component for component in staged.causes} if named else {}
     faults = [
@@ -120,7 +122,7 @@ def drill(system: System, script: DrillScript) -> Drill:
     if not faults:
         raise InputError("A drill needs at least one fault. A storm breaks nothing that the script does not name.")
     midnight = script.midnight(system.year_hours)
-    played, indices = _played(system, staged, faults, storms)
+    played, indices = _played(system, staged, ScriptedDay(staged, faults, storms, _gusts(script, midnight)))
     history = next(Narrator(staged, played).histories([0], 1))
     kinds = Counter(event.kind for event in history.events)
     if kinds["fault"] > kinds["repair"] or max(fault.hour for fault in faults) >= system.year_hours:
@@ -130,6 +132,10 @@ def drill(system: System, script: DrillScript) -> Drill:
     warnings = list(system.warnings)
     if storms and not system.scenario.weather:
         warnings.append("This scenario has no weather settings, so a storm neither slows travel nor stops repairs.")
+    if script.gusts and not (
+        system.scenario.wind.no_work_kmh or system.scenario.wind.travel_factor != 1 or system.scenario.roads
+    ):
+        warnings.append("This scenario has no wind.no_work_kmh or wind.travel_factor, so the gusts change nothing.")
     struck = Counter((e.cause, round(e.hours, 4)) for e in history.events if e.kind in ("fault", "temporary_fault"))
     for name, hour in Counter((fault.component.name, round(fault.hour, 4)) for fault in faults) - struck:
         time = clock_time(hour - midnight)
@@ -137,16 +143,14 @@ def drill(system: System, script: DrillScript) -> Drill:
             Message("The fault of '{0}' at {1} changes nothing, since it is already out by then.", name, time)
         )
     if staged.sheds_load:  # It may also fall short on days that the script does not touch.
-        anyway = _played(system, staged, [], [])[1]
+        anyway = _played(system, staged, ScriptedDay(staged, [], []))[1]
         indices = {key: round(value - anyway[key], 9) for key, value in indices.items()}
         history = _while_scripted(history)
     return Drill(staged, history, midnight, indices, warnings)
 
 
-def _played(
-    system: System, staged: System, faults: list[ScriptedFault], storms: list[ScriptedStorm]
-) -> tuple[Played, dict[str, float]]:
-    played = Engine(staged, parking_of(system), [ScriptedDay(staged, faults, storms)]).play(0, 0, 1, 1, 0)
+def _played(system: System, staged: System, day: ScriptedDay) -> tuple[Played, dict[str, float]]:
+    played = Engine(staged, parking_of(system), [day]).play(0, 0, 1, 1, 0)
     yearly = Tally(staged, 1).count(played.ledger).yearly
     return played, {key: float(yearly[key][0]) for key in (*GROUP_SUMS, "lole_hours") if key in yearly}
 
@@ -169,7 +173,7 @@ def _while_scripted(history: History) -> History:
     )
 
 
-def _row_named(system: System, rows: Mapping[str, tuple[str, Failing]], name: str) -> tuple[str, Failing]:
+def row_named(system: System, rows: Mapping[str, tuple[str, Failing]], name: str) -> tuple[str, Failing]:
     """The name that the Timeline gives a component is known too."""
     if name in rows:
         return rows[name]
@@ -214,7 +218,7 @@ def _staged(scenario: Scenario, failing: set[tuple[str, str]], script: DrillScri
         if row.id in script.stuck and sticking[row.id][0] == table:
             update[sticking[row.id][1]] = 1.0
         if (table, row.id) in failing and not yearly_rates(row)[0]:
-            update |= {"failures_per_year": _NEVER, "repair_hours": row.repair_hours or 1.0}
+            update |= {"failures_per_year": NEVER, "repair_hours": row.repair_hours or 1.0}
         return row.model_copy(update=update) if update else row
 
     tables: dict[str, Any] = {
@@ -223,6 +227,17 @@ def _staged(scenario: Scenario, failing: set[tuple[str, str]], script: DrillScri
     }
     weather = scenario.weather or (Weather(normal_hours=1, adverse_hours=1) if script.storms else None)
     return replace(scenario, weather=weather, **tables)
+
+
+def _gusts(script: DrillScript, midnight: float) -> list[ScriptedGust]:
+    gusts = []
+    for text in script.gusts:
+        speed, hour, hours = read_entry(text)
+        if not (speed.isascii() and speed.isdigit() and 0 < int(speed[:4]) <= HIGHEST_GUST_KMH and hours):
+            words = "'{0}' needs a gust of up to {1} km/h, a time and a length, as in 90@17:00+3."
+            raise InputError(Message(words, text, HIGHEST_GUST_KMH))
+        gusts.append(ScriptedGust(int(speed), midnight + hour, hours))
+    return gusts
 
 
 def _storms(system: System, script: DrillScript, midnight: float) -> list[ScriptedStorm]:

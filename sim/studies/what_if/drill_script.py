@@ -35,9 +35,11 @@ class DrillScript:
     """The devices, standby sources and mobile generators that fail when they are needed."""
     month: int = 1
     day: int = 15
+    gusts: tuple[str, ...] = ()
+    """Each reads `90@17:00+3`, in km/h."""
 
     def check(self) -> None:
-        entries = (*self.faults, *self.temporary, *self.storms, *self.stuck)
+        entries = (*self.faults, *self.temporary, *self.storms, *self.stuck, *self.gusts)
         if not all(isinstance(entry, str) for entry in entries) or len(entries) > _MOST_ENTRIES:
             raise InputError(Message("A drill takes up to {0} entries, each a text such as L1@17:20.", _MOST_ENTRIES))
 

@@ -1,0 +1,3361 @@
+format: 1
+name: Vale Verde (invented)
+description: >
+  An invented utility in the south of Brazil, with a real one's proportions: a town and its farms on four feeders,
+  one crew by day and one by night, and neighbours who help in a storm. Most switches are manual, so crews must
+  find each fault and drive to them. The network, the wind, the prices and the records are all made up.
+defaults:
+  switching_by: crew
+  switching_hours: 0.15
+  switching_first: true
+  repair_distribution: lognormal
+  sustained_minutes: 3
+  dispatch: critical_first
+wind: {storm_kmh: 60, no_work_kmh: 70, travel_factor: 1.5, footprint_speed_kmh: 50, tail: true}
+costs: {currency: R$, crew_per_year: 420000}
+road_map: {speed_kmh: 50, snap_km: 4}
+fragility:
+  - {id: open, gust_kmh: [45, 60, 70, 80, 90, 100, 120], failures_per_km_hour: [0, 0.001, 0.005, 0.018, 0.058, 0.17, 1]}
+  - {id: wooded, gust_kmh: [45, 60, 70, 80, 90, 100, 120], failures_per_km_hour: [0, 0.003, 0.014, 0.05, 0.17, 0.5, 1]}
+types:
+  - {id: trunk, failures_per_km_year: 0.12, temporary_per_km_year: 0.4, repair_hours: 1.5, repair_sd_hours: 1, fragility: open}
+  - {id: urban lateral, failures_per_km_year: 0.4, temporary_per_km_year: 0.5, repair_hours: 1, repair_sd_hours: 0.7, fragility: open}
+  - {id: rural lateral, failures_per_km_year: 0.4, temporary_per_km_year: 0.7, repair_hours: 1.5, repair_sd_hours: 1, fragility: wooded}
+  - {id: transformer, kind: transformer, failures_per_year: 0.8, repair_hours: 1.2, repair_sd_hours: 1, fuse_saving: false}
+  - {id: remote, remote: true, switching_hours: 0.1}
+sectors:
+  - {id: residential, curve: home, damage_per_kwh: 12}
+  - {id: rural, curve: home, damage_per_kwh: 15}
+  - {id: industrial, curve: work, damage_per_kwh: 30}
+curves:
+  - {id: home, hourly: [55, 48, 45, 44, 45, 52, 66, 72, 66, 62, 62, 66, 70, 68, 66, 66, 70, 82, 96, 100, 98, 90, 78, 65]}
+  - {id: work, hourly: [45, 45, 45, 45, 45, 55, 75, 95, 100, 100, 100, 95, 85, 95, 100, 100, 95, 85, 65, 55, 50, 45, 45, 45]}
+limits:
+  - {id: DEC, index: saidi, limit: 12}
+  - {id: FEC, index: saifi, limit: 8}
+crews:
+  - {id: Day, depot: SE, speed_kmh: 45, travel_hours: 0.15, patrol_kmh: 25, shift_start_hour: 7, shift_hours: 12, work_limit_hours: 14}
+  - {id: Night, depot: SE, speed_kmh: 45, travel_hours: 0.15, patrol_kmh: 15, shift_start_hour: 19, shift_hours: 12, work_limit_hours: 14}
+  - {id: Neighbour 1, depot: SE, speed_kmh: 45, patrol_kmh: 20, called_at_queue: 4, call_delay_hours: 1.5, call_cost: 1500, cost_per_hour: 350}
+  - {id: Neighbour 2, depot: SE, speed_kmh: 45, patrol_kmh: 20, called_at_queue: 8, call_delay_hours: 3, call_cost: 2500, cost_per_hour: 350}
+  - {id: Neighbour 3, depot: SE, speed_kmh: 45, patrol_kmh: 20, called_at_queue: 8, call_delay_hours: 3, call_cost: 2500, cost_per_hour: 350}
+mobile_generators:
+  - {id: Generator, depot: SE, capacity_kw: 400, speed_kmh: 40, preparation_hours: 0.5, setup_hours: 0.75, fuel_hours: 8, refuel_hours: 1, feeders: Centro; Fábricas}
+sources:
+  - {id: Substation, node: SE, failures_per_year: 0.3, repair_hours: 1, repair_sd_hours: 0.5}
+nodes:
+  - {id: SE, x_km: 0.0, y_km: 0.0}
+  - {id: C1, x_km: -0.32, y_km: -0.15}
+  - {id: C2, x_km: -0.61, y_km: -0.34}
+  - {id: C2a1, x_km: -0.55, y_km: -0.57}
+  - {id: C2a1t, x_km: -0.52, y_km: -0.54}
+  - {id: C2a2, x_km: -0.55, y_km: -0.81}
+  - {id: C2a2t, x_km: -0.52, y_km: -0.78}
+  - {id: C2a3, x_km: -0.54, y_km: -0.96}
+  - {id: C2a3t, x_km: -0.51, y_km: -0.93}
+  - {id: C2a4, x_km: -0.59, y_km: -1.17}
+  - {id: C2a4t, x_km: -0.56, y_km: -1.14}
+  - {id: C2b1, x_km: -0.76, y_km: -0.15}
+  - {id: C2b1t, x_km: -0.73, y_km: -0.12}
+  - {id: C2b2, x_km: -0.86, y_km: 0.08}
+  - {id: C2b2t, x_km: -0.83, y_km: 0.11}
+  - {id: C3, x_km: -0.88, y_km: -0.56}
+  - {id: C3a1, x_km: -0.76, y_km: -0.66}
+  - {id: C3a1t, x_km: -0.73, y_km: -0.63}
+  - {id: C3a2, x_km: -0.62, y_km: -0.74}
+  - {id: C3a2t, x_km: -0.59, y_km: -0.71}
+  - {id: C3a3, x_km: -0.38, y_km: -0.92}
+  - {id: C3a3t, x_km: -0.35, y_km: -0.89}
+  - {id: C3a4, x_km: -0.24, y_km: -1.06}
+  - {id: C3a4t, x_km: -0.21, y_km: -1.03}
+  - {id: C3b1, x_km: -0.96, y_km: -0.31}
+  - {id: C3b1t, x_km: -0.93, y_km: -0.28}
+  - {id: C3b2, x_km: -0.93, y_km: -0.1}
+  - {id: C3b2t, x_km: -0.9, y_km: -0.07}
+  - {id: C4, x_km: -1.14, y_km: -0.8}
+  - {id: C4a1, x_km: -1.04, y_km: -0.99}
+  - {id: C4a1t, x_km: -1.01, y_km: -0.96}
+  - {id: C4a2, x_km: -0.86, y_km: -1.22}
+  - {id: C4a2t, x_km: -0.83, y_km: -1.19}
+  - {id: C4b1, x_km: -1.23, y_km: -0.64}
+  - {id: C4b1t, x_km: -1.2, y_km: -0.61}
+  - {id: C4b2, x_km: -1.33, y_km: -0.43}
+  - {id: C4b2t, x_km: -1.3, y_km: -0.4}
+  - {id: C5, x_km: -1.35, y_km: -1.08}
+  - {id: C5a1, x_km: -1.15, y_km: -1.16}
+  - {id: C5a1t, x_km: -1.12, y_km: -1.13}
+  - {id: C5a2, x_km: -1.02, y_km: -1.28}
+  - {id: C5a2t, x_km: -0.99, y_km: -1.25}
+  - {id: C5a3, x_km: -0.93, y_km: -1.47}
+  - {id: C5a3t, x_km: -0.9, y_km: -1.44}
+  - {id: C5a4, x_km: -0.88, y_km: -1.66}
+  - {id: C5a4t, x_km: -0.85, y_km: -1.63}
+  - {id: C5b1, x_km: -1.55, y_km: -0.99}
+  - {id: C5b1t, x_km: -1.52, y_km: -0.96}
+  - {id: C5b2, x_km: -1.76, y_km: -0.85}
+  - {id: C5b2t, x_km: -1.73, y_km: -0.82}
+  - {id: C5b3, x_km: -1.93, y_km: -0.64}
+  - {id: C5b3t, x_km: -1.9, y_km: -0.61}
+  - {id: C6, x_km: -1.52, y_km: -1.39}
+  - {id: C6a1, x_km: -1.32, y_km: -1.57}
+  - {id: C6a1t, x_km: -1.29, y_km: -1.54}
+  - {id: C6a2, x_km: -1.17, y_km: -1.71}
+  - {id: C6a2t, x_km: -1.14, y_km: -1.68}
+  - {id: C6a3, x_km: -0.92, y_km: -1.87}
+  - {id: C6a3t, x_km: -0.89, y_km: -1.84}
+  - {id: C6a4, x_km: -0.8, y_km: -2.0}
+  - {id: C6a4t, x_km: -0.77, y_km: -1.97}
+  - {id: C6b1, x_km: -1.72, y_km: -1.35}
+  - {id: C6b1t, x_km: -1.69, y_km: -1.32}
+  - {id: C6b2, x_km: -1.9, y_km: -1.36}
+  - {id: C6b2t, x_km: -1.87, y_km: -1.33}
+  - {id: C6b3, x_km: -2.13, y_km: -1.46}
+  - {id: C6b3t, x_km: -2.1, y_km: -1.43}
+  - {id: C7, x_km: -1.62, y_km: -1.72}
+  - {id: C7a1, x_km: -1.35, y_km: -1.7}
+  - {id: C7a1t, x_km: -1.32, y_km: -1.67}
+  - {id: C7a2, x_km: -1.2, y_km: -1.74}
+  - {id: C7a2t, x_km: -1.17, y_km: -1.71}
+  - {id: C7a3, x_km: -0.93, y_km: -1.83}
+  - {id: C7a3t, x_km: -0.9, y_km: -1.8}
+  - {id: C7a4, x_km: -0.73, y_km: -1.95}
+  - {id: C7a4t, x_km: -0.7, y_km: -1.92}
+  - {id: C7b1, x_km: -1.87, y_km: -1.74}
+  - {id: C7b1t, x_km: -1.84, y_km: -1.71}
+  - {id: C7b2, x_km: -2.03, y_km: -1.69}
+  - {id: C7b2t, x_km: -2.0, y_km: -1.66}
+  - {id: C7b3, x_km: -2.24, y_km: -1.56}
+  - {id: C7b3t, x_km: -2.21, y_km: -1.53}
+  - {id: C8, x_km: -1.65, y_km: -2.07}
+  - {id: C8a1, x_km: -1.39, y_km: -2.14}
+  - {id: C8a1t, x_km: -1.36, y_km: -2.11}
+  - {id: C8a2, x_km: -1.16, y_km: -2.22}
+  - {id: C8a2t, x_km: -1.13, y_km: -2.19}
+  - {id: C8b1, x_km: -1.87, y_km: -2.11}
+  - {id: C8b1t, x_km: -1.84, y_km: -2.08}
+  - {id: C8b2, x_km: -2.11, y_km: -2.26}
+  - {id: C8b2t, x_km: -2.08, y_km: -2.23}
+  - {id: C8b3, x_km: -2.34, y_km: -2.36}
+  - {id: C8b3t, x_km: -2.31, y_km: -2.33}
+  - {id: C8b4, x_km: -2.58, y_km: -2.53}
+  - {id: C8b4t, x_km: -2.55, y_km: -2.5}
+  - {id: C9, x_km: -1.64, y_km: -2.42}
+  - {id: C9a1, x_km: -1.41, y_km: -2.43}
+  - {id: C9a1t, x_km: -1.38, y_km: -2.4}
+  - {id: C9a2, x_km: -1.21, y_km: -2.44}
+  - {id: C9a2t, x_km: -1.18, y_km: -2.41}
+  - {id: C9b1, x_km: -1.84, y_km: -2.46}
+  - {id: C9b1t, x_km: -1.81, y_km: -2.43}
+  - {id: C9b2, x_km: -2.1, y_km: -2.44}
+  - {id: C9b2t, x_km: -2.07, y_km: -2.41}
+  - {id: C9b3, x_km: -2.33, y_km: -2.41}
+  - {id: C9b3t, x_km: -2.3, y_km: -2.38}
+  - {id: C10, x_km: -1.56, y_km: -2.76}
+  - {id: C10a1, x_km: -1.41, y_km: -2.76}
+  - {id: C10a1t, x_km: -1.38, y_km: -2.73}
+  - {id: C10a2, x_km: -1.24, y_km: -2.79}
+  - {id: C10a2t, x_km: -1.21, y_km: -2.76}
+  - {id: C10b1, x_km: -1.79, y_km: -2.74}
+  - {id: C10b1t, x_km: -1.76, y_km: -2.71}
+  - {id: C10b2, x_km: -1.97, y_km: -2.67}
+  - {id: C10b2t, x_km: -1.94, y_km: -2.64}
+  - {id: C10b3, x_km: -2.13, y_km: -2.54}
+  - {id: C10b3t, x_km: -2.1, y_km: -2.51}
+  - {id: C10b4, x_km: -2.36, y_km: -2.36}
+  - {id: C10b4t, x_km: -2.33, y_km: -2.33}
+  - {id: C11, x_km: -1.42, y_km: -3.08}
+  - {id: C11a1, x_km: -1.25, y_km: -3.04}
+  - {id: C11a1t, x_km: -1.22, y_km: -3.01}
+  - {id: C11a2, x_km: -1.03, y_km: -2.87}
+  - {id: C11a2t, x_km: -1.0, y_km: -2.84}
+  - {id: C11a3, x_km: -0.79, y_km: -2.8}
+  - {id: C11a3t, x_km: -0.76, y_km: -2.77}
+  - {id: C11a4, x_km: -0.65, y_km: -2.74}
+  - {id: C11a4t, x_km: -0.62, y_km: -2.71}
+  - {id: C11b1, x_km: -1.71, y_km: -3.14}
+  - {id: C11b1t, x_km: -1.68, y_km: -3.11}
+  - {id: C11b2, x_km: -1.94, y_km: -3.12}
+  - {id: C11b2t, x_km: -1.91, y_km: -3.09}
+  - {id: C11b3, x_km: -2.07, y_km: -3.05}
+  - {id: C11b3t, x_km: -2.04, y_km: -3.02}
+  - {id: C12, x_km: -1.23, y_km: -3.38}
+  - {id: C12a1, x_km: -0.97, y_km: -3.1}
+  - {id: C12a1t, x_km: -0.94, y_km: -3.07}
+  - {id: C12a2, x_km: -0.83, y_km: -2.9}
+  - {id: C12a2t, x_km: -0.8, y_km: -2.87}
+  - {id: C12a3, x_km: -0.67, y_km: -2.59}
+  - {id: C12a3t, x_km: -0.64, y_km: -2.56}
+  - {id: C12a4, x_km: -0.36, y_km: -2.33}
+  - {id: C12a4t, x_km: -0.33, y_km: -2.3}
+  - {id: C12b1, x_km: -1.44, y_km: -3.48}
+  - {id: C12b1t, x_km: -1.41, y_km: -3.45}
+  - {id: C12b2, x_km: -1.72, y_km: -3.68}
+  - {id: C12b2t, x_km: -1.69, y_km: -3.65}
+  - {id: C12b3, x_km: -2.04, y_km: -3.92}
+  - {id: C12b3t, x_km: -2.01, y_km: -3.89}
+  - {id: C12b4, x_km: -2.42, y_km: -4.1}
+  - {id: C12b4t, x_km: -2.39, y_km: -4.07}
+  - {id: C13, x_km: -0.99, y_km: -3.63}
+  - {id: C13a1, x_km: -0.82, y_km: -3.44}
+  - {id: C13a1t, x_km: -0.79, y_km: -3.41}
+  - {id: C13a2, x_km: -0.69, y_km: -3.24}
+  - {id: C13a2t, x_km: -0.66, y_km: -3.21}
+  - {id: C13a3, x_km: -0.43, y_km: -3.01}
+  - {id: C13a3t, x_km: -0.4, y_km: -2.98}
+  - {id: C13a4, x_km: -0.28, y_km: -2.68}
+  - {id: C13a4t, x_km: -0.25, y_km: -2.65}
+  - {id: C13b1, x_km: -1.25, y_km: -4.05}
+  - {id: C13b1t, x_km: -1.22, y_km: -4.02}
+  - {id: C13b2, x_km: -1.52, y_km: -4.31}
+  - {id: C13b2t, x_km: -1.49, y_km: -4.28}
+  - {id: C14, x_km: -0.71, y_km: -3.84}
+  - {id: C14a1, x_km: -0.59, y_km: -3.6}
+  - {id: C14a1t, x_km: -0.56, y_km: -3.57}
+  - {id: C14a2, x_km: -0.45, y_km: -3.35}
+  - {id: C14a2t, x_km: -0.42, y_km: -3.32}
+  - {id: C14b1, x_km: -0.93, y_km: -4.05}
+  - {id: C14b1t, x_km: -0.9, y_km: -4.02}
+  - {id: C14b2, x_km: -1.03, y_km: -4.25}
+  - {id: C14b2t, x_km: -1.0, y_km: -4.22}
+  - {id: F1, x_km: 0.28, y_km: -0.28}
+  - {id: F2, x_km: 0.56, y_km: -0.58}
+  - {id: F2a1, x_km: 0.74, y_km: -0.48}
+  - {id: F2a1t, x_km: 0.77, y_km: -0.45}
+  - {id: F2a2, x_km: 0.96, y_km: -0.35}
+  - {id: F2a2t, x_km: 0.99, y_km: -0.32}
+  - {id: F2a3, x_km: 1.11, y_km: -0.23}
+  - {id: F2a3t, x_km: 1.14, y_km: -0.2}
+  - {id: F2b1, x_km: 0.34, y_km: -0.7}
+  - {id: F2b1t, x_km: 0.37, y_km: -0.67}
+  - {id: F2b2, x_km: 0.07, y_km: -0.79}
+  - {id: F2b2t, x_km: 0.1, y_km: -0.76}
+  - {id: F2b3, x_km: -0.12, y_km: -0.77}
+  - {id: F2b3t, x_km: -0.09, y_km: -0.74}
+  - {id: F2b4, x_km: -0.33, y_km: -0.74}
+  - {id: F2b4t, x_km: -0.3, y_km: -0.71}
+  - {id: F3, x_km: 0.82, y_km: -0.87}
+  - {id: F3a1, x_km: 1.02, y_km: -0.69}
+  - {id: F3a1t, x_km: 1.05, y_km: -0.66}
+  - {id: F3a2, x_km: 1.24, y_km: -0.54}
+  - {id: F3a2t, x_km: 1.27, y_km: -0.51}
+  - {id: F3a3, x_km: 1.44, y_km: -0.31}
+  - {id: F3a3t, x_km: 1.47, y_km: -0.28}
+  - {id: F3a4, x_km: 1.62, y_km: -0.12}
+  - {id: F3a4t, x_km: 1.65, y_km: -0.09}
+  - {id: F3b1, x_km: 0.71, y_km: -0.98}
+  - {id: F3b1t, x_km: 0.74, y_km: -0.95}
+  - {id: F3b2, x_km: 0.55, y_km: -1.18}
+  - {id: F3b2t, x_km: 0.58, y_km: -1.15}
+  - {id: F4, x_km: 1.04, y_km: -1.21}
+  - {id: F4a1, x_km: 1.27, y_km: -1.17}
+  - {id: F4a1t, x_km: 1.3, y_km: -1.14}
+  - {id: F4a2, x_km: 1.5, y_km: -1.19}
+  - {id: F4a2t, x_km: 1.53, y_km: -1.16}
+  - {id: F4a3, x_km: 1.66, y_km: -1.27}
+  - {id: F4a3t, x_km: 1.69, y_km: -1.24}
+  - {id: F4a4, x_km: 1.85, y_km: -1.39}
+  - {id: F4a4t, x_km: 1.88, y_km: -1.36}
+  - {id: F4b1, x_km: 0.87, y_km: -1.4}
+  - {id: F4b1t, x_km: 0.9, y_km: -1.37}
+  - {id: F4b2, x_km: 0.78, y_km: -1.57}
+  - {id: F4b2t, x_km: 0.81, y_km: -1.54}
+  - {id: F5, x_km: 1.23, y_km: -1.56}
+  - {id: F5a1, x_km: 1.34, y_km: -1.44}
+  - {id: F5a1t, x_km: 1.37, y_km: -1.41}
+  - {id: F5a2, x_km: 1.52, y_km: -1.32}
+  - {id: F5a2t, x_km: 1.55, y_km: -1.29}
+  - {id: F5b1, x_km: 0.95, y_km: -1.62}
+  - {id: F5b1t, x_km: 0.98, y_km: -1.59}
+  - {id: F5b2, x_km: 0.8, y_km: -1.61}
+  - {id: F5b2t, x_km: 0.83, y_km: -1.58}
+  - {id: F6, x_km: 1.41, y_km: -1.92}
+  - {id: F6a1, x_km: 1.55, y_km: -1.82}
+  - {id: F6a1t, x_km: 1.58, y_km: -1.79}
+  - {id: F6a2, x_km: 1.75, y_km: -1.68}
+  - {id: F6a2t, x_km: 1.78, y_km: -1.65}
+  - {id: F6b1, x_km: 1.12, y_km: -1.94}
+  - {id: F6b1t, x_km: 1.15, y_km: -1.91}
+  - {id: F6b2, x_km: 0.93, y_km: -1.97}
+  - {id: F6b2t, x_km: 0.96, y_km: -1.94}
+  - {id: F6b3, x_km: 0.72, y_km: -2.09}
+  - {id: F6b3t, x_km: 0.75, y_km: -2.06}
+  - {id: F7, x_km: 1.52, y_km: -2.3}
+  - {id: F7a1, x_km: 1.67, y_km: -2.21}
+  - {id: F7a1t, x_km: 1.7, y_km: -2.18}
+  - {id: F7a2, x_km: 1.8, y_km: -2.04}
+  - {id: F7a2t, x_km: 1.83, y_km: -2.01}
+  - {id: F7a3, x_km: 1.98, y_km: -1.92}
+  - {id: F7a3t, x_km: 2.01, y_km: -1.89}
+  - {id: F7b1, x_km: 1.38, y_km: -2.43}
+  - {id: F7b1t, x_km: 1.41, y_km: -2.4}
+  - {id: F7b2, x_km: 1.24, y_km: -2.54}
+  - {id: F7b2t, x_km: 1.27, y_km: -2.51}
+  - {id: F8, x_km: 1.62, y_km: -2.69}
+  - {id: F8a1, x_km: 1.79, y_km: -2.6}
+  - {id: F8a1t, x_km: 1.82, y_km: -2.57}
+  - {id: F8a2, x_km: 1.97, y_km: -2.56}
+  - {id: F8a2t, x_km: 2.0, y_km: -2.53}
+  - {id: F8b1, x_km: 1.44, y_km: -2.74}
+  - {id: F8b1t, x_km: 1.47, y_km: -2.71}
+  - {id: F8b2, x_km: 1.2, y_km: -2.89}
+  - {id: F8b2t, x_km: 1.23, y_km: -2.86}
+  - {id: F9, x_km: 1.68, y_km: -3.09}
+  - {id: F9a1, x_km: 1.93, y_km: -3.05}
+  - {id: F9a1t, x_km: 1.96, y_km: -3.02}
+  - {id: F9a2, x_km: 2.22, y_km: -2.95}
+  - {id: F9a2t, x_km: 2.25, y_km: -2.92}
+  - {id: F9a3, x_km: 2.63, y_km: -2.97}
+  - {id: F9a3t, x_km: 2.66, y_km: -2.94}
+  - {id: F9b1, x_km: 1.24, y_km: -3.04}
+  - {id: F9b1t, x_km: 1.27, y_km: -3.01}
+  - {id: F9b2, x_km: 1.02, y_km: -2.92}
+  - {id: F9b2t, x_km: 1.05, y_km: -2.89}
+  - {id: F10, x_km: 1.72, y_km: -3.48}
+  - {id: F10a1, x_km: 2.02, y_km: -3.34}
+  - {id: F10a1t, x_km: 2.05, y_km: -3.31}
+  - {id: F10a2, x_km: 2.32, y_km: -3.23}
+  - {id: F10a2t, x_km: 2.35, y_km: -3.2}
+  - {id: F10a3, x_km: 2.6, y_km: -3.1}
+  - {id: F10a3t, x_km: 2.63, y_km: -3.07}
+  - {id: F10a4, x_km: 2.8, y_km: -2.96}
+  - {id: F10a4t, x_km: 2.83, y_km: -2.93}
+  - {id: F10b1, x_km: 1.27, y_km: -3.46}
+  - {id: F10b1t, x_km: 1.3, y_km: -3.43}
+  - {id: F10b2, x_km: 1.05, y_km: -3.47}
+  - {id: F10b2t, x_km: 1.08, y_km: -3.44}
+  - {id: F11, x_km: 1.75, y_km: -3.88}
+  - {id: F11a1, x_km: 2.17, y_km: -3.72}
+  - {id: F11a1t, x_km: 2.2, y_km: -3.69}
+  - {id: F11a2, x_km: 2.4, y_km: -3.66}
+  - {id: F11a2t, x_km: 2.43, y_km: -3.63}
+  - {id: F11a3, x_km: 2.85, y_km: -3.72}
+  - {id: F11a3t, x_km: 2.88, y_km: -3.69}
+  - {id: F11a4, x_km: 3.16, y_km: -3.81}
+  - {id: F11a4t, x_km: 3.19, y_km: -3.78}
+  - {id: F11b1, x_km: 1.55, y_km: -3.84}
+  - {id: F11b1t, x_km: 1.58, y_km: -3.81}
+  - {id: F11b2, x_km: 1.1, y_km: -3.87}
+  - {id: F11b2t, x_km: 1.13, y_km: -3.84}
+  - {id: F11b3, x_km: 0.66, y_km: -3.85}
+  - {id: F11b3t, x_km: 0.69, y_km: -3.82}
+  - {id: F12, x_km: 1.71, y_km: -4.28}
+  - {id: F12a1, x_km: 2.03, y_km: -4.44}
+  - {id: F12a1t, x_km: 2.06, y_km: -4.41}
+  - {id: F12a2, x_km: 2.46, y_km: -4.67}
+  - {id: F12a2t, x_km: 2.49, y_km: -4.64}
+  - {id: F12b1, x_km: 1.39, y_km: -4.37}
+  - {id: F12b1t, x_km: 1.42, y_km: -4.34}
+  - {id: F12b2, x_km: 1.13, y_km: -4.46}
+  - {id: F12b2t, x_km: 1.16, y_km: -4.43}
+  - {id: F12b3, x_km: 0.84, y_km: -4.51}
+  - {id: F12b3t, x_km: 0.87, y_km: -4.48}
+  - {id: F13, x_km: 1.59, y_km: -4.66}
+  - {id: F13a1, x_km: 1.95, y_km: -4.76}
+  - {id: F13a1t, x_km: 1.98, y_km: -4.73}
+  - {id: F13a2, x_km: 2.4, y_km: -4.98}
+  - {id: F13a2t, x_km: 2.43, y_km: -4.95}
+  - {id: F13a3, x_km: 2.71, y_km: -5.27}
+  - {id: F13a3t, x_km: 2.74, y_km: -5.24}
+  - {id: F13b1, x_km: 1.12, y_km: -4.69}
+  - {id: F13b1t, x_km: 1.15, y_km: -4.66}
+  - {id: F13b2, x_km: 0.82, y_km: -4.69}
+  - {id: F13b2t, x_km: 0.85, y_km: -4.66}
+  - {id: F13b3, x_km: 0.52, y_km: -4.7}
+  - {id: F13b3t, x_km: 0.55, y_km: -4.67}
+  - {id: F13b4, x_km: 0.23, y_km: -4.62}
+  - {id: F13b4t, x_km: 0.26, y_km: -4.59}
+  - {id: F14, x_km: 1.39, y_km: -5.01}
+  - {id: F14a1, x_km: 1.7, y_km: -5.1}
+  - {id: F14a1t, x_km: 1.73, y_km: -5.07}
+  - {id: F14a2, x_km: 2.16, y_km: -5.25}
+  - {id: F14a2t, x_km: 2.19, y_km: -5.22}
+  - {id: F14a3, x_km: 2.34, y_km: -5.36}
+  - {id: F14a3t, x_km: 2.37, y_km: -5.33}
+  - {id: F14a4, x_km: 2.74, y_km: -5.55}
+  - {id: F14a4t, x_km: 2.77, y_km: -5.52}
+  - {id: F14b1, x_km: 1.2, y_km: -4.94}
+  - {id: F14b1t, x_km: 1.23, y_km: -4.91}
+  - {id: F14b2, x_km: 0.95, y_km: -4.84}
+  - {id: F14b2t, x_km: 0.98, y_km: -4.81}
+  - {id: F14b3, x_km: 0.54, y_km: -4.81}
+  - {id: F14b3t, x_km: 0.57, y_km: -4.78}
+  - {id: S1, x_km: -0.11, y_km: 0.79}
+  - {id: S2, x_km: -0.21, y_km: 1.59}
+  - {id: S2a1, x_km: -0.43, y_km: 1.64}
+  - {id: S2a1t, x_km: -0.4, y_km: 1.67}
+  - {id: S2a2, x_km: -0.61, y_km: 1.74}
+  - {id: S2a2t, x_km: -0.58, y_km: 1.77}
+  - {id: S2b1, x_km: 0.0, y_km: 1.68}
+  - {id: S2b1t, x_km: 0.03, y_km: 1.71}
+  - {id: S2b2, x_km: 0.28, y_km: 1.73}
+  - {id: S2b2t, x_km: 0.31, y_km: 1.76}
+  - {id: S2b3, x_km: 0.44, y_km: 1.72}
+  - {id: S2b3t, x_km: 0.47, y_km: 1.75}
+  - {id: S2b4, x_km: 0.59, y_km: 1.73}
+  - {id: S2b4t, x_km: 0.62, y_km: 1.76}
+  - {id: S3, x_km: -0.19, y_km: 2.39}
+  - {id: S3a1, x_km: -0.47, y_km: 2.47}
+  - {id: S3a1t, x_km: -0.44, y_km: 2.5}
+  - {id: S3a2, x_km: -0.68, y_km: 2.49}
+  - {id: S3a2t, x_km: -0.65, y_km: 2.52}
+  - {id: S3a3, x_km: -0.9, y_km: 2.48}
+  - {id: S3a3t, x_km: -0.87, y_km: 2.51}
+  - {id: S3b1, x_km: -0.04, y_km: 2.37}
+  - {id: S3b1t, x_km: -0.01, y_km: 2.4}
+  - {id: S3b2, x_km: 0.25, y_km: 2.3}
+  - {id: S3b2t, x_km: 0.28, y_km: 2.33}
+  - {id: S3b3, x_km: 0.5, y_km: 2.23}
+  - {id: S3b3t, x_km: 0.53, y_km: 2.26}
+  - {id: S4, x_km: -0.2, y_km: 3.19}
+  - {id: S4a1, x_km: -0.35, y_km: 3.23}
+  - {id: S4a1t, x_km: -0.32, y_km: 3.26}
+  - {id: S4a2, x_km: -0.54, y_km: 3.28}
+  - {id: S4a2t, x_km: -0.51, y_km: 3.31}
+  - {id: S4a3, x_km: -0.7, y_km: 3.33}
+  - {id: S4a3t, x_km: -0.67, y_km: 3.36}
+  - {id: S4b1, x_km: 0.07, y_km: 3.09}
+  - {id: S4b1t, x_km: 0.1, y_km: 3.12}
+  - {id: S4b2, x_km: 0.24, y_km: 3.01}
+  - {id: S4b2t, x_km: 0.27, y_km: 3.04}
+  - {id: S4b3, x_km: 0.52, y_km: 2.91}
+  - {id: S4b3t, x_km: 0.55, y_km: 2.94}
+  - {id: S5, x_km: -0.1, y_km: 3.98}
+  - {id: S5a1, x_km: -0.52, y_km: 4.17}
+  - {id: S5a1t, x_km: -0.49, y_km: 4.2}
+  - {id: S5a2, x_km: -0.88, y_km: 4.24}
+  - {id: S5a2t, x_km: -0.85, y_km: 4.27}
+  - {id: S5a3, x_km: -1.14, y_km: 4.37}
+  - {id: S5a3t, x_km: -1.11, y_km: 4.4}
+  - {id: S5a4, x_km: -1.38, y_km: 4.55}
+  - {id: S5a4t, x_km: -1.35, y_km: 4.58}
+  - {id: S5b1, x_km: 0.13, y_km: 4.06}
+  - {id: S5b1t, x_km: 0.16, y_km: 4.09}
+  - {id: S5b2, x_km: 0.42, y_km: 4.09}
+  - {id: S5b2t, x_km: 0.45, y_km: 4.12}
+  - {id: S5b3, x_km: 0.69, y_km: 4.11}
+  - {id: S5b3t, x_km: 0.72, y_km: 4.14}
+  - {id: S5b4, x_km: 1.07, y_km: 4.27}
+  - {id: S5b4t, x_km: 1.1, y_km: 4.3}
+  - {id: S6, x_km: 0.01, y_km: 4.77}
+  - {id: S6a1, x_km: -0.45, y_km: 4.76}
+  - {id: S6a1t, x_km: -0.42, y_km: 4.79}
+  - {id: S6a2, x_km: -0.68, y_km: 4.72}
+  - {id: S6a2t, x_km: -0.65, y_km: 4.75}
+  - {id: S6a3, x_km: -1.0, y_km: 4.74}
+  - {id: S6a3t, x_km: -0.97, y_km: 4.77}
+  - {id: S6a4, x_km: -1.25, y_km: 4.67}
+  - {id: S6a4t, x_km: -1.22, y_km: 4.7}
+  - {id: S6b1, x_km: 0.32, y_km: 4.59}
+  - {id: S6b1t, x_km: 0.35, y_km: 4.62}
+  - {id: S6b2, x_km: 0.68, y_km: 4.39}
+  - {id: S6b2t, x_km: 0.71, y_km: 4.42}
+  - {id: S7, x_km: 0.16, y_km: 5.56}
+  - {id: S7a1, x_km: -0.08, y_km: 5.5}
+  - {id: S7a1t, x_km: -0.05, y_km: 5.53}
+  - {id: S7a2, x_km: -0.3, y_km: 5.47}
+  - {id: S7a2t, x_km: -0.27, y_km: 5.5}
+  - {id: S7b1, x_km: 0.41, y_km: 5.45}
+  - {id: S7b1t, x_km: 0.44, y_km: 5.48}
+  - {id: S7b2, x_km: 0.72, y_km: 5.41}
+  - {id: S7b2t, x_km: 0.75, y_km: 5.44}
+  - {id: S7b3, x_km: 0.99, y_km: 5.38}
+  - {id: S7b3t, x_km: 1.02, y_km: 5.41}
+  - {id: S7b4, x_km: 1.33, y_km: 5.45}
+  - {id: S7b4t, x_km: 1.36, y_km: 5.48}
+  - {id: S8, x_km: 0.38, y_km: 6.33}
+  - {id: S8a1, x_km: -0.02, y_km: 6.37}
+  - {id: S8a1t, x_km: 0.01, y_km: 6.4}
+  - {id: S8a2, x_km: -0.33, y_km: 6.32}
+  - {id: S8a2t, x_km: -0.3, y_km: 6.35}
+  - {id: S8a3, x_km: -0.79, y_km: 6.41}
+  - {id: S8a3t, x_km: -0.76, y_km: 6.44}
+  - {id: S8b1, x_km: 0.81, y_km: 6.36}
+  - {id: S8b1t, x_km: 0.84, y_km: 6.39}
+  - {id: S8b2, x_km: 1.17, y_km: 6.54}
+  - {id: S8b2t, x_km: 1.2, y_km: 6.57}
+  - {id: S8b3, x_km: 1.63, y_km: 6.62}
+  - {id: S8b3t, x_km: 1.66, y_km: 6.65}
+  - {id: S8b4, x_km: 2.01, y_km: 6.84}
+  - {id: S8b4t, x_km: 2.04, y_km: 6.87}
+  - {id: S9, x_km: 0.59, y_km: 7.1}
+  - {id: S9a1, x_km: 0.32, y_km: 7.16}
+  - {id: S9a1t, x_km: 0.35, y_km: 7.19}
+  - {id: S9a2, x_km: 0.08, y_km: 7.22}
+  - {id: S9a2t, x_km: 0.11, y_km: 7.25}
+  - {id: S9b1, x_km: 0.84, y_km: 6.94}
+  - {id: S9b1t, x_km: 0.87, y_km: 6.97}
+  - {id: S9b2, x_km: 1.25, y_km: 6.65}
+  - {id: S9b2t, x_km: 1.28, y_km: 6.68}
+  - {id: S10, x_km: 0.91, y_km: 7.83}
+  - {id: S10a1, x_km: 0.61, y_km: 7.84}
+  - {id: S10a1t, x_km: 0.64, y_km: 7.87}
+  - {id: S10a2, x_km: 0.24, y_km: 8.02}
+  - {id: S10a2t, x_km: 0.27, y_km: 8.05}
+  - {id: S10a3, x_km: -0.08, y_km: 8.18}
+  - {id: S10a3t, x_km: -0.05, y_km: 8.21}
+  - {id: S10a4, x_km: -0.49, y_km: 8.36}
+  - {id: S10a4t, x_km: -0.46, y_km: 8.39}
+  - {id: S10b1, x_km: 1.21, y_km: 7.81}
+  - {id: S10b1t, x_km: 1.24, y_km: 7.84}
+  - {id: S10b2, x_km: 1.45, y_km: 7.83}
+  - {id: S10b2t, x_km: 1.48, y_km: 7.86}
+  - {id: S10b3, x_km: 1.77, y_km: 7.88}
+  - {id: S10b3t, x_km: 1.8, y_km: 7.91}
+  - {id: S11, x_km: 1.26, y_km: 8.55}
+  - {id: S11a1, x_km: 0.9, y_km: 8.68}
+  - {id: S11a1t, x_km: 0.93, y_km: 8.71}
+  - {id: S11a2, x_km: 0.57, y_km: 8.75}
+  - {id: S11a2t, x_km: 0.6, y_km: 8.78}
+  - {id: S11a3, x_km: 0.18, y_km: 8.69}
+  - {id: S11a3t, x_km: 0.21, y_km: 8.72}
+  - {id: S11b1, x_km: 1.4, y_km: 8.39}
+  - {id: S11b1t, x_km: 1.43, y_km: 8.42}
+  - {id: S11b2, x_km: 1.69, y_km: 8.06}
+  - {id: S11b2t, x_km: 1.72, y_km: 8.09}
+  - {id: S11b3, x_km: 1.83, y_km: 7.68}
+  - {id: S11b3t, x_km: 1.86, y_km: 7.71}
+  - {id: S12, x_km: 1.58, y_km: 9.28}
+  - {id: S12a1, x_km: 1.32, y_km: 9.59}
+  - {id: S12a1t, x_km: 1.35, y_km: 9.62}
+  - {id: S12a2, x_km: 1.12, y_km: 9.96}
+  - {id: S12a2t, x_km: 1.15, y_km: 9.99}
+  - {id: S12a3, x_km: 1.06, y_km: 10.34}
+  - {id: S12a3t, x_km: 1.09, y_km: 10.37}
+  - {id: S12b1, x_km: 1.78, y_km: 9.24}
+  - {id: S12b1t, x_km: 1.81, y_km: 9.27}
+  - {id: S12b2, x_km: 2.17, y_km: 9.08}
+  - {id: S12b2t, x_km: 2.2, y_km: 9.11}
+  - {id: S13, x_km: 1.96, y_km: 9.99}
+  - {id: S13a1, x_km: 1.74, y_km: 10.11}
+  - {id: S13a1t, x_km: 1.77, y_km: 10.14}
+  - {id: S13a2, x_km: 1.42, y_km: 10.39}
+  - {id: S13a2t, x_km: 1.45, y_km: 10.42}
+  - {id: S13a3, x_km: 1.08, y_km: 10.56}
+  - {id: S13a3t, x_km: 1.11, y_km: 10.59}
+  - {id: S13b1, x_km: 2.24, y_km: 9.93}
+  - {id: S13b1t, x_km: 2.27, y_km: 9.96}
+  - {id: S13b2, x_km: 2.7, y_km: 9.96}
+  - {id: S13b2t, x_km: 2.73, y_km: 9.99}
+  - {id: S14, x_km: 2.31, y_km: 10.71}
+  - {id: S14a1, x_km: 1.97, y_km: 10.78}
+  - {id: S14a1t, x_km: 2.0, y_km: 10.81}
+  - {id: S14a2, x_km: 1.55, y_km: 10.77}
+  - {id: S14a2t, x_km: 1.58, y_km: 10.8}
+  - {id: S14a3, x_km: 1.09, y_km: 10.66}
+  - {id: S14a3t, x_km: 1.12, y_km: 10.69}
+  - {id: S14a4, x_km: 0.79, y_km: 10.59}
+  - {id: S14a4t, x_km: 0.82, y_km: 10.62}
+  - {id: S14b1, x_km: 2.6, y_km: 10.51}
+  - {id: S14b1t, x_km: 2.63, y_km: 10.54}
+  - {id: S14b2, x_km: 2.86, y_km: 10.24}
+  - {id: S14b2t, x_km: 2.89, y_km: 10.27}
+  - {id: S14b3, x_km: 3.01, y_km: 10.07}
+  - {id: S14b3t, x_km: 3.04, y_km: 10.1}
+  - {id: S14b4, x_km: 3.11, y_km: 9.83}
+  - {id: S14b4t, x_km: 3.14, y_km: 9.86}
+  - {id: S15, x_km: 2.63, y_km: 11.44}
+  - {id: S15a1, x_km: 2.2, y_km: 11.45}
+  - {id: S15a1t, x_km: 2.23, y_km: 11.48}
+  - {id: S15a2, x_km: 1.99, y_km: 11.52}
+  - {id: S15a2t, x_km: 2.02, y_km: 11.55}
+  - {id: S15b1, x_km: 3.02, y_km: 11.4}
+  - {id: S15b1t, x_km: 3.05, y_km: 11.43}
+  - {id: S15b2, x_km: 3.24, y_km: 11.33}
+  - {id: S15b2t, x_km: 3.27, y_km: 11.36}
+  - {id: S16, x_km: 3.0, y_km: 12.15}
+  - {id: S16a1, x_km: 2.84, y_km: 12.29}
+  - {id: S16a1t, x_km: 2.87, y_km: 12.32}
+  - {id: S16a2, x_km: 2.65, y_km: 12.38}
+  - {id: S16a2t, x_km: 2.68, y_km: 12.41}
+  - {id: S16a3, x_km: 2.48, y_km: 12.56}
+  - {id: S16a3t, x_km: 2.51, y_km: 12.59}
+  - {id: S16a4, x_km: 2.36, y_km: 12.83}
+  - {id: S16a4t, x_km: 2.39, y_km: 12.86}
+  - {id: S16b1, x_km: 3.47, y_km: 12.05}
+  - {id: S16b1t, x_km: 3.5, y_km: 12.08}
+  - {id: S16b2, x_km: 3.86, y_km: 11.83}
+  - {id: S16b2t, x_km: 3.89, y_km: 11.86}
+  - {id: S17, x_km: 3.36, y_km: 12.86}
+  - {id: S17a1, x_km: 2.98, y_km: 12.93}
+  - {id: S17a1t, x_km: 3.01, y_km: 12.96}
+  - {id: S17a2, x_km: 2.74, y_km: 12.94}
+  - {id: S17a2t, x_km: 2.77, y_km: 12.97}
+  - {id: S17a3, x_km: 2.42, y_km: 13.03}
+  - {id: S17a3t, x_km: 2.45, y_km: 13.06}
+  - {id: S17b1, x_km: 3.54, y_km: 12.72}
+  - {id: S17b1t, x_km: 3.57, y_km: 12.75}
+  - {id: S17b2, x_km: 3.91, y_km: 12.49}
+  - {id: S17b2t, x_km: 3.94, y_km: 12.52}
+  - {id: S18, x_km: 3.72, y_km: 13.58}
+  - {id: S18a1, x_km: 3.22, y_km: 13.6}
+  - {id: S18a1t, x_km: 3.25, y_km: 13.63}
+  - {id: S18a2, x_km: 2.83, y_km: 13.77}
+  - {id: S18a2t, x_km: 2.86, y_km: 13.8}
+  - {id: S18a3, x_km: 2.54, y_km: 14.1}
+  - {id: S18a3t, x_km: 2.57, y_km: 14.13}
+  - {id: S18b1, x_km: 3.92, y_km: 13.43}
+  - {id: S18b1t, x_km: 3.95, y_km: 13.46}
+  - {id: S18b2, x_km: 4.3, y_km: 13.19}
+  - {id: S18b2t, x_km: 4.33, y_km: 13.22}
+  - {id: S19, x_km: 4.15, y_km: 14.25}
+  - {id: S19a1, x_km: 3.79, y_km: 14.37}
+  - {id: S19a1t, x_km: 3.82, y_km: 14.4}
+  - {id: S19a2, x_km: 3.49, y_km: 14.38}
+  - {id: S19a2t, x_km: 3.52, y_km: 14.41}
+  - {id: S19a3, x_km: 3.03, y_km: 14.4}
+  - {id: S19a3t, x_km: 3.06, y_km: 14.43}
+  - {id: S19a4, x_km: 2.83, y_km: 14.4}
+  - {id: S19a4t, x_km: 2.86, y_km: 14.43}
+  - {id: S19b1, x_km: 4.46, y_km: 13.93}
+  - {id: S19b1t, x_km: 4.49, y_km: 13.96}
+  - {id: S19b2, x_km: 4.64, y_km: 13.55}
+  - {id: S19b2t, x_km: 4.67, y_km: 13.58}
+  - {id: S19b3, x_km: 4.77, y_km: 13.33}
+  - {id: S19b3t, x_km: 4.8, y_km: 13.36}
+  - {id: S19b4, x_km: 4.95, y_km: 13.13}
+  - {id: S19b4t, x_km: 4.98, y_km: 13.16}
+  - {id: S20, x_km: 4.62, y_km: 14.9}
+  - {id: S20a1, x_km: 4.43, y_km: 14.99}
+  - {id: S20a1t, x_km: 4.46, y_km: 15.02}
+  - {id: S20a2, x_km: 4.2, y_km: 15.21}
+  - {id: S20a2t, x_km: 4.23, y_km: 15.24}
+  - {id: S20b1, x_km: 4.88, y_km: 14.7}
+  - {id: S20b1t, x_km: 4.91, y_km: 14.73}
+  - {id: S20b2, x_km: 5.11, y_km: 14.27}
+  - {id: S20b2t, x_km: 5.14, y_km: 14.3}
+  - {id: S20b3, x_km: 5.4, y_km: 13.92}
+  - {id: S20b3t, x_km: 5.43, y_km: 13.95}
+  - {id: S20b4, x_km: 5.6, y_km: 13.7}
+  - {id: S20b4t, x_km: 5.63, y_km: 13.73}
+  - {id: S21, x_km: 5.1, y_km: 15.54}
+  - {id: S21a1, x_km: 4.92, y_km: 15.67}
+  - {id: S21a1t, x_km: 4.95, y_km: 15.7}
+  - {id: S21a2, x_km: 4.5, y_km: 15.75}
+  - {id: S21a2t, x_km: 4.53, y_km: 15.78}
+  - {id: S21b1, x_km: 5.3, y_km: 15.2}
+  - {id: S21b1t, x_km: 5.33, y_km: 15.23}
+  - {id: S21b2, x_km: 5.6, y_km: 14.96}
+  - {id: S21b2t, x_km: 5.63, y_km: 14.99}
+  - {id: S22, x_km: 5.64, y_km: 16.14}
+  - {id: S22a1, x_km: 5.52, y_km: 16.32}
+  - {id: S22a1t, x_km: 5.55, y_km: 16.35}
+  - {id: S22a2, x_km: 5.35, y_km: 16.63}
+  - {id: S22a2t, x_km: 5.38, y_km: 16.66}
+  - {id: S22a3, x_km: 5.08, y_km: 16.95}
+  - {id: S22a3t, x_km: 5.11, y_km: 16.98}
+  - {id: S22a4, x_km: 4.87, y_km: 17.25}
+  - {id: S22a4t, x_km: 4.9, y_km: 17.28}
+  - {id: S22b1, x_km: 5.76, y_km: 15.86}
+  - {id: S22b1t, x_km: 5.79, y_km: 15.89}
+  - {id: S22b2, x_km: 5.94, y_km: 15.69}
+  - {id: S22b2t, x_km: 5.97, y_km: 15.72}
+  - {id: S22b3, x_km: 6.18, y_km: 15.58}
+  - {id: S22b3t, x_km: 6.21, y_km: 15.61}
+  - {id: R1, x_km: 0.71, y_km: 0.37}
+  - {id: R2, x_km: 1.41, y_km: 0.75}
+  - {id: R2a1, x_km: 1.34, y_km: 1.04}
+  - {id: R2a1t, x_km: 1.37, y_km: 1.07}
+  - {id: R2a2, x_km: 1.24, y_km: 1.26}
+  - {id: R2a2t, x_km: 1.27, y_km: 1.29}
+  - {id: R2a3, x_km: 1.09, y_km: 1.47}
+  - {id: R2a3t, x_km: 1.12, y_km: 1.5}
+  - {id: R2a4, x_km: 1.0, y_km: 1.74}
+  - {id: R2a4t, x_km: 1.03, y_km: 1.77}
+  - {id: R2b1, x_km: 1.46, y_km: 0.48}
+  - {id: R2b1t, x_km: 1.49, y_km: 0.51}
+  - {id: R2b2, x_km: 1.53, y_km: 0.3}
+  - {id: R2b2t, x_km: 1.56, y_km: 0.33}
+  - {id: R2b3, x_km: 1.6, y_km: 0.17}
+  - {id: R2b3t, x_km: 1.63, y_km: 0.2}
+  - {id: R2b4, x_km: 1.74, y_km: -0.07}
+  - {id: R2b4t, x_km: 1.77, y_km: -0.04}
+  - {id: R3, x_km: 2.11, y_km: 1.14}
+  - {id: R3a1, x_km: 1.9, y_km: 1.34}
+  - {id: R3a1t, x_km: 1.93, y_km: 1.37}
+  - {id: R3a2, x_km: 1.73, y_km: 1.49}
+  - {id: R3a2t, x_km: 1.76, y_km: 1.52}
+  - {id: R3a3, x_km: 1.56, y_km: 1.64}
+  - {id: R3a3t, x_km: 1.59, y_km: 1.67}
+  - {id: R3a4, x_km: 1.36, y_km: 1.85}
+  - {id: R3a4t, x_km: 1.39, y_km: 1.88}
+  - {id: R3b1, x_km: 2.28, y_km: 0.91}
+  - {id: R3b1t, x_km: 2.31, y_km: 0.94}
+  - {id: R3b2, x_km: 2.5, y_km: 0.72}
+  - {id: R3b2t, x_km: 2.53, y_km: 0.75}
+  - {id: R3b3, x_km: 2.64, y_km: 0.57}
+  - {id: R3b3t, x_km: 2.67, y_km: 0.6}
+  - {id: R4, x_km: 2.81, y_km: 1.53}
+  - {id: R4a1, x_km: 2.65, y_km: 1.67}
+  - {id: R4a1t, x_km: 2.68, y_km: 1.7}
+  - {id: R4a2, x_km: 2.56, y_km: 1.82}
+  - {id: R4a2t, x_km: 2.59, y_km: 1.85}
+  - {id: R4a3, x_km: 2.46, y_km: 1.94}
+  - {id: R4a3t, x_km: 2.49, y_km: 1.97}
+  - {id: R4a4, x_km: 2.41, y_km: 2.13}
+  - {id: R4a4t, x_km: 2.44, y_km: 2.16}
+  - {id: R4b1, x_km: 2.97, y_km: 1.35}
+  - {id: R4b1t, x_km: 3.0, y_km: 1.38}
+  - {id: R4b2, x_km: 3.08, y_km: 1.14}
+  - {id: R4b2t, x_km: 3.11, y_km: 1.17}
+  - {id: R4b3, x_km: 3.25, y_km: 1.0}
+  - {id: R4b3t, x_km: 3.28, y_km: 1.03}
+  - {id: R5, x_km: 3.48, y_km: 1.97}
+  - {id: R5a1, x_km: 3.26, y_km: 2.19}
+  - {id: R5a1t, x_km: 3.29, y_km: 2.22}
+  - {id: R5a2, x_km: 3.04, y_km: 2.39}
+  - {id: R5a2t, x_km: 3.07, y_km: 2.42}
+  - {id: R5b1, x_km: 3.63, y_km: 1.82}
+  - {id: R5b1t, x_km: 3.66, y_km: 1.85}
+  - {id: R5b2, x_km: 3.83, y_km: 1.67}
+  - {id: R5b2t, x_km: 3.86, y_km: 1.7}
+  - {id: R5b3, x_km: 4.12, y_km: 1.3}
+  - {id: R5b3t, x_km: 4.15, y_km: 1.33}
+  - {id: R5b4, x_km: 4.35, y_km: 0.96}
+  - {id: R5b4t, x_km: 4.38, y_km: 0.99}
+  - {id: R6, x_km: 4.13, y_km: 2.43}
+  - {id: R6a1, x_km: 3.95, y_km: 2.68}
+  - {id: R6a1t, x_km: 3.98, y_km: 2.71}
+  - {id: R6a2, x_km: 3.84, y_km: 2.95}
+  - {id: R6a2t, x_km: 3.87, y_km: 2.98}
+  - {id: R6a3, x_km: 3.84, y_km: 3.23}
+  - {id: R6a3t, x_km: 3.87, y_km: 3.26}
+  - {id: R6b1, x_km: 4.23, y_km: 2.14}
+  - {id: R6b1t, x_km: 4.26, y_km: 2.17}
+  - {id: R6b2, x_km: 4.22, y_km: 1.73}
+  - {id: R6b2t, x_km: 4.25, y_km: 1.76}
+  - {id: R7, x_km: 4.79, y_km: 2.88}
+  - {id: R7a1, x_km: 4.68, y_km: 3.29}
+  - {id: R7a1t, x_km: 4.71, y_km: 3.32}
+  - {id: R7a2, x_km: 4.69, y_km: 3.49}
+  - {id: R7a2t, x_km: 4.72, y_km: 3.52}
+  - {id: R7b1, x_km: 4.95, y_km: 2.71}
+  - {id: R7b1t, x_km: 4.98, y_km: 2.74}
+  - {id: R7b2, x_km: 5.06, y_km: 2.43}
+  - {id: R7b2t, x_km: 5.09, y_km: 2.46}
+  - {id: R8, x_km: 5.41, y_km: 3.4}
+  - {id: R8a1, x_km: 5.18, y_km: 3.52}
+  - {id: R8a1t, x_km: 5.21, y_km: 3.55}
+  - {id: R8a2, x_km: 4.93, y_km: 3.84}
+  - {id: R8a2t, x_km: 4.96, y_km: 3.87}
+  - {id: R8b1, x_km: 5.57, y_km: 3.26}
+  - {id: R8b1t, x_km: 5.6, y_km: 3.29}
+  - {id: R8b2, x_km: 5.72, y_km: 3.11}
+  - {id: R8b2t, x_km: 5.75, y_km: 3.14}
+  - {id: R9, x_km: 5.99, y_km: 3.95}
+  - {id: R9a1, x_km: 5.62, y_km: 4.12}
+  - {id: R9a1t, x_km: 5.65, y_km: 4.15}
+  - {id: R9a2, x_km: 5.25, y_km: 4.16}
+  - {id: R9a2t, x_km: 5.28, y_km: 4.19}
+  - {id: R9a3, x_km: 4.79, y_km: 4.28}
+  - {id: R9a3t, x_km: 4.82, y_km: 4.31}
+  - {id: R9b1, x_km: 6.28, y_km: 3.81}
+  - {id: R9b1t, x_km: 6.31, y_km: 3.84}
+  - {id: R9b2, x_km: 6.6, y_km: 3.71}
+  - {id: R9b2t, x_km: 6.63, y_km: 3.74}
+  - {id: R9b3, x_km: 6.84, y_km: 3.73}
+  - {id: R9b3t, x_km: 6.87, y_km: 3.76}
+  - {id: R10, x_km: 6.48, y_km: 4.57}
+  - {id: R10a1, x_km: 6.17, y_km: 4.95}
+  - {id: R10a1t, x_km: 6.2, y_km: 4.98}
+  - {id: R10a2, x_km: 6.02, y_km: 5.33}
+  - {id: R10a2t, x_km: 6.05, y_km: 5.36}
+  - {id: R10a3, x_km: 6.0, y_km: 5.72}
+  - {id: R10a3t, x_km: 6.03, y_km: 5.75}
+  - {id: R10a4, x_km: 6.06, y_km: 6.1}
+  - {id: R10a4t, x_km: 6.09, y_km: 6.13}
+  - {id: R10b1, x_km: 6.76, y_km: 4.39}
+  - {id: R10b1t, x_km: 6.79, y_km: 4.42}
+  - {id: R10b2, x_km: 6.96, y_km: 4.22}
+  - {id: R10b2t, x_km: 6.99, y_km: 4.25}
+  - {id: R11, x_km: 6.96, y_km: 5.22}
+  - {id: R11a1, x_km: 6.67, y_km: 5.45}
+  - {id: R11a1t, x_km: 6.7, y_km: 5.48}
+  - {id: R11a2, x_km: 6.34, y_km: 5.54}
+  - {id: R11a2t, x_km: 6.37, y_km: 5.57}
+  - {id: R11a3, x_km: 5.85, y_km: 5.61}
+  - {id: R11a3t, x_km: 5.88, y_km: 5.64}
+  - {id: R11b1, x_km: 7.3, y_km: 5.03}
+  - {id: R11b1t, x_km: 7.33, y_km: 5.06}
+  - {id: R11b2, x_km: 7.44, y_km: 4.88}
+  - {id: R11b2t, x_km: 7.47, y_km: 4.91}
+  - {id: R12, x_km: 7.38, y_km: 5.89}
+  - {id: R12a1, x_km: 7.1, y_km: 6.22}
+  - {id: R12a1t, x_km: 7.13, y_km: 6.25}
+  - {id: R12a2, x_km: 6.85, y_km: 6.38}
+  - {id: R12a2t, x_km: 6.88, y_km: 6.41}
+  - {id: R12a3, x_km: 6.7, y_km: 6.53}
+  - {id: R12a3t, x_km: 6.73, y_km: 6.56}
+  - {id: R12a4, x_km: 6.26, y_km: 6.74}
+  - {id: R12a4t, x_km: 6.29, y_km: 6.77}
+  - {id: R12b1, x_km: 7.6, y_km: 5.79}
+  - {id: R12b1t, x_km: 7.63, y_km: 5.82}
+  - {id: R12b2, x_km: 8.06, y_km: 5.77}
+  - {id: R12b2t, x_km: 8.09, y_km: 5.8}
+  - {id: R12b3, x_km: 8.4, y_km: 5.86}
+  - {id: R12b3t, x_km: 8.43, y_km: 5.89}
+  - {id: R12b4, x_km: 8.74, y_km: 6.01}
+  - {id: R12b4t, x_km: 8.77, y_km: 6.04}
+  - {id: R13, x_km: 7.78, y_km: 6.59}
+  - {id: R13a1, x_km: 7.29, y_km: 6.64}
+  - {id: R13a1t, x_km: 7.32, y_km: 6.67}
+  - {id: R13a2, x_km: 6.81, y_km: 6.66}
+  - {id: R13a2t, x_km: 6.84, y_km: 6.69}
+  - {id: R13b1, x_km: 7.93, y_km: 6.39}
+  - {id: R13b1t, x_km: 7.96, y_km: 6.42}
+  - {id: R13b2, x_km: 8.12, y_km: 6.06}
+  - {id: R13b2t, x_km: 8.15, y_km: 6.09}
+  - {id: R13b3, x_km: 8.17, y_km: 5.81}
+  - {id: R13b3t, x_km: 8.2, y_km: 5.84}
+  - {id: R13b4, x_km: 8.17, y_km: 5.59}
+  - {id: R13b4t, x_km: 8.2, y_km: 5.62}
+  - {id: R14, x_km: 8.18, y_km: 7.28}
+  - {id: R14a1, x_km: 7.73, y_km: 7.43}
+  - {id: R14a1t, x_km: 7.76, y_km: 7.46}
+  - {id: R14a2, x_km: 7.45, y_km: 7.64}
+  - {id: R14a2t, x_km: 7.48, y_km: 7.67}
+  - {id: R14b1, x_km: 8.52, y_km: 6.93}
+  - {id: R14b1t, x_km: 8.55, y_km: 6.96}
+  - {id: R14b2, x_km: 8.61, y_km: 6.68}
+  - {id: R14b2t, x_km: 8.64, y_km: 6.71}
+  - {id: R14b3, x_km: 8.75, y_km: 6.23}
+  - {id: R14b3t, x_km: 8.78, y_km: 6.26}
+  - {id: R14b4, x_km: 8.9, y_km: 6.03}
+  - {id: R14b4t, x_km: 8.93, y_km: 6.06}
+  - {id: R15, x_km: 8.5, y_km: 8.01}
+  - {id: R15a1, x_km: 8.17, y_km: 8.15}
+  - {id: R15a1t, x_km: 8.2, y_km: 8.18}
+  - {id: R15a2, x_km: 7.92, y_km: 8.31}
+  - {id: R15a2t, x_km: 7.95, y_km: 8.34}
+  - {id: R15a3, x_km: 7.63, y_km: 8.71}
+  - {id: R15a3t, x_km: 7.66, y_km: 8.74}
+  - {id: R15b1, x_km: 8.78, y_km: 7.78}
+  - {id: R15b1t, x_km: 8.81, y_km: 7.81}
+  - {id: R15b2, x_km: 9.12, y_km: 7.65}
+  - {id: R15b2t, x_km: 9.15, y_km: 7.68}
+  - {id: R15b3, x_km: 9.56, y_km: 7.49}
+  - {id: R15b3t, x_km: 9.59, y_km: 7.52}
+  - {id: R16, x_km: 8.8, y_km: 8.76}
+  - {id: R16a1, x_km: 8.38, y_km: 8.97}
+  - {id: R16a1t, x_km: 8.41, y_km: 9.0}
+  - {id: R16a2, x_km: 8.01, y_km: 9.01}
+  - {id: R16a2t, x_km: 8.04, y_km: 9.04}
+  - {id: R16a3, x_km: 7.69, y_km: 9.03}
+  - {id: R16a3t, x_km: 7.72, y_km: 9.06}
+  - {id: R16b1, x_km: 9.1, y_km: 8.77}
+  - {id: R16b1t, x_km: 9.13, y_km: 8.8}
+  - {id: R16b2, x_km: 9.53, y_km: 8.96}
+  - {id: R16b2t, x_km: 9.56, y_km: 8.99}
+  - {id: R16b3, x_km: 9.97, y_km: 8.99}
+  - {id: R16b3t, x_km: 10.0, y_km: 9.02}
+  - {id: R16b4, x_km: 10.44, y_km: 8.84}
+  - {id: R16b4t, x_km: 10.47, y_km: 8.87}
+  - {id: R17, x_km: 9.0, y_km: 9.53}
+  - {id: R17a1, x_km: 8.76, y_km: 9.71}
+  - {id: R17a1t, x_km: 8.79, y_km: 9.74}
+  - {id: R17a2, x_km: 8.58, y_km: 9.92}
+  - {id: R17a2t, x_km: 8.61, y_km: 9.95}
+  - {id: R17a3, x_km: 8.38, y_km: 10.13}
+  - {id: R17a3t, x_km: 8.41, y_km: 10.16}
+  - {id: R17b1, x_km: 9.39, y_km: 9.46}
+  - {id: R17b1t, x_km: 9.42, y_km: 9.49}
+  - {id: R17b2, x_km: 9.68, y_km: 9.42}
+  - {id: R17b2t, x_km: 9.71, y_km: 9.45}
+  - {id: R17b3, x_km: 10.15, y_km: 9.46}
+  - {id: R17b3t, x_km: 10.18, y_km: 9.49}
+  - {id: R17b4, x_km: 10.58, y_km: 9.51}
+  - {id: R17b4t, x_km: 10.61, y_km: 9.54}
+  - {id: R18, x_km: 9.2, y_km: 10.31}
+  - {id: R18a1, x_km: 8.84, y_km: 10.52}
+  - {id: R18a1t, x_km: 8.87, y_km: 10.55}
+  - {id: R18a2, x_km: 8.54, y_km: 10.57}
+  - {id: R18a2t, x_km: 8.57, y_km: 10.6}
+  - {id: R18b1, x_km: 9.39, y_km: 10.22}
+  - {id: R18b1t, x_km: 9.42, y_km: 10.25}
+  - {id: R18b2, x_km: 9.74, y_km: 9.93}
+  - {id: R18b2t, x_km: 9.77, y_km: 9.96}
+  - {id: R18b3, x_km: 10.05, y_km: 9.84}
+  - {id: R18b3t, x_km: 10.08, y_km: 9.87}
+  - {id: R18b4, x_km: 10.44, y_km: 9.71}
+  - {id: R18b4t, x_km: 10.47, y_km: 9.74}
+  - {id: R19, x_km: 9.39, y_km: 11.08}
+  - {id: R19a1, x_km: 9.02, y_km: 11.16}
+  - {id: R19a1t, x_km: 9.05, y_km: 11.19}
+  - {id: R19a2, x_km: 8.75, y_km: 11.16}
+  - {id: R19a2t, x_km: 8.78, y_km: 11.19}
+  - {id: R19a3, x_km: 8.27, y_km: 11.04}
+  - {id: R19a3t, x_km: 8.3, y_km: 11.07}
+  - {id: R19b1, x_km: 9.72, y_km: 10.92}
+  - {id: R19b1t, x_km: 9.75, y_km: 10.95}
+  - {id: R19b2, x_km: 10.2, y_km: 10.9}
+  - {id: R19b2t, x_km: 10.23, y_km: 10.93}
+  - {id: R20, x_km: 9.51, y_km: 11.88}
+  - {id: R20a1, x_km: 9.27, y_km: 11.94}
+  - {id: R20a1t, x_km: 9.3, y_km: 11.97}
+  - {id: R20a2, x_km: 8.89, y_km: 12.04}
+  - {id: R20a2t, x_km: 8.92, y_km: 12.07}
+  - {id: R20a3, x_km: 8.66, y_km: 12.02}
+  - {id: R20a3t, x_km: 8.69, y_km: 12.05}
+  - {id: R20a4, x_km: 8.34, y_km: 11.97}
+  - {id: R20a4t, x_km: 8.37, y_km: 12.0}
+  - {id: R20b1, x_km: 9.79, y_km: 11.77}
+  - {id: R20b1t, x_km: 9.82, y_km: 11.8}
+  - {id: R20b2, x_km: 10.25, y_km: 11.59}
+  - {id: R20b2t, x_km: 10.28, y_km: 11.62}
+  - {id: R20b3, x_km: 10.49, y_km: 11.6}
+  - {id: R20b3t, x_km: 10.52, y_km: 11.63}
+  - {id: R21, x_km: 9.56, y_km: 12.67}
+  - {id: R21a1, x_km: 9.1, y_km: 12.68}
+  - {id: R21a1t, x_km: 9.13, y_km: 12.71}
+  - {id: R21a2, x_km: 8.86, y_km: 12.6}
+  - {id: R21a2t, x_km: 8.89, y_km: 12.63}
+  - {id: R21b1, x_km: 9.88, y_km: 12.62}
+  - {id: R21b1t, x_km: 9.91, y_km: 12.65}
+  - {id: R21b2, x_km: 10.25, y_km: 12.69}
+  - {id: R21b2t, x_km: 10.28, y_km: 12.72}
+  - {id: R21b3, x_km: 10.61, y_km: 12.78}
+  - {id: R21b3t, x_km: 10.64, y_km: 12.81}
+  - {id: R21b4, x_km: 10.85, y_km: 12.76}
+  - {id: R21b4t, x_km: 10.88, y_km: 12.79}
+  - {id: R22, x_km: 9.58, y_km: 13.47}
+  - {id: R22a1, x_km: 9.35, y_km: 13.48}
+  - {id: R22a1t, x_km: 9.38, y_km: 13.51}
+  - {id: R22a2, x_km: 8.88, y_km: 13.61}
+  - {id: R22a2t, x_km: 8.91, y_km: 13.64}
+  - {id: R22a3, x_km: 8.68, y_km: 13.71}
+  - {id: R22a3t, x_km: 8.71, y_km: 13.74}
+  - {id: R22a4, x_km: 8.51, y_km: 13.82}
+  - {id: R22a4t, x_km: 8.54, y_km: 13.85}
+  - {id: R22b1, x_km: 10.08, y_km: 13.42}
+  - {id: R22b1t, x_km: 10.11, y_km: 13.45}
+  - {id: R22b2, x_km: 10.32, y_km: 13.37}
+  - {id: R22b2t, x_km: 10.35, y_km: 13.4}
+  - {id: R22b3, x_km: 10.81, y_km: 13.27}
+  - {id: R22b3t, x_km: 10.84, y_km: 13.3}
+  - {id: R22b4, x_km: 11.01, y_km: 13.25}
+  - {id: R22b4t, x_km: 11.04, y_km: 13.28}
+branches:
+  - {id: L-C1, from: SE, to: C1, type: trunk, length_km: 0.36, route: 0.00 0.00 -0.17 -0.04 -0.32 -0.15}
+  - {id: L-C2, from: C1, to: C2, type: trunk, length_km: 0.36, route: -0.32 -0.15 -0.49 -0.21 -0.61 -0.34}
+  - {id: L-C2a1, from: C2, to: C2a1, type: urban lateral, length_km: 0.24, route: -0.61 -0.34 -0.55 -0.45 -0.55 -0.57}
+  - {id: T-C2a1, from: C2a1, to: C2a1t, type: transformer}
+  - {id: L-C2a2, from: C2a1, to: C2a2, type: urban lateral, length_km: 0.24, route: -0.55 -0.57 -0.58 -0.69 -0.55 -0.81}
+  - {id: T-C2a2, from: C2a2, to: C2a2t, type: transformer}
+  - {id: L-C2a3, from: C2a2, to: C2a3, type: urban lateral, length_km: 0.16, route: -0.55 -0.81 -0.54 -0.88 -0.54 -0.96}
+  - {id: T-C2a3, from: C2a3, to: C2a3t, type: transformer}
+  - {id: L-C2a4, from: C2a3, to: C2a4, type: urban lateral, length_km: 0.21, route: -0.54 -0.96 -0.56 -1.07 -0.59 -1.17}
+  - {id: T-C2a4, from: C2a4, to: C2a4t, type: transformer}
+  - {id: L-C2b1, from: C2, to: C2b1, type: urban lateral, length_km: 0.25, route: -0.61 -0.34 -0.68 -0.24 -0.76 -0.15}
+  - {id: T-C2b1, from: C2b1, to: C2b1t, type: transformer}
+  - {id: L-C2b2, from: C2b1, to: C2b2, type: urban lateral, length_km: 0.25, route: -0.76 -0.15 -0.80 -0.03 -0.86 0.08}
+  - {id: T-C2b2, from: C2b2, to: C2b2t, type: transformer}
+  - {id: L-C3, from: C2, to: C3, type: trunk, length_km: 0.36, route: -0.61 -0.34 -0.73 -0.47 -0.88 -0.56}
+  - {id: L-C3a1, from: C3, to: C3a1, type: urban lateral, length_km: 0.16, route: -0.88 -0.56 -0.83 -0.62 -0.76 -0.66}
+  - {id: T-C3a1, from: C3a1, to: C3a1t, type: transformer}
+  - {id: L-C3a2, from: C3a1, to: C3a2, type: urban lateral, length_km: 0.16, route: -0.76 -0.66 -0.69 -0.70 -0.62 -0.74}
+  - {id: T-C3a2, from: C3a2, to: C3a2t, type: transformer}
+  - {id: L-C3a3, from: C3a2, to: C3a3, type: urban lateral, length_km: 0.3, route: -0.62 -0.74 -0.52 -0.86 -0.38 -0.92}
+  - {id: T-C3a3, from: C3a3, to: C3a3t, type: transformer}
+  - {id: L-C3a4, from: C3a3, to: C3a4, type: urban lateral, length_km: 0.2, route: -0.38 -0.92 -0.31 -0.99 -0.24 -1.06}
+  - {id: T-C3a4, from: C3a4, to: C3a4t, type: transformer}
+  - {id: L-C3b1, from: C3, to: C3b1, type: urban lateral, length_km: 0.26, route: -0.88 -0.56 -0.93 -0.44 -0.96 -0.31}
+  - {id: T-C3b1, from: C3b1, to: C3b1t, type: transformer}
+  - {id: L-C3b2, from: C3b1, to: C3b2, type: urban lateral, length_km: 0.22, route: -0.96 -0.31 -0.92 -0.21 -0.93 -0.10}
+  - {id: T-C3b2, from: C3b2, to: C3b2t, type: transformer}
+  - {id: L-C4, from: C3, to: C4, type: trunk, length_km: 0.36, route: -0.88 -0.56 -0.98 -0.71 -1.14 -0.80}
+  - {id: L-C4a1, from: C4, to: C4a1, type: urban lateral, length_km: 0.21, route: -1.14 -0.80 -1.10 -0.90 -1.04 -0.99}
+  - {id: T-C4a1, from: C4a1, to: C4a1t, type: transformer}
+  - {id: L-C4a2, from: C4a1, to: C4a2, type: urban lateral, length_km: 0.3, route: -1.04 -0.99 -0.93 -1.10 -0.86 -1.22}
+  - {id: T-C4a2, from: C4a2, to: C4a2t, type: transformer}
+  - {id: L-C4b1, from: C4, to: C4b1, type: urban lateral, length_km: 0.19, route: -1.14 -0.80 -1.18 -0.72 -1.23 -0.64}
+  - {id: T-C4b1, from: C4b1, to: C4b1t, type: transformer}
+  - {id: L-C4b2, from: C4b1, to: C4b2, type: urban lateral, length_km: 0.24, route: -1.23 -0.64 -1.31 -0.55 -1.33 -0.43}
+  - {id: T-C4b2, from: C4b2, to: C4b2t, type: transformer}
+  - {id: L-C5, from: C4, to: C5, type: trunk, length_km: 0.36, route: -1.14 -0.80 -1.28 -0.91 -1.35 -1.08}
+  - {id: L-C5a1, from: C5, to: C5a1, type: urban lateral, length_km: 0.21, route: -1.35 -1.08 -1.25 -1.13 -1.15 -1.16}
+  - {id: T-C5a1, from: C5a1, to: C5a1t, type: transformer}
+  - {id: L-C5a2, from: C5a1, to: C5a2, type: urban lateral, length_km: 0.18, route: -1.15 -1.16 -1.10 -1.24 -1.02 -1.28}
+  - {id: T-C5a2, from: C5a2, to: C5a2t, type: transformer}
+  - {id: L-C5a3, from: C5a2, to: C5a3, type: urban lateral, length_km: 0.21, route: -1.02 -1.28 -1.00 -1.39 -0.93 -1.47}
+  - {id: T-C5a3, from: C5a3, to: C5a3t, type: transformer}
+  - {id: L-C5a4, from: C5a3, to: C5a4, type: urban lateral, length_km: 0.2, route: -0.93 -1.47 -0.91 -1.57 -0.88 -1.66}
+  - {id: T-C5a4, from: C5a4, to: C5a4t, type: transformer}
+  - {id: L-C5b1, from: C5, to: C5b1, type: urban lateral, length_km: 0.22, route: -1.35 -1.08 -1.45 -1.05 -1.55 -0.99}
+  - {id: T-C5b1, from: C5b1, to: C5b1t, type: transformer}
+  - {id: L-C5b2, from: C5b1, to: C5b2, type: urban lateral, length_km: 0.26, route: -1.55 -0.99 -1.67 -0.95 -1.76 -0.85}
+  - {id: T-C5b2, from: C5b2, to: C5b2t, type: transformer}
+  - {id: L-C5b3, from: C5b2, to: C5b3, type: urban lateral, length_km: 0.28, route: -1.76 -0.85 -1.85 -0.75 -1.93 -0.64}
+  - {id: T-C5b3, from: C5b3, to: C5b3t, type: transformer}
+  - {id: L-C6, from: C5, to: C6, type: trunk, length_km: 0.35, route: -1.35 -1.08 -1.43 -1.23 -1.52 -1.39}
+  - {id: L-C6a1, from: C6, to: C6a1, type: urban lateral, length_km: 0.28, route: -1.52 -1.39 -1.39 -1.45 -1.32 -1.57}
+  - {id: T-C6a1, from: C6a1, to: C6a1t, type: transformer}
+  - {id: L-C6a2, from: C6a1, to: C6a2, type: urban lateral, length_km: 0.21, route: -1.32 -1.57 -1.26 -1.66 -1.17 -1.71}
+  - {id: T-C6a2, from: C6a2, to: C6a2t, type: transformer}
+  - {id: L-C6a3, from: C6a2, to: C6a3, type: urban lateral, length_km: 0.29, route: -1.17 -1.71 -1.05 -1.79 -0.92 -1.87}
+  - {id: T-C6a3, from: C6a3, to: C6a3t, type: transformer}
+  - {id: L-C6a4, from: C6a3, to: C6a4, type: urban lateral, length_km: 0.18, route: -0.92 -1.87 -0.87 -1.94 -0.80 -2.00}
+  - {id: T-C6a4, from: C6a4, to: C6a4t, type: transformer}
+  - {id: L-C6b1, from: C6, to: C6b1, type: urban lateral, length_km: 0.2, route: -1.52 -1.39 -1.62 -1.38 -1.72 -1.35}
+  - {id: T-C6b1, from: C6b1, to: C6b1t, type: transformer}
+  - {id: L-C6b2, from: C6b1, to: C6b2, type: urban lateral, length_km: 0.18, route: -1.72 -1.35 -1.81 -1.38 -1.90 -1.36}
+  - {id: T-C6b2, from: C6b2, to: C6b2t, type: transformer}
+  - {id: L-C6b3, from: C6b2, to: C6b3, type: urban lateral, length_km: 0.26, route: -1.90 -1.36 -2.02 -1.41 -2.13 -1.46}
+  - {id: T-C6b3, from: C6b3, to: C6b3t, type: transformer}
+  - {id: L-C7, from: C6, to: C7, type: trunk, length_km: 0.36, route: -1.52 -1.39 -1.61 -1.54 -1.62 -1.72}
+  - {id: L-C7a1, from: C7, to: C7a1, type: urban lateral, length_km: 0.28, route: -1.62 -1.72 -1.48 -1.74 -1.35 -1.70}
+  - {id: T-C7a1, from: C7a1, to: C7a1t, type: transformer}
+  - {id: L-C7a2, from: C7a1, to: C7a2, type: urban lateral, length_km: 0.16, route: -1.35 -1.70 -1.27 -1.70 -1.20 -1.74}
+  - {id: T-C7a2, from: C7a2, to: C7a2t, type: transformer}
+  - {id: L-C7a3, from: C7a2, to: C7a3, type: urban lateral, length_km: 0.29, route: -1.20 -1.74 -1.06 -1.76 -0.93 -1.83}
+  - {id: T-C7a3, from: C7a3, to: C7a3t, type: transformer}
+  - {id: L-C7a4, from: C7a3, to: C7a4, type: urban lateral, length_km: 0.24, route: -0.93 -1.83 -0.84 -1.91 -0.73 -1.95}
+  - {id: T-C7a4, from: C7a4, to: C7a4t, type: transformer}
+  - {id: L-C7b1, from: C7, to: C7b1, type: urban lateral, length_km: 0.25, route: -1.62 -1.72 -1.74 -1.75 -1.87 -1.74}
+  - {id: T-C7b1, from: C7b1, to: C7b1t, type: transformer}
+  - {id: L-C7b2, from: C7b1, to: C7b2, type: urban lateral, length_km: 0.17, route: -1.87 -1.74 -1.95 -1.71 -2.03 -1.69}
+  - {id: T-C7b2, from: C7b2, to: C7b2t, type: transformer}
+  - {id: L-C7b3, from: C7b2, to: C7b3, type: urban lateral, length_km: 0.25, route: -2.03 -1.69 -2.12 -1.60 -2.24 -1.56}
+  - {id: T-C7b3, from: C7b3, to: C7b3t, type: transformer}
+  - {id: L-C8, from: C7, to: C8, type: trunk, length_km: 0.36, route: -1.62 -1.72 -1.68 -1.89 -1.65 -2.07}
+  - {id: L-C8a1, from: C8, to: C8a1, type: urban lateral, length_km: 0.27, route: -1.65 -2.07 -1.52 -2.11 -1.39 -2.14}
+  - {id: T-C8a1, from: C8a1, to: C8a1t, type: transformer}
+  - {id: L-C8a2, from: C8a1, to: C8a2, type: urban lateral, length_km: 0.24, route: -1.39 -2.14 -1.28 -2.18 -1.16 -2.22}
+  - {id: T-C8a2, from: C8a2, to: C8a2t, type: transformer}
+  - {id: L-C8b1, from: C8, to: C8b1, type: urban lateral, length_km: 0.23, route: -1.65 -2.07 -1.76 -2.07 -1.87 -2.11}
+  - {id: T-C8b1, from: C8b1, to: C8b1t, type: transformer}
+  - {id: L-C8b2, from: C8b1, to: C8b2, type: urban lateral, length_km: 0.29, route: -1.87 -2.11 -2.00 -2.16 -2.11 -2.26}
+  - {id: T-C8b2, from: C8b2, to: C8b2t, type: transformer}
+  - {id: L-C8b3, from: C8b2, to: C8b3, type: urban lateral, length_km: 0.25, route: -2.11 -2.26 -2.23 -2.30 -2.34 -2.36}
+  - {id: T-C8b3, from: C8b3, to: C8b3t, type: transformer}
+  - {id: L-C8b4, from: C8b3, to: C8b4, type: urban lateral, length_km: 0.29, route: -2.34 -2.36 -2.45 -2.45 -2.58 -2.53}
+  - {id: T-C8b4, from: C8b4, to: C8b4t, type: transformer}
+  - {id: L-C9, from: C8, to: C9, type: trunk, length_km: 0.35, route: -1.65 -2.07 -1.62 -2.24 -1.64 -2.42}
+  - {id: L-C9a1, from: C9, to: C9a1, type: urban lateral, length_km: 0.23, route: -1.64 -2.42 -1.52 -2.39 -1.41 -2.43}
+  - {id: T-C9a1, from: C9a1, to: C9a1t, type: transformer}
+  - {id: L-C9a2, from: C9a1, to: C9a2, type: urban lateral, length_km: 0.2, route: -1.41 -2.43 -1.31 -2.46 -1.21 -2.44}
+  - {id: T-C9a2, from: C9a2, to: C9a2t, type: transformer}
+  - {id: L-C9b1, from: C9, to: C9b1, type: urban lateral, length_km: 0.21, route: -1.64 -2.42 -1.74 -2.44 -1.84 -2.46}
+  - {id: T-C9b1, from: C9b1, to: C9b1t, type: transformer}
+  - {id: L-C9b2, from: C9b1, to: C9b2, type: urban lateral, length_km: 0.27, route: -1.84 -2.46 -1.97 -2.48 -2.10 -2.44}
+  - {id: T-C9b2, from: C9b2, to: C9b2t, type: transformer}
+  - {id: L-C9b3, from: C9b2, to: C9b3, type: urban lateral, length_km: 0.23, route: -2.10 -2.44 -2.22 -2.43 -2.33 -2.41}
+  - {id: T-C9b3, from: C9b3, to: C9b3t, type: transformer}
+  - {id: L-C10, from: C9, to: C10, type: trunk, length_km: 0.36, route: -1.64 -2.42 -1.63 -2.60 -1.56 -2.76}
+  - {id: L-C10a1, from: C10, to: C10a1, type: urban lateral, length_km: 0.16, route: -1.56 -2.76 -1.48 -2.78 -1.41 -2.76}
+  - {id: T-C10a1, from: C10a1, to: C10a1t, type: transformer}
+  - {id: L-C10a2, from: C10a1, to: C10a2, type: urban lateral, length_km: 0.18, route: -1.41 -2.76 -1.33 -2.80 -1.24 -2.79}
+  - {id: T-C10a2, from: C10a2, to: C10a2t, type: transformer}
+  - {id: L-C10b1, from: C10, to: C10b1, type: urban lateral, length_km: 0.23, route: -1.56 -2.76 -1.67 -2.73 -1.79 -2.74}
+  - {id: T-C10b1, from: C10b1, to: C10b1t, type: transformer}
+  - {id: L-C10b2, from: C10b1, to: C10b2, type: urban lateral, length_km: 0.2, route: -1.79 -2.74 -1.88 -2.69 -1.97 -2.67}
+  - {id: T-C10b2, from: C10b2, to: C10b2t, type: transformer}
+  - {id: L-C10b3, from: C10b2, to: C10b3, type: urban lateral, length_km: 0.21, route: -1.97 -2.67 -2.04 -2.58 -2.13 -2.54}
+  - {id: T-C10b3, from: C10b3, to: C10b3t, type: transformer}
+  - {id: L-C10b4, from: C10b3, to: C10b4, type: urban lateral, length_km: 0.3, route: -2.13 -2.54 -2.23 -2.43 -2.36 -2.36}
+  - {id: T-C10b4, from: C10b4, to: C10b4t, type: transformer}
+  - {id: L-C11, from: C10, to: C11, type: trunk, length_km: 0.35, route: -1.56 -2.76 -1.50 -2.93 -1.42 -3.08}
+  - {id: L-C11a1, from: C11, to: C11a1, type: urban lateral, length_km: 0.18, route: -1.42 -3.08 -1.33 -3.08 -1.25 -3.04}
+  - {id: T-C11a1, from: C11a1, to: C11a1t, type: transformer}
+  - {id: L-C11a2, from: C11a1, to: C11a2, type: urban lateral, length_km: 0.29, route: -1.25 -3.04 -1.11 -2.99 -1.03 -2.87}
+  - {id: T-C11a2, from: C11a2, to: C11a2t, type: transformer}
+  - {id: L-C11a3, from: C11a2, to: C11a3, type: urban lateral, length_km: 0.25, route: -1.03 -2.87 -0.90 -2.85 -0.79 -2.80}
+  - {id: T-C11a3, from: C11a3, to: C11a3t, type: transformer}
+  - {id: L-C11a4, from: C11a3, to: C11a4, type: urban lateral, length_km: 0.16, route: -0.79 -2.80 -0.71 -2.78 -0.65 -2.74}
+  - {id: T-C11a4, from: C11a4, to: C11a4t, type: transformer}
+  - {id: L-C11b1, from: C11, to: C11b1, type: urban lateral, length_km: 0.3, route: -1.42 -3.08 -1.57 -3.09 -1.71 -3.14}
+  - {id: T-C11b1, from: C11b1, to: C11b1t, type: transformer}
+  - {id: L-C11b2, from: C11b1, to: C11b2, type: urban lateral, length_km: 0.24, route: -1.71 -3.14 -1.82 -3.10 -1.94 -3.12}
+  - {id: T-C11b2, from: C11b2, to: C11b2t, type: transformer}
+  - {id: L-C11b3, from: C11b2, to: C11b3, type: urban lateral, length_km: 0.15, route: -1.94 -3.12 -2.00 -3.08 -2.07 -3.05}
+  - {id: T-C11b3, from: C11b3, to: C11b3t, type: transformer}
+  - {id: L-C12, from: C11, to: C12, type: trunk, length_km: 0.35, route: -1.42 -3.08 -1.31 -3.22 -1.23 -3.38}
+  - {id: L-C12a1, from: C12, to: C12a1, type: rural lateral, length_km: 0.38, route: -1.23 -3.38 -1.12 -3.22 -0.97 -3.10}
+  - {id: T-C12a1, from: C12a1, to: C12a1t, type: transformer}
+  - {id: L-C12a2, from: C12a1, to: C12a2, type: rural lateral, length_km: 0.25, route: -0.97 -3.10 -0.92 -2.98 -0.83 -2.90}
+  - {id: T-C12a2, from: C12a2, to: C12a2t, type: transformer}
+  - {id: L-C12a3, from: C12a2, to: C12a3, type: rural lateral, length_km: 0.36, route: -0.83 -2.90 -0.79 -2.72 -0.67 -2.59}
+  - {id: T-C12a3, from: C12a3, to: C12a3t, type: transformer}
+  - {id: L-C12a4, from: C12a3, to: C12a4, type: rural lateral, length_km: 0.41, route: -0.67 -2.59 -0.54 -2.43 -0.36 -2.33}
+  - {id: T-C12a4, from: C12a4, to: C12a4t, type: transformer}
+  - {id: L-C12b1, from: C12, to: C12b1, type: rural lateral, length_km: 0.24, route: -1.23 -3.38 -1.32 -3.45 -1.44 -3.48}
+  - {id: T-C12b1, from: C12b1, to: C12b1t, type: transformer}
+  - {id: L-C12b2, from: C12b1, to: C12b2, type: rural lateral, length_km: 0.36, route: -1.44 -3.48 -1.61 -3.54 -1.72 -3.68}
+  - {id: T-C12b2, from: C12b2, to: C12b2t, type: transformer}
+  - {id: L-C12b3, from: C12b2, to: C12b3, type: rural lateral, length_km: 0.41, route: -1.72 -3.68 -1.91 -3.76 -2.04 -3.92}
+  - {id: T-C12b3, from: C12b3, to: C12b3t, type: transformer}
+  - {id: L-C12b4, from: C12b3, to: C12b4, type: rural lateral, length_km: 0.43, route: -2.04 -3.92 -2.24 -3.98 -2.42 -4.10}
+  - {id: T-C12b4, from: C12b4, to: C12b4t, type: transformer}
+  - {id: L-C13, from: C12, to: C13, type: trunk, length_km: 0.35, route: -1.23 -3.38 -1.09 -3.49 -0.99 -3.63}
+  - {id: L-C13a1, from: C13, to: C13a1, type: rural lateral, length_km: 0.26, route: -0.99 -3.63 -0.91 -3.53 -0.82 -3.44}
+  - {id: T-C13a1, from: C13a1, to: C13a1t, type: transformer}
+  - {id: L-C13a2, from: C13a1, to: C13a2, type: rural lateral, length_km: 0.24, route: -0.82 -3.44 -0.75 -3.34 -0.69 -3.24}
+  - {id: T-C13a2, from: C13a2, to: C13a2t, type: transformer}
+  - {id: L-C13a3, from: C13a2, to: C13a3, type: rural lateral, length_km: 0.35, route: -0.69 -3.24 -0.57 -3.11 -0.43 -3.01}
+  - {id: T-C13a3, from: C13a3, to: C13a3t, type: transformer}
+  - {id: L-C13a4, from: C13a3, to: C13a4, type: rural lateral, length_km: 0.37, route: -0.43 -3.01 -0.33 -2.85 -0.28 -2.68}
+  - {id: T-C13a4, from: C13a4, to: C13a4t, type: transformer}
+  - {id: L-C13b1, from: C13, to: C13b1, type: rural lateral, length_km: 0.49, route: -0.99 -3.63 -1.13 -3.84 -1.25 -4.05}
+  - {id: T-C13b1, from: C13b1, to: C13b1t, type: transformer}
+  - {id: L-C13b2, from: C13b1, to: C13b2, type: rural lateral, length_km: 0.38, route: -1.25 -4.05 -1.41 -4.15 -1.52 -4.31}
+  - {id: T-C13b2, from: C13b2, to: C13b2t, type: transformer}
+  - {id: L-C14, from: C13, to: C14, type: trunk, length_km: 0.35, route: -0.99 -3.63 -0.85 -3.74 -0.71 -3.84}
+  - {id: L-C14a1, from: C14, to: C14a1, type: rural lateral, length_km: 0.28, route: -0.71 -3.84 -0.68 -3.71 -0.59 -3.60}
+  - {id: T-C14a1, from: C14a1, to: C14a1t, type: transformer}
+  - {id: L-C14a2, from: C14a1, to: C14a2, type: rural lateral, length_km: 0.3, route: -0.59 -3.60 -0.49 -3.49 -0.45 -3.35}
+  - {id: T-C14a2, from: C14a2, to: C14a2t, type: transformer}
+  - {id: L-C14b1, from: C14, to: C14b1, type: rural lateral, length_km: 0.3, route: -0.71 -3.84 -0.83 -3.94 -0.93 -4.05}
+  - {id: T-C14b1, from: C14b1, to: C14b1t, type: transformer}
+  - {id: L-C14b2, from: C14b1, to: C14b2, type: rural lateral, length_km: 0.23, route: -0.93 -4.05 -0.95 -4.17 -1.03 -4.25}
+  - {id: T-C14b2, from: C14b2, to: C14b2t, type: transformer}
+  - {id: L-F1, from: SE, to: F1, type: trunk, length_km: 0.41, route: 0.00 0.00 0.11 -0.17 0.28 -0.28}
+  - {id: L-F2, from: F1, to: F2, type: trunk, length_km: 0.4, route: 0.28 -0.28 0.41 -0.44 0.56 -0.58}
+  - {id: L-F2a1, from: F2, to: F2a1, type: urban lateral, length_km: 0.21, route: 0.56 -0.58 0.63 -0.50 0.74 -0.48}
+  - {id: T-F2a1, from: F2a1, to: F2a1t, type: transformer}
+  - {id: L-F2a2, from: F2a1, to: F2a2, type: urban lateral, length_km: 0.27, route: 0.74 -0.48 0.87 -0.45 0.96 -0.35}
+  - {id: T-F2a2, from: F2a2, to: F2a2t, type: transformer}
+  - {id: L-F2a3, from: F2a2, to: F2a3, type: urban lateral, length_km: 0.2, route: 0.96 -0.35 1.05 -0.31 1.11 -0.23}
+  - {id: T-F2a3, from: F2a3, to: F2a3t, type: transformer}
+  - {id: L-F2b1, from: F2, to: F2b1, type: urban lateral, length_km: 0.25, route: 0.56 -0.58 0.44 -0.63 0.34 -0.70}
+  - {id: T-F2b1, from: F2b1, to: F2b1t, type: transformer}
+  - {id: L-F2b2, from: F2b1, to: F2b2, type: urban lateral, length_km: 0.29, route: 0.34 -0.70 0.21 -0.75 0.07 -0.79}
+  - {id: T-F2b2, from: F2b2, to: F2b2t, type: transformer}
+  - {id: L-F2b3, from: F2b2, to: F2b3, type: urban lateral, length_km: 0.19, route: 0.07 -0.79 -0.02 -0.77 -0.12 -0.77}
+  - {id: T-F2b3, from: F2b3, to: F2b3t, type: transformer}
+  - {id: L-F2b4, from: F2b3, to: F2b4, type: urban lateral, length_km: 0.21, route: -0.12 -0.77 -0.22 -0.76 -0.33 -0.74}
+  - {id: T-F2b4, from: F2b4, to: F2b4t, type: transformer}
+  - {id: L-F3, from: F2, to: F3, type: trunk, length_km: 0.41, route: 0.56 -0.58 0.66 -0.75 0.82 -0.87}
+  - {id: L-F3a1, from: F3, to: F3a1, type: urban lateral, length_km: 0.27, route: 0.82 -0.87 0.90 -0.76 1.02 -0.69}
+  - {id: T-F3a1, from: F3a1, to: F3a1t, type: transformer}
+  - {id: L-F3a2, from: F3a1, to: F3a2, type: urban lateral, length_km: 0.28, route: 1.02 -0.69 1.11 -0.58 1.24 -0.54}
+  - {id: T-F3a2, from: F3a2, to: F3a2t, type: transformer}
+  - {id: L-F3a3, from: F3a2, to: F3a3, type: urban lateral, length_km: 0.3, route: 1.24 -0.54 1.34 -0.43 1.44 -0.31}
+  - {id: T-F3a3, from: F3a3, to: F3a3t, type: transformer}
+  - {id: L-F3a4, from: F3a3, to: F3a4, type: urban lateral, length_km: 0.27, route: 1.44 -0.31 1.54 -0.23 1.62 -0.12}
+  - {id: T-F3a4, from: F3a4, to: F3a4t, type: transformer}
+  - {id: L-F3b1, from: F3, to: F3b1, type: urban lateral, length_km: 0.16, route: 0.82 -0.87 0.78 -0.94 0.71 -0.98}
+  - {id: T-F3b1, from: F3b1, to: F3b1t, type: transformer}
+  - {id: L-F3b2, from: F3b1, to: F3b2, type: urban lateral, length_km: 0.26, route: 0.71 -0.98 0.61 -1.06 0.55 -1.18}
+  - {id: T-F3b2, from: F3b2, to: F3b2t, type: transformer}
+  - {id: L-F4, from: F3, to: F4, type: trunk, length_km: 0.41, route: 0.82 -0.87 0.91 -1.06 1.04 -1.21}
+  - {id: L-F4a1, from: F4, to: F4a1, type: urban lateral, length_km: 0.24, route: 1.04 -1.21 1.15 -1.16 1.27 -1.17}
+  - {id: T-F4a1, from: F4a1, to: F4a1t, type: transformer}
+  - {id: L-F4a2, from: F4a1, to: F4a2, type: urban lateral, length_km: 0.23, route: 1.27 -1.17 1.39 -1.18 1.50 -1.19}
+  - {id: T-F4a2, from: F4a2, to: F4a2t, type: transformer}
+  - {id: L-F4a3, from: F4a2, to: F4a3, type: urban lateral, length_km: 0.18, route: 1.50 -1.19 1.59 -1.21 1.66 -1.27}
+  - {id: T-F4a3, from: F4a3, to: F4a3t, type: transformer}
+  - {id: L-F4a4, from: F4a3, to: F4a4, type: urban lateral, length_km: 0.23, route: 1.66 -1.27 1.76 -1.32 1.85 -1.39}
+  - {id: T-F4a4, from: F4a4, to: F4a4t, type: transformer}
+  - {id: L-F4b1, from: F4, to: F4b1, type: urban lateral, length_km: 0.26, route: 1.04 -1.21 0.96 -1.30 0.87 -1.40}
+  - {id: T-F4b1, from: F4b1, to: F4b1t, type: transformer}
+  - {id: L-F4b2, from: F4b1, to: F4b2, type: urban lateral, length_km: 0.2, route: 0.87 -1.40 0.85 -1.50 0.78 -1.57}
+  - {id: T-F4b2, from: F4b2, to: F4b2t, type: transformer}
+  - {id: L-F5, from: F4, to: F5, type: trunk, length_km: 0.41, route: 1.04 -1.21 1.19 -1.36 1.23 -1.56}
+  - {id: L-F5a1, from: F5, to: F5a1, type: urban lateral, length_km: 0.16, route: 1.23 -1.56 1.30 -1.51 1.34 -1.44}
+  - {id: T-F5a1, from: F5a1, to: F5a1t, type: transformer}
+  - {id: L-F5a2, from: F5a1, to: F5a2, type: urban lateral, length_km: 0.22, route: 1.34 -1.44 1.42 -1.37 1.52 -1.32}
+  - {id: T-F5a2, from: F5a2, to: F5a2t, type: transformer}
+  - {id: L-F5b1, from: F5, to: F5b1, type: urban lateral, length_km: 0.29, route: 1.23 -1.56 1.10 -1.61 0.95 -1.62}
+  - {id: T-F5b1, from: F5b1, to: F5b1t, type: transformer}
+  - {id: L-F5b2, from: F5b1, to: F5b2, type: urban lateral, length_km: 0.15, route: 0.95 -1.62 0.88 -1.61 0.80 -1.61}
+  - {id: T-F5b2, from: F5b2, to: F5b2t, type: transformer}
+  - {id: L-F6, from: F5, to: F6, type: trunk, length_km: 0.4, route: 1.23 -1.56 1.31 -1.74 1.41 -1.92}
+  - {id: L-F6a1, from: F6, to: F6a1, type: urban lateral, length_km: 0.18, route: 1.41 -1.92 1.48 -1.87 1.55 -1.82}
+  - {id: T-F6a1, from: F6a1, to: F6a1t, type: transformer}
+  - {id: L-F6a2, from: F6a1, to: F6a2, type: urban lateral, length_km: 0.25, route: 1.55 -1.82 1.66 -1.76 1.75 -1.68}
+  - {id: T-F6a2, from: F6a2, to: F6a2t, type: transformer}
+  - {id: L-F6b1, from: F6, to: F6b1, type: urban lateral, length_km: 0.29, route: 1.41 -1.92 1.26 -1.91 1.12 -1.94}
+  - {id: T-F6b1, from: F6b1, to: F6b1t, type: transformer}
+  - {id: L-F6b2, from: F6b1, to: F6b2, type: urban lateral, length_km: 0.19, route: 1.12 -1.94 1.03 -1.97 0.93 -1.97}
+  - {id: T-F6b2, from: F6b2, to: F6b2t, type: transformer}
+  - {id: L-F6b3, from: F6b2, to: F6b3, type: urban lateral, length_km: 0.25, route: 0.93 -1.97 0.84 -2.06 0.72 -2.09}
+  - {id: T-F6b3, from: F6b3, to: F6b3t, type: transformer}
+  - {id: L-F7, from: F6, to: F7, type: trunk, length_km: 0.4, route: 1.41 -1.92 1.44 -2.12 1.52 -2.30}
+  - {id: L-F7a1, from: F7, to: F7a1, type: urban lateral, length_km: 0.17, route: 1.52 -2.30 1.59 -2.26 1.67 -2.21}
+  - {id: T-F7a1, from: F7a1, to: F7a1t, type: transformer}
+  - {id: L-F7a2, from: F7a1, to: F7a2, type: urban lateral, length_km: 0.22, route: 1.67 -2.21 1.72 -2.11 1.80 -2.04}
+  - {id: T-F7a2, from: F7a2, to: F7a2t, type: transformer}
+  - {id: L-F7a3, from: F7a2, to: F7a3, type: urban lateral, length_km: 0.21, route: 1.80 -2.04 1.89 -1.97 1.98 -1.92}
+  - {id: T-F7a3, from: F7a3, to: F7a3t, type: transformer}
+  - {id: L-F7b1, from: F7, to: F7b1, type: urban lateral, length_km: 0.2, route: 1.52 -2.30 1.44 -2.35 1.38 -2.43}
+  - {id: T-F7b1, from: F7b1, to: F7b1t, type: transformer}
+  - {id: L-F7b2, from: F7b1, to: F7b2, type: urban lateral, length_km: 0.19, route: 1.38 -2.43 1.31 -2.48 1.24 -2.54}
+  - {id: T-F7b2, from: F7b2, to: F7b2t, type: transformer}
+  - {id: L-F8, from: F7, to: F8, type: trunk, length_km: 0.4, route: 1.52 -2.30 1.59 -2.49 1.62 -2.69}
+  - {id: L-F8a1, from: F8, to: F8a1, type: urban lateral, length_km: 0.2, route: 1.62 -2.69 1.71 -2.66 1.79 -2.60}
+  - {id: T-F8a1, from: F8a1, to: F8a1t, type: transformer}
+  - {id: L-F8a2, from: F8a1, to: F8a2, type: urban lateral, length_km: 0.19, route: 1.79 -2.60 1.89 -2.59 1.97 -2.56}
+  - {id: T-F8a2, from: F8a2, to: F8a2t, type: transformer}
+  - {id: L-F8b1, from: F8, to: F8b1, type: urban lateral, length_km: 0.19, route: 1.62 -2.69 1.54 -2.73 1.44 -2.74}
+  - {id: T-F8b1, from: F8b1, to: F8b1t, type: transformer}
+  - {id: L-F8b2, from: F8b1, to: F8b2, type: urban lateral, length_km: 0.3, route: 1.44 -2.74 1.30 -2.78 1.20 -2.89}
+  - {id: T-F8b2, from: F8b2, to: F8b2t, type: transformer}
+  - {id: L-F9, from: F8, to: F9, type: trunk, length_km: 0.41, route: 1.62 -2.69 1.70 -2.88 1.68 -3.09}
+  - {id: L-F9a1, from: F9, to: F9a1, type: rural lateral, length_km: 0.25, route: 1.68 -3.09 1.80 -3.06 1.93 -3.05}
+  - {id: T-F9a1, from: F9a1, to: F9a1t, type: transformer}
+  - {id: L-F9a2, from: F9a1, to: F9a2, type: rural lateral, length_km: 0.32, route: 1.93 -3.05 2.09 -3.04 2.22 -2.95}
+  - {id: T-F9a2, from: F9a2, to: F9a2t, type: transformer}
+  - {id: L-F9a3, from: F9a2, to: F9a3, type: rural lateral, length_km: 0.43, route: 2.22 -2.95 2.43 -2.91 2.63 -2.97}
+  - {id: T-F9a3, from: F9a3, to: F9a3t, type: transformer}
+  - {id: L-F9b1, from: F9, to: F9b1, type: rural lateral, length_km: 0.44, route: 1.68 -3.09 1.46 -3.07 1.24 -3.04}
+  - {id: T-F9b1, from: F9b1, to: F9b1t, type: transformer}
+  - {id: L-F9b2, from: F9b1, to: F9b2, type: rural lateral, length_km: 0.25, route: 1.24 -3.04 1.12 -2.99 1.02 -2.92}
+  - {id: T-F9b2, from: F9b2, to: F9b2t, type: transformer}
+  - {id: L-F10, from: F9, to: F10, type: trunk, length_km: 0.4, route: 1.68 -3.09 1.68 -3.29 1.72 -3.48}
+  - {id: L-F10a1, from: F10, to: F10a1, type: rural lateral, length_km: 0.34, route: 1.72 -3.48 1.89 -3.46 2.02 -3.34}
+  - {id: T-F10a1, from: F10a1, to: F10a1t, type: transformer}
+  - {id: L-F10a2, from: F10a1, to: F10a2, type: rural lateral, length_km: 0.33, route: 2.02 -3.34 2.15 -3.25 2.32 -3.23}
+  - {id: T-F10a2, from: F10a2, to: F10a2t, type: transformer}
+  - {id: L-F10a3, from: F10a2, to: F10a3, type: rural lateral, length_km: 0.31, route: 2.32 -3.23 2.45 -3.14 2.60 -3.10}
+  - {id: T-F10a3, from: F10a3, to: F10a3t, type: transformer}
+  - {id: L-F10a4, from: F10a3, to: F10a4, type: rural lateral, length_km: 0.25, route: 2.60 -3.10 2.71 -3.04 2.80 -2.96}
+  - {id: T-F10a4, from: F10a4, to: F10a4t, type: transformer}
+  - {id: L-F10b1, from: F10, to: F10b1, type: rural lateral, length_km: 0.47, route: 1.72 -3.48 1.50 -3.41 1.27 -3.46}
+  - {id: T-F10b1, from: F10b1, to: F10b1t, type: transformer}
+  - {id: L-F10b2, from: F10b1, to: F10b2, type: rural lateral, length_km: 0.23, route: 1.27 -3.46 1.16 -3.48 1.05 -3.47}
+  - {id: T-F10b2, from: F10b2, to: F10b2t, type: transformer}
+  - {id: L-F11, from: F10, to: F11, type: trunk, length_km: 0.4, route: 1.72 -3.48 1.75 -3.68 1.75 -3.88}
+  - {id: L-F11a1, from: F11, to: F11a1, type: rural lateral, length_km: 0.46, route: 1.75 -3.88 1.98 -3.84 2.17 -3.72}
+  - {id: T-F11a1, from: F11a1, to: F11a1t, type: transformer}
+  - {id: L-F11a2, from: F11a1, to: F11a2, type: rural lateral, length_km: 0.24, route: 2.17 -3.72 2.29 -3.71 2.40 -3.66}
+  - {id: T-F11a2, from: F11a2, to: F11a2t, type: transformer}
+  - {id: L-F11a3, from: F11a2, to: F11a3, type: rural lateral, length_km: 0.46, route: 2.40 -3.66 2.61 -3.74 2.85 -3.72}
+  - {id: T-F11a3, from: F11a3, to: F11a3t, type: transformer}
+  - {id: L-F11a4, from: F11a3, to: F11a4, type: rural lateral, length_km: 0.33, route: 2.85 -3.72 3.00 -3.76 3.16 -3.81}
+  - {id: T-F11a4, from: F11a4, to: F11a4t, type: transformer}
+  - {id: L-F11b1, from: F11, to: F11b1, type: rural lateral, length_km: 0.21, route: 1.75 -3.88 1.65 -3.89 1.55 -3.84}
+  - {id: T-F11b1, from: F11b1, to: F11b1t, type: transformer}
+  - {id: L-F11b2, from: F11b1, to: F11b2, type: rural lateral, length_km: 0.46, route: 1.55 -3.84 1.33 -3.90 1.10 -3.87}
+  - {id: T-F11b2, from: F11b2, to: F11b2t, type: transformer}
+  - {id: L-F11b3, from: F11b2, to: F11b3, type: rural lateral, length_km: 0.44, route: 1.10 -3.87 0.88 -3.86 0.66 -3.85}
+  - {id: T-F11b3, from: F11b3, to: F11b3t, type: transformer}
+  - {id: L-F12, from: F11, to: F12, type: trunk, length_km: 0.4, route: 1.75 -3.88 1.76 -4.08 1.71 -4.28}
+  - {id: L-F12a1, from: F12, to: F12a1, type: rural lateral, length_km: 0.35, route: 1.71 -4.28 1.86 -4.37 2.03 -4.44}
+  - {id: T-F12a1, from: F12a1, to: F12a1t, type: transformer}
+  - {id: L-F12a2, from: F12a1, to: F12a2, type: rural lateral, length_km: 0.5, route: 2.03 -4.44 2.27 -4.50 2.46 -4.67}
+  - {id: T-F12a2, from: F12a2, to: F12a2t, type: transformer}
+  - {id: L-F12b1, from: F12, to: F12b1, type: rural lateral, length_km: 0.34, route: 1.71 -4.28 1.54 -4.30 1.39 -4.37}
+  - {id: T-F12b1, from: F12b1, to: F12b1t, type: transformer}
+  - {id: L-F12b2, from: F12b1, to: F12b2, type: rural lateral, length_km: 0.27, route: 1.39 -4.37 1.26 -4.41 1.13 -4.46}
+  - {id: T-F12b2, from: F12b2, to: F12b2t, type: transformer}
+  - {id: L-F12b3, from: F12b2, to: F12b3, type: rural lateral, length_km: 0.3, route: 1.13 -4.46 0.99 -4.48 0.84 -4.51}
+  - {id: T-F12b3, from: F12b3, to: F12b3t, type: transformer}
+  - {id: L-F13, from: F12, to: F13, type: trunk, length_km: 0.41, route: 1.71 -4.28 1.69 -4.48 1.59 -4.66}
+  - {id: L-F13a1, from: F13, to: F13a1, type: rural lateral, length_km: 0.38, route: 1.59 -4.66 1.78 -4.67 1.95 -4.76}
+  - {id: T-F13a1, from: F13a1, to: F13a1t, type: transformer}
+  - {id: L-F13a2, from: F13a1, to: F13a2, type: rural lateral, length_km: 0.5, route: 1.95 -4.76 2.18 -4.86 2.40 -4.98}
+  - {id: T-F13a2, from: F13a2, to: F13a2t, type: transformer}
+  - {id: L-F13a3, from: F13a2, to: F13a3, type: rural lateral, length_km: 0.44, route: 2.40 -4.98 2.51 -5.17 2.71 -5.27}
+  - {id: T-F13a3, from: F13a3, to: F13a3t, type: transformer}
+  - {id: L-F13b1, from: F13, to: F13b1, type: rural lateral, length_km: 0.47, route: 1.59 -4.66 1.36 -4.71 1.12 -4.69}
+  - {id: T-F13b1, from: F13b1, to: F13b1t, type: transformer}
+  - {id: L-F13b2, from: F13b1, to: F13b2, type: rural lateral, length_km: 0.32, route: 1.12 -4.69 0.97 -4.65 0.82 -4.69}
+  - {id: T-F13b2, from: F13b2, to: F13b2t, type: transformer}
+  - {id: L-F13b3, from: F13b2, to: F13b3, type: rural lateral, length_km: 0.29, route: 0.82 -4.69 0.67 -4.70 0.52 -4.70}
+  - {id: T-F13b3, from: F13b3, to: F13b3t, type: transformer}
+  - {id: L-F13b4, from: F13b3, to: F13b4, type: rural lateral, length_km: 0.32, route: 0.52 -4.70 0.37 -4.69 0.23 -4.62}
+  - {id: T-F13b4, from: F13b4, to: F13b4t, type: transformer}
+  - {id: L-F14, from: F13, to: F14, type: trunk, length_km: 0.41, route: 1.59 -4.66 1.46 -4.81 1.39 -5.01}
+  - {id: L-F14a1, from: F14, to: F14a1, type: rural lateral, length_km: 0.32, route: 1.39 -5.01 1.54 -5.07 1.70 -5.10}
+  - {id: T-F14a1, from: F14a1, to: F14a1t, type: transformer}
+  - {id: L-F14a2, from: F14a1, to: F14a2, type: rural lateral, length_km: 0.49, route: 1.70 -5.10 1.94 -5.14 2.16 -5.25}
+  - {id: T-F14a2, from: F14a2, to: F14a2t, type: transformer}
+  - {id: L-F14a3, from: F14a2, to: F14a3, type: rural lateral, length_km: 0.22, route: 2.16 -5.25 2.26 -5.29 2.34 -5.36}
+  - {id: T-F14a3, from: F14a3, to: F14a3t, type: transformer}
+  - {id: L-F14a4, from: F14a3, to: F14a4, type: rural lateral, length_km: 0.45, route: 2.34 -5.36 2.52 -5.50 2.74 -5.55}
+  - {id: T-F14a4, from: F14a4, to: F14a4t, type: transformer}
+  - {id: L-F14b1, from: F14, to: F14b1, type: rural lateral, length_km: 0.21, route: 1.39 -5.01 1.29 -4.99 1.20 -4.94}
+  - {id: T-F14b1, from: F14b1, to: F14b1t, type: transformer}
+  - {id: L-F14b2, from: F14b1, to: F14b2, type: rural lateral, length_km: 0.28, route: 1.20 -4.94 1.09 -4.86 0.95 -4.84}
+  - {id: T-F14b2, from: F14b2, to: F14b2t, type: transformer}
+  - {id: L-F14b3, from: F14b2, to: F14b3, type: rural lateral, length_km: 0.42, route: 0.95 -4.84 0.75 -4.80 0.54 -4.81}
+  - {id: T-F14b3, from: F14b3, to: F14b3t, type: transformer}
+  - {id: L-S1, from: SE, to: S1, type: trunk, length_km: 0.81, route: 0.00 0.00 0.00 0.40 -0.11 0.79}
+  - {id: L-S2, from: S1, to: S2, type: trunk, length_km: 0.83, route: -0.11 0.79 -0.27 1.18 -0.21 1.59}
+  - {id: L-S2a1, from: S2, to: S2a1, type: urban lateral, length_km: 0.23, route: -0.21 1.59 -0.31 1.64 -0.43 1.64}
+  - {id: T-S2a1, from: S2a1, to: S2a1t, type: transformer}
+  - {id: L-S2a2, from: S2a1, to: S2a2, type: urban lateral, length_km: 0.21, route: -0.43 1.64 -0.52 1.69 -0.61 1.74}
+  - {id: T-S2a2, from: S2a2, to: S2a2t, type: transformer}
+  - {id: L-S2b1, from: S2, to: S2b1, type: urban lateral, length_km: 0.23, route: -0.21 1.59 -0.10 1.63 0.00 1.68}
+  - {id: T-S2b1, from: S2b1, to: S2b1t, type: transformer}
+  - {id: L-S2b2, from: S2b1, to: S2b2, type: urban lateral, length_km: 0.29, route: 0.00 1.68 0.14 1.73 0.28 1.73}
+  - {id: T-S2b2, from: S2b2, to: S2b2t, type: transformer}
+  - {id: L-S2b3, from: S2b2, to: S2b3, type: urban lateral, length_km: 0.16, route: 0.28 1.73 0.36 1.71 0.44 1.72}
+  - {id: T-S2b3, from: S2b3, to: S2b3t, type: transformer}
+  - {id: L-S2b4, from: S2b3, to: S2b4, type: urban lateral, length_km: 0.16, route: 0.44 1.72 0.52 1.71 0.59 1.73}
+  - {id: T-S2b4, from: S2b4, to: S2b4t, type: transformer}
+  - {id: L-S3, from: S2, to: S3, type: trunk, length_km: 0.82, route: -0.21 1.59 -0.28 1.99 -0.19 2.39}
+  - {id: L-S3a1, from: S3, to: S3a1, type: urban lateral, length_km: 0.29, route: -0.19 2.39 -0.33 2.42 -0.47 2.47}
+  - {id: T-S3a1, from: S3a1, to: S3a1t, type: transformer}
+  - {id: L-S3a2, from: S3a1, to: S3a2, type: urban lateral, length_km: 0.21, route: -0.47 2.47 -0.58 2.49 -0.68 2.49}
+  - {id: T-S3a2, from: S3a2, to: S3a2t, type: transformer}
+  - {id: L-S3a3, from: S3a2, to: S3a3, type: urban lateral, length_km: 0.23, route: -0.68 2.49 -0.79 2.51 -0.90 2.48}
+  - {id: T-S3a3, from: S3a3, to: S3a3t, type: transformer}
+  - {id: L-S3b1, from: S3, to: S3b1, type: urban lateral, length_km: 0.15, route: -0.19 2.39 -0.12 2.37 -0.04 2.37}
+  - {id: T-S3b1, from: S3b1, to: S3b1t, type: transformer}
+  - {id: L-S3b2, from: S3b1, to: S3b2, type: urban lateral, length_km: 0.29, route: -0.04 2.37 0.10 2.34 0.25 2.30}
+  - {id: T-S3b2, from: S3b2, to: S3b2t, type: transformer}
+  - {id: L-S3b3, from: S3b2, to: S3b3, type: urban lateral, length_km: 0.27, route: 0.25 2.30 0.37 2.25 0.50 2.23}
+  - {id: T-S3b3, from: S3b3, to: S3b3t, type: transformer}
+  - {id: L-S4, from: S3, to: S4, type: trunk, length_km: 0.82, route: -0.19 2.39 -0.10 2.79 -0.20 3.19}
+  - {id: L-S4a1, from: S4, to: S4a1, type: urban lateral, length_km: 0.15, route: -0.20 3.19 -0.27 3.22 -0.35 3.23}
+  - {id: T-S4a1, from: S4a1, to: S4a1t, type: transformer}
+  - {id: L-S4a2, from: S4a1, to: S4a2, type: urban lateral, length_km: 0.21, route: -0.35 3.23 -0.45 3.24 -0.54 3.28}
+  - {id: T-S4a2, from: S4a2, to: S4a2t, type: transformer}
+  - {id: L-S4a3, from: S4a2, to: S4a3, type: urban lateral, length_km: 0.17, route: -0.54 3.28 -0.63 3.30 -0.70 3.33}
+  - {id: T-S4a3, from: S4a3, to: S4a3t, type: transformer}
+  - {id: L-S4b1, from: S4, to: S4b1, type: urban lateral, length_km: 0.3, route: -0.20 3.19 -0.06 3.17 0.07 3.09}
+  - {id: T-S4b1, from: S4b1, to: S4b1t, type: transformer}
+  - {id: L-S4b2, from: S4b1, to: S4b2, type: urban lateral, length_km: 0.2, route: 0.07 3.09 0.15 3.04 0.24 3.01}
+  - {id: T-S4b2, from: S4b2, to: S4b2t, type: transformer}
+  - {id: L-S4b3, from: S4b2, to: S4b3, type: urban lateral, length_km: 0.3, route: 0.24 3.01 0.37 2.93 0.52 2.91}
+  - {id: T-S4b3, from: S4b3, to: S4b3t, type: transformer}
+  - {id: L-S5, from: S4, to: S5, type: trunk, length_km: 0.8, route: -0.20 3.19 -0.17 3.59 -0.10 3.98}
+  - {id: L-S5a1, from: S5, to: S5a1, type: rural lateral, length_km: 0.46, route: -0.10 3.98 -0.32 4.05 -0.52 4.17}
+  - {id: T-S5a1, from: S5a1, to: S5a1t, type: transformer}
+  - {id: L-S5a2, from: S5a1, to: S5a2, type: rural lateral, length_km: 0.38, route: -0.52 4.17 -0.69 4.24 -0.88 4.24}
+  - {id: T-S5a2, from: S5a2, to: S5a2t, type: transformer}
+  - {id: L-S5a3, from: S5a2, to: S5a3, type: rural lateral, length_km: 0.29, route: -0.88 4.24 -1.02 4.29 -1.14 4.37}
+  - {id: T-S5a3, from: S5a3, to: S5a3t, type: transformer}
+  - {id: L-S5a4, from: S5a3, to: S5a4, type: rural lateral, length_km: 0.3, route: -1.14 4.37 -1.26 4.46 -1.38 4.55}
+  - {id: T-S5a4, from: S5a4, to: S5a4t, type: transformer}
+  - {id: L-S5b1, from: S5, to: S5b1, type: rural lateral, length_km: 0.25, route: -0.10 3.98 0.01 4.03 0.13 4.06}
+  - {id: T-S5b1, from: S5b1, to: S5b1t, type: transformer}
+  - {id: L-S5b2, from: S5b1, to: S5b2, type: rural lateral, length_km: 0.29, route: 0.13 4.06 0.28 4.06 0.42 4.09}
+  - {id: T-S5b2, from: S5b2, to: S5b2t, type: transformer}
+  - {id: L-S5b3, from: S5b2, to: S5b3, type: rural lateral, length_km: 0.28, route: 0.42 4.09 0.55 4.14 0.69 4.11}
+  - {id: T-S5b3, from: S5b3, to: S5b3t, type: transformer}
+  - {id: L-S5b4, from: S5b3, to: S5b4, type: rural lateral, length_km: 0.41, route: 0.69 4.11 0.87 4.20 1.07 4.27}
+  - {id: T-S5b4, from: S5b4, to: S5b4t, type: transformer}
+  - {id: L-S6, from: S5, to: S6, type: trunk, length_km: 0.82, route: -0.10 3.98 -0.14 4.39 0.01 4.77}
+  - {id: L-S6a1, from: S6, to: S6a1, type: rural lateral, length_km: 0.46, route: 0.01 4.77 -0.22 4.74 -0.45 4.76}
+  - {id: T-S6a1, from: S6a1, to: S6a1t, type: transformer}
+  - {id: L-S6a2, from: S6a1, to: S6a2, type: rural lateral, length_km: 0.23, route: -0.45 4.76 -0.56 4.74 -0.68 4.72}
+  - {id: T-S6a2, from: S6a2, to: S6a2t, type: transformer}
+  - {id: L-S6a3, from: S6a2, to: S6a3, type: rural lateral, length_km: 0.33, route: -0.68 4.72 -0.84 4.74 -1.00 4.74}
+  - {id: T-S6a3, from: S6a3, to: S6a3t, type: transformer}
+  - {id: L-S6a4, from: S6a3, to: S6a4, type: rural lateral, length_km: 0.26, route: -1.00 4.74 -1.12 4.69 -1.25 4.67}
+  - {id: T-S6a4, from: S6a4, to: S6a4t, type: transformer}
+  - {id: L-S6b1, from: S6, to: S6b1, type: rural lateral, length_km: 0.37, route: 0.01 4.77 0.14 4.65 0.32 4.59}
+  - {id: T-S6b1, from: S6b1, to: S6b1t, type: transformer}
+  - {id: L-S6b2, from: S6b1, to: S6b2, type: rural lateral, length_km: 0.42, route: 0.32 4.59 0.50 4.49 0.68 4.39}
+  - {id: T-S6b2, from: S6b2, to: S6b2t, type: transformer}
+  - {id: L-S7, from: S6, to: S7, type: trunk, length_km: 0.83, route: 0.01 4.77 -0.02 5.19 0.16 5.56}
+  - {id: L-S7a1, from: S7, to: S7a1, type: rural lateral, length_km: 0.26, route: 0.16 5.56 0.04 5.53 -0.08 5.50}
+  - {id: T-S7a1, from: S7a1, to: S7a1t, type: transformer}
+  - {id: L-S7a2, from: S7a1, to: S7a2, type: rural lateral, length_km: 0.23, route: -0.08 5.50 -0.20 5.51 -0.30 5.47}
+  - {id: T-S7a2, from: S7a2, to: S7a2t, type: transformer}
+  - {id: L-S7b1, from: S7, to: S7b1, type: rural lateral, length_km: 0.27, route: 0.16 5.56 0.29 5.52 0.41 5.45}
+  - {id: T-S7b1, from: S7b1, to: S7b1t, type: transformer}
+  - {id: L-S7b2, from: S7b1, to: S7b2, type: rural lateral, length_km: 0.32, route: 0.41 5.45 0.56 5.40 0.72 5.41}
+  - {id: T-S7b2, from: S7b2, to: S7b2t, type: transformer}
+  - {id: L-S7b3, from: S7b2, to: S7b3, type: rural lateral, length_km: 0.28, route: 0.72 5.41 0.86 5.43 0.99 5.38}
+  - {id: T-S7b3, from: S7b3, to: S7b3t, type: transformer}
+  - {id: L-S7b4, from: S7b3, to: S7b4, type: rural lateral, length_km: 0.34, route: 0.99 5.38 1.16 5.39 1.33 5.45}
+  - {id: T-S7b4, from: S7b4, to: S7b4t, type: transformer}
+  - {id: L-S8, from: S7, to: S8, type: trunk, length_km: 0.82, route: 0.16 5.56 0.19 5.96 0.38 6.33}
+  - {id: L-S8a1, from: S8, to: S8a1, type: rural lateral, length_km: 0.42, route: 0.38 6.33 0.17 6.29 -0.02 6.37}
+  - {id: T-S8a1, from: S8a1, to: S8a1t, type: transformer}
+  - {id: L-S8a2, from: S8a1, to: S8a2, type: rural lateral, length_km: 0.31, route: -0.02 6.37 -0.17 6.33 -0.33 6.32}
+  - {id: T-S8a2, from: S8a2, to: S8a2t, type: transformer}
+  - {id: L-S8a3, from: S8a2, to: S8a3, type: rural lateral, length_km: 0.48, route: -0.33 6.32 -0.55 6.41 -0.79 6.41}
+  - {id: T-S8a3, from: S8a3, to: S8a3t, type: transformer}
+  - {id: L-S8b1, from: S8, to: S8b1, type: rural lateral, length_km: 0.45, route: 0.38 6.33 0.60 6.30 0.81 6.36}
+  - {id: T-S8b1, from: S8b1, to: S8b1t, type: transformer}
+  - {id: L-S8b2, from: S8b1, to: S8b2, type: rural lateral, length_km: 0.4, route: 0.81 6.36 1.00 6.43 1.17 6.54}
+  - {id: T-S8b2, from: S8b2, to: S8b2t, type: transformer}
+  - {id: L-S8b3, from: S8b2, to: S8b3, type: rural lateral, length_km: 0.48, route: 1.17 6.54 1.39 6.62 1.63 6.62}
+  - {id: T-S8b3, from: S8b3, to: S8b3t, type: transformer}
+  - {id: L-S8b4, from: S8b3, to: S8b4, type: rural lateral, length_km: 0.45, route: 1.63 6.62 1.80 6.77 2.01 6.84}
+  - {id: T-S8b4, from: S8b4, to: S8b4t, type: transformer}
+  - {id: L-S9, from: S8, to: S9, type: trunk, length_km: 0.8, route: 0.38 6.33 0.50 6.71 0.59 7.10}
+  - {id: L-S9a1, from: S9, to: S9a1, type: rural lateral, length_km: 0.28, route: 0.59 7.10 0.46 7.15 0.32 7.16}
+  - {id: T-S9a1, from: S9a1, to: S9a1t, type: transformer}
+  - {id: L-S9a2, from: S9a1, to: S9a2, type: rural lateral, length_km: 0.24, route: 0.32 7.16 0.20 7.19 0.08 7.22}
+  - {id: T-S9a2, from: S9a2, to: S9a2t, type: transformer}
+  - {id: L-S9b1, from: S9, to: S9b1, type: rural lateral, length_km: 0.3, route: 0.59 7.10 0.73 7.03 0.84 6.94}
+  - {id: T-S9b1, from: S9b1, to: S9b1t, type: transformer}
+  - {id: L-S9b2, from: S9b1, to: S9b2, type: rural lateral, length_km: 0.5, route: 0.84 6.94 1.06 6.81 1.25 6.65}
+  - {id: T-S9b2, from: S9b2, to: S9b2t, type: transformer}
+  - {id: L-S10, from: S9, to: S10, type: trunk, length_km: 0.83, route: 0.59 7.10 0.85 7.42 0.91 7.83}
+  - {id: L-S10a1, from: S10, to: S10a1, type: rural lateral, length_km: 0.31, route: 0.91 7.83 0.76 7.79 0.61 7.84}
+  - {id: T-S10a1, from: S10a1, to: S10a1t, type: transformer}
+  - {id: L-S10a2, from: S10a1, to: S10a2, type: rural lateral, length_km: 0.42, route: 0.61 7.84 0.42 7.92 0.24 8.02}
+  - {id: T-S10a2, from: S10a2, to: S10a2t, type: transformer}
+  - {id: L-S10a3, from: S10a2, to: S10a3, type: rural lateral, length_km: 0.36, route: 0.24 8.02 0.06 8.07 -0.08 8.18}
+  - {id: T-S10a3, from: S10a3, to: S10a3t, type: transformer}
+  - {id: L-S10a4, from: S10a3, to: S10a4, type: rural lateral, length_km: 0.45, route: -0.08 8.18 -0.28 8.30 -0.49 8.36}
+  - {id: T-S10a4, from: S10a4, to: S10a4t, type: transformer}
+  - {id: L-S10b1, from: S10, to: S10b1, type: rural lateral, length_km: 0.31, route: 0.91 7.83 1.06 7.79 1.21 7.81}
+  - {id: T-S10b1, from: S10b1, to: S10b1t, type: transformer}
+  - {id: L-S10b2, from: S10b1, to: S10b2, type: rural lateral, length_km: 0.25, route: 1.21 7.81 1.33 7.85 1.45 7.83}
+  - {id: T-S10b2, from: S10b2, to: S10b2t, type: transformer}
+  - {id: L-S10b3, from: S10b2, to: S10b3, type: rural lateral, length_km: 0.33, route: 1.45 7.83 1.61 7.82 1.77 7.88}
+  - {id: T-S10b3, from: S10b3, to: S10b3t, type: transformer}
+  - {id: L-S11, from: S10, to: S11, type: trunk, length_km: 0.8, route: 0.91 7.83 1.08 8.20 1.26 8.55}
+  - {id: L-S11a1, from: S11, to: S11a1, type: rural lateral, length_km: 0.39, route: 1.26 8.55 1.07 8.60 0.90 8.68}
+  - {id: T-S11a1, from: S11a1, to: S11a1t, type: transformer}
+  - {id: L-S11a2, from: S11a1, to: S11a2, type: rural lateral, length_km: 0.34, route: 0.90 8.68 0.73 8.69 0.57 8.75}
+  - {id: T-S11a2, from: S11a2, to: S11a2t, type: transformer}
+  - {id: L-S11a3, from: S11a2, to: S11a3, type: rural lateral, length_km: 0.4, route: 0.57 8.75 0.37 8.74 0.18 8.69}
+  - {id: T-S11a3, from: S11a3, to: S11a3t, type: transformer}
+  - {id: L-S11b1, from: S11, to: S11b1, type: rural lateral, length_km: 0.21, route: 1.26 8.55 1.33 8.48 1.40 8.39}
+  - {id: T-S11b1, from: S11b1, to: S11b1t, type: transformer}
+  - {id: L-S11b2, from: S11b1, to: S11b2, type: rural lateral, length_km: 0.45, route: 1.40 8.39 1.57 8.25 1.69 8.06}
+  - {id: T-S11b2, from: S11b2, to: S11b2t, type: transformer}
+  - {id: L-S11b3, from: S11b2, to: S11b3, type: rural lateral, length_km: 0.4, route: 1.69 8.06 1.77 7.88 1.83 7.68}
+  - {id: T-S11b3, from: S11b3, to: S11b3t, type: transformer}
+  - {id: L-S12, from: S11, to: S12, type: trunk, length_km: 0.8, route: 1.26 8.55 1.40 8.93 1.58 9.28}
+  - {id: L-S12a1, from: S12, to: S12a1, type: rural lateral, length_km: 0.42, route: 1.58 9.28 1.49 9.47 1.32 9.59}
+  - {id: T-S12a1, from: S12a1, to: S12a1t, type: transformer}
+  - {id: L-S12a2, from: S12a1, to: S12a2, type: rural lateral, length_km: 0.43, route: 1.32 9.59 1.25 9.79 1.12 9.96}
+  - {id: T-S12a2, from: S12a2, to: S12a2t, type: transformer}
+  - {id: L-S12a3, from: S12a2, to: S12a3, type: rural lateral, length_km: 0.39, route: 1.12 9.96 1.07 10.14 1.06 10.34}
+  - {id: T-S12a3, from: S12a3, to: S12a3t, type: transformer}
+  - {id: L-S12b1, from: S12, to: S12b1, type: rural lateral, length_km: 0.21, route: 1.58 9.28 1.68 9.23 1.78 9.24}
+  - {id: T-S12b1, from: S12b1, to: S12b1t, type: transformer}
+  - {id: L-S12b2, from: S12b1, to: S12b2, type: rural lateral, length_km: 0.43, route: 1.78 9.24 1.96 9.12 2.17 9.08}
+  - {id: T-S12b2, from: S12b2, to: S12b2t, type: transformer}
+  - {id: L-S13, from: S12, to: S13, type: trunk, length_km: 0.8, route: 1.58 9.28 1.76 9.64 1.96 9.99}
+  - {id: L-S13a1, from: S13, to: S13a1, type: rural lateral, length_km: 0.26, route: 1.96 9.99 1.83 10.02 1.74 10.11}
+  - {id: T-S13a1, from: S13a1, to: S13a1t, type: transformer}
+  - {id: L-S13a2, from: S13a1, to: S13a2, type: rural lateral, length_km: 0.43, route: 1.74 10.11 1.59 10.27 1.42 10.39}
+  - {id: T-S13a2, from: S13a2, to: S13a2t, type: transformer}
+  - {id: L-S13a3, from: S13a2, to: S13a3, type: rural lateral, length_km: 0.39, route: 1.42 10.39 1.23 10.44 1.08 10.56}
+  - {id: T-S13a3, from: S13a3, to: S13a3t, type: transformer}
+  - {id: L-S13b1, from: S13, to: S13b1, type: rural lateral, length_km: 0.3, route: 1.96 9.99 2.09 9.92 2.24 9.93}
+  - {id: T-S13b1, from: S13b1, to: S13b1t, type: transformer}
+  - {id: L-S13b2, from: S13b1, to: S13b2, type: rural lateral, length_km: 0.48, route: 2.24 9.93 2.47 9.88 2.70 9.96}
+  - {id: T-S13b2, from: S13b2, to: S13b2t, type: transformer}
+  - {id: L-S14, from: S13, to: S14, type: trunk, length_km: 0.81, route: 1.96 9.99 2.07 10.38 2.31 10.71}
+  - {id: L-S14a1, from: S14, to: S14a1, type: rural lateral, length_km: 0.35, route: 2.31 10.71 2.14 10.74 1.97 10.78}
+  - {id: T-S14a1, from: S14a1, to: S14a1t, type: transformer}
+  - {id: L-S14a2, from: S14a1, to: S14a2, type: rural lateral, length_km: 0.43, route: 1.97 10.78 1.76 10.71 1.55 10.77}
+  - {id: T-S14a2, from: S14a2, to: S14a2t, type: transformer}
+  - {id: L-S14a3, from: S14a2, to: S14a3, type: rural lateral, length_km: 0.48, route: 1.55 10.77 1.32 10.70 1.09 10.66}
+  - {id: T-S14a3, from: S14a3, to: S14a3t, type: transformer}
+  - {id: L-S14a4, from: S14a3, to: S14a4, type: rural lateral, length_km: 0.32, route: 1.09 10.66 0.93 10.67 0.79 10.59}
+  - {id: T-S14a4, from: S14a4, to: S14a4t, type: transformer}
+  - {id: L-S14b1, from: S14, to: S14b1, type: rural lateral, length_km: 0.36, route: 2.31 10.71 2.44 10.58 2.60 10.51}
+  - {id: T-S14b1, from: S14b1, to: S14b1t, type: transformer}
+  - {id: L-S14b2, from: S14b1, to: S14b2, type: rural lateral, length_km: 0.37, route: 2.60 10.51 2.72 10.36 2.86 10.24}
+  - {id: T-S14b2, from: S14b2, to: S14b2t, type: transformer}
+  - {id: L-S14b3, from: S14b2, to: S14b3, type: rural lateral, length_km: 0.23, route: 2.86 10.24 2.93 10.15 3.01 10.07}
+  - {id: T-S14b3, from: S14b3, to: S14b3t, type: transformer}
+  - {id: L-S14b4, from: S14b3, to: S14b4, type: rural lateral, length_km: 0.27, route: 3.01 10.07 3.09 9.96 3.11 9.83}
+  - {id: T-S14b4, from: S14b4, to: S14b4t, type: transformer}
+  - {id: L-S15, from: S14, to: S15, type: trunk, length_km: 0.81, route: 2.31 10.71 2.52 11.05 2.63 11.44}
+  - {id: L-S15a1, from: S15, to: S15a1, type: rural lateral, length_km: 0.44, route: 2.63 11.44 2.42 11.40 2.20 11.45}
+  - {id: T-S15a1, from: S15a1, to: S15a1t, type: transformer}
+  - {id: L-S15a2, from: S15a1, to: S15a2, type: rural lateral, length_km: 0.23, route: 2.20 11.45 2.10 11.51 1.99 11.52}
+  - {id: T-S15a2, from: S15a2, to: S15a2t, type: transformer}
+  - {id: L-S15b1, from: S15, to: S15b1, type: rural lateral, length_km: 0.4, route: 2.63 11.44 2.83 11.47 3.02 11.40}
+  - {id: T-S15b1, from: S15b1, to: S15b1t, type: transformer}
+  - {id: L-S15b2, from: S15b1, to: S15b2, type: rural lateral, length_km: 0.23, route: 3.02 11.40 3.14 11.40 3.24 11.33}
+  - {id: T-S15b2, from: S15b2, to: S15b2t, type: transformer}
+  - {id: L-S16, from: S15, to: S16, type: trunk, length_km: 0.81, route: 2.63 11.44 2.87 11.77 3.00 12.15}
+  - {id: L-S16a1, from: S16, to: S16a1, type: rural lateral, length_km: 0.21, route: 3.00 12.15 2.93 12.23 2.84 12.29}
+  - {id: T-S16a1, from: S16a1, to: S16a1t, type: transformer}
+  - {id: L-S16a2, from: S16a1, to: S16a2, type: rural lateral, length_km: 0.22, route: 2.84 12.29 2.74 12.32 2.65 12.38}
+  - {id: T-S16a2, from: S16a2, to: S16a2t, type: transformer}
+  - {id: L-S16a3, from: S16a2, to: S16a3, type: rural lateral, length_km: 0.25, route: 2.65 12.38 2.55 12.46 2.48 12.56}
+  - {id: T-S16a3, from: S16a3, to: S16a3t, type: transformer}
+  - {id: L-S16a4, from: S16a3, to: S16a4, type: rural lateral, length_km: 0.3, route: 2.48 12.56 2.44 12.70 2.36 12.83}
+  - {id: T-S16a4, from: S16a4, to: S16a4t, type: transformer}
+  - {id: L-S16b1, from: S16, to: S16b1, type: rural lateral, length_km: 0.49, route: 3.00 12.15 3.25 12.15 3.47 12.05}
+  - {id: T-S16b1, from: S16b1, to: S16b1t, type: transformer}
+  - {id: L-S16b2, from: S16b1, to: S16b2, type: rural lateral, length_km: 0.46, route: 3.47 12.05 3.63 11.89 3.86 11.83}
+  - {id: T-S16b2, from: S16b2, to: S16b2t, type: transformer}
+  - {id: L-S17, from: S16, to: S17, type: trunk, length_km: 0.83, route: 3.00 12.15 3.08 12.56 3.36 12.86}
+  - {id: L-S17a1, from: S17, to: S17a1, type: rural lateral, length_km: 0.39, route: 3.36 12.86 3.17 12.90 2.98 12.93}
+  - {id: T-S17a1, from: S17a1, to: S17a1t, type: transformer}
+  - {id: L-S17a2, from: S17a1, to: S17a2, type: rural lateral, length_km: 0.25, route: 2.98 12.93 2.86 12.96 2.74 12.94}
+  - {id: T-S17a2, from: S17a2, to: S17a2t, type: transformer}
+  - {id: L-S17a3, from: S17a2, to: S17a3, type: rural lateral, length_km: 0.33, route: 2.74 12.94 2.59 13.02 2.42 13.03}
+  - {id: T-S17a3, from: S17a3, to: S17a3t, type: transformer}
+  - {id: L-S17b1, from: S17, to: S17b1, type: rural lateral, length_km: 0.23, route: 3.36 12.86 3.45 12.79 3.54 12.72}
+  - {id: T-S17b1, from: S17b1, to: S17b1t, type: transformer}
+  - {id: L-S17b2, from: S17b1, to: S17b2, type: rural lateral, length_km: 0.45, route: 3.54 12.72 3.76 12.65 3.91 12.49}
+  - {id: T-S17b2, from: S17b2, to: S17b2t, type: transformer}
+  - {id: L-S18, from: S17, to: S18, type: trunk, length_km: 0.83, route: 3.36 12.86 3.44 13.27 3.72 13.58}
+  - {id: L-S18a1, from: S18, to: S18a1, type: rural lateral, length_km: 0.52, route: 3.72 13.58 3.46 13.53 3.22 13.60}
+  - {id: T-S18a1, from: S18a1, to: S18a1t, type: transformer}
+  - {id: L-S18a2, from: S18a1, to: S18a2, type: rural lateral, length_km: 0.42, route: 3.22 13.60 3.04 13.70 2.83 13.77}
+  - {id: T-S18a2, from: S18a2, to: S18a2t, type: transformer}
+  - {id: L-S18a3, from: S18a2, to: S18a3, type: rural lateral, length_km: 0.45, route: 2.83 13.77 2.68 13.93 2.54 14.10}
+  - {id: T-S18a3, from: S18a3, to: S18a3t, type: transformer}
+  - {id: L-S18b1, from: S18, to: S18b1, type: rural lateral, length_km: 0.26, route: 3.72 13.58 3.83 13.53 3.92 13.43}
+  - {id: T-S18b1, from: S18b1, to: S18b1t, type: transformer}
+  - {id: L-S18b2, from: S18b1, to: S18b2, type: rural lateral, length_km: 0.46, route: 3.92 13.43 4.13 13.35 4.30 13.19}
+  - {id: T-S18b2, from: S18b2, to: S18b2t, type: transformer}
+  - {id: L-S19, from: S18, to: S19, type: trunk, length_km: 0.8, route: 3.72 13.58 3.90 13.94 4.15 14.25}
+  - {id: L-S19a1, from: S19, to: S19a1, type: rural lateral, length_km: 0.38, route: 4.15 14.25 3.98 14.34 3.79 14.37}
+  - {id: T-S19a1, from: S19a1, to: S19a1t, type: transformer}
+  - {id: L-S19a2, from: S19a1, to: S19a2, type: rural lateral, length_km: 0.31, route: 3.79 14.37 3.64 14.34 3.49 14.38}
+  - {id: T-S19a2, from: S19a2, to: S19a2t, type: transformer}
+  - {id: L-S19a3, from: S19a2, to: S19a3, type: rural lateral, length_km: 0.47, route: 3.49 14.38 3.26 14.42 3.03 14.40}
+  - {id: T-S19a3, from: S19a3, to: S19a3t, type: transformer}
+  - {id: L-S19a4, from: S19a3, to: S19a4, type: rural lateral, length_km: 0.2, route: 3.03 14.40 2.93 14.40 2.83 14.40}
+  - {id: T-S19a4, from: S19a4, to: S19a4t, type: transformer}
+  - {id: L-S19b1, from: S19, to: S19b1, type: rural lateral, length_km: 0.46, route: 4.15 14.25 4.35 14.13 4.46 13.93}
+  - {id: T-S19b1, from: S19b1, to: S19b1t, type: transformer}
+  - {id: L-S19b2, from: S19b1, to: S19b2, type: rural lateral, length_km: 0.42, route: 4.46 13.93 4.55 13.74 4.64 13.55}
+  - {id: T-S19b2, from: S19b2, to: S19b2t, type: transformer}
+  - {id: L-S19b3, from: S19b2, to: S19b3, type: rural lateral, length_km: 0.25, route: 4.64 13.55 4.69 13.43 4.77 13.33}
+  - {id: T-S19b3, from: S19b3, to: S19b3t, type: transformer}
+  - {id: L-S19b4, from: S19b3, to: S19b4, type: rural lateral, length_km: 0.28, route: 4.77 13.33 4.88 13.25 4.95 13.13}
+  - {id: T-S19b4, from: S19b4, to: S19b4t, type: transformer}
+  - {id: L-S20, from: S19, to: S20, type: trunk, length_km: 0.8, route: 4.15 14.25 4.42 14.55 4.62 14.90}
+  - {id: L-S20a1, from: S20, to: S20a1, type: rural lateral, length_km: 0.22, route: 4.62 14.90 4.54 14.97 4.43 14.99}
+  - {id: T-S20a1, from: S20a1, to: S20a1t, type: transformer}
+  - {id: L-S20a2, from: S20a1, to: S20a2, type: rural lateral, length_km: 0.33, route: 4.43 14.99 4.34 15.13 4.20 15.21}
+  - {id: T-S20a2, from: S20a2, to: S20a2t, type: transformer}
+  - {id: L-S20b1, from: S20, to: S20b1, type: rural lateral, length_km: 0.33, route: 4.62 14.90 4.78 14.83 4.88 14.70}
+  - {id: T-S20b1, from: S20b1, to: S20b1t, type: transformer}
+  - {id: L-S20b2, from: S20b1, to: S20b2, type: rural lateral, length_km: 0.51, route: 4.88 14.70 4.94 14.45 5.11 14.27}
+  - {id: T-S20b2, from: S20b2, to: S20b2t, type: transformer}
+  - {id: L-S20b3, from: S20b2, to: S20b3, type: rural lateral, length_km: 0.45, route: 5.11 14.27 5.26 14.10 5.40 13.92}
+  - {id: T-S20b3, from: S20b3, to: S20b3t, type: transformer}
+  - {id: L-S20b4, from: S20b3, to: S20b4, type: rural lateral, length_km: 0.3, route: 5.40 13.92 5.48 13.79 5.60 13.70}
+  - {id: T-S20b4, from: S20b4, to: S20b4t, type: transformer}
+  - {id: L-S21, from: S20, to: S21, type: trunk, length_km: 0.83, route: 4.62 14.90 4.96 15.15 5.10 15.54}
+  - {id: L-S21a1, from: S21, to: S21a1, type: rural lateral, length_km: 0.22, route: 5.10 15.54 5.02 15.61 4.92 15.67}
+  - {id: T-S21a1, from: S21a1, to: S21a1t, type: transformer}
+  - {id: L-S21a2, from: S21a1, to: S21a2, type: rural lateral, length_km: 0.45, route: 4.92 15.67 4.70 15.66 4.50 15.75}
+  - {id: T-S21a2, from: S21a2, to: S21a2t, type: transformer}
+  - {id: L-S21b1, from: S21, to: S21b1, type: rural lateral, length_km: 0.4, route: 5.10 15.54 5.18 15.36 5.30 15.20}
+  - {id: T-S21b1, from: S21b1, to: S21b1t, type: transformer}
+  - {id: L-S21b2, from: S21b1, to: S21b2, type: rural lateral, length_km: 0.39, route: 5.30 15.20 5.43 15.06 5.60 14.96}
+  - {id: T-S21b2, from: S21b2, to: S21b2t, type: transformer}
+  - {id: L-S22, from: S21, to: S22, type: trunk, length_km: 0.81, route: 5.10 15.54 5.40 15.81 5.64 16.14}
+  - {id: L-S22a1, from: S22, to: S22a1, type: rural lateral, length_km: 0.23, route: 5.64 16.14 5.55 16.21 5.52 16.32}
+  - {id: T-S22a1, from: S22a1, to: S22a1t, type: transformer}
+  - {id: L-S22a2, from: S22a1, to: S22a2, type: rural lateral, length_km: 0.36, route: 5.52 16.32 5.40 16.46 5.35 16.63}
+  - {id: T-S22a2, from: S22a2, to: S22a2t, type: transformer}
+  - {id: L-S22a3, from: S22a2, to: S22a3, type: rural lateral, length_km: 0.43, route: 5.35 16.63 5.24 16.81 5.08 16.95}
+  - {id: T-S22a3, from: S22a3, to: S22a3t, type: transformer}
+  - {id: L-S22a4, from: S22a3, to: S22a4, type: rural lateral, length_km: 0.37, route: 5.08 16.95 4.99 17.11 4.87 17.25}
+  - {id: T-S22a4, from: S22a4, to: S22a4t, type: transformer}
+  - {id: L-S22b1, from: S22, to: S22b1, type: rural lateral, length_km: 0.31, route: 5.64 16.14 5.67 15.99 5.76 15.86}
+  - {id: T-S22b1, from: S22b1, to: S22b1t, type: transformer}
+  - {id: L-S22b2, from: S22b1, to: S22b2, type: rural lateral, length_km: 0.26, route: 5.76 15.86 5.88 15.80 5.94 15.69}
+  - {id: T-S22b2, from: S22b2, to: S22b2t, type: transformer}
+  - {id: L-S22b3, from: S22b2, to: S22b3, type: rural lateral, length_km: 0.27, route: 5.94 15.69 6.05 15.60 6.18 15.58}
+  - {id: T-S22b3, from: S22b3, to: S22b3t, type: transformer}
+  - {id: L-R1, from: SE, to: R1, type: trunk, length_km: 0.82, route: 0.00 0.00 0.32 0.26 0.71 0.37}
+  - {id: L-R2, from: R1, to: R2, type: trunk, length_km: 0.81, route: 0.71 0.37 1.03 0.62 1.41 0.75}
+  - {id: L-R2a1, from: R2, to: R2a1, type: urban lateral, length_km: 0.3, route: 1.41 0.75 1.35 0.89 1.34 1.04}
+  - {id: T-R2a1, from: R2a1, to: R2a1t, type: transformer}
+  - {id: L-R2a2, from: R2a1, to: R2a2, type: urban lateral, length_km: 0.25, route: 1.34 1.04 1.27 1.14 1.24 1.26}
+  - {id: T-R2a2, from: R2a2, to: R2a2t, type: transformer}
+  - {id: L-R2a3, from: R2a2, to: R2a3, type: urban lateral, length_km: 0.26, route: 1.24 1.26 1.17 1.37 1.09 1.47}
+  - {id: T-R2a3, from: R2a3, to: R2a3t, type: transformer}
+  - {id: L-R2a4, from: R2a3, to: R2a4, type: urban lateral, length_km: 0.29, route: 1.09 1.47 1.09 1.62 1.00 1.74}
+  - {id: T-R2a4, from: R2a4, to: R2a4t, type: transformer}
+  - {id: L-R2b1, from: R2, to: R2b1, type: urban lateral, length_km: 0.28, route: 1.41 0.75 1.42 0.61 1.46 0.48}
+  - {id: T-R2b1, from: R2b1, to: R2b1t, type: transformer}
+  - {id: L-R2b2, from: R2b1, to: R2b2, type: urban lateral, length_km: 0.19, route: 1.46 0.48 1.49 0.39 1.53 0.30}
+  - {id: T-R2b2, from: R2b2, to: R2b2t, type: transformer}
+  - {id: L-R2b3, from: R2b2, to: R2b3, type: urban lateral, length_km: 0.15, route: 1.53 0.30 1.58 0.24 1.60 0.17}
+  - {id: T-R2b3, from: R2b3, to: R2b3t, type: transformer}
+  - {id: L-R2b4, from: R2b3, to: R2b4, type: urban lateral, length_km: 0.27, route: 1.60 0.17 1.67 0.05 1.74 -0.07}
+  - {id: T-R2b4, from: R2b4, to: R2b4t, type: transformer}
+  - {id: L-R3, from: R2, to: R3, type: trunk, length_km: 0.83, route: 1.41 0.75 1.71 1.04 2.11 1.14}
+  - {id: L-R3a1, from: R3, to: R3a1, type: urban lateral, length_km: 0.3, route: 2.11 1.14 2.02 1.26 1.90 1.34}
+  - {id: T-R3a1, from: R3a1, to: R3a1t, type: transformer}
+  - {id: L-R3a2, from: R3a1, to: R3a2, type: urban lateral, length_km: 0.23, route: 1.90 1.34 1.80 1.40 1.73 1.49}
+  - {id: T-R3a2, from: R3a2, to: R3a2t, type: transformer}
+  - {id: L-R3a3, from: R3a2, to: R3a3, type: urban lateral, length_km: 0.23, route: 1.73 1.49 1.64 1.56 1.56 1.64}
+  - {id: T-R3a3, from: R3a3, to: R3a3t, type: transformer}
+  - {id: L-R3a4, from: R3a3, to: R3a4, type: urban lateral, length_km: 0.29, route: 1.56 1.64 1.45 1.74 1.36 1.85}
+  - {id: T-R3a4, from: R3a4, to: R3a4t, type: transformer}
+  - {id: L-R3b1, from: R3, to: R3b1, type: urban lateral, length_km: 0.3, route: 2.11 1.14 2.17 1.01 2.28 0.91}
+  - {id: T-R3b1, from: R3b1, to: R3b1t, type: transformer}
+  - {id: L-R3b2, from: R3b1, to: R3b2, type: urban lateral, length_km: 0.29, route: 2.28 0.91 2.40 0.82 2.50 0.72}
+  - {id: T-R3b2, from: R3b2, to: R3b2t, type: transformer}
+  - {id: L-R3b3, from: R3b2, to: R3b3, type: urban lateral, length_km: 0.21, route: 2.50 0.72 2.55 0.63 2.64 0.57}
+  - {id: T-R3b3, from: R3b3, to: R3b3t, type: transformer}
+  - {id: L-R4, from: R3, to: R4, type: trunk, length_km: 0.8, route: 2.11 1.14 2.48 1.30 2.81 1.53}
+  - {id: L-R4a1, from: R4, to: R4a1, type: urban lateral, length_km: 0.22, route: 2.81 1.53 2.75 1.61 2.65 1.67}
+  - {id: T-R4a1, from: R4a1, to: R4a1t, type: transformer}
+  - {id: L-R4a2, from: R4a1, to: R4a2, type: urban lateral, length_km: 0.18, route: 2.65 1.67 2.60 1.74 2.56 1.82}
+  - {id: T-R4a2, from: R4a2, to: R4a2t, type: transformer}
+  - {id: L-R4a3, from: R4a2, to: R4a3, type: urban lateral, length_km: 0.16, route: 2.56 1.82 2.51 1.88 2.46 1.94}
+  - {id: T-R4a3, from: R4a3, to: R4a3t, type: transformer}
+  - {id: L-R4a4, from: R4a3, to: R4a4, type: urban lateral, length_km: 0.2, route: 2.46 1.94 2.41 2.03 2.41 2.13}
+  - {id: T-R4a4, from: R4a4, to: R4a4t, type: transformer}
+  - {id: L-R4b1, from: R4, to: R4b1, type: urban lateral, length_km: 0.24, route: 2.81 1.53 2.91 1.46 2.97 1.35}
+  - {id: T-R4b1, from: R4b1, to: R4b1t, type: transformer}
+  - {id: L-R4b2, from: R4b1, to: R4b2, type: urban lateral, length_km: 0.25, route: 2.97 1.35 3.00 1.24 3.08 1.14}
+  - {id: T-R4b2, from: R4b2, to: R4b2t, type: transformer}
+  - {id: L-R4b3, from: R4b2, to: R4b3, type: urban lateral, length_km: 0.22, route: 3.08 1.14 3.16 1.07 3.25 1.00}
+  - {id: T-R4b3, from: R4b3, to: R4b3t, type: transformer}
+  - {id: L-R5, from: R4, to: R5, type: trunk, length_km: 0.8, route: 2.81 1.53 3.13 1.76 3.48 1.97}
+  - {id: L-R5a1, from: R5, to: R5a1, type: rural lateral, length_km: 0.31, route: 3.48 1.97 3.39 2.10 3.26 2.19}
+  - {id: T-R5a1, from: R5a1, to: R5a1t, type: transformer}
+  - {id: L-R5a2, from: R5a1, to: R5a2, type: rural lateral, length_km: 0.3, route: 3.26 2.19 3.15 2.29 3.04 2.39}
+  - {id: T-R5a2, from: R5a2, to: R5a2t, type: transformer}
+  - {id: L-R5b1, from: R5, to: R5b1, type: rural lateral, length_km: 0.22, route: 3.48 1.97 3.54 1.88 3.63 1.82}
+  - {id: T-R5b1, from: R5b1, to: R5b1t, type: transformer}
+  - {id: L-R5b2, from: R5b1, to: R5b2, type: rural lateral, length_km: 0.26, route: 3.63 1.82 3.71 1.72 3.83 1.67}
+  - {id: T-R5b2, from: R5b2, to: R5b2t, type: transformer}
+  - {id: L-R5b3, from: R5b2, to: R5b3, type: rural lateral, length_km: 0.48, route: 3.83 1.67 4.03 1.53 4.12 1.30}
+  - {id: T-R5b3, from: R5b3, to: R5b3t, type: transformer}
+  - {id: L-R5b4, from: R5b3, to: R5b4, type: rural lateral, length_km: 0.43, route: 4.12 1.30 4.19 1.10 4.35 0.96}
+  - {id: T-R5b4, from: R5b4, to: R5b4t, type: transformer}
+  - {id: L-R6, from: R5, to: R6, type: trunk, length_km: 0.8, route: 3.48 1.97 3.82 2.17 4.13 2.43}
+  - {id: L-R6a1, from: R6, to: R6a1, type: rural lateral, length_km: 0.32, route: 4.13 2.43 4.05 2.56 3.95 2.68}
+  - {id: T-R6a1, from: R6a1, to: R6a1t, type: transformer}
+  - {id: L-R6a2, from: R6a1, to: R6a2, type: rural lateral, length_km: 0.29, route: 3.95 2.68 3.91 2.82 3.84 2.95}
+  - {id: T-R6a2, from: R6a2, to: R6a2t, type: transformer}
+  - {id: L-R6a3, from: R6a2, to: R6a3, type: rural lateral, length_km: 0.29, route: 3.84 2.95 3.81 3.09 3.84 3.23}
+  - {id: T-R6a3, from: R6a3, to: R6a3t, type: transformer}
+  - {id: L-R6b1, from: R6, to: R6b1, type: rural lateral, length_km: 0.31, route: 4.13 2.43 4.20 2.29 4.23 2.14}
+  - {id: T-R6b1, from: R6b1, to: R6b1t, type: transformer}
+  - {id: L-R6b2, from: R6b1, to: R6b2, type: rural lateral, length_km: 0.42, route: 4.23 2.14 4.20 1.93 4.22 1.73}
+  - {id: T-R6b2, from: R6b2, to: R6b2t, type: transformer}
+  - {id: L-R7, from: R6, to: R7, type: trunk, length_km: 0.8, route: 4.13 2.43 4.45 2.68 4.79 2.88}
+  - {id: L-R7a1, from: R7, to: R7a1, type: rural lateral, length_km: 0.43, route: 4.79 2.88 4.71 3.08 4.68 3.29}
+  - {id: T-R7a1, from: R7a1, to: R7a1t, type: transformer}
+  - {id: L-R7a2, from: R7a1, to: R7a2, type: rural lateral, length_km: 0.21, route: 4.68 3.29 4.67 3.39 4.69 3.49}
+  - {id: T-R7a2, from: R7a2, to: R7a2t, type: transformer}
+  - {id: L-R7b1, from: R7, to: R7b1, type: rural lateral, length_km: 0.23, route: 4.79 2.88 4.88 2.80 4.95 2.71}
+  - {id: T-R7b1, from: R7b1, to: R7b1t, type: transformer}
+  - {id: L-R7b2, from: R7b1, to: R7b2, type: rural lateral, length_km: 0.3, route: 4.95 2.71 4.98 2.56 5.06 2.43}
+  - {id: T-R7b2, from: R7b2, to: R7b2t, type: transformer}
+  - {id: L-R8, from: R7, to: R8, type: trunk, length_km: 0.82, route: 4.79 2.88 5.04 3.21 5.41 3.40}
+  - {id: L-R8a1, from: R8, to: R8a1, type: rural lateral, length_km: 0.25, route: 5.41 3.40 5.30 3.46 5.18 3.52}
+  - {id: T-R8a1, from: R8a1, to: R8a1t, type: transformer}
+  - {id: L-R8a2, from: R8a1, to: R8a2, type: rural lateral, length_km: 0.41, route: 5.18 3.52 5.06 3.68 4.93 3.84}
+  - {id: T-R8a2, from: R8a2, to: R8a2t, type: transformer}
+  - {id: L-R8b1, from: R8, to: R8b1, type: rural lateral, length_km: 0.22, route: 5.41 3.40 5.47 3.31 5.57 3.26}
+  - {id: T-R8b1, from: R8b1, to: R8b1t, type: transformer}
+  - {id: L-R8b2, from: R8b1, to: R8b2, type: rural lateral, length_km: 0.21, route: 5.57 3.26 5.64 3.18 5.72 3.11}
+  - {id: T-R8b2, from: R8b2, to: R8b2t, type: transformer}
+  - {id: L-R9, from: R8, to: R9, type: trunk, length_km: 0.81, route: 5.41 3.40 5.66 3.71 5.99 3.95}
+  - {id: L-R9a1, from: R9, to: R9a1, type: rural lateral, length_km: 0.4, route: 5.99 3.95 5.80 4.02 5.62 4.12}
+  - {id: T-R9a1, from: R9a1, to: R9a1t, type: transformer}
+  - {id: L-R9a2, from: R9a1, to: R9a2, type: rural lateral, length_km: 0.38, route: 5.62 4.12 5.43 4.12 5.25 4.16}
+  - {id: T-R9a2, from: R9a2, to: R9a2t, type: transformer}
+  - {id: L-R9a3, from: R9a2, to: R9a3, type: rural lateral, length_km: 0.47, route: 5.25 4.16 5.02 4.23 4.79 4.28}
+  - {id: T-R9a3, from: R9a3, to: R9a3t, type: transformer}
+  - {id: L-R9b1, from: R9, to: R9b1, type: rural lateral, length_km: 0.34, route: 5.99 3.95 6.15 3.92 6.28 3.81}
+  - {id: T-R9b1, from: R9b1, to: R9b1t, type: transformer}
+  - {id: L-R9b2, from: R9b1, to: R9b2, type: rural lateral, length_km: 0.35, route: 6.28 3.81 6.43 3.72 6.60 3.71}
+  - {id: T-R9b2, from: R9b2, to: R9b2t, type: transformer}
+  - {id: L-R9b3, from: R9b2, to: R9b3, type: rural lateral, length_km: 0.24, route: 6.60 3.71 6.72 3.74 6.84 3.73}
+  - {id: T-R9b3, from: R9b3, to: R9b3t, type: transformer}
+  - {id: L-R10, from: R9, to: R10, type: trunk, length_km: 0.8, route: 5.99 3.95 6.21 4.28 6.48 4.57}
+  - {id: L-R10a1, from: R10, to: R10a1, type: rural lateral, length_km: 0.5, route: 6.48 4.57 6.36 4.79 6.17 4.95}
+  - {id: T-R10a1, from: R10a1, to: R10a1t, type: transformer}
+  - {id: L-R10a2, from: R10a1, to: R10a2, type: rural lateral, length_km: 0.41, route: 6.17 4.95 6.10 5.14 6.02 5.33}
+  - {id: T-R10a2, from: R10a2, to: R10a2t, type: transformer}
+  - {id: L-R10a3, from: R10a2, to: R10a3, type: rural lateral, length_km: 0.4, route: 6.02 5.33 5.99 5.52 6.00 5.72}
+  - {id: T-R10a3, from: R10a3, to: R10a3t, type: transformer}
+  - {id: L-R10a4, from: R10a3, to: R10a4, type: rural lateral, length_km: 0.4, route: 6.00 5.72 6.08 5.90 6.06 6.10}
+  - {id: T-R10a4, from: R10a4, to: R10a4t, type: transformer}
+  - {id: L-R10b1, from: R10, to: R10b1, type: rural lateral, length_km: 0.34, route: 6.48 4.57 6.64 4.50 6.76 4.39}
+  - {id: T-R10b1, from: R10b1, to: R10b1t, type: transformer}
+  - {id: L-R10b2, from: R10b1, to: R10b2, type: rural lateral, length_km: 0.27, route: 6.76 4.39 6.84 4.28 6.96 4.22}
+  - {id: T-R10b2, from: R10b2, to: R10b2t, type: transformer}
+  - {id: L-R11, from: R10, to: R11, type: trunk, length_km: 0.82, route: 6.48 4.57 6.79 4.84 6.96 5.22}
+  - {id: L-R11a1, from: R11, to: R11a1, type: rural lateral, length_km: 0.37, route: 6.96 5.22 6.83 5.35 6.67 5.45}
+  - {id: T-R11a1, from: R11a1, to: R11a1t, type: transformer}
+  - {id: L-R11a2, from: R11a1, to: R11a2, type: rural lateral, length_km: 0.35, route: 6.67 5.45 6.50 5.47 6.34 5.54}
+  - {id: T-R11a2, from: R11a2, to: R11a2t, type: transformer}
+  - {id: L-R11a3, from: R11a2, to: R11a3, type: rural lateral, length_km: 0.49, route: 6.34 5.54 6.10 5.58 5.85 5.61}
+  - {id: T-R11a3, from: R11a3, to: R11a3t, type: transformer}
+  - {id: L-R11b1, from: R11, to: R11b1, type: rural lateral, length_km: 0.4, route: 6.96 5.22 7.15 5.17 7.30 5.03}
+  - {id: T-R11b1, from: R11b1, to: R11b1t, type: transformer}
+  - {id: L-R11b2, from: R11b1, to: R11b2, type: rural lateral, length_km: 0.21, route: 7.30 5.03 7.38 4.96 7.44 4.88}
+  - {id: T-R11b2, from: R11b2, to: R11b2t, type: transformer}
+  - {id: L-R12, from: R11, to: R12, type: trunk, length_km: 0.82, route: 6.96 5.22 7.10 5.60 7.38 5.89}
+  - {id: L-R12a1, from: R12, to: R12a1, type: rural lateral, length_km: 0.44, route: 7.38 5.89 7.21 6.03 7.10 6.22}
+  - {id: T-R12a1, from: R12a1, to: R12a1t, type: transformer}
+  - {id: L-R12a2, from: R12a1, to: R12a2, type: rural lateral, length_km: 0.3, route: 7.10 6.22 6.98 6.31 6.85 6.38}
+  - {id: T-R12a2, from: R12a2, to: R12a2t, type: transformer}
+  - {id: L-R12a3, from: R12a2, to: R12a3, type: rural lateral, length_km: 0.21, route: 6.85 6.38 6.77 6.45 6.70 6.53}
+  - {id: T-R12a3, from: R12a3, to: R12a3t, type: transformer}
+  - {id: L-R12a4, from: R12a3, to: R12a4, type: rural lateral, length_km: 0.48, route: 6.70 6.53 6.48 6.64 6.26 6.74}
+  - {id: T-R12a4, from: R12a4, to: R12a4t, type: transformer}
+  - {id: L-R12b1, from: R12, to: R12b1, type: rural lateral, length_km: 0.25, route: 7.38 5.89 7.49 5.82 7.60 5.79}
+  - {id: T-R12b1, from: R12b1, to: R12b1t, type: transformer}
+  - {id: L-R12b2, from: R12b1, to: R12b2, type: rural lateral, length_km: 0.46, route: 7.60 5.79 7.83 5.78 8.06 5.77}
+  - {id: T-R12b2, from: R12b2, to: R12b2t, type: transformer}
+  - {id: L-R12b3, from: R12b2, to: R12b3, type: rural lateral, length_km: 0.36, route: 8.06 5.77 8.24 5.78 8.40 5.86}
+  - {id: T-R12b3, from: R12b3, to: R12b3t, type: transformer}
+  - {id: L-R12b4, from: R12b3, to: R12b4, type: rural lateral, length_km: 0.37, route: 8.40 5.86 8.57 5.93 8.74 6.01}
+  - {id: T-R12b4, from: R12b4, to: R12b4t, type: transformer}
+  - {id: L-R13, from: R12, to: R13, type: trunk, length_km: 0.8, route: 7.38 5.89 7.56 6.26 7.78 6.59}
+  - {id: L-R13a1, from: R13, to: R13a1, type: rural lateral, length_km: 0.49, route: 7.78 6.59 7.53 6.60 7.29 6.64}
+  - {id: T-R13a1, from: R13a1, to: R13a1t, type: transformer}
+  - {id: L-R13a2, from: R13a1, to: R13a2, type: rural lateral, length_km: 0.49, route: 7.29 6.64 7.05 6.65 6.81 6.66}
+  - {id: T-R13a2, from: R13a2, to: R13a2t, type: transformer}
+  - {id: L-R13b1, from: R13, to: R13b1, type: rural lateral, length_km: 0.26, route: 7.78 6.59 7.87 6.50 7.93 6.39}
+  - {id: T-R13b1, from: R13b1, to: R13b1t, type: transformer}
+  - {id: L-R13b2, from: R13b1, to: R13b2, type: rural lateral, length_km: 0.37, route: 7.93 6.39 8.02 6.22 8.12 6.06}
+  - {id: T-R13b2, from: R13b2, to: R13b2t, type: transformer}
+  - {id: L-R13b3, from: R13b2, to: R13b3, type: rural lateral, length_km: 0.26, route: 8.12 6.06 8.18 5.95 8.17 5.81}
+  - {id: T-R13b3, from: R13b3, to: R13b3t, type: transformer}
+  - {id: L-R13b4, from: R13b3, to: R13b4, type: rural lateral, length_km: 0.23, route: 8.17 5.81 8.17 5.70 8.17 5.59}
+  - {id: T-R13b4, from: R13b4, to: R13b4t, type: transformer}
+  - {id: L-R14, from: R13, to: R14, type: trunk, length_km: 0.8, route: 7.78 6.59 7.96 6.95 8.18 7.28}
+  - {id: L-R14a1, from: R14, to: R14a1, type: rural lateral, length_km: 0.47, route: 8.18 7.28 7.95 7.35 7.73 7.43}
+  - {id: T-R14a1, from: R14a1, to: R14a1t, type: transformer}
+  - {id: L-R14a2, from: R14a1, to: R14a2, type: rural lateral, length_km: 0.35, route: 7.73 7.43 7.59 7.54 7.45 7.64}
+  - {id: T-R14a2, from: R14a2, to: R14a2t, type: transformer}
+  - {id: L-R14b1, from: R14, to: R14b1, type: rural lateral, length_km: 0.49, route: 8.18 7.28 8.35 7.11 8.52 6.93}
+  - {id: T-R14b1, from: R14b1, to: R14b1t, type: transformer}
+  - {id: L-R14b2, from: R14b1, to: R14b2, type: rural lateral, length_km: 0.27, route: 8.52 6.93 8.55 6.80 8.61 6.68}
+  - {id: T-R14b2, from: R14b2, to: R14b2t, type: transformer}
+  - {id: L-R14b3, from: R14b2, to: R14b3, type: rural lateral, length_km: 0.47, route: 8.61 6.68 8.70 6.46 8.75 6.23}
+  - {id: T-R14b3, from: R14b3, to: R14b3t, type: transformer}
+  - {id: L-R14b4, from: R14b3, to: R14b4, type: rural lateral, length_km: 0.25, route: 8.75 6.23 8.84 6.14 8.90 6.03}
+  - {id: T-R14b4, from: R14b4, to: R14b4t, type: transformer}
+  - {id: L-R15, from: R14, to: R15, type: trunk, length_km: 0.82, route: 8.18 7.28 8.42 7.61 8.50 8.01}
+  - {id: L-R15a1, from: R15, to: R15a1, type: rural lateral, length_km: 0.36, route: 8.50 8.01 8.34 8.10 8.17 8.15}
+  - {id: T-R15a1, from: R15a1, to: R15a1t, type: transformer}
+  - {id: L-R15a2, from: R15a1, to: R15a2, type: rural lateral, length_km: 0.3, route: 8.17 8.15 8.04 8.22 7.92 8.31}
+  - {id: T-R15a2, from: R15a2, to: R15a2t, type: transformer}
+  - {id: L-R15a3, from: R15a2, to: R15a3, type: rural lateral, length_km: 0.5, route: 7.92 8.31 7.78 8.51 7.63 8.71}
+  - {id: T-R15a3, from: R15a3, to: R15a3t, type: transformer}
+  - {id: L-R15b1, from: R15, to: R15b1, type: rural lateral, length_km: 0.37, route: 8.50 8.01 8.63 7.88 8.78 7.78}
+  - {id: T-R15b1, from: R15b1, to: R15b1t, type: transformer}
+  - {id: L-R15b2, from: R15b1, to: R15b2, type: rural lateral, length_km: 0.36, route: 8.78 7.78 8.96 7.74 9.12 7.65}
+  - {id: T-R15b2, from: R15b2, to: R15b2t, type: transformer}
+  - {id: L-R15b3, from: R15b2, to: R15b3, type: rural lateral, length_km: 0.47, route: 9.12 7.65 9.35 7.61 9.56 7.49}
+  - {id: T-R15b3, from: R15b3, to: R15b3t, type: transformer}
+  - {id: L-R16, from: R15, to: R16, type: trunk, length_km: 0.82, route: 8.50 8.01 8.73 8.36 8.80 8.76}
+  - {id: L-R16a1, from: R16, to: R16a1, type: rural lateral, length_km: 0.46, route: 8.80 8.76 8.58 8.85 8.38 8.97}
+  - {id: T-R16a1, from: R16a1, to: R16a1t, type: transformer}
+  - {id: L-R16a2, from: R16a1, to: R16a2, type: rural lateral, length_km: 0.39, route: 8.38 8.97 8.20 9.04 8.01 9.01}
+  - {id: T-R16a2, from: R16a2, to: R16a2t, type: transformer}
+  - {id: L-R16a3, from: R16a2, to: R16a3, type: rural lateral, length_km: 0.32, route: 8.01 9.01 7.85 9.04 7.69 9.03}
+  - {id: T-R16a3, from: R16a3, to: R16a3t, type: transformer}
+  - {id: L-R16b1, from: R16, to: R16b1, type: rural lateral, length_km: 0.31, route: 8.80 8.76 8.95 8.77 9.10 8.77}
+  - {id: T-R16b1, from: R16b1, to: R16b1t, type: transformer}
+  - {id: L-R16b2, from: R16b1, to: R16b2, type: rural lateral, length_km: 0.48, route: 9.10 8.77 9.34 8.82 9.53 8.96}
+  - {id: T-R16b2, from: R16b2, to: R16b2t, type: transformer}
+  - {id: L-R16b3, from: R16b2, to: R16b3, type: rural lateral, length_km: 0.44, route: 9.53 8.96 9.75 9.02 9.97 8.99}
+  - {id: T-R16b3, from: R16b3, to: R16b3t, type: transformer}
+  - {id: L-R16b4, from: R16b3, to: R16b4, type: rural lateral, length_km: 0.49, route: 9.97 8.99 10.20 8.90 10.44 8.84}
+  - {id: T-R16b4, from: R16b4, to: R16b4t, type: transformer}
+  - {id: L-R17, from: R16, to: R17, type: trunk, length_km: 0.81, route: 8.80 8.76 8.85 9.16 9.00 9.53}
+  - {id: L-R17a1, from: R17, to: R17a1, type: rural lateral, length_km: 0.3, route: 9.00 9.53 8.89 9.64 8.76 9.71}
+  - {id: T-R17a1, from: R17a1, to: R17a1t, type: transformer}
+  - {id: L-R17a2, from: R17a1, to: R17a2, type: rural lateral, length_km: 0.27, route: 8.76 9.71 8.68 9.82 8.58 9.92}
+  - {id: T-R17a2, from: R17a2, to: R17a2t, type: transformer}
+  - {id: L-R17a3, from: R17a2, to: R17a3, type: rural lateral, length_km: 0.3, route: 8.58 9.92 8.50 10.04 8.38 10.13}
+  - {id: T-R17a3, from: R17a3, to: R17a3t, type: transformer}
+  - {id: L-R17b1, from: R17, to: R17b1, type: rural lateral, length_km: 0.41, route: 9.00 9.53 9.20 9.55 9.39 9.46}
+  - {id: T-R17b1, from: R17b1, to: R17b1t, type: transformer}
+  - {id: L-R17b2, from: R17b1, to: R17b2, type: rural lateral, length_km: 0.29, route: 9.39 9.46 9.53 9.43 9.68 9.42}
+  - {id: T-R17b2, from: R17b2, to: R17b2t, type: transformer}
+  - {id: L-R17b3, from: R17b2, to: R17b3, type: rural lateral, length_km: 0.49, route: 9.68 9.42 9.91 9.49 10.15 9.46}
+  - {id: T-R17b3, from: R17b3, to: R17b3t, type: transformer}
+  - {id: L-R17b4, from: R17b3, to: R17b4, type: rural lateral, length_km: 0.43, route: 10.15 9.46 10.36 9.50 10.58 9.51}
+  - {id: T-R17b4, from: R17b4, to: R17b4t, type: transformer}
+  - {id: L-R18, from: R17, to: R18, type: trunk, length_km: 0.8, route: 9.00 9.53 9.10 9.92 9.20 10.31}
+  - {id: L-R18a1, from: R18, to: R18a1, type: rural lateral, length_km: 0.44, route: 9.20 10.31 8.99 10.36 8.84 10.52}
+  - {id: T-R18a1, from: R18a1, to: R18a1t, type: transformer}
+  - {id: L-R18a2, from: R18a1, to: R18a2, type: rural lateral, length_km: 0.31, route: 8.84 10.52 8.69 10.58 8.54 10.57}
+  - {id: T-R18a2, from: R18a2, to: R18a2t, type: transformer}
+  - {id: L-R18b1, from: R18, to: R18b1, type: rural lateral, length_km: 0.21, route: 9.20 10.31 9.29 10.25 9.39 10.22}
+  - {id: T-R18b1, from: R18b1, to: R18b1t, type: transformer}
+  - {id: L-R18b2, from: R18b1, to: R18b2, type: rural lateral, length_km: 0.47, route: 9.39 10.22 9.59 10.11 9.74 9.93}
+  - {id: T-R18b2, from: R18b2, to: R18b2t, type: transformer}
+  - {id: L-R18b3, from: R18b2, to: R18b3, type: rural lateral, length_km: 0.33, route: 9.74 9.93 9.91 9.93 10.05 9.84}
+  - {id: T-R18b3, from: R18b3, to: R18b3t, type: transformer}
+  - {id: L-R18b4, from: R18b3, to: R18b4, type: rural lateral, length_km: 0.42, route: 10.05 9.84 10.26 9.81 10.44 9.71}
+  - {id: T-R18b4, from: R18b4, to: R18b4t, type: transformer}
+  - {id: L-R19, from: R18, to: R19, type: trunk, length_km: 0.8, route: 9.20 10.31 9.33 10.69 9.39 11.08}
+  - {id: L-R19a1, from: R19, to: R19a1, type: rural lateral, length_km: 0.38, route: 9.39 11.08 9.21 11.12 9.02 11.16}
+  - {id: T-R19a1, from: R19a1, to: R19a1t, type: transformer}
+  - {id: L-R19a2, from: R19a1, to: R19a2, type: rural lateral, length_km: 0.28, route: 9.02 11.16 8.89 11.14 8.75 11.16}
+  - {id: T-R19a2, from: R19a2, to: R19a2t, type: transformer}
+  - {id: L-R19a3, from: R19a2, to: R19a3, type: rural lateral, length_km: 0.49, route: 8.75 11.16 8.51 11.11 8.27 11.04}
+  - {id: T-R19a3, from: R19a3, to: R19a3t, type: transformer}
+  - {id: L-R19b1, from: R19, to: R19b1, type: rural lateral, length_km: 0.38, route: 9.39 11.08 9.54 10.96 9.72 10.92}
+  - {id: T-R19b1, from: R19b1, to: R19b1t, type: transformer}
+  - {id: L-R19b2, from: R19b1, to: R19b2, type: rural lateral, length_km: 0.48, route: 9.72 10.92 9.96 10.93 10.20 10.90}
+  - {id: T-R19b2, from: R19b2, to: R19b2t, type: transformer}
+  - {id: L-R20, from: R19, to: R20, type: trunk, length_km: 0.81, route: 9.39 11.08 9.51 11.47 9.51 11.88}
+  - {id: L-R20a1, from: R20, to: R20a1, type: rural lateral, length_km: 0.25, route: 9.51 11.88 9.39 11.93 9.27 11.94}
+  - {id: T-R20a1, from: R20a1, to: R20a1t, type: transformer}
+  - {id: L-R20a2, from: R20a1, to: R20a2, type: rural lateral, length_km: 0.39, route: 9.27 11.94 9.08 12.01 8.89 12.04}
+  - {id: T-R20a2, from: R20a2, to: R20a2t, type: transformer}
+  - {id: L-R20a3, from: R20a2, to: R20a3, type: rural lateral, length_km: 0.23, route: 8.89 12.04 8.78 12.01 8.66 12.02}
+  - {id: T-R20a3, from: R20a3, to: R20a3t, type: transformer}
+  - {id: L-R20a4, from: R20a3, to: R20a4, type: rural lateral, length_km: 0.33, route: 8.66 12.02 8.51 11.95 8.34 11.97}
+  - {id: T-R20a4, from: R20a4, to: R20a4t, type: transformer}
+  - {id: L-R20b1, from: R20, to: R20b1, type: rural lateral, length_km: 0.31, route: 9.51 11.88 9.64 11.81 9.79 11.77}
+  - {id: T-R20b1, from: R20b1, to: R20b1t, type: transformer}
+  - {id: L-R20b2, from: R20b1, to: R20b2, type: rural lateral, length_km: 0.5, route: 9.79 11.77 10.04 11.72 10.25 11.59}
+  - {id: T-R20b2, from: R20b2, to: R20b2t, type: transformer}
+  - {id: L-R20b3, from: R20b2, to: R20b3, type: rural lateral, length_km: 0.24, route: 10.25 11.59 10.37 11.58 10.49 11.60}
+  - {id: T-R20b3, from: R20b3, to: R20b3t, type: transformer}
+  - {id: L-R21, from: R20, to: R21, type: trunk, length_km: 0.83, route: 9.51 11.88 9.43 12.28 9.56 12.67}
+  - {id: L-R21a1, from: R21, to: R21a1, type: rural lateral, length_km: 0.47, route: 9.56 12.67 9.33 12.71 9.10 12.68}
+  - {id: T-R21a1, from: R21a1, to: R21a1t, type: transformer}
+  - {id: L-R21a2, from: R21a1, to: R21a2, type: rural lateral, length_km: 0.26, route: 9.10 12.68 8.99 12.61 8.86 12.60}
+  - {id: T-R21a2, from: R21a2, to: R21a2t, type: transformer}
+  - {id: L-R21b1, from: R21, to: R21b1, type: rural lateral, length_km: 0.33, route: 9.56 12.67 9.73 12.66 9.88 12.62}
+  - {id: T-R21b1, from: R21b1, to: R21b1t, type: transformer}
+  - {id: L-R21b2, from: R21b1, to: R21b2, type: rural lateral, length_km: 0.38, route: 9.88 12.62 10.08 12.62 10.25 12.69}
+  - {id: T-R21b2, from: R21b2, to: R21b2t, type: transformer}
+  - {id: L-R21b3, from: R21b2, to: R21b3, type: rural lateral, length_km: 0.38, route: 10.25 12.69 10.43 12.76 10.61 12.78}
+  - {id: T-R21b3, from: R21b3, to: R21b3t, type: transformer}
+  - {id: L-R21b4, from: R21b3, to: R21b4, type: rural lateral, length_km: 0.24, route: 10.61 12.78 10.73 12.80 10.85 12.76}
+  - {id: T-R21b4, from: R21b4, to: R21b4t, type: transformer}
+  - {id: L-R22, from: R21, to: R22, type: trunk, length_km: 0.8, route: 9.56 12.67 9.54 13.07 9.58 13.47}
+  - {id: L-R22a1, from: R22, to: R22a1, type: rural lateral, length_km: 0.23, route: 9.58 13.47 9.47 13.49 9.35 13.48}
+  - {id: T-R22a1, from: R22a1, to: R22a1t, type: transformer}
+  - {id: L-R22a2, from: R22a1, to: R22a2, type: rural lateral, length_km: 0.5, route: 9.35 13.48 9.10 13.49 8.88 13.61}
+  - {id: T-R22a2, from: R22a2, to: R22a2t, type: transformer}
+  - {id: L-R22a3, from: R22a2, to: R22a3, type: rural lateral, length_km: 0.23, route: 8.88 13.61 8.79 13.69 8.68 13.71}
+  - {id: T-R22a3, from: R22a3, to: R22a3t, type: transformer}
+  - {id: L-R22a4, from: R22a3, to: R22a4, type: rural lateral, length_km: 0.2, route: 8.68 13.71 8.59 13.76 8.51 13.82}
+  - {id: T-R22a4, from: R22a4, to: R22a4t, type: transformer}
+  - {id: L-R22b1, from: R22, to: R22b1, type: rural lateral, length_km: 0.5, route: 9.58 13.47 9.83 13.48 10.08 13.42}
+  - {id: T-R22b1, from: R22b1, to: R22b1t, type: transformer}
+  - {id: L-R22b2, from: R22b1, to: R22b2, type: rural lateral, length_km: 0.25, route: 10.08 13.42 10.20 13.42 10.32 13.37}
+  - {id: T-R22b2, from: R22b2, to: R22b2t, type: transformer}
+  - {id: L-R22b3, from: R22b2, to: R22b3, type: rural lateral, length_km: 0.5, route: 10.32 13.37 10.57 13.35 10.81 13.27}
+  - {id: T-R22b3, from: R22b3, to: R22b3t, type: transformer}
+  - {id: L-R22b4, from: R22b3, to: R22b4, type: rural lateral, length_km: 0.21, route: 10.81 13.27 10.91 13.28 11.01 13.25}
+  - {id: T-R22b4, from: R22b4, to: R22b4t, type: transformer}
+  - {id: L-C14-F14, from: C14, to: F14, type: trunk, length_km: 2.41}
+  - {id: L-S22-R22, from: S22, to: R22, type: trunk, length_km: 4.76}
+  - {id: L-S10-R10, from: S10, to: R10, type: trunk, length_km: 6.45}
+  - {id: L-F5-R3, from: F5, to: R3, type: trunk, length_km: 2.84}
+devices:
+  - {id: CB-C1, kind: breaker, branch: L-C1, at: SE, automatic_reclosing: true, type: remote}
+  - {id: F-C2a1, kind: fuse, branch: L-C2a1, at: C2, reclosing_hours: 0.25}
+  - {id: FT-C2a1, kind: fuse, branch: T-C2a1, at: C2a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C2a2, kind: fuse, branch: T-C2a2, at: C2a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C2a3, kind: fuse, branch: T-C2a3, at: C2a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C2a4, kind: fuse, branch: T-C2a4, at: C2a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C2b1, kind: fuse, branch: L-C2b1, at: C2, reclosing_hours: 0.25}
+  - {id: FT-C2b1, kind: fuse, branch: T-C2b1, at: C2b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C2b2, kind: fuse, branch: T-C2b2, at: C2b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-C3, kind: switch, branch: L-C3, at: C2}
+  - {id: F-C3a1, kind: fuse, branch: L-C3a1, at: C3, reclosing_hours: 0.25}
+  - {id: FT-C3a1, kind: fuse, branch: T-C3a1, at: C3a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C3a2, kind: fuse, branch: T-C3a2, at: C3a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C3a3, kind: fuse, branch: T-C3a3, at: C3a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C3a4, kind: fuse, branch: T-C3a4, at: C3a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C3b1, kind: fuse, branch: L-C3b1, at: C3, reclosing_hours: 0.25}
+  - {id: FT-C3b1, kind: fuse, branch: T-C3b1, at: C3b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C3b2, kind: fuse, branch: T-C3b2, at: C3b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C4a1, kind: fuse, branch: L-C4a1, at: C4, reclosing_hours: 0.25}
+  - {id: FT-C4a1, kind: fuse, branch: T-C4a1, at: C4a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C4a2, kind: fuse, branch: T-C4a2, at: C4a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C4b1, kind: fuse, branch: L-C4b1, at: C4, reclosing_hours: 0.25}
+  - {id: FT-C4b1, kind: fuse, branch: T-C4b1, at: C4b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C4b2, kind: fuse, branch: T-C4b2, at: C4b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-C5, kind: switch, branch: L-C5, at: C4}
+  - {id: F-C5a1, kind: fuse, branch: L-C5a1, at: C5, reclosing_hours: 0.25}
+  - {id: FT-C5a1, kind: fuse, branch: T-C5a1, at: C5a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C5a2, kind: fuse, branch: T-C5a2, at: C5a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C5a3, kind: fuse, branch: T-C5a3, at: C5a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C5a4, kind: fuse, branch: T-C5a4, at: C5a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C5b1, kind: fuse, branch: L-C5b1, at: C5, reclosing_hours: 0.25}
+  - {id: FT-C5b1, kind: fuse, branch: T-C5b1, at: C5b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C5b2, kind: fuse, branch: T-C5b2, at: C5b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C5b3, kind: fuse, branch: T-C5b3, at: C5b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C6a1, kind: fuse, branch: L-C6a1, at: C6, reclosing_hours: 0.25}
+  - {id: FT-C6a1, kind: fuse, branch: T-C6a1, at: C6a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C6a2, kind: fuse, branch: T-C6a2, at: C6a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C6a3, kind: fuse, branch: T-C6a3, at: C6a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C6a4, kind: fuse, branch: T-C6a4, at: C6a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C6b1, kind: fuse, branch: L-C6b1, at: C6, reclosing_hours: 0.25}
+  - {id: FT-C6b1, kind: fuse, branch: T-C6b1, at: C6b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C6b2, kind: fuse, branch: T-C6b2, at: C6b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C6b3, kind: fuse, branch: T-C6b3, at: C6b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-C7, kind: switch, branch: L-C7, at: C6}
+  - {id: F-C7a1, kind: fuse, branch: L-C7a1, at: C7, reclosing_hours: 0.25}
+  - {id: FT-C7a1, kind: fuse, branch: T-C7a1, at: C7a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C7a2, kind: fuse, branch: T-C7a2, at: C7a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C7a3, kind: fuse, branch: T-C7a3, at: C7a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C7a4, kind: fuse, branch: T-C7a4, at: C7a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C7b1, kind: fuse, branch: L-C7b1, at: C7, reclosing_hours: 0.25}
+  - {id: FT-C7b1, kind: fuse, branch: T-C7b1, at: C7b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C7b2, kind: fuse, branch: T-C7b2, at: C7b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C7b3, kind: fuse, branch: T-C7b3, at: C7b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C8a1, kind: fuse, branch: L-C8a1, at: C8, reclosing_hours: 0.25}
+  - {id: FT-C8a1, kind: fuse, branch: T-C8a1, at: C8a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C8a2, kind: fuse, branch: T-C8a2, at: C8a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C8b1, kind: fuse, branch: L-C8b1, at: C8, reclosing_hours: 0.25}
+  - {id: FT-C8b1, kind: fuse, branch: T-C8b1, at: C8b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C8b2, kind: fuse, branch: T-C8b2, at: C8b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C8b3, kind: fuse, branch: T-C8b3, at: C8b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C8b4, kind: fuse, branch: T-C8b4, at: C8b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-C9, kind: switch, branch: L-C9, at: C8}
+  - {id: F-C9a1, kind: fuse, branch: L-C9a1, at: C9, reclosing_hours: 0.25}
+  - {id: FT-C9a1, kind: fuse, branch: T-C9a1, at: C9a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C9a2, kind: fuse, branch: T-C9a2, at: C9a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C9b1, kind: fuse, branch: L-C9b1, at: C9, reclosing_hours: 0.25}
+  - {id: FT-C9b1, kind: fuse, branch: T-C9b1, at: C9b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C9b2, kind: fuse, branch: T-C9b2, at: C9b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C9b3, kind: fuse, branch: T-C9b3, at: C9b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C10a1, kind: fuse, branch: L-C10a1, at: C10, reclosing_hours: 0.25}
+  - {id: FT-C10a1, kind: fuse, branch: T-C10a1, at: C10a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C10a2, kind: fuse, branch: T-C10a2, at: C10a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C10b1, kind: fuse, branch: L-C10b1, at: C10, reclosing_hours: 0.25}
+  - {id: FT-C10b1, kind: fuse, branch: T-C10b1, at: C10b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C10b2, kind: fuse, branch: T-C10b2, at: C10b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C10b3, kind: fuse, branch: T-C10b3, at: C10b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C10b4, kind: fuse, branch: T-C10b4, at: C10b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-C11, kind: switch, branch: L-C11, at: C10, fault_indicator: true}
+  - {id: F-C11a1, kind: fuse, branch: L-C11a1, at: C11, reclosing_hours: 0.25}
+  - {id: FT-C11a1, kind: fuse, branch: T-C11a1, at: C11a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C11a2, kind: fuse, branch: T-C11a2, at: C11a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C11a3, kind: fuse, branch: T-C11a3, at: C11a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C11a4, kind: fuse, branch: T-C11a4, at: C11a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C11b1, kind: fuse, branch: L-C11b1, at: C11, reclosing_hours: 0.25}
+  - {id: FT-C11b1, kind: fuse, branch: T-C11b1, at: C11b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C11b2, kind: fuse, branch: T-C11b2, at: C11b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C11b3, kind: fuse, branch: T-C11b3, at: C11b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C12a1, kind: fuse, branch: L-C12a1, at: C12, reclosing_hours: 0.25}
+  - {id: FT-C12a1, kind: fuse, branch: T-C12a1, at: C12a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C12a2, kind: fuse, branch: T-C12a2, at: C12a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C12a3, kind: fuse, branch: T-C12a3, at: C12a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C12a4, kind: fuse, branch: T-C12a4, at: C12a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C12b1, kind: fuse, branch: L-C12b1, at: C12, reclosing_hours: 0.25}
+  - {id: FT-C12b1, kind: fuse, branch: T-C12b1, at: C12b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C12b2, kind: fuse, branch: T-C12b2, at: C12b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C12b3, kind: fuse, branch: T-C12b3, at: C12b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C12b4, kind: fuse, branch: T-C12b4, at: C12b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-C13, kind: switch, branch: L-C13, at: C12}
+  - {id: F-C13a1, kind: fuse, branch: L-C13a1, at: C13, reclosing_hours: 0.25}
+  - {id: FT-C13a1, kind: fuse, branch: T-C13a1, at: C13a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C13a2, kind: fuse, branch: T-C13a2, at: C13a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C13a3, kind: fuse, branch: T-C13a3, at: C13a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C13a4, kind: fuse, branch: T-C13a4, at: C13a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C13b1, kind: fuse, branch: L-C13b1, at: C13, reclosing_hours: 0.25}
+  - {id: FT-C13b1, kind: fuse, branch: T-C13b1, at: C13b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C13b2, kind: fuse, branch: T-C13b2, at: C13b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C14a1, kind: fuse, branch: L-C14a1, at: C14, reclosing_hours: 0.25}
+  - {id: FT-C14a1, kind: fuse, branch: T-C14a1, at: C14a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C14a2, kind: fuse, branch: T-C14a2, at: C14a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-C14b1, kind: fuse, branch: L-C14b1, at: C14, reclosing_hours: 0.25}
+  - {id: FT-C14b1, kind: fuse, branch: T-C14b1, at: C14b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-C14b2, kind: fuse, branch: T-C14b2, at: C14b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: CB-F1, kind: breaker, branch: L-F1, at: SE, automatic_reclosing: true, type: remote}
+  - {id: F-F2a1, kind: fuse, branch: L-F2a1, at: F2, reclosing_hours: 0.25}
+  - {id: FT-F2a1, kind: fuse, branch: T-F2a1, at: F2a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F2a2, kind: fuse, branch: T-F2a2, at: F2a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F2a3, kind: fuse, branch: T-F2a3, at: F2a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F2b1, kind: fuse, branch: L-F2b1, at: F2, reclosing_hours: 0.25}
+  - {id: FT-F2b1, kind: fuse, branch: T-F2b1, at: F2b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F2b2, kind: fuse, branch: T-F2b2, at: F2b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F2b3, kind: fuse, branch: T-F2b3, at: F2b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F2b4, kind: fuse, branch: T-F2b4, at: F2b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-F3, kind: switch, branch: L-F3, at: F2}
+  - {id: F-F3a1, kind: fuse, branch: L-F3a1, at: F3, reclosing_hours: 0.25}
+  - {id: FT-F3a1, kind: fuse, branch: T-F3a1, at: F3a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F3a2, kind: fuse, branch: T-F3a2, at: F3a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F3a3, kind: fuse, branch: T-F3a3, at: F3a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F3a4, kind: fuse, branch: T-F3a4, at: F3a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F3b1, kind: fuse, branch: L-F3b1, at: F3, reclosing_hours: 0.25}
+  - {id: FT-F3b1, kind: fuse, branch: T-F3b1, at: F3b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F3b2, kind: fuse, branch: T-F3b2, at: F3b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F4a1, kind: fuse, branch: L-F4a1, at: F4, reclosing_hours: 0.25}
+  - {id: FT-F4a1, kind: fuse, branch: T-F4a1, at: F4a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F4a2, kind: fuse, branch: T-F4a2, at: F4a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F4a3, kind: fuse, branch: T-F4a3, at: F4a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F4a4, kind: fuse, branch: T-F4a4, at: F4a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F4b1, kind: fuse, branch: L-F4b1, at: F4, reclosing_hours: 0.25}
+  - {id: FT-F4b1, kind: fuse, branch: T-F4b1, at: F4b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F4b2, kind: fuse, branch: T-F4b2, at: F4b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-F5, kind: switch, branch: L-F5, at: F4}
+  - {id: F-F5a1, kind: fuse, branch: L-F5a1, at: F5, reclosing_hours: 0.25}
+  - {id: FT-F5a1, kind: fuse, branch: T-F5a1, at: F5a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F5a2, kind: fuse, branch: T-F5a2, at: F5a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F5b1, kind: fuse, branch: L-F5b1, at: F5, reclosing_hours: 0.25}
+  - {id: FT-F5b1, kind: fuse, branch: T-F5b1, at: F5b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F5b2, kind: fuse, branch: T-F5b2, at: F5b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F6a1, kind: fuse, branch: L-F6a1, at: F6, reclosing_hours: 0.25}
+  - {id: FT-F6a1, kind: fuse, branch: T-F6a1, at: F6a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F6a2, kind: fuse, branch: T-F6a2, at: F6a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F6b1, kind: fuse, branch: L-F6b1, at: F6, reclosing_hours: 0.25}
+  - {id: FT-F6b1, kind: fuse, branch: T-F6b1, at: F6b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F6b2, kind: fuse, branch: T-F6b2, at: F6b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F6b3, kind: fuse, branch: T-F6b3, at: F6b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-F7, kind: switch, branch: L-F7, at: F6}
+  - {id: F-F7a1, kind: fuse, branch: L-F7a1, at: F7, reclosing_hours: 0.25}
+  - {id: FT-F7a1, kind: fuse, branch: T-F7a1, at: F7a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F7a2, kind: fuse, branch: T-F7a2, at: F7a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F7a3, kind: fuse, branch: T-F7a3, at: F7a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F7b1, kind: fuse, branch: L-F7b1, at: F7, reclosing_hours: 0.25}
+  - {id: FT-F7b1, kind: fuse, branch: T-F7b1, at: F7b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F7b2, kind: fuse, branch: T-F7b2, at: F7b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F8a1, kind: fuse, branch: L-F8a1, at: F8, reclosing_hours: 0.25}
+  - {id: FT-F8a1, kind: fuse, branch: T-F8a1, at: F8a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F8a2, kind: fuse, branch: T-F8a2, at: F8a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F8b1, kind: fuse, branch: L-F8b1, at: F8, reclosing_hours: 0.25}
+  - {id: FT-F8b1, kind: fuse, branch: T-F8b1, at: F8b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F8b2, kind: fuse, branch: T-F8b2, at: F8b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-F9, kind: switch, branch: L-F9, at: F8}
+  - {id: F-F9a1, kind: fuse, branch: L-F9a1, at: F9, reclosing_hours: 0.25}
+  - {id: FT-F9a1, kind: fuse, branch: T-F9a1, at: F9a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F9a2, kind: fuse, branch: T-F9a2, at: F9a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F9a3, kind: fuse, branch: T-F9a3, at: F9a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F9b1, kind: fuse, branch: L-F9b1, at: F9, reclosing_hours: 0.25}
+  - {id: FT-F9b1, kind: fuse, branch: T-F9b1, at: F9b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F9b2, kind: fuse, branch: T-F9b2, at: F9b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F10a1, kind: fuse, branch: L-F10a1, at: F10, reclosing_hours: 0.25}
+  - {id: FT-F10a1, kind: fuse, branch: T-F10a1, at: F10a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F10a2, kind: fuse, branch: T-F10a2, at: F10a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F10a3, kind: fuse, branch: T-F10a3, at: F10a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F10a4, kind: fuse, branch: T-F10a4, at: F10a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F10b1, kind: fuse, branch: L-F10b1, at: F10, reclosing_hours: 0.25}
+  - {id: FT-F10b1, kind: fuse, branch: T-F10b1, at: F10b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F10b2, kind: fuse, branch: T-F10b2, at: F10b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-F11, kind: switch, branch: L-F11, at: F10, fault_indicator: true}
+  - {id: F-F11a1, kind: fuse, branch: L-F11a1, at: F11, reclosing_hours: 0.25}
+  - {id: FT-F11a1, kind: fuse, branch: T-F11a1, at: F11a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F11a2, kind: fuse, branch: T-F11a2, at: F11a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F11a3, kind: fuse, branch: T-F11a3, at: F11a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F11a4, kind: fuse, branch: T-F11a4, at: F11a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F11b1, kind: fuse, branch: L-F11b1, at: F11, reclosing_hours: 0.25}
+  - {id: FT-F11b1, kind: fuse, branch: T-F11b1, at: F11b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F11b2, kind: fuse, branch: T-F11b2, at: F11b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F11b3, kind: fuse, branch: T-F11b3, at: F11b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F12a1, kind: fuse, branch: L-F12a1, at: F12, reclosing_hours: 0.25}
+  - {id: FT-F12a1, kind: fuse, branch: T-F12a1, at: F12a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F12a2, kind: fuse, branch: T-F12a2, at: F12a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F12b1, kind: fuse, branch: L-F12b1, at: F12, reclosing_hours: 0.25}
+  - {id: FT-F12b1, kind: fuse, branch: T-F12b1, at: F12b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F12b2, kind: fuse, branch: T-F12b2, at: F12b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F12b3, kind: fuse, branch: T-F12b3, at: F12b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-F13, kind: switch, branch: L-F13, at: F12}
+  - {id: F-F13a1, kind: fuse, branch: L-F13a1, at: F13, reclosing_hours: 0.25}
+  - {id: FT-F13a1, kind: fuse, branch: T-F13a1, at: F13a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F13a2, kind: fuse, branch: T-F13a2, at: F13a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F13a3, kind: fuse, branch: T-F13a3, at: F13a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F13b1, kind: fuse, branch: L-F13b1, at: F13, reclosing_hours: 0.25}
+  - {id: FT-F13b1, kind: fuse, branch: T-F13b1, at: F13b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F13b2, kind: fuse, branch: T-F13b2, at: F13b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F13b3, kind: fuse, branch: T-F13b3, at: F13b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F13b4, kind: fuse, branch: T-F13b4, at: F13b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F14a1, kind: fuse, branch: L-F14a1, at: F14, reclosing_hours: 0.25}
+  - {id: FT-F14a1, kind: fuse, branch: T-F14a1, at: F14a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F14a2, kind: fuse, branch: T-F14a2, at: F14a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F14a3, kind: fuse, branch: T-F14a3, at: F14a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F14a4, kind: fuse, branch: T-F14a4, at: F14a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-F14b1, kind: fuse, branch: L-F14b1, at: F14, reclosing_hours: 0.25}
+  - {id: FT-F14b1, kind: fuse, branch: T-F14b1, at: F14b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F14b2, kind: fuse, branch: T-F14b2, at: F14b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-F14b3, kind: fuse, branch: T-F14b3, at: F14b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: CB-S1, kind: breaker, branch: L-S1, at: SE, automatic_reclosing: true, type: remote}
+  - {id: F-S2a1, kind: fuse, branch: L-S2a1, at: S2, reclosing_hours: 0.25}
+  - {id: FT-S2a1, kind: fuse, branch: T-S2a1, at: S2a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S2a2, kind: fuse, branch: T-S2a2, at: S2a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S2b1, kind: fuse, branch: L-S2b1, at: S2, reclosing_hours: 0.25}
+  - {id: FT-S2b1, kind: fuse, branch: T-S2b1, at: S2b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S2b2, kind: fuse, branch: T-S2b2, at: S2b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S2b3, kind: fuse, branch: T-S2b3, at: S2b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S2b4, kind: fuse, branch: T-S2b4, at: S2b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-S3, kind: switch, branch: L-S3, at: S2}
+  - {id: F-S3a1, kind: fuse, branch: L-S3a1, at: S3, reclosing_hours: 0.25}
+  - {id: FT-S3a1, kind: fuse, branch: T-S3a1, at: S3a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S3a2, kind: fuse, branch: T-S3a2, at: S3a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S3a3, kind: fuse, branch: T-S3a3, at: S3a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S3b1, kind: fuse, branch: L-S3b1, at: S3, reclosing_hours: 0.25}
+  - {id: FT-S3b1, kind: fuse, branch: T-S3b1, at: S3b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S3b2, kind: fuse, branch: T-S3b2, at: S3b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S3b3, kind: fuse, branch: T-S3b3, at: S3b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S4a1, kind: fuse, branch: L-S4a1, at: S4, reclosing_hours: 0.25}
+  - {id: FT-S4a1, kind: fuse, branch: T-S4a1, at: S4a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S4a2, kind: fuse, branch: T-S4a2, at: S4a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S4a3, kind: fuse, branch: T-S4a3, at: S4a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S4b1, kind: fuse, branch: L-S4b1, at: S4, reclosing_hours: 0.25}
+  - {id: FT-S4b1, kind: fuse, branch: T-S4b1, at: S4b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S4b2, kind: fuse, branch: T-S4b2, at: S4b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S4b3, kind: fuse, branch: T-S4b3, at: S4b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-S5, kind: switch, branch: L-S5, at: S4}
+  - {id: F-S5a1, kind: fuse, branch: L-S5a1, at: S5, reclosing_hours: 0.25}
+  - {id: FT-S5a1, kind: fuse, branch: T-S5a1, at: S5a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S5a2, kind: fuse, branch: T-S5a2, at: S5a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S5a3, kind: fuse, branch: T-S5a3, at: S5a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S5a4, kind: fuse, branch: T-S5a4, at: S5a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S5b1, kind: fuse, branch: L-S5b1, at: S5, reclosing_hours: 0.25}
+  - {id: FT-S5b1, kind: fuse, branch: T-S5b1, at: S5b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S5b2, kind: fuse, branch: T-S5b2, at: S5b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S5b3, kind: fuse, branch: T-S5b3, at: S5b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S5b4, kind: fuse, branch: T-S5b4, at: S5b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S6a1, kind: fuse, branch: L-S6a1, at: S6, reclosing_hours: 0.25}
+  - {id: FT-S6a1, kind: fuse, branch: T-S6a1, at: S6a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S6a2, kind: fuse, branch: T-S6a2, at: S6a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S6a3, kind: fuse, branch: T-S6a3, at: S6a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S6a4, kind: fuse, branch: T-S6a4, at: S6a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S6b1, kind: fuse, branch: L-S6b1, at: S6, reclosing_hours: 0.25}
+  - {id: FT-S6b1, kind: fuse, branch: T-S6b1, at: S6b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S6b2, kind: fuse, branch: T-S6b2, at: S6b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: R-S7, kind: recloser, branch: L-S7, at: S6, fuse_saving: true, type: remote}
+  - {id: F-S7a1, kind: fuse, branch: L-S7a1, at: S7, reclosing_hours: 0.25}
+  - {id: FT-S7a1, kind: fuse, branch: T-S7a1, at: S7a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S7a2, kind: fuse, branch: T-S7a2, at: S7a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S7b1, kind: fuse, branch: L-S7b1, at: S7, reclosing_hours: 0.25}
+  - {id: FT-S7b1, kind: fuse, branch: T-S7b1, at: S7b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S7b2, kind: fuse, branch: T-S7b2, at: S7b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S7b3, kind: fuse, branch: T-S7b3, at: S7b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S7b4, kind: fuse, branch: T-S7b4, at: S7b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S8a1, kind: fuse, branch: L-S8a1, at: S8, reclosing_hours: 0.25}
+  - {id: FT-S8a1, kind: fuse, branch: T-S8a1, at: S8a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S8a2, kind: fuse, branch: T-S8a2, at: S8a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S8a3, kind: fuse, branch: T-S8a3, at: S8a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S8b1, kind: fuse, branch: L-S8b1, at: S8, reclosing_hours: 0.25}
+  - {id: FT-S8b1, kind: fuse, branch: T-S8b1, at: S8b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S8b2, kind: fuse, branch: T-S8b2, at: S8b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S8b3, kind: fuse, branch: T-S8b3, at: S8b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S8b4, kind: fuse, branch: T-S8b4, at: S8b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-S9, kind: switch, branch: L-S9, at: S8}
+  - {id: F-S9a1, kind: fuse, branch: L-S9a1, at: S9, reclosing_hours: 0.25}
+  - {id: FT-S9a1, kind: fuse, branch: T-S9a1, at: S9a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S9a2, kind: fuse, branch: T-S9a2, at: S9a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S9b1, kind: fuse, branch: L-S9b1, at: S9, reclosing_hours: 0.25}
+  - {id: FT-S9b1, kind: fuse, branch: T-S9b1, at: S9b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S9b2, kind: fuse, branch: T-S9b2, at: S9b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S10a1, kind: fuse, branch: L-S10a1, at: S10, reclosing_hours: 0.25}
+  - {id: FT-S10a1, kind: fuse, branch: T-S10a1, at: S10a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S10a2, kind: fuse, branch: T-S10a2, at: S10a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S10a3, kind: fuse, branch: T-S10a3, at: S10a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S10a4, kind: fuse, branch: T-S10a4, at: S10a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S10b1, kind: fuse, branch: L-S10b1, at: S10, reclosing_hours: 0.25}
+  - {id: FT-S10b1, kind: fuse, branch: T-S10b1, at: S10b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S10b2, kind: fuse, branch: T-S10b2, at: S10b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S10b3, kind: fuse, branch: T-S10b3, at: S10b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-S11, kind: switch, branch: L-S11, at: S10, fault_indicator: true}
+  - {id: F-S11a1, kind: fuse, branch: L-S11a1, at: S11, reclosing_hours: 0.25}
+  - {id: FT-S11a1, kind: fuse, branch: T-S11a1, at: S11a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S11a2, kind: fuse, branch: T-S11a2, at: S11a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S11a3, kind: fuse, branch: T-S11a3, at: S11a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S11b1, kind: fuse, branch: L-S11b1, at: S11, reclosing_hours: 0.25}
+  - {id: FT-S11b1, kind: fuse, branch: T-S11b1, at: S11b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S11b2, kind: fuse, branch: T-S11b2, at: S11b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S11b3, kind: fuse, branch: T-S11b3, at: S11b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S12a1, kind: fuse, branch: L-S12a1, at: S12, reclosing_hours: 0.25}
+  - {id: FT-S12a1, kind: fuse, branch: T-S12a1, at: S12a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S12a2, kind: fuse, branch: T-S12a2, at: S12a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S12a3, kind: fuse, branch: T-S12a3, at: S12a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S12b1, kind: fuse, branch: L-S12b1, at: S12, reclosing_hours: 0.25}
+  - {id: FT-S12b1, kind: fuse, branch: T-S12b1, at: S12b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S12b2, kind: fuse, branch: T-S12b2, at: S12b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-S13, kind: switch, branch: L-S13, at: S12}
+  - {id: F-S13a1, kind: fuse, branch: L-S13a1, at: S13, reclosing_hours: 0.25}
+  - {id: FT-S13a1, kind: fuse, branch: T-S13a1, at: S13a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S13a2, kind: fuse, branch: T-S13a2, at: S13a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S13a3, kind: fuse, branch: T-S13a3, at: S13a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S13b1, kind: fuse, branch: L-S13b1, at: S13, reclosing_hours: 0.25}
+  - {id: FT-S13b1, kind: fuse, branch: T-S13b1, at: S13b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S13b2, kind: fuse, branch: T-S13b2, at: S13b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S14a1, kind: fuse, branch: L-S14a1, at: S14, reclosing_hours: 0.25}
+  - {id: FT-S14a1, kind: fuse, branch: T-S14a1, at: S14a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S14a2, kind: fuse, branch: T-S14a2, at: S14a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S14a3, kind: fuse, branch: T-S14a3, at: S14a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S14a4, kind: fuse, branch: T-S14a4, at: S14a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S14b1, kind: fuse, branch: L-S14b1, at: S14, reclosing_hours: 0.25}
+  - {id: FT-S14b1, kind: fuse, branch: T-S14b1, at: S14b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S14b2, kind: fuse, branch: T-S14b2, at: S14b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S14b3, kind: fuse, branch: T-S14b3, at: S14b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S14b4, kind: fuse, branch: T-S14b4, at: S14b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: R-S15, kind: recloser, branch: L-S15, at: S14, fuse_saving: true}
+  - {id: F-S15a1, kind: fuse, branch: L-S15a1, at: S15, reclosing_hours: 0.25}
+  - {id: FT-S15a1, kind: fuse, branch: T-S15a1, at: S15a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S15a2, kind: fuse, branch: T-S15a2, at: S15a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S15b1, kind: fuse, branch: L-S15b1, at: S15, reclosing_hours: 0.25}
+  - {id: FT-S15b1, kind: fuse, branch: T-S15b1, at: S15b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S15b2, kind: fuse, branch: T-S15b2, at: S15b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S16a1, kind: fuse, branch: L-S16a1, at: S16, reclosing_hours: 0.25}
+  - {id: FT-S16a1, kind: fuse, branch: T-S16a1, at: S16a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S16a2, kind: fuse, branch: T-S16a2, at: S16a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S16a3, kind: fuse, branch: T-S16a3, at: S16a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S16a4, kind: fuse, branch: T-S16a4, at: S16a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S16b1, kind: fuse, branch: L-S16b1, at: S16, reclosing_hours: 0.25}
+  - {id: FT-S16b1, kind: fuse, branch: T-S16b1, at: S16b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S16b2, kind: fuse, branch: T-S16b2, at: S16b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-S17, kind: switch, branch: L-S17, at: S16}
+  - {id: F-S17a1, kind: fuse, branch: L-S17a1, at: S17, reclosing_hours: 0.25}
+  - {id: FT-S17a1, kind: fuse, branch: T-S17a1, at: S17a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S17a2, kind: fuse, branch: T-S17a2, at: S17a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S17a3, kind: fuse, branch: T-S17a3, at: S17a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S17b1, kind: fuse, branch: L-S17b1, at: S17, reclosing_hours: 0.25}
+  - {id: FT-S17b1, kind: fuse, branch: T-S17b1, at: S17b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S17b2, kind: fuse, branch: T-S17b2, at: S17b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S18a1, kind: fuse, branch: L-S18a1, at: S18, reclosing_hours: 0.25}
+  - {id: FT-S18a1, kind: fuse, branch: T-S18a1, at: S18a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S18a2, kind: fuse, branch: T-S18a2, at: S18a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S18a3, kind: fuse, branch: T-S18a3, at: S18a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S18b1, kind: fuse, branch: L-S18b1, at: S18, reclosing_hours: 0.25}
+  - {id: FT-S18b1, kind: fuse, branch: T-S18b1, at: S18b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S18b2, kind: fuse, branch: T-S18b2, at: S18b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-S19, kind: switch, branch: L-S19, at: S18}
+  - {id: F-S19a1, kind: fuse, branch: L-S19a1, at: S19, reclosing_hours: 0.25}
+  - {id: FT-S19a1, kind: fuse, branch: T-S19a1, at: S19a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S19a2, kind: fuse, branch: T-S19a2, at: S19a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S19a3, kind: fuse, branch: T-S19a3, at: S19a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S19a4, kind: fuse, branch: T-S19a4, at: S19a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S19b1, kind: fuse, branch: L-S19b1, at: S19, reclosing_hours: 0.25}
+  - {id: FT-S19b1, kind: fuse, branch: T-S19b1, at: S19b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S19b2, kind: fuse, branch: T-S19b2, at: S19b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S19b3, kind: fuse, branch: T-S19b3, at: S19b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S19b4, kind: fuse, branch: T-S19b4, at: S19b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S20a1, kind: fuse, branch: L-S20a1, at: S20, reclosing_hours: 0.25}
+  - {id: FT-S20a1, kind: fuse, branch: T-S20a1, at: S20a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S20a2, kind: fuse, branch: T-S20a2, at: S20a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S20b1, kind: fuse, branch: L-S20b1, at: S20, reclosing_hours: 0.25}
+  - {id: FT-S20b1, kind: fuse, branch: T-S20b1, at: S20b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S20b2, kind: fuse, branch: T-S20b2, at: S20b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S20b3, kind: fuse, branch: T-S20b3, at: S20b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S20b4, kind: fuse, branch: T-S20b4, at: S20b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-S21, kind: switch, branch: L-S21, at: S20}
+  - {id: F-S21a1, kind: fuse, branch: L-S21a1, at: S21, reclosing_hours: 0.25}
+  - {id: FT-S21a1, kind: fuse, branch: T-S21a1, at: S21a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S21a2, kind: fuse, branch: T-S21a2, at: S21a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S21b1, kind: fuse, branch: L-S21b1, at: S21, reclosing_hours: 0.25}
+  - {id: FT-S21b1, kind: fuse, branch: T-S21b1, at: S21b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S21b2, kind: fuse, branch: T-S21b2, at: S21b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S22a1, kind: fuse, branch: L-S22a1, at: S22, reclosing_hours: 0.25}
+  - {id: FT-S22a1, kind: fuse, branch: T-S22a1, at: S22a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S22a2, kind: fuse, branch: T-S22a2, at: S22a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S22a3, kind: fuse, branch: T-S22a3, at: S22a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S22a4, kind: fuse, branch: T-S22a4, at: S22a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-S22b1, kind: fuse, branch: L-S22b1, at: S22, reclosing_hours: 0.25}
+  - {id: FT-S22b1, kind: fuse, branch: T-S22b1, at: S22b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S22b2, kind: fuse, branch: T-S22b2, at: S22b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-S22b3, kind: fuse, branch: T-S22b3, at: S22b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: CB-R1, kind: breaker, branch: L-R1, at: SE, automatic_reclosing: true, type: remote}
+  - {id: F-R2a1, kind: fuse, branch: L-R2a1, at: R2, reclosing_hours: 0.25}
+  - {id: FT-R2a1, kind: fuse, branch: T-R2a1, at: R2a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R2a2, kind: fuse, branch: T-R2a2, at: R2a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R2a3, kind: fuse, branch: T-R2a3, at: R2a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R2a4, kind: fuse, branch: T-R2a4, at: R2a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R2b1, kind: fuse, branch: L-R2b1, at: R2, reclosing_hours: 0.25}
+  - {id: FT-R2b1, kind: fuse, branch: T-R2b1, at: R2b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R2b2, kind: fuse, branch: T-R2b2, at: R2b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R2b3, kind: fuse, branch: T-R2b3, at: R2b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R2b4, kind: fuse, branch: T-R2b4, at: R2b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-R3, kind: switch, branch: L-R3, at: R2}
+  - {id: F-R3a1, kind: fuse, branch: L-R3a1, at: R3, reclosing_hours: 0.25}
+  - {id: FT-R3a1, kind: fuse, branch: T-R3a1, at: R3a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R3a2, kind: fuse, branch: T-R3a2, at: R3a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R3a3, kind: fuse, branch: T-R3a3, at: R3a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R3a4, kind: fuse, branch: T-R3a4, at: R3a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R3b1, kind: fuse, branch: L-R3b1, at: R3, reclosing_hours: 0.25}
+  - {id: FT-R3b1, kind: fuse, branch: T-R3b1, at: R3b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R3b2, kind: fuse, branch: T-R3b2, at: R3b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R3b3, kind: fuse, branch: T-R3b3, at: R3b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R4a1, kind: fuse, branch: L-R4a1, at: R4, reclosing_hours: 0.25}
+  - {id: FT-R4a1, kind: fuse, branch: T-R4a1, at: R4a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R4a2, kind: fuse, branch: T-R4a2, at: R4a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R4a3, kind: fuse, branch: T-R4a3, at: R4a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R4a4, kind: fuse, branch: T-R4a4, at: R4a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R4b1, kind: fuse, branch: L-R4b1, at: R4, reclosing_hours: 0.25}
+  - {id: FT-R4b1, kind: fuse, branch: T-R4b1, at: R4b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R4b2, kind: fuse, branch: T-R4b2, at: R4b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R4b3, kind: fuse, branch: T-R4b3, at: R4b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-R5, kind: switch, branch: L-R5, at: R4}
+  - {id: F-R5a1, kind: fuse, branch: L-R5a1, at: R5, reclosing_hours: 0.25}
+  - {id: FT-R5a1, kind: fuse, branch: T-R5a1, at: R5a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R5a2, kind: fuse, branch: T-R5a2, at: R5a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R5b1, kind: fuse, branch: L-R5b1, at: R5, reclosing_hours: 0.25}
+  - {id: FT-R5b1, kind: fuse, branch: T-R5b1, at: R5b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R5b2, kind: fuse, branch: T-R5b2, at: R5b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R5b3, kind: fuse, branch: T-R5b3, at: R5b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R5b4, kind: fuse, branch: T-R5b4, at: R5b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R6a1, kind: fuse, branch: L-R6a1, at: R6, reclosing_hours: 0.25}
+  - {id: FT-R6a1, kind: fuse, branch: T-R6a1, at: R6a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R6a2, kind: fuse, branch: T-R6a2, at: R6a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R6a3, kind: fuse, branch: T-R6a3, at: R6a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R6b1, kind: fuse, branch: L-R6b1, at: R6, reclosing_hours: 0.25}
+  - {id: FT-R6b1, kind: fuse, branch: T-R6b1, at: R6b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R6b2, kind: fuse, branch: T-R6b2, at: R6b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: R-R7, kind: recloser, branch: L-R7, at: R6, fuse_saving: true, type: remote}
+  - {id: F-R7a1, kind: fuse, branch: L-R7a1, at: R7, reclosing_hours: 0.25}
+  - {id: FT-R7a1, kind: fuse, branch: T-R7a1, at: R7a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R7a2, kind: fuse, branch: T-R7a2, at: R7a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R7b1, kind: fuse, branch: L-R7b1, at: R7, reclosing_hours: 0.25}
+  - {id: FT-R7b1, kind: fuse, branch: T-R7b1, at: R7b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R7b2, kind: fuse, branch: T-R7b2, at: R7b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R8a1, kind: fuse, branch: L-R8a1, at: R8, reclosing_hours: 0.25}
+  - {id: FT-R8a1, kind: fuse, branch: T-R8a1, at: R8a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R8a2, kind: fuse, branch: T-R8a2, at: R8a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R8b1, kind: fuse, branch: L-R8b1, at: R8, reclosing_hours: 0.25}
+  - {id: FT-R8b1, kind: fuse, branch: T-R8b1, at: R8b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R8b2, kind: fuse, branch: T-R8b2, at: R8b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-R9, kind: switch, branch: L-R9, at: R8}
+  - {id: F-R9a1, kind: fuse, branch: L-R9a1, at: R9, reclosing_hours: 0.25}
+  - {id: FT-R9a1, kind: fuse, branch: T-R9a1, at: R9a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R9a2, kind: fuse, branch: T-R9a2, at: R9a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R9a3, kind: fuse, branch: T-R9a3, at: R9a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R9b1, kind: fuse, branch: L-R9b1, at: R9, reclosing_hours: 0.25}
+  - {id: FT-R9b1, kind: fuse, branch: T-R9b1, at: R9b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R9b2, kind: fuse, branch: T-R9b2, at: R9b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R9b3, kind: fuse, branch: T-R9b3, at: R9b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R10a1, kind: fuse, branch: L-R10a1, at: R10, reclosing_hours: 0.25}
+  - {id: FT-R10a1, kind: fuse, branch: T-R10a1, at: R10a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R10a2, kind: fuse, branch: T-R10a2, at: R10a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R10a3, kind: fuse, branch: T-R10a3, at: R10a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R10a4, kind: fuse, branch: T-R10a4, at: R10a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R10b1, kind: fuse, branch: L-R10b1, at: R10, reclosing_hours: 0.25}
+  - {id: FT-R10b1, kind: fuse, branch: T-R10b1, at: R10b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R10b2, kind: fuse, branch: T-R10b2, at: R10b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-R11, kind: switch, branch: L-R11, at: R10, fault_indicator: true}
+  - {id: F-R11a1, kind: fuse, branch: L-R11a1, at: R11, reclosing_hours: 0.25}
+  - {id: FT-R11a1, kind: fuse, branch: T-R11a1, at: R11a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R11a2, kind: fuse, branch: T-R11a2, at: R11a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R11a3, kind: fuse, branch: T-R11a3, at: R11a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R11b1, kind: fuse, branch: L-R11b1, at: R11, reclosing_hours: 0.25}
+  - {id: FT-R11b1, kind: fuse, branch: T-R11b1, at: R11b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R11b2, kind: fuse, branch: T-R11b2, at: R11b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R12a1, kind: fuse, branch: L-R12a1, at: R12, reclosing_hours: 0.25}
+  - {id: FT-R12a1, kind: fuse, branch: T-R12a1, at: R12a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R12a2, kind: fuse, branch: T-R12a2, at: R12a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R12a3, kind: fuse, branch: T-R12a3, at: R12a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R12a4, kind: fuse, branch: T-R12a4, at: R12a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R12b1, kind: fuse, branch: L-R12b1, at: R12, reclosing_hours: 0.25}
+  - {id: FT-R12b1, kind: fuse, branch: T-R12b1, at: R12b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R12b2, kind: fuse, branch: T-R12b2, at: R12b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R12b3, kind: fuse, branch: T-R12b3, at: R12b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R12b4, kind: fuse, branch: T-R12b4, at: R12b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-R13, kind: switch, branch: L-R13, at: R12}
+  - {id: F-R13a1, kind: fuse, branch: L-R13a1, at: R13, reclosing_hours: 0.25}
+  - {id: FT-R13a1, kind: fuse, branch: T-R13a1, at: R13a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R13a2, kind: fuse, branch: T-R13a2, at: R13a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R13b1, kind: fuse, branch: L-R13b1, at: R13, reclosing_hours: 0.25}
+  - {id: FT-R13b1, kind: fuse, branch: T-R13b1, at: R13b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R13b2, kind: fuse, branch: T-R13b2, at: R13b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R13b3, kind: fuse, branch: T-R13b3, at: R13b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R13b4, kind: fuse, branch: T-R13b4, at: R13b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R14a1, kind: fuse, branch: L-R14a1, at: R14, reclosing_hours: 0.25}
+  - {id: FT-R14a1, kind: fuse, branch: T-R14a1, at: R14a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R14a2, kind: fuse, branch: T-R14a2, at: R14a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R14b1, kind: fuse, branch: L-R14b1, at: R14, reclosing_hours: 0.25}
+  - {id: FT-R14b1, kind: fuse, branch: T-R14b1, at: R14b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R14b2, kind: fuse, branch: T-R14b2, at: R14b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R14b3, kind: fuse, branch: T-R14b3, at: R14b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R14b4, kind: fuse, branch: T-R14b4, at: R14b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: R-R15, kind: recloser, branch: L-R15, at: R14, fuse_saving: true}
+  - {id: F-R15a1, kind: fuse, branch: L-R15a1, at: R15, reclosing_hours: 0.25}
+  - {id: FT-R15a1, kind: fuse, branch: T-R15a1, at: R15a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R15a2, kind: fuse, branch: T-R15a2, at: R15a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R15a3, kind: fuse, branch: T-R15a3, at: R15a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R15b1, kind: fuse, branch: L-R15b1, at: R15, reclosing_hours: 0.25}
+  - {id: FT-R15b1, kind: fuse, branch: T-R15b1, at: R15b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R15b2, kind: fuse, branch: T-R15b2, at: R15b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R15b3, kind: fuse, branch: T-R15b3, at: R15b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R16a1, kind: fuse, branch: L-R16a1, at: R16, reclosing_hours: 0.25}
+  - {id: FT-R16a1, kind: fuse, branch: T-R16a1, at: R16a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R16a2, kind: fuse, branch: T-R16a2, at: R16a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R16a3, kind: fuse, branch: T-R16a3, at: R16a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R16b1, kind: fuse, branch: L-R16b1, at: R16, reclosing_hours: 0.25}
+  - {id: FT-R16b1, kind: fuse, branch: T-R16b1, at: R16b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R16b2, kind: fuse, branch: T-R16b2, at: R16b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R16b3, kind: fuse, branch: T-R16b3, at: R16b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R16b4, kind: fuse, branch: T-R16b4, at: R16b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-R17, kind: switch, branch: L-R17, at: R16}
+  - {id: F-R17a1, kind: fuse, branch: L-R17a1, at: R17, reclosing_hours: 0.25}
+  - {id: FT-R17a1, kind: fuse, branch: T-R17a1, at: R17a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R17a2, kind: fuse, branch: T-R17a2, at: R17a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R17a3, kind: fuse, branch: T-R17a3, at: R17a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R17b1, kind: fuse, branch: L-R17b1, at: R17, reclosing_hours: 0.25}
+  - {id: FT-R17b1, kind: fuse, branch: T-R17b1, at: R17b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R17b2, kind: fuse, branch: T-R17b2, at: R17b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R17b3, kind: fuse, branch: T-R17b3, at: R17b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R17b4, kind: fuse, branch: T-R17b4, at: R17b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R18a1, kind: fuse, branch: L-R18a1, at: R18, reclosing_hours: 0.25}
+  - {id: FT-R18a1, kind: fuse, branch: T-R18a1, at: R18a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R18a2, kind: fuse, branch: T-R18a2, at: R18a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R18b1, kind: fuse, branch: L-R18b1, at: R18, reclosing_hours: 0.25}
+  - {id: FT-R18b1, kind: fuse, branch: T-R18b1, at: R18b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R18b2, kind: fuse, branch: T-R18b2, at: R18b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R18b3, kind: fuse, branch: T-R18b3, at: R18b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R18b4, kind: fuse, branch: T-R18b4, at: R18b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-R19, kind: switch, branch: L-R19, at: R18}
+  - {id: F-R19a1, kind: fuse, branch: L-R19a1, at: R19, reclosing_hours: 0.25}
+  - {id: FT-R19a1, kind: fuse, branch: T-R19a1, at: R19a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R19a2, kind: fuse, branch: T-R19a2, at: R19a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R19a3, kind: fuse, branch: T-R19a3, at: R19a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R19b1, kind: fuse, branch: L-R19b1, at: R19, reclosing_hours: 0.25}
+  - {id: FT-R19b1, kind: fuse, branch: T-R19b1, at: R19b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R19b2, kind: fuse, branch: T-R19b2, at: R19b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R20a1, kind: fuse, branch: L-R20a1, at: R20, reclosing_hours: 0.25}
+  - {id: FT-R20a1, kind: fuse, branch: T-R20a1, at: R20a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R20a2, kind: fuse, branch: T-R20a2, at: R20a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R20a3, kind: fuse, branch: T-R20a3, at: R20a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R20a4, kind: fuse, branch: T-R20a4, at: R20a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R20b1, kind: fuse, branch: L-R20b1, at: R20, reclosing_hours: 0.25}
+  - {id: FT-R20b1, kind: fuse, branch: T-R20b1, at: R20b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R20b2, kind: fuse, branch: T-R20b2, at: R20b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R20b3, kind: fuse, branch: T-R20b3, at: R20b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: S-R21, kind: switch, branch: L-R21, at: R20}
+  - {id: F-R21a1, kind: fuse, branch: L-R21a1, at: R21, reclosing_hours: 0.25}
+  - {id: FT-R21a1, kind: fuse, branch: T-R21a1, at: R21a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R21a2, kind: fuse, branch: T-R21a2, at: R21a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R21b1, kind: fuse, branch: L-R21b1, at: R21, reclosing_hours: 0.25}
+  - {id: FT-R21b1, kind: fuse, branch: T-R21b1, at: R21b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R21b2, kind: fuse, branch: T-R21b2, at: R21b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R21b3, kind: fuse, branch: T-R21b3, at: R21b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R21b4, kind: fuse, branch: T-R21b4, at: R21b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R22a1, kind: fuse, branch: L-R22a1, at: R22, reclosing_hours: 0.25}
+  - {id: FT-R22a1, kind: fuse, branch: T-R22a1, at: R22a1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R22a2, kind: fuse, branch: T-R22a2, at: R22a2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R22a3, kind: fuse, branch: T-R22a3, at: R22a3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R22a4, kind: fuse, branch: T-R22a4, at: R22a4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: F-R22b1, kind: fuse, branch: L-R22b1, at: R22, reclosing_hours: 0.25}
+  - {id: FT-R22b1, kind: fuse, branch: T-R22b1, at: R22b1, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R22b2, kind: fuse, branch: T-R22b2, at: R22b2, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R22b3, kind: fuse, branch: T-R22b3, at: R22b3, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: FT-R22b4, kind: fuse, branch: T-R22b4, at: R22b4, fuse_saving: false, reclosing_hours: 0.25}
+  - {id: TIE-C14-F14, kind: switch, branch: L-C14-F14, at: F14, normally_open: true, type: remote}
+  - {id: TIE-S22-R22, kind: switch, branch: L-S22-R22, at: R22, normally_open: true}
+  - {id: TIE-S10-R10, kind: switch, branch: L-S10-R10, at: R10, normally_open: true}
+  - {id: TIE-F5-R3, kind: switch, branch: L-F5-R3, at: R3, normally_open: true}
+loads:
+  - {id: C2a1, node: C2a1t, customers: 25, average_kw: 11.2, sector: residential, feeder: Centro}
+  - {id: C2a2, node: C2a2t, customers: 120, average_kw: 54.0, sector: residential, feeder: Centro}
+  - {id: C2a3, node: C2a3t, customers: 19, average_kw: 8.6, sector: residential, feeder: Centro}
+  - {id: C2a4, node: C2a4t, customers: 40, average_kw: 18.0, sector: residential, feeder: Centro}
+  - {id: C2b1, node: C2b1t, customers: 36, average_kw: 16.2, sector: residential, feeder: Centro}
+  - {id: C2b2, node: C2b2t, customers: 22, average_kw: 9.9, sector: residential, feeder: Centro}
+  - {id: C3a1, node: C3a1t, customers: 34, average_kw: 15.3, sector: residential, feeder: Centro}
+  - {id: C3a2, node: C3a2t, customers: 21, average_kw: 9.5, sector: residential, feeder: Centro}
+  - {id: C3a3, node: C3a3t, customers: 45, average_kw: 20.2, sector: residential, feeder: Centro}
+  - {id: C3a4, node: C3a4t, customers: 20, average_kw: 9.0, sector: residential, feeder: Centro}
+  - {id: C3b1, node: C3b1t, customers: 24, average_kw: 10.8, sector: residential, feeder: Centro}
+  - {id: C3b2, node: C3b2t, customers: 46, average_kw: 20.7, sector: residential, feeder: Centro}
+  - {id: C4a1, node: C4a1t, customers: 18, average_kw: 8.1, sector: residential, feeder: Centro, critical: true}
+  - {id: C4a2, node: C4a2t, customers: 29, average_kw: 13.1, sector: residential, feeder: Centro}
+  - {id: C4b1, node: C4b1t, customers: 1, average_kw: 214.1, sector: industrial, feeder: Centro}
+  - {id: C4b2, node: C4b2t, customers: 51, average_kw: 22.9, sector: residential, feeder: Centro}
+  - {id: C5a1, node: C5a1t, customers: 12, average_kw: 5.4, sector: residential, feeder: Centro}
+  - {id: C5a2, node: C5a2t, customers: 1, average_kw: 128.4, sector: industrial, feeder: Centro}
+  - {id: C5a3, node: C5a3t, customers: 91, average_kw: 41.0, sector: residential, feeder: Centro}
+  - {id: C5a4, node: C5a4t, customers: 34, average_kw: 15.3, sector: residential, feeder: Centro}
+  - {id: C5b1, node: C5b1t, customers: 35, average_kw: 15.8, sector: residential, feeder: Centro}
+  - {id: C5b2, node: C5b2t, customers: 49, average_kw: 22.1, sector: residential, feeder: Centro}
+  - {id: C5b3, node: C5b3t, customers: 65, average_kw: 29.2, sector: residential, feeder: Centro}
+  - {id: C6a1, node: C6a1t, customers: 118, average_kw: 53.1, sector: residential, feeder: Centro}
+  - {id: C6a2, node: C6a2t, customers: 18, average_kw: 8.1, sector: residential, feeder: Centro}
+  - {id: C6a3, node: C6a3t, customers: 70, average_kw: 31.5, sector: residential, feeder: Centro}
+  - {id: C6a4, node: C6a4t, customers: 120, average_kw: 54.0, sector: residential, feeder: Centro}
+  - {id: C6b1, node: C6b1t, customers: 50, average_kw: 22.5, sector: residential, feeder: Centro}
+  - {id: C6b2, node: C6b2t, customers: 28, average_kw: 12.6, sector: residential, feeder: Centro}
+  - {id: C6b3, node: C6b3t, customers: 45, average_kw: 20.2, sector: residential, feeder: Centro}
+  - {id: C7a1, node: C7a1t, customers: 43, average_kw: 19.4, sector: residential, feeder: Centro}
+  - {id: C7a2, node: C7a2t, customers: 47, average_kw: 21.2, sector: residential, feeder: Centro}
+  - {id: C7a3, node: C7a3t, customers: 23, average_kw: 10.3, sector: residential, feeder: Centro}
+  - {id: C7a4, node: C7a4t, customers: 31, average_kw: 14.0, sector: residential, feeder: Centro}
+  - {id: C7b1, node: C7b1t, customers: 38, average_kw: 17.1, sector: residential, feeder: Centro}
+  - {id: C7b2, node: C7b2t, customers: 56, average_kw: 25.2, sector: residential, feeder: Centro}
+  - {id: C7b3, node: C7b3t, customers: 36, average_kw: 16.2, sector: residential, feeder: Centro}
+  - {id: C8a1, node: C8a1t, customers: 44, average_kw: 19.8, sector: residential, feeder: Centro}
+  - {id: C8a2, node: C8a2t, customers: 35, average_kw: 15.8, sector: residential, feeder: Centro}
+  - {id: C8b1, node: C8b1t, customers: 41, average_kw: 18.4, sector: residential, feeder: Centro}
+  - {id: C8b2, node: C8b2t, customers: 31, average_kw: 14.0, sector: residential, feeder: Centro}
+  - {id: C8b3, node: C8b3t, customers: 23, average_kw: 10.3, sector: residential, feeder: Centro}
+  - {id: C8b4, node: C8b4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
+  - {id: C9a1, node: C9a1t, customers: 51, average_kw: 22.9, sector: residential, feeder: Centro}
+  - {id: C9a2, node: C9a2t, customers: 1, average_kw: 257.3, sector: industrial, feeder: Centro}
+  - {id: C9b1, node: C9b1t, customers: 19, average_kw: 8.6, sector: residential, feeder: Centro}
+  - {id: C9b2, node: C9b2t, customers: 102, average_kw: 45.9, sector: residential, feeder: Centro}
+  - {id: C9b3, node: C9b3t, customers: 34, average_kw: 15.3, sector: residential, feeder: Centro}
+  - {id: C10a1, node: C10a1t, customers: 19, average_kw: 8.6, sector: residential, feeder: Centro}
+  - {id: C10a2, node: C10a2t, customers: 80, average_kw: 36.0, sector: residential, feeder: Centro}
+  - {id: C10b1, node: C10b1t, customers: 22, average_kw: 9.9, sector: residential, feeder: Centro}
+  - {id: C10b2, node: C10b2t, customers: 49, average_kw: 22.1, sector: residential, feeder: Centro}
+  - {id: C10b3, node: C10b3t, customers: 58, average_kw: 26.1, sector: residential, feeder: Centro}
+  - {id: C10b4, node: C10b4t, customers: 60, average_kw: 27.0, sector: residential, feeder: Centro}
+  - {id: C11a1, node: C11a1t, customers: 45, average_kw: 20.2, sector: residential, feeder: Centro}
+  - {id: C11a2, node: C11a2t, customers: 98, average_kw: 44.1, sector: residential, feeder: Centro}
+  - {id: C11a3, node: C11a3t, customers: 42, average_kw: 18.9, sector: residential, feeder: Centro}
+  - {id: C11a4, node: C11a4t, customers: 28, average_kw: 12.6, sector: residential, feeder: Centro}
+  - {id: C11b1, node: C11b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
+  - {id: C11b2, node: C11b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
+  - {id: C11b3, node: C11b3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Centro}
+  - {id: C12a1, node: C12a1t, customers: 53, average_kw: 23.9, sector: residential, feeder: Centro}
+  - {id: C12a2, node: C12a2t, customers: 53, average_kw: 23.9, sector: residential, feeder: Centro}
+  - {id: C12a3, node: C12a3t, customers: 62, average_kw: 27.9, sector: residential, feeder: Centro}
+  - {id: C12a4, node: C12a4t, customers: 40, average_kw: 18.0, sector: residential, feeder: Centro}
+  - {id: C12b1, node: C12b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Centro}
+  - {id: C12b2, node: C12b2t, customers: 15, average_kw: 13.5, sector: rural, feeder: Centro}
+  - {id: C12b3, node: C12b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Centro}
+  - {id: C12b4, node: C12b4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Centro}
+  - {id: C13a1, node: C13a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Centro}
+  - {id: C13a2, node: C13a2t, customers: 20, average_kw: 9.0, sector: residential, feeder: Centro}
+  - {id: C13a3, node: C13a3t, customers: 23, average_kw: 10.3, sector: residential, feeder: Centro}
+  - {id: C13a4, node: C13a4t, customers: 16, average_kw: 7.2, sector: residential, feeder: Centro}
+  - {id: C13b1, node: C13b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
+  - {id: C13b2, node: C13b2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Centro}
+  - {id: C14a1, node: C14a1t, customers: 1, average_kw: 237.3, sector: industrial, feeder: Centro}
+  - {id: C14a2, node: C14a2t, customers: 27, average_kw: 12.2, sector: residential, feeder: Centro}
+  - {id: C14b1, node: C14b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
+  - {id: C14b2, node: C14b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
+  - {id: F2a1, node: F2a1t, customers: 158, average_kw: 71.1, sector: residential, feeder: Fábricas}
+  - {id: F2a2, node: F2a2t, customers: 52, average_kw: 23.4, sector: residential, feeder: Fábricas}
+  - {id: F2a3, node: F2a3t, customers: 1, average_kw: 316.5, sector: industrial, feeder: Fábricas}
+  - {id: F2b1, node: F2b1t, customers: 1, average_kw: 131.7, sector: industrial, feeder: Fábricas}
+  - {id: F2b2, node: F2b2t, customers: 1, average_kw: 189.4, sector: industrial, feeder: Fábricas}
+  - {id: F2b3, node: F2b3t, customers: 64, average_kw: 28.8, sector: residential, feeder: Fábricas}
+  - {id: F2b4, node: F2b4t, customers: 1, average_kw: 168.8, sector: industrial, feeder: Fábricas}
+  - {id: F3a1, node: F3a1t, customers: 25, average_kw: 11.2, sector: residential, feeder: Fábricas}
+  - {id: F3a2, node: F3a2t, customers: 18, average_kw: 8.1, sector: residential, feeder: Fábricas}
+  - {id: F3a3, node: F3a3t, customers: 85, average_kw: 38.2, sector: residential, feeder: Fábricas}
+  - {id: F3a4, node: F3a4t, customers: 128, average_kw: 57.6, sector: residential, feeder: Fábricas}
+  - {id: F3b1, node: F3b1t, customers: 1, average_kw: 160.6, sector: industrial, feeder: Fábricas}
+  - {id: F3b2, node: F3b2t, customers: 14, average_kw: 6.3, sector: residential, feeder: Fábricas}
+  - {id: F4a1, node: F4a1t, customers: 25, average_kw: 11.2, sector: residential, feeder: Fábricas}
+  - {id: F4a2, node: F4a2t, customers: 16, average_kw: 7.2, sector: residential, feeder: Fábricas}
+  - {id: F4a3, node: F4a3t, customers: 1, average_kw: 215.8, sector: industrial, feeder: Fábricas}
+  - {id: F4a4, node: F4a4t, customers: 48, average_kw: 21.6, sector: residential, feeder: Fábricas}
+  - {id: F4b1, node: F4b1t, customers: 1, average_kw: 150.9, sector: industrial, feeder: Fábricas}
+  - {id: F4b2, node: F4b2t, customers: 1, average_kw: 213.4, sector: industrial, feeder: Fábricas}
+  - {id: F5a1, node: F5a1t, customers: 40, average_kw: 18.0, sector: residential, feeder: Fábricas}
+  - {id: F5a2, node: F5a2t, customers: 1, average_kw: 133.0, sector: industrial, feeder: Fábricas}
+  - {id: F5b1, node: F5b1t, customers: 28, average_kw: 12.6, sector: residential, feeder: Fábricas}
+  - {id: F5b2, node: F5b2t, customers: 22, average_kw: 9.9, sector: residential, feeder: Fábricas}
+  - {id: F6a1, node: F6a1t, customers: 32, average_kw: 14.4, sector: residential, feeder: Fábricas}
+  - {id: F6a2, node: F6a2t, customers: 42, average_kw: 18.9, sector: residential, feeder: Fábricas}
+  - {id: F6b1, node: F6b1t, customers: 27, average_kw: 12.2, sector: residential, feeder: Fábricas}
+  - {id: F6b2, node: F6b2t, customers: 1, average_kw: 321.8, sector: industrial, feeder: Fábricas}
+  - {id: F6b3, node: F6b3t, customers: 19, average_kw: 8.6, sector: residential, feeder: Fábricas}
+  - {id: F7a1, node: F7a1t, customers: 1, average_kw: 155.6, sector: industrial, feeder: Fábricas}
+  - {id: F7a2, node: F7a2t, customers: 42, average_kw: 18.9, sector: residential, feeder: Fábricas}
+  - {id: F7a3, node: F7a3t, customers: 1, average_kw: 216.5, sector: industrial, feeder: Fábricas}
+  - {id: F7b1, node: F7b1t, customers: 15, average_kw: 6.8, sector: residential, feeder: Fábricas}
+  - {id: F7b2, node: F7b2t, customers: 49, average_kw: 22.1, sector: residential, feeder: Fábricas}
+  - {id: F8a1, node: F8a1t, customers: 1, average_kw: 220.6, sector: industrial, feeder: Fábricas}
+  - {id: F8a2, node: F8a2t, customers: 1, average_kw: 160.5, sector: industrial, feeder: Fábricas}
+  - {id: F8b1, node: F8b1t, customers: 16, average_kw: 7.2, sector: residential, feeder: Fábricas}
+  - {id: F8b2, node: F8b2t, customers: 1, average_kw: 391.3, sector: industrial, feeder: Fábricas}
+  - {id: F9a1, node: F9a1t, customers: 1, average_kw: 284.0, sector: industrial, feeder: Fábricas}
+  - {id: F9a2, node: F9a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
+  - {id: F9a3, node: F9a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
+  - {id: F9b1, node: F9b1t, customers: 27, average_kw: 12.2, sector: residential, feeder: Fábricas}
+  - {id: F9b2, node: F9b2t, customers: 30, average_kw: 13.5, sector: residential, feeder: Fábricas}
+  - {id: F10a1, node: F10a1t, customers: 17, average_kw: 15.3, sector: rural, feeder: Fábricas}
+  - {id: F10a2, node: F10a2t, customers: 1, average_kw: 109.0, sector: industrial, feeder: Fábricas}
+  - {id: F10a3, node: F10a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
+  - {id: F10a4, node: F10a4t, customers: 1, average_kw: 202.8, sector: industrial, feeder: Fábricas}
+  - {id: F10b1, node: F10b1t, customers: 9, average_kw: 8.1, sector: rural, feeder: Fábricas}
+  - {id: F10b2, node: F10b2t, customers: 25, average_kw: 22.5, sector: rural, feeder: Fábricas}
+  - {id: F11a1, node: F11a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
+  - {id: F11a2, node: F11a2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Fábricas}
+  - {id: F11a3, node: F11a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Fábricas}
+  - {id: F11a4, node: F11a4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
+  - {id: F11b1, node: F11b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
+  - {id: F11b2, node: F11b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
+  - {id: F11b3, node: F11b3t, customers: 1, average_kw: 375.1, sector: industrial, feeder: Fábricas}
+  - {id: F12a1, node: F12a1t, customers: 1, average_kw: 394.2, sector: industrial, feeder: Fábricas}
+  - {id: F12a2, node: F12a2t, customers: 1, average_kw: 366.9, sector: industrial, feeder: Fábricas}
+  - {id: F12b1, node: F12b1t, customers: 11, average_kw: 9.9, sector: rural, feeder: Fábricas}
+  - {id: F12b2, node: F12b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas}
+  - {id: F12b3, node: F12b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Fábricas}
+  - {id: F13a1, node: F13a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Fábricas}
+  - {id: F13a2, node: F13a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas}
+  - {id: F13a3, node: F13a3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Fábricas}
+  - {id: F13b1, node: F13b1t, customers: 1, average_kw: 280.2, sector: industrial, feeder: Fábricas}
+  - {id: F13b2, node: F13b2t, customers: 1, average_kw: 97.4, sector: industrial, feeder: Fábricas}
+  - {id: F13b3, node: F13b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
+  - {id: F13b4, node: F13b4t, customers: 13, average_kw: 11.7, sector: rural, feeder: Fábricas}
+  - {id: F14a1, node: F14a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
+  - {id: F14a2, node: F14a2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Fábricas}
+  - {id: F14a3, node: F14a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas}
+  - {id: F14a4, node: F14a4t, customers: 1, average_kw: 364.6, sector: industrial, feeder: Fábricas}
+  - {id: F14b1, node: F14b1t, customers: 8, average_kw: 7.2, sector: rural, feeder: Fábricas}
+  - {id: F14b2, node: F14b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas}
+  - {id: F14b3, node: F14b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
+  - {id: S2a1, node: S2a1t, customers: 24, average_kw: 10.8, sector: residential, feeder: Serra}
+  - {id: S2a2, node: S2a2t, customers: 15, average_kw: 6.8, sector: residential, feeder: Serra}
+  - {id: S2b1, node: S2b1t, customers: 1, average_kw: 385.8, sector: industrial, feeder: Serra}
+  - {id: S2b2, node: S2b2t, customers: 26, average_kw: 11.7, sector: residential, feeder: Serra}
+  - {id: S2b3, node: S2b3t, customers: 39, average_kw: 17.6, sector: residential, feeder: Serra}
+  - {id: S2b4, node: S2b4t, customers: 40, average_kw: 18.0, sector: residential, feeder: Serra}
+  - {id: S3a1, node: S3a1t, customers: 136, average_kw: 61.2, sector: residential, feeder: Serra}
+  - {id: S3a2, node: S3a2t, customers: 45, average_kw: 20.2, sector: residential, feeder: Serra}
+  - {id: S3a3, node: S3a3t, customers: 78, average_kw: 35.1, sector: residential, feeder: Serra}
+  - {id: S3b1, node: S3b1t, customers: 16, average_kw: 7.2, sector: residential, feeder: Serra}
+  - {id: S3b2, node: S3b2t, customers: 1, average_kw: 212.1, sector: industrial, feeder: Serra}
+  - {id: S3b3, node: S3b3t, customers: 53, average_kw: 23.9, sector: residential, feeder: Serra}
+  - {id: S4a1, node: S4a1t, customers: 33, average_kw: 14.8, sector: residential, feeder: Serra}
+  - {id: S4a2, node: S4a2t, customers: 26, average_kw: 11.7, sector: residential, feeder: Serra}
+  - {id: S4a3, node: S4a3t, customers: 87, average_kw: 39.1, sector: residential, feeder: Serra}
+  - {id: S4b1, node: S4b1t, customers: 52, average_kw: 23.4, sector: residential, feeder: Serra}
+  - {id: S4b2, node: S4b2t, customers: 36, average_kw: 16.2, sector: residential, feeder: Serra}
+  - {id: S4b3, node: S4b3t, customers: 46, average_kw: 20.7, sector: residential, feeder: Serra}
+  - {id: S5a1, node: S5a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: S5a2, node: S5a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S5a3, node: S5a3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
+  - {id: S5a4, node: S5a4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S5b1, node: S5b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S5b2, node: S5b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S5b3, node: S5b3t, customers: 1, average_kw: 157.5, sector: industrial, feeder: Serra}
+  - {id: S5b4, node: S5b4t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
+  - {id: S6a1, node: S6a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: S6a2, node: S6a2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
+  - {id: S6a3, node: S6a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: S6a4, node: S6a4t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
+  - {id: S6b1, node: S6b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S6b2, node: S6b2t, customers: 10, average_kw: 9.0, sector: rural, feeder: Serra}
+  - {id: S7a1, node: S7a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
+  - {id: S7a2, node: S7a2t, customers: 14, average_kw: 12.6, sector: rural, feeder: Serra}
+  - {id: S7b1, node: S7b1t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
+  - {id: S7b2, node: S7b2t, customers: 11, average_kw: 9.9, sector: rural, feeder: Serra}
+  - {id: S7b3, node: S7b3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S7b4, node: S7b4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S8a1, node: S8a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
+  - {id: S8a2, node: S8a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S8a3, node: S8a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S8b1, node: S8b1t, customers: 1, average_kw: 83.7, sector: industrial, feeder: Serra}
+  - {id: S8b2, node: S8b2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
+  - {id: S8b3, node: S8b3t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
+  - {id: S8b4, node: S8b4t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
+  - {id: S9a1, node: S9a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S9a2, node: S9a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S9b1, node: S9b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S9b2, node: S9b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S10a1, node: S10a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S10a2, node: S10a2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
+  - {id: S10a3, node: S10a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S10a4, node: S10a4t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
+  - {id: S10b1, node: S10b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S10b2, node: S10b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S10b3, node: S10b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S11a1, node: S11a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
+  - {id: S11a2, node: S11a2t, customers: 1, average_kw: 327.9, sector: industrial, feeder: Serra}
+  - {id: S11a3, node: S11a3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S11b1, node: S11b1t, customers: 11, average_kw: 9.9, sector: rural, feeder: Serra}
+  - {id: S11b2, node: S11b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S11b3, node: S11b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S12a1, node: S12a1t, customers: 1, average_kw: 310.2, sector: industrial, feeder: Serra}
+  - {id: S12a2, node: S12a2t, customers: 20, average_kw: 18.0, sector: rural, feeder: Serra}
+  - {id: S12a3, node: S12a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S12b1, node: S12b1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Serra}
+  - {id: S12b2, node: S12b2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra}
+  - {id: S13a1, node: S13a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S13a2, node: S13a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S13a3, node: S13a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S13b1, node: S13b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S13b2, node: S13b2t, customers: 11, average_kw: 9.9, sector: rural, feeder: Serra}
+  - {id: S14a1, node: S14a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S14a2, node: S14a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S14a3, node: S14a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S14a4, node: S14a4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S14b1, node: S14b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S14b2, node: S14b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S14b3, node: S14b3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S14b4, node: S14b4t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: S15a1, node: S15a1t, customers: 1, average_kw: 144.3, sector: industrial, feeder: Serra}
+  - {id: S15a2, node: S15a2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
+  - {id: S15b1, node: S15b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: S15b2, node: S15b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S16a1, node: S16a1t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
+  - {id: S16a2, node: S16a2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
+  - {id: S16a3, node: S16a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S16a4, node: S16a4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S16b1, node: S16b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S16b2, node: S16b2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: S17a1, node: S17a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S17a2, node: S17a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S17a3, node: S17a3t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
+  - {id: S17b1, node: S17b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S17b2, node: S17b2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
+  - {id: S18a1, node: S18a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S18a2, node: S18a2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
+  - {id: S18a3, node: S18a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S18b1, node: S18b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S18b2, node: S18b2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
+  - {id: S19a1, node: S19a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S19a2, node: S19a2t, customers: 1, average_kw: 371.3, sector: industrial, feeder: Serra}
+  - {id: S19a3, node: S19a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S19a4, node: S19a4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S19b1, node: S19b1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Serra}
+  - {id: S19b2, node: S19b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
+  - {id: S19b3, node: S19b3t, customers: 1, average_kw: 376.4, sector: industrial, feeder: Serra}
+  - {id: S19b4, node: S19b4t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: S20a1, node: S20a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S20a2, node: S20a2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra}
+  - {id: S20b1, node: S20b1t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
+  - {id: S20b2, node: S20b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S20b3, node: S20b3t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra}
+  - {id: S20b4, node: S20b4t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: S21a1, node: S21a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S21a2, node: S21a2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra}
+  - {id: S21b1, node: S21b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: S21b2, node: S21b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
+  - {id: S22a1, node: S22a1t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
+  - {id: S22a2, node: S22a2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
+  - {id: S22a3, node: S22a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S22a4, node: S22a4t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
+  - {id: S22b1, node: S22b1t, customers: 20, average_kw: 18.0, sector: rural, feeder: Serra}
+  - {id: S22b2, node: S22b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
+  - {id: S22b3, node: S22b3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
+  - {id: R2a1, node: R2a1t, customers: 20, average_kw: 9.0, sector: residential, feeder: Rio}
+  - {id: R2a2, node: R2a2t, customers: 67, average_kw: 30.2, sector: residential, feeder: Rio}
+  - {id: R2a3, node: R2a3t, customers: 92, average_kw: 41.4, sector: residential, feeder: Rio}
+  - {id: R2a4, node: R2a4t, customers: 65, average_kw: 29.2, sector: residential, feeder: Rio}
+  - {id: R2b1, node: R2b1t, customers: 39, average_kw: 17.6, sector: residential, feeder: Rio}
+  - {id: R2b2, node: R2b2t, customers: 25, average_kw: 11.2, sector: residential, feeder: Rio}
+  - {id: R2b3, node: R2b3t, customers: 76, average_kw: 34.2, sector: residential, feeder: Rio}
+  - {id: R2b4, node: R2b4t, customers: 29, average_kw: 13.1, sector: residential, feeder: Rio}
+  - {id: R3a1, node: R3a1t, customers: 1, average_kw: 95.2, sector: industrial, feeder: Rio}
+  - {id: R3a2, node: R3a2t, customers: 62, average_kw: 27.9, sector: residential, feeder: Rio}
+  - {id: R3a3, node: R3a3t, customers: 29, average_kw: 13.1, sector: residential, feeder: Rio}
+  - {id: R3a4, node: R3a4t, customers: 35, average_kw: 15.8, sector: residential, feeder: Rio}
+  - {id: R3b1, node: R3b1t, customers: 20, average_kw: 9.0, sector: residential, feeder: Rio}
+  - {id: R3b2, node: R3b2t, customers: 73, average_kw: 32.9, sector: residential, feeder: Rio}
+  - {id: R3b3, node: R3b3t, customers: 27, average_kw: 12.2, sector: residential, feeder: Rio}
+  - {id: R4a1, node: R4a1t, customers: 22, average_kw: 9.9, sector: residential, feeder: Rio}
+  - {id: R4a2, node: R4a2t, customers: 40, average_kw: 18.0, sector: residential, feeder: Rio}
+  - {id: R4a3, node: R4a3t, customers: 52, average_kw: 23.4, sector: residential, feeder: Rio}
+  - {id: R4a4, node: R4a4t, customers: 44, average_kw: 19.8, sector: residential, feeder: Rio}
+  - {id: R4b1, node: R4b1t, customers: 78, average_kw: 35.1, sector: residential, feeder: Rio}
+  - {id: R4b2, node: R4b2t, customers: 1, average_kw: 104.4, sector: industrial, feeder: Rio}
+  - {id: R4b3, node: R4b3t, customers: 24, average_kw: 10.8, sector: residential, feeder: Rio}
+  - {id: R5a1, node: R5a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R5a2, node: R5a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R5b1, node: R5b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R5b2, node: R5b2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio}
+  - {id: R5b3, node: R5b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R5b4, node: R5b4t, customers: 1, average_kw: 362.3, sector: industrial, feeder: Rio}
+  - {id: R6a1, node: R6a1t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
+  - {id: R6a2, node: R6a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R6a3, node: R6a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R6b1, node: R6b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, critical: true}
+  - {id: R6b2, node: R6b2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
+  - {id: R7a1, node: R7a1t, customers: 1, average_kw: 309.8, sector: industrial, feeder: Rio}
+  - {id: R7a2, node: R7a2t, customers: 11, average_kw: 9.9, sector: rural, feeder: Rio}
+  - {id: R7b1, node: R7b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R7b2, node: R7b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R8a1, node: R8a1t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
+  - {id: R8a2, node: R8a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R8b1, node: R8b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R8b2, node: R8b2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R9a1, node: R9a1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Rio}
+  - {id: R9a2, node: R9a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R9a3, node: R9a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R9b1, node: R9b1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Rio}
+  - {id: R9b2, node: R9b2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R9b3, node: R9b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R10a1, node: R10a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R10a2, node: R10a2t, customers: 1, average_kw: 301.3, sector: industrial, feeder: Rio}
+  - {id: R10a3, node: R10a3t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
+  - {id: R10a4, node: R10a4t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
+  - {id: R10b1, node: R10b1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R10b2, node: R10b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R11a1, node: R11a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R11a2, node: R11a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R11a3, node: R11a3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R11b1, node: R11b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R11b2, node: R11b2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
+  - {id: R12a1, node: R12a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R12a2, node: R12a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R12a3, node: R12a3t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio}
+  - {id: R12a4, node: R12a4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R12b1, node: R12b1t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
+  - {id: R12b2, node: R12b2t, customers: 1, average_kw: 275.4, sector: industrial, feeder: Rio}
+  - {id: R12b3, node: R12b3t, customers: 1, average_kw: 337.3, sector: industrial, feeder: Rio}
+  - {id: R12b4, node: R12b4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R13a1, node: R13a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R13a2, node: R13a2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R13b1, node: R13b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R13b2, node: R13b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R13b3, node: R13b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R13b4, node: R13b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R14a1, node: R14a1t, customers: 14, average_kw: 12.6, sector: rural, feeder: Rio}
+  - {id: R14a2, node: R14a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R14b1, node: R14b1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R14b2, node: R14b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R14b3, node: R14b3t, customers: 11, average_kw: 9.9, sector: rural, feeder: Rio}
+  - {id: R14b4, node: R14b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R15a1, node: R15a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R15a2, node: R15a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R15a3, node: R15a3t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
+  - {id: R15b1, node: R15b1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R15b2, node: R15b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R15b3, node: R15b3t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
+  - {id: R16a1, node: R16a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R16a2, node: R16a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R16a3, node: R16a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R16b1, node: R16b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R16b2, node: R16b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R16b3, node: R16b3t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
+  - {id: R16b4, node: R16b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R17a1, node: R17a1t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
+  - {id: R17a2, node: R17a2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio}
+  - {id: R17a3, node: R17a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R17b1, node: R17b1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R17b2, node: R17b2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
+  - {id: R17b3, node: R17b3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R17b4, node: R17b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R18a1, node: R18a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R18a2, node: R18a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R18b1, node: R18b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R18b2, node: R18b2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
+  - {id: R18b3, node: R18b3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R18b4, node: R18b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R19a1, node: R19a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R19a2, node: R19a2t, customers: 15, average_kw: 13.5, sector: rural, feeder: Rio}
+  - {id: R19a3, node: R19a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R19b1, node: R19b1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R19b2, node: R19b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R20a1, node: R20a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R20a2, node: R20a2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
+  - {id: R20a3, node: R20a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
+  - {id: R20a4, node: R20a4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R20b1, node: R20b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R20b2, node: R20b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R20b3, node: R20b3t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
+  - {id: R21a1, node: R21a1t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio}
+  - {id: R21a2, node: R21a2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R21b1, node: R21b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R21b2, node: R21b2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R21b3, node: R21b3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
+  - {id: R21b4, node: R21b4t, customers: 1, average_kw: 151.7, sector: industrial, feeder: Rio}
+  - {id: R22a1, node: R22a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R22a2, node: R22a2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R22a3, node: R22a3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
+  - {id: R22a4, node: R22a4t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
+  - {id: R22b1, node: R22b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: R22b2, node: R22b2t, customers: 13, average_kw: 11.7, sector: rural, feeder: Rio}
+  - {id: R22b3, node: R22b3t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
+  - {id: R22b4, node: R22b4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+roads:
+  - {id: Road C1, from: SE, to: C1}
+  - {id: Road C2, from: C1, to: C2}
+  - {id: Road C3, from: C2, to: C3}
+  - {id: Road C4, from: C3, to: C4}
+  - {id: Road C5, from: C4, to: C5}
+  - {id: Road C6, from: C5, to: C6}
+  - {id: Road C7, from: C6, to: C7}
+  - {id: Road C8, from: C7, to: C8}
+  - {id: Road C9, from: C8, to: C9}
+  - {id: Road C10, from: C9, to: C10}
+  - {id: Road C11, from: C10, to: C11}
+  - {id: Road C12, from: C11, to: C12}
+  - {id: Road C13, from: C12, to: C13}
+  - {id: Road C14, from: C13, to: C14}
+  - {id: Road F1, from: SE, to: F1}
+  - {id: Road F2, from: F1, to: F2}
+  - {id: Road F3, from: F2, to: F3}
+  - {id: Road F4, from: F3, to: F4}
+  - {id: Road F5, from: F4, to: F5}
+  - {id: Road F6, from: F5, to: F6}
+  - {id: Road F7, from: F6, to: F7}
+  - {id: Road F8, from: F7, to: F8}
+  - {id: Road F9, from: F8, to: F9}
+  - {id: Road F10, from: F9, to: F10}
+  - {id: Road F11, from: F10, to: F11}
+  - {id: Road F12, from: F11, to: F12}
+  - {id: Road F13, from: F12, to: F13}
+  - {id: Road F14, from: F13, to: F14}
+  - {id: Road S1, from: SE, to: S1}
+  - {id: Road S2, from: S1, to: S2}
+  - {id: Road S3, from: S2, to: S3}
+  - {id: Road S4, from: S3, to: S4}
+  - {id: Road S5, from: S4, to: S5}
+  - {id: Road S6, from: S5, to: S6}
+  - {id: Road S7, from: S6, to: S7}
+  - {id: Road S8, from: S7, to: S8}
+  - {id: Road S9, from: S8, to: S9}
+  - {id: Road S10, from: S9, to: S10}
+  - {id: Road S11, from: S10, to: S11}
+  - {id: Road S12, from: S11, to: S12}
+  - {id: Road S13, from: S12, to: S13}
+  - {id: Road S14, from: S13, to: S14}
+  - {id: Road S15, from: S14, to: S15}
+  - {id: Road S16, from: S15, to: S16}
+  - {id: Road S17, from: S16, to: S17}
+  - {id: Road S18, from: S17, to: S18}
+  - {id: Road S19, from: S18, to: S19}
+  - {id: Road S20, from: S19, to: S20}
+  - {id: Road S21, from: S20, to: S21}
+  - {id: Road S22, from: S21, to: S22}
+  - {id: Road R1, from: SE, to: R1}
+  - {id: Road R2, from: R1, to: R2}
+  - {id: Road R3, from: R2, to: R3}
+  - {id: Road R4, from: R3, to: R4}
+  - {id: Road R5, from: R4, to: R5}
+  - {id: Road R6, from: R5, to: R6}
+  - {id: Road R7, from: R6, to: R7}
+  - {id: Road R8, from: R7, to: R8}
+  - {id: Road R9, from: R8, to: R9}
+  - {id: Road R10, from: R9, to: R10}
+  - {id: Road R11, from: R10, to: R11}
+  - {id: Road R12, from: R11, to: R12}
+  - {id: Road R13, from: R12, to: R13}
+  - {id: Road R14, from: R13, to: R14}
+  - {id: Road R15, from: R14, to: R15}
+  - {id: Road R16, from: R15, to: R16}
+  - {id: Road R17, from: R16, to: R17}
+  - {id: Road R18, from: R17, to: R18}
+  - {id: Road R19, from: R18, to: R19}
+  - {id: Road R20, from: R19, to: R20}
+  - {id: Road R21, from: R20, to: R21}
+  - {id: Road R22, from: R21, to: R22}
+  - {id: Road C14-F14, from: C14, to: F14}
+  - {id: Road S22-R22, from: S22, to: R22}
+  - {id: Road S10-R10, from: S10, to: R10, closed_in_storm: true}
+  - {id: Road F5-R3, from: F5, to: R3}
+wind_months:
+  - {id: 2021-01, gust_kmh: 14 13 13 13 13 14 15 16 17 19 20 22 23 24 25 25 25 25 24 23 21 20 18 17 16 15 14 14 14 14 15 16 17 19 20 21 22 23 23 23 23 22 21 20 19 17 16 14 13 12 12 12 12 13 14 15 16 18 19 20 22 23 23 24 24 23 23 22 20 19 18 16 15 14 13 13 13 13 14 15 15 16 17 18 19 19 19 19 18 18 17 15 14 13 11 10 9 9 9 10 11 12 13 15 17 19 21 23 25 27 32 41 48 51 48 41 32 28 26 25 24 21 20 19 18 18 19 19 20 20 21 21 21 20 19 18 17 15 13 11 9 7 6 5 3 4 4 5 6 7 8 10 11 13 15 18 20 22 24 25 26 27 27 27 26 25 24 23 22 21 19 19 19 19 20 21 22 24 25 26 27 28 28 27 26 25 24 22 20 18 16 15 13 12 12 11 11 12 12 13 14 15 16 17 18 19 19 19 19 18 17 16 15 14 13 12 11 10 10 10 10 10 11 12 13 14 16 17 18 19 19 20 20 19 19 18 17 16 15 14 13 12 11 11 11 12 12 13 14 15 16 17 18 19 19 19 19 18 17 16 15 14 13 12 11 10 10 10 10 11 12 13 14 16 17 19 20 21 22 22 22 22 22 21 20 19 17 16 15 14 14 14 14 14 15 17 18 20 21 23 24 25 26 26 26 25 24 23 22 20 19 17 16 15 15 15 15 16 17 18 20 22 24 26 27 29 30 30 30 30 29 27 26 24 22 21 19 18 17 16 16 16 17 18 19 20 21 22 22 23 22 22 21 20 18 17 15 14 12 11 10 9 10 10 11 12 13 15 16 19 21 23 25 27 29 30 30 31 30 30 28 27 26 24 23 21 20 20 19 20 21 22 24 25 27 28 29 29 29 29 28 27 25 23 21 19 18 16 14 13 13 12 12 13 13 14 15 17 18 19 19 20 20 20 20 19 18 17 16 15 13 12 11 11 10 10 11 11 12 13 15 16 17 19 20 21 22 22 23 22 22 21 20 19 17 16 15 14 13 12 12 13 13 14 14 15 16 16 17 17 17 16 16 15 13 12 11 10 9 8 7 6 6 6 6 6 7 7 8 8 9 9 10 10 10 10 10 10 10 9 9 8 7 7 6 6 6 7 7 8 9 10 11 13 15 16 18 19 20 21 22 22 22 21 21 20 19 18 17 16 15 15 15 15 16 17 19 20 22 23 24 25 25 25 25 24 23 22 20 19 17 16 14 14 13 14 14 15 16 17 19 21 23 25 27 28 29 30 30 30 29 28 27 25 23 22 20 19 18 17 17 18 18 20 21 22 23 24 25 26 26 25 25 23 22 20 19 17 15 14 12 12 11 11 11 12 12 13 15 16 17 18 19 20 20 21 21 20 19 18 17 16 15 14 13 12 12 12 12 13 14 15 16 18 20 21 23 24 25 25 25 25 24 23 22 21 19 18 17 15 15 14 14 15 16 17 18 19 21 22 23 23 24 23 23 22 21 20 18 17 15 14 13 12 11 10 10 10 11 11 12 12 13 13 13 13 13 12 12 11 10 9 8 7 6 5 4 4 4 5 5 5 6 7 8 8 9 11 11 12 13 14 14 14 14 13 13 12 12 11 10 10 10 10 10 11 12 13 14 16 17 19 20 21 22 23 23 23 22 21 20 19 18 17}
+  - {id: 2021-02, gust_kmh: 16 15 14 14 14 14 15 16 18 19 20 22 23 23 24 24 23 23 22 20 19 18 16 15 14 13 13 12 13 14 15 16 17 19 21 22 24 25 26 27 27 26 26 24 23 22 20 19 18 16 15 14 14 14 14 14 15 15 16 16 16 16 15 14 13 12 10 9 8 6 5 4 3 3 4 4 5 5 6 7 8 10 11 13 14 16 17 18 18 19 19 19 18 17 17 16 15 14 13 13 13 13 14 15 16 17 18 19 19 20 20 20 19 18 17 16 15 13 12 11 10 9 9 9 9 10 10 11 12 13 14 15 16 17 17 18 18 17 17 16 15 14 13 12 11 11 11 11 12 13 14 16 18 20 22 24 26 28 29 31 31 31 31 30 29 27 26 24 23 21 20 20 20 20 22 23 25 27 28 30 31 32 32 32 32 31 29 27 25 23 21 19 18 17 16 16 17 18 19 21 23 26 28 30 32 34 36 36 36 36 35 34 32 30 28 26 25 23 22 21 21 22 23 25 27 29 30 32 34 34 35 35 34 33 31 43 53 43 24 21 19 18 17 17 17 18 19 21 23 25 27 29 30 32 33 33 33 32 31 30 28 26 24 22 21 19 18 17 17 17 18 18 19 20 21 22 22 22 22 21 20 19 17 16 14 12 11 9 8 8 8 8 8 8 9 10 11 12 13 14 15 15 16 16 16 16 15 15 14 13 12 11 11 10 9 9 9 10 10 11 12 13 14 18 28 38 46 49 46 38 28 18 14 13 12 11 10 9 9 9 10 11 11 13 14 16 17 19 20 21 22 23 23 23 23 22 21 20 19 17 17 16 15 15 15 16 17 18 19 21 23 24 26 27 27 28 27 27 26 24 23 21 20 18 17 15 15 14 14 14 15 15 16 17 18 19 19 26 36 45 51 53 51 45 36 26 18 11 8 8 7 7 8 8 9 10 11 12 13 14 15 16 16 17 17 17 16 16 15 14 13 12 11 11 11 11 11 12 13 14 15 17 18 20 21 22 23 24 24 24 23 22 21 20 18 17 16 15 14 13 13 13 14 14 15 16 17 17 17 17 17 17 16 15 14 12 11 10 8 7 6 6 6 6 6 6 7 7 8 9 9 10 11 11 11 11 11 11 11 10 10 9 8 8 7 7 7 7 8 8 9 10 12 13 14 16 17 18 19 20 20 20 20 20 19 18 17 16 15 14 14 14 14 15 16 18 19 21 23 25 27 28 29 29 29 29 28 27 26 24 22 21 19 18 18 18 18 19 20 22 24 26 28 30 32 33 34 35 35 34 33 31 29 27 25 24 22 20 19 19 19 19 20 21 23 24 25 27 28 28 28 28 27 26 25 23 21 19 17 15 14 13 13 13 13 14 15 16 18 19 21 23 24 25 26 26 26 26 25 24 23 21 20 18 17 16 15 15 15 16 17 18 19 21 22 23 24 25 26 26 25 24 23 22 20 19 17 16 14 14 13 13 13 14 15 16 17 19 20 22 23 24 25 25 25 24 23 22 21 19 18 17}
+  - {id: 2021-03, gust_kmh: 15 14 13 13 13 13 14 14 15 16 17 18 18 18 18 18 17 17 15 14 13 12 10 9 8 8 8 9 9 10 12 13 15 17 19 21 23 25 26 27 28 28 28 27 26 25 24 22 21 20 19 18 18 19 20 21 23 24 26 27 28 29 29 29 28 27 26 24 22 20 18 17 15 14 14 13 14 14 15 16 18 19 21 22 23 24 25 25 25 24 23 22 21 19 18 16 15 14 13 12 12 12 12 13 14 14 15 15 15 15 15 14 13 12 11 10 9 8 7 6 5 5 5 5 6 7 8 9 10 11 13 15 16 17 19 20 20 21 20 20 20 19 18 17 16 15 15 14 15 15 16 17 19 20 22 24 25 26 26 27 26 26 25 24 22 20 19 17 16 15 14 14 14 15 16 17 19 20 22 23 25 26 26 28 44 51 44 28 22 20 19 17 16 15 14 14 14 15 15 16 18 19 20 21 22 23 23 23 23 22 21 20 19 17 16 14 13 12 12 12 12 13 14 15 17 19 20 22 23 25 26 26 26 26 25 24 23 21 20 19 17 16 16 16 16 17 18 19 21 23 24 26 28 29 29 30 30 29 28 26 25 23 21 20 18 17 16 16 16 16 17 18 20 21 22 24 25 25 26 25 25 24 23 21 20 18 16 15 14 13 12 12 12 12 13 14 15 16 17 18 19 20 20 20 20 19 18 17 16 15 13 12 11 11 11 11 11 12 13 14 16 18 20 21 23 24 26 26 27 26 26 25 24 23 21 20 19 17 17 16 16 17 18 19 20 21 23 24 25 26 26 26 25 24 23 22 20 18 17 15 14 13 12 12 13 13 14 15 16 18 19 20 22 23 23 23 23 23 22 21 19 18 17 15 14 13 12 12 12 12 13 13 14 15 16 16 17 17 17 17 16 15 14 13 12 11 10 8 8 7 7 7 7 8 8 9 10 11 12 13 13 14 15 15 15 15 14 14 13 12 11 11 10 10 10 10 10 11 12 14 16 17 19 21 23 25 26 27 27 27 27 26 25 24 22 21 20 19 18 17 17 18 19 20 21 23 24 25 26 27 27 27 26 25 24 22 21 19 17 16 14 13 12 12 11 11 12 12 13 13 14 14 14 14 14 14 13 12 11 10 8 7 6 5 5 5 5 5 6 7 8 9 10 12 14 15 17 18 20 21 21 22 22 21 21 20 19 18 17 16 15 15 15 15 16 17 18 20 21 22 23 23 24 24 23 22 21 20 18 17 15 14 12 12 12 12 13 14 15 17 19 21 23 25 27 29 30 31 31 31 31 30 29 27 25 24 23 21 20 19 19 20 21 22 23 25 27 28 29 29 30 29 29 27 37 48 52 48 37 24 15 14 13 13 14 14 15 16 18 19 21 22 23 24 25 25 25 25 24 23 21 20 18 17 16 15 14 13 14 14 15 16 17 18 19 20 21 22 22 22 22 21 20 19 17 16 14 13 12 11 10 10 10 10 10 10 11 11 12 12 12 12 12 12 11 10 9 9 8 7 6 5 4 5 6 6 7 9 10 12 14 17 19 22 25 27 29 31 32 33 33 33 32 31 30 29 28 25 24 23 23 23 24 25 26 28 29 30 31 31 31 30 28 27 25 23 20 18 16 14 12 12 12 12 12 13 14 16 17 19 21 23 25 26 28 28 29 28 28 27 26 24 23 21}
+  - {id: 2021-04, gust_kmh: 20 18 17 17 16 17 17 18 19 20 21 21 22 22 22 21 20 19 17 16 14 12 11 10 8 8 9 9 10 11 12 13 15 17 19 21 23 25 27 28 29 29 29 28 27 26 24 23 22 20 19 18 17 17 17 18 19 19 20 20 20 19 19 18 16 15 13 11 9 8 6 5 4 4 4 5 5 6 7 8 9 10 12 13 14 16 17 18 18 19 19 18 18 17 16 16 15 14 13 12 12 13 13 14 14 15 16 17 17 17 17 17 16 15 14 13 12 10 9 8 7 7 7 7 7 7 8 8 9 10 11 12 12 13 13 14 14 14 13 13 12 11 10 10 9 9 9 9 10 10 11 13 14 16 18 19 21 23 24 25 25 25 25 24 23 22 21 19 18 17 17 17 17 18 19 21 23 25 27 29 31 32 33 34 34 33 32 31 29 27 25 23 22 20 19 18 18 19 20 21 22 24 25 27 27 28 28 28 27 26 24 23 21 19 17 15 14 13 13 13 13 14 15 16 18 19 21 23 24 26 26 27 27 27 26 25 24 22 21 19 18 17 16 16 16 16 17 19 20 22 23 25 26 27 28 28 27 27 26 24 23 21 19 18 16 15 14 14 14 14 15 16 17 19 20 21 22 23 23 23 22 21 20 19 18 16 15 13 12 12 12 12 12 13 14 16 18 20 22 24 25 27 28 29 29 29 28 28 26 25 23 22 21 19 18 18 18 19 20 22 24 26 27 29 31 32 32 33 32 31 30 29 27 25 23 21 19 18 17 16 16 17 17 18 19 21 22 23 23 24 24 23 23 21 20 19 17 15 14 12 11 10 10 10 10 11 12 13 14 15 17 18 19 20 21 21 21 21 21 20 19 17 16 15 14 13 13 13 13 14 15 16 17 19 21 22 24 25 25 26 26 25 24 23 22 21 19 18 17 16 15 15 15 16 17 18 19 21 23 24 25 26 27 27 27 26 25 24 23 21 19 18 16 15 14 14 13 14 14 15 16 16 17 18 18 18 18 17 16 15 14 13 12 10 9 8 7 7 8 8 9 10 12 14 16 19 21 24 26 29 31 33 34 34 34 34 33 32 30 29 27 25 23 22 21 21 21 22 22 23 23 23 23 22 21 20 18 16 14 11 9 7 5 4 3 3 3 4 5 5 6 8 9 10 12 14 16 17 19 20 21 21 21 21 21 20 19 18 18 17 16 16 16 16 18 19 20 22 24 25 27 28 28 29 28 28 27 25 24 22 20 19 17 16 15 14 14 15 15 16 17 19 20 20 21 22 22 21 21 20 19 17 16 14 13 11 10 10 10 10 10 10 11 12 13 15 16 17 19 20 20 21 21 21 20 19 18 17 16 15 14 13 12 12 12 13 13 14 15 16 18 19 19 20 20 20 20 19 18 17 16 15 14 12 11 10 10 9 9 9 10 10 10 11 11 12 12 12 12 11 11 10 9 8 7 6 5 5 4 4 4 5 5 6 7 8 9 10 12 13 14 16 17 18 18 18 18 18 18 17 16 15 15 14 13 13 14 14 15 16 18 20 21 23 24 25 26 26 26 26 25 24 22 21 19 18 17 16 15 15 15 16 17 18 20 21 23 24 26 27 27 27 27 26 25 24 23 21 19 18}
+  - {id: 2021-05, gust_kmh: 17 16 16 16 16 17 19 21 23 25 28 30 33 35 36 37 37 37 36 35 33 31 29 28 26 24 22 21 21 21 22 23 24 25 26 26 27 27 26 25 24 22 20 18 16 14 12 10 9 8 8 8 8 8 9 10 10 11 12 13 14 14 15 15 15 14 14 13 12 11 11 10 9 9 8 9 9 9 10 11 12 13 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 12 11 11 12 12 13 14 15 16 17 17 18 18 18 17 17 16 15 14 13 11 10 9 9 9 9 9 10 10 11 12 14 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 13 12 13 13 14 15 17 19 21 23 25 27 29 30 31 31 31 31 30 28 27 25 24 22 21 20 19 19 20 21 22 24 26 28 29 30 31 32 32 31 30 29 27 25 23 21 19 17 16 15 15 15 16 16 17 19 20 21 23 24 24 25 24 24 23 22 21 19 18 16 15 13 13 12 12 12 13 14 15 16 17 19 20 21 22 23 23 23 22 22 21 19 18 17 15 14 14 14 14 15 16 18 20 22 25 28 30 33 35 37 38 39 39 38 37 36 34 32 30 28 26 24 24 23 24 25 26 27 29 30 31 32 32 32 31 30 28 26 24 21 19 17 15 13 12 12 12 12 13 14 15 16 18 20 21 23 24 24 25 25 25 24 23 22 20 19 18 16 16 15 15 15 16 17 19 20 22 24 26 28 29 30 30 30 30 29 27 26 24 22 21 19 18 17 17 17 18 19 20 22 24 25 27 28 29 29 30 29 28 27 26 24 22 20 18 17 16 15 15 15 16 17 18 20 21 23 25 26 27 28 28 28 27 26 25 23 21 20 18 17 16 15 15 15 16 17 19 20 22 24 26 27 28 29 30 29 29 28 27 25 23 22 20 19 17 16 16 15 16 16 17 18 19 21 21 22 22 22 22 21 20 19 17 16 14 12 11 10 9 9 9 9 10 11 12 13 14 16 17 18 19 19 20 20 20 19 18 17 16 15 14 13 13 12 12 13 13 14 16 17 19 21 22 24 25 26 26 26 26 25 24 23 22 20 19 18 16 16 15 15 16 17 18 19 20 22 23 24 25 25 25 25 24 23 21 20 18 17 15 14 13 13 13 13 14 16 17 19 21 23 25 26 28 29 30 30 30 29 28 27 25 23 22 21 19 18 17 17 17 17 18 19 20 21 21 22 22 21 20 19 18 17 15 13 12 10 9 8 7 7 7 8 8 9 10 11 12 13 15 16 17 17 18 18 18 18 17 16 16 15 14 13 12 11 11 11 12 12 13 14 15 17 18 18 19 19 19 19 19 18 17 16 14 13 12 11 11 10 10 11 11 12 14 15 16 18 20 21 22 23 23 24 23 23 22 21 20 18 17 16 15 14 14 14 14 15 16 17 19 20 21 22 23 23 23 22 21 20 19 18 16 15 13 12 12 12 12 13 14 15 17 19 21 24 26 28 30 31 33 33 33 33 32 30 29 27 26 24 22 21 20 20 21 22 23 25 26 28 29 30 31 31 31 30 28 27 25 23 21 19 17 15 15 14 14 15 16 17 19 20 22 25 27 29 30 31 32 32 32 31 30 28 27 25 23 22 20 19 19 19 20 21 23 24 26 28 30 31 32 33 33 32 31 30 28 26 24 22 20}
+  - {id: 2021-06, gust_kmh: 19 18 17 16 17 17 18 20 21 23 24 26 27 28 29 29 28 27 26 25 23 21 20 18 17 16 15 15 15 16 17 18 19 21 23 24 26 27 27 28 27 27 26 24 23 21 20 18 17 16 15 15 15 15 16 17 18 20 21 22 23 24 24 24 24 23 22 20 19 17 16 14 13 12 12 11 12 12 13 14 15 16 17 18 19 19 19 19 19 18 18 17 15 14 13 12 11 10 10 10 10 10 11 11 12 13 14 15 16 17 17 17 17 16 16 15 14 13 12 11 10 9 9 9 9 9 9 10 11 12 12 13 14 14 14 14 14 13 13 12 11 10 9 8 8 8 8 8 9 10 11 12 14 16 18 20 22 24 25 26 27 27 27 26 25 24 23 22 21 19 18 18 18 18 19 20 22 23 24 26 26 27 27 27 26 25 24 22 20 18 17 15 14 13 12 12 12 12 13 14 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 11 10 10 10 11 11 12 14 15 17 18 20 21 23 24 24 25 25 24 23 22 21 20 18 17 16 15 15 15 15 16 17 19 20 21 22 23 24 24 24 24 23 22 20 19 17 16 14 13 12 12 12 12 13 14 15 16 18 19 20 22 23 23 24 24 23 23 22 20 19 18 16 15 15 14 14 15 16 17 18 20 22 24 26 28 30 31 31 32 31 30 29 28 26 24 23 21 20 18 18 17 18 18 19 20 21 22 23 24 24 24 23 22 21 19 18 16 14 12 11 10 9 9 9 10 10 11 12 13 15 16 18 19 20 21 22 22 22 21 20 19 18 17 16 15 14 13 13 12 13 13 14 15 15 16 17 17 17 17 17 16 15 14 13 12 10 9 8 7 7 7 7 7 8 8 9 10 11 12 14 15 15 16 17 17 17 16 16 15 14 13 12 12 11 11 11 11 11 12 13 14 16 17 18 19 20 21 21 21 21 20 19 18 17 16 14 14 13 12 12 12 12 13 14 15 16 17 18 18 19 19 19 19 18 17 16 15 14 12 11 10 9 9 8 8 8 9 9 9 10 10 10 11 11 10 10 9 9 8 7 6 6 5 4 4 4 4 4 4 5 5 6 7 8 9 10 11 12 13 14 14 14 14 14 13 13 12 12 11 11 11 11 11 12 13 14 16 18 20 21 23 25 26 26 27 27 26 25 24 23 21 20 19 18 17 17 17 17 19 20 22 23 25 26 28 29 29 29 29 28 27 26 24 22 20 19 17 16 15 15 15 15 16 17 18 20 21 22 23 24 24 24 23 23 22 20 19 17 16 14 13 12 11 11 11 11 12 13 14 15 16 16 17 18 18 18 17 17 16 15 14 12 11 10 9 9 9 10 10 11 12 14 15 17 19 21 23 25 26 27 27 28 27 27 26 24 23 22 21 19 18 18 18 19 20 21 23 25 26 28 29 30 31 31 30 29 28 26 25 23 21 19 17 17 16 16 17 18 19 21 23 26 28 30 33 34 36 36 37 36 35 34 32 30 28 26 25 23 21 21 21 21 22 23 24 26 27 28 29 29 29 28 27 25 24 22 20 18 16 14 12 12 12 12 12 13 14 16 18 19 21 23 25 27 28 29 29 29 28 27 26 25 23 22}
+  - {id: 2021-07, gust_kmh: 20 19 17 17 16 16 17 17 18 19 20 20 20 20 20 19 18 16 15 13 11 10 8 7 6 6 5 5 5 5 6 6 7 7 8 8 9 9 9 9 9 9 9 8 8 7 6 6 6 5 5 5 5 5 5 6 6 7 7 8 8 8 8 8 8 8 8 7 7 6 6 5 5 5 4 4 4 5 5 5 6 7 7 8 8 9 9 9 9 9 9 8 8 7 7 6 6 6 6 6 6 7 7 8 9 10 12 13 14 15 16 16 16 16 16 16 15 14 13 13 12 11 10 10 10 10 11 11 12 12 13 14 14 14 14 14 13 13 12 11 10 9 8 7 6 6 6 7 7 8 9 10 12 14 15 17 19 20 22 23 23 24 23 23 22 21 20 19 18 17 15 15 14 15 15 16 16 17 17 18 18 18 17 16 15 14 13 11 10 8 7 6 5 5 5 5 6 6 7 8 9 10 11 12 13 14 15 16 16 16 16 16 15 15 14 13 12 12 11 11 11 11 12 12 13 14 15 16 17 17 17 17 17 16 16 15 14 12 11 10 9 9 9 9 9 10 11 12 13 15 16 17 19 20 21 21 21 21 21 20 19 18 17 16 15 14 13 12 12 12 12 13 13 14 15 15 15 15 15 14 13 12 11 10 9 8 7 6 5 5 5 5 6 6 7 8 9 10 11 12 14 15 16 16 17 17 17 16 16 15 14 14 13 13 12 13 13 14 15 17 19 21 23 25 27 29 30 31 32 31 31 30 29 27 25 24 22 21 20 19 19 20 21 22 24 26 27 29 30 31 31 31 30 29 28 26 24 22 20 18 16 15 14 14 14 14 15 16 17 18 20 21 21 22 22 22 21 20 19 18 17 15 14 12 11 11 11 11 11 12 13 14 16 18 20 21 23 24 25 26 26 26 26 25 24 22 21 20 18 17 16 16 16 16 17 18 20 21 23 24 25 26 26 26 25 24 23 22 20 18 17 15 14 13 12 12 12 12 13 13 14 15 16 17 18 18 18 18 17 16 15 14 13 12 11 10 9 9 9 9 9 10 11 13 14 16 18 20 21 23 24 25 25 26 25 25 24 22 21 20 19 17 16 15 15 15 16 17 17 18 19 19 20 20 19 19 18 16 15 13 12 10 9 8 7 7 7 7 8 9 10 11 12 14 16 18 19 21 22 23 24 24 24 23 23 22 20 19 18 17 17 17 17 18 19 20 22 24 26 28 29 31 32 32 32 31 30 29 27 25 23 21 20 18 18 17 17 18 19 20 22 23 25 26 27 28 29 28 28 27 26 24 22 21 19 17 16 15 14 13 13 14 15 16 17 18 19 20 21 21 21 21 21 20 19 18 16 15 13 12 11 11 11 11 11 12 13 15 16 18 20 22 24 25 27 27 28 28 27 26 25 24 22 21 20 18 17 16 16 16 17 18 18 19 20 21 21 21 21 20 19 18 17 15 13 12 10 9 8 7 7 7 8 8 9 10 11 12 13 14 15 16 17 17 17 17 17 16 16 15 14 13 12 12 11 11 12 12 13 15 16 18 20 21 23 24 25 26 26 25 25 24 23 21 20 19 18 16 16 15 16 16 17 18 20 21 23 24 26 26 27 27 36 45 48 45 36 25 19 17 16 15 14 14 14 15 15 17 18 19 21 22 23 24 25 25 25 24 23 22 20 19 17 16}
+  - {id: 2021-08, gust_kmh: 15 14 14 15 15 16 18 20 22 25 27 30 32 34 36 37 38 38 37 36 34 32 31 29 27 25 23 23 23 23 24 25 27 28 30 31 32 32 32 32 31 29 27 25 23 20 18 16 14 13 13 12 12 13 13 14 15 16 17 18 19 19 19 19 19 18 17 16 14 13 12 11 10 9 9 9 9 10 11 12 13 14 15 17 18 19 20 20 20 20 19 19 18 17 16 14 14 13 13 13 13 14 15 16 18 19 21 23 24 26 26 27 27 27 26 25 24 22 21 19 18 17 16 15 15 15 16 16 17 18 19 20 20 20 20 20 19 18 17 15 14 12 11 9 8 8 8 9 9 10 11 12 14 15 17 19 20 22 23 24 24 24 24 23 23 21 20 19 18 17 17 17 17 18 19 21 23 25 27 29 31 33 34 34 34 34 33 31 29 28 26 24 22 21 20 19 19 19 20 22 23 25 26 28 29 29 29 29 28 27 26 24 22 20 18 16 15 14 13 12 12 12 13 14 14 15 16 16 17 17 17 16 16 15 14 13 11 10 9 8 7 7 6 7 7 7 8 9 9 10 11 12 13 14 15 15 15 15 15 14 13 13 12 11 10 10 9 9 10 10 11 12 13 14 15 16 17 18 18 19 19 18 18 17 16 15 14 13 12 11 11 11 11 12 12 14 15 16 18 19 20 21 22 22 22 23 34 44 52 55 52 44 34 23 14 12 13 13 14 15 16 17 19 20 21 21 22 22 22 21 20 19 18 16 15 14 13 12 12 12 12 13 14 16 18 19 21 23 25 26 27 28 28 28 27 26 25 24 22 21 20 18 17 17 17 18 19 20 21 23 24 26 27 28 28 28 28 27 25 24 22 20 19 17 16 14 14 13 13 14 14 15 16 17 18 19 20 20 20 20 20 19 18 16 15 14 12 11 10 9 9 8 8 8 9 9 10 10 11 11 12 12 12 11 11 10 10 9 8 7 6 6 5 5 5 5 5 6 6 7 8 9 10 11 12 12 13 14 14 14 14 13 13 12 11 11 10 10 9 9 9 10 10 11 12 13 14 15 16 16 17 17 17 16 16 15 14 13 12 11 10 10 10 10 10 11 12 13 15 17 18 20 22 23 24 25 25 25 25 24 23 22 20 19 18 17 16 15 15 16 16 17 19 20 21 22 23 23 23 23 22 21 20 19 17 16 14 13 11 11 11 11 12 13 14 15 17 19 21 23 25 27 28 29 29 29 29 28 27 25 24 22 21 20 19 18 18 19 20 21 23 24 26 27 28 29 29 29 28 27 26 24 22 20 19 17 15 15 14 14 14 15 16 17 18 20 22 23 25 26 26 27 27 26 25 24 22 21 19 18 17 16 15 15 15 16 17 19 20 22 24 25 27 28 29 29 29 29 28 26 25 23 21 20 18 17 16 15 15 15 15 15 16 17 17 17 17 17 17 16 15 13 12 10 9 8 6 5 4 4 5 5 5 6 7 8 9 11 12 14 15 16 18 19 19 19 19 19 19 18 17 16 15 14 13 13 13 13 14 14 15 16 17 18 18 18 18 18 17 16 15 14 13 12 10 9 8 8 8 8 8 9 10 11 12 14 15 17 18 30 47 55 47 30 21 20 19 18 17 16 15 14 14 14 14 15 16 17 19 21 23 24 26 27 28 28 28 28 27 26 25 23 21 20}
+  - {id: 2021-09, gust_kmh: 18 17 16 16 16 16 17 18 19 21 22 23 24 25 25 25 24 23 22 21 19 17 16 14 13 12 11 11 11 12 12 13 14 15 16 17 18 19 19 19 19 18 18 16 15 14 13 12 11 10 10 10 11 12 13 14 15 17 19 20 22 23 24 25 25 25 24 24 22 21 20 19 18 16 15 15 15 16 16 18 19 20 21 23 24 24 24 24 24 23 22 20 19 17 16 14 13 12 12 11 11 12 12 13 14 15 16 17 21 34 45 50 45 34 21 15 14 13 12 11 10 9 9 9 9 10 10 11 12 13 15 16 17 18 18 18 18 18 18 17 16 15 14 13 12 11 11 11 11 12 12 13 15 16 17 18 20 20 21 21 21 21 20 19 18 17 16 14 13 12 12 11 11 11 12 12 13 14 15 15 16 16 16 16 15 14 14 12 11 10 9 8 7 7 7 7 8 8 9 10 12 13 15 16 17 19 20 20 21 21 20 20 19 18 17 16 15 15 14 14 15 16 17 19 21 23 25 27 29 31 32 33 33 32 32 31 29 27 25 24 22 21 19 19 19 19 20 21 22 24 25 26 27 27 27 27 26 24 23 40 51 40 20 14 12 11 11 10 10 10 11 11 12 12 13 13 13 14 13 13 12 12 11 10 9 8 7 6 5 5 6 6 7 7 8 10 11 13 14 16 18 19 20 21 27 40 53 62 66 62 53 40 27 17 15 15 15 15 16 17 18 19 20 20 21 21 21 21 20 19 18 17 15 14 12 11 10 9 8 8 8 9 9 10 10 11 12 12 13 13 13 13 13 12 12 11 10 9 8 8 7 7 6 6 6 7 7 8 8 9 10 11 11 12 12 12 12 12 12 11 11 10 9 9 8 7 7 7 7 7 7 8 8 8 9 9 10 10 10 10 9 9 8 8 7 6 6 5 5 5 5 5 5 6 6 7 8 9 11 12 13 14 15 15 16 16 16 16 15 14 14 13 12 12 11 11 11 12 13 14 15 17 18 20 21 22 22 23 23 22 22 21 20 18 17 16 15 14 13 13 13 13 14 14 15 17 18 18 19 20 20 20 19 18 17 16 15 14 12 11 10 10 10 10 10 11 12 13 15 17 18 20 22 23 24 25 25 25 24 24 23 21 20 19 18 17 16 15 16 16 17 18 20 21 23 24 25 26 26 26 26 25 24 22 21 19 18 16 15 14 13 13 13 13 14 15 16 17 18 19 20 21 21 21 20 20 19 18 16 15 14 12 11 11 10 10 11 11 12 13 14 16 17 18 20 21 21 22 22 21 21 20 19 17 16 15 14 13 13 13 13 14 15 16 18 19 21 23 24 25 26 27 27 26 26 24 23 22 20 19 17 16 15 15 15 15 16 17 18 19 20 21 22 22 22 22 22 21 19 18 17 15 14 12 11 10 10 10 10 11 12 13 14 15 16 18 19 20 20 21 21 20 20 19 18 16 15 14 13 12 12 11 11 12 12 13 14 15 16 17 17 18 18 18 17 17 16 15 13 12 11 10 9 9 8 8 8 9 10 10 11 12 13 14 15 16 17 17 17 17 16 15 14 13 12 12 11 11 11 11 12 13 15 16 19 21 23 26 28 30 32 33 34 34 34 33 32 30 29 27}
+  - {id: 2021-10, gust_kmh: 26 24 22 22 22 22 23 24 26 28 29 31 31 32 32 32 31 29 27 25 23 21 19 17 15 14 14 13 13 14 15 16 17 19 20 21 22 23 24 24 23 23 22 21 19 18 16 15 14 13 13 13 14 15 16 17 19 21 23 25 27 29 30 31 31 31 30 29 28 26 25 23 22 20 18 18 17 18 18 19 20 21 22 22 22 22 22 21 20 19 17 15 13 12 10 9 8 8 8 8 9 9 10 12 13 15 17 19 22 35 48 58 62 58 48 35 24 23 22 20 19 18 18 17 18 18 20 21 23 25 27 29 31 32 33 33 33 33 31 30 28 26 24 22 21 19 18 17 17 17 18 19 20 21 23 23 24 24 24 24 33 48 60 64 60 48 33 20 11 10 10 10 11 11 12 14 15 17 19 20 22 23 24 25 25 25 24 24 23 21 20 19 18 17 16 16 16 17 18 20 22 23 25 27 29 30 31 31 31 31 30 28 26 25 23 21 20 19 18 18 18 19 20 21 23 25 27 29 31 32 33 33 33 32 31 30 28 26 24 22 20 19 18 18 18 18 19 21 22 24 25 27 28 29 29 29 29 28 26 25 23 21 19 18 16 15 14 13 13 13 14 14 15 16 17 17 18 18 18 17 16 15 14 13 11 10 9 8 7 6 6 6 6 7 7 8 8 9 10 10 11 12 12 12 12 12 11 11 10 9 9 8 7 8 8 8 9 10 12 13 15 17 24 35 45 53 55 53 45 35 30 30 29 28 26 25 24 22 21 21 21 21 22 24 26 28 30 31 33 34 34 34 33 32 31 29 27 25 22 20 19 18 17 17 18 19 20 22 25 27 29 32 34 36 37 38 38 38 37 35 33 31 29 27 26 24 22 22 21 22 23 24 26 27 29 30 31 32 32 31 30 29 27 25 23 21 19 17 15 14 14 14 14 15 16 17 19 21 23 24 26 27 28 29 29 28 27 26 25 23 21 20 19 17 16 15 15 15 15 16 17 17 18 18 18 18 18 17 16 15 13 12 10 9 8 6 5 6 6 6 7 7 8 9 11 12 14 16 17 19 20 21 21 22 22 21 20 20 19 18 17 16 15 14 14 15 16 17 18 19 20 21 22 22 23 22 22 21 20 18 17 15 14 13 12 11 11 11 11 11 12 13 14 16 17 18 20 21 21 22 22 21 21 20 19 17 16 15 14 13 12 12 12 12 12 13 14 15 16 16 17 17 20 32 44 54 58 54 44 32 20 11 8 8 8 8 9 10 11 13 14 16 18 20 22 24 25 27 37 49 53 49 37 25 23 22 21 19 18 18 18 18 19 21 22 24 25 26 27 28 28 28 27 26 25 23 21 19 18 16 14 14 13 13 13 13 14 15 17 18 19 20 21 22 23 23 22 22 21 20 19 17 16 14 13 13 12 12 12 13 13 14 16 17 18 20 21 21 22 22 22 21 21 20 18 17 16 15 13 12 12 11 11 11 11 12 12 13 14 14 14 14 14 13 13 12 11 10 9 8 7 6 5 5 6 6 7 8 9 11 13 14 17 19 21 23 25 26 27 28 28 27 27 26 24 23 22 21 19 19 19 19 20 21 23 24 25 27 27 28 28 28 27 25 24 22 20 18 16 15 13 12 12 12 12 12 13 14 15 16 17 18 19 20 20 20 20 19 18 17 16 15 14 12}
+  - {id: 2021-11, gust_kmh: 11 11 10 10 10 11 11 12 13 14 15 16 17 18 18 19 18 18 17 16 15 14 13 12 11 11 11 11 11 12 13 14 16 18 20 21 23 24 26 26 31 41 48 51 48 41 31 21 19 17 16 16 16 16 17 18 20 21 22 23 24 25 25 25 24 23 22 21 19 17 16 14 13 12 11 11 11 12 12 13 14 15 16 17 18 18 18 18 18 18 17 16 15 13 12 11 10 10 10 11 11 12 14 15 17 20 22 24 27 28 30 31 32 32 32 31 30 29 27 26 24 22 21 20 20 21 22 23 24 26 27 28 29 29 29 29 28 27 25 23 21 19 17 15 13 12 12 12 12 12 12 13 14 15 16 17 18 18 18 18 31 47 54 47 31 15 11 10 9 9 9 9 10 10 12 13 14 16 18 19 21 22 23 24 24 24 24 23 22 21 20 19 18 17 16 16 16 17 18 19 21 23 24 26 27 28 29 29 29 29 28 26 25 23 21 19 18 17 16 15 15 16 17 18 19 20 22 23 24 24 24 24 24 23 21 20 18 17 15 14 13 12 11 11 11 11 12 13 14 15 16 17 18 18 19 19 18 18 17 16 15 14 12 11 10 10 11 11 12 13 15 17 19 21 24 26 29 31 33 34 35 36 35 34 33 32 30 28 27 25 23 22 22 22 23 24 25 27 28 29 29 29 29 28 27 25 23 21 19 16 14 13 11 10 10 10 10 11 11 12 13 14 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 12 12 12 13 13 15 16 18 21 23 25 27 29 40 48 40 32 31 30 29 27 26 24 23 21 20 19 19 19 20 21 23 24 25 26 27 27 27 26 25 24 22 21 19 17 15 13 12 11 11 10 11 11 12 12 13 15 16 17 17 18 18 19 18 18 17 16 15 14 13 12 11 11 11 11 11 12 13 15 17 18 20 26 43 59 65 59 43 28 28 27 26 25 23 22 21 19 18 18 18 18 19 20 22 23 25 26 27 27 28 27 27 26 24 23 21 19 17 16 14 13 13 13 13 14 15 16 17 19 20 22 23 24 25 25 25 24 24 22 21 20 18 17 16 15 14 14 14 14 15 16 17 18 20 21 22 22 22 22 22 21 20 19 18 16 15 13 12 12 12 12 12 13 14 15 17 19 21 22 24 25 26 27 27 27 26 25 24 23 21 20 19 17 16 15 15 16 16 17 18 19 19 20 20 21 20 20 19 18 16 15 13 12 10 9 8 8 8 8 9 10 11 12 14 15 17 19 21 23 24 25 25 26 25 25 24 23 22 20 19 18 17 16 16 16 17 18 19 20 21 24 44 53 44 24 21 20 19 17 16 14 12 11 10 9 9 9 9 9 10 11 12 13 14 15 16 17 17 18 17 17 17 16 15 14 13 12 11 10 10 9 9 9 10 10 11 11 12 12 12 13 12 12 12 11 10 9 8 7 7 6 5 5 6 6 7 8 9 10 12 13 15 17 19 21 22 23 24 25 25 24 24 23 22 21 20 18 18 17 18 18 19 21 23 25 27 28 30 31 32 32 32 31 30 28 26 24 22 21 19 18 17 17 17 18 19 21 23 25 27 29 31 32 33 33 33 32 31 30 28 26 24 22}
+  - {id: 2021-12, gust_kmh: 21 19 18 17 17 18 18 19 20 22 23 24 24 25 25 24 23 22 21 19 17 15 14 12 11 10 10 10 10 10 11 13 22 35 50 64 74 78 74 64 50 35 22 14 13 12 11 10 9 9 9 9 10 11 12 13 15 16 18 20 22 23 24 25 26 26 25 25 24 23 21 20 19 18 17 16 16 17 17 18 20 21 22 23 24 25 25 25 24 23 22 20 18 17 15 14 12 12 12 12 12 13 14 15 17 19 20 22 24 25 26 27 27 27 26 25 24 23 21 20 19 17 16 16 16 16 17 18 19 21 22 23 24 24 24 24 24 23 21 20 18 17 15 14 12 12 11 11 11 12 12 13 15 16 17 18 19 20 21 21 21 20 19 18 17 16 15 14 13 12 11 10 10 10 11 11 12 12 13 13 14 14 13 13 12 11 11 10 8 7 6 6 5 5 5 6 6 7 8 9 11 13 14 16 18 19 21 22 23 23 23 23 22 21 20 19 18 17 16 15 15 16 17 18 19 20 26 38 49 53 49 38 26 21 20 19 17 16 14 13 11 11 10 10 10 10 10 11 12 13 21 31 40 46 49 46 40 31 21 13 11 10 9 8 7 7 7 7 8 9 10 11 12 14 15 17 18 20 21 22 22 22 22 21 21 20 19 18 17 16 15 14 15 15 16 17 18 20 21 22 23 24 24 24 24 23 22 21 19 18 16 15 14 13 12 12 12 12 13 14 15 16 18 19 20 20 21 21 20 20 19 18 16 15 14 13 12 11 11 11 12 12 14 15 17 18 20 22 24 25 26 27 27 27 27 26 25 23 22 21 19 18 17 16 16 17 17 18 20 21 22 23 24 24 24 24 23 22 21 19 18 16 14 13 12 11 11 11 11 12 13 14 15 16 18 19 21 22 23 23 23 23 22 21 20 19 18 16 15 14 13 13 13 13 14 15 16 17 18 19 20 20 20 20 20 19 18 17 15 14 13 12 10 10 10 10 10 11 12 13 15 17 18 20 21 23 24 24 25 25 24 23 22 21 20 18 17 16 16 16 16 17 18 20 22 24 26 28 30 32 33 33 33 33 32 31 29 27 25 23 22 20 19 19 19 20 21 22 24 26 28 29 31 32 32 32 31 30 29 27 25 23 21 19 18 17 16 15 15 16 17 18 19 20 21 23 23 24 24 24 24 23 21 20 18 17 15 14 13 12 12 12 13 14 15 16 18 20 22 24 26 28 29 30 30 30 29 28 27 26 24 22 21 20 19 18 18 19 20 21 23 24 26 27 29 29 30 30 29 28 27 25 23 21 19 17 16 15 14 13 13 14 14 15 16 17 18 19 19 20 20 19 19 18 17 15 14 13 11 10 9 9 8 8 8 9 9 10 11 12 13 14 14 15 15 16 15 15 15 14 13 12 11 10 10 9 9 8 9 9 9 10 11 12 13 14 14 15 15 15 15 14 14 13 12 11 10 10 9 9 9 9 9 10 11 13 14 16 18 19 21 23 24 25 25 25 25 24 23 22 21 20 19 18 18 18 19 20 22 24 26 29 32 35 38 40 42 43 43 43 42 41 39 37 35 32 30 28 27 26 26 26 28 29 31 33 35 37 38 39 39 38 37 36 34 31 28 26 23 21 19 17 16 15 15 15 16 16 17 18 18 19 19 19 18 18 17 15 14 12 11 9 8 7}
+  - {id: 2022-01, gust_kmh: 15 14 14 14 15 16 18 20 22 24 27 29 32 34 35 37 37 37 36 35 34 32 30 28 27 25 23 22 22 23 24 25 27 29 30 31 32 33 33 33 32 30 28 26 24 22 19 17 16 15 14 14 15 16 17 18 20 22 24 26 28 29 30 31 31 31 30 28 27 25 24 22 21 19 18 17 17 18 19 20 21 23 24 25 26 27 27 27 26 25 24 22 20 18 17 15 14 13 12 11 11 11 12 12 13 19 27 37 45 51 53 51 45 37 27 19 12 8 7 6 6 6 6 6 7 7 8 9 11 12 14 15 17 18 19 20 21 21 21 20 20 19 18 17 16 15 14 14 14 14 15 15 16 17 18 19 20 20 20 20 20 19 18 16 15 14 12 11 10 9 9 9 9 10 11 12 13 14 15 16 17 18 19 19 19 19 18 18 17 16 15 14 13 12 12 12 13 14 15 17 19 21 23 26 28 30 31 32 32 32 32 31 30 28 26 25 23 22 20 20 20 20 21 22 23 25 26 27 28 29 29 28 27 26 24 22 20 18 17 15 13 12 12 12 12 12 13 14 16 17 18 19 21 21 22 22 22 21 21 20 18 17 16 15 13 13 12 12 12 13 13 14 16 17 18 19 20 21 22 22 22 21 20 19 18 17 15 14 13 13 12 12 13 14 15 17 18 20 22 24 26 28 29 30 30 30 29 28 27 25 24 22 21 19 18 17 17 17 18 19 20 21 21 22 23 23 22 22 20 19 18 16 14 12 11 9 8 8 8 8 8 9 9 10 12 13 14 15 16 17 18 19 19 19 18 18 17 16 15 14 13 12 12 11 11 12 12 13 14 15 16 17 18 18 18 18 18 17 17 16 14 13 12 11 10 10 9 9 9 10 11 11 13 14 15 16 17 18 18 19 19 18 18 17 16 15 14 13 12 11 11 11 11 12 13 14 16 17 19 20 22 23 24 24 24 24 24 23 21 20 19 18 16 15 15 14 14 15 16 17 18 19 21 22 23 23 24 24 23 24 47 59 47 24 16 14 13 13 12 12 13 14 15 16 18 20 22 24 25 27 28 29 29 29 28 27 26 24 23 21 20 19 18 17 18 18 19 21 22 24 26 27 28 29 30 30 29 29 27 26 24 22 20 18 17 16 15 14 15 15 16 17 18 19 20 21 22 23 23 23 22 22 20 19 18 16 15 13 12 11 11 11 11 12 12 13 15 16 17 18 19 20 21 21 21 20 20 19 18 16 15 14 13 12 12 12 12 12 13 14 15 16 17 19 20 20 21 21 21 20 32 47 60 66 60 47 32 18 11 11 11 12 13 14 15 17 18 20 21 22 23 23 23 23 22 21 20 19 17 16 15 14 14 14 14 15 16 17 19 21 23 24 26 27 28 28 28 28 27 26 25 23 21 20 19 18 17 17 18 19 20 22 24 26 29 31 33 35 36 37 37 36 35 34 32 30 28 26 24 22 21 20 20 20 21 22 23 24 25 25 26 26 25 25 23 22 20 18 16 14 12 11 9 9 9 9 10 10 11 13 14 16 17 19 33 46 52 46 33 24 24 23 22 21 20 19 18 16 16 15 15 15 16 17 18 19 20 21 22 22 22 22 21 20 19 17 16 14 13 12 10 10 10 10 11 12 13 14 16 18 19 21 23 25 26 27 27 27 27 26 25 23 22 21}
+  - {id: 2022-02, gust_kmh: 20 18 17 17 17 18 19 20 22 23 25 27 28 29 29 29 29 28 27 25 23 22 20 18 17 15 15 14 14 15 16 17 18 19 23 33 42 49 52 49 42 33 23 20 18 17 15 14 13 12 12 11 12 12 13 14 16 17 19 20 21 22 23 23 23 23 22 21 20 19 17 16 15 14 14 14 14 15 16 18 20 21 23 25 27 28 29 30 30 29 29 27 26 24 23 21 20 18 17 17 17 17 18 19 20 21 22 23 24 24 24 24 23 22 21 19 18 16 14 13 12 11 11 11 12 12 14 15 17 19 20 22 24 26 27 28 28 28 27 26 25 24 22 21 20 18 18 17 17 18 19 20 21 23 25 26 27 28 28 28 28 27 25 24 22 20 18 17 15 15 14 14 15 16 17 18 20 22 25 27 28 30 31 32 32 32 31 30 28 26 25 23 22 20 19 19 19 20 21 22 24 26 28 30 31 32 33 33 32 31 30 28 26 24 22 20 19 17 17 16 16 17 18 19 21 22 24 25 26 27 28 28 27 26 25 24 22 20 19 17 16 15 14 14 14 14 15 16 17 19 20 21 22 23 24 24 23 23 22 20 19 17 16 15 13 13 13 13 13 14 15 16 18 20 21 23 25 26 27 28 28 28 27 26 25 23 22 20 19 18 17 17 17 18 19 20 22 24 26 28 29 31 31 32 31 31 30 28 26 25 23 21 19 18 17 16 16 16 17 17 18 19 20 21 21 22 21 21 20 19 17 16 14 12 11 10 8 8 8 9 9 10 11 12 14 16 17 19 21 26 45 68 87 94 87 68 45 26 21 20 19 17 16 16 16 16 17 18 19 21 22 23 24 24 24 24 23 22 21 20 18 16 15 13 12 12 11 11 11 12 13 14 15 17 18 19 21 22 22 23 23 22 22 21 20 18 17 16 15 14 13 12 12 12 12 13 14 14 15 15 15 15 15 15 14 13 12 11 9 8 7 6 5 6 6 7 8 9 10 12 13 16 18 20 22 24 26 28 29 29 29 29 28 27 26 25 24 22 21 20 20 20 21 22 24 25 26 28 28 29 29 28 28 26 25 23 21 19 17 15 13 13 12 12 12 13 14 15 17 18 20 21 23 24 24 25 25 24 24 23 21 20 18 17 16 15 15 15 15 16 17 19 21 22 24 26 28 30 31 31 31 31 30 29 27 25 24 22 21 19 18 18 18 18 19 20 22 23 25 26 27 28 28 28 28 27 25 24 27 42 49 42 27 14 13 13 13 13 14 15 16 17 18 19 20 21 21 21 21 20 19 18 16 15 14 12 11 11 10 10 10 11 11 12 13 14 15 16 17 18 18 19 18 18 17 16 15 14 13 12 11 11 11 11 11 12 13 15 16 18 20 22 24 25 26 28 43 49 43 28 25 23 22 21 19 18 17 16 16 17 18 19 20 21 22 23 24 24 24 24 23 22 21 19 18 16 14 13 12 11 10 10 10 11 11 12 13 14 15 16 17 17 17 17 17 17 16 15 14 13 12 11}
+  - {id: 2022-03, gust_kmh: 10 10 10 10 10 11 12 14 15 17 19 21 23 24 26 27 27 27 27 26 25 24 22 21 20 18 17 16 16 16 17 18 19 20 21 22 22 22 22 21 20 19 18 16 15 13 11 10 9 9 9 9 9 10 11 12 14 15 17 19 20 22 23 24 24 24 24 23 22 21 20 19 18 16 16 15 15 15 16 17 18 19 21 22 22 23 23 23 22 21 20 18 17 15 14 12 11 10 10 9 9 9 10 10 11 12 12 13 13 13 13 13 12 12 11 10 9 8 7 6 6 6 6 7 7 8 9 11 12 14 16 18 20 22 23 24 25 26 26 25 24 23 22 21 20 19 18 18 19 19 21 22 24 27 29 31 33 34 35 35 35 35 33 32 30 28 26 24 22 21 20 19 19 20 21 23 25 27 28 30 31 32 33 33 33 32 30 28 26 24 22 20 19 17 16 16 16 16 17 18 20 21 22 24 24 25 25 25 24 23 22 21 19 17 16 14 13 12 11 11 11 11 12 12 13 14 14 15 15 16 16 15 15 14 13 12 11 10 9 8 7 7 7 7 7 7 8 9 10 11 12 13 14 14 15 15 15 15 15 14 14 13 12 11 11 10 10 10 10 10 11 12 13 15 16 17 18 19 20 20 20 20 19 18 17 16 15 14 13 12 12 12 13 13 14 16 18 19 21 23 25 26 27 28 28 28 27 26 25 23 22 20 19 18 18 18 19 20 21 24 26 29 31 34 36 38 40 41 41 41 40 38 36 34 32 30 28 26 24 23 23 23 24 25 27 28 29 30 31 31 39 49 39 27 25 22 20 18 15 14 12 11 11 11 11 11 12 13 14 15 16 17 18 19 19 19 19 18 18 17 16 15 13 12 11 11 10 10 10 11 11 12 13 14 15 16 17 18 18 18 18 18 17 16 15 14 13 12 11 10 10 10 11 11 12 13 15 16 18 20 21 22 23 24 24 24 23 23 21 20 19 18 17 16 15 14 14 15 16 17 18 19 21 22 23 23 24 23 23 22 21 20 18 17 15 14 13 12 11 11 11 11 12 13 14 15 16 17 18 18 18 18 18 17 17 16 14 13 12 11 10 10 9 9 9 10 11 11 12 14 15 16 17 18 18 18 18 18 17 17 16 15 13 12 12 11 11 11 12 12 14 15 17 18 20 22 24 25 26 27 27 27 27 26 25 23 22 20 19 18 17 16 16 16 17 18 19 21 22 23 23 24 24 23 23 22 20 19 17 16 14 12 11 11 10 10 11 11 12 13 15 16 18 19 20 22 22 23 23 23 22 21 20 19 18 16 15 14 13 13 13 13 13 14 15 16 16 17 17 17 17 17 16 15 14 13 11 10 9 8 7 7 6 6 7 7 7 8 9 10 10 11 12 13 13 13 13 13 13 12 11 11 10 9 9 8 8 8 8 8 9 9 10 11 12 13 14 14 15 15 15 14 14 13 12 12 11 10 9 9 8 8 8 9 9 10 11 12 13 14 15 15 16 16 16 15 15 14 13 12 11 11 10 9 9 9 9 9 10 10 11 12 13 14 15 15 16 16 16 15 15 14 13 12 11 10 9 9 9 9 10 10 11 13 14 16 17 19 21 22 23 24 24 24 24 23 22 21 20 19 18 16 15 14 14 14 15 15 16 17 18 18 18 18 18 17 16 15 14 12 11 10 8 7}
+  - {id: 2022-04, gust_kmh: 6 6 6 6 6 6 7 7 8 9 9 10 11 11 12 12 12 12 12 11 10 10 9 8 8 8 7 8 8 8 9 10 11 12 13 14 15 16 17 17 17 17 17 16 16 15 14 13 12 11 11 11 11 12 13 14 16 17 19 20 22 23 24 24 24 24 23 23 21 20 19 17 16 15 14 13 13 13 13 13 14 14 15 15 15 15 14 13 12 11 10 9 7 6 5 4 3 3 4 4 4 5 6 7 8 9 11 12 13 15 16 17 17 18 18 18 17 16 16 15 14 13 13 13 13 13 14 15 16 17 19 20 21 21 22 22 21 21 20 19 17 16 15 13 12 12 11 11 11 11 12 13 14 15 16 17 18 19 19 19 19 19 18 17 16 14 13 12 11 11 11 11 11 12 13 15 16 18 20 31 46 53 46 31 27 27 27 26 24 23 22 20 19 18 17 16 16 16 17 18 19 20 21 21 22 22 22 21 20 19 18 16 15 13 12 10 9 9 8 8 9 9 10 11 12 13 14 16 17 18 18 19 19 18 18 17 16 15 14 13 13 12 11 11 11 12 12 13 15 16 17 18 19 20 20 20 20 20 19 18 17 16 14 13 12 12 11 11 12 12 13 15 16 18 19 21 22 23 24 25 25 24 24 23 22 20 19 18 16 16 15 15 15 16 17 18 20 21 23 25 26 27 28 28 28 28 27 25 24 22 20 19 18 16 15 15 15 15 16 17 18 20 21 22 23 24 24 24 23 22 21 20 18 16 15 14 12 12 12 12 12 13 14 16 18 20 22 24 25 27 28 29 29 29 28 28 26 25 23 22 21 19 18 18 18 19 20 21 23 25 26 28 29 30 31 31 30 29 28 26 25 23 21 19 17 16 15 15 15 15 16 17 18 19 20 21 22 22 22 22 21 20 19 18 16 15 13 12 11 10 9 9 9 9 9 9 10 10 10 11 11 11 11 10 10 9 8 7 6 6 5 4 4 4 4 5 6 6 7 9 10 12 14 16 18 19 21 22 23 23 24 23 23 22 21 20 19 18 17 17 17 18 19 20 22 24 26 27 29 30 30 30 30 29 28 27 25 23 21 19 18 17 16 16 16 16 17 19 20 22 23 25 26 27 27 27 27 26 25 24 22 20 19 17 16 14 14 13 13 13 14 14 15 16 17 17 17 18 17 17 16 15 14 13 12 10 9 8 7 7 7 7 8 8 9 10 12 13 15 16 18 19 20 21 21 22 21 21 20 19 18 17 16 15 14 14 14 14 15 16 17 19 20 21 22 23 23 23 22 22 21 19 18 16 15 14 12 12 11 11 11 11 12 12 13 14 15 16 16 17 17 17 16 16 15 14 13 12 11 10 9 9 8 9 9 10 11 12 13 14 16 18 19 20 21 22 22 22 22 21 20 19 18 17 16 14 13 13 13 13 13 13 14 15 15 15 15 15 15 14 13 12 11 10 8 7 6 5 4 5 5 6 7 8 9 10 12 14 16 19 21 23 25 26 27 28 28 28 27 26 25 24 23 21 20 19 19 20 21 22 24 25 27 28 29 30 30 30 29 28 27 25 23 21 19 17 16 14 14 14 14 14 15 16 17 19 20 21 22 23 23 23 23 22 21 20 18 17 15 14}
+  - {id: 2022-05, gust_kmh: 13 12 12 11 12 12 13 14 15 16 17 18 19 20 20 20 20 19 18 17 16 15 14 13 12 11 10 10 10 11 11 12 13 14 16 17 17 18 19 19 18 18 17 16 15 14 13 12 11 11 11 11 11 12 13 14 16 18 19 21 23 24 25 26 26 26 26 25 24 22 21 20 18 17 16 16 16 17 18 19 21 23 24 26 27 28 29 29 28 28 26 25 23 22 20 18 17 16 15 14 14 15 16 17 18 19 20 21 22 23 23 23 22 21 20 19 17 16 14 13 12 11 11 11 11 12 13 14 16 17 19 20 22 23 24 24 24 24 23 23 21 20 19 18 16 15 14 13 13 13 14 14 15 16 16 17 17 17 17 16 15 14 13 11 10 9 8 7 6 6 6 6 6 7 7 8 9 11 12 13 14 15 16 17 17 17 17 17 16 15 15 14 13 12 12 12 12 12 13 14 15 16 18 19 20 20 21 21 21 20 19 18 17 16 15 13 12 12 11 11 12 12 13 14 15 17 18 19 21 22 22 22 22 22 21 20 19 18 17 15 14 13 13 12 12 13 14 15 16 17 18 19 20 20 21 21 20 19 19 17 16 15 14 12 11 10 10 9 9 10 10 11 11 12 12 13 13 13 13 13 13 12 11 10 9 8 8 7 6 6 6 6 6 6 7 7 8 9 10 11 11 12 13 13 13 13 13 12 12 11 10 9 9 8 8 8 8 8 9 10 11 11 12 13 14 15 15 15 15 15 14 25 41 55 60 55 41 25 13 9 9 10 11 12 13 15 16 18 19 20 21 21 22 22 21 20 19 18 17 16 15 14 13 13 13 13 14 15 16 17 17 18 19 19 19 19 18 18 17 15 14 13 11 10 9 9 8 8 8 9 9 10 11 12 12 13 14 14 15 15 15 14 14 13 12 11 10 10 9 9 9 9 9 10 11 12 13 15 16 18 19 20 21 22 22 22 22 21 20 19 18 17 16 15 15 15 15 16 17 18 20 22 24 25 27 28 29 30 29 29 28 27 25 24 22 20 19 18 17 17 17 18 19 20 22 23 25 27 28 29 29 30 29 28 27 26 24 22 20 19 17 16 15 15 14 15 15 16 17 18 19 20 21 21 21 21 20 19 18 16 15 13 12 11 10 9 8 8 8 8 8 8 8 9 9 9 9 9 9 8 8 7 6 6 5 4 3 3 2 3 3 3 4 5 5 6 7 9 10 12 13 14 16 17 17 18 18 18 17 17 16 15 15 14 13 13 14 14 15 16 18 20 21 23 24 25 26 26 26 26 25 24 22 21 19 18 17 15 15 14 14 14 15 16 17 18 19 20 20 21 21 20 20 19 18 16 15 13 12 11 10 9 9 9 10 10 11 13 14 16 17 19 20 21 22 23 23 23 23 22 21 20 19 18 17 16 15 16 16 17 18 20 22 24 27 29 31 33 41 47 49 47 41 33 31 29 27 25 23 22 20 20 20 20 21 22 23 25 26 27 28 29 28 28 27 26 24 22 20 18 16 15 13 12 12 12 12 12 13 14 16 17 18 20 21 22 22 22 22 22 21 20 19 18 16 15 14 13 13 13 13 14 14 16 17 19 20 22 23 24 25 25 25 25 24 23 22 20 19 17 16 15 15 14 14 15 16 17 19 20 22 23 24 25 26 26 26 25 24 23 21 20 18 17}
+  - {id: 2022-06, gust_kmh: 15 14 14 14 14 15 15 17 18 20 21 23 24 25 25 26 25 25 24 23 21 20 18 17 16 14 14 13 13 14 14 15 16 17 18 19 20 20 20 20 20 19 18 17 15 14 12 11 10 10 9 9 9 10 10 11 12 13 14 15 16 17 17 17 17 17 16 15 14 13 12 11 10 10 9 9 9 10 10 11 12 13 14 14 15 16 16 16 16 15 15 14 13 12 11 10 9 9 8 8 9 9 10 10 11 12 14 15 15 16 17 17 17 17 16 16 15 14 13 12 11 10 9 9 9 9 9 10 10 11 11 11 12 12 11 11 10 10 9 8 7 6 5 5 4 4 5 5 5 6 7 8 9 11 12 14 15 17 18 19 20 20 20 20 19 18 18 17 16 15 14 14 14 14 15 16 17 18 20 21 22 22 22 22 22 21 20 19 17 16 14 13 12 11 11 10 11 11 12 12 13 14 15 16 17 18 18 18 18 17 16 15 14 13 12 11 10 10 9 10 10 10 11 12 14 15 17 18 19 20 21 22 22 22 21 20 19 18 17 16 15 14 13 13 13 13 14 15 16 17 19 20 21 21 22 21 21 20 19 18 17 16 14 13 12 11 10 10 10 10 11 11 12 13 14 15 15 15 15 15 15 14 13 12 11 10 9 8 8 7 7 8 8 8 9 10 11 13 14 15 17 18 19 19 19 19 19 18 18 17 16 15 14 13 13 13 14 15 16 17 19 21 23 26 27 29 30 31 31 31 30 29 28 26 25 23 22 20 19 18 18 18 18 19 20 21 22 23 23 23 23 22 21 20 18 16 15 13 11 10 8 8 8 9 9 10 11 12 14 16 18 19 21 23 24 25 25 25 25 24 23 22 21 20 19 18 17 16 16 17 18 19 20 21 23 24 25 25 26 26 25 24 23 21 20 18 16 15 13 13 12 12 12 12 13 14 15 17 18 19 20 21 21 21 21 20 19 18 17 16 15 13 12 12 11 11 11 12 13 14 15 17 18 19 21 22 22 23 23 22 22 21 19 18 17 16 15 14 14 14 14 15 16 18 19 21 23 25 27 29 30 30 30 30 29 28 27 25 24 22 21 19 18 18 18 19 20 21 23 25 27 28 30 31 31 31 31 30 29 27 25 23 21 20 18 17 16 15 15 16 16 17 18 20 21 22 22 23 23 22 22 21 20 18 17 15 13 12 11 11 11 11 12 13 14 16 18 20 22 24 26 28 30 31 31 32 31 30 29 28 26 25 23 22 21 20 20 21 22 24 26 28 30 32 33 34 35 35 34 33 32 30 28 25 23 21 20 18 17 16 16 16 16 17 18 18 19 20 20 20 19 18 17 16 15 13 11 10 8 7 6 6 7 7 8 9 10 12 13 15 17 20 22 24 25 27 27 28 28 27 27 26 24 23 22 20 19 19 19 19 20 21 23 24 26 27 28 29 29 29 28 27 25 24 22 20 18 16 15 14 13 13 13 13 14 15 16 17 18 19 20 20 20 20 20 19 18 17 16 14 13 12 11 11 11 11 12 12 14 15 17 19 21 24 26 27 29 30 30 30 30 29 28 27 25 24 22 21 20 19 19 20 21 22 23 25 26 28 29 29 29 29 28 27 26 24 22 20 18 16}
+  - {id: 2022-07, gust_kmh: 15 14 14 14 14 15 16 17 19 21 23 25 26 27 28 29 29 29 28 27 25 24 22 20 19 18 17 16 16 17 18 19 20 22 23 24 25 26 26 26 26 25 23 22 20 19 17 15 14 13 13 13 13 14 15 16 18 20 21 23 24 26 26 27 27 27 26 25 23 22 20 19 18 17 16 15 16 16 17 18 20 21 23 24 25 26 27 27 26 25 24 23 21 20 18 16 15 14 13 13 12 13 13 14 14 15 16 16 17 17 17 16 16 15 14 12 11 10 9 8 7 6 6 6 7 7 8 8 9 10 11 12 13 14 15 15 15 15 15 14 13 13 12 11 10 10 9 9 9 10 10 11 12 13 14 15 15 16 16 16 16 16 15 14 13 12 11 11 10 9 9 9 9 10 11 12 13 14 15 17 18 19 20 20 20 20 19 19 18 17 15 14 14 13 12 12 12 12 13 14 15 16 17 18 19 20 20 20 20 19 18 17 16 15 13 12 11 11 10 10 10 10 11 12 13 14 15 16 17 17 18 18 18 17 17 16 15 14 12 11 11 10 10 10 11 12 13 14 16 18 20 21 23 25 26 27 27 27 27 26 25 23 22 21 19 18 17 16 16 17 17 18 20 21 22 23 24 24 24 24 23 22 20 19 17 16 14 12 11 11 11 11 12 13 14 16 17 19 22 24 26 27 29 30 30 30 30 29 28 26 25 23 22 21 20 20 20 21 22 24 26 28 31 33 34 36 37 37 37 36 35 33 31 29 26 24 23 21 20 19 19 20 21 22 23 25 26 28 29 29 29 29 28 27 26 24 22 20 18 16 15 14 13 13 13 13 14 15 16 17 19 20 21 21 22 22 21 21 20 18 17 16 14 13 12 11 11 11 11 12 12 13 14 16 17 18 19 20 21 21 21 20 20 19 17 16 15 14 13 12 11 11 11 12 12 13 14 15 16 17 18 18 19 19 18 18 17 16 15 13 12 11 10 10 9 9 9 10 11 11 12 14 15 16 17 17 18 18 18 18 17 16 15 14 13 12 11 11 11 11 12 13 14 16 18 20 22 24 27 28 30 31 31 31 31 30 29 27 26 24 23 21 20 19 19 20 20 22 23 24 25 27 27 28 28 27 26 25 23 21 19 18 16 14 12 12 12 12 12 13 14 15 16 18 19 21 22 24 24 25 25 25 24 23 22 20 19 18 17 15 14 14 14 14 15 16 17 18 19 20 20 21 21 21 20 19 18 17 15 14 12 11 10 9 9 9 10 10 11 12 13 14 16 17 18 19 20 20 21 20 20 19 18 17 16 15 14 13 13 13 13 14 15 17 18 20 22 24 25 27 28 28 28 28 27 26 25 23 22 20 19 18 17 17 17 17 18 20 21 23 24 26 27 28 28 28 28 27 26 24 23 21 19 17 16 15 13 13 12 12 13 13 13 14 14 14 14 13 13 12 11 10 8 7 6 5 4 3 2 2 3 3 3 4 5 6 7 8 9 10 11 13 14 15 15 16 16 16 15 15 14 13 13 12 12 11 11 12 13 14 15 16 17 18 19 20 20 20 20 19 19 18 16 15 14 13 12 11 11 11 11 12 13 14 16 17 19 20 22 23 24 24 24 24 23 23 21 20 19 17 16 15 14 14 14 14 15 16 17 18 19 20 21 22 22 21 21 20 19 18 16 15 13 12}
+  - {id: 2022-08, gust_kmh: 11 10 10 10 10 11 12 13 14 16 17 18 19 20 21 22 22 21 21 20 19 18 16 15 14 14 13 13 14 15 16 17 19 21 23 25 27 28 30 30 30 30 29 28 27 25 24 22 21 19 18 18 18 18 19 20 22 23 24 26 26 27 27 27 26 25 24 22 20 18 17 15 14 13 12 12 12 12 13 14 15 16 18 19 20 20 21 21 20 20 19 18 17 15 14 13 12 11 11 11 12 13 14 16 17 19 21 23 25 27 28 29 29 29 29 28 27 25 24 22 21 20 18 18 18 18 19 20 22 23 24 25 26 27 27 27 26 25 23 22 20 18 16 14 13 12 12 11 11 12 12 13 14 15 16 17 18 18 18 18 18 17 16 15 14 13 12 11 10 9 9 10 10 11 12 13 15 16 18 20 21 23 24 25 25 25 25 24 23 22 20 19 18 17 16 15 15 15 16 17 18 19 20 21 22 22 22 22 21 20 19 17 16 14 13 11 10 9 9 9 9 9 10 10 11 12 13 14 14 15 15 15 15 14 13 13 12 11 10 9 8 8 8 8 8 9 10 11 12 13 15 16 17 18 19 20 20 20 20 19 18 17 16 15 14 13 13 13 13 14 15 16 17 19 20 22 23 24 24 25 25 24 23 22 21 19 18 17 15 14 14 14 14 14 15 16 18 19 21 22 23 24 25 25 25 24 23 22 20 19 17 16 15 14 13 13 14 14 15 16 18 19 21 22 24 25 25 26 25 25 24 23 21 20 18 17 16 15 14 14 14 15 16 17 18 19 21 22 23 24 25 25 25 24 23 22 20 19 17 16 15 14 13 13 13 14 15 16 18 19 21 22 24 25 26 26 26 25 25 23 22 21 19 18 16 16 15 15 16 17 18 20 22 24 26 29 31 32 34 34 35 34 33 32 31 29 27 25 23 22 21 20 20 20 21 23 24 26 27 28 29 30 30 30 29 28 26 24 22 20 18 16 15 14 13 13 13 13 14 15 16 18 19 20 21 22 22 22 22 21 20 19 18 16 15 14 13 12 12 11 12 12 13 14 15 17 18 19 21 21 22 22 22 22 21 20 19 18 16 15 14 13 12 12 12 12 12 13 13 14 15 15 15 16 15 15 14 13 12 11 10 9 8 7 6 6 6 6 6 7 8 9 10 11 12 13 14 15 16 17 17 17 17 17 16 15 14 13 13 12 12 12 12 13 14 15 16 18 19 21 22 23 24 25 25 24 24 23 21 20 19 17 16 15 14 14 14 15 16 17 18 19 21 22 23 24 24 24 24 23 22 21 19 18 16 15 14 13 13 13 13 14 15 16 17 19 21 22 24 25 26 26 26 26 25 24 23 21 20 18 17 16 15 15 15 16 17 18 19 21 22 24 25 26 26 27 26 26 24 23 22 20 18 17 15 14 14 14 14 14 15 16 17 19 20 21 22 23 23 23 23 22 21 20 18 17 16 14 13 12 12 12 12 12 13 14 16 17 18 20 21 21 22 22 22 22 21 20 19 17 16 15 14 13 12 12 12 12 13 14 15 16 17 19 19 20 20 20 20 19 19 17 16 15 14 13 12 11 11 11 11 12 12 14 15 16 18 19 21 22 22 23 23 23 22 21 20 19 17 16 15 14 13 13 13 14 14 15 17 18 19 20 21 21 22 22 21 21 20 18 17 16 14 13}
+  - {id: 2022-09, gust_kmh: 12 11 10 10 10 10 11 11 12 13 14 14 15 15 15 15 15 14 13 12 11 10 9 8 8 7 8 8 8 9 10 12 13 15 17 18 20 22 23 24 24 25 24 24 23 22 21 20 19 18 17 17 17 18 19 21 22 24 26 28 30 31 32 32 32 31 30 29 27 25 23 22 20 19 18 18 18 19 20 22 24 26 28 29 31 32 33 33 33 33 31 30 28 26 24 22 20 19 17 17 16 16 17 18 18 19 20 20 20 20 20 19 18 16 15 13 12 10 8 7 6 6 6 7 7 8 9 11 12 14 16 17 19 21 22 23 24 24 24 24 23 22 21 20 19 18 17 16 17 17 18 19 21 23 24 26 27 28 28 28 28 27 26 24 22 21 19 17 16 15 14 13 13 14 14 15 16 17 18 18 19 19 19 19 18 17 16 15 14 12 11 10 9 8 8 8 8 9 9 10 11 12 14 15 16 16 17 17 17 17 17 16 15 14 13 12 12 11 10 10 10 11 12 13 14 15 21 32 43 51 55 51 43 32 21 17 16 15 14 13 12 11 10 10 10 10 11 11 12 13 13 14 14 15 15 14 14 13 12 11 10 9 8 8 7 7 7 7 7 8 8 9 10 12 13 14 15 16 17 18 18 18 18 17 17 16 15 14 13 12 12 12 12 12 13 14 15 16 17 18 19 20 20 20 20 19 19 18 16 15 14 13 12 11 11 10 11 11 12 13 14 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 11 11 11 11 12 13 14 15 21 31 41 51 57 60 57 51 41 31 21 20 19 18 16 15 14 13 13 13 13 14 14 15 16 17 18 18 19 19 18 18 17 16 15 13 12 11 10 9 8 8 8 8 8 9 10 10 11 12 13 14 15 15 15 15 15 14 14 13 12 11 10 10 9 9 9 9 9 10 11 12 13 14 15 16 16 17 17 17 16 16 15 14 13 12 11 11 10 10 10 10 10 11 12 13 14 15 16 17 18 19 19 19 18 18 17 16 15 14 13 12 11 11 11 12 13 14 15 17 19 21 23 24 26 27 28 28 28 27 26 25 24 22 21 20 18 17 17 17 18 19 20 21 23 24 26 27 28 28 28 27 26 25 24 22 20 18 17 15 14 13 13 13 13 14 14 15 16 25 36 47 55 58 55 47 36 25 16 13 12 11 10 9 8 8 9 9 10 11 12 13 15 16 18 19 20 21 22 22 22 22 21 20 19 18 17 16 15 15 14 15 15 16 18 19 21 22 24 25 26 27 27 27 27 26 24 23 21 20 18 17 16 16 16 17 18 20 22 25 27 30 33 36 38 40 41 41 41 40 39 37 35 33 31 29 27 25 24 23 23 24 25 26 27 28 28 28 28 27 26 24 22 20 17 15 13 11 9 7 7 7 8 8 9 10 11 12 14 15 17 19 24 36 45 48 45 36 24 21 20 19 18 17 16 15 15 15 16 16 18 19 20 22 23 24 25 26 26 25 25 23 22 21 19 17 16 15 14 14 14 15 16 17 19 21 24 26 28 31 33 34 35 35 35 35 33 32 30 28 27 25 23 21 20 19 19 19 20 20 21 21 21 21 20 19 17 16 14 12 10 8 6 4 3}
+  - {id: 2022-10, gust_kmh: 2 3 3 4 5 5 7 8 9 11 13 15 17 19 21 22 23 24 24 24 24 23 22 21 20 19 18 17 17 17 18 19 20 21 22 23 24 24 24 23 23 21 20 18 17 15 13 12 10 10 10 10 10 11 12 13 15 16 18 19 21 22 23 24 24 24 23 22 21 20 19 18 17 16 15 14 15 15 16 17 18 20 21 22 23 24 25 25 24 23 22 21 20 18 16 15 14 13 12 12 13 13 14 15 16 18 19 21 22 23 23 23 23 23 22 21 20 18 17 16 14 13 13 12 12 13 13 14 15 16 17 18 18 19 19 19 18 18 17 15 14 13 12 11 10 9 8 8 8 8 9 10 10 11 12 12 13 13 13 13 13 12 12 11 10 9 8 8 7 7 6 7 7 7 8 8 9 10 11 12 13 14 14 14 15 14 14 13 13 12 11 10 10 9 9 8 8 8 9 9 10 10 11 11 12 12 12 12 11 11 10 9 8 8 7 6 5 6 6 6 7 7 8 9 11 12 14 16 17 19 20 21 22 22 22 21 21 20 19 18 17 16 15 14 14 15 15 16 17 18 19 20 21 21 21 21 21 20 18 17 16 14 13 11 10 10 10 10 10 11 12 13 14 16 17 19 20 21 22 22 23 22 22 21 20 19 18 17 16 15 14 14 14 14 15 16 18 19 20 22 23 24 24 24 24 23 22 21 20 18 17 15 14 13 12 12 12 13 13 14 15 16 17 18 19 19 19 19 19 18 17 16 15 14 12 11 10 10 9 9 9 10 10 11 12 13 15 16 16 17 18 18 18 17 17 16 15 14 13 12 11 10 10 9 9 10 10 11 11 12 13 14 14 14 14 14 14 13 12 12 11 10 9 8 7 7 7 7 8 8 9 11 12 13 15 16 18 19 20 21 38 49 38 21 20 19 18 17 16 15 14 14 14 15 16 17 18 19 20 22 23 23 24 23 23 22 21 20 18 17 15 14 13 12 11 11 11 11 12 13 14 15 16 16 17 17 18 17 17 18 31 43 48 43 31 18 9 9 8 8 8 9 9 10 11 12 13 14 15 16 16 16 16 16 16 15 14 13 12 11 10 10 9 9 10 10 11 12 13 14 15 16 17 18 18 18 18 18 17 17 16 15 14 13 12 11 11 11 11 11 12 13 14 16 17 18 19 20 21 21 21 21 20 19 18 17 16 14 13 13 12 12 12 13 13 14 16 17 18 19 20 21 22 22 22 21 20 19 18 17 15 14 13 13 12 13 13 14 15 17 18 20 23 25 26 28 29 30 30 30 30 29 27 26 24 23 21 19 18 18 17 18 18 19 20 21 22 23 23 23 23 23 22 20 19 17 15 14 12 10 9 9 9 9 9 10 11 12 13 15 16 18 19 20 21 22 22 22 21 21 20 19 17 16 15 14 14 13 14 14 15 16 17 19 20 21 22 23 24 24 23 23 22 21 19 18 16 15 14 13 12 12 12 12 13 14 15 16 17 18 19 20 20 20 20 19 18 17 16 15 13 12 11 11 10 11 11 12 13 14 15 17 19 20 22 23 24 24 25 24 24 26 39 50 54 50 39 26 15 15 16 16 17 19 21 22 24 26 27 29 29 30 30 29 28 27 25 23 22 20 19 18 17 17 17 18 19 21 23 25 27 29 31 32 33 33 33 33 32 30 28 26 25 23}
+  - {id: 2022-11, gust_kmh: 21 19 18 18 18 18 19 20 21 22 23 24 25 25 25 24 23 22 21 19 17 15 14 12 11 11 11 11 11 12 13 15 16 18 20 22 24 25 27 28 28 28 27 27 25 24 23 21 20 19 18 17 17 17 18 19 20 22 23 24 25 25 25 25 24 23 22 20 18 17 15 13 12 11 10 10 10 10 11 11 12 13 13 14 14 14 14 14 14 13 12 11 10 9 8 7 6 7 7 7 8 9 10 11 13 14 16 18 20 22 23 24 25 25 25 25 24 23 22 21 20 18 18 17 17 18 19 21 22 24 26 28 29 30 31 31 31 30 29 27 25 23 22 20 18 17 16 15 15 16 16 17 18 19 20 21 22 22 22 22 21 20 19 17 16 14 13 11 10 10 9 10 10 10 11 12 14 15 16 18 19 20 21 21 21 21 21 20 19 18 17 16 15 13 12 12 12 12 12 13 14 14 15 24 41 50 41 24 14 13 12 11 10 9 7 6 6 6 6 6 6 7 8 8 10 11 12 13 15 16 17 17 18 18 18 17 16 16 15 14 13 13 12 12 13 13 14 16 17 19 20 22 23 25 25 26 26 26 25 24 23 21 20 18 17 16 16 16 17 18 19 21 23 25 28 30 32 34 35 36 36 36 35 33 32 30 28 26 24 22 21 20 19 19 20 20 21 22 23 23 23 23 22 21 19 18 16 14 12 10 8 7 5 6 6 6 7 8 9 10 12 13 15 17 19 20 22 23 24 24 24 24 23 22 21 20 19 18 17 17 17 17 18 20 21 23 25 26 27 28 29 29 28 28 26 25 23 21 20 18 17 15 14 14 13 13 14 15 15 16 17 17 18 18 17 17 16 15 14 12 11 10 8 7 6 6 6 7 7 8 9 10 11 13 14 16 17 18 19 20 21 21 21 20 20 19 18 17 16 15 14 14 14 14 15 16 18 19 20 21 22 23 24 24 23 22 21 20 19 17 16 14 13 12 12 12 12 12 13 14 15 16 17 18 19 20 20 20 20 19 19 18 16 15 14 13 12 11 11 11 12 13 14 15 17 19 21 23 24 26 27 28 28 28 27 26 25 24 22 21 20 19 18 17 17 18 19 20 22 23 25 26 28 29 29 29 28 28 26 25 23 21 19 18 16 15 15 15 15 16 17 18 20 22 23 25 27 28 29 29 29 28 27 26 25 23 21 20 18 18 17 17 18 19 21 23 26 28 31 34 36 39 40 41 42 41 41 39 37 40 49 40 29 27 26 25 25 26 27 29 31 33 35 37 38 39 40 40 39 37 35 33 30 28 25 23 21 20 19 19 19 20 21 23 24 27 29 31 32 33 34 35 34 33 32 31 29 27 25 23 21 20 19 19 19 20 21 23 25 27 30 32 34 35 36 37 36 36 34 33 31 29 27 25 23 21 20 20 20 21 22 24 25 27 29 31 33 34 34 34 34 33 31 29 27 25 23 21 19 18 17 16 16 16 17 18 19 20 21 22 22 22 22 22 21 20 18 17 15 13 12 11 9 9 9 9 9 10 11 12 13 14 16 17 18 19 20 20 21 20 20 19 18 17 16 15 14 13 13 13 13 13 14 15 17 18 19 21 22 23 23 23 23 22 22 21 19 18 16 15}
+  - {id: 2022-12, gust_kmh: 14 13 13 12 13 13 14 15 17 18 19 21 22 23 23 23 23 23 22 21 19 18 17 15 14 14 13 13 13 14 15 17 18 20 22 23 25 26 27 28 28 27 26 25 24 22 21 19 18 17 16 16 16 16 17 19 20 22 23 25 26 27 27 27 27 26 25 23 22 20 18 17 15 14 14 13 14 14 15 16 17 19 20 21 22 23 24 24 23 23 22 21 19 18 16 15 14 13 13 13 13 14 15 16 18 20 22 24 25 26 27 28 28 28 27 26 25 23 22 20 19 18 17 16 16 17 17 18 20 21 22 23 24 26 43 51 43 26 37 57 67 57 37 18 13 12 11 11 12 12 13 14 15 17 18 20 21 22 22 26 36 45 52 54 52 45 36 26 17 14 13 13 13 14 14 16 17 18 20 21 22 23 24 24 24 23 22 21 20 19 17 16 15 14 13 13 13 14 15 16 17 19 20 22 23 24 24 25 24 24 23 22 21 19 18 16 15 14 13 12 12 12 13 13 14 15 16 16 16 16 16 16 15 14 13 12 10 9 8 7 6 6 6 6 6 6 7 8 9 10 10 11 12 13 14 14 14 14 14 13 13 12 11 10 10 9 9 8 8 9 9 9 10 11 11 12 12 13 13 13 12 12 11 10 9 9 8 7 6 7 7 7 8 9 10 11 13 15 17 19 21 22 24 25 26 26 26 26 25 24 23 21 20 19 18 17 17 18 19 20 21 23 24 26 27 27 27 27 26 25 24 22 21 19 17 15 14 13 13 13 13 14 15 16 17 19 21 22 24 25 26 26 26 25 25 24 22 21 19 18 17 16 15 15 15 15 16 17 19 20 27 39 49 52 49 39 27 24 23 22 21 19 17 16 15 14 13 13 13 14 14 15 17 18 19 21 22 22 23 23 23 22 21 20 19 17 16 15 13 13 12 12 12 13 13 14 16 17 18 19 20 21 22 22 22 21 20 19 18 17 15 14 13 12 12 12 12 12 13 14 15 17 18 19 20 21 22 22 22 21 20 19 18 17 16 14 13 13 12 12 12 13 14 15 17 18 20 21 23 24 25 25 25 25 24 23 22 20 19 17 16 15 15 15 15 16 17 18 20 22 23 25 27 28 29 29 29 28 27 26 25 23 21 20 18 17 16 15 15 16 16 17 18 19 20 21 22 22 22 22 21 20 19 17 16 14 13 11 10 10 9 9 9 10 11 12 13 14 15 16 17 18 18 18 18 18 17 17 16 15 14 13 12 11 10 10 10 10 11 12 13 13 14 15 16 16 16 16 16 15 15 14 13 12 11 10 9 8 8 8 8 9 9 10 11 12 13 14 15 16 16 16 16 16 16 15 14 13 12 11 11 10 9 9 9 9 10 10 11 12 12 13 14 14 14 14 14 13 12 11 10 10 9 8 7 7 7 8 9 9 11 12 14 16 18 20 22 24 25 27 27 28 28 27 26 25 24 23 22 20 20 19 20 21 22 24 26 29 31 33 35 37 38 38 38 37 36 34 32 30 28 26 24 22 21 20 20 20 21 22 24 25 26 27 28 28 28 27 26 25 23 21 19 17 15 14 12 12 11 11 12 12 13 14 16 17 19 21 22 23 24 24 24 24 24 23 21 20 19 17 16 15 14 13 13 13 14 14 15 16 16 17 17 17 17 16 15 14 13 12 11 9 8 7}
+  - {id: 2023-01, gust_kmh: 22 20 19 19 19 19 20 21 23 25 26 27 29 29 30 29 29 28 26 24 22 20 19 17 15 14 13 13 13 13 14 15 16 17 18 19 19 20 20 19 19 18 17 16 14 13 12 11 10 9 9 9 9 10 10 11 12 14 15 16 17 18 18 19 19 19 18 17 16 15 14 13 12 12 11 11 11 11 12 13 14 15 16 17 18 19 19 19 19 18 17 16 15 14 13 12 11 10 10 10 10 11 11 12 13 15 16 17 18 19 20 20 20 19 19 18 17 16 15 14 13 12 11 10 10 10 10 11 11 12 12 12 12 12 12 11 11 10 9 8 7 6 5 4 3 3 4 4 4 4 5 5 6 7 8 9 10 10 11 12 12 12 12 12 11 11 10 10 9 9 9 9 10 10 11 13 14 16 18 20 21 23 24 25 25 25 25 24 23 22 21 19 18 17 17 16 17 17 19 20 22 24 25 27 29 30 31 31 31 30 29 27 26 24 22 20 19 17 16 15 15 15 16 16 17 18 19 19 19 19 19 18 17 16 14 13 11 10 9 7 6 6 6 7 7 8 9 10 11 12 14 15 17 18 19 20 20 21 20 20 19 18 17 16 16 14 14 13 13 14 14 15 16 17 18 19 20 20 20 20 19 19 17 16 15 14 12 11 10 10 10 10 10 11 12 13 15 16 18 20 38 58 66 58 38 25 30 54 66 54 30 19 18 17 16 16 16 17 18 20 22 24 26 28 29 30 31 32 32 31 30 29 27 25 23 22 20 19 18 17 18 18 19 21 22 24 26 27 29 30 30 30 30 29 28 26 24 22 21 19 17 16 15 15 15 15 16 17 18 19 20 21 22 22 22 22 22 21 19 18 17 15 14 12 11 10 10 9 9 9 10 10 11 12 12 13 13 13 13 13 13 12 11 10 9 8 7 7 6 6 6 6 7 7 8 9 11 12 13 15 16 17 18 19 20 20 20 19 19 18 17 16 15 14 14 14 14 15 16 17 19 21 23 24 26 27 28 28 28 28 27 26 25 23 21 20 18 17 16 16 16 16 17 18 19 20 22 23 24 24 24 24 23 22 21 20 18 16 15 13 12 12 12 12 12 13 14 16 18 19 21 23 25 27 28 29 29 29 28 27 26 25 23 22 20 19 18 18 18 19 21 22 24 26 28 30 32 33 34 34 34 33 32 30 28 26 24 22 21 19 18 17 17 17 18 19 20 21 23 24 24 24 24 24 23 22 20 19 17 15 13 12 11 10 11 11 11 12 14 15 17 19 21 23 25 27 28 30 30 30 30 29 28 26 25 23 22 20 19 18 17 17 17 18 19 19 20 20 20 19 18 17 16 14 12 11 9 7 6 4 3 4 4 4 5 6 7 8 9 10 12 14 15 17 18 19 20 20 20 20 19 19 18 17 16 15 14 14 14 14 15 16 17 19 20 21 22 22 22 22 22 21 20 19 17 16 14 13 12 11 10 10 10 10 11 12 12 13 14 15 15 16 16 16 15 15 14 13 12 11 10 9 8 8 8 8 9 9 10 11 13 14 16 17 19 20 21 22 22 22 22 21 20 19 18 17 16 15 15 15 15 16 17 19 21 23 25 27 28 30 31 31 31 31 30 29 27 26 24 22 21 19 18 17 17 17 18 18 19 20 21 22 22 23 22 22 21 19 18 16 14 13 11 10}
+  - {id: 2023-02, gust_kmh: 9 8 8 8 9 9 10 11 12 14 15 17 18 19 20 20 21 21 20 20 19 18 17 16 15 14 13 13 13 14 15 16 18 19 21 22 24 25 25 26 26 25 24 23 22 20 19 17 16 15 14 13 13 13 13 13 14 14 15 15 15 18 33 48 54 52 43 25 10 6 5 4 3 3 3 4 4 5 5 6 7 8 9 10 11 12 13 14 14 14 14 14 14 13 12 12 11 11 10 10 10 10 11 11 12 13 14 14 15 15 16 15 25 41 54 60 54 41 25 12 8 8 8 9 9 10 11 13 15 17 19 21 23 24 26 27 28 28 28 27 26 25 24 22 21 20 19 18 18 18 19 21 22 23 25 26 27 28 28 27 27 26 24 23 21 19 17 15 14 13 12 12 12 12 12 13 14 15 15 16 16 17 17 16 16 15 14 13 12 11 9 8 7 7 7 7 7 8 9 9 11 12 13 14 15 16 17 17 17 17 17 16 15 14 14 13 12 12 12 12 12 13 15 16 18 20 23 25 27 29 30 31 31 31 31 30 29 27 26 24 23 21 20 19 19 20 20 22 23 24 26 27 28 28 28 28 27 26 24 22 20 18 17 15 13 13 12 12 12 13 14 15 16 18 19 21 22 23 24 24 24 23 23 22 20 19 18 16 15 15 14 14 15 16 17 19 21 23 25 27 29 30 32 32 33 32 32 30 29 27 25 24 22 21 20 19 19 20 21 22 23 25 26 28 29 29 30 29 29 28 26 24 22 20 18 17 15 14 14 13 14 14 15 16 18 19 20 22 23 24 24 24 24 24 23 21 20 19 17 16 15 14 13 13 13 14 15 16 18 19 21 22 24 25 25 26 26 25 24 23 22 20 19 17 16 15 14 14 14 15 16 17 18 20 21 22 24 24 25 25 25 24 23 22 20 19 17 16 14 14 14 14 14 15 16 18 20 22 24 26 28 29 31 31 32 31 31 29 28 26 25 23 22 20 19 18 18 19 20 21 22 24 25 26 27 28 28 27 27 25 24 22 20 19 17 15 14 13 13 13 13 14 16 17 19 21 23 25 27 28 30 30 31 31 30 29 27 26 24 23 21 20 19 18 19 19 20 22 23 25 26 28 29 30 30 30 30 29 27 26 24 22 20 18 17 15 15 14 14 15 16 17 18 19 21 22 23 23 24 23 23 22 21 20 18 17 15 14 13 12 12 12 13 14 15 16 18 20 22 24 26 28 29 30 30 30 29 28 27 25 24 22 21 19 18 17 17 17 17 18 19 20 20 21 21 21 20 19 18 17 15 14 12 10 9 7 6 6 6 7 7 8 9 10 12 14 15 17 19 20 22 23 23 24 23 23 22 21 20 19 18 17 16 16 16 17 18 19 21 22 24 25 27 27 28 28 28 27 26 24 23 21 19 18 16 15 14 14 14 15 16 17 18 19 21 22 23 23 24 24 23 23 22 20 19 17 16 14 13 12 11 11 11 11 11 12 12 13 13 13 14 14 13 13 12 11 10 9 8 7 6 5}
+  - {id: 2023-03, gust_kmh: 4 5 5 5 6 6 7 8 10 11 13 14 16 17 18 19 20 20 20 20 19 18 18 17 16 15 14 14 14 15 16 17 19 20 22 23 25 26 26 32 46 52 46 32 22 21 19 18 16 15 14 14 14 15 16 17 18 19 21 22 23 24 24 24 24 23 22 21 19 18 16 15 14 13 12 12 12 12 13 14 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 11 11 10 10 10 10 11 11 13 14 15 16 18 19 20 21 21 21 21 20 20 19 17 16 15 14 13 13 13 13 14 15 16 17 19 20 22 23 24 25 25 25 25 24 23 21 20 18 17 16 15 14 14 15 15 16 18 19 21 23 24 26 27 28 28 28 27 26 25 24 22 20 19 18 17 16 16 16 17 18 20 21 23 25 27 29 30 31 31 31 31 30 28 27 25 23 21 20 18 17 17 17 17 18 19 20 22 23 24 25 25 25 25 24 23 22 20 19 17 15 14 12 12 12 12 12 13 14 16 18 20 22 24 25 27 28 29 29 29 28 27 26 25 23 22 20 19 18 17 17 17 18 19 20 21 22 23 24 24 24 23 23 21 20 18 17 15 13 12 10 10 10 10 11 12 13 14 16 18 20 22 24 25 26 27 28 28 27 26 25 24 23 21 20 19 18 17 17 18 18 20 21 22 24 25 26 26 27 26 26 25 23 22 20 18 16 15 13 13 12 12 12 13 13 14 16 17 18 19 21 21 25 42 50 42 25 19 18 17 16 14 13 13 12 12 12 13 14 15 17 18 20 22 23 24 25 25 25 25 24 23 22 20 19 18 16 15 14 14 13 14 14 15 16 16 17 18 18 18 18 17 16 15 14 13 12 10 9 8 7 7 7 8 8 9 10 11 13 15 17 19 21 22 24 25 25 26 26 25 24 23 22 21 20 18 17 17 17 17 18 19 21 22 23 25 26 26 26 26 25 24 23 21 20 18 16 15 13 12 12 12 12 12 13 13 14 15 16 17 18 19 19 19 18 18 17 16 15 13 12 11 10 10 9 10 10 11 11 13 14 15 17 18 20 21 22 22 23 22 22 21 20 19 18 17 16 15 15 15 15 16 17 19 20 22 25 27 28 30 31 31 32 31 30 29 28 26 24 23 21 20 19 19 19 20 21 22 24 26 28 30 31 32 33 33 33 32 31 29 27 25 23 21 20 18 17 16 16 16 17 17 18 19 20 21 21 21 21 20 19 18 17 15 14 12 10 9 8 7 7 7 7 7 8 8 9 10 10 11 11 12 12 12 12 11 11 10 9 9 8 7 7 7 7 7 8 8 9 10 12 13 15 16 18 19 20 21 22 22 22 21 20 19 18 17 16 15 14 14 14 14 15 16 17 19 20 21 21 22 22 22 22 21 20 18 17 15 14 13 11 11 11 11 11 12 12 14 15 16 18 19 21 22 22 23 23 23 22 21 20 19 18 16 15 15 14 14 14 15 16 18 19 21 23 25 26 28 29 29 29 29 28 27 25 24 22 20 19 18 17 16 16 16 17 18 19 20 21 22 23 23 23 23 22 21 19 18 16 15 13 12 10 10 10 10 10 11 12 13 15 16 18 19 21 22 23 24 24 24 23 23 22 20 19 18 17 16 15 14 14 15 15 16 17 18 19 20 21 21 21 21 21 20 19 17 16 14 13 12}
+  - {id: 2023-04, gust_kmh: 10 10 9 9 9 9 10 11 12 12 13 14 15 15 15 15 15 15 14 13 12 11 10 9 9 8 8 8 9 9 10 11 13 14 15 17 18 19 20 21 21 21 21 20 19 18 17 16 15 14 14 14 14 15 16 18 20 22 24 25 27 29 30 30 30 30 29 28 27 25 23 22 20 19 18 18 18 18 19 21 22 24 25 27 28 28 29 29 28 27 26 24 22 21 19 17 16 15 14 14 15 15 16 18 19 21 23 25 26 28 29 29 29 29 28 26 25 23 22 20 19 18 17 16 16 17 18 19 20 22 23 25 26 26 27 27 26 25 24 23 21 19 17 16 15 14 13 12 12 13 13 14 15 16 17 18 19 19 19 19 18 18 17 15 14 13 12 11 10 9 9 9 9 9 10 11 12 13 14 16 17 17 18 18 18 18 18 17 16 15 14 13 12 12 12 12 13 14 16 18 20 23 25 28 31 33 35 36 37 37 37 36 34 33 31 29 28 25 24 23 22 23 23 24 25 27 28 28 29 29 28 27 26 24 22 20 17 15 13 11 10 9 9 9 10 10 11 12 14 15 16 18 19 20 21 22 22 22 22 21 20 19 18 16 15 14 14 13 13 14 15 16 17 18 19 21 22 22 22 22 22 21 20 19 18 16 15 14 13 12 12 12 12 13 14 15 17 18 20 22 23 25 26 26 26 26 25 24 23 22 20 19 18 17 16 15 15 16 17 18 19 20 22 23 24 24 25 25 24 23 22 21 19 17 16 14 13 12 12 11 11 12 12 13 14 15 16 17 17 18 18 18 18 17 16 15 14 13 11 10 10 9 9 9 10 11 12 13 15 16 18 20 22 23 24 25 25 25 25 24 23 22 21 20 18 17 16 15 15 15 16 16 17 18 19 19 20 20 19 19 18 17 15 14 12 11 9 8 7 7 7 7 8 9 10 11 12 14 16 18 19 21 22 23 23 24 23 23 22 21 20 19 18 17 17 17 17 18 20 21 23 26 28 31 33 34 36 36 36 36 35 34 32 30 28 26 25 22 21 19 19 19 19 20 21 21 22 22 22 21 20 19 17 16 14 12 10 8 6 5 4 4 4 4 5 5 6 7 8 9 10 11 12 13 14 15 15 15 15 15 15 14 13 13 12 11 11 10 10 11 11 12 13 14 15 16 16 17 17 17 16 16 15 14 13 12 11 10 9 8 8 8 8 8 9 9 10 11 12 13 13 14 14 20 30 40 50 57 59 57 50 40 30 20 12 9 9 10 11 13 14 16 18 20 22 23 25 26 26 26 26 25 25 23 22 21 20 19 18 17 17 18 19 20 22 23 25 26 27 28 28 28 28 27 26 24 22 21 19 17 16 15 14 14 14 14 15 16 17 18 20 21 22 22 22 22 22 21 20 19 18 16 15 14 12 11 11 10 10 10 11 11 12 13 13 14 14 14 14 14 13 12 11 10 9 8 7 7 6 6 6 6 7 8 9 10 11 13 14 16 18 19 20 21 22 22 22 22 21 20 19 18 17 16 16 16 16 17 18 20 22 24 26 28 30 31 32 33 33 32 31 30 28 26 24 23 21 20 19 18 18 18 19 20 22 23 24 25 26 27 27 26 25 24 23 21 19 17 16 14}
+  - {id: 2023-05, gust_kmh: 13 12 11 11 11 12 13 14 15 16 17 18 19 20 20 21 20 20 19 18 17 16 15 13 12 12 11 11 11 12 13 14 15 17 18 19 20 21 22 22 22 22 21 20 19 18 16 15 14 13 13 12 13 13 14 15 16 17 18 20 21 21 22 22 21 21 20 19 18 16 15 14 13 12 11 11 12 12 13 14 15 17 18 20 21 22 22 23 23 22 22 21 19 18 17 16 15 14 13 13 14 14 16 17 19 20 22 24 26 27 28 28 28 28 27 26 25 23 22 20 19 17 17 16 16 17 18 19 20 22 23 24 25 26 26 26 26 25 24 22 21 19 17 16 14 13 13 13 13 13 14 15 16 17 19 20 21 22 22 22 22 21 20 19 18 17 15 14 13 12 12 11 12 12 13 14 15 16 17 18 19 20 20 20 20 20 19 18 17 15 14 13 12 11 11 10 10 11 11 12 13 13 14 15 16 16 16 16 16 15 14 13 12 11 10 9 8 8 8 8 9 9 10 12 13 14 16 18 19 20 22 22 23 23 22 22 21 20 19 18 17 16 15 15 15 16 17 18 20 21 23 25 26 27 28 28 28 27 26 25 23 22 20 18 17 16 15 14 14 14 15 16 17 18 19 19 20 20 20 19 19 18 16 15 14 12 11 10 9 8 8 8 8 9 10 11 12 13 14 15 17 18 18 19 19 19 18 18 17 16 15 14 13 12 12 12 12 13 14 16 17 19 21 22 24 25 26 27 27 26 26 25 23 22 20 19 18 17 16 15 15 16 17 18 19 21 22 23 24 25 25 25 24 23 22 21 19 18 16 15 13 12 12 12 12 12 13 14 15 16 17 19 19 20 20 21 20 20 19 18 17 15 14 13 12 11 11 11 11 12 13 14 16 17 19 20 21 23 23 24 24 24 23 22 21 20 18 17 16 15 15 14 15 16 17 18 20 22 24 25 27 28 29 29 29 29 28 27 25 24 22 20 19 18 17 17 17 17 18 19 21 22 24 25 26 27 28 27 27 26 25 23 22 20 18 17 15 14 14 14 14 15 16 18 19 21 23 25 26 28 29 29 29 29 28 27 25 24 22 20 19 18 17 17 17 17 18 19 21 22 24 25 26 27 27 27 27 26 25 23 22 20 18 16 15 14 14 14 14 15 16 18 20 22 23 25 27 28 29 30 30 30 29 28 26 25 23 21 20 19 18 17 17 18 19 20 21 23 24 26 27 27 27 27 27 26 24 23 21 19 17 16 14 14 13 13 13 14 15 16 18 20 21 23 24 25 26 27 26 26 25 24 23 21 20 18 17 16 15 15 15 15 16 17 19 20 21 22 23 24 24 24 24 23 22 21 19 18 16 15 13 13 12 12 12 12 13 14 15 17 18 19 20 21 21 21 21 21 20 19 18 16 15 14 13 12 11 11 11 12 12 13 14 15 17 18 18 19 19 20 19 19 18 17 16 15 13 12 11 11 11 11 11 12 13 14 15 17 18 20 21 22 23 24 24 24 23 22 21 20 19 17 16 15 14 14 14 14 15 16 17 18 19 20 21 22 22 22 21 20 19 18 16 15 14 12 11 10 10 9 9 10 10 11 11 12 13 13 14 14 14 14 13 13 12 11 10 9 8 7 7 7 7 7 8 9 10 11 13 15 17 19 21 23 24 25 26 26 26 26 25 24 23 22}
+  - {id: 2023-06, gust_kmh: 21 19 18 17 17 17 17 18 19 20 21 21 22 22 21 20 28 43 49 43 28 14 10 9 7 7 7 8 8 9 10 11 12 14 16 17 19 20 21 22 23 23 23 22 21 20 19 18 17 16 15 14 14 14 15 16 17 18 19 19 20 20 20 19 19 18 16 15 14 12 11 10 9 8 8 8 8 9 9 10 11 12 14 15 16 17 17 18 18 17 17 16 16 15 14 13 12 11 10 10 10 10 10 11 11 12 13 13 13 13 13 13 12 12 11 10 9 8 7 6 5 5 5 6 6 7 8 9 10 11 12 14 15 16 17 18 18 19 18 18 17 17 16 15 14 13 13 13 13 14 15 16 17 19 20 22 23 24 25 25 25 25 24 23 22 20 19 17 16 15 14 14 14 14 15 16 17 19 20 21 22 22 22 22 22 21 20 19 17 16 15 13 12 12 12 12 12 13 14 16 18 20 22 24 26 27 29 30 30 30 29 28 27 26 24 23 21 20 19 18 19 19 20 22 23 25 27 28 29 30 30 30 30 29 27 26 24 22 20 18 17 15 15 14 14 15 15 16 18 19 20 21 22 23 23 23 22 21 20 19 18 16 15 13 12 12 11 11 12 12 14 15 16 18 20 21 23 24 25 26 26 26 25 24 23 21 20 19 18 16 15 14 14 14 14 14 15 16 16 16 16 16 15 14 13 12 11 9 8 6 5 4 3 4 4 4 5 5 6 7 9 10 11 13 14 16 17 18 18 19 19 19 18 17 17 16 15 14 13 13 13 14 14 15 17 18 19 20 21 22 22 22 22 21 20 19 18 16 15 14 12 11 11 10 10 11 11 12 13 13 14 15 15 16 16 15 15 14 13 12 11 10 9 8 8 7 7 7 8 8 9 10 11 12 14 15 16 17 18 18 19 19 18 18 17 16 15 14 13 12 12 12 12 12 13 14 15 16 18 19 20 20 21 21 21 20 19 18 17 16 14 13 12 12 11 11 11 12 13 14 15 16 17 19 20 21 21 21 21 21 20 19 18 17 16 15 14 12 12 11 11 12 12 13 13 14 15 16 16 16 16 16 16 15 14 13 12 10 9 8 7 8 8 9 9 10 12 13 15 18 20 22 25 27 29 30 31 31 31 31 30 28 27 26 25 22 21 20 19 19 20 20 21 22 23 23 23 22 22 21 19 17 15 13 11 10 8 6 5 5 5 5 5 6 7 7 8 9 10 11 12 13 14 14 14 14 14 14 13 13 12 11 11 10 11 11 12 13 14 16 18 20 22 24 27 28 30 31 32 32 32 31 30 28 27 25 24 22 21 20 20 20 21 22 23 24 25 26 27 27 27 26 25 23 22 20 18 16 14 12 11 10 9 9 9 10 10 11 12 12 13 14 15 15 15 15 15 14 14 13 12 11 10 9 8 8 8 9 9 10 11 12 14 16 17 19 21 22 24 25 25 25 25 24 23 22 21 20 19 18 17 16 16 17 18 19 20 22 23 25 26 26 27 27 26 25 24 22 21 19 17 16 14 14 14 14 14 15 16 18 20 22 24 26 28 29 30 31 31 31 30 29 28 26 24 23 21 20 19 19 19 19 20 22 23 25 27 28 30 31 31 31 30 29 28 26 24 22 20 19}
+  - {id: 2023-07, gust_kmh: 17 16 15 15 16 16 17 19 20 22 24 25 27 28 29 29 29 28 27 26 24 22 21 19 18 16 15 15 15 15 15 16 17 18 19 19 20 20 20 19 19 18 16 15 13 12 10 9 8 8 8 9 9 10 11 13 14 16 18 20 22 23 25 26 26 27 26 26 25 24 22 21 20 19 18 18 18 19 20 22 24 25 27 29 31 32 33 33 33 32 31 29 27 25 23 22 20 19 18 18 18 19 20 22 24 26 28 30 32 33 34 34 34 34 32 31 29 27 25 23 21 20 19 18 18 19 20 21 23 24 26 27 28 29 29 29 28 27 26 24 22 20 18 17 15 14 13 13 13 13 14 15 16 17 17 18 19 19 19 19 18 18 17 15 14 13 11 10 9 9 9 10 10 11 13 14 16 18 20 22 25 26 28 29 30 30 30 29 28 27 25 24 23 21 20 19 19 20 21 22 24 26 27 29 30 30 31 30 30 29 27 25 23 21 19 18 16 15 15 15 15 16 18 19 21 24 26 28 30 32 33 34 34 34 33 32 30 28 26 25 23 21 20 19 18 18 19 19 20 21 21 22 22 21 21 20 18 17 15 13 11 9 8 6 5 5 6 6 7 8 9 11 13 14 17 19 21 23 24 26 27 27 27 27 26 25 24 23 22 20 19 18 18 18 19 20 21 23 24 25 25 26 26 25 24 23 21 20 18 16 14 13 11 10 10 10 10 10 11 12 13 14 15 15 16 17 17 17 17 16 16 15 14 13 12 11 10 9 9 9 10 10 11 12 13 15 16 17 18 19 20 21 21 20 20 19 18 17 16 15 14 13 12 12 12 13 14 15 16 17 18 19 20 21 21 21 21 20 20 18 17 16 15 13 12 12 11 11 12 12 13 14 16 17 19 20 22 23 23 24 24 24 23 22 21 19 18 17 16 15 15 15 16 17 18 20 23 25 28 30 33 35 36 37 38 37 37 36 34 32 30 28 27 24 22 21 21 21 21 22 23 23 24 24 24 24 23 22 20 18 16 14 12 10 8 6 5 5 5 5 5 6 7 7 8 9 10 12 13 14 14 15 15 15 15 15 14 13 13 12 11 11 11 11 12 13 14 16 18 20 22 24 27 28 30 31 31 31 31 30 29 27 26 24 23 21 20 20 20 20 21 22 24 25 27 28 29 30 30 30 29 35 47 55 59 55 47 35 24 14 14 13 14 15 16 17 19 20 22 24 25 27 27 28 28 27 27 25 24 22 21 19 18 17 16 15 15 16 17 18 19 20 21 23 23 24 24 24 23 22 21 20 18 17 15 14 12 12 11 11 12 12 13 14 16 17 19 20 22 23 23 24 24 24 23 22 21 19 18 17 16 15 14 13 13 14 14 15 16 17 18 19 19 20 20 19 19 18 17 16 14 13 12 10 9 9 9 9 10 10 12 13 14 16 18 19 21 22 24 24 25 25 24 24 23 22 20 19 18 17 17 16 17 18 19 20 22 24 27 28 30 32 33 33 33 32 31 30 28 26 25 23 21 20 19 19 19 20 21 23 25 27 29 31 32 34 34 35 34 33 32 30 29 26 24 22 21 19 18 17 16 16 17 18 18 19 20 20 20 20 19 18 17 16 14 12 11 9 8 6 5 5 6 6 7 8 9 10 12 13 15 17 19 21 22 23 24 24 24 24 23 22 21 20}
+  - {id: 2023-08, gust_kmh: 19 18 17 17 17 18 19 20 22 23 25 27 28 29 29 30 29 28 27 26 24 22 20 19 17 16 15 15 15 16 17 18 20 22 23 25 26 27 28 28 28 27 26 25 23 22 20 19 17 16 15 15 15 15 16 17 19 20 22 23 24 24 25 25 24 24 22 21 20 18 16 15 14 13 13 13 14 15 17 18 20 23 25 28 30 32 33 34 35 35 34 33 32 30 28 26 25 23 22 21 21 21 22 24 25 27 29 30 31 31 32 31 30 29 27 25 23 21 19 17 15 15 14 14 15 16 17 19 21 23 25 27 29 30 32 32 33 32 32 30 29 27 25 24 22 21 19 19 19 19 20 21 22 24 25 26 27 27 27 27 26 25 23 22 20 18 16 14 13 12 12 12 12 13 14 15 16 18 20 21 23 24 25 25 25 25 24 23 22 20 19 18 17 16 15 15 15 16 17 18 20 21 23 25 26 27 28 28 28 27 26 25 24 22 20 19 17 16 15 15 15 16 17 18 19 21 22 24 25 25 26 26 26 25 24 22 21 19 17 16 15 14 14 14 15 16 18 20 22 25 27 30 32 35 36 37 38 38 37 36 35 33 31 29 27 25 24 23 24 24 25 27 29 31 33 35 36 37 37 37 36 35 33 31 28 26 23 21 19 18 17 17 17 18 19 20 22 23 25 26 28 29 29 29 29 28 27 25 24 22 20 18 17 16 15 14 14 15 15 16 17 18 19 20 21 21 21 21 21 20 19 17 16 14 13 12 11 10 10 10 10 11 12 13 15 16 18 19 21 22 23 23 24 23 23 22 21 20 19 17 16 16 15 15 16 17 18 20 22 24 26 28 30 32 33 34 34 34 33 32 30 28 26 24 23 21 20 19 19 19 20 21 22 24 25 26 26 27 27 26 25 24 22 20 18 16 14 13 11 11 11 11 11 12 13 14 15 17 18 20 21 22 23 24 24 24 23 22 21 20 19 17 16 15 14 14 14 14 15 15 16 17 18 19 20 20 20 20 19 18 17 16 15 13 12 11 10 9 9 10 10 11 12 13 15 16 18 20 22 23 24 25 26 26 25 24 23 22 21 20 19 17 16 15 14 14 15 15 16 16 16 17 16 16 15 14 13 12 10 9 7 6 5 4 3 3 3 3 3 3 4 4 5 6 6 7 8 8 9 9 9 9 9 9 9 8 8 7 7 7 7 7 8 9 10 11 12 14 16 17 19 20 22 23 23 23 23 23 22 21 20 19 18 16 16 15 15 16 16 17 19 20 21 22 23 24 24 24 23 23 21 20 18 17 15 14 13 12 12 12 12 13 14 16 17 19 21 23 24 26 27 27 27 27 27 26 24 23 21 20 19 17 16 16 16 16 17 18 19 20 21 22 23 23 23 23 22 21 20 18 17 15 14 12 11 10 10 10 11 11 12 13 15 16 17 19 20 21 22 23 23 22 22 21 20 19 17 16 15 14 14 14 14 14 15 17 18 20 21 23 24 25 25 26 26 25 24 23 21 20 18 17 16 15 14 13 13 14 15 15 16 18 19 20 20 21 21 21 20 20 18 17 16 14 13 12 11 10 10 10 10 10 11 12 13 14 15 16 17 18 18 18 18 18 17 16 15 14 13 12 11 11 11 11 11 12 12 14 15 16 18 19 21 22 23 23 23 23 22 21 20 19 18 16}
+  - {id: 2023-09, gust_kmh: 15 14 14 14 14 14 15 16 18 19 21 22 31 44 54 58 54 44 31 22 21 19 18 16 15 14 14 13 14 14 15 16 18 19 21 22 23 24 25 25 25 24 23 22 21 19 18 16 15 14 13 13 13 13 14 15 16 17 18 19 20 20 20 20 20 19 18 17 15 14 13 12 11 10 10 10 11 11 13 14 15 17 19 21 22 24 25 26 26 26 26 25 24 22 21 20 19 17 16 15 15 15 16 17 18 19 19 20 20 21 20 20 19 18 16 15 13 12 10 9 8 8 8 8 8 9 9 10 12 13 14 15 17 18 18 19 19 19 19 18 17 16 15 14 14 13 13 12 13 13 14 16 17 19 20 22 23 24 25 26 26 25 25 23 22 21 19 18 17 16 15 15 16 16 18 19 21 23 25 27 29 30 31 31 31 31 30 29 27 25 24 22 20 19 18 17 17 17 18 19 20 21 22 23 23 23 23 23 22 36 54 62 54 36 18 11 10 9 9 9 10 10 11 12 14 15 17 18 20 21 22 22 23 22 22 21 20 19 18 17 16 15 15 15 15 16 17 19 20 22 24 26 28 29 31 31 31 31 30 29 27 26 24 22 21 19 19 18 18 19 20 22 23 25 27 29 30 31 32 32 31 31 29 28 26 24 22 20 18 17 16 15 15 16 16 17 18 19 20 21 21 22 22 21 20 19 18 17 15 13 12 11 9 9 9 9 9 10 10 11 12 14 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 11 11 11 11 12 13 13 14 15 16 16 17 17 16 16 15 14 13 12 11 10 9 8 8 8 8 8 9 10 11 13 14 15 17 18 20 21 21 22 22 21 21 20 19 18 17 16 14 14 13 13 13 14 14 15 16 17 17 18 18 18 17 17 16 15 13 12 11 10 8 7 7 8 8 9 9 10 12 13 15 17 19 21 22 24 25 25 26 25 25 24 23 22 21 20 18 17 16 16 16 17 18 19 20 21 22 22 22 22 21 21 19 18 16 15 13 12 10 9 9 8 8 8 9 9 10 11 12 13 13 14 15 15 15 15 15 14 14 13 12 11 10 9 9 9 10 10 11 12 14 15 17 19 21 23 25 34 47 52 47 58 64 58 43 27 22 21 20 19 19 19 20 21 22 24 26 28 30 32 33 34 34 34 33 32 30 28 26 24 22 21 19 18 17 17 18 18 19 21 22 23 24 25 25 25 24 24 22 21 19 17 16 14 13 11 10 9 9 9 9 9 9 9 10 10 10 10 10 9 9 8 7 6 5 5 4 3 2 2 2 2 3 3 4 4 5 6 7 9 10 11 12 13 14 15 15 15 15 15 14 14 13 13 12 11 10 10 11 11 11 12 13 13 14 14 14 14 14 13 12 12 11 9 8 7 7 6 6 6 6 7 7 8 9 11 12 13 15 16 18 19 19 20 20 20 20 19 18 17 16 15 14 13 13 13 13 14 15 16 17 18 18 19 19 19 19 19 18 17 15 14 13 12 10 9 9 9 10 10 11 13 14 16 18 21 23 25 27 28 30 30 31 30 30 28 27 26 24 23 21 20 20 20 20 21 22 24 26 27 28 29 30 30 30 29 28 26 25 23 20 19 17}
+  - {id: 2023-10, gust_kmh: 15 14 13 13 13 14 14 15 16 17 19 20 20 21 21 21 21 20 19 18 17 15 14 13 11 11 10 10 10 11 11 12 13 14 15 16 17 18 18 18 18 17 17 16 15 14 12 11 11 10 10 10 11 12 13 15 16 18 20 22 24 26 27 28 28 28 28 27 26 25 23 22 21 19 18 17 17 17 18 19 20 21 22 23 23 23 23 22 21 20 19 17 15 14 12 10 9 9 8 8 9 9 10 11 12 13 14 15 16 16 17 17 17 17 16 16 15 14 13 12 11 10 10 9 10 10 10 11 12 13 13 14 15 22 33 43 51 54 51 43 33 22 13 9 8 8 9 9 10 11 12 14 16 18 20 23 25 27 29 30 31 31 31 30 29 28 27 25 24 22 21 20 20 20 21 22 23 25 26 27 28 28 28 27 26 25 23 21 19 17 15 13 12 11 10 10 10 11 11 12 13 14 15 16 17 18 18 18 18 17 17 16 15 14 13 12 11 10 10 10 11 11 12 14 15 17 19 20 22 23 24 25 25 25 25 24 23 21 20 19 18 16 15 15 15 15 16 16 17 18 19 20 21 21 21 20 20 18 17 16 14 13 11 10 9 9 9 9 9 10 11 12 14 15 17 18 20 21 22 23 23 23 23 22 21 20 19 18 17 15 14 14 14 14 15 16 17 18 19 20 20 20 20 20 20 19 17 16 15 13 12 11 10 9 8 8 8 8 8 9 9 10 10 10 11 11 11 10 10 9 9 8 7 6 6 5 4 5 5 6 7 8 9 11 13 15 18 20 23 25 27 28 30 30 30 30 29 28 27 26 25 23 22 21 21 22 23 25 26 28 30 31 33 33 34 33 33 31 30 28 25 23 21 19 17 16 16 15 16 16 17 18 20 22 23 25 26 27 28 38 49 38 26 25 23 21 20 18 17 15 15 14 14 15 15 16 18 19 20 21 22 23 23 23 22 21 20 19 17 16 14 13 12 11 10 10 10 10 10 11 12 12 13 14 14 14 14 14 13 12 12 11 10 9 8 7 6 6 6 6 6 6 6 7 8 8 9 10 10 11 11 11 11 11 11 10 9 9 8 8 7 7 7 7 7 8 9 10 11 12 13 14 16 17 17 18 18 18 18 17 17 16 15 14 13 12 11 11 11 11 11 12 12 13 13 14 14 14 14 13 13 12 11 10 9 8 7 6 5 5 6 6 7 8 9 10 11 13 15 17 19 21 22 23 24 25 25 24 23 23 22 21 20 18 18 17 18 18 19 21 23 25 27 28 30 31 32 32 32 31 30 28 26 24 22 21 19 18 17 17 17 17 18 20 21 23 24 26 27 28 29 29 28 27 26 25 23 21 19 18 16 15 15 15 16 16 18 19 21 23 26 28 29 31 32 33 33 33 32 30 29 27 25 24 22 20 19 18 17 18 18 19 19 20 21 21 21 21 20 19 18 17 15 13 11 10 8 7 6 5 5 5 5 5 6 6 7 8 8 9 10 10 10 11 11 10 10 10 9 9 8 7 7 7 7 7 8 9 10 11 13 14 16 18 20 21 22 23 24 24 24 23 23 22 21 19 18 17 16 16 16 16 17 18 19 21 22 23 24 25 25 25 24 23 22 21 19 17 16 14 13 12 12 12 12 13 14 15 16 18 20 21 22 24 24 25 25 24 24 23 21 20 19 17}
+  - {id: 2023-11, gust_kmh: 16 15 14 14 14 14 14 15 16 17 18 19 19 20 20 19 19 18 16 15 14 12 11 10 9 9 8 8 9 9 10 11 12 13 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 11 11 11 11 12 13 13 14 15 16 16 17 17 17 16 15 15 13 12 11 10 9 8 8 8 8 8 9 9 10 12 13 14 15 16 17 18 19 19 19 18 18 17 16 15 14 13 12 12 12 12 12 13 14 15 16 18 19 20 21 21 21 21 21 20 19 18 16 15 14 13 12 12 12 13 13 15 16 18 20 22 27 43 56 62 56 43 28 28 27 26 24 23 21 20 19 18 18 18 19 21 22 25 27 29 31 33 35 36 49 61 69 72 69 61 49 36 25 23 22 21 20 20 21 22 23 25 27 28 30 31 32 32 32 32 31 29 27 25 23 21 19 17 16 15 15 15 16 16 18 19 20 22 23 24 25 25 25 24 24 22 21 20 18 16 15 14 13 12 12 12 12 12 13 14 15 16 16 17 17 17 17 17 16 15 14 13 12 10 9 8 8 8 9 9 10 11 13 14 16 18 20 22 23 25 26 26 26 26 25 25 23 22 21 20 19 18 18 19 20 22 24 26 29 31 34 36 38 39 40 40 40 39 37 35 33 31 29 27 24 23 21 21 21 21 22 23 24 24 24 24 24 23 21 20 25 42 50 42 25 10 6 4 5 5 5 6 6 7 8 9 11 12 14 15 16 17 18 19 19 19 19 27 45 54 45 27 14 13 13 13 13 14 15 16 17 19 20 20 21 21 21 21 20 19 18 17 15 14 13 11 11 11 11 11 12 13 14 16 17 19 21 22 24 25 25 25 25 25 24 23 21 20 19 17 16 15 15 15 15 16 17 18 20 21 22 23 23 23 23 23 22 21 19 18 16 15 13 12 12 11 11 12 12 13 15 16 18 20 21 23 24 25 25 26 25 25 24 23 21 20 19 17 16 16 16 16 17 18 19 21 23 25 27 28 30 30 31 31 30 29 28 26 24 22 21 19 18 18 17 18 18 20 21 23 25 27 29 30 32 32 33 32 32 31 29 27 25 23 22 20 19 18 17 17 18 19 20 21 23 24 25 26 27 27 27 26 25 24 23 21 19 17 16 14 13 12 12 12 12 13 14 15 16 17 18 18 19 19 19 18 17 16 15 14 13 12 10 10 9 9 9 10 11 12 13 14 16 18 19 21 22 23 24 24 24 24 23 22 21 20 19 18 16 15 15 14 15 15 16 17 18 18 19 19 19 19 19 18 17 15 14 12 11 10 8 7 8 8 8 9 10 11 12 14 16 18 20 22 24 25 26 27 27 27 27 26 25 23 22 21 19 18 18 18 18 19 20 22 23 25 26 27 27 27 27 26 25 24 22 20 18 17 15 14 13 12 12 12 12 13 13 14 15 16 17 18 18 19 18 18 17 16 15 14 13 12 11 10 9 9 9 9 10 10 11 13 14 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 11 11 11 11 12 12 13 14 15 16 16 17 17 17 16 16 15 14 13 11 10 9 8 8 8 8 8 9 10 10 12 13 14 15 16 17 18 18 19 19 18 17 17 16 15 14}
+  - {id: 2023-12, gust_kmh: 13 12 12 11 11 12 13 14 15 16 17 18 19 20 20 20 20 19 19 18 16 15 14 13 12 11 11 11 11 12 13 14 16 17 19 21 22 23 24 25 25 25 24 23 22 21 19 18 17 16 16 16 16 17 18 20 22 24 26 29 30 32 33 34 34 34 33 35 45 52 55 52 45 35 25 19 20 20 21 23 24 26 28 29 30 31 32 32 31 30 28 27 25 22 20 19 17 16 15 15 15 15 16 17 18 19 20 21 22 23 23 23 22 22 20 19 18 16 15 13 12 11 11 11 11 12 13 14 15 17 18 20 21 22 23 23 23 23 22 21 20 19 18 16 15 14 13 12 12 12 13 13 14 14 15 15 15 15 15 14 13 12 11 10 9 7 6 5 4 4 4 4 5 5 5 6 7 8 8 9 10 11 11 12 12 12 12 11 11 10 10 9 9 8 8 8 8 9 10 11 12 13 14 16 17 18 18 19 19 19 19 18 17 16 15 14 13 13 12 12 13 13 14 16 17 19 21 22 24 25 26 26 26 26 25 24 23 22 20 19 18 16 15 15 15 15 16 17 18 20 21 22 23 23 23 23 23 22 20 19 33 51 59 51 33 17 11 11 12 13 14 15 17 18 20 22 24 25 26 27 27 27 26 25 24 23 21 20 19 18 17 17 18 19 20 22 24 26 28 31 33 34 35 36 36 36 34 33 31 29 27 25 24 22 20 19 19 19 20 21 22 23 24 24 28 38 46 49 46 38 28 18 15 13 11 10 8 8 8 8 9 10 11 12 13 15 17 19 20 22 23 24 24 24 24 23 22 21 20 19 18 17 16 16 16 16 17 19 20 22 23 25 26 27 28 28 27 27 26 24 23 21 19 18 16 15 14 14 14 15 15 16 17 19 20 33 45 50 45 33 22 21 20 19 18 16 15 13 12 12 11 11 11 12 13 14 15 17 18 20 21 22 23 23 23 23 22 21 20 19 17 16 15 14 14 13 14 14 15 16 18 19 21 22 23 24 25 25 25 25 24 22 21 20 18 17 16 15 14 14 14 14 15 16 18 19 21 22 23 24 24 25 24 24 23 21 20 19 17 16 15 13 13 12 12 13 13 14 15 16 17 18 19 19 20 20 19 18 17 16 15 14 12 11 10 10 9 9 10 10 11 12 13 14 16 17 18 19 29 45 58 64 58 45 29 16 15 14 13 12 12 11 11 11 12 12 13 14 14 15 15 16 16 15 15 14 13 12 11 10 9 8 7 7 7 7 7 8 9 10 11 12 14 15 16 18 19 19 20 20 19 19 18 17 16 15 15 14 13 13 13 13 14 15 17 18 19 20 21 22 23 23 22 22 21 20 18 17 16 14 13 13 12 12 13 13 14 16 17 19 21 23 24 26 27 27 27 27 26 25 24 23 21 20 18 17 16 16 15 16 17 17 19 20 21 22 22 23 23 23 22 21 20 18 16 15 13 12 11 10 10 10 10 11 12 13 14 16 17 18 20 21 21 22 22 22 21 20 19 18 17 16 15 14 13 13 13 13 14 14 15 17 18 18 19 20 20 20 19 19 18 16 15 14 12 11 10 10 9 9 9 10 10 11 12 13 14 15 15 16 16 16 16 16 15 14 13 12 11 10 10 9 9 10 10 11 12 13 15 17 19 20 22 24 25 26 26 26 26 25 24 23 22 20}
+  - {id: 2024-01, gust_kmh: 18 17 16 16 16 17 18 19 21 23 24 26 28 29 29 30 29 29 28 26 25 23 21 20 18 17 16 15 15 16 16 17 19 20 21 22 23 23 23 23 22 21 20 18 17 15 14 12 11 11 11 11 12 13 14 16 17 20 22 24 26 28 29 30 31 31 30 29 28 27 25 24 22 21 20 20 20 21 22 23 25 27 29 31 32 33 34 34 34 33 31 29 27 25 23 21 20 18 18 17 17 18 19 21 22 24 26 28 29 30 31 31 31 30 29 27 25 23 21 20 18 17 16 16 16 16 17 18 19 21 22 23 24 25 25 25 24 23 22 21 19 18 16 14 13 13 13 13 13 14 15 17 19 21 23 25 27 28 30 30 31 30 30 29 27 26 24 23 21 20 19 18 19 19 20 21 23 25 26 28 29 30 30 30 29 28 27 25 23 21 19 18 16 15 15 14 15 15 16 18 19 21 23 24 26 27 28 28 28 27 26 25 24 22 20 19 18 16 15 15 15 16 16 17 19 20 21 22 23 24 24 24 24 23 21 20 19 17 15 14 13 12 11 11 11 12 13 14 15 16 17 18 19 20 21 21 21 20 19 18 17 16 15 14 13 12 11 11 11 12 13 14 15 16 17 19 20 21 30 43 55 64 67 64 55 43 30 19 13 12 11 11 11 11 12 13 13 14 15 16 16 17 17 17 16 15 15 14 12 11 10 9 8 8 8 8 8 9 10 11 12 14 15 16 18 19 20 20 21 20 20 19 19 18 17 16 15 14 13 12 12 13 13 14 15 16 17 18 19 19 19 19 18 18 17 15 14 13 12 10 9 9 9 9 9 10 11 12 13 15 16 17 19 20 21 21 21 21 21 20 19 18 17 16 15 14 14 14 14 15 16 17 19 21 23 24 26 27 28 29 29 28 27 26 25 23 22 20 19 18 17 16 16 17 17 19 20 21 23 24 25 25 25 25 25 24 22 21 19 18 16 14 13 12 12 12 12 13 14 15 16 18 19 20 22 23 23 24 24 23 22 21 20 19 17 16 15 14 14 14 15 16 17 19 21 23 25 27 29 31 32 33 33 33 33 31 30 28 26 25 23 21 20 19 19 20 20 21 23 24 25 26 27 27 27 27 26 24 23 21 19 17 15 13 12 11 11 11 11 12 13 14 16 17 19 20 22 23 24 24 24 24 23 35 44 48 44 35 23 15 14 13 13 14 14 15 16 17 18 18 19 19 19 18 18 17 16 14 13 12 10 9 8 8 8 8 8 9 9 10 11 13 14 15 16 17 18 18 19 18 18 17 17 16 15 14 13 12 12 12 12 13 13 15 16 17 19 20 22 23 23 24 35 46 51 46 35 22 18 16 15 14 13 13 13 13 14 15 16 17 18 18 19 19 19 19 19 18 17 16 14 13 12 11 10 9 9 9 9 9 10 11 11 13 14 14 15 16 16 17 16 16 16 15 14 13 12 11 10 10 10 11 11 12 14 15 17 19 22 24 26 28 30 31 31 32 31 31 29 28 26 25 24 22 21 21 21 22 23 25 27 30 32 34 36 37 38 38 38 37 35 33 31 29 27 25 23 21 20 20 20 21 22 23 25 27 29 30 32 33 33 33 33 32 30 29 27 24 22 20 19 17 16 16 16 16 17 17 19 20 21 22 22 22 22 22 21 20 19 17 16 14 13 11}
+  - {id: 2024-02, gust_kmh: 10 10 9 9 10 10 11 12 13 14 16 17 18 19 20 20 20 20 20 19 18 17 16 15 14 13 12 12 12 12 13 14 15 16 17 18 19 20 20 20 19 19 18 17 16 14 13 12 11 10 10 9 9 10 10 11 11 12 13 14 14 14 14 14 14 13 13 12 11 10 9 8 7 7 7 7 8 8 9 10 11 13 14 15 17 18 19 19 20 20 19 19 18 17 16 15 14 13 13 12 12 13 14 15 16 17 18 19 20 21 21 21 21 20 19 18 17 15 14 13 12 11 11 11 12 12 13 15 16 18 20 22 24 25 26 27 27 27 26 25 24 23 21 20 19 18 17 16 16 17 17 18 20 21 22 23 24 25 25 25 24 23 22 20 19 17 15 14 13 12 11 11 11 12 13 14 15 16 17 18 19 20 20 21 20 20 19 18 17 16 15 13 12 12 12 13 14 15 16 19 21 24 26 29 32 34 36 37 38 38 38 37 36 34 32 30 29 26 25 24 23 24 24 26 27 28 30 30 31 31 31 30 28 27 24 22 20 17 15 13 12 11 11 11 12 12 14 15 17 19 20 22 24 26 27 27 28 28 27 26 25 24 22 21 20 18 18 17 18 18 20 21 23 25 27 29 30 31 32 32 32 31 30 28 37 50 56 50 37 22 17 17 17 18 19 20 22 23 25 26 28 29 29 29 29 28 27 25 23 22 20 18 17 16 15 14 15 15 16 17 18 20 21 22 23 26 37 45 49 45 37 26 20 18 16 15 14 13 12 12 12 12 13 13 14 15 16 17 17 18 18 18 17 16 15 14 13 12 11 10 9 8 8 8 8 9 10 10 12 13 14 15 16 17 18 18 18 18 17 17 16 15 14 13 12 11 11 10 10 11 11 12 13 13 14 15 15 16 16 16 15 14 14 13 12 11 10 9 8 7 7 7 8 8 9 10 11 12 13 14 15 16 17 17 17 17 17 16 16 15 14 13 12 12 11 11 12 12 13 15 16 18 19 21 23 24 25 25 25 25 25 24 22 21 20 18 17 17 16 16 17 18 19 21 24 26 29 31 33 35 37 43 54 61 63 61 54 43 32 28 26 24 23 22 22 22 23 25 26 28 30 31 32 32 32 32 31 29 28 25 23 21 19 17 15 14 13 13 13 13 14 15 16 17 18 18 19 19 20 19 19 18 17 16 14 13 12 11 10 9 9 9 9 10 11 12 13 14 15 17 18 19 20 20 20 20 19 19 18 17 16 15 14 12 12 11 11 11 12 12 13 13 14 14 15 15 14 14 13 12 11 10 9 8 7 6 5 5 5 4 4 4 5 5 5 6 6 6 6 6 6 6 6 6 5 5 5 4 4 3 3 3 4 4 5 5 6 7 8 10 11 13 14 16 17 18 19 19 19 19 18 18 17 16 16 15 14 13 14 14 15 16 17 18 19 20 21 22 22 22 22 21 20 19 17 16 15 13 12 11 11 11 11 11 12 13 14 15 16 17 18 19 19 20 19 19 18 17 16 15 14 13 12 11 10 10 10 10 11 12 12 13 14 15 16 16 16 16 16 15 14 13 12 11 10 9}
+  - {id: 2024-03, gust_kmh: 9 8 8 8 9 9 10 12 13 14 16 17 19 20 21 22 22 22 22 21 20 19 18 17 16 15 15 15 15 16 17 19 21 23 25 27 29 30 31 32 32 31 31 29 28 26 24 23 21 19 18 17 17 17 17 18 18 19 20 20 20 20 19 18 17 15 14 12 10 9 7 6 5 5 5 5 6 7 8 9 10 11 13 14 16 17 18 19 20 20 20 20 19 18 18 17 16 15 14 13 13 13 14 15 15 16 17 18 18 18 18 18 17 16 15 14 12 11 10 9 8 8 8 8 9 9 10 12 13 15 17 18 20 21 23 24 24 24 24 23 22 21 20 19 18 17 16 16 16 16 17 18 20 21 23 24 25 26 26 26 25 24 23 22 20 19 17 15 14 13 13 13 13 13 14 16 17 18 20 21 22 23 24 24 24 24 23 22 20 19 18 16 15 14 14 13 13 14 15 16 17 19 20 21 22 23 23 24 23 23 22 20 19 18 16 15 14 13 12 12 13 13 14 15 16 18 19 21 22 23 23 24 23 23 22 21 20 18 17 16 15 14 13 13 13 14 15 16 18 19 21 23 24 25 26 26 26 26 25 34 48 53 48 34 20 15 15 14 14 15 15 16 18 19 20 21 22 22 23 22 22 21 20 19 17 16 14 13 12 11 10 10 10 10 11 11 12 13 13 14 15 15 15 15 14 14 13 12 11 10 9 8 7 7 7 7 8 8 9 10 12 13 14 16 17 18 19 20 21 21 20 20 19 18 17 16 15 14 13 13 13 13 14 15 16 16 17 18 19 19 19 19 18 17 16 15 14 12 11 10 9 9 8 8 8 9 9 10 11 12 12 13 14 15 15 15 15 15 14 13 13 12 11 10 9 9 8 8 8 8 9 10 10 11 12 13 13 14 14 14 14 13 13 12 11 10 10 9 8 8 8 8 8 8 9 10 11 12 13 14 15 16 17 17 17 17 17 16 15 14 13 12 12 11 11 11 11 12 13 14 15 17 18 19 21 22 23 23 23 23 22 21 20 19 18 16 15 15 14 14 15 15 17 18 20 22 24 26 28 29 30 31 31 31 30 29 27 26 24 22 21 20 19 19 19 20 22 23 26 28 30 33 34 36 37 38 37 37 36 34 32 30 28 26 24 22 21 20 20 20 21 23 24 25 27 28 29 29 29 29 28 27 25 23 21 19 17 15 14 13 12 12 12 13 14 15 16 17 19 20 21 22 23 23 23 22 21 20 19 17 16 15 14 13 13 12 13 13 14 16 17 19 20 22 23 24 25 25 25 25 24 23 22 20 19 17 16 15 14 14 14 14 15 16 17 18 20 21 21 22 22 22 22 21 20 18 17 16 14 13 12 11 11 11 11 11 12 13 15 16 17 19 20 21 22 22 22 22 21 20 19 18 16 15 14 13 12 12 12 12 13 13 14 15 16 16 17 17 17 17 16 15 14 13 12 11 10 9 8 8 8 8 9 10 11 12 14 16 18 20 22 24 25 26 27 27 27 26 25 24 23 22 21 19 18 17 16 16 17 17 18 19 20 20 20 20 19 18 17 16 14 12 11 9 8 6 5 5 5 5 5 6 6 7 8 9 10 11 12 13 13 14 14 14 14 13 13 12 11 11 10 10 9 9 10 10 11 12 13 14 16 17 18 19 20 20 20 20 19 19 18 16 15 14}
+  - {id: 2024-04, gust_kmh: 13 13 13 13 14 14 16 18 19 22 24 26 28 30 31 32 33 33 32 31 30 28 26 25 23 22 21 20 20 21 22 24 26 28 30 32 33 34 35 35 34 33 32 30 28 26 24 22 20 19 18 18 19 20 21 23 26 28 31 33 35 37 38 39 39 39 38 36 34 32 30 28 26 24 22 22 21 22 22 24 25 26 28 29 29 30 29 29 27 26 24 22 20 18 16 14 12 11 11 11 11 11 12 12 13 14 15 16 17 17 18 18 17 17 16 15 14 13 12 11 10 9 9 9 9 10 10 11 12 14 15 16 17 18 18 19 19 19 18 17 16 15 14 13 12 12 11 11 11 11 12 13 14 15 16 17 18 19 19 19 19 18 17 16 15 14 13 12 11 11 10 10 11 11 12 14 15 16 18 20 21 22 23 24 24 23 23 22 21 20 18 17 16 15 15 15 15 16 17 19 21 23 25 27 28 30 31 31 31 31 30 29 27 25 24 22 21 19 18 17 17 17 18 18 19 20 21 22 22 23 22 22 21 19 18 16 15 13 11 10 9 8 8 8 8 9 9 10 11 13 14 15 16 17 17 18 18 17 17 16 15 15 14 13 12 11 11 12 12 13 14 16 18 20 22 24 26 27 29 30 30 30 29 29 27 26 24 23 22 20 20 19 20 20 22 24 26 28 30 32 34 35 36 37 36 36 34 33 31 28 26 24 22 21 20 19 19 20 21 23 24 26 28 29 30 31 32 32 31 30 41 55 61 55 41 25 17 16 15 14 14 15 15 16 17 18 19 20 21 21 21 21 20 19 18 17 15 14 12 11 10 9 9 9 9 9 10 11 12 13 14 15 16 17 17 17 17 17 16 16 15 14 13 12 11 10 10 10 10 11 11 12 13 15 16 17 18 19 19 20 20 19 19 18 17 15 14 13 12 12 11 11 11 11 12 12 13 14 15 16 17 17 18 17 17 17 16 15 14 13 11 10 10 9 9 8 9 9 9 10 11 12 13 14 14 15 15 15 15 15 14 14 13 12 11 10 9 9 9 9 9 9 10 11 12 14 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 11 11 10 11 11 11 12 12 13 13 13 13 13 12 11 10 9 8 7 6 5 4 4 4 4 4 4 5 5 6 6 7 8 9 10 11 11 12 12 12 12 12 11 11 10 10 9 9 9 10 11 12 13 15 16 19 21 23 25 27 29 30 31 31 31 30 29 28 26 25 24 22 21 20 20 21 22 23 25 26 28 29 30 31 31 31 30 29 27 25 23 21 19 17 16 15 14 13 14 14 15 16 17 18 19 20 21 22 22 22 21 20 19 18 17 15 14 13 12 11 10 10 10 11 11 12 13 14 15 16 17 17 17 17 17 17 16 15 14 13 12 11 10 10 9 9 10 11 11 13 14 16 17 19 20 21 22 23 23 23 23 22 21 20 18 17 16 15 15 15 16 16 18 19 21 24 26 28 30 31 32 33 33 33 32 31 29 27 26 24 22 21 19 18 18 18 19 20 21 22 23 24 24 24 24 23 22 21 19 17 16 14 12 11 9 9 8 8 9 9 10 10 11 13 14 15 16 16 17 17 17 17 16 15 15 14 13 12}
+  - {id: 2024-05, gust_kmh: 11 11 11 11 12 13 14 16 18 20 22 24 26 28 30 31 32 32 31 30 29 28 26 25 23 22 21 20 21 21 22 24 26 28 30 31 33 34 34 34 34 33 31 29 27 25 23 21 19 18 17 17 17 17 18 19 21 23 24 25 27 27 28 28 27 26 25 24 22 20 18 17 15 14 13 13 12 13 13 13 14 15 15 16 16 16 16 15 14 13 12 11 10 8 7 6 5 6 6 6 7 8 9 10 12 14 16 18 19 21 23 24 25 25 25 25 24 23 22 21 20 18 17 17 17 18 19 20 21 23 24 26 27 27 28 27 27 26 25 23 21 20 18 16 15 14 13 13 13 13 14 15 16 17 18 19 20 20 21 21 20 19 18 17 16 15 13 12 11 10 10 10 10 10 11 12 13 14 15 16 17 18 18 18 18 18 30 45 57 61 57 45 30 18 10 9 10 10 10 11 12 13 14 14 15 15 15 15 15 14 14 13 12 11 10 9 8 8 8 8 8 9 9 10 11 12 14 15 16 17 18 18 18 18 18 17 16 15 14 13 12 11 11 10 10 10 11 11 12 13 13 14 14 14 14 14 13 13 12 11 10 9 8 7 6 6 6 6 7 7 8 9 10 11 13 14 15 16 17 18 18 18 18 18 17 16 15 14 14 13 12 11 11 12 12 13 14 14 15 16 16 17 17 16 16 15 14 13 12 11 10 9 8 7 7 8 8 8 9 10 12 13 14 16 17 18 19 20 20 20 20 19 18 17 16 15 14 13 12 12 12 12 13 13 14 15 16 16 17 17 17 17 16 15 14 13 12 11 9 8 7 7 7 7 7 7 8 8 9 10 10 11 12 12 13 13 13 12 12 11 11 10 9 8 8 8 8 9 9 10 12 13 15 17 20 22 24 26 28 29 30 30 30 30 29 27 26 25 24 21 20 19 18 18 19 19 20 21 21 22 22 21 21 19 18 16 14 13 11 9 7 6 5 5 5 5 5 6 6 7 8 9 10 12 13 14 14 15 15 15 15 15 14 14 13 12 12 11 11 11 11 12 13 14 16 17 19 20 22 23 24 24 25 24 24 23 22 20 19 18 17 16 15 15 15 16 17 18 20 22 23 25 26 27 28 28 28 28 27 25 24 22 20 19 18 17 16 16 16 17 18 19 21 23 24 26 28 29 30 30 30 29 28 27 25 23 21 20 18 17 16 16 16 16 17 19 20 21 23 24 25 26 26 26 26 25 24 22 21 19 17 16 14 14 13 13 14 14 15 17 18 20 22 24 25 27 27 28 28 28 27 26 24 23 21 20 18 17 16 16 16 16 17 18 19 21 22 23 24 25 25 25 24 23 22 21 19 17 16 14 13 12 12 11 12 12 13 14 15 16 17 18 19 20 20 21 20 20 19 18 17 16 14 13 12 12 11 11 11 12 13 14 16 17 19 20 21 22 23 24 24 23 23 22 21 19 18 17 16 15 14 14 14 15 16 17 18 20 21 23 24 25 25 26 25 25 24 23 21 20 18 17 15 14 13 13 13 13 14 14 15 16 17 17 18 18 18 18 17 16 15 14 12 11 10 9 8 8 8 8 8 9 10 11 13 14 16 17 19 20 21 22 23 23 22 22 21 20 19 18 17 15 14 14 14 14 14 15 16 17 18 18 19 19 19 18 17 16 15 14 12 11 10 8}
+  - {id: 2024-06, gust_kmh: 7 7 7 8 8 9 10 11 12 14 16 17 19 20 21 22 23 23 22 22 21 20 19 18 17 16 16 15 16 17 18 19 21 23 25 27 29 30 31 31 31 31 30 29 27 25 23 22 20 19 18 17 17 17 18 19 20 22 23 24 24 25 25 24 24 22 21 19 18 16 14 13 11 11 10 10 11 11 12 13 14 15 16 17 18 19 20 20 20 20 19 18 17 16 15 13 13 12 12 12 13 14 15 16 18 20 22 24 26 28 29 30 30 30 30 29 28 26 24 23 22 20 20 19 20 20 22 23 25 27 30 31 33 34 35 36 35 34 33 31 29 27 25 23 21 20 19 19 19 19 20 22 23 25 27 28 30 30 31 31 30 29 28 26 24 22 20 19 17 16 15 14 14 15 16 17 18 19 20 21 22 22 22 22 22 21 19 18 17 15 14 12 11 11 10 10 11 11 12 13 15 16 18 19 20 21 22 23 23 23 22 21 20 19 18 16 15 14 13 13 13 13 14 15 16 17 18 19 20 20 20 20 20 19 18 17 15 14 12 11 10 10 10 10 11 12 13 14 16 18 20 22 24 25 27 28 28 28 28 27 26 25 23 22 21 19 18 18 18 18 19 21 22 24 26 27 28 29 29 29 29 28 26 25 23 21 19 17 16 15 14 14 14 14 15 16 18 19 20 22 23 23 24 24 23 23 22 20 19 18 16 15 14 13 12 12 12 12 13 14 15 16 17 18 19 20 20 20 20 19 18 17 16 15 14 12 11 11 10 10 10 11 12 12 14 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 11 11 10 11 11 12 12 13 14 16 16 17 18 18 18 18 17 17 16 15 13 12 11 10 10 10 11 11 12 14 15 17 19 22 24 26 28 30 31 31 31 31 30 29 28 26 25 23 22 20 20 20 20 21 22 24 25 27 28 29 30 30 29 29 27 26 24 22 20 18 16 14 14 13 13 13 14 14 16 17 18 20 21 22 23 24 24 24 23 22 21 20 18 17 16 14 13 13 12 13 13 14 15 16 17 18 19 20 20 21 20 20 19 18 17 16 15 13 12 11 11 11 11 12 13 14 15 17 19 21 23 25 27 28 29 30 30 29 28 27 26 24 23 22 20 18 17 17 16 17 17 18 18 18 18 18 17 17 15 14 12 10 9 7 5 4 3 2 3 3 4 5 6 8 9 11 13 16 18 20 23 25 27 28 29 29 29 29 28 27 26 25 23 21 21 20 21 22 23 24 25 27 28 28 29 28 28 27 25 23 21 19 17 15 14 12 11 11 10 10 11 11 12 13 14 14 15 16 16 16 16 16 15 15 14 13 11 10 9 9 8 8 8 8 8 9 10 11 12 13 14 15 15 16 16 16 16 15 15 14 13 12 11 10 10 9 9 10 10 11 12 13 14 15 16 18 18 19 19 19 19 18 18 17 15 14 13 12 12 11 11 11 11 12 13 14 15 16 17 18 19 19 19 19 18 17 16 15 14 13 12 11 10 9 9 9 9 9 10 10 11 12 20 30 39 46 49 46 39 30 20 12 6 6 5 4 4 5 5 5 6 7 8 9 10 12 13 14 16 17 17 18 18 18 18 17 17 16 15}
+  - {id: 2024-07, gust_kmh: 14 13 13 12 13 13 14 15 16 17 18 19 20 21 21 21 21 20 19 18 17 15 14 13 12 11 11 11 11 11 12 13 14 16 17 18 19 20 21 21 21 20 20 19 18 16 15 14 13 12 12 12 12 12 13 14 15 17 18 19 20 21 21 21 21 21 20 19 18 16 15 14 13 12 12 12 13 13 15 16 18 20 22 23 25 27 28 28 29 28 28 27 25 24 22 21 20 18 17 17 17 17 18 19 21 22 23 25 26 26 26 26 26 25 23 22 20 18 17 15 14 13 12 12 12 12 13 14 14 15 16 17 18 18 19 19 18 17 17 15 14 13 12 11 10 9 9 9 9 10 10 11 12 13 14 16 16 17 18 18 18 18 17 16 16 15 13 13 12 11 11 11 11 11 12 13 15 16 18 19 20 21 22 22 22 22 21 20 19 18 17 15 14 13 13 13 13 13 14 15 17 18 19 20 21 22 23 23 23 22 21 20 19 17 16 15 14 13 12 12 13 13 14 16 17 19 20 22 23 24 25 25 26 25 24 23 22 21 19 18 17 15 14 14 14 14 14 15 16 17 17 18 18 18 18 18 17 16 15 13 12 11 9 8 7 7 8 8 8 9 11 12 14 15 17 19 21 23 24 25 26 26 26 26 25 24 22 21 20 19 18 18 18 18 19 21 23 24 26 28 29 30 30 30 30 29 28 26 24 22 21 19 17 16 15 15 15 16 17 18 20 21 23 24 25 26 27 27 26 26 25 23 22 20 18 17 16 15 14 14 15 15 17 18 20 22 24 25 27 28 29 30 30 30 29 27 26 24 23 21 20 18 17 16 16 16 17 18 19 20 21 22 22 23 23 22 21 20 19 17 15 14 12 11 10 9 9 9 9 10 11 12 13 14 16 17 18 19 20 20 21 20 20 19 18 17 16 15 14 13 13 12 12 13 14 15 16 17 18 20 21 21 22 22 21 21 20 19 18 16 15 14 13 12 11 11 11 12 12 13 14 15 16 17 18 19 19 19 19 19 18 17 16 14 13 12 11 11 10 10 10 11 11 12 13 14 15 16 17 18 18 19 18 18 17 16 15 14 13 12 11 11 10 10 10 11 12 13 14 15 16 18 19 20 20 21 21 20 20 19 18 16 15 14 13 12 12 11 11 12 13 13 14 15 17 17 18 19 19 19 19 18 17 16 15 14 13 11 11 10 10 10 10 11 12 13 14 16 17 18 20 21 22 22 22 22 22 21 20 19 17 16 15 14 14 14 14 15 16 17 18 20 22 23 25 26 27 27 27 26 25 24 23 21 20 18 17 16 15 15 15 16 17 18 20 22 23 25 26 27 28 28 28 28 27 25 24 22 20 19 17 16 15 15 15 15 16 17 18 20 21 22 23 23 24 24 23 22 21 20 18 17 15 14 12 12 12 12 12 13 15 16 18 20 22 24 26 27 29 30 30 30 29 28 27 25 24 22 21 20 19 18 19 19 20 22 24 25 27 29 30 31 32 32 31 30 29 27 25 23 21 20 18 17 16 16 16 17 18 19 21 22 24 26 27 28 29 29 28 28 27 25 23 22 20 18 17 16 15 14 14 14 14 15 16 16 17 18 18 18 18 17 16 15 14 12 11 10 8 7 6 6 7 7 8 8 9 11 12 14 16 17 19 21 22 23 24 24 24 23 23 22 21 20}
+  - {id: 2024-08, gust_kmh: 19 17 17 16 16 17 18 19 20 22 23 25 26 27 27 27 26 26 24 23 21 20 18 16 15 14 13 13 13 13 14 14 15 17 17 18 19 19 20 19 19 18 17 16 15 13 12 11 10 9 9 9 9 9 10 11 12 13 14 15 16 16 17 17 17 17 16 15 14 13 12 11 11 10 10 9 9 10 10 11 12 13 14 15 16 17 17 17 17 16 16 15 14 13 12 11 10 9 9 8 8 8 9 9 9 10 10 11 11 11 11 10 10 9 9 8 7 6 5 5 4 5 5 6 6 8 9 10 12 14 16 19 21 23 25 26 27 28 28 28 27 26 25 24 23 21 20 19 19 20 21 22 23 25 26 27 28 29 29 28 27 26 24 22 20 18 17 15 13 13 13 13 14 15 16 18 20 22 25 27 29 31 32 33 34 34 33 32 31 29 28 26 24 22 21 20 20 20 21 22 23 24 25 25 26 26 25 24 23 22 20 18 16 14 12 10 9 9 9 9 10 10 11 13 14 16 18 20 22 23 24 25 26 26 25 25 24 23 21 20 19 18 17 17 17 18 19 21 23 25 27 28 30 31 32 32 32 31 30 29 27 25 23 21 20 18 17 16 16 16 17 18 19 20 20 21 21 21 21 20 19 18 30 45 52 45 30 16 8 8 8 8 8 9 10 11 13 14 16 17 19 20 21 22 22 22 22 21 21 20 18 17 16 15 14 14 14 15 15 16 17 19 20 21 22 22 22 22 22 21 20 18 17 15 14 13 12 11 10 10 10 10 11 12 13 14 15 16 16 17 17 17 17 16 15 14 13 12 11 10 9 9 9 9 9 9 10 11 12 13 14 15 16 17 18 18 18 18 17 17 16 15 14 13 12 11 11 11 11 11 12 13 14 15 16 17 18 19 19 20 19 19 18 17 16 15 14 13 12 11 11 11 11 11 12 13 14 15 16 17 18 19 19 19 19 18 18 17 16 15 13 12 11 11 11 11 12 13 14 16 18 20 22 24 26 28 29 30 31 31 31 30 28 27 25 24 23 21 20 20 20 21 22 24 26 28 30 32 33 34 35 35 35 34 32 30 28 26 24 22 20 19 19 19 20 21 22 25 27 30 33 35 38 40 41 42 42 42 41 39 37 35 33 30 29 26 24 23 23 23 24 25 26 27 29 29 30 30 29 28 27 25 23 20 18 16 14 12 10 10 10 10 10 11 12 13 14 16 17 19 20 22 23 23 24 23 23 22 21 20 19 18 17 15 15 14 14 15 16 17 18 19 20 21 22 23 23 23 23 22 21 19 18 16 15 14 12 12 12 12 12 13 14 15 17 19 21 22 24 25 26 27 27 27 26 25 24 23 21 20 19 17 16 16 16 16 17 18 19 20 21 22 23 23 23 23 22 21 20 19 17 15 14 12 11 11 10 10 11 11 12 13 14 16 17 18 20 21 21 22 22 26 34 42 48 50 48 42 34 26 18 13 13 13 14 16 17 18 20 21 22 23 24 24 24 23 23 21 20 19 17 16 15 14 13 13 13 14 15 16 17 19 20 22 23 24 24 25 24 24 23 22 20 19 18 16 15 14 13 13 13 14 15 16 17 18 20 21 22 23 23 24 23 23 22 21 19 18 16 15 14 13 13 13 13 14 15 16 18 19 21 23 24 26 26 27 27 27 26 25 23 22 20 19}
+  - {id: 2024-09, gust_kmh: 18 17 16 16 16 16 17 19 20 22 23 25 26 27 28 28 27 27 25 24 22 21 19 18 16 15 15 14 14 15 16 17 19 20 22 23 24 25 26 26 26 25 24 23 21 20 18 17 15 14 13 13 13 13 14 15 16 17 18 19 20 20 20 20 20 19 18 17 15 14 12 11 10 10 10 10 10 11 12 13 14 16 18 19 21 22 23 23 24 24 23 22 21 20 19 18 17 16 15 15 15 15 16 17 19 20 22 23 24 25 26 26 25 25 24 22 21 19 18 16 15 14 13 13 14 14 15 16 18 19 21 22 24 25 25 25 25 25 24 23 21 20 18 17 16 14 13 13 13 13 13 13 14 15 15 15 16 15 15 14 13 12 11 10 9 7 6 5 4 5 5 5 6 6 7 8 10 11 13 14 16 17 18 19 20 20 20 20 19 19 18 17 16 15 14 14 14 15 16 17 19 20 22 23 24 25 26 26 25 25 24 22 21 19 18 16 15 14 13 12 12 12 12 13 13 14 14 14 14 14 13 13 12 11 9 8 7 6 5 4 3 3 4 4 5 5 6 7 9 10 11 13 14 16 17 18 19 19 19 19 19 18 17 16 16 15 14 14 14 14 15 16 17 18 20 21 22 22 23 22 22 21 20 19 18 16 15 13 12 12 11 11 11 12 13 14 15 16 18 19 20 21 22 22 22 22 21 20 19 18 16 15 14 13 12 12 12 13 13 14 15 17 18 19 20 40 51 40 20 20 19 17 16 15 14 12 11 11 10 9 9 10 10 10 11 12 12 13 13 13 13 13 12 11 10 10 9 8 7 6 5 6 6 6 7 8 9 11 12 14 16 19 21 22 24 25 26 27 27 26 26 25 24 22 21 20 19 19 19 19 21 22 24 26 27 29 30 31 32 32 31 30 29 27 25 23 21 20 18 17 16 15 15 15 16 17 18 19 20 21 22 22 22 22 21 20 19 17 16 14 13 11 10 10 9 9 9 10 10 11 12 13 14 15 16 17 17 18 17 17 16 16 15 14 13 12 11 10 10 9 9 10 10 11 12 13 14 15 15 16 16 16 16 15 15 14 13 12 11 10 9 9 8 8 9 9 10 11 12 13 14 15 16 17 17 17 17 17 17 16 15 14 13 12 11 11 11 11 11 12 13 15 16 18 20 21 23 24 25 31 40 46 49 46 40 31 22 20 19 18 17 17 18 19 20 22 25 27 30 32 34 36 37 38 38 38 37 36 34 32 30 28 26 24 23 23 23 24 26 28 30 33 35 37 39 41 42 42 42 41 39 37 35 32 30 27 25 24 22 22 22 23 24 26 28 30 32 34 35 36 37 36 36 35 33 31 29 26 24 22 20 18 17 16 16 16 16 16 17 17 18 18 18 17 16 15 14 13 11 9 8 6 5 4 3 3 3 3 3 4 4 5 5 6 7 8 8 9 9 10 10 10 10 10 10 9 9 8 8 8 8 8 8 9 10 11 12 14 17 26 35 44 51 53 51 44 35 26 20 19 18 17 16 15 14 14 14 14 15 16 17 18 19 20 21 21 22 21 21 20 19 18 17 15 14 12 11 11 11 11 11 12 13 14 16 17 19 21 22 24 25 25 25 25 25 24 23 21 20 19}
+  - {id: 2024-10, gust_kmh: 18 16 16 16 16 16 17 19 20 22 24 25 27 28 28 28 28 29 51 62 51 29 20 18 17 16 16 16 17 18 19 21 23 26 28 31 33 35 36 37 37 37 36 35 33 31 29 27 26 23 22 21 20 21 21 22 23 24 25 25 25 25 24 23 22 20 18 16 14 12 10 8 7 7 6 6 7 7 7 8 9 10 10 11 12 13 13 13 13 13 13 12 11 11 10 9 9 8 8 8 8 9 9 10 11 12 13 14 15 16 17 17 17 25 36 47 55 58 55 47 36 25 15 11 12 13 14 16 17 19 21 23 25 27 28 29 30 30 29 28 27 26 24 23 22 20 18 18 18 18 18 19 20 21 22 23 23 24 23 23 22 20 19 17 15 13 12 10 9 9 8 8 9 9 10 11 12 13 18 26 34 42 48 50 48 42 34 26 18 16 15 14 13 12 12 12 12 12 13 14 15 16 18 19 20 20 21 21 21 20 19 18 17 16 14 13 12 11 11 11 11 11 12 13 14 15 16 17 18 18 19 19 19 18 17 16 15 14 13 12 11 10 10 10 10 11 12 13 14 16 17 18 20 21 21 22 22 22 21 20 19 18 17 16 15 14 13 12 12 13 13 14 15 16 17 17 18 18 18 18 18 17 16 15 13 12 11 10 9 8 8 8 9 9 10 11 12 13 14 15 17 18 18 19 19 19 18 17 17 16 15 14 13 12 11 10 10 10 11 11 12 13 13 14 14 14 14 13 13 12 11 10 9 8 7 6 5 5 5 5 6 6 7 8 9 10 11 12 14 15 15 16 16 17 16 16 15 15 14 13 13 12 11 11 11 11 12 13 14 15 16 17 17 18 18 18 18 17 16 15 14 13 12 11 10 10 10 10 10 11 11 13 14 15 17 18 20 21 22 22 22 22 22 21 20 19 18 17 16 15 14 14 14 15 16 17 19 20 22 23 32 47 59 64 59 47 32 24 22 21 19 18 17 15 14 14 14 14 15 16 17 18 18 19 20 20 20 20 19 18 17 16 14 13 11 10 9 8 8 8 8 8 8 9 9 10 10 11 11 11 11 11 11 10 10 9 8 7 7 6 5 5 5 5 6 6 7 8 9 10 11 12 13 14 15 16 16 16 16 16 15 14 14 13 12 11 11 11 11 12 12 13 15 16 17 18 19 20 21 21 21 20 20 19 18 16 15 14 13 12 12 12 12 13 14 15 17 19 20 22 23 25 26 26 26 26 25 24 23 21 20 19 17 16 15 15 15 16 16 18 19 20 22 23 24 25 25 25 24 24 22 21 19 18 16 15 14 13 12 12 12 13 14 15 16 18 19 21 22 23 23 24 24 23 22 21 20 19 17 16 15 14 13 13 13 13 14 15 16 17 18 19 20 21 21 21 21 20 19 18 16 15 14 12 11 11 10 10 10 11 11 12 13 15 16 17 18 19 19 19 19 19 18 17 16 15 14 13 12 11 11 11 12 13 14 16 17 19 21 23 25 27 28 29 29 29 29 28 27 25 24 22 21 20 19 18 18 19 20 21 23 24 26 27 28 29 29 29 29 28 26 25 23 21 19 17 16 14 14 13 13 14 14 15 16 17 18 19 19 20 20 20 19 18 28 55 68 55 28 11 10 9 9 9 9 9 10 11 12 13 14 15 16 17 18 18 18 18 17 17 16 15 14 13}
+  - {id: 2024-11, gust_kmh: 12 11 11 11 11 11 12 13 14 15 16 17 18 19 20 20 20 19 19 18 17 15 14 13 12 11 11 10 11 11 11 12 13 14 15 16 17 17 17 17 17 16 16 28 43 50 43 28 14 9 9 9 10 11 12 13 14 16 18 20 21 23 24 25 25 25 25 24 23 22 20 19 18 17 16 15 15 15 15 16 17 18 19 19 19 19 19 18 18 16 15 14 12 11 9 8 7 7 7 7 7 8 8 9 10 11 13 14 15 16 16 17 17 17 17 16 15 15 14 13 12 11 11 11 11 11 12 13 14 15 17 18 19 19 20 20 20 19 19 18 17 15 14 13 12 12 11 12 12 13 14 15 17 19 21 22 24 26 27 27 28 27 27 26 25 23 22 21 19 18 17 16 16 17 18 19 20 22 23 24 25 25 26 25 25 24 22 21 19 18 16 14 13 12 12 11 11 12 12 13 14 15 16 17 18 18 18 18 18 17 16 15 14 13 12 11 10 10 9 9 10 11 11 13 14 16 17 19 20 21 22 23 23 23 22 22 21 20 18 17 16 15 15 15 15 16 17 19 20 22 24 26 28 29 30 31 31 30 29 28 27 25 23 21 20 19 18 17 17 18 18 20 21 22 24 25 26 27 27 27 26 25 24 22 20 18 17 15 14 13 12 12 12 13 14 15 16 17 19 20 21 22 22 23 22 22 21 20 19 17 16 15 14 13 12 12 12 12 12 13 14 15 16 16 17 17 17 17 16 16 15 14 12 11 10 9 8 8 8 8 8 9 10 10 12 13 14 15 17 18 23 37 54 70 82 86 82 70 54 37 23 13 12 12 13 13 14 15 17 18 20 22 23 24 25 25 25 25 24 23 22 20 19 18 16 15 14 13 13 13 14 14 15 16 16 17 17 17 17 16 15 14 13 11 10 9 8 6 6 6 6 6 6 7 8 9 10 11 13 14 16 17 18 19 19 19 19 19 18 17 16 16 15 14 13 13 13 14 15 16 17 18 20 21 22 23 23 24 23 23 22 21 19 18 16 15 14 13 13 13 13 14 15 17 18 20 22 24 25 27 28 28 28 28 27 26 25 23 22 20 19 18 17 16 16 17 17 19 20 21 22 24 24 25 25 25 24 23 22 20 19 17 15 14 13 12 12 12 12 13 14 15 16 18 19 21 22 24 24 25 25 25 24 23 22 20 19 18 16 15 14 14 14 14 15 15 16 17 18 19 19 20 20 19 19 18 17 15 14 12 11 10 9 8 8 8 9 9 10 11 12 13 14 16 17 18 18 19 19 19 18 18 17 16 15 14 13 12 11 11 11 11 11 12 12 13 14 14 14 14 14 14 13 12 11 10 9 8 7 6 6 5 5 5 5 6 6 6 7 8 9 9 10 10 11 11 11 11 10 10 9 9 8 8 7 7 7 7 8 8 9 10 11 13 14 16 17 18 19 20 20 21 20 20 19 18 17 16 15 15 15 15 15 16 18 20 22 24 27 29 32 33 35 36 36 36 36 42 54 62 66 62 54 42 29 22 21 22 23 24 25 27 28 29 30 31 31 30 29 27 26 24 21 19 17 15 14 13 12 12 12 13 14 15 16 18 19 21 22 23 24 24 24 23 23 22 20 19 17 16}
+  - {id: 2024-12, gust_kmh: 15 14 13 13 13 13 14 15 16 17 18 19 20 21 21 21 20 20 19 17 16 15 13 12 11 10 10 9 9 10 10 11 12 12 13 14 14 15 15 15 14 14 13 12 11 10 9 8 8 7 7 6 6 7 7 7 8 8 9 9 10 10 10 10 9 9 8 8 7 7 6 5 5 5 5 6 6 7 8 9 11 13 14 16 18 19 21 22 23 23 23 23 22 21 20 19 18 17 16 15 15 15 15 16 16 17 18 18 18 18 18 17 16 15 13 12 10 9 7 6 5 5 5 6 6 7 8 9 10 11 13 14 16 17 18 19 20 20 20 19 19 18 17 16 15 14 14 14 14 14 15 16 18 19 21 22 23 24 25 25 25 24 23 22 20 19 17 16 15 13 13 12 12 12 12 13 13 14 14 14 14 14 14 13 12 11 10 9 8 7 5 5 4 4 5 5 6 7 9 10 12 14 16 18 21 23 24 26 27 28 28 28 27 26 25 24 23 21 20 19 19 19 20 20 22 23 24 24 25 25 25 24 23 21 20 18 16 14 12 11 9 9 9 9 9 10 11 12 13 15 16 17 19 20 21 21 21 21 21 20 19 18 17 16 15 14 13 13 13 13 14 15 16 17 18 19 20 20 20 20 20 19 18 17 15 14 13 12 10 10 10 10 10 11 12 13 14 16 17 19 20 21 22 22 22 22 22 21 20 19 17 16 15 14 13 13 13 13 14 14 15 16 17 18 18 19 19 18 18 17 16 15 13 12 11 10 9 9 9 9 10 11 12 14 15 18 20 22 24 26 27 29 29 30 29 29 28 26 25 24 23 21 20 19 19 19 20 21 23 24 26 27 28 28 28 28 27 26 24 22 20 18 16 15 13 12 12 12 12 12 13 14 16 17 18 19 20 21 22 22 22 21 20 19 18 17 15 14 13 12 12 12 12 13 13 14 16 17 19 20 21 22 22 23 22 22 21 20 19 18 16 15 14 13 13 12 13 13 14 15 17 18 19 21 22 23 23 24 23 34 46 58 66 69 66 58 46 34 23 14 13 13 14 15 16 17 19 20 21 21 22 22 21 21 20 19 17 16 15 13 12 12 12 13 14 15 17 19 21 24 27 30 33 35 37 39 40 40 39 38 37 35 33 32 30 28 26 25 25 25 26 27 29 30 31 33 33 33 33 32 31 29 27 24 22 19 17 15 13 12 12 11 11 12 12 13 14 15 16 17 18 18 18 18 18 17 16 15 14 13 12 11 10 9 9 9 9 9 9 10 11 11 12 13 13 14 14 14 13 13 12 11 11 10 9 8 7 7 8 8 9 10 11 13 14 16 18 21 23 25 26 27 28 29 28 28 27 26 25 23 22 21 20 20 20 21 23 25 27 29 32 34 36 38 41 47 49 47 41 35 33 31 28 26 25 22 21 20 20 20 21 22 23 24 25 26 26 26 25 25 23 22 20 18 16 14 12 11 9 9 9 9 9 10 10 11 13 14 15 17 18 19 20 20 20 20 20 19 18 17 16 15 14 13 13 13 13 14 14 16 17 19 20 22 23 24 25 25 25 25 24 23 21 20 19 17 16 15 15 15 15 16 17 18 20 22 24 26 27 29 29 30 30 29 29 27 26 24 22 21 19 18 17 17 17 17 18 19 20 22 23 24 25 26 26 26 25 24 23 22 20 18 16 15}
+recorded_years:
+  - {id: 2022, saifi: 2.03, saidi: 2.78}
+  - {id: 2023, saifi: 5.66, saidi: 9.51}
+  - {id: 2024, saifi: 5.39, saidi: 11.8}
+recorded_loads:
+  - {load: C2a1, year: 2024, frequency: 6, duration_hours: 8.48}
+  - {load: C2a2, year: 2024, frequency: 5, duration_hours: 8.02}
+  - {load: C2a3, year: 2024, frequency: 8, duration_hours: 12.13}
+  - {load: C2a4, year: 2024, frequency: 6, duration_hours: 9.06}
+  - {load: C2b1, year: 2024, frequency: 4, duration_hours: 4.38}
+  - {load: C2b2, year: 2024, frequency: 3, duration_hours: 2.83}
+  - {load: C3a1, year: 2024, frequency: 6, duration_hours: 12.9}
+  - {load: C3a2, year: 2024, frequency: 7, duration_hours: 14.56}
+  - {load: C3a3, year: 2024, frequency: 8, duration_hours: 14.41}
+  - {load: C3a4, year: 2024, frequency: 7, duration_hours: 13.46}
+  - {load: C3b1, year: 2024, frequency: 4, duration_hours: 3.22}
+  - {load: C3b2, year: 2024, frequency: 3, duration_hours: 2.83}
+  - {load: C4a1, year: 2024, frequency: 8, duration_hours: 5.46}
+  - {load: C4a2, year: 2024, frequency: 8, duration_hours: 5.46}
+  - {load: C4b1, year: 2024, frequency: 3, duration_hours: 2.83}
+  - {load: C4b2, year: 2024, frequency: 3, duration_hours: 2.83}
+  - {load: C5a1, year: 2024, frequency: 5, duration_hours: 4.86}
+  - {load: C5a2, year: 2024, frequency: 6, duration_hours: 5.72}
+  - {load: C5a3, year: 2024, frequency: 5, duration_hours: 6.89}
+  - {load: C5a4, year: 2024, frequency: 4, duration_hours: 3.56}
+  - {load: C5b1, year: 2024, frequency: 4, duration_hours: 3.71}
+  - {load: C5b2, year: 2024, frequency: 4, duration_hours: 4.22}
+  - {load: C5b3, year: 2024, frequency: 3, duration_hours: 2.83}
+  - {load: C6a1, year: 2024, frequency: 6, duration_hours: 21.47}
+  - {load: C6a2, year: 2024, frequency: 8, duration_hours: 24.26}
+  - {load: C6a3, year: 2024, frequency: 6, duration_hours: 21.47}
+  - {load: C6a4, year: 2024, frequency: 9, duration_hours: 29.4}
+  - {load: C6b1, year: 2024, frequency: 4, duration_hours: 5.69}
+  - {load: C6b2, year: 2024, frequency: 3, duration_hours: 2.83}
+  - {load: C6b3, year: 2024, frequency: 4, duration_hours: 4.88}
+  - {load: C7a1, year: 2024, frequency: 6, duration_hours: 8.07}
+  - {load: C7a2, year: 2024, frequency: 5, duration_hours: 5.34}
+  - {load: C7a3, year: 2024, frequency: 6, duration_hours: 6.59}
+  - {load: C7a4, year: 2024, frequency: 5, duration_hours: 5.78}
+  - {load: C7b1, year: 2024, frequency: 6, duration_hours: 9.27}
+  - {load: C7b2, year: 2024, frequency: 8, duration_hours: 14.33}
+  - {load: C7b3, year: 2024, frequency: 8, duration_hours: 13.43}
+  - {load: C8a1, year: 2024, frequency: 4, duration_hours: 5.6}
+  - {load: C8a2, year: 2024, frequency: 6, duration_hours: 7.57}
+  - {load: C8b1, year: 2024, frequency: 3, duration_hours: 5.07}
+  - {load: C8b2, year: 2024, frequency: 3, duration_hours: 5.07}
+  - {load: C8b3, year: 2024, frequency: 3, duration_hours: 5.07}
+  - {load: C8b4, year: 2024, frequency: 4, duration_hours: 6.27}
+  - {load: C9a1, year: 2024, frequency: 4, duration_hours: 3.47}
+  - {load: C9a2, year: 2024, frequency: 4, duration_hours: 3.47}
+  - {load: C9b1, year: 2024, frequency: 5, duration_hours: 11.45}
+  - {load: C9b2, year: 2024, frequency: 6, duration_hours: 11.05}
+  - {load: C9b3, year: 2024, frequency: 4, duration_hours: 9.42}
+  - {load: C10a1, year: 2024, frequency: 7, duration_hours: 10.29}
+  - {load: C10a2, year: 2024, frequency: 3, duration_hours: 3.0}
+  - {load: C10b1, year: 2024, frequency: 4, duration_hours: 4.08}
+  - {load: C10b2, year: 2024, frequency: 4, duration_hours: 5.67}
+  - {load: C10b3, year: 2024, frequency: 4, duration_hours: 6.41}
+  - {load: C10b4, year: 2024, frequency: 6, duration_hours: 9.32}
+  - {load: C11a1, year: 2024, frequency: 4, duration_hours: 4.84}
+  - {load: C11a2, year: 2024, frequency: 5, duration_hours: 5.56}
+  - {load: C11a3, year: 2024, frequency: 4, duration_hours: 4.84}
+  - {load: C11a4, year: 2024, frequency: 5, duration_hours: 5.34}
+  - {load: C11b1, year: 2024, frequency: 5, duration_hours: 6.24}
+  - {load: C11b2, year: 2024, frequency: 4, duration_hours: 5.95}
+  - {load: C11b3, year: 2024, frequency: 5, duration_hours: 6.89}
+  - {load: C12a1, year: 2024, frequency: 6, duration_hours: 10.24}
+  - {load: C12a2, year: 2024, frequency: 6, duration_hours: 9.05}
+  - {load: C12a3, year: 2024, frequency: 5, duration_hours: 4.92}
+  - {load: C12a4, year: 2024, frequency: 7, duration_hours: 11.06}
+  - {load: C12b1, year: 2024, frequency: 7, duration_hours: 28.62}
+  - {load: C12b2, year: 2024, frequency: 7, duration_hours: 7.69}
+  - {load: C12b3, year: 2024, frequency: 8, duration_hours: 28.26}
+  - {load: C12b4, year: 2024, frequency: 7, duration_hours: 28.07}
+  - {load: C13a1, year: 2024, frequency: 7, duration_hours: 25.07}
+  - {load: C13a2, year: 2024, frequency: 6, duration_hours: 24.2}
+  - {load: C13a3, year: 2024, frequency: 5, duration_hours: 22.39}
+  - {load: C13a4, year: 2024, frequency: 5, duration_hours: 22.39}
+  - {load: C13b1, year: 2024, frequency: 4, duration_hours: 18.58}
+  - {load: C13b2, year: 2024, frequency: 4, duration_hours: 8.58}
+  - {load: C14a1, year: 2024, frequency: 4, duration_hours: 16.49}
+  - {load: C14a2, year: 2024, frequency: 4, duration_hours: 16.94}
+  - {load: C14b1, year: 2024, frequency: 5, duration_hours: 18.97}
+  - {load: C14b2, year: 2024, frequency: 6, duration_hours: 18.43}
+  - {load: F2a1, year: 2024, frequency: 5, duration_hours: 10.86}
+  - {load: F2a2, year: 2024, frequency: 3, duration_hours: 3.64}
+  - {load: F2a3, year: 2024, frequency: 5, duration_hours: 8.89}
+  - {load: F2b1, year: 2024, frequency: 5, duration_hours: 4.73}
+  - {load: F2b2, year: 2024, frequency: 5, duration_hours: 9.64}
+  - {load: F2b3, year: 2024, frequency: 5, duration_hours: 4.7}
+  - {load: F2b4, year: 2024, frequency: 5, duration_hours: 4.61}
+  - {load: F3a1, year: 2024, frequency: 5, duration_hours: 13.82}
+  - {load: F3a2, year: 2024, frequency: 5, duration_hours: 13.82}
+  - {load: F3a3, year: 2024, frequency: 6, duration_hours: 14.59}
+  - {load: F3a4, year: 2024, frequency: 7, duration_hours: 11.69}
+  - {load: F3b1, year: 2024, frequency: 4, duration_hours: 4.07}
+  - {load: F3b2, year: 2024, frequency: 6, duration_hours: 6.61}
+  - {load: F4a1, year: 2024, frequency: 6, duration_hours: 8.22}
+  - {load: F4a2, year: 2024, frequency: 5, duration_hours: 4.51}
+  - {load: F4a3, year: 2024, frequency: 6, duration_hours: 6.04}
+  - {load: F4a4, year: 2024, frequency: 6, duration_hours: 4.85}
+  - {load: F4b1, year: 2024, frequency: 5, duration_hours: 22.06}
+  - {load: F4b2, year: 2024, frequency: 4, duration_hours: 21.15}
+  - {load: F5a1, year: 2024, frequency: 6, duration_hours: 10.28}
+  - {load: F5a2, year: 2024, frequency: 6, duration_hours: 14.06}
+  - {load: F5b1, year: 2024, frequency: 5, duration_hours: 6.75}
+  - {load: F5b2, year: 2024, frequency: 3, duration_hours: 5.14}
+  - {load: F6a1, year: 2024, frequency: 5, duration_hours: 6.99}
+  - {load: F6a2, year: 2024, frequency: 4, duration_hours: 6.86}
+  - {load: F6b1, year: 2024, frequency: 5, duration_hours: 13.81}
+  - {load: F6b2, year: 2024, frequency: 4, duration_hours: 11.79}
+  - {load: F6b3, year: 2024, frequency: 6, duration_hours: 14.63}
+  - {load: F7a1, year: 2024, frequency: 4, duration_hours: 8.17}
+  - {load: F7a2, year: 2024, frequency: 6, duration_hours: 11.57}
+  - {load: F7a3, year: 2024, frequency: 3, duration_hours: 6.93}
+  - {load: F7b1, year: 2024, frequency: 4, duration_hours: 11.83}
+  - {load: F7b2, year: 2024, frequency: 3, duration_hours: 6.93}
+  - {load: F8a1, year: 2024, frequency: 3, duration_hours: 6.93}
+  - {load: F8a2, year: 2024, frequency: 3, duration_hours: 6.93}
+  - {load: F8b1, year: 2024, frequency: 4, duration_hours: 7.71}
+  - {load: F8b2, year: 2024, frequency: 3, duration_hours: 6.93}
+  - {load: F9a1, year: 2024, frequency: 4, duration_hours: 16.07}
+  - {load: F9a2, year: 2024, frequency: 5, duration_hours: 16.45}
+  - {load: F9a3, year: 2024, frequency: 6, duration_hours: 19.85}
+  - {load: F9b1, year: 2024, frequency: 4, duration_hours: 6.12}
+  - {load: F9b2, year: 2024, frequency: 3, duration_hours: 5.32}
+  - {load: F10a1, year: 2024, frequency: 6, duration_hours: 7.98}
+  - {load: F10a2, year: 2024, frequency: 5, duration_hours: 6.53}
+  - {load: F10a3, year: 2024, frequency: 6, duration_hours: 9.22}
+  - {load: F10a4, year: 2024, frequency: 7, duration_hours: 9.87}
+  - {load: F10b1, year: 2024, frequency: 8, duration_hours: 16.79}
+  - {load: F10b2, year: 2024, frequency: 6, duration_hours: 13.03}
+  - {load: F11a1, year: 2024, frequency: 4, duration_hours: 21.67}
+  - {load: F11a2, year: 2024, frequency: 5, duration_hours: 24.29}
+  - {load: F11a3, year: 2024, frequency: 4, duration_hours: 21.67}
+  - {load: F11a4, year: 2024, frequency: 5, duration_hours: 22.65}
+  - {load: F11b1, year: 2024, frequency: 4, duration_hours: 5.81}
+  - {load: F11b2, year: 2024, frequency: 5, duration_hours: 8.94}
+  - {load: F11b3, year: 2024, frequency: 5, duration_hours: 6.59}
+  - {load: F12a1, year: 2024, frequency: 4, duration_hours: 5.82}
+  - {load: F12a2, year: 2024, frequency: 5, duration_hours: 7.14}
+  - {load: F12b1, year: 2024, frequency: 4, duration_hours: 6.31}
+  - {load: F12b2, year: 2024, frequency: 5, duration_hours: 7.84}
+  - {load: F12b3, year: 2024, frequency: 3, duration_hours: 5.32}
+  - {load: F13a1, year: 2024, frequency: 4, duration_hours: 6.06}
+  - {load: F13a2, year: 2024, frequency: 4, duration_hours: 7.23}
+  - {load: F13a3, year: 2024, frequency: 3, duration_hours: 5.32}
+  - {load: F13b1, year: 2024, frequency: 7, duration_hours: 17.49}
+  - {load: F13b2, year: 2024, frequency: 6, duration_hours: 15.27}
+  - {load: F13b3, year: 2024, frequency: 7, duration_hours: 16.63}
+  - {load: F13b4, year: 2024, frequency: 7, duration_hours: 16.22}
+  - {load: F14a1, year: 2024, frequency: 5, duration_hours: 7.24}
+  - {load: F14a2, year: 2024, frequency: 5, duration_hours: 7.62}
+  - {load: F14a3, year: 2024, frequency: 5, duration_hours: 7.62}
+  - {load: F14a4, year: 2024, frequency: 5, duration_hours: 7.62}
+  - {load: F14b1, year: 2024, frequency: 6, duration_hours: 21.9}
+  - {load: F14b2, year: 2024, frequency: 4, duration_hours: 15.66}
+  - {load: F14b3, year: 2024, frequency: 6, duration_hours: 20.87}
+  - {load: R2a1, year: 2024, frequency: 3, duration_hours: 6.76}
+  - {load: R2a2, year: 2024, frequency: 5, duration_hours: 12.15}
+  - {load: R2a3, year: 2024, frequency: 6, duration_hours: 11.73}
+  - {load: R2a4, year: 2024, frequency: 3, duration_hours: 6.76}
+  - {load: R2b1, year: 2024, frequency: 4, duration_hours: 7.2}
+  - {load: R2b2, year: 2024, frequency: 5, duration_hours: 9.22}
+  - {load: R2b3, year: 2024, frequency: 4, duration_hours: 7.2}
+  - {load: R2b4, year: 2024, frequency: 5, duration_hours: 7.79}
+  - {load: R3a1, year: 2024, frequency: 6, duration_hours: 11.56}
+  - {load: R3a2, year: 2024, frequency: 5, duration_hours: 10.11}
+  - {load: R3a3, year: 2024, frequency: 4, duration_hours: 8.48}
+  - {load: R3a4, year: 2024, frequency: 5, duration_hours: 9.21}
+  - {load: R3b1, year: 2024, frequency: 4, duration_hours: 8.48}
+  - {load: R3b2, year: 2024, frequency: 6, duration_hours: 12.77}
+  - {load: R3b3, year: 2024, frequency: 6, duration_hours: 9.91}
+  - {load: R4a1, year: 2024, frequency: 5, duration_hours: 10.71}
+  - {load: R4a2, year: 2024, frequency: 6, duration_hours: 12.37}
+  - {load: R4a3, year: 2024, frequency: 3, duration_hours: 8.02}
+  - {load: R4a4, year: 2024, frequency: 3, duration_hours: 8.02}
+  - {load: R4b1, year: 2024, frequency: 4, duration_hours: 9.72}
+  - {load: R4b2, year: 2024, frequency: 5, duration_hours: 10.67}
+  - {load: R4b3, year: 2024, frequency: 4, duration_hours: 9.15}
+  - {load: R5a1, year: 2024, frequency: 3, duration_hours: 8.02}
+  - {load: R5a2, year: 2024, frequency: 3, duration_hours: 8.02}
+  - {load: R5b1, year: 2024, frequency: 6, duration_hours: 17.96}
+  - {load: R5b2, year: 2024, frequency: 4, duration_hours: 16.0}
+  - {load: R5b3, year: 2024, frequency: 4, duration_hours: 16.0}
+  - {load: R5b4, year: 2024, frequency: 5, duration_hours: 17.79}
+  - {load: R6a1, year: 2024, frequency: 5, duration_hours: 29.88}
+  - {load: R6a2, year: 2024, frequency: 4, duration_hours: 29.1}
+  - {load: R6a3, year: 2024, frequency: 5, duration_hours: 34.17}
+  - {load: R6b1, year: 2024, frequency: 5, duration_hours: 10.47}
+  - {load: R6b2, year: 2024, frequency: 3, duration_hours: 8.02}
+  - {load: R7a1, year: 2024, frequency: 8, duration_hours: 17.34}
+  - {load: R7a2, year: 2024, frequency: 6, duration_hours: 15.31}
+  - {load: R7b1, year: 2024, frequency: 5, duration_hours: 11.15}
+  - {load: R7b2, year: 2024, frequency: 5, duration_hours: 11.15}
+  - {load: R8a1, year: 2024, frequency: 7, duration_hours: 13.88}
+  - {load: R8a2, year: 2024, frequency: 8, duration_hours: 16.85}
+  - {load: R8b1, year: 2024, frequency: 6, duration_hours: 27.6}
+  - {load: R8b2, year: 2024, frequency: 7, duration_hours: 29.58}
+  - {load: R9a1, year: 2024, frequency: 6, duration_hours: 36.25}
+  - {load: R9a2, year: 2024, frequency: 8, duration_hours: 39.3}
+  - {load: R9a3, year: 2024, frequency: 8, duration_hours: 44.5}
+  - {load: R9b1, year: 2024, frequency: 6, duration_hours: 26.3}
+  - {load: R9b2, year: 2024, frequency: 5, duration_hours: 25.26}
+  - {load: R9b3, year: 2024, frequency: 6, duration_hours: 27.61}
+  - {load: R10a1, year: 2024, frequency: 7, duration_hours: 28.33}
+  - {load: R10a2, year: 2024, frequency: 8, duration_hours: 29.39}
+  - {load: R10a3, year: 2024, frequency: 8, duration_hours: 29.16}
+  - {load: R10a4, year: 2024, frequency: 6, duration_hours: 27.42}
+  - {load: R10b1, year: 2024, frequency: 8, duration_hours: 30.07}
+  - {load: R10b2, year: 2024, frequency: 6, duration_hours: 26.44}
+  - {load: R11a1, year: 2024, frequency: 8, duration_hours: 30.09}
+  - {load: R11a2, year: 2024, frequency: 6, duration_hours: 26.35}
+  - {load: R11a3, year: 2024, frequency: 7, duration_hours: 27.84}
+  - {load: R11b1, year: 2024, frequency: 6, duration_hours: 25.94}
+  - {load: R11b2, year: 2024, frequency: 7, duration_hours: 28.0}
+  - {load: R12a1, year: 2024, frequency: 5, duration_hours: 24.81}
+  - {load: R12a2, year: 2024, frequency: 7, duration_hours: 30.14}
+  - {load: R12a3, year: 2024, frequency: 5, duration_hours: 24.81}
+  - {load: R12a4, year: 2024, frequency: 5, duration_hours: 24.81}
+  - {load: R12b1, year: 2024, frequency: 6, duration_hours: 37.79}
+  - {load: R12b2, year: 2024, frequency: 5, duration_hours: 36.98}
+  - {load: R12b3, year: 2024, frequency: 5, duration_hours: 36.98}
+  - {load: R12b4, year: 2024, frequency: 5, duration_hours: 36.98}
+  - {load: R13a1, year: 2024, frequency: 5, duration_hours: 41.4}
+  - {load: R13a2, year: 2024, frequency: 9, duration_hours: 47.02}
+  - {load: R13b1, year: 2024, frequency: 5, duration_hours: 24.03}
+  - {load: R13b2, year: 2024, frequency: 6, duration_hours: 24.83}
+  - {load: R13b3, year: 2024, frequency: 8, duration_hours: 29.43}
+  - {load: R13b4, year: 2024, frequency: 5, duration_hours: 24.03}
+  - {load: R14a1, year: 2024, frequency: 6, duration_hours: 25.48}
+  - {load: R14a2, year: 2024, frequency: 5, duration_hours: 24.03}
+  - {load: R14b1, year: 2024, frequency: 8, duration_hours: 30.28}
+  - {load: R14b2, year: 2024, frequency: 9, duration_hours: 32.47}
+  - {load: R14b3, year: 2024, frequency: 8, duration_hours: 30.28}
+  - {load: R14b4, year: 2024, frequency: 11, duration_hours: 34.74}
+  - {load: R15a1, year: 2024, frequency: 9, duration_hours: 33.08}
+  - {load: R15a2, year: 2024, frequency: 11, duration_hours: 36.12}
+  - {load: R15a3, year: 2024, frequency: 11, duration_hours: 37.55}
+  - {load: R15b1, year: 2024, frequency: 12, duration_hours: 37.6}
+  - {load: R15b2, year: 2024, frequency: 13, duration_hours: 38.47}
+  - {load: R15b3, year: 2024, frequency: 12, duration_hours: 38.0}
+  - {load: R16a1, year: 2024, frequency: 11, duration_hours: 46.26}
+  - {load: R16a2, year: 2024, frequency: 9, duration_hours: 43.62}
+  - {load: R16a3, year: 2024, frequency: 11, duration_hours: 47.48}
+  - {load: R16b1, year: 2024, frequency: 12, duration_hours: 37.74}
+  - {load: R16b2, year: 2024, frequency: 12, duration_hours: 37.6}
+  - {load: R16b3, year: 2024, frequency: 11, duration_hours: 36.62}
+  - {load: R16b4, year: 2024, frequency: 14, duration_hours: 41.39}
+  - {load: R17a1, year: 2024, frequency: 14, duration_hours: 43.89}
+  - {load: R17a2, year: 2024, frequency: 10, duration_hours: 38.06}
+  - {load: R17a3, year: 2024, frequency: 11, duration_hours: 39.66}
+  - {load: R17b1, year: 2024, frequency: 12, duration_hours: 41.18}
+  - {load: R17b2, year: 2024, frequency: 13, duration_hours: 44.22}
+  - {load: R17b3, year: 2024, frequency: 11, duration_hours: 40.27}
+  - {load: R17b4, year: 2024, frequency: 12, duration_hours: 41.74}
+  - {load: R18a1, year: 2024, frequency: 10, duration_hours: 39.63}
+  - {load: R18a2, year: 2024, frequency: 11, duration_hours: 39.55}
+  - {load: R18b1, year: 2024, frequency: 10, duration_hours: 38.06}
+  - {load: R18b2, year: 2024, frequency: 10, duration_hours: 38.06}
+  - {load: R18b3, year: 2024, frequency: 12, duration_hours: 41.3}
+  - {load: R18b4, year: 2024, frequency: 11, duration_hours: 43.86}
+  - {load: R19a1, year: 2024, frequency: 11, duration_hours: 36.14}
+  - {load: R19a2, year: 2024, frequency: 11, duration_hours: 36.26}
+  - {load: R19a3, year: 2024, frequency: 10, duration_hours: 34.24}
+  - {load: R19b1, year: 2024, frequency: 11, duration_hours: 39.55}
+  - {load: R19b2, year: 2024, frequency: 11, duration_hours: 39.55}
+  - {load: R20a1, year: 2024, frequency: 9, duration_hours: 33.21}
+  - {load: R20a2, year: 2024, frequency: 9, duration_hours: 33.21}
+  - {load: R20a3, year: 2024, frequency: 9, duration_hours: 33.21}
+  - {load: R20a4, year: 2024, frequency: 10, duration_hours: 35.07}
+  - {load: R20b1, year: 2024, frequency: 10, duration_hours: 38.33}
+  - {load: R20b2, year: 2024, frequency: 10, duration_hours: 38.33}
+  - {load: R20b3, year: 2024, frequency: 10, duration_hours: 38.33}
+  - {load: R21a1, year: 2024, frequency: 12, duration_hours: 38.49}
+  - {load: R21a2, year: 2024, frequency: 11, duration_hours: 35.69}
+  - {load: R21b1, year: 2024, frequency: 12, duration_hours: 42.98}
+  - {load: R21b2, year: 2024, frequency: 12, duration_hours: 42.98}
+  - {load: R21b3, year: 2024, frequency: 12, duration_hours: 42.98}
+  - {load: R21b4, year: 2024, frequency: 13, duration_hours: 44.64}
+  - {load: R22a1, year: 2024, frequency: 9, duration_hours: 32.35}
+  - {load: R22a2, year: 2024, frequency: 10, duration_hours: 34.59}
+  - {load: R22a3, year: 2024, frequency: 9, duration_hours: 32.35}
+  - {load: R22a4, year: 2024, frequency: 10, duration_hours: 34.38}
+  - {load: R22b1, year: 2024, frequency: 12, duration_hours: 43.91}
+  - {load: R22b2, year: 2024, frequency: 12, duration_hours: 43.91}
+  - {load: R22b3, year: 2024, frequency: 13, duration_hours: 44.88}
+  - {load: R22b4, year: 2024, frequency: 14, duration_hours: 46.44}
+  - {load: S2a1, year: 2024, frequency: 4, duration_hours: 5.32}
+  - {load: S2a2, year: 2024, frequency: 5, duration_hours: 5.88}
+  - {load: S2b1, year: 2024, frequency: 3, duration_hours: 4.89}
+  - {load: S2b2, year: 2024, frequency: 3, duration_hours: 4.89}
+  - {load: S2b3, year: 2024, frequency: 3, duration_hours: 4.89}
+  - {load: S2b4, year: 2024, frequency: 3, duration_hours: 4.89}
+  - {load: S3a1, year: 2024, frequency: 5, duration_hours: 8.12}
+  - {load: S3a2, year: 2024, frequency: 4, duration_hours: 4.45}
+  - {load: S3a3, year: 2024, frequency: 4, duration_hours: 5.03}
+  - {load: S3b1, year: 2024, frequency: 3, duration_hours: 3.47}
+  - {load: S3b2, year: 2024, frequency: 5, duration_hours: 5.6}
+  - {load: S3b3, year: 2024, frequency: 3, duration_hours: 3.47}
+  - {load: S4a1, year: 2024, frequency: 4, duration_hours: 5.74}
+  - {load: S4a2, year: 2024, frequency: 5, duration_hours: 6.75}
+  - {load: S4a3, year: 2024, frequency: 4, duration_hours: 4.86}
+  - {load: S4b1, year: 2024, frequency: 6, duration_hours: 7.36}
+  - {load: S4b2, year: 2024, frequency: 6, duration_hours: 6.91}
+  - {load: S4b3, year: 2024, frequency: 6, duration_hours: 6.8}
+  - {load: S5a1, year: 2024, frequency: 11, duration_hours: 32.05}
+  - {load: S5a2, year: 2024, frequency: 9, duration_hours: 29.26}
+  - {load: S5a3, year: 2024, frequency: 9, duration_hours: 29.26}
+  - {load: S5a4, year: 2024, frequency: 10, duration_hours: 30.71}
+  - {load: S5b1, year: 2024, frequency: 5, duration_hours: 5.87}
+  - {load: S5b2, year: 2024, frequency: 7, duration_hours: 10.52}
+  - {load: S5b3, year: 2024, frequency: 5, duration_hours: 5.87}
+  - {load: S5b4, year: 2024, frequency: 8, duration_hours: 11.61}
+  - {load: S6a1, year: 2024, frequency: 4, duration_hours: 11.52}
+  - {load: S6a2, year: 2024, frequency: 5, duration_hours: 14.37}
+  - {load: S6a3, year: 2024, frequency: 4, duration_hours: 11.52}
+  - {load: S6a4, year: 2024, frequency: 5, duration_hours: 14.21}
+  - {load: S6b1, year: 2024, frequency: 5, duration_hours: 5.19}
+  - {load: S6b2, year: 2024, frequency: 4, duration_hours: 4.38}
+  - {load: S7a1, year: 2024, frequency: 3, duration_hours: 12.99}
+  - {load: S7a2, year: 2024, frequency: 3, duration_hours: 12.99}
+  - {load: S7b1, year: 2024, frequency: 5, duration_hours: 15.78}
+  - {load: S7b2, year: 2024, frequency: 6, duration_hours: 16.41}
+  - {load: S7b3, year: 2024, frequency: 6, duration_hours: 16.22}
+  - {load: S7b4, year: 2024, frequency: 7, duration_hours: 19.29}
+  - {load: S8a1, year: 2024, frequency: 6, duration_hours: 21.16}
+  - {load: S8a2, year: 2024, frequency: 5, duration_hours: 18.31}
+  - {load: S8a3, year: 2024, frequency: 7, duration_hours: 21.04}
+  - {load: S8b1, year: 2024, frequency: 4, duration_hours: 18.24}
+  - {load: S8b2, year: 2024, frequency: 5, duration_hours: 18.73}
+  - {load: S8b3, year: 2024, frequency: 5, duration_hours: 20.62}
+  - {load: S8b4, year: 2024, frequency: 5, duration_hours: 19.01}
+  - {load: S9a1, year: 2024, frequency: 4, duration_hours: 7.19}
+  - {load: S9a2, year: 2024, frequency: 3, duration_hours: 5.79}
+  - {load: S9b1, year: 2024, frequency: 3, duration_hours: 21.46}
+  - {load: S9b2, year: 2024, frequency: 3, duration_hours: 5.79}
+  - {load: S10a1, year: 2024, frequency: 6, duration_hours: 10.13}
+  - {load: S10a2, year: 2024, frequency: 5, duration_hours: 9.25}
+  - {load: S10a3, year: 2024, frequency: 4, duration_hours: 8.62}
+  - {load: S10a4, year: 2024, frequency: 4, duration_hours: 8.62}
+  - {load: S10b1, year: 2024, frequency: 5, duration_hours: 9.85}
+  - {load: S10b2, year: 2024, frequency: 5, duration_hours: 9.85}
+  - {load: S10b3, year: 2024, frequency: 5, duration_hours: 9.85}
+  - {load: S11a1, year: 2024, frequency: 5, duration_hours: 30.06}
+  - {load: S11a2, year: 2024, frequency: 6, duration_hours: 30.41}
+  - {load: S11a3, year: 2024, frequency: 4, duration_hours: 27.9}
+  - {load: S11b1, year: 2024, frequency: 4, duration_hours: 6.41}
+  - {load: S11b2, year: 2024, frequency: 4, duration_hours: 7.76}
+  - {load: S11b3, year: 2024, frequency: 4, duration_hours: 7.0}
+  - {load: S12a1, year: 2024, frequency: 4, duration_hours: 25.13}
+  - {load: S12a2, year: 2024, frequency: 5, duration_hours: 27.11}
+  - {load: S12a3, year: 2024, frequency: 5, duration_hours: 25.98}
+  - {load: S12b1, year: 2024, frequency: 4, duration_hours: 12.32}
+  - {load: S12b2, year: 2024, frequency: 4, duration_hours: 12.32}
+  - {load: S13a1, year: 2024, frequency: 4, duration_hours: 7.25}
+  - {load: S13a2, year: 2024, frequency: 5, duration_hours: 8.21}
+  - {load: S13a3, year: 2024, frequency: 3, duration_hours: 5.79}
+  - {load: S13b1, year: 2024, frequency: 7, duration_hours: 11.63}
+  - {load: S13b2, year: 2024, frequency: 5, duration_hours: 9.07}
+  - {load: S14a1, year: 2024, frequency: 5, duration_hours: 20.1}
+  - {load: S14a2, year: 2024, frequency: 5, duration_hours: 16.68}
+  - {load: S14a3, year: 2024, frequency: 5, duration_hours: 18.69}
+  - {load: S14a4, year: 2024, frequency: 6, duration_hours: 17.8}
+  - {load: S14b1, year: 2024, frequency: 6, duration_hours: 14.59}
+  - {load: S14b2, year: 2024, frequency: 7, duration_hours: 24.67}
+  - {load: S14b3, year: 2024, frequency: 7, duration_hours: 16.19}
+  - {load: S14b4, year: 2024, frequency: 7, duration_hours: 14.66}
+  - {load: S15a1, year: 2024, frequency: 9, duration_hours: 26.68}
+  - {load: S15a2, year: 2024, frequency: 6, duration_hours: 22.23}
+  - {load: S15b1, year: 2024, frequency: 6, duration_hours: 12.65}
+  - {load: S15b2, year: 2024, frequency: 9, duration_hours: 18.53}
+  - {load: S16a1, year: 2024, frequency: 7, duration_hours: 14.14}
+  - {load: S16a2, year: 2024, frequency: 8, duration_hours: 15.07}
+  - {load: S16a3, year: 2024, frequency: 6, duration_hours: 12.65}
+  - {load: S16a4, year: 2024, frequency: 6, duration_hours: 12.65}
+  - {load: S16b1, year: 2024, frequency: 7, duration_hours: 14.91}
+  - {load: S16b2, year: 2024, frequency: 8, duration_hours: 16.38}
+  - {load: S17a1, year: 2024, frequency: 7, duration_hours: 24.67}
+  - {load: S17a2, year: 2024, frequency: 6, duration_hours: 23.8}
+  - {load: S17a3, year: 2024, frequency: 6, duration_hours: 23.8}
+  - {load: S17b1, year: 2024, frequency: 8, duration_hours: 27.09}
+  - {load: S17b2, year: 2024, frequency: 6, duration_hours: 22.99}
+  - {load: S18a1, year: 2024, frequency: 8, duration_hours: 16.32}
+  - {load: S18a2, year: 2024, frequency: 7, duration_hours: 15.38}
+  - {load: S18a3, year: 2024, frequency: 8, duration_hours: 16.28}
+  - {load: S18b1, year: 2024, frequency: 7, duration_hours: 13.31}
+  - {load: S18b2, year: 2024, frequency: 8, duration_hours: 16.29}
+  - {load: S19a1, year: 2024, frequency: 9, duration_hours: 30.02}
+  - {load: S19a2, year: 2024, frequency: 8, duration_hours: 28.16}
+  - {load: S19a3, year: 2024, frequency: 8, duration_hours: 28.16}
+  - {load: S19a4, year: 2024, frequency: 8, duration_hours: 28.16}
+  - {load: S19b1, year: 2024, frequency: 10, duration_hours: 21.14}
+  - {load: S19b2, year: 2024, frequency: 9, duration_hours: 18.53}
+  - {load: S19b3, year: 2024, frequency: 8, duration_hours: 17.33}
+  - {load: S19b4, year: 2024, frequency: 10, duration_hours: 19.04}
+  - {load: S20a1, year: 2024, frequency: 9, duration_hours: 24.94}
+  - {load: S20a2, year: 2024, frequency: 6, duration_hours: 12.65}
+  - {load: S20b1, year: 2024, frequency: 6, duration_hours: 15.96}
+  - {load: S20b2, year: 2024, frequency: 8, duration_hours: 18.72}
+  - {load: S20b3, year: 2024, frequency: 6, duration_hours: 23.75}
+  - {load: S20b4, year: 2024, frequency: 9, duration_hours: 19.01}
+  - {load: S21a1, year: 2024, frequency: 7, duration_hours: 23.29}
+  - {load: S21a2, year: 2024, frequency: 8, duration_hours: 24.5}
+  - {load: S21b1, year: 2024, frequency: 6, duration_hours: 18.02}
+  - {load: S21b2, year: 2024, frequency: 7, duration_hours: 18.94}
+  - {load: S22a1, year: 2024, frequency: 7, duration_hours: 19.41}
+  - {load: S22a2, year: 2024, frequency: 7, duration_hours: 19.41}
+  - {load: S22a3, year: 2024, frequency: 7, duration_hours: 19.41}
+  - {load: S22a4, year: 2024, frequency: 7, duration_hours: 19.41}
+  - {load: S22b1, year: 2024, frequency: 6, duration_hours: 18.02}
+  - {load: S22b2, year: 2024, frequency: 7, duration_hours: 19.04}
+  - {load: S22b3, year: 2024, frequency: 6, duration_hours: 18.02}
