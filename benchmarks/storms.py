@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measuring import Figure, processor_seconds
+import gridclock
+from benchmarks.measuring import Figure, bare_timeout, processor_seconds, seconds
 from benchmarks.networks import many_feeders
 from sim.engine.block import Engine
 from sim.engine.hazards.script import ScriptedDay, ScriptedFault
@@ -52,4 +53,14 @@ def _seconds_for_a_fault(system: System, per_storm: int) -> float:
         return processor_seconds(lambda: engine.play(1, 0, 1, 1, 0)) / len(faults)
 
 
-BENCHMARKS = (cliff,)
+def forecast(folder: Path) -> Iterator[Figure]:
+    """Vale Verde has EFLUL's size. Its crews patrol, switch and drive on roads."""
+    (wind := folder / "wind.csv").write_text("hours,gust_kmh\n0,60\n1,115\n6,60\n")
+    result: dict[str, Any] = {}
+    elapsed = seconds(lambda: result.update(gridclock.forecast("vale-verde", wind, samples=500, workers=2)))
+    yield Figure("forecast on vale-verde: faults in each of 500 samples", result["faults"]["mean"], least=300)
+    yield Figure("  seconds on two workers, with the other numbers of crews", elapsed)
+    yield Figure("  millions of bare timeouts", elapsed / bare_timeout() / 1e6, 60)
+
+
+BENCHMARKS = (cliff, forecast)

@@ -22,6 +22,7 @@ from sim.studies.result_types import (
     EstimateResult,
     ExplainResult,
     FaultTreeResult,
+    ForecastResult,
     OptimizeResult,
     PowerFlowResult,
     SagsResult,
@@ -44,6 +45,7 @@ __all__ = [
     "export",
     "fault_tree",
     "figures",
+    "forecast",
     "load",
     "optimize",
     "powerflow",
@@ -227,6 +229,7 @@ def drill(
     faults: Sequence[str] = (),
     temporary: Sequence[str] = (),
     storms: Sequence[str] = (),
+    gusts: Sequence[str] = (),
     stuck: Sequence[str] = (),
     month: int = 1,
     day: int = 15,
@@ -243,6 +246,7 @@ def drill(
         faults: Such as L1@17:20, or L1@17:20+2.5 with its hours of repair.
         temporary: A fault that needs no repair.
         storms: Such as 17:00+3, or Gale@17:00+3.
+        gusts: Wind that slows roads or stops work, such as 90@17:00+3.
         stuck: A device or generator that fails when it is needed.
         month: With the day, it sets the load. The year starts on a Monday.
         day: The day of the month.
@@ -329,6 +333,40 @@ def fault_tree(
         output: Also write the tree as Open-PSA XML.
         store: Keep the study and its result in the database.
         db: The database. Default: GRIDCLOCK_DB, else your data folder.
+    """
+
+def forecast(
+    case: str | PathLike[str] | Mapping[str, Any],
+    wind: str | PathLike[str],
+    *,
+    samples: int = 200,
+    crews: Sequence[int] = (),
+    faults: Sequence[str] = (),
+    crew_cost: float | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    store: bool = False,
+    db: str | PathLike[str] | None = None,
+    progress: Callable[[int, float], None] | None = None,
+) -> ForecastResult:
+    """Play one coming storm many times.
+
+    It gives how many customers go dark and for how long, how many crews to call, and where they should wait.
+
+    Args:
+        case: A bundled scenario's name, or a scenario file. A dictionary may stand in.
+        wind: A table of hours or time, gust_kmh, and perhaps a position and a member.
+        samples: How often the storm is played.
+        crews: Crews on hand. Further numbers are tried beside the first. Default: the scenario's.
+        faults: One that is already known, such as L1, or L1@17:20+2.5.
+        crew_cost: Of one further crew, for the whole storm. Default: from the scenario's crews.
+        seed: The same seed gives the same years.
+        workers: Processes to use. It never changes a result. Default: all cores.
+        scheduler: A Dask scheduler that shares out the work, as tcp://host:8786.
+        store: Keep the study and its result in the database.
+        db: The database. Default: GRIDCLOCK_DB, else your data folder.
+        progress: Is called with the work done and its share of all.
     """
 
 def optimize(

@@ -92,6 +92,8 @@ def _texts(tree, messages):
                 skipped.add(node.args[0])
         if node not in skipped and (messages or node in raised):
             text = _pattern(node) if isinstance(node, ast.JoinedStr) else getattr(node, "value", None)
+            if isinstance(node, ast.Constant) and isinstance(text, str) and re.search(r"{\d+:", text):
+                text = catalogue_key(text)  # A template that is given a name before it is used.
             if isinstance(text, str) and not NOT_PROSE.search(text):
                 lines = (line.strip().removeprefix("- ") for line in text.split("\n"))
                 yield from filter(PROSE.search, lines)

@@ -42,6 +42,11 @@ ASKED = [
     ("sweep", "ring-bus", {"field": "defaults.switching_hours", "values": [1, 2.5], "years": 2}),
     ("compare", "meg-example-1", {"variants": ["meg-example-2"], "years": 3, "investment": 1000}),
     ("drill", "meg-example-1", {"faults": ["S2@17:00"]}),
+    (
+        "forecast",
+        "meg-example-1",
+        {"wind": {"name": "w.csv", "text": "hours,gust_kmh\n0,90"}, "faults": ["S2"], "samples": 3},
+    ),
     ("powerflow", "ieee-14", {"iterations": True}),
     ("contingencies", "ieee-14", {"remedies": ["capacitor 2 60"]}),
     ("sags", "sag-study", {"years": 2, "threshold": 0.8}),
@@ -95,7 +100,7 @@ def test_a_job_gives_what_the_function_gives_for_a_dictionary(study, case, optio
     assert len(gridclock.studies()["studies"]) == 1
     assert len(command("studies", "show", 1).stdout.splitlines()) > 5
     assert any(len(table) for table in gridclock.tables(finished).values())
-    if study not in ("fault_tree", "drill", "contingencies", "calibrate"):
+    if study not in ("fault_tree", "drill", "contingencies", "calibrate", "forecast"):
         drawn = gridclock.figures(result, case=cases[0], language="pt-BR")
         assert drawn
         assert all(figure.data for figure in drawn.values())
@@ -137,7 +142,7 @@ def test_no_option_names_a_file_of_the_server(client, tmp_path):
             body = {"study": study, "scenario": case, **options, parameter.name: str(path)}
             assert client.post("/api/studies", json=body).status_code == 400
             tried.add(parameter.name)
-    assert tried == {"output", "report", "log", "measured", "faults", "records"}
+    assert tried == {"output", "report", "log", "measured", "faults", "records", "wind"}
 
 
 def test_a_sent_file_is_called_by_its_name_and_its_error_is_kept(client):

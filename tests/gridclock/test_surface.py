@@ -88,6 +88,8 @@ def results(folder):
     log = folder / "log.csv"
     log.write_text("component,start,end,customers\nS2,2020-01-01 10:00,2020-01-01 12:00,1\n")
     few = {"years": 2, "workers": 1}
+    (wind := folder / "wind.csv").write_text("hours,gust_kmh\n0,90")
+    (later := folder / "later.csv").write_text("year,saifi,saidi\n2021,1,2")
     yield from {
         "scenarios": gridclock.scenarios(),
         "analyze": gridclock.analyze("meg-example-1", events=True, protection=True),
@@ -102,6 +104,9 @@ def results(folder):
         "sweep": gridclock.sweep("meg-example-1", "defaults.switching_hours", [1], **few),
         "compare": gridclock.compare("meg-example-1", "meg-example-1", **few),
         "drill": gridclock.drill("meg-example-1", faults=["S2@17:00"]),
+        "forecast": gridclock.forecast("meg-example-1", wind, faults=["S2"], samples=2, workers=1),
+        "calibrate": gridclock.calibrate("meg-example-1", saifi=1, saidi=2, workers=1),
+        "backtest": gridclock.backtest("meg-example-1", later, workers=1),
         "report": gridclock.report(run["run"], output=folder / "report.html"),
         "powerflow": gridclock.powerflow("ieee-14", iterations=True),
         "contingencies": gridclock.contingencies("ieee-14", remedies=["capacitor 2 60"], workers=1),

@@ -37,6 +37,8 @@ class Narrator:
         self._system, self._played = system, played
         self._lines: dict[tuple[Step, int], list[Line]] = {}
         self._began: dict[tuple[object, ...], float] = {}
+        self._last_positions: tuple[State | None, tuple[set[Gate], set[Gate]]] = (None, (set(), set()))
+        """In a storm, one step's state is often the next one's too."""
         self._left_open: set[Gate] = set()
         """Gates that a fault has made dead on both sides. They stay open until supply comes back to them."""
         under_way = np.cumsum(np.isin(played.actions, STARTS).astype(np.int64) - np.isin(played.actions, ENDS))
@@ -126,8 +128,11 @@ class Narrator:
             yield from each("failed_to_trip", step.stuck)
         if action in (Action.AUTOMATIC_RECLOSING, Action.FUSE_SAVING_ATTEMPT):
             yield from each("reclose", step.outage.tripped)
-        was_open, was_closed = self._positions(step.before)
-        now_open, now_closed = self._positions(step.after)
+        state, (was_open, was_closed) = self._last_positions
+        if state is not step.before:
+            was_open, was_closed = self._positions(step.before)
+        now_open, now_closed = (was_open, was_closed) if step.after is step.before else self._positions(step.after)
+        self._last_positions, was_open = (step.after, (now_open, now_closed)), set(was_open)
         tripped = step.outage.tripped if action in STARTS else frozenset()
         restored = step.before.dark - step.after.dark
         due = {gate for gate in self._left_open if gate in now_open or not restored.isdisjoint(gate.ends)}

@@ -149,7 +149,10 @@ class Consequences:
 
     def _blink(self, trip: Step, anyway: State) -> Step:
         """A trip undone at once. The loads that are out anyway do not count as blinked."""
-        changes = pack_changes(blinked=self.loads_out(trip.after.dark) - self.loads_out(anyway.dark))
+        if self.system.needs is None:
+            changes = pack_changes(blinked=self._loads_in(trip.after.dark - anyway.dark))
+        else:
+            changes = pack_changes(blinked=self.loads_out(trip.after.dark) - self.loads_out(anyway.dark))
         return Step(trip.before, trip.before, trip.outage, changes, trip.stuck - self._sectionalisers)
 
     def _restore(

@@ -69,11 +69,19 @@ class Protection:
         self, state: State, site: Site, stuck: Gates, past_fuses: bool
     ) -> tuple[set[int], list[tuple[Gate, int]]]:
         """The zones that the fault reaches, and the protective gates that stop it, each with the zone beyond."""
-        struck, boundary = set(site.struck), []
+        struck, boundary, closed = set(site.struck), [], self._network.closed
         stack = list(struck) if site.trips else []
+
+        def stops(gate: Gate) -> object:
+            return gate.protection and gate not in stuck and not (past_fuses and gate.fuse and not gate.blows_first)
+
         while stack:
-            for gate, other in self._joined(state, stack.pop()):
-                if gate.protection and gate not in stuck and not (past_fuses and gate.fuse and not gate.blows_first):
+            if (zone := stack.pop()) in state.dark and all(
+                other in struck or stops(gate) for gate, other in closed[zone]
+            ):
+                continue  # Nothing trips around a dead zone.
+            for gate, other in self._joined(state, zone):
+                if stops(gate):
                     boundary.append((gate, other))
                 elif other not in struck:
                     struck.add(other)
@@ -118,9 +126,7 @@ class Protection:
         network, fed, dark = self._network, state.fed, state.dark
         if not state.live(network, zone):
             for gate, other in network.closed[zone]:
-                if not state.live(network, other) and all(
-                    (zone in o.region) == (other in o.region) for o in state.outages
-                ):
+                if not state.live(network, other) and state.regions_over(zone) == state.regions_over(other):
                     yield gate, other
             return
         if state.ties:

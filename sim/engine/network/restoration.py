@@ -1,12 +1,16 @@
 """Isolation after the switching time, and the return to normal after the repair."""
 
+from operator import attrgetter
+
 from sim.engine.network.backfeed import feed_all, open_idle_ties
 from sim.engine.network.protection import Protection
-from sim.engine.network.states import NO_GATES, Devices, Outage, State, Zones
+from sim.engine.network.states import NO_GATES, NO_ZONES, Devices, Outage, State, Zones
 from sim.model.system import System
 from sim.model.topology.network import BY_CREW_HOURS, Gate
 from sim.restoration.area import Feeding
 from sim.restoration.restorer import Restorer, Situation
+
+_REGION, _STRUCK = attrgetter("region"), attrgetter("struck")
 
 
 class Restoration:
@@ -52,12 +56,13 @@ class Restoration:
         outages = state.outages[:at] + ((new,) if new else ()) + state.outages[at + 1 :]
         if not outages:
             return State((), frozenset(), {}, {}), False
-        blocked = frozenset().union(*(outage.region for outage in outages))
-        struck = frozenset().union(*(outage.struck for outage in outages))
-        normal = self._normal_supply(state, old.struck - struck, struck)
-        dark = state.dark - normal
-        fed = {zone: tie for zone, tie in state.fed.items() if zone not in normal}
-        ties = {tie: ends for tie, ends in state.ties.items() if ends[1] not in normal}
+        normal = self._normal_supply(state, old.struck, outages)
+        dark, fed, ties = state.dark, dict(state.fed), dict(state.ties)
+        if normal:
+            dark = dark - normal
+            fed = {zone: tie for zone, tie in fed.items() if zone not in normal}
+            ties = {tie: ends for tie, ends in ties.items() if ends[1] not in normal}
+        blocked = NO_ZONES.union(*map(_REGION, outages))
         inert, movable = state.inert, ties
         if inert:
             blocked, movable = blocked | inert, {tie: ends for tie, ends in ties.items() if ends[1] not in inert}
@@ -81,8 +86,8 @@ class Restoration:
         open_idle_ties(feeding, self._load_zones)
         return State(outages, cut_off.difference(feeding.zones), *feeding, inert), depends_on_hour
 
-    def _normal_supply(self, state: State, freed: Zones, struck: Zones) -> set[int]:
-        """The zones that get their usual supply back."""
+    def _normal_supply(self, state: State, freed: Zones, outages: tuple[Outage, ...]) -> set[int]:
+        """The zones that get their usual supply back, starting from those that an outage may no longer strike."""
         network, dark, fed = self._network, state.dark, state.fed
         stack = [
             zone
@@ -90,6 +95,10 @@ class Restoration:
             if zone in network.sources
             or any(other not in dark and other not in fed for _, other in network.closed[zone])
         ]
+        if not stack:
+            return set()
+        struck = NO_ZONES.union(*map(_STRUCK, outages))
+        stack = [zone for zone in stack if zone not in struck]
         normal = set(stack)
         while stack:
             for _, other in network.closed[stack.pop()]:

@@ -61,7 +61,19 @@ class Outage(NamedTuple):
 
 
 class State:
-    __slots__ = ("_sound_dark", "cleared", "dark", "fed", "inert", "operated", "outages", "remembered", "ties", "trips")
+    __slots__ = (
+        "_regions_over",
+        "_sound_dark",
+        "cleared",
+        "dark",
+        "fed",
+        "inert",
+        "operated",
+        "outages",
+        "remembered",
+        "ties",
+        "trips",
+    )
 
     def __init__(
         self,
@@ -85,14 +97,21 @@ class State:
         self.operated: dict[object, Step] = {}
         self.cleared: dict[object, Step] = {}
         self._sound_dark: Zones | None = None
+        self._regions_over: dict[int, list[Zones]] = {}
 
     def live(self, network: Network, zone: int) -> bool:
         return zone in self.fed or not (zone in self.dark or zone in network.spare)
 
+    def regions_over(self, zone: int) -> list[Zones]:
+        """Those of the outages that hold this zone."""
+        if (regions := self._regions_over.get(zone)) is None:
+            regions = self._regions_over[zone] = [outage.region for outage in self.outages if zone in outage.region]
+        return regions
+
     def sound_dark(self) -> Zones:
         """The dark zones that hold no outage themselves."""
         if self._sound_dark is None:
-            self._sound_dark = self.dark.difference(*(outage.core for outage in self.outages))
+            self._sound_dark = self.dark.difference(*[outage.core for outage in self.outages])
         return self._sound_dark
 
 

@@ -14,8 +14,6 @@ class RepairCall:
         self.called, self.answered = grid.env.now, grid.env.event()
         self._component = grid.system.components[fault.component]
         self.repair_hours = self._component.repair_hours if hours is None else hours
-        self.is_switched = False
-        """Whether a crew has been there, and left only the repair."""
 
     @property
     def component(self) -> str:

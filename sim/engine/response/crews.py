@@ -33,10 +33,14 @@ class Crews:
         self._switching_first = scenario.defaults.switching_first and scenario.crews_switch
         self._calls: dict[OpenOutage, RepairCall] = {}
         self._queue: list[RepairCall] = []
+        self._unvisited: list[RepairCall] = []
+        """Under `switching_first`, those of the queue that no crew has been to."""
         self._unwatched: list[RepairCall] = []
-        self._watching: dict[int, set[RepairCall]] = {}
-        """By cell, the waiting calls whose count of customers a change there may alter."""
+        self._watching: dict[int, list[RepairCall]] = {}
+        """By zone, the calls whose count of customers a change there may alter."""
         self._wake_up = math.inf
+        self._idle_until = -math.inf
+        """No free crew is on shift before this hour."""
         self.under_way: dict[Team, CrewJob] = {}
         """The jobs whose end is not known yet. Each is logged when it ends."""
 
@@ -70,8 +74,7 @@ class Crews:
         if team.end_job():
             self._env.timeout(team.row.rest_hours, team).callbacks.append(self._comes_back)
         else:
-            self._free.append(team)
-            self._dispatch()
+            self._set_free(team)
 
     def set_out(self, team: Team, fault: OpenOutage) -> float:
         """Sends a crew to a job of unknown length, and gives the hours of its trip. `finish` ends the job."""
@@ -93,32 +96,33 @@ class Crews:
         if not self._switching_first:
             return False
         again = RepairCall(self._grid, fault, self._calls[fault].place)
-        if not any(not call.is_switched and call.customers_out > again.customers_out for call in self._queue):
+        if not self._unvisited or max(map(attrgetter("customers_out"), self._unvisited)) <= again.customers_out:
             return False
-        again.is_switched = True
-        self._enqueue(again)
+        self._enqueue(again, visited=True)
         self.finish(team, fault)
         return True
 
-    def _enqueue(self, call: RepairCall) -> None:
+    def _enqueue(self, call: RepairCall, *, visited: bool = False) -> None:
         self._calls[call.fault] = call
+        if self._switching_first and not visited:
+            self._unvisited.append(call)
         self._queue.append(call)
         self._unwatched.append(call)
         self._dispatch()
 
     def _dispatch(self, _timer: object = None) -> None:
         now = self._env.now
-        while self._queue and self._free:
-            ready = [team for team in self._free if not team.hours_to_shift(now)]
-            if not ready:
+        while self._queue and self._free and now >= self._idle_until:
+            if not (ready := [team for team in self._free if not team.hours_to_shift(now)]):
                 self._await_shift(min(team.hours_to_shift(now) for team in self._free))
                 break
             ready.sort(key=attrgetter("precedence"))
-            unvisited = [call for call in self._queue if not call.is_switched] if self._switching_first else ()
-            choice: Any = self._rule(tuple(unvisited or self._queue), ready)
+            choice: Any = self._rule(tuple(self._unvisited or self._queue), ready)
             try:
                 call, team = choice
                 self._queue.remove(call)
+                if self._unvisited:
+                    self._unvisited.remove(call)
                 self._free.remove(team)
             except (TypeError, ValueError):
                 raise InputError(
@@ -144,23 +148,25 @@ class Crews:
             self._log.outside_costs.append((now, team.row.cost_per_hour * (now - team.here_since)))
 
     def _comes_back(self, timer: Any) -> None:
-        self._free.append(timer.value)
+        self._set_free(timer.value)
+
+    def _set_free(self, team: Team) -> None:
+        self._free.append(team)
+        self._idle_until = -math.inf
         self._dispatch()
 
     def _await_shift(self, hours: float) -> None:
         now = self._env.now
+        self._idle_until = now + hours - 1e-3
         if not now < self._wake_up <= now + hours + 1e-9:
             self._wake_up = now + hours
             self._env.timeout(hours).callbacks.append(self._dispatch)
 
     def _count_again(self, changed: Zones) -> None:
-        """Only the calls near a change are counted again, so that a long queue costs little more than a short one."""
-        cell_of = self._grid.consequences.cells.of_zone.__getitem__
+        """Only the calls that a change concerns are counted again, so that a long queue costs little more."""
         for call in self._unwatched:
-            for cell in set(map(cell_of, call.zones)):
-                self._watching.setdefault(cell, set()).add(call)
+            for zone in call.zones if not call.answered.triggered else ():
+                self._watching.setdefault(zone, []).append(call)
         self._unwatched = []
-        for cell in self._watching.keys() & map(cell_of, changed):
-            self._watching[cell] = {call for call in self._watching[cell] if not call.answered.triggered}
-            for call in self._watching[cell]:
-                call.count_again()
+        for call in set().union(*map(self._watching.__getitem__, self._watching.keys() & changed)):
+            call.count_again()

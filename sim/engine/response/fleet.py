@@ -88,7 +88,7 @@ class Fleet:
         """Where an essential load lies in the fault itself, no generator would help anybody."""
         step, now = fault.first_step, self._env.now
         zones = (step.outage.region | (step.after.dark - step.before.dark)) - step.outage.core
-        if zones and step.outage.core.isdisjoint(self._system.essential_zones):
+        if not zones.isdisjoint(self._islands.served) and step.outage.core.isdisjoint(self._system.essential_zones):
             call = GeneratorCall(fault, now, zones & self._grid.after_all_stages(fault).dark)
             if self._islands.any_fits(self._waiting(call.zones, self._islands.beyond_all), now, self._largest_kw):
                 self._calls.append(call)

@@ -18,6 +18,8 @@ class IslandChooser:
         self.beyond = [system.zones_beyond(row) for row in system.scenario.mobile_generators]
         """For each generator, the zones that it does not serve."""
         self.beyond_all = set(self.beyond[0]).intersection(*self.beyond) if self.beyond else set()
+        self.served = frozenset(system.network.load_zone) - self.beyond_all
+        """The zones with a load that some generator serves."""
         firsts: dict[bytes, int] = {}
         self._first_alike = [
             firsts.setdefault(factors.tobytes(), hour) for hour, factors in enumerate(system.demand.shapes.T)

@@ -1,6 +1,6 @@
 """What will a coming storm do, and how many crews should wait for it, and where?"""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -43,8 +43,8 @@ class Sampling:
 
 def forecast(
     storm: StormOnNetwork, crews: Sequence[int], crew_cost: float | None, sampling: Sampling
-) -> tuple[StormForecast, dict[str, History]]:
-    """The first of `crews` gives the main result. With the history of each of its `outcomes`."""
+) -> tuple[StormForecast, Iterator[tuple[str, History]]]:
+    """The first of `crews` gives the main result. With the history of each of its `outcomes`, played when asked for."""
     system, scenario = storm.system, storm.system.scenario
     if not all(1 <= count <= MOST_CREWS for count in crews):
         raise InputError(Message("A number of crews must be from 1 to {0:,}.", MOST_CREWS))
@@ -92,7 +92,7 @@ def forecast(
         name=scenario.name,
         samples=sampling.samples,
         seed=sampling.seed,
-        start=storm.forecast.start and storm.forecast.start.isoformat(timespec="minutes"),
+        start=storm.forecast.start.isoformat(timespec="minutes") if storm.forecast.start else None,
         start_hour_of_year=storm.start,
         members=members,
         peak_gust_kmh=max(float(point.gusts_kmh.max()) for point in points),
@@ -120,7 +120,7 @@ def forecast(
         assumptions=list(_ASSUMPTIONS),
         warnings=[*storm.warnings, *_cautions(headline, members, sampling.samples)],
     )
-    return result, {name: next(Narrator(headline, player.play(0, n)).histories([0], 1)) for name, n in chosen.items()}
+    return result, ((name, next(Narrator(headline, player.play(0, n)).histories([0], 1))) for name, n in chosen.items())
 
 
 def _cautions(system: System, members: int, samples: int) -> list[str]:

@@ -38,7 +38,7 @@ def staging_places(system: System, work_hours: Floats, energy_kwh: Floats, crews
     shares = np.array(list(places.values())) / (sum(places.values()) or 1) * crews
     counts = np.floor(shares).astype(np.int64)
     counts[np.argsort(counts - shares, kind="stable")[: crews - counts.sum()]] += 1
-    generators = {}
+    generators: dict[str, str] = {}
     for feeders in dict.fromkeys(row.feeders for row in scenario.mobile_generators):
         units, lost = [row.id for row in scenario.mobile_generators if row.feeders == feeders], dict[str, float]()
         for load, feeder, kwh in zip(scenario.loads, system.feeder_of_load.tolist(), energy_kwh.tolist(), strict=True):

@@ -57,7 +57,7 @@ class Forecast(Request):
         storm, of_reading = self._storm(subject)
         sampling = Sampling(self.samples, self.seed, means.workers, means.progress)
         result, histories = forecast(storm, self.crews, self.crew_cost, sampling)
-        packed = {name: b64encode(history.pack()).decode() for name, history in histories.items()}
+        packed = {name: b64encode(history.pack()).decode() for name, history in histories} if means.stored else {}
         warnings = [*subject.system.warnings, *of_reading, *result["warnings"]]
         return {**result, "warnings": warnings, **({HISTORIES: packed} if means.stored else {})}
 
