@@ -88,8 +88,9 @@ def test_a_job_gives_what_the_function_gives_for_a_dictionary(study, case, optio
     monkeypatch.chdir(tmp_path)
     (tmp_path / "log.csv").write_text(LOG)
     (tmp_path / "later.csv").write_text(LATER)
+    (tmp_path / "w.csv").write_text("hours,gust_kmh\n0,90")
     named = {
-        name: {"log": "log.csv", "records": "later.csv"}.get(name, value)
+        name: {"log": "log.csv", "records": "later.csv", "wind": "w.csv"}.get(name, value)
         for name, value in options.items()
         if name != "variants"
     }

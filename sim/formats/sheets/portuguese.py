@@ -64,6 +64,7 @@ FIELDS = {
     "customers": "unidades consumidoras, uc, ucs, número de ucs",
     "normally_open": "na, n.a.",
     "repair_hours": "mttr (h), mttr horas, tmr (h)",
+    "storm_kmh": "rajada de vendaval km/h",
     "average_kw": "carga média kw",
     "average_mw": "carga média mw",
     "peak_kw": "demanda máxima kw, potência máxima kw, carga máxima kw, carga de pico kw",
