@@ -13,10 +13,10 @@ _LOG_ROWS = 17_000_000
 
 
 def calibration(_: Path) -> Iterator[Figure]:
-    """The utility's file is not ours to ship, so this needs it in a folder `shared` beside the repository."""
-    for utility in _UTILITIES.glob("EFLUL*.zip"):
+    """The utilities' files are not ours to ship, so this needs them in a folder `shared` beside the repository."""
+    for utility in sorted(_UTILITIES.glob("*.zip")):
         baseline, whole = command("analyze", utility)[0], command("calibrate", utility)[0]
-        yield Figure("EFLUL: seconds to calibrate from its zip", whole)
+        yield Figure(f"{utility.name.partition('_')[0]}: seconds to calibrate from its zip", whole)
         yield Figure("  over the time to read and analyse it", whole / baseline, 6)
 
 

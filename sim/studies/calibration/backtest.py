@@ -97,9 +97,11 @@ def backtest(
     if unknown := sorted({row.feeder for row in later.years if row.feeder} - set(system.feeders)):
         warnings.append(Message("{0} are no feeders, so their records are not used.", some_of(unknown)))
     if strangers:
-        warnings.append(Message("{0:,} loads of the records are not in the scenario, and were left out.", strangers))
+        warnings.append(
+            Message("Loads that have records but are not in the scenario were left out ({0:,}).", strangers)
+        )
     if later.loads and (lacking := np.count_nonzero(np.isnan(by_load).all(axis=0))):
-        warnings.append(Message("{0:,} loads of the scenario have no later record, and were left out.", lacking))
+        warnings.append(Message("The scenario's loads without a later record were left out ({0:,}).", lacking))
 
     exposure, ones = Exposure(system), Factors.ones(len(system.components))
     run = simulated(system, exposure, ones, seed, workers, report, fewest_years=300)

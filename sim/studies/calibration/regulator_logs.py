@@ -141,9 +141,7 @@ def of_interruptions(
         )
     if outside := sum(row.rows for row in log.sums if is_ours(row) and row.month not in covered):
         warnings.append(
-            Message(
-                "{0:,} rows of the log lie outside {1} to {2}, and were left out.", outside, covered[0], covered[-1]
-            )
+            Message("The log's rows outside {1} to {2} were left out ({0:,}).", outside, covered[0], covered[-1])
         )
     events = [row for row in log.events if is_ours(row) and counting.counts(row) and row.size >= 0]
     events = [row for row in events if row.month in covered]

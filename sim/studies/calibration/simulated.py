@@ -17,6 +17,8 @@ from sim.studies.simulate import Player, new_simulation
 
 _PRECISION = 0.01
 _MOST_FAULTS = 60_000
+_MOST_DELAYED_FAULTS, _SMALL_NETWORK = 180_000, 1000
+"""Storms and queues leave more chance in SAIDI, so a fit plays more faults where the network makes them cheap."""
 _FEWEST_YEARS = 40
 _MOST_YEARS = 20_000
 _BLOCKS = 15
@@ -115,7 +117,10 @@ def simulated(
         * steady
     )
     outages = sum(component.failures_per_year + component.temporary_per_year for component in system.causes)
-    wanted = int(np.clip(_MOST_FAULTS / (outages or 1), fewest_years, _MOST_YEARS))
+    needs_more = aims is not None and has_delays(system) and len(rates) < _SMALL_NETWORK
+    wanted = int(
+        np.clip((_MOST_DELAYED_FAULTS if needs_more else _MOST_FAULTS) / (outages or 1), fewest_years, _MOST_YEARS)
+    )
     simulation = new_simulation(system, wanted, _PRECISION, 0.05, seed)
     plan = simulation.plan
     batches = max(min(plan.block_years, plan.years // _BLOCKS) // plan.batch_years, 1)
