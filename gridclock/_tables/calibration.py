@@ -14,8 +14,8 @@ def print_calibration(result: Result) -> None:
     print_table(_("Records and model"), *words.match_table(result, _), left=(0, 1))
     columns, rows = words.type_table(result, _)
     print_table(_("Failure data"), columns, rows, left=(0, 1), most=None)
-    if switching := words.switching_words(result, _):
-        say(switching)
+    for sentence in filter(None, (words.switching_words(result, _), words.wind_words(result, _))):
+        say(sentence)
     if result["worse_zones"]:
         print_table(_("Zones that are worse than their kind"), *words.zone_table(result, _))
     elif result["faults"] is not None:

@@ -122,6 +122,7 @@ def details(stored: StoredStudy) -> list[w.Part]:
             _("Failure data"),
             _grid("calibrated-types", words.type_table(result, _), {0: 2.4, 1: 1.4}),
             w.note(words.switching_words(result, _)),
+            w.note(words.wind_words(result, _)),
         ),
     ]
     if result["worse_zones"]:

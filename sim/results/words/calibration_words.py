@@ -86,6 +86,22 @@ def switching_words(result: Result, _: Translate) -> str:
     return words.format(**hours) if hours["before"] != hours["after"] else ""
 
 
+def wind_words(result: Result, _: Translate) -> str:
+    if not (wind := result.get("wind")) or not wind["exponent"]:
+        return ""
+    share, exponent = (
+        {key: formatted(scale * value, ".3g") for key, value in wind[name].items()}
+        for name, scale in (("share_of_faults", 100), ("exponent", 1))
+    )
+    return " ".join(
+        (
+            _("Wind causes {value}% of the faults ({low}% to {high}%).").format(**share),
+            _("They rise with the gust to the power of {value} ({low} to {high}).").format(**exponent),
+            _("The log saw no gust above {gust:.0f} km/h.").format(gust=wind["highest_gust_kmh"]),
+        )
+    )
+
+
 def calibration_finding(result: Result, _: Translate) -> str:
     texts = []
     for key, row in result["system"].items():

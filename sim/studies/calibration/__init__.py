@@ -19,6 +19,7 @@ from sim.studies.calibration.doubt import remaining_doubt
 from sim.studies.calibration.evidence import Evidence, of_loads, of_totals
 from sim.studies.calibration.exposure import Exposure, Factors
 from sim.studies.calibration.fit import left_open
+from sim.studies.calibration.fragility import WithCurve, with_fitted_curve, with_whole_record
 from sim.studies.calibration.load_records import load_records, yearly_mean
 from sim.studies.calibration.outage_log import of_log
 from sim.studies.calibration.reaches import Reaches
@@ -70,6 +71,13 @@ def calibrate(
     before = modelled(exposure, ones)
     if has_delays(system):
         before = simulated(system, exposure, ones, seed, workers, precision=_NEAR_ENOUGH).mean
+    original, wind = exposure, WithCurve(system, None, [])
+    if system.wind and evidence.dated:
+        wind = with_fitted_curve(system, evidence.dated, evidence.fit.factors.rate, seed)
+    if wind.wind:
+        exposure = Exposure(wind.system)
+        reaches = Reaches(exposure)
+        evidence = _evidence(exposure, reaches, records)
     factors, fitted, after = _fitted(exposure, reaches, evidence, seed, workers, report)
 
     rate_cv, repair_cv = remaining_doubt(exposure, evidence, factors)
@@ -79,13 +87,13 @@ def calibrate(
         evidence=evidence.kind,
         years=evidence.years,
         faults=evidence.fit.faults,
-        types=fitted_types(exposure, fitted, rate_cv, repair_cv),
+        types=fitted_types(original, fitted, rate_cv, repair_cv),
         switching_hours=Changed(
             before=scenario.defaults.switching_hours, after=fitted.scenario.defaults.switching_hours
         ),
         system=whole,
         feeders=dict(zip(system.feeders, feeders, strict=True)),
-        loads=_loads(exposure, factors, before, after),
+        loads=_loads(original, exposure, factors, before, after),
         worse_zones=evidence.fit.worse_zones,
         left_open=left_open(evidence.fit, exposure.types),
         simulated_years=len(after.years),
@@ -93,7 +101,13 @@ def calibrate(
         warnings=[*evidence.warnings, *_misses(system, evidence, after), *_new(fitted.warnings, system.warnings)],
     )
     result.update(evidence.details)  # type: ignore[typeddict-item]
-    return result, dict(fitted.document)
+    result["warnings"] += wind.warnings
+    if not wind.wind:
+        return result, dict(fitted.document)
+    document, warnings = with_whole_record(dict(fitted.document), system)
+    result["wind"] = wind.wind
+    result["warnings"] += warnings
+    return result, document
 
 
 def _evidence(exposure: Exposure, reaches: Reaches, records: Records) -> Evidence:
@@ -210,17 +224,18 @@ def _with_records(document: dict[str, Any], system: System, evidence: Evidence) 
     return document | changed | {"description": description}
 
 
-def _loads(exposure: Exposure, factors: Factors, before: Floats, after: Simulated) -> dict[str, Any]:
+def _loads(
+    original: Exposure, exposure: Exposure, factors: Factors, before: Floats, after: Simulated
+) -> dict[str, Any]:
     """By the model, scaled as the simulation scales the whole network."""
     system = exposure.system
     records = load_records(system, system.scenario.recorded_loads)
     sides = []
-    for its_factors, whole in ((Factors.ones(len(factors.rate)), before), (factors, after.mean)):
-        amounts, scale = (
-            exposure.amounts(its_factors),
-            whole[:, :1] / np.maximum(modelled(exposure, its_factors)[:, :1], 1e-12),
-        )
-        sides.append(np.array([exposure.by_load(amounts.frequency), exposure.by_load(amounts.hours)]) * scale)
+    ones = Factors.ones(len(factors.rate))
+    for model, its_factors, whole in ((original, ones, before), (exposure, factors, after.mean)):
+        amounts = model.amounts(its_factors)
+        scale = whole[:, :1] / np.maximum(modelled(model, its_factors)[:, :1], 1e-12)
+        sides.append(np.array([model.by_load(amounts.frequency), model.by_load(amounts.hours)]) * scale)
     recorded = np.array([yearly_mean(records.frequency), yearly_mean(records.hours)])
     return dict(
         zip((load.id for load in system.scenario.loads), matched_rows(LOAD_INDICES, recorded, *sides), strict=True)

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from sim.studies.calibration.fit import Fit
 from sim.studies.calibration.load_records import WEAKEST_PATTERN, fit_loads, load_records, pattern, yearly_mean
 from sim.studies.calibration.reaches import Reaches
 from sim.studies.calibration.totals import means_over_customers
+from sim.studies.records.period import Period
+
+
+class DatedFaults(NamedTuple):
+    starts: list[datetime]
+    period: Period
+    per_year: Floats
+    """How many rows of such a log the scenario expects from each component."""
 
 
 @dataclass
@@ -30,6 +39,7 @@ class Evidence:
     """Further keys of the result."""
     recorded_years: dict[str, dict[str, float]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    dated: DatedFaults | None = None
 
 
 def nothing_recorded(system: System) -> Floats:

@@ -8,7 +8,7 @@ from sim.formats.records.outage_log import read_log
 from sim.model.arrays import Floats, Ints
 from sim.model.messages import Message
 from sim.model.problems import Findings, InputError, some_of
-from sim.studies.calibration.evidence import Evidence, nothing_recorded
+from sim.studies.calibration.evidence import DatedFaults, Evidence, nothing_recorded
 from sim.studies.calibration.exposure import Exposure
 from sim.studies.calibration.fit import TIME_OFF, Fit, from_pooled, worse_zones
 from sim.studies.calibration.pooling import exposure_table, pool
@@ -16,7 +16,7 @@ from sim.studies.calibration.reaches import NONE, Reaches
 from sim.studies.records import Reading
 from sim.studies.records.groups import ComponentGroups
 from sim.studies.records.outages import LoggedOutage, is_brief, unplanned_outages
-from sim.studies.records.period import observed_period
+from sim.studies.records.period import local, observed_period
 from sim.studies.records.years import recorded_years
 
 
@@ -56,7 +56,9 @@ def of_log(exposure: Exposure, reaches: Reaches, path: Path, name: str, reading:
     recorded = nothing_recorded(system)
     if by_year:
         recorded[:, 0] = [np.mean([year[key] for year in by_year.values()]) for key in ("saifi", "saidi")]
-    return Evidence("log", fit, recorded, years, recorded_years=by_year, warnings=list(map(str, findings.warnings)))
+    dated = DatedFaults([local(fault.start) for fault in faults], period, zones.per_year)
+    warnings = list(map(str, findings.warnings))
+    return Evidence("log", fit, recorded, years, recorded_years=by_year, warnings=warnings, dated=dated)
 
 
 def _name(fault: LoggedOutage) -> str:

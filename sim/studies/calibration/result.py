@@ -41,6 +41,20 @@ class Pattern(TypedDict):
     rank_correlation: float | None
 
 
+class Uncertain(TypedDict):
+    value: float
+    low: float
+    high: float
+
+
+class FittedWind(TypedDict):
+    exponent: Uncertain | None
+    share_of_faults: Uncertain
+    days: int
+    highest_gust_kmh: float
+    """The curve is an extrapolation beyond it."""
+
+
 class Calibration(TypedDict):
     name: str
     evidence: str
@@ -58,6 +72,7 @@ class Calibration(TypedDict):
     """What the records cannot tell apart."""
     simulated_years: int
     pattern: NotRequired[Pattern]
+    wind: NotRequired[FittedWind]
     log: NotRequired[dict[str, Any]]
     call_outs: NotRequired[dict[str, float]]
     assumptions: list[str]

@@ -15,7 +15,7 @@ _TIMES = ("repair_hours", "repair_sd_hours")
 _MOST = {**dict.fromkeys(_RATES, 1e5), **dict.fromkeys(_TIMES, 1e5)}
 
 
-class _Tables:
+class Tables:
     """The rows of a document by id, copied when they are first asked for."""
 
     def __init__(self, document: Values) -> None:
@@ -44,7 +44,7 @@ def rewritten(exposure: Exposure, reaches: Reaches, factors: Factors, rate_cv: F
     Rows without a type get one, named after their kind, since only a type can say that their doubt is shared.
     """
     system = exposure.system
-    tables, rates = _Tables(dict(system.document)), np.array([c.failures_per_year for c in system.components])
+    tables, rates = Tables(dict(system.document)), np.array([c.failures_per_year for c in system.components])
     changes = [(_RATES, factors.rate, rates), (_TIMES, factors.repair, rates * factors.rate)]
     of_loads = {load.type for load in system.scenario.loads}
     for fields, factor, weight in changes:
@@ -73,7 +73,7 @@ def rewritten(exposure: Exposure, reaches: Reaches, factors: Factors, rate_cv: F
     return _with_switching(exposure, reaches, factors, tables)
 
 
-def _with_switching(exposure: Exposure, reaches: Reaches, factors: Factors, tables: _Tables) -> Values:
+def _with_switching(exposure: Exposure, reaches: Reaches, factors: Factors, tables: Tables) -> Values:
     """Each device takes the factor of its feeder, and the default that of the network."""
     system, scenario = exposure.system, exposure.system.scenario
     feeder_of = reaches.feeder_of_component
