@@ -24,8 +24,12 @@ def typed_option(parameter: Parameter) -> Any:
     option, kinds = parameter.option, alternatives(parameter.kind)
     if parameter.choices:
         kind: Any = type(parameter.choices[0])
+    elif option.money and parameter.item is None:
+        kind = float
     elif option.money or parameter.item is float:
         kind = list[float]
+    elif parameter.item is int:
+        kind = list[int]
     elif parameter.item is not None:
         kind = list[str]
     else:
@@ -34,11 +38,12 @@ def typed_option(parameter: Parameter) -> Any:
         return Annotated[kind, typer.Argument(metavar=option.metavar, help=option.help)]
     metavar = "|".join(map(str, parameter.choices)) or ("AMOUNT" if option.money else "FILE" * parameter.is_path)
     repeated = REPEATED * (parameter.item is not None and not parameter.choices)
+    whole = int in (kind, parameter.item)
     declared = typer.Option(
         option.flag or _flag(parameter),
-        metavar=option.metavar or metavar or ("N" if kind is int else None),
+        metavar=option.metavar or metavar or ("N" if whole else None),
         help=option.help + repeated,
-        parser=_amount if option.money else whole_number if kind is int else None,
+        parser=_amount if option.money else whole_number if whole else None,
     )
     return Annotated[kind | None, declared]
 

@@ -114,6 +114,8 @@ class Parameter:
             return InputError(Message("{0} is {1}, but must be an amount of money.", name, shown))
         if self.is_path:
             return InputError(Message("{0} is {1}, but must be the path of a file.", name, shown))
+        if self.item is int:
+            return InputError(Message("{0} is {1}, but must be a list of whole numbers.", name, shown))
         if self.item is float:
             return InputError(Message("{0} is {1}, but must be a list of numbers.", name, shown))
         if self.item is not None:

@@ -1,5 +1,6 @@
 """Forecasts against closed forms."""
 
+import json
 import math
 
 import pytest
@@ -59,6 +60,15 @@ def test_a_component_takes_the_nearest_point_and_samples_take_the_members_in_tur
     assert sum(chances[0::2]) / 20 == pytest.approx((1 - math.exp(-0.2)) / 2, rel=0.15)
     assert not any(chances[1::2])
     assert all(int(place["node"][1:] or 1) % 2 for place in result["staging"]["crews"])
+
+
+def test_the_terminal_takes_numbers_of_crews_and_their_cost(tmp_path):
+    """Two repairs of 10 hours, for 10 customers each."""
+    (case := tmp_path / "lines.json").write_text(json.dumps(lines(2, crews=1)))
+    (wind := tmp_path / "wind.csv").write_text("hours,gust_kmh\n0,10")
+    options = "--fault L1 --fault L2 --crews 1 --crews 2 --crew-cost 500 --samples 2 --workers 1 --json"
+    rows = json.loads(command("forecast", case, wind, *options.split()).stdout)["staffing"]
+    assert [(row["crews"], row["customer_hours"], row["crew_cost"]) for row in rows] == [(1, 300, 0), (2, 200, 500)]
 
 
 def test_known_faults_give_times_of_restoration_and_what_a_crew_buys(forecast):
