@@ -88,7 +88,8 @@ def _repair_hours(played: Played) -> Floats:
 def has_delays(system: System) -> bool:
     """Whether the simulation may stray far from the formulas."""
     scenario = system.scenario
-    return bool(scenario.crews or scenario.mobile_generators or system.climate.kinds or system.sheds_load)
+    waits = scenario.crews or scenario.mobile_generators  # Switching by crews needs crews, so it is among these.
+    return bool(waits or system.climate.kinds or system.wind or system.sheds_load)
 
 
 def simulated(
