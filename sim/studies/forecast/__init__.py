@@ -10,6 +10,7 @@ from sim.engine.history.narration import Narrator
 from sim.model.arrays import Floats
 from sim.model.messages import Message
 from sim.model.problems import InputError
+from sim.model.scenario import Scenario
 from sim.model.system import System
 from sim.results.indices import N_
 from sim.results.timeline.history import History
@@ -23,6 +24,8 @@ from sim.studies.simulate import parking_of
 
 _SAMPLES_PER_TASK = 5
 _FEWEST_TRIED, _SHARE_TRIED = 20, 0.04
+_MOST_DOUBLINGS = 3
+"""While the largest number of crews tried is the best, twice as many are tried."""
 _MOST_FAULTS_PLAYED = 20_000_000
 _REPLAYED = {"typical": 0.5, "bad": 0.9}
 _CUSTOMER_HOURS = StormOutcome._fields.index("customer_hours")
@@ -74,14 +77,23 @@ def forecast(
     by_count = {len(variant.scenario.crews): _outcomes(found) for variant, found in zip(others, tried, strict=True)}
     scaled = [by_count.get(count, outcomes[:few]) * level for count in counts]
     rows = staffing(scenario, counts, scaled, priced=system.demand.priced, crew_cost=crew_cost)
-    advice = recommended(rows, own)
+    advice, quiet = recommended(rows, own), Sampling(few, sampling.seed, sampling.workers)
+
+    def on_few_samples(variant: Scenario) -> Floats:
+        [found] = _played(StormPlayer(storm, [System(variant)], parking, sampling.seed), [few], quiet)
+        return np.asarray(_outcomes(found) * level)
+
+    for _ in range(_MOST_DOUBLINGS if len(crews) < 2 else 0):
+        if advice["is_largest_tried"] and counts[-1] < MOST_CREWS:
+            counts.append(min(2 * counts[-1], MOST_CREWS))
+            scaled.append(on_few_samples(with_crews(scenario, counts[-1])))
+            rows = staffing(scenario, counts, scaled, priced=system.demand.priced, crew_cost=crew_cost)
+            advice = recommended(rows, own)
 
     staging = staging_places(system, work_hours, summed_by_load(system, samples, "energy_kwh"), advice["crews"])
     at_depots = with_crews(scenario, advice["crews"])
     if (moved := staged_at(at_depots, staging)) != at_depots:
-        quiet = Sampling(few, sampling.seed, sampling.workers)
-        [ahead] = _played(StormPlayer(storm, [System(moved)], parking, sampling.seed), [few], quiet)
-        saved = scaled[counts.index(advice["crews"])] - _outcomes(ahead) * level
+        saved = scaled[counts.index(advice["crews"])] - on_few_samples(moved)
         staging["customer_hours_saved"] = paired_change(saved[:, _CUSTOMER_HOURS])
 
     ranked = np.argsort(outcomes[:, _CUSTOMER_HOURS], kind="stable")

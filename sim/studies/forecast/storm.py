@@ -9,6 +9,7 @@ import numpy as np
 
 from sim.engine.hazards.forecast import KnownFault
 from sim.model.arrays import Floats, Ints
+from sim.model.calendar import YEAR_HOURS
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
 from sim.model.scenario import FAILING_TABLES, Scenario
@@ -111,8 +112,9 @@ def _entry(text: str, system: System, hour: float) -> DrillEntry:
 def _start(time: datetime | None, year_hours: int) -> float:
     if time is None:
         return _UNDATED_START
-    in_common_year = time.replace(year=2001, day=min(time.day, 28) if time.month == 2 else time.day)
-    hours = (in_common_year - datetime(2001, 1, 1)) / timedelta(hours=1)
+    year, in_february = (2024, 29) if year_hours > YEAR_HOURS else (2001, 28)
+    in_that_year = time.replace(year=year, day=min(time.day, in_february) if time.month == 2 else time.day)
+    hours = (in_that_year - datetime(year, 1, 1)) / timedelta(hours=1)
     return hours if hours < year_hours else hours - 24
 
 

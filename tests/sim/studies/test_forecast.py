@@ -134,3 +134,21 @@ def test_the_command_leads_with_the_finding_in_portuguese(tmp_path):
 
 def test_the_example_is_what_its_script_makes():
     assert vale_verde.text() == bundled()["vale-verde"].read_text(encoding="utf-8")
+
+
+def test_more_crews_are_tried_until_one_more_is_of_no_use(forecast):
+    """Eight repairs of an hour: with eight crews none waits, and a ninth only costs."""
+    document = lines(8, crews=1) | {"defaults": {"repair_distribution": "fixed", "damage_per_kwh": 10}}
+    faults = [f"{row['id']}@00:00+1" for row in document["branches"]]
+    for row in document["branches"]:
+        row["repair_hours"] = 1
+    result = forecast(document, "hours,gust_kmh\n0,0", faults=faults, crew_cost=1, samples=2)
+    assert [row["crews"] for row in result["staffing"]] == [1, 2, 3, 6, 12, 24]
+    assert (result["recommendation"]["crews"], result["recommendation"]["is_largest_tried"]) == (12, False)
+
+
+def test_in_a_year_with_a_leap_day_the_storm_keeps_its_date(forecast):
+    document = lines(2, curves=[{"id": "flat", "hourly": [1] * 8784}])
+    document["loads"][0]["curve"] = "flat"
+    result = forecast(document, "time,gust_kmh\n2026-03-01 00:00,0", samples=1)
+    assert result["start_hour_of_year"] == (31 + 29) * 24
