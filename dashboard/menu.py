@@ -12,6 +12,7 @@ from dashboard.pages import (
     contingencies,
     drills,
     edit,
+    forecast,
     planning,
     power_flow,
     records,
@@ -43,6 +44,7 @@ QUESTIONS = {
         "risk": (N_("Risk"), risk),
         "weak-points": (N_("Weak points"), weak_points),
         "drills": (N_("Drills"), drills),
+        "forecast": (N_("Forecast"), forecast),
     },
     N_("What should we do?"): {
         "compare": (N_("Compare"), compare),

@@ -10,16 +10,19 @@
 
   document.addEventListener("keydown", ({ key, target, repeat, isComposing }) => {
     if (key !== "Enter" || repeat || isComposing || !target.matches("[data-form] .dash-input-container input")) return;
+    if (target.closest(".form.drill")) return; // Such a row has a button of its own.
     const form = target.closest("[data-form]");
     const button = form.querySelector("button.primary") ?? [...form.querySelectorAll(":scope > button")].at(-1);
     setTimeout(() => button?.click());
   });
 
+  // What is no field, such as an uploaded file, takes part through its data-value.
+  const TICKED = "[type=checkbox], [type=radio]", FIELDS = `.dash-input-container input, ${TICKED}, button.dash-dropdown, [data-value]`;
   const state = (form) =>
-    JSON.stringify([...form.querySelectorAll(".dash-input-container input, [type=checkbox], button.dash-dropdown")].map((field) =>
-      field.type === "checkbox" ? field.checked : field.matches("input") ? field.value.trim() : field.textContent,
+    JSON.stringify([...form.querySelectorAll(FIELDS)].map((field) =>
+      field.matches(TICKED) ? field.checked : field.matches("input") ? field.value.trim() : field.dataset.value ?? field.textContent,
     ));
-  for (const kind of ["focusin", "pointerdown"])
+  for (const kind of ["focusin", "pointerdown", "drop"])
     document.addEventListener(kind, ({ target }) => {
       const form = target.closest?.("[data-form]");
       if (form) form.untouched ??= state(form);

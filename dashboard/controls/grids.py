@@ -12,6 +12,7 @@ from dashboard.controls.widgets import Part, interval_text
 from dashboard.language import _
 from sim.results.numbers import figure, scale, with_interval
 from sim.results.statistics.verdicts import Estimate
+from sim.results.words.calibration_words import Shown
 from sim.results.words.sentences import verdict_text
 
 Cell = str | tuple[float | None, str]
@@ -33,6 +34,11 @@ def estimate_cells(estimate: Estimate, key: str) -> list[Cell]:
         formula,
         verdict_text(estimate["verdict"], _),
     ]
+
+
+def shown_cells(rows: Sequence[Sequence[str]]) -> list[list[Cell]]:
+    """Of rows that were worded for the terminal too."""
+    return [[(text.value, str(text)) if isinstance(text, Shown) else text for text in row] for row in rows]
 
 
 def grid_id(name: str) -> dict[str, str]:

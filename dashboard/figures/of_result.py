@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures import adequacy, calibration, comparison, planning, records, risk, sags, validation
+from dashboard.figures import adequacy, calibration, comparison, forecast, planning, records, risk, sags, validation
 from dashboard.figures.electrical import FlowDiagram
 from dashboard.figures.style import literal
 from dashboard.layout.schematic import schematic
@@ -20,6 +20,8 @@ Drawn = Iterator[tuple[str, go.Figure]]
 def figures_of(result: Mapping[str, Any], system: System | None) -> dict[str, go.Figure]:
     if "converged" in result:
         return {"diagram": _flow(result, system)}
+    if "staffing" in result:
+        return dict(_forecast(result, system))
     for key, draw in _DRAWERS.items():
         if key in result:
             data = result.get("worth_measuring")
@@ -31,6 +33,18 @@ def _flow(result: Any, system: System | None) -> go.Figure:
     if system is None or (result["converged"] and result["nodes"].keys() != {n.id for n in system.scenario.nodes}):
         raise InputError("A power flow is drawn on its network. Give the case that it was solved for.")
     return FlowDiagram(system.scenario, schematic(system)).solved(result, voltages=result["method"] == "ac")
+
+
+def _forecast(result: Any, system: System | None) -> Drawn:
+    """The maps need the case."""
+    yield "customers_out", forecast.fan(result)
+    yield "staffing", forecast.staffing(result)
+    if system is not None:
+        if result["loads"].keys() != {load.id for load in system.scenario.loads}:
+            raise InputError("A forecast is drawn on its network. Give the case that it was played for.")
+        drawing = forecast.ForecastMap(system.scenario, schematic(system))
+        yield "probability_out", drawing.outlook(result, "chance")
+        yield "back_hours", drawing.outlook(result, "back")
 
 
 def _keys(result: Any, indices: Mapping[str, Any]) -> list[str]:

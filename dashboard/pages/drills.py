@@ -18,6 +18,7 @@ from dashboard.pages.view import View
 from dashboard.reopening import kept_choices
 from dashboard.replays import drill_study, drilled, read_script, script_text
 from sim.model.problems import InputError
+from sim.model.schema.wind_fields import HIGHEST_GUST_KMH
 from sim.results.indices import N_
 from sim.results.numbers import figure, fixed
 from sim.results.words import findings
@@ -25,13 +26,14 @@ from sim.results.words.drill_words import day_time, drill_finding
 from sim.studies.what_if.drill import ASSUMPTIONS, check_script, may_stick
 from sim.studies.what_if.drill_script import DrillScript, clock_time, read_entry
 
-_KINDS = ("storms", "faults", "temporary", "stuck")
+_KINDS = ("storms", "gusts", "faults", "temporary", "stuck")
 _LINES = {
     ("faults", False): N_("{time}: {name} fails"),
     ("faults", True): N_("{time}: {name} fails, and takes {hours} h to repair"),
     ("temporary", False): N_("{time}: temporary fault on {name}"),
     ("storms", False): N_("{time}: {name} begins"),
     ("storms", True): N_("{time}: {name} begins, and lasts {hours} h"),
+    ("gusts", True): N_("{time}: gusts of {name} km/h, for {hours} h"),
 }
 _EXAMPLE_TIMES = ("17:10", "17:25", "17:50")
 
@@ -157,6 +159,13 @@ def _form(study: OpenScenario, script: DrillScript, case: str) -> list[w.Part]:
             button("storms", _("Add the storm")),
         ),
         row(
+            entry("gust", _("Gust (km/h)"), "90"),
+            entry("gust-time", _("At"), "17:00"),
+            entry("gust-hours", _("Lasts (h)"), "3"),
+            button("gusts", _("Add the gusts")),
+            w.note(_("They slow roads and stop work, but break nothing.")),
+        ),
+        row(
             among("stuck", _("Stuck")) if names["stuck"] else None,
             button("stuck", _("Add the failure to act")) if names["stuck"] else None,
         ),
@@ -225,7 +234,7 @@ def _edited(study: OpenScenario, script: DrillScript, action: str, typed: dict[s
     elif action == "stuck":
         changed = {action: tuple(dict.fromkeys((*script.stuck, typed["stuck"])))}
     else:
-        part = "storm" if action == "storms" else "fault"
+        part = {"storms": "storm", "gusts": "gust"}.get(action, "fault")
         try:
             time = clock_time(read_entry(f"@{typed[f'{part}-time'] or ''}").hour)
         except InputError:
@@ -233,11 +242,21 @@ def _edited(study: OpenScenario, script: DrillScript, action: str, typed: dict[s
             raise BadField(advice, _field(f"{part}-time")) from None
         with at_field(_field(f"{part}-hours")):
             hours = typed_number(typed[f"{part}-hours"])
-        text = f"{typed[part] or ''}@{time}" + ("" if hours is None or action == "temporary" else f"+{hours:.10g}")
+        name = _gust(typed, hours) if action == "gusts" else typed[part] or ""
+        text = f"{name}@{time}" + ("" if hours is None or action == "temporary" else f"+{hours:.10g}")
         # A line for the same thing at the same time replaces the earlier one, so a second click adds nothing.
-        lines = {read_entry(line)[:2]: line for line in (*getattr(script, action), text)}
+        lines = {read_entry(line)[action == "gusts" : 2]: line for line in (*getattr(script, action), text)}
         changed = {action: tuple(lines.values())}
     return replace(script, **changed)
+
+
+def _gust(typed: dict[str, Any], hours: float | None) -> str:
+    with at_field(_field("gust")):
+        speed = typed_number(typed["gust"], whole=True, least=1, below=HIGHEST_GUST_KMH + 1)
+    for name, value in (("gust", speed), ("gust-hours", hours)):
+        if value is None:
+            raise BadField(InputError(_("This needs a number.")), _field(name))
+    return str(speed)
 
 
 def register(app: Dash, library: Library) -> None:

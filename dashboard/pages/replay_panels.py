@@ -26,8 +26,15 @@ _CHART_WIDTH = 640
 _FARTHEST_HOURS = 1e5
 
 
-def panels(view: View, shown: Shown, whole: Window | None = None) -> list[w.Part]:
-    """They open on the worst episode or, for a drill, on the `whole` of its hours."""
+def panels(
+    view: View, shown: Shown, whole: Window | None = None, titles: tuple[str, str] | None = None
+) -> list[w.Part]:
+    """They open on the worst episode or, for a drill, on the `whole` of its hours.
+
+    `titles` are those of the chart and of the button that shows the whole, where it is neither a year nor a drill.
+    """
+    of_drill, of_year = (_("Through the day"), _("Whole drill")), (_("Through the year"), _("Whole year"))
+    chart_title, whole_title = titles or (of_drill if whole else of_year)
     replay = replayed(view.library, shown)
     system, history, episodes = replay.study.system, replay.history, replay.episodes
     asked = view.whole("rank") or 1
@@ -62,10 +69,10 @@ def panels(view: View, shown: Shown, whole: Window | None = None) -> list[w.Part
     ]
     zoom = [
         html.Button(_("This event"), id="zoom-event", disabled=not episodes),
-        html.Button(_("Whole drill") if whole else _("Whole year"), id="zoom-whole"),
+        html.Button(whole_title, id="zoom-whole"),
     ]
     chart_card = w.card(
-        _("Through the day") if whole else _("Through the year"),
+        chart_title,
         w.graph("timeline", chart, height=chart.layout.meta["height"]),
         w.note(_("Click the chart to move the cursor, and drag across it to zoom.")),
         controls=zoom,

@@ -15,6 +15,7 @@ from sim.model.scenario import Scenario
 from sim.results.numbers import figure, with_interval
 from sim.results.summary import PERCENTILES, Summary
 from sim.results.words import sentences
+from sim.results.words.forecast_words import return_period_table
 from sim.results.words.limit_words import limit_rule
 from sim.studies.simulate import joined_years
 from store.runs import read_blocks, read_run, read_summary
@@ -88,6 +89,7 @@ def render(view: View) -> w.Part:
             w.card(_("How the years spread"), w.graph("distribution")),
             w.card(_("The bad years"), w.graph("exceedance")),
         ),
+        _storms(summary, view.run.number) if system.wind else None,
         _ageing(summary),
         _limits(scenario, summary, view.case),
         html.Div(tiles, className="tiles"),
@@ -117,6 +119,28 @@ def _sentence(summary: Summary) -> str:
     saidi = summary["percentiles"]["saidi"]
     words = _("A typical year has {typical} hours without supply. Nineteen years in twenty have at most {bad}.")
     return words.format(typical=figure(saidi["50"], digits=2), bad=figure(saidi["95"], digits=2))
+
+
+def _storms(summary: Summary, run: int) -> w.Part:
+    periods = summary.get("return_periods", {})
+    needs = w.note(_("The storm of one year in 10 needs 20 simulated years, and that of one in 50 needs 100."))
+    if not periods:
+        return w.card(_("Wind storms, with 95% intervals"), needs)
+    words = _("One year in {period} has a storm that costs {hours} customer-hours or more.")
+    lines = []
+    for period, levels in periods.items():
+        level = levels["worst_storm_customer_hours"]
+        link = dcc.Link(_("Replay such a year"), w.href("timeline", run=run, year=level["year"]))
+        sentence = words.format(period=period, hours=figure(level["mean"], digits=2))
+        lines.append(html.P([sentence, " ", link], className="finding small"))
+    headings, rows = return_period_table(summary, _)
+    return w.card(
+        _("Wind storms, with 95% intervals"),
+        *lines,
+        grids.table("return-periods", headings, grids.shown_cells(rows), widths={0: 1.4, 1: 3}),
+        w.note(_("The years replay the record of the wind, so a short record understates the rarest storms.")),
+        None if "50" in periods else needs,
+    )
 
 
 def _ageing(summary: Summary) -> w.Part:

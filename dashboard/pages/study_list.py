@@ -23,6 +23,7 @@ _KINDS = {
     "sweep": (N_("Sweep of one number"), "planning", "sweep"),
     "contingencies": (N_("Ranking of outages"), "contingencies", "study"),
     "sags": (N_("Count of sags"), "sags", "study"),
+    "forecast": (N_("Forecast"), "forecast", "study"),
     "calibrate": (N_("Calibration"), "records", "study"),
     "backtest": (N_("Back-test"), "records", "study"),
     "sag_log": (N_("Log of faults"), "sags", "log"),

@@ -39,25 +39,25 @@ _OUTLINES = {
 Point = tuple[float, float]
 
 
-def svg(figure: go.Figure, title: str, height: int) -> str:
+def svg(figure: go.Figure, title: str, height: int, width: int = _WIDTH) -> str:
     traces = [trace for trace in figure.data if trace.x is not None and len(trace.x)]
     x, y = (_axis(figure, traces, name) for name in "xy")
     root = Element(
-        "svg", {"viewBox": f"0 0 {_WIDTH} {height}", "role": "img", "aria-label": title, "font-size": str(_FONT)}
+        "svg", {"viewBox": f"0 0 {width} {height}", "role": "img", "aria-label": title, "font-size": str(_FONT)}
     )
     named = [
         trace
         for trace in traces
         if trace.name and trace.showlegend is not False and figure.layout.showlegend is not False
     ]
-    top = _legend(root, named) + 8
+    top = _legend(root, named, width) + 8
     left = (
         8
         + max((len(_plain(text)[:_LONGEST_TICK]) * _LETTER + 6 for _, text in y.ticks), default=0)
         + 18 * bool(y.title)
     )
     lines = max((text.count("<br>") + 1 for _, text in x.ticks), default=0)
-    x.pixels, y.pixels = (left, _WIDTH - 24), (height - 6 - _LINE * lines - 20 * bool(x.title), top)
+    x.pixels, y.pixels = (left, width - 24), (height - 6 - _LINE * lines - 20 * bool(x.title), top)
     if figure.layout.yaxis.scaleanchor:
         _to_one_scale(x, y)
     _frame(root, x, y)
@@ -71,7 +71,7 @@ def svg(figure: go.Figure, title: str, height: int) -> str:
             previous = _scatter(root, trace, x, y, previous)
         _error_bars(root, trace, x, y)
     meta = figure.layout.meta or {}
-    _labels(root, [*meta.get("marked", ()), *meta.get("landmarks", ())], x, y)
+    _labels(root, [*meta.get("marked", ()), *meta.get("landmarks", ())], x, y, width)
     return tostring(root, encoding="unicode")
 
 
@@ -171,12 +171,12 @@ def _frame(root: Element, x: Axis, y: Axis) -> None:
         _text(root, y.title, -(top + bottom) / 2, 12, transform="rotate(-90)", font_size=_FONT - 1)
 
 
-def _legend(root: Element, traces: list[Any]) -> float:
+def _legend(root: Element, traces: list[Any], room: int) -> float:
     """Gives the height that it takes."""
     x, y = 4.0, 9.0
     for trace in traces:
         width = 36 + len(_plain(trace.name)) * _LETTER
-        x, y = (4.0, y + _LINE + 2) if x + width > _WIDTH and x > 4 else (x, y)
+        x, y = (4.0, y + _LINE + 2) if x + width > room and x > 4 else (x, y)
         if trace.type == "bar":
             _add(root, "rect", x=x + 4, y=y - 5, width=11, height=11, fill=trace.marker.color)
         elif trace.mode == "lines":
@@ -249,12 +249,12 @@ def _error_bars(root: Element, trace: Any, x: Axis, y: Axis) -> None:
         _stroke(root, ends, trace.error_y.color, trace.error_y.thickness or 1.5)
 
 
-def _labels(root: Element, labels: Any, x: Axis, y: Axis) -> None:
+def _labels(root: Element, labels: Any, x: Axis, y: Axis, width: int) -> None:
     """A diagram's first labels, as far as they do not overlap."""
     taken: list[tuple[float, float, float]] = []
     for at_x, at_y, text in labels[:_MOST_LABELS]:
         half = min(len(text), _LONGEST_TICK) * _LETTER / 2
-        middle, level = min(max(x(at_x), half), _WIDTH - half), y(at_y) - 10
+        middle, level = min(max(x(at_x), half), width - half), y(at_y) - 10
         if all(abs(middle - other) > half + reach or abs(level - height) > _LINE for other, height, reach in taken):
             taken.append((middle, level, half))
             halo = {"stroke": "white", "stroke_width": 3, "paint_order": "stroke", "font_size": _FONT - 2}

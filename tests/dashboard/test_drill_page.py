@@ -70,3 +70,13 @@ def test_the_end_of_a_long_list_is_reached_by_searching_and_by_clicking(page, si
         settle(page)
         press(page, "Add the fault")
         expect(page.locator(".script")).to_contain_text("17:20: b1 fails")
+
+
+def test_gusts_in_a_drill_hold_the_repair_back(page, site, tmp_path):
+    (file := tmp_path / "town.json").write_text(json.dumps(two_feeders(name="Town", wind={"no_work_kmh": 70})))
+    with site.serving(page, file) as address:
+        page.goto(f"{address}/drills?" + urlencode({"script": '{"faults":["a1@17:20+2"]}'}))
+        press(page, "Add the gusts")
+        # They blow from 17:00 to 20:00, and then the two hours of work begin.
+        expect(page.locator("h1")).to_contain_text("The last is back at 22:00.")
+        expect(page.locator(".script")).to_contain_text("17:00: gusts of 90 km/h, for 3 h")
