@@ -91,7 +91,8 @@ def permanent_per_year(system: System, component: Component) -> float:
 def failure_modes(system: System, component: Component) -> Iterator[FailureMode]:
     row, factors = component.row, system.climate.rate_factors(component.row.adverse_fraction) / system.year_hours
     permanent = permanent_per_year(system, component)
-    by_weather = component.failures_per_year * factors + (permanent - component.failures_per_year) / system.year_hours
+    own = component.failures_per_year - component.wind_per_year  # Wind and wear know nothing of the weather's state.
+    by_weather = own * factors + (permanent - own) / system.year_hours
     passive = row.passive_fraction if component.active != component.passive else 0.0
     if permanent and not passive:
         yield FailureMode(component, "permanent", component.active, permanent, by_weather)

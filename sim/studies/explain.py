@@ -100,11 +100,18 @@ def _with_even_wind(system: System) -> Scenario:
     scenario = system.scenario
     if not system.wind:
         return scenario
-    by_wind = {(component.table, component.row.id): component.wind_per_year for component in system.components}
+    components = {(component.table, component.row.id): component for component in system.components}
+    adverse_time = 1 - float(system.climate.time_shares[0])
 
     def even(table: str, row: Failing) -> Failing:
-        rate = row.failures_per_year + by_wind.get((table, row.id), 0.0)
-        return row.model_copy(update={"failures_per_year": rate}) if row.fragility else row
+        component = components.get((table, row.id))
+        if component is None or not component.wind_per_year:
+            return row
+        update = {"failures_per_year": row.failures_per_year + component.wind_per_year}
+        if row.adverse_fraction is not None:
+            by_wind = component.wind_per_year / component.failures_per_year
+            update["adverse_fraction"] = row.adverse_fraction * (1 - by_wind) + adverse_time * by_wind
+        return row.model_copy(update=update)
 
     tables: dict[str, Any] = {
         table: tuple(even(table, row) for row in getattr(scenario, table)) for table in FAILING_TABLES

@@ -7,9 +7,11 @@ import pytest
 from scipy import stats
 
 import gridclock
+from sim.analytic.formulas import by_formula
 from sim.engine.block import Engine
 from sim.model.validation import validate
-from tests.networks import changed, one_line, star
+from sim.studies.explain import variants
+from tests.networks import bundled, changed, one_line, star
 from tests.playing import assert_near, formulas, simulated
 
 CURVE = {"id": "wire", "gust_kmh": [50, 100], "failures_per_km_hour": [0, 0.1]}
@@ -112,6 +114,21 @@ def test_wind_adds_to_the_two_state_weather():
     for row in document["branches"]:
         row |= {"failures_per_year": 1, "adverse_fraction": 0.5}
     assert_near(simulated(document, 500)["system"]["saifi"], 1.8)
+
+
+def test_the_winds_faults_do_not_crowd_into_the_two_state_weather():
+    """Two parallel lines with 0.8 faults a year each, all from wind, overlap at 0.8² × 2 × 10 h / 8760 h.
+
+    The textbook's formula for weather is within a tenth of that. Half of the faults in storms would give five times it.
+    """
+    document = bundled("two-lines-weather") | {"fragility": [CURVE], "wind_months": windy()["wind_months"]}
+    document["weather"]["repair_in_adverse"] = True
+    document["types"][0]["failures_per_year"] = 0
+    for row in document["branches"]:
+        row |= {"length_km": 4, "fragility": "wire"}
+    steps = dict(variants(validate(document)))
+    for system in (steps["wind"], steps["weather"]):
+        assert by_formula(system).system["saifi"] == pytest.approx(0.8**2 * 20 / 8760, rel=0.1)
 
 
 @pytest.mark.parametrize(
