@@ -31,7 +31,7 @@ from store.runs import Run, list_runs, read_run, read_system
 from store.saved import list_saved, numbers_of, read_saved, read_saved_system
 from store.studies import NoSuchStudy, read_study
 
-FIRST_SCREEN = "storm-city"
+FIRST_SCREEN = "vale-verde"
 DRAFT = "draft-"
 """Before a draft's key, it names the unsaved scenario. Alone, it names a new network that has nothing in it yet."""
 _COPY = re.compile(r"(run|study)-([1-9][0-9]{0,8})")

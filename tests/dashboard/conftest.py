@@ -66,5 +66,6 @@ def site():
 
 @pytest.fixture
 def address(site, page):
-    with site.serving(page) as found:
+    """It opens on Storm City."""
+    with site.serving(page, "storm-city") as found:
         yield found

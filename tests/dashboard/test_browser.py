@@ -22,9 +22,15 @@ from tests.serving import server
 from tests.stored import COMMAND, ENDLESS
 
 
-def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, address):
-    page.goto(address)
-    expect(page.locator(".context")).to_contain_text("Storm City (invented)")
+@pytest.fixture
+def first_screen(site, page):
+    with site.serving(page) as found:
+        yield found
+
+
+def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, first_screen):
+    page.goto(first_screen)
+    expect(page.locator(".context")).to_contain_text("Vale Verde (invented)")
     follow(page, "RBTS Bus 2")
     expect(page.locator("h1")).to_contain_text("0.248 times a year, for 3.61 hours")
     press(page, "Run the simulation")

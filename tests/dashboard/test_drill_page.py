@@ -37,7 +37,9 @@ def test_a_drill_is_scripted_in_the_browser_and_survives_a_reload(page, site, tm
 
 
 def test_a_lane_in_which_nothing_happens_is_drawn_with_the_times_below_it():
-    page = show(Library(Database()), "drills", "?" + urlencode({"script": '{"faults":["BE-1S1@17:20"]}'}))[0]
+    page = show(
+        Library(Database()), "drills", "?" + urlencode({"case": "storm-city", "script": '{"faults":["BE-1S1@17:20"]}'})
+    )[0]
     chart = page["timeline"].figure
     assert "Generator West" in chart.layout[chart.layout.xaxis.anchor.replace("y", "yaxis")].ticktext
     assert chart.layout.xaxis.anchor in {trace.yaxis for trace in chart.data}

@@ -72,7 +72,9 @@ def test_every_page_shows_every_kind_of_scenario_even_after_one_year(shared_libr
 def test_every_bundled_scenario_is_drawn_whole(shared_library, case):
     library = shared_library
     study = library.study(case)
-    assert len(set(study.schematic.nodes.values())) == len(study.system.scenario.nodes)
+    places = {study.system.positions.get(node.id, node.id) for node in study.system.scenario.nodes}
+    assert len(study.schematic.nodes) == len(study.system.scenario.nodes)
+    assert len(set(study.schematic.nodes.values())) == len(places)  # Only the scenario may put two in one place.
     drawn = Diagram(study.system.scenario, study.schematic).coloured("frequency", study.analysis.loads["frequency"])
     assert len(next(trace for trace in drawn.data if trace.name == "Load").x) == len(study.system.scenario.loads)
 
