@@ -13,6 +13,7 @@ defaults:
   dispatch: critical_first
 wind: {storm_kmh: 60, no_work_kmh: 70, travel_factor: 1.5, footprint_speed_kmh: 50, tail: true}
 costs: {currency: R$, crew_per_year: 420000}
+regulation: {rules: prodist, low_tariff_per_kwh: 0.25, medium_tariff_per_kwh: 0.1}
 road_map: {speed_kmh: 50, snap_km: 4}
 fragility:
   - {id: open, gust_kmh: [45, 60, 70, 80, 90, 100, 120], failures_per_km_hour: [0, 0.001, 0.005, 0.018, 0.058, 0.17, 1]}
@@ -22,6 +23,9 @@ types:
   - {id: urban lateral, failures_per_km_year: 0.4, temporary_per_km_year: 0.5, repair_hours: 1, repair_sd_hours: 0.7, fragility: open}
   - {id: rural lateral, failures_per_km_year: 0.4, temporary_per_km_year: 0.7, repair_hours: 1.5, repair_sd_hours: 1, fragility: wooded}
   - {id: transformer, kind: transformer, failures_per_year: 0.8, repair_hours: 1.2, repair_sd_hours: 1, fuse_saving: false}
+  - {id: town, dic_limit_hours: 7, fic_limit: 4, dmic_limit_hours: 5}
+  - {id: farms, rural: true, dic_limit_hours: 16, fic_limit: 6, dmic_limit_hours: 12}
+  - {id: factory, voltage_class: medium, dic_limit_hours: 5, fic_limit: 4, dmic_limit_hours: 5}
   - {id: remote, remote: true, switching_hours: 0.1}
 sectors:
   - {id: residential, curve: home, damage_per_kwh: 12}
@@ -31,8 +35,8 @@ curves:
   - {id: home, hourly: [55, 48, 45, 44, 45, 52, 66, 72, 66, 62, 62, 66, 70, 68, 66, 66, 70, 82, 96, 100, 98, 90, 78, 65]}
   - {id: work, hourly: [45, 45, 45, 45, 45, 55, 75, 95, 100, 100, 100, 95, 85, 95, 100, 100, 95, 85, 65, 55, 50, 45, 45, 45]}
 limits:
-  - {id: DEC, index: saidi, limit: 12}
-  - {id: FEC, index: saifi, limit: 8}
+  - {id: DEC, index: regulated_saidi, limit: 4.5}
+  - {id: FEC, index: regulated_saifi, limit: 3.5}
 crews:
   - {id: Day, depot: SE, speed_kmh: 45, travel_hours: 0.15, patrol_kmh: 25, shift_start_hour: 7, shift_hours: 12, work_limit_hours: 14}
   - {id: Night, depot: SE, speed_kmh: 45, travel_hours: 0.15, patrol_kmh: 15, shift_start_hour: 19, shift_hours: 12, work_limit_hours: 14}
@@ -2412,414 +2416,414 @@ devices:
   - {id: TIE-S10-R10, kind: switch, branch: L-S10-R10, at: R10, normally_open: true}
   - {id: TIE-F5-R3, kind: switch, branch: L-F5-R3, at: R3, normally_open: true}
 loads:
-  - {id: C2a1, node: C2a1t, customers: 25, average_kw: 11.2, sector: residential, feeder: Centro}
-  - {id: C2a2, node: C2a2t, customers: 120, average_kw: 54.0, sector: residential, feeder: Centro}
-  - {id: C2a3, node: C2a3t, customers: 19, average_kw: 8.6, sector: residential, feeder: Centro}
-  - {id: C2a4, node: C2a4t, customers: 40, average_kw: 18.0, sector: residential, feeder: Centro}
-  - {id: C2b1, node: C2b1t, customers: 36, average_kw: 16.2, sector: residential, feeder: Centro}
-  - {id: C2b2, node: C2b2t, customers: 22, average_kw: 9.9, sector: residential, feeder: Centro}
-  - {id: C3a1, node: C3a1t, customers: 34, average_kw: 15.3, sector: residential, feeder: Centro}
-  - {id: C3a2, node: C3a2t, customers: 21, average_kw: 9.5, sector: residential, feeder: Centro}
-  - {id: C3a3, node: C3a3t, customers: 45, average_kw: 20.2, sector: residential, feeder: Centro}
-  - {id: C3a4, node: C3a4t, customers: 20, average_kw: 9.0, sector: residential, feeder: Centro}
-  - {id: C3b1, node: C3b1t, customers: 24, average_kw: 10.8, sector: residential, feeder: Centro}
-  - {id: C3b2, node: C3b2t, customers: 46, average_kw: 20.7, sector: residential, feeder: Centro}
-  - {id: C4a1, node: C4a1t, customers: 18, average_kw: 8.1, sector: residential, feeder: Centro, critical: true}
-  - {id: C4a2, node: C4a2t, customers: 29, average_kw: 13.1, sector: residential, feeder: Centro}
-  - {id: C4b1, node: C4b1t, customers: 1, average_kw: 214.1, sector: industrial, feeder: Centro}
-  - {id: C4b2, node: C4b2t, customers: 51, average_kw: 22.9, sector: residential, feeder: Centro}
-  - {id: C5a1, node: C5a1t, customers: 12, average_kw: 5.4, sector: residential, feeder: Centro}
-  - {id: C5a2, node: C5a2t, customers: 1, average_kw: 128.4, sector: industrial, feeder: Centro}
-  - {id: C5a3, node: C5a3t, customers: 91, average_kw: 41.0, sector: residential, feeder: Centro}
-  - {id: C5a4, node: C5a4t, customers: 34, average_kw: 15.3, sector: residential, feeder: Centro}
-  - {id: C5b1, node: C5b1t, customers: 35, average_kw: 15.8, sector: residential, feeder: Centro}
-  - {id: C5b2, node: C5b2t, customers: 49, average_kw: 22.1, sector: residential, feeder: Centro}
-  - {id: C5b3, node: C5b3t, customers: 65, average_kw: 29.2, sector: residential, feeder: Centro}
-  - {id: C6a1, node: C6a1t, customers: 118, average_kw: 53.1, sector: residential, feeder: Centro}
-  - {id: C6a2, node: C6a2t, customers: 18, average_kw: 8.1, sector: residential, feeder: Centro}
-  - {id: C6a3, node: C6a3t, customers: 70, average_kw: 31.5, sector: residential, feeder: Centro}
-  - {id: C6a4, node: C6a4t, customers: 120, average_kw: 54.0, sector: residential, feeder: Centro}
-  - {id: C6b1, node: C6b1t, customers: 50, average_kw: 22.5, sector: residential, feeder: Centro}
-  - {id: C6b2, node: C6b2t, customers: 28, average_kw: 12.6, sector: residential, feeder: Centro}
-  - {id: C6b3, node: C6b3t, customers: 45, average_kw: 20.2, sector: residential, feeder: Centro}
-  - {id: C7a1, node: C7a1t, customers: 43, average_kw: 19.4, sector: residential, feeder: Centro}
-  - {id: C7a2, node: C7a2t, customers: 47, average_kw: 21.2, sector: residential, feeder: Centro}
-  - {id: C7a3, node: C7a3t, customers: 23, average_kw: 10.3, sector: residential, feeder: Centro}
-  - {id: C7a4, node: C7a4t, customers: 31, average_kw: 14.0, sector: residential, feeder: Centro}
-  - {id: C7b1, node: C7b1t, customers: 38, average_kw: 17.1, sector: residential, feeder: Centro}
-  - {id: C7b2, node: C7b2t, customers: 56, average_kw: 25.2, sector: residential, feeder: Centro}
-  - {id: C7b3, node: C7b3t, customers: 36, average_kw: 16.2, sector: residential, feeder: Centro}
-  - {id: C8a1, node: C8a1t, customers: 44, average_kw: 19.8, sector: residential, feeder: Centro}
-  - {id: C8a2, node: C8a2t, customers: 35, average_kw: 15.8, sector: residential, feeder: Centro}
-  - {id: C8b1, node: C8b1t, customers: 41, average_kw: 18.4, sector: residential, feeder: Centro}
-  - {id: C8b2, node: C8b2t, customers: 31, average_kw: 14.0, sector: residential, feeder: Centro}
-  - {id: C8b3, node: C8b3t, customers: 23, average_kw: 10.3, sector: residential, feeder: Centro}
-  - {id: C8b4, node: C8b4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
-  - {id: C9a1, node: C9a1t, customers: 51, average_kw: 22.9, sector: residential, feeder: Centro}
-  - {id: C9a2, node: C9a2t, customers: 1, average_kw: 257.3, sector: industrial, feeder: Centro}
-  - {id: C9b1, node: C9b1t, customers: 19, average_kw: 8.6, sector: residential, feeder: Centro}
-  - {id: C9b2, node: C9b2t, customers: 102, average_kw: 45.9, sector: residential, feeder: Centro}
-  - {id: C9b3, node: C9b3t, customers: 34, average_kw: 15.3, sector: residential, feeder: Centro}
-  - {id: C10a1, node: C10a1t, customers: 19, average_kw: 8.6, sector: residential, feeder: Centro}
-  - {id: C10a2, node: C10a2t, customers: 80, average_kw: 36.0, sector: residential, feeder: Centro}
-  - {id: C10b1, node: C10b1t, customers: 22, average_kw: 9.9, sector: residential, feeder: Centro}
-  - {id: C10b2, node: C10b2t, customers: 49, average_kw: 22.1, sector: residential, feeder: Centro}
-  - {id: C10b3, node: C10b3t, customers: 58, average_kw: 26.1, sector: residential, feeder: Centro}
-  - {id: C10b4, node: C10b4t, customers: 60, average_kw: 27.0, sector: residential, feeder: Centro}
-  - {id: C11a1, node: C11a1t, customers: 45, average_kw: 20.2, sector: residential, feeder: Centro}
-  - {id: C11a2, node: C11a2t, customers: 98, average_kw: 44.1, sector: residential, feeder: Centro}
-  - {id: C11a3, node: C11a3t, customers: 42, average_kw: 18.9, sector: residential, feeder: Centro}
-  - {id: C11a4, node: C11a4t, customers: 28, average_kw: 12.6, sector: residential, feeder: Centro}
-  - {id: C11b1, node: C11b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
-  - {id: C11b2, node: C11b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
-  - {id: C11b3, node: C11b3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Centro}
-  - {id: C12a1, node: C12a1t, customers: 53, average_kw: 23.9, sector: residential, feeder: Centro}
-  - {id: C12a2, node: C12a2t, customers: 53, average_kw: 23.9, sector: residential, feeder: Centro}
-  - {id: C12a3, node: C12a3t, customers: 62, average_kw: 27.9, sector: residential, feeder: Centro}
-  - {id: C12a4, node: C12a4t, customers: 40, average_kw: 18.0, sector: residential, feeder: Centro}
-  - {id: C12b1, node: C12b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Centro}
-  - {id: C12b2, node: C12b2t, customers: 15, average_kw: 13.5, sector: rural, feeder: Centro}
-  - {id: C12b3, node: C12b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Centro}
-  - {id: C12b4, node: C12b4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Centro}
-  - {id: C13a1, node: C13a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Centro}
-  - {id: C13a2, node: C13a2t, customers: 20, average_kw: 9.0, sector: residential, feeder: Centro}
-  - {id: C13a3, node: C13a3t, customers: 23, average_kw: 10.3, sector: residential, feeder: Centro}
-  - {id: C13a4, node: C13a4t, customers: 16, average_kw: 7.2, sector: residential, feeder: Centro}
-  - {id: C13b1, node: C13b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
-  - {id: C13b2, node: C13b2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Centro}
-  - {id: C14a1, node: C14a1t, customers: 1, average_kw: 237.3, sector: industrial, feeder: Centro}
-  - {id: C14a2, node: C14a2t, customers: 27, average_kw: 12.2, sector: residential, feeder: Centro}
-  - {id: C14b1, node: C14b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
-  - {id: C14b2, node: C14b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro}
-  - {id: F2a1, node: F2a1t, customers: 158, average_kw: 71.1, sector: residential, feeder: Fábricas}
-  - {id: F2a2, node: F2a2t, customers: 52, average_kw: 23.4, sector: residential, feeder: Fábricas}
-  - {id: F2a3, node: F2a3t, customers: 1, average_kw: 316.5, sector: industrial, feeder: Fábricas}
-  - {id: F2b1, node: F2b1t, customers: 1, average_kw: 131.7, sector: industrial, feeder: Fábricas}
-  - {id: F2b2, node: F2b2t, customers: 1, average_kw: 189.4, sector: industrial, feeder: Fábricas}
-  - {id: F2b3, node: F2b3t, customers: 64, average_kw: 28.8, sector: residential, feeder: Fábricas}
-  - {id: F2b4, node: F2b4t, customers: 1, average_kw: 168.8, sector: industrial, feeder: Fábricas}
-  - {id: F3a1, node: F3a1t, customers: 25, average_kw: 11.2, sector: residential, feeder: Fábricas}
-  - {id: F3a2, node: F3a2t, customers: 18, average_kw: 8.1, sector: residential, feeder: Fábricas}
-  - {id: F3a3, node: F3a3t, customers: 85, average_kw: 38.2, sector: residential, feeder: Fábricas}
-  - {id: F3a4, node: F3a4t, customers: 128, average_kw: 57.6, sector: residential, feeder: Fábricas}
-  - {id: F3b1, node: F3b1t, customers: 1, average_kw: 160.6, sector: industrial, feeder: Fábricas}
-  - {id: F3b2, node: F3b2t, customers: 14, average_kw: 6.3, sector: residential, feeder: Fábricas}
-  - {id: F4a1, node: F4a1t, customers: 25, average_kw: 11.2, sector: residential, feeder: Fábricas}
-  - {id: F4a2, node: F4a2t, customers: 16, average_kw: 7.2, sector: residential, feeder: Fábricas}
-  - {id: F4a3, node: F4a3t, customers: 1, average_kw: 215.8, sector: industrial, feeder: Fábricas}
-  - {id: F4a4, node: F4a4t, customers: 48, average_kw: 21.6, sector: residential, feeder: Fábricas}
-  - {id: F4b1, node: F4b1t, customers: 1, average_kw: 150.9, sector: industrial, feeder: Fábricas}
-  - {id: F4b2, node: F4b2t, customers: 1, average_kw: 213.4, sector: industrial, feeder: Fábricas}
-  - {id: F5a1, node: F5a1t, customers: 40, average_kw: 18.0, sector: residential, feeder: Fábricas}
-  - {id: F5a2, node: F5a2t, customers: 1, average_kw: 133.0, sector: industrial, feeder: Fábricas}
-  - {id: F5b1, node: F5b1t, customers: 28, average_kw: 12.6, sector: residential, feeder: Fábricas}
-  - {id: F5b2, node: F5b2t, customers: 22, average_kw: 9.9, sector: residential, feeder: Fábricas}
-  - {id: F6a1, node: F6a1t, customers: 32, average_kw: 14.4, sector: residential, feeder: Fábricas}
-  - {id: F6a2, node: F6a2t, customers: 42, average_kw: 18.9, sector: residential, feeder: Fábricas}
-  - {id: F6b1, node: F6b1t, customers: 27, average_kw: 12.2, sector: residential, feeder: Fábricas}
-  - {id: F6b2, node: F6b2t, customers: 1, average_kw: 321.8, sector: industrial, feeder: Fábricas}
-  - {id: F6b3, node: F6b3t, customers: 19, average_kw: 8.6, sector: residential, feeder: Fábricas}
-  - {id: F7a1, node: F7a1t, customers: 1, average_kw: 155.6, sector: industrial, feeder: Fábricas}
-  - {id: F7a2, node: F7a2t, customers: 42, average_kw: 18.9, sector: residential, feeder: Fábricas}
-  - {id: F7a3, node: F7a3t, customers: 1, average_kw: 216.5, sector: industrial, feeder: Fábricas}
-  - {id: F7b1, node: F7b1t, customers: 15, average_kw: 6.8, sector: residential, feeder: Fábricas}
-  - {id: F7b2, node: F7b2t, customers: 49, average_kw: 22.1, sector: residential, feeder: Fábricas}
-  - {id: F8a1, node: F8a1t, customers: 1, average_kw: 220.6, sector: industrial, feeder: Fábricas}
-  - {id: F8a2, node: F8a2t, customers: 1, average_kw: 160.5, sector: industrial, feeder: Fábricas}
-  - {id: F8b1, node: F8b1t, customers: 16, average_kw: 7.2, sector: residential, feeder: Fábricas}
-  - {id: F8b2, node: F8b2t, customers: 1, average_kw: 391.3, sector: industrial, feeder: Fábricas}
-  - {id: F9a1, node: F9a1t, customers: 1, average_kw: 284.0, sector: industrial, feeder: Fábricas}
-  - {id: F9a2, node: F9a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
-  - {id: F9a3, node: F9a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
-  - {id: F9b1, node: F9b1t, customers: 27, average_kw: 12.2, sector: residential, feeder: Fábricas}
-  - {id: F9b2, node: F9b2t, customers: 30, average_kw: 13.5, sector: residential, feeder: Fábricas}
-  - {id: F10a1, node: F10a1t, customers: 17, average_kw: 15.3, sector: rural, feeder: Fábricas}
-  - {id: F10a2, node: F10a2t, customers: 1, average_kw: 109.0, sector: industrial, feeder: Fábricas}
-  - {id: F10a3, node: F10a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
-  - {id: F10a4, node: F10a4t, customers: 1, average_kw: 202.8, sector: industrial, feeder: Fábricas}
-  - {id: F10b1, node: F10b1t, customers: 9, average_kw: 8.1, sector: rural, feeder: Fábricas}
-  - {id: F10b2, node: F10b2t, customers: 25, average_kw: 22.5, sector: rural, feeder: Fábricas}
-  - {id: F11a1, node: F11a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
-  - {id: F11a2, node: F11a2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Fábricas}
-  - {id: F11a3, node: F11a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Fábricas}
-  - {id: F11a4, node: F11a4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas}
-  - {id: F11b1, node: F11b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
-  - {id: F11b2, node: F11b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
-  - {id: F11b3, node: F11b3t, customers: 1, average_kw: 375.1, sector: industrial, feeder: Fábricas}
-  - {id: F12a1, node: F12a1t, customers: 1, average_kw: 394.2, sector: industrial, feeder: Fábricas}
-  - {id: F12a2, node: F12a2t, customers: 1, average_kw: 366.9, sector: industrial, feeder: Fábricas}
-  - {id: F12b1, node: F12b1t, customers: 11, average_kw: 9.9, sector: rural, feeder: Fábricas}
-  - {id: F12b2, node: F12b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas}
-  - {id: F12b3, node: F12b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Fábricas}
-  - {id: F13a1, node: F13a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Fábricas}
-  - {id: F13a2, node: F13a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas}
-  - {id: F13a3, node: F13a3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Fábricas}
-  - {id: F13b1, node: F13b1t, customers: 1, average_kw: 280.2, sector: industrial, feeder: Fábricas}
-  - {id: F13b2, node: F13b2t, customers: 1, average_kw: 97.4, sector: industrial, feeder: Fábricas}
-  - {id: F13b3, node: F13b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
-  - {id: F13b4, node: F13b4t, customers: 13, average_kw: 11.7, sector: rural, feeder: Fábricas}
-  - {id: F14a1, node: F14a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
-  - {id: F14a2, node: F14a2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Fábricas}
-  - {id: F14a3, node: F14a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas}
-  - {id: F14a4, node: F14a4t, customers: 1, average_kw: 364.6, sector: industrial, feeder: Fábricas}
-  - {id: F14b1, node: F14b1t, customers: 8, average_kw: 7.2, sector: rural, feeder: Fábricas}
-  - {id: F14b2, node: F14b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas}
-  - {id: F14b3, node: F14b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas}
-  - {id: S2a1, node: S2a1t, customers: 24, average_kw: 10.8, sector: residential, feeder: Serra}
-  - {id: S2a2, node: S2a2t, customers: 15, average_kw: 6.8, sector: residential, feeder: Serra}
-  - {id: S2b1, node: S2b1t, customers: 1, average_kw: 385.8, sector: industrial, feeder: Serra}
-  - {id: S2b2, node: S2b2t, customers: 26, average_kw: 11.7, sector: residential, feeder: Serra}
-  - {id: S2b3, node: S2b3t, customers: 39, average_kw: 17.6, sector: residential, feeder: Serra}
-  - {id: S2b4, node: S2b4t, customers: 40, average_kw: 18.0, sector: residential, feeder: Serra}
-  - {id: S3a1, node: S3a1t, customers: 136, average_kw: 61.2, sector: residential, feeder: Serra}
-  - {id: S3a2, node: S3a2t, customers: 45, average_kw: 20.2, sector: residential, feeder: Serra}
-  - {id: S3a3, node: S3a3t, customers: 78, average_kw: 35.1, sector: residential, feeder: Serra}
-  - {id: S3b1, node: S3b1t, customers: 16, average_kw: 7.2, sector: residential, feeder: Serra}
-  - {id: S3b2, node: S3b2t, customers: 1, average_kw: 212.1, sector: industrial, feeder: Serra}
-  - {id: S3b3, node: S3b3t, customers: 53, average_kw: 23.9, sector: residential, feeder: Serra}
-  - {id: S4a1, node: S4a1t, customers: 33, average_kw: 14.8, sector: residential, feeder: Serra}
-  - {id: S4a2, node: S4a2t, customers: 26, average_kw: 11.7, sector: residential, feeder: Serra}
-  - {id: S4a3, node: S4a3t, customers: 87, average_kw: 39.1, sector: residential, feeder: Serra}
-  - {id: S4b1, node: S4b1t, customers: 52, average_kw: 23.4, sector: residential, feeder: Serra}
-  - {id: S4b2, node: S4b2t, customers: 36, average_kw: 16.2, sector: residential, feeder: Serra}
-  - {id: S4b3, node: S4b3t, customers: 46, average_kw: 20.7, sector: residential, feeder: Serra}
-  - {id: S5a1, node: S5a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: S5a2, node: S5a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S5a3, node: S5a3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
-  - {id: S5a4, node: S5a4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S5b1, node: S5b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S5b2, node: S5b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S5b3, node: S5b3t, customers: 1, average_kw: 157.5, sector: industrial, feeder: Serra}
-  - {id: S5b4, node: S5b4t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
-  - {id: S6a1, node: S6a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: S6a2, node: S6a2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
-  - {id: S6a3, node: S6a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: S6a4, node: S6a4t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
-  - {id: S6b1, node: S6b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S6b2, node: S6b2t, customers: 10, average_kw: 9.0, sector: rural, feeder: Serra}
-  - {id: S7a1, node: S7a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
-  - {id: S7a2, node: S7a2t, customers: 14, average_kw: 12.6, sector: rural, feeder: Serra}
-  - {id: S7b1, node: S7b1t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
-  - {id: S7b2, node: S7b2t, customers: 11, average_kw: 9.9, sector: rural, feeder: Serra}
-  - {id: S7b3, node: S7b3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S7b4, node: S7b4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S8a1, node: S8a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
-  - {id: S8a2, node: S8a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S8a3, node: S8a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S8b1, node: S8b1t, customers: 1, average_kw: 83.7, sector: industrial, feeder: Serra}
-  - {id: S8b2, node: S8b2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
-  - {id: S8b3, node: S8b3t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
-  - {id: S8b4, node: S8b4t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
-  - {id: S9a1, node: S9a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S9a2, node: S9a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S9b1, node: S9b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S9b2, node: S9b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S10a1, node: S10a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S10a2, node: S10a2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
-  - {id: S10a3, node: S10a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S10a4, node: S10a4t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
-  - {id: S10b1, node: S10b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S10b2, node: S10b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S10b3, node: S10b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S11a1, node: S11a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
-  - {id: S11a2, node: S11a2t, customers: 1, average_kw: 327.9, sector: industrial, feeder: Serra}
-  - {id: S11a3, node: S11a3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S11b1, node: S11b1t, customers: 11, average_kw: 9.9, sector: rural, feeder: Serra}
-  - {id: S11b2, node: S11b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S11b3, node: S11b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S12a1, node: S12a1t, customers: 1, average_kw: 310.2, sector: industrial, feeder: Serra}
-  - {id: S12a2, node: S12a2t, customers: 20, average_kw: 18.0, sector: rural, feeder: Serra}
-  - {id: S12a3, node: S12a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S12b1, node: S12b1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Serra}
-  - {id: S12b2, node: S12b2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra}
-  - {id: S13a1, node: S13a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S13a2, node: S13a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S13a3, node: S13a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S13b1, node: S13b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S13b2, node: S13b2t, customers: 11, average_kw: 9.9, sector: rural, feeder: Serra}
-  - {id: S14a1, node: S14a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S14a2, node: S14a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S14a3, node: S14a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S14a4, node: S14a4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S14b1, node: S14b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S14b2, node: S14b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S14b3, node: S14b3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S14b4, node: S14b4t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: S15a1, node: S15a1t, customers: 1, average_kw: 144.3, sector: industrial, feeder: Serra}
-  - {id: S15a2, node: S15a2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
-  - {id: S15b1, node: S15b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: S15b2, node: S15b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S16a1, node: S16a1t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
-  - {id: S16a2, node: S16a2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
-  - {id: S16a3, node: S16a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S16a4, node: S16a4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S16b1, node: S16b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S16b2, node: S16b2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: S17a1, node: S17a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S17a2, node: S17a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S17a3, node: S17a3t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
-  - {id: S17b1, node: S17b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S17b2, node: S17b2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra}
-  - {id: S18a1, node: S18a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S18a2, node: S18a2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
-  - {id: S18a3, node: S18a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S18b1, node: S18b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S18b2, node: S18b2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
-  - {id: S19a1, node: S19a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S19a2, node: S19a2t, customers: 1, average_kw: 371.3, sector: industrial, feeder: Serra}
-  - {id: S19a3, node: S19a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S19a4, node: S19a4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S19b1, node: S19b1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Serra}
-  - {id: S19b2, node: S19b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra}
-  - {id: S19b3, node: S19b3t, customers: 1, average_kw: 376.4, sector: industrial, feeder: Serra}
-  - {id: S19b4, node: S19b4t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: S20a1, node: S20a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S20a2, node: S20a2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra}
-  - {id: S20b1, node: S20b1t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
-  - {id: S20b2, node: S20b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S20b3, node: S20b3t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra}
-  - {id: S20b4, node: S20b4t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: S21a1, node: S21a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S21a2, node: S21a2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra}
-  - {id: S21b1, node: S21b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: S21b2, node: S21b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra}
-  - {id: S22a1, node: S22a1t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra}
-  - {id: S22a2, node: S22a2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra}
-  - {id: S22a3, node: S22a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S22a4, node: S22a4t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra}
-  - {id: S22b1, node: S22b1t, customers: 20, average_kw: 18.0, sector: rural, feeder: Serra}
-  - {id: S22b2, node: S22b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra}
-  - {id: S22b3, node: S22b3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra}
-  - {id: R2a1, node: R2a1t, customers: 20, average_kw: 9.0, sector: residential, feeder: Rio}
-  - {id: R2a2, node: R2a2t, customers: 67, average_kw: 30.2, sector: residential, feeder: Rio}
-  - {id: R2a3, node: R2a3t, customers: 92, average_kw: 41.4, sector: residential, feeder: Rio}
-  - {id: R2a4, node: R2a4t, customers: 65, average_kw: 29.2, sector: residential, feeder: Rio}
-  - {id: R2b1, node: R2b1t, customers: 39, average_kw: 17.6, sector: residential, feeder: Rio}
-  - {id: R2b2, node: R2b2t, customers: 25, average_kw: 11.2, sector: residential, feeder: Rio}
-  - {id: R2b3, node: R2b3t, customers: 76, average_kw: 34.2, sector: residential, feeder: Rio}
-  - {id: R2b4, node: R2b4t, customers: 29, average_kw: 13.1, sector: residential, feeder: Rio}
-  - {id: R3a1, node: R3a1t, customers: 1, average_kw: 95.2, sector: industrial, feeder: Rio}
-  - {id: R3a2, node: R3a2t, customers: 62, average_kw: 27.9, sector: residential, feeder: Rio}
-  - {id: R3a3, node: R3a3t, customers: 29, average_kw: 13.1, sector: residential, feeder: Rio}
-  - {id: R3a4, node: R3a4t, customers: 35, average_kw: 15.8, sector: residential, feeder: Rio}
-  - {id: R3b1, node: R3b1t, customers: 20, average_kw: 9.0, sector: residential, feeder: Rio}
-  - {id: R3b2, node: R3b2t, customers: 73, average_kw: 32.9, sector: residential, feeder: Rio}
-  - {id: R3b3, node: R3b3t, customers: 27, average_kw: 12.2, sector: residential, feeder: Rio}
-  - {id: R4a1, node: R4a1t, customers: 22, average_kw: 9.9, sector: residential, feeder: Rio}
-  - {id: R4a2, node: R4a2t, customers: 40, average_kw: 18.0, sector: residential, feeder: Rio}
-  - {id: R4a3, node: R4a3t, customers: 52, average_kw: 23.4, sector: residential, feeder: Rio}
-  - {id: R4a4, node: R4a4t, customers: 44, average_kw: 19.8, sector: residential, feeder: Rio}
-  - {id: R4b1, node: R4b1t, customers: 78, average_kw: 35.1, sector: residential, feeder: Rio}
-  - {id: R4b2, node: R4b2t, customers: 1, average_kw: 104.4, sector: industrial, feeder: Rio}
-  - {id: R4b3, node: R4b3t, customers: 24, average_kw: 10.8, sector: residential, feeder: Rio}
-  - {id: R5a1, node: R5a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R5a2, node: R5a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R5b1, node: R5b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R5b2, node: R5b2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio}
-  - {id: R5b3, node: R5b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R5b4, node: R5b4t, customers: 1, average_kw: 362.3, sector: industrial, feeder: Rio}
-  - {id: R6a1, node: R6a1t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
-  - {id: R6a2, node: R6a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R6a3, node: R6a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R6b1, node: R6b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, critical: true}
-  - {id: R6b2, node: R6b2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
-  - {id: R7a1, node: R7a1t, customers: 1, average_kw: 309.8, sector: industrial, feeder: Rio}
-  - {id: R7a2, node: R7a2t, customers: 11, average_kw: 9.9, sector: rural, feeder: Rio}
-  - {id: R7b1, node: R7b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R7b2, node: R7b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R8a1, node: R8a1t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
-  - {id: R8a2, node: R8a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R8b1, node: R8b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R8b2, node: R8b2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R9a1, node: R9a1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Rio}
-  - {id: R9a2, node: R9a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R9a3, node: R9a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R9b1, node: R9b1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Rio}
-  - {id: R9b2, node: R9b2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R9b3, node: R9b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R10a1, node: R10a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R10a2, node: R10a2t, customers: 1, average_kw: 301.3, sector: industrial, feeder: Rio}
-  - {id: R10a3, node: R10a3t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
-  - {id: R10a4, node: R10a4t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
-  - {id: R10b1, node: R10b1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R10b2, node: R10b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R11a1, node: R11a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R11a2, node: R11a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R11a3, node: R11a3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R11b1, node: R11b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R11b2, node: R11b2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
-  - {id: R12a1, node: R12a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R12a2, node: R12a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R12a3, node: R12a3t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio}
-  - {id: R12a4, node: R12a4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R12b1, node: R12b1t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
-  - {id: R12b2, node: R12b2t, customers: 1, average_kw: 275.4, sector: industrial, feeder: Rio}
-  - {id: R12b3, node: R12b3t, customers: 1, average_kw: 337.3, sector: industrial, feeder: Rio}
-  - {id: R12b4, node: R12b4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R13a1, node: R13a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R13a2, node: R13a2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R13b1, node: R13b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R13b2, node: R13b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R13b3, node: R13b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R13b4, node: R13b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R14a1, node: R14a1t, customers: 14, average_kw: 12.6, sector: rural, feeder: Rio}
-  - {id: R14a2, node: R14a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R14b1, node: R14b1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R14b2, node: R14b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R14b3, node: R14b3t, customers: 11, average_kw: 9.9, sector: rural, feeder: Rio}
-  - {id: R14b4, node: R14b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R15a1, node: R15a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R15a2, node: R15a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R15a3, node: R15a3t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
-  - {id: R15b1, node: R15b1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R15b2, node: R15b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R15b3, node: R15b3t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
-  - {id: R16a1, node: R16a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R16a2, node: R16a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R16a3, node: R16a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R16b1, node: R16b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R16b2, node: R16b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R16b3, node: R16b3t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
-  - {id: R16b4, node: R16b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R17a1, node: R17a1t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
-  - {id: R17a2, node: R17a2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio}
-  - {id: R17a3, node: R17a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R17b1, node: R17b1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R17b2, node: R17b2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
-  - {id: R17b3, node: R17b3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R17b4, node: R17b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R18a1, node: R18a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R18a2, node: R18a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R18b1, node: R18b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R18b2, node: R18b2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio}
-  - {id: R18b3, node: R18b3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R18b4, node: R18b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R19a1, node: R19a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R19a2, node: R19a2t, customers: 15, average_kw: 13.5, sector: rural, feeder: Rio}
-  - {id: R19a3, node: R19a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R19b1, node: R19b1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R19b2, node: R19b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R20a1, node: R20a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R20a2, node: R20a2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
-  - {id: R20a3, node: R20a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio}
-  - {id: R20a4, node: R20a4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R20b1, node: R20b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R20b2, node: R20b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R20b3, node: R20b3t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio}
-  - {id: R21a1, node: R21a1t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio}
-  - {id: R21a2, node: R21a2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R21b1, node: R21b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R21b2, node: R21b2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R21b3, node: R21b3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio}
-  - {id: R21b4, node: R21b4t, customers: 1, average_kw: 151.7, sector: industrial, feeder: Rio}
-  - {id: R22a1, node: R22a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R22a2, node: R22a2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R22a3, node: R22a3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio}
-  - {id: R22a4, node: R22a4t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio}
-  - {id: R22b1, node: R22b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
-  - {id: R22b2, node: R22b2t, customers: 13, average_kw: 11.7, sector: rural, feeder: Rio}
-  - {id: R22b3, node: R22b3t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio}
-  - {id: R22b4, node: R22b4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio}
+  - {id: C2a1, node: C2a1t, customers: 25, average_kw: 11.2, sector: residential, feeder: Centro, type: town}
+  - {id: C2a2, node: C2a2t, customers: 120, average_kw: 54.0, sector: residential, feeder: Centro, type: town}
+  - {id: C2a3, node: C2a3t, customers: 19, average_kw: 8.6, sector: residential, feeder: Centro, type: town}
+  - {id: C2a4, node: C2a4t, customers: 40, average_kw: 18.0, sector: residential, feeder: Centro, type: town}
+  - {id: C2b1, node: C2b1t, customers: 36, average_kw: 16.2, sector: residential, feeder: Centro, type: town}
+  - {id: C2b2, node: C2b2t, customers: 22, average_kw: 9.9, sector: residential, feeder: Centro, type: town}
+  - {id: C3a1, node: C3a1t, customers: 34, average_kw: 15.3, sector: residential, feeder: Centro, type: town}
+  - {id: C3a2, node: C3a2t, customers: 21, average_kw: 9.5, sector: residential, feeder: Centro, type: town}
+  - {id: C3a3, node: C3a3t, customers: 45, average_kw: 20.2, sector: residential, feeder: Centro, type: town}
+  - {id: C3a4, node: C3a4t, customers: 20, average_kw: 9.0, sector: residential, feeder: Centro, type: town}
+  - {id: C3b1, node: C3b1t, customers: 24, average_kw: 10.8, sector: residential, feeder: Centro, type: town}
+  - {id: C3b2, node: C3b2t, customers: 46, average_kw: 20.7, sector: residential, feeder: Centro, type: town}
+  - {id: C4a1, node: C4a1t, customers: 18, average_kw: 8.1, sector: residential, feeder: Centro, type: town, critical: true}
+  - {id: C4a2, node: C4a2t, customers: 29, average_kw: 13.1, sector: residential, feeder: Centro, type: town}
+  - {id: C4b1, node: C4b1t, customers: 1, average_kw: 214.1, sector: industrial, feeder: Centro, type: factory}
+  - {id: C4b2, node: C4b2t, customers: 51, average_kw: 22.9, sector: residential, feeder: Centro, type: town}
+  - {id: C5a1, node: C5a1t, customers: 12, average_kw: 5.4, sector: residential, feeder: Centro, type: town}
+  - {id: C5a2, node: C5a2t, customers: 1, average_kw: 128.4, sector: industrial, feeder: Centro, type: factory}
+  - {id: C5a3, node: C5a3t, customers: 91, average_kw: 41.0, sector: residential, feeder: Centro, type: town}
+  - {id: C5a4, node: C5a4t, customers: 34, average_kw: 15.3, sector: residential, feeder: Centro, type: town}
+  - {id: C5b1, node: C5b1t, customers: 35, average_kw: 15.8, sector: residential, feeder: Centro, type: town}
+  - {id: C5b2, node: C5b2t, customers: 49, average_kw: 22.1, sector: residential, feeder: Centro, type: town}
+  - {id: C5b3, node: C5b3t, customers: 65, average_kw: 29.2, sector: residential, feeder: Centro, type: town}
+  - {id: C6a1, node: C6a1t, customers: 118, average_kw: 53.1, sector: residential, feeder: Centro, type: town}
+  - {id: C6a2, node: C6a2t, customers: 18, average_kw: 8.1, sector: residential, feeder: Centro, type: town}
+  - {id: C6a3, node: C6a3t, customers: 70, average_kw: 31.5, sector: residential, feeder: Centro, type: town}
+  - {id: C6a4, node: C6a4t, customers: 120, average_kw: 54.0, sector: residential, feeder: Centro, type: town}
+  - {id: C6b1, node: C6b1t, customers: 50, average_kw: 22.5, sector: residential, feeder: Centro, type: town}
+  - {id: C6b2, node: C6b2t, customers: 28, average_kw: 12.6, sector: residential, feeder: Centro, type: town}
+  - {id: C6b3, node: C6b3t, customers: 45, average_kw: 20.2, sector: residential, feeder: Centro, type: town}
+  - {id: C7a1, node: C7a1t, customers: 43, average_kw: 19.4, sector: residential, feeder: Centro, type: town}
+  - {id: C7a2, node: C7a2t, customers: 47, average_kw: 21.2, sector: residential, feeder: Centro, type: town}
+  - {id: C7a3, node: C7a3t, customers: 23, average_kw: 10.3, sector: residential, feeder: Centro, type: town}
+  - {id: C7a4, node: C7a4t, customers: 31, average_kw: 14.0, sector: residential, feeder: Centro, type: town}
+  - {id: C7b1, node: C7b1t, customers: 38, average_kw: 17.1, sector: residential, feeder: Centro, type: town}
+  - {id: C7b2, node: C7b2t, customers: 56, average_kw: 25.2, sector: residential, feeder: Centro, type: town}
+  - {id: C7b3, node: C7b3t, customers: 36, average_kw: 16.2, sector: residential, feeder: Centro, type: town}
+  - {id: C8a1, node: C8a1t, customers: 44, average_kw: 19.8, sector: residential, feeder: Centro, type: town}
+  - {id: C8a2, node: C8a2t, customers: 35, average_kw: 15.8, sector: residential, feeder: Centro, type: town}
+  - {id: C8b1, node: C8b1t, customers: 41, average_kw: 18.4, sector: residential, feeder: Centro, type: town}
+  - {id: C8b2, node: C8b2t, customers: 31, average_kw: 14.0, sector: residential, feeder: Centro, type: town}
+  - {id: C8b3, node: C8b3t, customers: 23, average_kw: 10.3, sector: residential, feeder: Centro, type: town}
+  - {id: C8b4, node: C8b4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro, type: farms}
+  - {id: C9a1, node: C9a1t, customers: 51, average_kw: 22.9, sector: residential, feeder: Centro, type: town}
+  - {id: C9a2, node: C9a2t, customers: 1, average_kw: 257.3, sector: industrial, feeder: Centro, type: factory}
+  - {id: C9b1, node: C9b1t, customers: 19, average_kw: 8.6, sector: residential, feeder: Centro, type: town}
+  - {id: C9b2, node: C9b2t, customers: 102, average_kw: 45.9, sector: residential, feeder: Centro, type: town}
+  - {id: C9b3, node: C9b3t, customers: 34, average_kw: 15.3, sector: residential, feeder: Centro, type: town}
+  - {id: C10a1, node: C10a1t, customers: 19, average_kw: 8.6, sector: residential, feeder: Centro, type: town}
+  - {id: C10a2, node: C10a2t, customers: 80, average_kw: 36.0, sector: residential, feeder: Centro, type: town}
+  - {id: C10b1, node: C10b1t, customers: 22, average_kw: 9.9, sector: residential, feeder: Centro, type: town}
+  - {id: C10b2, node: C10b2t, customers: 49, average_kw: 22.1, sector: residential, feeder: Centro, type: town}
+  - {id: C10b3, node: C10b3t, customers: 58, average_kw: 26.1, sector: residential, feeder: Centro, type: town}
+  - {id: C10b4, node: C10b4t, customers: 60, average_kw: 27.0, sector: residential, feeder: Centro, type: town}
+  - {id: C11a1, node: C11a1t, customers: 45, average_kw: 20.2, sector: residential, feeder: Centro, type: town}
+  - {id: C11a2, node: C11a2t, customers: 98, average_kw: 44.1, sector: residential, feeder: Centro, type: town}
+  - {id: C11a3, node: C11a3t, customers: 42, average_kw: 18.9, sector: residential, feeder: Centro, type: town}
+  - {id: C11a4, node: C11a4t, customers: 28, average_kw: 12.6, sector: residential, feeder: Centro, type: town}
+  - {id: C11b1, node: C11b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro, type: farms}
+  - {id: C11b2, node: C11b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro, type: farms}
+  - {id: C11b3, node: C11b3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Centro, type: farms}
+  - {id: C12a1, node: C12a1t, customers: 53, average_kw: 23.9, sector: residential, feeder: Centro, type: town}
+  - {id: C12a2, node: C12a2t, customers: 53, average_kw: 23.9, sector: residential, feeder: Centro, type: town}
+  - {id: C12a3, node: C12a3t, customers: 62, average_kw: 27.9, sector: residential, feeder: Centro, type: town}
+  - {id: C12a4, node: C12a4t, customers: 40, average_kw: 18.0, sector: residential, feeder: Centro, type: town}
+  - {id: C12b1, node: C12b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Centro, type: farms}
+  - {id: C12b2, node: C12b2t, customers: 15, average_kw: 13.5, sector: rural, feeder: Centro, type: farms}
+  - {id: C12b3, node: C12b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Centro, type: farms}
+  - {id: C12b4, node: C12b4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Centro, type: farms}
+  - {id: C13a1, node: C13a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Centro, type: farms}
+  - {id: C13a2, node: C13a2t, customers: 20, average_kw: 9.0, sector: residential, feeder: Centro, type: town}
+  - {id: C13a3, node: C13a3t, customers: 23, average_kw: 10.3, sector: residential, feeder: Centro, type: town}
+  - {id: C13a4, node: C13a4t, customers: 16, average_kw: 7.2, sector: residential, feeder: Centro, type: town}
+  - {id: C13b1, node: C13b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro, type: farms}
+  - {id: C13b2, node: C13b2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Centro, type: farms}
+  - {id: C14a1, node: C14a1t, customers: 1, average_kw: 237.3, sector: industrial, feeder: Centro, type: factory}
+  - {id: C14a2, node: C14a2t, customers: 27, average_kw: 12.2, sector: residential, feeder: Centro, type: town}
+  - {id: C14b1, node: C14b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro, type: farms}
+  - {id: C14b2, node: C14b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Centro, type: farms}
+  - {id: F2a1, node: F2a1t, customers: 158, average_kw: 71.1, sector: residential, feeder: Fábricas, type: town}
+  - {id: F2a2, node: F2a2t, customers: 52, average_kw: 23.4, sector: residential, feeder: Fábricas, type: town}
+  - {id: F2a3, node: F2a3t, customers: 1, average_kw: 316.5, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F2b1, node: F2b1t, customers: 1, average_kw: 131.7, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F2b2, node: F2b2t, customers: 1, average_kw: 189.4, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F2b3, node: F2b3t, customers: 64, average_kw: 28.8, sector: residential, feeder: Fábricas, type: town}
+  - {id: F2b4, node: F2b4t, customers: 1, average_kw: 168.8, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F3a1, node: F3a1t, customers: 25, average_kw: 11.2, sector: residential, feeder: Fábricas, type: town}
+  - {id: F3a2, node: F3a2t, customers: 18, average_kw: 8.1, sector: residential, feeder: Fábricas, type: town}
+  - {id: F3a3, node: F3a3t, customers: 85, average_kw: 38.2, sector: residential, feeder: Fábricas, type: town}
+  - {id: F3a4, node: F3a4t, customers: 128, average_kw: 57.6, sector: residential, feeder: Fábricas, type: town}
+  - {id: F3b1, node: F3b1t, customers: 1, average_kw: 160.6, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F3b2, node: F3b2t, customers: 14, average_kw: 6.3, sector: residential, feeder: Fábricas, type: town}
+  - {id: F4a1, node: F4a1t, customers: 25, average_kw: 11.2, sector: residential, feeder: Fábricas, type: town}
+  - {id: F4a2, node: F4a2t, customers: 16, average_kw: 7.2, sector: residential, feeder: Fábricas, type: town}
+  - {id: F4a3, node: F4a3t, customers: 1, average_kw: 215.8, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F4a4, node: F4a4t, customers: 48, average_kw: 21.6, sector: residential, feeder: Fábricas, type: town}
+  - {id: F4b1, node: F4b1t, customers: 1, average_kw: 150.9, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F4b2, node: F4b2t, customers: 1, average_kw: 213.4, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F5a1, node: F5a1t, customers: 40, average_kw: 18.0, sector: residential, feeder: Fábricas, type: town}
+  - {id: F5a2, node: F5a2t, customers: 1, average_kw: 133.0, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F5b1, node: F5b1t, customers: 28, average_kw: 12.6, sector: residential, feeder: Fábricas, type: town}
+  - {id: F5b2, node: F5b2t, customers: 22, average_kw: 9.9, sector: residential, feeder: Fábricas, type: town}
+  - {id: F6a1, node: F6a1t, customers: 32, average_kw: 14.4, sector: residential, feeder: Fábricas, type: town}
+  - {id: F6a2, node: F6a2t, customers: 42, average_kw: 18.9, sector: residential, feeder: Fábricas, type: town}
+  - {id: F6b1, node: F6b1t, customers: 27, average_kw: 12.2, sector: residential, feeder: Fábricas, type: town}
+  - {id: F6b2, node: F6b2t, customers: 1, average_kw: 321.8, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F6b3, node: F6b3t, customers: 19, average_kw: 8.6, sector: residential, feeder: Fábricas, type: town}
+  - {id: F7a1, node: F7a1t, customers: 1, average_kw: 155.6, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F7a2, node: F7a2t, customers: 42, average_kw: 18.9, sector: residential, feeder: Fábricas, type: town}
+  - {id: F7a3, node: F7a3t, customers: 1, average_kw: 216.5, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F7b1, node: F7b1t, customers: 15, average_kw: 6.8, sector: residential, feeder: Fábricas, type: town}
+  - {id: F7b2, node: F7b2t, customers: 49, average_kw: 22.1, sector: residential, feeder: Fábricas, type: town}
+  - {id: F8a1, node: F8a1t, customers: 1, average_kw: 220.6, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F8a2, node: F8a2t, customers: 1, average_kw: 160.5, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F8b1, node: F8b1t, customers: 16, average_kw: 7.2, sector: residential, feeder: Fábricas, type: town}
+  - {id: F8b2, node: F8b2t, customers: 1, average_kw: 391.3, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F9a1, node: F9a1t, customers: 1, average_kw: 284.0, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F9a2, node: F9a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F9a3, node: F9a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F9b1, node: F9b1t, customers: 27, average_kw: 12.2, sector: residential, feeder: Fábricas, type: town}
+  - {id: F9b2, node: F9b2t, customers: 30, average_kw: 13.5, sector: residential, feeder: Fábricas, type: town}
+  - {id: F10a1, node: F10a1t, customers: 17, average_kw: 15.3, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F10a2, node: F10a2t, customers: 1, average_kw: 109.0, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F10a3, node: F10a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F10a4, node: F10a4t, customers: 1, average_kw: 202.8, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F10b1, node: F10b1t, customers: 9, average_kw: 8.1, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F10b2, node: F10b2t, customers: 25, average_kw: 22.5, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F11a1, node: F11a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F11a2, node: F11a2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F11a3, node: F11a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F11a4, node: F11a4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F11b1, node: F11b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F11b2, node: F11b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F11b3, node: F11b3t, customers: 1, average_kw: 375.1, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F12a1, node: F12a1t, customers: 1, average_kw: 394.2, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F12a2, node: F12a2t, customers: 1, average_kw: 366.9, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F12b1, node: F12b1t, customers: 11, average_kw: 9.9, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F12b2, node: F12b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F12b3, node: F12b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F13a1, node: F13a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F13a2, node: F13a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F13a3, node: F13a3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F13b1, node: F13b1t, customers: 1, average_kw: 280.2, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F13b2, node: F13b2t, customers: 1, average_kw: 97.4, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F13b3, node: F13b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F13b4, node: F13b4t, customers: 13, average_kw: 11.7, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F14a1, node: F14a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F14a2, node: F14a2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F14a3, node: F14a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F14a4, node: F14a4t, customers: 1, average_kw: 364.6, sector: industrial, feeder: Fábricas, type: factory}
+  - {id: F14b1, node: F14b1t, customers: 8, average_kw: 7.2, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F14b2, node: F14b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Fábricas, type: farms}
+  - {id: F14b3, node: F14b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Fábricas, type: farms}
+  - {id: S2a1, node: S2a1t, customers: 24, average_kw: 10.8, sector: residential, feeder: Serra, type: town}
+  - {id: S2a2, node: S2a2t, customers: 15, average_kw: 6.8, sector: residential, feeder: Serra, type: town}
+  - {id: S2b1, node: S2b1t, customers: 1, average_kw: 385.8, sector: industrial, feeder: Serra, type: factory}
+  - {id: S2b2, node: S2b2t, customers: 26, average_kw: 11.7, sector: residential, feeder: Serra, type: town}
+  - {id: S2b3, node: S2b3t, customers: 39, average_kw: 17.6, sector: residential, feeder: Serra, type: town}
+  - {id: S2b4, node: S2b4t, customers: 40, average_kw: 18.0, sector: residential, feeder: Serra, type: town}
+  - {id: S3a1, node: S3a1t, customers: 136, average_kw: 61.2, sector: residential, feeder: Serra, type: town}
+  - {id: S3a2, node: S3a2t, customers: 45, average_kw: 20.2, sector: residential, feeder: Serra, type: town}
+  - {id: S3a3, node: S3a3t, customers: 78, average_kw: 35.1, sector: residential, feeder: Serra, type: town}
+  - {id: S3b1, node: S3b1t, customers: 16, average_kw: 7.2, sector: residential, feeder: Serra, type: town}
+  - {id: S3b2, node: S3b2t, customers: 1, average_kw: 212.1, sector: industrial, feeder: Serra, type: factory}
+  - {id: S3b3, node: S3b3t, customers: 53, average_kw: 23.9, sector: residential, feeder: Serra, type: town}
+  - {id: S4a1, node: S4a1t, customers: 33, average_kw: 14.8, sector: residential, feeder: Serra, type: town}
+  - {id: S4a2, node: S4a2t, customers: 26, average_kw: 11.7, sector: residential, feeder: Serra, type: town}
+  - {id: S4a3, node: S4a3t, customers: 87, average_kw: 39.1, sector: residential, feeder: Serra, type: town}
+  - {id: S4b1, node: S4b1t, customers: 52, average_kw: 23.4, sector: residential, feeder: Serra, type: town}
+  - {id: S4b2, node: S4b2t, customers: 36, average_kw: 16.2, sector: residential, feeder: Serra, type: town}
+  - {id: S4b3, node: S4b3t, customers: 46, average_kw: 20.7, sector: residential, feeder: Serra, type: town}
+  - {id: S5a1, node: S5a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: S5a2, node: S5a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S5a3, node: S5a3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra, type: farms}
+  - {id: S5a4, node: S5a4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S5b1, node: S5b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S5b2, node: S5b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S5b3, node: S5b3t, customers: 1, average_kw: 157.5, sector: industrial, feeder: Serra, type: factory}
+  - {id: S5b4, node: S5b4t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S6a1, node: S6a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: S6a2, node: S6a2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S6a3, node: S6a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: S6a4, node: S6a4t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra, type: farms}
+  - {id: S6b1, node: S6b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S6b2, node: S6b2t, customers: 10, average_kw: 9.0, sector: rural, feeder: Serra, type: farms}
+  - {id: S7a1, node: S7a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra, type: farms}
+  - {id: S7a2, node: S7a2t, customers: 14, average_kw: 12.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S7b1, node: S7b1t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S7b2, node: S7b2t, customers: 11, average_kw: 9.9, sector: rural, feeder: Serra, type: farms}
+  - {id: S7b3, node: S7b3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S7b4, node: S7b4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S8a1, node: S8a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra, type: farms}
+  - {id: S8a2, node: S8a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S8a3, node: S8a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S8b1, node: S8b1t, customers: 1, average_kw: 83.7, sector: industrial, feeder: Serra, type: factory}
+  - {id: S8b2, node: S8b2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S8b3, node: S8b3t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra, type: farms}
+  - {id: S8b4, node: S8b4t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S9a1, node: S9a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S9a2, node: S9a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S9b1, node: S9b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S9b2, node: S9b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S10a1, node: S10a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S10a2, node: S10a2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S10a3, node: S10a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S10a4, node: S10a4t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra, type: farms}
+  - {id: S10b1, node: S10b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S10b2, node: S10b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S10b3, node: S10b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S11a1, node: S11a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra, type: farms}
+  - {id: S11a2, node: S11a2t, customers: 1, average_kw: 327.9, sector: industrial, feeder: Serra, type: factory}
+  - {id: S11a3, node: S11a3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S11b1, node: S11b1t, customers: 11, average_kw: 9.9, sector: rural, feeder: Serra, type: farms}
+  - {id: S11b2, node: S11b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S11b3, node: S11b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S12a1, node: S12a1t, customers: 1, average_kw: 310.2, sector: industrial, feeder: Serra, type: factory}
+  - {id: S12a2, node: S12a2t, customers: 20, average_kw: 18.0, sector: rural, feeder: Serra, type: farms}
+  - {id: S12a3, node: S12a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S12b1, node: S12b1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Serra, type: farms}
+  - {id: S12b2, node: S12b2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra, type: farms}
+  - {id: S13a1, node: S13a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S13a2, node: S13a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S13a3, node: S13a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S13b1, node: S13b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S13b2, node: S13b2t, customers: 11, average_kw: 9.9, sector: rural, feeder: Serra, type: farms}
+  - {id: S14a1, node: S14a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S14a2, node: S14a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S14a3, node: S14a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S14a4, node: S14a4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S14b1, node: S14b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S14b2, node: S14b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S14b3, node: S14b3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S14b4, node: S14b4t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: S15a1, node: S15a1t, customers: 1, average_kw: 144.3, sector: industrial, feeder: Serra, type: factory}
+  - {id: S15a2, node: S15a2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra, type: farms}
+  - {id: S15b1, node: S15b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: S15b2, node: S15b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S16a1, node: S16a1t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S16a2, node: S16a2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra, type: farms}
+  - {id: S16a3, node: S16a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S16a4, node: S16a4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S16b1, node: S16b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S16b2, node: S16b2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: S17a1, node: S17a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S17a2, node: S17a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S17a3, node: S17a3t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S17b1, node: S17b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S17b2, node: S17b2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Serra, type: farms}
+  - {id: S18a1, node: S18a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S18a2, node: S18a2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra, type: farms}
+  - {id: S18a3, node: S18a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S18b1, node: S18b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S18b2, node: S18b2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S19a1, node: S19a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S19a2, node: S19a2t, customers: 1, average_kw: 371.3, sector: industrial, feeder: Serra, type: factory}
+  - {id: S19a3, node: S19a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S19a4, node: S19a4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S19b1, node: S19b1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Serra, type: farms}
+  - {id: S19b2, node: S19b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Serra, type: farms}
+  - {id: S19b3, node: S19b3t, customers: 1, average_kw: 376.4, sector: industrial, feeder: Serra, type: factory}
+  - {id: S19b4, node: S19b4t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: S20a1, node: S20a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S20a2, node: S20a2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra, type: farms}
+  - {id: S20b1, node: S20b1t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra, type: farms}
+  - {id: S20b2, node: S20b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S20b3, node: S20b3t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra, type: farms}
+  - {id: S20b4, node: S20b4t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: S21a1, node: S21a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S21a2, node: S21a2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Serra, type: farms}
+  - {id: S21b1, node: S21b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: S21b2, node: S21b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Serra, type: farms}
+  - {id: S22a1, node: S22a1t, customers: 2, average_kw: 1.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S22a2, node: S22a2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Serra, type: farms}
+  - {id: S22a3, node: S22a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S22a4, node: S22a4t, customers: 8, average_kw: 7.2, sector: rural, feeder: Serra, type: farms}
+  - {id: S22b1, node: S22b1t, customers: 20, average_kw: 18.0, sector: rural, feeder: Serra, type: farms}
+  - {id: S22b2, node: S22b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Serra, type: farms}
+  - {id: S22b3, node: S22b3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Serra, type: farms}
+  - {id: R2a1, node: R2a1t, customers: 20, average_kw: 9.0, sector: residential, feeder: Rio, type: town}
+  - {id: R2a2, node: R2a2t, customers: 67, average_kw: 30.2, sector: residential, feeder: Rio, type: town}
+  - {id: R2a3, node: R2a3t, customers: 92, average_kw: 41.4, sector: residential, feeder: Rio, type: town}
+  - {id: R2a4, node: R2a4t, customers: 65, average_kw: 29.2, sector: residential, feeder: Rio, type: town}
+  - {id: R2b1, node: R2b1t, customers: 39, average_kw: 17.6, sector: residential, feeder: Rio, type: town}
+  - {id: R2b2, node: R2b2t, customers: 25, average_kw: 11.2, sector: residential, feeder: Rio, type: town}
+  - {id: R2b3, node: R2b3t, customers: 76, average_kw: 34.2, sector: residential, feeder: Rio, type: town}
+  - {id: R2b4, node: R2b4t, customers: 29, average_kw: 13.1, sector: residential, feeder: Rio, type: town}
+  - {id: R3a1, node: R3a1t, customers: 1, average_kw: 95.2, sector: industrial, feeder: Rio, type: factory}
+  - {id: R3a2, node: R3a2t, customers: 62, average_kw: 27.9, sector: residential, feeder: Rio, type: town}
+  - {id: R3a3, node: R3a3t, customers: 29, average_kw: 13.1, sector: residential, feeder: Rio, type: town}
+  - {id: R3a4, node: R3a4t, customers: 35, average_kw: 15.8, sector: residential, feeder: Rio, type: town}
+  - {id: R3b1, node: R3b1t, customers: 20, average_kw: 9.0, sector: residential, feeder: Rio, type: town}
+  - {id: R3b2, node: R3b2t, customers: 73, average_kw: 32.9, sector: residential, feeder: Rio, type: town}
+  - {id: R3b3, node: R3b3t, customers: 27, average_kw: 12.2, sector: residential, feeder: Rio, type: town}
+  - {id: R4a1, node: R4a1t, customers: 22, average_kw: 9.9, sector: residential, feeder: Rio, type: town}
+  - {id: R4a2, node: R4a2t, customers: 40, average_kw: 18.0, sector: residential, feeder: Rio, type: town}
+  - {id: R4a3, node: R4a3t, customers: 52, average_kw: 23.4, sector: residential, feeder: Rio, type: town}
+  - {id: R4a4, node: R4a4t, customers: 44, average_kw: 19.8, sector: residential, feeder: Rio, type: town}
+  - {id: R4b1, node: R4b1t, customers: 78, average_kw: 35.1, sector: residential, feeder: Rio, type: town}
+  - {id: R4b2, node: R4b2t, customers: 1, average_kw: 104.4, sector: industrial, feeder: Rio, type: factory}
+  - {id: R4b3, node: R4b3t, customers: 24, average_kw: 10.8, sector: residential, feeder: Rio, type: town}
+  - {id: R5a1, node: R5a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R5a2, node: R5a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R5b1, node: R5b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R5b2, node: R5b2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio, type: farms}
+  - {id: R5b3, node: R5b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R5b4, node: R5b4t, customers: 1, average_kw: 362.3, sector: industrial, feeder: Rio, type: factory}
+  - {id: R6a1, node: R6a1t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio, type: farms}
+  - {id: R6a2, node: R6a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R6a3, node: R6a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R6b1, node: R6b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms, critical: true}
+  - {id: R6b2, node: R6b2t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R7a1, node: R7a1t, customers: 1, average_kw: 309.8, sector: industrial, feeder: Rio, type: factory}
+  - {id: R7a2, node: R7a2t, customers: 11, average_kw: 9.9, sector: rural, feeder: Rio, type: farms}
+  - {id: R7b1, node: R7b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R7b2, node: R7b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R8a1, node: R8a1t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R8a2, node: R8a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R8b1, node: R8b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R8b2, node: R8b2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R9a1, node: R9a1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Rio, type: farms}
+  - {id: R9a2, node: R9a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R9a3, node: R9a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R9b1, node: R9b1t, customers: 10, average_kw: 9.0, sector: rural, feeder: Rio, type: farms}
+  - {id: R9b2, node: R9b2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R9b3, node: R9b3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R10a1, node: R10a1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R10a2, node: R10a2t, customers: 1, average_kw: 301.3, sector: industrial, feeder: Rio, type: factory}
+  - {id: R10a3, node: R10a3t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R10a4, node: R10a4t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R10b1, node: R10b1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R10b2, node: R10b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R11a1, node: R11a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R11a2, node: R11a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R11a3, node: R11a3t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R11b1, node: R11b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R11b2, node: R11b2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio, type: farms}
+  - {id: R12a1, node: R12a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R12a2, node: R12a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R12a3, node: R12a3t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio, type: farms}
+  - {id: R12a4, node: R12a4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R12b1, node: R12b1t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R12b2, node: R12b2t, customers: 1, average_kw: 275.4, sector: industrial, feeder: Rio, type: factory}
+  - {id: R12b3, node: R12b3t, customers: 1, average_kw: 337.3, sector: industrial, feeder: Rio, type: factory}
+  - {id: R12b4, node: R12b4t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R13a1, node: R13a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R13a2, node: R13a2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R13b1, node: R13b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R13b2, node: R13b2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R13b3, node: R13b3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R13b4, node: R13b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R14a1, node: R14a1t, customers: 14, average_kw: 12.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R14a2, node: R14a2t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R14b1, node: R14b1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R14b2, node: R14b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R14b3, node: R14b3t, customers: 11, average_kw: 9.9, sector: rural, feeder: Rio, type: farms}
+  - {id: R14b4, node: R14b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R15a1, node: R15a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R15a2, node: R15a2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R15a3, node: R15a3t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio, type: farms}
+  - {id: R15b1, node: R15b1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R15b2, node: R15b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R15b3, node: R15b3t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R16a1, node: R16a1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R16a2, node: R16a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R16a3, node: R16a3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R16b1, node: R16b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R16b2, node: R16b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R16b3, node: R16b3t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R16b4, node: R16b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R17a1, node: R17a1t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R17a2, node: R17a2t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio, type: farms}
+  - {id: R17a3, node: R17a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R17b1, node: R17b1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R17b2, node: R17b2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R17b3, node: R17b3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R17b4, node: R17b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R18a1, node: R18a1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R18a2, node: R18a2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R18b1, node: R18b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R18b2, node: R18b2t, customers: 2, average_kw: 1.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R18b3, node: R18b3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R18b4, node: R18b4t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R19a1, node: R19a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R19a2, node: R19a2t, customers: 15, average_kw: 13.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R19a3, node: R19a3t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R19b1, node: R19b1t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R19b2, node: R19b2t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R20a1, node: R20a1t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R20a2, node: R20a2t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio, type: farms}
+  - {id: R20a3, node: R20a3t, customers: 3, average_kw: 2.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R20a4, node: R20a4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R20b1, node: R20b1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R20b2, node: R20b2t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R20b3, node: R20b3t, customers: 8, average_kw: 7.2, sector: rural, feeder: Rio, type: farms}
+  - {id: R21a1, node: R21a1t, customers: 9, average_kw: 8.1, sector: rural, feeder: Rio, type: farms}
+  - {id: R21a2, node: R21a2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R21b1, node: R21b1t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R21b2, node: R21b2t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R21b3, node: R21b3t, customers: 6, average_kw: 5.4, sector: rural, feeder: Rio, type: farms}
+  - {id: R21b4, node: R21b4t, customers: 1, average_kw: 151.7, sector: industrial, feeder: Rio, type: factory}
+  - {id: R22a1, node: R22a1t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R22a2, node: R22a2t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R22a3, node: R22a3t, customers: 5, average_kw: 4.5, sector: rural, feeder: Rio, type: farms}
+  - {id: R22a4, node: R22a4t, customers: 7, average_kw: 6.3, sector: rural, feeder: Rio, type: farms}
+  - {id: R22b1, node: R22b1t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
+  - {id: R22b2, node: R22b2t, customers: 13, average_kw: 11.7, sector: rural, feeder: Rio, type: farms}
+  - {id: R22b3, node: R22b3t, customers: 12, average_kw: 10.8, sector: rural, feeder: Rio, type: farms}
+  - {id: R22b4, node: R22b4t, customers: 4, average_kw: 3.6, sector: rural, feeder: Rio, type: farms}
 roads:
   - {id: Road C1, from: SE, to: C1}
   - {id: Road C2, from: C1, to: C2}

@@ -17,6 +17,7 @@ from sim.model.validation import validate
 
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]
+LOAD_TYPES = {"residential": "town", "rural": "farms", "industrial": "factory"}
 HEAD = """format: 1
 name: Vale Verde (invented)
 description: >
@@ -32,6 +33,7 @@ defaults:
   dispatch: critical_first
 wind: {storm_kmh: 60, no_work_kmh: 70, travel_factor: 1.5, footprint_speed_kmh: 50, tail: true}
 costs: {currency: R$, crew_per_year: 420000}
+regulation: {rules: prodist, low_tariff_per_kwh: 0.25, medium_tariff_per_kwh: 0.1}
 road_map: {speed_kmh: 50, snap_km: 4}
 fragility:
   - {id: open, gust_kmh: [45, 60, 70, 80, 90, 100, 120], failures_per_km_hour: [0, 0.001, 0.005, 0.018, 0.058, 0.17, 1]}
@@ -41,6 +43,9 @@ types:
   - {id: urban lateral, failures_per_km_year: 0.4, temporary_per_km_year: 0.5, repair_hours: 1, repair_sd_hours: 0.7, fragility: open}
   - {id: rural lateral, failures_per_km_year: 0.4, temporary_per_km_year: 0.7, repair_hours: 1.5, repair_sd_hours: 1, fragility: wooded}
   - {id: transformer, kind: transformer, failures_per_year: 0.8, repair_hours: 1.2, repair_sd_hours: 1, fuse_saving: false}
+  - {id: town, dic_limit_hours: 7, fic_limit: 4, dmic_limit_hours: 5}
+  - {id: farms, rural: true, dic_limit_hours: 16, fic_limit: 6, dmic_limit_hours: 12}
+  - {id: factory, voltage_class: medium, dic_limit_hours: 5, fic_limit: 4, dmic_limit_hours: 5}
   - {id: remote, remote: true, switching_hours: 0.1}
 sectors:
   - {id: residential, curve: home, damage_per_kwh: 12}
@@ -50,8 +55,8 @@ curves:
   - {id: home, hourly: [55, 48, 45, 44, 45, 52, 66, 72, 66, 62, 62, 66, 70, 68, 66, 66, 70, 82, 96, 100, 98, 90, 78, 65]}
   - {id: work, hourly: [45, 45, 45, 45, 45, 55, 75, 95, 100, 100, 100, 95, 85, 95, 100, 100, 95, 85, 65, 55, 50, 45, 45, 45]}
 limits:
-  - {id: DEC, index: saidi, limit: 12}
-  - {id: FEC, index: saifi, limit: 8}
+  - {id: DEC, index: regulated_saidi, limit: 4.5}
+  - {id: FEC, index: regulated_saifi, limit: 3.5}
 crews:
   - {id: Day, depot: SE, speed_kmh: 45, travel_hours: 0.15, patrol_kmh: 25, shift_start_hour: 7, shift_hours: 12, work_limit_hours: 14}
   - {id: Night, depot: SE, speed_kmh: 45, travel_hours: 0.15, patrol_kmh: 15, shift_start_hour: 19, shift_hours: 12, work_limit_hours: 14}
@@ -114,7 +119,7 @@ class Builder:
         if self.draw.random() < (0.3 if feeder == "Fábricas" else 0.04):
             sector, customers, kw = "industrial", 1, self.draw.uniform(80, 400)
         row = {"id": node, "node": low, "customers": customers, "average_kw": round(kw, 1), "sector": sector}
-        self.tables["loads"].append(row | {"feeder": feeder})
+        self.tables["loads"].append(row | {"feeder": feeder, "type": LOAD_TYPES[sector]})
 
     def lateral(self, root: str, side: str, degrees: float, feeder: str) -> None:
         urban, node = self.is_urban(root), root

@@ -201,7 +201,7 @@ def register(app: Dash, library: Library) -> None:
     def spread(key: str, run: int) -> tuple[Any, Any]:
         scenario = library.study_of_run(run).system.scenario
         values, currency = joined_years(read_blocks(library.database, run), key), scenario.costs.currency
-        whole = (limit for limit in scenario.limits if not (limit.feeder or limit.sector or limit.load))
+        whole = (limit for limit in scenario.limits if not limit.scope)
         limits = {limit.id: limit.limit for limit in whole if limit.index == key and limit.period == "year"}
         analytical = read_run(library.database, run).estimates[key]["analytical"]
         return figures.distribution(values, key, analytical, limits, currency), figures.exceedance(

@@ -71,7 +71,7 @@ def _of_run(matter: Matter) -> list[Part]:
         )
         for key in keys
     ]
-    system_wide = (limit for limit in scenario.limits if not (limit.feeder or limit.sector or limit.load))
+    system_wide = (limit for limit in scenario.limits if not limit.scope)
     limits = {limit.id: limit.limit for limit in system_wide if limit.index == hours and limit.period == "year"}
     drawn = distribution(matter.yearly[hours], hours, None, limits, currency)
     return [

@@ -13,7 +13,7 @@ from gridclock._tables import (
 from sim.results.indices import INDICES
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure, fixed
-from sim.results.words import findings
+from sim.results.words import findings, money_words
 from sim.results.words.drill_words import day_time, drill_finding
 from sim.results.words.event_words import EVENT_WORDS
 
@@ -31,13 +31,16 @@ def print_comparison(result: Result) -> None:
         say(_("That is the cap on years: the precision was not reached."))
     for place in range(1, len(result["variants"])):
         _print_variant(result, place)
+    if all("accounts" in variant for variant in result["variants"]):
+        names, columns = ([variant[key] for variant in result["variants"]] for key in ("name", "accounts"))
+        print_table(_("Two accounts"), *money_words.accounts_table(names, columns, result["currency"], _), most=None)
     if steps := findings.step_rows(result):
         rows = (
             [name, cheaper, fixed(step["extra_cost"], 0), *findings.amounts(step["gain"], "", _, sign=True)]
             for name, cheaper, step in steps
         )
-        columns = [_("Variant"), _("Next cheaper"), _("Extra cost"), _("Gain"), _("95% interval")]
-        print_table(_("Each step up in cost, at present value"), columns, rows, left=(0, 1))
+        headings = [_("Variant"), _("Next cheaper"), _("Extra cost"), _("Gain"), _("95% interval")]
+        print_table(_("Each step up in cost, at present value"), headings, rows, left=(0, 1))
 
 
 def _print_variant(result: Result, place: int) -> None:

@@ -1,7 +1,8 @@
 """The indices, by formula and from a run."""
 
 from collections.abc import Callable, Mapping, Sequence
-from operator import attrgetter
+from operator import attrgetter, itemgetter
+from typing import Any
 
 from dashboard.language import _
 from gridclock._tables import (
@@ -22,7 +23,7 @@ from sim.results import ties
 from sim.results.indices import INDICES, N_
 from sim.results.number_marks import formatted
 from sim.results.numbers import figure
-from sim.results.words import sentences, verdict_words
+from sim.results.words import money_words, sentences, verdict_words
 from sim.results.words.forecast_words import return_period_table
 
 _SHORT = {
@@ -101,8 +102,17 @@ def print_analysis(result: Result) -> None:
         _print_call_outs(name, generator)
     if "protection" in result:
         _print_protection(result["protection"])
+    _print_compensation(result, float)
     print_doubt(result)
     print_notes(result, _("This assumes:"))
+
+
+def _print_compensation(result: Result, mean_of: Callable[[Any], float]) -> None:
+    if texts := money_words.regulation_sentences(result, _):
+        paid = _worst_first(result["loads"], lambda values: mean_of(values["compensation"]))
+        rows = ((name, figure(mean_of(values["compensation"]), "compensation")) for name, values in paid.items())
+        print_table(_("Who is paid"), (_("Load"), name_and_unit("compensation", result)), rows)
+        say(*texts)
 
 
 def _print_events(load: str, events: list[Result], *, momentary: bool) -> None:
@@ -173,6 +183,7 @@ def print_run(result: Result) -> None:
     if sheds:
         print_simulated(result)
     _print_limits(result)
+    _print_compensation(result, itemgetter("mean"))
     if result.get("return_periods"):
         print_table(_("Wind storms, with 95% intervals"), *return_period_table(result, _), left=(0, 1))
     print_doubt(result)

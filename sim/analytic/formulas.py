@@ -75,7 +75,12 @@ def by_formula(system: System) -> Analysis:
 
 def analyse(system: System, found: FailureEvents) -> Analysis:
     classical = _classical(system, found)
-    return assess(system, found).joined(classical) if system.sheds_load else classical
+    analysis = assess(system, found).joined(classical) if system.sheds_load else classical
+    if system.compensation:
+        from sim.analytic.compensation import add_compensation
+
+        add_compensation(system, system.compensation, found.events, analysis)
+    return analysis
 
 
 def assess(system: System, found: FailureEvents) -> "Assessment":
@@ -133,6 +138,14 @@ def _assumptions(system: System) -> list[str]:
             N_("Repairs are much shorter than the time between storms, which is not so here."),
         ),
         (scenario.mobile_generators, N_("A mobile generator is always free, has fuel, and drives in normal weather.")),
+        (
+            scenario.regulation,
+            N_("For compensation, interruptions come independently, and a repair time varies by a gamma law."),
+        ),
+        (
+            scenario.regulation and scenario.regulation.exclusions,
+            N_("No day is critical, and nothing is an emergency."),
+        ),
         (system.demand.varies, N_("An interruption loses the load's yearly mean.")),
         (system.meshed and system.network.limited, N_("After two overlapping outages, back-feed has no limit.")),
     )

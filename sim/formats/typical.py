@@ -9,6 +9,8 @@ from typing import Any
 SWITCHING_HOURS = 1.0
 POWER_FACTOR = 0.92
 LOWEST_PU, LOWEST_EMERGENCY_PU = 0.93, 0.9
+WIRES_TARIFF_PER_KWH = {"low": 0.25, "medium": 0.10}
+"""In R$, and our own assumption."""
 _OVERHEAD = {"failures_per_km_year": 0.065, "repair_hours": 5}
 _TYPES: dict[str, dict[str, Any]] = {
     "overhead": {**_OVERHEAD, "fragility": "bare"},
@@ -23,14 +25,15 @@ _TYPES: dict[str, dict[str, Any]] = {
     "supply": {"failures_per_year": 0.046, "repair_hours": 8},
     "remote-control": {"switching_hours": 0.1},
     "automatic-transfer": {"switching_hours": 0.02},
-    "low-voltage-customers": {"power_factor": POWER_FACTOR},
-    "medium-voltage-customer": {"power_factor": POWER_FACTOR},
+    "low-voltage-customers": {"power_factor": POWER_FACTOR, "voltage_class": "low"},
+    "medium-voltage-customer": {"power_factor": POWER_FACTOR, "voltage_class": "medium"},
 }
 
 
 def type_row(name: str) -> dict[str, Any]:
     """Urban and rural types start alike. They are apart so that records can tell them apart."""
-    return {"id": name, **_TYPES[name.removesuffix("-urban").removesuffix("-rural")]}
+    row = {"id": name, **_TYPES[name.removesuffix("-urban").removesuffix("-rural")]}
+    return row | ({"rural": True} if "voltage_class" in row and name.endswith("-rural") else {})
 
 
 def in_area(name: str, area: str) -> str:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from sim.model.schema.adequacy_fields import Adequacy, Battery, Transfer
 from sim.model.schema.anarede_fields import AnaredeText
 from sim.model.schema.electrical_fields import Contingency, Injection, PowerFlow, Shunt
+from sim.model.schema.money_fields import Measure, Regulation
 from sim.model.schema.record_fields import DoubtfulPlace, RecordedLoad, RecordedYear
 from sim.model.schema.rows import Failing
 from sim.model.schema.sag_fields import Equipment, Relay, Sags
@@ -53,6 +54,7 @@ class Scenario:
     weather: Weather | None = None
     wind: Wind = field(default_factory=Wind)
     costs: Costs = field(default_factory=Costs)
+    regulation: Regulation | None = None
     road_map: RoadMap = field(default_factory=RoadMap)
     ageing: Ageing | None = None
     risk: Risk = field(default_factory=Risk)
@@ -76,6 +78,7 @@ class Scenario:
     common_modes: tuple[CommonMode, ...] = ()
     shedding: tuple[Shedding, ...] = ()
     limits: tuple[Limit, ...] = ()
+    measures: tuple[Measure, ...] = ()
     generators: tuple[Generator, ...] = ()
     shunts: tuple[Shunt, ...] = ()
     injections: tuple[Injection, ...] = ()

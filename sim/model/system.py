@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from sim.model.arrays import Ints
+from sim.model.compensation import CompensationRule
 from sim.model.demand import Demand
 from sim.model.dispatch import DispatchRule
 from sim.model.plants import Plant, PlantOutage, list_plant_outages, list_plants
@@ -130,6 +131,11 @@ class System:
     def demand(self) -> Demand:
         return Demand(self.scenario)
 
+    @cached_property
+    def compensation(self) -> CompensationRule | None:
+        rules = self.scenario.regulation
+        return CompensationRule(self.scenario, rules, self.demand) if rules else None
+
     @property
     def year_hours(self) -> int:
         return self.demand.year_hours
@@ -232,6 +238,7 @@ class System:
         return np.flatnonzero(
             [
                 limit.load in (None, load.id)
+                and limit.group in (None, load.group)
                 and limit.sector in (None, load.sector)
                 and limit.feeder in (None, self.feeders[feeder])
                 for load, feeder in zip(self.scenario.loads, self.feeder_of_load, strict=True)

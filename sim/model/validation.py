@@ -11,6 +11,7 @@ from sim.model.allocation import collector_paused
 from sim.model.checks.adequacy_checks import check_adequacy
 from sim.model.checks.consistency import check_consistency
 from sim.model.checks.electrical_checks import check_electrical
+from sim.model.checks.money_checks import check_money
 from sim.model.checks.parsing import parse
 from sim.model.checks.record_checks import check_records, with_record_ids
 from sim.model.checks.references import check_references
@@ -83,9 +84,10 @@ def _check_derived(system: System, findings: Findings) -> None:
             message = Message("feeder '{0}' is not one of {1}.", limit.feeder, some_of(system.feeders))
             findings.error(message + findings.suggest(limit.feeder, system.feeders), "limits", limit.id, "feeder")
         elif not demand.customers[system.loads_under(limit)].any():
-            findings.error("no customer has this feeder, sector and load.", "limits", limit.id)
+            findings.error("no customer has this feeder, group, sector and load.", "limits", limit.id)
     check_vehicles(system, findings)
     check_records(system, findings)
+    check_money(system, findings)
     for shape, curve in zip(demand.shapes[1:], scenario.curves, strict=True):
         if not shape.any():
             findings.error("its factors multiply to zero at every hour.", "curves", curve.id)

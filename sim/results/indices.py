@@ -56,6 +56,11 @@ INDICES = {
     "total_cost": Index(
         N_("Total cost"), MONEY, N_("Interruption cost plus the yearly cost of switches and generators.")
     ),
+    "compensation": Index(N_("Compensation"), MONEY, N_("What the regulator's rule makes the utility pay customers.")),
+    "unbilled_cost": Index(N_("Energy not billed"), MONEY, N_("The charge for the wires on the energy not supplied.")),
+    "utility_cost": Index(N_("Cost to the utility"), MONEY, N_("Compensation plus the energy not billed.")),
+    "regulated_saifi": Index(N_("Regulator's FEC"), _PER_YEAR, N_("SAIFI without what the regulator excludes.")),
+    "regulated_saidi": Index(N_("Regulator's DEC"), _HOURS_A_YEAR, N_("SAIDI without what the regulator excludes.")),
     "cemi_n": Index(
         N_("CEMI"),
         "%",
@@ -156,6 +161,12 @@ GROUP_SUMS = {
     "interruption_cost": "interruption_cost",
 }
 """The indices of a feeder or system that are sums, each with the load index that it sums."""
+REGULATED_SUMS = {
+    "compensation": "compensation",
+    "regulated_saifi": "regulated_frequency",
+    "regulated_saidi": "regulated_hours",
+}
+"""Likewise, where a scenario has a regulation."""
 RATIOS = {
     "caidi": ("saidi", "saifi"),
     "lold_hours": ("lole_hours", "lolf"),
@@ -164,7 +175,7 @@ RATIOS = {
     "crew_wait_hours": ("crew_waited_hours", "crew_jobs"),
 }
 """Each is a ratio of two means, never a mean of yearly ratios."""
-PER_CUSTOMER = ("saifi", "saidi", "maifi")
+PER_CUSTOMER = ("saifi", "saidi", "maifi", "regulated_saifi", "regulated_saidi")
 HEADLINE = ("saifi", "saidi", "eens_mwh", "interruption_cost")
 """The indices whose precision stops a run."""
 ADEQUACY = (

@@ -3,6 +3,7 @@
 from typing import Literal, NotRequired, TypedDict
 
 from sim.results.counting.storms import ReturnLevel
+from sim.results.regulation import RegulationNote
 from sim.results.statistics.estimates import Estimates
 from sim.results.statistics.verdicts import Estimate, Settling
 
@@ -57,6 +58,7 @@ class Summary(TypedDict):
     """The indices that are zero only because the scenario has no data for them."""
     assumptions: list[str]
     warnings: list[str]
+    regulation: NotRequired[RegulationNote]
     data_ranges: NotRequired[dict[str, DataRange]]
     """This and the next are given where failure data are uncertain."""
     worth_measuring: NotRequired[list[Sensitivity]]

@@ -13,6 +13,7 @@ from sim.model.scenario import natural_order
 from sim.model.system import System
 from sim.results.analysis import Analysis, Table
 from sim.results.indices import in_order, without_data
+from sim.results.regulation import regulation_note
 from sim.studies.weak_points import weak_points_by_load
 
 
@@ -40,6 +41,10 @@ def analyze(system: System, method: str, order: int | None, *, events: bool, pro
     if is_uncertain(system):
         doubt = Uncertainty(system, (failure_events(system) if method == "markov" else found).events)
         more |= {"data_ranges": doubt.ranges(analysis.system), "worth_measuring": doubt.worth_measuring()}
+    if system.compensation and "compensation" in analysis.system:
+        more["regulation"] = regulation_note(system, system.compensation)
+    elif system.compensation:
+        analysis.warnings.append("The Markov chain gives no compensation. The formulas and the simulation do.")
     if protection:
         more["protection"] = protection_table(system)
     return {

@@ -3,6 +3,7 @@
 from typing import Any, Literal, NotRequired, TypedDict
 
 from sim.results.comparing.comparison import Comparison
+from sim.results.regulation import RegulationNote
 from sim.results.statistics.estimates import Estimates
 from sim.results.statistics.verdicts import Estimate
 from sim.results.summary import DataRange, Explanation, Sensitivity, Stop, Summary
@@ -42,6 +43,7 @@ class AnalyzeResult(_Remarks):
     without_data: list[str]
     components: NotRequired[dict[str, Indices]]
     events: NotRequired[dict[str, list[WeakPoint]]]
+    regulation: NotRequired[RegulationNote]
     protection: NotRequired[list[Row]]
     data_ranges: NotRequired[dict[str, DataRange]]
     """This and the next are given where failure data are uncertain."""

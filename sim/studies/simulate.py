@@ -27,6 +27,7 @@ from sim.results.counting.shortfalls import by_month_and_hour
 from sim.results.counting.storms import RETURN_PERIODS, STORM_INDICES, return_level
 from sim.results.counting.tally import Tally
 from sim.results.indices import headline, without_data
+from sim.results.regulation import regulation_note
 from sim.results.statistics.estimates import Estimator
 from sim.results.summary import PERCENTILES, Stop, Summary
 from sim.studies.running.plan import MOST_YEARS, Plan, check_wear_outs, make_plan
@@ -43,6 +44,9 @@ DISTRIBUTED = (
     "maifi",
     "eens_mwh",
     "interruption_cost",
+    "compensation",
+    "regulated_saifi",
+    "regulated_saidi",
     "longest_hours",
     "cemi_n",
     "celid",
@@ -209,6 +213,8 @@ class Simulation:
                 for period, found in levels.items()
                 if all(found.values())
             }
+        if self.system.compensation:
+            summary["regulation"] = regulation_note(self.system, self.system.compensation)
         if self.doubt:
             summary["data_ranges"] = self.doubt.ranges({key: found["mean"] for key, found in summary["system"].items()})
             summary["worth_measuring"] = self.doubt.worth_measuring()

@@ -68,6 +68,8 @@ def read_bdgd(path: Path, findings: Findings, options: ImportOptions = NO_OPTION
         "name": f"{name} ({', '.join(options.part)})" if options.part else name,
         "description": "\n".join([Message("Imported from the BDGD {0}, with this summary:", path.name), *notes]),
         "defaults": {"switching_hours": typical.SWITCHING_HOURS, "sustained_minutes": _FEC_MINUTES},
+        "costs": {"currency": "R$"},
+        "regulation": {"rules": "prodist", "exclusions": False},
         "power_flow": {"v_min_pu": typical.LOWEST_PU, "emergency_v_min_pu": typical.LOWEST_EMERGENCY_PU},
         "adequacy": {"enabled": False},  # Else a rated line in a closed loop would make it a bulk network.
         **{table: members for table, members in tables.items() if members},
@@ -90,6 +92,13 @@ def _state_assumptions(built: UtilityTables, summary: ImportSummary) -> None:
     warn(
         "Assumed: a back-feed must keep within the lines' ratings and above 0.9 pu, in a balanced power flow with a "
         "power factor of 0.92. Capacitors are always on, and regulators stay at their taps for the peak."
+    )
+    warn(
+        Message(
+            "Assumed: each customer's monthly charge for the wires is its energy at R$ {0:.2f} a kWh at low voltage,"
+            " and R$ {1:.2f} at medium. Compensation excludes nothing, since the records leave the exclusions out.",
+            *typical.WIRES_TARIFF_PER_KWH.values(),
+        )
     )
     if built.curves:
         warn(

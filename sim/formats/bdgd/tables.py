@@ -115,6 +115,7 @@ class UtilityTables:
                 self.branches.append(row | {"type": kind, "length_km": round(site.low_voltage_km, 6)})
                 self.nodes[node] = {"id": node, **place}
         classes = site.classes.most_common()
+        tariff = typical.WIRES_TARIFF_PER_KWH["low" if site.transformer else "medium"]
         load: Row = {
             "id": site.id,
             "node": node,
@@ -123,6 +124,7 @@ class UtilityTables:
             ),
             "customers": site.customers,
             "average_kw": round(site.kwh / 8760, 5),
+            "monthly_charge": round(tariff * site.kwh / 12 / site.customers, 2),
             "feeder": site.feeder,
             "sector": classes[0][0],
             "classes": [name for name, _ in classes],

@@ -11,21 +11,23 @@ from sim.model.system import System
 
 
 def with_record_ids(document: Mapping[str, Any]) -> Mapping[str, Any]:
-    """A load's record needs no id, and a feeder's may have its year for one. Each gets an id that is unique."""
+    """A load's record and a measure need no id, and a feeder's record may have its year for one."""
 
     def named(table: str, row: Any) -> Any:
         if not isinstance(row, dict):
             return row
         name, feeder = str(row.get("id") or "").strip(), str(row.get("feeder") or "").strip()
         row = copy(row)
-        if table == "recorded_years" and feeder and name.isdigit() and not row.get("year"):
+        if table == "measures":
+            row["id"] = row["id"] if name else row.get("kind")
+        elif table == "recorded_years" and feeder and name.isdigit() and not row.get("year"):
             row.update(id=f"{name} {feeder}", year=name)
         elif not name and row.get("year"):
             parts = (row.get("load", ""), row["year"]) if table == "recorded_loads" else (row["year"], feeder)
             row["id"] = " ".join(map(str, parts)).strip()
         return row
 
-    tables = [table for table in ("recorded_years", "recorded_loads") if isinstance(document.get(table), list)]
+    tables = [name for name in ("recorded_years", "recorded_loads", "measures") if isinstance(document.get(name), list)]
     if not tables or not isinstance(document, dict):
         return document
     completed = copy(document)

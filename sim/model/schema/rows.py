@@ -38,6 +38,7 @@ class Failing(Row):
     )
     fragility: Name | None = about("A row of `fragility`, or a starting curve. Its faults add to the other failures.")
     wind_exposure: Annotated[float, Field(ge=0, le=1e4)] = about("Multiplies its faults from wind, as trees do.", 1.0)
+    external: bool = about("It lies outside the distribution system, so the regulator excludes its failures.", False)
     passive_fraction: Share = about("Share of its permanent failures that trip no protection.", 0.0)
     temporary_per_year: Rate = about("Temporary faults, which need no repair.", 0.0)
     maintenance_per_year: Rate = about("Planned outages.", 0.0)

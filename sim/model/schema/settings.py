@@ -20,6 +20,7 @@ from sim.model.schema.fields import (
     about,
     required,
 )
+from sim.model.schema.money_fields import Regulation
 from sim.model.schema.sag_fields import Sags
 from sim.model.schema.wind_fields import Wind
 
@@ -91,6 +92,7 @@ SETTINGS: dict[str, type[Record]] = {
     "weather": Weather,
     "wind": Wind,
     "costs": Costs,
+    "regulation": Regulation,
     "road_map": RoadMap,
     "ageing": Ageing,
     "risk": Risk,

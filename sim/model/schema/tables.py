@@ -33,6 +33,7 @@ from sim.model.schema.fields import (
     about,
     required,
 )
+from sim.model.schema.money_fields import Measure, RegulatedLoad
 from sim.model.schema.record_fields import DoubtfulPlace, RecordedLoad, RecordedYear
 from sim.model.schema.rows import Failing, Row, Switchable
 from sim.model.schema.sag_fields import Equipment, Relay, SagBranch, SagGenerator, SagNode, SagSource
@@ -112,7 +113,7 @@ class CommonMode(Failing):
     components: Names = required("The branches, nodes, devices or sources that one event takes out together.")
 
 
-class Load(AdequacyLoad, ElectricalLoad, Switchable, Row):
+class Load(RegulatedLoad, AdequacyLoad, ElectricalLoad, Switchable, Row):
     type: Name | None = about("A row of `types`, which fills the fields left blank.")
     node: Name = required("Where it is connected.")
     customers: Annotated[int, Field(ge=0, le=10**9)] = about("Its weight in SAIFI and SAIDI.", 1)
@@ -122,7 +123,7 @@ class Load(AdequacyLoad, ElectricalLoad, Switchable, Row):
     damage_per_kwh: Amount | None = about("If blank, the sector's damage, then the one under `defaults`.")
     curve: Name | None = about("A row of `curves`. If blank, the sector's, or a flat load.")
     feeder: Name | None = about("If blank, the branch of the nearest breaker toward the source.")
-    group: Name | None = about("A label: the regulator's group of customers (conjunto).")
+    group: Name | None = about("The regulator's group of customers (conjunto), which has its own critical days.")
     classes: Names = about("Labels: the classes of its customers, such as residential.", ())
     customers_by_class: Amounts = about("How many of its customers are in each of those classes.", ())
     critical: bool = about("Under the dispatch rule critical_first, crews go first to a fault that cuts it off.", False)
@@ -207,16 +208,23 @@ class Shedding(Row):
 
 
 class Limit(Row):
-    index: Annotated[Literal["saifi", "saidi", "frequency", "duration_hours", "longest_hours"], Word] = required(
-        "The first two limit a group of customers, the others each customer."
-    )
+    index: Annotated[
+        Literal["saifi", "saidi", "regulated_saifi", "regulated_saidi", "frequency", "duration_hours", "longest_hours"],
+        Word,
+    ] = required("The first four limit a group of customers, the others each customer.")
     limit: Amount = required("A value above it passes the limit.")
     period: Annotated[Literal["year", "quarter", "month"], Word] = about("Over which the index is taken.", "year")
     feeder: Name | None = about("Only this feeder's loads.")
+    group: Name | None = about("Only this group's loads.")
     sector: Name | None = about("Only this sector's loads.")
     load: Name | None = about("Only this load.")
     penalty: Amount = about("Paid each time it is passed: once for a group, else to each customer.", 0.0)
     payment_per_excess: Amount = about("Paid to each customer, per hour or interruption above the limit.", 0.0)
+
+    @property
+    def scope(self) -> list[str]:
+        """Empty where it covers every load."""
+        return [name for name in (self.feeder, self.group, self.sector, self.load) if name]
 
 
 TABLES: dict[str, type[Row]] = {
@@ -237,6 +245,7 @@ TABLES: dict[str, type[Row]] = {
     "common_modes": CommonMode,
     "shedding": Shedding,
     "limits": Limit,
+    "measures": Measure,
     "generators": Generator,
     "shunts": Shunt,
     "injections": Injection,

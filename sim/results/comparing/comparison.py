@@ -2,6 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
+from sim.results.comparing.accounts import Accounts
 from sim.results.comparing.changes import DataChange
 from sim.results.statistics.estimates import Estimates
 from sim.results.summary import Change, DataRange, Stop
@@ -83,6 +84,8 @@ class Variant(TypedDict):
     name: str
     system: Estimates
     limits: dict[str, Estimates]
+    accounts: NotRequired[Accounts]
+    """Where the scenario has a regulation."""
 
 
 class Ranking(TypedDict):

@@ -12,6 +12,7 @@ from sim.model.arrays import Floats
 from sim.model.problems import some_of
 from sim.model.system import System
 from sim.results.analysis import Analysis, quotient
+from sim.results.comparing.accounts import accounts
 from sim.results.comparing.changes import DataChange, data_changes, prices_only
 from sim.results.comparing.comparison import Comparison, Contrast, Ranking, Shift, Shifts, Variant, ends, linear, shift
 from sim.results.comparing.economics import Terms, appraise, discounting
@@ -197,7 +198,7 @@ def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | W
         seed=first.summary["seed"],
         stopped_by=first.summary["stopped_by"],
         currency=next((scenario.costs.currency for scenario in scenarios if scenario.costs.currency), ""),
-        variants=[Variant(name=o.name, system=o.summary["system"], limits=o.summary["limits"]) for o in outcomes],
+        variants=list(map(_variant, outcomes)),
         differences=[{key: ends(change) for key, change in whole.items()} for whole in found],
         details=details,
         ranking=_ranking(outcomes, details, found, pair),
@@ -205,6 +206,14 @@ def comparison(outcomes: Sequence[Outcome], pair: Callable[[int, int], Pairs | W
         without_data=in_order(hidden),
         warnings=list(dict.fromkeys(warnings)),
     )
+
+
+def _variant(outcome: Outcome) -> Variant:
+    variant = Variant(name=outcome.name, system=outcome.summary["system"], limits=outcome.summary["limits"])
+    if outcome.system.compensation:
+        means = {key: estimate["mean"] for key, estimate in variant["system"].items()}
+        variant["accounts"] = accounts(outcome.system.scenario, means)
+    return variant
 
 
 def _shifts(

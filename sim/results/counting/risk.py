@@ -9,7 +9,8 @@ from sim.model.system import System
 from sim.results.counting.ledger import Interruptions
 
 _MONTHS = {"year": 12, "quarter": 3, "month": 1}
-GROUP_LIMITS = ("saifi", "saidi")
+_REGULATED = ("regulated_saifi", "regulated_saidi")
+GROUP_LIMITS = ("saifi", "saidi", *_REGULATED)
 
 
 def major_event_threshold(logs: Floats) -> float | None:
@@ -58,17 +59,18 @@ class LimitCounter:
             covered[loads] = system.demand.customers[loads]
             self._customers.append(covered)
 
-    def count(self, sustained: Interruptions, years: int) -> dict[str, Floats]:
+    def count(self, sustained: Interruptions, regulated: Interruptions, years: int) -> dict[str, Floats]:
         """By limit and year: whether it was passed, for which share of its customers, and what was paid."""
         rows = [
-            self._count(limit, customers, sustained.where(customers[sustained.load] > 0), years)
+            self._count(limit, customers, found.where(customers[found.load] > 0), years)
             for limit, customers in zip(self._system.scenario.limits, self._customers, strict=True)
+            for found in [regulated if limit.index in _REGULATED else sustained]
         ]
         return dict(zip(("probability", "customers_share", "payment"), np.array(rows).swapaxes(0, 1), strict=True))
 
     def _count(self, limit: Limit, customers: Floats, found: Interruptions, years: int) -> list[Floats]:
         period, per_year = self._periods(limit, found.start)
-        amounts = np.ones(len(period)) if limit.index in ("saifi", "frequency") else found.hours
+        amounts = np.ones(len(period)) if limit.index in ("saifi", "regulated_saifi", "frequency") else found.hours
         if limit.index in GROUP_LIMITS:
             values = np.bincount(period, amounts * customers[found.load], years * per_year) / customers.sum()
             excess = np.maximum(values - limit.limit, 0).round(9).reshape(years, per_year)

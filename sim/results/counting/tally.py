@@ -8,12 +8,13 @@ import numpy as np
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.system import System
 from sim.results.counting.block_years import BlockYears
+from sim.results.counting.compensation import Regulated, regulated
 from sim.results.counting.ledger import Interruptions, Ledger
 from sim.results.counting.occupancy import crew_series, fleet_series, substation_series
 from sim.results.counting.power_sums import Totals, YearlyCells
 from sim.results.counting.risk import LimitCounter, major_events
 from sim.results.counting.shortfalls import Counter, YearCells
-from sim.results.indices import GROUP_SUMS, INDICES, RATIOS, group_weights
+from sim.results.indices import GROUP_SUMS, INDICES, RATIOS, REGULATED_SUMS, group_weights
 
 BY_CAUSE = ("saifi", "saidi", "eens_mwh")
 Watch = Callable[[str, Ints, Ints, dict[str, Floats]], None]
@@ -31,14 +32,17 @@ class Tally:
     def __init__(self, system: System, batch_years: int, watch: Watch | None = None) -> None:
         self._system, self._batch_years, self._watch = system, batch_years, watch
         everyone = np.zeros_like(system.feeder_of_load)
-        self._weights = {key: group_weights(system, everyone, key) for key in GROUP_SUMS}
-        self._feeder_weights = {key: group_weights(system, system.feeder_of_load, key) for key in GROUP_SUMS}
+        self._sums = GROUP_SUMS | (REGULATED_SUMS if system.compensation else {})
+        self._weights = {key: group_weights(system, everyone, key) for key in self._sums}
+        self._feeder_weights = {key: group_weights(system, system.feeder_of_load, key) for key in self._sums}
         self._limits = LimitCounter(system)
 
     def count(self, ledger: Ledger) -> Counted:
         system, years = self._system, ledger.years
         found = ledger.interruptions
         inside = (found.start >= 0) & (found.start < years * system.year_hours)
+        rule = system.compensation
+        by_rule = regulated(system, rule, found.where(inside), years) if rule else None
         found, blinks = _with_blinks_gathered(found, inside, years, system.year_hours)
         year = (found.start // system.year_hours).astype(np.int64)
         each = self._amounts(found, blinks)
@@ -50,17 +54,23 @@ class Tally:
         shed = ledger.shortfalls and Counter(system, ledger.shortfalls, years)
         if shed:
             load, cell_year, by_load = _overlaid((load, cell_year, by_load), shed.loads(), years)
-        totals = self._level("loads", load, cell_year, len(system.scenario.loads), years, by_load)
+        if by_rule:
+            by_load |= _regulated_cells(by_rule, load * years + cell_year, years, system.year_hours)
+        shown = {key: values for key, values in by_load.items() if not key.startswith("regulated")}
+        totals = self._level("loads", load, cell_year, len(system.scenario.loads), years, shown)
 
         feeder, feeder_year, cell = _cells(system.feeder_of_load[load], cell_year, years)
-        by_feeder = {key: _sum(cell, by_load[of] * self._feeder_weights[key][load]) for key, of in GROUP_SUMS.items()}
+        by_feeder = {key: _sum(cell, by_load[of] * self._feeder_weights[key][load]) for key, of in self._sums.items()}
         totals |= self._level("feeders", feeder, feeder_year, len(system.feeders), years, by_feeder)
 
         cause, cause_year, cell = _cells(found.cause, year, years)
         by_cause = {key: _sum(cell, each[GROUP_SUMS[key]] * self._weights[key][found.load]) for key in BY_CAUSE}
         totals |= self._level("components", cause, cause_year, len(system.components), years, by_cause)
 
-        yearly = {key: _sum(cell_year, by_load[of] * self._weights[key][load], years) for key, of in GROUP_SUMS.items()}
+        yearly = {key: _sum(cell_year, by_load[of] * self._weights[key][load], years) for key, of in self._sums.items()}
+        if rule:
+            yearly["unbilled_cost"] = _sum(cell_year, by_load["eens_mwh"] * rule.billed_per_mwh[load], years)
+            yearly["utility_cost"] = yearly["compensation"] + yearly["unbilled_cost"]
         block = BlockYears(system, ledger, by_load, cell_year, self._weights["saifi"][load])
         defined = ((key, index.each_year(block)) for key, index in INDICES.items() if index.each_year)
         yearly |= {key: values for key, values in defined if values is not None}
@@ -71,7 +81,7 @@ class Tally:
         ordinary, totals["daily_saidi_logs"] = major_events(sustained, self._weights["saifi"], years, system.year_hours)
         yearly |= ordinary | crew_series(system, ledger) | fleet_series(block) | substation_series(system, ledger)
         if limits := system.scenario.limits:
-            by_limit = self._limits.count(sustained, years)
+            by_limit = self._limits.count(sustained, by_rule.counted if by_rule else sustained, years)
             limit, limit_year = np.divmod(np.arange(len(limits) * years), years)
             totals |= self._level(
                 "limits", limit, limit_year, len(limits), years, {k: v.ravel() for k, v in by_limit.items()}
@@ -126,6 +136,17 @@ def _with_blinks_gathered(
     order = np.argsort(np.concatenate((keys, load * years + year)), kind="stable")
     counts = np.concatenate((np.zeros(len(sustained)), np.bincount(cell))).astype(np.float64)
     return found.where(np.concatenate((sustained, standing))[order]), counts[order]
+
+
+def _regulated_cells(found: Regulated, cells: Ints, years: int, year_hours: int) -> dict[str, Floats]:
+    """`cells` are in order, each a load times the years plus a year."""
+    counted = found.counted
+    cell = np.searchsorted(cells, counted.load * years + counted.start.astype(np.int64) // year_hours)
+    return {
+        "compensation": _sum(np.searchsorted(cells, found.load * years + found.year), found.payment, len(cells)),
+        "regulated_frequency": _sum(cell, np.ones(len(cell)), len(cells)),
+        "regulated_hours": _sum(cell, counted.hours, len(cells)),
+    }
 
 
 def _cells(entity: Ints, year: Ints, years: int) -> tuple[Ints, Ints, Ints]:

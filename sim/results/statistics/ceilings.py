@@ -6,7 +6,7 @@ from sim.model.arrays import Floats
 from sim.model.system import System
 from sim.results.indices import INDICES
 
-_HOURS = ("saidi", "saidi_without_major_events", "duration_hours", "lole_hours", "binding_hours")
+_HOURS = ("saidi", "regulated_saidi", "saidi_without_major_events", "duration_hours", "lole_hours", "binding_hours")
 _ENERGIES = ("eens_mwh", "total_loss_mwh", "partial_loss_mwh")
 
 

@@ -241,6 +241,9 @@ class Estimator:
             "partial_loss_mwh": short_hours * demand.average_kw / 1000,
             "eens_mwh": short_hours * demand.average_kw / 1000,
             "interruption_cost": demand.cost(loads, short_hours, short_hours * demand.average_kw),
+            "compensation": once * rule.per_hour * np.minimum(np.maximum(hours, rule.dmic_limit), rule.dic_limit)
+            if (rule := self.system.compensation)
+            else 0 * once,
         }
 
     def _size(self, level: str, key: str) -> float | Floats:
@@ -253,9 +256,10 @@ class Estimator:
             return float(self._load_sizes[key][0])
         if key in ("total_loss_mwh", "partial_loss_mwh"):
             return float(self._load_sizes[key].sum())
-        if (base := key.removesuffix("_without_major_events")) in GROUP_SUMS:
+        sums = GROUP_SUMS | dict.fromkeys(("compensation", "utility_cost"), "compensation")
+        if (base := key.removesuffix("_without_major_events").removeprefix("regulated_")) in sums:
             group = system.feeder_of_load if level == "feeders" else np.zeros_like(system.feeder_of_load)
-            return np.bincount(group, self._load_sizes[GROUP_SUMS[base]] * group_weights(system, group, base)) * 1.0
+            return np.bincount(group, self._load_sizes[sums[base]] * group_weights(system, group, base)) * 1.0
         if key == "payment":
             return np.array(
                 [

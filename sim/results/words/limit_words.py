@@ -10,10 +10,10 @@ _PERIODS = {"year": N_("in a year"), "quarter": N_("in a quarter"), "month": N_(
 
 def limit_rule(limit: Limit, _: Translate) -> str:
     """Such as `SAIDI above 12 h in a year (North)`."""
-    scope = ", ".join(filter(None, (limit.feeder, limit.sector, limit.load)))
+    scope = ", ".join(limit.scope)
     if limit.index == "frequency":
         words = _("Interruptions of one customer: more than {limit} {period}")
-    elif limit.index == "saifi":
+    elif limit.index in ("saifi", "regulated_saifi"):
         words = _("{index} above {limit} interruptions {period}")
     else:
         words = _("{index} above {limit} h {period}")
