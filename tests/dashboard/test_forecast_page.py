@@ -154,7 +154,7 @@ def test_an_uploaded_calm_with_a_known_fault_gives_its_times_of_restoration(page
         expect(page.locator("h1")).to_contain_text("4,0 de 5 consumidores desligados ao mesmo tempo")
         expect(page.locator(".ag-row", has_text="A1")).to_contain_text("15 out 20:00")
         with page.expect_download() as download:
-            press(page, "Baixá-lo")
+            press(page, "Baixar o boletim")
         assert "Faltas conhecidas (1): 17:30: " in download.value.path().read_text()
 
 

@@ -105,9 +105,9 @@ def replay(view: View, stored: StoredStudy, context: str) -> list[w.Part]:
     last = max([start + 1, *(episode.end for episode in played.episodes)])
     margin = max((last - first) / 12, 0.25)
     sentence = (
-        _("A typical outcome has {faults:,.0f} faults and {hours} customer-hours. Half of the samples are worse.")
+        _("A typical outcome has {faults:,.0f} faults and {hours} customer-hours. Half the samples are no worse.")
         if name == "typical"
-        else _("A bad outcome has {faults:,.0f} faults and {hours} customer-hours. One sample in ten is worse.")
+        else _("A bad outcome has {faults:,.0f} faults and {hours} customer-hours. Nine samples in ten are no worse.")
     )
     back = dcc.Link(_("Back to the forecast"), w.href("forecast", study=stored.number), className="button primary")
     year_hours = played.study.system.year_hours

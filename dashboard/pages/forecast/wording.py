@@ -57,6 +57,9 @@ def crews_played(scenario: Scenario, result: Result, *, chosen: bool) -> str:
     if called := 0 if chosen else len(scenario.crews) - len(scenario.own_crews):
         words = _("This is with {crews:,} crews on hand, and up to {called:,} more called in as the queue grows.")
         return words.format(crews=result["crews"], called=called)
+    if result["crews"] != result["own_crews"]:
+        words = _("This is with {crews:,} crews on hand, where the utility has {own:,} of its own.")
+        return words.format(crews=result["crews"], own=result["own_crews"])
     return _("This is with {crews:,} crews on hand.").format(crews=result["crews"])
 
 
