@@ -142,14 +142,19 @@ class Waits:
         if outage.kind == "maintenance":
             yield Wait(outage.start, outage.end, "maintenance", component)
             return
-        jobs = (job for job in self._history.repairs if job.component == component)
-        job = next((job for job in jobs if outage.start - SAME_INSTANT <= job.dispatched < outage.end), None)
-        if job:
+        # A crew that has switched may leave the repair to a later job.
+        jobs = [job for job in self._history.repairs if job.component == component]
+        jobs = [job for job in jobs if outage.start - SAME_INSTANT <= job.dispatched < outage.end]
+        for job in jobs:
             yield Wait(job.dispatched, job.arrived, "travel", component, job.crew)
         for start, end in self._storms:  # While repairs are stopped, a free crew would not help.
             if start < outage.end and end > outage.start:
                 yield Wait(max(start, outage.start), min(end, outage.end), "storm", component)
         # A job that is still in the queue is left to the next year's history.
-        if job or (self._scenario.crews and outage.table != "generators" and outage.end == math.inf):
-            yield Wait(outage.start, job.dispatched if job else math.inf, "crew", component)
-        yield Wait(outage.start, outage.end, "repair", component, job.crew if job else "")
+        if not jobs and self._scenario.crews and outage.table != "generators" and outage.end == math.inf:
+            yield Wait(outage.start, math.inf, "crew", component)
+        since = outage.start
+        for job in jobs:
+            yield Wait(since, job.dispatched, "crew", component)
+            yield Wait(job.arrived, since := job.finished, "repair", component, job.crew)
+        yield Wait(outage.start, outage.end, "repair", component, jobs[-1].crew if jobs else "")

@@ -7,7 +7,7 @@ import pytest
 from sim.engine.history.narration import Narrator
 from sim.results.timeline.episodes import episodes, hours_by_reason
 from sim.results.timeline.waits import Waits
-from tests.networks import bundled, two_feeders
+from tests.networks import bundled, changed, star, two_feeders
 from tests.playing import Scripted, engine_of
 from tests.sim.adequacy.test_islanded_loads import town
 from tests.sim.engine.test_generators import spurs
@@ -50,6 +50,18 @@ def test_a_load_waits_for_switching_or_for_a_crew_its_drive_and_the_repair():
 def test_only_a_storm_that_stops_repairs_is_waited_for(repairs, expected):
     year = Scripted(two_feeders(weather=WEATHER | {"repair_in_adverse": repairs}), ("f", 10, 2), storms=[(9, 5)])
     assert waits_of(year, "F") == expected
+
+
+def test_a_repair_that_a_crew_has_left_waits_for_a_crew_again():
+    """The crew reaches L1 at 11, leaves it for the 50 customers of L2, and is free again at 15."""
+    document = star(2, 1, 3, defaults={"switching_by": "crew", "switching_first": True})
+    document = changed(document, "loads", "N2", customers=50) | {"crews": [{"id": "C", "travel_hours": 1}]}
+    assert waits_of(Scripted(document, ("L1", 10, 2), ("L2", 10.5, 3)), "N1") == [
+        (10, 11, "travel", "L1"),
+        (11, 15, "crew", "L1"),
+        (15, 16, "travel", "L1"),
+        (16, 18, "repair", "L1"),
+    ]
 
 
 def test_a_later_fault_takes_over_the_wait():
