@@ -2952,19 +2952,19 @@ wind_months:
   - {id: 2024-12, gust_kmh: 15 14 13 13 13 13 14 15 16 17 18 19 20 21 21 21 20 20 19 17 16 15 13 12 11 10 10 9 9 10 10 11 12 12 13 14 14 15 15 15 14 14 13 12 11 10 9 8 8 7 7 6 6 7 7 7 8 8 9 9 10 10 10 10 9 9 8 8 7 7 6 5 5 5 5 6 6 7 8 9 11 13 14 16 18 19 21 22 23 23 23 23 22 21 20 19 18 17 16 15 15 15 15 16 16 17 18 18 18 18 18 17 16 15 13 12 10 9 7 6 5 5 5 6 6 7 8 9 10 11 13 14 16 17 18 19 20 20 20 19 19 18 17 16 15 14 14 14 14 14 15 16 18 19 21 22 23 24 25 25 25 24 23 22 20 19 17 16 15 13 13 12 12 12 12 13 13 14 14 14 14 14 14 13 12 11 10 9 8 7 5 5 4 4 5 5 6 7 9 10 12 14 16 18 21 23 24 26 27 28 28 28 27 26 25 24 23 21 20 19 19 19 20 20 22 23 24 24 25 25 25 24 23 21 20 18 16 14 12 11 9 9 9 9 9 10 11 12 13 15 16 17 19 20 21 21 21 21 21 20 19 18 17 16 15 14 13 13 13 13 14 15 16 17 18 19 20 20 20 20 20 19 18 17 15 14 13 12 10 10 10 10 10 11 12 13 14 16 17 19 20 21 22 22 22 22 22 21 20 19 17 16 15 14 13 13 13 13 14 14 15 16 17 18 18 19 19 18 18 17 16 15 13 12 11 10 9 9 9 9 10 11 12 14 15 18 20 22 24 26 27 29 29 30 29 29 28 26 25 24 23 21 20 19 19 19 20 21 23 24 26 27 28 28 28 28 27 26 24 22 20 18 16 15 13 12 12 12 12 12 13 14 16 17 18 19 20 21 22 22 22 21 20 19 18 17 15 14 13 12 12 12 12 13 13 14 16 17 19 20 21 22 22 23 22 22 21 20 19 18 16 15 14 13 13 12 13 13 14 15 17 18 19 21 22 23 23 24 23 34 46 58 66 69 66 58 46 34 23 14 13 13 14 15 16 17 19 20 21 21 22 22 21 21 20 19 17 16 15 13 12 12 12 13 14 15 17 19 21 24 27 30 33 35 37 39 40 40 39 38 37 35 33 32 30 28 26 25 25 25 26 27 29 30 31 33 33 33 33 32 31 29 27 24 22 19 17 15 13 12 12 11 11 12 12 13 14 15 16 17 18 18 18 18 18 17 16 15 14 13 12 11 10 9 9 9 9 9 9 10 11 11 12 13 13 14 14 14 13 13 12 11 11 10 9 8 7 7 8 8 9 10 11 13 14 16 18 21 23 25 26 27 28 29 28 28 27 26 25 23 22 21 20 20 20 21 23 25 27 29 32 34 36 38 41 47 49 47 41 35 33 31 28 26 25 22 21 20 20 20 21 22 23 24 25 26 26 26 25 25 23 22 20 18 16 14 12 11 9 9 9 9 9 10 10 11 13 14 15 17 18 19 20 20 20 20 20 19 18 17 16 15 14 13 13 13 13 14 14 16 17 19 20 22 23 24 25 25 25 25 24 23 21 20 19 17 16 15 15 15 15 16 17 18 20 22 24 26 27 29 29 30 30 29 29 27 26 24 22 21 19 18 17 17 17 17 18 19 20 22 23 24 25 26 26 26 25 24 23 22 20 18 16 15}
 recorded_years:
   - {id: 2022, saifi: 2.03, saidi: 2.78}
-  - {id: 2023, saifi: 5.66, saidi: 9.51}
-  - {id: 2024, saifi: 5.39, saidi: 11.8}
+  - {id: 2023, saifi: 5.66, saidi: 8.22}
+  - {id: 2024, saifi: 5.39, saidi: 10.41}
 recorded_loads:
-  - {load: C2a1, year: 2024, frequency: 6, duration_hours: 8.48}
-  - {load: C2a2, year: 2024, frequency: 5, duration_hours: 8.02}
-  - {load: C2a3, year: 2024, frequency: 8, duration_hours: 12.13}
-  - {load: C2a4, year: 2024, frequency: 6, duration_hours: 9.06}
+  - {load: C2a1, year: 2024, frequency: 6, duration_hours: 9.77}
+  - {load: C2a2, year: 2024, frequency: 5, duration_hours: 9.32}
+  - {load: C2a3, year: 2024, frequency: 8, duration_hours: 13.43}
+  - {load: C2a4, year: 2024, frequency: 6, duration_hours: 10.35}
   - {load: C2b1, year: 2024, frequency: 4, duration_hours: 4.38}
   - {load: C2b2, year: 2024, frequency: 3, duration_hours: 2.83}
-  - {load: C3a1, year: 2024, frequency: 6, duration_hours: 12.9}
-  - {load: C3a2, year: 2024, frequency: 7, duration_hours: 14.56}
-  - {load: C3a3, year: 2024, frequency: 8, duration_hours: 14.41}
-  - {load: C3a4, year: 2024, frequency: 7, duration_hours: 13.46}
+  - {load: C3a1, year: 2024, frequency: 6, duration_hours: 12.78}
+  - {load: C3a2, year: 2024, frequency: 7, duration_hours: 14.45}
+  - {load: C3a3, year: 2024, frequency: 8, duration_hours: 14.29}
+  - {load: C3a4, year: 2024, frequency: 7, duration_hours: 13.35}
   - {load: C3b1, year: 2024, frequency: 4, duration_hours: 3.22}
   - {load: C3b2, year: 2024, frequency: 3, duration_hours: 2.83}
   - {load: C4a1, year: 2024, frequency: 8, duration_hours: 5.46}
@@ -2978,10 +2978,10 @@ recorded_loads:
   - {load: C5b1, year: 2024, frequency: 4, duration_hours: 3.71}
   - {load: C5b2, year: 2024, frequency: 4, duration_hours: 4.22}
   - {load: C5b3, year: 2024, frequency: 3, duration_hours: 2.83}
-  - {load: C6a1, year: 2024, frequency: 6, duration_hours: 21.47}
-  - {load: C6a2, year: 2024, frequency: 8, duration_hours: 24.26}
-  - {load: C6a3, year: 2024, frequency: 6, duration_hours: 21.47}
-  - {load: C6a4, year: 2024, frequency: 9, duration_hours: 29.4}
+  - {load: C6a1, year: 2024, frequency: 6, duration_hours: 7.31}
+  - {load: C6a2, year: 2024, frequency: 8, duration_hours: 10.1}
+  - {load: C6a3, year: 2024, frequency: 6, duration_hours: 7.31}
+  - {load: C6a4, year: 2024, frequency: 9, duration_hours: 15.24}
   - {load: C6b1, year: 2024, frequency: 4, duration_hours: 5.69}
   - {load: C6b2, year: 2024, frequency: 3, duration_hours: 2.83}
   - {load: C6b3, year: 2024, frequency: 4, duration_hours: 4.88}
@@ -2989,9 +2989,9 @@ recorded_loads:
   - {load: C7a2, year: 2024, frequency: 5, duration_hours: 5.34}
   - {load: C7a3, year: 2024, frequency: 6, duration_hours: 6.59}
   - {load: C7a4, year: 2024, frequency: 5, duration_hours: 5.78}
-  - {load: C7b1, year: 2024, frequency: 6, duration_hours: 9.27}
-  - {load: C7b2, year: 2024, frequency: 8, duration_hours: 14.33}
-  - {load: C7b3, year: 2024, frequency: 8, duration_hours: 13.43}
+  - {load: C7b1, year: 2024, frequency: 6, duration_hours: 10.47}
+  - {load: C7b2, year: 2024, frequency: 8, duration_hours: 15.53}
+  - {load: C7b3, year: 2024, frequency: 8, duration_hours: 14.63}
   - {load: C8a1, year: 2024, frequency: 4, duration_hours: 5.6}
   - {load: C8a2, year: 2024, frequency: 6, duration_hours: 7.57}
   - {load: C8b1, year: 2024, frequency: 3, duration_hours: 5.07}
@@ -3020,20 +3020,20 @@ recorded_loads:
   - {load: C12a2, year: 2024, frequency: 6, duration_hours: 9.05}
   - {load: C12a3, year: 2024, frequency: 5, duration_hours: 4.92}
   - {load: C12a4, year: 2024, frequency: 7, duration_hours: 11.06}
-  - {load: C12b1, year: 2024, frequency: 7, duration_hours: 28.62}
+  - {load: C12b1, year: 2024, frequency: 7, duration_hours: 17.64}
   - {load: C12b2, year: 2024, frequency: 7, duration_hours: 7.69}
-  - {load: C12b3, year: 2024, frequency: 8, duration_hours: 28.26}
-  - {load: C12b4, year: 2024, frequency: 7, duration_hours: 28.07}
-  - {load: C13a1, year: 2024, frequency: 7, duration_hours: 25.07}
-  - {load: C13a2, year: 2024, frequency: 6, duration_hours: 24.2}
-  - {load: C13a3, year: 2024, frequency: 5, duration_hours: 22.39}
-  - {load: C13a4, year: 2024, frequency: 5, duration_hours: 22.39}
-  - {load: C13b1, year: 2024, frequency: 4, duration_hours: 18.58}
+  - {load: C12b3, year: 2024, frequency: 8, duration_hours: 17.28}
+  - {load: C12b4, year: 2024, frequency: 7, duration_hours: 17.09}
+  - {load: C13a1, year: 2024, frequency: 7, duration_hours: 15.64}
+  - {load: C13a2, year: 2024, frequency: 6, duration_hours: 14.77}
+  - {load: C13a3, year: 2024, frequency: 5, duration_hours: 12.96}
+  - {load: C13a4, year: 2024, frequency: 5, duration_hours: 12.96}
+  - {load: C13b1, year: 2024, frequency: 4, duration_hours: 16.96}
   - {load: C13b2, year: 2024, frequency: 4, duration_hours: 8.58}
-  - {load: C14a1, year: 2024, frequency: 4, duration_hours: 16.49}
-  - {load: C14a2, year: 2024, frequency: 4, duration_hours: 16.94}
-  - {load: C14b1, year: 2024, frequency: 5, duration_hours: 18.97}
-  - {load: C14b2, year: 2024, frequency: 6, duration_hours: 18.43}
+  - {load: C14a1, year: 2024, frequency: 4, duration_hours: 6.35}
+  - {load: C14a2, year: 2024, frequency: 4, duration_hours: 6.81}
+  - {load: C14b1, year: 2024, frequency: 5, duration_hours: 8.84}
+  - {load: C14b2, year: 2024, frequency: 6, duration_hours: 8.3}
   - {load: F2a1, year: 2024, frequency: 5, duration_hours: 10.86}
   - {load: F2a2, year: 2024, frequency: 3, duration_hours: 3.64}
   - {load: F2a3, year: 2024, frequency: 5, duration_hours: 8.89}
@@ -3051,17 +3051,17 @@ recorded_loads:
   - {load: F4a2, year: 2024, frequency: 5, duration_hours: 4.51}
   - {load: F4a3, year: 2024, frequency: 6, duration_hours: 6.04}
   - {load: F4a4, year: 2024, frequency: 6, duration_hours: 4.85}
-  - {load: F4b1, year: 2024, frequency: 5, duration_hours: 22.06}
-  - {load: F4b2, year: 2024, frequency: 4, duration_hours: 21.15}
+  - {load: F4b1, year: 2024, frequency: 5, duration_hours: 22.71}
+  - {load: F4b2, year: 2024, frequency: 4, duration_hours: 16.96}
   - {load: F5a1, year: 2024, frequency: 6, duration_hours: 10.28}
   - {load: F5a2, year: 2024, frequency: 6, duration_hours: 14.06}
   - {load: F5b1, year: 2024, frequency: 5, duration_hours: 6.75}
   - {load: F5b2, year: 2024, frequency: 3, duration_hours: 5.14}
   - {load: F6a1, year: 2024, frequency: 5, duration_hours: 6.99}
   - {load: F6a2, year: 2024, frequency: 4, duration_hours: 6.86}
-  - {load: F6b1, year: 2024, frequency: 5, duration_hours: 13.81}
-  - {load: F6b2, year: 2024, frequency: 4, duration_hours: 11.79}
-  - {load: F6b3, year: 2024, frequency: 6, duration_hours: 14.63}
+  - {load: F6b1, year: 2024, frequency: 5, duration_hours: 14.03}
+  - {load: F6b2, year: 2024, frequency: 4, duration_hours: 12.01}
+  - {load: F6b3, year: 2024, frequency: 6, duration_hours: 14.85}
   - {load: F7a1, year: 2024, frequency: 4, duration_hours: 8.17}
   - {load: F7a2, year: 2024, frequency: 6, duration_hours: 11.57}
   - {load: F7a3, year: 2024, frequency: 3, duration_hours: 6.93}
@@ -3071,9 +3071,9 @@ recorded_loads:
   - {load: F8a2, year: 2024, frequency: 3, duration_hours: 6.93}
   - {load: F8b1, year: 2024, frequency: 4, duration_hours: 7.71}
   - {load: F8b2, year: 2024, frequency: 3, duration_hours: 6.93}
-  - {load: F9a1, year: 2024, frequency: 4, duration_hours: 16.07}
-  - {load: F9a2, year: 2024, frequency: 5, duration_hours: 16.45}
-  - {load: F9a3, year: 2024, frequency: 6, duration_hours: 19.85}
+  - {load: F9a1, year: 2024, frequency: 4, duration_hours: 16.53}
+  - {load: F9a2, year: 2024, frequency: 5, duration_hours: 17.33}
+  - {load: F9a3, year: 2024, frequency: 6, duration_hours: 20.73}
   - {load: F9b1, year: 2024, frequency: 4, duration_hours: 6.12}
   - {load: F9b2, year: 2024, frequency: 3, duration_hours: 5.32}
   - {load: F10a1, year: 2024, frequency: 6, duration_hours: 7.98}
@@ -3082,10 +3082,10 @@ recorded_loads:
   - {load: F10a4, year: 2024, frequency: 7, duration_hours: 9.87}
   - {load: F10b1, year: 2024, frequency: 8, duration_hours: 16.79}
   - {load: F10b2, year: 2024, frequency: 6, duration_hours: 13.03}
-  - {load: F11a1, year: 2024, frequency: 4, duration_hours: 21.67}
-  - {load: F11a2, year: 2024, frequency: 5, duration_hours: 24.29}
-  - {load: F11a3, year: 2024, frequency: 4, duration_hours: 21.67}
-  - {load: F11a4, year: 2024, frequency: 5, duration_hours: 22.65}
+  - {load: F11a1, year: 2024, frequency: 4, duration_hours: 22.59}
+  - {load: F11a2, year: 2024, frequency: 5, duration_hours: 25.21}
+  - {load: F11a3, year: 2024, frequency: 4, duration_hours: 22.59}
+  - {load: F11a4, year: 2024, frequency: 5, duration_hours: 23.57}
   - {load: F11b1, year: 2024, frequency: 4, duration_hours: 5.81}
   - {load: F11b2, year: 2024, frequency: 5, duration_hours: 8.94}
   - {load: F11b3, year: 2024, frequency: 5, duration_hours: 6.59}
@@ -3097,17 +3097,17 @@ recorded_loads:
   - {load: F13a1, year: 2024, frequency: 4, duration_hours: 6.06}
   - {load: F13a2, year: 2024, frequency: 4, duration_hours: 7.23}
   - {load: F13a3, year: 2024, frequency: 3, duration_hours: 5.32}
-  - {load: F13b1, year: 2024, frequency: 7, duration_hours: 17.49}
-  - {load: F13b2, year: 2024, frequency: 6, duration_hours: 15.27}
-  - {load: F13b3, year: 2024, frequency: 7, duration_hours: 16.63}
-  - {load: F13b4, year: 2024, frequency: 7, duration_hours: 16.22}
+  - {load: F13b1, year: 2024, frequency: 7, duration_hours: 17.63}
+  - {load: F13b2, year: 2024, frequency: 6, duration_hours: 15.4}
+  - {load: F13b3, year: 2024, frequency: 7, duration_hours: 16.76}
+  - {load: F13b4, year: 2024, frequency: 7, duration_hours: 16.35}
   - {load: F14a1, year: 2024, frequency: 5, duration_hours: 7.24}
   - {load: F14a2, year: 2024, frequency: 5, duration_hours: 7.62}
   - {load: F14a3, year: 2024, frequency: 5, duration_hours: 7.62}
   - {load: F14a4, year: 2024, frequency: 5, duration_hours: 7.62}
-  - {load: F14b1, year: 2024, frequency: 6, duration_hours: 21.9}
-  - {load: F14b2, year: 2024, frequency: 4, duration_hours: 15.66}
-  - {load: F14b3, year: 2024, frequency: 6, duration_hours: 20.87}
+  - {load: F14b1, year: 2024, frequency: 6, duration_hours: 18.78}
+  - {load: F14b2, year: 2024, frequency: 4, duration_hours: 16.43}
+  - {load: F14b3, year: 2024, frequency: 6, duration_hours: 21.64}
   - {load: R2a1, year: 2024, frequency: 3, duration_hours: 6.76}
   - {load: R2a2, year: 2024, frequency: 5, duration_hours: 12.15}
   - {load: R2a3, year: 2024, frequency: 6, duration_hours: 11.73}
@@ -3132,13 +3132,13 @@ recorded_loads:
   - {load: R4b3, year: 2024, frequency: 4, duration_hours: 9.15}
   - {load: R5a1, year: 2024, frequency: 3, duration_hours: 8.02}
   - {load: R5a2, year: 2024, frequency: 3, duration_hours: 8.02}
-  - {load: R5b1, year: 2024, frequency: 6, duration_hours: 17.96}
-  - {load: R5b2, year: 2024, frequency: 4, duration_hours: 16.0}
-  - {load: R5b3, year: 2024, frequency: 4, duration_hours: 16.0}
-  - {load: R5b4, year: 2024, frequency: 5, duration_hours: 17.79}
-  - {load: R6a1, year: 2024, frequency: 5, duration_hours: 29.88}
-  - {load: R6a2, year: 2024, frequency: 4, duration_hours: 29.1}
-  - {load: R6a3, year: 2024, frequency: 5, duration_hours: 34.17}
+  - {load: R5b1, year: 2024, frequency: 6, duration_hours: 18.73}
+  - {load: R5b2, year: 2024, frequency: 4, duration_hours: 16.77}
+  - {load: R5b3, year: 2024, frequency: 4, duration_hours: 16.77}
+  - {load: R5b4, year: 2024, frequency: 5, duration_hours: 18.56}
+  - {load: R6a1, year: 2024, frequency: 5, duration_hours: 30.27}
+  - {load: R6a2, year: 2024, frequency: 4, duration_hours: 29.49}
+  - {load: R6a3, year: 2024, frequency: 5, duration_hours: 34.55}
   - {load: R6b1, year: 2024, frequency: 5, duration_hours: 10.47}
   - {load: R6b2, year: 2024, frequency: 3, duration_hours: 8.02}
   - {load: R7a1, year: 2024, frequency: 8, duration_hours: 17.34}
@@ -3147,97 +3147,97 @@ recorded_loads:
   - {load: R7b2, year: 2024, frequency: 5, duration_hours: 11.15}
   - {load: R8a1, year: 2024, frequency: 7, duration_hours: 13.88}
   - {load: R8a2, year: 2024, frequency: 8, duration_hours: 16.85}
-  - {load: R8b1, year: 2024, frequency: 6, duration_hours: 27.6}
-  - {load: R8b2, year: 2024, frequency: 7, duration_hours: 29.58}
-  - {load: R9a1, year: 2024, frequency: 6, duration_hours: 36.25}
-  - {load: R9a2, year: 2024, frequency: 8, duration_hours: 39.3}
-  - {load: R9a3, year: 2024, frequency: 8, duration_hours: 44.5}
-  - {load: R9b1, year: 2024, frequency: 6, duration_hours: 26.3}
-  - {load: R9b2, year: 2024, frequency: 5, duration_hours: 25.26}
-  - {load: R9b3, year: 2024, frequency: 6, duration_hours: 27.61}
-  - {load: R10a1, year: 2024, frequency: 7, duration_hours: 28.33}
-  - {load: R10a2, year: 2024, frequency: 8, duration_hours: 29.39}
-  - {load: R10a3, year: 2024, frequency: 8, duration_hours: 29.16}
-  - {load: R10a4, year: 2024, frequency: 6, duration_hours: 27.42}
-  - {load: R10b1, year: 2024, frequency: 8, duration_hours: 30.07}
-  - {load: R10b2, year: 2024, frequency: 6, duration_hours: 26.44}
-  - {load: R11a1, year: 2024, frequency: 8, duration_hours: 30.09}
-  - {load: R11a2, year: 2024, frequency: 6, duration_hours: 26.35}
-  - {load: R11a3, year: 2024, frequency: 7, duration_hours: 27.84}
-  - {load: R11b1, year: 2024, frequency: 6, duration_hours: 25.94}
-  - {load: R11b2, year: 2024, frequency: 7, duration_hours: 28.0}
-  - {load: R12a1, year: 2024, frequency: 5, duration_hours: 24.81}
-  - {load: R12a2, year: 2024, frequency: 7, duration_hours: 30.14}
-  - {load: R12a3, year: 2024, frequency: 5, duration_hours: 24.81}
-  - {load: R12a4, year: 2024, frequency: 5, duration_hours: 24.81}
-  - {load: R12b1, year: 2024, frequency: 6, duration_hours: 37.79}
-  - {load: R12b2, year: 2024, frequency: 5, duration_hours: 36.98}
-  - {load: R12b3, year: 2024, frequency: 5, duration_hours: 36.98}
-  - {load: R12b4, year: 2024, frequency: 5, duration_hours: 36.98}
-  - {load: R13a1, year: 2024, frequency: 5, duration_hours: 41.4}
-  - {load: R13a2, year: 2024, frequency: 9, duration_hours: 47.02}
-  - {load: R13b1, year: 2024, frequency: 5, duration_hours: 24.03}
-  - {load: R13b2, year: 2024, frequency: 6, duration_hours: 24.83}
-  - {load: R13b3, year: 2024, frequency: 8, duration_hours: 29.43}
-  - {load: R13b4, year: 2024, frequency: 5, duration_hours: 24.03}
-  - {load: R14a1, year: 2024, frequency: 6, duration_hours: 25.48}
-  - {load: R14a2, year: 2024, frequency: 5, duration_hours: 24.03}
-  - {load: R14b1, year: 2024, frequency: 8, duration_hours: 30.28}
-  - {load: R14b2, year: 2024, frequency: 9, duration_hours: 32.47}
-  - {load: R14b3, year: 2024, frequency: 8, duration_hours: 30.28}
-  - {load: R14b4, year: 2024, frequency: 11, duration_hours: 34.74}
-  - {load: R15a1, year: 2024, frequency: 9, duration_hours: 33.08}
-  - {load: R15a2, year: 2024, frequency: 11, duration_hours: 36.12}
-  - {load: R15a3, year: 2024, frequency: 11, duration_hours: 37.55}
-  - {load: R15b1, year: 2024, frequency: 12, duration_hours: 37.6}
-  - {load: R15b2, year: 2024, frequency: 13, duration_hours: 38.47}
-  - {load: R15b3, year: 2024, frequency: 12, duration_hours: 38.0}
-  - {load: R16a1, year: 2024, frequency: 11, duration_hours: 46.26}
-  - {load: R16a2, year: 2024, frequency: 9, duration_hours: 43.62}
-  - {load: R16a3, year: 2024, frequency: 11, duration_hours: 47.48}
-  - {load: R16b1, year: 2024, frequency: 12, duration_hours: 37.74}
-  - {load: R16b2, year: 2024, frequency: 12, duration_hours: 37.6}
-  - {load: R16b3, year: 2024, frequency: 11, duration_hours: 36.62}
-  - {load: R16b4, year: 2024, frequency: 14, duration_hours: 41.39}
-  - {load: R17a1, year: 2024, frequency: 14, duration_hours: 43.89}
-  - {load: R17a2, year: 2024, frequency: 10, duration_hours: 38.06}
-  - {load: R17a3, year: 2024, frequency: 11, duration_hours: 39.66}
-  - {load: R17b1, year: 2024, frequency: 12, duration_hours: 41.18}
-  - {load: R17b2, year: 2024, frequency: 13, duration_hours: 44.22}
-  - {load: R17b3, year: 2024, frequency: 11, duration_hours: 40.27}
-  - {load: R17b4, year: 2024, frequency: 12, duration_hours: 41.74}
-  - {load: R18a1, year: 2024, frequency: 10, duration_hours: 39.63}
-  - {load: R18a2, year: 2024, frequency: 11, duration_hours: 39.55}
-  - {load: R18b1, year: 2024, frequency: 10, duration_hours: 38.06}
-  - {load: R18b2, year: 2024, frequency: 10, duration_hours: 38.06}
-  - {load: R18b3, year: 2024, frequency: 12, duration_hours: 41.3}
-  - {load: R18b4, year: 2024, frequency: 11, duration_hours: 43.86}
-  - {load: R19a1, year: 2024, frequency: 11, duration_hours: 36.14}
-  - {load: R19a2, year: 2024, frequency: 11, duration_hours: 36.26}
-  - {load: R19a3, year: 2024, frequency: 10, duration_hours: 34.24}
-  - {load: R19b1, year: 2024, frequency: 11, duration_hours: 39.55}
-  - {load: R19b2, year: 2024, frequency: 11, duration_hours: 39.55}
-  - {load: R20a1, year: 2024, frequency: 9, duration_hours: 33.21}
-  - {load: R20a2, year: 2024, frequency: 9, duration_hours: 33.21}
-  - {load: R20a3, year: 2024, frequency: 9, duration_hours: 33.21}
-  - {load: R20a4, year: 2024, frequency: 10, duration_hours: 35.07}
-  - {load: R20b1, year: 2024, frequency: 10, duration_hours: 38.33}
-  - {load: R20b2, year: 2024, frequency: 10, duration_hours: 38.33}
-  - {load: R20b3, year: 2024, frequency: 10, duration_hours: 38.33}
-  - {load: R21a1, year: 2024, frequency: 12, duration_hours: 38.49}
-  - {load: R21a2, year: 2024, frequency: 11, duration_hours: 35.69}
-  - {load: R21b1, year: 2024, frequency: 12, duration_hours: 42.98}
-  - {load: R21b2, year: 2024, frequency: 12, duration_hours: 42.98}
-  - {load: R21b3, year: 2024, frequency: 12, duration_hours: 42.98}
-  - {load: R21b4, year: 2024, frequency: 13, duration_hours: 44.64}
-  - {load: R22a1, year: 2024, frequency: 9, duration_hours: 32.35}
-  - {load: R22a2, year: 2024, frequency: 10, duration_hours: 34.59}
-  - {load: R22a3, year: 2024, frequency: 9, duration_hours: 32.35}
-  - {load: R22a4, year: 2024, frequency: 10, duration_hours: 34.38}
-  - {load: R22b1, year: 2024, frequency: 12, duration_hours: 43.91}
-  - {load: R22b2, year: 2024, frequency: 12, duration_hours: 43.91}
-  - {load: R22b3, year: 2024, frequency: 13, duration_hours: 44.88}
-  - {load: R22b4, year: 2024, frequency: 14, duration_hours: 46.44}
+  - {load: R8b1, year: 2024, frequency: 6, duration_hours: 27.93}
+  - {load: R8b2, year: 2024, frequency: 7, duration_hours: 29.92}
+  - {load: R9a1, year: 2024, frequency: 6, duration_hours: 26.9}
+  - {load: R9a2, year: 2024, frequency: 8, duration_hours: 29.94}
+  - {load: R9a3, year: 2024, frequency: 8, duration_hours: 35.15}
+  - {load: R9b1, year: 2024, frequency: 6, duration_hours: 16.38}
+  - {load: R9b2, year: 2024, frequency: 5, duration_hours: 15.34}
+  - {load: R9b3, year: 2024, frequency: 6, duration_hours: 17.68}
+  - {load: R10a1, year: 2024, frequency: 7, duration_hours: 18.4}
+  - {load: R10a2, year: 2024, frequency: 8, duration_hours: 19.47}
+  - {load: R10a3, year: 2024, frequency: 8, duration_hours: 19.24}
+  - {load: R10a4, year: 2024, frequency: 6, duration_hours: 17.5}
+  - {load: R10b1, year: 2024, frequency: 8, duration_hours: 20.15}
+  - {load: R10b2, year: 2024, frequency: 6, duration_hours: 16.52}
+  - {load: R11a1, year: 2024, frequency: 8, duration_hours: 26.66}
+  - {load: R11a2, year: 2024, frequency: 6, duration_hours: 22.92}
+  - {load: R11a3, year: 2024, frequency: 7, duration_hours: 24.41}
+  - {load: R11b1, year: 2024, frequency: 6, duration_hours: 16.02}
+  - {load: R11b2, year: 2024, frequency: 7, duration_hours: 18.08}
+  - {load: R12a1, year: 2024, frequency: 5, duration_hours: 16.97}
+  - {load: R12a2, year: 2024, frequency: 7, duration_hours: 22.3}
+  - {load: R12a3, year: 2024, frequency: 5, duration_hours: 16.97}
+  - {load: R12a4, year: 2024, frequency: 5, duration_hours: 16.97}
+  - {load: R12b1, year: 2024, frequency: 6, duration_hours: 28.45}
+  - {load: R12b2, year: 2024, frequency: 5, duration_hours: 27.64}
+  - {load: R12b3, year: 2024, frequency: 5, duration_hours: 27.64}
+  - {load: R12b4, year: 2024, frequency: 5, duration_hours: 27.64}
+  - {load: R13a1, year: 2024, frequency: 5, duration_hours: 27.32}
+  - {load: R13a2, year: 2024, frequency: 9, duration_hours: 32.94}
+  - {load: R13b1, year: 2024, frequency: 5, duration_hours: 14.1}
+  - {load: R13b2, year: 2024, frequency: 6, duration_hours: 14.91}
+  - {load: R13b3, year: 2024, frequency: 8, duration_hours: 19.51}
+  - {load: R13b4, year: 2024, frequency: 5, duration_hours: 14.1}
+  - {load: R14a1, year: 2024, frequency: 6, duration_hours: 15.56}
+  - {load: R14a2, year: 2024, frequency: 5, duration_hours: 14.1}
+  - {load: R14b1, year: 2024, frequency: 8, duration_hours: 20.36}
+  - {load: R14b2, year: 2024, frequency: 9, duration_hours: 22.55}
+  - {load: R14b3, year: 2024, frequency: 8, duration_hours: 20.36}
+  - {load: R14b4, year: 2024, frequency: 11, duration_hours: 24.81}
+  - {load: R15a1, year: 2024, frequency: 9, duration_hours: 24.04}
+  - {load: R15a2, year: 2024, frequency: 11, duration_hours: 27.08}
+  - {load: R15a3, year: 2024, frequency: 11, duration_hours: 28.51}
+  - {load: R15b1, year: 2024, frequency: 12, duration_hours: 28.56}
+  - {load: R15b2, year: 2024, frequency: 13, duration_hours: 29.42}
+  - {load: R15b3, year: 2024, frequency: 12, duration_hours: 28.96}
+  - {load: R16a1, year: 2024, frequency: 11, duration_hours: 37.8}
+  - {load: R16a2, year: 2024, frequency: 9, duration_hours: 35.16}
+  - {load: R16a3, year: 2024, frequency: 11, duration_hours: 39.02}
+  - {load: R16b1, year: 2024, frequency: 12, duration_hours: 28.7}
+  - {load: R16b2, year: 2024, frequency: 12, duration_hours: 28.55}
+  - {load: R16b3, year: 2024, frequency: 11, duration_hours: 27.58}
+  - {load: R16b4, year: 2024, frequency: 14, duration_hours: 32.34}
+  - {load: R17a1, year: 2024, frequency: 14, duration_hours: 34.84}
+  - {load: R17a2, year: 2024, frequency: 10, duration_hours: 29.01}
+  - {load: R17a3, year: 2024, frequency: 11, duration_hours: 30.62}
+  - {load: R17b1, year: 2024, frequency: 12, duration_hours: 32.14}
+  - {load: R17b2, year: 2024, frequency: 13, duration_hours: 35.18}
+  - {load: R17b3, year: 2024, frequency: 11, duration_hours: 31.23}
+  - {load: R17b4, year: 2024, frequency: 12, duration_hours: 32.7}
+  - {load: R18a1, year: 2024, frequency: 10, duration_hours: 30.59}
+  - {load: R18a2, year: 2024, frequency: 11, duration_hours: 30.51}
+  - {load: R18b1, year: 2024, frequency: 10, duration_hours: 29.01}
+  - {load: R18b2, year: 2024, frequency: 10, duration_hours: 29.01}
+  - {load: R18b3, year: 2024, frequency: 12, duration_hours: 32.26}
+  - {load: R18b4, year: 2024, frequency: 11, duration_hours: 34.82}
+  - {load: R19a1, year: 2024, frequency: 11, duration_hours: 27.1}
+  - {load: R19a2, year: 2024, frequency: 11, duration_hours: 27.22}
+  - {load: R19a3, year: 2024, frequency: 10, duration_hours: 25.19}
+  - {load: R19b1, year: 2024, frequency: 11, duration_hours: 30.51}
+  - {load: R19b2, year: 2024, frequency: 11, duration_hours: 30.51}
+  - {load: R20a1, year: 2024, frequency: 9, duration_hours: 24.17}
+  - {load: R20a2, year: 2024, frequency: 9, duration_hours: 24.17}
+  - {load: R20a3, year: 2024, frequency: 9, duration_hours: 24.17}
+  - {load: R20a4, year: 2024, frequency: 10, duration_hours: 26.03}
+  - {load: R20b1, year: 2024, frequency: 10, duration_hours: 29.28}
+  - {load: R20b2, year: 2024, frequency: 10, duration_hours: 29.28}
+  - {load: R20b3, year: 2024, frequency: 10, duration_hours: 29.28}
+  - {load: R21a1, year: 2024, frequency: 12, duration_hours: 35.27}
+  - {load: R21a2, year: 2024, frequency: 11, duration_hours: 32.46}
+  - {load: R21b1, year: 2024, frequency: 12, duration_hours: 34.3}
+  - {load: R21b2, year: 2024, frequency: 12, duration_hours: 34.3}
+  - {load: R21b3, year: 2024, frequency: 12, duration_hours: 34.3}
+  - {load: R21b4, year: 2024, frequency: 13, duration_hours: 35.95}
+  - {load: R22a1, year: 2024, frequency: 9, duration_hours: 23.31}
+  - {load: R22a2, year: 2024, frequency: 10, duration_hours: 25.55}
+  - {load: R22a3, year: 2024, frequency: 9, duration_hours: 23.31}
+  - {load: R22a4, year: 2024, frequency: 10, duration_hours: 25.33}
+  - {load: R22b1, year: 2024, frequency: 12, duration_hours: 34.87}
+  - {load: R22b2, year: 2024, frequency: 12, duration_hours: 34.87}
+  - {load: R22b3, year: 2024, frequency: 13, duration_hours: 35.84}
+  - {load: R22b4, year: 2024, frequency: 14, duration_hours: 37.4}
   - {load: S2a1, year: 2024, frequency: 4, duration_hours: 5.32}
   - {load: S2a2, year: 2024, frequency: 5, duration_hours: 5.88}
   - {load: S2b1, year: 2024, frequency: 3, duration_hours: 4.89}
@@ -3256,36 +3256,36 @@ recorded_loads:
   - {load: S4b1, year: 2024, frequency: 6, duration_hours: 7.36}
   - {load: S4b2, year: 2024, frequency: 6, duration_hours: 6.91}
   - {load: S4b3, year: 2024, frequency: 6, duration_hours: 6.8}
-  - {load: S5a1, year: 2024, frequency: 11, duration_hours: 32.05}
-  - {load: S5a2, year: 2024, frequency: 9, duration_hours: 29.26}
-  - {load: S5a3, year: 2024, frequency: 9, duration_hours: 29.26}
-  - {load: S5a4, year: 2024, frequency: 10, duration_hours: 30.71}
+  - {load: S5a1, year: 2024, frequency: 11, duration_hours: 33.0}
+  - {load: S5a2, year: 2024, frequency: 9, duration_hours: 30.21}
+  - {load: S5a3, year: 2024, frequency: 9, duration_hours: 30.21}
+  - {load: S5a4, year: 2024, frequency: 10, duration_hours: 31.66}
   - {load: S5b1, year: 2024, frequency: 5, duration_hours: 5.87}
   - {load: S5b2, year: 2024, frequency: 7, duration_hours: 10.52}
   - {load: S5b3, year: 2024, frequency: 5, duration_hours: 5.87}
   - {load: S5b4, year: 2024, frequency: 8, duration_hours: 11.61}
-  - {load: S6a1, year: 2024, frequency: 4, duration_hours: 11.52}
-  - {load: S6a2, year: 2024, frequency: 5, duration_hours: 14.37}
-  - {load: S6a3, year: 2024, frequency: 4, duration_hours: 11.52}
-  - {load: S6a4, year: 2024, frequency: 5, duration_hours: 14.21}
+  - {load: S6a1, year: 2024, frequency: 4, duration_hours: 11.93}
+  - {load: S6a2, year: 2024, frequency: 5, duration_hours: 14.78}
+  - {load: S6a3, year: 2024, frequency: 4, duration_hours: 11.93}
+  - {load: S6a4, year: 2024, frequency: 5, duration_hours: 14.62}
   - {load: S6b1, year: 2024, frequency: 5, duration_hours: 5.19}
   - {load: S6b2, year: 2024, frequency: 4, duration_hours: 4.38}
-  - {load: S7a1, year: 2024, frequency: 3, duration_hours: 12.99}
-  - {load: S7a2, year: 2024, frequency: 3, duration_hours: 12.99}
-  - {load: S7b1, year: 2024, frequency: 5, duration_hours: 15.78}
-  - {load: S7b2, year: 2024, frequency: 6, duration_hours: 16.41}
-  - {load: S7b3, year: 2024, frequency: 6, duration_hours: 16.22}
-  - {load: S7b4, year: 2024, frequency: 7, duration_hours: 19.29}
-  - {load: S8a1, year: 2024, frequency: 6, duration_hours: 21.16}
-  - {load: S8a2, year: 2024, frequency: 5, duration_hours: 18.31}
-  - {load: S8a3, year: 2024, frequency: 7, duration_hours: 21.04}
-  - {load: S8b1, year: 2024, frequency: 4, duration_hours: 18.24}
-  - {load: S8b2, year: 2024, frequency: 5, duration_hours: 18.73}
-  - {load: S8b3, year: 2024, frequency: 5, duration_hours: 20.62}
-  - {load: S8b4, year: 2024, frequency: 5, duration_hours: 19.01}
+  - {load: S7a1, year: 2024, frequency: 3, duration_hours: 13.53}
+  - {load: S7a2, year: 2024, frequency: 3, duration_hours: 13.53}
+  - {load: S7b1, year: 2024, frequency: 5, duration_hours: 15.8}
+  - {load: S7b2, year: 2024, frequency: 6, duration_hours: 16.44}
+  - {load: S7b3, year: 2024, frequency: 6, duration_hours: 16.25}
+  - {load: S7b4, year: 2024, frequency: 7, duration_hours: 19.32}
+  - {load: S8a1, year: 2024, frequency: 6, duration_hours: 21.53}
+  - {load: S8a2, year: 2024, frequency: 5, duration_hours: 18.69}
+  - {load: S8a3, year: 2024, frequency: 7, duration_hours: 21.41}
+  - {load: S8b1, year: 2024, frequency: 4, duration_hours: 18.81}
+  - {load: S8b2, year: 2024, frequency: 5, duration_hours: 19.3}
+  - {load: S8b3, year: 2024, frequency: 5, duration_hours: 21.19}
+  - {load: S8b4, year: 2024, frequency: 5, duration_hours: 19.58}
   - {load: S9a1, year: 2024, frequency: 4, duration_hours: 7.19}
   - {load: S9a2, year: 2024, frequency: 3, duration_hours: 5.79}
-  - {load: S9b1, year: 2024, frequency: 3, duration_hours: 21.46}
+  - {load: S9b1, year: 2024, frequency: 3, duration_hours: 22.16}
   - {load: S9b2, year: 2024, frequency: 3, duration_hours: 5.79}
   - {load: S10a1, year: 2024, frequency: 6, duration_hours: 10.13}
   - {load: S10a2, year: 2024, frequency: 5, duration_hours: 9.25}
@@ -3294,72 +3294,72 @@ recorded_loads:
   - {load: S10b1, year: 2024, frequency: 5, duration_hours: 9.85}
   - {load: S10b2, year: 2024, frequency: 5, duration_hours: 9.85}
   - {load: S10b3, year: 2024, frequency: 5, duration_hours: 9.85}
-  - {load: S11a1, year: 2024, frequency: 5, duration_hours: 30.06}
-  - {load: S11a2, year: 2024, frequency: 6, duration_hours: 30.41}
-  - {load: S11a3, year: 2024, frequency: 4, duration_hours: 27.9}
+  - {load: S11a1, year: 2024, frequency: 5, duration_hours: 30.63}
+  - {load: S11a2, year: 2024, frequency: 6, duration_hours: 30.98}
+  - {load: S11a3, year: 2024, frequency: 4, duration_hours: 28.47}
   - {load: S11b1, year: 2024, frequency: 4, duration_hours: 6.41}
   - {load: S11b2, year: 2024, frequency: 4, duration_hours: 7.76}
   - {load: S11b3, year: 2024, frequency: 4, duration_hours: 7.0}
-  - {load: S12a1, year: 2024, frequency: 4, duration_hours: 25.13}
-  - {load: S12a2, year: 2024, frequency: 5, duration_hours: 27.11}
-  - {load: S12a3, year: 2024, frequency: 5, duration_hours: 25.98}
-  - {load: S12b1, year: 2024, frequency: 4, duration_hours: 12.32}
-  - {load: S12b2, year: 2024, frequency: 4, duration_hours: 12.32}
+  - {load: S12a1, year: 2024, frequency: 4, duration_hours: 16.03}
+  - {load: S12a2, year: 2024, frequency: 5, duration_hours: 18.01}
+  - {load: S12a3, year: 2024, frequency: 5, duration_hours: 16.88}
+  - {load: S12b1, year: 2024, frequency: 4, duration_hours: 13.26}
+  - {load: S12b2, year: 2024, frequency: 4, duration_hours: 13.26}
   - {load: S13a1, year: 2024, frequency: 4, duration_hours: 7.25}
   - {load: S13a2, year: 2024, frequency: 5, duration_hours: 8.21}
   - {load: S13a3, year: 2024, frequency: 3, duration_hours: 5.79}
   - {load: S13b1, year: 2024, frequency: 7, duration_hours: 11.63}
   - {load: S13b2, year: 2024, frequency: 5, duration_hours: 9.07}
-  - {load: S14a1, year: 2024, frequency: 5, duration_hours: 20.1}
-  - {load: S14a2, year: 2024, frequency: 5, duration_hours: 16.68}
-  - {load: S14a3, year: 2024, frequency: 5, duration_hours: 18.69}
-  - {load: S14a4, year: 2024, frequency: 6, duration_hours: 17.8}
+  - {load: S14a1, year: 2024, frequency: 5, duration_hours: 20.36}
+  - {load: S14a2, year: 2024, frequency: 5, duration_hours: 16.94}
+  - {load: S14a3, year: 2024, frequency: 5, duration_hours: 18.95}
+  - {load: S14a4, year: 2024, frequency: 6, duration_hours: 18.06}
   - {load: S14b1, year: 2024, frequency: 6, duration_hours: 14.59}
   - {load: S14b2, year: 2024, frequency: 7, duration_hours: 24.67}
   - {load: S14b3, year: 2024, frequency: 7, duration_hours: 16.19}
   - {load: S14b4, year: 2024, frequency: 7, duration_hours: 14.66}
-  - {load: S15a1, year: 2024, frequency: 9, duration_hours: 26.68}
-  - {load: S15a2, year: 2024, frequency: 6, duration_hours: 22.23}
-  - {load: S15b1, year: 2024, frequency: 6, duration_hours: 12.65}
-  - {load: S15b2, year: 2024, frequency: 9, duration_hours: 18.53}
-  - {load: S16a1, year: 2024, frequency: 7, duration_hours: 14.14}
-  - {load: S16a2, year: 2024, frequency: 8, duration_hours: 15.07}
-  - {load: S16a3, year: 2024, frequency: 6, duration_hours: 12.65}
-  - {load: S16a4, year: 2024, frequency: 6, duration_hours: 12.65}
-  - {load: S16b1, year: 2024, frequency: 7, duration_hours: 14.91}
-  - {load: S16b2, year: 2024, frequency: 8, duration_hours: 16.38}
-  - {load: S17a1, year: 2024, frequency: 7, duration_hours: 24.67}
-  - {load: S17a2, year: 2024, frequency: 6, duration_hours: 23.8}
-  - {load: S17a3, year: 2024, frequency: 6, duration_hours: 23.8}
-  - {load: S17b1, year: 2024, frequency: 8, duration_hours: 27.09}
-  - {load: S17b2, year: 2024, frequency: 6, duration_hours: 22.99}
-  - {load: S18a1, year: 2024, frequency: 8, duration_hours: 16.32}
-  - {load: S18a2, year: 2024, frequency: 7, duration_hours: 15.38}
-  - {load: S18a3, year: 2024, frequency: 8, duration_hours: 16.28}
-  - {load: S18b1, year: 2024, frequency: 7, duration_hours: 13.31}
-  - {load: S18b2, year: 2024, frequency: 8, duration_hours: 16.29}
-  - {load: S19a1, year: 2024, frequency: 9, duration_hours: 30.02}
-  - {load: S19a2, year: 2024, frequency: 8, duration_hours: 28.16}
-  - {load: S19a3, year: 2024, frequency: 8, duration_hours: 28.16}
-  - {load: S19a4, year: 2024, frequency: 8, duration_hours: 28.16}
-  - {load: S19b1, year: 2024, frequency: 10, duration_hours: 21.14}
-  - {load: S19b2, year: 2024, frequency: 9, duration_hours: 18.53}
-  - {load: S19b3, year: 2024, frequency: 8, duration_hours: 17.33}
-  - {load: S19b4, year: 2024, frequency: 10, duration_hours: 19.04}
-  - {load: S20a1, year: 2024, frequency: 9, duration_hours: 24.94}
-  - {load: S20a2, year: 2024, frequency: 6, duration_hours: 12.65}
-  - {load: S20b1, year: 2024, frequency: 6, duration_hours: 15.96}
-  - {load: S20b2, year: 2024, frequency: 8, duration_hours: 18.72}
-  - {load: S20b3, year: 2024, frequency: 6, duration_hours: 23.75}
-  - {load: S20b4, year: 2024, frequency: 9, duration_hours: 19.01}
-  - {load: S21a1, year: 2024, frequency: 7, duration_hours: 23.29}
-  - {load: S21a2, year: 2024, frequency: 8, duration_hours: 24.5}
-  - {load: S21b1, year: 2024, frequency: 6, duration_hours: 18.02}
-  - {load: S21b2, year: 2024, frequency: 7, duration_hours: 18.94}
-  - {load: S22a1, year: 2024, frequency: 7, duration_hours: 19.41}
-  - {load: S22a2, year: 2024, frequency: 7, duration_hours: 19.41}
-  - {load: S22a3, year: 2024, frequency: 7, duration_hours: 19.41}
-  - {load: S22a4, year: 2024, frequency: 7, duration_hours: 19.41}
-  - {load: S22b1, year: 2024, frequency: 6, duration_hours: 18.02}
-  - {load: S22b2, year: 2024, frequency: 7, duration_hours: 19.04}
-  - {load: S22b3, year: 2024, frequency: 6, duration_hours: 18.02}
+  - {load: S15a1, year: 2024, frequency: 9, duration_hours: 26.47}
+  - {load: S15a2, year: 2024, frequency: 6, duration_hours: 22.01}
+  - {load: S15b1, year: 2024, frequency: 6, duration_hours: 13.24}
+  - {load: S15b2, year: 2024, frequency: 9, duration_hours: 19.11}
+  - {load: S16a1, year: 2024, frequency: 7, duration_hours: 14.73}
+  - {load: S16a2, year: 2024, frequency: 8, duration_hours: 15.66}
+  - {load: S16a3, year: 2024, frequency: 6, duration_hours: 13.24}
+  - {load: S16a4, year: 2024, frequency: 6, duration_hours: 13.24}
+  - {load: S16b1, year: 2024, frequency: 7, duration_hours: 15.5}
+  - {load: S16b2, year: 2024, frequency: 8, duration_hours: 16.96}
+  - {load: S17a1, year: 2024, frequency: 7, duration_hours: 25.83}
+  - {load: S17a2, year: 2024, frequency: 6, duration_hours: 24.96}
+  - {load: S17a3, year: 2024, frequency: 6, duration_hours: 24.96}
+  - {load: S17b1, year: 2024, frequency: 8, duration_hours: 28.47}
+  - {load: S17b2, year: 2024, frequency: 6, duration_hours: 24.37}
+  - {load: S18a1, year: 2024, frequency: 8, duration_hours: 16.91}
+  - {load: S18a2, year: 2024, frequency: 7, duration_hours: 15.97}
+  - {load: S18a3, year: 2024, frequency: 8, duration_hours: 16.87}
+  - {load: S18b1, year: 2024, frequency: 7, duration_hours: 13.9}
+  - {load: S18b2, year: 2024, frequency: 8, duration_hours: 16.88}
+  - {load: S19a1, year: 2024, frequency: 9, duration_hours: 29.97}
+  - {load: S19a2, year: 2024, frequency: 8, duration_hours: 28.11}
+  - {load: S19a3, year: 2024, frequency: 8, duration_hours: 28.11}
+  - {load: S19a4, year: 2024, frequency: 8, duration_hours: 28.11}
+  - {load: S19b1, year: 2024, frequency: 10, duration_hours: 21.73}
+  - {load: S19b2, year: 2024, frequency: 9, duration_hours: 19.11}
+  - {load: S19b3, year: 2024, frequency: 8, duration_hours: 17.92}
+  - {load: S19b4, year: 2024, frequency: 10, duration_hours: 19.63}
+  - {load: S20a1, year: 2024, frequency: 9, duration_hours: 25.52}
+  - {load: S20a2, year: 2024, frequency: 6, duration_hours: 13.24}
+  - {load: S20b1, year: 2024, frequency: 6, duration_hours: 17.32}
+  - {load: S20b2, year: 2024, frequency: 8, duration_hours: 20.07}
+  - {load: S20b3, year: 2024, frequency: 6, duration_hours: 25.01}
+  - {load: S20b4, year: 2024, frequency: 9, duration_hours: 20.36}
+  - {load: S21a1, year: 2024, frequency: 7, duration_hours: 24.21}
+  - {load: S21a2, year: 2024, frequency: 8, duration_hours: 25.42}
+  - {load: S21b1, year: 2024, frequency: 6, duration_hours: 18.61}
+  - {load: S21b2, year: 2024, frequency: 7, duration_hours: 19.52}
+  - {load: S22a1, year: 2024, frequency: 7, duration_hours: 19.99}
+  - {load: S22a2, year: 2024, frequency: 7, duration_hours: 19.99}
+  - {load: S22a3, year: 2024, frequency: 7, duration_hours: 19.99}
+  - {load: S22a4, year: 2024, frequency: 7, duration_hours: 19.99}
+  - {load: S22b1, year: 2024, frequency: 6, duration_hours: 18.61}
+  - {load: S22b2, year: 2024, frequency: 7, duration_hours: 19.62}
+  - {load: S22b3, year: 2024, frequency: 6, duration_hours: 18.61}

@@ -117,11 +117,11 @@ class Crews:
                 self._await_shift(min(team.hours_to_shift(now) for team in self._free))
                 break
             ready.sort(key=attrgetter("precedence"))
-            choice: Any = self._rule(tuple(self._unvisited or self._queue), ready)
+            choice: Any = self._rule(self._on_offer(), ready)
             try:
                 call, team = choice
                 self._queue.remove(call)
-                if self._unvisited:
+                if call in self._unvisited:
                     self._unvisited.remove(call)
                 self._free.remove(team)
             except (TypeError, ValueError):
@@ -133,6 +133,13 @@ class Crews:
             self._unwatched, self._watching = [], {}
         if self._has_outside_crews:
             self._call_in_or_send_home()
+
+    def _on_offer(self) -> tuple[RepairCall, ...]:
+        """Faults that nobody has been to go first, but not before a repair that keeps more customers out."""
+        if not 0 < len(self._unvisited) < len(self._queue):
+            return tuple(self._queue)
+        most = max(map(attrgetter("customers_out"), self._unvisited))
+        return (*(call for call in self._queue if call.customers_out > most), *self._unvisited)
 
     def _call_in_or_send_home(self) -> None:
         now, waiting = self._env.now, len(self._queue)
