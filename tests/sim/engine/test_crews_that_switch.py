@@ -91,8 +91,8 @@ def test_a_crew_may_leave_the_repair_for_more_customers(switching_first, hours):
 def test_a_repair_that_was_left_goes_before_a_smaller_fault_that_nobody_has_visited():
     document = star(3, 1, 2, defaults={"switching_by": "crew", "switching_first": True, "dispatch": "most_customers"})
     document["crews"] = [{"id": "C", "travel_hours": 1}]
-    for load, customers in zip(document["loads"], (40, 50, 2), strict=True):
-        load["customers"] = customers
+    for row, customers in zip(document["loads"], (40, 50, 2), strict=True):
+        row["customers"] = customers
     repairs = Scripted(document, ("L1", 10, 2), ("L2", 10.5, 2), ("L3", 10.6, 2)).history.repairs
     assert [(job.component, job.finished) for job in repairs] == [("L1", 11), ("L2", 14), ("L1", 17), ("L3", 20)]
 
