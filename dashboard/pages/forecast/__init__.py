@@ -139,7 +139,7 @@ def _register_storm(app: Dash, library: Library) -> None:
         return table_download("forecast", "csv", ("time", "gust_kmh"), _EXAMPLE) if clicks else no_update
 
     @app.callback(
-        Input("forecast-start", "n_clicks"),
+        Input("start-forecast", "n_clicks"),
         *_FIELDS,
         State("forecast-upload", "contents"),
         State("forecast-upload", "filename"),

@@ -66,7 +66,7 @@ def form(library: Library, study: OpenScenario, storm: Storm | None, asked: Mapp
             _entry("crew-cost", cost, typed_text(asked.get("crew_cost")), _("the scenario's")),
             _entry("samples", _("Samples"), str(asked.get("samples", _SAMPLES))),
             _entry("seed", _("Seed"), str(asked.get("seed", 1))),
-            forms.start_button(_("Run the forecast"), "forecast-start"),
+            forms.start_button(_("Run the forecast"), "start-forecast"),
         ),
         w.note(
             _("To choose the numbers of crews to try, write several, as in 4 8 12. The first gives the main result.")
@@ -98,7 +98,7 @@ def _area(study: OpenScenario, storm: AreaStorm) -> w.Part:
     gust = [
         _entry("gust", _("Gust (km/h)"), typed_text(storm.gust_kmh)),
         _entry("hours", _("Lasts (h)"), typed_text(storm.hours)),
-        _entry("start", _("Starts"), f"{storm.start:%Y-%m-%d %H:%M}"),
+        _entry("time", _("Starts"), f"{storm.start:%Y-%m-%d %H:%M}"),
     ]
     if not can_draw(study):
         return [_row(*gust), w.note(_("This scenario has no coordinates, so the gust blows over the whole network."))]

@@ -53,7 +53,7 @@ def _wind(study: OpenScenario, typed: Typed, file: SentFile | None) -> SentFile:
         return storm.file()
     gust, hours = _needed(typed, "gust", HIGHEST_GUST_KMH), _needed(typed, "hours", _LONGEST_HOURS, least=0.1)
     elsewhere = _needed(typed, "elsewhere", HIGHEST_GUST_KMH) if (typed.get("elsewhere") or "").strip() else 0.0
-    return AreaStorm(_start(typed["start"] or ""), gust, hours, elsewhere, edges_of(typed)).file(study)
+    return AreaStorm(_start(typed["time"] or ""), gust, hours, elsewhere, edges_of(typed)).file(study)
 
 
 def _needed(typed: Typed, name: str, below: float, least: float = 0) -> float:
@@ -69,7 +69,7 @@ def _start(text: str) -> datetime:
         with suppress(ValueError):
             if 1900 < (start := datetime.strptime(text.strip(), pattern)).year < 2200:
                 return start
-    raise BadField(InputError(_("Write the date and the time as 2026-10-15 14:00.")), field("start"))
+    raise BadField(InputError(_("Write the date and the time as 2026-10-15 14:00.")), field("time"))
 
 
 def edges_of(typed: Typed) -> Edges:
