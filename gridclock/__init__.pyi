@@ -24,6 +24,7 @@ from sim.studies.result_types import (
     FaultTreeResult,
     ForecastResult,
     OptimizeResult,
+    PlanResult,
     PowerFlowResult,
     SagsResult,
     SimulateResult,
@@ -48,6 +49,7 @@ __all__ = [
     "forecast",
     "load",
     "optimize",
+    "plan",
     "powerflow",
     "report",
     "runs",
@@ -400,6 +402,54 @@ def optimize(
         curve: Also give cost against SAIDI, by number of switches.
         check: Also simulate the result, and store that run.
         output: Write the result as a scenario.
+        store: Keep the study and its result in the database.
+        db: The database. Default: GRIDCLOCK_DB, else your data folder.
+        progress: Is called with the work done and its share of all.
+    """
+
+def plan(
+    case: str | PathLike[str] | Mapping[str, Any],
+    *,
+    budget: float | None = None,
+    objective: Literal["total_cost", "compensation", "saidi", "saifi"] | None = None,
+    max_saidi: float | None = None,
+    max_saifi: float | None = None,
+    probability: float = 0.9,
+    force: Sequence[str] = (),
+    forbid: Sequence[str] = (),
+    reclosers_in_series: int = 3,
+    load_growth: float = 0,
+    years_ahead: int = 5,
+    years: int | None = None,
+    seed: int = 1,
+    output: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    store: bool = False,
+    db: str | PathLike[str] | None = None,
+    progress: Callable[[int, float], None] | None = None,
+) -> PlanResult:
+    """Choose what to buy with a budget, and where.
+
+    It chooses from the scenario's `measures`, or else from a catalogue with assumed prices.
+
+    Args:
+        case: A bundled scenario's name, or a scenario file. A dictionary may stand in.
+        budget: The most to invest.
+        objective: What to lower. Default: the first of these that the scenario has data for.
+        max_saidi: Find the cheapest way to keep a year's DEC within this.
+        max_saifi: Likewise for FEC.
+        probability: The share of years that must meet those limits.
+        force: A step to take in any case, such as recloser:L3:N2.
+        forbid: A step, a measure, a kind or a branch to leave alone.
+        reclosers_in_series: The most on any way from a source to a load.
+        load_growth: Of all loads in a year, such as 0.03.
+        years_ahead: With load growth, plan for the loads of so many years from now.
+        years: Years to simulate for each check. Default: by the network's size.
+        seed: The same seed gives the same years.
+        output: Write the planned scenario.
+        workers: Processes to use. It never changes a result. Default: all cores.
+        scheduler: A Dask scheduler that shares out the work, as tcp://host:8786.
         store: Keep the study and its result in the database.
         db: The database. Default: GRIDCLOCK_DB, else your data folder.
         progress: Is called with the work done and its share of all.

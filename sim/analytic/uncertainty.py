@@ -47,7 +47,7 @@ class Uncertainty:
     def __init__(self, system: System, events: Sequence[FailureEvent]) -> None:
         self._system, sums = system, EventSums(system, events)
         sizes = np.array([sums.sizes(key) for key in GROUP_SUMS]).T * sums.per_year[:, None]
-        rates, repairs = (list(_data(system, field)) for field in ("rate_cv", "repair_cv"))
+        rates, repairs = (list(data_of(system, field)) for field in ("rate_cv", "repair_cv"))
         self.terms: Terms = {}
         for event, size in zip(events, sizes, strict=True):
             *earlier, last = event.components
@@ -127,7 +127,7 @@ def draw_factors(variants: Sequence[Uncertainty]) -> dict[Datum, Floats]:
     return {datum: random.permutation(quantiles[datum.cv]) for datum in data}
 
 
-def _data(system: System, field: str) -> Iterator[Datum | None]:
+def data_of(system: System, field: str) -> Iterator[Datum | None]:
     """By component. A variant that a study made has no document, and there a type's rows share their doubt."""
 
     def stating(table: str) -> set[str]:

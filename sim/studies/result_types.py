@@ -12,6 +12,7 @@ from sim.studies.calibration.result import Calibration
 from sim.studies.declaring import StudyResult
 from sim.studies.fault_trees import TreeSolution
 from sim.studies.forecast.result import StormForecast
+from sim.studies.investing.result import InvestmentPlan
 from sim.studies.weak_points import WeakPoint
 
 Indices = dict[str, float]
@@ -304,6 +305,10 @@ class EstimateResult(_Remarks):
 
 
 class CalibrateResult(Calibration, StudyResult):
+    output: str | None
+
+
+class PlanResult(InvestmentPlan, StudyResult):
     output: str | None
 
 

@@ -39,6 +39,7 @@ ASKED = [
     ("explain", "meg-example-1", {"years": 3, "index": "saifi"}),
     ("fault_tree", "ring-bus", {"load": "load-1"}),
     ("optimize", "pea-51", {"curve": True}),
+    ("plan", "meg-example-1", {"budget": 12000, "years": 3}),
     ("sweep", "ring-bus", {"field": "defaults.switching_hours", "values": [1, 2.5], "years": 2}),
     ("compare", "meg-example-1", {"variants": ["meg-example-2"], "years": 3, "investment": 1000}),
     ("drill", "meg-example-1", {"faults": ["S2@17:00"]}),
@@ -101,7 +102,7 @@ def test_a_job_gives_what_the_function_gives_for_a_dictionary(study, case, optio
     assert len(gridclock.studies()["studies"]) == 1
     assert len(command("studies", "show", 1).stdout.splitlines()) > 5
     assert any(len(table) for table in gridclock.tables(finished).values())
-    if study not in ("fault_tree", "drill", "contingencies", "calibrate"):
+    if study not in ("fault_tree", "drill", "contingencies", "plan", "calibrate"):
         drawn = gridclock.figures(result, case=cases[0], language="pt-BR")
         assert drawn
         assert all(figure.data for figure in drawn.values())

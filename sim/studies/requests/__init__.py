@@ -10,6 +10,7 @@ _DECLARED = (
     "analyze:Analyze",
     "explain:Explain",
     "fault_tree:FaultTreeStudy",
+    "plan:PlanStudy",
     "optimize:Optimize",
     "sweep:Sweep",
     "compare:Compare",

@@ -1,0 +1,1 @@
+"""Quick formulas for a radial network, which a search can ask many thousand times."""

@@ -1,0 +1,105 @@
+"""The full formulas and the simulation for several sets of purchases, all on the same faults."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sim.analytic.formulas import by_formula
+from sim.engine.hazards.thinning import Thinning
+from sim.model.arrays import Floats
+from sim.model.problems import Findings
+from sim.model.system import System
+from sim.model.validation import validate
+from sim.results.comparing.comparison import Shift, shift
+from sim.studies.defaults import PRECISION, TOLERANCE
+from sim.studies.investing.purchases import Edit, edited
+from sim.studies.investing.screen import Basket
+from sim.studies.running.plan import Plan
+from sim.studies.running.pool import Workers, map_in_order
+from sim.studies.simulate import Player, engine_of, new_simulation
+
+Years = dict[str, Floats]
+"""By index, its value in each year."""
+SHOWN = (
+    "saifi",
+    "saidi",
+    "maifi",
+    "eens_mwh",
+    "interruption_cost",
+    "total_cost",
+    "compensation",
+    "unbilled_cost",
+    "regulated_saifi",
+    "regulated_saidi",
+    "outside_crew_cost",
+)
+_FEWEST_YEARS, _MOST_YEARS = 20, 5000
+_FEWEST_DIFFERING = 5
+
+
+@dataclass(frozen=True)
+class _Work:
+    """A task is some edits, and a plan of years or else None for the formulas."""
+
+    document: Mapping[str, Any]
+
+    @cached_property
+    def _first(self) -> System:
+        return validate(self.document)
+
+    def __call__(self, task: tuple[list[Edit], Plan | None]) -> dict[str, Any]:
+        edits, plan = task
+        system = validate(edited(self.document, edits), Findings("The planned scenario"))
+        if plan is None:
+            return {key: value for key, value in by_formula(system).system.items() if key in SHOWN}
+        player = Player(system, plan, engine_of(system, [Thinning(system, self._first)]))
+        blocks = [player.tally.count(player.play(n, plan.years_in(n)).ledger).yearly for n in range(plan.blocks)]
+        years = {key: np.concatenate([block[key] for block in blocks]) for key in SHOWN if key in blocks[0]}
+        return years | {"total_cost": years["interruption_cost"] + system.scenario.equipment_cost}
+
+
+class Judge:
+    def __init__(self, system: System, seed: int, years: int | None, workers: Workers) -> None:
+        self._system, self._seed, self._years, self._workers = system, seed, years, workers
+        self._known: dict[tuple[Basket, Plan | None], dict[str, Any]] = {}
+        self.on_progress: Callable[[float], None] = lambda _share: None
+
+    def formulas(self, baskets: Sequence[Basket]) -> list[dict[str, float]]:
+        return self._answers(baskets, None)
+
+    def simulated(self, baskets: Sequence[Basket], faults: float) -> list[Years]:
+        """Unless the user chose the years, each variant plays about so many faults."""
+        per_year = sum(c.failures_per_year + c.temporary_per_year for c in self._system.components) or 1
+        years = self._years or int(np.clip(faults / per_year, _FEWEST_YEARS, _MOST_YEARS))
+        batch = self._plan.batch_years
+        years = batch * max(math.ceil(years / batch), 2)
+        return self._answers(baskets, replace(self._plan, years=years, block_years=min(self._plan.block_years, years)))
+
+    def difference(self, before: Floats, after: Floats) -> Shift:
+        """The mean of `before - after`, with Student's 95% interval over batches of years."""
+        from scipy.stats import t
+
+        batches = (before - after).reshape(-1, self._plan.batch_years).mean(axis=1)
+        mean, error = float(batches.mean()), float(batches.std(ddof=1)) / math.sqrt(len(batches))
+        reach = float(t.ppf(0.975, len(batches) - 1)) * error
+        differing = int((np.abs(batches - np.median(batches)) > 1e-9 * np.abs(before).max()).sum())
+        return shift(mean, mean - reach, mean + reach, trusted=differing >= _FEWEST_DIFFERING)
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return new_simulation(self._system, self._years or _FEWEST_YEARS, PRECISION, TOLERANCE, self._seed).plan
+
+    def _answers(self, baskets: Sequence[Basket], plan: Plan | None) -> list[Any]:
+        new = [basket for basket in dict.fromkeys(baskets) if (basket, plan) not in self._known]
+        in_order = (sorted(basket, key=lambda p: (p.needs is not None, p.id)) for basket in new)
+        tasks = [([edit for purchase in purchases for edit in purchase.edits], plan) for purchases in in_order]
+        with closing(map_in_order(_Work(dict(self._system.document)), tasks, self._workers)) as answers:
+            for done, (basket, answer) in enumerate(zip(new, answers, strict=True), 1):
+                self._known[basket, plan] = answer
+                self.on_progress(done / len(new))
+        return [self._known[basket, plan] for basket in baskets]
