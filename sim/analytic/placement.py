@@ -46,6 +46,7 @@ class PlacementModel:
         self._column = {place: number for number, place in enumerate(candidates)}
         named = {gate.name: gate for gate in system.network.gates if gate.table == "devices"}
         self._gates = {(d.branch, d.at): named[d.id] for d in system.scenario.devices if d.id in named}
+        self._gates |= system.network.bypassed_ties
         self._grow_trees()
         faults = [c for c in system.components if c.table in ("branches", "nodes") and permanent_per_year(system, c)]
         faults = [c for c in faults if (c.table, c.row.id) in self._parent]

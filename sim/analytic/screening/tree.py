@@ -62,7 +62,7 @@ class SupplyTree:
     def __init__(self, system: System) -> None:
         self.system, scenario, network = system, system.scenario, system.network
         gates = {(name, g.node): g for name, at_ends in network.branch_gates.items() for g in at_ends if g.name}
-        self.open_gates = {place: gate for place, gate in gates.items() if gate.tie}
+        self.open_gates = {place: gate for place, gate in gates.items() if gate.tie} | network.bypassed_ties
         self._beside: dict[Key, list[tuple[Key, Place]]] = {}
         for branch in scenario.branches:
             for place in {(branch.id, end): 0 for end in (branch.from_node, branch.to_node)}:

@@ -80,6 +80,8 @@ class Network:
         self.sources: dict[int, Source] = {}
         for source in scenario.sources:
             self._add_source(scenario, source, recloses=source.id in embedded)
+        self.bypassed_ties: dict[tuple[str, str], Gate] = {}
+        """By branch and node, the open points with one zone on both sides. A new switch would make them ties."""
         self.branch_gates: dict[str, list[Gate]] = {}
         for (branch, _), devices in places.items():
             first = len(self.gates)
@@ -181,8 +183,13 @@ class Network:
                     node=at,
                 )
             )
-        if node == beyond:
-            return  # A path without devices bypasses it.
+        if node == beyond:  # A path without devices bypasses it.
+            if opened := [device for device in devices if device.normally_open]:
+                kw = min((tie.capacity_kw for tie in opened if tie.capacity_kw is not None), default=math.inf)
+                self.bypassed_ties[devices[0].branch, at] = Gate(
+                    -1, (node, node), opened[0].id, tie=True, closing_hours=max(map(by_clock, opened)), capacity_kw=kw
+                )
+            return
         graded = scenario.defaults.selectivity == "time_graded"
 
         def reclosing_hours(device: Device) -> float:

@@ -116,7 +116,10 @@ def step_table(result: Result, _: Translate) -> Rows:
         row = [f"{number}. {step_name(step, _)}", step_place(step, _), money(step["investment"])]
         row.append(formatted(step["change"]["saidi"], "+.3f"))
         if priced:
-            row += [money(step["saving_per_year"]), _("too few years") if found["verdict"] == "too_few" else interval]
+            saving = money(step["saving_per_year"])
+            if doubt := step.get("saving_range"):
+                saving += f" ({_('{low} to {high}').format(low=money(doubt['low']), high=money(doubt['high']))})"
+            row += [saving, _("too few years") if found["verdict"] == "too_few" else interval]
             row.append(_("never") if payback is None else formatted(payback, ".1f"))
         rows.append(row + ([formatted(100 * step["chance_it_pays"], ".0f")] if uncertain else []))
     return columns, rows

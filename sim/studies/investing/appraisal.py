@@ -11,6 +11,7 @@ from sim.model.arrays import Floats
 from sim.model.checks.money_checks import RESOURCES
 from sim.results.comparing.comparison import Shift, linear
 from sim.results.statistics.intervals import Z
+from sim.results.summary import DataRange
 from sim.studies.investing.choosing import Chooser, of_network, prefixes
 from sim.studies.investing.purchases import Purchase
 from sim.studies.investing.result import BudgetPoint, PlanStep
@@ -44,9 +45,11 @@ def appraised(chooser: Chooser, steps: Sequence[Purchase]) -> tuple[list[PlanSte
         else:
             change = {name: formulas[number + 1][name] - formulas[number][name] for name in _CHANGED if name in new}
         simulated, saving = judge.difference(old[key], new[key]), -change[key] - upkeep
-        chance = None
+        chance = data_range = None
         if shares is not None and saving_index(chooser):
             chance = float(np.mean(_drawn_savings(-change[key], simulated, shares[number]) > step.per_year(system)))
+            low, high = np.percentile(-change[key] * shares[number] - upkeep, (2.5, 97.5)).tolist()
+            data_range = DataRange(low=low, high=high)
         found.append(
             PlanStep(
                 id=step.id,
@@ -62,6 +65,7 @@ def appraised(chooser: Chooser, steps: Sequence[Purchase]) -> tuple[list[PlanSte
                 yearly_cost=upkeep,
                 saving_per_year=saving,
                 simulated_saving=linear(simulated, -upkeep, 1),
+                saving_range=data_range,
                 payback_years=step.investment / saving if saving > 0 else None,
                 chance_it_pays=chance,
                 change=change,
@@ -74,7 +78,7 @@ def _drawn_savings(by_formula: float, simulated: Shift, shares: Floats) -> Float
     """The formula's saving serves unless the simulation rules it out. Then the simulation's does, with its error."""
     if simulated["verdict"] == "too_few" or simulated["low"] <= by_formula <= simulated["high"]:
         return by_formula * shares
-    error = np.random.default_rng(1).standard_normal(len(shares)) * (simulated["high"] - simulated["mean"]) / Z
+    error = np.random.default_rng(1).standard_normal(len(shares)) * (simulated["mean"] - simulated["low"]) / Z
     return np.asarray((simulated["mean"] + error) * shares)
 
 

@@ -25,6 +25,8 @@ FAULTS_OF_A_VARIANT = 40_000
 _FINALISTS_TIMES_SIZE = 20_000
 _ROUNDS_FOR_LIMITS = 5
 _REFILLS = 2
+_NEED_BACK_FEED = ("switch", "recloser", "remote_control", "tie")
+"""The quick formulas can be wrong about these, since they know no voltage."""
 _SAME = 1e-7
 
 
@@ -139,20 +141,17 @@ class Chooser:
 
     def _sound(self, steps: list[Purchase], first: int) -> list[Purchase]:
         """Checks the steps from the `first` on. A mistake is no candidate any more, and after a tie, no new tie is."""
-        choices, baskets = self.choices(), prefixes(steps)[first:]
-        full, quick = -np.diff(self.values(baskets)), -np.diff([choices.of(basket).value for basket in baskets])
-        gains = zip(steps[first:], full, quick, strict=True)
-        mistakes = [step for step, found, hoped in gains if hoped > 0 and found <= 0 and step not in choices.forced]
-        # A step that gains only with later ones shows no gain yet in either model, and is judged by its absence.
-        if early := [step for step, hoped in zip(steps[first:], quick, strict=True) if hoped <= 0]:
-            whole, *without = self.values(
-                [baskets[-1] - choices.with_dependants(baskets[-1], s) for s in ([], *zip(early))]
-            )
-            mistakes += [
-                step
-                for step, value in zip(early, without, strict=True)
-                if value <= whole and step not in choices.forced
-            ]
+        choices, baskets = self.choices(), prefixes(steps)
+        pairs = {}
+        for number, step in enumerate(steps[first:], first):
+            before, after = baskets[number : number + 2]
+            if choices.of(after).value >= choices.of(before).value:  # It gains only with later steps.
+                pairs[step] = (baskets[-1] - choices.with_dependants(baskets[-1], [step]), baskets[-1])
+            elif step.measure.kind in _NEED_BACK_FEED:
+                pairs[step] = (before, after)
+        values = np.reshape(self.values([basket for pair in pairs.values() for basket in pair]), (-1, 2))
+        mistakes = [step for step, (old, new) in zip(pairs, values, strict=True) if new >= old * (1 - _SAME)]
+        mistakes = [step for step in mistakes if not choices.with_dependants(baskets[-1], [step]) & choices.forced]
         dropped = choices.with_dependants(baskets[-1], mistakes)
         no_ties = any(step.measure.kind == "tie" for step in mistakes)
         self._candidates = [
@@ -202,7 +201,7 @@ class Chooser:
         while self.objective != "limits" and (free := [step for step in steps if step not in forced]):
             before, after = self.judge.simulated([forced, frozenset(steps)], FAULTS_OF_A_VARIANT)
             charges = sum(map(self._charge, free))
-            if self.judge.difference(before[self._key], after[self._key] + charges)["verdict"] != "lower":
+            if self.judge.difference(before[self._key], after[self._key])["high"] >= charges:
                 break
             steps = [step for step in steps if step not in free[len(free) // 2 :]]
         if steps is chosen.steps:

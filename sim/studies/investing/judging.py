@@ -16,6 +16,7 @@ from sim.model.problems import Findings
 from sim.model.system import System
 from sim.model.validation import validate
 from sim.results.comparing.comparison import Shift, shift
+from sim.results.statistics.pairing import Sample, differences, paired_totals
 from sim.studies.defaults import PRECISION, TOLERANCE
 from sim.studies.investing.purchases import Edit, edited
 from sim.studies.investing.screen import Basket
@@ -40,6 +41,8 @@ SHOWN = (
 )
 _FEWEST_YEARS, _MOST_YEARS = 20, 5000
 _FEWEST_DIFFERING = 5
+_FEW_TASKS = 5
+"""Starting workers takes longer than the formulas do for so many."""
 
 
 @dataclass(frozen=True)
@@ -81,14 +84,12 @@ class Judge:
         return self._answers(baskets, replace(self._plan, years=years, block_years=min(self._plan.block_years, years)))
 
     def difference(self, before: Floats, after: Floats) -> Shift:
-        """The mean of `before - after`, with Student's 95% interval over batches of years."""
-        from scipy.stats import t
-
-        batches = (before - after).reshape(-1, self._plan.batch_years).mean(axis=1)
-        mean, error = float(batches.mean()), float(batches.std(ddof=1)) / math.sqrt(len(batches))
-        reach = float(t.ppf(0.975, len(batches) - 1)) * error
-        differing = int((np.abs(batches - np.median(batches)) > 1e-9 * np.abs(before).max()).sum())
-        return shift(mean, mean - reach, mean + reach, trusted=differing >= _FEWEST_DIFFERING)
+        """The mean of `before - after`, with the 95% interval that a comparison would give it."""
+        years, batch = len(before), self._plan.batch_years
+        samples = (Sample(np.zeros(years, np.int64), np.arange(years), {"": values}) for values in (after, before))
+        found = differences("", paired_totals(next(samples), next(samples), 1, years, batch)[""], years, batch)
+        mean, low, high = np.nan_to_num([found.mean[0], found.low[0], found.high[0]], nan=found.mean[0]).tolist()
+        return shift(mean, low, high, trusted=bool(found.differing[0] >= _FEWEST_DIFFERING))
 
     @cached_property
     def _plan(self) -> Plan:
@@ -98,7 +99,8 @@ class Judge:
         new = [basket for basket in dict.fromkeys(baskets) if (basket, plan) not in self._known]
         in_order = (sorted(basket, key=lambda p: (p.needs is not None, p.id)) for basket in new)
         tasks = [([edit for purchase in purchases for edit in purchase.edits], plan) for purchases in in_order]
-        with closing(map_in_order(_Work(dict(self._system.document)), tasks, self._workers)) as answers:
+        workers = self._workers if plan or len(tasks) > _FEW_TASKS else 1
+        with closing(map_in_order(_Work(dict(self._system.document)), tasks, workers)) as answers:
             for done, (basket, answer) in enumerate(zip(new, answers, strict=True), 1):
                 self._known[basket, plan] = answer
                 self.on_progress(done / len(new))

@@ -4,6 +4,7 @@ from typing import Literal, NotRequired, TypedDict
 
 from sim.results.comparing.accounts import Accounts
 from sim.results.comparing.comparison import Shift
+from sim.results.summary import DataRange
 
 Indices = dict[str, float]
 Outcome = Literal["planned", "budget_too_small", "nothing_helps", "limits_met_already", "limits_out_of_reach"]
@@ -26,6 +27,8 @@ class PlanStep(TypedDict):
     saving_per_year: float
     """Further to the earlier steps, less `yearly_cost`. By formula, but by simulation for a crew or a generator."""
     simulated_saving: Shift
+    saving_range: DataRange | None
+    """Its middle 95%, given how uncertain the failure data are. None where they are taken as exact."""
     payback_years: float | None
     chance_it_pays: float | None
     """Within its life. None where the failure data are taken as exact."""

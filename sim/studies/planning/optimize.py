@@ -2,11 +2,13 @@
 
 import math
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 from sim.analytic.formulas import analyse, by_formula, failure_events
+from sim.analytic.mobile import FleetByFormula
 from sim.analytic.placement import Placement, PlacementModel
 from sim.model.messages import Message
 from sim.model.problems import InputError, some_of
@@ -49,8 +51,10 @@ def optimize(
                 "No design found meets the limits. The nearest has a SAIDI of {0:.4g} h.", study.indices(best)["saidi"]
             )
         )
-    chosen, before = study.designs.system(best), by_formula(system).system
-    fleet = failure_events(chosen).fleet
+    before = by_formula(system).system
+    if study.indices(best)["total_cost"] > before["total_cost"] * (1 + 1e-9) and _meets(system, before, goal):
+        return _unchanged(study, system, before, best if curve else None), dict(system.document)
+    fleet = failure_events(study.designs.system(best)).fleet
     places = sorted([*study.designs.kept_switches, *best.switches], key=lambda place: natural_order(" ".join(place)))
     late = study.model.timed_out or time.monotonic() > study.deadline
     warnings = system.warnings + ["The time limit ended the search."] * (gap != 0 and late)
@@ -66,10 +70,7 @@ def optimize(
         "name": system.scenario.name,
         "total_cost": study.indices(best)["total_cost"],
         "switches": [{"branch": branch, "at": at} for branch, at in places],
-        "mobile_generators": [
-            {"id": name, "depot": depot or None, "parking_km": (point := fleet and fleet.parking[name]) and list(point)}
-            for name, depot in sorted(best.generators)
-        ],
+        "mobile_generators": _generators(best.generators, fleet),
         "proven_optimal": gap == 0,
         "gap": gap,
         "before": {key: before[key] for key in _SHOWN},
@@ -79,6 +80,43 @@ def optimize(
         "warnings": warnings,
     }
     return result | ({"curve": study.curve(best)} if curve else {}), study.designs.document(best)
+
+
+def _meets(system: System, indices: dict[str, float], goal: Goal) -> bool:
+    switches = sum(device.closed_switch for device in system.scenario.devices)
+    within_budget = goal.budget is None or system.scenario.equipment_cost <= goal.budget
+    return (
+        goal.switches in (None, switches)
+        and within_budget
+        and (goal.max_saidi is None or indices["saidi"] <= goal.max_saidi)
+    )
+
+
+def _unchanged(study: "_Study", system: System, indices: dict[str, float], curve_of: Design | None) -> dict[str, Any]:
+    """Today's switches can beat every design, since they may be quicker than new ones."""
+    scenario, fleet, shown = system.scenario, failure_events(system).fleet, {key: indices[key] for key in _SHOWN}
+    warning = "No design of plain switches is better than today's, which is left as it is. A plan can add to it."
+    result = {
+        "name": scenario.name,
+        "total_cost": indices["total_cost"],
+        "switches": [{"branch": d.branch, "at": d.at} for d in scenario.devices if d.closed_switch],
+        "mobile_generators": _generators(((row.id, row.depot or "") for row in scenario.mobile_generators), fleet),
+        "proven_optimal": False,
+        "gap": None,
+        "before": shown,
+        "after": shown,
+        "saving_per_year": 0.0,
+        "currency": scenario.costs.currency,
+        "warnings": [*system.warnings, warning],
+    }
+    return result | ({} if curve_of is None else {"curve": study.curve(curve_of)})
+
+
+def _generators(depots: Iterable[tuple[str, str]], fleet: FleetByFormula | None) -> list[dict[str, Any]]:
+    return [
+        {"id": name, "depot": depot or None, "parking_km": (point := fleet and fleet.parking[name]) and list(point)}
+        for name, depot in sorted(depots)
+    ]
 
 
 def check_placeable(system: System) -> None:

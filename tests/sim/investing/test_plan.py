@@ -200,3 +200,20 @@ def test_plain_answers():
 def test_refusals(changes, options, message):
     with pytest.raises(gridclock.InputError, match=message):
         planned(deepcopy(chain() | changes), **options)
+
+
+def test_optimize_keeps_quick_switches_that_no_plain_one_can_match():
+    document = chain(costs={"switch_per_year": 1})
+    document["devices"] += [device(f"SW{n}", "switch", f"L{n}", f"N{n - 1}", switching_hours=0.1) for n in (2, 3)]
+    result = gridclock.optimize(document)
+    assert result["after"]["saidi"] == pytest.approx((15 + 10.1 + 5.2) / 3)
+    assert (result["saving_per_year"], len(result["switches"])) == (0, 2)
+
+
+def test_an_open_loop_without_any_switch_is_a_tie_for_new_ones():
+    document = chain(measures=MEASURES)
+    document["branches"].append(branch("T", "S", "N3"))
+    document["devices"] = [device("NO", "switch", "T", "N3", normally_open=True)]
+    result = planned(document, budget=20_000, objective="saidi")
+    assert result["after"]["saidi"] == pytest.approx(by_brute_force(document, 20_000, "saidi"))
+    assert result["after"]["saidi"] < 10

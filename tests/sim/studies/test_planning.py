@@ -4,7 +4,7 @@ import random
 from itertools import combinations
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import gridclock
@@ -58,17 +58,20 @@ def every_design(document):
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6))
+@example(33)  # Its tie joins a feeder to itself, and is bypassed until there is a switch.
 def test_it_matches_brute_force(seed):
     document = priced(seed)
     designs = list(every_design(document))
     ceiling = sorted(design["saidi"] for design in designs)[len(designs) // 10] * (1 + 1e-6)
+    designs.append(today := formulas(document)["system"])
     for goal, allowed in (
         (Goal(), designs),
         (Goal(max_saidi=ceiling), [design for design in designs if design["saidi"] <= ceiling]),
     ):
         result, best = optimize(validate(document), goal)[0], min(design["total_cost"] for design in allowed)
         assert result["total_cost"] == pytest.approx(best)
-        assert result["proven_optimal"] or seed % 2  # Only a tie can make the bound too low.
+        # Only a tie can make the bound too low, and today's own switches have none.
+        assert result["proven_optimal"] or seed % 2 or best == today["total_cost"]
 
 
 @settings(max_examples=10)
