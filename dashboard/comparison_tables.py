@@ -1,5 +1,6 @@
 """The tables of a comparison, which its page and the report share."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from dashboard.controls.grids import Cell, estimate_cells, number_cell
@@ -7,10 +8,11 @@ from dashboard.controls.widgets import index_heading
 from dashboard.editing.words import heading, word
 from dashboard.language import _
 from sim.model.schema.settings import SETTINGS
+from sim.results.comparing.accounts import Accounts
 from sim.results.comparing.comparison import Comparison, Shift
 from sim.results.numbers import fixed, scale
 from sim.results.summary import Change
-from sim.results.words import findings
+from sim.results.words import findings, money_words
 from sim.results.words.sentences import unit
 
 
@@ -26,6 +28,31 @@ def data_changes(comparison: Comparison, place: int) -> ComparisonTable:
     changes = comparison["details"][place - 1]["changes"]
     return ComparisonTable(
         [_("Where"), _("Rows"), _("What changed")], [[*findings.change_texts(c, _, word, field)] for c in changes]
+    )
+
+
+def accounts(names: Sequence[str], columns: Sequence[Accounts], currency: str) -> ComparisonTable:
+    headings, texts = money_words.accounts_table(names, columns, currency, _)
+    amounts = zip(*map(money_words.account_amounts, columns), strict=True)
+    return ComparisonTable(
+        headings,
+        [[name, *zip(values, shown, strict=True)] for (name, *shown), values in zip(texts, amounts, strict=True)],
+    )
+
+
+def accounts_of_variants(comparison: Comparison) -> ComparisonTable:
+    """No rows where nothing has a price, or an earlier release stored the comparison."""
+    variants = comparison["variants"]
+    columns = [variant["accounts"] for variant in variants if "accounts" in variant]
+    if len(columns) < len(variants) or not any(any(money_words.account_amounts(column)) for column in columns):
+        return ComparisonTable([], [])
+    return accounts([variant["name"] for variant in variants], columns, comparison["currency"])
+
+
+def accounts_note() -> str:
+    return _(
+        "Costs in a mean simulated year, without the investment. The two accounts are never added,"
+        " since compensation passes from one to the other. A line is 0 where the scenario has no price for it."
     )
 
 

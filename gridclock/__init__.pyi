@@ -423,6 +423,8 @@ def plan(
     years: int | None = None,
     seed: int = 1,
     output: str | PathLike[str] | None = None,
+    report: str | PathLike[str] | None = None,
+    language: Literal["en", "pt-BR"] = "en",
     workers: int | None = None,
     scheduler: str | None = None,
     store: bool = False,
@@ -448,6 +450,8 @@ def plan(
         years: Years to simulate for each check. Default: by the network's size.
         seed: The same seed gives the same years.
         output: Write the planned scenario.
+        report: Write the director's report, its appendix, a workbook and GeoJSON there.
+        language: The language of the report.
         workers: Processes to use. It never changes a result. Default: all cores.
         scheduler: A Dask scheduler that shares out the work, as tcp://host:8786.
         store: Keep the study and its result in the database.

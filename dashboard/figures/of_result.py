@@ -6,7 +6,18 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures import adequacy, calibration, comparison, forecast, planning, records, risk, sags, validation
+from dashboard.figures import (
+    adequacy,
+    calibration,
+    comparison,
+    forecast,
+    plan,
+    planning,
+    records,
+    risk,
+    sags,
+    validation,
+)
 from dashboard.figures.electrical import FlowDiagram
 from dashboard.figures.style import literal
 from dashboard.layout.schematic import schematic
@@ -22,6 +33,8 @@ def figures_of(result: Mapping[str, Any], system: System | None) -> dict[str, go
         return {"diagram": _flow(result, system)}
     if "staffing" in result:
         return dict(_forecast(result, system))
+    if "stops_paying_at" in result:
+        return plan.budget_curves(result) | ({"steps": _plan_map(result, system)} if system else {})
     for key, draw in _DRAWERS.items():
         if key in result:
             data = result.get("worth_measuring")
@@ -33,6 +46,15 @@ def _flow(result: Any, system: System | None) -> go.Figure:
     if system is None or (result["converged"] and result["nodes"].keys() != {n.id for n in system.scenario.nodes}):
         raise InputError("A power flow is drawn on its network. Give the case that it was solved for.")
     return FlowDiagram(system.scenario, schematic(system)).solved(result, voltages=result["method"] == "ac")
+
+
+def _plan_map(result: Any, system: System) -> go.Figure:
+    drawing = schematic(system)
+    for step in result["steps"]:
+        nodes = {step["at"], step["to"]} - {None}
+        if not (nodes <= drawing.nodes.keys() if nodes else set(step["branches"]) <= drawing.branches.keys()):
+            raise InputError("A plan is drawn on its network. Give the case that it was made for.")
+    return plan.PlanMap(system.scenario, drawing).steps(result)
 
 
 def _forecast(result: Any, system: System | None) -> Drawn:

@@ -37,7 +37,7 @@ def render(view: View, number: int) -> list[w.Part]:
     if comparison["stopped_by"] == "cap":
         notes.append(_("That is the cap on years: the precision was not reached."))
     changes = tables.data_changes(comparison, place)
-    limits = tables.limits(comparison, place)
+    limits, accounts = tables.limits(comparison, place), tables.accounts_of_variants(comparison)
     return [
         dcc.Store("compared", data={"number": number, "place": place, "query": view.query | {"comparison": number}}),
         w.heading(context, findings.headline(comparison, place, _), chooser, comparison_report_button(number)),
@@ -54,6 +54,9 @@ def render(view: View, number: int) -> list[w.Part]:
             ),
         ),
         _money(view, comparison, place),
+        w.card(_("The money, in two accounts"), grids.table("accounts", *accounts), w.note(tables.accounts_note()))
+        if accounts.rows
+        else None,
         _gains(view, comparison, place),
         _bad_year(found, place),
         w.card(

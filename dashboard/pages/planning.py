@@ -12,6 +12,7 @@ from dashboard.figures import planning as figures
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _, translate
 from dashboard.library import Library, OpenScenario
+from dashboard.pages import plan as investing
 from dashboard.pages.view import View, queue_study, study_of, subject_of
 from dashboard.reopening import opened_study, whose
 from dashboard.starting import run_once, save_once
@@ -79,14 +80,14 @@ def render(view: View) -> w.Part:
         html.Button(_("Sweep"), id={"start": "sweep"}, className="primary"),
     ]
     no_study = w.note(_("There is no such study of this scenario yet. An editor can start one."))
-    return [
+    heading, investment = investing.render(view)
+    finding = sentences.optimised(found, _) if found else _("Where should the switches and the generators go?")
+    tools_first = "study" not in view.query and any(kind in view.query for kind in _KINDS)
+    tools = [
         dcc.Store("planned", data=about),
-        w.heading(
-            system.scenario.name,
-            sentences.optimised(found, _) if found else _("Where should the switches and the generators go?"),
-        ),
         w.card(
             _("Switches and generators"),
+            html.P(finding, className="finding") if found and not tools_first else None,
             form(*fields, rules, start_button(_("Optimise"), {"start": "plan"}), has_result=bool(found))
             if w.may_change()
             else (None if plan else no_study),
@@ -104,6 +105,10 @@ def render(view: View) -> w.Part:
             *(_sweep(sweep.result) if sweep and swept and sweep.result else ()),
         ),
     ]
+    if tools_first:
+        link = dcc.Link(_("What should the budget buy, and where?"), w.href("planning", **subject_of(view)))
+        return [w.heading(system.scenario.name, finding, link), *tools]
+    return [heading, *investment, *tools]
 
 
 def _can_sweep(system: System, path: str) -> bool:
@@ -241,6 +246,7 @@ def _request(kind: str, typed: dict[str, str | None], rules: list[str], path: st
 
 def register(app: Dash, library: Library) -> None:
     database, planned = library.database, State("planned", "data")
+    investing.register(app, library)
 
     @app.callback(
         Input({"start": ALL}, "n_clicks"),

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+import numpy as np
 from dash import Dash, Input, Output, State, dcc, html
 
 from dashboard.controls import following, grids
 from dashboard.controls import widgets as w
 from dashboard.figures import risk as figures
+from dashboard.figures.diagram import Diagram
 from dashboard.language import _
-from dashboard.library import Library
+from dashboard.library import Library, OpenScenario
 from dashboard.pages.reporting import report_button
 from dashboard.pages.view import View, leading, more_years, needs_a_run, run_context
 from sim.model.scenario import Scenario
@@ -17,6 +19,7 @@ from sim.results.summary import PERCENTILES, Summary
 from sim.results.words import sentences
 from sim.results.words.forecast_words import return_period_table
 from sim.results.words.limit_words import limit_rule
+from sim.results.words.money_words import regulation_sentences
 from sim.studies.simulate import joined_years
 from store.runs import read_blocks, read_run, read_summary
 
@@ -89,6 +92,7 @@ def render(view: View) -> w.Part:
             w.card(_("How the years spread"), w.graph("distribution")),
             w.card(_("The bad years"), w.graph("exceedance")),
         ),
+        _compensation(view.library.study_of_run(view.run.number), summary, view),
         _storms(summary, view.run.number) if system.wind else None,
         _ageing(summary),
         _limits(scenario, summary, view.case),
@@ -119,6 +123,31 @@ def _sentence(summary: Summary) -> str:
     saidi = summary["percentiles"]["saidi"]
     words = _("A typical year has {typical} hours without supply. Nineteen years in twenty have at most {bad}.")
     return words.format(typical=figure(saidi["50"], digits=2), bad=figure(saidi["95"], digits=2))
+
+
+def _compensation(study: OpenScenario, summary: Summary, view: View) -> w.Part:
+    if not (view.run and (said := regulation_sentences(summary, _))):
+        return None
+    scenario, currency = study.system.scenario, summary["currency"]
+    keys = ("saidi", "regulated_saidi", "saifi", "regulated_saifi", "compensation")
+    rows = [[w.index_heading(key, currency), *grids.estimate_cells(summary["system"][key], key)[:2]] for key in keys]
+    indices = grids.table("regulated", [_("Index"), _("Simulated"), _("95% interval")], rows, widths={0: 2.4, 2: 1.5})
+    if "compensation" in summary["without_data"]:
+        nobody = w.note(_("Give the loads a monthly charge to see the compensation."))
+        return w.card(_("Compensation"), nobody, indices)
+    years = joined_years(read_blocks(view.library.database, view.run.number), "compensation")
+    paid = np.array([summary["loads"][load.id]["compensation"]["mean"] for load in scenario.loads])
+    spread = w.graph("payments", figures.distribution(years, "compensation", None, {}, currency), height=230)
+    drawn = Diagram(scenario, study.schematic, small=True).coloured("compensation", paid)
+    return w.card(
+        _("Compensation"),
+        html.P(said[0], className="finding"),
+        w.columns(
+            html.Div([html.H3(_("The spread of a year's payments")), spread, indices]),
+            html.Div([html.H3(_("Who is paid")), w.graph("who-is-paid", drawn, height=440, diagram=True)]),
+        ),
+        *map(w.note, said[1:]),
+    )
 
 
 def _storms(summary: Summary, run: int) -> w.Part:

@@ -19,6 +19,7 @@ from store.studies import ListedStudy, NoSuchStudy, cancel_study, delete_study
 # Each kind's name, its page, and what that page's address calls it.
 _KINDS = {
     "compare": (N_("Comparison"), "compare", "comparison"),
+    "plan": (N_("Investment plan"), "planning", "study"),
     "optimize": (N_("Placing of switches"), "planning", "plan"),
     "sweep": (N_("Sweep of one number"), "planning", "sweep"),
     "contingencies": (N_("Ranking of outages"), "contingencies", "study"),

@@ -45,6 +45,9 @@ def _comparison(matter: Matter, comparison: Comparison) -> list[Part]:
         currency = comparison["currency"] and _("Amounts are in {currency}.").format(currency=comparison["currency"])
         parts += [table(rows) for rows in (money, tables.steps(comparison)) if rows.rows]
         parts += [text(currency, findings.terms_of(appraised[0], _), kind="note")]
+    if (accounts := tables.accounts_of_variants(comparison)).rows:
+        parts += [text(_("The money, in two accounts"), kind="heading"), table(accounts)]
+        parts.append(text(tables.accounts_note(), kind="note"))
     if len(matter.subjects) > 2:
         height = min(150 + 60 * len(matter.subjects), 560)
         parts.append(

@@ -83,6 +83,8 @@ def _carry_out(study: type[Request], given: Mapping[str, Any]) -> dict[str, Any]
     else:
         cases = [given["case"]]
     subject = request.open(cases)
+    if given.get("report") is not None:
+        require("dashboard")
 
     def run_in_database(*plan: Any) -> dict[str, Any]:
         from store.database import Database
@@ -90,7 +92,7 @@ def _carry_out(study: type[Request], given: Mapping[str, Any]) -> dict[str, Any]
 
         return stored_run(Database(db), workers, progress, *plan)
 
-    means = Means(workers, progress, False, run_in_database, partial(_comparison_html, cases))
+    means = Means(workers, progress, False, run_in_database, partial(_comparison_html, cases), partial(_plan_files, db))
     if not keep:
         return dict(study.shown(request.run(subject, means)))
 
@@ -102,12 +104,22 @@ def _carry_out(study: type[Request], given: Mapping[str, Any]) -> dict[str, Any]
 
 
 def _comparison_html(cases: list[Any], subject: Subject, compared: Any, language: str) -> str:
-    require("dashboard")
     from dashboard.report.document import report_html
     from dashboard.report.subjects import of_comparison
 
     typed = None if any(isinstance(case, Mapping) for case in cases) else subject.labels
     return report_html(of_comparison(subject.systems, typed, compared), language)
+
+
+def _plan_files(db: Location | None, subject: Subject, result: Any, options: dict[str, Any]) -> dict[str, bytes]:
+    from dashboard.language import speaking
+    from dashboard.report.plan import FILES
+    from dashboard.report.plan.matter import PlanMatter, latest_backtest
+    from store.database import Database
+
+    matter = PlanMatter(subject.system, result, options, latest_backtest(Database(db), subject.system))
+    with speaking(options["language"], "page"):
+        return {name: write(matter) for name, write in FILES.items()}
 
 
 FUNCTIONS = {name: _function(study) for name, study in PUBLIC_STUDIES.items()}

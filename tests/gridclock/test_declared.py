@@ -102,7 +102,7 @@ def test_a_job_gives_what_the_function_gives_for_a_dictionary(study, case, optio
     assert len(gridclock.studies()["studies"]) == 1
     assert len(command("studies", "show", 1).stdout.splitlines()) > 5
     assert any(len(table) for table in gridclock.tables(finished).values())
-    if study not in ("fault_tree", "drill", "contingencies", "plan", "calibrate"):
+    if study not in ("fault_tree", "drill", "contingencies", "calibrate"):
         drawn = gridclock.figures(result, case=cases[0], language="pt-BR")
         assert drawn
         assert all(figure.data for figure in drawn.values())

@@ -43,6 +43,12 @@ def regulation_sentences(result: Mapping[str, Any], _: Translate) -> list[str]:
     return texts
 
 
+def account_amounts(accounts: Accounts) -> list[float]:
+    """In the order of the table's rows."""
+    sides: Any = accounts
+    return [sides[side][key] for side, key, _name in _LINES]
+
+
 def accounts_table(names: Sequence[str], columns: Sequence[Accounts], currency: str, _: Translate) -> Rows:
     tables: Sequence[Any] = columns
     rows = [[_(name), *(money(each[side][key]) for each in tables)] for side, key, name in _LINES]

@@ -61,6 +61,8 @@ class Means:
     stored_run: Callable[["System", str, int | None, float, float, int], dict[str, Any]] | None = None
     """Simulates a system of an origin, with years, precision, tolerance and seed. It gives the run as shown."""
     comparison_html: Callable[[Subject, Any, str], str] | None = None
+    plan_files: Callable[[Subject, Any, dict[str, Any]], dict[str, bytes]] | None = None
+    """From a plan and its options, the files of its report by name."""
     """The report on a comparison, in a language. A server's jobs write none."""
 
 

@@ -1,10 +1,12 @@
 from collections.abc import Sequence
 from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from sim.model.messages import Message, Term
 from sim.model.problems import Findings, InputError
 from sim.studies.declaring import Location, Means, Option, Request, Result, Seed, Subject
+from sim.studies.requests.compare import LANGUAGE
 
 if TYPE_CHECKING:
     from sim.studies.investing.goal import Goal
@@ -45,6 +47,10 @@ class PlanStudy(Request):
     ] = None
     seed: Seed = 1
     output: Annotated[Location | None, Option("Write the planned scenario.")] = None
+    report: Annotated[
+        Location | None, Option("Write the director's report, its appendix, a workbook and GeoJSON there.", "FOLDER")
+    ] = None
+    language: Annotated[Literal["en", "pt-BR"], LANGUAGE] = "en"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -79,10 +85,15 @@ class PlanStudy(Request):
         from sim.formats.plain import plain_document
         from sim.studies.investing import plan
 
+        if self.report is not None:  # Before the long search.
+            _write(Path(self.report), {})
         result, document = plan(subject.system, self._goal(), means.workers, means.progress if means.stored else None)
         findings = Findings(str(self.output))
         if self.output is not None:
             write_scenario(document, self.output, subject.files, findings)
+        if self.report is not None:
+            assert means.plan_files is not None
+            _write(Path(self.report), means.plan_files(subject, result, self.to_json()), subject.files)
         return {
             **result,
             "output": None if self.output is None else str(self.output),
@@ -93,3 +104,15 @@ class PlanStudy(Request):
     @classmethod
     def shown(cls, result: Result) -> Result:
         return {key: value for key, value in result.items() if key != PLANNED}
+
+
+def _write(folder: Path, files: dict[str, bytes], sources: Sequence[Path] = ()) -> None:
+    from sim.formats.files.output import replacing
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(Message("{0}: cannot be written: {1}.", folder, error.strerror or error)) from None
+    for name, content in files.items():
+        with replacing(folder / name, *sources) as file:
+            file.buffer.write(content)
