@@ -115,7 +115,8 @@ def against_limits(system: System, result: Result) -> ComparisonTable:
 
 def limit_notes(system: System, result: Result) -> list[str]:
     words = _(
-        "Modelled and planned are means of {years:,} simulated years. A single year can pass a limit that the mean meets."
+        "Modelled and planned are means of {years:,} simulated years."
+        " A single year can pass a limit that the mean meets."
     )
     notes = [words.format(years=result["simulated"]["years"])]
     if years := sorted({*recorded_years(system, "saidi"), *recorded_years(system, "saifi")}):
