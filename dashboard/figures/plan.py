@@ -14,7 +14,10 @@ from sim.model.surroundings.geography import Point, midpoint
 from sim.results.words.plan_words import KINDS, step_name, step_place
 
 Result = Mapping[str, Any]
+# Later kinds are drawn over earlier ones.
 _LOOKS = {
+    "trimming": ("circle", style.MARKOV),
+    "reconductor": ("hourglass", ANALYTICAL),
     "recloser": ("hexagram", style.FAULT),
     "fuse": ("diamond-tall", style.SWITCHED),
     "switch": ("bowtie", style.SIMULATED),
@@ -22,8 +25,6 @@ _LOOKS = {
     "fault_indicator": ("triangle-down", style.STORM),
     "fuse_saving": ("diamond-open", ANALYTICAL),
     "tie": ("square", style.PLANNED),
-    "trimming": ("circle", style.MARKOV),
-    "reconductor": ("hourglass", ANALYTICAL),
 }
 
 
@@ -37,17 +38,19 @@ class PlanMap(OneLine):
         sources = [at.nodes[source.node] for source in self._scenario.sources]
         stretches = [lines([*at.branches.values(), *at.bars.values()], "", color=DEAD, width=1.4)]
         marks = [self._marks(_("Source"), sources, [], symbol="triangle-up", color=INK, size=13)]
+        size = 13 if len(placed) < 40 else 10
         for kind, (symbol, colour) in _LOOKS.items():
             if not (found := [entry for entry in placed if entry[1]["kind"] == kind]):
                 continue
             paths = [path for _n, step, _point in found for path in self._paths(step)]
             stretches.append(lines(paths, "", color=colour, width=3))
             texts = [literal(f"{n}. {step_name(step, _)}: {step_place(step, _)}") for n, step, _point in found]
-            look = {"symbol": symbol, "color": colour, "size": 12 if len(placed) < 40 else 8}
+            look = {"symbol": symbol, "color": colour, "size": size * (0.6 if kind == "trimming" else 1)}
             outline = {"width": 2} if symbol.endswith("open") else {"color": "white", "width": 0.5}
             marks.append(self._marks(_(KINDS[kind]), [entry[2] for entry in found], texts, **look, line=outline))
         numbers = [(str(n), point) for n, _step, point in placed]
-        return self._figure([*stretches, *marks], self._named(), clearance=6, marked=numbers)
+        drawn = self._figure([*stretches, *marks], self._named(), clearance=6, marked=numbers)
+        return drawn.update_layout(legend={"orientation": "v", "x": 1, "yanchor": "top"})
 
     def _paths(self, step: Result) -> list[list[Point]]:
         if step["to"]:

@@ -18,7 +18,7 @@ from sim.model.validation import validate
 from sim.results.words.plan_words import KINDS
 from store.database import Database
 from store.studies import list_studies, read_study
-from tests.dashboard.browsing import follow, press, serious_violations, settle
+from tests.dashboard.browsing import click_point, follow, press, serious_violations, settle
 
 RECLOSER = {"id": "=1+1 <b>", "kind": "recloser", "investment": 1000, "life_years": 20}
 
@@ -63,7 +63,7 @@ def test_a_planner_prices_plans_unticks_and_saves(page, site, tmp_path):
         budget = page.get_by_label("Budget (R$)")
         expect(budget).to_have_attribute("aria-invalid", "true")
         budget.fill("900")
-        page.get_by_label("<b>: Investment").fill("800")
+        page.get_by_label("<b>): Investment").fill("800")
         page.get_by_text("Growth, reclosers and years").click()
         page.get_by_label("Years for each check").fill("5")
         page.get_by_role("button", name="Find the plan").dblclick()
@@ -83,7 +83,7 @@ def test_a_planner_prices_plans_unticks_and_saves(page, site, tmp_path):
         follow(page, "Runs")
         page.locator(".listing.studies").get_by_role("link", name="Investment plan").last.click()
         press(page, "Save as a scenario")
-        expect(page.locator("#in-hand-case")).to_contain_text("Town, as planned")
+        expect(page.locator("#in-hand-case")).to_contain_text("Town, edited, as planned")
 
 
 @pytest.mark.parametrize(
@@ -101,9 +101,31 @@ def test_each_outcome_has_a_plain_answer_on_the_page_and_in_the_report(options, 
     assert answer in files["report.html"].decode()
 
 
+@pytest.mark.parametrize("page", ["pt-BR"], indirect=True)
+def test_a_planner_moves_the_budget_forces_a_step_and_asks_for_limits(page, site):
+    planned(town(), budget=1500)
+    with site.serving(page) as address:
+        page.goto(f"{address}/planning?study=1")
+        settle(page)
+        page.get_by_label("Obrigar: 1.").check()
+        page.locator("#plan-curve-1").scroll_into_view_if_needed()
+        click_point(page, "plan-curve-1", [1000, 8])
+        expect(page.get_by_label("Orçamento (R$)")).to_have_value("1000")
+        page.get_by_role("group", name="Objetivo").get_by_role("button").click()
+        page.get_by_role("option", name="Cumprir limites").click()
+        page.get_by_label("Limite de DEC").fill("0,5")
+        page.get_by_label("Cumpridos em").fill("80")
+        press(page, "Planejar para este orçamento")
+        expect(page.locator("#plan-remarks")).to_contain_text("Alivie um limite")
+    asked = read_study(Database(), 2).options
+    assert [asked[key] for key in ("budget", "max_saidi", "probability", "force")] == [1000, 0.5, 0.8, ["=1+1 <b>:b:A"]]
+
+
 def test_the_longest_report_is_two_sheets_and_keeps_names_as_text(page, tmp_path):
     long = "<b>Companhia</b> " + "Força e Luz " * 20
-    document = town(name=long, regulation={"rules": "prodist"}, measures=[RECLOSER | {"id": long.strip()}])
+    document = town(
+        name=long, regulation={"rules": "prodist"}, measures=[RECLOSER | {"id": long.strip(), "life_years": 3}]
+    )
     (records := tmp_path / "later.csv").write_text("year,saifi,saidi\n2021,3,12\n")
     gridclock.backtest(document | {"measures": []}, records, workers=1, store=True)
     matter = planned(document, max_saidi=9, probability=0.1, forbid=["a"], force=[f"{long.strip()}:b:A"])

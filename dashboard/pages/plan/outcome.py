@@ -50,7 +50,10 @@ def outcome(study: OpenScenario, stored: StoredStudy) -> list[w.Part]:
         w.note(accounts_note()),
     )
     kinds = w.card(
-        _("What to buy"), grids.table("plan-kinds", *tables.by_kind(result), widths={0: 1.5}), *_taking_away(study)
+        _("What to buy"),
+        html.P(" ".join(tables.cost_sentences(system, result)), className="finding small"),
+        grids.table("plan-kinds", *tables.by_kind(result), widths={0: 1.5}),
+        *_taking_away(study),
     )
     return [
         w.columns(w.card(_("Where"), w.graph("plan-map", drawn, height=400, diagram=True)), kinds, style="wide-left"),
@@ -82,7 +85,7 @@ def _steps(stored: StoredStudy) -> w.Part:
     advice = _("Untick a step to leave it out, or force one to keep it in any case. Then plan again.")
     again = [forms.start_button(_("Plan again"), {"invest-start": "steps"}), w.note(advice)] if w.may_change() else []
     return w.card(
-        _("The steps, in order"),
+        f"{_('The steps, in order')} ({len(rows)})",
         forms.form(
             w.listing([*headings, _("Force")], rows, "plan-steps"),
             html.Div(again, className="controls"),

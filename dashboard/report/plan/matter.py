@@ -14,13 +14,14 @@ from sim.model.system import System
 from sim.results.indices import N_
 from sim.results.number_marks import formatted
 from sim.results.words.money_words import money
-from sim.results.words.plan_words import KINDS
+from sim.results.words.plan_words import KINDS, step_name
 from sim.studies.investing.catalogue import CATALOGUE
 from store.database import Database
 from store.people.person import current_person
 from store.studies import StoredStudy, list_studies, read_study
 
 Result = Mapping[str, Any]
+_BRIEF_YEARS = 5
 _INDEX_NAMES = {
     "saidi": N_("DEC, all interruptions (h)"),
     "regulated_saidi": N_("DEC, as the regulator counts (h)"),
@@ -65,7 +66,21 @@ def has_assumed_price(measure: Measure) -> bool:
 
 
 def measure_name(measure: Measure) -> str:
-    return _(KINDS[measure.kind]) if measure.id.replace(" ", "_") == measure.kind else measure.id
+    return step_name({"measure": measure.id, "kind": measure.kind}, _)
+
+
+def cost_sentences(system: System, result: Result) -> list[str]:
+    words = _("The plan costs {amount} now, and {upkeep} a year in upkeep.")
+    amount, upkeep = (money(result[key], result["currency"]) for key in ("investment", "yearly_cost"))
+    said = [words.format(amount=amount, upkeep=upkeep)]
+    brief = {
+        row.id: row.life_years for row in catalogue_of(system) if row.life_years and row.life_years <= _BRIEF_YEARS
+    }
+    if again := [step for step in result["steps"] if step["measure"] in brief]:
+        words = _("Of the investment, {amount} must be spent again within {years:g} years to keep its effect.")
+        amount = money(sum(step["investment"] for step in again), result["currency"])
+        said.append(words.format(amount=amount, years=max(brief[step["measure"]] for step in again)))
+    return said
 
 
 def _covers_all(system: System, limit: Limit) -> bool:
@@ -88,7 +103,9 @@ def recorded_years(system: System, key: str) -> dict[str, float]:
 def against_limits(system: System, result: Result) -> ComparisonTable:
     """A limit that the plan was asked to meet goes before the scenario's."""
     before, after = result["simulated"]["before"], result["simulated"]["after"]
-    limits = {row.index: row.limit for row in sorted(_yearly_limits(system), key=lambda row: -row.limit)}
+    limits: dict[str, float] = {
+        row.index: row.limit for row in sorted(_yearly_limits(system), key=lambda row: -row.limit)
+    }
     asked = {
         f"regulated_{key}" if f"regulated_{key}" in before else key: limit
         for key in ("saidi", "saifi")

@@ -17,7 +17,7 @@ from sim.results.words.money_words import Rows, money
 
 _MOST_LINES = 15
 """Of the tables of the first page, together."""
-_MOST_ASSUMPTIONS, _LONGEST_ASSUMPTION = 7, 290
+_MOST_ASSUMPTIONS, _LONGEST_ASSUMPTION = 9, 290
 _ALL = 100_000
 
 
@@ -25,10 +25,12 @@ def two_pages_html(matter: PlanMatter) -> str:
     result, system = matter.result, matter.system
     first = [text(*words.plan_findings(result, _), kind="finding")]
     if result["steps"]:
-        first += [text(_cost(matter)), text(_("What to buy, and where"), kind="topic"), *_map(matter, 290)]
+        first += [text(_cost(matter)), text(_("What to buy, and where"), kind="topic"), *_map(matter, 370)]
         first += _purchases(matter)
     assumed = assumptions(matter)
     shown = [_short(line, _LONGEST_ASSUMPTION) for line in assumed[:_MOST_ASSUMPTIONS]]
+    left = len(assumed) - len(shown)
+    more = _("{count:,} more notes").format(count=left) + "." if left else ""
     second = [
         table(tables.against_limits(system, result)),
         text(
@@ -43,7 +45,7 @@ def two_pages_html(matter: PlanMatter) -> str:
         text(*_backtest(matter)),
         text(_("What was assumed, and what is not confirmed"), kind="topic"),
         listed(shown),
-        text(_("The appendix has every step, price, assumption and warning."), kind="note"),
+        text(more, _("The appendix has every step, price, assumption and warning."), kind="note"),
     ]
     title = _("Investment plan: {name}").format(name=_short(result["name"], 60))
     return laid_out(title, first, [Section(_("DEC and FEC against their limits"), second)], compact=True)
@@ -53,7 +55,7 @@ def appendix_html(matter: PlanMatter) -> str:
     result = matter.result
     first = [text(*words.plan_findings(result, _), kind="finding"), text(*words.plan_remarks(result, _))]
     if result["steps"]:
-        first += [text(_cost(matter)), *_map(matter, 480), table(tables.by_kind(result))]
+        first += [text(_cost(matter)), *_map(matter, 700), table(tables.by_kind(result))]
     curves = [chart(drawn, "", 230) for drawn in budget_curves(result).values()] if len(result["curve"]) > 1 else []
     ties = words.tie_table(result, _)
     sections = {
@@ -91,13 +93,12 @@ def assumptions(matter: PlanMatter) -> list[str]:
     if ours and system.scenario.measures:  # Without any, the plan's own warning says so.
         names = ", ".join(map(tables.measure_name, ours))
         lines.append(_("These prices are still our assumptions: {names}.").format(names=names))
-    own = [translate(warning) for warning in result["warnings"] if warning not in system.warnings]
-    lines += sorted(own, key=lambda line: "R$" not in line)[:2]
     if system.compensation:
         note = regulation_note(system, system.compensation)
         lines.append(_("Compensation is an estimate, by PRODIST as of {date}.").format(date=note["as_of"]))
         if note["unconfirmed"]:
             lines[-1] += " " + " ".join([_("Not confirmed:"), *map(_, note["unconfirmed"])])
+    lines += [translate(warning) for warning in result["warnings"] if warning not in system.warnings]
     lines.append(_("The intervals cover the simulation's noise, and no error in the failure rates or the prices."))
     lines.append(" ".join(words.plan_remarks(result, _)))
     if running_out := len(words.tie_table(result, _)[1]):
@@ -118,11 +119,13 @@ def choices(matter: PlanMatter) -> list[str]:
 
 def _cost(matter: PlanMatter) -> str:
     result = matter.result
-    words = _("The plan costs {amount} once, and {upkeep} a year in upkeep.")
-    amount, upkeep = (money(result[key], result["currency"]) for key in ("investment", "yearly_cost"))
-    said = [words.format(amount=amount, upkeep=upkeep)]
+    said = tables.cost_sentences(matter.system, result)
     if result["budget"] is not None:
         said.append(_("The budget is {amount}.").format(amount=money(result["budget"], result["currency"])))
+    before, after = (round(result["accounts"][side]["utility"]["total"]) for side in ("before", "after"))
+    if before or after:
+        words = _("The utility's own yearly costs go from {before} to {after}.")
+        said.append(words.format(before=money(before, result["currency"]), after=money(after, result["currency"])))
     if matter.options["force"] or matter.options["forbid"]:
         said.append(_("The planner forced or left out some steps, which the appendix names."))
     return " ".join(said)
@@ -130,6 +133,7 @@ def _cost(matter: PlanMatter) -> str:
 
 def _map(matter: PlanMatter, height: int) -> list[Part]:
     drawn = PlanMap(matter.system.scenario, schematic(matter.system)).steps(matter.result)
+    drawn.layout.meta["marked"] = drawn.layout.meta["marked"][:_MOST_LINES]  # So that the feeders keep their names.
     return [chart(drawn, _("The numbers are those of the steps."), height)]
 
 

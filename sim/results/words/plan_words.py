@@ -89,10 +89,15 @@ def plan_remarks(result: Result, _: Translate) -> list[str]:
     return texts
 
 
+def own_name(measure: str, _: Translate) -> str:
+    """One of them is our catalogue's, and no user's text."""
+    return _("covered conductor") if measure == "covered conductor" else measure
+
+
 def step_name(step: Result, _: Translate) -> str:
     """The user's own name for a measure, unless it only repeats the kind."""
     plain = step["measure"].replace(" ", "_") == step["kind"]
-    return _(KINDS[step["kind"]]) if plain else f"{_(KINDS[step['kind']])} ({step['measure']})"
+    return _(KINDS[step["kind"]]) if plain else f"{_(KINDS[step['kind']])} ({own_name(step['measure'], _)})"
 
 
 def step_place(step: Result, _: Translate) -> str:
