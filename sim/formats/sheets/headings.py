@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from itertools import islice, product
 
 from sim.formats.columns import Column, setting_columns, table_columns, table_names
-from sim.formats.sheets import editor_portuguese, english, portuguese
+from sim.formats.sheets import editor_portuguese, english, portuguese, portuguese_choices
 from sim.formats.sheets.cells import fold
 from sim.model.checks.parsing import in_mega
 from sim.model.schema.settings import SETTINGS
@@ -162,7 +162,7 @@ def setting_named(key: str) -> str | None:
 
 @cache
 def _choices(column: Column) -> dict[str, str]:
-    return _shown(column.choices) | _by_fold(portuguese.VALUES, column.choices)
+    return _shown(column.choices) | _by_fold(portuguese_choices.VALUES, column.choices)
 
 
 def choice_named(cell: str, column: Column) -> str | None:
