@@ -46,6 +46,9 @@ LESSONS = {
     },
 }
 
+FIRST_YEARS = {"vale-verde": "100"}
+"""What the form offers where a precise run takes many minutes. A hundred years also give the storm of one in fifty."""
+
 
 def by_lesson(keys: Collection[str]) -> dict[str, dict[str, str]]:
     """Each group's title, and a line for each of its scenarios, in the reader's language."""

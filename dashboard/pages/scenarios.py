@@ -9,7 +9,7 @@ from dashboard.controls import widgets as w
 from dashboard.controls.forms import SUBMITS
 from dashboard.controls.typed import at_field, typed_number, typed_whole
 from dashboard.editing.draft import Drafts
-from dashboard.examples import by_lesson
+from dashboard.examples import FIRST_YEARS, by_lesson
 from dashboard.figures.diagram import Diagram
 from dashboard.language import _, translate
 from dashboard.library import DRAFT, Library
@@ -71,7 +71,8 @@ def render(view: View) -> w.Part:
     main = [
         dcc.Store("case", data=case),
         html.Div(
-            w.heading(size, sentence, last, *((simulate_button(case), _options()) if w.may_change() else ())), **SUBMITS
+            w.heading(size, sentence, last, *((simulate_button(case), _options(case)) if w.may_change() else ())),
+            **SUBMITS,
         ),
         w.warnings(system.warnings),
         None if system.components else w.needs_data(case, lacking, "branches"),
@@ -103,9 +104,9 @@ def render(view: View) -> w.Part:
     )
 
 
-def _options() -> w.Part:
+def _options(case: str) -> w.Part:
     fields = (
-        ("years", _("Years"), None, _("until precise to 1%")),
+        ("years", _("Years"), FIRST_YEARS.get(case), _("until precise to 1%")),
         ("tolerance", _("Tolerance (%)"), "5", ""),
         ("seed", _("Seed"), "1", ""),
     )
@@ -144,7 +145,7 @@ def _shelves(library: Library, case: str) -> list[w.Part]:
 
 def _start(library: Library, case: str, options: dict[str, str | None]) -> int:
     with at_field({"option": "years"}):
-        library.database.limits.check_years(years := typed_whole(options.get("years"), least=1))
+        library.database.limits.check_years(years := typed_whole(options.get("years", FIRST_YEARS.get(case)), least=1))
     with at_field({"option": "seed"}):
         seed = typed_whole(options.get("seed"))
     with at_field({"option": "tolerance"}):

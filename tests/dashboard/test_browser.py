@@ -31,6 +31,7 @@ def first_screen(site, page):
 def test_a_newcomer_runs_rbts_bus_2_and_replays_its_worst_year(page, first_screen):
     page.goto(first_screen)
     expect(page.locator(".context")).to_contain_text("Vale Verde (invented)")
+    expect(page.locator(".options input").first).to_have_value("100")
     follow(page, "RBTS Bus 2")
     expect(page.locator("h1")).to_contain_text("0.248 times a year, for 3.61 hours")
     press(page, "Run the simulation")
