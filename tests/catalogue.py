@@ -108,7 +108,7 @@ def source_texts():
     ):
         name = path.relative_to(ROOT).as_posix()
         if not name.startswith(ENGLISH_ONLY) and not name.endswith(
-            ("portuguese.py", "english.py", "vocabulary.py", "plurals.py")
+            ("portuguese.py", "portuguese_choices.py", "english.py", "vocabulary.py", "plurals.py")
         ):
             for text in _texts(ast.parse(path.read_text(encoding="utf-8")), name.startswith(("sim/", "store/"))):
                 found.setdefault(text, name)
