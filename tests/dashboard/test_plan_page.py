@@ -74,6 +74,10 @@ def test_a_planner_prices_plans_unticks_and_saves(page, site, tmp_path):
         with page.expect_download() as download:
             press(page, "Download the report")
         assert "No back-test of this scenario" in download.value.path().read_text()
+        with page.expect_download() as download:
+            press(page, "GeoJSON for a GIS")
+        assert download.value.suggested_filename == "Town-edited-1-steps.geojson"
+        expect(page.locator("#plan-remarks")).to_contain_text("only 5 simulated years")
 
         page.get_by_text("1. Recloser").first.click()
         expect(page.locator(".changed:visible")).to_have_count(1)

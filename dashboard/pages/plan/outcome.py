@@ -31,7 +31,7 @@ def file_button(name: str, style: str = "") -> w.Part:
 
 def remarks(result: Result) -> w.Part:
     advice = [_(_ADVICE[result["outcome"]])] if result["outcome"] in _ADVICE else []
-    return html.P(" ".join([*words.plan_findings(result, _)[1:], *advice]), id="plan-remarks")
+    return html.P(" ".join([*words.plan_findings(result, _)[1:], *tables.rough(result), *advice]), id="plan-remarks")
 
 
 def outcome(study: OpenScenario, stored: StoredStudy) -> list[w.Part]:

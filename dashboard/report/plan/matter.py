@@ -22,6 +22,7 @@ from store.studies import StoredStudy, list_studies, read_study
 
 Result = Mapping[str, Any]
 _BRIEF_YEARS = 5
+_FEW_YEARS = 50
 _INDEX_NAMES = {
     "saidi": N_("DEC, all interruptions (h)"),
     "regulated_saidi": N_("DEC, as the regulator counts (h)"),
@@ -81,6 +82,11 @@ def cost_sentences(system: System, result: Result) -> list[str]:
         amount = money(sum(step["investment"] for step in again), result["currency"])
         said.append(words.format(amount=amount, years=max(brief[step["measure"]] for step in again)))
     return said
+
+
+def rough(result: Result) -> list[str]:
+    words = _("These figures are rough: they rest on only {years:,} simulated years.")
+    return [words.format(years=years)] if (years := result["simulated"]["years"]) < _FEW_YEARS else []
 
 
 def _covers_all(system: System, limit: Limit) -> bool:

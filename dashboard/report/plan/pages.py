@@ -25,7 +25,11 @@ def two_pages_html(matter: PlanMatter) -> str:
     result, system = matter.result, matter.system
     first = [text(*words.plan_findings(result, _), kind="finding")]
     if result["steps"]:
-        first += [text(_cost(matter)), text(_("What to buy, and where"), kind="topic"), *_map(matter, 370)]
+        first += [
+            text(*tables.rough(result), _cost(matter)),
+            text(_("What to buy, and where"), kind="topic"),
+            *_map(matter, 370, _MOST_LINES),
+        ]
         first += _purchases(matter)
     assumed = assumptions(matter)
     shown = [_short(line, _LONGEST_ASSUMPTION) for line in assumed[:_MOST_ASSUMPTIONS]]
@@ -55,11 +59,15 @@ def appendix_html(matter: PlanMatter) -> str:
     result = matter.result
     first = [text(*words.plan_findings(result, _), kind="finding"), text(*words.plan_remarks(result, _))]
     if result["steps"]:
-        first += [text(_cost(matter)), *_map(matter, 700), table(tables.by_kind(result))]
+        first += [text(_cost(matter)), *_map(matter, 620, _ALL)]
     curves = [chart(drawn, "", 230) for drawn in budget_curves(result).values()] if len(result["curve"]) > 1 else []
     ties = words.tie_table(result, _)
     sections = {
-        _("The steps, in order"): [_table(words.step_table(result, _), (0, 1)), text(steps_note(result), kind="note")]
+        _("The steps, in order"): [
+            table(tables.by_kind(result)),
+            _table(words.step_table(result, _), (0, 1)),
+            text(steps_note(result), kind="note"),
+        ]
         * bool(result["steps"]),
         _("Benefit against budget"): curves,
         _("Before and after"): [_table(words.index_table(result, _), (0,))],
@@ -123,7 +131,7 @@ def _cost(matter: PlanMatter) -> str:
     if result["budget"] is not None:
         said.append(_("The budget is {amount}.").format(amount=money(result["budget"], result["currency"])))
     before, after = (round(result["accounts"][side]["utility"]["total"]) for side in ("before", "after"))
-    if before or after:
+    if before:
         words = _("The utility's own yearly costs go from {before} to {after}.")
         said.append(words.format(before=money(before, result["currency"]), after=money(after, result["currency"])))
     if matter.options["force"] or matter.options["forbid"]:
@@ -131,9 +139,9 @@ def _cost(matter: PlanMatter) -> str:
     return " ".join(said)
 
 
-def _map(matter: PlanMatter, height: int) -> list[Part]:
+def _map(matter: PlanMatter, height: int, numbered: int) -> list[Part]:
     drawn = PlanMap(matter.system.scenario, schematic(matter.system)).steps(matter.result)
-    drawn.layout.meta["marked"] = drawn.layout.meta["marked"][:_MOST_LINES]  # So that the feeders keep their names.
+    drawn.layout.meta["marked"] = drawn.layout.meta["marked"][:numbered]
     return [chart(drawn, _("The numbers are those of the steps."), height)]
 
 
