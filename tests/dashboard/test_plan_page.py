@@ -133,6 +133,8 @@ def test_the_longest_report_is_two_sheets_and_keeps_names_as_text(page, tmp_path
     (records := tmp_path / "later.csv").write_text("year,saifi,saidi\n2021,3,12\n")
     gridclock.backtest(document | {"measures": []}, records, workers=1, store=True)
     matter = planned(document, max_saidi=9, probability=0.1, forbid=["a"], force=[f"{long.strip()}:b:A"])
+    page.set_viewport_size({"width": 688, "height": 1000})  # What A4 has between the margins.
+    page.emulate_media(media="print")
     step = matter.result["steps"][0] | {"chance_it_pays": 0.5, "investment": 12_345_678}
     matter.result["warnings"] = [f"{number} {long * 3}" for number in range(9)]
     for kinds in ([*KINDS, *KINDS][:15], [*KINDS] * 9):
@@ -142,6 +144,7 @@ def test_the_longest_report_is_two_sheets_and_keeps_names_as_text(page, tmp_path
                 page.set_content(FILES["report.html"](matter).decode())
             assert "<b>Companhia</b>" in page.locator("h1").inner_text()
             assert "2021" in page.locator("main").inner_text()
+            assert page.evaluate("document.documentElement.scrollWidth") == 688
             for paper in ("A4", "Letter"):
                 assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 2
 

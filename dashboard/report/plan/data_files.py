@@ -31,6 +31,7 @@ def step_sheet(result: Result) -> Sheet:
     headings = [_("Step"), _("Measure"), _("Where"), _("Investment"), _("Upkeep a year"), _("Change in DEC (h)")]
     headings += [_("Change in FEC"), _("Saves a year"), _("Simulated"), _("95% interval, low"), _("95% interval, high")]
     headings += [_("Payback (years)"), _("Pays (%)"), _("Name"), _("Branches")]
+    headings += [_("Saving with uncertain data, low"), _("Saving with uncertain data, high")]
     rows = []
     for number, step in enumerate(result["steps"], 1):
         found, chance = step["simulated_saving"], step["chance_it_pays"]
@@ -42,6 +43,7 @@ def step_sheet(result: Result) -> Sheet:
                 *(step["change"]["saidi"], step["change"]["saifi"]),
                 *(savings if result["saving_of"] else [None] * len(savings)),
                 *(step["id"], "; ".join(step["branches"])[:30_000]),
+                *((step.get("saving_range") or {}).get(end) for end in ("low", "high")),
             ]
         )
     return headings, rows

@@ -147,15 +147,14 @@ def _map(matter: PlanMatter, height: int, numbered: int) -> list[Part]:
 
 def _purchases(matter: PlanMatter) -> list[Part]:
     result = matter.result
-    headings, rows = words.step_table(result, _)
+    narrow = [step | {"saving_range": None} for step in result["steps"]]  # The appendix has room for it.
+    headings, rows = words.step_table({**result, "steps": narrow}, _)
     note = text(steps_note(result), kind="note")
     if len(rows) <= _MOST_LINES:
         return [_table((headings, rows), (0, 1)), note]
     kinds = tables.by_kind(result)
     shown = rows[: _MOST_LINES - 3 - len(kinds.rows)]
-    more = _("The first {count:,} of {all:,} steps. The appendix lists them all.").format(
-        count=len(shown), all=len(rows)
-    )
+    more = _("The plan has more steps ({count:,} in all). The appendix lists them.").format(count=len(rows))
     return [table(kinds), _table((headings, shown), (0, 1)), text(more, note.content, kind="note")]
 
 
