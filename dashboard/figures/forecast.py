@@ -90,7 +90,7 @@ def staffing(result: Result) -> go.Figure:
 
 def worth_staging(result: Result) -> bool:
     saved = result["staging"]["customer_hours_saved"]
-    return saved is None or saved["mean"] > 0
+    return saved is None or saved["low"] > 0
 
 
 class ForecastMap(Diagram):

@@ -59,10 +59,10 @@ def briefing_html(study: OpenScenario, stored: StoredStudy, wind: SentFile) -> s
 
 
 def _staffings(result: figures.Result) -> tuple[list[str], list[list[str]], int]:
-    """The first row and those about the recommended one, and its place among them."""
+    """The rows about the recommended one, and its place among them."""
     headings, rows = wording.staffing_rows(result)
     advised = [row["crews"] for row in result["staffing"]].index(result["recommendation"]["crews"])
-    kept = sorted(sorted(range(len(rows)), key=lambda row: (row > 0, abs(row - advised)))[:_MOST_STAFFINGS])
+    kept = sorted(sorted(range(len(rows)), key=lambda row: abs(row - advised))[:_MOST_STAFFINGS])
     return headings, [rows[row] for row in kept], kept.index(advised)
 
 

@@ -8,6 +8,7 @@ from sim.results.words.calibration_words import Rows, Shown, shown_number, shown
 from sim.results.words.sentences import Translate
 
 Result = Mapping[str, Any]
+_NEARLY_SURE = 0.98
 OUTCOME_NAMES = {
     "faults": N_("Faults"),
     "peak_customers_out": N_("Most customers out at once"),
@@ -27,13 +28,20 @@ def _rounded(value: float | None) -> Shown:
 
 
 def forecast_finding(result: Result, _: Translate) -> str:
-    if not result["peak_customers_out"]["mean"]:
+    if not result["chance_of_outage"]:
         return _("In none of {samples:,} samples does this wind interrupt anybody.").format(samples=result["samples"])
     words = _(
         "Expect about {faults} faults and {out} of {customers:,} customers out at once, with all back {hours} hours "
         "after the forecast's start. One time in ten it is worse than {bad_out} customers, or {bad_hours} hours."
     )
     out, hours = result["peak_customers_out"], result["hours_to_restore"]
+    if (chance := result["chance_of_outage"]) < _NEARLY_SURE:
+        words = _(
+            "There is a chance of {chance}% that anybody is interrupted. If so, expect about {out} of {customers:,} "
+            "customers out at once, with all back {hours} hours after the forecast's start."
+        )
+        if_so = {"out": _rounded(out["mean"] / chance), "hours": _rounded(hours["mean"] / chance)}
+        return words.format(chance=_rounded(100 * chance), customers=result["customers"], **if_so)
     return words.format(
         faults=_rounded(result["faults"]["mean"]),
         out=_rounded(out["mean"]),
@@ -50,8 +58,9 @@ def crew_advice(result: Result, _: Translate) -> str:
         texts = [_("The utility's own crews are enough.")]
     else:
         row = next(row for row in result["staffing"] if row["crews"] == advice["crews"])
+        hours = _rounded(row["hours_to_restore"] / (result["chance_of_outage"] or 1))
         words = _("Have {crews:,} crews on hand, so call {more:,} more. All are then back after about {hours} hours.")
-        texts = [words.format(crews=advice["crews"], more=advice["to_call"], hours=_rounded(row["hours_to_restore"]))]
+        texts = [words.format(crews=advice["crews"], more=advice["to_call"], hours=hours)]
     if advice["by"] == "cost":
         texts.append(_("Of the numbers tried, that has the least sum of the crews' cost and the customers' damage."))
     elif advice["to_call"]:
@@ -63,8 +72,8 @@ def crew_advice(result: Result, _: Translate) -> str:
 
 def staging_advice(result: Result, _: Translate) -> str:
     staging, saved = result["staging"], result["staging"]["customer_hours_saved"]
-    if saved and saved["mean"] <= 0:
-        return _("Moving crews and generators ahead of this storm gains nothing.")
+    if saved and saved["low"] <= 0:
+        return _("Moving crews and generators ahead of this storm gains nothing that stands out from chance.")
     places = [_("{crews:,} crews at {node}").format(**place) for place in staging["crews"]]
     places += [
         _("{generator} at {node}").format(generator=name, node=node) for name, node in staging["generators"].items()

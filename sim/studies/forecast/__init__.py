@@ -32,7 +32,9 @@ _CUSTOMER_HOURS = StormOutcome._fields.index("customer_hours")
 _ASSUMPTIONS = (
     N_("Only the wind's faults and the known ones happen. A component that is down does not fail again."),
     N_("The spread is that of chance and of the forecast's members. The fragility curves are taken as exact."),
-    N_("Each number of crews tried is on hand from the start, like the utility's own, and no more are called in."),
+    N_(
+        "Each number of crews tried is on hand from the start, and no more are called in. Further crews keep no shifts."
+    ),
 )
 
 
@@ -110,6 +112,7 @@ def forecast(
         peak_gust_kmh=max(float(point.gusts_kmh.max()) for point in points),
         crews=len(headline.scenario.own_crews) or None,
         own_crews=own,
+        chance_of_outage=float(np.mean(outcomes[:, _CUSTOMER_HOURS] > 0)),
         faults=spread["faults"],
         customer_hours=spread["customer_hours"],
         peak_customers_out=spread["peak_customers_out"],

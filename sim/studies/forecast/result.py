@@ -54,6 +54,8 @@ class StormForecast(TypedDict):
     crews: int | None
     """On hand from the start. None where the scenario has none, so that no repair waits."""
     own_crews: int
+    chance_of_outage: float
+    """That anybody is interrupted. The samples in which nobody is count as zero in the rest."""
     faults: OverSamples
     customer_hours: OverSamples
     peak_customers_out: OverSamples

@@ -48,11 +48,19 @@ class Recommendation(TypedDict):
 
 
 def with_crews(scenario: Scenario, count: int) -> Scenario:
-    """So many are on hand from the start. Further ones are like the utility's own, each in turn."""
+    """So many are on hand from the start. Further ones are like the utility's own, but keep no shifts.
+
+    A crew that is called for a storm works as long as a shift lasts, whenever that is, and then rests.
+    """
     ours = scenario.own_crews or (Crew(id="crew"),)
+
+    def called(row: Crew, number: int) -> Crew:
+        most_hours = row.work_limit_hours or (row.shift_hours if row.shift_hours < 24 else None)
+        always = {"shift_start_hour": 0.0, "shift_hours": 24.0, "work_limit_hours": most_hours}
+        return row.model_copy(update={"id": f"{row.id} +{number // len(ours)}", **always})
+
     crews = [
-        row if number < len(ours) else row.model_copy(update={"id": f"{row.id} +{number // len(ours)}"})
-        for number, row in enumerate(islice(cycle(ours), count))
+        row if number < len(ours) else called(row, number) for number, row in enumerate(islice(cycle(ours), count))
     ]
     return replace(scenario, crews=tuple(crews))
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 import gridclock
 from scenarios import bundled
+from sim.results.words.forecast_words import forecast_finding
 from tests.commands import command
 from tests.networks import changed, star
 from tools import vale_verde
@@ -152,3 +153,15 @@ def test_in_a_year_with_a_leap_day_the_storm_keeps_its_date(forecast):
     document["loads"][0]["curve"] = "flat"
     result = forecast(document, "time,gust_kmh\n2026-03-01 00:00,0", samples=1)
     assert result["start_hour_of_year"] == (31 + 29) * 24
+
+
+def test_a_further_crew_works_although_the_crew_that_it_copies_is_off_shift(forecast):
+    document = lines(2) | {"crews": [{"id": "day", "shift_start_hour": 8, "shift_hours": 8}]}
+    result = forecast(document, "hours,gust_kmh\n0,0", faults=["L1"], crews=[1, 2], samples=2)
+    assert [row["hours_to_restore"] for row in result["staffing"]] == pytest.approx([18, 10])
+
+
+def test_a_mild_storm_is_told_by_its_chance_and_by_the_times_that_it_strikes(forecast):
+    result = forecast(lines(2), "hours,gust_kmh\n0,0\n48,100")
+    assert result["chance_of_outage"] == pytest.approx(1 - math.exp(-0.4), abs=0.08)
+    assert any(f"all back {hours} hours" in forecast_finding(result, str) for hours in (58, 59))
