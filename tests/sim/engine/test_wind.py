@@ -144,3 +144,16 @@ def test_the_winds_faults_do_not_crowd_into_the_two_state_weather():
 def test_bad_wind_data_are_refused(change, words):
     with pytest.raises(gridclock.InputError, match=words):
         validate(windy() | change)
+
+
+@pytest.mark.parametrize(("gusts", "hours"), [([], 1.5), (["90@09:00+5"], 2.5)])
+def test_a_gale_slows_a_generator_on_its_way(gusts, hours):
+    """It drives 40 km at 40 km/h, or at half that speed, and takes half an hour to set up."""
+    document = one_line(
+        1, 20, wind={"travel_factor": 2}, nodes=[{"id": n, "x_km": x, "y_km": 0} for n, x in (("S", 0), ("A", 40))]
+    )
+    document["devices"].append({"id": "SW", "kind": "switch", "branch": "L", "at": "A", "switching_hours": 0.1})
+    document["mobile_generators"] = [
+        {"id": "G", "capacity_kw": 2000, "setup_hours": 0.5, "speed_kmh": 40, "depot": "S"}
+    ]
+    assert gridclock.drill(document, faults=["L@10:00+20"], gusts=gusts)["customer_hours"] == pytest.approx(hours)
