@@ -7,12 +7,12 @@ _WITHOUT_S = (
     "years days hours minutes months times rows columns cells values lines nodes loads customers faults failures"
     " outages interruptions problems files elements pairs records runs scenarios states transformers zones shapes modes"
     " notes commands features groups levels points characters sags ones events components feeders samples devices crews"
-    " sections segments ties places curves members"
+    " sections segments ties places curves members candidates"
     # Portuguese
     " anos dias horas minutos linhas colunas células cargas faltas falhas problemas arquivos elementos registros"
     " cenários estados zonas curvas modos comandos grupos pontos afundamentos barras chaves contingências"
     " desligamentos ramos trechos nós simulados medidos registradas duplas exigidas eventos componentes amostras"
-    " dispositivos equipes segmentos clientes ocorrências membros"
+    " dispositivos equipes segmentos clientes ocorrências membros candidatos"
 )
 _IRREGULAR = {
     "branches": "branch",
