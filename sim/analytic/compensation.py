@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.special import gammainc, gammaln, xlogy
+from scipy.special import gammainc, gammaincc, gammaln, xlogy
 
 from sim.analytic.events import FailureEvent
 from sim.model.arrays import Floats, Ints
@@ -28,16 +28,20 @@ def add_compensation(system: System, rule: CompensationRule, events: Sequence[Fa
     events = [e for e in events if e.restoration != "automatic" and e.hours > 0 and not outside[e.components[-1]]]
     lengths, rates = _rates_by_length(events, len(rule.charge))
     loads = {key: np.zeros(len(rule.charge)) for key in REGULATED_SUMS.values()}
-    limits, kind = np.unique(np.column_stack((rule.dic_limit, rule.dmic_limit)), axis=0, return_inverse=True)
+    limits, kind = np.unique(
+        np.column_stack((rule.dic_limit, rule.dmic_limit, rule.most_hours)), axis=0, return_inverse=True
+    )
     month_shares = np.diff(month_edges(system.year_hours)) / system.year_hours
-    for number, (dic, dmic) in enumerate(limits.tolist()):
+    for number, (dic, dmic, most) in enumerate(limits.tolist()):
         members = np.flatnonzero(kind.ravel() == number)
         used = np.unique(rates[members].indices)
         tables = _binned(lengths[used], rule.counted_hours, dic, dmic)
+        unpaid = _beyond_cap(lengths[used], most, min(dic, dmic))
         for some in np.array_split(members, -(-len(members) // _LOADS_AT_ONCE)):
             counts, hours, long_hours = (np.asarray(rates[some][:, used] @ table) for table in tables)
             loads["regulated_frequency"][some], loads["regulated_hours"][some] = counts.sum(axis=1), hours.sum(axis=1)
             paid_hours = _paid_hours(counts, hours, long_hours, dic, rule.fic_limit[some], month_shares)
+            paid_hours = np.maximum(paid_hours - rates[some][:, used] @ unpaid, 0)
             loads["compensation"][some] = np.minimum(paid_hours * rule.per_hour[some], 12 * rule.most[some])
     into.loads["compensation"] = loads["compensation"]
     everyone = np.zeros_like(system.feeder_of_load)
@@ -78,6 +82,14 @@ def _binned(lengths: Floats, shortest: float, dic: float, dmic: float) -> tuple[
 
     counted = np.maximum(edges, max(shortest - 2e-6, 0))
     return below(counted, 0), below(counted, 1), below(np.maximum(counted, min(dmic, 1e12)), 1)
+
+
+def _beyond_cap(lengths: Floats, most: float, limit: float) -> Floats:
+    """By length, the mean hours that the cap leaves unpaid. Each interruption is capped by itself."""
+    mean, sd = lengths.T
+    shape, least = (mean / np.where(sd > 0, sd, mean)) ** 2, max(most, limit)
+    chance, share = (np.where(sd > 0, gammaincc(shape + n, shape * least / mean), mean > least) for n in (0, 1))
+    return np.asarray(mean * share - most * chance)
 
 
 def _paid_hours(counts: Floats, hours: Floats, long_hours: Floats, dic: float, fic: Floats, months: Floats) -> Floats:

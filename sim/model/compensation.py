@@ -52,6 +52,10 @@ class CompensationRule:
         self.counted_hours = round(rules.counted_minutes / 60, _DIGITS)
         self.per_hour: Floats = self._per_hour * demand.customers
         self.most: Floats = rules.most_charges * self.charge * demand.customers
+        self.most_hours: Floats = np.divide(
+            self.most, self.per_hour, out=np.zeros(len(loads)), where=self.per_hour > 0
+        ).round(_DIGITS)
+        """The hours at which a month's payment reaches its cap."""
         yearly_mwh = demand.average_kw * demand.year_hours / 1000
         self.billed_per_mwh: Floats = 12 * self.charge * demand.customers / np.where(yearly_mwh > 0, yearly_mwh, np.inf)
         self.group: Ints = np.unique([load.group or "" for load in loads], return_inverse=True)[1].astype(np.int64)

@@ -177,3 +177,12 @@ def test_a_comparison_keeps_two_accounts_apart():
 def test_refusals(document, message):
     with pytest.raises(gridclock.InputError, match=message):
         gridclock.analyze(document)
+
+
+@pytest.mark.parametrize("law", ["fixed", "exponential"])
+def test_the_formula_caps_a_long_interruption(law):
+    document = regulated(1, 0.01, 200, voltage_class="high") | {"defaults": {"repair_distribution": law}}
+    most = 18 * 730 / 108
+    # An exponential length is paid from 5 hours on, up to the cap.
+    hours = most if law == "fixed" else 205 * math.exp(-5 / 200) - 200 * math.exp(-most / 200)
+    assert formulas(document)["system"]["compensation"] == pytest.approx(0.01 * hours * 50 / 730 * 108, rel=0.002)

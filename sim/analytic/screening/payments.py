@@ -23,4 +23,4 @@ def rough_payments(rule: CompensationRule, loads: Ints, per_year: Floats, hours:
     paid = count * mean * (over_dic + longest * _OTHERS_FIT ** (count - 1))
     paid = np.where(count > fic, np.maximum(count * mean, count / fic * np.minimum(dic, 1e6)), paid)
     chance = np.exp(count * np.log(monthly) - monthly - gammaln(count + 1))
-    return float(12 * (chance * paid).sum(axis=0) @ rule.per_hour[loads])
+    return float(12 * (chance * np.minimum(paid, rule.most_hours[loads])).sum(axis=0) @ rule.per_hour[loads])

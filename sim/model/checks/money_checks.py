@@ -58,11 +58,6 @@ def _check_measure(system: System, measure: Measure, findings: Findings) -> None
         if measure.kind not in kinds and getattr(measure, field) != Measure.model_fields[field].default:
             words = Message("{0} has no meaning for the kind {1}.", field, measure.kind)
             findings.error(words, "measures", measure.id, field)
-    needed = {"mobile_generator": "capacity_kw", **dict.fromkeys(ON_LINES, "failure_factor")}.get(measure.kind)
-    if needed and getattr(measure, needed) is None:
-        findings.error(
-            Message("{0} is missing, and {1} needs it.", needed, measure.kind), "measures", measure.id, needed
-        )
     for field, known in (("branches", {row.id for row in system.scenario.branches}), ("feeders", set(system.feeders))):
         for name in (name for name in getattr(measure, field) if name not in known):
             words = Message("'{0}' is not one of the {1}.", name, field) + findings.suggest(name, known)

@@ -77,6 +77,8 @@ def plan_remarks(result: Result, _: Translate) -> list[str]:
         else _("This is the best that the search found among {count:,} candidates. It has no bound on a better plan.")
     )
     texts = [proof.format(count=result["candidates"])]
+    if numbers := [str(n) for n, step in enumerate(result["steps"], 1) if _only_prepares(step)]:
+        texts.append(_("These steps gain only together with later ones: {steps}.").format(steps=", ".join(numbers)))
     if result["saving_of"] and result["steps"]:
         if (peak := result["stops_paying_at"]) is None:
             texts.append(_("By formula, more money would still pay at twice this budget."))
@@ -87,6 +89,10 @@ def plan_remarks(result: Result, _: Translate) -> list[str]:
         else:
             texts.append(_("By formula, these savings alone do not repay the investment."))
     return texts
+
+
+def _only_prepares(step: Result) -> bool:
+    return not step["forced"] and min(step["change"].values()) >= 0
 
 
 def own_name(measure: str, _: Translate) -> str:

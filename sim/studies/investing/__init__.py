@@ -50,7 +50,7 @@ def plan(
     means = [{name: float(values.mean()) for name, values in side.items()} for side in years]
     upkeep, best = sum(row["yearly_cost"] for row in rows), max(curve, key=lambda point: point["net_per_year"])
     avoided = judge.difference(*(side[key or "interruption_cost"] for side in years))
-    cheapest = min((purchase.investment for purchase in chooser.offer.candidates), default=None)
+    cheapest = min((purchase.investment for purchase in chooser.offer.candidates if not purchase.needs), default=None)
     outcome: Outcome = "planned" if steps else "nothing_helps"
     if not steps and cheapest is not None and cheapest > chooser.budget:
         outcome = "budget_too_small"

@@ -1,5 +1,6 @@
 """What each step saves, how surely it pays, and what more money would buy."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -43,8 +44,10 @@ def appraised(chooser: Chooser, steps: Sequence[Purchase]) -> tuple[list[PlanSte
         if step.measure.kind in RESOURCES:
             change = {name: float(np.mean(new[name] - old[name])) for name in _CHANGED if name in new}
         else:
-            change = {name: formulas[number + 1][name] - formulas[number][name] for name in _CHANGED if name in new}
-        simulated, saving = judge.difference(old[key], new[key]), -change[key] - upkeep
+            change = {
+                name: _change(formulas[number][name], formulas[number + 1][name]) for name in _CHANGED if name in new
+            }
+        simulated, saving = judge.difference(old[key], new[key]), 0.0 - change[key] - upkeep
         chance = data_range = None
         if shares is not None and saving_index(chooser):
             chance = float(np.mean(_drawn_savings(-change[key], simulated, shares[number]) > step.per_year(system)))
@@ -72,6 +75,11 @@ def appraised(chooser: Chooser, steps: Sequence[Purchase]) -> tuple[list[PlanSte
             )
         )
     return found, len(years[0]["saidi"])
+
+
+def _change(old: float, new: float) -> float:
+    """An error of rounding is no saving, or it would have a payback."""
+    return 0.0 if math.isclose(old, new, rel_tol=1e-12) else new - old
 
 
 def _drawn_savings(by_formula: float, simulated: Shift, shares: Floats) -> Floats:

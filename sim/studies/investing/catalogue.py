@@ -21,3 +21,5 @@ CATALOGUE: list[dict[str, Any]] = [
     {"id": "mobile generator", "kind": "mobile_generator", "investment": 450_000, "yearly_cost": 25_000}
     | {"life_years": 15, "capacity_kw": 400, "setup_hours": 2},
 ]
+EFFECTS = {"trimming": "failure_factor", "reconductor": "failure_factor", "mobile_generator": "capacity_kw"}
+"""The field that each of these kinds cannot do without. Where a measure leaves it blank, it is the catalogue's."""

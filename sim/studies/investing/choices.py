@@ -23,9 +23,9 @@ class Choice(NamedTuple):
         return self.screened.basket
 
     @property
-    def rank(self) -> tuple[float, float]:
-        """Of two that are as good, the cheaper comes first."""
-        return float(f"{self.value:.10g}"), round(self.investment, 2)
+    def rank(self) -> tuple[float, float, int]:
+        """Of two that are as good, the cheaper comes first, and then the one of fewer steps."""
+        return float(f"{self.value:.10g}"), round(self.investment, 2), len(self.basket)
 
 
 def by_id(purchases: Iterable[Purchase]) -> list[Purchase]:

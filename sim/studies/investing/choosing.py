@@ -181,8 +181,12 @@ class Chooser:
             if (basket := best.basket) in tried:
                 break
 
-        def rank_of(basket: Basket) -> tuple[float, float]:
-            return -min(tried[basket], self.goal.probability), sum(purchase.investment for purchase in basket)
+        def rank_of(basket: Basket) -> tuple[float, float, float]:
+            """Of two that miss the limits as often, the one that misses them by less comes first."""
+            shares = self._of_limits(self.judge.simulated([basket], FAULTS_OF_A_VARIANT)[0])
+            missed_by = float(np.mean(np.maximum(np.max(list(shares.values()), axis=0), 1)))
+            chance = min(tried[basket], self.goal.probability)
+            return -chance, missed_by * (chance < self.goal.probability), sum(p.investment for p in basket)
 
         return Chosen(in_order(self.choices(), min(tried, key=rank_of)))
 

@@ -10,7 +10,7 @@ from sim.model.problems import Findings, InputError, some_of
 from sim.model.schema.money_fields import Measure
 from sim.model.system import System
 from sim.studies.investing.candidates import Candidates
-from sim.studies.investing.catalogue import CATALOGUE, CURRENCY
+from sim.studies.investing.catalogue import CATALOGUE, CURRENCY, EFFECTS
 from sim.studies.investing.purchases import Purchase
 from sim.studies.investing.screen import Basket
 
@@ -62,14 +62,7 @@ class Offer(NamedTuple):
 def offer(tree: SupplyTree, goal: Goal) -> Offer:
     measures, warnings = _priced_measures(tree.system)
     found = Candidates(tree).of(measures)
-    if placeless := [m.id for m in measures if not any(purchase.measure is m for purchase in found)]:
-        warnings.append(
-            Message(
-                "There is no place for {0}. A fault indicator needs crews that patrol, a further crew needs crews in"
-                " the scenario, and a tie needs the positions of nodes on two feeders.",
-                some_of(placeless),
-            )
-        )
+    warnings += [_no_place(m) for m in measures if not any(purchase.measure is m for purchase in found)]
     by_id, forced = {purchase.id: purchase for purchase in found}, set[Purchase]()
     groups = {name for m in measures for name in (m.id, m.kind)} | {row.id for row in tree.system.scenario.branches}
     for option, names, known in (("force", goal.force, set(by_id)), ("forbid", goal.forbid, groups | set(by_id))):
@@ -91,6 +84,17 @@ def offer(tree: SupplyTree, goal: Goal) -> Offer:
     return Offer(list(filter(None, allowed)), frozenset(forced), warnings)
 
 
+def _no_place(measure: Measure) -> Message:
+    if measure.kind == "fault_indicator":
+        return Message("There is no place for '{0}'. It needs a closed switch, and crews that patrol.", measure.id)
+    if measure.kind == "crew" and measure.max_count != 0:
+        return Message("There is no place for '{0}'. It copies a crew, and the scenario has none.", measure.id)
+    if measure.kind == "tie":
+        words = "There is no place for '{0}'. It needs nodes of two feeders, with positions, within max_km."
+        return Message(words, measure.id)
+    return Message("There is no place for '{0}' where it is allowed and would change something.", measure.id)
+
+
 def _priced_measures(system: System) -> tuple[list[Measure], list[str]]:
     if not (measures := list(system.scenario.measures)):
         words = (
@@ -103,7 +107,15 @@ def _priced_measures(system: System) -> tuple[list[Measure], list[str]]:
     unpriced = [m.id for m in measures if m.investment is None and m.investment_per_km is None]
     if len(unpriced) == len(measures):
         raise InputError("No measure has a price. Give each an investment, which may be 0.")
-    warning = Message(
-        "{0} have no price, and were left out. Give each an investment, which may be 0.", some_of(unpriced)
-    )
-    return [measure for measure in measures if measure.id not in unpriced], [warning] if unpriced else []
+    words = "{0} have no price, and were left out. Give each an investment, which may be 0."
+    warnings = [Message(words, some_of(unpriced))] if unpriced else []
+    return [_with_effect(measure, warnings) for measure in measures if measure.id not in unpriced], warnings
+
+
+def _with_effect(measure: Measure, warnings: list[str]) -> Measure:
+    field = EFFECTS.get(measure.kind)
+    if field is None or getattr(measure, field) is not None:
+        return measure
+    value = next(row[field] for row in CATALOGUE if row["kind"] == measure.kind)
+    warnings.append(Message("The measure '{0}' has no {1}, so {2:n} is assumed.", measure.id, field, value))
+    return measure.model_copy(update={field: value})

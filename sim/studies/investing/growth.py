@@ -34,6 +34,7 @@ def tie_outlooks(system: System, growth: float) -> list[TieOutlook]:
             kw = float(parts[parts <= spare].max(initial=parts.min()))
             factors = ((year, (1 + growth) ** year) for year in range(horizon + 1))
             year = next((year for year, factor in factors if kw * factor > tree.spare_kw(tie, factor) + 1e-9), None)
-            toward = tree.keys[tie.fed][1]
+            on_line = tree.keys[tie.fed][0] == "branches"
+            toward = tree.keys[tree.parent[tie.fed] if on_line else tie.fed][1]
             found.append(TieOutlook(tie=tie.name, toward=toward, load_kw=kw, spare_kw=spare, runs_out_in_years=year))
     return sorted(found, key=lambda row: horizon + 1 if (year := row["runs_out_in_years"]) is None else year)

@@ -11,6 +11,7 @@ import gridclock
 from sim.analytic.screening.feeder import KEYS
 from sim.analytic.screening.tree import SupplyTree
 from sim.model.validation import validate
+from sim.results.words.plan_words import plan_remarks
 from sim.studies.investing import search
 from sim.studies.investing.goal import Goal, offer
 from sim.studies.investing.purchases import with_purchases
@@ -217,3 +218,37 @@ def test_an_open_loop_without_any_switch_is_a_tie_for_new_ones():
     result = planned(document, budget=20_000, objective="saidi")
     assert result["after"]["saidi"] == pytest.approx(by_brute_force(document, 20_000, "saidi"))
     assert result["after"]["saidi"] < 10
+
+
+def test_a_free_measure_goes_only_where_it_helps():
+    result = planned(chain(measures=[{"kind": "switch", "investment": 0}]), budget=0)
+    assert {step["id"] for step in result["steps"]} == {"switch:L2:N1", "switch:L3:N2"}
+
+
+def test_a_blank_effect_is_the_catalogues_and_is_said():
+    result = planned(chain(measures=[{"kind": "trimming", "investment": 1}]), budget=1, objective="saifi")
+    assert result["after"]["saifi"] == pytest.approx(0.8 * 3)
+    assert "The measure 'trimming' has no failure_factor, so 0.8 is assumed." in result["warnings"]
+
+
+def test_limits_out_of_reach_give_the_nearest_plan():
+    document = chain()
+    document["branches"][0]["failures_per_year"] = 20
+    result = planned(document, max_saidi=1)
+    assert (result["outcome"], result["limits"]["chance_after"]) == ("limits_out_of_reach", 0)
+    assert result["after"]["saidi"] == pytest.approx(20 * 5 + (0 + 5 + 10) / 3)
+
+
+def test_the_cheapest_measure_is_one_that_can_be_bought_alone():
+    document = chain(measures=[MEASURES[0], {"kind": "fuse_saving", "investment": 10}])
+    result = planned(document, budget=100)
+    assert (result["outcome"], result["cheapest"]) == ("budget_too_small", 30_000)
+
+
+def test_a_tie_feeds_toward_nodes_and_a_step_that_only_prepares_is_named():
+    document = two_feeders(0) | {"measures": MEASURES[1:]}
+    document["devices"][-1]["capacity_kw"] = 5000
+    result = planned(document, budget=10_000)
+    assert {tie["toward"] for tie in result["ties"]} == {"A1", "B1"}
+    result["steps"][0]["change"] = {"saidi": 0.0}
+    assert "These steps gain only together with later ones: 1." in plan_remarks(result, str)
