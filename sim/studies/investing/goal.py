@@ -117,5 +117,5 @@ def _with_effect(measure: Measure, warnings: list[str]) -> Measure:
     if field is None or getattr(measure, field) is not None:
         return measure
     value = next(row[field] for row in CATALOGUE if row["kind"] == measure.kind)
-    warnings.append(Message("The measure '{0}' has no {1}, so {2:n} is assumed.", measure.id, field, value))
+    warnings.append(Message("The measure '{0}' has no {1}, so {2} is assumed.", measure.id, field, value))
     return measure.model_copy(update={field: value})
