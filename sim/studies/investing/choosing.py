@@ -24,6 +24,7 @@ from sim.studies.investing.search import WORK, Search, in_order
 FAULTS_OF_A_VARIANT = 40_000
 _FINALISTS_TIMES_SIZE = 20_000
 _ROUNDS_FOR_LIMITS = 5
+_HALVINGS = 5
 _REFILLS = 2
 _NEED_BACK_FEED = ("switch", "recloser", "remote_control", "tie")
 """The quick formulas can be wrong about these, since they know no voltage."""
@@ -164,6 +165,7 @@ class Chooser:
     def meeting_limits(self) -> Chosen:
         """The search aims at means. After each simulation the aims move by how far a bad year then lay from them."""
         basket, tried = self.offer.forced, dict[Basket, float]()
+        aims = dict[str, float]()
         for _ in range(_ROUNDS_FOR_LIMITS):
             years = self.judge.simulated([basket], FAULTS_OF_A_VARIANT)[0]
             tried[basket] = self.chance(years)
@@ -188,7 +190,25 @@ class Chooser:
             chance = min(tried[basket], self.goal.probability)
             return -chance, missed_by * (chance < self.goal.probability), sum(p.investment for p in basket)
 
-        return Chosen(in_order(self.choices(), min(tried, key=rank_of)))
+        basket = min(tried, key=rank_of)
+        if aims and tried[basket] >= self.goal.probability:
+            basket = self._cheaper(basket, aims)
+        return Chosen(in_order(self.choices(), basket))
+
+    def _cheaper(self, basket: Basket, aims: Mapping[str, float]) -> Basket:
+        """Aims overshoot, so this halves the range of budgets in which the simulation first meets the limits."""
+        too_little, enough = (sum(p.investment for p in by_id(some)) for some in (self.offer.forced, basket))
+        beyond = {key: 0.9 * aim for key, aim in aims.items()}
+        for _ in range(_HALVINGS):
+            if enough - too_little <= 0.03 * enough:
+                break
+            budget = (too_little + enough) / 2
+            best = Search(self.choices(budget, beyond), self.goal.seed, self.report, WORK / 8).best(1)[0]
+            if self.chance(self.judge.simulated([best.basket], FAULTS_OF_A_VARIANT)[0]) >= self.goal.probability:
+                basket, enough = best.basket, best.investment
+            else:
+                too_little = budget
+        return basket
 
     def _of_limits(self, years: Years) -> dict[str, Floats]:
         """Each year's index over its limit, as the regulator counts it where there is one."""

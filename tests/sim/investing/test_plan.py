@@ -2,7 +2,7 @@
 
 import random
 from copy import deepcopy
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -252,3 +252,17 @@ def test_a_tie_feeds_toward_nodes_and_a_step_that_only_prepares_is_named():
     assert {tie["toward"] for tie in result["ties"]} == {"A1", "B1"}
     result["steps"][0]["change"] = {"saidi": 0.0}
     assert "These steps gain only together with later ones: 1." in plan_remarks(result, str)
+
+
+def test_two_limits_are_met_as_cheaply_as_by_trying_every_plan():
+    document = chain(measures=MEASURES)
+    options = {"max_saidi": 18, "max_saifi": 4, "years": 200}
+    places, chances = ("L2:N1", "L3:N2"), {}
+    for kinds in product((None, *PRICES), repeat=2):
+        force = [f"{kind}:{place}" for kind, place in zip(kinds, places, strict=True) if kind]
+        price = sum(PRICES.get(kind, 0) for kind in kinds)
+        chance = planned(document, force=force, budget=price, probability=0.01, **options)["limits"]["chance_after"]
+        chances[price] = max(chance, chances.get(price, 0))
+    for probability in (chances[10_000], chances[20_000]):
+        cheapest = min(price for price, chance in chances.items() if chance >= probability)
+        assert planned(document, probability=probability, **options)["investment"] == cheapest
