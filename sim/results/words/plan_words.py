@@ -1,6 +1,7 @@
 """A plan in words and tables."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from sim.results.indices import INDICES, N_
@@ -77,8 +78,11 @@ def plan_remarks(result: Result, _: Translate) -> list[str]:
         else _("This is the best that the search found among {count:,} candidates. It has no bound on a better plan.")
     )
     texts = [proof.format(count=result["candidates"])]
-    if numbers := [str(n) for n, step in enumerate(result["steps"], 1) if _only_prepares(step)]:
-        texts.append(_("These steps gain only together with later ones: {steps}.").format(steps=", ".join(numbers)))
+    early = zip(result["steps"][:-1], pairwise(result["curve"]), strict=False)
+    if numbers := [str(n) for n, (step, ends) in enumerate(early, 1) if _only_prepares(result, step, *ends)]:
+        texts.append(
+            _("These steps are worth taking only together with later ones: {steps}.").format(steps=", ".join(numbers))
+        )
     if result["saving_of"] and result["steps"]:
         if (peak := result["stops_paying_at"]) is None:
             texts.append(_("By formula, more money would still pay at twice this budget."))
@@ -91,8 +95,10 @@ def plan_remarks(result: Result, _: Translate) -> list[str]:
     return texts
 
 
-def _only_prepares(step: Result) -> bool:
-    return not step["forced"] and min(step["change"].values()) >= 0
+def _only_prepares(result: Result, step: Result, old: Result, new: Result) -> bool:
+    """Whether the step between those two points of the curve does nothing for the objective by itself."""
+    loses = result["objective"] == "total_cost" and new["net_per_year"] < old["net_per_year"]
+    return not step["forced"] and (loses or min(step["change"].values()) >= 0)
 
 
 def own_name(measure: str, _: Translate) -> str:

@@ -43,7 +43,7 @@ def plan(
     years, (before, after) = judge.simulated(ends, FAULTS_OF_A_VARIANT), judge.formulas(ends)
     judge.on_progress = stage(0.55, 1)
     rows, years_of_steps = appraised(chooser, steps)
-    curve = budget_curve(chooser, steps, rows)
+    curve, rises_on = budget_curve(chooser, steps, rows)
 
     document = with_purchases(today, steps) | {"name": f"{today.scenario.name}, planned"}
     planned = validate(document, Findings("The planned scenario"))
@@ -79,9 +79,7 @@ def plan(
         ),
         accounts={"before": accounts(today.scenario, means[0]), "after": accounts(planned.scenario, means[1])},
         curve=curve,
-        stops_paying_at=best["investment"]
-        if key and _has_peaked(chooser, curve[-1]["investment"], best is curve[-1])
-        else None,
+        stops_paying_at=best["investment"] if key and not (rises_on and best is curve[-1]) else None,
         ties=tie_outlooks(planned, goal.load_growth),
         assumptions=list(_ASSUMPTIONS),
         warnings=[*today.warnings, *chooser.offer.warnings, *chosen.warnings, *_warnings(today, goal)],
@@ -100,12 +98,6 @@ def plan(
             "limits_out_of_reach" if last < goal.probability else "planned" if steps else "limits_met_already"
         )
     return result, document
-
-
-def _has_peaked(chooser: Chooser, investment: float, best_is_last: bool) -> bool:
-    """A curve that rises to its end has peaked if it ended with money left for any further purchase."""
-    dearest = max((purchase.investment for purchase in chooser.offer.candidates), default=0)
-    return not best_is_last or (chooser.objective == "total_cost" and investment + dearest <= 2 * chooser.budget)
 
 
 def _stages(report: Report | None) -> Callable[[float, float], Callable[[float], None]]:

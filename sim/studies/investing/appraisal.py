@@ -13,9 +13,11 @@ from sim.model.checks.money_checks import RESOURCES
 from sim.results.comparing.comparison import Shift, linear
 from sim.results.statistics.intervals import Z
 from sim.results.summary import DataRange
+from sim.studies.investing.choices import Choices
 from sim.studies.investing.choosing import Chooser, of_network, prefixes
 from sim.studies.investing.purchases import Purchase
 from sim.studies.investing.result import BudgetPoint, PlanStep
+from sim.studies.investing.screen import Basket
 from sim.studies.investing.search import Search
 
 _FAULTS_OF_ALL_STEPS = 200_000
@@ -120,8 +122,13 @@ def _drawn_shares(chooser: Chooser, steps: Sequence[Purchase], key: str) -> Floa
     return np.array(draws).T
 
 
-def budget_curve(chooser: Chooser, steps: Sequence[Purchase], rows: Sequence[PlanStep]) -> list[BudgetPoint]:
-    """The plan step by step, and then by the quick formulas what up to twice the budget would buy next."""
+def budget_curve(
+    chooser: Chooser, steps: Sequence[Purchase], rows: Sequence[PlanStep]
+) -> tuple[list[BudgetPoint], bool]:
+    """The plan step by step, and then by the quick formulas what up to twice the budget would buy next.
+
+    With whether a purchase beyond that money would still pay.
+    """
     system, key, basket = chooser.system, saving_index(chooser), frozenset(steps)
     spent = sum(step.investment for step in steps)
     choices = chooser.choices(2 * (spent if chooser.goal.budget is None else chooser.goal.budget))
@@ -147,4 +154,14 @@ def budget_curve(chooser: Chooser, steps: Sequence[Purchase], rows: Sequence[Pla
                 in_plan=step in basket,
             )
         )
-    return points
+    return points, bool(key and _more_would_pay(chooser, choices, basket.union(further), key))
+
+
+def _more_would_pay(chooser: Chooser, choices: Choices, basket: Basket, key: str) -> bool:
+    last, place = choices.of(basket), KEYS.index(key)
+    return any(
+        (last.screened.indices - chooser.screen.changed(last.screened, frozenset([purchase])).indices)[place]
+        > purchase.per_year(chooser.system)
+        for purchase in chooser.offer.candidates
+        if not choices.affordable(last.investment + purchase.investment) and choices.fits(basket, purchase)
+    )

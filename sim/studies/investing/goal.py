@@ -62,7 +62,8 @@ class Offer(NamedTuple):
 def offer(tree: SupplyTree, goal: Goal) -> Offer:
     measures, warnings = _priced_measures(tree.system)
     found = Candidates(tree).of(measures)
-    warnings += [_no_place(m) for m in measures if not any(purchase.measure is m for purchase in found)]
+    placeless = [measure for measure in measures if not any(purchase.measure is measure for purchase in found)]
+    warnings += filter(None, (_no_place(measure, bool(tree.system.scenario.measures)) for measure in placeless))
     by_id, forced = {purchase.id: purchase for purchase in found}, set[Purchase]()
     groups = {name for m in measures for name in (m.id, m.kind)} | {row.id for row in tree.system.scenario.branches}
     for option, names, known in (("force", goal.force, set(by_id)), ("forbid", goal.forbid, groups | set(by_id))):
@@ -84,7 +85,12 @@ def offer(tree: SupplyTree, goal: Goal) -> Offer:
     return Offer(list(filter(None, allowed)), frozenset(forced), warnings)
 
 
-def _no_place(measure: Measure) -> Message:
+def _no_place(measure: Measure, of_user: bool) -> Message | None:
+    """Of our own catalogue, only a tie is missed: the user asked for none of the others."""
+    if measure.kind == "tie" and not of_user:
+        return Message("No new tie is offered. It needs nearby nodes of two feeders, with positions.")
+    if not of_user:
+        return None
     if measure.kind == "fault_indicator":
         return Message("There is no place for '{0}'. It needs a closed switch, and crews that patrol.", measure.id)
     if measure.kind == "crew" and measure.max_count != 0:

@@ -245,13 +245,25 @@ def test_the_cheapest_measure_is_one_that_can_be_bought_alone():
     assert (result["outcome"], result["cheapest"]) == ("budget_too_small", 30_000)
 
 
-def test_a_tie_feeds_toward_nodes_and_a_step_that_only_prepares_is_named():
+def test_a_tie_feeds_toward_nodes():
     document = two_feeders(0) | {"measures": MEASURES[1:]}
     document["devices"][-1]["capacity_kw"] = 5000
     result = planned(document, budget=10_000)
     assert {tie["toward"] for tie in result["ties"]} == {"A1", "B1"}
-    result["steps"][0]["change"] = {"saidi": 0.0}
-    assert "These steps gain only together with later ones: 1." in plan_remarks(result, str)
+
+
+def test_a_step_that_only_prepares_is_named():
+    steps = [{"forced": forced, "change": {"saidi": -1}} for forced in (False, True, False, False)]
+    curve = [{"net_per_year": net} for net in (0, 5, 4, 3, 9)]
+    result = {"objective": "total_cost", "gap": 0, "candidates": 9, "saving_of": None, "steps": steps, "curve": curve}
+    assert plan_remarks(result, str)[1] == "These steps are worth taking only together with later ones: 3."
+
+
+@pytest.mark.parametrize(("price", "peak"), [(100_000, None), (10_000_000, 20_000)])
+def test_money_stops_paying_unless_something_dearer_pays(price, peak):
+    # Two switches leave 33,000 a year of damage, of which new conductors on L1 alone would spare 15,000.
+    dear = {"kind": "reconductor", "investment": price, "failure_factor": 0, "life_years": 30}
+    assert planned(chain(measures=[MEASURES[1], dear]), budget=20_000)["stops_paying_at"] == peak
 
 
 def test_two_limits_are_met_as_cheaply_as_by_trying_every_plan():
