@@ -23,6 +23,7 @@ from store.studies import StoredStudy, list_studies, read_study
 Result = Mapping[str, Any]
 _BRIEF_YEARS = 5
 _FEW_YEARS = 50
+_MOST_OTHER_LIMITS = 3
 _INDEX_NAMES = {
     "saidi": N_("DEC, all interruptions (h)"),
     "regulated_saidi": N_("DEC, as the regulator counts (h)"),
@@ -147,9 +148,13 @@ def limit_notes(system: System, result: Result) -> list[str]:
         notes.append(words.format(count=len(years), year=years[-1][:20]))
     else:
         notes.append(_("The scenario has no recorded years of the whole network."))
-    if others := len(system.scenario.limits) - len(_yearly_limits(system)):
-        words = _("Limits on parts of the network or of the year ({count:,}) are not judged here. Compare shows them.")
-        notes.append(words.format(count=others))
+    passed, in_table = result["simulated"]["limits_passed"], {limit.id for limit in _yearly_limits(system)}
+    others = sorted(passed.keys() - in_table, key=lambda name: (-passed[name]["after"], name))
+    for name in others[:_MOST_OTHER_LIMITS]:
+        words = _("The limit {name} is passed in {after}% of years, against {before}% today.")
+        notes.append(words.format(name=name[:30], **{k: formatted(100 * v, ".0f") for k, v in passed[name].items()}))
+    if len(others) > _MOST_OTHER_LIMITS:
+        notes.append(_("No other limit is passed more often."))
     return notes
 
 

@@ -85,7 +85,7 @@ class Measure(Row):
     life_years: Annotated[float, Field(ge=0.1, le=200)] | None = about("If blank, `costs.horizon_years`, or 20.")
     branches: Names = about("It may go only on these.", ())
     feeders: Names = about("It may go only on these.", ())
-    max_kw: Amount | None = about("A new device may go only where the peak load behind it is at most this.")
+    max_kw: Amount | None = about("A new device may go only before at most this peak load, and on no way to a tie.")
     max_km: Positive | None = about("The longest new tie. If blank, 1.")
     behind_fuses: bool = about("If false, a new device may not go behind a fuse.", True)
     max_count: Annotated[int, Field(ge=0)] | None = about("The most to buy. If blank, any, or 2 crews or generators.")

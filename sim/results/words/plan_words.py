@@ -30,7 +30,12 @@ _SAVED = {
     ),
     "compensation": N_("By simulation it saves {amount} a year in compensation, after upkeep ({low} to {high})."),
 }
+_FEW_YEARS = 50
 _COMPARED = ("saifi", "saidi", "regulated_saifi", "regulated_saidi", "maifi", "interruption_cost", "compensation")
+
+
+def _rough(amount: float) -> float:
+    return float(f"{amount:.3g}")
 
 
 def plan_findings(result: Result, _: Translate) -> list[str]:
@@ -65,8 +70,14 @@ def plan_findings(result: Result, _: Translate) -> list[str]:
     values = {key: figure(simulated["before"][key], key, 3) for key in ("saidi", "saifi")}
     values |= {f"new_{key}": figure(simulated["after"][key], key, 3) for key in ("saidi", "saifi")}
     texts.append(words.format(amount=money(result["investment"], currency), **values))
+    if simulated["years"] < _FEW_YEARS:
+        words = _(
+            "That is from only {years} simulated years. By formula, SAIDI goes from {saidi} to {new_saidi} hours."
+        )
+        old, new = (figure(result[side]["saidi"], "saidi", 3) for side in ("before", "after"))
+        texts.append(words.format(years=simulated["years"], saidi=old, new_saidi=new))
     if result["saving_of"]:
-        saving = {end: money(simulated["saving_per_year"][end], currency) for end in ("mean", "low", "high")}
+        saving = {end: money(_rough(simulated["saving_per_year"][end]), currency) for end in ("mean", "low", "high")}
         texts.append(_(_SAVED[result["saving_of"]]).format(amount=saving.pop("mean"), **saving))
     return texts
 
@@ -137,7 +148,7 @@ def step_table(result: Result, _: Translate) -> Rows:
             if doubt := step.get("saving_range"):
                 saving += f" ({_('{low} to {high}').format(low=money(doubt['low']), high=money(doubt['high']))})"
             row += [saving, _("too few years") if found["verdict"] == "too_few" else interval]
-            row.append(_("never") if payback is None else formatted(payback, ".1f"))
+            row.append(_("never") if payback is None else formatted(payback, ".1f" if payback >= 0.1 else ".1g"))
         rows.append(row + ([formatted(100 * step["chance_it_pays"], ".0f")] if uncertain else []))
     return columns, rows
 

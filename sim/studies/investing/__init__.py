@@ -15,7 +15,7 @@ from sim.studies.investing.catalogue import CURRENCY
 from sim.studies.investing.choosing import FAULTS_OF_A_VARIANT, Chooser
 from sim.studies.investing.goal import Goal, objective_of
 from sim.studies.investing.growth import grown, tie_outlooks
-from sim.studies.investing.judging import Judge
+from sim.studies.investing.judging import PASSED, Judge
 from sim.studies.investing.purchases import with_purchases
 from sim.studies.investing.result import InvestmentPlan, LimitsMet, Outcome, SimulatedPlan
 from sim.studies.running.pool import Report, Workers
@@ -48,6 +48,7 @@ def plan(
     document = with_purchases(today, steps) | {"name": f"{today.scenario.name}, planned"}
     planned = validate(document, Findings("The planned scenario"))
     means = [{name: float(values.mean()) for name, values in side.items()} for side in years]
+    passed = [{limit.id: side.pop(PASSED + limit.id) for limit in today.scenario.limits} for side in means]
     upkeep, best = sum(row["yearly_cost"] for row in rows), max(curve, key=lambda point: point["net_per_year"])
     avoided = judge.difference(*(side[key or "interruption_cost"] for side in years))
     cheapest = min((purchase.investment for purchase in chooser.offer.candidates if not purchase.needs), default=None)
@@ -75,6 +76,7 @@ def plan(
             years_of_steps=years_of_steps,
             before=means[0],
             after=means[1],
+            limits_passed={name: {"before": passed[0][name], "after": passed[1][name]} for name in passed[0]},
             saving_per_year=linear(avoided, -upkeep, 1),
         ),
         accounts={"before": accounts(today.scenario, means[0]), "after": accounts(planned.scenario, means[1])},

@@ -78,6 +78,11 @@ class Candidates:
         return on_feeder and (not measure.branches or branch in measure.branches)
 
     @cached_property
+    def _to_ties(self) -> set[int]:
+        """The vertices that carry a back-feed, and so far more than the load behind them."""
+        return {vertex for tie in self.tree.ties for way in self.tree.own_paths(tie) for vertex in way.tolist()}
+
+    @cached_property
     def _feeders_of_branch(self) -> dict[str, set[str]]:
         """By the names that the loads give them."""
         heads, names = supply_order(self.scenario), dict[str, set[str]]()
@@ -101,7 +106,9 @@ class Candidates:
                 or not self.allows(measure, place[0])
             ):
                 continue
-            too_large = measure.max_kw is not None and tree.peak_kw[vertex] > measure.max_kw
+            too_large = measure.max_kw is not None and (
+                tree.peak_kw[vertex] > measure.max_kw or vertex in self._to_ties
+            )
             if too_large or tree.in_loop[vertex] or (self.behind_fuse[vertex] and not measure.behind_fuses):
                 continue
             if there and not guards and hours >= tree.traits[Trait.HOURS, vertex]:

@@ -11,11 +11,12 @@ import numpy as np
 
 from sim.analytic.formulas import by_formula
 from sim.engine.hazards.thinning import Thinning
-from sim.model.arrays import Floats
+from sim.model.arrays import Floats, Ints
 from sim.model.problems import Findings
 from sim.model.system import System
 from sim.model.validation import validate
 from sim.results.comparing.comparison import Shift, shift
+from sim.results.counting.tally import Tally
 from sim.results.statistics.pairing import Sample, differences, paired_totals
 from sim.studies.defaults import PRECISION, TOLERANCE
 from sim.studies.investing.purchases import Edit, edited
@@ -26,6 +27,8 @@ from sim.studies.simulate import Player, engine_of, new_simulation
 
 Years = dict[str, Floats]
 """By index, its value in each year."""
+PASSED = "passes "
+"""Before a limit's id, it names the years in which that limit is passed."""
 SHOWN = (
     "saifi",
     "saidi",
@@ -61,8 +64,16 @@ class _Work:
         if plan is None:
             return {key: value for key, value in by_formula(system).system.items() if key in SHOWN}
         player = Player(system, plan, engine_of(system, [Thinning(system, self._first)]))
-        blocks = [player.tally.count(player.play(n, plan.years_in(n)).ledger).yearly for n in range(plan.blocks)]
+        limits, passed = system.scenario.limits, list[Floats]()
+
+        def watch(level: str, _entity: Ints, _year: Ints, series: dict[str, Floats]) -> None:
+            if level == "limits":
+                passed.append(series["probability"].reshape(len(limits), -1))
+
+        tally = Tally(system, plan.batch_years, watch)
+        blocks = [tally.count(player.play(n, plan.years_in(n)).ledger).yearly for n in range(plan.blocks)]
         years = {key: np.concatenate([block[key] for block in blocks]) for key in SHOWN if key in blocks[0]}
+        years |= {PASSED + limit.id: np.concatenate([block[n] for block in passed]) for n, limit in enumerate(limits)}
         return years | {"total_cost": years["interruption_cost"] + system.scenario.equipment_cost}
 
 

@@ -60,6 +60,8 @@ class SimulatedPlan(TypedDict):
     years_of_steps: int
     before: Indices
     after: Indices
+    limits_passed: dict[str, dict[str, float]]
+    """For each of the scenario's `limits`, the share of years that pass it, `before` and `after`."""
     saving_per_year: Shift
 
 

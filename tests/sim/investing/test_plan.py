@@ -278,3 +278,16 @@ def test_two_limits_are_met_as_cheaply_as_by_trying_every_plan():
     for probability in (chances[10_000], chances[20_000]):
         cheapest = min(price for price, chance in chances.items() if chance >= probability)
         assert planned(document, probability=probability, **options)["investment"] == cheapest
+
+
+def test_the_chance_of_passing_a_limit_on_one_load_before_and_after():
+    document = chain(limits=[{"id": "N1", "index": "saifi", "limit": 1, "load": "N1"}])
+    passed = planned(document, budget=60_000, objective="saifi", years=2000)["simulated"]["limits_passed"]["N1"]
+    assert passed == pytest.approx({"before": 1 - 4 * np.exp(-3), "after": 1 - 2 * np.exp(-1)}, abs=0.03)
+
+
+def test_a_small_fuse_goes_on_no_way_to_a_tie():
+    document = chain(measures=[{"kind": "fuse", "investment": 1, "max_kw": 500}])
+    document["branches"].append(branch("T", "S", "N2"))
+    document["devices"].append(device("NO", "switch", "T", "S", normally_open=True))
+    assert {step["branch"] for step in planned(document, budget=9, objective="saifi")["steps"]} == {"L3"}
