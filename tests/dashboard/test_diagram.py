@@ -40,7 +40,8 @@ def test_a_line_follows_its_route_from_either_end(route):
 def test_loads_take_any_value_and_doubts_are_marked():
     doubts = [{"id": "1", "description": "<odd>", "lon": -51.98, "lat": -28.02}, {"id": "2", "description": "No place"}]
     traces = {
-        t.name: t for t in diagram(surveyed(doubts=doubts)).by_load("DIC", np.array([-3.0]), middle=0, doubts=True).data
+        t.name: t
+        for t in diagram(surveyed(doubtful_places=doubts)).by_load("DIC", np.array([-3.0]), middle=0, doubts=True).data
     }
     loads, marks = traces["Load"], traces["Doubtful place"]
     assert (loads.marker.cmin, loads.marker.cmax, list(loads.customdata)) == (-3, 3, ["A"])

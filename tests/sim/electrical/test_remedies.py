@@ -8,7 +8,7 @@ import pytest
 import gridclock
 from sim.model.validation import validate
 from sim.studies.electrical import contingency_words as words
-from sim.studies.electrical.contingencies import _remedied, contingencies
+from sim.studies.electrical.contingencies import base_cases, contingencies
 
 BARRAS = Path(__file__).parents[4] / "shared/formats/pwf/pyana/33barras.pwf"
 
@@ -36,7 +36,7 @@ def test_a_remedy_that_breaks_the_base_case_excuses_no_outage():
     assert [(row["harmful"], row["before"]["harmful"]) for row in result["contingencies"]] == [(True, False)] * 2
     assert "(1 with them, 0 without)" in words.broken_base(result, str)
     assert words.with_and_without(result, str).startswith("With the remedies, 2 of 2 ")
-    in_a_worker = pickle.loads(pickle.dumps(_remedied(system, remedies, None, False)[0]))
+    in_a_worker = pickle.loads(pickle.dumps(base_cases(system, remedies, None, False)[0]))
     assert in_a_worker.base["harmful"]
 
 

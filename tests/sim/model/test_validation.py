@@ -22,7 +22,10 @@ def plus(table, row):
     [
         (two_feeders(brnches=[]), "unknown table or setting 'brnches'. Did you mean 'branches'"),
         (two_feeders(format=2), "reads format 1"),
-        (two_feeders(defaults={"switching": 1}), "defaults: unknown field 'switching'. Did you mean 'switching_hours'"),
+        (
+            two_feeders(defaults={"switching_hour": 1}),
+            "defaults: unknown field 'switching_hour'. Did you mean 'switching_hours'",
+        ),
         (plus("branches", branch("a1", "S", "X")), "branches, row 'a1': the id is repeated"),
         (plus("branches", {"from": "S", "to": "X"}), "row '#7': id is missing"),
         (edited("branches", "a1", to="S"), "both ends are 'S'"),
