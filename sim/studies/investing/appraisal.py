@@ -18,7 +18,7 @@ from sim.studies.investing.choosing import Chooser, of_network, prefixes
 from sim.studies.investing.purchases import Purchase
 from sim.studies.investing.result import BudgetPoint, PlanStep
 from sim.studies.investing.screen import Basket
-from sim.studies.investing.search import Search
+from sim.studies.investing.search import WORK, Search
 
 _FAULTS_OF_ALL_STEPS = 200_000
 _DRAWS = 100
@@ -159,9 +159,15 @@ def budget_curve(
 
 def _more_would_pay(chooser: Chooser, choices: Choices, basket: Basket, key: str) -> bool:
     last, place = choices.of(basket), KEYS.index(key)
-    return any(
+    if any(
         (last.screened.indices - chooser.screen.changed(last.screened, frozenset([purchase])).indices)[place]
         > purchase.per_year(chooser.system)
         for purchase in chooser.offer.candidates
         if not choices.affordable(last.investment + purchase.investment) and choices.fits(basket, purchase)
-    )
+    ):
+        return True
+    if chooser.objective != "total_cost" or not any(p.change.ties for p in choices.candidates if p not in basket):
+        return False
+    # A tie may pay only with the switches that it lets work, and single steps do not find those.
+    best = Search(choices, chooser.goal.seed, lambda _share: None, WORK / 8).best(1)[0]
+    return best.rank < last.rank and best.investment > last.investment

@@ -291,3 +291,14 @@ def test_a_small_fuse_goes_on_no_way_to_a_tie():
     document["branches"].append(branch("T", "S", "N2"))
     document["devices"].append(device("NO", "switch", "T", "S", normally_open=True))
     assert {step["branch"] for step in planned(document, budget=9, objective="saifi")["steps"]} == {"L3"}
+
+
+def test_money_does_not_stop_paying_before_a_tie_and_its_switch():
+    lines = [branch("A", "S", "A1", failures_per_year=1, repair_hours=11), branch("B", "S", "B1")]
+    nodes = [{"id": name, "x_km": x, "y_km": y} for name, x, y in (("S", 0, 0), ("A1", 5, 0), ("B1", 5, 0.5))]
+    gear = [device(f"CB{name}", "breaker", name, "S") for name in "AB"]
+    measures = [MEASURES[1], {"kind": "tie", "investment": 10_000}]
+    loads = [load(name, average_kw=100) for name in ("A1", "B1")]
+    document = scenario(lines, gear, loads, nodes=nodes, defaults={"damage_per_kwh": 10}, measures=measures)
+    # Together they spare 10 hours of 100 kW, or 10,000 a year. Either alone spares nothing.
+    assert [planned(document, budget=budget)["stops_paying_at"] for budget in (10_000, 20_000)] == [None, 20_000]
