@@ -80,7 +80,7 @@ class Measure(Row):
     kind: Annotated[MeasureKind, Word] = required("What it does to the network.")
     investment: Amount | None = about("Paid once for each.")
     investment_per_km: Amount | None = about("Adds to it, for a tie, trimming or a new conductor.")
-    yearly_cost: Amount | None = about("Its upkeep. If blank, none, or `costs.crew_per_year` for a crew.")
+    yearly_cost: Amount | None = about("Its upkeep. A crew's is at least `costs.crew_per_year`.")
     yearly_cost_per_km: Amount = about("Adds to it, for a tie, trimming or a new conductor.", 0.0)
     life_years: Annotated[float, Field(ge=0.1, le=200)] | None = about("If blank, `costs.horizon_years`, or 20.")
     branches: Names = about("It may go only on these.", ())

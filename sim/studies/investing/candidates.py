@@ -60,9 +60,7 @@ class Candidates:
     def priced(self, measure: Measure, name: str, km: float | None = None, **more: Any) -> Purchase:
         investment = (measure.investment or 0) + (measure.investment_per_km or 0) * (km or 0)
         usual = self.scenario.costs.crew_per_year * (measure.kind == "crew")
-        upkeep = (usual if measure.yearly_cost is None else measure.yearly_cost) + measure.yearly_cost_per_km * (
-            km or 0
-        )
+        upkeep = max(usual, measure.yearly_cost or 0) + measure.yearly_cost_per_km * (km or 0)
         return Purchase(f"{measure.id}:{name}", measure, round(investment, 2), round(upkeep, 2), km=km, **more)
 
     def operating(self, measure: Measure) -> tuple[dict[str, Any], float]:

@@ -1,7 +1,7 @@
 """The full formulas and the simulation for several sets of purchases, all on the same faults."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,14 +12,12 @@ import numpy as np
 from sim.analytic.formulas import by_formula
 from sim.engine.hazards.thinning import Thinning
 from sim.model.arrays import Floats, Ints
-from sim.model.problems import Findings
 from sim.model.system import System
-from sim.model.validation import validate
 from sim.results.comparing.comparison import Shift, shift
 from sim.results.counting.tally import Tally
 from sim.results.statistics.pairing import Sample, differences, paired_totals
 from sim.studies.defaults import PRECISION, TOLERANCE
-from sim.studies.investing.purchases import Edit, edited
+from sim.studies.investing.purchases import Edit, variant
 from sim.studies.investing.screen import Basket
 from sim.studies.running.plan import Plan
 from sim.studies.running.pool import Workers, map_in_order
@@ -52,18 +50,14 @@ _FEW_TASKS = 5
 class _Work:
     """A task is some edits, and a plan of years or else None for the formulas."""
 
-    document: Mapping[str, Any]
-
-    @cached_property
-    def _first(self) -> System:
-        return validate(self.document)
+    first: System
 
     def __call__(self, task: tuple[list[Edit], Plan | None]) -> dict[str, Any]:
         edits, plan = task
-        system = validate(edited(self.document, edits), Findings("The planned scenario"))
+        system = variant(self.first, edits)
         if plan is None:
             return {key: value for key, value in by_formula(system).system.items() if key in SHOWN}
-        player = Player(system, plan, engine_of(system, [Thinning(system, self._first)]))
+        player = Player(system, plan, engine_of(system, [Thinning(system, self.first)]))
         limits, passed = system.scenario.limits, list[Floats]()
 
         def watch(level: str, _entity: Ints, _year: Ints, series: dict[str, Floats]) -> None:
@@ -111,7 +105,7 @@ class Judge:
         in_order = (sorted(basket, key=lambda p: (p.needs is not None, p.id)) for basket in new)
         tasks = [([edit for purchase in purchases for edit in purchase.edits], plan) for purchases in in_order]
         workers = self._workers if plan or len(tasks) > _FEW_TASKS else 1
-        with closing(map_in_order(_Work(dict(self._system.document)), tasks, workers)) as answers:
+        with closing(map_in_order(_Work(self._system), tasks, workers)) as answers:
             for done, (basket, answer) in enumerate(zip(new, answers, strict=True), 1):
                 self._known[basket, plan] = answer
                 self.on_progress(done / len(new))

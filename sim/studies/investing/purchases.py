@@ -1,11 +1,14 @@
 """A purchase is one measure at one place. This also writes purchases into a scenario's data."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sim.analytic.screening.feeder import Change
+from sim.model.scenario import natural_order
 from sim.model.schema.money_fields import Measure
+from sim.model.schema.rows import Row
+from sim.model.schema.tables import TABLES
 from sim.model.system import System
 from sim.results.comparing.economics import DISCOUNT_RATE, HORIZON_YEARS
 
@@ -62,6 +65,19 @@ def edited(document: Mapping[str, Any], edits: Iterable[Edit]) -> Values:
         rows = tables[edit.table]
         rows[edit.id] = {"id": edit.id, **({} if edit.whole else rows.get(edit.id, {})), **edit.cells}
     return {**document, **{table: list(rows.values()) for table, rows in tables.items()}}
+
+
+def variant(system: System, edits: Iterable[Edit]) -> System:
+    """As `edited` and then validated, but only the edited rows are read again."""
+    tables: dict[str, dict[str, Row]] = {}
+    for edit in edits:
+        if edit.table not in tables:
+            tables[edit.table] = {row.id: row for row in getattr(system.scenario, edit.table)}
+        rows = tables[edit.table]
+        old = {} if edit.whole or edit.id not in rows else rows[edit.id].model_dump(by_alias=True, exclude_unset=True)
+        rows[edit.id] = TABLES[edit.table].model_validate({**old, **edit.cells, "id": edit.id})
+    changed: Values = {name: tuple(rows[n] for n in sorted(rows, key=natural_order)) for name, rows in tables.items()}
+    return System(replace(system.scenario, **changed))
 
 
 def with_purchases(system: System, purchases: Iterable[Purchase]) -> Values:

@@ -15,7 +15,7 @@ WORK = 40_000_000
 _ROUNDS_WITHOUT_GAIN = 150
 _ALL_IN_POOL = 250
 _OF_EACH_MEASURE = 6
-_LEAST_GAIN = 5e-4
+_LEAST_GAIN = 1e-3
 """As a share of the objective without a plan. A large network has countless purchases that do less."""
 
 

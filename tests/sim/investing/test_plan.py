@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 
 import gridclock
+from sim.analytic.formulas import by_formula
 from sim.analytic.screening.feeder import KEYS
 from sim.analytic.screening.tree import SupplyTree
 from sim.model.validation import validate
 from sim.results.words.plan_words import plan_remarks
 from sim.studies.investing import search
 from sim.studies.investing.goal import Goal, offer
-from sim.studies.investing.purchases import with_purchases
+from sim.studies.investing.purchases import variant, with_purchases
 from sim.studies.investing.screen import Screen
 from tests.networks import branch, device, load, scenario, star
 from tests.playing import formulas
@@ -87,6 +88,8 @@ def test_the_quick_formulas_give_the_full_ones_for_every_kind_of_change(seed):
         ]
         basket.update(draw.sample(of_kind := [p for p in free if p.measure.kind == kind], min(len(of_kind), 1)))
     full = formulas(with_purchases(system, basket))["system"]
+    edits = [edit for p in sorted(basket, key=lambda p: p.needs is not None) for edit in p.edits]
+    assert by_formula(variant(system, edits)).system["saidi"] == pytest.approx(full["saidi"], rel=1e-12)
     assert screen.of(basket).indices[:3] == pytest.approx([full[key] for key in KEYS[:3]], rel=1e-9)
 
 
@@ -302,3 +305,10 @@ def test_money_does_not_stop_paying_before_a_tie_and_its_switch():
     document = scenario(lines, gear, loads, nodes=nodes, defaults={"damage_per_kwh": 10}, measures=measures)
     # Together they spare 10 hours of 100 kW, or 10,000 a year. Either alone spares nothing.
     assert [planned(document, budget=budget)["stops_paying_at"] for budget in (10_000, 20_000)] == [None, 20_000]
+
+
+def test_a_further_crew_costs_what_the_accounts_count_for_it():
+    measures = [{"kind": "crew", "investment": 0, "yearly_cost": 10, "max_count": 1}]
+    document = star(2, 1, 1, 1, costs={"crew_per_year": 500}, measures=measures)
+    result = planned(document, budget=0, force=["crew:1"])
+    assert (result["yearly_cost"], result["accounts"]["after"]["utility"]["crews"]) == (500, 1000)
