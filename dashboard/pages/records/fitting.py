@@ -29,7 +29,6 @@ from sim.studies.declaring.files import SentFile
 from sim.studies.requests.calibrate import FITTED, BacktestStudy, Calibrate
 from store.studies import StoredStudy, read_study
 
-Result = Mapping[str, Any]
 _TOTALS = {"saifi": N_("SAIFI (FEC)"), "saidi": N_("SAIDI (DEC), hours")}
 _COUNTING = {"with_planned": N_("Count planned work"), "with_excluded": N_("Count what the regulator excludes")}
 

@@ -61,7 +61,7 @@ def discounting(scenarios: Sequence[Scenario], terms: Terms) -> Discounting:
     return Discounting([*rates, DISCOUNT_RATE][0], [*horizons, HORIZON_YEARS][0], [warning] * differ)
 
 
-def annuity(rate: float, years: int) -> float:
+def annuity(rate: float, years: float) -> float:
     """The present value of one unit paid at the end of each year."""
     return -math.expm1(-years * math.log1p(rate)) / rate if rate else float(years)
 

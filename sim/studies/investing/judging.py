@@ -17,7 +17,7 @@ from sim.results.comparing.comparison import Shift, shift
 from sim.results.counting.tally import Tally
 from sim.results.statistics.pairing import Sample, differences, paired_totals
 from sim.studies.defaults import PRECISION, TOLERANCE
-from sim.studies.investing.purchases import Edit, variant
+from sim.studies.investing.purchases import Edit, in_building_order, variant
 from sim.studies.investing.screen import Basket
 from sim.studies.running.plan import Plan
 from sim.studies.running.pool import Workers, map_in_order
@@ -102,8 +102,7 @@ class Judge:
 
     def _answers(self, baskets: Sequence[Basket], plan: Plan | None) -> list[Any]:
         new = [basket for basket in dict.fromkeys(baskets) if (basket, plan) not in self._known]
-        in_order = (sorted(basket, key=lambda p: (p.needs is not None, p.id)) for basket in new)
-        tasks = [([edit for purchase in purchases for edit in purchase.edits], plan) for purchases in in_order]
+        tasks = [([edit for purchase in in_building_order(basket) for edit in purchase.edits], plan) for basket in new]
         workers = self._workers if plan or len(tasks) > _FEW_TASKS else 1
         with closing(map_in_order(_Work(self._system), tasks, workers)) as answers:
             for done, (basket, answer) in enumerate(zip(new, answers, strict=True), 1):

@@ -10,7 +10,7 @@ from sim.model.schema.money_fields import Measure
 from sim.model.schema.rows import Row
 from sim.model.schema.tables import TABLES
 from sim.model.system import System
-from sim.results.comparing.economics import DISCOUNT_RATE, HORIZON_YEARS
+from sim.results.comparing.economics import DISCOUNT_RATE, HORIZON_YEARS, annuity
 
 Values = dict[str, Any]
 
@@ -54,7 +54,12 @@ class Purchase:
         costs = system.scenario.costs
         rate = DISCOUNT_RATE if costs.discount_rate is None else costs.discount_rate
         life = self.measure.life_years or costs.horizon_years or HORIZON_YEARS
-        return self.upkeep(system) + self.investment * (rate / (1 - (1 + rate) ** -life) if rate else 1 / life)
+        return self.upkeep(system) + self.investment / annuity(rate, life)
+
+
+def in_building_order(purchases: Iterable[Purchase]) -> list[Purchase]:
+    """What is added to a new device comes after that device. Otherwise they go by id, since a set has no order."""
+    return sorted(purchases, key=lambda purchase: (purchase.needs is not None, purchase.id))
 
 
 def edited(document: Mapping[str, Any], edits: Iterable[Edit]) -> Values:

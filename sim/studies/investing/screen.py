@@ -9,7 +9,7 @@ import numpy as np
 from sim.analytic.screening.feeder import KEYS, Faults, Feeder, faults_on
 from sim.analytic.screening.tree import SupplyTree
 from sim.model.arrays import Floats
-from sim.studies.investing.purchases import Purchase
+from sim.studies.investing.purchases import Purchase, in_building_order
 
 Basket = frozenset[Purchase]
 _WORK_OF_A_CALL = 1000
@@ -64,8 +64,7 @@ class Screen:
 
     def _indices_of_feeder(self, number: int, basket: Basket) -> Floats:
         self.work += self._feeders[number].size + _WORK_OF_A_CALL
-        in_order = sorted(basket, key=lambda purchase: (purchase.needs is not None, purchase.id))
-        return self._feeders[number].indices([purchase.change for purchase in in_order])
+        return self._feeders[number].indices([purchase.change for purchase in in_building_order(basket)])
 
     def _feeders_of(self, purchase: Purchase) -> tuple[int, ...]:
         change = purchase.change
